@@ -7,8 +7,8 @@ from itertools import product
 from benchmarks.timing import compare, report
 from demopt.core.groups.control import optimal_policy
 from demopt.service.kinds.group_control_request import GroupControlRequest, problem_of
-from tests import casadi_groups
-from tests.group_policies import PAPER_CASES
+from tests.builders.group_policies import PAPER_CASES
+from tests.oracles import casadi_groups
 
 CASES = ("Band 28-29", "Moving band", "Jobs A")
 STEPS = {"monthly": 12, "weekly": 52}

@@ -6,9 +6,9 @@ from functools import partial
 from benchmarks.timing import compare, report
 from demopt.core.groups.fit import fit_rates
 from demopt.service.kinds.group_fit import GroupFitRequest, fit_problem
-from tests import casadi_group_fit
-from tests.canada_groups import STAND_IN_RATES
-from tests.group_records import drifting_rates, record
+from tests.builders.canada_groups import STAND_IN_RATES
+from tests.builders.group_records import drifting_rates, record
+from tests.oracles import casadi_group_fit
 
 CASES = {
     "Six rates, 30 years": (30, {}),

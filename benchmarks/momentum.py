@@ -8,8 +8,8 @@ from benchmarks.timing import compare, report
 from demopt.core.momentum.control import optimal_control
 from demopt.service.kinds.momentum_base import closed_model
 from demopt.service.kinds.momentum_control import MomentumControlRequest, costs_of
-from tests import casadi_momentum
-from tests.populations import gompertz, hump
+from tests.builders.populations import gompertz, hump
+from tests.oracles import casadi_momentum
 
 SCHEDULES = {"fertility": hump(40, 15, 40, 5).tolist(), "mortality": gompertz(100).tolist()}
 RATES = {"Concentrated": {}, "Distributed": {"demography": {"female": SCHEDULES}}}

@@ -11,7 +11,7 @@ from demopt.core.plan.optimum import best_plan
 from demopt.service.kinds.plan import PlanRequest
 from demopt.service.kinds.plan_model import plan_model
 from demopt.service.scenarios import prepare
-from tests import full_state_lp
+from tests.oracles import full_state_lp
 
 AUSTRIA = {"kind": "plan", "demography": {"country": "AUT", "year": 2024}, "end_year": 2100}
 LIMITS = {

@@ -14,7 +14,7 @@ from demopt.core.projection.variants import Variants, project_variants
 from demopt.service.kinds.projection import ProjectionRequest
 from demopt.service.kinds.trajectory_model import trajectory_model
 from demopt.service.scenarios import prepare, run
-from tests import plain_projection
+from tests.oracles import plain_projection
 
 
 def inputs(years, migration="net"):

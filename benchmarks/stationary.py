@@ -8,7 +8,7 @@ from benchmarks.timing import compare, report
 from demopt.core.stationary.knapsack import minimise_ratio
 from demopt.service.kinds.stationary_optimum import StationaryOptimumRequest, formulate
 from demopt.service.scenarios import prepare
-from tests.ratio_lp import solve_with_highs
+from tests.oracles.ratio_lp import solve_with_highs
 
 POLICIES: dict[str, dict[str, Any]] = {"fixed inflow": {}, "fixed size": {"population_size": 5e6}}
 

@@ -15,7 +15,7 @@ from demopt.service.kinds.projection import ProjectionRequest
 from demopt.service.kinds.trajectory_model import trajectory_model
 from demopt.service.scenarios import prepare
 from demopt.service.schema.uncertainty import Uncertainty
-from tests import extensive_form
+from tests.oracles import extensive_form
 
 AUSTRIA = {"country": "AUT", "year": 2024}
 MANY = {

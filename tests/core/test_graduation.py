@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from demopt.core.demography.graduation import group_death_rates, split_counts, split_death_rates
 from demopt.core.demography.life_table import person_years
-from tests.populations import gompertz, hump
+from tests.builders.populations import gompertz, hump
 
 ABRIDGED = np.array([0, 1, *range(5, 101, 5)])
 

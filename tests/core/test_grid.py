@@ -8,7 +8,7 @@ from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import AgeGroups, Measure, MigrationCurve, Timeline
 from demopt.core.errors import InputError
-from tests.populations import gompertz, hump
+from tests.builders.populations import gompertz, hump
 
 
 def grid(ages=110, years=(2025,), open_ended=False):

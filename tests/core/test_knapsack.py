@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 
 from demopt.core.stationary.knapsack import RatioProblem, minimise_ratio, ratio_bound_holds
-from tests.populations import seeds
-from tests.ratio_lp import solve_with_highs
+from tests.builders.populations import seeds
+from tests.oracles.ratio_lp import solve_with_highs
 
 
 def random_problem(seed):

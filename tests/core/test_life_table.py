@@ -9,7 +9,7 @@ from demopt.core.demography.life_table import (
     survivors,
     years_ahead,
 )
-from tests.populations import gompertz
+from tests.builders.populations import gompertz
 from tests.shared import read_columns
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from scipy.integrate import quad
 
 from demopt.core.demography.lotka import intrinsic_growth_rate, lotka_root
-from tests.populations import gompertz, hump, seeds
+from tests.builders.populations import gompertz, hump, seeds
 from tests.shared import read_columns
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from demopt.core.momentum import control
 from demopt.core.momentum.cohorts import Cohorts, Women
 from demopt.core.momentum.objective import Costs, Objective, Path
-from tests.populations import gompertz, hump, seeds, solve
+from tests.builders.populations import gompertz, hump, seeds, solve
 
 
 def random_path(seed):

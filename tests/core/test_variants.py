@@ -10,8 +10,8 @@ from demopt.core.projection.variants import Variants, project_variants
 from demopt.in_process import as_json
 from demopt.service.kinds.projection import ProjectionRequest
 from demopt.service.kinds.trajectory_model import trajectory_model
-from tests.kinds.test_projection import varied_request
-from tests.populations import seeds
+from tests.builders.populations import seeds
+from tests.builders.random_projections import varied_request
 
 
 @given(seeds)

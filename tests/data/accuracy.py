@@ -9,7 +9,7 @@ import numpy as np
 
 from demopt.core.demography.life_table import life_expectancy, person_years
 from demopt.service.data.countries import countries, country_data, find_country
-from tests.populations import solve
+from tests.builders.populations import solve
 from tests.shared import read_rows
 
 REFERENCE = ("AUT", "CAN", "DEU", "ITA", "JPN", "KOR", "NGA", "USA")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from demopt.core.demography.life_table import life_expectancy
+from tests.builders.populations import table
 from tests.data.accuracy import REFERENCE, data_of, errors, project, projection, un_totals
-from tests.populations import table
 from tests.shared import read_columns, read_rows
 
 LIMITS = {

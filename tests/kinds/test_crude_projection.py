@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import demopt
-from tests.populations import refusal, seeds, solve, table
+from tests.builders.populations import refusal, seeds, solve, table
 from tests.shared import assert_meets, reference_cases
 
 KIND = "crude_projection"

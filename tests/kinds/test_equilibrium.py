@@ -8,7 +8,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import demopt
-from tests.populations import demography, gompertz, hump, refusal, seeds, solve, table
+from tests.builders.populations import demography, gompertz, hump, refusal, seeds, solve, table
 from tests.shared import assert_meets, reference_cases
 
 KIND = "equilibrium"

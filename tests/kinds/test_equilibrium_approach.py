@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.populations import demography, gompertz, hump, refusal, seeds, solve, table
+from tests.builders.populations import demography, gompertz, hump, refusal, seeds, solve, table
 
 KIND = "equilibrium"
 START = 2025

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.populations import solve, table
+from tests.builders.populations import solve, table
 from tests.shared import read_columns
 
 KIND = "equilibrium"

@@ -18,7 +18,7 @@ from demopt.service.exports.stories import Solved, story_of
 from demopt.service.exports.workbook import result_workbook
 from demopt.service.kinds import KINDS
 from demopt.service.scenarios import prepare, run
-from tests.populations import demography
+from tests.builders.populations import demography
 
 SHORT = {"end_year": 2035}
 PLAN = {"kind": "plan", "demography": demography(), "objective": "min_immigration", **SHORT}

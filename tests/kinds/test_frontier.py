@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from tests.kinds.test_plan import BLOCK
-from tests.populations import refusal, solve, table
+from tests.builders.populations import ageing_population, refusal, solve, table
 
+BLOCK = ageing_population()
 LIMITS = {"start_year": 2025, "end_year": 2045, "tail_years": 20, "max_annual_immigrants": 60_000}
 VARIANTS = {
     "defaults": {},

@@ -7,9 +7,16 @@ from hypothesis import strategies as st
 
 import demopt
 from demopt.core.groups import control
-from tests import casadi_groups
-from tests.group_policies import CANADA, FREE, MOVING_BAND, RATES, random_request, with_jobs
-from tests.populations import refusal, solve, table
+from tests.builders.group_policies import (
+    CANADA,
+    FREE,
+    MOVING_BAND,
+    RATES,
+    random_request,
+    with_jobs,
+)
+from tests.builders.populations import refusal, solve, table
+from tests.oracles import casadi_groups
 from tests.shared import assert_meets, reference_cases
 
 KIND = "group_control"

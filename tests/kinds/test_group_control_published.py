@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import demopt
-from tests.canada_groups import canada_fit_request
-from tests.group_policies import PAPER_CASES, RATES
-from tests.populations import table
+from tests.builders.canada_groups import canada_fit_request
+from tests.builders.group_policies import PAPER_CASES, RATES
+from tests.builders.populations import table
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "group_control.md"
 

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import demopt
 from demopt.core.groups import fit
-from tests import casadi_group_fit
-from tests.canada_groups import STAND_IN_RATES, canada_fit_request
-from tests.casadi_group_fit import GROUPS, VITAL, slope, yearly_rates
-from tests.group_records import drifting_rates, integrate, random_fit, record
-from tests.populations import refusal, seeds, solve, table
+from tests.builders.canada_groups import STAND_IN_RATES, canada_fit_request
+from tests.builders.group_records import drifting_rates, integrate, random_fit, record
+from tests.builders.populations import refusal, seeds, solve, table
+from tests.oracles import casadi_group_fit
+from tests.oracles.casadi_group_fit import GROUPS, VITAL, slope, yearly_rates
 from tests.shared import assert_meets, reference_cases
 
 KIND = "group_fit"

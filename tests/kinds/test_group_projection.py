@@ -4,9 +4,9 @@ from hypothesis import given, settings
 
 import demopt
 from demopt.service.scenarios import country_block
-from tests.casadi_group_fit import GROUPS, NAMES
-from tests.group_records import integrate
-from tests.populations import refusal, seeds, solve, table
+from tests.builders.group_records import integrate
+from tests.builders.populations import refusal, seeds, solve, table
+from tests.oracles.casadi_group_fit import GROUPS, NAMES
 from tests.shared import assert_meets, reference_cases
 
 KIND = "group_projection"

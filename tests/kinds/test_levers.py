@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.populations import demography, hump, refusal, seeds, solve, table
+from tests.builders.populations import demography, hump, refusal, seeds, solve, table
 
 YEARS = {"start_year": 2025, "end_year": 2085}
 

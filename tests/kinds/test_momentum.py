@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from tests.populations import demography, gompertz, hump, refusal, solve, table
+from tests.builders.populations import demography, gompertz, hump, refusal, solve, table
 from tests.shared import assert_meets, read_columns, reference_cases
 
 KIND = "momentum"

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from tests import casadi_momentum
-from tests.populations import demography, gompertz, hump, refusal, solve, table
+from tests.builders.populations import demography, gompertz, hump, refusal, solve, table
+from tests.oracles import casadi_momentum
 from tests.shared import assert_meets, reference_cases
 
 KIND = "momentum_control"

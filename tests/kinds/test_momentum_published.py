@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests import casadi_momentum
-from tests.populations import solve, table
+from tests.builders.populations import solve, table
+from tests.oracles import casadi_momentum
 
 KIND = "momentum_control"
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "momentum.md"

@@ -8,16 +8,7 @@ import pytest
 
 from demopt.in_process import as_json
 from demopt.service.scenarios import prepare, run
-from tests.populations import demography, hump, refusal, solve, table
-
-
-def ageing_population():
-    """Large cohorts are about to retire, so the ratio peaks late and a plan can change it."""
-    block = demography(emigration=True)
-    for sex in ("female", "male"):
-        block[sex]["population"] *= np.interp(np.arange(101), [0, 45, 55, 70], [0.5, 1.5, 1.5, 0.6])
-    return block
-
+from tests.builders.populations import ageing_population, demography, hump, refusal, solve, table
 
 BLOCK = ageing_population()
 TODAY = sum(BLOCK[sex]["immigrants"] for sex in ("female", "male"))

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import assume, given, settings
 
 import demopt
-from tests import full_state_lp as oracle
-from tests.full_state_problem import POPULATION_LIMITS
-from tests.populations import seeds, solve, table
-from tests.random_plans import OBJECTIVES, START, random_plan, random_setting
+from tests.builders.populations import seeds, solve, table
+from tests.builders.random_plans import OBJECTIVES, START, random_plan, random_setting
+from tests.oracles import full_state_lp as oracle
+from tests.oracles.full_state_problem import POPULATION_LIMITS
 from tests.shared import assert_meets, reference_cases
 
 TOLERANCE = 1e-6

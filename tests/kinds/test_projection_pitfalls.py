@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from demopt.core.demography.life_table import life_expectancy, person_years
-from tests.populations import demography, gompertz, hump, refusal, solve, table
+from tests.builders.populations import demography, gompertz, hump, refusal, solve, table
 
 YEARS = {"start_year": 2025, "end_year": 2045}
 

@@ -11,8 +11,8 @@ import pytest
 import demopt
 from demopt.core.demography.survival import survival_ratios
 from demopt.core.projection.step import Rates, advance, childbearing
+from tests.builders.populations import solve, table
 from tests.data.accuracy import REFERENCE, data_of, un_populations, un_totals
-from tests.populations import solve, table
 from tests.shared import assert_meets, read_columns, read_rows, reference_cases
 
 SEXES = ("female", "male")

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.kinds.test_projection import YEARS, varied_request
-from tests.populations import demography, refusal, seeds, solve, table
+from tests.builders.populations import demography, refusal, seeds, solve, table
+from tests.builders.random_projections import YEARS, varied_request
 
 TARGETS = {
     "population": "constant_population",

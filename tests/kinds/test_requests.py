@@ -14,7 +14,7 @@ from demopt.service.json_text import read_json
 from demopt.service.kinds import KINDS
 from demopt.service.problems import MalformedJsonError
 from demopt.service.scenarios import country_block, country_list, prepare, run
-from tests.populations import demography, gompertz, hump, refusal, solve
+from tests.builders.populations import demography, gompertz, hump, refusal, solve
 
 KIND = "stationary_optimum"
 AUSTRIA = {"country": "AUT"}

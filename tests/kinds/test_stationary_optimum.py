@@ -7,8 +7,8 @@ from scipy.linalg import expm
 
 import demopt
 from demopt.core.stationary.knapsack import RatioProblem
-from tests.populations import demography, gompertz, hump, seeds, solve, table
-from tests.ratio_lp import solve_with_highs
+from tests.builders.populations import demography, gompertz, hump, seeds, solve, table
+from tests.oracles.ratio_lp import solve_with_highs
 from tests.shared import assert_meets, reference_cases
 
 KIND = "stationary_optimum"

@@ -9,9 +9,9 @@ from demopt.service.kinds.plan import PlanRequest
 from demopt.service.kinds.plan_futures import plan_futures
 from demopt.service.kinds.plan_model import plan_model
 from demopt.service.scenarios import prepare
-from tests import extensive_form
-from tests.kinds.test_projection import YEARS, varied_request
-from tests.populations import demography, refusal, seeds, solve, table
+from tests.builders.populations import demography, refusal, seeds, solve, table
+from tests.builders.random_projections import YEARS, varied_request
+from tests.oracles import extensive_form
 
 CERTAIN = {name: {"yearly_sd": 0} for name in ("total_fertility", "life_expectancy", "immigrants")}
 PLAN = {"start_year": 2025, "end_year": 2045, "tail_years": 10, "objective": "min_immigration"}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.canada_groups import STAND_IN_RATES
+from tests.builders.canada_groups import STAND_IN_RATES
 
 RATES = {name: rate for name, rate in STAND_IN_RATES.items() if "immigration" not in name}
 CANADA = {

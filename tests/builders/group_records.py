@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from tests.canada_groups import STAND_IN_RATES
-from tests.casadi_group_fit import GROUPS, NAMES, VITAL, slope, yearly_rates
+from tests.builders.canada_groups import STAND_IN_RATES
+from tests.oracles.casadi_group_fit import GROUPS, NAMES, VITAL, slope, yearly_rates
 
 START = [6.3e6, 14.1e6, 1.8e6]
 

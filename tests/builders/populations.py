@@ -42,6 +42,14 @@ def demography(seed=0, *, sexes=2, ages=101, emigration=False):
     return block
 
 
+def ageing_population():
+    """Large cohorts are about to retire, so the ratio peaks late and a plan can change it."""
+    block = demography(emigration=True)
+    for sex in ("female", "male"):
+        block[sex]["population"] *= np.interp(np.arange(101), [0, 45, 55, 70], [0.5, 1.5, 1.5, 0.6])
+    return block
+
+
 def solve(kind, block=None, **fields):
     return demopt.solve({"kind": kind, **({"demography": block} if block else {}), **fields})
 

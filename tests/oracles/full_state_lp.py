@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from tests.full_state_problem import lay_out
+from tests.oracles.full_state_problem import lay_out
 
 __all__ = ["fewest_immigrants", "lay_out", "solve"]
 

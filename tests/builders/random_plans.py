@@ -3,7 +3,7 @@
 import numpy as np
 
 from demopt.in_process import as_json
-from tests.populations import demography, gompertz, hump, solve, table
+from tests.builders.populations import demography, gompertz, hump, solve, table
 
 START = 2025
 OBJECTIVES = ("min_immigration", "min_peak_dependency", "min_average_dependency")

@@ -1,0 +1,1 @@
+"""Independent methods that check the answers; the benchmarks time them as peers."""

@@ -6,7 +6,8 @@ from itertools import product
 
 from benchmarks.timing import compare, report
 from demopt.core.groups.control import optimal_policy
-from demopt.service.kinds.group_control_request import GroupControlRequest, problem_of
+from demopt.service.kinds.groups.control_model import problem_of
+from demopt.service.kinds.groups.request import GroupControlRequest
 from tests.builders.group_policies import PAPER_CASES
 from tests.oracles import casadi_groups
 

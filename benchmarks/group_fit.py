@@ -5,7 +5,8 @@ from functools import partial
 
 from benchmarks.timing import compare, report
 from demopt.core.groups.fit import fit_rates
-from demopt.service.kinds.group_fit import GroupFitRequest, fit_problem
+from demopt.service.kinds.groups.fit import fit_problem
+from demopt.service.kinds.groups.request import GroupFitRequest
 from tests.builders.canada_groups import STAND_IN_RATES
 from tests.builders.group_records import drifting_rates, record
 from tests.oracles import casadi_group_fit

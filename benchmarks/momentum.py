@@ -6,8 +6,9 @@ from itertools import product
 
 from benchmarks.timing import compare, report
 from demopt.core.momentum.control import optimal_control
-from demopt.service.kinds.momentum_base import closed_model
-from demopt.service.kinds.momentum_control import MomentumControlRequest, costs_of
+from demopt.service.kinds.momentum.control import costs_of
+from demopt.service.kinds.momentum.model import closed_model
+from demopt.service.kinds.momentum.request import MomentumControlRequest
 from tests.builders.populations import gompertz, hump
 from tests.oracles import casadi_momentum
 

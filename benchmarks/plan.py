@@ -8,8 +8,8 @@ from time import perf_counter
 from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.plan.frontier import frontier
 from demopt.core.plan.optimum import best_plan
-from demopt.service.kinds.plan import PlanRequest
-from demopt.service.kinds.plan_model import plan_model
+from demopt.service.kinds.plan.model import plan_model
+from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.scenarios import prepare
 from tests.oracles import full_state_lp
 

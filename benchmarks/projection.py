@@ -11,8 +11,8 @@ from demopt.core.projection.dynamics import build_dynamics
 from demopt.core.projection.indicators import Stock, stock_weights
 from demopt.core.projection.trajectory import given_migrants, project
 from demopt.core.projection.variants import Variants, project_variants
-from demopt.service.kinds.projection import ProjectionRequest
-from demopt.service.kinds.trajectory_model import trajectory_model
+from demopt.service.kinds.projection.model import trajectory_model
+from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.scenarios import prepare, run
 from tests.oracles import plain_projection
 

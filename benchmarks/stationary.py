@@ -6,7 +6,8 @@ from typing import Any
 
 from benchmarks.timing import compare, report
 from demopt.core.stationary.knapsack import minimise_ratio
-from demopt.service.kinds.stationary_optimum import StationaryOptimumRequest, formulate
+from demopt.service.kinds.stationary.optimum import formulate
+from demopt.service.kinds.stationary.request import StationaryOptimumRequest
 from demopt.service.scenarios import prepare
 from tests.oracles.ratio_lp import solve_with_highs
 

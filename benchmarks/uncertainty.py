@@ -8,11 +8,11 @@ from benchmarks.projection import inputs, one_run
 from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.plan.optimum import best_plan
 from demopt.core.projection import futures
-from demopt.service.kinds.plan import PlanRequest
-from demopt.service.kinds.plan_futures import plan_futures
-from demopt.service.kinds.plan_model import plan_model
-from demopt.service.kinds.projection import ProjectionRequest
-from demopt.service.kinds.trajectory_model import trajectory_model
+from demopt.service.kinds.plan.futures import plan_futures
+from demopt.service.kinds.plan.model import plan_model
+from demopt.service.kinds.plan.request import PlanRequest
+from demopt.service.kinds.projection.model import trajectory_model
+from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.scenarios import prepare
 from demopt.service.schema.uncertainty import Uncertainty
 from tests.oracles import extensive_form

@@ -135,7 +135,7 @@ def solve(
     typer.echo(result.model_dump_json().encode())
     if report or xlsx:
         from demopt.service.exports.report import report_html
-        from demopt.service.exports.stories import Solved
+        from demopt.service.exports.solved import Solved
         from demopt.service.exports.workbook import result_workbook
 
         solved = Solved(prepared.request, result.model_dump(mode="json"))
@@ -165,8 +165,8 @@ def read_data(
     decimal: Annotated[str | None, typer.Option(help="point or comma.")] = None,
 ) -> None:
     """Print a file's `demography` block, and on standard error what was found and assumed."""
-    from demopt.service.data.datasets import read_dataset
-    from demopt.service.data.reading.hints import Hints, read_where
+    from demopt.service.reading.datasets import read_dataset
+    from demopt.service.reading.hints import Hints, read_where
 
     name = Path(file).name
     hints = Hints(
@@ -194,7 +194,7 @@ def read_data(
 @data.command()
 def template() -> None:
     """Print a table to fill in. Its figures are made up."""
-    from demopt.service.data.reading.template import TEMPLATE
+    from demopt.service.reading.template import TEMPLATE
 
     typer.echo(TEMPLATE.encode(), nl=False)
 

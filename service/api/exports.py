@@ -12,7 +12,7 @@ from demopt.service.api.openapi import CSV, problems
 from demopt.service.api.reading import Id, not_found, only_query
 from demopt.service.exports.csv_table import table_to_csv
 from demopt.service.exports.report import comparison_html, report_html, report_policy, result_html
-from demopt.service.exports.stories import Solved
+from demopt.service.exports.solved import Solved
 from demopt.service.exports.workbook import result_workbook
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.settings import Settings

@@ -14,11 +14,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from demopt.core.errors import InputError
-from demopt.service.data.countries import find_country
-from demopt.service.exports.charts import COLOURS, Chart, line
-from demopt.service.exports.stories import Solved, story_of
-from demopt.service.exports.wording import label, units, written
+from demopt.service.countries.catalogue import find_country
+from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.units import units
 from demopt.service.kinds import KINDS
+from demopt.service.telling.charts import COLOURS, Chart, line
+from demopt.service.telling.wording import label, written
 
 __all__ = [
     "PLOTLY_STYLES",

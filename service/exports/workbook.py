@@ -7,8 +7,8 @@ from typing import Any
 
 import xlsxwriter
 
-from demopt.service.exports.stories import Solved, story_of
-from demopt.service.exports.wording import units
+from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.units import units
 
 __all__ = ["result_workbook"]
 

@@ -1,40 +1,36 @@
-"""The registry of scenario kinds. A new kind is one module here and one line below."""
+"""The registry of scenario kinds.
+
+Each family of kinds has a folder. Its ``__init__`` declares the kinds, and beside it lie:
+
+- ``request.py`` and ``result.py``: what is sent and what is answered
+- ``model.py``: the request laid out for the core, as far as the family shares it
+- a module for each kind, which solves it (``solve.py`` for the family's namesake)
+- ``story.py``: each kind's finding and charts
+
+A new kind is declared in its family, and listed below.
+"""
 
 from typing import Any
 
-from demopt.service.kinds import (
-    crude_projection,
-    equilibrium,
-    frontier,
-    group_control,
-    group_fit,
-    group_projection,
-    levers,
-    momentum,
-    momentum_control,
-    plan,
-    projection,
-    replacement,
-    stationary_optimum,
-)
+from demopt.service.kinds import groups, momentum, plan, projection, stationary
 from demopt.service.kinds.kind import Kind
 
 __all__ = ["KINDS", "Kind"]
 
 _ALL: list[Kind[Any]] = [
-    stationary_optimum.KIND,
-    equilibrium.KIND,
-    crude_projection.KIND,
-    projection.KIND,
-    replacement.KIND,
-    plan.KIND,
-    frontier.KIND,
-    levers.KIND,
-    momentum.KIND,
-    momentum_control.KIND,
-    group_projection.KIND,
-    group_fit.KIND,
-    group_control.KIND,
+    stationary.STATIONARY_OPTIMUM,
+    stationary.EQUILIBRIUM,
+    stationary.CRUDE_PROJECTION,
+    projection.PROJECTION,
+    projection.REPLACEMENT,
+    plan.PLAN,
+    plan.FRONTIER,
+    plan.LEVERS,
+    momentum.MOMENTUM,
+    momentum.MOMENTUM_CONTROL,
+    groups.GROUP_PROJECTION,
+    groups.GROUP_FIT,
+    groups.GROUP_CONTROL,
 ]
 
 KINDS = {kind.name: kind for kind in _ALL}

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from demopt.core.arrays import Progress
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Findings
+from demopt.service.telling.story import Solved, Story
 
 __all__ = ["Kind"]
 
@@ -35,5 +36,6 @@ class Kind(Generic[RequestT]):
     example: dict[str, Any]
     check: Callable[[RequestT], object]
     solve: Callable[[RequestT, Progress], Findings[Any, Any]]
+    story: Callable[[Solved], Story] | None = None
     quick: Callable[[RequestT], bool] = lambda request: False
     per_job: int = 1

@@ -1,9 +1,9 @@
 """What the requests of several kinds have in common."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import admission
 from demopt.core.demography import generations as lineage
@@ -46,8 +46,17 @@ class DataNeeds:
     closed_women: bool = False
 
 
+def _require_kind(schema: dict[str, Any]) -> None:
+    """In Python a request's class names its kind. JSON has no class, so it must say."""
+    schema["properties"]["kind"].pop("default", None)
+    others = [name for name in schema.get("required", ()) if name != "kind"]
+    schema["required"] = ["kind", *others]
+
+
 class Request(Input):
     """A scenario of any kind."""
+
+    model_config = ConfigDict(json_schema_extra=_require_kind)
 
     kind: str
     name: Annotated[str, Field(max_length=200)] | None = None

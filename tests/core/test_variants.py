@@ -8,8 +8,8 @@ from demopt.core.projection.indicators import Stock, stock_weights, stocks
 from demopt.core.projection.trajectory import project
 from demopt.core.projection.variants import Variants, project_variants
 from demopt.in_process import as_json
-from demopt.service.kinds.projection import ProjectionRequest
-from demopt.service.kinds.trajectory_model import trajectory_model
+from demopt.service.kinds.projection.model import trajectory_model
+from demopt.service.kinds.projection.request import ProjectionRequest
 from tests.builders.populations import seeds
 from tests.builders.random_projections import varied_request
 

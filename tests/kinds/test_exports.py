@@ -14,7 +14,7 @@ from demopt.cli import app
 from demopt.in_process import as_json
 from demopt.service.exports.csv_table import table_to_csv
 from demopt.service.exports.report import comparison_html, report_html, result_html
-from demopt.service.exports.stories import Solved, story_of
+from demopt.service.exports.solved import Solved, story_of
 from demopt.service.exports.workbook import result_workbook
 from demopt.service.kinds import KINDS
 from demopt.service.scenarios import prepare, run

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from demopt.core.plan.optimum import best_plan
 from demopt.core.projection import variants
 from demopt.in_process import as_json
-from demopt.service.kinds.plan import PlanRequest
-from demopt.service.kinds.plan_futures import plan_futures
-from demopt.service.kinds.plan_model import plan_model
+from demopt.service.kinds.plan.futures import plan_futures
+from demopt.service.kinds.plan.model import plan_model
+from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.scenarios import prepare
 from tests.builders.populations import demography, refusal, seeds, solve, table
 from tests.builders.random_projections import YEARS, varied_request

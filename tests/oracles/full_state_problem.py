@@ -10,8 +10,8 @@ from pydantic import TypeAdapter
 
 from demopt.core.demography.schedules import Measure
 from demopt.in_process import as_json
-from demopt.service.kinds.projection import ProjectionRequest
-from demopt.service.kinds.trajectory_model import trajectory_model
+from demopt.service.kinds.projection.model import trajectory_model
+from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.resolution import resolve
 from demopt.service.schema.requests import DataNeeds
 from demopt.service.schema.schedules import Schedule, to_schedule

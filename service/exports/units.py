@@ -1,0 +1,26 @@
+"""The unit and meaning of each field, from its kind's result model."""
+
+from functools import cache
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from demopt.service.kinds import KINDS
+
+__all__ = ["units"]
+
+
+@cache
+def units(kind: str, table: str | None = None) -> dict[str, str]:
+    """Return the unit and meaning of each field of a kind's summary, or of one of its tables."""
+    fields = KINDS[kind].result.model_fields if kind in KINDS else {}
+    model = _model(fields, "summary" if table is None else "tables")
+    if table is not None and model is not None:
+        model = _model(model.model_fields, table)
+    return {name: f.description or "" for name, f in model.model_fields.items()} if model else {}
+
+
+def _model(fields: dict[str, Any], name: str) -> type[BaseModel] | None:
+    annotation = fields[name].annotation if name in fields else None
+    options = (annotation, *get_args(annotation))
+    return next((x for x in options if isinstance(x, type) and issubclass(x, BaseModel)), None)

@@ -1,0 +1,75 @@
+"""The kinds about three age groups: children, adults and seniors."""
+
+from demopt.core.arrays import ignore_progress
+from demopt.core.groups.fit import first_trial
+from demopt.core.groups.misfit import Misfit
+from demopt.service.kinds.groups import control, fit, projection, story
+from demopt.service.kinds.groups.control_model import problem_of
+from demopt.service.kinds.groups.request import (
+    GroupControlRequest,
+    GroupFitRequest,
+    GroupProjectionRequest,
+)
+from demopt.service.kinds.groups.result import (
+    GroupControlResult,
+    GroupFitResult,
+    GroupProjectionResult,
+)
+from demopt.service.kinds.kind import Kind
+
+__all__ = ["GROUP_CONTROL", "GROUP_FIT", "GROUP_PROJECTION"]
+
+
+GROUP_PROJECTION = Kind(
+    name="group_projection",
+    title="Children, adults and seniors over time, from yearly rates",
+    request=GroupProjectionRequest,
+    result=GroupProjectionResult,
+    example={"kind": "group_projection", "demography": {"country": "CAN"}, "years": 25},
+    check=lambda request: projection.solve(request, ignore_progress),
+    solve=projection.solve,
+    story=story.projection,
+    quick=lambda request: True,
+    per_job=50,
+)
+
+
+GROUP_FIT = Kind(
+    name="group_fit",
+    title="The rates that reproduce a record of children, adults and seniors",
+    request=GroupFitRequest,
+    result=GroupFitResult,
+    example={
+        "kind": "group_fit",
+        "start_year": 1971,
+        "demography": {"country": "CAN"},
+        "observed": {
+            "children": [6433266, 6338993, 6239352],
+            "adults": [13766356, 14072053, 14397461],
+            "seniors": [1762410, 1807417, 1854964],
+        },
+    },
+    check=lambda request: first_trial(Misfit(fit.fit_problem(request)[1])),
+    solve=fit.solve,
+    story=story.fit,
+    per_job=4,
+)
+
+
+GROUP_CONTROL = Kind(
+    name="group_control",
+    title="The immigration and job creation that steer three age groups to a target band",
+    request=GroupControlRequest,
+    result=GroupControlResult,
+    example={
+        "kind": "group_control",
+        "demography": {"country": "CAN", "year": 2025},
+        "years": 25,
+        "max_immigration_rate": 0.02,
+        "target": {"lower": 44_000_000, "upper": 45_000_000},
+    },
+    check=lambda request: problem_of(request, request.group_model()),
+    solve=control.solve,
+    story=story.control,
+    per_job=4,
+)

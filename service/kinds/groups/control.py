@@ -1,0 +1,185 @@
+"""The kind ``group_control``: immigration and job creation that steer a population to a band."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress, quotient
+from demopt.core.groups.control import first_infeasible_node, optimal_policy
+from demopt.core.groups.control_problem import Course, Problem, step_means
+from demopt.core.groups.rates import IMMIGRATION
+from demopt.service.kinds.groups.control_model import at_nodes, problem_of
+from demopt.service.kinds.groups.model import summary_fields
+from demopt.service.kinds.groups.request import GroupControlRequest, JobCreation
+from demopt.service.kinds.groups.result import (
+    GroupControlByYear,
+    GroupControlResult,
+    GroupControlSummary,
+    GroupControlTables,
+    GroupPolicy,
+)
+from demopt.service.schema.results import known
+
+__all__ = ["solve"]
+
+_AT_CAP = 0.99
+_COARSE = 1e-3
+_FAR_FROM_BAND = 0.01
+_ASSUMPTIONS = [
+    "Immigration can be set freely between zero and the cap in every step. Children and seniors "
+    "come in fixed proportion to adults.",
+    "The band counts at all times, and nothing counts after the horizon. The problem is convex, "
+    "so the optimum is global.",
+]
+_JOBS_ASSUMPTION = "Jobs are never lost: when a worker retires or leaves, another adult takes over."
+
+
+def solve(request: GroupControlRequest, progress: Progress) -> GroupControlResult:
+    model = request.group_model()
+    problem, starts = problem_of(request, model), slice(None, None, request.steps_per_year)
+    if (node := first_infeasible_node(problem)) is None:
+        optimum = optimal_policy(problem, progress)
+        course = optimum.course
+        fields: dict[str, Any] = {
+            "converged": optimum.converged,
+            "objective": optimum.cost,
+            "optimality_gap": optimum.gap,
+            "optimality_residual": optimum.residual,
+        }
+    else:
+        course, year = problem.largest, model.first_year + (node - 1) // request.steps_per_year
+        fields = {"converged": False, "first_infeasible_year": year}
+
+    adults = problem.yearly_means(course.adult_immigrants)
+    immigrants, cap = adults * problem.arrivals.sum(), problem.by_step(problem.cap)
+    distance = problem.excess(course) - problem.shortfall(course)
+    unavoidable = problem.excess(problem.smallest) - problem.shortfall(problem.largest)
+    by_year = model.by_year(course.groups[starts]) | {
+        "lower": problem.lower[starts],
+        "upper": problem.upper[starts],
+        "distance": distance[starts],
+        "unavoidable_distance": unavoidable[starts],
+    }
+    policy = {
+        "year": by_year["year"][:-1],
+        "immigration_rate": problem.yearly_means(course.immigration_rate),
+        "adult_immigrants": adults,
+        "immigrants": immigrants,
+    }
+    if request.jobs:
+        unemployment = _unemployment(request.jobs, problem, course)
+        creation = np.nan_to_num(quotient(course.new_jobs, step_means(course.not_employed)))
+        by_year["not_employed"] = course.not_employed[starts]
+        by_year["unemployment_rate"] = np.ma.masked_invalid(unemployment[starts])
+        policy["creation_rate"] = problem.yearly_means(creation)
+        policy["jobs_created"] = problem.yearly_means(course.new_jobs)
+        highest_floor = _unemployment(request.jobs, problem, problem.largest)[1:].min()
+        fields |= {
+            "total_jobs_created": policy["jobs_created"].sum(),
+            "final_not_employed": course.not_employed[-1],
+            "final_unemployment_rate": known(unemployment[-1]),
+            "highest_unemployment_floor": known(highest_floor),
+        }
+    summary = GroupControlSummary.of(
+        **summary_fields(course.groups, immigrants.sum()),
+        **fields,
+        feasible=node is None,
+        grid_error=problem.grid_error(course),
+        first_year_immigrants=immigrants[0],
+        years_at_cap=problem.step * ((cap > 0) & (course.immigration_rate >= _AT_CAP * cap)).sum(),
+        max_above=problem.excess(course).max(),
+        max_below=problem.shortfall(course).max(),
+        final_distance=distance[-1],
+        band_reachable=unavoidable[-1] == 0,
+        unavoidable_distance=unavoidable[-1],
+    )
+    tables = GroupControlTables(
+        by_year=GroupControlByYear.of(**by_year), policy=GroupPolicy.of(**policy)
+    )
+    warnings = [*_job_caveats(request, summary, tables.by_year), *_caveats(request, summary)]
+    if model.rates[:, IMMIGRATION].any():
+        warnings.append("The given immigration rates are replaced by the control.")
+    return GroupControlResult(
+        summary=summary,
+        tables=tables,
+        warnings=warnings + model.warnings,
+        assumptions=model.assumptions + _ASSUMPTIONS + ([_JOBS_ASSUMPTION] if request.jobs else []),
+    )
+
+
+def _unemployment(jobs: JobCreation, problem: Problem, course: Course) -> Array:
+    times = np.linspace(0, len(problem.matrices), problem.steps + 1)
+    participation = at_nodes(jobs.participation, times)
+    return 1 - quotient(course.employed, participation * course.adults)
+
+
+def _job_caveats(
+    request: GroupControlRequest, summary: GroupControlSummary, table: GroupControlByYear
+) -> Iterator[str]:
+    if request.jobs is None:
+        return
+    floor, highest = request.jobs.min_unemployment_rate, summary.highest_unemployment_floor
+    if not summary.feasible:
+        cause = (
+            "the jobs outnumber the adults"
+            if floor is None
+            else f"unemployment falls below min_unemployment_rate, {floor:g}"
+        )
+        cure = "Raise max_immigration_rate, or end earlier."
+        if floor is not None and highest is not None and highest >= 0:
+            cure = f"The highest floor that can be kept is {np.floor(highest * 1e4) / 1e4:g}."
+        elif floor is not None:
+            cure = "No floor can be kept. Raise participation or max_immigration_rate, or drop it."
+        yield (
+            f"No policy is feasible: in year {summary.first_infeasible_year} {cause}, even with "
+            f"immigration at its cap and no new jobs, as the tables show. Jobs are never lost in "
+            f"this model. {cure}"
+        )
+        return
+    rates = zip(table.year, table.unemployment_rate or [], strict=True)
+    if negative := [year for year, rate in rates if rate is not None and rate < -1e-6]:
+        cure = "Set jobs.min_unemployment_rate."
+        if negative[0] == table.year[0]:
+            cure = "Check participation, and count the inactive in initial_not_employed."
+        yield (
+            f"Unemployment is negative, first in year {negative[0]}: there are more jobs than "
+            f"people in the labour force. {cure}"
+        )
+
+
+def _caveats(request: GroupControlRequest, summary: GroupControlSummary) -> Iterator[str]:
+    if summary.feasible and not summary.converged:
+        yield (
+            "The solver did not converge: this policy is the best found, and not proved optimal. "
+            "Bring the weights closer together, or end earlier."
+        )
+    if summary.unavoidable_distance > 0:
+        yield (
+            "The band cannot be reached by the end: even without immigrants, the total ends "
+            f"{summary.unavoidable_distance:,.0f} persons above it. Raise the band."
+        )
+    elif summary.unavoidable_distance < 0:
+        yield (
+            "The band cannot be reached by the end: even at the cap, the total ends "
+            f"{-summary.unavoidable_distance:,.0f} persons below it. Raise max_immigration_rate, "
+            "or allow more years."
+        )
+    elif summary.converged and abs(summary.final_distance) > _FAR_FROM_BAND * summary.final_total:
+        side = "above" if summary.final_distance > 0 else "below"
+        yield (
+            f"The total ends {abs(summary.final_distance):,.0f} persons {side} the band, as the "
+            f"price of other years or other costs. To end nearer, raise penalties.{side}."
+        )
+    if summary.converged and not request.penalties.immigration:
+        yield (
+            "With penalties.immigration at 0, other policies may cost as little as this one. Any "
+            "positive value makes the immigration unique."
+        )
+    if summary.grid_error > _COARSE:
+        yield (
+            f"The grid is coarse: in continuous time the total differs by up to "
+            f"{summary.grid_error:.2%}. Raise steps_per_year."
+        )
+    if bool(request.target.rise) != bool(request.target.rise_rate):
+        yield "The band does not rise unless both rise and rise_rate are given."

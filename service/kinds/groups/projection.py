@@ -1,0 +1,26 @@
+"""The kind ``group_projection``: children, adults and seniors under given rates."""
+
+from demopt.core.arrays import Progress
+from demopt.core.groups.rates import IMMIGRATION, simulate
+from demopt.service.kinds.groups.model import summary_fields
+from demopt.service.kinds.groups.request import GroupProjectionRequest
+from demopt.service.kinds.groups.result import (
+    GroupProjectionResult,
+    GroupProjectionTables,
+    GroupsByYear,
+    GroupsSummary,
+)
+
+__all__ = ["solve"]
+
+
+def solve(request: GroupProjectionRequest, progress: Progress) -> GroupProjectionResult:
+    model = request.group_model()
+    counts, person_years = simulate(model.initial, model.rates)
+    immigrants = float((model.rates[:, IMMIGRATION] * person_years).sum())
+    return GroupProjectionResult(
+        summary=GroupsSummary.of(**summary_fields(counts, immigrants)),
+        tables=GroupProjectionTables(by_year=GroupsByYear.of(**model.by_year(counts))),
+        warnings=model.warnings,
+        assumptions=[*model.assumptions, "Each group's migrants are in proportion to its size."],
+    )

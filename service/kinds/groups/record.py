@@ -1,0 +1,80 @@
+"""The yearly counts to which ``group_fit`` fits its rates."""
+
+from typing import Annotated, Self, TypeAlias
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from demopt.core.arrays import Array
+from demopt.core.errors import InputError
+from demopt.core.groups.rates import GROUPS
+from demopt.service.schema.base import Input, NonNegative, Year
+
+__all__ = ["Counts", "GroupRecord"]
+
+_MOST_YEARS = 200
+
+
+Counts: TypeAlias = Annotated[
+    list[NonNegative | None], Field(min_length=2, max_length=_MOST_YEARS + 1)
+]
+
+
+class GroupRecord(Input):
+    """Counts at the start of each year, in lists of equal length. Null is an unknown count."""
+
+    children: Counts
+    """Persons aged 0 to 14."""
+    adults: Counts
+    """Persons aged 15 to 64."""
+    seniors: Counts
+    """Persons aged 65 and over."""
+    years: Annotated[list[Year], Field(min_length=2, max_length=_MOST_YEARS + 1)] | None = None
+    """The year of each count, in any order, gaps allowed. Default: each year from `start_year`."""
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        for name, values in self:
+            if values is not None and len(values) != len(self.children):
+                raise InputError(
+                    f"There are {len(values)} values here and {len(self.children)} for children. "
+                    "Give lists of equal length, with null for an unknown count.",
+                    name,
+                )
+        self._check_years()
+        counts = self.counts()
+        first = self.years.index(min(self.years)) if self.years else 0
+        if (unknown := np.isnan(counts[0])).any():
+            raise InputError(
+                "The fit starts from the earliest counts, so all three must be known. Give this "
+                "one, or leave that year out.",
+                GROUPS[unknown.argmax()],
+                first,
+            )
+        if counts[0].sum() < 1e-6:
+            cure = "Start in a year with a population."
+            raise InputError(f"The earliest counts hold nobody. {cure}", "adults", first)
+        if np.isnan(counts[1:]).all():
+            raise InputError("All counts after the first are null. Give at least one to fit to.")
+        return self
+
+    def _check_years(self) -> None:
+        if (years := self.years) is None:
+            return
+        for index, year in enumerate(years):
+            if year in years[:index]:
+                cure = "Keep one set of counts for each year."
+                raise InputError(f"The year {year} is repeated. {cure}", "years", index)
+        if max(years) - min(years) > _MOST_YEARS:
+            raise InputError(
+                f"The record runs from {min(years)} to {max(years)}, and the limit is "
+                f"{_MOST_YEARS} years. Check the years, or fit it in parts.",
+                "years",
+            )
+
+    def counts(self) -> Array:
+        """Return a row for every year from the earliest to the latest, with NaN where unknown."""
+        years = np.array(self.years or range(len(self.children)))
+        counts = np.full((np.ptp(years) + 1, 3), np.nan)
+        counts[years - years.min()] = np.array([self.children, self.adults, self.seniors], float).T
+        return counts

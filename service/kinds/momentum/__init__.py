@@ -1,0 +1,36 @@
+"""The kinds about the momentum of a closed population of women."""
+
+from demopt.core.arrays import ignore_progress
+from demopt.service.kinds.kind import Kind
+from demopt.service.kinds.momentum import control, solve, story
+from demopt.service.kinds.momentum.request import MomentumControlRequest, MomentumRequest
+from demopt.service.kinds.momentum.result import MomentumControlResult, MomentumResult
+
+__all__ = ["MOMENTUM", "MOMENTUM_CONTROL"]
+
+
+MOMENTUM = Kind(
+    name="momentum",
+    title="How far a population goes on growing or shrinking at replacement fertility",
+    request=MomentumRequest,
+    result=MomentumResult,
+    example={"kind": "momentum", "demography": {"country": "NER"}, "transition_years": 40},
+    check=lambda request: solve.solve(request, ignore_progress),
+    solve=solve.solve,
+    story=story.momentum,
+    quick=lambda request: True,
+    per_job=30,
+)
+
+
+MOMENTUM_CONTROL = Kind(
+    name="momentum_control",
+    title="The path of fertility that reaches a stationary population with the least effort",
+    request=MomentumControlRequest,
+    result=MomentumControlResult,
+    example={"kind": "momentum_control", "demography": {"country": "KOR"}, "years": 150},
+    check=control.check,
+    solve=control.solve,
+    story=story.control,
+    per_job=4,
+)

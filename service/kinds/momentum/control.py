@@ -1,0 +1,117 @@
+"""The kind ``momentum_control``: the path of fertility to a stationary population."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demopt.core.arrays import Progress
+from demopt.core.momentum.control import Control, optimal_control, straight_path
+from demopt.core.momentum.objective import Costs
+from demopt.service.kinds.momentum.model import ClosedModel, closed_model
+from demopt.service.kinds.momentum.request import MomentumControlRequest
+from demopt.service.kinds.momentum.result import (
+    ControlByYear,
+    MomentumControlResult,
+    MomentumControlSummary,
+    MomentumControlTables,
+    WomenByYearAge,
+)
+from demopt.service.schema.results import known
+
+__all__ = ["check", "costs_of", "solve"]
+
+_COARSE_CHANGE = 0.5
+_WILD_SWING = 10
+_MOMENTUM_LEFT = 0.05
+
+
+def costs_of(request: MomentumControlRequest, model: ClosedModel) -> Costs:
+    """Hand the weights to the core."""
+    target = (request.target_population or model.cohorts.size) / model.cohorts.size
+    return Costs(request.effort_weight, request.momentum_weight, request.size_weight, target)
+
+
+def check(request: MomentumControlRequest) -> None:
+    model = closed_model(request)
+    straight_path(model.cohorts, request.years, costs_of(request, model))
+
+
+def solve(request: MomentumControlRequest, progress: Progress) -> MomentumControlResult:
+    model, steps = closed_model(request), request.steps_per_year
+    control = optimal_control(model.cohorts, request.years, costs_of(request, model), progress)
+    path, residual = control.path, np.linalg.norm(control.path.gradient)
+    birth_costs = path.birth_costs.reshape(-1, steps).mean(axis=1) / model.cohorts.size
+    course, rates = path.objective.renewal.course(path.log_rates), np.exp(path.log_rates)
+    effort, sizes = np.diff(path.log_rates[::steps]), course.population
+    by_age = model.cohorts.by_age(course.cells)
+    years, ages = np.indices(by_age.shape).reshape(2, -1)
+    summary = MomentumControlSummary.of(
+        converged=control.converged,
+        optimality_residual=residual,
+        iterations=control.iterations,
+        objective=path.cost,
+        effort_cost=path.effort_cost,
+        momentum_cost=path.momentum_cost,
+        size_cost=path.size_cost,
+        initial_momentum=course.momentum[0],
+        final_momentum=known(course.momentum[-1]),
+        initial_population=sizes[0],
+        final_population=sizes[-1],
+        population_ratio=sizes[-1] / sizes[0],
+        peak_population=sizes.max(),
+        lowest_population=sizes.min(),
+        net_reproduction_rate=model.cohorts.women.reproduction,
+        final_reproduction_rate=rates[-1],
+        lowest_reproduction_rate=rates.min(),
+        highest_reproduction_rate=rates.max(),
+        initial_effort=effort[0],
+        final_effort=effort[-1],
+    )
+    tables = MomentumControlTables(
+        by_year=ControlByYear.of(
+            **model.by_year(course, path.log_rates),
+            effort=[*effort.tolist(), None],
+            marginal_birth_cost=[*birth_costs.tolist(), None],
+        ),
+        by_year_age=WomenByYearAge.of(year=years, age=ages, population=by_age.ravel()),
+    )
+    return MomentumControlResult(
+        summary=summary,
+        tables=tables,
+        warnings=[*_caveats(request, control, summary), *model.warnings],
+        assumptions=[
+            *model.assumptions(),
+            "Fertility can be steered to any level. The problem is not convex, so the conditions "
+            "of optimality prove a local optimum.",
+        ],
+    )
+
+
+def _caveats(
+    request: MomentumControlRequest, control: Control, summary: MomentumControlSummary
+) -> Iterator[str]:
+    if not control.converged:
+        yield (
+            f"The solver did not converge in {control.iterations} iterations: this path is the "
+            "best found, and not optimal. Raise effort_weight against the other weights."
+        )
+    if (change := np.abs(np.diff(control.path.log_rates)).max()) > _COARSE_CHANGE:
+        yield (
+            f"ln R changes by up to {change:.2f} in one step, too fast for this grid: the "
+            "objective may be off by several per cent. Raise steps_per_year."
+        )
+    lowest, highest = summary.lowest_reproduction_rate, summary.highest_reproduction_rate
+    start = summary.net_reproduction_rate
+    if highest / lowest > _WILD_SWING * max(start, 1 / start):
+        cure = "Try a size_weight near 1e-6." if request.size_weight > 1e-5 else "Allow more years."
+        yield (
+            f"The net reproduction rate swings between {lowest:.3g} and {highest:.3g}, which no "
+            f"policy could bring about. {cure}"
+        )
+    if abs((summary.final_momentum or 0.0) - 1) > _MOMENTUM_LEFT:
+        yield (
+            f"The momentum ends at {summary.final_momentum or 0:.3f}, so the population is not yet "
+            "stationary. Allow more years, or raise momentum_weight."
+        )
+    if request.target_population is not None and not request.size_weight:
+        yield "target_population has no effect while size_weight is 0."

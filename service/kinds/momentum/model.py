@@ -1,0 +1,99 @@
+"""Lay out a closed population of women for the core, and say what that assumed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.dependency import age_cut
+from demopt.core.demography.grid import Grid
+from demopt.core.demography.schedules import Timeline, path_values
+from demopt.core.errors import InputError
+from demopt.core.momentum.cohorts import Cohorts
+from demopt.core.momentum.renewal import Course
+from demopt.core.momentum.women import closed_women
+from demopt.service.kinds.assumptions import NOT_A_FORECAST
+from demopt.service.kinds.momentum.request import ClosedRequest
+from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.horizon import age_paths
+from demopt.service.schema.results import known
+
+__all__ = ["ClosedModel", "closed_model"]
+
+_MIGRATION = {"immigrants", "emigrants", "emigration_rate", "net_migration"}
+_PAPERS_MAX_AGE, _MAX_AGE_WITH_MORTALITY = 100, 110
+
+
+@dataclass(frozen=True)
+class ClosedModel:
+    """A request's cohorts, its children per woman at replacement, and its working ages by year."""
+
+    request: ClosedRequest
+    cohorts: Cohorts
+    replacement_fertility: float
+    working_ages: tuple[Array, Array]
+    warnings: list[str]
+
+    def by_year(self, course: Course, log_rates: Array) -> dict[str, Any]:
+        """Return the columns of `MomentumByYear`."""
+        steps = self.cohorts.steps
+        rates, (first, last) = np.exp(log_rates[::steps]), self.working_ages
+        return {
+            "year": np.arange(rates.size),
+            "net_reproduction_rate": rates,
+            "total_fertility": rates * self.replacement_fertility,
+            "momentum": known(course.momentum),
+            "population": course.population,
+            "dependency_ratio": known(course.dependency_ratio(first * steps, last * steps)),
+            "births": [*course.births.tolist(), None],
+            "deaths": [*course.deaths.tolist(), None],
+        }
+
+    def assumptions(self) -> list[str]:
+        """Return what a result of this request takes as given."""
+        women = self.cohorts.women
+        dying = "Mortality is fixed, and life ends" if women.hazard.any() else "Every woman dies"
+        return [
+            NOT_A_FORECAST,
+            "The model holds women only, and nobody migrates.",
+            f"{dying} at {women.hazard.size}.",
+            "Fertility changes by one factor at all ages."
+            if isinstance(women.maternity, np.ndarray)
+            else f"All daughters are born at age {women.maternity:g}.",
+            *["The starting population is stable."] * isinstance(women.population, float),
+        ]
+
+
+def closed_model(request: ClosedRequest) -> ClosedModel:
+    """Lay out a request whose data are inline."""
+    block = request.demography or DemographyBlock()
+    given = block.female.given()
+    mortal = given & {"mortality", "survival_ratio"}
+    ages = request.max_age or (_MAX_AGE_WITH_MORTALITY if mortal else _PAPERS_MAX_AGE)
+    grid = Grid(np.array([float(request.data_needs().first_year)]), ages, open_ended=False)
+    women, children = closed_women(
+        block.to_core(),
+        grid,
+        reproduction=request.net_reproduction_rate,
+        childbearing_age=request.childbearing_age,
+        size=request.initial_population,
+    )
+    if given & _MIGRATION or (block.male and block.male.given()) or block.adjust.immigrants:
+        grid.note("The model holds women only and is closed: men and migration are ignored.")
+    for field, schedule in (
+        ("childbearing_age", "fertility"),
+        ("initial_population", "population"),
+    ):
+        if field in request.model_fields_set and schedule in given:
+            grid.note(f"{field} is ignored, because the demography block gives the {schedule}.")
+    paths, years = age_paths(request.working_ages), np.arange(request.years + 1.0)
+    if any(isinstance(path, Timeline) and path.years[0] > request.years for path in paths):
+        cure = f"Count the years from the start: 0 to {request.years}."
+        raise InputError(f"These years lie past the end. {cure}", "working_ages")
+    if "working_ages" in request.model_fields_set:
+        age_cut(paths, Grid(years, ages, open_ended=False), 1)
+    bounds = path_values(paths[0], years), path_values(paths[1], years)
+    return ClosedModel(
+        request, Cohorts(women, request.steps_per_year), children, bounds, grid.warnings()
+    )

@@ -1,0 +1,58 @@
+"""The kind ``momentum``: how far a population goes on changing at replacement fertility."""
+
+import math
+
+import numpy as np
+
+from demopt.core.arrays import Progress
+from demopt.core.momentum.renewal import Renewal, linear_transition
+from demopt.service.kinds.momentum.model import closed_model
+from demopt.service.kinds.momentum.request import MomentumRequest
+from demopt.service.kinds.momentum.result import (
+    MomentumByAge,
+    MomentumByYear,
+    MomentumResult,
+    MomentumSummary,
+    MomentumTables,
+)
+
+__all__ = ["solve"]
+
+
+def solve(request: MomentumRequest, progress: Progress) -> MomentumResult:
+    model = closed_model(request)
+    cohorts, steps = model.cohorts, request.steps_per_year
+    horizon = max(request.years, math.ceil(request.transition_years))
+    log_rates = linear_transition(cohorts, request.transition_years, horizon)
+    whole = Renewal(cohorts, horizon * steps).course(log_rates)
+    log_rates = log_rates[: request.years * steps + 1]
+    course = Renewal(cohorts, request.years * steps).course(log_rates)
+    ultimate = float(np.nan_to_num(whole.momentum[-1]) * whole.population[-1])
+    contribution = cohorts.by_age(cohorts.history * cohorts.legacy)
+    return MomentumResult(
+        summary=MomentumSummary.of(
+            momentum=contribution.sum(),
+            keyfitz_momentum=cohorts.keyfitz_momentum(),
+            gradual_momentum=ultimate / cohorts.size,
+            ultimate_population=ultimate,
+            initial_population=cohorts.size,
+            net_reproduction_rate=cohorts.women.reproduction,
+            replacement_fertility=model.replacement_fertility,
+            intrinsic_growth_rate=cohorts.growth_rate,
+            stable_birth_rate=cohorts.stable_birth_rate,
+            life_expectancy=cohorts.life_expectancy,
+            mean_childbearing_age=cohorts.childbearing_age,
+        ),
+        tables=MomentumTables(
+            by_age=MomentumByAge.of(
+                age=np.arange(contribution.size),
+                population=cohorts.by_age(course.cells[0]),
+                stable_population=cohorts.by_age(cohorts.stable_shares * cohorts.size),
+                ultimate_population=cohorts.by_age(ultimate * cohorts.stationary_shares),
+                momentum_contribution=contribution,
+            ),
+            by_year=MomentumByYear.of(**model.by_year(course, log_rates)),
+        ),
+        warnings=model.warnings,
+        assumptions=model.assumptions(),
+    )

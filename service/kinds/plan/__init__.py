@@ -1,0 +1,60 @@
+"""The kinds that choose a policy to hold limits over calendar years."""
+
+from demopt.service.kinds.kind import Kind
+from demopt.service.kinds.plan import frontier, levers, solve, story
+from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
+from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
+
+__all__ = ["FRONTIER", "LEVERS", "PLAN"]
+
+
+PLAN = Kind(
+    name="plan",
+    title="The admissions by year and age that minimise immigration or dependency",
+    request=PlanRequest,
+    result=PlanResult,
+    example={
+        "kind": "plan",
+        "demography": {"country": "ITA", "year": 2025},
+        "end_year": 2075,
+        "objective": "min_peak_dependency",
+        "max_annual_immigrants": 400000,
+    },
+    check=solve.check,
+    solve=solve.solve,
+    story=story.plan,
+)
+
+
+FRONTIER = Kind(
+    name="frontier",
+    title="The least immigration for each cap on the dependency ratio",
+    request=FrontierRequest,
+    result=FrontierResult,
+    example={
+        "kind": "frontier",
+        "demography": {"country": "ITA", "year": 2025},
+        "end_year": 2075,
+        "max_annual_immigrants": 800000,
+    },
+    check=frontier.build,
+    solve=frontier.solve,
+    story=story.frontier,
+)
+
+
+LEVERS = Kind(
+    name="levers",
+    title="What immigration, the pension age or fertility alone must do to hold a cap",
+    request=LeversRequest,
+    result=LeversResult,
+    example={
+        "kind": "levers",
+        "demography": {"country": "ITA", "year": 2025},
+        "end_year": 2075,
+        "max_dependency_ratio": 0.95,
+    },
+    check=levers.check,
+    solve=levers.solve,
+    story=story.levers,
+)

@@ -1,0 +1,70 @@
+"""What to know before acting on a plan."""
+
+from collections.abc import Iterator
+
+from demopt.core.plan import reading
+from demopt.core.plan.optimum import Plan
+from demopt.core.plan.problem import MOST_POPULATIONS_A_YEAR
+from demopt.service.kinds.plan.model import PlanModel
+from demopt.service.kinds.plan.result import PlanSummary
+
+__all__ = ["caveats"]
+
+_PROMISED_ACCURACY = 1e-6
+_EARLY_YEARS = 10
+
+
+def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]:
+    """Yield the warnings on a plan, the most important first."""
+    request, problem = model.request, model.problem
+    if plan.conflict is not None:
+        shown = "The plan shown breaks the limits least."
+        if plan.conflict.relaxed:
+            shown = f"The plan shown meets the nearest value of {plan.conflict.relaxed}."
+        yield f"{model.explain(plan.conflict)} {shown}"
+    elif max(plan.gap or 0.0, plan.violation) > _PROMISED_ACCURACY:
+        yield (
+            f"Rounding left an optimality gap of {plan.gap:.1e} and a violation of "
+            f"{plan.violation:.1e}: the limits can only just be met, or differ hugely in size."
+        )
+    if plan.weights.any():
+        yield _peak_years(model, summary)
+    if plan.admissions.max() > 0.999 * MOST_POPULATIONS_A_YEAR * max(problem.population.sum(), 1):
+        yield (
+            f"Some yearly admissions reach the solver's limit of {MOST_POPULATIONS_A_YEAR} times "
+            "the population. Give max_annual_immigrants."
+        )
+    admitted, cut = reading.admitted_by_age(plan), problem.generations[0].weights
+    retired = admitted[cut.above[:, 0].min(axis=0) == 1].sum()
+    if request.streams is None and request.lower_bound is None and retired > 0.01 * admitted.sum():
+        yield (
+            f"The plan admits {retired:,.0f} people past working age, to fill a total that the "
+            "limits demand with those who stay the shortest. Set admission_ages."
+        )
+    if request.streams is None and (year := reading.mostly_children(plan)) is not None:
+        yield (
+            f"In some years, first in {model.year(year)}, most of those admitted are under "
+            f"{reading.CHILDREN_UNDER}, without their parents. To plan for families, give streams; "
+            "to admit adults only, admission_ages."
+        )
+    if request.objective == "min_immigration" and not plan.shadow_prices and not plan.conflict:
+        yield "No limit binds, so the plan admits as few as it may. Give max_dependency_ratio."
+    if request.discount_rate and request.objective != "min_average_dependency":
+        yield "discount_rate has no effect: it applies to min_average_dependency."
+    if request.peak_from_year is not None and request.objective == "min_immigration":
+        yield "peak_from_year has no effect: it applies to the objectives on the ratio."
+
+
+def _peak_years(model: PlanModel, summary: PlanSummary) -> str:
+    spans = summary.binding_years
+    years = ", ".join(f"{a}" if b == a + 1 else f"{a}–{b - 1}" for a, b in spans)
+    if len(spans) > 3:
+        count = sum(end - start for start, end in spans)
+        years = f"{count} years from {spans[0][0]} to {spans[-1][1] - 1}, listed in binding_years"
+    text = f"The peak of {summary.objective_value:.4f} is set by {years}."
+    if spans[-1][1] - 1 <= model.request.first_year + _EARLY_YEARS:
+        text += (
+            " No inflow can change such early years much, so after them the plan only admits the "
+            "fewest who keep the ratio under that peak. Set peak_from_year to aim at later years."
+        )
+    return text

@@ -1,0 +1,125 @@
+"""The kind ``levers``: what immigration, the pension age or fertility alone must do."""
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress
+from demopt.core.demography.rogers_castro import PRESETS
+from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
+from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
+from demopt.core.projection import indicators
+from demopt.core.projection.trajectory import project
+from demopt.service.kinds.plan.request import LeversRequest
+from demopt.service.kinds.plan.result import (
+    LeversByYear,
+    LeversResult,
+    LeversSummary,
+    LeversTables,
+    LeverTable,
+    OptimalAges,
+)
+from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.schema.results import known
+from demopt.service.schema.schedules import to_path
+
+__all__ = ["check", "solve"]
+
+_UNITS = {
+    "immigrants": "persons a year",
+    "immigrants_at_optimal_ages": "persons a year",
+    "pension_age": "years",
+    "total_fertility": "children per woman",
+    "participation": "fraction of support",
+}
+
+
+def check(request: LeversRequest) -> tuple[TrajectoryModel, Levers]:
+    model = trajectory_model(request)
+    years = model.dynamics.years
+    return model, Levers(
+        project(model.dynamics, model.start, model.migrants()),
+        path_values(to_path(request.max_dependency_ratio), years),
+        years >= max(request.peak_from_year or 0, request.first_year + 1),
+    )
+
+
+def _todays_profile(model: TrajectoryModel, levers: Levers) -> Array:
+    arrivals, grid = levers.baseline.migrants.arrivals[0], model.demography.grid
+    if arrivals.sum() < 1e-9:
+        grid.note("There are no immigrants today, so the extra ones have a model curve's ages.")
+        ages = grid.sample(MigrationCurve(PRESETS["labour"], 1.0), Measure.MIGRANTS)[0]
+        arrivals = (
+            np.ones_like(arrivals) * ages * model.dynamics.entry_shares(model.request.returns())
+        )
+    return np.asarray(arrivals / arrivals.sum())
+
+
+def solve(request: LeversRequest, progress: Progress) -> LeversResult:
+    model, levers = check(request)
+    years, counted, profile = model.dynamics.years, levers.counted, _todays_profile(model, levers)
+    weighted = any(each.weights.profiles is not None for each in model.generations)
+    first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
+    usual = levers.immigrants(profile, None)
+    optimal = levers.immigrants(profile, request.max_share_multiple * profile.sum(axis=(0, 1)))
+    progress(0.3)
+    pulls: dict[str, Pull | None] = {
+        "immigrants": usual[0] if usual else None,
+        "immigrants_at_optimal_ages": optimal[0] if optimal else None,
+        "pension_age": None if weighted else levers.pension_age(first_ages, pension_ages),
+        "total_fertility": levers.fertility(),
+    }
+    if weighted:
+        pulls["participation"] = levers.participation()
+    changes = {name: pull.change if pull else None for name, pull in pulls.items()}
+    ratios = indicators.stocks(levers.baseline).dependency_ratio
+    over = years[counted & (ratios > levers.caps)]
+
+    def peak(values: Array) -> float | None:
+        return known(np.fmax.reduce(values[counted]))  # type: ignore[no-any-return]
+
+    tables = LeversTables(
+        levers=LeverTable(
+            lever=list(pulls),
+            required_change=list(changes.values()),
+            unit=[_UNITS[name] for name in pulls],
+            attainable=[pull is not None for pull in pulls.values()],
+            peak_dependency_ratio=[peak(pull.ratios) if pull else None for pull in pulls.values()],
+        ),
+        by_year=LeversByYear.of(
+            year=years.astype(int),
+            dependency_ratio=known(ratios),
+            max_dependency_ratio=known(np.where(counted, levers.caps, np.nan)),
+            given_pension_age=pension_ages,
+            pension_age=[None] * years.size if weighted else known(levers.pension_ages(first_ages)),
+        ),
+        optimal_ages=None
+        if optimal is None
+        else OptimalAges.of(age=np.arange(optimal[1].size), immigrants=optimal[1]),
+    )
+    return LeversResult(
+        summary=LeversSummary.of(
+            baseline_peak_dependency_ratio=peak(ratios),
+            first_year_over_cap=int(over[0]) if over.size else None,
+            **{f"extra_{name}": changes.get(name) for name in _UNITS},
+        ),
+        tables=tables,
+        warnings=[*_caveats(changes, weighted), *model.demography.grid.warnings()],
+        assumptions=[
+            *model.assumptions(),
+            "Each lever acts alone, in full from the first year, and stays the same throughout. "
+            f"Nothing after {request.end_year} counts, when extra immigrants grow old.",
+        ],
+    )
+
+
+def _caveats(changes: dict[str, float | None], weighted: bool) -> list[str]:
+    lines = []
+    if weighted:
+        lines.append("Weights replace the working ages, so the pension age has no effect here.")
+    if (children := changes["total_fertility"]) is None:
+        lines.append(
+            f"No change of fertility, up to {MOST_EXTRA_CHILDREN:g} more children, holds the cap: "
+            "children are dependants for two decades before they work."
+        )
+    elif children < 0:
+        lines.append("Fewer children hold the cap in these years, but leave fewer workers later.")
+    return lines

@@ -1,0 +1,176 @@
+"""The requests of a plan, a frontier and the levers."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from demopt.core.errors import InputError
+from demopt.core.plan.limits import Objective
+from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
+from demopt.service.schema.horizon import HorizonRequest, ProjectedRequest
+from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, ReturnMigration
+from demopt.service.schema.schedules import Level, Schedule
+from demopt.service.schema.uncertainty import Uncertainty
+
+__all__ = [
+    "YEARLY_LIMITS",
+    "FrontierRequest",
+    "LeversRequest",
+    "PlanRequest",
+    "PlanningRequest",
+    "Stream",
+]
+
+_MOST_PLANNED_YEARS, _LONGEST_TAIL, _MOST_STREAMS = 300, 200, 100
+_BY_AGE_ONLY = ("upper_bound", "lower_bound", "admission_ages", "female_share", "age_band_years")
+YEARLY_LIMITS = (
+    "max_dependency_ratio",
+    "min_population",
+    "max_population",
+    "min_working_age_population",
+    "max_foreign_born_share",
+    "min_annual_immigrants",
+    "max_annual_immigrants",
+    "max_total_immigrants",
+)
+
+
+class Stream(Input):
+    """A programme, such as workers with their families. Its schedules give only a shape."""
+
+    name: str = Field(min_length=1, max_length=200)
+    female: Schedule | None = None
+    """Women by age on arrival, in proportion to the men."""
+    male: Schedule | None = None
+    """Men by age on arrival, in proportion to the women."""
+    min: Level | None = None
+    """The fewest persons a year."""
+    max: Level | None = None
+    """The most persons a year. Default: no limit."""
+    return_migration: ReturnMigration | None = None
+    """Default: the request's."""
+
+
+class PlanningRequest(AdmissionRules, HorizonRequest):
+    """Each yearly limit is a number or {"years", "values"}."""
+
+    upper_bound: Bound | None = Multiple(multiple=5)
+    """The most immigrants at each age in a year. A multiple is of those of `start_year`."""
+    objective: Literal["min_immigration", "min_peak_dependency", "min_average_dependency"]
+    """Everyone admitted, the highest ratio, or the discounted ratio; each with the tail."""
+    discount_rate: float = Field(default=0.0, ge=0, le=1)
+    """A fraction a year, for `min_average_dependency`."""
+    peak_from_year: Year | None = None
+    """Leaves earlier years out of the objective's ratios."""
+    streams: Annotated[list[Stream], Field(min_length=1, max_length=_MOST_STREAMS)] | None = None
+    """Programmes to choose among, instead of single ages."""
+    max_dependency_ratio: Level | None = None
+    """On every 1 January after the start, tail included, as are the next four."""
+    min_population: Level | None = None
+    """Persons."""
+    max_population: Level | None = None
+    """Persons."""
+    min_working_age_population: Level | None = None
+    """Persons."""
+    max_foreign_born_share: Level | None = None
+    """Fraction of the population."""
+    min_annual_immigrants: Level | None = None
+    """Persons a year."""
+    max_annual_immigrants: Level | None = None
+    """Persons a year."""
+    max_total_immigrants: NonNegative | None = None
+    """Persons, over the planned years."""
+    max_annual_change: Level | None = None
+    """Persons, from one year's total to the next. Default: a tenth of today's. Null: no limit."""
+    current_immigrants: NonNegative | None = None
+    """Persons a year before the plan. Default: today's, within the first year's limits."""
+    age_band_years: Annotated[int, Field(ge=1, le=151), WHOLE] = 1
+    """One decision covers so many ages, in today's proportions."""
+    period_years: Annotated[int, Field(ge=1, le=_MOST_PLANNED_YEARS), WHOLE] = 1
+    """One decision covers so many years."""
+    tail_years: Annotated[int, Field(ge=0, le=_LONGEST_TAIL), WHOLE] = 50
+    """The last planned inflow goes on so long, with the limits and the objective in force."""
+
+    @property
+    def last_year(self) -> int:
+        """The last 1 January of the tail."""
+        return self.end_year + self.tail_years
+
+    @model_validator(mode="after")
+    def _within_the_plan(self) -> Self:
+        first = self.first_year
+        if self.end_year > first + _MOST_PLANNED_YEARS:
+            raise InputError(
+                f"A plan covers at most {_MOST_PLANNED_YEARS} years. End it by "
+                f"{first + _MOST_PLANNED_YEARS}.",
+                "end_year",
+            )
+        if self.peak_from_year is not None and not first <= self.peak_from_year <= self.last_year:
+            raise InputError(f"Give a year from {first} to {self.last_year}.", "peak_from_year")
+        return self
+
+    @model_validator(mode="after")
+    def _streams_or_ages(self) -> Self:
+        names = [stream.name for stream in self.streams or ()]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                cure = "Give each stream a name of its own."
+                raise InputError(
+                    f"Two streams are named {name!r}. {cure}", "streams", index, "name"
+                )
+        for name in _BY_AGE_ONLY if names else ():
+            if getattr(self, name) not in (None, type(self).model_fields[name].default):
+                raise InputError(
+                    "This field applies to single ages, which streams replace. Leave it out, and "
+                    "use each stream's schedules, min and max.",
+                    name,
+                )
+        return self
+
+
+class PlanRequest(PlanningRequest):
+    """Find the admissions, year by year, that minimise an objective within the limits."""
+
+    kind: Literal["plan"] = "plan"
+    uncertainty: Uncertainty | None = None
+    """Replay the plan in sampled futures."""
+    confidence: float | None = Field(default=None, gt=0.5, lt=1)
+    """Hold the cap, in all years together, with at least this probability."""
+
+
+class FrontierRequest(PlanningRequest):
+    """Trace the least immigration against the cap, which holds from `peak_from_year`."""
+
+    kind: Literal["frontier"] = "frontier"
+    objective: Objective = "min_immigration"
+    """Accepted so that a plan can be sent as it is. Every point minimises immigration."""
+    points: Annotated[int, Field(ge=2, le=100), WHOLE] = 20
+    """Caps, evenly spaced."""
+
+    @model_validator(mode="after")
+    def _no_cap(self) -> Self:
+        if self.max_dependency_ratio is not None:
+            raise InputError(
+                "A frontier tries every cap. Leave this out, or use the kind 'plan'.",
+                "max_dependency_ratio",
+            )
+        return self
+
+
+class LeversRequest(ProjectedRequest):
+    """Find the change by which each lever alone holds a cap, on top of a projection."""
+
+    kind: Literal["levers"] = "levers"
+    max_dependency_ratio: Level
+    """On every 1 January after the start: a number, or {"years", "values"}."""
+    peak_from_year: Year | None = None
+    """The cap holds from this year only. No lever but the pension age acts at once."""
+    max_share_multiple: float = Field(default=5.0, ge=1, le=1000)
+    """At optimal ages, no age has more than this many times its share of today's immigrants."""
+
+    @model_validator(mode="after")
+    def _capped_years(self) -> Self:
+        if not self.first_year <= (self.peak_from_year or self.first_year) <= self.end_year:
+            cure = f"Give a year from {self.first_year} to {self.end_year}."
+            raise InputError(cure, "peak_from_year")
+        return self

@@ -1,0 +1,273 @@
+"""The results of a plan, a frontier and the levers."""
+
+from pydantic import Field
+
+from demopt.service.kinds.projection.result import (
+    Quantiles,
+    TrajectoryByYear,
+    TrajectorySummary,
+    TrajectoryTables,
+)
+from demopt.service.schema.results import Findings, Output, Table
+
+__all__ = [
+    "Admissions",
+    "ConflictSummary",
+    "Conflicts",
+    "FrontierPoints",
+    "FrontierResult",
+    "FrontierSummary",
+    "FrontierTables",
+    "LeverTable",
+    "LeversByYear",
+    "LeversResult",
+    "LeversSummary",
+    "LeversTables",
+    "OptimalAges",
+    "PlanByPeriod",
+    "PlanResult",
+    "PlanSummary",
+    "PlanTables",
+    "ShadowPrices",
+]
+
+
+class ConflictSummary(Output):
+    """Whether the limits can be met, and if not, why."""
+
+    feasible: bool
+    """Whether any plan meets all limits."""
+    conflicting_limits: list[str] = Field(default=[])
+    """Limits that no plan within the bounds meets together."""
+    first_infeasible_year: int | None = None
+    """The first year up to which the limits cannot all be met."""
+
+
+class PlanSummary(ConflictSummary, TrajectorySummary):
+    """The plan up to `end_year`, its proof, and today's inflow continued."""
+
+    objective_value: float | None
+    """Persons or a ratio, tail included; null if no plan meets the limits."""
+    optimality_gap: float | None
+    """By duality, no plan within the limits is better by more than this fraction."""
+    max_violation: float
+    """Fraction of a limit: the most by which the plan, replayed as a projection, breaks any."""
+    lowest_attainable_dependency_ratio: float | None
+    """If the cap is out of reach: the lowest that the other limits allow, as in the plan shown."""
+    binding_years: list[tuple[int, int]]
+    """The ranges [from, to) of the years that set the peak, or in which the cap binds."""
+    main_ages: tuple[int, int] | None
+    """The range [from, to) of ages that holds the middle 80% of the immigrants."""
+    mean_annual_immigrants: float
+    """Persons a year."""
+    cost_of_simplicity: float | None
+    """With bands or periods: the objective less that of single ages and years, in its unit."""
+    probability_within_limits: float | None = None
+    """With `uncertainty`: the share of futures that meet every limit in all years and the tail."""
+    probability_within_cap: float | None = None
+    """The same for `max_dependency_ratio` alone."""
+    cost_of_confidence: float | None
+    """With `confidence`: persons, tail included, more than the plan without it admits."""
+    baseline_population: float
+    """Persons, with the immigrants of `start_year` every year."""
+    baseline_dependency_ratio: float | None
+    """Dependants per worker."""
+    baseline_young_dependency_ratio: float | None
+    """The part of the ratio from below the working ages."""
+    baseline_old_dependency_ratio: float | None
+    """The part of the ratio from above the working ages."""
+    baseline_mean_age: float | None
+    """Years."""
+    baseline_foreign_born_share: float | None
+    """Fraction of the population."""
+    baseline_peak_dependency_ratio: float | None
+    """The highest ratio up to `end_year`."""
+    baseline_peak_year: int | None
+    """The first year with that ratio."""
+    baseline_total_immigrants: float
+    """Persons, over the planned years."""
+    baseline_objective_value: float | None
+    """Persons or a ratio, tail included."""
+
+
+class Admissions(Table):
+    """Who is admitted in each planned year, by `age` or by `stream`."""
+
+    year: list[int]
+    """Calendar year."""
+    age: list[int] | None = None
+    """Completed years on arrival."""
+    stream: list[str] | None = None
+    immigrants: list[float]
+    """Persons a year."""
+    marginal_value: list[float | None]
+    """The objective's rise per person forced in here; negative at an upper bound."""
+    lower_bound: list[float]
+    """Persons a year."""
+    upper_bound: list[float | None]
+    """Persons a year; null where there is no bound."""
+
+
+class PlanByPeriod(Table):
+    """The plan at a glance: the yearly mean of every five years, or of each longer period."""
+
+    year: list[int]
+    """The first calendar year."""
+    last_year: list[int]
+    """The last calendar year."""
+    immigrants: list[float]
+    """Persons a year."""
+    aged_0_to_19: list[float]
+    """Persons a year."""
+    aged_20_to_29: list[float]
+    """Persons a year."""
+    aged_30_to_39: list[float]
+    """Persons a year."""
+    aged_40_and_over: list[float]
+    """Persons a year."""
+
+
+class ShadowPrices(Table):
+    """The limits that bind."""
+
+    constraint: list[str]
+    """The limit's field."""
+    year: list[int]
+    """Calendar year; the last planned one for `max_total_immigrants`."""
+    value: list[float]
+    """The objective's change per unit by which the limit rises in that year."""
+
+
+class Conflicts(Table):
+    """The limits that clash."""
+
+    constraint: list[str]
+    """The limit's field."""
+    nearest_value: list[float | None]
+    """In the limit's unit: what can be met in all years if it alone gives way; else null."""
+
+
+class PlanTables(TrajectoryTables):
+    """The tables of a plan."""
+
+    by_period: PlanByPeriod
+    admissions: Admissions
+    shadow_prices: ShadowPrices
+    tail: TrajectoryByYear
+    baseline: TrajectoryByYear
+    conflicts: Conflicts | None = None
+    quantiles: Quantiles | None = None
+
+
+class PlanResult(Findings[PlanSummary, PlanTables]):
+    """The optimal plan with its proof or, if no plan meets the limits, the nearest."""
+
+
+class FrontierSummary(ConflictSummary):
+    """The two ends of the frontier; null if the other limits clash."""
+
+    lowest_attainable_dependency_ratio: float | None = None
+    """The lowest cap that can be met."""
+    highest_dependency_ratio: float | None = None
+    """The lowest cap that needs no more immigrants than the other limits do."""
+    most_immigrants: float | None = None
+    """Persons over the planned years, at the lowest cap."""
+    fewest_immigrants: float | None = None
+    """Persons over the planned years, at the highest cap."""
+    optimality_gap: float | None = None
+    """Fraction: the largest of the points' gaps."""
+
+
+class FrontierPoints(Table):
+    """One optimal plan for each cap."""
+
+    max_dependency_ratio: list[float]
+    """Dependants per worker, at most, tail included."""
+    total_immigrants: list[float]
+    """Persons, over the planned years."""
+    objective_value: list[float]
+    """Persons, tail included: what each point minimises."""
+    population: list[float]
+    """Persons in `end_year`."""
+    foreign_born_share: list[float | None]
+    """Fraction of the population in `end_year`."""
+    shadow_price: list[float | None]
+    """Persons of `objective_value` per unit of the cap; at an end, towards the next point."""
+
+
+class FrontierTables(Output):
+    """The tables of a frontier."""
+
+    frontier: FrontierPoints
+
+
+class FrontierResult(Findings[FrontierSummary, FrontierTables]):
+    """What each cap on the dependency ratio costs in immigrants."""
+
+
+class LeversSummary(Output):
+    """The projection as it is, and each lever's change: null where none is enough."""
+
+    baseline_peak_dependency_ratio: float | None
+    """The highest ratio in the capped years."""
+    first_year_over_cap: int | None
+    """Null if the projection holds the cap as it is."""
+    extra_immigrants: float | None
+    """Persons a year, with today's ages."""
+    extra_immigrants_at_optimal_ages: float | None
+    """Persons a year."""
+    extra_pension_age: float | None
+    """Years."""
+    extra_total_fertility: float | None
+    """Children per woman; negative where fewer children hold the cap."""
+    extra_participation: float | None
+    """Fraction by which support rises at every age; null without weights."""
+
+
+class LeverTable(Table):
+    """The least change of each lever, in full from the first year."""
+
+    lever: list[str]
+    required_change: list[float | None]
+    """In `unit`; null if not attainable."""
+    unit: list[str]
+    attainable: list[bool]
+    """Whether any change of this lever alone holds the cap."""
+    peak_dependency_ratio: list[float | None]
+    """The highest ratio in the capped years, with the change."""
+
+
+class LeversByYear(Table):
+    """The projection as it is, and the pension age that would hold the cap."""
+
+    year: list[int]
+    """Calendar year."""
+    dependency_ratio: list[float | None]
+    """Dependants per worker, with no change."""
+    max_dependency_ratio: list[float | None]
+    """The cap; null where it does not hold."""
+    given_pension_age: list[float]
+    """Years."""
+    pension_age: list[float | None]
+    """Years: the age at which the ratio equals the cap; null if none, or with weights."""
+
+
+class OptimalAges(Table):
+    """The extra immigrants, at optimal ages."""
+
+    age: list[int]
+    """Completed years on arrival."""
+    immigrants: list[float]
+    """Persons a year."""
+
+
+class LeversTables(Output):
+    """The tables of a comparison of levers."""
+
+    levers: LeverTable
+    by_year: LeversByYear
+    optimal_ages: OptimalAges | None
+
+
+class LeversResult(Findings[LeversSummary, LeversTables]):
+    """What each lever alone must do to hold the cap."""

@@ -1,0 +1,43 @@
+"""The kinds that carry a population forward over calendar years."""
+
+from demopt.service.kinds.kind import Kind
+from demopt.service.kinds.projection import replacement, solve, story
+from demopt.service.kinds.projection.request import ProjectionRequest, ReplacementRequest
+from demopt.service.kinds.projection.result import ProjectionResult, ReplacementResult
+
+__all__ = ["PROJECTION", "REPLACEMENT"]
+
+
+PROJECTION = Kind(
+    name="projection",
+    title="A population year by year, under given rates and migration",
+    request=ProjectionRequest,
+    result=ProjectionResult,
+    example={
+        "kind": "projection",
+        "demography": {"country": "JPN", "year": 2025},
+        "end_year": 2070,
+    },
+    check=solve.check,
+    solve=solve.solve,
+    story=story.projection,
+    per_job=6,
+)
+
+
+REPLACEMENT = Kind(
+    name="replacement",
+    title="The immigrants of today's ages needed each year to hold a target",
+    request=ReplacementRequest,
+    result=ReplacementResult,
+    example={
+        "kind": "replacement",
+        "demography": {"country": "ITA", "year": 2025},
+        "end_year": 2070,
+        "target": "constant_working_age_population",
+    },
+    check=replacement.check,
+    solve=replacement.solve,
+    story=story.replacement,
+    per_job=6,
+)

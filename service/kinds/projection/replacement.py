@@ -1,0 +1,112 @@
+"""The kind ``replacement``: how many immigrants of today's ages hold a target each year."""
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress
+from demopt.core.demography.admission import current_inflow
+from demopt.core.demography.assembly import SEXES
+from demopt.core.demography.schedules import path_values
+from demopt.core.errors import InputError
+from demopt.core.projection import indicators
+from demopt.core.projection.indicators import Stock
+from demopt.core.projection.replacement import (
+    Replacement,
+    Target,
+    cap_on_ratio,
+    floor_on,
+    ratio_of,
+    replace,
+)
+from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.request import RatioCap, ReplacementRequest
+from demopt.service.kinds.projection.result import (
+    ImmigrantProfile,
+    ReplacementResult,
+    ReplacementSummary,
+    ReplacementTables,
+)
+from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
+from demopt.service.schema.schedules import to_path
+
+__all__ = ["check", "solve"]
+
+
+def _target(request: ReplacementRequest, model: TrajectoryModel) -> Target:
+    dynamics, target = model.dynamics, request.target
+    if isinstance(target, RatioCap):
+        caps = path_values(to_path(target.max_dependency_ratio), dynamics.years)
+        return cap_on_ratio(dynamics, caps)
+    if target == "constant_population":
+        return floor_on(dynamics, Stock.PERSONS, model.start)
+    if target == "constant_working_age_population":
+        return floor_on(dynamics, Stock.WORKING, model.start)
+    if (ratio := ratio_of(dynamics, model.start)) is None:
+        raise InputError(
+            "The starting population has no workers, so it has no dependency ratio to hold. "
+            'Give {"max_dependency_ratio": …} instead.',
+            "target",
+        )
+    return cap_on_ratio(dynamics, np.full(dynamics.years.size, ratio))
+
+
+def check(request: ReplacementRequest) -> tuple[TrajectoryModel, Array, Replacement]:
+    model = trajectory_model(request)
+    inflow = current_inflow(model.demography)
+    if inflow.sum() < 1e-9:
+        raise InputError(
+            f"There are no immigrants in {request.first_year} from whom to take the ages. Give "
+            'this schedule; {"rogers_castro": "labour", "total": 1} is a typical one.',
+            "demography",
+            "female",
+            "immigrants",
+        )
+    shares = inflow / inflow.sum()
+    profile = shares * model.dynamics.entry_shares(request.returns())
+    return model, shares, replace(model.dynamics, model.start, profile, _target(request, model))
+
+
+def _failures(replacement: Replacement, years: Array) -> list[str]:
+    causes = (
+        (
+            replacement.useless,
+            "a year's immigrants of today's ages bring it no nearer, because too few of them "
+            "are workers by then. Relax the target, or let the kind 'plan' choose the ages",
+        ),
+        (replacement.boundless, "the inflow needed has grown past counting. End earlier"),
+    )
+    return [
+        f"No inflow meets the target on 1 January {years[missed.argmax() + 1]:.0f}: {cause}. "
+        f"It is missed in {missed.sum()} of {missed.size} years, in which nobody is admitted."
+        for missed, cause in causes
+        if missed.any()
+    ]
+
+
+def solve(request: ReplacementRequest, progress: Progress) -> ReplacementResult:
+    model, shares, replacement = check(request)
+    trajectory = replacement.trajectory
+    stocks, flows = indicators.stocks(trajectory), indicators.flows(trajectory)
+    years, last = model.dynamics.years, model.dynamics.steps
+    missed = replacement.useless | replacement.boundless
+    sexes, ages = np.indices(shares.shape).reshape(2, -1)
+    return ReplacementResult(
+        summary=ReplacementSummary.of(
+            **summary_fields(years, stocks, flows, last),
+            feasible=not missed.any(),
+            first_infeasible_year=int(years[missed.argmax() + 1]) if missed.any() else None,
+            mean_annual_immigrants=flows.immigrants.mean(),
+        ),
+        tables=ReplacementTables(
+            by_year=by_year(years, stocks, flows, 0, last),
+            by_year_age=by_year_age(years, stocks, last),
+            profile=ImmigrantProfile.of(
+                sex=[SEXES[sex] for sex in sexes], age=ages, share=shares.ravel()
+            ),
+        ),
+        warnings=[*_failures(replacement, years), *model.warnings(flows)],
+        assumptions=[
+            *model.assumptions(),
+            f"Immigrants have the sexes and ages of those of {request.first_year}. They replace "
+            "the given immigrants and net migration; the emigration rates stay.",
+        ],
+    )

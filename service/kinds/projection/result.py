@@ -1,0 +1,172 @@
+"""The summaries and the tables of a population over time."""
+
+from typing import Literal
+
+from demopt.service.schema.results import Findings, Output, Table
+
+__all__ = [
+    "ImmigrantProfile",
+    "ProjectionResult",
+    "ProjectionSummary",
+    "ProjectionTables",
+    "Quantiles",
+    "ReplacementResult",
+    "ReplacementSummary",
+    "ReplacementTables",
+    "TrajectoryByYear",
+    "TrajectoryByYearAge",
+    "TrajectorySummary",
+    "TrajectoryTables",
+]
+
+
+class TrajectorySummary(Output):
+    """The population in `end_year`, and the run up to it. A ratio of nothing is null."""
+
+    population: float
+    """Persons."""
+    dependency_ratio: float | None
+    """Dependants per worker; with weights, need over support."""
+    young_dependency_ratio: float | None
+    """The part of the ratio from below the working ages."""
+    old_dependency_ratio: float | None
+    """The part of the ratio from above the working ages."""
+    mean_age: float | None
+    """Years."""
+    foreign_born_share: float | None
+    """Fraction of the population."""
+    peak_dependency_ratio: float | None
+    """The highest ratio on any 1 January, the first included."""
+    peak_year: int | None
+    """The first year with that ratio."""
+    total_immigrants: float
+    """Persons, over all years."""
+
+
+class TrajectoryByYear(Table):
+    """Stocks on 1 January, and flows during the year: null in the last row."""
+
+    year: list[int]
+    """Calendar year."""
+    population: list[float]
+    """Persons."""
+    working_age_population: list[float]
+    """Persons."""
+    dependency_ratio: list[float | None]
+    """Dependants per worker; with weights, need over support."""
+    young_dependency_ratio: list[float | None]
+    """The part of the ratio from below the working ages."""
+    old_dependency_ratio: list[float | None]
+    """The part of the ratio from above the working ages."""
+    mean_age: list[float | None]
+    """Years."""
+    median_age: list[float | None]
+    """Years."""
+    ageing_index: list[float | None]
+    """Persons aged 65 and over per person under 20."""
+    foreign_born: list[float]
+    """Persons."""
+    second_generation: list[float]
+    """Persons born in the country since the start, to a foreign-born mother."""
+    births: list[float | None]
+    """Persons a year, of the modelled sexes."""
+    deaths: list[float | None]
+    """Persons a year."""
+    immigrants: list[float | None]
+    """Persons a year, with net migration at the ages where it is positive."""
+    emigrants: list[float | None]
+    """Persons a year, with net migration at the ages where it is negative."""
+    total_fertility: list[float | None]
+    """Children per native woman."""
+    life_expectancy: list[float | None]
+    """Years at birth, of natives of the modelled sexes, leaving emigration out."""
+
+
+class TrajectoryByYearAge(Table):
+    """The population on each 1 January."""
+
+    year: list[int]
+    """Calendar year."""
+    sex: list[Literal["female", "male"]]
+    age: list[int]
+    """Completed years. The last age is the open group."""
+    population: list[float]
+    """Persons."""
+    foreign_born: list[float]
+    """Persons."""
+    second_generation: list[float]
+    """Persons."""
+
+
+class TrajectoryTables(Output):
+    """The tables of a population over time."""
+
+    by_year: TrajectoryByYear
+    by_year_age: TrajectoryByYearAge
+
+
+class Quantiles(Table):
+    """Each year's quantiles over the sampled futures, in the unit of the indicator."""
+
+    year: list[int]
+    """Calendar year."""
+    indicator: list[str]
+    """A stock on 1 January, or a level during the year."""
+    p05: list[float | None]
+    """In one future of twenty it is lower."""
+    p10: list[float | None]
+    """The lower end of the 80% interval."""
+    p50: list[float | None]
+    """The median."""
+    p90: list[float | None]
+    """The upper end of the 80% interval."""
+    p95: list[float | None]
+    """In one future of twenty it is higher."""
+
+
+class ProjectionSummary(TrajectorySummary):
+    """The projected population."""
+
+    emigration_shortfall: float
+    """Persons, over all years: net emigrants who could not leave because too few were there."""
+
+
+class ProjectionTables(TrajectoryTables):
+    """The tables of a projection."""
+
+    quantiles: Quantiles | None = None
+
+
+class ProjectionResult(Findings[ProjectionSummary, ProjectionTables]):
+    """A population year by year."""
+
+
+class ReplacementSummary(TrajectorySummary):
+    """The population with replacement migration."""
+
+    feasible: bool
+    """Whether the target is met in every year."""
+    first_infeasible_year: int | None
+    """The first 1 January on which no inflow of this profile meets the target."""
+    mean_annual_immigrants: float
+    """Persons a year."""
+
+
+class ImmigrantProfile(Table):
+    """The sexes and ages of each year's immigrants."""
+
+    sex: list[Literal["female", "male"]]
+    age: list[int]
+    """Completed years on arrival."""
+    share: list[float]
+    """Fraction of the immigrants."""
+
+
+class ReplacementTables(TrajectoryTables):
+    """The tables of a population with replacement migration."""
+
+    profile: ImmigrantProfile
+
+
+class ReplacementResult(Findings[ReplacementSummary, ReplacementTables]):
+    """The inflow that meets the target, and the population it leads to."""

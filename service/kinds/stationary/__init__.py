@@ -1,0 +1,68 @@
+"""The kinds about the long run under constant rates and constant immigration."""
+
+from demopt.core.stationary.crude import crude_path
+from demopt.core.stationary.optimum import optimal_profile
+from demopt.service.kinds.kind import Kind
+from demopt.service.kinds.stationary import crude, equilibrium, optimum, story
+from demopt.service.kinds.stationary.request import (
+    CrudeProjectionRequest,
+    EquilibriumRequest,
+    StationaryOptimumRequest,
+)
+from demopt.service.kinds.stationary.result import (
+    CrudeProjectionResult,
+    EquilibriumResult,
+    StationaryOptimumResult,
+)
+
+__all__ = ["CRUDE_PROJECTION", "EQUILIBRIUM", "STATIONARY_OPTIMUM"]
+
+
+STATIONARY_OPTIMUM = Kind(
+    name="stationary_optimum",
+    title="The age profile of immigrants that minimises the long-run dependency ratio",
+    request=StationaryOptimumRequest,
+    result=StationaryOptimumResult,
+    example={"kind": "stationary_optimum", "demography": {"country": "AUT"}},
+    check=lambda request: optimal_profile(optimum.formulate(request)[1]),
+    solve=optimum.solve,
+    story=story.optimum,
+    quick=lambda request: True,
+    per_job=50,
+)
+
+
+EQUILIBRIUM = Kind(
+    name="equilibrium",
+    title="The stationary population that today's rates and immigrants lead to",
+    request=EquilibriumRequest,
+    result=EquilibriumResult,
+    example={"kind": "equilibrium", "demography": {"country": "ITA"}},
+    check=equilibrium.check,
+    solve=equilibrium.solve,
+    story=story.equilibrium,
+    # With a starting population, the solve includes a projection over centuries.
+    quick=lambda request: request.demography.female.population is None,
+    per_job=3,
+)
+
+
+CRUDE_PROJECTION = Kind(
+    name="crude_projection",
+    title="Natives and immigrants over time, from crude birth and death rates",
+    request=CrudeProjectionRequest,
+    result=CrudeProjectionResult,
+    example={
+        "kind": "crude_projection",
+        "model": "assimilation",
+        "years": 100,
+        "immigrants": 250000,
+        "natives": {"population": 52000000, "birth_rate": 0.006, "death_rate": 0.012},
+        "foreign_born": {"population": 7000000, "birth_rate": 0.011, "death_rate": 0.02},
+    },
+    check=lambda request: crude_path(request.to_core(), request.years),
+    solve=crude.solve,
+    story=story.crude,
+    quick=lambda request: True,
+    per_job=100,
+)

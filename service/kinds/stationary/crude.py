@@ -1,0 +1,65 @@
+"""The kind ``crude_projection``: natives and immigrants over time, without age."""
+
+import numpy as np
+
+from demopt.core.arrays import Progress
+from demopt.core.stationary.crude import crude_limit, crude_path
+from demopt.service.kinds.assumptions import NOT_A_FORECAST
+from demopt.service.kinds.stationary.request import CrudeGroup, CrudeProjectionRequest
+from demopt.service.kinds.stationary.result import (
+    CrudeByYear,
+    CrudeProjectionResult,
+    CrudeSummary,
+    CrudeTables,
+)
+
+__all__ = ["solve"]
+
+# No country has recorded a crude birth rate above about 0.06.
+_UNUSUAL_BIRTH_RATE = 0.1
+_WHERE_CHILDREN_COUNT = {
+    "separate": "All descendants of immigrants are counted with the foreign-born, at their rates.",
+    "assimilation": "The children of immigrants are natives.",
+    "descendants": "The children of immigrants are a group of their own; theirs are natives.",
+}
+
+
+def solve(request: CrudeProjectionRequest, progress: Progress) -> CrudeProjectionResult:
+    groups = request.to_core()
+    path, limit = crude_path(groups, request.years), crude_limit(groups)
+    foreign_born, descendants, natives = path.T
+    population = path.sum(axis=1)
+    summary = CrudeSummary.of(
+        population=population[-1],
+        foreign_born_share=foreign_born[-1] / population[-1] if population[-1] else None,
+        equilibrium_population=None if limit is None else limit.sum(),
+        equilibrium_foreign_born_share=(
+            limit[0] / limit.sum() if limit is not None and limit.any() else None
+        ),
+    )
+    by_year = CrudeByYear.of(
+        year=np.arange(request.years + 1),
+        natives=natives,
+        foreign_born=foreign_born,
+        descendants=descendants,
+        population=population,
+    )
+    warnings = [
+        f"{name}.birth_rate is {group.birth_rate:g} per person-year, far above any country's. "
+        "If it is per cent, divide it by 100."
+        for name, group in request
+        if isinstance(group, CrudeGroup) and group.birth_rate > _UNUSUAL_BIRTH_RATE
+    ]
+    if limit is None:
+        warnings.append("The population grows without bound, so it has no equilibrium.")
+    return CrudeProjectionResult(
+        summary=summary,
+        tables=CrudeTables(by_year=by_year),
+        warnings=warnings,
+        assumptions=[
+            NOT_A_FORECAST,
+            "Crude rates and the inflow stay the same for ever, although a real population's crude "
+            "rates change as it ages.",
+            _WHERE_CHILDREN_COUNT[request.model],
+        ],
+    )

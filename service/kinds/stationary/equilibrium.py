@@ -1,0 +1,116 @@
+"""The kind ``equilibrium``: the stationary population that today's immigrants lead to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress
+from demopt.core.errors import InputError
+from demopt.core.stationary import structure
+from demopt.core.stationary.closed import closed_population, stable_structure
+from demopt.core.stationary.kernels import Quantity
+from demopt.core.stationary.settling import Settling
+from demopt.core.stationary.state import native_life, stationary_state, yearly_flows
+from demopt.service.kinds.stationary.approach import HORIZON, approach, starting_foreign_born
+from demopt.service.kinds.stationary.model import StationaryModel, summary_fields
+from demopt.service.kinds.stationary.request import EquilibriumRequest
+from demopt.service.kinds.stationary.result import (
+    ByArrivalAge,
+    EquilibriumByAge,
+    EquilibriumResult,
+    EquilibriumSummary,
+    EquilibriumTables,
+)
+
+__all__ = ["check", "solve"]
+
+_FEWEST_IMMIGRANTS = 1e-6
+
+
+def _rescaled_inflow(request: EquilibriumRequest, model: StationaryModel) -> Array:
+    total = float(model.inflow.sum())
+    if total < _FEWEST_IMMIGRANTS:
+        raise InputError(
+            "There are no immigrants, so the population dies out and has no equilibrium. Give "
+            "this schedule: total_immigrants and population_size only rescale it.",
+            "demography",
+            "female",
+            "immigrants",
+        )
+    if request.population_size is None:
+        return model.inflow * ((request.total_immigrants or total) / total)
+    size = float(stationary_state(model.kernels, model.inflow).totals[Quantity.PERSONS])
+    return model.inflow * (request.population_size / size)
+
+
+def check(request: EquilibriumRequest) -> None:
+    model = request.model()
+    _rescaled_inflow(request, model)
+    starting_foreign_born(request, model)
+
+
+def solve(request: EquilibriumRequest, progress: Progress) -> EquilibriumResult:
+    model = request.model()
+    natives, sex_ratio = model.generations[-1], model.demography.sex_ratio
+    state = stationary_state(model.kernels, _rescaled_inflow(request, model))
+    life, closed = native_life(natives, sex_ratio), closed_population(natives, sex_ratio)
+    replacement = stable_structure(natives, sex_ratio, 0.0)
+    population = state.population.sum(axis=(0, 1))
+    own = structure.age_structure(population, state.totals)
+    foreign_born, native_born = structure.totals_by_birthplace(model.kernels, state.inflow)
+    flows = yearly_flows(state, sex_ratio)
+    settling = approach(request, model, state)
+    summary = EquilibriumSummary.of(
+        **summary_fields(state, life),
+        births=flows.births,
+        deaths=flows.deaths,
+        emigrants=flows.emigrants,
+        ageing_index=own.ageing_index,
+        mean_age_foreign_born=structure.mean_age(foreign_born),
+        mean_age_native_born=structure.mean_age(native_born),
+        years_to_equilibrium=None if settling is None else settling.years,
+        intrinsic_growth_rate=closed.growth_rate,
+        halving_time=closed.halving_time,
+        closed_mean_age=closed.structure.mean_age,
+        closed_ageing_index=closed.structure.ageing_index,
+        closed_dependency_ratio=closed.structure.dependency_ratio,
+        replacement_mean_age=replacement.mean_age,
+        replacement_dependency_ratio=replacement.dependency_ratio,
+    )
+    first, second, later = state.population.sum(axis=1)
+    by_age = EquilibriumByAge.of(
+        age=np.arange(request.max_age),
+        immigrants=state.inflow.sum(axis=0),
+        population=population,
+        female_population=state.population[:, 0].sum(axis=0),
+        foreign_born=first,
+        second_generation=second,
+        later_generations=later,
+    )
+    outcomes = structure.totals_by_arrival_age(model.kernels, state.inflow)
+    by_arrival_age = ByArrivalAge.of(
+        age=np.arange(request.max_age),
+        population=outcomes[:, Quantity.PERSONS],
+        dependency_ratio=[structure.dependency_ratio(totals) for totals in outcomes],
+        mean_age=[structure.mean_age(totals) for totals in outcomes],
+    )
+    return EquilibriumResult(
+        summary=summary,
+        tables=EquilibriumTables(by_age=by_age, by_arrival_age=by_arrival_age),
+        warnings=[*model.warnings(life), *_gaps(own, settling)],
+        assumptions=request.assumptions(),
+    )
+
+
+def _gaps(own: structure.AgeStructure, settling: Settling | None) -> Iterator[str]:
+    if own.dependency_ratio is None:
+        yield (
+            "These immigrants sustain no workers, so the dependency ratio is undefined. Check "
+            "their ages against working_ages or weights."
+        )
+    if settling is not None and settling.years is None:
+        yield (
+            f"After {HORIZON:,} years the projected size or dependency ratio is still "
+            f"{settling.last_gap:,.1%} from this equilibrium, so years_to_equilibrium is null. The "
+            "kind 'projection' shows the path."
+        )

@@ -1,0 +1,107 @@
+"""The kind ``stationary_optimum``: the best ages for a constant inflow."""
+
+import numpy as np
+
+from demopt.core.arrays import Progress
+from demopt.core.demography.admission import admission_bounds, sex_mix
+from demopt.core.errors import InputError
+from demopt.core.stationary.kernels import Quantity
+from demopt.core.stationary.optimum import OptimalProfile, ProfileProblem, optimal_profile
+from demopt.core.stationary.state import native_life, stationary_state
+from demopt.service.kinds.stationary.model import StationaryModel, summary_fields
+from demopt.service.kinds.stationary.request import StationaryOptimumRequest
+from demopt.service.kinds.stationary.result import (
+    ProfileByAge,
+    StationaryOptimumResult,
+    StationaryOptimumSummary,
+    StationaryOptimumTables,
+)
+from demopt.service.schema.requests import to_bound
+
+__all__ = ["formulate", "solve"]
+
+
+def formulate(request: StationaryOptimumRequest) -> tuple[StationaryModel, ProfileProblem]:
+    """Turn a request whose data are inline into the core's problem."""
+    model = request.model()
+    target = request.population_size or request.total_immigrants or float(model.inflow.sum())
+    if target < 1e-6:
+        raise InputError(
+            "There are no immigrants to distribute over the ages. Give this schedule, or give "
+            "total_immigrants and an upper_bound.",
+            "demography",
+            "female",
+            "immigrants",
+        )
+    lower, upper = admission_bounds(
+        model.inflow.sum(axis=0),
+        model.demography.grid,
+        lower=to_bound(request.lower_bound),
+        upper=to_bound(request.upper_bound),
+        admission_ages=request.admission_range(),
+    )
+    return model, ProfileProblem(
+        kernels=model.kernels,
+        sex_mix=sex_mix(model.inflow, request.female_share),
+        lower=lower[0],
+        upper=upper[0],
+        target=target,
+        fixed_size=request.population_size is not None,
+    )
+
+
+def solve(request: StationaryOptimumRequest, progress: Progress) -> StationaryOptimumResult:
+    model, problem = formulate(request)
+    optimum = optimal_profile(problem)
+    life = native_life(model.generations[-1], model.demography.sex_ratio)
+    baseline = stationary_state(model.kernels, model.inflow)
+    population = optimum.state.population
+    summary = StationaryOptimumSummary.of(
+        **summary_fields(optimum.state, life),
+        policy="fixed_size" if problem.fixed_size else "fixed_inflow",
+        female_share=problem.sex_mix[0],
+        admitted_ages=optimum.admitted_ages,
+        threshold=optimum.threshold,
+        size_price=optimum.size_price,
+        newborn_value=optimum.newborn_value,
+        optimality_gap=optimum.gap,
+        baseline_dependency_ratio=baseline.ratio(Quantity.NEED, Quantity.SUPPORT),
+    )
+    by_age = ProfileByAge.of(
+        age=np.arange(request.max_age),
+        immigrants=optimum.immigrants,
+        lower_bound=problem.lower,
+        upper_bound=[bound if bound < np.inf else None for bound in problem.upper.tolist()],
+        baseline_immigrants=model.inflow.sum(axis=0),
+        population=population.sum(axis=(0, 1)),
+        female_population=population[:, 0].sum(axis=0),
+        foreign_born=population[0].sum(axis=0),
+        life_expectancy=life.remaining_years,
+        working_life_expectancy=life.remaining_working_years,
+        reproductive_value=life.reproductive_value,
+        marginal_value=optimum.direct_value + optimum.indirect_value,
+        direct_effect=optimum.direct_value,
+        indirect_effect=optimum.indirect_value,
+        sustained_population=problem.sustained[Quantity.PERSONS],
+        sustained_support=problem.sustained[Quantity.SUPPORT],
+        sustained_need=problem.sustained[Quantity.NEED],
+    )
+    return StationaryOptimumResult(
+        summary=summary,
+        tables=StationaryOptimumTables(by_age=by_age),
+        warnings=[*model.warnings(life), *_retirees(optimum, problem, request.working_ages[1])],
+        assumptions=request.assumptions(),
+    )
+
+
+def _retirees(optimum: OptimalProfile, problem: ProfileProblem, retirement: float) -> list[str]:
+    first = int(np.ceil(retirement))
+    old = [(max(start, first), end) for start, end in optimum.admitted_ages if end > first]
+    if problem.fixed_size or not old:
+        return []
+    count = (optimum.immigrants - problem.lower)[first:].sum()
+    return [
+        f"The optimum admits {count:,.0f} people a year aged {old[0][0]} or more. When a quota "
+        "must be filled, those with the fewest years left raise the ratio least: correct, but no "
+        "policy. Set admission_ages, or fix population_size instead of the inflow."
+    ]

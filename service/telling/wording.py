@@ -1,0 +1,53 @@
+"""Write fields' names and values for a reader."""
+
+from typing import Any
+
+__all__ = ["RATIO", "about", "count", "label", "written"]
+
+RATIO = "Dependants per worker"
+
+
+def label(name: str) -> str:
+    """Turn a field's name into words."""
+    return name.replace("_", " ").capitalize()
+
+
+def count(value: float) -> str:
+    """Round a number of persons for a sentence.
+
+    Examples
+    --------
+    >>> [count(value) for value in (58_934_000, 399_312, 86.63)]
+    ['58.9 million', '399,000', '86.6']
+    """
+    for size, word in ((1e12, None), (1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:.3g} {word}" if word else f"{value:.2e}"
+    return f"{float(f'{value:.3g}'):,g}"
+
+
+def about(ratio: float | None) -> str:
+    """Round a ratio for a sentence."""
+    return "undefined" if ratio is None else f"{ratio:.2f}"
+
+
+def written(value: Any) -> str:
+    """Write any value of a result, to the digits that matter.
+
+    Examples
+    --------
+    >>> [written(value) for value in (1234567.8, 0.912345, 2075, [[18, 37]], None, True)]
+    ['1,234,568', '0.9123', '2075', '[18, 37]', '–', 'yes']
+    """
+    if value is None or value == []:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {written(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        parts = [f"[{written(x)}]" if isinstance(x, list) else written(x) for x in value[:6]]
+        return ", ".join(parts + ["…"] * (len(value) > 6))
+    return str(value)

@@ -9,8 +9,8 @@ from demopt.core.demography import conversion
 from demopt.core.demography import schedules as core
 from demopt.core.demography.assembly import SEXES
 from demopt.core.errors import InputError, within
-from demopt.service.data.countries import FIRST_YEAR, LAST_YEAR, country_data, find_country
-from demopt.service.data.datasets import Dataset, FindDataset
+from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, find_country
+from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.schema.demography import DemographyBlock, SexBlock
 from demopt.service.schema.requests import DataNeeds
 from demopt.service.schema.schedules import to_schedule

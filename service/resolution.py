@@ -5,7 +5,7 @@ from typing import Any
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import SEXES
 from demopt.core.errors import InputError, within
-from demopt.service.data.countries import FIRST_YEAR, LAST_YEAR, country_data, find_country
+from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, find_country
 from demopt.service.own_data import STANDS_FOR
 from demopt.service.schema.demography import DemographyBlock, SexBlock
 from demopt.service.schema.requests import DataNeeds

@@ -11,11 +11,11 @@ from pydantic import BaseModel
 from demopt import __version__
 from demopt.core.arrays import Progress, ignore_progress
 from demopt.core.errors import InputError, suggestion, within
-from demopt.service.data.countries import LAST_YEAR, countries
-from demopt.service.data.datasets import FindDataset
+from demopt.service.countries.catalogue import LAST_YEAR, countries
 from demopt.service.kinds import KINDS, Kind
 from demopt.service.own_data import merge
 from demopt.service.problems import FieldProblem, RequestError
+from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution import resolve
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock
 from demopt.service.schema.horizon import LONGEST_HORIZON

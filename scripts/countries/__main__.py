@@ -1,4 +1,4 @@
-"""Write service/data/countries.json and countries.npz."""
+"""Write service/countries/countries.json and countries.npz."""
 
 import csv
 import json
@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from demopt.service.data.countries import FIRST_YEAR
-from demopt.service.data.country_credits import GrossImmigration
-from demopt.service.data.packing import PACKINGS
+from demopt.service.countries.catalogue import FIRST_YEAR
+from demopt.service.countries.credits import GrossImmigration
+from demopt.service.countries.packing import PACKINGS
 from scripts.countries import flows, rates
 from scripts.countries.cohorts import VitalRates
 from scripts.countries.grid import KNOTS
@@ -20,7 +20,7 @@ from scripts.countries.reconstruction import reconstruct
 from scripts.countries.wpp import Published, read_countries
 
 _HERE = Path(__file__).resolve().parent
-_TARGET = _HERE.parents[1] / "service" / "data"
+_TARGET = _HERE.parents[1] / "service" / "countries"
 
 
 def read_gross_immigration() -> dict[str, GrossImmigration]:

@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 
 from demopt.core.arrays import Array
 from demopt.core.demography.rogers_castro import RogersCastro
-from demopt.service.data.country_credits import GrossImmigration
+from demopt.service.countries.credits import GrossImmigration
 from scripts.countries.grid import YEARS, row
 
 # Fitted to the mean shares by sex and age of the immigrants of 2019 to Austria, Belgium,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from demopt.core.arrays import Array
-from demopt.service.data.countries import FIRST_YEAR, LAST_YEAR
+from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR
 
 YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
 TENTH_YEARS = YEARS[::10]

@@ -10,8 +10,8 @@ from demopt.core.demography.graduation import (
     split_rates,
 )
 from demopt.core.demography.life_table import person_years
-from demopt.service.data.countries import FIRST_YEAR
-from demopt.service.data.country_credits import FIRST_PROJECTED_YEAR
+from demopt.service.countries.catalogue import FIRST_YEAR
+from demopt.service.countries.credits import FIRST_PROJECTED_YEAR
 from scripts.countries.grid import (
     AGES,
     GROUP_STARTS,

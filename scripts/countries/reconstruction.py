@@ -9,8 +9,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.life_table import cumulative_hazard
-from demopt.service.data.countries import FIRST_YEAR
-from demopt.service.data.country_credits import FIRST_PROJECTED_YEAR
+from demopt.service.countries.catalogue import FIRST_YEAR
+from demopt.service.countries.credits import FIRST_PROJECTED_YEAR
 from scripts.countries.cohorts import VitalRates, meet, mid_year
 from scripts.countries.first_cohorts import cohort_factors
 from scripts.countries.flows import IMMIGRANT_SHARES

@@ -21,12 +21,12 @@ from demopt.service.api.errors import ApiError, bad_parameter
 from demopt.service.api.openapi import CSV, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
 from demopt.service.api.reading import Id, limited_stream, not_found, only_query
-from demopt.service.data.datasets import About, Dataset
-from demopt.service.data.reading.hints import MEASURES, UNITS, Hints, read_where
-from demopt.service.data.reading.reader import check_hints
-from demopt.service.data.reading.template import TEMPLATE
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.readers import read_apart
+from demopt.service.reading.datasets import About, Dataset
+from demopt.service.reading.hints import MEASURES, UNITS, Hints, read_where
+from demopt.service.reading.reader import check_hints
+from demopt.service.reading.template import TEMPLATE
 from demopt.service.settings import Settings
 from demopt.service.store.datasets import DatasetHead
 

@@ -10,9 +10,9 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from demopt.service.data.reading.hints import FileError, TooLargeError
 from demopt.service.jobs.failures import Problem, problem
 from demopt.service.problems import FieldProblem, MalformedJsonError, RequestError, json_pointer
+from demopt.service.reading.hints import FileError, TooLargeError
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.rows import KeyReusedError
 from demopt.service.store.turns import QueueFullError

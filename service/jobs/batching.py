@@ -8,9 +8,9 @@ from typing import Any
 from pydantic_core import to_json
 
 from demopt.core.errors import InputError
-from demopt.service.data.datasets import Dataset, FindDataset
 from demopt.service.kinds import KINDS
 from demopt.service.problems import FieldProblem, RequestError
+from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.scenarios import as_request_error, unknown_names
 from demopt.service.schema.batch import BatchRequest
 from demopt.service.schema.validation import validate

@@ -21,11 +21,11 @@ from pydantic_core import to_json
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import DemoptError
-from demopt.service.data.datasets import Dataset
 from demopt.service.jobs.confinement import cap_memory, exit_with_parent
 from demopt.service.jobs.failures import failure
 from demopt.service.logs import configure_logs
 from demopt.service.problems import RequestError
+from demopt.service.reading.datasets import Dataset
 from demopt.service.scenarios import prepare, run
 from demopt.service.settings import Settings
 from demopt.service.store.records import Outcome, Task

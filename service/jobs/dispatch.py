@@ -10,12 +10,12 @@ from uuid import uuid4
 import sqlalchemy as sa
 from pydantic_core import to_json
 
-from demopt.service.data.datasets import Dataset
 from demopt.service.jobs.batching import divide
 from demopt.service.jobs.endings import Endings
 from demopt.service.jobs.queue import Queue
 from demopt.service.jobs.worker import Worker
 from demopt.service.json_text import read_json
+from demopt.service.reading.datasets import Dataset
 from demopt.service.scenarios import prepare
 from demopt.service.settings import Settings
 from demopt.service.store.batches import Batch, BatchStore

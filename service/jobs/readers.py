@@ -6,9 +6,9 @@ import signal
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from demopt.service.data.datasets import Dataset, read_dataset
-from demopt.service.data.reading.hints import FileError, Hints, TooLargeError
 from demopt.service.jobs.confinement import cap_memory, exit_with_parent
+from demopt.service.reading.datasets import Dataset, read_dataset
+from demopt.service.reading.hints import FileError, Hints, TooLargeError
 from demopt.service.settings import Settings
 
 __all__ = ["read_apart"]

@@ -7,10 +7,10 @@ from importlib.resources import files
 from fastapi import APIRouter, HTTPException, Request, Response
 from jinja2 import Environment
 
-from demopt.service.data.countries import countries
-from demopt.service.data.reading.hints import MEASURES, UNITS
+from demopt.service.countries.catalogue import countries
 from demopt.service.exports.report import PLOTLY_STYLES, SCRIPTS, asset
 from demopt.service.kinds import KINDS
+from demopt.service.reading.hints import MEASURES, UNITS
 
 __all__ = ["router"]
 

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from demopt.core.demography.life_table import life_expectancy, person_years
-from demopt.service.data.countries import countries, country_data, find_country
+from demopt.service.countries.catalogue import countries, country_data, find_country
 from tests.builders.populations import solve
 from tests.shared import read_rows
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.errors import InputError
-from demopt.service.data.countries import (
+from demopt.service.countries.catalogue import (
     FIRST_YEAR,
     LAST_YEAR,
     countries,
@@ -170,7 +170,7 @@ def test_a_crisis_stays_in_its_own_year(code, year):
 
 def test_loading_needs_no_heavy_library():
     program = (
-        "import sys; from demopt.service.data.countries import *;"
+        "import sys; from demopt.service.countries.catalogue import *;"
         "country_data(find_country('AT'), 2025, 2100);"
         "sys.exit(bool({'scipy', 'pandas', 'h5py'} & set(sys.modules)))"
     )

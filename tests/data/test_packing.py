@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from demopt.service.data.packing import PACKINGS
+from demopt.service.countries.packing import PACKINGS
 
 
 @settings(deadline=None, derandomize=True)

@@ -10,8 +10,8 @@ from pathlib import Path
 from hypothesis import given
 from hypothesis import strategies as st
 
-from demopt.service.data.reading.hints import FileError, Hints
-from demopt.service.data.reading.reader import read_file
+from demopt.service.reading.hints import FileError, Hints
+from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
 from tests.reading import dialects
 

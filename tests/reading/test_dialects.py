@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from demopt.service.data.reading.hints import FileError, Hints
-from demopt.service.data.reading.reader import read_file
+from demopt.service.reading.hints import FileError, Hints
+from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
 from tests.reading import dialects
 from tests.reading.schedules import by_age

@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pytest
 
-from demopt.service.data.reading.hints import FileError, Hints
-from demopt.service.data.reading.reader import read_file
+from demopt.service.reading.hints import FileError, Hints
+from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
 from tests.reading.schedules import by_age
 from tests.shared import ABSENT, SHARED

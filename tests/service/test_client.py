@@ -12,7 +12,7 @@ import pytest
 
 import demopt
 from demopt.client_results import Batch
-from demopt.service.data.reading.template import TEMPLATE
+from demopt.service.reading.template import TEMPLATE
 from tests.packaging.programs import run
 from tests.servers import environment, running_server
 from tests.service.support import AUSTRIA

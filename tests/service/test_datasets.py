@@ -12,8 +12,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from demopt.service.data.datasets import read_dataset
-from demopt.service.data.reading.hints import (
+from demopt.service.reading.datasets import read_dataset
+from demopt.service.reading.hints import (
     MOST_COLUMNS,
     MOST_UNPACKED_BYTES,
     Hints,
@@ -278,7 +278,7 @@ def test_a_file_past_a_limit_is_refused(client, make, cause):
 
 def test_too_many_rows_are_refused(monkeypatch):
     """With a lower limit, as millions of rows take too long."""
-    monkeypatch.setattr("demopt.service.data.reading.hints.MOST_ROWS", 100)
+    monkeypatch.setattr("demopt.service.reading.hints.MOST_ROWS", 100)
     with pytest.raises(TooLargeError, match="over 100 rows"):
         read_dataset(io.BytesIO(table("sex,population", "male,5")), Hints(), None)
 

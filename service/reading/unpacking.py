@@ -12,9 +12,9 @@ from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from demopt.service.data.reading.cubes import PC_AXIS, json_stat_sheets, pc_axis_sheet
-from demopt.service.data.reading.delimited import delimited_sheet
-from demopt.service.data.reading.hints import (
+from demopt.service.reading.cubes import PC_AXIS, json_stat_sheets, pc_axis_sheet
+from demopt.service.reading.delimited import delimited_sheet
+from demopt.service.reading.hints import (
     MOST_COLUMNS,
     MOST_SHEETS,
     MOST_UNPACKED_BYTES,
@@ -23,7 +23,7 @@ from demopt.service.data.reading.hints import (
     NoTableError,
     TooLargeError,
 )
-from demopt.service.data.reading.sheets import Cell, Row, Sheet
+from demopt.service.reading.sheets import Cell, Row, Sheet
 
 __all__ = ["DAMAGE", "open_sheets"]
 

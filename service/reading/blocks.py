@@ -10,11 +10,11 @@ from demopt.core.demography import conversion
 from demopt.core.demography.plausibility import HIGHEST_TOTAL_FERTILITY, check_schedule
 from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
 from demopt.core.errors import InputError
-from demopt.service.data.reading.hints import FileError, Hints, Notes, listed
-from demopt.service.data.reading.labels import Period
-from demopt.service.data.reading.parts import Key, Part
-from demopt.service.data.reading.series import GapError, Series, choose_mark, read_series
-from demopt.service.data.reading.vocabulary import has
+from demopt.service.reading.hints import FileError, Hints, Notes, listed
+from demopt.service.reading.labels import Period
+from demopt.service.reading.parts import Key, Part
+from demopt.service.reading.series import GapError, Series, choose_mark, read_series
+from demopt.service.reading.vocabulary import has
 
 __all__ = ["build_block"]
 

@@ -1,6 +1,6 @@
 """The built-in countries, read from the two files beside this module.
 
-``scripts/countries`` builds the files, and docs/data.md gives the method.
+``scripts/countries`` builds the files, and the docs on the built-in data give the method.
 """
 
 import json
@@ -15,8 +15,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.errors import InputError, suggestion
-from demopt.service.data.country_credits import GrossImmigration, notes, sources
-from demopt.service.data.packing import PACKINGS
+from demopt.service.countries.credits import GrossImmigration, notes, sources
+from demopt.service.countries.packing import PACKINGS
 
 __all__ = [
     "FIRST_YEAR",
@@ -31,7 +31,7 @@ __all__ = [
 FIRST_YEAR = 1950
 LAST_YEAR = 2100
 
-_FOLDER = files("demopt.service.data")
+_FOLDER = files("demopt.service.countries")
 _LONGEST_NAME = 100
 _SPELLINGS = {"st": "saint", "the": "", "and": ""}
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from demopt.core.errors import InputError
-from demopt.service.data.reading.blocks import build_block
-from demopt.service.data.reading.hints import (
+from demopt.service.reading.blocks import build_block
+from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
     UNITS,
@@ -16,10 +16,10 @@ from demopt.service.data.reading.hints import (
     choose,
     listed,
 )
-from demopt.service.data.reading.observations import Findings, observe
-from demopt.service.data.reading.selection import select
-from demopt.service.data.reading.unpacking import DAMAGE, open_sheets
-from demopt.service.data.reading.vocabulary import plain
+from demopt.service.reading.observations import Findings, observe
+from demopt.service.reading.selection import select
+from demopt.service.reading.unpacking import DAMAGE, open_sheets
+from demopt.service.reading.vocabulary import plain
 
 __all__ = ["Reading", "check_hints", "read_file"]
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from demopt.service.data.reading.labels import Age, age_of, period_of
-from demopt.service.data.reading.numbers import is_missing, looks_numeric
-from demopt.service.data.reading.vocabulary import has, plain, without
+from demopt.service.reading.labels import Age, age_of, period_of
+from demopt.service.reading.numbers import is_missing, looks_numeric
+from demopt.service.reading.vocabulary import has, plain, without
 
 __all__ = ["AgeAxis", "age_in_header", "find_ages", "names_ages"]
 

@@ -9,16 +9,16 @@ from math import inf
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.service.data.reading.hints import FileError, Hints, Notes, choose
-from demopt.service.data.reading.labels import OPEN, TOTAL, Age
-from demopt.service.data.reading.numbers import (
+from demopt.service.reading.hints import FileError, Hints, Notes, choose
+from demopt.service.reading.labels import OPEN, TOTAL, Age
+from demopt.service.reading.numbers import (
     decimal_mark,
     is_missing,
     is_open_to_doubt,
     number_of,
 )
-from demopt.service.data.reading.parts import Part
-from demopt.service.data.reading.sheets import text_of
+from demopt.service.reading.parts import Part
+from demopt.service.reading.sheets import text_of
 
 __all__ = ["RATES", "GapError", "Series", "choose_mark", "read_series"]
 

@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from demopt.service.data.reading.hints import (
+from demopt.service.reading.hints import (
     Notes,
     choose,
     listed,
 )
-from demopt.service.data.reading.labels import Period
-from demopt.service.data.reading.observations import (
+from demopt.service.reading.labels import Period
+from demopt.service.reading.observations import (
     Context,
     Observation,
 )
-from demopt.service.data.reading.vocabulary import has, plain, without
+from demopt.service.reading.vocabulary import has, plain, without
 
 __all__ = ["Key", "Part", "labels_of", "one_series_each"]
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from demopt.service.data.reading.hints import (
+from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
     FileError,
@@ -12,15 +12,15 @@ from demopt.service.data.reading.hints import (
     choose,
     listed,
 )
-from demopt.service.data.reading.labels import TOTAL, Period, period_of, sex_of
-from demopt.service.data.reading.numbers import is_missing
-from demopt.service.data.reading.observations import (
+from demopt.service.reading.labels import TOTAL, Period, period_of, sex_of
+from demopt.service.reading.numbers import is_missing
+from demopt.service.reading.observations import (
     Findings,
     country_code,
     same_country,
 )
-from demopt.service.data.reading.parts import Key, Part, labels_of, one_series_each
-from demopt.service.data.reading.vocabulary import has, plain
+from demopt.service.reading.parts import Key, Part, labels_of, one_series_each
+from demopt.service.reading.vocabulary import has, plain
 
 __all__ = ["select"]
 

@@ -8,15 +8,15 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from demopt.core.errors import InputError
-from demopt.service.data.countries import find_country
-from demopt.service.data.reading import hints as limits
-from demopt.service.data.reading.heading import Facts, Figures, facts_in
-from demopt.service.data.reading.hints import ALL_COUNTRIES, FileError, Hints, Notes, TooLargeError
-from demopt.service.data.reading.labels import NO_AGE, TOTAL, Age, Period, age_of, period_in, sex_of
-from demopt.service.data.reading.layout import Layout, find_layout
-from demopt.service.data.reading.numbers import looks_numeric
-from demopt.service.data.reading.sheets import Cell, Row, Sheet, text_of
-from demopt.service.data.reading.vocabulary import has, plain
+from demopt.service.countries.catalogue import find_country
+from demopt.service.reading import hints as limits
+from demopt.service.reading.heading import Facts, Figures, facts_in
+from demopt.service.reading.hints import ALL_COUNTRIES, FileError, Hints, Notes, TooLargeError
+from demopt.service.reading.labels import NO_AGE, TOTAL, Age, Period, age_of, period_in, sex_of
+from demopt.service.reading.layout import Layout, find_layout
+from demopt.service.reading.numbers import looks_numeric
+from demopt.service.reading.sheets import Cell, Row, Sheet, text_of
+from demopt.service.reading.vocabulary import has, plain
 
 __all__ = ["Context", "Findings", "Observation", "country_code", "observe", "same_country"]
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import prod
 from typing import Any
 
-from demopt.service.data.reading.hints import MOST_ROWS, FileError, NoTableError, TooLargeError
-from demopt.service.data.reading.sheets import Cell, Row, Sheet
+from demopt.service.reading.hints import MOST_ROWS, FileError, NoTableError, TooLargeError
+from demopt.service.reading.sheets import Cell, Row, Sheet
 
 __all__ = ["PC_AXIS", "json_stat_sheets", "pc_axis_sheet"]
 

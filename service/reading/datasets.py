@@ -8,9 +8,9 @@ from pydantic import BaseModel, Field
 from pydantic_core import from_json
 
 from demopt.core.errors import InputError
-from demopt.service.data.reading.hints import Hints, listed
-from demopt.service.data.reading.observations import same_country
-from demopt.service.data.reading.reader import read_file
+from demopt.service.reading.hints import Hints, listed
+from demopt.service.reading.observations import same_country
+from demopt.service.reading.reader import read_file
 
 __all__ = ["About", "Dataset", "FindDataset", "read_dataset"]
 

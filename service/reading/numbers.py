@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from demopt.service.data.reading.sheets import Cell
+from demopt.service.reading.sheets import Cell
 
 __all__ = ["decimal_mark", "is_missing", "is_open_to_doubt", "looks_numeric", "number_of"]
 

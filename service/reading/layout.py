@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from demopt.service.data.reading.age_axis import AgeAxis, age_in_header, find_ages, names_ages
-from demopt.service.data.reading.heading import (
+from demopt.service.reading.age_axis import AgeAxis, age_in_header, find_ages, names_ages
+from demopt.service.reading.heading import (
     Facts,
     Figures,
     facts_in,
@@ -13,11 +13,11 @@ from demopt.service.data.reading.heading import (
     split_head,
     title_facts,
 )
-from demopt.service.data.reading.hints import Hints, NoTableError
-from demopt.service.data.reading.labels import age_of, period_in, period_of, sex_of
-from demopt.service.data.reading.numbers import is_missing, looks_numeric
-from demopt.service.data.reading.sheets import Sheet
-from demopt.service.data.reading.vocabulary import has, plain, without
+from demopt.service.reading.hints import Hints, NoTableError
+from demopt.service.reading.labels import age_of, period_in, period_of, sex_of
+from demopt.service.reading.numbers import is_missing, looks_numeric
+from demopt.service.reading.sheets import Sheet
+from demopt.service.reading.vocabulary import has, plain, without
 
 __all__ = ["Layout", "find_layout"]
 

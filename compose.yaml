@@ -1,4 +1,4 @@
-# PostgreSQL, the API and workers. docs/operations.md has the steps:
+# PostgreSQL, the API and workers. docs/guides/production.md has the steps:
 #   export POSTGRES_PASSWORD=...
 #   docker compose run --rm -T api demopt keys create NAME
 #   docker compose up --detach --scale worker=4

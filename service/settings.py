@@ -30,7 +30,7 @@ def _lower(text: object) -> object:
 
 
 class Settings(BaseSettings):
-    """What an operator can set; docs/api.md describes each."""
+    """What an operator can set; docs/reference/api.md describes each."""
 
     model_config = SettingsConfigDict(
         env_prefix="DEMOPT_", env_ignore_empty=True, frozen=True, allow_inf_nan=False

@@ -35,6 +35,10 @@ curl() {
 """
 
 
+def relative_path(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 class Reader:
     """Someone who follows one page from top to bottom, in an empty folder."""
 
@@ -118,12 +122,12 @@ def reader(url, tmp_path, monkeypatch):
     return Reader(url, tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=relative_path)
 def test_page(page, reader):
-    reader.follow(page.read_text(encoding="utf-8"), page.name)
+    reader.follow(page.read_text(encoding="utf-8"), relative_path(page))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=relative_path)
 def test_links_lead_to_files(page):
     prose = FENCE.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\(([\w./-]+)(?:#[^)]*)?\)", re.sub(r"`[^`]*`", "", prose))

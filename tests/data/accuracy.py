@@ -1,6 +1,6 @@
 """Measure the built-in countries against the UN's yearly, single-age figures.
 
-``python -m tests.data.accuracy`` prints the figures of docs/data.md.
+``python -m tests.data.accuracy`` prints the figures of docs/methods/validation.md.
 """
 
 from functools import cache

@@ -1,4 +1,4 @@
-"""The comparisons in docs/equilibrium.md are what the product gives today."""
+"""The comparisons in docs/methods/validation.md are what the product gives today."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from tests.builders.populations import solve, table
 from tests.shared import read_columns
 
 KIND = "equilibrium"
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "equilibrium.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "methods" / "validation.md"
 PROFILES = {
     "A1": [67.5, 21.2, 7.4, 2.6, 1.3],
     "A2": [40.5, 43.8, 3.9, 3.2, 8.6],

@@ -1,4 +1,4 @@
-"""The table of results in docs/group_control.md is what the product gives today."""
+"""The table of results in docs/methods/validation.md is what the product gives today."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from tests.builders.canada_groups import canada_fit_request
 from tests.builders.group_policies import PAPER_CASES, RATES
 from tests.builders.populations import table
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "group_control.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "methods" / "validation.md"
 
 
 def rounded(persons, digits):
@@ -28,7 +28,7 @@ def test_the_papers_cases(column):
     stopped = policy["year"][policy["immigrants"] < 100][0]
     intake = results[2].tables["policy"]["immigrants"]
 
-    lines = PAGE.read_text(encoding="utf-8").split("beside ours")[1].splitlines()
+    lines = PAGE.read_text(encoding="utf-8").split("# Steering Canada")[1].splitlines()
     header, _, *rows = (line.strip("| ").split(" | ") for line in lines if line.startswith("|"))
     assert [row[header.index(column)] for row in rows] == [
         f"{low['years_at_cap']:.1f}",

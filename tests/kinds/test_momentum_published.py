@@ -1,4 +1,4 @@
-"""The figures and claims in docs/momentum.md are what the product gives today."""
+"""The figures and claims in the manual are what the product gives today."""
 
 from pathlib import Path
 
@@ -9,13 +9,14 @@ from tests.builders.populations import solve, table
 from tests.oracles import casadi_momentum
 
 KIND = "momentum_control"
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "momentum.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "methods" / "validation.md"
+REFERENCE = PAGE.parents[1] / "reference" / "momentum.md"
 STARTS = [5, 2.5, 0.75, 0.5]
 
 
-def documented(label):
+def documented(label, page=PAGE):
     """The other cells of the one table row that starts with ``label``."""
-    lines = PAGE.read_text(encoding="utf-8").splitlines()
+    lines = page.read_text(encoding="utf-8").splitlines()
     (row,) = (line for line in lines if line.startswith(f"| {label} |"))
     return row.strip("| ").split(" | ")[1:]
 
@@ -24,7 +25,7 @@ def test_niger_and_korea():
     blocks = [{"country": code, "year": 2025} for code in ("NER", "KOR")]
     summaries = [solve("momentum", block, transition_years=40).summary for block in blocks]
     for field in ("momentum", "keyfitz_momentum", "gradual_momentum"):
-        assert documented(f"`{field}`")[1:] == [f"{summary[field]:.2f}" for summary in summaries]
+        assert documented(f"`{field}`", REFERENCE)[1:] == [f"{s[field]:.2f}" for s in summaries]
 
 
 @pytest.mark.parametrize("rate", STARTS)

@@ -18,7 +18,7 @@ LOWEST_PEAK = {"objective": "min_peak_dependency", "peak_from_year": 2035}
 WORKERS = {"name": "workers", "female": hump(101, 20, 40, 1), "male": hump(101, 20, 40, 2)}
 FAMILIES = {"name": "families", "female": hump(101, 0, 50, 1), "male": hump(101, 0, 50, 1)}
 COUNTRIES = ("Italy", "Germany", "Japan", "South Korea", "Canada", "Nigeria")
-MANUAL = Path(__file__).parents[2] / "docs" / "plan.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "guides" / "planning.md"
 
 
 def plan(**fields):

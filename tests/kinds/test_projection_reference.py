@@ -1,6 +1,6 @@
 """The kinds ``projection`` and ``replacement`` against official and textbook figures.
 
-``python -m tests.kinds.test_projection_reference`` prints the figures of docs/projection.md.
+``python -m tests.kinds.test_projection_reference`` prints figures of docs/methods/validation.md.
 """
 
 from functools import cache

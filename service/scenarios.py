@@ -13,10 +13,9 @@ from demopt.core.arrays import Progress, ignore_progress
 from demopt.core.errors import InputError, suggestion, within
 from demopt.service.countries.catalogue import LAST_YEAR, countries
 from demopt.service.kinds import KINDS, Kind
-from demopt.service.own_data import merge
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import FindDataset
-from demopt.service.resolution import resolve
+from demopt.service.resolution import no_datasets, resolve
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock
 from demopt.service.schema.horizon import LONGEST_HORIZON
 from demopt.service.schema.requests import DataNeeds, Request
@@ -69,15 +68,8 @@ class CountryList(BaseModel):
     items: list[CountryName]
 
 
-def _no_datasets(dataset_id: str) -> None:
-    raise InputError(
-        "Datasets are kept by a server. Send this request to it, or give the schedules inline: "
-        "`demopt data read FILE` prints them."
-    )
-
-
 def prepare(
-    document: Any, find_dataset: FindDataset = _no_datasets, most_years: int = LONGEST_HORIZON
+    document: Any, find_dataset: FindDataset = no_datasets, most_years: int = LONGEST_HORIZON
 ) -> Prepared:
     """Validate a request, resolve its data and check it, or raise `RequestError`."""
     with as_request_error():
@@ -89,13 +81,9 @@ def prepare(
             raise InputError(
                 f"This spans {years:,} years; the limit is {most_years:,}. {cure}", field
             )
-        if (block := request.demography_block()) is not None and block.needs_merging():
+        if (block := request.demography_block()) is not None and block.needs_resolving():
             with within("demography"):
-                inputs = document | {"demography": merge(block, request.data_needs(), find_dataset)}
-            request = validate(kind.request, inputs)
-        if (block := request.demography_block()) is not None and block.country is not None:
-            with within("demography"):
-                inputs = document | {"demography": resolve(block, request.data_needs())}
+                inputs = resolve(block, request.data_needs(), find_dataset).applied_to(document)
             request = validate(kind.request, inputs)
         kind.check(request)
     return Prepared(kind.name, request.name, document, inputs, kind.quick(request))
@@ -116,7 +104,7 @@ def run(inputs: dict[str, Any], progress: Progress = ignore_progress) -> Result:
     with as_request_error():
         kind = _kind_of(inputs)
         request: Request = validate(kind.request, inputs)
-        findings = kind.solve(request, progress)
+        findings = kind.solve(kind.build(request), progress)
     block = request.demography_block() or DemographyBlock()
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
     tables = {
@@ -144,10 +132,10 @@ def country_block(code: str, year: int = DEFAULT_YEAR, until: int | None = None)
         if until is not None and not year <= until <= LAST_YEAR:
             raise InputError(f"Give a year from {year} to {LAST_YEAR}, not {until}.", "until")
         block = validate(DemographyBlock, {"country": code})
-        return resolve(block, DataNeeds(year, until or year))
+        return resolve(block, DataNeeds(year, until or year)).demography
 
 
-def _kind_of(document: Any) -> Kind[Any]:
+def _kind_of(document: Any) -> Kind[Any, Any, Any]:
     if not isinstance(document, dict):
         raise InputError('A request is a JSON object, such as {"kind": …, "demography": …}.')
     name = document.get("kind")

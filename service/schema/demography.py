@@ -150,6 +150,10 @@ class DemographyBlock(Input):
                 raise InputError("Give births under 'female', by mother's age.", "male", "births")
         return self
 
+    def needs_resolving(self) -> bool:
+        """Tell whether anything stands between this block and a model."""
+        return self.country is not None or self.needs_merging()
+
     def needs_merging(self) -> bool:
         """Tell whether there are datasets, totals or counts of events, which no model takes."""
         given = {name for sex in (self.female, self.male) if sex for name in sex.given()}

@@ -126,7 +126,7 @@ def _model(request):
     projection = ProjectionRequest.model_validate(fields)
     if projection.demography.country is not None:
         gross_flows = DataNeeds(projection.first_year, projection.last_year)
-        fields["demography"] = resolve(projection.demography, gross_flows)
+        fields["demography"] = resolve(projection.demography, gross_flows).demography
         projection = ProjectionRequest.model_validate(fields)
     return trajectory_model(projection)
 

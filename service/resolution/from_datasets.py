@@ -1,0 +1,92 @@
+"""What a request's datasets give for its years."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from typing import Any
+
+from demopt.core.errors import InputError, within
+from demopt.service.reading.datasets import FindDataset
+from demopt.service.resolution.layers import (
+    SEXES_AND_TOTAL,
+    STOCKS,
+    BySex,
+    Layer,
+    Origin,
+    overlay,
+    sourced,
+)
+from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.requests import DataNeeds
+
+__all__ = ["DatasetLayer", "from_datasets"]
+
+
+@dataclass(frozen=True)
+class DatasetLayer(Layer):
+    """The datasets together, and whether any of them names the request's country."""
+
+    holds_country: bool = False
+
+
+def from_datasets(
+    block: DemographyBlock, needs: DataNeeds, find_dataset: FindDataset
+) -> DatasetLayer:
+    """Lay each of the block's datasets over those before it."""
+    schedules: BySex = {}
+    sources: list[str] = []
+    notes: list[str] = []
+    holds_country = False
+    for index, dataset_id in enumerate(block.datasets):
+        with within("datasets", index):
+            dataset = find_dataset(dataset_id)
+            if dataset is None:
+                cure = "GET /v1/datasets lists those there are."
+                raise InputError(f"There is no such dataset. {cure}")
+            layer = _for_the_years(dataset.block(block.country), needs, dataset_id)
+        name = dataset.about.name or dataset_id
+        schedules = overlay(schedules, layer.schedules)
+        sources.append(f"Dataset {name}, SHA-256 {dataset.about.sha256}")
+        notes += [note for note in layer.notes if note not in notes]
+        if block.country is not None and dataset.holds(block.country):
+            holds_country = True
+        elif block.country and dataset.about.countries:
+            notes.append(f"The dataset {name} is of {dataset.about.countries[0]}.")
+    return DatasetLayer(schedules, tuple(sources), tuple(notes), holds_country)
+
+
+def _for_the_years(stored: dict[str, Any], needs: DataNeeds, dataset_id: str) -> Layer:
+    """Take the stocks of the first year, and the rates that span the years."""
+    first = needs.first_year
+    schedules: BySex = {}
+    notes = []
+    for sex in SEXES_AND_TOTAL:
+        picked = {}
+        for name, schedule in stored.get(sex, {}).items():
+            if name not in STOCKS:
+                picked[name] = _spanning(schedule, needs)
+                continue
+            year = stored.get("year")
+            if years := _years_of(schedule):
+                year = min(years, key=lambda other: abs(other - first))
+                schedule = schedule["values"][years.index(year)]
+            picked[name] = schedule
+            if year not in (None, first):
+                notes.append(
+                    f"A dataset's {name} of {year} is taken as that of {first}, which it lacks."
+                )
+        schedules[sex] = sourced(picked, Origin("dataset", dataset_id))
+    return Layer(schedules, notes=tuple(dict.fromkeys(notes)))
+
+
+def _spanning(schedule: Any, needs: DataNeeds) -> Any:
+    """Keep the years that the request covers, and the nearest one on either side."""
+    years = _years_of(schedule)
+    if not years:
+        return schedule
+    start = max(bisect_right(years, needs.first_year) - 1, 0)
+    stop = bisect_left(years, needs.last_year) + 1
+    return {"years": years[start:stop], "values": schedule["values"][start:stop]}
+
+
+def _years_of(schedule: Any) -> list[float] | None:
+    return schedule.get("years") if isinstance(schedule, dict) else None

@@ -6,7 +6,7 @@ from itertools import product
 
 from benchmarks.timing import compare, report
 from demopt.core.groups.control import optimal_policy
-from demopt.service.kinds.groups.control_model import problem_of
+from demopt.service.kinds.groups.control import build
 from demopt.service.kinds.groups.request import GroupControlRequest
 from tests.builders.group_policies import PAPER_CASES
 from tests.oracles import casadi_groups
@@ -17,7 +17,7 @@ CONTROLS = ("flows", "rates")
 
 
 def solve(request):
-    return optimal_policy(problem_of(request, request.group_model()))
+    return optimal_policy(build(request).problem)
 
 
 def main() -> None:

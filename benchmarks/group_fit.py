@@ -5,7 +5,7 @@ from functools import partial
 
 from benchmarks.timing import compare, report
 from demopt.core.groups.fit import fit_rates
-from demopt.service.kinds.groups.fit import fit_problem
+from demopt.service.kinds.groups.fit import build
 from demopt.service.kinds.groups.request import GroupFitRequest
 from tests.builders.canada_groups import STAND_IN_RATES
 from tests.builders.group_records import drifting_rates, record
@@ -30,7 +30,7 @@ CASES = {
 
 
 def solve(request):
-    return fit_rates(fit_problem(GroupFitRequest.model_validate(request))[1])
+    return fit_rates(build(GroupFitRequest.model_validate(request)).problem)
 
 
 def main() -> None:

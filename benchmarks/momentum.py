@@ -6,8 +6,7 @@ from itertools import product
 
 from benchmarks.timing import compare, report
 from demopt.core.momentum.control import optimal_control
-from demopt.service.kinds.momentum.control import costs_of
-from demopt.service.kinds.momentum.model import closed_model
+from demopt.service.kinds.momentum.control import build
 from demopt.service.kinds.momentum.request import MomentumControlRequest
 from tests.builders.populations import gompertz, hump
 from tests.oracles import casadi_momentum
@@ -20,8 +19,8 @@ BASE = {"kind": "momentum_control", "net_reproduction_rate": 2.5, "max_age": 100
 
 
 def solve(request):
-    model = closed_model(request)
-    return optimal_control(model.cohorts, request.years, costs_of(request, model))
+    model = build(request)
+    return optimal_control(model.population.cohorts, request.years, model.costs)
 
 
 def main() -> None:

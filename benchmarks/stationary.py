@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.timing import compare, report
 from demopt.core.stationary.knapsack import minimise_ratio
-from demopt.service.kinds.stationary.optimum import formulate
+from demopt.service.kinds.stationary.optimum import build
 from demopt.service.kinds.stationary.request import StationaryOptimumRequest
 from demopt.service.scenarios import prepare
 from tests.oracles.ratio_lp import solve_with_highs
@@ -18,7 +18,7 @@ def main() -> None:
     for policy, fields in POLICIES.items():
         request = {"kind": "stationary_optimum", "demography": {"country": "AUT"}, **fields}
         inputs = StationaryOptimumRequest.model_validate(prepare(request).inputs)
-        problem = formulate(inputs)[1].as_ratio_problem()
+        problem = build(inputs).problem.as_ratio_problem()
         assert math.isclose(minimise_ratio(problem).ratio, solve_with_highs(problem), rel_tol=1e-9)
         solvers = partial(minimise_ratio, problem), partial(solve_with_highs, problem)
         ours, highs = compare(*solvers, repeats=30, calls=20)

@@ -1,4 +1,9 @@
-"""The two steps of every scenario: prepare a request, then run it."""
+"""From a request to its result.
+
+A scenario that is queued takes two steps in two processes: the API calls `prepare`, and a solver
+calls `run`. A process that is sent a request and solves it too calls `answer`, which needs no
+check and hands the validated request straight to its kind.
+"""
 
 import hashlib
 from collections.abc import Iterator
@@ -23,8 +28,10 @@ from demopt.service.schema.results import Provenance, Result
 from demopt.service.schema.validation import problems_of, validate
 
 __all__ = [
+    "Answered",
     "CountryList",
     "Prepared",
+    "answer",
     "as_request_error",
     "country_block",
     "country_list",
@@ -55,6 +62,14 @@ class Prepared:
     quick: bool
 
 
+@dataclass(frozen=True)
+class Answered:
+    """A result, and the request with all its data inline that gives it."""
+
+    inputs: dict[str, Any]
+    result: Result
+
+
 class CountryName(BaseModel):
     """A built-in country: its ISO 3166 alpha-3 code and its name."""
 
@@ -74,37 +89,52 @@ def prepare(
     """Validate a request, resolve its data and check it, or raise `RequestError`."""
     with as_request_error():
         kind = _kind_of(document)
-        request: Request = validate(kind.request, document)
-        inputs, (field, years) = document, request.horizon()
-        if years > most_years:
-            cure = "Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS."
-            raise InputError(
-                f"This spans {years:,} years; the limit is {most_years:,}. {cure}", field
-            )
-        if (block := request.demography_block()) is not None and block.needs_resolving():
-            with within("demography"):
-                inputs = resolve(block, request.data_needs(), find_dataset).applied_to(document)
-            request = validate(kind.request, inputs)
+        request, inputs = _resolved(kind, document, find_dataset, most_years)
         kind.check(request)
     return Prepared(kind.name, request.name, document, inputs, kind.quick(request))
 
 
-def unknown_names(document: Any) -> list[FieldProblem]:
-    """Return the fields that a request of this kind cannot have, whatever their values."""
-    try:
-        with as_request_error():
-            validate(_kind_of(document).request, document)
-    except RequestError as error:
-        return [fault for fault in error.errors if fault.detail.startswith("Unknown field")]
-    return []
-
-
 def run(inputs: dict[str, Any], progress: Progress = ignore_progress) -> Result:
-    """Solve the ``inputs`` of a prepared request."""
+    """Solve the ``inputs`` of a prepared request, or raise `RequestError`."""
     with as_request_error():
         kind = _kind_of(inputs)
         request: Request = validate(kind.request, inputs)
-        findings = kind.solve(kind.build(request), progress)
+        return _solve(kind, request, progress)
+
+
+def answer(
+    document: Any,
+    progress: Progress = ignore_progress,
+    find_dataset: FindDataset = no_datasets,
+    most_years: int = LONGEST_HORIZON,
+) -> Answered:
+    """Validate a request, resolve its data and solve it, or raise `RequestError`."""
+    with as_request_error():
+        kind = _kind_of(document)
+        request, inputs = _resolved(kind, document, find_dataset, most_years)
+        return Answered(inputs, _solve(kind, request, progress))
+
+
+def _resolved(
+    kind: Kind[Any, Any, Any], document: dict[str, Any], find_dataset: FindDataset, most_years: int
+) -> tuple[Request, dict[str, Any]]:
+    """Return a request with all its data inline: as its kind's type, and as JSON."""
+    request: Request = validate(kind.request, document)
+    inputs = document
+    field, years = request.horizon()
+    if years > most_years:
+        cure = "Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS."
+        raise InputError(f"This spans {years:,} years; the limit is {most_years:,}. {cure}", field)
+    if (block := request.demography_block()) is not None and block.needs_resolving():
+        with within("demography"):
+            inputs = resolve(block, request.data_needs(), find_dataset).applied_to(document)
+        # Resolving gives plain JSON, and schedules from several sources may not fit together.
+        request = validate(kind.request, inputs)
+    return request, inputs
+
+
+def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> Result:
+    findings = kind.solve(kind.build(request), progress)
     block = request.demography_block() or DemographyBlock()
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
     tables = {
@@ -119,6 +149,16 @@ def run(inputs: dict[str, Any], progress: Progress = ignore_progress) -> Result:
         assumptions=findings.assumptions,
         provenance=Provenance(version=__version__, sources=block.sources, input_hash=digest),
     )
+
+
+def unknown_names(document: Any) -> list[FieldProblem]:
+    """Return the fields that a request of this kind cannot have, whatever their values."""
+    try:
+        with as_request_error():
+            validate(_kind_of(document).request, document)
+    except RequestError as error:
+        return [fault for fault in error.errors if fault.detail.startswith("Unknown field")]
+    return []
 
 
 def country_list() -> CountryList:

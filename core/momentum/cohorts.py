@@ -42,6 +42,15 @@ class Cohorts:
     women: Women
     steps: int
 
+    def __post_init__(self) -> None:
+        maternity = self.women.maternity
+        if isinstance(maternity, np.ndarray) and maternity[0] > 0:
+            raise InputError(
+                "Girls under 1 bear children here. If the list starts at a later age, put a zero "
+                'for each age before it, or give {"ages", "values"}.',
+                *("demography", "female", "fertility"),
+            )
+
     @cached_property
     def _hazard(self) -> Array:
         return np.repeat(self.women.hazard / self.steps, self.steps)
@@ -59,12 +68,6 @@ class Cohorts:
         if not isinstance(maternity, np.ndarray):
             nodes = np.arange(self.survival.size + 1)
             return np.asarray(np.maximum(1 - np.abs(nodes - maternity * self.steps), 0.0))
-        if maternity[0] > 0:
-            raise InputError(
-                "Girls under 1 bear children here. If the list starts at a later age, put a zero "
-                'for each age before it, or give {"ages", "values"}.',
-                *("demography", "female", "fertility"),
-            )
         mass = self.survival * np.repeat(maternity, self.steps)
         return np.convolve(mass / mass.sum(), [0.5, 0.5])
 

@@ -13,7 +13,7 @@ from demopt.core.momentum.newton_steps import FineSteps, dense_step, unpenalised
 from demopt.core.momentum.objective import Costs, Objective, Path, on_nodes
 from demopt.core.momentum.renewal import WIDEST_RANGE
 
-__all__ = ["Control", "optimal_control", "straight_path"]
+__all__ = ["Control", "optimal_control", "require_mothers", "straight_path"]
 
 MOST_ITERATIONS = 400
 _SMALLEST_STEP = 1e-10
@@ -29,17 +29,22 @@ class Control:
     converged: bool
 
 
-def straight_path(cohorts: Cohorts, years: int, costs: Costs) -> Path:
-    """Return the path of constant effort, or raise `InputError` if it cannot be counted."""
-    objective = Objective(cohorts, years, costs)
-    with np.errstate(all="ignore"):
-        path = Path(
-            objective, np.linspace(np.log(cohorts.women.reproduction), 0, objective.steps + 1)
-        )
+def require_mothers(cohorts: Cohorts) -> None:
+    """Raise `InputError` if no woman at the start can still bear children."""
     if not cohorts.history @ cohorts.legacy > 0:
         raise InputError(
             "No woman is young enough to bear children, so fertility has nothing to steer.",
             *("demography", "female", "population"),
+        )
+
+
+def straight_path(cohorts: Cohorts, years: int, costs: Costs) -> Path:
+    """Return the path of constant effort, or raise `InputError` if it cannot be counted."""
+    require_mothers(cohorts)
+    objective = Objective(cohorts, years, costs)
+    with np.errstate(all="ignore"):
+        path = Path(
+            objective, np.linspace(np.log(cohorts.women.reproduction), 0, objective.steps + 1)
         )
     if not (1 / WIDEST_RANGE < path.births.max() < WIDEST_RANGE and path.cost < WIDEST_RANGE**2):
         raise InputError(

@@ -15,10 +15,16 @@ import numpy as np
 from demopt.core.arrays import Array, Indices
 from demopt.core.errors import InputError, SolverError
 
-__all__ = ["RatioOptimum", "RatioProblem", "minimise_ratio", "ratio_bound_holds"]
+__all__ = ["RatioOptimum", "RatioProblem", "minimise_ratio", "ratio_bound_holds", "require_support"]
 
 _ROUNDS = 200
 _ROUNDING = 1e-14
+# Support below this share of the budget leaves the ratio undefined.
+_LEAST_SUPPORT = 1e-12
+_NO_WORKERS = (
+    "No profile within the bounds gives any workers, so the dependency ratio is undefined. "
+    "Admit younger ages, or check working_ages and weights."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +69,18 @@ class _Filling(NamedTuple):
     rest: float
 
 
+def require_support(problem: RatioProblem) -> None:
+    """Refuse, without solving, a problem that has no support even where the budget buys most."""
+    per_cost = problem.support / problem.cost
+    order = np.argsort(-per_cost)
+    spare = max(problem.budget - float(problem.cost @ problem.lower), 0.0)
+    room = (problem.upper - problem.lower) * problem.cost
+    spent = np.diff(np.minimum(room[order].cumsum(), spare), prepend=0.0)
+    most = problem.support @ problem.lower + per_cost[order] @ spent
+    if most <= _LEAST_SUPPORT * problem.budget:
+        raise InputError(_NO_WORKERS, "admission_ages")
+
+
 def minimise_ratio(problem: RatioProblem) -> RatioOptimum:
     """Solve a problem whose budget is attainable. At most one entry is off its bounds.
 
@@ -89,18 +107,14 @@ def minimise_ratio(problem: RatioProblem) -> RatioOptimum:
         last, rest = order.item(edge), spare - spent
         needed += fixed_need + rest * need.item(last)
         supported += fixed_support + rest * support.item(last)
-        defined = supported > 1e-12 * problem.budget
+        defined = supported > _LEAST_SUPPORT * problem.budget
         return _Filling(needed / supported if defined else inf, order[:edge], last, rest)
 
     # Any start converges, and the ratio of everything allowed is a close one.
     _, all_need, all_support = whole.sum(axis=1).tolist()
     best = fill(need * all_support - support * all_need)
     if best.ratio == inf and (best := fill(-support)).ratio == inf:
-        raise InputError(
-            "No profile within the bounds gives any workers, so the dependency ratio is "
-            "undefined. Admit younger ages, or check working_ages and weights.",
-            "admission_ages",
-        )
+        raise InputError(_NO_WORKERS, "admission_ages")
     for _ in range(_ROUNDS):
         trial = fill(need - best.ratio * support)
         if trial.ratio >= best.ratio * (1 - _ROUNDING):

@@ -123,7 +123,7 @@ def _schemas() -> dict[str, Any]:
     }
 
 
-def _scenario_model(kind: Kind[Any], state: type[BaseModel]) -> type[BaseModel]:
+def _scenario_model(kind: Kind[Any, Any, Any], state: type[BaseModel]) -> type[BaseModel]:
     members: dict[str, Any] = {
         "kind": (Literal[kind.name], ...),
         "request": (kind.request, Field(description="The request, as it was sent.")),

@@ -1,11 +1,37 @@
 """A request with its result, and the story that its kind tells of them."""
 
+from dataclasses import dataclass
+from typing import Any
+
 from demopt.service.kinds import KINDS
 from demopt.service.telling.charts import Chart, line
-from demopt.service.telling.story import Solved, Story
+from demopt.service.telling.story import Story
 from demopt.service.telling.wording import label, written
 
 __all__ = ["Solved", "story_of"]
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A request as it was sent, and its result as JSON."""
+
+    request: dict[str, Any]
+    result: dict[str, Any]
+
+    @property
+    def kind(self) -> str:
+        """The kind's name."""
+        return str(self.request["kind"])
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The result's scalars."""
+        return dict(self.result["summary"])
+
+    @property
+    def tables(self) -> dict[str, dict[str, list[Any]]]:
+        """The result's tables."""
+        return dict(self.result["tables"])
 
 
 def story_of(solved: Solved) -> Story:
@@ -13,7 +39,9 @@ def story_of(solved: Solved) -> Story:
     kind = KINDS.get(solved.kind)
     if kind is None or kind.story is None:
         return _every_column(solved)
-    return kind.story(solved)
+    request = kind.request.model_validate(solved.request)
+    result = kind.result.model_validate(solved.result)
+    return kind.story(request, result)
 
 
 def _every_column(solved: Solved) -> Story:

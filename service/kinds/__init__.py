@@ -4,7 +4,7 @@ Each family of kinds has a folder. Its ``__init__`` declares the kinds, and besi
 
 - ``request.py`` and ``result.py``: what is sent and what is answered
 - ``model.py``: the request laid out for the core, as far as the family shares it
-- a module for each kind, which solves it (``solve.py`` for the family's namesake)
+- a module for each kind, with its ``build`` and ``solve`` (``solve.py`` for the family's namesake)
 - ``story.py``: each kind's finding and charts
 
 A new kind is declared in its family, and listed below.
@@ -17,7 +17,7 @@ from demopt.service.kinds.kind import Kind
 
 __all__ = ["KINDS", "Kind"]
 
-_ALL: list[Kind[Any]] = [
+_ALL: list[Kind[Any, Any, Any]] = [
     stationary.STATIONARY_OPTIMUM,
     stationary.EQUILIBRIUM,
     stationary.CRUDE_PROJECTION,

@@ -1,7 +1,6 @@
 """Population pyramids by origin, with a slider for the year."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,14 +14,21 @@ _MOST_FRAMES = 101
 _ORIGINS = {"Foreign-born": ORANGE, "Their children": COLOURS[4], "Everyone else": BLUE}
 
 
-def pyramid_over_time(table: Mapping[str, Sequence[Any]]) -> Chart:
-    """Draw a table by year, age and perhaps sex and origin. It opens at the last year."""
-    years = sorted(set(table["year"]))
-    shape = len(years), len(set(table.get("sex", ["female"]))), -1
-    total = np.reshape(table["population"], shape)
-    parts = [
-        np.reshape(table[n], shape) for n in ("foreign_born", "second_generation") if n in table
-    ]
+def pyramid_over_time(
+    year: Sequence[int],
+    population: Sequence[float],
+    *,
+    sexes: int = 1,
+    origins: Sequence[Sequence[float]] = (),
+) -> Chart:
+    """Draw the columns of a table by year, sex and age. It opens at the last year.
+
+    ``origins`` are the foreign-born and their children, if the table tells them apart.
+    """
+    years = sorted(set(year))
+    shape = len(years), sexes, -1
+    total = np.reshape(population, shape)
+    parts = [np.reshape(column, shape) for column in origins]
     counts = np.stack([*parts, total - sum(parts)], axis=1)
     shown = np.unique(np.linspace(0, len(years) - 1, _MOST_FRAMES).round().astype(int))
     chart = pyramid("Population by age", counts[-1], float(total.max()))

@@ -1,34 +1,10 @@
-"""A result, and what a reader is told about it."""
+"""What a reader is told about a result."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from demopt.service.telling.charts import Chart
 
-__all__ = ["Solved", "Story"]
-
-
-@dataclass(frozen=True)
-class Solved:
-    """A request as it was sent, and its result as JSON."""
-
-    request: dict[str, Any]
-    result: dict[str, Any]
-
-    @property
-    def kind(self) -> str:
-        """The kind's name."""
-        return str(self.request["kind"])
-
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The result's scalars."""
-        return dict(self.result["summary"])
-
-    @property
-    def tables(self) -> dict[str, dict[str, list[Any]]]:
-        """The result's tables."""
-        return dict(self.result["tables"])
+__all__ = ["Story"]
 
 
 @dataclass(frozen=True)

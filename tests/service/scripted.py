@@ -76,6 +76,7 @@ if __name__ in ("__main__", "__mp_main__"):
         result=ScriptedResult,
         example={"kind": "scripted", "folder": "."},
         check=lambda request: None,
+        build=lambda request: request,
         solve=solve,
         quick=lambda request: not request.hold,
     )

@@ -1,10 +1,6 @@
 """The kinds about three age groups: children, adults and seniors."""
 
-from demopt.core.arrays import ignore_progress
-from demopt.core.groups.fit import first_trial
-from demopt.core.groups.misfit import Misfit
 from demopt.service.kinds.groups import control, fit, projection, story
-from demopt.service.kinds.groups.control_model import problem_of
 from demopt.service.kinds.groups.request import (
     GroupControlRequest,
     GroupFitRequest,
@@ -26,7 +22,8 @@ GROUP_PROJECTION = Kind(
     request=GroupProjectionRequest,
     result=GroupProjectionResult,
     example={"kind": "group_projection", "demography": {"country": "CAN"}, "years": 25},
-    check=lambda request: projection.solve(request, ignore_progress),
+    check=projection.build,
+    build=projection.build,
     solve=projection.solve,
     story=story.projection,
     quick=lambda request: True,
@@ -49,7 +46,8 @@ GROUP_FIT = Kind(
             "seniors": [1762410, 1807417, 1854964],
         },
     },
-    check=lambda request: first_trial(Misfit(fit.fit_problem(request)[1])),
+    check=fit.check,
+    build=fit.build,
     solve=fit.solve,
     story=story.fit,
     per_job=4,
@@ -68,7 +66,8 @@ GROUP_CONTROL = Kind(
         "max_immigration_rate": 0.02,
         "target": {"lower": 44_000_000, "upper": 45_000_000},
     },
-    check=lambda request: problem_of(request, request.group_model()),
+    check=control.build,
+    build=control.build,
     solve=control.solve,
     story=story.control,
     per_job=4,

@@ -1,6 +1,7 @@
 """The kind ``group_control``: immigration and job creation that steer a population to a band."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from demopt.core.groups.control import first_infeasible_node, optimal_policy
 from demopt.core.groups.control_problem import Course, Problem, step_means
 from demopt.core.groups.rates import IMMIGRATION
 from demopt.service.kinds.groups.control_model import at_nodes, problem_of
-from demopt.service.kinds.groups.model import summary_fields
+from demopt.service.kinds.groups.model import GroupModel, horizon_model, summary_fields
 from demopt.service.kinds.groups.request import GroupControlRequest, JobCreation
 from demopt.service.kinds.groups.result import (
     GroupControlByYear,
@@ -21,7 +22,7 @@ from demopt.service.kinds.groups.result import (
 )
 from demopt.service.schema.results import known
 
-__all__ = ["solve"]
+__all__ = ["GroupControlModel", "build", "solve"]
 
 _AT_CAP = 0.99
 _COARSE = 1e-3
@@ -35,9 +36,27 @@ _ASSUMPTIONS = [
 _JOBS_ASSUMPTION = "Jobs are never lost: when a worker retires or leaves, another adult takes over."
 
 
-def solve(request: GroupControlRequest, progress: Progress) -> GroupControlResult:
-    model = request.group_model()
-    problem, starts = problem_of(request, model), slice(None, None, request.steps_per_year)
+@dataclass(frozen=True)
+class GroupControlModel:
+    """A request, its groups, and the problem on its grid."""
+
+    request: GroupControlRequest
+    population: GroupModel
+    problem: Problem
+
+
+def build(request: GroupControlRequest) -> GroupControlModel:
+    """Lay out a request whose data are inline."""
+    model = horizon_model(request)
+    return GroupControlModel(request, model, problem_of(request, model))
+
+
+def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
+    """Find the optimal policy or, if none is feasible, the one that comes closest."""
+    request = built.request
+    model = built.population
+    problem = built.problem
+    starts = slice(None, None, request.steps_per_year)
     if (node := first_infeasible_node(problem)) is None:
         optimum = optimal_policy(problem, progress)
         course = optimum.course

@@ -1,14 +1,16 @@
 """The kind ``group_fit``: the rates that reproduce a record of children, adults and seniors."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError
-from demopt.core.groups.fit import Fit, fit_rates
+from demopt.core.groups.fit import Fit, first_trial, fit_rates
 from demopt.core.groups.identification import NOISE, WEAK, Identification, identify
-from demopt.core.groups.misfit import FitProblem
+from demopt.core.groups.misfit import FitProblem, Misfit
 from demopt.core.groups.rates import GROUPS, HIGHEST_RATE, RATES, VITAL_RATES
-from demopt.service.kinds.groups.model import GroupModel
+from demopt.service.kinds.groups.model import GroupModel, group_model
 from demopt.service.kinds.groups.request import GroupFitRequest
 from demopt.service.kinds.groups.result import (
     FitErrors,
@@ -19,24 +21,38 @@ from demopt.service.kinds.groups.result import (
     GroupsByYear,
 )
 
-__all__ = ["fit_problem", "fit_result", "solve"]
+__all__ = ["GroupFitModel", "build", "check", "solve"]
 
 _MOST_UNKNOWNS = 1200
 _LEAST_PRIOR = 1e-6
 _POOR_FIT = 0.01
 
 
-def fit_problem(request: GroupFitRequest) -> tuple[GroupModel, FitProblem]:
+@dataclass(frozen=True)
+class GroupFitModel:
+    """A request's groups with their priors, and the record to match."""
+
+    population: GroupModel
+    problem: FitProblem
+
+
+def check(request: GroupFitRequest) -> None:
+    """Refuse priors that are missing or overflow. A record is short, so one pass is cheap."""
+    first_trial(Misfit(build(request).problem))
+
+
+def build(request: GroupFitRequest) -> GroupFitModel:
     """Lay out a request whose data are inline."""
     observed = request.observed.counts()
-    years, names = len(observed) - 1, [name for name in RATES if name in request.estimate]
+    years = len(observed) - 1
+    names = [name for name in RATES if name in request.estimate]
     if not request.constant and years * len(names) > _MOST_UNKNOWNS:
         raise InputError(
             f"{len(names)} rates over {years} years make {years * len(names):,} unknowns, and the "
             f"limit is {_MOST_UNKNOWNS:,}. Estimate fewer rates, or fit the record in parts.",
             "estimate",
         )
-    model = request.lay_out(years, observed[0])
+    model = group_model(request, years, observed[0])
     for name in names:
         if (low := model.rates[:, RATES.index(name)] < _LEAST_PRIOR).any():
             raise InputError(
@@ -50,7 +66,7 @@ def fit_problem(request: GroupFitRequest) -> tuple[GroupModel, FitProblem]:
         model.warnings.append(f"Bounds on rates not estimated are ignored: {', '.join(unused)}.")
     if request.demography is not None:
         model.assumptions.append("The demography block gives priors and known rates, not counts.")
-    return model, FitProblem(
+    problem = FitProblem(
         observed=observed,
         rates=model.rates,
         estimated=np.array([RATES.index(name) for name in names]),
@@ -58,16 +74,16 @@ def fit_problem(request: GroupFitRequest) -> tuple[GroupModel, FitProblem]:
         prior_weight=request.prior_weight,
         constant=request.constant,
     )
+    return GroupFitModel(model, problem)
 
 
-def solve(request: GroupFitRequest, progress: Progress) -> GroupFitResult:
-    model, problem = fit_problem(request)
-    return fit_result(model, fit_rates(problem, progress))
-
-
-def fit_result(model: GroupModel, fit: Fit) -> GroupFitResult:
-    """Report a fit in persons."""
-    best, misfit, found = fit.best, fit.misfit, identify(fit)
+def solve(built: GroupFitModel, progress: Progress) -> GroupFitResult:
+    """Fit the rates, and report the fit in persons."""
+    model = built.population
+    fit = fit_rates(built.problem, progress)
+    best = fit.best
+    misfit = fit.misfit
+    found = identify(fit)
     counts = best.counts * misfit.size
     counts[0] = model.initial
     errors = np.ma.masked_invalid(counts - misfit.problem.observed)

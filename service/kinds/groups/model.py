@@ -6,19 +6,14 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.groups.rates import GROUPS
+from demopt.core.demography.assembly import SEXES, assemble
+from demopt.core.demography.starting_population import grid_for
+from demopt.core.errors import within
+from demopt.core.groups.rates import GROUPS, RATES, by_year, groups_of
+from demopt.service.kinds.assumptions import NOT_A_FORECAST
+from demopt.service.kinds.groups.request import GroupsHorizonRequest, GroupsRequest
 
-__all__ = ["GroupModel", "summary_fields"]
-
-
-def summary_fields(counts: Array, immigrants: float) -> dict[str, Any]:
-    """Return the fields of `GroupsSummary`, from the counts by year."""
-    children, adults, seniors = counts[-1]
-    return {f"final_{group}": count for group, count in zip(GROUPS, counts[-1], strict=True)} | {
-        "final_total": counts[-1].sum(),
-        "final_dependency_ratio": (children + seniors) / adults if adults > 1e-100 else None,
-        "total_immigrants": immigrants,
-    }
+__all__ = ["GroupModel", "group_model", "horizon_model", "summary_fields"]
 
 
 @dataclass(frozen=True)
@@ -36,3 +31,57 @@ class GroupModel:
         columns = dict(zip(GROUPS, counts.T, strict=True))
         year = self.first_year + np.arange(len(counts))
         return {"year": year, **columns, "total": counts.sum(axis=1)}
+
+
+def group_model(request: GroupsRequest, years: int, initial: Array | None) -> GroupModel:
+    """Return the start and the rates of a request whose data are inline."""
+    given = request.rates.given()
+    sizes = np.zeros(3)
+    defaults = np.zeros(len(RATES))
+    warnings = []
+    assumptions = [
+        NOT_A_FORECAST,
+        "Everyone in a group (ages 0 to 14, 15 to 64, 65 and over) has the same rates, "
+        "immigrants included. Rates are constant within each year.",
+    ]
+    if request.demography is not None:
+        statistics = request.demography.to_core()
+        year = request.first_year
+        populations = {s: e.population for s, e in zip(SEXES, statistics.sexes, strict=False)}
+        with within("demography"):
+            grid = grid_for(populations, year, year)
+            sizes, defaults = groups_of(assemble(statistics, grid))
+        warnings += grid.warnings()
+        if len(populations) == 1:
+            warnings.append("The demography block holds women only, and so do its groups.")
+        if given:
+            warnings.append(f"These rates replace the demography block's: {', '.join(given)}.")
+        if len(given) < len(RATES):
+            assumptions.append(
+                f"Rates from the demography block are those of {year} in every year, although "
+                "real ones change as the ages within each group shift."
+            )
+    elif missing := [name for name in RATES[:6] if name not in given]:
+        warnings.append(f"These rates are not given, and count as 0: {', '.join(missing)}.")
+    columns = [by_year(given.get(n, d), years) for n, d in zip(RATES, defaults, strict=True)]
+    start = sizes if initial is None else initial
+    return GroupModel(request.first_year, start, np.stack(columns, axis=1), warnings, assumptions)
+
+
+def horizon_model(request: GroupsHorizonRequest) -> GroupModel:
+    """Return the start and the rates over the horizon."""
+    counts = None if request.initial is None else np.array([n for _, n in request.initial], float)
+    model = group_model(request, request.years, counts)
+    if counts is not None and request.demography is not None:
+        model.warnings.append("'initial' replaces the demography block's population.")
+    return model
+
+
+def summary_fields(counts: Array, immigrants: float) -> dict[str, Any]:
+    """Return the fields of `GroupsSummary`, from the counts by year."""
+    children, adults, seniors = counts[-1]
+    return {f"final_{group}": count for group, count in zip(GROUPS, counts[-1], strict=True)} | {
+        "final_total": counts[-1].sum(),
+        "final_dependency_ratio": (children + seniors) / adults if adults > 1e-100 else None,
+        "total_immigrants": immigrants,
+    }

@@ -2,7 +2,7 @@
 
 from demopt.core.arrays import Progress
 from demopt.core.groups.rates import IMMIGRATION, simulate
-from demopt.service.kinds.groups.model import summary_fields
+from demopt.service.kinds.groups.model import GroupModel, horizon_model, summary_fields
 from demopt.service.kinds.groups.request import GroupProjectionRequest
 from demopt.service.kinds.groups.result import (
     GroupProjectionResult,
@@ -11,11 +11,16 @@ from demopt.service.kinds.groups.result import (
     GroupsSummary,
 )
 
-__all__ = ["solve"]
+__all__ = ["build", "solve"]
 
 
-def solve(request: GroupProjectionRequest, progress: Progress) -> GroupProjectionResult:
-    model = request.group_model()
+def build(request: GroupProjectionRequest) -> GroupModel:
+    """Lay out a request whose data are inline."""
+    return horizon_model(request)
+
+
+def solve(model: GroupModel, progress: Progress) -> GroupProjectionResult:
+    """Follow the groups year by year."""
     counts, person_years = simulate(model.initial, model.rates)
     immigrants = float((model.rates[:, IMMIGRATION] * person_years).sum())
     return GroupProjectionResult(

@@ -2,16 +2,10 @@
 
 from typing import Annotated, Literal, Self, TypeAlias
 
-import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from demopt.core.arrays import Array
-from demopt.core.demography.assembly import SEXES, assemble
-from demopt.core.demography.starting_population import grid_for
-from demopt.core.errors import InputError, suggestion, within
-from demopt.core.groups.rates import HIGHEST_RATE, RATES, VITAL_RATES, by_year, groups_of
-from demopt.service.kinds.assumptions import NOT_A_FORECAST
-from demopt.service.kinds.groups.model import GroupModel
+from demopt.core.errors import InputError, suggestion
+from demopt.core.groups.rates import HIGHEST_RATE, RATES, VITAL_RATES
 from demopt.service.kinds.groups.record import GroupRecord
 from demopt.service.schema.base import WHOLE, Fraction, Input, NonNegative, Number, Text, Year
 from demopt.service.schema.demography import DemographyBlock
@@ -19,25 +13,13 @@ from demopt.service.schema.horizon import LONGEST_HORIZON
 from demopt.service.schema.requests import DataNeeds, Request
 
 __all__ = [
-    "MOST_STEPS",
-    "NUMBER_OR_LIST",
     "Band",
-    "Companions",
     "GroupControlRequest",
-    "GroupCounts",
     "GroupFitRequest",
     "GroupProjectionRequest",
-    "GroupRates",
     "GroupsHorizonRequest",
     "GroupsRequest",
     "JobCreation",
-    "Level",
-    "Penalties",
-    "Rate",
-    "Share",
-    "ShareLevel",
-    "Weight",
-    "YearlyRate",
 ]
 
 MOST_STEPS = 12_000
@@ -125,37 +107,6 @@ class GroupsRequest(Request):
         """Take a built-in country's gross flows, in the first year."""
         return DataNeeds(self.first_year, self.first_year)
 
-    def lay_out(self, years: int, initial: Array | None) -> GroupModel:
-        """Return the start and the rates of a request whose data are inline."""
-        given, sizes, defaults = self.rates.given(), np.zeros(3), np.zeros(len(RATES))
-        warnings = []
-        assumptions = [
-            NOT_A_FORECAST,
-            "Everyone in a group (ages 0 to 14, 15 to 64, 65 and over) has the same rates, "
-            "immigrants included. Rates are constant within each year.",
-        ]
-        if self.demography is not None:
-            statistics, year = self.demography.to_core(), self.first_year
-            populations = {s: e.population for s, e in zip(SEXES, statistics.sexes, strict=False)}
-            with within("demography"):
-                grid = grid_for(populations, year, year)
-                sizes, defaults = groups_of(assemble(statistics, grid))
-            warnings += grid.warnings()
-            if len(populations) == 1:
-                warnings.append("The demography block holds women only, and so do its groups.")
-            if given:
-                warnings.append(f"These rates replace the demography block's: {', '.join(given)}.")
-            if len(given) < len(RATES):
-                assumptions.append(
-                    f"Rates from the demography block are those of {year} in every year, although "
-                    "real ones change as the ages within each group shift."
-                )
-        elif missing := [name for name in RATES[:6] if name not in given]:
-            warnings.append(f"These rates are not given, and count as 0: {', '.join(missing)}.")
-        columns = [by_year(given.get(n, d), years) for n, d in zip(RATES, defaults, strict=True)]
-        start = sizes if initial is None else initial
-        return GroupModel(self.first_year, start, np.stack(columns, axis=1), warnings, assumptions)
-
 
 class GroupsHorizonRequest(GroupsRequest):
     """A request that follows the groups from a known start."""
@@ -174,14 +125,6 @@ class GroupsHorizonRequest(GroupsRequest):
                 "initial",
             )
         return self
-
-    def group_model(self) -> GroupModel:
-        """Return the start and the rates over the horizon."""
-        counts = None if self.initial is None else np.array([n for _, n in self.initial], float)
-        model = self.lay_out(self.years, counts)
-        if counts is not None and self.demography is not None:
-            model.warnings.append("'initial' replaces the demography block's population.")
-        return model
 
 
 class GroupProjectionRequest(GroupsHorizonRequest):

@@ -1,6 +1,5 @@
 """The kinds about the momentum of a closed population of women."""
 
-from demopt.core.arrays import ignore_progress
 from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.momentum import control, solve, story
 from demopt.service.kinds.momentum.request import MomentumControlRequest, MomentumRequest
@@ -15,7 +14,8 @@ MOMENTUM = Kind(
     request=MomentumRequest,
     result=MomentumResult,
     example={"kind": "momentum", "demography": {"country": "NER"}, "transition_years": 40},
-    check=lambda request: solve.solve(request, ignore_progress),
+    check=solve.build,
+    build=solve.build,
     solve=solve.solve,
     story=story.momentum,
     quick=lambda request: True,
@@ -30,6 +30,7 @@ MOMENTUM_CONTROL = Kind(
     result=MomentumControlResult,
     example={"kind": "momentum_control", "demography": {"country": "KOR"}, "years": 150},
     check=control.check,
+    build=control.build,
     solve=control.solve,
     story=story.control,
     per_job=4,

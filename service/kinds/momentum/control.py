@@ -1,11 +1,12 @@
 """The kind ``momentum_control``: the path of fertility to a stationary population."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from demopt.core.arrays import Progress
-from demopt.core.momentum.control import Control, optimal_control, straight_path
+from demopt.core.momentum.control import Control, optimal_control, require_mothers
 from demopt.core.momentum.objective import Costs
 from demopt.service.kinds.momentum.model import ClosedModel, closed_model
 from demopt.service.kinds.momentum.request import MomentumControlRequest
@@ -18,28 +19,43 @@ from demopt.service.kinds.momentum.result import (
 )
 from demopt.service.schema.results import known
 
-__all__ = ["check", "costs_of", "solve"]
+__all__ = ["MomentumControlModel", "build", "check", "solve"]
 
 _COARSE_CHANGE = 0.5
 _WILD_SWING = 10
 _MOMENTUM_LEFT = 0.05
 
 
-def costs_of(request: MomentumControlRequest, model: ClosedModel) -> Costs:
-    """Hand the weights to the core."""
-    target = (request.target_population or model.cohorts.size) / model.cohorts.size
-    return Costs(request.effort_weight, request.momentum_weight, request.size_weight, target)
+@dataclass(frozen=True)
+class MomentumControlModel:
+    """A request, its women, and the weights of its costs."""
+
+    request: MomentumControlRequest
+    population: ClosedModel
+    costs: Costs
 
 
 def check(request: MomentumControlRequest) -> None:
+    """Refuse schedules that cannot be laid out, and women who are all past childbearing."""
+    require_mothers(closed_model(request).cohorts)
+
+
+def build(request: MomentumControlRequest) -> MomentumControlModel:
+    """Lay out a request whose data are inline."""
     model = closed_model(request)
-    straight_path(model.cohorts, request.years, costs_of(request, model))
+    target = (request.target_population or model.cohorts.size) / model.cohorts.size
+    costs = Costs(request.effort_weight, request.momentum_weight, request.size_weight, target)
+    return MomentumControlModel(request, model, costs)
 
 
-def solve(request: MomentumControlRequest, progress: Progress) -> MomentumControlResult:
-    model, steps = closed_model(request), request.steps_per_year
-    control = optimal_control(model.cohorts, request.years, costs_of(request, model), progress)
-    path, residual = control.path, np.linalg.norm(control.path.gradient)
+def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlResult:
+    """Find the cheapest path of fertility, and follow the women along it."""
+    request = built.request
+    model = built.population
+    steps = request.steps_per_year
+    control = optimal_control(model.cohorts, request.years, built.costs, progress)
+    path = control.path
+    residual = np.linalg.norm(path.gradient)
     birth_costs = path.birth_costs.reshape(-1, steps).mean(axis=1) / model.cohorts.size
     course, rates = path.objective.renewal.course(path.log_rates), np.exp(path.log_rates)
     effort, sizes = np.diff(path.log_rates[::steps]), course.population

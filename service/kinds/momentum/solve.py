@@ -1,12 +1,13 @@
 """The kind ``momentum``: how far a population goes on changing at replacement fertility."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.momentum.renewal import Renewal, linear_transition
-from demopt.service.kinds.momentum.model import closed_model
+from demopt.service.kinds.momentum.model import ClosedModel, closed_model
 from demopt.service.kinds.momentum.request import MomentumRequest
 from demopt.service.kinds.momentum.result import (
     MomentumByAge,
@@ -16,12 +17,28 @@ from demopt.service.kinds.momentum.result import (
     MomentumTables,
 )
 
-__all__ = ["solve"]
+__all__ = ["MomentumModel", "build", "solve"]
 
 
-def solve(request: MomentumRequest, progress: Progress) -> MomentumResult:
-    model = closed_model(request)
-    cohorts, steps = model.cohorts, request.steps_per_year
+@dataclass(frozen=True)
+class MomentumModel:
+    """A request, and its women."""
+
+    request: MomentumRequest
+    population: ClosedModel
+
+
+def build(request: MomentumRequest) -> MomentumModel:
+    """Lay out a request whose data are inline."""
+    return MomentumModel(request, closed_model(request))
+
+
+def solve(built: MomentumModel, progress: Progress) -> MomentumResult:
+    """Follow the women through the transition to replacement fertility."""
+    request = built.request
+    model = built.population
+    cohorts = model.cohorts
+    steps = request.steps_per_year
     horizon = max(request.years, math.ceil(request.transition_years))
     log_rates = linear_transition(cohorts, request.transition_years, horizon)
     whole = Renewal(cohorts, horizon * steps).course(log_rates)

@@ -1,8 +1,16 @@
 """The stories of momentum and its control."""
 
+from collections.abc import Sequence
+
+from demopt.service.kinds.momentum.request import MomentumControlRequest, MomentumRequest
+from demopt.service.kinds.momentum.result import (
+    MomentumByYear,
+    MomentumControlResult,
+    MomentumResult,
+)
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.pyramids import pyramid_over_time
-from demopt.service.telling.story import Solved, Story
+from demopt.service.telling.story import Story
 from demopt.service.telling.wording import RATIO, about, count
 
 __all__ = ["control", "momentum"]
@@ -10,59 +18,79 @@ __all__ = ["control", "momentum"]
 _TIME = "Years from the start"
 
 
-def _over_time(solved: Solved, *columns: str) -> list[Chart]:
-    """Each column's title, its unit, and the level of a stationary population."""
-    table, charts = solved.tables["by_year"], []
-    known = {
-        "net_reproduction_rate": ("Net reproduction rate", "Daughters per newborn girl", 1.0),
-        "effort": ("Effort", "Yearly growth of that rate", None),
-        "population": ("Women", "Persons", None),
-        "momentum": ("Momentum", "Eventual over present size", 1.0),
-        "dependency_ratio": ("Dependency ratio of women", RATIO, None),
-    }
-    for column in columns:
-        title, unit, level = known[column]
-        traces = [line(title, table["year"], table[column])]
-        if level:
-            levels = [level] * len(table["year"])
-            traces.append(line("Stationary", table["year"], levels, ORANGE, dash="dash", width=2))
-        counted = unit.startswith("Persons")
-        charts.append(Chart(title, _TIME, unit, traces, main=traces[0], from_zero=counted))
-    return charts
+def _over_time(
+    table: MomentumByYear, title: str, unit: str, values: Sequence[float | None]
+) -> Chart:
+    main = line(title, table.year, values)
+    return Chart(title, _TIME, unit, [main], main=main, from_zero=unit == "Persons")
 
 
-def momentum(solved: Solved) -> Story:
-    summary, table = solved.summary, solved.tables["by_age"]
-    change = summary["momentum"] - 1
+def _towards_one(
+    table: MomentumByYear, title: str, unit: str, values: Sequence[float | None]
+) -> Chart:
+    """Draw a quantity that is 1 in a stationary population."""
+    chart = _over_time(table, title, unit, values)
+    ones = [1.0] * len(table.year)
+    chart.traces.append(line("Stationary", table.year, ones, ORANGE, dash="dash", width=2))
+    return chart
+
+
+def _women(table: MomentumByYear) -> Chart:
+    return _over_time(table, "Women", "Persons", table.population)
+
+
+def _reproduction(table: MomentumByYear) -> Chart:
+    unit = "Daughters per newborn girl"
+    return _towards_one(table, "Net reproduction rate", unit, table.net_reproduction_rate)
+
+
+def _ratio(table: MomentumByYear) -> Chart:
+    return _over_time(table, "Dependency ratio of women", RATIO, table.dependency_ratio)
+
+
+def momentum(request: MomentumRequest, result: MomentumResult) -> Story:
+    """Say how far the population goes on changing, and show the way there."""
+    summary = result.summary
+    table = result.tables.by_age
+    change = summary.momentum - 1
     finding = [
         f"If fertility went to replacement today, the population would still "
         f"{'grow' if change > 0 else 'shrink'} by {abs(change):.0%}: its momentum is "
-        f"{about(summary['momentum'])}.",
-        f"With a transition of {solved.request.get('transition_years', 0):g} years, the women go "
-        f"from {count(summary['initial_population'])} to {count(summary['ultimate_population'])}.",
+        f"{about(summary.momentum)}.",
+        f"With a transition of {request.transition_years:g} years, the women go "
+        f"from {count(summary.initial_population)} to {count(summary.ultimate_population)}.",
     ]
     ages = [
-        bars("Today", table["age"], table["population"]),
-        line("In the end", table["age"], table["ultimate_population"], ORANGE),
-        line("Stable", table["age"], table["stable_population"], GREY, dash="dash"),
+        bars("Today", table.age, table.population),
+        line("In the end", table.age, table.ultimate_population, ORANGE),
+        line("Stable", table.age, table.stable_population, GREY, dash="dash"),
     ]
-    first, *rest = _over_time(solved, "population", "net_reproduction_rate", "dependency_ratio")
-    return Story(finding, [first, Chart("Women by age", "Age", "Persons", ages), *rest])
+    by_year = result.tables.by_year
+    by_age = Chart("Women by age", "Age", "Persons", ages)
+    return Story(finding, [_women(by_year), by_age, _reproduction(by_year), _ratio(by_year)])
 
 
-def control(solved: Solved) -> Story:
-    summary, years = solved.summary, solved.tables["by_year"]["year"][-1]
-    path = (
-        "The optimal path" if summary["converged"] else "The best path found, which is not optimal,"
-    )
+def control(request: MomentumControlRequest, result: MomentumControlResult) -> Story:
+    """Say where the path of fertility runs, and what becomes of the women."""
+    summary = result.summary
+    table = result.tables.by_year
+    years = table.year[-1]
+    path = "The optimal path" if summary.converged else "The best path found, which is not optimal,"
     finding = [
-        f"{path} takes the net reproduction rate from {about(summary['net_reproduction_rate'])} to "
-        f"1 in {years} years, and stays between {about(summary['lowest_reproduction_rate'])} and "
-        f"{about(summary['highest_reproduction_rate'])}.",
-        f"The women go from {count(summary['initial_population'])} to "
-        f"{count(summary['final_population'])}, and the momentum from "
-        f"{about(summary['initial_momentum'])} to {about(summary['final_momentum'])}.",
+        f"{path} takes the net reproduction rate from {about(summary.net_reproduction_rate)} to "
+        f"1 in {years} years, and stays between {about(summary.lowest_reproduction_rate)} and "
+        f"{about(summary.highest_reproduction_rate)}.",
+        f"The women go from {count(summary.initial_population)} to "
+        f"{count(summary.final_population)}, and the momentum from "
+        f"{about(summary.initial_momentum)} to {about(summary.final_momentum)}.",
     ]
-    columns = "net_reproduction_rate", "effort", "population", "momentum", "dependency_ratio"
-    charts = [*_over_time(solved, *columns), pyramid_over_time(solved.tables["by_year_age"])]
+    by_year_age = result.tables.by_year_age
+    charts = [
+        _reproduction(table),
+        _over_time(table, "Effort", "Yearly growth of that rate", table.effort),
+        _women(table),
+        _towards_one(table, "Momentum", "Eventual over present size", table.momentum),
+        _ratio(table),
+        pyramid_over_time(by_year_age.year, by_year_age.population),
+    ]
     return Story(finding, charts)

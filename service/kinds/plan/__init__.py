@@ -20,7 +20,8 @@ PLAN = Kind(
         "objective": "min_peak_dependency",
         "max_annual_immigrants": 400000,
     },
-    check=solve.check,
+    check=solve.build,
+    build=solve.build,
     solve=solve.solve,
     story=story.plan,
 )
@@ -38,6 +39,7 @@ FRONTIER = Kind(
         "max_annual_immigrants": 800000,
     },
     check=frontier.build,
+    build=frontier.build,
     solve=frontier.solve,
     story=story.frontier,
 )
@@ -54,7 +56,8 @@ LEVERS = Kind(
         "end_year": 2075,
         "max_dependency_ratio": 0.95,
     },
-    check=levers.check,
+    check=levers.build,
+    build=levers.build,
     solve=levers.solve,
     story=story.levers,
 )

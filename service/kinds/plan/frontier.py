@@ -1,5 +1,7 @@
 """The kind ``frontier``: the least immigration for each cap on the dependency ratio."""
 
+from dataclasses import dataclass
+
 from demopt.core.arrays import Progress
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.frontier import frontier
@@ -15,24 +17,30 @@ from demopt.service.kinds.plan.result import (
 )
 from demopt.service.schema.results import known
 
-__all__ = ["build", "solve"]
+__all__ = ["FrontierModel", "build", "solve"]
 
 
-def build(request: FrontierRequest) -> PlanModel:
-    return plan_model(request, "min_peak_dependency")
+@dataclass(frozen=True)
+class FrontierModel:
+    """A plan's problem without a cap, and how many caps to try."""
+
+    model: PlanModel
+    points: int
 
 
-def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
-    model = build(request)
-    points, planned = (
-        frontier(model.problem, request.points, progress),
-        model.problem.choices.period.size,
-    )
+def build(request: FrontierRequest) -> FrontierModel:
+    """Lay out a request whose data are inline. The lowest peak is the frontier's first cap."""
+    return FrontierModel(plan_model(request, "min_peak_dependency"), request.points)
+
+
+def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
+    """Find the fewest immigrants for each cap."""
+    model = built.model
+    planned = model.problem.choices.period.size
+    points = frontier(model.problem, built.points, progress)
     if isinstance(points, Conflict):
-        summary, warnings = (
-            FrontierSummary.of(**model.conflict_fields(points)),
-            [model.explain(points)],
-        )
+        summary = FrontierSummary.of(**model.conflict_fields(points))
+        warnings = [model.explain(points)]
         points = []
     else:
         summary = FrontierSummary.of(

@@ -13,7 +13,7 @@ from demopt.core.plan.optimum import Plan
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.projection import futures
 from demopt.service.kinds.projection.result import Quantiles
-from demopt.service.kinds.projection.sampled import about_futures, quantile_table
+from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["PlanFutures", "plan_futures"]
@@ -43,8 +43,8 @@ class PlanFutures:
 
     def check(self) -> None:
         """Raise `InputError` for paths that the rates cannot follow."""
-        if self._has_paths:
-            self._sample(self.uncertainty, fresh=False)
+        inflow = np.ones(self.problem.layout.steps)
+        check_paths(self.uncertainty, self.problem.demography, inflow)
 
     def risk(self, problem: PlanProblem) -> Risk | None:
         """Return what the cap of ``problem`` must withstand, if anything."""

@@ -1,8 +1,10 @@
 """The kind ``levers``: what immigration, the pension age or fertility alone must do."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from demopt.core.arrays import Array, Progress
+from demopt.core.arrays import Array, Mask, Progress
 from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
@@ -21,7 +23,7 @@ from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_mo
 from demopt.service.schema.results import known
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["check", "solve"]
+__all__ = ["LeversModel", "build", "solve"]
 
 _UNITS = {
     "immigrants": "persons a year",
@@ -32,14 +34,23 @@ _UNITS = {
 }
 
 
-def check(request: LeversRequest) -> tuple[TrajectoryModel, Levers]:
+@dataclass(frozen=True)
+class LeversModel:
+    """A request's population, each year's cap, and the years in which it counts."""
+
+    request: LeversRequest
+    population: TrajectoryModel
+    caps: Array
+    counted: Mask
+
+
+def build(request: LeversRequest) -> LeversModel:
+    """Lay out a request whose data are inline."""
     model = trajectory_model(request)
     years = model.dynamics.years
-    return model, Levers(
-        project(model.dynamics, model.start, model.migrants()),
-        path_values(to_path(request.max_dependency_ratio), years),
-        years >= max(request.peak_from_year or 0, request.first_year + 1),
-    )
+    caps = path_values(to_path(request.max_dependency_ratio), years)
+    counted = years >= max(request.peak_from_year or 0, request.first_year + 1)
+    return LeversModel(request, model, caps, counted)
 
 
 def _todays_profile(model: TrajectoryModel, levers: Levers) -> Array:
@@ -53,9 +64,14 @@ def _todays_profile(model: TrajectoryModel, levers: Levers) -> Array:
     return np.asarray(arrivals / arrivals.sum())
 
 
-def solve(request: LeversRequest, progress: Progress) -> LeversResult:
-    model, levers = check(request)
-    years, counted, profile = model.dynamics.years, levers.counted, _todays_profile(model, levers)
+def solve(built: LeversModel, progress: Progress) -> LeversResult:
+    """Project the population as it is, then pull each lever alone."""
+    request = built.request
+    model = built.population
+    years = model.dynamics.years
+    counted = built.counted
+    levers = Levers(project(model.dynamics, model.start, model.migrants()), built.caps, counted)
+    profile = _todays_profile(model, levers)
     weighted = any(each.weights.profiles is not None for each in model.generations)
     first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
     usual = levers.immigrants(profile, None)

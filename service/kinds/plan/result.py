@@ -266,7 +266,7 @@ class LeversTables(Output):
 
     levers: LeverTable
     by_year: LeversByYear
-    optimal_ages: OptimalAges | None
+    optimal_ages: OptimalAges | None = None
 
 
 class LeversResult(Findings[LeversSummary, LeversTables]):

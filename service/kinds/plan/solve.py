@@ -1,6 +1,6 @@
 """The kind ``plan``: how many to admit in each year, and at what ages."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,18 +29,30 @@ from demopt.service.kinds.projection.result import TrajectoryByYear
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 from demopt.service.schema.results import known
 
-__all__ = ["check", "solve"]
+__all__ = ["PlanWithFutures", "build", "solve"]
 
 
-def check(request: PlanRequest) -> tuple[PlanModel, PlanFutures | None]:
+@dataclass(frozen=True)
+class PlanWithFutures:
+    """A plan's problem, and the futures that it faces if the request has any."""
+
+    model: PlanModel
+    futures: PlanFutures | None
+
+
+def build(request: PlanRequest) -> PlanWithFutures:
+    """Lay out a request whose data are inline."""
     model = plan_model(request, request.objective)
     if futures := plan_futures(model.problem, request.uncertainty, request.confidence):
         futures.check()
-    return model, futures
+    return PlanWithFutures(model, futures)
 
 
-def solve(request: PlanRequest, progress: Progress) -> PlanResult:
-    model, futures = check(request)
+def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
+    """Find the best plan, replay it, and compare it with today's inflow continued."""
+    model = built.model
+    futures = built.futures
+    request = model.request
     simplified = request.age_band_years > 1 or request.period_years > 1
     risk = futures.risk(model.problem) if futures else None
     plan = best_plan(model.problem, lambda done: progress(done / 2), risk)

@@ -1,5 +1,7 @@
 """The kind ``replacement``: how many immigrants of today's ages hold a target each year."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
@@ -28,7 +30,31 @@ from demopt.service.kinds.projection.result import (
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["check", "solve"]
+__all__ = ["ReplacementModel", "build", "solve"]
+
+
+@dataclass(frozen=True)
+class ReplacementModel:
+    """A request's population, the immigrants' shares by sex and age, and the target."""
+
+    population: TrajectoryModel
+    shares: Array
+    target: Target
+
+
+def build(request: ReplacementRequest) -> ReplacementModel:
+    """Lay out a request whose data are inline."""
+    model = trajectory_model(request)
+    inflow = current_inflow(model.demography)
+    if inflow.sum() < 1e-9:
+        raise InputError(
+            f"There are no immigrants in {request.first_year} from whom to take the ages. Give "
+            'this schedule; {"rogers_castro": "labour", "total": 1} is a typical one.',
+            "demography",
+            "female",
+            "immigrants",
+        )
+    return ReplacementModel(model, inflow / inflow.sum(), _target(request, model))
 
 
 def _target(request: ReplacementRequest, model: TrajectoryModel) -> Target:
@@ -49,44 +75,17 @@ def _target(request: ReplacementRequest, model: TrajectoryModel) -> Target:
     return cap_on_ratio(dynamics, np.full(dynamics.years.size, ratio))
 
 
-def check(request: ReplacementRequest) -> tuple[TrajectoryModel, Array, Replacement]:
-    model = trajectory_model(request)
-    inflow = current_inflow(model.demography)
-    if inflow.sum() < 1e-9:
-        raise InputError(
-            f"There are no immigrants in {request.first_year} from whom to take the ages. Give "
-            'this schedule; {"rogers_castro": "labour", "total": 1} is a typical one.',
-            "demography",
-            "female",
-            "immigrants",
-        )
-    shares = inflow / inflow.sum()
+def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
+    """Find each year's least inflow that meets the target."""
+    model = built.population
+    shares = built.shares
+    request = model.request
     profile = shares * model.dynamics.entry_shares(request.returns())
-    return model, shares, replace(model.dynamics, model.start, profile, _target(request, model))
-
-
-def _failures(replacement: Replacement, years: Array) -> list[str]:
-    causes = (
-        (
-            replacement.useless,
-            "a year's immigrants of today's ages bring it no nearer, because too few of them "
-            "are workers by then. Relax the target, or let the kind 'plan' choose the ages",
-        ),
-        (replacement.boundless, "the inflow needed has grown past counting. End earlier"),
-    )
-    return [
-        f"No inflow meets the target on 1 January {years[missed.argmax() + 1]:.0f}: {cause}. "
-        f"It is missed in {missed.sum()} of {missed.size} years, in which nobody is admitted."
-        for missed, cause in causes
-        if missed.any()
-    ]
-
-
-def solve(request: ReplacementRequest, progress: Progress) -> ReplacementResult:
-    model, shares, replacement = check(request)
-    trajectory = replacement.trajectory
-    stocks, flows = indicators.stocks(trajectory), indicators.flows(trajectory)
-    years, last = model.dynamics.years, model.dynamics.steps
+    replacement = replace(model.dynamics, model.start, profile, built.target)
+    stocks = indicators.stocks(replacement.trajectory)
+    flows = indicators.flows(replacement.trajectory)
+    years = model.dynamics.years
+    last = model.dynamics.steps
     missed = replacement.useless | replacement.boundless
     sexes, ages = np.indices(shares.shape).reshape(2, -1)
     return ReplacementResult(
@@ -110,3 +109,20 @@ def solve(request: ReplacementRequest, progress: Progress) -> ReplacementResult:
             "the given immigrants and net migration; the emigration rates stay.",
         ],
     )
+
+
+def _failures(replacement: Replacement, years: Array) -> list[str]:
+    causes = (
+        (
+            replacement.useless,
+            "a year's immigrants of today's ages bring it no nearer, because too few of them "
+            "are workers by then. Relax the target, or let the kind 'plan' choose the ages",
+        ),
+        (replacement.boundless, "the inflow needed has grown past counting. End earlier"),
+    )
+    return [
+        f"No inflow meets the target on 1 January {years[missed.argmax() + 1]:.0f}: {cause}. "
+        f"It is missed in {missed.sum()} of {missed.size} years, in which nobody is admitted."
+        for missed, cause in causes
+        if missed.any()
+    ]

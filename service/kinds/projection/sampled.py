@@ -1,14 +1,39 @@
 """What the kinds with ``uncertainty`` share."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.assembly import Demography
+from demopt.core.errors import within
 from demopt.core.projection import futures
 from demopt.core.projection.indicators import Stock
 from demopt.service.kinds.projection.result import Quantiles
 from demopt.service.schema.results import known
 
-__all__ = ["about_futures", "quantile_table"]
+__all__ = ["about_futures", "check_paths", "quantile_table"]
+
+
+_QUANTITIES = ("total_fertility", "life_expectancy", "immigrants")
+
+
+def check_paths(uncertainty: futures.Uncertainty, demography: Demography, inflow: Array) -> None:
+    """Raise `InputError` for a user's own paths that the rates cannot follow.
+
+    A path is refused for a level that is too high or too low. So two futures, of each year's
+    lowest and highest levels, stand for all of them.
+    """
+    extremes: dict[str, Any] = {}
+    for name in _QUANTITIES:
+        paths = getattr(uncertainty, name).paths
+        if paths is not None:
+            extremes[name] = futures.Process(paths=np.stack([paths.min(axis=0), paths.max(axis=0)]))
+    if extremes:
+        two_futures = replace(uncertainty, samples=2, **extremes)
+        with within("uncertainty"):
+            futures.sample(two_futures, demography, inflow)
 
 
 def quantile_table(years: Array, drawn: futures.Futures, stocks: dict[Stock, Array]) -> Quantiles:
@@ -25,7 +50,7 @@ def quantile_table(years: Array, drawn: futures.Futures, stocks: dict[Stock, Arr
 def about_futures(uncertainty: futures.Uncertainty) -> str:
     """Say what the futures vary."""
     ways = []
-    for name in ("total_fertility", "life_expectancy", "immigrants"):
+    for name in _QUANTITIES:
         process: futures.Process = getattr(uncertainty, name)
         if process.paths is not None:
             ways.append(f"{name} follows the given paths")

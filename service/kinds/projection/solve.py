@@ -1,9 +1,13 @@
 """The kind ``projection``: a population carried forward under given rates and migration."""
 
-from demopt.core.arrays import Progress
+from dataclasses import dataclass
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress
 from demopt.core.errors import within
 from demopt.core.projection import futures, indicators
-from demopt.core.projection.trajectory import Trajectory, project
+from demopt.core.projection.trajectory import Migrants, project
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import (
@@ -11,48 +15,58 @@ from demopt.service.kinds.projection.result import (
     ProjectionSummary,
     ProjectionTables,
 )
-from demopt.service.kinds.projection.sampled import about_futures, quantile_table
+from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
-from demopt.service.schema.uncertainty import Uncertainty
 
-__all__ = ["check", "solve"]
-
-
-def _project(request: ProjectionRequest) -> tuple[TrajectoryModel, Trajectory]:
-    model = trajectory_model(request)
-    return model, project(model.dynamics, model.start, model.migrants())
+__all__ = ["ProjectionModel", "build", "check", "solve"]
 
 
-def _sample(
-    given: Uncertainty, model: TrajectoryModel, trajectory: Trajectory
-) -> tuple[futures.Uncertainty, futures.Futures]:
-    with within("uncertainty"):
-        uncertainty = given.to_core(model.dynamics.steps)
-        inflow = trajectory.migrants.arrivals.sum(axis=(1, 2, 3))
-        return uncertainty, futures.sample(uncertainty, model.demography, inflow)
+@dataclass(frozen=True)
+class ProjectionModel:
+    """A request's population, its migrants, and how far its futures may stray."""
+
+    population: TrajectoryModel
+    migrants: Migrants
+    uncertainty: futures.Uncertainty | None
+
+    def inflow(self) -> Array:
+        """Return each year's arrivals in all."""
+        return np.asarray(self.migrants.arrivals.sum(axis=(1, 2, 3)))
 
 
 def check(request: ProjectionRequest) -> None:
-    model, trajectory = _project(request)
-    if (given := request.uncertainty) is None:
-        return
-    with within("uncertainty"):
-        given.to_core(model.dynamics.steps)
-    # Only a user's own paths can be refused in the drawing.
-    if given.paths.given():
-        _sample(given, model, trajectory)
+    """Refuse schedules that cannot be laid out, and paths that they cannot follow."""
+    built = build(request)
+    if built.uncertainty is not None:
+        check_paths(built.uncertainty, built.population.demography, built.inflow())
 
 
-def solve(request: ProjectionRequest, progress: Progress) -> ProjectionResult:
-    model, trajectory = _project(request)
-    stocks, flows = indicators.stocks(trajectory), indicators.flows(trajectory)
-    years, last = model.dynamics.years, model.dynamics.steps
-    quantiles, assumptions = None, model.assumptions()
+def build(request: ProjectionRequest) -> ProjectionModel:
+    """Lay out a request whose data are inline."""
+    model = trajectory_model(request)
+    uncertainty = None
     if request.uncertainty is not None:
-        uncertainty, drawn = _sample(request.uncertainty, model, trajectory)
+        with within("uncertainty"):
+            uncertainty = request.uncertainty.to_core(model.dynamics.steps)
+    return ProjectionModel(model, model.migrants(), uncertainty)
+
+
+def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
+    """Project the population, and its sampled futures if there are any."""
+    model = built.population
+    trajectory = project(model.dynamics, model.start, built.migrants)
+    stocks = indicators.stocks(trajectory)
+    flows = indicators.flows(trajectory)
+    years = model.dynamics.years
+    last = model.dynamics.steps
+    quantiles = None
+    assumptions = model.assumptions()
+    if built.uncertainty is not None:
+        with within("uncertainty"):
+            drawn = futures.sample(built.uncertainty, model.demography, built.inflow())
         sums = futures.stocks_in(drawn, *model.merged(), trajectory.migrants, progress)
         quantiles = quantile_table(years, drawn, sums)
-        assumptions.append(about_futures(uncertainty))
+        assumptions.append(about_futures(built.uncertainty))
     return ProjectionResult(
         summary=ProjectionSummary.of(
             **summary_fields(years, stocks, flows, last),

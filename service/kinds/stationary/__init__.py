@@ -1,7 +1,5 @@
 """The kinds about the long run under constant rates and constant immigration."""
 
-from demopt.core.stationary.crude import crude_path
-from demopt.core.stationary.optimum import optimal_profile
 from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.stationary import crude, equilibrium, optimum, story
 from demopt.service.kinds.stationary.request import (
@@ -24,7 +22,8 @@ STATIONARY_OPTIMUM = Kind(
     request=StationaryOptimumRequest,
     result=StationaryOptimumResult,
     example={"kind": "stationary_optimum", "demography": {"country": "AUT"}},
-    check=lambda request: optimal_profile(optimum.formulate(request)[1]),
+    check=optimum.check,
+    build=optimum.build,
     solve=optimum.solve,
     story=story.optimum,
     quick=lambda request: True,
@@ -38,7 +37,8 @@ EQUILIBRIUM = Kind(
     request=EquilibriumRequest,
     result=EquilibriumResult,
     example={"kind": "equilibrium", "demography": {"country": "ITA"}},
-    check=equilibrium.check,
+    check=equilibrium.build,
+    build=equilibrium.build,
     solve=equilibrium.solve,
     story=story.equilibrium,
     # With a starting population, the solve includes a projection over centuries.
@@ -60,7 +60,8 @@ CRUDE_PROJECTION = Kind(
         "natives": {"population": 52000000, "birth_rate": 0.006, "death_rate": 0.012},
         "foreign_born": {"population": 7000000, "birth_rate": 0.011, "death_rate": 0.02},
     },
-    check=lambda request: crude_path(request.to_core(), request.years),
+    check=crude.build,
+    build=crude.build,
     solve=crude.solve,
     story=story.crude,
     quick=lambda request: True,

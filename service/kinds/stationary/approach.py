@@ -12,34 +12,33 @@ from demopt.core.projection.trajectory import Migrants, project
 from demopt.core.stationary.settling import Settling, held_rates, settling, with_extra_age
 from demopt.core.stationary.state import StationaryState
 from demopt.service.kinds.stationary.model import StationaryModel
-from demopt.service.kinds.stationary.request import StationaryRequest
 
 __all__ = ["HORIZON", "approach", "starting_foreign_born"]
 
 HORIZON = 1000
 
 
-def starting_foreign_born(request: StationaryRequest, model: StationaryModel) -> Array | None:
+def starting_foreign_born(model: StationaryModel) -> Array | None:
     """Return the foreign-born in the starting population, if the request gives both."""
     if model.demography.population is None:
         return None
-    sexes = zip(SEXES, request.demography.to_core().sexes, strict=False)
+    sexes = zip(SEXES, model.request.demography.to_core().sexes, strict=False)
     given = {sex: schedules.foreign_born for sex, schedules in sexes}
     with within("demography"):
         return foreign_born(given, model.demography.population, model.demography.grid)
 
 
 def approach(
-    request: StationaryRequest, model: StationaryModel, state: StationaryState
+    model: StationaryModel, born_abroad: Array | None, state: StationaryState
 ) -> Settling | None:
     """Return when the starting population settles at ``state``; None if there is none."""
     if model.demography.population is None:
         return None
+    returns = model.request.returns()
     demography, generations = held_rates(model.demography, model.generations, HORIZON)
-    dynamics = build_dynamics(demography, generations, "even", [request.returns()])
-    born_abroad = starting_foreign_born(request, model)
+    dynamics = build_dynamics(demography, generations, "even", [returns])
     start = with_extra_age(dynamics.starting_state(model.demography.population, born_abroad))
-    arrivals = with_extra_age(state.inflow * dynamics.entry_shares(request.returns()))
+    arrivals = with_extra_age(state.inflow * dynamics.entry_shares(returns))
     migrants = Migrants(np.broadcast_to(arrivals, (HORIZON, *arrivals.shape)))
     states = project(dynamics, start, migrants).states[..., :-1]
     need, support = (

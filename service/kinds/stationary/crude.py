@@ -1,9 +1,11 @@
 """The kind ``crude_projection``: natives and immigrants over time, without age."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from demopt.core.arrays import Progress
-from demopt.core.stationary.crude import crude_limit, crude_path
+from demopt.core.stationary.crude import CrudePopulation, crude_limit, crude_path
 from demopt.service.kinds.assumptions import NOT_A_FORECAST
 from demopt.service.kinds.stationary.request import CrudeGroup, CrudeProjectionRequest
 from demopt.service.kinds.stationary.result import (
@@ -13,7 +15,7 @@ from demopt.service.kinds.stationary.result import (
     CrudeTables,
 )
 
-__all__ = ["solve"]
+__all__ = ["CrudeProjectionModel", "build", "solve"]
 
 # No country has recorded a crude birth rate above about 0.06.
 _UNUSUAL_BIRTH_RATE = 0.1
@@ -24,9 +26,24 @@ _WHERE_CHILDREN_COUNT = {
 }
 
 
-def solve(request: CrudeProjectionRequest, progress: Progress) -> CrudeProjectionResult:
-    groups = request.to_core()
-    path, limit = crude_path(groups, request.years), crude_limit(groups)
+@dataclass(frozen=True)
+class CrudeProjectionModel:
+    """A request, and its groups as the core takes them."""
+
+    request: CrudeProjectionRequest
+    groups: CrudePopulation
+
+
+def build(request: CrudeProjectionRequest) -> CrudeProjectionModel:
+    """Hand the figures to the core."""
+    return CrudeProjectionModel(request, request.to_core())
+
+
+def solve(model: CrudeProjectionModel, progress: Progress) -> CrudeProjectionResult:
+    """Follow the groups year by year, and find their limit."""
+    request = model.request
+    path = crude_path(model.groups, request.years)
+    limit = crude_limit(model.groups)
     foreign_born, descendants, natives = path.T
     population = path.sum(axis=1)
     summary = CrudeSummary.of(

@@ -1,6 +1,7 @@
 """The kind ``equilibrium``: the stationary population that today's immigrants lead to."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from demopt.core.stationary.kernels import Quantity
 from demopt.core.stationary.settling import Settling
 from demopt.core.stationary.state import native_life, stationary_state, yearly_flows
 from demopt.service.kinds.stationary.approach import HORIZON, approach, starting_foreign_born
-from demopt.service.kinds.stationary.model import StationaryModel, summary_fields
+from demopt.service.kinds.stationary.model import StationaryModel, stationary_model, summary_fields
 from demopt.service.kinds.stationary.request import EquilibriumRequest
 from demopt.service.kinds.stationary.result import (
     ByArrivalAge,
@@ -22,9 +23,24 @@ from demopt.service.kinds.stationary.result import (
     EquilibriumTables,
 )
 
-__all__ = ["check", "solve"]
+__all__ = ["EquilibriumModel", "build", "solve"]
 
 _FEWEST_IMMIGRANTS = 1e-6
+
+
+@dataclass(frozen=True)
+class EquilibriumModel:
+    """A request's rates, its inflow after any rescaling, and the foreign-born at the start."""
+
+    population: StationaryModel
+    inflow: Array
+    foreign_born: Array | None
+
+
+def build(request: EquilibriumRequest) -> EquilibriumModel:
+    """Lay out a request whose data are inline."""
+    model = stationary_model(request)
+    return EquilibriumModel(model, _rescaled_inflow(request, model), starting_foreign_born(model))
 
 
 def _rescaled_inflow(request: EquilibriumRequest, model: StationaryModel) -> Array:
@@ -43,23 +59,21 @@ def _rescaled_inflow(request: EquilibriumRequest, model: StationaryModel) -> Arr
     return model.inflow * (request.population_size / size)
 
 
-def check(request: EquilibriumRequest) -> None:
-    model = request.model()
-    _rescaled_inflow(request, model)
-    starting_foreign_born(request, model)
-
-
-def solve(request: EquilibriumRequest, progress: Progress) -> EquilibriumResult:
-    model = request.model()
-    natives, sex_ratio = model.generations[-1], model.demography.sex_ratio
-    state = stationary_state(model.kernels, _rescaled_inflow(request, model))
-    life, closed = native_life(natives, sex_ratio), closed_population(natives, sex_ratio)
+def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
+    """Find the stationary population, and how long today's takes to come near it."""
+    model = built.population
+    request = model.request
+    natives = model.generations[-1]
+    sex_ratio = model.demography.sex_ratio
+    state = stationary_state(model.kernels, built.inflow)
+    life = native_life(natives, sex_ratio)
+    closed = closed_population(natives, sex_ratio)
     replacement = stable_structure(natives, sex_ratio, 0.0)
     population = state.population.sum(axis=(0, 1))
     own = structure.age_structure(population, state.totals)
     foreign_born, native_born = structure.totals_by_birthplace(model.kernels, state.inflow)
     flows = yearly_flows(state, sex_ratio)
-    settling = approach(request, model, state)
+    settling = approach(model, built.foreign_born, state)
     summary = EquilibriumSummary.of(
         **summary_fields(state, life),
         births=flows.births,
@@ -98,7 +112,7 @@ def solve(request: EquilibriumRequest, progress: Progress) -> EquilibriumResult:
         summary=summary,
         tables=EquilibriumTables(by_age=by_age, by_arrival_age=by_arrival_age),
         warnings=[*model.warnings(life), *_gaps(own, settling)],
-        assumptions=request.assumptions(),
+        assumptions=model.assumptions(),
     )
 
 

@@ -3,19 +3,26 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from demopt.core.arrays import Array
+from demopt.core.demography.admission import current_inflow
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.generations import Generation
-from demopt.core.stationary.kernels import Kernels, Quantity
+from demopt.core.demography.grid import Grid
+from demopt.core.stationary.kernels import Kernels, Quantity, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
+from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
+from demopt.service.kinds.stationary.request import StationaryRequest
 
-__all__ = ["StationaryModel", "summary_fields"]
+__all__ = ["StationaryModel", "stationary_model", "summary_fields"]
 
 
 @dataclass(frozen=True)
 class StationaryModel:
     """A request's rates, their kernels, and today's inflow by sex and age."""
 
+    request: StationaryRequest
     demography: Demography
     generations: tuple[Generation, ...]
     kernels: Kernels
@@ -30,6 +37,26 @@ class StationaryModel:
                 "is stationary only because people emigrate, and its size hangs on their rates."
             )
         return lines
+
+    def assumptions(self) -> list[str]:
+        """Return what a result of this request takes as given."""
+        start, end = self.request.working_ages
+        return [
+            NOT_A_FORECAST,
+            "Rates and the inflow stay the same for ever. The population shown is the one they "
+            f"lead to after centuries, with life ending at {self.request.max_age}.",
+            *about_population(self.request, f"from age {start:g} up to {end:g}"),
+        ]
+
+
+def stationary_model(request: StationaryRequest) -> StationaryModel:
+    """Lay out the year's rates, or refuse those without a stationary population."""
+    year = float(request.data_needs().first_year)
+    grid = Grid(np.array([year]), request.max_age, open_ended=False)
+    start, end = request.working_ages
+    demography, generations = request.lay_out(grid, (start, end))
+    kernels = stationary_kernels(generations, float(demography.sex_ratio[0]), request.returns())
+    return StationaryModel(request, demography, generations, kernels, current_inflow(demography))
 
 
 def summary_fields(state: StationaryState, life: NativeLife) -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """The kind ``stationary_optimum``: the best ages for a constant inflow."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.demography.admission import admission_bounds, sex_mix
 from demopt.core.errors import InputError
 from demopt.core.stationary.kernels import Quantity
+from demopt.core.stationary.knapsack import require_support
 from demopt.core.stationary.optimum import OptimalProfile, ProfileProblem, optimal_profile
 from demopt.core.stationary.state import native_life, stationary_state
-from demopt.service.kinds.stationary.model import StationaryModel, summary_fields
+from demopt.service.kinds.stationary.model import StationaryModel, stationary_model, summary_fields
 from demopt.service.kinds.stationary.request import StationaryOptimumRequest
 from demopt.service.kinds.stationary.result import (
     ProfileByAge,
@@ -18,12 +21,25 @@ from demopt.service.kinds.stationary.result import (
 )
 from demopt.service.schema.requests import to_bound
 
-__all__ = ["formulate", "solve"]
+__all__ = ["OptimumModel", "build", "check", "solve"]
 
 
-def formulate(request: StationaryOptimumRequest) -> tuple[StationaryModel, ProfileProblem]:
+@dataclass(frozen=True)
+class OptimumModel:
+    """A request's rates, and the choice of ages that it leaves."""
+
+    population: StationaryModel
+    problem: ProfileProblem
+
+
+def check(request: StationaryOptimumRequest) -> None:
+    """Refuse a target that the bounds cannot give, or that leaves no workers."""
+    require_support(build(request).problem.as_ratio_problem())
+
+
+def build(request: StationaryOptimumRequest) -> OptimumModel:
     """Turn a request whose data are inline into the core's problem."""
-    model = request.model()
+    model = stationary_model(request)
     target = request.population_size or request.total_immigrants or float(model.inflow.sum())
     if target < 1e-6:
         raise InputError(
@@ -40,7 +56,7 @@ def formulate(request: StationaryOptimumRequest) -> tuple[StationaryModel, Profi
         upper=to_bound(request.upper_bound),
         admission_ages=request.admission_range(),
     )
-    return model, ProfileProblem(
+    problem = ProfileProblem(
         kernels=model.kernels,
         sex_mix=sex_mix(model.inflow, request.female_share),
         lower=lower[0],
@@ -48,10 +64,14 @@ def formulate(request: StationaryOptimumRequest) -> tuple[StationaryModel, Profi
         target=target,
         fixed_size=request.population_size is not None,
     )
+    return OptimumModel(model, problem)
 
 
-def solve(request: StationaryOptimumRequest, progress: Progress) -> StationaryOptimumResult:
-    model, problem = formulate(request)
+def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
+    """Find the best ages, and price each."""
+    model = built.population
+    problem = built.problem
+    request = model.request
     optimum = optimal_profile(problem)
     life = native_life(model.generations[-1], model.demography.sex_ratio)
     baseline = stationary_state(model.kernels, model.inflow)
@@ -90,7 +110,7 @@ def solve(request: StationaryOptimumRequest, progress: Progress) -> StationaryOp
         summary=summary,
         tables=StationaryOptimumTables(by_age=by_age),
         warnings=[*model.warnings(life), *_retirees(optimum, problem, request.working_ages[1])],
-        assumptions=request.assumptions(),
+        assumptions=model.assumptions(),
     )
 
 

@@ -2,17 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from demopt.core.demography.admission import current_inflow
-from demopt.core.demography.grid import Grid
 from demopt.core.demography.schedules import OLDEST_AGE
 from demopt.core.errors import InputError
 from demopt.core.stationary.crude import CrudeModel, CrudePopulation, Group
-from demopt.core.stationary.kernels import stationary_kernels
-from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
-from demopt.service.kinds.stationary.model import StationaryModel
 from demopt.service.schema.base import WHOLE, Age, Input, NonNegative, Positive
 from demopt.service.schema.requests import (
     AdmissionRules,
@@ -54,23 +48,6 @@ class StationaryRequest(PopulationRequest):
                 "population_size",
             )
         return self
-
-    def model(self) -> StationaryModel:
-        """Lay out the year's rates, or refuse those without a stationary population."""
-        grid = Grid(np.array([float(self.data_needs().first_year)]), self.max_age, open_ended=False)
-        demography, generations = self.lay_out(grid, (self.working_ages[0], self.working_ages[1]))
-        kernels = stationary_kernels(generations, float(demography.sex_ratio[0]), self.returns())
-        return StationaryModel(demography, generations, kernels, current_inflow(demography))
-
-    def assumptions(self) -> list[str]:
-        """Return what a result of this request takes as given."""
-        start, end = self.working_ages
-        return [
-            NOT_A_FORECAST,
-            "Rates and the inflow stay the same for ever. The population shown is the one they "
-            f"lead to after centuries, with life ending at {self.max_age}.",
-            *about_population(self, f"from age {start:g} up to {end:g}"),
-        ]
 
 
 class StationaryOptimumRequest(AdmissionRules, StationaryRequest):

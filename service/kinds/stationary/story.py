@@ -1,71 +1,85 @@
 """The stories of populations in the long run."""
 
-from typing import Any
-
 import numpy as np
 
+from demopt.service.kinds.stationary.request import (
+    CrudeProjectionRequest,
+    EquilibriumRequest,
+    StationaryOptimumRequest,
+)
+from demopt.service.kinds.stationary.result import (
+    CrudeProjectionResult,
+    EquilibriumByAge,
+    EquilibriumResult,
+    ProfileByAge,
+    StationaryOptimumResult,
+    StationarySummary,
+)
 from demopt.service.telling.charts import COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
-from demopt.service.telling.story import Solved, Story
+from demopt.service.telling.story import Story
 from demopt.service.telling.wording import RATIO, about, count
 
 __all__ = ["crude", "equilibrium", "optimum"]
 
 
-def _by_origin(table: dict[str, list[Any]]) -> Chart:
-    ages, rest = table["age"], np.subtract(table["population"], table["foreign_born"])
-    traces = [bars("Foreign-born", ages, table["foreign_born"], ORANGE)]
-    if "second_generation" in table:
-        traces.append(bars("Their children", ages, table["second_generation"], COLOURS[4]))
-        rest -= table["second_generation"]
+def _by_origin(table: ProfileByAge | EquilibriumByAge) -> Chart:
+    ages = table.age
+    rest = np.subtract(table.population, table.foreign_born)
+    traces = [bars("Foreign-born", ages, table.foreign_born, ORANGE)]
+    if isinstance(table, EquilibriumByAge):
+        traces.append(bars("Their children", ages, table.second_generation, COLOURS[4]))
+        rest -= table.second_generation
     traces.append(bars("Everyone else", ages, rest.tolist()))
-    main = line("Population", ages, table["population"])
+    main = line("Population", ages, table.population)
     return Chart(
         "The stationary population", "Age", "Persons", traces, main=main, layout={"bargap": 0}
     )
 
 
-def _settles(summary: dict[str, Any]) -> str:
+def _settles(summary: StationarySummary) -> str:
     return (
-        f"With {count(summary['immigrants'])} immigrants a year the population settles at "
-        f"{count(summary['population'])}, {summary['foreign_born_share']:.0%} of them born abroad."
+        f"With {count(summary.immigrants)} immigrants a year the population settles at "
+        f"{count(summary.population)}, {summary.foreign_born_share:.0%} of them born abroad."
     )
 
 
-def optimum(solved: Solved) -> Story:
-    summary, table = solved.summary, solved.tables["by_age"]
-    spans = [f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in summary["admitted_ages"]]
+def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> Story:
+    """Name the best ages, and show what each age is worth."""
+    summary = result.summary
+    table = result.tables.by_age
+    spans = [f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in summary.admitted_ages]
     finding = [
         f"The best ages on arrival are {' and '.join(spans)}."
         if spans
         else "The bounds leave no choice of ages.",
-        f"In the long run they give {about(summary['dependency_ratio'])} dependants per worker, "
-        f"against {about(summary['baseline_dependency_ratio'])} with today's ages.",
+        f"In the long run they give {about(summary.dependency_ratio)} dependants per worker, "
+        f"against {about(summary.baseline_dependency_ratio)} with today's ages.",
         _settles(summary),
     ]
-    ages = table["age"]
+    ages = table.age
     profile = [
-        bars("Optimal", ages, table["immigrants"]),
-        line("Today", ages, table["baseline_immigrants"], GREY, width=2),
+        bars("Optimal", ages, table.immigrants),
+        line("Today", ages, table.baseline_immigrants, GREY, width=2),
         *(
-            line(name, ages, table[column], colour, dash="dash", width=2, shape="hvh")
-            for name, column, colour in (
-                ("Upper bound", "upper_bound", ORANGE),
-                ("Lower bound", "lower_bound", GREEN),
+            line(name, ages, bound, colour, dash="dash", width=2, shape="hvh")
+            for name, bound, colour in (
+                ("Upper bound", table.upper_bound, ORANGE),
+                ("Lower bound", table.lower_bound, GREEN),
             )
-            if any(table[column])
+            if any(bound)
         ),
     ]
-    value = line("In all", ages, table["marginal_value"])
+    value = line("In all", ages, table.marginal_value)
     values = [
         value,
-        line("Own", ages, table["direct_effect"], GREY, dash="dot", width=2),
-        line("Heirs'", ages, table["indirect_effect"], GREEN, dash="dashdot", width=2),
-        line("Threshold", ages, [summary["threshold"]] * len(ages), ORANGE, dash="dash", width=2),
+        line("Own", ages, table.direct_effect, GREY, dash="dot", width=2),
+        line("Heirs'", ages, table.indirect_effect, GREEN, dash="dashdot", width=2),
+        line("Threshold", ages, [summary.threshold] * len(ages), ORANGE, dash="dash", width=2),
     ]
-    unit = "Workers" if summary["policy"] == "fixed_size" else "Fall in the ratio"
+    unit = "Workers" if summary.policy == "fixed_size" else "Fall in the ratio"
     caption = "It is the sum of an immigrant's own years and the heirs'. Ages above the threshold "
     caption += "are admitted up to their bound."
-    main = line("Optimal", ages, table["immigrants"], shape="hvh")
+    main = line("Optimal", ages, table.immigrants, shape="hvh")
     charts = [
         Chart("Immigrants by age", "Age on arrival", "Persons a year", profile, main=main),
         Chart(
@@ -76,42 +90,50 @@ def optimum(solved: Solved) -> Story:
     return Story(finding, charts)
 
 
-def equilibrium(solved: Solved) -> Story:
-    summary, table = solved.summary, solved.tables["by_arrival_age"]
+def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Story:
+    """Say where the population settles, and how the age on arrival would move that."""
+    summary = result.summary
+    table = result.tables.by_arrival_age
     finding = [
         _settles(summary),
-        f"It then has {about(summary['dependency_ratio'])} dependants per worker, and a mean age "
-        f"of {summary['mean_age']:.0f}.",
+        f"It then has {about(summary.dependency_ratio)} dependants per worker, and a mean age "
+        f"of {summary.mean_age:.0f}.",
     ]
-    if (years := summary["years_to_equilibrium"]) is not None:
+    if (years := summary.years_to_equilibrium) is not None:
         finding.append(f"Coming within 1% of that takes {years} years.")
     # Those who arrive at the end of working life give ratios off any useful scale.
-    ratios = [r if r is not None and r < 3 else None for r in table["dependency_ratio"]]
-    charts = [_by_origin(solved.tables["by_age"])]
+    ratios = [r if r is not None and r < 3 else None for r in table.dependency_ratio]
+    charts = [_by_origin(result.tables.by_age)]
     for name, unit, values in (
         ("Ratio", RATIO, ratios),
-        ("Population", "Persons", table["population"]),
+        ("Population", "Persons", table.population),
     ):
-        main = line(name, table["age"], values)
+        main = line(name, table.age, values)
         title = f"{name} if all arrived at one age"
         charts.append(Chart(title, "Age on arrival", unit, [main], main=main, from_zero=True))
     return Story(finding, charts)
 
 
-def crude(solved: Solved) -> Story:
-    summary, table = solved.summary, solved.tables["by_year"]
-    limit = summary["equilibrium_population"]
+def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Story:
+    """Say where the population goes, and show its groups."""
+    summary = result.summary
+    table = result.tables.by_year
+    limit = summary.equilibrium_population
     finding = [
-        f"In {table['year'][-1]} years the population goes from {count(table['population'][0])} to "
-        f"{count(summary['population'])}.",
+        f"In {table.year[-1]} years the population goes from {count(table.population[0])} to "
+        f"{count(summary.population)}.",
         "It grows without bound." if limit is None else f"It settles at {count(limit)} in the end.",
     ]
-    main = line("Everyone", table["year"], table["population"])
-    parts = (("Natives", "natives", GREY, "dash"), ("Foreign-born", "foreign_born", ORANGE, "dot"))
+    main = line("Everyone", table.year, table.population)
+    groups = (
+        ("Natives", table.natives, GREY, "dash"),
+        ("Foreign-born", table.foreign_born, ORANGE, "dot"),
+        ("Descendants", table.descendants, GREEN, "dashdot"),
+    )
     traces = [main] + [
-        line(name, table["year"], table[column], colour, dash=dash)
-        for name, column, colour, dash in (*parts, ("Descendants", "descendants", GREEN, "dashdot"))
-        if any(table.get(column, ()))
+        line(name, table.year, persons, colour, dash=dash)
+        for name, persons, colour, dash in groups
+        if any(persons)
     ]
     return Story(
         finding, [Chart("Population", "Year", "Persons", traces, main=main, from_zero=True)]

@@ -1,12 +1,11 @@
 """Read each uploaded file in a process of its own, which a hostile file cannot take beyond."""
 
 import logging
-import multiprocessing
-import signal
-from multiprocessing.connection import Connection
+from dataclasses import dataclass
 from pathlib import Path
 
-from demopt.service.jobs.confinement import cap_memory, exit_with_parent
+from demopt.core.arrays import Progress
+from demopt.service.jobs.supervisor import ChildDiedError, Supervisor, TimeLimitError
 from demopt.service.reading.datasets import Dataset, read_dataset
 from demopt.service.reading.hints import FileError, Hints, TooLargeError
 from demopt.service.settings import Settings
@@ -14,59 +13,50 @@ from demopt.service.settings import Settings
 __all__ = ["read_apart"]
 
 
+@dataclass(frozen=True)
+class _Upload:
+    path: Path
+    hints: Hints
+    name: str | None
+
+
 def read_apart(path: Path, hints: Hints, name: str | None, settings: Settings) -> Dataset:
     """Read a file within the limits on time and memory, or raise `FileError`."""
-    method = "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
-    context = multiprocessing.get_context(method)
-    if method == "forkserver":
-        context.set_forkserver_preload([__name__])
-    pipe, far_end = context.Pipe(duplex=False)
-    megabytes, seconds = settings.max_read_megabytes, settings.max_read_seconds
-    arguments = far_end, path, hints, name, megabytes
-    process = context.Process(target=_read, args=arguments, daemon=True)  # type: ignore[attr-defined]
-    process.start()
-    far_end.close()
+    megabytes = settings.max_read_megabytes
+    seconds = settings.max_read_seconds
     try:
-        if not pipe.poll(seconds):
-            raise TooLargeError(
-                f"Reading the file took over {seconds:g} seconds. Send a part of it, or raise "
-                "DEMOPT_MAX_READ_SECONDS."
-            )
-        answer: Dataset | FileError = pipe.recv()
-    except EOFError:
-        answer = _out_of_memory(megabytes)
-    finally:
-        process.kill()
-        process.join()
-        pipe.close()
+        with Supervisor(_read, megabytes=megabytes, preload=__name__) as reader:
+            answer = reader.run(_Upload(path, hints, name), seconds=seconds)
+    except TimeLimitError:
+        raise TooLargeError(
+            f"Reading the file took over {seconds:g} seconds. Send a part of it, or raise "
+            "DEMOPT_MAX_READ_SECONDS."
+        ) from None
+    except ChildDiedError:
+        # The workbook library aborts when it cannot allocate.
+        answer = MemoryError()
+    if isinstance(answer, Dataset):
+        return answer
     if isinstance(answer, FileError):
         raise answer
-    return answer
-
-
-def _out_of_memory(megabytes: int) -> TooLargeError:
-    return TooLargeError(
+    raise TooLargeError(
         f"The file cannot be read in {megabytes:,} MB of memory. Send a part of it, save it as "
         "CSV, or raise DEMOPT_MAX_READ_MEGABYTES."
     )
 
 
-def _read(pipe: Connection, path: Path, hints: Hints, name: str | None, megabytes: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    exit_with_parent()
-    cap_memory(megabytes)
-    answer: Dataset | FileError
+def _read(upload: _Upload, _progress: Progress) -> Dataset | FileError | MemoryError:
     try:
-        with path.open("rb") as file:
-            answer = read_dataset(file, hints, name)
+        with upload.path.open("rb") as file:
+            return read_dataset(file, upload.hints, upload.name)
     except FileError as error:
-        answer = error
+        return error
     except MemoryError:
-        answer = _out_of_memory(megabytes)
+        # A fresh one, because the traceback of the first holds on to the memory.
+        return MemoryError()
     # A panic in the workbook library is a BaseException.
     except BaseException as error:
         logging.getLogger(__name__).exception("A file could not be read.")
-        answer = FileError(
+        return FileError(
             f"The file could not be read ({type(error).__name__}). Save it again, as CSV or XLSX."
         )
-    pipe.send(answer)

@@ -1,24 +1,18 @@
-"""A pool of solver processes.
+"""A pool of solver processes."""
 
-Each process has a pipe of its own and shares no lock. So any of them can be killed at any
-moment, by a cancel, a time limit or the operating system, and the others do not notice.
-"""
-
-import multiprocessing
 import os
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
-from demopt.core.errors import DemoptError
 from demopt.service.jobs import child
+from demopt.service.jobs.supervisor import Supervisor
 from demopt.service.settings import Settings
 from demopt.service.store.records import Outcome, Task
 
-__all__ = ["Solver", "SolverDiedError", "SolverPool", "TimeLimitError"]
+__all__ = ["Solver", "SolverPool"]
 
-_CHECK_SECONDS = 0.2
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -27,95 +21,47 @@ _THREAD_SETTINGS = (
 )
 
 
-class SolverDiedError(DemoptError):
-    """A solver process ended in the middle of a solve."""
-
-
-class TimeLimitError(DemoptError):
-    """A solve was stopped at its time limit."""
-
-
 class Solver:
-    """One child process, replaced whenever it dies or has to be stopped."""
+    """One supervised process, replaced whenever it dies or has to be stopped."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._spawn()
+        self._child = self._start()
 
-    def _spawn(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, far_end = context.Pipe()
-        self._process = context.Process(
-            target=child.main, args=(far_end, self._settings), daemon=True
-        )
-        self._process.start()
-        far_end.close()
-        self.warm = False
-
-    def _replace(self) -> None:
-        self.close()
-        self._spawn()
+    @property
+    def warm(self) -> bool:
+        """Whether the process is known to have finished its imports."""
+        return self._child.warm
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.join()
-        self._pipe.close()
+        self._child.close()
 
-    def is_ready(self, timeout: float = 0) -> bool:
+    def is_ready(self) -> bool:
         """Tell whether the process has finished its imports. Raise if it has died."""
         try:
-            if self._pipe.poll(0 if self.warm else timeout):
-                self.warm = self._pipe.recv() == child.READY
-        except (EOFError, OSError):
-            raise self._died() from None
-        return self.warm
+            return self._child.is_ready()
+        finally:
+            self._replace_if_gone()
 
     def solve(
         self, task: Task, *, seconds: float, wanted: Callable[[float], bool]
     ) -> Outcome | None:
-        """Solve, asking ``wanted(progress)`` a few times a second whether to go on.
-
-        Returns None if it says no. The time limit leaves out the process's start.
-        """
-        while not self.is_ready(_CHECK_SECONDS):
-            if not wanted(0.0):
-                return None
+        """Solve, as `Supervisor.run` does any task."""
         try:
-            outcome = self._exchange(task, seconds, wanted)
-        except (EOFError, OSError):
-            raise self._died() from None
-        except Exception:
-            self._replace()
-            raise
-        if outcome is None:
-            self._replace()
-        return outcome
+            return self._child.run(task, seconds=seconds, wanted=wanted)
+        finally:
+            self._replace_if_gone()
 
-    def _exchange(
-        self, task: Task, seconds: float, wanted: Callable[[float], bool]
-    ) -> Outcome | None:
-        self._pipe.send(task)
-        deadline = time.monotonic() + seconds
-        next_check = time.monotonic() + _CHECK_SECONDS
-        progress = 0.0
-        while True:
-            if self._pipe.poll(max(0.0, min(next_check, deadline) - time.monotonic())):
-                message = self._pipe.recv()
-                if isinstance(message, Outcome):
-                    return message
-                progress = message
-            elif time.monotonic() >= deadline:
-                raise TimeLimitError
-            elif not wanted(progress):
-                return None
-            else:
-                next_check = time.monotonic() + _CHECK_SECONDS
+    def _replace_if_gone(self) -> None:
+        if self._child.closed:
+            self._child = self._start()
 
-    def _died(self) -> SolverDiedError:
-        self._process.join(1)
-        code = self._process.exitcode
-        self._replace()
-        return SolverDiedError(f"signal {-code}" if code and code < 0 else f"exit code {code}")
+    def _start(self) -> Supervisor[Task, Outcome]:
+        return Supervisor(
+            partial(child.solve, settings=self._settings),
+            set_up=partial(child.set_up, self._settings),
+            megabytes=self._settings.max_solve_megabytes,
+        )
 
 
 class SolverPool:

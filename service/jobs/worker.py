@@ -13,7 +13,8 @@ import sqlalchemy as sa
 from demopt.service.jobs.failures import failure
 from demopt.service.jobs.heartbeat import Heartbeat
 from demopt.service.jobs.queue import Consumer
-from demopt.service.jobs.solvers import Solver, SolverDiedError, SolverPool, TimeLimitError
+from demopt.service.jobs.solvers import Solver, SolverPool
+from demopt.service.jobs.supervisor import ChildDiedError, TimeLimitError
 from demopt.service.settings import Settings
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.jobs import JobStore
@@ -80,7 +81,7 @@ class Worker:
         """Solve on a spare solver, bypassing the queue. None means that the queue must do it."""
         with (
             self._pool.borrow_spare(_SPARE_SOLVER_SECONDS) as solver,
-            suppress(SolverDiedError, TimeLimitError),
+            suppress(ChildDiedError, TimeLimitError),
         ):
             if solver and solver.is_ready():
                 limit = min(seconds, self._max_seconds)
@@ -169,7 +170,7 @@ class Worker:
                 return True
 
         # A process that died while idle is not this scenario's fault.
-        with suppress(SolverDiedError):
+        with suppress(ChildDiedError):
             solver.is_ready()
         for _ in range(_MAX_CRASHES):
             try:
@@ -180,7 +181,7 @@ class Worker:
                     "Send a smaller problem, or raise DEMOPT_MAX_SOLVE_SECONDS."
                 )
                 return failure(422, "time-limit", detail)
-            except SolverDiedError as error:
+            except ChildDiedError as error:
                 cause = str(error)
                 logger.warning("The solver of scenario %s died (%s).", scenario_id, cause)
         detail = (

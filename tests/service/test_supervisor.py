@@ -1,0 +1,68 @@
+"""A supervised child answers, or is found dead, or is killed."""
+
+import os
+import sys
+import time
+
+import pytest
+
+from demopt.service.jobs.readers import read_apart
+from demopt.service.jobs.supervisor import ChildDiedError, Supervisor, TimeLimitError
+from demopt.service.reading.hints import Hints, TooLargeError
+from demopt.service.settings import Settings
+
+
+def work(task, progress):
+    if task == "exit":
+        os._exit(3)
+    if task == "hold":
+        progress(0.5)
+        time.sleep(60)
+    if task == "allocate":
+        try:
+            bytearray(500 * 2**20)
+        except MemoryError:
+            return "refused"
+    return os.getpid()
+
+
+@pytest.fixture
+def child():
+    with Supervisor(work, megabytes=100) as supervisor:
+        yield supervisor
+
+
+def test_one_child_answers_task_after_task(child):
+    assert child.run("pid", seconds=30) == child.run("pid", seconds=30) != os.getpid()
+    assert not child.closed
+
+
+def test_a_death_is_reported_with_its_exit_code(child):
+    with pytest.raises(ChildDiedError, match="exit code 3"):
+        child.run("exit", seconds=30)
+    assert child.closed
+
+
+def test_the_time_limit_kills_the_child(child):
+    with pytest.raises(TimeLimitError):
+        child.run("hold", seconds=0.1)
+    assert child.closed
+
+
+def test_a_task_that_is_no_longer_wanted_kills_the_child(child):
+    assert child.run("hold", seconds=30, wanted=lambda progress: progress < 0.5) is None
+    assert child.closed
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the limit on memory.")
+def test_memory_is_capped(child):
+    assert child.run("allocate", seconds=30) == "refused"
+
+
+def test_a_slow_read_names_its_limit(tmp_path):
+    path = tmp_path / "long.csv"
+    rows = (f"{year},{age},1000\n" for year in range(1000, 2000) for age in range(101))
+    path.write_text("year,age,population\n" + "".join(rows))
+    settings = Settings().model_copy(update={"max_read_seconds": 0.001})
+    with pytest.raises(TooLargeError, match="DEMOPT_MAX_READ_SECONDS"):
+        read_apart(path, Hints(), None, settings)

@@ -1,0 +1,1 @@
+"""Record what a release offers and stores, for the tests in tests/release."""

@@ -1,12 +1,15 @@
-"""The frontier agrees with single plans, and with itself."""
+"""The frontier agrees with single plans, and with the full-state programme."""
 
 import numpy as np
 import pytest
 
 from tests.builders.populations import ageing_population, refusal, solve, table
+from tests.oracles import full_state_lp as oracle
 
 BLOCK = ageing_population()
 LIMITS = {"start_year": 2025, "end_year": 2045, "tail_years": 20, "max_annual_immigrants": 60_000}
+# Few years, since the full-state programme is slow.
+SHORT = LIMITS | {"end_year": 2035, "tail_years": 5}
 VARIANTS = {
     "defaults": {},
     "bands and a floor": {"age_band_years": 5, "period_years": 5, "lower_bound": {"multiple": 0.2}},
@@ -35,8 +38,9 @@ def points(result):
 
 def test_evenly_higher_caps_need_ever_fewer_immigrants(result, points):
     caps = points["max_dependency_ratio"]
-    np.testing.assert_allclose(caps, np.linspace(caps[0], caps[-1], 5))
-    assert caps[0] < caps[-1]
+    steps = np.diff(caps)
+    assert steps.size == 4
+    assert 0 < steps.min() == pytest.approx(steps.max())
     assert (np.diff(points["objective_value"]) < 0).all()
     assert result.summary["optimality_gap"] < 1e-6
 
@@ -71,7 +75,44 @@ def test_shadow_prices_lie_between_the_neighbouring_slopes(points):
     prices = points["shadow_price"]
     assert (slopes[:-1] <= prices[1:-1]).all()
     assert (prices[1:-1] <= slopes[1:]).all()
-    np.testing.assert_allclose(prices[[0, -1]], slopes[[0, -1]])
+
+
+def full_state(objective="min_immigration", **fields):
+    request = {"kind": "plan", "demography": BLOCK, "objective": objective, **SHORT, **fields}
+    return oracle.solve(oracle.lay_out(request))
+
+
+@pytest.fixture(scope="module")
+def short_points():
+    return table(solve("frontier", BLOCK, **SHORT, points=4), "frontier")
+
+
+def test_the_range_is_that_of_the_full_state_programme(short_points):
+    lowest, highest = short_points["max_dependency_ratio"][[0, -1]]
+    assert lowest == pytest.approx(full_state("min_peak_dependency"), rel=1e-6)
+    fewest = full_state()
+    assert short_points["objective_value"][-1] == pytest.approx(fewest, rel=1e-6)
+    assert full_state(max_dependency_ratio=highest + 1e-8) == pytest.approx(fewest, rel=1e-6)
+    assert full_state(max_dependency_ratio=highest - 1e-4) > fewest + 1
+
+
+@pytest.mark.parametrize("index", [1, 2])
+def test_an_inner_point_and_its_price_are_the_full_state_programmes(short_points, index):
+    cap, step = short_points["max_dependency_ratio"][index], 1e-6
+    below, above = (full_state(max_dependency_ratio=cap + change) for change in (-step, step))
+    assert short_points["objective_value"][index] == pytest.approx((below + above) / 2, rel=1e-6)
+    slope = (above - below) / (2 * step)
+    assert short_points["shadow_price"][index] == pytest.approx(slope, rel=1e-3)
+
+
+@pytest.mark.parametrize(("end", "neighbour"), [(0, 1), (-1, -2)])
+def test_an_ends_price_predicts_the_full_state_optimum_at_the_next_cap(
+    short_points, end, neighbour
+):
+    caps = short_points["max_dependency_ratio"]
+    change = short_points["shadow_price"][end] * (caps[neighbour] - caps[end])
+    optimum = full_state(max_dependency_ratio=caps[neighbour])
+    assert short_points["objective_value"][end] + change == pytest.approx(optimum, rel=1e-6)
 
 
 def test_with_nothing_to_choose_there_is_one_point():

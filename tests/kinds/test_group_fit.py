@@ -136,19 +136,22 @@ def test_a_fit_that_is_cut_short_says_so(monkeypatch):
 
 @settings(max_examples=30)
 @given(st.data())
-def test_extreme_input_gives_a_finite_result_or_a_refusal(data):
+def test_extreme_input_gives_a_finite_result_unless_nobody_is_there_at_first(data):
     counts = st.lists(st.sampled_from([0, 1e-300, 1, 1e6, 1e13]), min_size=3, max_size=3)
     rates = st.sampled_from([1e-6, 0.02, 1])
-    try:
-        result = fitted(
-            {group: data.draw(counts) for group in GROUPS},
-            rates={name: data.draw(rates) for name in VITAL},
-            prior_weight=data.draw(st.sampled_from([0, 1e-7, 1e6])),
-            constant=data.draw(st.booleans()),
-        )
-    except demopt.RequestError:
+    observed = {group: data.draw(counts) for group in GROUPS}
+    fields = {
+        "rates": {name: data.draw(rates) for name in VITAL},
+        "prior_weight": data.draw(st.sampled_from([0, 1e-7, 1e6])),
+        "constant": data.draw(st.booleans()),
+    }
+    first = [observed[group][0] for group in GROUPS]
+    if max(first) < 1:
+        assert "nobody" in refusal(KIND, observed=observed, **fields).detail
         return
+    result = fitted(observed, **fields)
     json.dumps(result.model_dump(), allow_nan=False)
+    assert [result.tables["by_year"][group][0] for group in GROUPS] == pytest.approx(first)
 
 
 @pytest.mark.parametrize(

@@ -185,10 +185,8 @@ ODD_VALUES = st.sampled_from(
 )
 
 
-@settings(max_examples=300)
-@given(st.data())
-def test_any_odd_value_gives_a_finite_result_or_a_refusal(data):
-    request = as_json(
+def request_with_every_shape():
+    return as_json(
         {
             "kind": KIND,
             "demography": demography(emigration=True) | {"adjust": {"life_expectancy": 80}},
@@ -202,13 +200,32 @@ def test_any_odd_value_gives_a_finite_result_or_a_refusal(data):
             "return_migration": {"share": 0.3, "mean_stay_years": 4},
         }
     )
+
+
+def with_an_odd_value(data):
+    request = request_with_every_shape()
     parent, key = {"": request}, ""
     while isinstance(parent[key], dict | list) and (key == "" or data.draw(st.integers(0, 3))):
         parent = parent[key]
         key = data.draw(st.sampled_from(list(parent) if isinstance(parent, dict) else [0, -1]))
     parent[key] = data.draw(ODD_VALUES)
-    try:
-        inputs = prepare(request).inputs
-    except demopt.RequestError:
-        return
-    json.dumps(run(inputs).model_dump(), allow_nan=False)
+    return request
+
+
+def test_any_odd_value_gives_a_finite_result_or_a_refusal():
+    solved = []
+
+    @settings(max_examples=300)
+    @given(st.data())
+    def attempt(data):
+        try:
+            inputs = prepare(with_an_odd_value(data)).inputs
+        except demopt.RequestError:
+            solved.append(False)
+        else:
+            json.dumps(run(inputs).model_dump(), allow_nan=False)
+            solved.append(True)
+
+    attempt()
+    # Many odd values are valid where they land, such as a null for an option or a rate of 0.
+    assert 0.05 < np.mean(solved) < 0.9

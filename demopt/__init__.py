@@ -1,45 +1,40 @@
 """Optimal immigration for ageing populations.
 
 Names are imported on first use, so that the numerical core loads without the service.
+``__init__.pyi`` lists them for type checkers and editors.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from demopt.client import Client
-    from demopt.client_results import ScenarioError, ServiceError, UnreachableError
-    from demopt.core.errors import DemoptError, InputError, SolverError
-    from demopt.in_process import solve
-    from demopt.service.problems import RequestError
-    from demopt.service.schema.results import Result
-
-__all__ = [
-    "Client",
-    "DemoptError",
-    "InputError",
-    "RequestError",
-    "Result",
-    "ScenarioError",
-    "ServiceError",
-    "SolverError",
-    "UnreachableError",
-    "solve",
-]
 __version__ = "0.1.0"
 
 _MODULES = {
     "Client": "demopt.client",
+    "CrudeProjectionRequest": "demopt.request_types",
     "DemoptError": "demopt.core.errors",
+    "EquilibriumRequest": "demopt.request_types",
+    "FrontierRequest": "demopt.request_types",
+    "GroupControlRequest": "demopt.request_types",
+    "GroupFitRequest": "demopt.request_types",
+    "GroupProjectionRequest": "demopt.request_types",
     "InputError": "demopt.core.errors",
+    "LeversRequest": "demopt.request_types",
+    "MomentumControlRequest": "demopt.request_types",
+    "MomentumRequest": "demopt.request_types",
+    "PlanRequest": "demopt.request_types",
+    "ProjectionRequest": "demopt.request_types",
+    "ReplacementRequest": "demopt.request_types",
     "RequestError": "demopt.service.problems",
-    "Result": "demopt.service.schema.results",
+    "Result": "demopt.result",
     "ScenarioError": "demopt.client_results",
     "ServiceError": "demopt.client_results",
     "SolverError": "demopt.core.errors",
+    "StationaryOptimumRequest": "demopt.request_types",
     "UnreachableError": "demopt.client_results",
     "solve": "demopt.in_process",
 }
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:

@@ -114,7 +114,7 @@ def solve(
 ) -> None:
     """Solve one request, with no server or database, and print the result as JSON."""
     from demopt.service.json_text import read_json
-    from demopt.service.scenarios import prepare, run
+    from demopt.service.scenarios import answer
 
     try:
         text = sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
@@ -128,8 +128,9 @@ def solve(
             last_report = time.monotonic()
             typer.echo(f"{fraction:4.0%}", err=True)
 
-    prepared = prepare(read_json(text))
-    result = run(prepared.inputs, progress)
+    request = read_json(text)
+    answered = answer(request, progress)
+    result = answered.result
     progress(1.0)
     # As bytes, so that the output is UTF-8 whatever the locale.
     typer.echo(result.model_dump_json().encode())
@@ -138,11 +139,11 @@ def solve(
         from demopt.service.exports.solved import Solved
         from demopt.service.exports.workbook import result_workbook
 
-        solved = Solved(prepared.request, result.model_dump(mode="json"))
+        solved = Solved(request, result.model_dump(mode="json"))
         if report:
             _write(report, report_html(solved).encode())
         if xlsx:
-            _write(xlsx, result_workbook(solved, prepared.inputs))
+            _write(xlsx, result_workbook(solved, answered.inputs))
 
 
 def _write(path: Path, content: bytes) -> None:

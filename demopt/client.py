@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 from uuid import uuid4
 
 import httpx
@@ -17,6 +17,10 @@ import httpx
 from demopt.client_results import Batch, Job, Scenario, ScenarioError
 from demopt.client_transport import send
 from demopt.core.errors import InputError
+from demopt.json_values import given_fields
+
+if TYPE_CHECKING:
+    from demopt.service.schema.requests import Request
 
 __all__ = ["Client"]
 
@@ -26,6 +30,7 @@ _HOLD_SECONDS = 25
 _POLL_SECONDS = 0.5
 
 Json = Mapping[str, Any]
+AnyRequest: TypeAlias = "Request | Json"
 J = TypeVar("J", bound=Job)
 
 
@@ -34,7 +39,8 @@ class Client:
 
     Each call is tried again, where that is safe, for ``retry_seconds`` after its first failure.
     ``http_options``, such as ``verify`` or ``timeout``, go to `httpx.Client`. Methods take a
-    scenario, batch or dataset either as its id or as the object that the client returned.
+    scenario, batch or dataset either as its id or as the object that the client returned,
+    and a request either as a mapping or typed, such as `demopt.PlanRequest`.
     """
 
     def __init__(
@@ -70,12 +76,16 @@ class Client:
     def close(self) -> None:
         self._http.close()
 
-    def submit(self, request: Json, *, idempotency_key: str | None = None) -> Scenario:
+    def submit(self, request: AnyRequest, *, idempotency_key: str | None = None) -> Scenario:
         """Queue a request. With a key of your own, even a rerun of your program adds nothing."""
         return Scenario(self._create(_SCENARIOS, request, idempotency_key))
 
     def solve(
-        self, request: Json, *, timeout: float | None = None, idempotency_key: str | None = None
+        self,
+        request: AnyRequest,
+        *,
+        timeout: float | None = None,
+        idempotency_key: str | None = None,
     ) -> Scenario:
         """Submit and wait. Raise `ScenarioError` unless the scenario succeeds."""
         deadline = _deadline(timeout)
@@ -111,10 +121,10 @@ class Client:
 
     def submit_batch(
         self,
-        request: Json | None = None,
+        request: "AnyRequest | None" = None,
         vary: Mapping[str, Iterable[Any]] | None = None,
         *,
-        requests: Iterable[Json] | None = None,
+        requests: Iterable[AnyRequest] | None = None,
         name: str | None = None,
         idempotency_key: str | None = None,
     ) -> Batch:
@@ -177,7 +187,7 @@ class Client:
         patience = min(self._retry_seconds, deadline - time.monotonic())
         return send(self._http, method, path, patience=patience, **options)
 
-    def _create(self, path: str, body: Json, key: str | None, hold: int = 0) -> Any:
+    def _create(self, path: str, body: AnyRequest, key: str | None, hold: int = 0) -> Any:
         try:
             content = json.dumps(body, allow_nan=False, default=_plain)
         except (TypeError, ValueError) as error:
@@ -233,7 +243,9 @@ def _prefer(seconds: int) -> dict[str, str]:
 
 
 def _plain(value: Any) -> object:
-    """Turn NumPy and pandas values, ranges and generators into what JSON can hold."""
+    """Turn typed requests, arrays, ranges and generators into what JSON can hold."""
+    if (fields := given_fields(value)) is not None:
+        return fields
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):

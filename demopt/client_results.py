@@ -1,10 +1,10 @@
 """What `demopt.Client` returns and raises."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
-from demopt.core.errors import DemoptError, InputError, suggestion
+from demopt.core.errors import DemoptError, InputError
+from demopt.result_views import ResultViews, data_frame
 
 __all__ = ["Batch", "Job", "Scenario", "ScenarioError", "ServiceError", "UnreachableError"]
 
@@ -80,7 +80,7 @@ class Job(dict[str, Any]):
         return self.status not in ("queued", "running")
 
 
-class Scenario(Job):
+class Scenario(Job, ResultViews):
     """A scenario. Asking for a part of a result that it lacks raises `ScenarioError`."""
 
     @property
@@ -93,15 +93,20 @@ class Scenario(Job):
     def summary(self) -> dict[str, Any]:
         return dict(self.result["summary"])
 
-    def table(self, name: str) -> Any:
-        """Return one table of the result as a pandas data frame."""
-        tables = self.result.get("tables")
-        if tables is None:
+    @property
+    def tables(self) -> dict[str, dict[str, list[Any]]]:
+        return dict(self._result_json()["tables"])
+
+    def _request_json(self) -> dict[str, Any] | None:
+        return self.get("request")
+
+    def _result_json(self) -> dict[str, Any]:
+        if self.result.get("tables") is None:
             raise InputError("A listed scenario has no tables. Read it with Client.get first.")
-        if name not in tables:
-            known = f"Its tables are {', '.join(tables)}.{suggestion(name, tables)}"
-            raise InputError(f"The result has no table {name!r}. {known}")
-        return _data_frame(tables[name])
+        return self.result
+
+    def _repr_html_(self) -> str | None:
+        return super()._repr_html_() if self.get("result") else None
 
 
 class Batch(Job):
@@ -129,15 +134,4 @@ class Batch(Job):
             }
             for item in items
         ]
-        return _data_frame(rows)
-
-
-def _data_frame(data: object) -> Any:
-    try:
-        pandas = import_module("pandas")
-    except ImportError:
-        raise ImportError(
-            "Data frames need pandas: pip install pandas. Without it, the same figures are in "
-            "scenario.result['tables'] and batch['items']."
-        ) from None
-    return pandas.DataFrame(data)
+        return data_frame(rows)

@@ -26,6 +26,7 @@ __all__ = [
     "SCRIPTS",
     "asset",
     "comparison_html",
+    "notebook_html",
     "report_html",
     "report_policy",
     "result_html",
@@ -45,6 +46,7 @@ _CERTIFICATE = (
     "grid_error",
 )
 _MOST_ROWS_SHOWN = 320
+_MOST_KEY_FIGURES = 10
 _DASHES = "solid", "dash", "dot", "dashdot", "longdash"
 
 _templates = Environment(
@@ -121,6 +123,18 @@ def report_html(solved: Solved) -> str:
     """Return one printable file that needs no other."""
     page = _templates.get_template("report.html")
     return page.render(_context(solved), asset=asset, scripts=SCRIPTS, policy=report_policy())
+
+
+def notebook_html(solved: Solved) -> str:
+    """Return the finding, the key figures and the warnings, with no script or style."""
+    known = {name: value for name, value in solved.summary.items() if value not in (None, [])}
+    # A summary opens with what matters most.
+    key = [name for name in known if name not in _CERTIFICATE][:_MOST_KEY_FIGURES]
+    return _templates.get_template("notebook.html").render(
+        _context(solved),
+        key_figures={name: known[name] for name in key},
+        other_figures={name: value for name, value in known.items() if name not in key},
+    )
 
 
 def comparison_html(results: Sequence[Solved]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import demopt
-from demopt.client_results import Batch
+from demopt.client_results import Batch, Scenario
 from demopt.service.reading.template import TEMPLATE
 from tests.packaging.programs import run
 from tests.servers import environment, running_server
@@ -63,6 +63,35 @@ def test_a_solve_gives_the_figures_of_one_in_process(api):
     assert api.solve(api.inputs(scenario)).summary["dependency_ratio"] == ratio
     with pytest.raises(demopt.InputError, match="Did you mean 'by_age'"):
         scenario.table("by_ages")
+
+
+def test_typed_requests_are_sent_with_only_their_given_fields(api):
+    request = demopt.StationaryOptimumRequest(demography={"country": "AUT"})
+    sent = {"kind": "stationary_optimum", "demography": {"country": "AUT"}}
+    assert api.solve(request)["request"] == api.submit(request)["request"] == sent
+    varied = api.submit_batch(request, {"demography.country": ["AUT"]})
+    for batch in (varied, api.submit_batch(requests=[request])):
+        (item,) = api.wait_batch(batch)["items"]
+        assert api.get(item["id"])["request"] == sent
+
+
+def test_a_scenario_has_the_views_of_a_result_in_process(api):
+    scenario, expected = api.solve(AUSTRIA), demopt.solve(AUSTRIA)
+    assert scenario.tables.keys() == expected.tables.keys()
+    assert len(scenario.figures()) == len(expected.figures())
+    assert scenario._repr_html_().split("<div", 2)[1] == expected._repr_html_().split("<div", 2)[1]
+    assert scenario.report() == api._send("GET", f"/v1/scenarios/{scenario.id}/report.html").text
+
+
+def test_a_scenario_without_a_whole_result_shows_as_plain_text(api):
+    scenario = api.solve(AUSTRIA)
+    listed = next(api.list(status="succeeded"))
+    queued = Scenario(scenario | {"status": "queued", "result": None})
+    assert listed._repr_html_() is queued._repr_html_() is None
+    with pytest.raises(demopt.InputError, match=r"Client\.get"):
+        listed.figures()
+    with pytest.raises(demopt.ScenarioError, match="queued"):
+        queued.report()
 
 
 def test_without_pandas_the_error_gives_the_cure(api, monkeypatch):

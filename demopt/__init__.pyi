@@ -1,0 +1,48 @@
+from demopt.client import Client
+from demopt.client_results import ScenarioError, ServiceError, UnreachableError
+from demopt.core.errors import DemoptError, InputError, SolverError
+from demopt.in_process import solve
+from demopt.request_types import (
+    CrudeProjectionRequest,
+    EquilibriumRequest,
+    FrontierRequest,
+    GroupControlRequest,
+    GroupFitRequest,
+    GroupProjectionRequest,
+    LeversRequest,
+    MomentumControlRequest,
+    MomentumRequest,
+    PlanRequest,
+    ProjectionRequest,
+    ReplacementRequest,
+    StationaryOptimumRequest,
+)
+from demopt.result import Result
+from demopt.service.problems import RequestError
+
+__all__ = [
+    "Client",
+    "CrudeProjectionRequest",
+    "DemoptError",
+    "EquilibriumRequest",
+    "FrontierRequest",
+    "GroupControlRequest",
+    "GroupFitRequest",
+    "GroupProjectionRequest",
+    "InputError",
+    "LeversRequest",
+    "MomentumControlRequest",
+    "MomentumRequest",
+    "PlanRequest",
+    "ProjectionRequest",
+    "ReplacementRequest",
+    "RequestError",
+    "Result",
+    "ScenarioError",
+    "ServiceError",
+    "SolverError",
+    "StationaryOptimumRequest",
+    "UnreachableError",
+    "solve",
+]
+__version__: str

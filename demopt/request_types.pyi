@@ -1,0 +1,296 @@
+# Written by `python -m tests.python.request_stubs`. Run it again when a request's fields change.
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias, TypeVar
+
+from demopt.service.kinds.groups import request as groups
+from demopt.service.kinds.momentum import request as momentum
+from demopt.service.kinds.plan import request as plan
+from demopt.service.kinds.projection import request as projection
+from demopt.service.kinds.stationary import request as stationary
+from demopt.service.schema.base import Input
+
+class _Array(Protocol):
+    def tolist(self) -> Any: ...
+
+_T = TypeVar("_T")
+_List: TypeAlias = Sequence[_T] | _Array
+_Object: TypeAlias = Mapping[str, Any] | Input
+
+class StationaryOptimumRequest(stationary.StationaryOptimumRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["stationary_optimum"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | None = ...,
+        total_immigrants: float | None = ...,
+        population_size: float | None = ...,
+        working_ages: _List[float] = ...,
+        max_age: int = ...,
+        lower_bound: _Object | _List[float] | None = ...,
+        admission_ages: _List[int] | None = ...,
+        female_share: float | None = ...,
+        upper_bound: _Object | _List[float] | None = ...,
+    ) -> None: ...
+
+class EquilibriumRequest(stationary.EquilibriumRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["equilibrium"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | None = ...,
+        total_immigrants: float | None = ...,
+        population_size: float | None = ...,
+        working_ages: _List[float] = ...,
+        max_age: int = ...,
+    ) -> None: ...
+
+class CrudeProjectionRequest(stationary.CrudeProjectionRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["crude_projection"] = ...,
+        name: str | None = ...,
+        model: Literal["separate", "assimilation", "descendants"],
+        years: int,
+        immigrants: float,
+        natives: _Object,
+        foreign_born: _Object,
+        descendants: _Object | None = ...,
+    ) -> None: ...
+
+class ProjectionRequest(projection.ProjectionRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["projection"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | None = ...,
+        start_year: int | None = ...,
+        end_year: int,
+        migration_timing: Literal["even", "end"] = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        uncertainty: _Object | None = ...,
+    ) -> None: ...
+
+class ReplacementRequest(projection.ReplacementRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["replacement"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | None = ...,
+        start_year: int | None = ...,
+        end_year: int,
+        migration_timing: Literal["even", "end"] = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        target: Literal[
+            "constant_population", "constant_working_age_population", "constant_dependency_ratio"
+        ]
+        | _Object,
+    ) -> None: ...
+
+class PlanRequest(plan.PlanRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["plan"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | None = ...,
+        start_year: int | None = ...,
+        end_year: int,
+        migration_timing: Literal["even", "end"] = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        lower_bound: _Object | _List[float] | None = ...,
+        admission_ages: _List[int] | None = ...,
+        female_share: float | None = ...,
+        upper_bound: _Object | _List[float] | None = ...,
+        objective: Literal["min_immigration", "min_peak_dependency", "min_average_dependency"],
+        discount_rate: float = ...,
+        peak_from_year: int | None = ...,
+        streams: _List[_Object] | None = ...,
+        max_dependency_ratio: float | _Object | None = ...,
+        min_population: float | _Object | None = ...,
+        max_population: float | _Object | None = ...,
+        min_working_age_population: float | _Object | None = ...,
+        max_foreign_born_share: float | _Object | None = ...,
+        min_annual_immigrants: float | _Object | None = ...,
+        max_annual_immigrants: float | _Object | None = ...,
+        max_total_immigrants: float | None = ...,
+        max_annual_change: float | _Object | None = ...,
+        current_immigrants: float | None = ...,
+        age_band_years: int = ...,
+        period_years: int = ...,
+        tail_years: int = ...,
+        uncertainty: _Object | None = ...,
+        confidence: float | None = ...,
+    ) -> None: ...
+
+class FrontierRequest(plan.FrontierRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["frontier"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | None = ...,
+        start_year: int | None = ...,
+        end_year: int,
+        migration_timing: Literal["even", "end"] = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        lower_bound: _Object | _List[float] | None = ...,
+        admission_ages: _List[int] | None = ...,
+        female_share: float | None = ...,
+        upper_bound: _Object | _List[float] | None = ...,
+        objective: Literal[
+            "min_immigration", "min_peak_dependency", "min_average_dependency"
+        ] = ...,
+        discount_rate: float = ...,
+        peak_from_year: int | None = ...,
+        streams: _List[_Object] | None = ...,
+        max_dependency_ratio: float | _Object | None = ...,
+        min_population: float | _Object | None = ...,
+        max_population: float | _Object | None = ...,
+        min_working_age_population: float | _Object | None = ...,
+        max_foreign_born_share: float | _Object | None = ...,
+        min_annual_immigrants: float | _Object | None = ...,
+        max_annual_immigrants: float | _Object | None = ...,
+        max_total_immigrants: float | None = ...,
+        max_annual_change: float | _Object | None = ...,
+        current_immigrants: float | None = ...,
+        age_band_years: int = ...,
+        period_years: int = ...,
+        tail_years: int = ...,
+        points: int = ...,
+    ) -> None: ...
+
+class LeversRequest(plan.LeversRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["levers"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | None = ...,
+        start_year: int | None = ...,
+        end_year: int,
+        migration_timing: Literal["even", "end"] = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        max_dependency_ratio: float | _Object,
+        peak_from_year: int | None = ...,
+        max_share_multiple: float = ...,
+    ) -> None: ...
+
+class MomentumRequest(momentum.MomentumRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["momentum"] = ...,
+        name: str | None = ...,
+        demography: _Object | None = ...,
+        net_reproduction_rate: float | None = ...,
+        childbearing_age: float = ...,
+        max_age: int | None = ...,
+        initial_population: float = ...,
+        steps_per_year: int = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        years: int = ...,
+        transition_years: float = ...,
+    ) -> None: ...
+
+class MomentumControlRequest(momentum.MomentumControlRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["momentum_control"] = ...,
+        name: str | None = ...,
+        demography: _Object | None = ...,
+        net_reproduction_rate: float | None = ...,
+        childbearing_age: float = ...,
+        max_age: int | None = ...,
+        initial_population: float = ...,
+        steps_per_year: int = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        years: int = ...,
+        effort_weight: float = ...,
+        momentum_weight: float = ...,
+        size_weight: float = ...,
+        target_population: float | None = ...,
+    ) -> None: ...
+
+class GroupProjectionRequest(groups.GroupProjectionRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["group_projection"] = ...,
+        name: str | None = ...,
+        start_year: int = ...,
+        rates: _Object = ...,
+        demography: _Object | None = ...,
+        years: int,
+        initial: _Object | None = ...,
+    ) -> None: ...
+
+class GroupFitRequest(groups.GroupFitRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["group_fit"] = ...,
+        name: str | None = ...,
+        start_year: int = ...,
+        rates: _Object = ...,
+        demography: _Object | None = ...,
+        observed: _Object,
+        estimate: _List[str] = ...,
+        bounds: Mapping[str, _List[float]] = ...,
+        prior_weight: float = ...,
+        constant: bool = ...,
+    ) -> None: ...
+
+class GroupControlRequest(groups.GroupControlRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["group_control"] = ...,
+        name: str | None = ...,
+        start_year: int = ...,
+        rates: _Object = ...,
+        demography: _Object | None = ...,
+        years: int,
+        initial: _Object | None = ...,
+        max_immigration_rate: float | _List[float],
+        children_per_adult: float = ...,
+        seniors_per_adult: float = ...,
+        target: _Object,
+        penalties: _Object = ...,
+        steps_per_year: int = ...,
+        jobs: _Object | None = ...,
+    ) -> None: ...

@@ -1,4 +1,4 @@
-"""Plans against the full-state programme in HiGHS, a frontier against one plan, and memory."""
+"""Plans and a frontier against the full-state programme in HiGHS, and memory."""
 
 import math
 from dataclasses import replace
@@ -27,9 +27,32 @@ def problem_of(request):
     return plan_model(inputs, inputs.objective).problem
 
 
+def without_tables(problem):
+    """Return a copy that has none of the life tables and matrices that a problem keeps."""
+    groups = tuple(replace(g, hazards=replace(g.hazards)) for g in problem.model.groups)
+    model = replace(problem.model, groups=groups)
+    return replace(problem, model=model, decisions=replace(problem.decisions))
+
+
 def from_schedules(solver, problem, *arguments):
-    """Solve a copy, which has none of the matrices that a problem keeps."""
-    return solver(replace(problem), *arguments)
+    return solver(without_tables(problem), *arguments)
+
+
+def frontier_against_single_solves(problem) -> None:
+    points = frontier(problem, 20)
+    (ours,) = compare(partial(from_schedules, frontier, problem, 20), repeats=3)
+    request = AUSTRIA | LIMITS["min_peak_dependency"] | {"objective": "min_immigration"}
+    peer = 0.0
+    for point in points:
+        # The lowest cap can only just be met, so rounding must not put it out of reach.
+        full_state = full_state_lp.lay_out(request | {"max_dependency_ratio": point.cap + 1e-8})
+        start = perf_counter()
+        fewest = full_state_lp.solve(full_state)
+        peer += perf_counter() - start
+        if points[0].cap < point.cap < points[-1].cap:
+            assert math.isclose(fewest, point.admitted, rel_tol=1e-5)
+    name = "A frontier of 20 points: times faster than 20 full-state programmes"
+    report(name, peer / ours, detail=f"{ours:.2f} s against {peer:.0f} s")
 
 
 def main() -> None:
@@ -53,12 +76,7 @@ def main() -> None:
             at_least=10,
             detail=f"{seconds[objective]:.3f} s against {highs:.2f} s ({method})",
         )
-    (points,) = compare(
-        partial(from_schedules, frontier, problems["min_peak_dependency"], 20), repeats=3
-    )
-    for objective in ("min_immigration", "min_peak_dependency"):
-        name = f"A frontier of 20 points over one {objective} plan"
-        report(name, points / seconds[objective], at_most=5, detail=f"{points:.2f} s")
+    frontier_against_single_solves(problems["min_peak_dependency"])
     report("MB for 200 years and the tail", peak_megabytes(LONG), at_most=1000)
 
 

@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -19,6 +20,13 @@ from benchmarks.timing import compare, report
 from tests.servers import running_server, running_worker
 
 AUSTRIA = {"kind": "stationary_optimum", "demography": {"country": "AUT"}}
+PLAN = {
+    "kind": "plan",
+    "demography": {"country": "AUT"},
+    "end_year": 2075,
+    "objective": "min_peak_dependency",
+    "max_annual_immigrants": 150_000,
+}
 
 
 def serve_bare(listener: socket.socket, database: Path) -> None:
@@ -63,20 +71,20 @@ def measure(folder: Path) -> None:
         httpx.Client(headers={"Prefer": "wait=30"}, timeout=60, trust_env=False) as client,
     ):
 
-        def solve_at(url: str) -> None:
-            response = client.post(f"{url}/v1/scenarios", json=AUSTRIA)
+        def solve_at(url: str, request: dict[str, object]) -> None:
+            response = client.post(f"{url}/v1/scenarios", json=request)
             assert response.status_code == 201, response.text
 
-        for _ in range(20):
-            solve_at(server.url)
-            solve_at(bare_url)
-        ours, bare = compare(lambda: solve_at(server.url), lambda: solve_at(bare_url), repeats=200)
-        report(
-            "Waited request / bare FastAPI route",
-            ours / bare,
-            at_most=5,
-            detail=f"{ours * 1e3:.1f} ms against {bare * 1e3:.1f} ms",
-        )
+        for request, repeats in ((AUSTRIA, 200), (PLAN, 20)):
+            both = [partial(solve_at, url, request) for url in (server.url, bare_url)]
+            compare(*both, repeats=repeats // 10)
+            ours, bare = compare(*both, repeats=repeats)
+            report(
+                f"Waited {request['kind']} / bare FastAPI route",
+                ours / bare,
+                at_most=5,
+                detail=f"{ours * 1e3:.1f} ms against {bare * 1e3:.1f} ms",
+            )
         with running_worker(folder, database_url) as worker:
             time.sleep(5)
             for name, processes in {

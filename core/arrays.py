@@ -1,16 +1,27 @@
 """The types and the array arithmetic that all models share."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Callable, Sequence
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Array", "Indices", "Mask", "Progress", "ignore_progress", "quotient"]
+__all__ = [
+    "Array",
+    "Indices",
+    "Mask",
+    "Progress",
+    "classes",
+    "ignore_progress",
+    "quotient",
+    "same_values",
+]
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+
+T = TypeVar("T")
 
 Progress: TypeAlias = Callable[[float], None]
 """Called by a long solve with the fraction done so far."""
@@ -21,6 +32,25 @@ def quotient(part: Array, whole: Array) -> Array:
     undefined: Array = np.full(np.broadcast_shapes(part.shape, whole.shape), np.nan)
     np.divide(part, whole, out=undefined, where=whole > 1e-100)
     return undefined
+
+
+def same_values(first: Array | float | None, second: Array | float | None) -> bool:
+    """Tell whether two tables are equal in shape and in every cell, or both absent."""
+    if first is None or second is None or first is second:
+        return first is second
+    return np.array_equal(first, second)
+
+
+def classes(items: Sequence[T], alike: Callable[[T, T], bool]) -> list[int]:
+    """Number the items so that those which are ``alike`` share a number: 0, 1, … as first met."""
+    examples: list[T] = []
+    numbers = []
+    for item in items:
+        matches = (number for number, example in enumerate(examples) if alike(item, example))
+        numbers.append(next(matches, len(examples)))
+        if numbers[-1] == len(examples):
+            examples.append(item)
+    return numbers
 
 
 def ignore_progress(fraction: float) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 from demopt.core.arrays import Array, Mask
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import share_older_than
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.grid import Grid, Sampler
+from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Schedule
 from demopt.core.errors import InputError
 
@@ -21,15 +22,16 @@ class Multiple:
     factor: float
 
 
-def current_inflow(demography: Demography) -> Array:
+def current_inflow(demography: Demography) -> tuple[Array, Notes]:
     """Return today's immigrants by sex and age, with any net migration."""
     inflow = demography.immigrants[0] + demography.net_migration[0]
-    if (inflow < 0).any():
-        demography.grid.note(
-            f"Net outflows of {-inflow[inflow < 0].sum():,.0f} persons a year are left out: this "
-            "model needs gross flows. Give 'immigrants' and 'emigration_rate' instead."
-        )
-    return np.asarray(np.maximum(inflow, 0.0))
+    if (inflow >= 0).all():
+        return inflow, ()
+    note = (
+        f"Net outflows of {-inflow[inflow < 0].sum():,.0f} persons a year are left out: this "
+        "model needs gross flows. Give 'immigrants' and 'emigration_rate' instead."
+    )
+    return np.maximum(inflow, 0.0), (note,)
 
 
 def admission_bounds(
@@ -39,17 +41,18 @@ def admission_bounds(
     lower: Schedule | Multiple | None,
     upper: Schedule | Multiple | None,
     admission_ages: tuple[int, int] | None = None,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Notes]:
     """Return the least and the most immigrants by year and age; the most may be infinite.
 
     ``reference`` holds today's immigrants by age. Outside ``admission_ages`` both are zero.
     """
+    sampler = Sampler(grid)
 
     def bound(given: Schedule | Multiple | None, default: float, name: str) -> Array:
         if given is None:
             return grid.zeros() + default
         if not isinstance(given, Multiple):
-            return grid.sample(given, Measure.MIGRANTS, name)
+            return sampler.sample(given, Measure.MIGRANTS, name)
         if not reference.any():
             raise InputError(
                 "This bound is a multiple of today's immigrants, but the demography block has "
@@ -75,7 +78,7 @@ def admission_bounds(
             f"{most[year, age]:,.6g}. Lower the first or raise the second.",
             "lower_bound",
         )
-    return least, most
+    return least, most, sampler.notes
 
 
 def sex_mix(immigrants: Array, female_share: float | None) -> Array:

@@ -6,7 +6,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.adjustment import mortality_factor, scale_to_total
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.grid import Grid, Sampler
+from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
 from demopt.core.demography.schedules import Measure, Path, Schedule, listed_ages, path_values
 from demopt.core.demography.starting_population import foreign_born
@@ -67,6 +68,8 @@ class Demography:
         (sexes, ages): the part of ``population`` born abroad, if known.
     survival_scale
         Where survival ratios were given: turns those of ``mortality`` into them.
+    notes
+        What had to be assumed.
     """
 
     grid: Grid
@@ -79,6 +82,7 @@ class Demography:
     sex_ratio: Array
     foreign_born: Array | None = None
     survival_scale: Array | None = None
+    notes: Notes = ()
 
     @property
     def sexes(self) -> int:
@@ -90,25 +94,26 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     """Check the schedules, lay them on ``grid`` and rescale them as asked."""
     sexes = dict(zip(SEXES, statistics.sexes, strict=False))
     _require(sexes)
+    sampler = Sampler(grid)
     levels = {"sex_ratio_at_birth": statistics.sex_ratio}
     levels |= {f"adjust.{name}": path for name, path in vars(statistics.adjust).items()}
     for label, path in levels.items():
-        grid.note_end(path, label)
+        sampler.note_end(path, label)
 
     def by_sex(name: str, measure: Measure) -> Array:
-        layers = [grid.sample(getattr(s, name), measure, sex, name) for sex, s in sexes.items()]
+        layers = [sampler.sample(getattr(s, name), measure, sex, name) for sex, s in sexes.items()]
         return np.stack(layers, axis=1)
 
     sex_ratio = path_values(statistics.sex_ratio, grid.years)
     with within("sex_ratio_at_birth"):
         check_sex_ratio(sex_ratio)
     population = by_sex("population", Measure.POPULATION)
-    mortality, survival_scale = _mortality(sexes, grid)
-    fertility = grid.sample(sexes["female"].fertility, Measure.FERTILITY, "female", "fertility")
+    mortality, survival_scale = _mortality(sexes, sampler)
+    fertility = sampler.sample(sexes["female"].fertility, Measure.FERTILITY, "female", "fertility")
     immigrants = by_sex("immigrants", Measure.MIGRANTS)
     emigration = by_sex("emigration_rate", Measure.EMIGRATION_RATE)
     if any(schedules.emigrants is not None for schedules in statistics.sexes):
-        emigration += _emigration_rate(by_sex("emigrants", Measure.MIGRANTS), population, grid)
+        emigration += _emigration_rate(by_sex("emigrants", Measure.MIGRANTS), population, sampler)
 
     adjust = statistics.adjust
     if adjust.total_fertility is not None:
@@ -126,7 +131,7 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
 
     counted = all(schedules.population is not None for schedules in statistics.sexes)
     if counted and immigrants[0].sum() > population[0].sum() > 0:
-        grid.note(
+        sampler.note(
             f"{immigrants[0].sum():,.0f} immigrants a year outnumber the population of "
             f"{population[0].sum():,.0f}. If the population is in thousands, multiply it by 1,000."
         )
@@ -140,33 +145,35 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
         net_migration=by_sex("net_migration", Measure.MIGRANTS),
         sex_ratio=sex_ratio,
         foreign_born=foreign_born(
-            {sex: each.foreign_born for sex, each in sexes.items()}, population[0], grid
+            {sex: each.foreign_born for sex, each in sexes.items()}, population[0], sampler
         )
         if counted and grid.open_ended
         else None,
         survival_scale=survival_scale,
+        notes=sampler.notes,
     )
 
 
-def _mortality(sexes: dict[str, SexSchedules], grid: Grid) -> tuple[Array, Array | None]:
+def _mortality(sexes: dict[str, SexSchedules], sampler: Sampler) -> tuple[Array, Array | None]:
     """Return the death rates, and the factors that restore any survival ratios given."""
+    grid = sampler.grid
     mortality = np.empty((grid.years.size, len(sexes), grid.ages))
     scale = None
     for index, (sex, schedules) in enumerate(sexes.items()):
         if (ratios := schedules.survival_ratio) is None:
-            mortality[:, index] = grid.sample(
+            mortality[:, index] = sampler.sample(
                 schedules.mortality, Measure.MORTALITY, sex, "mortality"
             )
             continue
         with within(sex, "survival_ratio"):
             implied = implied_mortality(ratios)
-        mortality[:, index] = grid.sample(implied, Measure.MORTALITY, sex, "survival_ratio")
+        mortality[:, index] = sampler.sample(implied, Measure.MORTALITY, sex, "survival_ratio")
         if grid.open_ended and listed_ages(ratios, Measure.SUPPORT) == {grid.ages}:
             scale = np.ones_like(mortality) if scale is None else scale
-            given = grid.sample(ratios, Measure.SUPPORT, sex, "survival_ratio")
+            given = sampler.sample(ratios, Measure.SUPPORT, sex, "survival_ratio")
             scale[:, index] = given / np.maximum(survival_ratios(mortality[:, index]), 1e-100)
         else:
-            grid.note(
+            sampler.note(
                 f"{sex}.survival_ratio does not end with the population's open age group, so it "
                 "was turned into death rates, which match it closely but not exactly."
             )
@@ -185,7 +192,7 @@ def _require(sexes: dict[str, SexSchedules]) -> None:
         raise InputError(f"Fertility is missing. {cure}", "female", "fertility")
 
 
-def _emigration_rate(emigrants: Array, population: Array, grid: Grid) -> Array:
+def _emigration_rate(emigrants: Array, population: Array, sampler: Sampler) -> Array:
     present = population > 1e-9
     for cells, outcome in (
         ((emigrants > population) & present, "the rate there exceeds 1 a year; check the units"),
@@ -193,7 +200,7 @@ def _emigration_rate(emigrants: Array, population: Array, grid: Grid) -> Array:
     ):
         if cells.any():
             _, sex, age = np.argwhere(cells)[0]
-            grid.note(
+            sampler.note(
                 f"{SEXES[sex]}.emigrants exceed the population, first at age {age}: {outcome}."
             )
     return np.divide(emigrants, population, out=np.zeros_like(emigrants), where=present)

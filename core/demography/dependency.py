@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.schedules import Measure, Path, Schedule, path_values
 from demopt.core.errors import InputError
 
@@ -51,17 +51,17 @@ class Weights:
         """What a person gives."""
         return self.working if self.profiles is None else self.profiles[0]
 
-    @property
+    @cached_property
     def need(self) -> Array:
         """What a person needs."""
         return self.below + self.above if self.profiles is None else self.profiles[1]
 
-    @property
+    @cached_property
     def young(self) -> Array:
         """The need below the working ages."""
         return self.below if self.profiles is None else self.below * self.need
 
-    @property
+    @cached_property
     def old(self) -> Array:
         """The need above the working ages."""
         return self.above if self.profiles is None else self.above * self.need
@@ -105,17 +105,17 @@ def age_cut(working_ages: tuple[Path, Path], grid: Grid, sexes: int) -> Weights:
     )
 
 
-def weigh(cut: Weights, profiles: Sequence[Profiles], grid: Grid) -> Weights:
+def weigh(cut: Weights, profiles: Sequence[Profiles], sampler: Sampler) -> Weights:
     """Replace an `age_cut` by profiles of support and need, one for each sex."""
-    pairs = [_support_and_need(each, grid) for each in profiles]
+    pairs = [_support_and_need(each, sampler) for each in profiles]
     support, need = (np.stack(layers, axis=1) for layers in zip(*pairs, strict=True))
     return Weights(cut.below, cut.above, (support, need))
 
 
-def _support_and_need(profiles: Profiles, grid: Grid) -> tuple[Array, Array]:
-    support = grid.sample(profiles.support, Measure.SUPPORT, *profiles.field, "support")
+def _support_and_need(profiles: Profiles, sampler: Sampler) -> tuple[Array, Array]:
+    support = sampler.sample(profiles.support, Measure.SUPPORT, *profiles.field, "support")
     if profiles.need is not None:
-        return support, grid.sample(profiles.need, Measure.NEED, *profiles.field, "need")
+        return support, sampler.sample(profiles.need, Measure.NEED, *profiles.field, "need")
     if support.max() > 1 + 1e-12:
         raise InputError(
             f"Support reaches {support.max():g}, so need cannot be taken as 1 − support. "

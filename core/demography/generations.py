@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import SEXES, Demography, SexSchedules
 from demopt.core.demography.dependency import Profiles, Weights, age_cut, weigh
+from demopt.core.demography.grid import Sampler
+from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Path
 from demopt.core.errors import within
 
@@ -49,48 +51,47 @@ def build_generations(
     profiles: Sequence[Profiles] | None = None,
     fertility_factors: Sequence[float] = (),
     own: Sequence[OwnSchedules] = (),
-) -> tuple[Generation, ...]:
+) -> tuple[tuple[Generation, ...], Notes]:
     """Return the foreign-born first and the natives last: at least three generations.
 
     A child belongs to the generation after its mother's; the natives' children are natives.
-    Generations with equal rates share the same arrays, so ``is`` finds them.
     """
-    grid = demography.grid
-    cut = age_cut(working_ages, grid, demography.sexes)
+    sampler = Sampler(demography.grid)
+    cut = age_cut(working_ages, demography.grid, demography.sexes)
     natives = Generation(
         mortality=demography.mortality,
         emigration=demography.emigration,
         fertility=demography.fertility,
-        weights=cut if profiles is None else weigh(cut, profiles, grid),
+        weights=cut if profiles is None else weigh(cut, profiles, sampler),
         survival_scale=demography.survival_scale,
     )
     generations = [natives] * max(len(own) + 1, len(fertility_factors) + 1, _FEWEST_GENERATIONS)
     for index, schedules in enumerate(own):
         with within("generations", index):
-            generation = _with_own_rates(natives, schedules, demography)
+            generation = _with_own_rates(natives, schedules, demography, sampler)
             if schedules.profiles is not None:
-                generation = replace(generation, weights=weigh(cut, schedules.profiles, grid))
+                generation = replace(generation, weights=weigh(cut, schedules.profiles, sampler))
         generations[index] = generation
     for index, factor in enumerate(fertility_factors):
         generations[index] = replace(
             generations[index], fertility=factor * generations[index].fertility
         )
-    return tuple(generations)
+    return tuple(generations), sampler.notes
 
 
-def _with_own_rates(natives: Generation, own: OwnSchedules, demography: Demography) -> Generation:
-    grid = demography.grid
-
+def _with_own_rates(
+    natives: Generation, own: OwnSchedules, demography: Demography, sampler: Sampler
+) -> Generation:
     def overlay(rates: Array, name: str, measure: Measure) -> Array:
         for sex, schedules in enumerate(own.sexes[: demography.sexes]):
             if (schedule := getattr(schedules, name)) is not None:
                 rates = rates.copy()
-                rates[:, sex] = grid.sample(schedule, measure, SEXES[sex], name)
+                rates[:, sex] = sampler.sample(schedule, measure, SEXES[sex], name)
         return rates
 
     fertility = natives.fertility
     if own.sexes and own.sexes[0].fertility is not None:
-        fertility = grid.sample(own.sexes[0].fertility, Measure.FERTILITY, "female", "fertility")
+        fertility = sampler.sample(own.sexes[0].fertility, Measure.FERTILITY, "female", "fertility")
     scale = natives.survival_scale
     for sex, schedules in enumerate(own.sexes[: demography.sexes]):
         if scale is not None and schedules.mortality is not None:

@@ -1,11 +1,12 @@
 """Lay schedules of any form and length on one grid of years and single ages."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.life_table import years_ahead
+from demopt.core.demography.notes import Held, Note, Notes
 from demopt.core.demography.plausibility import check_schedule
 from demopt.core.demography.schedules import (
     AgeGroups,
@@ -19,7 +20,7 @@ from demopt.core.demography.schedules import (
 )
 from demopt.core.errors import InputError, within
 
-__all__ = ["Grid"]
+__all__ = ["Grid", "Sampler"]
 
 
 @dataclass(frozen=True)
@@ -34,86 +35,82 @@ class Grid:
         The number of single ages, from 0.
     open_ended
         Whether the last age holds everyone older. If not, life ends with it.
-    notes
-        What had to be assumed about the schedules sampled so far.
-    held
-        The inputs that end before the last year's rates are needed, by the year they end.
     """
 
     years: Array
     ages: int
     open_ended: bool
-    notes: list[str] = field(default_factory=list)
-    held: dict[float, list[str]] = field(default_factory=dict)
-
-    def note(self, text: str) -> None:
-        """Record an assumption, once."""
-        if text not in self.notes:
-            self.notes.append(text)
-
-    def note_end(self, given: Schedule | Path | None, label: str) -> None:
-        """Record it if ``given`` changes over time and ends too early."""
-        if isinstance(given, Timeline) and given.years[-1] < self.years[-1] - 1:
-            labels = self.held.setdefault(given.years[-1], [])
-            labels += [label] * (label not in labels)
-
-    def warnings(self) -> list[str]:
-        """Return the notes, and a line for each year in which some inputs end."""
-        return self.notes + [
-            f"These inputs end in {year:g} and are held at their last values until "
-            f"{self.years[-1]:g}: {', '.join(labels)}."
-            for year, labels in sorted(self.held.items())
-        ]
 
     def zeros(self) -> Array:
         """Return a read-only schedule of zeros, of shape (years, ages)."""
         return np.broadcast_to(0.0, (self.years.size, self.ages))
 
+
+class Sampler:
+    """Lays schedules on a grid for one builder, which then returns the `notes`."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.notes: Notes = ()
+
+    def note(self, note: Note) -> None:
+        """Record an assumption, once."""
+        if note not in self.notes:
+            self.notes += (note,)
+
+    def note_end(self, given: Schedule | Path | None, label: str) -> None:
+        """Record it if ``given`` changes over time and ends before the last rates are needed."""
+        last_year = float(self.grid.years[-1])
+        if isinstance(given, Timeline) and given.years[-1] < last_year - 1:
+            self.note(Held(label, given.years[-1], last_year))
+
     def sample(self, schedule: Schedule | None, measure: Measure, *name: str) -> Array:
         """Return a schedule with shape (years, ages); zeros for None. ``name`` is its field."""
         if schedule is None:
-            return self.zeros()
+            return self.grid.zeros()
         label = ".".join(name)
         with within(*name):
             if not isinstance(schedule, Timeline):
                 values = self._by_age(schedule, measure, label)
-                return np.broadcast_to(values, (self.years.size, self.ages))
-            known = np.empty((len(schedule.years), self.ages))
+                return np.broadcast_to(values, (self.grid.years.size, self.grid.ages))
+            known = np.empty((len(schedule.years), self.grid.ages))
             for index, item in enumerate(schedule.values):
                 with within("values", index):
                     known[index] = self._by_age(item, measure, label)
         if measure is not Measure.POPULATION:
             self.note_end(schedule, label)
-        return between_years(schedule.years, known, self.years)
+        return between_years(schedule.years, known, self.grid.years)
 
     def _by_age(self, schedule: AgeSchedule, measure: Measure, label: str) -> Array:
         values = single_ages(schedule, measure)
         check_schedule(values, measure)
         self._note_assumptions(schedule, values, measure, label)
-        if measure is Measure.MORTALITY and self.open_ended and values[-1] < 1e-9:
+        if measure is Measure.MORTALITY and self.grid.open_ended and values[-1] < 1e-9:
             raise InputError(
                 f"The death rate of the open age group, {values.size - 1} and over, is zero, so "
                 "nobody in it would die. Give a positive rate."
             )
-        fitted = np.full(self.ages, values[-1] * (measure in (Measure.MORTALITY, Measure.NEED)))
-        fitted[: values.size] = values[: self.ages]
-        if values.size > self.ages:
-            self._close(fitted, values[self.ages - 1 :], measure, label)
+        fitted = np.full(
+            self.grid.ages, values[-1] * (measure in (Measure.MORTALITY, Measure.NEED))
+        )
+        fitted[: values.size] = values[: self.grid.ages]
+        if values.size > self.grid.ages:
+            self._close(fitted, values[self.grid.ages - 1 :], measure, label)
         return fitted
 
     def _close(self, fitted: Array, oldest: Array, measure: Measure, label: str) -> None:
         """Account for the ages past the grid. ``oldest`` starts at the grid's last age."""
         if measure is Measure.FERTILITY and oldest[1:].any():
             raise InputError(
-                f"Women bear children past age {self.ages - 1}, where the model's ages end. "
+                f"Women bear children past age {self.grid.ages - 1}, where the model's ages end. "
                 "Give the population to a higher age, or raise max_age."
             )
-        if measure is Measure.POPULATION or (self.open_ended and measure is Measure.MIGRANTS):
+        if measure is Measure.POPULATION or (self.grid.open_ended and measure is Measure.MIGRANTS):
             fitted[-1] = oldest.sum()
-        elif self.open_ended and measure is Measure.MORTALITY:
+        elif self.grid.open_ended and measure is Measure.MORTALITY:
             fitted[-1] = 1 / years_ahead(oldest)[0]
         elif measure is Measure.MIGRANTS and oldest[1:].any():
-            self.note(f"{label}: those aged {self.ages} (max_age) or more are left out.")
+            self.note(f"{label}: those aged {self.grid.ages} (max_age) or more are left out.")
 
     def _note_assumptions(
         self, schedule: AgeSchedule, values: Array, measure: Measure, label: str

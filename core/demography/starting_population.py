@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.grid import Grid, Sampler
+from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Schedule, listed_ages
 from demopt.core.errors import InputError, within
 
@@ -14,7 +15,9 @@ __all__ = ["foreign_born", "grid_for"]
 _FEWEST_AGES = 3
 
 
-def grid_for(populations: Mapping[str, Schedule | None], first_year: int, last_year: int) -> Grid:
+def grid_for(
+    populations: Mapping[str, Schedule | None], first_year: int, last_year: int
+) -> tuple[Grid, Notes]:
     """Return a grid that ends with the youngest open age group of any sex's population."""
     sizes: set[int] = set()
     for sex, population in populations.items():
@@ -28,16 +31,17 @@ def grid_for(populations: Mapping[str, Schedule | None], first_year: int, last_y
             if min(sizes) < _FEWEST_AGES:
                 raise InputError("Give the population by age, up to its open age group.")
     grid = Grid(np.arange(first_year, last_year + 1.0), min(sizes), open_ended=True)
-    if len(sizes) > 1:
-        grid.note(
-            f"The populations end at different ages, so everyone aged {grid.ages - 1} and over "
-            "forms one open group."
-        )
-    return grid
+    if len(sizes) == 1:
+        return grid, ()
+    note = (
+        f"The populations end at different ages, so everyone aged {grid.ages - 1} and over "
+        "forms one open group."
+    )
+    return grid, (note,)
 
 
 def foreign_born(
-    given: Mapping[str, Schedule | None], population: Array, grid: Grid
+    given: Mapping[str, Schedule | None], population: Array, sampler: Sampler
 ) -> Array | None:
     """Return the foreign-born by sex and age, or None if no sex has them."""
     if all(schedule is None for schedule in given.values()):
@@ -47,8 +51,8 @@ def foreign_born(
         with within(sex, "foreign_born"):
             if schedule is None:
                 raise InputError("Give the foreign-born of both sexes, or of neither.")
-            last = min(*listed_ages(schedule, Measure.POPULATION), grid.ages) - 1
-        counts[index] = grid.sample(schedule, Measure.POPULATION, sex, "foreign_born")[0]
+            last = min(*listed_ages(schedule, Measure.POPULATION), sampler.grid.ages) - 1
+        counts[index] = sampler.sample(schedule, Measure.POPULATION, sex, "foreign_born")[0]
         # An open group that starts earlier than the population's takes its shape.
         if (oldest := population[index, last:]).any():
             counts[index, last:] = counts[index, last:].sum() * oldest / oldest.sum()

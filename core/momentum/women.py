@@ -5,7 +5,8 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.adjustment import mortality_factor, scale_to_total
 from demopt.core.demography.assembly import Statistics
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.grid import Grid, Sampler
+from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
 from demopt.core.demography.reproduction import net_reproduction_rate
 from demopt.core.demography.schedules import Measure, path_values
@@ -26,14 +27,15 @@ def closed_women(
     reproduction: float | None,
     childbearing_age: float,
     size: float,
-) -> tuple[Women, float]:
+) -> tuple[Women, float, Notes]:
     """Return the women, and the children per woman at a net reproduction rate of 1.
 
     Without mortality nobody dies before the grid's end, without fertility all give birth at
     ``childbearing_age``, and without a population it is stable, of this ``size``.
     """
+    sampler = Sampler(grid)
     with within("demography"):
-        hazard, fertility, population, sex_ratio = _schedules(statistics, grid)
+        hazard, fertility, population, sex_ratio = _schedules(statistics, sampler)
     if fertility is not None:
         given = float(net_reproduction_rate(hazard, fertility, sex_ratio[0]))
         if given < (LEAST_REPRODUCTION if reproduction is None else 1e-100):
@@ -55,13 +57,13 @@ def closed_women(
         population=size if population is None else population,
         reproduction=given if reproduction is None else reproduction,
     )
-    return women, float(children)
+    return women, float(children), sampler.notes
 
 
 def _schedules(
-    statistics: Statistics, grid: Grid
+    statistics: Statistics, sampler: Sampler
 ) -> tuple[Array, Array | None, Array | None, Array]:
-    female, adjust = statistics.sexes[0], statistics.adjust
+    female, adjust, grid = statistics.sexes[0], statistics.adjust, sampler.grid
     sex_ratio = path_values(statistics.sex_ratio, grid.years)
     with within("sex_ratio_at_birth"):
         check_sex_ratio(sex_ratio)
@@ -69,9 +71,9 @@ def _schedules(
     if female.survival_ratio is not None:
         with within("female", name := "survival_ratio"):
             mortality = implied_mortality(female.survival_ratio)
-    hazard = grid.sample(mortality, Measure.MORTALITY, "female", name)
-    fertility = grid.sample(female.fertility, Measure.FERTILITY, "female", "fertility")
-    population = grid.sample(female.population, Measure.POPULATION, "female", "population")
+    hazard = sampler.sample(mortality, Measure.MORTALITY, "female", name)
+    fertility = sampler.sample(female.fertility, Measure.FERTILITY, "female", "fertility")
+    population = sampler.sample(female.population, Measure.POPULATION, "female", "population")
     if adjust.total_fertility is not None:
         with within("adjust", "total_fertility"):
             fertility = scale_to_total(fertility, path_values(adjust.total_fertility, grid.years))

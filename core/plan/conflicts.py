@@ -1,12 +1,13 @@
 """Why no plan meets the limits: which of them clash, from when, and what could be met."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from demopt.core.plan.limits import CAP, CHANGE, TOTAL
-from demopt.core.plan.search import Optimum, Search
+from demopt.core.plan.limits import CAP, CHANGE, Limit
+from demopt.core.solver.search import Optimum, Search
 
 __all__ = ["Conflict", "explain"]
 
@@ -33,27 +34,30 @@ class Conflict:
     plan: Optimum | None
 
 
-def explain(search: Search, count: int) -> Conflict:
-    """Examine the first ``count`` limits of a search, which no plan meets."""
-    everything = search.rows_of(*range(count))
-    # The limit on the total holds from the start, though its row is dated at the end.
-    years = np.concatenate([limit.years * (limit.name != TOTAL) for limit in search.limits])
+def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
+    """Examine ``limits``, which no plan meets. They are the search's first constraints."""
+    everything = search.rows_of(*range(len(limits)))
+    years = np.zeros(everything.size, np.intp)
+    years[everything] = np.concatenate([each.years * (not each.cumulative) for each in limits])
     candidates = np.unique(years[everything])
     first = bisect_left(
         candidates[:-1], True, key=lambda year: not search.feasible(everything & (years <= year))
     )
-    clashing = list(range(count))
+    clashing = list(range(len(limits)))
     # The limit on change is often only a default, and the cap is what a planner is after.
     order = {CHANGE: -1, CAP: 1}
-    for index in sorted(clashing, key=lambda index: order.get(search.limits[index].name, 0)):
+    for index in sorted(clashing, key=lambda index: order.get(limits[index].name, 0)):
         rest = [other for other in clashing if other != index]
         if rest and not search.feasible(search.rows_of(*rest)):
             clashing = rest
     nearest: dict[str, float | None] = {}
     relaxed, plan = None, None
-    for index in sorted(clashing, key=lambda index: search.limits[index].name != CAP):
-        limit, optimum = search.limits[index], search.tightest(index, everything)
-        nearest[limit.name] = limit.worst(optimum.outcome) if optimum.feasible else None
+    for index in sorted(clashing, key=lambda index: limits[index].name != CAP):
+        name = limits[index].name
+        optimum = search.tightest(index, everything)
+        nearest[name] = (
+            search.constraints[index].worst(optimum.outcome) if optimum.feasible else None
+        )
         if optimum.feasible and plan is None:
-            relaxed, plan = limit.name, optimum
+            relaxed, plan = name, optimum
     return Conflict(nearest, int(candidates[first]), relaxed, plan)

@@ -1,12 +1,14 @@
 """Refuse limits that contradict each other on their face, and problems too large to solve."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.errors import InputError
-from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.decisions import Decisions
 
-__all__ = ["MOST_COEFFICIENTS", "check_problem", "refuse_above"]
+__all__ = ["MOST_COEFFICIENTS", "check_levels", "check_size", "refuse_above"]
 
 MOST_COEFFICIENTS = 12_000_000
 """The largest product of periods, streams or bands, and years with the tail."""
@@ -28,26 +30,37 @@ def refuse_above(
         )
 
 
-def check_problem(problem: PlanProblem) -> None:
-    """Raise `InputError` for whatever is known to be wrong before solving."""
-    years, limits, choices = problem.demography.grid.years, problem.limits, problem.choices
-    if (size := problem.size) > MOST_COEFFICIENTS:
+def check_size(decisions: Decisions, steps: int) -> None:
+    """Raise `InputError` for more decisions and years than can be solved."""
+    count = decisions.bounds.lower.size
+    if count * steps > MOST_COEFFICIENTS:
         raise InputError(
-            f"{choices.lower.size:,} decisions over {years.size - 1} years, tail included, make "
-            f"{size:,} coefficients; the limit is {MOST_COEFFICIENTS:,}. End earlier, or raise "
+            f"{count:,} decisions over {steps} years, tail included, make {count * steps:,} "
+            f"coefficients; the limit is {MOST_COEFFICIENTS:,}. End earlier, or raise "
             "period_years or age_band_years.",
             "end_year",
         )
-    if (highest := limits.get("max_foreign_born_share", np.zeros(1)).max()) > 1:
+
+
+def check_levels(
+    levels: Mapping[str, Array],
+    decisions: Decisions,
+    years: Array,
+    most_in_a_year: Array,
+    *,
+    seeks_a_ratio: bool,
+) -> None:
+    """Raise `InputError` for limits that contradict each other or the bounds, or are too few."""
+    if (highest := levels.get("max_foreign_born_share", np.zeros(1)).max()) > 1:
         cure = f"Give a fraction, such as {highest / 100:g} for {highest:g}%."
         raise InputError(f"A share cannot be above 1. {cure}", "max_foreign_born_share")
     for name in ("min_population", "min_working_age_population"):
-        if {name, "max_population"} <= limits.keys():
-            low, high = ((each, limits[each][1:]) for each in (name, "max_population"))
+        if {name, "max_population"} <= levels.keys():
+            low, high = ((each, levels[each][1:]) for each in (name, "max_population"))
             refuse_above(low, high, years[1:], name)
-    _check_inflow(problem)
-    unlimited = np.isinf(problem.most_in_a_year()).any() and not limits.keys() & _ON_THE_STOCK
-    if unlimited and problem.objective != "min_immigration":
+    _check_inflow(levels, decisions, years)
+    unlimited = np.isinf(np.minimum.reduceat(most_in_a_year, decisions.first_years)).any()
+    if seeks_a_ratio and unlimited and not levels.keys() & _ON_THE_STOCK:
         raise InputError(
             "Nothing limits the inflow, and ever more immigrants lower the ratio ever further. "
             "Give max_annual_immigrants, or a bound on each age or stream.",
@@ -55,17 +68,17 @@ def check_problem(problem: PlanProblem) -> None:
         )
 
 
-def _check_inflow(problem: PlanProblem) -> None:
-    period, years = problem.choices.period, problem.demography.grid.years
-    floors = {"the sum of the lower bounds": problem.choices.lower.sum(axis=1)[period]}
-    ceilings = {"the sum of the upper bounds": problem.choices.upper.sum(axis=1)[period]}
+def _check_inflow(levels: Mapping[str, Array], decisions: Decisions, years: Array) -> None:
+    period = decisions.period
+    floors = {"the sum of the lower bounds": decisions.bounds.lower.sum(axis=1)[period]}
+    ceilings = {"the sum of the upper bounds": decisions.bounds.upper.sum(axis=1)[period]}
     for name, side in (("min_annual_immigrants", floors), ("max_annual_immigrants", ceilings)):
-        if name in problem.limits:
-            side[name] = problem.limits[name][: period.size]
+        if name in levels:
+            side[name] = levels[name][: period.size]
     for low in floors.items():
         for high in ceilings.items():
-            refuse_above(low, high, years, low[0] if low[0] in problem.limits else high[0])
-    if (total := problem.limits.get("max_total_immigrants")) is not None:
+            refuse_above(low, high, years, low[0] if low[0] in levels else high[0])
+    if (total := levels.get("max_total_immigrants")) is not None:
         least = np.max(list(floors.values()), axis=0).cumsum()
         low = "the fewest immigrants allowed so far", least
         refuse_above(

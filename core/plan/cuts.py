@@ -6,8 +6,7 @@ and Uryasev (2000) make that linear: with a margin w ≥ 0 and an allowance ξ �
 
     need + w − ξ ≤ cap × support in each future and year, and Σξ / (the number of worst) ≤ w.
 
-Few of the first rows bind, so only some are present: the cuts. The margin and the allowances are
-further decisions, in periods of their own.
+Few of the first rows bind, so only some are present: the cuts.
 """
 
 from collections.abc import Callable
@@ -16,14 +15,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, Indices
+from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import CAP, Limit
-from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.programme import Columns
-from demopt.core.plan.responses import Responses
-from demopt.core.plan.search import Search
-from demopt.core.plan.sifting import Sifter
+from demopt.core.solver.columns import Columns
+from demopt.core.solver.constraints import Constraint, Sense
+from demopt.core.solver.search import Optimum, Search
+from demopt.core.solver.sifting import Sifter
 
 __all__ = ["CutProgramme", "Cuts"]
+
+# In the solver's unit, ten times the population: more than any loss.
+_LARGEST_ALLOWANCE = 1e5
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Cuts:
     base
         (cuts, 2).
     slopes
-        (cuts, 2, periods, bands).
+        (cuts, 2, decisions).
     """
 
     futures: Indices
@@ -55,74 +57,84 @@ class Cuts:
 
 
 class CutProgramme:
-    """A search over the problem's limits, the cap with its cuts, then the risk and the goal."""
+    """A search over the problem's limits, with the cuts as further rows of the cap.
+
+    The limit on the risk follows them, and the goal comes last. The margin and the allowances
+    follow the plan's decisions, and each cut's need and support, then the risk, its measures.
+    """
 
     def __init__(
-        self, problem: PlanProblem, cuts: Cuts, worst: float, on_round: Callable[[], None]
+        self, plain: Formulation, cuts: Cuts, worst: float, on_round: Callable[[], None]
     ) -> None:
-        own, count = problem.columns, cuts.years.size
-        self._measures, (self._periods, bands) = own.responses.base.size, own.lower.shape
-        self._futures, position = np.unique(cuts.futures, return_inverse=True)
-        extra, self._added = self._futures.size // bands + 1, 2 * count + 1
-        self._extra, magnitude = extra, float(own.responses.magnitude.max())
+        problem = plain.problem
+        self._plain = plain
+        self._futures = np.unique(cuts.futures)
+        self.cap = [limit.name for limit in problem.limits].index(CAP)
+        cap = problem.limits[self.cap]
+        self._magnitude = max(map(plain.magnitude, cap.accounts))
+        self._years = np.r_[cap.years, cuts.years]
+        self._columns = self._with_risk(cuts, worst)
 
-        slopes = np.zeros((self._measures + self._added, (self._periods + extra) * bands))
-        first, risk = own.lower.size, len(slopes) - 1
-        slopes[: self._measures, :first] = own.responses.slopes.reshape(self._measures, -1)
-        slopes[self._measures : risk, :first] = cuts.slopes.reshape(2 * count, -1)
-        needs = self._measures + 2 * np.arange(count)
-        slopes[needs, first], slopes[needs, first + 1 + position] = magnitude, -magnitude
-        slopes[risk, first] = -magnitude
-        slopes[risk, first + 1 : first + 1 + self._futures.size] = magnitude / worst
-        responses = Responses(
-            np.r_[own.responses.base, cuts.base.ravel(), 0.0],
-            slopes.reshape(len(slopes), -1, bands),
-            np.r_[own.responses.magnitude, np.full(self._added, magnitude)],
+        layout = self._columns.layout
+        picks = np.eye(2 * cuts.years.size + 1, layout.one + 1, plain.columns.layout.measure_count)
+        constraints = [self._constraint(limit) for limit in problem.limits]
+        central = constraints[self.cap]
+        constraints[self.cap] = Constraint(
+            np.r_[central.numerator, picks[:-1:2]],
+            np.r_[central.denominator, picks[1::2]],
+            Sense.AT_MOST,
+            np.r_[cap.values, cap.values[cuts.years - 1]],
         )
-        most = np.zeros(extra * bands)
-        most[: 1 + self._futures.size] = 1e5 * own.unit
-        lower, upper = (
-            np.r_[own.lower, 0 * most.reshape(extra, -1)],
-            np.r_[own.upper, most.reshape(extra, -1)],
-        )
-        self._magnitude, limits = magnitude, [self._widen(limit) for limit in problem.rows]
-        self.cap = next(index for index, limit in enumerate(limits) if limit.name == CAP)
-        cap, picks = (
-            limits[self.cap],
-            np.eye(self._added, limits[0].numerator.shape[1], self._measures),
-        )
-        limits[self.cap] = Limit(
-            CAP,
-            np.r_[cap.years, cuts.years],
-            np.r_[cap.numerator, picks[:-1:2]],
-            np.r_[cap.denominator, picks[1::2]],
-            np.r_[cap.values, problem.limits[CAP][cuts.years]],
-        )
-        one = np.eye(1, picks.shape[1], picks.shape[1] - 1)
-        limits.append(Limit("confidence", np.zeros(1, np.intp), picks[-1:], one, np.zeros(1)))
-        columns = Columns(responses=responses, lower=lower, upper=upper, unit=own.unit)
-        admitted = self._widen(problem.layout.objective("min_immigration"))
-        self.search = Search(
-            Sifter(columns, on_round), [*limits, self._widen(problem.goal)], admitted
-        )
-        self.limits = self.search.rows_of(*range(len(limits)))
+        one = np.eye(1, layout.one + 1, layout.one)
+        constraints.append(Constraint(picks[-1:], one, Sense.AT_MOST, np.zeros(1)))
+        cost = layout.widened(plain.cost[None], plain.columns.layout)[0]
+        sifter = Sifter(self._columns, on_round)
+        self.search = Search(sifter, [*constraints, self._constraint(problem.goal)], cost)
+        self.limits = self.search.rows_of(*range(len(constraints)))
 
-    def _widen(self, limit: Limit) -> Limit:
-        def wide(rows: Array) -> Array:
-            blanks = (np.zeros((len(rows), size)) for size in (self._added, self._extra))
-            parts = (
-                rows[:, : self._measures],
-                next(blanks),
-                rows[:, self._measures : -1],
-                next(blanks),
-            )
-            return np.concatenate([*parts, rows[:, -1:]], axis=1)
+    def _with_risk(self, cuts: Cuts, worst: float) -> Columns:
+        own = self._plain.columns
+        margin = own.lower.size
+        allowances = margin + 1 + np.arange(self._futures.size)
+        slopes = np.zeros((2 * cuts.years.size + 1, allowances[-1] + 1))
+        slopes[:-1, :margin] = cuts.slopes.reshape(-1, margin)
+        needs = 2 * np.arange(cuts.years.size)
+        slopes[needs, margin] = self._magnitude
+        slopes[needs, allowances[np.searchsorted(self._futures, cuts.futures)]] = -self._magnitude
+        slopes[-1, margin] = -self._magnitude
+        slopes[-1, allowances] = self._magnitude / worst
+        return own.extended(
+            upper=np.full(1 + allowances.size, _LARGEST_ALLOWANCE * own.unit),
+            base=np.r_[cuts.base.ravel(), 0.0],
+            slopes=slopes,
+            magnitude=np.full(len(slopes), self._magnitude),
+        )
 
-        return replace(limit, numerator=wide(limit.numerator), denominator=wide(limit.denominator))
+    def _constraint(self, limit: Limit) -> Constraint:
+        plain = self._plain.constraint(limit)
+        numerator, denominator = (
+            self._columns.layout.widened(rows, self._plain.columns.layout)
+            for rows in (plain.numerator, plain.denominator)
+        )
+        return replace(plain, numerator=numerator, denominator=denominator)
 
-    def leeway(self, decisions: Array, futures: int) -> Array:
+    def leeway(self, optimum: Optimum, futures: int) -> Array:
         """Return the loss that each future may have: its allowance less the margin."""
-        margin, *allowed = decisions[self._periods :].ravel()[: 1 + self._futures.size]
+        margin, *allowed = optimum.decisions[self._plain.columns.lower.size :]
         allowances = np.zeros(futures)
         allowances[self._futures] = allowed
         return np.asarray((allowances - margin) * self._magnitude)
+
+    def without_cuts(self, optimum: Optimum) -> Optimum:
+        """Restate an optimum for the plain problem. A year's cuts add their prices to its cap's."""
+        own = self._plain.columns
+        decisions = optimum.decisions[: own.lower.size]
+        prices = list(optimum.shadow_prices)
+        prices[self.cap] = np.bincount(self._years, prices[self.cap])[1:].astype(float)
+        return replace(
+            optimum,
+            decisions=decisions,
+            outcome=own.outcome(decisions),
+            reduced_costs=optimum.reduced_costs[: own.lower.size],
+            shadow_prices=tuple(prices),
+        )

@@ -9,10 +9,11 @@ import scipy
 from demopt.core.arrays import Array, Mask, Progress, ignore_progress
 from demopt.core.errors import SolverError
 from demopt.core.plan.conflicts import Conflict, explain
-from demopt.core.plan.limits import CAP
-from demopt.core.plan.optimum import creeping
+from demopt.core.plan.formulation import Formulation
+from demopt.core.plan.optimum import creeping, needing_workers
 from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.search import Optimum
+from demopt.core.solver.columns import Columns
+from demopt.core.solver.search import Optimum
 
 __all__ = ["Point", "frontier"]
 
@@ -26,7 +27,7 @@ class Point:
     Attributes
     ----------
     admissions
-        (planned years, streams).
+        (planned years, options).
     admitted
         Persons, tail included.
     shadow_price
@@ -41,15 +42,16 @@ class Point:
     gap: float
 
 
+@needing_workers()
 def frontier(
     problem: PlanProblem, points: int, progress: Progress = ignore_progress
 ) -> list[Point] | Conflict:
     """Return points from the lowest cap that can be met to the one that costs no immigrants.
 
-    There is one point if these two are the same, and a `Conflict` if the other limits clash.
+    The caps are values of the problem's objective. There is one point if these two are the same,
+    and a `Conflict` if the other limits clash.
     """
-    count, admitted = len(problem.rows), problem.layout.objective("min_immigration")
-    cap = problem.layout.on_population(CAP, problem.first_counted)
+    count = len(problem.limits)
     creep = creeping(progress, 0.0, _SHARE_OF_THE_ENDS)
     solved: dict[int, Optimum] = {}
 
@@ -57,11 +59,12 @@ def frontier(
         done = _SHARE_OF_THE_ENDS + (1 - _SHARE_OF_THE_ENDS) * len(solved) / points
         return progress(done) if solved else creep()
 
-    search = problem.search([cap, admitted], on_round)
+    search = Formulation(problem).search([problem.goal, problem.immigration], on_round)
+    cap, admitted = search.constraints[count:]
     limits = search.rows_of(*range(count))
-    if not (cheapest := search.fewest_immigrants(limits)).feasible:
-        return explain(search, count)
-    search.limits[-1] = admitted.at(admitted.worst(cheapest.outcome) * (1 + 1e-9))
+    if not (cheapest := search.cheapest(limits)).feasible:
+        return explain(search, problem.limits)
+    search.constraints[-1] = admitted.at(admitted.worst(cheapest.outcome) * (1 + 1e-9))
     ends = [search.tightest(count, rows) for rows in (limits | search.rows_of(count + 1), limits)]
     highest, lowest = (cap.worst(end.outcome) for end in ends)
     if highest - lowest < 1e-9 * highest:
@@ -74,9 +77,9 @@ def frontier(
         left, right = spans.popleft()
         if right - left > 1:
             middle = (left + right) // 2
-            search.limits[count] = cap.at(caps[middle])
-            window = _between(problem, solved[left], solved[right])
-            solved[middle] = search.fewest_immigrants(limits | search.rows_of(count), window)
+            search.constraints[count] = cap.at(caps[middle])
+            window = _between(problem, search.columns, solved[left], solved[right])
+            solved[middle] = search.cheapest(limits | search.rows_of(count), window)
             if not solved[middle].feasible:
                 raise SolverError(f"No plan was found for the cap {caps[middle]:.9g}.")
             spans += [(left, middle), (middle, right)]
@@ -90,7 +93,7 @@ def frontier(
         reached = persons if inner else cap.worst(optimum.outcome)
         return Point(
             cap=float(caps[index]),
-            admissions=problem.choices.admissions(optimum.decisions),
+            admissions=problem.decisions.admissions(optimum.decisions),
             admitted=persons,
             shadow_price=price if points > 1 else None,
             gap=abs(reached - optimum.bound) / max(reached, 1.0 if inner else 1e-6),
@@ -99,11 +102,14 @@ def frontier(
     return [point(index, optimum) for index, optimum in sorted(solved.items())]
 
 
-def _between(problem: PlanProblem, first: Optimum, second: Optimum) -> tuple[Mask, Array]:
+def _between(
+    problem: PlanProblem, columns: Columns, first: Optimum, second: Optimum
+) -> tuple[Mask, Array]:
     """Mark the decisions on which two plans differ, and those next to a change of bound."""
-    columns, decisions = problem.columns, first.decisions
-    high = (decisions == columns.upper) & (second.decisions == columns.upper)
-    low = (decisions == columns.lower) & (second.decisions == columns.lower)
-    near = np.ones((3, 3), bool)
-    spread = scipy.ndimage.binary_dilation
-    return spread(~high, near) & spread(~low, near), decisions
+
+    def near_a_departure(bound: Array) -> Mask:
+        off = (first.decisions != bound) | (second.decisions != bound)
+        by_period_and_band = off.reshape(problem.decisions.bounds.lower.shape)
+        return scipy.ndimage.binary_dilation(by_period_and_band, np.ones((3, 3), bool)).ravel()
+
+    return near_a_departure(columns.upper) & near_a_departure(columns.lower), first.decisions

@@ -9,22 +9,23 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from demopt.core.arrays import Array, Mask, quotient
-from demopt.core.errors import SolverError
-from demopt.core.plan.choices import Choices
-from demopt.core.plan.responses import respond
-from demopt.core.projection.dynamics import Dynamics
-from demopt.core.projection.indicators import Stock, stock_weights
-from demopt.core.projection.trajectory import Migrants, Trajectory, project
-from demopt.core.projection.variants import Variants, project_variants
+from demopt.core.arrays import Array, quotient
+from demopt.core.model.merging import merge
+from demopt.core.model.trajectory import Trajectory, project
+from demopt.core.plan.decisions import DecisionBlock, Decisions
+from demopt.core.plan.formulation import Formulation
+from demopt.core.plan.limits import CAP, Sense, on_accounts, on_share
+from demopt.core.plan.optimum import optimise
+from demopt.core.plan.problem import PlanProblem
+from demopt.core.projection.population import Population
+from demopt.core.projection.variants import Variants, VariedRates, project_variants
 
 __all__ = ["MOST_EXTRA_CHILDREN", "Levers", "Pull"]
 
 MOST_EXTRA_CHILDREN = 4.0
 _MOST_SUPPORT_FACTOR = 100.0
-_RATIO = Stock.NEED, Stock.SUPPORT
-_TRIALS, _REFINEMENTS = 33, 7
-_INFEASIBLE = 2
+_TRIALS = 33
+_REFINEMENTS = 7
 
 
 @dataclass(frozen=True)
@@ -37,65 +38,69 @@ class Pull:
 
 @dataclass(frozen=True)
 class Levers:
-    """A projection, and a cap for each year that holds in the ``counted`` ones.
+    """A population, and a cap for each year that holds from the row ``first_counted``.
 
     Each lever answers None if no change of it is enough.
     """
 
-    baseline: Trajectory
+    population: Population
     caps: Array
-    counted: Mask
-
-    @property
-    def _dynamics(self) -> Dynamics:
-        return self.baseline.dynamics
+    first_counted: int
 
     @cached_property
-    def _weights(self) -> list[Array]:
-        return [stock_weights(self._dynamics, stock) for stock in _RATIO]
-
-    def _sums(self, weights: list[Array], states: Array) -> Array:
-        return np.array([np.einsum("ylsa,ylsa->y", each, states) for each in weights])
+    def baseline(self) -> Trajectory:
+        """The projection with no lever pulled."""
+        return project(self.population.model, self.population.given_migrants())
 
     def _excess(self, need: Array, support: Array) -> Array:
         """Return the most by which the cap is exceeded, along the last axis."""
         ratios = np.nan_to_num(quotient(need, support), nan=np.inf, posinf=1e100)
-        return np.asarray((ratios - self.caps)[..., self.counted].max(axis=-1))
+        return np.asarray((ratios - self.caps)[..., self.first_counted :].max(axis=-1))
 
     def immigrants(self, profile: Array, most_shares: Array | None) -> tuple[Pull, Array] | None:
         """Return the fewest extra immigrants a year, and how many of them have each age.
 
-        ``profile`` (entries, sexes, ages) is one immigrant. With ``most_shares`` the ages are
-        chosen, each up to that share of the total; the profile then gives only the sexes.
+        ``profile`` is one immigrant by sex and age. With ``most_shares`` the ages are chosen, each
+        up to that share of the total; the profile then gives only the sexes. Either is a plan
+        with one period.
         """
-        dynamics, start = self._dynamics, self.baseline.states[0]
-        shares = profile.sum(axis=(0, 1))
-        per_age = np.nan_to_num(quotient(profile, shares))
-        mixes = np.eye(shares.size)[:, None, None] * per_age
-        bands = shares[None] if most_shares is None else np.eye(shares.size)
-        bounds = np.zeros((1, len(bands)))
-        choices = Choices(np.zeros(dynamics.steps, np.intp), bands, bounds, bounds + np.inf)
-        slopes = respond(dynamics, start, mixes, choices, _RATIO).slopes.reshape(2, -1, len(bands))
-        need, support = self._sums(self._weights, self.baseline.states)
-        unit, largest = max(start.sum(), 1.0) / 1e4, max(each.max() for each in self._weights)
-        rows = (slopes[0] - self.caps[1:, None] * slopes[1])[self.counted[1:]] / largest
-        room = (self.caps * support - need)[self.counted] / (unit * largest)
+        model, accounts = self.population.model, self.population.accounts
+        shares = profile.sum(axis=0)
+        ages = np.flatnonzero(shares)
+        people = np.eye(shares.size)[ages, None] * np.nan_to_num(quotient(profile, shares))
+        options = profile[None] if most_shares is None else people
+        blocks = tuple(
+            DecisionBlock(
+                name=str(index),
+                entry=self.population.entries[None],
+                people=option[None],
+                lower=np.zeros((model.steps, 1)),
+                upper=np.full((model.steps, 1), np.inf),
+            )
+            for index, option in enumerate(options)
+        )
+        decisions = Decisions(blocks, period_years=model.steps)
+        ratio = accounts.need, accounts.support
+        limits = [on_accounts(CAP, *ratio, Sense.AT_MOST, self.caps, self.first_counted)]
         if most_shares is not None:
-            rows, room = np.r_[rows, bands - most_shares[:, None]], np.r_[room, 0 * shares]
-        answer = scipy.optimize.linprog(np.ones(len(bands)), rows, room)
-        if answer.status == _INFEASIBLE:
+            limits += [
+                on_share(block.name, frozenset([block.name]), Sense.AT_MOST, most[None], decisions)
+                for block, most in zip(blocks, most_shares[ages], strict=True)
+            ]
+        given = self.baseline.migrants
+        problem = PlanProblem(model=model, decisions=decisions, limits=tuple(limits), given=given)
+        _, optimum = optimise(Formulation(problem), lambda: None)
+        if not optimum.feasible:
             return None
-        if answer.x is None:
-            raise SolverError(f"HiGHS found no inflow: {answer.message}")
-        by_age, given = np.maximum(answer.x, 0.0) * unit @ bands, self.baseline.migrants
-        more = Migrants(given.arrivals + per_age * by_age, given.departures)
-        ratios = quotient(*self._sums(self._weights, project(dynamics, start, more).states))
-        return Pull(float(by_age.sum()), ratios), by_age
+        trajectory = problem.replay(decisions.admissions(optimum.decisions)).trajectory
+        by_age = optimum.decisions @ options.sum(axis=1)
+        return Pull(float(by_age.sum()), quotient(*map(trajectory.total, ratio))), by_age
 
     def pension_ages(self, first_working_ages: Array) -> Array:
         """Return the pension age that just holds each year's cap; NaN where none does."""
-        by_age = self.baseline.states.sum(axis=(1, 2))
-        ages, younger = np.arange(by_age.shape[1]), by_age.cumsum(axis=1) - by_age
+        by_age = self.baseline.populations.sum(axis=(1, 2))
+        ages = np.arange(by_age.shape[1])
+        younger = by_age.cumsum(axis=1) - by_age
         workers = by_age.sum(axis=1) / (1 + self.caps)
         return np.array(
             [
@@ -106,8 +111,9 @@ class Levers:
 
     def pension_age(self, first_working_ages: Array, given: Array) -> Pull | None:
         """Return the years to add to the ``given`` pension ages."""
-        added = (self.pension_ages(first_working_ages) - given)[self.counted].max(initial=0.0)
-        by_age = self.baseline.states.sum(axis=(1, 2))
+        lacking = self.pension_ages(first_working_ages) - given
+        added = lacking[self.first_counted :].max(initial=0.0)
+        by_age = self.baseline.populations.sum(axis=(1, 2))
         ages = np.arange(1, by_age.shape[1] + 1)
         if not added + given.max() < ages[-1] - 1:
             return None
@@ -124,18 +130,17 @@ class Levers:
         Ever finer grids close in on the smallest change that holds the cap or, while none does,
         on the one that comes nearest.
         """
-        baseline = self.baseline
-        levels = self._dynamics.layers[-1].generation.fertility[:-1].sum(axis=1)
+        ratio = self.population.accounts.need, self.population.accounts.support
+        model = merge(self.population.model, ratio)
+        levels = self.population.natives.fertility[:-1].sum(axis=1)
         shares = np.nan_to_num(quotient(np.ones_like(levels), levels))
         fewer = np.linspace(-levels.min(), 0, _TRIALS)
         changes = np.unique(np.r_[fewer, np.linspace(0, MOST_EXTRA_CHILDREN, 2 * _TRIALS)])
         for _ in range(_REFINEMENTS):
             factors = np.maximum(1 + changes[:, None] * shares, 0.0)
             same = np.ones_like(factors)
-            variants = Variants(fertility=factors, mortality=same, arrivals=same)
-            need, support = project_variants(
-                self._dynamics, baseline.states[0], baseline.migrants, variants, self._weights
-            )
+            rates = VariedRates(model, Variants(fertility=factors, mortality=same, arrivals=same))
+            need, support = project_variants(rates, self.baseline.migrants, ratio)
             excess = self._excess(need, support)
             holds = excess <= 0
             best = int(np.where(holds, np.abs(changes), np.inf if holds.any() else excess).argmin())
@@ -150,13 +155,15 @@ class Levers:
 
         Where need is 1 − support, need falls in step, and support stops at 1.
         """
-        need, support = self._weights
+        model, accounts = self.population.model, self.population.accounts
+        need = model.weights(accounts.need.on_stock)
+        support = model.weights(accounts.support.on_stock)
         complementary = np.isclose(need + support, 1.0).all(axis=(0, 3), keepdims=True)
 
-        def sums(rise: float) -> Array:
+        def sums(rise: float) -> list[Array]:
             raised = np.minimum(support * (1 + rise), np.where(complementary, 1.0, np.inf))
-            weights = [np.where(complementary, 1 - raised, need), raised]
-            return self._sums(weights, self.baseline.states)
+            weights = np.where(complementary, 1 - raised, need), raised
+            return [np.einsum("ygsa,ygsa->y", each, self.baseline.populations) for each in weights]
 
         def excess(rise: float) -> float:
             return float(self._excess(*sums(rise)))

@@ -1,150 +1,116 @@
-"""Limits and objectives, all in one form: ratios of linear functions of a plan's outcome.
+"""Every limit has one form: in each row, numerator / denominator is at most, or at least, a value.
 
-An *outcome* is a vector of the measures (each stock in each year), each period's yearly total of
-immigrants, and a last entry of 1. A limit on a count is a ratio whose denominator is that 1.
+Below, X(t) is the number admitted during the year t. Arrays of ``values`` hold one for each of
+the model's years.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from dataclasses import dataclass
 
 import numpy as np
 
 from demopt.core.arrays import Array, Indices, quotient
-from demopt.core.projection.indicators import Stock
+from demopt.core.model.accounts import Account
+from demopt.core.plan.decisions import Decisions
+from demopt.core.plan.terms import Admitted, Count, Replay, Term
+from demopt.core.solver.constraints import Sense
 
 __all__ = [
     "CAP",
     "CHANGE",
-    "POPULATION_LIMITS",
     "TOTAL",
-    "Layout",
     "Limit",
-    "Objective",
-    "stocks_needed",
+    "Sense",
+    "on_accounts",
+    "on_change",
+    "on_inflow",
+    "on_share",
+    "on_total",
 ]
 
-Objective: TypeAlias = Literal["min_immigration", "min_peak_dependency", "min_average_dependency"]
-
-CAP, CHANGE, TOTAL = "max_dependency_ratio", "max_annual_change", "max_total_immigrants"
-POPULATION_LIMITS: dict[str, tuple[Stock, Stock | None]] = {
-    CAP: (Stock.NEED, Stock.SUPPORT),
-    "min_population": (Stock.PERSONS, None),
-    "max_population": (Stock.PERSONS, None),
-    "min_working_age_population": (Stock.WORKING, None),
-    "max_foreign_born_share": (Stock.FOREIGN_BORN, Stock.PERSONS),
-}
+CAP = "max_dependency_ratio"
+CHANGE = "max_annual_change"
+TOTAL = "max_total_immigrants"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Limit:
-    """Rows that ask for numerator / denominator ≤ value, or ≥ if the name starts with min.
+    """Rows that hold a term, or the ratio of two, to one side of their ``values``.
 
     Attributes
     ----------
     years
-        The row of the model's years in which each holds.
-    numerator, denominator
-        (rows, outcome).
+        The position among the model's years at which each row is dated.
+    cumulative
+        Whether a row holds for all years up to its date.
     """
 
     name: str
     years: Indices
-    numerator: Array
-    denominator: Array
+    numerator: Term
+    denominator: Term | None
+    sense: Sense
     values: Array
+    cumulative: bool = False
 
     @property
-    def sign(self) -> float:
-        """1 for a ceiling and −1 for a floor."""
-        return -1.0 if self.name.startswith("min") else 1.0
+    def terms(self) -> tuple[Term, ...]:
+        """The numerator, and the denominator if there is one."""
+        return (self.numerator,) if self.denominator is None else (self.numerator, self.denominator)
 
-    def excess(self) -> Array:
-        """Return the rows whose product with an outcome is positive where it breaks the limit."""
-        return self.sign * (self.numerator - self.values[:, None] * self.denominator)
+    @property
+    def accounts(self) -> tuple[Account, ...]:
+        """The accounts in its terms."""
+        return tuple(term.account for term in self.terms if isinstance(term, Count))
 
-    def ratios(self, outcome: Array) -> Array:
+    def ratios(self, replay: Replay) -> Array:
         """Return what each row limits; NaN where the denominator is zero."""
-        return quotient(self.numerator @ outcome, self.denominator @ outcome)
+        part = self.numerator.value(replay)
+        return part if self.denominator is None else quotient(part, self.denominator.value(replay))
 
-    def worst(self, outcome: Array) -> float:
-        """Return the tightest single value that the outcome meets in all rows."""
-        return self.sign * float(np.fmax.reduce(self.sign * self.ratios(outcome)))
-
-    def at(self, value: float) -> "Limit":
-        """Return the limit with one value for all rows."""
-        return replace(self, values=np.full(self.years.size, value))
+    def worst(self, replay: Replay) -> float:
+        """Return the tightest single value that a plan meets in all rows."""
+        return self.sense.worst(self.ratios(replay))
 
 
-def stocks_needed(names: Sequence[str]) -> tuple[Stock, ...]:
-    """Return the stocks that the dependency ratio and the named limits depend on."""
-    pairs = (POPULATION_LIMITS[name] for name in (CAP, *names) if name in POPULATION_LIMITS)
-    return tuple(sorted({stock for pair in pairs for stock in pair if stock is not None}))
+def on_accounts(
+    name: str, part: Account, whole: Account | None, sense: Sense, values: Array, first: int = 1
+) -> Limit:
+    """part(t) / whole(t) ≶ value(t), or part(t) alone, on each 1 January from the ``first``."""
+    each_year = np.eye(values.size)[first:]
+    denominator = None if whole is None else Count(whole, each_year)
+    years = np.arange(first, values.size)
+    return Limit(name, years, Count(part, each_year), denominator, sense, values[first:])
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Where each quantity stands in an outcome. ``period`` gives each planned year's period."""
+def on_inflow(name: str, sense: Sense, values: Array, decisions: Decisions) -> Limit:
+    """X(t) ≶ value(t) in each planned year."""
+    years = np.arange(decisions.planned_years)
+    return Limit(name, years, Admitted(np.eye(years.size)), None, sense, values[years])
 
-    stocks: tuple[Stock, ...]
-    steps: int
-    period: Indices
 
-    @property
-    def measures(self) -> int:
-        """The number of entries before the periods' totals."""
-        return len(self.stocks) * self.steps
+def on_share(
+    name: str, blocks: frozenset[str], sense: Sense, values: Array, decisions: Decisions
+) -> Limit:
+    """(X(t) of some blocks) / X(t) ≶ value(t) in the first year of each period."""
+    years = decisions.first_years
+    each_year = np.eye(decisions.planned_years)[years]
+    return Limit(
+        name, years, Admitted(each_year, blocks), Admitted(each_year), sense, values[years]
+    )
 
-    def limits(self, given: Mapping[str, Array], current_inflow: float) -> list[Limit]:
-        """Return the rows of limits whose values are given for each of the model's years."""
-        planned = np.arange(self.period.size)
-        totals = self._pick(self.measures + self.period)
-        limits = []
-        for name, values in given.items():
-            if name in POPULATION_LIMITS:
-                limit = self.on_population(name, 1)
-                limits.append(replace(limit, values=values[1:]))
-            elif name == TOTAL:
-                limits.append(self._count(name, planned[-1:], totals.sum(axis=0)[None], values))
-            elif name == CHANGE:
-                firsts = np.flatnonzero(np.diff(self.period, prepend=-1))
-                rise = np.diff(totals, axis=0, prepend=current_inflow * self._pick([-1]))[firsts]
-                limits.append(self._count(name, np.tile(firsts, 2), np.r_[rise, -rise], values))
-            else:
-                limits.append(self._count(name, planned, totals, values))
-        return limits
 
-    def on_population(self, name: str, first: int) -> Limit:
-        """Return a limit on the population from row ``first`` of the years, with values of 0."""
-        years = np.arange(first, self.steps + 1)
-        part, whole = (
-            self._pick(
-                np.full(years.size, -1)
-                if stock is None
-                else self.stocks.index(stock) * self.steps + years - 1
-            )
-            for stock in POPULATION_LIMITS[name]
-        )
-        return Limit(name, years, part, whole, np.zeros(years.size))
+def on_total(name: str, values: Array, decisions: Decisions) -> Limit:
+    """Σ X(t) ≤ value, over the planned years."""
+    last = np.array([decisions.planned_years - 1])
+    total = Admitted(np.ones((1, decisions.planned_years)))
+    return Limit(name, last, total, None, Sense.AT_MOST, values[last], cumulative=True)
 
-    def objective(self, objective: Objective, first: int = 1, discount_rate: float = 0.0) -> Limit:
-        """Return rows whose highest ratio is the objective, from row ``first`` of the years."""
-        if objective == "min_immigration":
-            totals = self._pick(self.measures + self.period)
-            admitted = totals.sum(axis=0) + (self.steps - self.period.size) * totals[-1]
-            return self._count("objective", np.zeros(1, np.intp), admitted[None], np.zeros(1))
-        ratios = replace(self.on_population(CAP, first), name="objective")
-        if objective == "min_peak_dependency":
-            return ratios
-        weights = (1 + discount_rate) ** -np.arange(float(ratios.years.size))
-        weights = weights[None] / weights.sum()
-        sums = weights @ ratios.numerator, weights @ ratios.denominator
-        return Limit(ratios.name, ratios.years[:1], *sums, np.zeros(1))
 
-    def _count(self, name: str, years: Indices, rows: Array, values: Array) -> Limit:
-        return Limit(name, years, rows, self._pick(np.full(years.size, -1)), values[years])
-
-    def _pick(self, entries: Indices | list[int]) -> Array:
-        rows = np.zeros((len(entries), self.measures + self.period[-1] + 2))
-        rows[np.arange(len(entries)), entries] = 1.0
-        return rows
+def on_change(name: str, values: Array, decisions: Decisions, current_inflow: float) -> Limit:
+    """|X(t) − X(t − 1)| ≤ value(t) in the first year of each period, with X(−1) given."""
+    years = decisions.first_years
+    rise = (np.eye(decisions.planned_years) - np.eye(decisions.planned_years, k=-1))[years]
+    before = np.where(years == 0, current_inflow, 0.0)
+    rise_and_fall = Admitted(np.r_[rise, -rise], offset=np.r_[-before, before])
+    dates = np.tile(years, 2)
+    return Limit(name, dates, rise_and_fall, None, Sense.AT_MOST, values[dates])

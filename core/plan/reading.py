@@ -21,12 +21,12 @@ CHILDREN_UNDER = 15
 
 def admitted_by_age(plan: Plan) -> Array:
     """Return the persons admitted at each age, over the planned years."""
-    return np.asarray(plan.trajectory.migrants.arrivals[: len(plan.admissions)].sum(axis=(0, 1, 2)))
+    return np.asarray(plan.trajectory.arrivals[: len(plan.admissions)].sum(axis=(0, 1, 2)))
 
 
 def by_period(plan: Plan, years: int, first_ages: tuple[int, ...]) -> tuple[Indices, Array]:
     """Return the first row of each run of ``years``, and its persons a year by age group."""
-    arrivals = plan.trajectory.migrants.arrivals[: len(plan.admissions)].sum(axis=(1, 2))
+    arrivals = plan.trajectory.arrivals[: len(plan.admissions)].sum(axis=(1, 2))
     group = np.searchsorted(first_ages, np.arange(arrivals.shape[1]), side="right") - 1
     starts = np.arange(0, len(arrivals), years)
     totals = np.add.reduceat(arrivals @ np.eye(len(first_ages))[group], starts)

@@ -1,5 +1,6 @@
 """Sample futures around a projection's paths of fertility, life expectancy and immigration."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,13 @@ from demopt.core.arrays import Array, Progress, ignore_progress, quotient
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.reproduction import newborn_life_expectancy
 from demopt.core.errors import InputError
-from demopt.core.projection.dynamics import Dynamics
-from demopt.core.projection.indicators import Stock, stock_weights
-from demopt.core.projection.trajectory import Migrants
-from demopt.core.projection.variants import Variants, project_variants
+from demopt.core.model.accounts import Account
+from demopt.core.model.merging import merge
+from demopt.core.model.trajectory import Migrants
+from demopt.core.projection.population import Accounts, Population
+from demopt.core.projection.variants import Variants, VariedRates, project_variants
 
-__all__ = ["LEVELS", "Futures", "Process", "Uncertainty", "quantiles", "sample", "stocks_in"]
+__all__ = ["LEVELS", "Futures", "Process", "Uncertainty", "quantiles", "sample", "totals_in"]
 
 LEVELS = (0.05, 0.1, 0.5, 0.9, 0.95)
 
@@ -119,26 +121,30 @@ def _life_expectancies(demography: Demography) -> Array:
     )
 
 
-def stocks_in(
+def totals_in(
     futures: Futures,
-    dynamics: Dynamics,
-    start: Array,
+    population: Population,
     migrants: Migrants,
     progress: Progress = ignore_progress,
-) -> dict[Stock, Array]:
-    """Return every stock, by future and year."""
-    weights = [stock_weights(dynamics, stock) for stock in Stock]
-    sums = project_variants(dynamics, start, migrants, futures.variants, weights, progress)
-    return dict(zip(Stock, sums, strict=True))
+    also: Sequence[Account] = (),
+) -> dict[Account, Array]:
+    """Return the accounts that `quantiles` needs, and ``also`` these, by future and year."""
+    own = population.accounts
+    usual = own.persons, own.working_ages, own.support, own.need, own.foreign_born
+    accounts = list(dict.fromkeys([*usual, *also]))
+    rates = VariedRates(merge(population.compartments, accounts), futures.variants)
+    return dict(zip(accounts, project_variants(rates, migrants, accounts, progress), strict=True))
 
 
-def quantiles(futures: Futures, stocks: dict[Stock, Array]) -> dict[str, Array]:
+def quantiles(
+    futures: Futures, accounts: Accounts, totals: Mapping[Account, Array]
+) -> dict[str, Array]:
     """Return each indicator's `LEVELS` by year. Flows lack the last year."""
     indicators = {
-        "population": stocks[Stock.PERSONS],
-        "working_age_population": stocks[Stock.WORKING],
-        "dependency_ratio": quotient(stocks[Stock.NEED], stocks[Stock.SUPPORT]),
-        "foreign_born_share": quotient(stocks[Stock.FOREIGN_BORN], stocks[Stock.PERSONS]),
+        "population": totals[accounts.persons],
+        "working_age_population": totals[accounts.working_ages],
+        "dependency_ratio": quotient(totals[accounts.need], totals[accounts.support]),
+        "foreign_born_share": quotient(totals[accounts.foreign_born], totals[accounts.persons]),
         **futures.levels,
     }
     return {name: np.quantile(values, LEVELS, axis=0) for name, values in indicators.items()}

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array, Mask
-from demopt.core.projection.dynamics import Dynamics
-from demopt.core.projection.indicators import Stock, stock_weights
-from demopt.core.projection.trajectory import Migrants, Trajectory, pass_year, project
+from demopt.core.model.accounts import Account
+from demopt.core.model.trajectory import Inflow, Migrants, Trajectory, project
+from demopt.core.projection.population import Population
 
-__all__ = ["Replacement", "Target", "cap_on_ratio", "floor_on", "ratio_of", "replace"]
+__all__ = ["Replacement", "Target", "cap_on_ratio", "floor_on", "replace", "starting_ratio"]
 
 # An inflow this many times the starting population ends the run's meaning, and soon its numbers.
 _LARGEST_INFLOW = 1e12
@@ -21,7 +21,7 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Target:
-    """Met where the state, summed with ``weights`` (years, layers, sexes, ages), is ``level``."""
+    """Met where Σ weights(t)·P(t) ≥ ``level``. The weights are by year, group, sex and age."""
 
     weights: Array
     level: float
@@ -44,43 +44,49 @@ class Replacement:
     boundless: Mask
 
 
-def floor_on(dynamics: Dynamics, stock: Stock, start: Array) -> Target:
-    """Ask that ``stock`` never falls below its level in the state ``start``."""
-    weights = stock_weights(dynamics, stock)
-    return Target(weights, float((weights[0] * start).sum()))
+def floor_on(population: Population, account: Account) -> Target:
+    """Ask that account(t) ≥ account(0)."""
+    weights = population.model.weights(account.on_stock)
+    return Target(weights, float((weights[0] * population.model.start).sum()))
 
 
-def cap_on_ratio(dynamics: Dynamics, caps: Array) -> Target:
-    """Ask that the dependency ratio never exceeds that year's cap."""
-    support, need = (stock_weights(dynamics, each) for each in (Stock.SUPPORT, Stock.NEED))
+def cap_on_ratio(population: Population, caps: Array) -> Target:
+    """Ask that cap(t)·support(t) − need(t) ≥ 0."""
+    support = population.model.weights(population.accounts.support.on_stock)
+    need = population.model.weights(population.accounts.need.on_stock)
     return Target(caps[:, None, None, None] * support - need, 0.0)
 
 
-def ratio_of(dynamics: Dynamics, start: Array) -> float | None:
-    """Return the dependency ratio of the first year's state; None if nobody works."""
-    support, need = (floor_on(dynamics, each, start).level for each in (Stock.SUPPORT, Stock.NEED))
+def starting_ratio(population: Population) -> float | None:
+    """Return the dependency ratio of the first year; None if nobody works."""
+    support = floor_on(population, population.accounts.support).level
+    need = floor_on(population, population.accounts.need).level
     return need / support if support > 1e-12 * need else None
 
 
-def replace(dynamics: Dynamics, start: Array, profile: Array, target: Target) -> Replacement:
-    """Meet ``target`` on every next 1 January. ``profile``, one immigrant, is like arrivals.
+def replace(population: Population, profile: Array, target: Target) -> Replacement:
+    """Meet ``target`` on every next 1 January. ``profile`` is one immigrant, by sex and age.
 
     The step is linear, so a year without immigrants and a year of one immigrant alone tell
     how many are needed.
     """
-    useless, boundless = np.zeros((2, dynamics.steps), bool)
-    inflow, most = np.zeros(dynamics.steps), _LARGEST_INFLOW * max(start.sum(), 1.0)
-    arrivals, state = np.stack([0 * profile, profile / dynamics.moves]), start
-    pair, outcome = np.empty((2, 2, *start.shape))
+    model, entry = population.model, population.entries[None]
+    nobody = np.zeros_like(model.start)
+    one_immigrant = model.shares(entry)[:, None, None] * profile
+    most = _LARGEST_INFLOW * max(model.start.sum(), 1.0)
+    useless, boundless = np.zeros((2, model.steps), bool)
+    inflow = np.zeros(model.steps)
+    residents = model.start
     with np.errstate(over="ignore", invalid="ignore"):
-        for step in range(dynamics.steps):
-            pair[0], pair[1] = state, 0.0
-            pass_year(pair, dynamics.rates(step), dynamics.moves, arrivals, None, outcome)
-            reached, gain = outcome.reshape(2, -1) @ target.weights[step + 1].ravel()
-            if (lack := target.level - reached) > _ROUNDING * outcome[0].sum():
-                useless[step] = gain <= _ROUNDING
-                boundless[step] = not useless[step] and lack > gain * most
-                inflow[step] = 0.0 if useless[step] or boundless[step] else lack / gain
-            state = outcome[0] + inflow[step] * outcome[1]
-    migrants = Migrants(np.multiply.outer(inflow, profile))
-    return Replacement(project(dynamics, start, migrants), useless, boundless)
+        for year in range(model.steps):
+            survivors = model.step(year, residents, nobody).population
+            newcomer = model.step(year, nobody, one_immigrant).population
+            lack = target.level - np.vdot(target.weights[year + 1], survivors)
+            gain = np.vdot(target.weights[year + 1], newcomer)
+            if lack > _ROUNDING * survivors.sum():
+                useless[year] = gain <= _ROUNDING
+                boundless[year] = not useless[year] and lack > gain * most
+                inflow[year] = 0.0 if useless[year] or boundless[year] else lack / gain
+            residents = survivors + inflow[year] * newcomer
+    migrants = Migrants((Inflow(entry, np.multiply.outer(inflow, profile)),))
+    return Replacement(project(model, migrants), useless, boundless)

@@ -1,20 +1,21 @@
 """Many variants of one projection at once, each with its own levels of the rates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from demopt.core.arrays import Array, Indices, Progress, ignore_progress
-from demopt.core.projection.dynamics import Dynamics, Layer, by_layer
-from demopt.core.projection.step import Rates, childbearing
-from demopt.core.projection.trajectory import Migrants, pass_year, refuse_overflow
+from demopt.core.arrays import Array, Indices, Progress, ignore_progress, same_values
+from demopt.core.model.accounts import Account
+from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.step import Rates, childbearing, step
+from demopt.core.model.trajectory import Migrants, refuse_overflow
 
 __all__ = ["Variants", "VariedRates", "project_variants"]
 
-# The states of this many variants fit in a processor's own cache.
-_CHUNK = 128
+# The populations of this many variants fit in a processor's own cache.
+_CHUNK = 64
 _SURVIVAL_ERROR = 1e-10
 
 
@@ -28,89 +29,93 @@ class Variants:
 
 
 class VariedRates:
-    """The rates of any variant in any year.
+    """The rates of any variant of a model in any year.
 
     A life table for each would cost more than the projection. Survival is smooth in the
     logarithm of the factor on mortality, so a Chebyshev series gives it to ten digits.
     """
 
-    def __init__(self, dynamics: Dynamics, variants: Variants) -> None:
-        self.variants, self._offspring = variants, dynamics.offspring
+    def __init__(self, model: LinearModel, variants: Variants) -> None:
+        self.model = model
+        self.variants = variants
         levels = np.log(variants.mortality)
-        middle, radius = (levels.max() + levels.min()) / 2, max(np.ptp(levels) / 2, 1e-12)
+        middle = (levels.max() + levels.min()) / 2
+        radius = max(np.ptp(levels) / 2, 1e-12)
         self._position = (levels - middle) / radius
         # Survival is analytic within π/2 of the real axis, which sets the rate of convergence.
-        self._degree = int(-np.log(_SURVIVAL_ERROR) / np.arcsinh(np.pi / 2 / radius))
-        nodes = chebyshev.chebpts1(self._degree + 1)
-        alike = len({layer.key() for layer in dynamics.layers}) == 1
-        layers = dynamics.layers[:1] if alike else dynamics.layers
-        survival = np.stack(
-            [
-                by_layer([_with_mortality(layer, factor) for layer in layers], Layer.survival)
-                for factor in np.exp(middle + radius * nodes)
-            ],
-            axis=1,
+        degree = int(-np.log(_SURVIVAL_ERROR) / np.arcsinh(np.pi / 2 / radius))
+        self._orders = np.arange(degree + 1)
+        nodes = chebyshev.chebpts1(degree + 1)
+        factors = np.exp(middle + radius * nodes)
+        survival = np.stack([_survival(model, factor) for factor in factors], axis=1)
+        births = childbearing(_fertility(model)[:, None], survival[..., 0, :])
+        to_series = np.linalg.inv(chebyshev.chebvander(nodes, degree)).astype(float)
+        self._survival = _combine(to_series, survival)
+        self._childbearing = _combine(to_series, births)
+
+    def rates(self, year: int, chosen: slice | Indices) -> Rates:
+        """Return one year's rates of the ``chosen`` variants, with a batch axis."""
+        angles = np.arccos(self._position[chosen, year].clip(-1.0, 1.0))
+        terms = np.cos(angles[:, None] * self._orders)
+        fertility = self.variants.fertility[chosen, year, None]
+        return self.model.rates(year)._replace(
+            survival=_combine(terms, self._survival[None, year])[0],
+            childbearing=_combine(fertility * terms, self._childbearing[None, year])[0],
         )
-        schedules = [layer.generation.fertility for layer in dynamics.layers]
-        same = all(each is schedules[0] for each in schedules)
-        fertility = np.stack(schedules[:1] if same else schedules, axis=1)[:, None]
-        to_series = np.linalg.inv(chebyshev.chebvander(nodes, self._degree))
-        self._survival, self._childbearing = (
-            (to_series @ table.reshape(*table.shape[:2], -1)).reshape(table.shape)
-            for table in (survival, childbearing(fertility, survival[..., 0, :]))
-        )
-
-    def each_year(self, chunk: slice | Indices, steps: Sequence[int]) -> Iterator[Rates]:
-        """Yield the rates of some variants, with a batch axis, for each of ``steps``."""
-        terms = chebyshev.chebvander(self._position[chunk].T, self._degree)
-        scaled = terms * self.variants.fertility[chunk].T[..., None]
-        for step in steps:
-            yield Rates(
-                _sum_series(terms[step], self._survival[step]),
-                _sum_series(scaled[step], self._childbearing[step]),
-                self._offspring[step],
-            )
 
 
-def _sum_series(terms: Array, series: Array) -> Array:
-    return (terms @ series.reshape(len(series), -1)).reshape(-1, *series.shape[1:])
+def _survival(model: LinearModel, factor: float) -> Array:
+    """Return survival under a multiple of mortality. One group stands for all, if it can."""
+    survival = model.by_hazards(lambda h: replace(h, mortality=factor * h.mortality).survival)
+    return survival[:, :1] if len(model.distinct_hazards) == 1 else survival
 
 
-def _with_mortality(layer: Layer, factor: float) -> Layer:
-    generation = replace(layer.generation, mortality=factor * layer.generation.mortality)
-    return replace(layer, generation=generation)
+def _fertility(model: LinearModel) -> Array:
+    schedules = [group.fertility for group in model.groups]
+    alike = all(same_values(each, schedules[0]) for each in schedules)
+    return np.stack(schedules[:1] if alike else schedules, axis=1)
+
+
+def _combine(coefficients: Array, tables: Array) -> Array:
+    """Multiply a matrix into the second axis of ``tables``."""
+    combined = coefficients @ tables.reshape(*tables.shape[:2], -1)
+    return combined.reshape(len(tables), -1, *tables.shape[2:])
 
 
 def project_variants(
-    dynamics: Dynamics,
-    start: Array,
+    varied: VariedRates,
     migrants: Migrants,
-    variants: Variants | VariedRates,
-    weights: Sequence[Array],
+    accounts: Sequence[Account],
     progress: Progress = ignore_progress,
 ) -> Array:
-    """Return each variant's population summed with each of ``weights``.
+    """Return the totals of each account, variant and year.
 
-    Weights have shape (years, layers, sexes, ages), and the result (weights, variants, years).
-    Populations by age are not kept, so memory grows with the sums alone.
+    Populations by age are not kept, so memory grows with the totals alone.
     """
-    varied = variants if isinstance(variants, VariedRates) else VariedRates(dynamics, variants)
-    count, steps = varied.variants.fertility.shape
-    arrivals, departures = migrants.per_move(dynamics.moves)
-    measures = np.stack(weights, axis=1).reshape(steps + 1, len(weights), -1)
-    totals = np.empty((steps + 1, len(weights), count))
-    totals[0] = (measures[0] @ start.ravel())[:, None]
-    for first in range(0, count, _CHUNK):
-        progress(first / count)
+    model, factors = varied.model, varied.variants.arrivals
+    arrivals = migrants.arrivals(model)
+    on_stock = np.stack([model.weights(account.on_stock) for account in accounts], axis=1)
+    on_stock = on_stock.reshape(model.years.size, len(accounts), -1)
+    totals = np.empty((len(accounts), len(factors), model.years.size))
+    totals[:, :, 0] = (on_stock[0] @ model.start.ravel())[:, None]
+    for first in range(0, len(factors), _CHUNK):
+        progress(first / len(factors))
         chunk = slice(first, first + _CHUNK)
-        scale = varied.variants.arrivals[chunk, :, None, None, None]
-        state = np.repeat(start[None], len(scale), axis=0)
-        following, births = np.empty_like(state), np.empty(steps)
+        population = np.repeat(model.start[None], len(factors[chunk]), axis=0)
+        most_births = np.empty(model.steps)
         with np.errstate(over="ignore", invalid="ignore"):
-            for step, rates in enumerate(varied.each_year(chunk, range(steps))):
-                moving = scale[:, step] * arrivals[step], departures[step]
-                born, _ = pass_year(state, rates, dynamics.moves, *moving, following)
-                state, following, births[step] = following, state, born.max()
-                totals[step + 1, :, chunk] = measures[step + 1] @ state.reshape(len(state), -1).T
-        refuse_overflow(births, dynamics.years)
-    return totals.transpose(1, 2, 0)
+            for year in range(model.steps):
+                arriving = factors[chunk, year, None, None, None] * arrivals[year]
+                rates = varied.rates(year, chunk)
+                population, _, births, _ = step(
+                    population, rates, arriving, migrants.departing(year)
+                )
+                most_births[year] = births.max()
+                cells = population.reshape(len(population), -1)
+                totals[:, chunk, year + 1] = on_stock[year + 1] @ cells.T
+        refuse_overflow(most_births, model.years)
+    for account, own in zip(accounts, totals, strict=True):
+        if account.on_arrivals:
+            on_arrivals = model.weights(account.on_arrivals)[:-1]
+            own[:, :-1] += factors * np.einsum("ygsa,ygsa->y", on_arrivals, arrivals)
+    return totals

@@ -1,4 +1,4 @@
-"""How long a projected population takes to reach the stationary one."""
+"""How long a population takes to reach the stationary one, if its rates and inflow are held."""
 
 from dataclasses import dataclass, replace
 
@@ -6,12 +6,20 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
-from demopt.core.demography.generations import Generation
+from demopt.core.demography.dependency import Weights
+from demopt.core.demography.generations import Generation, ReturnMigration
 from demopt.core.demography.grid import Grid
+from demopt.core.model.accounts import Account
+from demopt.core.model.merging import merge
+from demopt.core.model.trajectory import project
+from demopt.core.projection.population import build_population
 from demopt.core.stationary.kernels import Quantity
 from demopt.core.stationary.state import StationaryState
 
-__all__ = ["Settling", "held_rates", "settling", "with_extra_age"]
+__all__ = ["HORIZON", "Settling", "approach"]
+
+HORIZON = 1000
+"""The years for which the population is followed."""
 
 _TOLERANCE = 0.01
 _CERTAIN_DEATH = 1e12
@@ -28,7 +36,38 @@ class Settling:
     last_gap: float
 
 
-def settling(state: StationaryState, size: Array, need: Array, support: Array) -> Settling:
+def approach(
+    demography: Demography,
+    generations: tuple[Generation, ...],
+    returns: ReturnMigration,
+    state: StationaryState,
+) -> Settling | None:
+    """Project the starting population with the inflow of ``state``. None if there is no start.
+
+    A projection needs an open age group. It gets one more age, which nobody survives and which
+    counts for nothing, so that life ends where it does in the stationary model.
+    """
+    if demography.population is None:
+        return None
+    years = demography.grid.years[0] + np.arange(HORIZON + 1.0)
+    born_abroad = demography.foreign_born
+    extended = replace(
+        demography,
+        grid=Grid(years, demography.grid.ages + 1, open_ended=True),
+        sex_ratio=np.broadcast_to(demography.sex_ratio, years.shape),
+        population=_with_extra_age(demography.population),
+        foreign_born=None if born_abroad is None else _with_extra_age(born_abroad),
+    )
+    population = build_population(extended, list(map(_held, generations)), returns=returns)
+    alive = _with_extra_age(np.ones(demography.grid.ages))
+    size = Account("persons", dict.fromkeys(population.compartments.select(), alive))
+    accounts = size, population.accounts.need, population.accounts.support
+    model = merge(population.compartments, accounts)
+    trajectory = project(model, population.every_year(_with_extra_age(state.inflow)))
+    return _settling(state, *map(trajectory.total, accounts))
+
+
+def _settling(state: StationaryState, size: Array, need: Array, support: Array) -> Settling:
     """Compare a path's yearly totals with ``state``: its size, and its ratio if it has one."""
     gap = np.abs(size / state.totals[Quantity.PERSONS] - 1)
     if ratio := state.ratio(Quantity.NEED, Quantity.SUPPORT):
@@ -39,34 +78,23 @@ def settling(state: StationaryState, size: Array, need: Array, support: Array) -
     return Settling(years if years < gap.size else None, float(gap[-1]))
 
 
-def held_rates(
-    demography: Demography, generations: tuple[Generation, ...], years: int
-) -> tuple[Demography, tuple[Generation, ...]]:
-    """Hold a stationary model's rates and sex ratio for a projection over ``years``.
-
-    A projection needs an open age group. It gets one more age, which nobody survives, so that
-    life ends where it does in the stationary model. The weights keep their one year.
-    """
-    grid = Grid(demography.grid.years[0] + np.arange(years + 1.0), demography.grid.ages + 1, True)
-    # Generations that share an array still do afterwards, and so share their life table.
-    copies: dict[int, Array] = {}
-
+def _held(generation: Generation) -> Generation:
     def held(rates: Array, last: float = 0.0) -> Array:
-        longer = with_extra_age(rates, last)
-        return copies.setdefault(id(rates), np.broadcast_to(longer, (years + 1, *longer.shape[1:])))
+        longer = _with_extra_age(rates, last)
+        return np.broadcast_to(longer, (HORIZON + 1, *longer.shape[1:]))
 
-    sex_ratio = np.broadcast_to(demography.sex_ratio, years + 1)
-    return replace(demography, grid=grid, sex_ratio=sex_ratio), tuple(
-        replace(
-            each,
-            mortality=held(each.mortality, _CERTAIN_DEATH),
-            emigration=held(each.emigration),
-            fertility=held(each.fertility),
-        )
-        for each in generations
+    weights = generation.weights
+    below, above, support, need = (
+        _with_extra_age(table[0])
+        for table in (weights.below, weights.above, weights.support, weights.need)
+    )
+    return Generation(
+        mortality=held(generation.mortality, _CERTAIN_DEATH),
+        emigration=held(generation.emigration),
+        fertility=held(generation.fertility),
+        weights=Weights(below, above, (support, need)),
     )
 
 
-def with_extra_age(values: Array, fill: float = 0.0) -> Array:
-    """Append one age to the last axis."""
+def _with_extra_age(values: Array, fill: float = 0.0) -> Array:
     return np.concatenate([values, np.full((*values.shape[:-1], 1), fill)], axis=-1)

@@ -11,6 +11,7 @@ from demopt.core.demography import schedules as core
 from demopt.core.demography.assembly import SEXES, Demography, assemble
 from demopt.core.demography.dependency import Profiles
 from demopt.core.demography.grid import Grid
+from demopt.core.demography.notes import Notes
 from demopt.core.errors import InputError, within
 from demopt.service.schema.base import Fraction, Input, WholeAge
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
@@ -158,8 +159,8 @@ class PopulationRequest(Request):
 
     def lay_out(
         self, grid: Grid, working_ages: tuple[core.Path, core.Path]
-    ) -> tuple[Demography, tuple[lineage.Generation, ...]]:
-        """Return the schedules and each generation's rates on ``grid``."""
+    ) -> tuple[Demography, tuple[lineage.Generation, ...], Notes]:
+        """Return the schedules and each generation's rates on ``grid``, and what they assume."""
         with within("demography"):
             demography = assemble(self.demography.to_core(), grid)
         own, graduation = [], self.demography.graduation
@@ -168,13 +169,14 @@ class PopulationRequest(Request):
                 sexes = rates.female.to_core(graduation), rates.male.to_core(graduation)
                 profiles = rates.weights.to_core(demography.sexes) if rates.weights else None
             own.append(lineage.OwnSchedules(sexes, profiles))
-        return demography, lineage.build_generations(
+        generations, notes = lineage.build_generations(
             demography,
             working_ages=working_ages,
             profiles=self.weights.to_core(demography.sexes) if self.weights else None,
             fertility_factors=self.fertility_factors,
             own=own,
         )
+        return demography, generations, demography.notes + notes
 
 
 class Multiple(Input):

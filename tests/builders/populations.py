@@ -67,3 +67,10 @@ def refusal(kind, block=None, **fields):
     with pytest.raises(demopt.RequestError) as caught:
         prepare(as_json({"kind": kind, **({"demography": block} if block else {}), **fields}))
     return caught.value.errors[0]
+
+
+def refusal_in_solving(kind, block=None, **fields):
+    """The first fault of a request that only solving can find to be wrong."""
+    with pytest.raises(demopt.RequestError) as caught:
+        solve(kind, block, **fields)
+    return caught.value.errors[0]

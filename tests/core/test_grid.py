@@ -3,7 +3,7 @@ import pytest
 
 from demopt.core.demography.assembly import Adjustment, SexSchedules, Statistics, assemble
 from demopt.core.demography.dependency import age_cut
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import AgeGroups, Measure, MigrationCurve, Timeline
@@ -12,7 +12,7 @@ from tests.builders.populations import gompertz, hump
 
 
 def grid(ages=110, years=(2025,), open_ended=False):
-    return Grid(np.array(years, dtype=float), ages, open_ended)
+    return Sampler(Grid(np.array(years, dtype=float), ages, open_ended))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_model_curves_have_their_total_a_labour_peak_and_their_children(name, fe
 
 @pytest.mark.parametrize(("ages", "years"), [((20, 65), 45), ((18.25, 67.5), 49.25)])
 def test_working_ages_cover_exactly_their_span(ages, years):
-    weights = age_cut(ages, grid(), 1)
+    weights = age_cut(ages, grid().grid, 1)
     assert weights.support.sum() == years
     assert (weights.support + weights.young + weights.old == 1).all()
 
@@ -90,7 +90,9 @@ def test_adjustments_reach_their_levels_in_every_year():
     adjust = Adjustment(
         total_fertility=1.7, life_expectancy=Timeline((2025, 2035), (60, 90)), immigrants=900
     )
-    result = assemble(Statistics((female,), adjust=adjust), grid(101, (2025, 2030, 2035), True))
+    result = assemble(
+        Statistics((female,), adjust=adjust), grid(101, (2025, 2030, 2035), True).grid
+    )
     assert result.fertility.sum(axis=1) == pytest.approx(1.7)
     assert result.immigrants.sum(axis=(1, 2)) == pytest.approx(900)
     assert life_expectancy(result.mortality[:, 0]) == pytest.approx([60, 75, 90], abs=1e-8)

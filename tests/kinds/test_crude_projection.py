@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import demopt
-from tests.builders.populations import refusal, seeds, solve, table
+from tests.builders.populations import refusal, refusal_in_solving, seeds, solve, table
 from tests.shared import assert_meets, reference_cases
 
 KIND = "crude_projection"
@@ -116,7 +116,7 @@ def test_a_population_that_dies_out_has_no_share():
 
 def test_overflow_is_refused_with_the_longest_horizon_that_works():
     exploding = fields(natives=group(1, 1, 0))
-    problem = refusal(KIND, **exploding | {"years": 1000})
+    problem = refusal_in_solving(KIND, **exploding | {"years": 1000})
     assert problem.pointer == "/years"
     assert "at most 690 years" in problem.detail
     result = solve(KIND, **exploding | {"years": 690})

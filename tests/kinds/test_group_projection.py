@@ -5,7 +5,7 @@ from hypothesis import given, settings
 import demopt
 from demopt.service.scenarios import country_block
 from tests.builders.group_records import integrate
-from tests.builders.populations import refusal, seeds, solve, table
+from tests.builders.populations import refusal, refusal_in_solving, seeds, solve, table
 from tests.oracles.casadi_group_fit import GROUPS, NAMES
 from tests.shared import assert_meets, reference_cases
 
@@ -80,10 +80,15 @@ def test_without_adults_there_is_no_ratio():
         ({"rates": {"birth": [0.02, 20.3]}}, "/rates/birth/1", "per 1,000"),
         ({"rates": {"births": 0.02}}, "/rates/births", "'birth'"),
         ({"years": 1001}, "/years", "000"),
-        ({"years": 1000, "rates": {"adult_immigration": 1}}, "/rates", "past counting"),
     ],
 )
 def test_bad_input_is_refused(fields, pointer, words):
     problem = refusal(KIND, **{"years": 5, "initial": INITIAL} | fields)
     assert problem.pointer == pointer
     assert words in problem.detail
+
+
+def test_an_overflow_is_refused():
+    problem = refusal_in_solving(KIND, years=1000, initial=INITIAL, rates={"adult_immigration": 1})
+    assert problem.pointer == "/rates"
+    assert "past counting" in problem.detail

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 
 from demopt.core.demography.life_table import life_expectancy, person_years
-from tests.builders.populations import demography, gompertz, hump, refusal, solve, table
+from tests.builders.populations import (
+    demography,
+    gompertz,
+    hump,
+    refusal,
+    refusal_in_solving,
+    solve,
+    table,
+)
 
 YEARS = {"start_year": 2025, "end_year": 2045}
 
@@ -169,10 +177,15 @@ LATE = {"ages": [15, 65], "values": [0.001, 0.1]}
         (women(mortality=None, survival_ratio=[1] * 9), {}, FEMALE + "survival_ratio", "8 and"),
         (women(mortality=None, survival_ratio=[99] * 9), {}, FEMALE + "survival_ratio/0", "lx"),
         (women(population=np.ones(60)), {}, "/working_ages", "higher age"),
-        (women(fertility=[0, 15]), {"end_year": 3025}, "/end_year", "past counting"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(block, fields, pointer, words):
     fault = refusal("projection", block, **YEARS | fields)
     assert fault.pointer == pointer
     assert words in fault.detail
+
+
+def test_an_overflow_is_refused():
+    fault = refusal_in_solving("projection", women(fertility=[0, 15]), **YEARS | {"end_year": 3025})
+    assert fault.pointer == "/end_year"
+    assert "past counting" in fault.detail

@@ -88,8 +88,9 @@ def test_a_plan_at_confidence_equals_its_extensive_form(seed):
     request = PlanRequest.model_validate(
         prepare(as_json({"kind": "plan", "demography": block, **fields})).inputs
     )
-    problem = plan_model(request, request.objective).problem
-    risk = plan_futures(problem, request.uncertainty, request.confidence).risk(problem)
+    model = plan_model(request, request.objective)
+    problem = model.problem
+    risk = plan_futures(model, request.uncertainty, request.confidence).risk(problem)
     plan, expected = best_plan(problem, risk=risk), extensive_form.fewest_immigrants(risk)
     assert (plan.conflict is None) == (expected is not None)
     if expected is not None:

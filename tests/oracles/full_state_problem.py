@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import TypeAdapter
 
+from demopt.core.demography.grid import Sampler
 from demopt.core.demography.schedules import Measure
 from demopt.in_process import as_json
 from demopt.service.kinds.projection.model import trajectory_model
@@ -64,7 +65,7 @@ def lay_out(request):
     decide = _programmes if request.get("streams") else _age_bands
     shapes, least, most, returns = decide(request, demography, reference, planned)
 
-    generations = _distinct(model.generations, request, any(returns))
+    generations = _distinct(model.population.generations, request, any(returns))
     stays = sorted({each["mean_stay_years"] for each in returns if each})
     layers = generations + generations[:1] * len(stays)
     natives = len(generations) - 1
@@ -159,7 +160,7 @@ def _sample(schedule, grid, planned):
     given = (
         None if schedule is None else to_schedule(TypeAdapter(Schedule).validate_python(schedule))
     )
-    return grid.sample(given, Measure.MIGRANTS, "schedule")[: planned.size]
+    return Sampler(grid).sample(given, Measure.MIGRANTS, "schedule")[: planned.size]
 
 
 def _programmes(request, demography, reference, planned):

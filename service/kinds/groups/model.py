@@ -7,6 +7,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import SEXES, assemble
+from demopt.core.demography.notes import sentences
 from demopt.core.demography.starting_population import grid_for
 from demopt.core.errors import within
 from demopt.core.groups.rates import GROUPS, RATES, by_year, groups_of
@@ -49,9 +50,10 @@ def group_model(request: GroupsRequest, years: int, initial: Array | None) -> Gr
         year = request.first_year
         populations = {s: e.population for s, e in zip(SEXES, statistics.sexes, strict=False)}
         with within("demography"):
-            grid = grid_for(populations, year, year)
-            sizes, defaults = groups_of(assemble(statistics, grid))
-        warnings += grid.warnings()
+            grid, notes = grid_for(populations, year, year)
+            demography = assemble(statistics, grid)
+            sizes, defaults = groups_of(demography)
+        warnings += sentences(notes + demography.notes)
         if len(populations) == 1:
             warnings.append("The demography block holds women only, and so do its groups.")
         if given:

@@ -8,6 +8,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.dependency import age_cut
 from demopt.core.demography.grid import Grid
+from demopt.core.demography.notes import sentences
 from demopt.core.demography.schedules import Timeline, path_values
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts
@@ -72,7 +73,7 @@ def closed_model(request: ClosedRequest) -> ClosedModel:
     mortal = given & {"mortality", "survival_ratio"}
     ages = request.max_age or (_MAX_AGE_WITH_MORTALITY if mortal else _PAPERS_MAX_AGE)
     grid = Grid(np.array([float(request.data_needs().first_year)]), ages, open_ended=False)
-    women, children = closed_women(
+    women, children, notes = closed_women(
         block.to_core(),
         grid,
         reproduction=request.net_reproduction_rate,
@@ -80,13 +81,13 @@ def closed_model(request: ClosedRequest) -> ClosedModel:
         size=request.initial_population,
     )
     if given & _MIGRATION or (block.male and block.male.given()) or block.adjust.immigrants:
-        grid.note("The model holds women only and is closed: men and migration are ignored.")
+        notes += ("The model holds women only and is closed: men and migration are ignored.",)
     for field, schedule in (
         ("childbearing_age", "fertility"),
         ("initial_population", "population"),
     ):
         if field in request.model_fields_set and schedule in given:
-            grid.note(f"{field} is ignored, because the demography block gives the {schedule}.")
+            notes += (f"{field} is ignored, because the demography block gives the {schedule}.",)
     paths, years = age_paths(request.working_ages), np.arange(request.years + 1.0)
     if any(isinstance(path, Timeline) and path.years[0] > request.years for path in paths):
         cure = f"Count the years from the start: 0 to {request.years}."
@@ -95,5 +96,5 @@ def closed_model(request: ClosedRequest) -> ClosedModel:
         age_cut(paths, Grid(years, ages, open_ended=False), 1)
     bounds = path_values(paths[0], years), path_values(paths[1], years)
     return ClosedModel(
-        request, Cohorts(women, request.steps_per_year), children, bounds, grid.warnings()
+        request, Cohorts(women, request.steps_per_year), children, bounds, sentences(notes)
     )

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from demopt.core.plan import reading
+from demopt.core.plan.formulation import MOST_POPULATIONS_A_YEAR
 from demopt.core.plan.optimum import Plan
-from demopt.core.plan.problem import MOST_POPULATIONS_A_YEAR
 from demopt.service.kinds.plan.model import PlanModel
 from demopt.service.kinds.plan.result import PlanSummary
 
@@ -29,12 +29,12 @@ def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]
         )
     if plan.weights.any():
         yield _peak_years(model, summary)
-    if plan.admissions.max() > 0.999 * MOST_POPULATIONS_A_YEAR * max(problem.population.sum(), 1):
+    if plan.admissions.max() > 0.999 * MOST_POPULATIONS_A_YEAR * max(problem.model.start.sum(), 1):
         yield (
             f"Some yearly admissions reach the solver's limit of {MOST_POPULATIONS_A_YEAR} times "
             "the population. Give max_annual_immigrants."
         )
-    admitted, cut = reading.admitted_by_age(plan), problem.generations[0].weights
+    admitted, cut = reading.admitted_by_age(plan), model.population.generations[0].weights
     retired = admitted[cut.above[:, 0].min(axis=0) == 1].sum()
     if request.streams is None and request.lower_bound is None and retired > 0.01 * admitted.sum():
         yield (

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from demopt.core.arrays import Progress
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.frontier import frontier
-from demopt.core.plan.optimum import replay
 from demopt.core.projection import indicators
 from demopt.service.kinds.plan.model import PlanModel, plan_model
 from demopt.service.kinds.plan.request import FrontierRequest
@@ -36,7 +35,7 @@ def build(request: FrontierRequest) -> FrontierModel:
 def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
     """Find the fewest immigrants for each cap."""
     model = built.model
-    planned = model.problem.choices.period.size
+    planned = model.problem.decisions.planned_years
     points = frontier(model.problem, built.points, progress)
     if isinstance(points, Conflict):
         summary = FrontierSummary.of(**model.conflict_fields(points))
@@ -55,7 +54,8 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
             "More immigrants cannot lower the peak, so the frontier is one point. If the first "
             "years set the peak, give peak_from_year."
         ] * (len(points) == 1)
-    stocks = [indicators.stocks(replay(model.problem, point.admissions)[0]) for point in points]
+    replays = (model.problem.replay(point.admissions) for point in points)
+    stocks = [indicators.stocks(model.population, each.trajectory) for each in replays]
     table = FrontierPoints.of(
         max_dependency_ratio=[point.cap for point in points],
         total_immigrants=[point.admissions.sum() for point in points],
@@ -67,6 +67,6 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
     return FrontierResult(
         summary=summary,
         tables=FrontierTables(frontier=table),
-        warnings=[*warnings, *model.population.warnings()],
+        warnings=[*warnings, *model.warnings()],
         assumptions=model.assumptions(),
     )

@@ -12,6 +12,7 @@ from demopt.core.plan.limits import CAP
 from demopt.core.plan.optimum import Plan
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.projection import futures
+from demopt.service.kinds.plan.model import PlanModel
 from demopt.service.kinds.projection.result import Quantiles
 from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
 from demopt.service.schema.uncertainty import Uncertainty
@@ -27,14 +28,16 @@ _FEWEST_WORST = 10
 class PlanFutures:
     """The futures to plan with if there is a ``confidence``, and else to replay the plan in."""
 
-    problem: PlanProblem
+    model: PlanModel
     uncertainty: futures.Uncertainty
     confidence: float | None
 
     def _sample(self, uncertainty: futures.Uncertainty, *, fresh: bool) -> futures.Futures:
         with within("uncertainty"):
-            inflow = np.ones(self.problem.layout.steps)
-            return futures.sample(uncertainty, self.problem.demography, inflow, fresh=fresh)
+            inflow = np.ones(self.model.problem.model.steps)
+            return futures.sample(
+                uncertainty, self.model.population.demography, inflow, fresh=fresh
+            )
 
     @property
     def _has_paths(self) -> bool:
@@ -43,8 +46,8 @@ class PlanFutures:
 
     def check(self) -> None:
         """Raise `InputError` for paths that the rates cannot follow."""
-        inflow = np.ones(self.problem.layout.steps)
-        check_paths(self.uncertainty, self.problem.demography, inflow)
+        inflow = np.ones(self.model.problem.model.steps)
+        check_paths(self.uncertainty, self.model.population.demography, inflow)
 
     def risk(self, problem: PlanProblem) -> Risk | None:
         """Return what the cap of ``problem`` must withstand, if anything."""
@@ -59,14 +62,15 @@ class PlanFutures:
             replace(uncertainty, samples=_FRESH_SAMPLES) if fresh else uncertainty, fresh=fresh
         )
         del drawn.levels["immigrants"]
-        dynamics, start = self.problem.dynamics(2)
-        stocks = futures.stocks_in(drawn, dynamics, start, plan.trajectory.migrants, progress)
-        met = within_limits(self.problem, stocks)
+        population, problem = self.model.population, self.model.problem
+        limited = [account for limit in problem.limits for account in limit.accounts]
+        totals = futures.totals_in(drawn, population, plan.trajectory.migrants, progress, limited)
+        met = within_limits(problem, totals)
         fields = {
             "probability_within_limits": np.all([*met.values()], axis=0).mean(),
             "probability_within_cap": met[CAP].mean() if CAP in met else None,
         }
-        return fields, quantile_table(dynamics.years, drawn, stocks)
+        return fields, quantile_table(population, drawn, totals)
 
     def assumptions(self) -> list[str]:
         """Return what the futures take as given."""
@@ -91,14 +95,14 @@ class PlanFutures:
 
 
 def plan_futures(
-    problem: PlanProblem, given: Uncertainty | None, confidence: float | None
+    model: PlanModel, given: Uncertainty | None, confidence: float | None
 ) -> PlanFutures | None:
     """Check what a request asks of the futures. A confidence alone takes the default ones."""
     if given is None and confidence is None:
         return None
     given = given or Uncertainty()
     with within("uncertainty"):
-        uncertainty = given.to_core(problem.layout.steps)
+        uncertainty = given.to_core(model.problem.model.steps)
         if given.paths.immigrants is not None:
             raise InputError(
                 "The plan chooses the immigrants. Leave these out.", "paths", "immigrants"
@@ -106,6 +110,6 @@ def plan_futures(
         if confidence is not None and uncertainty.samples > _MOST_SAMPLES_WITH_CONFIDENCE:
             most = _MOST_SAMPLES_WITH_CONFIDENCE
             raise InputError(f"With a confidence, take at most {most:,}.", "samples")
-    if confidence is not None and CAP not in problem.limits:
+    if confidence is not None and model.problem.limit(CAP) is None:
         raise InputError("A confidence is that of holding the cap. Give the cap too.", CAP)
-    return PlanFutures(problem, replace(uncertainty, immigrants=futures.Process()), confidence)
+    return PlanFutures(model, replace(uncertainty, immigrants=futures.Process()), confidence)

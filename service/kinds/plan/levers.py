@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from demopt.core.arrays import Array, Mask, Progress
+from demopt.core.arrays import Array, Progress
+from demopt.core.demography.grid import Sampler
+from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
 from demopt.core.projection import indicators
-from demopt.core.projection.trajectory import project
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import (
     LeversByYear,
@@ -36,46 +37,43 @@ _UNITS = {
 
 @dataclass(frozen=True)
 class LeversModel:
-    """A request's population, each year's cap, and the years in which it counts."""
+    """A request's population, and its levers."""
 
     request: LeversRequest
-    population: TrajectoryModel
-    caps: Array
-    counted: Mask
+    setting: TrajectoryModel
+    levers: Levers
 
 
 def build(request: LeversRequest) -> LeversModel:
     """Lay out a request whose data are inline."""
     model = trajectory_model(request)
-    years = model.dynamics.years
-    caps = path_values(to_path(request.max_dependency_ratio), years)
-    counted = years >= max(request.peak_from_year or 0, request.first_year + 1)
-    return LeversModel(request, model, caps, counted)
+    caps = path_values(to_path(request.max_dependency_ratio), model.years)
+    first_counted = max((request.peak_from_year or 0) - request.first_year, 1)
+    return LeversModel(request, model, Levers(model.population, caps, first_counted))
 
 
-def _todays_profile(model: TrajectoryModel, levers: Levers) -> Array:
-    arrivals, grid = levers.baseline.migrants.arrivals[0], model.demography.grid
+def _todays_profile(levers: Levers) -> tuple[Array, Notes]:
+    arrivals = levers.baseline.arrivals[0].sum(axis=0)
+    sampler = Sampler(levers.population.demography.grid)
     if arrivals.sum() < 1e-9:
-        grid.note("There are no immigrants today, so the extra ones have a model curve's ages.")
-        ages = grid.sample(MigrationCurve(PRESETS["labour"], 1.0), Measure.MIGRANTS)[0]
-        arrivals = (
-            np.ones_like(arrivals) * ages * model.dynamics.entry_shares(model.request.returns())
-        )
-    return np.asarray(arrivals / arrivals.sum())
+        sampler.note("There are no immigrants today, so the extra ones have a model curve's ages.")
+        ages = sampler.sample(MigrationCurve(PRESETS["labour"], 1.0), Measure.MIGRANTS)[0]
+        arrivals = np.ones_like(arrivals) * ages
+    return arrivals / arrivals.sum(), sampler.notes
 
 
 def solve(built: LeversModel, progress: Progress) -> LeversResult:
     """Project the population as it is, then pull each lever alone."""
     request = built.request
-    model = built.population
-    years = model.dynamics.years
-    counted = built.counted
-    levers = Levers(project(model.dynamics, model.start, model.migrants()), built.caps, counted)
-    profile = _todays_profile(model, levers)
-    weighted = any(each.weights.profiles is not None for each in model.generations)
+    model = built.setting
+    levers = built.levers
+    years = model.years
+    counted = years >= years[levers.first_counted]
+    profile, notes = _todays_profile(levers)
+    weighted = any(each.weights.profiles is not None for each in model.population.generations)
     first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
     usual = levers.immigrants(profile, None)
-    optimal = levers.immigrants(profile, request.max_share_multiple * profile.sum(axis=(0, 1)))
+    optimal = levers.immigrants(profile, request.max_share_multiple * profile.sum(axis=0))
     progress(0.3)
     pulls: dict[str, Pull | None] = {
         "immigrants": usual[0] if usual else None,
@@ -86,7 +84,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     if weighted:
         pulls["participation"] = levers.participation()
     changes = {name: pull.change if pull else None for name, pull in pulls.items()}
-    ratios = indicators.stocks(levers.baseline).dependency_ratio
+    ratios = indicators.stocks(model.population, levers.baseline).dependency_ratio
     over = years[counted & (ratios > levers.caps)]
 
     def peak(values: Array) -> float | None:
@@ -118,7 +116,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             **{f"extra_{name}": changes.get(name) for name in _UNITS},
         ),
         tables=tables,
-        warnings=[*_caveats(changes, weighted), *model.demography.grid.warnings()],
+        warnings=[*_caveats(changes, weighted), *sentences(model.notes + notes)],
         assumptions=[
             *model.assumptions(),
             "Each lever acts alone, in full from the first year, and stays the same throughout. "

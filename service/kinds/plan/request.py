@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from demopt.core.errors import InputError
-from demopt.core.plan.limits import Objective
+from demopt.core.plan.question import Objective
 from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
 from demopt.service.schema.horizon import HorizonRequest, ProjectedRequest
 from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, ReturnMigration
@@ -13,7 +13,6 @@ from demopt.service.schema.schedules import Level, Schedule
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = [
-    "YEARLY_LIMITS",
     "FrontierRequest",
     "LeversRequest",
     "PlanRequest",
@@ -23,16 +22,6 @@ __all__ = [
 
 _MOST_PLANNED_YEARS, _LONGEST_TAIL, _MOST_STREAMS = 300, 200, 100
 _BY_AGE_ONLY = ("upper_bound", "lower_bound", "admission_ages", "female_share", "age_band_years")
-YEARLY_LIMITS = (
-    "max_dependency_ratio",
-    "min_population",
-    "max_population",
-    "min_working_age_population",
-    "max_foreign_born_share",
-    "min_annual_immigrants",
-    "max_annual_immigrants",
-    "max_total_immigrants",
-)
 
 
 class Stream(Input):

@@ -1,16 +1,15 @@
 """The kind ``plan``: how many to admit in each year, and at what ages."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.plan import reading
-from demopt.core.plan.choices import group
 from demopt.core.plan.contradictions import MOST_COEFFICIENTS
 from demopt.core.plan.limits import CAP
-from demopt.core.plan.optimum import Plan, best_plan, follow
+from demopt.core.plan.optimum import Plan, best_plan
 from demopt.core.projection import indicators
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import PlanFutures, plan_futures
@@ -43,7 +42,7 @@ class PlanWithFutures:
 def build(request: PlanRequest) -> PlanWithFutures:
     """Lay out a request whose data are inline."""
     model = plan_model(request, request.objective)
-    if futures := plan_futures(model.problem, request.uncertainty, request.confidence):
+    if futures := plan_futures(model, request.uncertainty, request.confidence):
         futures.check()
     return PlanWithFutures(model, futures)
 
@@ -60,8 +59,10 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
     chances, quantiles = (
         futures.replay(plan, lambda done: progress(0.9 + done / 10)) if futures else ({}, None)
     )
-    stocks, flows = indicators.stocks(plan.trajectory), indicators.flows(plan.trajectory)
-    years, planned = model.problem.demography.grid.years, len(plan.admissions)
+    stocks = indicators.stocks(model.population, plan.trajectory)
+    flows = indicators.flows(model.population, plan.trajectory)
+    years = model.setting.years
+    planned = len(plan.admissions)
     baseline_fields, baseline = _baseline(model)
     conflict, prices = plan.conflict, plan.shadow_prices
     summary = PlanSummary.of(
@@ -104,7 +105,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         warnings=[
             *caveats(model, plan, summary),
             *(futures.warnings() if futures else ()),
-            *model.population.warnings(flows),
+            *model.warnings(flows),
         ],
         assumptions=[*model.assumptions(), *(futures.assumptions() if futures else ())],
     )
@@ -112,13 +113,13 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
 
 def _baseline(model: PlanModel) -> tuple[dict[str, Any], TrajectoryByYear]:
     """Project today's inflow, continued."""
-    problem, dynamics = model.problem, model.population.dynamics
-    inflow = model.today * dynamics.entry_shares(model.request.returns())
-    trajectory, outcome = follow(problem, np.broadcast_to(inflow, (dynamics.steps, *inflow.shape)))
-    stocks, flows = indicators.stocks(trajectory), indicators.flows(trajectory)
-    fields = summary_fields(dynamics.years, stocks, flows, problem.choices.period.size)
-    fields["objective_value"] = known(np.asarray(problem.goal.worst(outcome)))
-    table = by_year(dynamics.years, stocks, flows, 0, dynamics.steps)
+    baseline = model.posed.baseline()
+    years = model.setting.years
+    stocks = indicators.stocks(model.population, baseline.trajectory)
+    flows = indicators.flows(model.population, baseline.trajectory)
+    fields = summary_fields(years, stocks, flows, model.problem.decisions.planned_years)
+    fields["objective_value"] = known(np.asarray(model.problem.goal.worst(baseline)))
+    table = by_year(years, stocks, flows, 0, years.size - 1)
     return {f"baseline_{name}": value for name, value in fields.items()}, table
 
 
@@ -126,9 +127,12 @@ def _loss(
     model: PlanModel, plan: Plan, futures: PlanFutures | None, progress: Progress
 ) -> float | None:
     """Compare with the plan by single ages and years, if that is within the size limit."""
-    detailed = replace(model.problem, choices=group(model.problem.streams))
-    if detailed.size > MOST_COEFFICIENTS:
+    if (
+        model.problem.decisions.option_bounds.lower.size * model.problem.model.steps
+        > MOST_COEFFICIENTS
+    ):
         return None
+    detailed = model.posed.in_full_detail().problem
     risk = futures.risk(detailed) if futures else None
     best = best_plan(detailed, lambda done: progress(0.5 + 0.4 * done), risk)
     return max(plan.objective - best.objective, 0.0)
@@ -147,7 +151,8 @@ def _by_period(model: PlanModel, plan: Plan) -> PlanByPeriod:
 
 
 def _admissions(model: PlanModel, plan: Plan) -> Admissions:
-    streams, values = model.problem.streams, plan.marginal_values
+    lower, upper = model.problem.decisions.option_bounds
+    values = plan.marginal_values
     rows, which = np.indices(plan.admissions.shape).reshape(2, -1)
     names = [stream.name for stream in model.request.streams or ()]
     return Admissions.of(
@@ -155,6 +160,6 @@ def _admissions(model: PlanModel, plan: Plan) -> Admissions:
         **{"stream": names * len(plan.admissions)} if names else {"age": which},
         immigrants=plan.admissions.ravel(),
         marginal_value=[None] * rows.size if values is None else values.ravel(),
-        lower_bound=streams.lower.ravel(),
-        upper_bound=known(np.where(streams.upper < np.inf, streams.upper, np.nan).ravel()),
+        lower_bound=lower.ravel(),
+        upper_bound=known(np.where(upper < np.inf, upper, np.nan).ravel()),
     )

@@ -1,17 +1,17 @@
 """Lay out a request over calendar years for the core, and say what that assumed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import SEXES, Demography
-from demopt.core.demography.generations import Generation, ReturnMigration
+from demopt.core.demography.generations import ReturnMigration
+from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.schedules import Path, Timeline
 from demopt.core.demography.starting_population import grid_for
 from demopt.core.errors import within
-from demopt.core.projection.dynamics import Dynamics, build_dynamics
 from demopt.core.projection.indicators import Flows
-from demopt.core.projection.trajectory import Migrants, given_migrants
+from demopt.core.projection.population import Population, build_population
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.schedules import to_schedule
@@ -21,30 +21,26 @@ __all__ = ["TrajectoryModel", "trajectory_model"]
 
 @dataclass(frozen=True)
 class TrajectoryModel:
-    """A request's rates in every year, and its starting state."""
+    """A request's population, and what had to be assumed in building it."""
 
     request: HorizonRequest
-    demography: Demography
-    generations: tuple[Generation, ...]
-    dynamics: Dynamics
-    start: Array
+    population: Population
+    notes: Notes
 
-    def migrants(self) -> Migrants:
-        """Return the migrants that the request's block gives."""
-        return given_migrants(self.demography, self.dynamics, self.request.returns())
+    @property
+    def demography(self) -> Demography:
+        """The schedules by year, sex and age."""
+        return self.population.demography
 
-    def merged(self) -> tuple[Dynamics, Array]:
-        """Return the rates and the start with only the foreign-born told apart, which is faster."""
-        request, demography = self.request, self.demography
-        returns = [request.returns()]
-        dynamics = build_dynamics(
-            demography, self.generations, request.migration_timing, returns, 2
-        )
-        return dynamics, dynamics.starting_state(self.start.sum(axis=0), self.start[0])
+    @property
+    def years(self) -> Array:
+        """Every 1 January."""
+        return self.demography.grid.years
 
-    def warnings(self, flows: Flows | None = None) -> list[str]:
-        """Return the caveats on the schedules and on a run with these flows."""
-        request, lines = self.request, self.demography.grid.warnings()
+    def warnings(self, flows: Flows | None = None, notes: Notes = ()) -> list[str]:
+        """Return the caveats on the schedules and on a run with these flows and further notes."""
+        request = self.request
+        lines = sentences(self.notes + notes)
         if request.demography.year not in (None, request.first_year):
             lines.append(
                 f"The population is dated {request.demography.year}, but is taken as that of "
@@ -53,7 +49,7 @@ class TrajectoryModel:
         if flows is not None and (short := flows.emigration_shortfall).sum() > 1e-6:
             lines.append(
                 "Net emigration exceeds the people present at some ages, first in "
-                f"{self.dynamics.years[(short > 0).argmax()]:.0f}. It was capped there: the "
+                f"{self.years[(short > 0).argmax()]:.0f}. It was capped there: the "
                 f"shortfall is {short.sum():,.6g} emigrants in all."
             )
         if self.demography.foreign_born is None:
@@ -79,7 +75,7 @@ class TrajectoryModel:
 
 
 def trajectory_model(
-    request: HorizonRequest, other_returns: Sequence[ReturnMigration] = ()
+    request: HorizonRequest, streams: Mapping[str, ReturnMigration] | None = None
 ) -> TrajectoryModel:
     """Lay out a request whose data are inline."""
     block = request.demography
@@ -88,13 +84,16 @@ def trajectory_model(
         for sex, given in zip(SEXES, block.modelled_sexes(), strict=False)
     }
     with within("demography"):
-        grid = grid_for(populations, request.first_year, request.last_year)
-    demography, generations = request.lay_out(grid, request.working_paths())
-    returns = request.returns(), *other_returns
-    dynamics = build_dynamics(demography, generations, request.migration_timing, returns)
-    assert demography.population is not None, "grid_for refuses a missing population"
-    start = dynamics.starting_state(demography.population, demography.foreign_born)
-    return TrajectoryModel(request, demography, generations, dynamics, start)
+        grid, on_ages = grid_for(populations, request.first_year, request.last_year)
+    demography, generations, notes = request.lay_out(grid, request.working_paths())
+    population = build_population(
+        demography,
+        generations,
+        timing=request.migration_timing,
+        returns=request.returns(),
+        streams=streams,
+    )
+    return TrajectoryModel(request, population, on_ages + notes)
 
 
 def _describe(age: Path) -> str:

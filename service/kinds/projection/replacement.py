@@ -7,17 +7,18 @@ import numpy as np
 from demopt.core.arrays import Array, Progress
 from demopt.core.demography.admission import current_inflow
 from demopt.core.demography.assembly import SEXES
+from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import path_values
 from demopt.core.errors import InputError
 from demopt.core.projection import indicators
-from demopt.core.projection.indicators import Stock
+from demopt.core.projection.population import Population
 from demopt.core.projection.replacement import (
     Replacement,
     Target,
     cap_on_ratio,
     floor_on,
-    ratio_of,
     replace,
+    starting_ratio,
 )
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import RatioCap, ReplacementRequest
@@ -37,15 +38,16 @@ __all__ = ["ReplacementModel", "build", "solve"]
 class ReplacementModel:
     """A request's population, the immigrants' shares by sex and age, and the target."""
 
-    population: TrajectoryModel
+    model: TrajectoryModel
     shares: Array
     target: Target
+    notes: Notes
 
 
 def build(request: ReplacementRequest) -> ReplacementModel:
     """Lay out a request whose data are inline."""
     model = trajectory_model(request)
-    inflow = current_inflow(model.demography)
+    inflow, notes = current_inflow(model.demography)
     if inflow.sum() < 1e-9:
         raise InputError(
             f"There are no immigrants in {request.first_year} from whom to take the ages. Give "
@@ -54,38 +56,40 @@ def build(request: ReplacementRequest) -> ReplacementModel:
             "female",
             "immigrants",
         )
-    return ReplacementModel(model, inflow / inflow.sum(), _target(request, model))
+    return ReplacementModel(
+        model, inflow / inflow.sum(), _target(request.target, model.population), notes
+    )
 
 
-def _target(request: ReplacementRequest, model: TrajectoryModel) -> Target:
-    dynamics, target = model.dynamics, request.target
+def _target(target: str | RatioCap, population: Population) -> Target:
+    years = population.model.years
     if isinstance(target, RatioCap):
-        caps = path_values(to_path(target.max_dependency_ratio), dynamics.years)
-        return cap_on_ratio(dynamics, caps)
+        caps = path_values(to_path(target.max_dependency_ratio), years)
+        return cap_on_ratio(population, caps)
     if target == "constant_population":
-        return floor_on(dynamics, Stock.PERSONS, model.start)
+        return floor_on(population, population.accounts.persons)
     if target == "constant_working_age_population":
-        return floor_on(dynamics, Stock.WORKING, model.start)
-    if (ratio := ratio_of(dynamics, model.start)) is None:
+        return floor_on(population, population.accounts.working_ages)
+    if (ratio := starting_ratio(population)) is None:
         raise InputError(
             "The starting population has no workers, so it has no dependency ratio to hold. "
             'Give {"max_dependency_ratio": …} instead.',
             "target",
         )
-    return cap_on_ratio(dynamics, np.full(dynamics.years.size, ratio))
+    return cap_on_ratio(population, np.full(years.size, ratio))
 
 
 def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
     """Find each year's least inflow that meets the target."""
-    model = built.population
+    model = built.model
     shares = built.shares
     request = model.request
-    profile = shares * model.dynamics.entry_shares(request.returns())
-    replacement = replace(model.dynamics, model.start, profile, built.target)
-    stocks = indicators.stocks(replacement.trajectory)
-    flows = indicators.flows(replacement.trajectory)
-    years = model.dynamics.years
-    last = model.dynamics.steps
+    population = model.population
+    replacement = replace(population, shares, built.target)
+    stocks = indicators.stocks(population, replacement.trajectory)
+    flows = indicators.flows(population, replacement.trajectory)
+    years = model.years
+    last = population.model.steps
     missed = replacement.useless | replacement.boundless
     sexes, ages = np.indices(shares.shape).reshape(2, -1)
     return ReplacementResult(
@@ -102,7 +106,7 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
                 sex=[SEXES[sex] for sex in sexes], age=ages, share=shares.ravel()
             ),
         ),
-        warnings=[*_failures(replacement, years), *model.warnings(flows)],
+        warnings=[*_failures(replacement, years), *model.warnings(flows, built.notes)],
         assumptions=[
             *model.assumptions(),
             f"Immigrants have the sexes and ages of those of {request.first_year}. They replace "

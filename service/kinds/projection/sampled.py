@@ -8,8 +8,9 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
 from demopt.core.errors import within
+from demopt.core.model.accounts import Account
 from demopt.core.projection import futures
-from demopt.core.projection.indicators import Stock
+from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import Quantiles
 from demopt.service.schema.results import known
 
@@ -36,9 +37,12 @@ def check_paths(uncertainty: futures.Uncertainty, demography: Demography, inflow
             futures.sample(two_futures, demography, inflow)
 
 
-def quantile_table(years: Array, drawn: futures.Futures, stocks: dict[Stock, Array]) -> Quantiles:
+def quantile_table(
+    population: Population, drawn: futures.Futures, totals: dict[Account, Array]
+) -> Quantiles:
     """Return one row for each indicator and year."""
-    found = futures.quantiles(drawn, stocks)
+    years = population.demography.grid.years
+    found = futures.quantiles(drawn, population.accounts, totals)
     columns = np.concatenate(list(found.values()), axis=1)
     return Quantiles.of(
         year=np.concatenate([years[: each.shape[1]] for each in found.values()]).astype(int),

@@ -6,8 +6,8 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.errors import within
+from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection import futures, indicators
-from demopt.core.projection.trajectory import Migrants, project
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import (
@@ -25,20 +25,20 @@ __all__ = ["ProjectionModel", "build", "check", "solve"]
 class ProjectionModel:
     """A request's population, its migrants, and how far its futures may stray."""
 
-    population: TrajectoryModel
+    model: TrajectoryModel
     migrants: Migrants
     uncertainty: futures.Uncertainty | None
 
     def inflow(self) -> Array:
         """Return each year's arrivals in all."""
-        return np.asarray(self.migrants.arrivals.sum(axis=(1, 2, 3)))
+        return np.asarray(sum(each.persons.sum(axis=(1, 2)) for each in self.migrants.inflows))
 
 
 def check(request: ProjectionRequest) -> None:
     """Refuse schedules that cannot be laid out, and paths that they cannot follow."""
     built = build(request)
     if built.uncertainty is not None:
-        check_paths(built.uncertainty, built.population.demography, built.inflow())
+        check_paths(built.uncertainty, built.model.demography, built.inflow())
 
 
 def build(request: ProjectionRequest) -> ProjectionModel:
@@ -47,25 +47,26 @@ def build(request: ProjectionRequest) -> ProjectionModel:
     uncertainty = None
     if request.uncertainty is not None:
         with within("uncertainty"):
-            uncertainty = request.uncertainty.to_core(model.dynamics.steps)
-    return ProjectionModel(model, model.migrants(), uncertainty)
+            uncertainty = request.uncertainty.to_core(model.years.size - 1)
+    return ProjectionModel(model, model.population.given_migrants(), uncertainty)
 
 
 def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
     """Project the population, and its sampled futures if there are any."""
-    model = built.population
-    trajectory = project(model.dynamics, model.start, built.migrants)
-    stocks = indicators.stocks(trajectory)
-    flows = indicators.flows(trajectory)
-    years = model.dynamics.years
-    last = model.dynamics.steps
+    model = built.model
+    population = model.population
+    trajectory = project(population.model, built.migrants)
+    stocks = indicators.stocks(population, trajectory)
+    flows = indicators.flows(population, trajectory)
+    years = model.years
+    last = population.model.steps
     quantiles = None
     assumptions = model.assumptions()
     if built.uncertainty is not None:
         with within("uncertainty"):
             drawn = futures.sample(built.uncertainty, model.demography, built.inflow())
-        sums = futures.stocks_in(drawn, *model.merged(), trajectory.migrants, progress)
-        quantiles = quantile_table(years, drawn, sums)
+        totals = futures.totals_in(drawn, population, built.migrants, progress)
+        quantiles = quantile_table(population, drawn, totals)
         assumptions.append(about_futures(built.uncertainty))
     return ProjectionResult(
         summary=ProjectionSummary.of(

@@ -6,7 +6,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import SEXES
-from demopt.core.projection.dynamics import Origin
+from demopt.core.model.compartments import Origin
 from demopt.core.projection.indicators import Flows, Stocks, peak
 from demopt.service.kinds.projection.result import (
     TrajectoryByYear,

@@ -1,18 +1,20 @@
 """The kind ``equilibrium``: the stationary population that today's immigrants lead to."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
-from demopt.core.errors import InputError
+from demopt.core.demography.assembly import SEXES
+from demopt.core.demography.grid import Sampler
+from demopt.core.demography.starting_population import foreign_born
+from demopt.core.errors import InputError, within
 from demopt.core.stationary import structure
 from demopt.core.stationary.closed import closed_population, stable_structure
 from demopt.core.stationary.kernels import Quantity
-from demopt.core.stationary.settling import Settling
+from demopt.core.stationary.settling import HORIZON, Settling, approach
 from demopt.core.stationary.state import native_life, stationary_state, yearly_flows
-from demopt.service.kinds.stationary.approach import HORIZON, approach, starting_foreign_born
 from demopt.service.kinds.stationary.model import StationaryModel, stationary_model, summary_fields
 from demopt.service.kinds.stationary.request import EquilibriumRequest
 from demopt.service.kinds.stationary.result import (
@@ -40,7 +42,17 @@ class EquilibriumModel:
 def build(request: EquilibriumRequest) -> EquilibriumModel:
     """Lay out a request whose data are inline."""
     model = stationary_model(request)
-    return EquilibriumModel(model, _rescaled_inflow(request, model), starting_foreign_born(model))
+    return EquilibriumModel(model, _rescaled_inflow(request, model), _born_abroad(model))
+
+
+def _born_abroad(model: StationaryModel) -> Array | None:
+    """Return the foreign-born in the starting population, if the request gives both."""
+    if model.demography.population is None:
+        return None
+    sexes = zip(SEXES, model.request.demography.to_core().sexes, strict=False)
+    given = {sex: schedules.foreign_born for sex, schedules in sexes}
+    with within("demography"):
+        return foreign_born(given, model.demography.population, Sampler(model.demography.grid))
 
 
 def _rescaled_inflow(request: EquilibriumRequest, model: StationaryModel) -> Array:
@@ -71,16 +83,17 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
     replacement = stable_structure(natives, sex_ratio, 0.0)
     population = state.population.sum(axis=(0, 1))
     own = structure.age_structure(population, state.totals)
-    foreign_born, native_born = structure.totals_by_birthplace(model.kernels, state.inflow)
+    born_abroad, native_born = structure.totals_by_birthplace(model.kernels, state.inflow)
     flows = yearly_flows(state, sex_ratio)
-    settling = approach(model, built.foreign_born, state)
+    start = replace(model.demography, foreign_born=built.foreign_born)
+    settling = approach(start, model.generations, request.returns(), state)
     summary = EquilibriumSummary.of(
         **summary_fields(state, life),
         births=flows.births,
         deaths=flows.deaths,
         emigrants=flows.emigrants,
         ageing_index=own.ageing_index,
-        mean_age_foreign_born=structure.mean_age(foreign_born),
+        mean_age_foreign_born=structure.mean_age(born_abroad),
         mean_age_native_born=structure.mean_age(native_born),
         years_to_equilibrium=None if settling is None else settling.years,
         intrinsic_growth_rate=closed.growth_rate,

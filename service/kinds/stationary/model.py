@@ -10,6 +10,7 @@ from demopt.core.demography.admission import current_inflow
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.grid import Grid
+from demopt.core.demography.notes import Notes, sentences
 from demopt.core.stationary.kernels import Kernels, Quantity, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
@@ -27,10 +28,11 @@ class StationaryModel:
     generations: tuple[Generation, ...]
     kernels: Kernels
     inflow: Array
+    notes: Notes
 
-    def warnings(self, life: NativeLife) -> list[str]:
-        """Return the caveats on the schedules."""
-        lines = list(self.demography.grid.notes)
+    def warnings(self, life: NativeLife, notes: Notes = ()) -> list[str]:
+        """Return the caveats on the schedules, with any further ``notes``."""
+        lines = sentences(note for note in self.notes + notes if isinstance(note, str))
         if life.net_reproduction_rate >= 1:
             lines.append(
                 f"The net reproduction rate is {life.net_reproduction_rate:.3f}: this population "
@@ -54,9 +56,10 @@ def stationary_model(request: StationaryRequest) -> StationaryModel:
     year = float(request.data_needs().first_year)
     grid = Grid(np.array([year]), request.max_age, open_ended=False)
     start, end = request.working_ages
-    demography, generations = request.lay_out(grid, (start, end))
+    demography, generations, notes = request.lay_out(grid, (start, end))
     kernels = stationary_kernels(generations, float(demography.sex_ratio[0]), request.returns())
-    return StationaryModel(request, demography, generations, kernels, current_inflow(demography))
+    inflow, on_inflow = current_inflow(demography)
+    return StationaryModel(request, demography, generations, kernels, inflow, notes + on_inflow)
 
 
 def summary_fields(state: StationaryState, life: NativeLife) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.demography.admission import admission_bounds, sex_mix
+from demopt.core.demography.notes import Notes
 from demopt.core.errors import InputError
 from demopt.core.stationary.kernels import Quantity
 from demopt.core.stationary.knapsack import require_support
@@ -30,6 +31,7 @@ class OptimumModel:
 
     population: StationaryModel
     problem: ProfileProblem
+    notes: Notes
 
 
 def check(request: StationaryOptimumRequest) -> None:
@@ -49,7 +51,7 @@ def build(request: StationaryOptimumRequest) -> OptimumModel:
             "female",
             "immigrants",
         )
-    lower, upper = admission_bounds(
+    lower, upper, notes = admission_bounds(
         model.inflow.sum(axis=0),
         model.demography.grid,
         lower=to_bound(request.lower_bound),
@@ -64,7 +66,7 @@ def build(request: StationaryOptimumRequest) -> OptimumModel:
         target=target,
         fixed_size=request.population_size is not None,
     )
-    return OptimumModel(model, problem)
+    return OptimumModel(model, problem, notes)
 
 
 def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
@@ -109,7 +111,10 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
     return StationaryOptimumResult(
         summary=summary,
         tables=StationaryOptimumTables(by_age=by_age),
-        warnings=[*model.warnings(life), *_retirees(optimum, problem, request.working_ages[1])],
+        warnings=[
+            *model.warnings(life, built.notes),
+            *_retirees(optimum, problem, request.working_ages[1]),
+        ],
         assumptions=model.assumptions(),
     )
 

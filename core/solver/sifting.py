@@ -1,6 +1,6 @@
-"""Solve a plan's linear programme by pricing its decisions into a working set.
+"""Solve a linear programme by pricing its decisions into a working set.
 
-A plan has a few hundred rows and thousands of bounded decisions, nearly all at a bound in the
+There are a few hundred rows and thousands of bounded decisions, nearly all at a bound in the
 optimum. HiGHS sees only those in doubt. The others stay at a bound until the duals say that they
 should move, and the duals bound the objective over all of them.
 """
@@ -10,19 +10,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from demopt.core.arrays import Array, Mask
+from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.errors import SolverError
-from demopt.core.plan.interior import estimate
-from demopt.core.plan.programme import PENALTY, TOLERANCE, Columns, Programme, Solution
-from demopt.core.plan.working_set import WorkingSet
+from demopt.core.solver.columns import Columns
+from demopt.core.solver.interior import estimate
+from demopt.core.solver.programme import PENALTY, TOLERANCE, Programme, Solution
+from demopt.core.solver.rows_in_play import RowsInPlay
+from demopt.core.solver.working_set import WorkingSet
 
 __all__ = ["Sifter"]
 
 _LARGEST_EXCESS = 1e-8
-# Decisions that enter in a round, fewer where they are dense; idle ones kept in each period.
-_ENTERING_DENSE, _ENTERING_SPARSE, _KEPT = 900, 2500, 8
+# The decisions that enter in a round: fewer, where rows are dense.
+_ENTERING_DENSE = 900
+_ENTERING_SPARSE = 2500
+_IDLE_KEPT_IN_A_TOTAL = 8
+_MOST_ESTIMATES = 4
 _MOST_ROUNDS = 500
-# With fewer coefficients on the population, the simplex method is quick without an estimate.
+# With fewer coefficients in dense rows, the simplex method is quick without an estimate.
 _WORTH_AN_ESTIMATE = 20_000
 
 
@@ -30,7 +35,9 @@ class Sifter:
     """Solves programmes with the same number of rows, each from the last one's basis."""
 
     def __init__(self, columns: Columns, on_round: Callable[[], None]) -> None:
-        self.columns, self._on_round = columns, on_round
+        self.columns = columns
+        self._on_round = on_round
+        self._rows = RowsInPlay(columns)
         self._working = WorkingSet(columns)
 
     def approach(
@@ -41,21 +48,26 @@ class Sifter:
         ``give`` holds the denominators of the rows that τ loosens. ``window`` marks the decisions
         in doubt, and gives the others.
         """
-        columns, responses = self.columns, self.columns.responses
-        scaled, row_scale, _ = programme.in_persons(responses)
-        rows = scaled.rows[scaled.active]
-        moving, decisions = window or (responses.can_help(rows), columns.lower)
-        moving = moving & (columns.lower < columns.upper)
-        if moving.sum() * rows[:, : responses.base.size].any(axis=1).sum() < _WORTH_AN_ESTIMATE:
-            return None
+        columns = self.columns
+        whole, row_scale, _ = programme.scaled(columns)
         give = give * row_scale[:, None]
-        near = estimate(columns, scaled, give, (moving, decisions), self._on_round)
+        for _ in range(_MOST_ESTIMATES):
+            scaled = self._rows.restrict(whole, np.asarray(give.any(axis=1)))
+            rows = scaled.rows[scaled.active]
+            moving, decisions = window or (columns.responses.can_help(rows), columns.lower)
+            moving = moving & (columns.lower < columns.upper)
+            if moving.sum() * columns.layout.dense(rows).sum() < _WORTH_AN_ESTIMATE:
+                return None
+            near = estimate(columns, scaled, give, (moving, decisions), self._on_round)
+            outcome = columns.outcome(near.decisions)
+            if not self._rows.admit_broken(whole, give @ outcome, outcome):
+                break
         self._working.start_from(near, bool(give.any()))
-        return columns.outcome(near.decisions)
+        return outcome
 
     def solve(self, programme: Programme) -> Solution:
         """Let rows be broken at a high price, so that every working set has an answer."""
-        scaled, row_scale, cost_scale = programme.in_persons(self.columns.responses)
+        scaled, row_scale, cost_scale = programme.scaled(self.columns)
         solution = self._sift(scaled, PENALTY)
         if not solution.feasible:
             solution = self.least_excess(programme)
@@ -74,16 +86,24 @@ class Sifter:
 
     def least_excess(self, programme: Programme) -> Solution:
         """Break the rows as little as possible, whatever the objective."""
-        scaled, _, _ = programme.in_persons(self.columns.responses)
+        scaled, _, _ = programme.scaled(self.columns)
         return self._sift(replace(scaled, cost=0 * scaled.cost), 1.0, tau_cost=0.0)
 
     def _sift(self, programme: Programme, penalty: float | None, tau_cost: float = 1.0) -> Solution:
-        columns, working, best = self.columns, self._working, np.inf
+        while True:
+            in_play = self._rows.restrict(programme, programme.slack > 0)
+            solution = self._price(in_play, penalty, tau_cost)
+            if not self._rows.admit_broken(programme, programme.slack, solution.outcome):
+                return solution
+
+    def _price(self, programme: Programme, penalty: float | None, tau_cost: float) -> Solution:
+        columns = self.columns
+        working = self._working
+        best = np.inf
         movable = columns.lower < columns.upper
         if programme.pinned is not None:
             movable &= ~programme.pinned
-        measures = columns.responses.base.size
-        dense = programme.rows[programme.active, :measures].any(axis=1).sum()
+        dense = columns.layout.dense(programme.rows[programme.active]).sum()
         entering = _ENTERING_DENSE if dense > 10 else _ENTERING_SPARSE
         for _ in range(_MOST_ROUNDS):
             self._on_round()
@@ -98,11 +118,14 @@ class Sifter:
                 break
             # Shedding only after a gain rules out cycles.
             if vertex.objective < best - 1e-9 * abs(vertex.objective):
-                best, idle = vertex.objective, working.members & ~working.basic
-                working.members = working.basic | _lowest(margin, idle, _KEPT)
-            working.members |= _lowest(margin, wanted, entering // wanted.any(axis=1).sum() + 1)
+                best = vertex.objective
+                idle = working.members & ~working.basic
+                kept = _lowest(margin, idle, columns.total, _IDLE_KEPT_IN_A_TOTAL)
+                working.members = working.basic | kept
+            totals = np.unique(columns.total[wanted]).size
+            working.members |= _lowest(margin, wanted, columns.total, entering // totals + 1)
         else:
-            raise SolverError(f"The plan did not settle in {_MOST_ROUNDS} rounds of pricing.")
+            raise SolverError(f"The solver did not settle in {_MOST_ROUNDS} rounds of pricing.")
         lowest = np.minimum(costs * columns.lower, costs * columns.upper).sum()
         return Solution(
             feasible=vertex.excess < _LARGEST_EXCESS,
@@ -110,17 +133,17 @@ class Sifter:
             outcome=columns.outcome(working.decisions),
             duals=vertex.duals,
             reduced_costs=costs,
-            bound=float(prices[:measures] @ columns.responses.base + prices[-1] + lowest),
+            bound=columns.constant(prices) + float(lowest),
             tight=vertex.duals > TOLERANCE,
             pinned=np.abs(costs) > TOLERANCE,
         )
 
 
-def _lowest(values: Array, among: Mask, count: int) -> Mask:
-    """Mark the ``count`` lowest values of each period, among those marked."""
-    if values.shape[1] <= count:
-        return among
-    ranked = np.argpartition(np.where(among, values, np.inf), count, axis=1)[:, :count]
+def _lowest(values: Array, among: Mask, total: Indices, count: int) -> Mask:
+    """Mark the ``count`` lowest values of each total, among those marked."""
+    candidates = np.flatnonzero(among)
+    ranked = candidates[np.lexsort((values[candidates], total[candidates]))]
+    rank = np.arange(ranked.size) - np.searchsorted(total[ranked], total[ranked])
     marked = np.zeros_like(among)
-    np.put_along_axis(marked, ranked, True, axis=1)
-    return marked & among
+    marked[ranked[rank < count]] = True
+    return marked

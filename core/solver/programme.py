@@ -1,37 +1,17 @@
-"""A plan's linear programme, as the solver takes it and answers it."""
+"""A linear programme, as the solver takes it and answers it."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from demopt.core.arrays import Array, Mask
-from demopt.core.plan.responses import Responses
+from demopt.core.solver.columns import Columns
 
-__all__ = ["PENALTY", "TOLERANCE", "Columns", "Programme", "Solution"]
+__all__ = ["PENALTY", "TOLERANCE", "Programme", "Solution"]
 
 TOLERANCE = 1e-9
 PENALTY = 1e4
-"""The price, in persons admitted, of one person's excess over a limit."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Columns:
-    """The decisions: finite bounds of shape (periods, bands), and the persons in a solver's 1."""
-
-    responses: Responses
-    lower: Array
-    upper: Array
-    unit: float
-
-    def outcome(self, decisions: Array) -> Array:
-        """Return the measures, the periods' totals, and 1."""
-        return np.concatenate([self.responses.measures(decisions), decisions.sum(axis=1), [1.0]])
-
-    def costs(self, prices: Array) -> Array:
-        """Return what each decision costs at ``prices`` on an outcome."""
-        measures = self.responses.base.size
-        through_measures = np.tensordot(prices[:measures], self.responses.slopes, axes=1)
-        return np.asarray(through_measures + prices[measures:-1, None])
+"""The price of one unit of excess over a row, once rows and cost are `Programme.scaled`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,13 +21,13 @@ class Programme:
     Attributes
     ----------
     cost
-        (outcome,): nonzero for the periods' totals only.
+        (outcome,): nonzero for the totals only.
     slack
         (rows,): if all zero, there is no τ.
     active, tight
         (rows,): the rows that count, and those that hold with equality.
     pinned
-        (periods, bands): the decisions that must keep their values.
+        (decisions,): those that must keep their values.
     """
 
     cost: Array
@@ -62,9 +42,9 @@ class Programme:
         """The rows that hold with equality."""
         return np.zeros_like(self.active) if self.tight is None else self.tight
 
-    def in_persons(self, responses: Responses) -> tuple["Programme", Array, float]:
-        """Count every row, τ and the cost in persons. Return the rows' and the cost's factors."""
-        magnitude = np.r_[responses.magnitude, np.ones(responses.slopes.shape[1]), 0.0]
+    def scaled(self, columns: Columns) -> tuple["Programme", Array, float]:
+        """Count rows, τ and cost as decisions are counted, and return the factors used."""
+        magnitude = np.r_[columns.responses.magnitude, np.ones(columns.layout.total_count), 0.0]
         largest = (np.abs(self.rows) * magnitude).max(axis=1, initial=0.0)
         row_scale = 1 / np.where(largest > 0, largest, 1.0)
         slack = self.slack * row_scale
@@ -82,7 +62,7 @@ class Solution:
     duals
         (rows,): the fall in the objective per unit by which a row is loosened.
     reduced_costs
-        (periods, bands): the rise in the objective per unit of a decision.
+        (decisions,): the rise in the objective per unit of a decision.
     bound
         No decisions within their bounds and the rows have a lower objective.
     tight, pinned

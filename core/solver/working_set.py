@@ -1,7 +1,7 @@
 """A programme on some of its decisions, as HiGHS solves it.
 
-HiGHS's columns are the periods' totals, τ, each row's excess, and the working decisions. Its rows
-are the programme's, and one for each period that sums its decisions.
+HiGHS's columns are the totals, τ, each row's excess, and the working decisions. Its rows
+are the programme's, and one for each total that sums its decisions.
 """
 
 from collections.abc import Mapping
@@ -13,8 +13,9 @@ import numpy as np
 
 from demopt.core.arrays import Array, Indices
 from demopt.core.errors import SolverError
-from demopt.core.plan.interior import Estimate
-from demopt.core.plan.programme import TOLERANCE, Columns, Programme
+from demopt.core.solver.columns import Columns
+from demopt.core.solver.interior import Estimate
+from demopt.core.solver.programme import TOLERANCE, Programme
 
 __all__ = ["Vertex", "WorkingSet"]
 
@@ -61,14 +62,15 @@ class WorkingSet:
     def start_from(self, near: Estimate, has_tau: bool) -> None:
         """Take as basic the variables that are most free in an estimate."""
         lower, upper, count = self._columns.lower, self._columns.upper, near.row_freedom.shape[1]
-        freedom = np.r_[near.row_freedom.ravel(), near.freedom.ravel()]
+        totals = self._columns.layout.total_count
+        freedom = np.r_[near.row_freedom.ravel(), near.freedom]
         basic = np.zeros(freedom.size, bool)
         basic[np.argsort(-freedom, kind="stable")[: count - has_tau]] = True
-        self.basic = basic[2 * count :].reshape(lower.shape)
+        self.basic = basic[2 * count :]
         self.members = self.basic | (near.freedom > 0)
         self.decisions = np.where(2 * near.decisions > lower + upper, upper, lower)
-        own = np.r_[np.ones(len(lower), bool), has_tau, basic[count : 2 * count]]
-        rows = np.r_[np.where(basic[:count], _BASIC, _UPPER), np.full(len(lower), _LOWER)]
+        own = np.r_[np.ones(totals, bool), has_tau, basic[count : 2 * count]]
+        rows = np.r_[np.where(basic[:count], _BASIC, _UPPER), np.full(totals, _LOWER)]
         self._basis, self._guessed = (np.where(own, _BASIC, _LOWER), rows), True
 
     def solve(self, programme: Programme, penalty: float | None, tau_cost: float) -> Vertex:
@@ -110,7 +112,7 @@ class WorkingSet:
             if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
                 return highs
             if (options := next(rescues, None)) is None:
-                raise SolverError(f"HiGHS found no plan: {highs.modelStatusToString(status)}.")
+                raise SolverError(f"HiGHS found no solution: {highs.modelStatusToString(status)}.")
             highs = _highs(options)
             highs.passModel(*model)
 
@@ -119,17 +121,17 @@ class WorkingSet:
     ) -> tuple[Any, ...]:
         """Return the arguments of ``passModel``."""
         columns, members, count = self._columns, self.members, len(programme.rows)
-        on_totals, periods = slice(columns.responses.base.size, -1), len(members)
-        fixed = columns.outcome(np.where(members, 0.0, self.decisions)) / columns.unit
+        on_totals, total_count = columns.layout.totals, columns.layout.total_count
+        fixed = columns.known_outcome(np.where(members, 0.0, self.decisions)) / columns.unit
         totals, fixed[on_totals] = fixed[on_totals].copy(), 0.0
         limit, has_tau = -(programme.rows @ fixed), bool(programme.slack.any())
-        free = np.r_[np.full(periods, np.inf), np.inf if has_tau else 0.0]
+        free = np.r_[np.full(total_count, np.inf), np.inf if has_tau else 0.0]
         exact = programme.equalities | (programme.slack > 0) | (penalty is None)
         cost = np.r_[programme.cost[on_totals], tau_cost * has_tau, np.full(count, penalty or 0.0)]
         starts, indices, values = self._matrix(programme)
         by_column, minimise, offset = 1, 1, 0.0
         return (
-            *(starts.size - 1, count + periods, values.size, by_column, minimise, offset),
+            *(starts.size - 1, count + total_count, values.size, by_column, minimise, offset),
             np.r_[cost, np.zeros(members.sum())],
             np.r_[-free, np.zeros(count), columns.lower[members] / columns.unit],
             np.r_[free, np.where(exact, 0.0, np.inf), columns.upper[members] / columns.unit],
@@ -140,14 +142,16 @@ class WorkingSet:
         )
 
     def _matrix(self, programme: Programme) -> tuple[Indices, Indices, Array]:
-        rows, responses = programme.rows, self._columns.responses
-        count, measures, periods = len(rows), responses.base.size, len(self.members)
-        head = np.zeros((periods + 1, count + periods))
-        head[:-1, :count], head[-1, :count] = rows[:, measures:-1].T, -programme.slack
-        head[:-1, count:] = np.eye(periods)
-        dense, period = np.flatnonzero(rows[:, :measures].any(axis=1)), np.nonzero(self.members)[0]
-        block = np.c_[responses.through(rows[dense], self.members), -np.ones(period.size)]
-        block_rows = np.c_[np.broadcast_to(dense, (period.size, dense.size)), count + period]
+        rows, columns, layout = programme.rows, self._columns, self._columns.layout
+        count = len(rows)
+        head = np.zeros((layout.total_count + 1, count + layout.total_count))
+        head[:-1, :count] = rows[:, layout.totals].T
+        head[:-1, count:] = np.eye(layout.total_count)
+        head[-1, :count] = -programme.slack
+        dense = np.flatnonzero(layout.dense(rows))
+        total = columns.total[self.members]
+        block = np.c_[columns.responses.through(rows[dense], self.members), -np.ones(total.size)]
+        block_rows = np.c_[np.broadcast_to(dense, (total.size, dense.size)), count + total]
         in_head, in_block = head != 0, np.abs(block) > 1e-12
         lengths = np.r_[0, in_head.sum(axis=1), np.ones(count, int), in_block.sum(axis=1)]
         indices = np.r_[np.nonzero(in_head)[1], np.arange(count), block_rows[in_block]]

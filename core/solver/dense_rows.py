@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from demopt.core.arrays import Array, Mask
-from demopt.core.plan.programme import Columns
+from demopt.core.solver.columns import Columns
 
 __all__ = ["DenseRows"]
 
@@ -15,37 +15,36 @@ _MANY = 2000
 class DenseRows:
     """G: the coefficients of ``rows`` − τ·``give`` on the decisions that still move.
 
-    Rows on the population come first. The others depend on the periods' totals alone, and are
-    kept in that form. Decisions and rows count in the columns' unit.
+    Rows on the measures come first. The others depend on the totals alone, and are kept in that
+    form. Decisions and rows count in the columns' unit.
     """
 
     def __init__(self, columns: Columns, rows: Array, give: Array, moving: Mask, at: Array) -> None:
         self._columns, self._rows, self._give = columns, rows, give
-        measures = columns.responses.base.size
-        self._dense = int(rows[:, :measures].any(axis=1).sum())
-        self._totals = rows[self._dense :, measures:-1]
-        tables = [rows, give] if give[:, :measures].any() else [rows]
+        self._dense = int(columns.layout.dense(rows).sum())
+        self._totals = rows[self._dense :, columns.layout.totals]
+        tables = [rows, give] if columns.layout.dense(give).any() else [rows]
         self._exact = [columns.responses.through(each[: self._dense], moving) for each in tables]
-        self.periods, self.bands = np.nonzero(moving)
+        self.moving = np.flatnonzero(moving)
         self._tau = 0.0
-        self.keep(np.ones(self.periods.size, bool), at / columns.unit)
+        self.keep(np.ones(self.moving.size, bool), at / columns.unit)
 
     def keep(self, kept: Mask, decisions: Array) -> None:
         """Let only some of the moving decisions move on. The others stay as in ``decisions``."""
         if not kept.all():
-            self.periods, self.bands = self.periods[kept], self.bands[kept]
+            self.moving = self.moving[kept]
             self._exact = [table[kept] for table in self._exact]
+        self.total = self._columns.total[self.moving]
         fixed = decisions * self._columns.unit
-        fixed[self.periods, self.bands] = 0.0
-        outcome = self._columns.outcome(fixed) / self._columns.unit
+        fixed[self.moving] = 0.0
+        outcome = self._columns.known_outcome(fixed) / self._columns.unit
         self._constant = self._rows @ outcome, self._give @ outcome
-        self._type: type[np.floating] = np.float32 if self.periods.size > _MANY else np.float64
+        self._type: type[np.floating] = np.float32 if self.moving.size > _MANY else np.float64
         self._tables = [table.astype(self._type, copy=False) for table in self._exact]
         self._block = self._tables[0]
-        starts = np.searchsorted(self.periods, np.arange(len(fixed) + 1))
-        ones = np.ones(self.periods.size, self._type)
-        self._sums = scipy.sparse.csr_array(
-            (ones, np.arange(ones.size), starts), (len(fixed), ones.size)
+        ones = np.ones(self.moving.size, self._type)
+        self._sums = scipy.sparse.csc_array(
+            (ones, self.total, np.arange(ones.size + 1)), (self._totals.shape[1], ones.size)
         )
 
     def move(self, tau: float) -> None:
@@ -67,12 +66,12 @@ class DenseRows:
 
     def times(self, decisions: Array) -> Array:
         """Return G·decisions."""
-        totals = np.bincount(self.periods, decisions, self._totals.shape[1])
+        totals = np.bincount(self.total, decisions, self._totals.shape[1])
         return np.concatenate([decisions.astype(self._type) @ self._block, self._totals @ totals])
 
     def transposed(self, duals: Array) -> Array:
         """Return Gᵀ·duals."""
-        on_totals = (duals[self._dense :] @ self._totals)[self.periods]
+        on_totals = (duals[self._dense :] @ self._totals)[self.total]
         return np.asarray(self._block @ duals[: self._dense].astype(self._type) + on_totals)
 
     def normal(self, weights: Array) -> Array:
@@ -82,7 +81,7 @@ class DenseRows:
         scaled, self._sums.data = self._block * roots[:, None], roots
         product[:dense, :dense] = scaled.T @ scaled
         product[dense:, :dense] = self._totals @ (self._sums @ scaled)
-        weighted = self._totals * np.bincount(self.periods, weights, self._totals.shape[1])
+        weighted = self._totals * np.bincount(self.total, weights, self._totals.shape[1])
         product[dense:, dense:] = weighted @ self._totals.T
         # Rounding must not make the matrix indefinite.
         product[np.diag_indices(dense)] *= 1 + 4 * np.finfo(self._type).eps

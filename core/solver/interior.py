@@ -1,6 +1,6 @@
 """Estimate a programme's optimum, to give the simplex method its first basis.
 
-The rows on the population are few and dense, which sparse solvers handle badly: from afar, the
+The rows on the measures are few and dense, which sparse solvers handle badly: from afar, the
 simplex method needs thousands of slow pivots. Two dozen of Mehrotra's interior-point steps, in
 dense algebra, leave it next to none. Nothing rests on the estimate but speed.
 
@@ -16,8 +16,9 @@ import numpy as np
 import scipy
 
 from demopt.core.arrays import Array, Mask
-from demopt.core.plan.dense_rows import DenseRows
-from demopt.core.plan.programme import PENALTY, Columns, Programme
+from demopt.core.solver.columns import Columns
+from demopt.core.solver.dense_rows import DenseRows
+from demopt.core.solver.programme import PENALTY, Programme
 
 __all__ = ["Estimate", "estimate"]
 
@@ -51,10 +52,10 @@ def estimate(
     window: tuple[Mask, Array],
     on_step: Callable[[], None],
 ) -> Estimate:
-    """Walk towards the optimum. The arguments are those of `Sifter.approach`, in persons."""
+    """Walk towards the optimum. The arguments are those of `Sifter.approach`, scaled."""
     active = np.flatnonzero(programme.active)
-    on_population = programme.rows[active, : columns.responses.base.size].any(axis=1)
-    active = np.r_[active[on_population], active[~on_population]]
+    dense = columns.layout.dense(programme.rows[active])
+    active = np.r_[active[dense], active[~dense]]
     matrix = DenseRows(columns, programme.rows[active], give[active], *window)
     point = _Point(columns, matrix, programme.cost, window[1])
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
@@ -75,15 +76,15 @@ class _Point:
     """
 
     def __init__(self, columns: Columns, matrix: DenseRows, cost: Array, fixed: Array) -> None:
-        self._matrix, self._cost = matrix, cost[columns.responses.base.size : -1]
+        self._matrix, self._cost = matrix, cost[columns.layout.totals]
         self._decisions = fixed / columns.unit
-        self._lower = columns.lower[matrix.periods, matrix.bands] / columns.unit
-        self._span = columns.upper[matrix.periods, matrix.bands] / columns.unit - self._lower
+        self._lower = columns.lower[matrix.moving] / columns.unit
+        self._span = columns.upper[matrix.moving] / columns.unit - self._lower
         above = np.minimum(0.2 * self._span, _DECISION)
         rows, slack = matrix.values(self._lower + above)
         self._price, ratios = float(slack.max()), slack > 0
         self._tau = float((rows[ratios] / slack[ratios]).max()) if self._price else 0.0
-        # The duals of ratios sum to one; the others are persons admitted per person.
+        # The duals of ratios sum to one; the others are units of cost per unit.
         duals = np.full(rows.size, 0.02 if self._price else 2.0)
         product = 0.2 * duals[0] * _SLACK
         distances = np.r_[above, self._span - above]
@@ -99,15 +100,14 @@ class _Point:
 
     def decisions(self) -> Array:
         """Return all decisions, in the columns' unit."""
-        moving = self._matrix.periods, self._matrix.bands
-        self._decisions[moving] = self._lower + self._parts(self._primal)[0]
+        self._decisions[self._matrix.moving] = self._lower + self._parts(self._primal)[0]
         return self._decisions
 
     def freedom(self) -> tuple[Array, Array]:
         """Return how freely each decision moves, and each row's slack and excess."""
         from_lower, from_upper, *of_rows = self._parts(self._dual / self._primal)
         freedom = np.zeros(self._decisions.shape)
-        freedom[self._matrix.periods, self._matrix.bands] = 1 / (from_lower + from_upper)
+        freedom[self._matrix.moving] = 1 / (from_lower + from_upper)
         return freedom, 1 / np.array(of_rows)
 
     def _parts(self, values: Array) -> tuple[Array, Array, Array, Array]:
@@ -120,7 +120,7 @@ class _Point:
         (above, _, slacks, excess), duals = self._parts(primal), self._parts(dual)[2]
         matrix.move(self._tau)
         rows, slack = matrix.values(self._lower + above)
-        costs = self._cost[matrix.periods] + matrix.transposed(duals)
+        costs = self._cost[matrix.total] + matrix.transposed(duals)
         stiffness = dual / primal
         from_lower, from_upper, of_slack, of_excess = self._parts(stiffness)
         freedom = 1 / (from_lower + from_upper)
@@ -165,7 +165,7 @@ class _Point:
         settled = (2 * np.abs(costs) * near > product) & (np.minimum(above, below) < near)
         if settled.size > slacks.size and 0.2 < settled.mean() < 1:
             at, matrix = self._lower + self._span * (below < above), self._matrix
-            self._decisions[matrix.periods[settled], matrix.bands[settled]] = at[settled]
+            self._decisions[matrix.moving[settled]] = at[settled]
             matrix.keep(~settled, self._decisions)
             kept = np.concatenate([~settled, ~settled, np.ones(2 * slacks.size, bool)])
             self._primal, self._dual = self._primal[kept], self._dual[kept]

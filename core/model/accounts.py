@@ -1,0 +1,53 @@
+"""Weighted sums over a population: its workers, the residents of a stream, its taxes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from demopt.core.arrays import Array, same_values
+from demopt.core.model.compartments import Compartment
+
+__all__ = ["Account", "Table", "changes_by_year", "table_from_year"]
+
+Table: TypeAlias = float | Array
+"""A number, or an array of shape (ages,), (sexes, ages) or (years, sexes, ages)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """In the year t, Σ on_stock(t)·P(t) + Σ on_arrivals(t)·M(t).
+
+    P is the population on 1 January and M the year's arrivals. Weights may be negative, and a
+    compartment that is not listed counts for nothing.
+    """
+
+    name: str
+    on_stock: Mapping[Compartment, Table] = field(default_factory=dict)
+    on_arrivals: Mapping[Compartment, Table] = field(default_factory=dict)
+
+    def tells_apart(self, first: Compartment, second: Compartment) -> bool:
+        """Tell whether it matters to this account in which of two compartments a person is."""
+        return not all(
+            same_values(weights.get(first, 0.0), weights.get(second, 0.0))
+            for weights in (self.on_stock, self.on_arrivals)
+        )
+
+    def from_year(self, year: int) -> "Account":
+        """Leave out the first ``year`` years."""
+        on_stock, on_arrivals = (
+            {compartment: table_from_year(table, year) for compartment, table in weights.items()}
+            for weights in (self.on_stock, self.on_arrivals)
+        )
+        return replace(self, on_stock=on_stock, on_arrivals=on_arrivals)
+
+
+def changes_by_year(table: Table) -> bool:
+    """Tell whether a table has an axis of years."""
+    return np.ndim(table) == 3
+
+
+def table_from_year(table: Table, year: int) -> Table:
+    """Leave out a table's first ``year`` years, if it has years."""
+    return np.asarray(table)[year:] if changes_by_year(table) else table

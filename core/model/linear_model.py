@@ -1,0 +1,198 @@
+"""Groups of people, their rates in every year, and the moves between them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from demopt.core.arrays import Array, Indices, classes, same_values
+from demopt.core.model import step as one_year
+from demopt.core.model.accounts import Table, changes_by_year, table_from_year
+from demopt.core.model.compartments import Compartment, Entry, select
+from demopt.core.model.hazards import Hazards
+from demopt.core.model.transfers import Round, TransferMatrix, transfer_matrix
+
+__all__ = ["Group", "LinearModel", "Timing"]
+
+Timing: TypeAlias = Literal["even", "end"]
+
+_EARLY_SHARES = {"even": 0.5, "end": 0.0}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Group:
+    """The people of one compartment.
+
+    Attributes
+    ----------
+    fertility
+        (years, ages): births of both sexes per woman-year.
+    children
+        Where those births belong.
+    start
+        (sexes, ages): persons on the first 1 January.
+    merged
+        Further compartments whose people are counted here.
+    """
+
+    compartment: Compartment
+    hazards: Hazards
+    fertility: Array
+    children: Compartment
+    start: Array
+    merged: tuple[Compartment, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LinearModel:
+    """A population over time, short of its migrants. A ``year`` is a position in ``years``.
+
+    Attributes
+    ----------
+    years
+        Every 1 January. The rates of the last only close the run.
+    sex_shares
+        (years, sexes): the share of all births that enters each sex.
+    transfers
+        Rounds of moves, one after another at the start of each year.
+    timing
+        Migrants move half at the year's start and half at its end, or all at its end.
+    """
+
+    years: Array
+    groups: tuple[Group, ...]
+    sex_shares: Array
+    transfers: tuple[Round, ...] = ()
+    timing: Timing = "even"
+
+    @property
+    def steps(self) -> int:
+        """The number of years to project."""
+        return self.years.size - 1
+
+    @cached_property
+    def start(self) -> Array:
+        """The first population, by group, sex and age."""
+        return np.array([group.start for group in self.groups])
+
+    @cached_property
+    def group_of(self) -> Mapping[Compartment, int]:
+        """The position of each compartment's group."""
+        return {
+            compartment: index
+            for index, group in enumerate(self.groups)
+            for compartment in (group.compartment, *group.merged)
+        }
+
+    def select(self, **labels: object) -> tuple[Compartment, ...]:
+        """Return the compartments that have all these labels."""
+        return select(self.group_of, **labels)
+
+    def step(
+        self, year: int, population: Array, arrivals: Array, departures: Array | None = None
+    ) -> one_year.Year:
+        """Carry a population through one year."""
+        return one_year.step(population, self.rates(year), arrivals, departures)
+
+    def adjoint(self, year: int, worth: Array) -> one_year.Costate:
+        """Carry the worth of a person back through one year."""
+        return one_year.adjoint(worth, self.rates(year))
+
+    def from_year(self, year: int, population: Array) -> "LinearModel":
+        """Return the model that starts later, from a ``population`` by group, sex and age."""
+        groups = tuple(
+            replace(
+                group,
+                hazards=group.hazards.from_year(year),
+                fertility=group.fertility[year:],
+                start=start,
+            )
+            for group, start in zip(self.groups, population, strict=True)
+        )
+        transfers = tuple(
+            tuple(replace(each, share=table_from_year(each.share, year)) for each in moves)
+            for moves in self.transfers
+        )
+        return replace(
+            self,
+            years=self.years[year:],
+            groups=groups,
+            sex_shares=self.sex_shares[year:],
+            transfers=transfers,
+        )
+
+    def rates(self, year: int) -> one_year.Rates:
+        """Return one year's rates."""
+        return one_year.Rates(
+            self._survival[year],
+            self._childbearing[year],
+            self._children,
+            self.sex_shares[year],
+            _EARLY_SHARES[self.timing],
+            self._transfer_matrices[year],
+        )
+
+    def shares(self, entry: Entry) -> Array:
+        """Return the share of arrivals that enters each group."""
+        groups = [self.group_of[compartment] for compartment in entry]
+        return np.bincount(groups, list(entry.values()), len(self.groups)).astype(float)
+
+    def weights(self, tables: Mapping[Compartment, Table]) -> Array:
+        """Return an account's weights by year, group, sex and age. The array is read-only."""
+        own = [tables.get(group.compartment, 0.0) for group in self.groups]
+        for group, table in zip(self.groups, own, strict=True):
+            if not all(same_values(table, tables.get(other, 0.0)) for other in group.merged):
+                raise ValueError(f"The account tells apart what {group.compartment} has merged.")
+        return self._by_group(own)
+
+    @cached_property
+    def distinct_hazards(self) -> list[tuple[Hazards, Indices]]:
+        """Each set of hazards, with the positions of the groups that have it."""
+        hazards = [group.hazards for group in self.groups]
+        numbers = np.array(classes(hazards, Hazards.alike))
+        members = [np.flatnonzero(numbers == number) for number in range(numbers.max() + 1)]
+        return [(hazards[groups[0]], groups) for groups in members]
+
+    def by_hazards(self, table_of: Callable[[Hazards], Array]) -> Array:
+        """Return a table by year, group, sex and age, computed once for each set of hazards."""
+        tables: dict[int, Array] = {}
+        for hazards, groups in self.distinct_hazards:
+            tables |= dict.fromkeys(groups.tolist(), table_of(hazards))
+        return self._by_group([tables[index] for index in range(len(self.groups))])
+
+    def _by_group(self, tables: list[Array] | list[Table]) -> Array:
+        # A view stands for the axes along which nothing varies.
+        distinct = tables[:1] if all(table is tables[0] for table in tables) else tables
+        shape = np.broadcast_shapes((1, 1, 1), *map(np.shape, distinct))
+        stacked = np.empty((shape[0], len(distinct), *shape[1:]))
+        for index, table in enumerate(distinct):
+            stacked[:, index] = table
+        return np.broadcast_to(stacked, (self.years.size, *self.start.shape))
+
+    @cached_property
+    def _survival(self) -> Array:
+        return self.by_hazards(lambda hazards: hazards.survival)
+
+    @cached_property
+    def _childbearing(self) -> Array:
+        fertility = np.stack([group.fertility for group in self.groups], axis=1)
+        return one_year.childbearing(fertility, self._survival[:, :, 0])
+
+    @cached_property
+    def _children(self) -> Array:
+        return np.eye(len(self.groups))[[self.group_of[group.children] for group in self.groups]]
+
+    @cached_property
+    def _transfer_matrices(self) -> "list[TransferMatrix | None]":
+        rounds = [moves for moves in self.transfers if moves]
+        if not rounds:
+            return [None] * self.steps
+
+        def matrix(year: int) -> "TransferMatrix":
+            return transfer_matrix(rounds, self.group_of, self.start.shape, year)
+
+        if any(changes_by_year(each.share) for moves in rounds for each in moves):
+            return [matrix(year) for year in range(self.steps)]
+        return [matrix(0)] * self.steps

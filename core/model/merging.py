@@ -1,0 +1,72 @@
+"""Merge the groups that some accounts cannot tell apart, which saves time and changes no total.
+
+Two groups can be one if they have the same rates and weights, and if their children and their
+movers go to groups that are one in turn. In a Markov chain, that is called lumping.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+from demopt.core.arrays import classes, same_values
+from demopt.core.model.accounts import Account
+from demopt.core.model.linear_model import Group, LinearModel
+
+__all__ = ["merge"]
+
+
+def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
+    """Return a model with as few groups as still give these accounts."""
+
+    def alike(first: Group, second: Group) -> bool:
+        return (
+            not any(each.tells_apart(first.compartment, second.compartment) for each in accounts)
+            and first.hazards.alike(second.hazards)
+            and same_values(first.fertility, second.fertility)
+        )
+
+    lumps = classes(model.groups, alike)
+    while (finer := _split_by_destinations(model, lumps)) != lumps:
+        lumps = finer
+    if max(lumps) + 1 == len(model.groups):
+        return model
+
+    members: dict[int, list[Group]] = {}
+    for lump, group in zip(lumps, model.groups, strict=True):
+        members.setdefault(lump, []).append(group)
+    groups = tuple(map(_as_one, members.values()))
+    # All groups of a lump have the same moves, so those of the first stand for them.
+    sources = {model.group_of[group.compartment] for group in groups}
+    transfers = tuple(
+        tuple(
+            transfer
+            for transfer in moves
+            if (source := model.group_of[transfer.source]) in sources
+            and lumps[source] != lumps[model.group_of[transfer.target]]
+        )
+        for moves in model.transfers
+    )
+    return replace(model, groups=groups, transfers=transfers)
+
+
+def _split_by_destinations(model: LinearModel, lumps: list[int]) -> list[int]:
+    """Keep together only the groups whose children and movers go to the same lumps."""
+    destinations: list[list[Hashable]] = [
+        [lump, lumps[model.group_of[group.children]]]
+        for lump, group in zip(lumps, model.groups, strict=True)
+    ]
+    for number, moves in enumerate(model.transfers):
+        shares = classes([transfer.share for transfer in moves], same_values)
+        for transfer, share in zip(moves, shares, strict=True):
+            source = model.group_of[transfer.source]
+            target = model.group_of[transfer.target]
+            if lumps[source] != lumps[target]:
+                destinations[source].append((number, lumps[target], share))
+    numbers: dict[Hashable, int] = {}
+    return [numbers.setdefault(tuple(each), len(numbers)) for each in destinations]
+
+
+def _as_one(groups: list[Group]) -> Group:
+    first, *others = groups
+    compartments = [each for group in others for each in (group.compartment, *group.merged)]
+    start = sum((group.start for group in others), first.start)
+    return replace(first, start=start, merged=(*first.merged, *compartments))

@@ -1,0 +1,92 @@
+"""What one arrival adds to the accounts of later years, descendants included.
+
+A measure is a sum over the years, y = Σ w(t)·account(t). Its costate λ(t) is what one more person
+present on 1 January of t adds to y. That is the person's own weight in t, and then whatever the
+person has become a year later:
+
+    λ(t) = w(t)·weights(t) + adjoint(t)·λ(t + 1).
+
+One sweep from the last year to the first gives λ for every group, sex and age. Projecting each
+possible arrival forwards would give the same numbers, at far greater cost.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from demopt.core.arrays import Array, Indices
+from demopt.core.model.accounts import Account
+from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.step import Rates, adjoint
+
+__all__ = ["Measure", "OwnRates", "Worth", "sweep"]
+
+OwnRates: TypeAlias = Callable[[int, Indices], Rates]
+"""Gives a year's rates for some of the measures, with a batch axis that follows them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """An account, summed with a weight for each of the model's years."""
+
+    account: Account
+    by_year: Array
+
+
+class Worth(NamedTuple):
+    """What one person who arrives during ``year`` adds to some measures, and nothing to the rest.
+
+    ``of_arrivals`` has the shape (measures, groups, sexes, ages).
+    """
+
+    year: int
+    measures: Indices
+    of_arrivals: Array
+
+
+def sweep(
+    model: LinearModel, measures: Sequence[Measure], own_rates: OwnRates | None = None
+) -> Iterator[Worth]:
+    """Yield the worth of an arrival in each year, from the last that matters to the first."""
+    by_year = np.array([measure.by_year for measure in measures])
+    last_years = np.where(by_year != 0, np.arange(model.years.size), 0).max(axis=1)
+    # Measures join the sweep as it reaches them, so those in it are always the first so many.
+    order = np.argsort(-last_years, kind="stable")
+    accounts = [measures[index].account for index in order]
+    weighing = [
+        _Weighing(model, account, by_year[order] * [[each is account] for each in accounts])
+        for account in dict.fromkeys(accounts)
+    ]
+    costate = np.zeros((len(measures), *model.start.shape))
+    for each in weighing:
+        each.add_stock(costate, model.steps)
+    for year in reversed(range(min(last_years.max() + 1, model.steps))):
+        joined = order[: np.count_nonzero(last_years >= year)]
+        rates = model.rates(year) if own_rates is None else own_rates(year, joined)
+        costate[: joined.size], of_arrivals = adjoint(costate[: joined.size], rates)
+        for each in weighing:
+            each.add_stock(costate, year)
+            each.add_arrivals(of_arrivals, year)
+        yield Worth(year, joined, of_arrivals)
+
+
+class _Weighing:
+    """The term w(t)·weights(t) of one account. ``by_year`` holds w for each measure."""
+
+    def __init__(self, model: LinearModel, account: Account, by_year: Array) -> None:
+        self._by_year = by_year
+        self._on_stock = model.weights(account.on_stock)
+        self._on_arrivals = model.weights(account.on_arrivals) if account.on_arrivals else None
+
+    def add_stock(self, worth: Array, year: int) -> None:
+        self._add(worth, year, self._on_stock)
+
+    def add_arrivals(self, worth: Array, year: int) -> None:
+        if self._on_arrivals is not None:
+            self._add(worth, year, self._on_arrivals)
+
+    def _add(self, worth: Array, year: int, weights: Array) -> None:
+        for measure in self._by_year[:, year].nonzero()[0]:
+            worth[measure] += self._by_year[measure, year] * weights[year]

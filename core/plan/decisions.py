@@ -1,0 +1,145 @@
+"""What a planner decides: how many to admit by each option in each year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from demopt.core.arrays import Array, Indices
+from demopt.core.errors import InputError
+from demopt.core.model.compartments import Entry
+from demopt.core.model.trajectory import Inflow
+
+__all__ = ["Bounds", "DecisionBlock", "Decisions"]
+
+_ROUNDING = 1 + 1e-9
+
+
+class Bounds(NamedTuple):
+    """Persons a year. The upper bound may be infinite."""
+
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DecisionBlock:
+    """Options whose arrivals enter the same compartments, such as the ages of one stream.
+
+    Attributes
+    ----------
+    people
+        (options, sexes, ages): how one person admitted by each option divides.
+    lower, upper
+        (planned years, options): persons a year.
+    bands
+        (bands, options): if options are decided together, their shares in each band.
+    """
+
+    name: str
+    entry: Entry
+    people: Array
+    lower: Array
+    upper: Array
+    bands: Array | None = None
+
+    @cached_property
+    def shares(self) -> Array:
+        """(bands, options). Without bands, each option is one."""
+        return np.eye(len(self.people)) if self.bands is None else self.bands
+
+    def bounds(self, first_years: Indices) -> Bounds:
+        """Return the bounds by period and band that keep every year and option within its own."""
+        least = np.maximum.reduceat(self.lower, first_years)
+        most = np.minimum.reduceat(self.upper, first_years)
+        if (least > most * _ROUNDING).any():
+            raise _no_one_number("years of a period", "period_years")
+        if self.bands is None:
+            return Bounds(np.minimum(least, most), most)
+        share = self.bands.sum(axis=0)
+        used = self.bands > 0
+        with np.errstate(divide="ignore", invalid="ignore"):
+            lower = np.where(used, (least / share)[:, None], 0.0).max(axis=2)
+            upper = np.where(used, (most / share)[:, None], np.inf).min(axis=2)
+        if (lower > upper * _ROUNDING).any() or least[:, share == 0].any():
+            raise _no_one_number("ages of a band, in today's proportions", "age_band_years")
+        return Bounds(np.minimum(lower, upper), upper)
+
+
+def _no_one_number(what: str, field: str) -> InputError:
+    return InputError(
+        f"No one number meets the lower and upper bounds in all {what}. Widen the bounds, or set "
+        "this field to 1.",
+        field,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """One decision for each period and band: its persons a year.
+
+    The bands of all blocks stand side by side, and so do the options. The solver takes the
+    decisions in one row, period after period.
+    """
+
+    blocks: tuple[DecisionBlock, ...]
+    period_years: int = 1
+
+    @property
+    def planned_years(self) -> int:
+        """The number of years that are decided."""
+        return len(self.blocks[0].lower)
+
+    @property
+    def period(self) -> Indices:
+        """The period of each planned year."""
+        return np.arange(self.planned_years) // self.period_years
+
+    @property
+    def first_years(self) -> Indices:
+        """The first year of each period."""
+        return np.arange(0, self.planned_years, self.period_years)
+
+    @cached_property
+    def block_of_band(self) -> Indices:
+        """The position of each band's block."""
+        return np.repeat(np.arange(len(self.blocks)), [len(each.shares) for each in self.blocks])
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """By period and band."""
+        lower, upper = zip(*(each.bounds(self.first_years) for each in self.blocks), strict=True)
+        return Bounds(np.hstack(lower), np.hstack(upper))
+
+    @property
+    def option_bounds(self) -> Bounds:
+        """By planned year and option."""
+        lower = np.hstack([each.lower for each in self.blocks])
+        return Bounds(lower, np.hstack([each.upper for each in self.blocks]))
+
+    def admissions(self, decisions: Array) -> Array:
+        """Return the persons by planned year and option."""
+        return self._by_option(decisions, [each.shares for each in self.blocks])
+
+    def per_person(self, costs: Array) -> Array:
+        """Turn the decisions' costs into those of one person, by planned year and option."""
+        yearly = costs.reshape(self.bounds.lower.shape) / np.bincount(self.period)[:, None]
+        return self._by_option(yearly, [np.sign(each.shares) for each in self.blocks])
+
+    def _by_option(self, by_band: Array, shares: list[Array]) -> Array:
+        by_year = by_band.reshape(self.bounds.lower.shape)[self.period]
+        return np.hstack([by_year[:, self.block_of_band == i] @ s for i, s in enumerate(shares)])
+
+    def by_block(self, admissions: Array) -> dict[DecisionBlock, Array]:
+        """Split an array by planned year and option among the blocks."""
+        ends = np.cumsum([len(each.people) for each in self.blocks])
+        return dict(zip(self.blocks, np.hsplit(admissions, ends[:-1]), strict=True))
+
+    def inflows(self, admissions: Array, steps: int) -> tuple[Inflow, ...]:
+        """Return a plan's immigrants in so many years, its last year continued."""
+        years = np.arange(steps).clip(max=self.planned_years - 1)
+        return tuple(
+            Inflow(block.entry, np.tensordot(own, block.people, axes=1)[years])
+            for block, own in self.by_block(admissions).items()
+        )

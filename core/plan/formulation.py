@@ -1,0 +1,137 @@
+"""Restate a plan's problem for the solver, with the population eliminated.
+
+Each row of a `Count` becomes one of the solver's measures. `Admitted` terms become its totals:
+one for each period and each set of blocks that no term tells apart.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from demopt.core.arrays import Array, Indices
+from demopt.core.model.accounts import Account
+from demopt.core.model.merging import merge
+from demopt.core.model.sweep import Measure
+from demopt.core.model.trajectory import Migrants, project
+from demopt.core.plan.limits import Limit
+from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.slopes import slopes
+from demopt.core.plan.terms import Admitted, Count, Term
+from demopt.core.solver.columns import Columns
+from demopt.core.solver.constraints import Constraint
+from demopt.core.solver.responses import Responses
+from demopt.core.solver.search import Search
+from demopt.core.solver.sifting import Sifter
+
+__all__ = ["MOST_POPULATIONS_A_YEAR", "Formulation"]
+
+MOST_POPULATIONS_A_YEAR = 100
+"""No decision admits in one year more than this many times the starting population."""
+
+_UNITS_IN_POPULATION = 1e4
+
+
+class Formulation:
+    """The solver's columns for a problem, in which its limits and its goal can be stated."""
+
+    def __init__(self, problem: PlanProblem) -> None:
+        self.problem = problem
+        terms = [term for limit in (*problem.limits, problem.goal) for term in limit.terms]
+        counts = [term for term in terms if isinstance(term, Count)]
+        self._accounts = list(dict.fromkeys(count.account for count in counts))
+        self._model = merge(problem.model, self._accounts)
+        self._measures: list[Measure] = []
+        self._position: dict[tuple[Account, bytes], int] = {}
+        for count in counts:
+            self._add_measures(count)
+        self._set_of_block = self._sets([term for term in terms if isinstance(term, Admitted)])
+        self.columns = self._columns()
+
+    def magnitude(self, account: Account) -> float:
+        """Return the most that one person counts for in an account."""
+        tables = [*account.on_stock.values(), *account.on_arrivals.values()]
+        return max((float(np.abs(table).max()) for table in tables), default=0.0)
+
+    def constraint(self, limit: Limit) -> Constraint:
+        """Return a limit as rows on the solver's outcome."""
+        layout = self.columns.layout
+        if limit.denominator is None:
+            denominator = layout.rows(limit.values.size)
+            denominator[:, layout.one] = 1.0
+        else:
+            denominator = self._rows(limit.denominator)
+        return Constraint(self._rows(limit.numerator), denominator, limit.sense, limit.values)
+
+    @property
+    def cost(self) -> Array:
+        """The prices on an outcome that count everyone admitted."""
+        return np.asarray(self._rows(self.problem.immigration.numerator)[0])
+
+    def search(self, extra: Sequence[Limit], on_round: Callable[[], None]) -> Search:
+        """Return a search over the problem's limits, followed by ``extra``."""
+        constraints = [self.constraint(limit) for limit in (*self.problem.limits, *extra)]
+        return Search(Sifter(self.columns, on_round), constraints, self.cost)
+
+    def _add_measures(self, count: Count) -> None:
+        for by_year in count.weights:
+            if (key := (count.account, by_year.tobytes())) not in self._position:
+                self._position[key] = len(self._measures)
+                self._measures.append(Measure(count.account, by_year))
+
+    def _sets(self, terms: list[Admitted]) -> Indices:
+        numbers: dict[tuple[bool, ...], int] = {}
+        names = (block.name for block in self.problem.decisions.blocks)
+        counted_in = (tuple(term.counts(name) for term in terms) for name in names)
+        return np.array([numbers.setdefault(each, len(numbers)) for each in counted_in])
+
+    def _rows(self, term: Term) -> Array:
+        layout = self.columns.layout
+        decisions = self.problem.decisions
+        rows = layout.rows(len(term.weights))
+        if isinstance(term, Count):
+            for row, by_year in zip(rows, term.weights, strict=True):
+                row[self._position[term.account, by_year.tobytes()]] = 1.0
+            return rows
+        counted = np.zeros(self._set_of_block.max() + 1)
+        counted[self._set_of_block] = [term.counts(block.name) for block in decisions.blocks]
+        by_period = np.add.reduceat(term.weights, decisions.first_years, axis=1)
+        rows[:, layout.totals] = np.kron(by_period, counted)
+        rows[:, layout.one] = term.offset
+        return rows
+
+    def _columns(self) -> Columns:
+        problem = self.problem
+        decisions = problem.decisions
+        lower, upper = decisions.bounds
+        size = max(problem.model.start.sum(), lower.sum(axis=1).max(), problem.current_inflow, 1.0)
+        unit = size / _UNITS_IN_POPULATION
+        most = np.minimum(upper.sum(axis=1)[decisions.period], problem.most_in_a_year)
+        most = np.minimum.reduceat(most, decisions.first_years)
+        # Twice what the rows allow, so that this bound never takes a row's shadow price.
+        ceiling = np.minimum(2 * most + unit, MOST_POPULATIONS_A_YEAR * size)
+        sets = self._set_of_block[decisions.block_of_band]
+        return Columns(
+            responses=self._responses(),
+            lower=lower.ravel(),
+            upper=np.maximum(lower, np.minimum(upper, ceiling[:, None])).ravel(),
+            total=(np.arange(len(lower))[:, None] * (sets.max() + 1) + sets).ravel(),
+            unit=unit,
+        )
+
+    def _responses(self) -> Responses:
+        problem = self.problem
+        magnitudes = {account: self.magnitude(account) for account in self._accounts}
+
+        def slopes_of(wanted: Indices) -> Array:
+            return slopes(self._model, problem.decisions, [self._measures[i] for i in wanted])
+
+        def measures_with(migrants: Migrants) -> Array:
+            trajectory = project(self._model, migrants)
+            totals = {account: trajectory.total(account) for account in self._accounts}
+            return np.array([each.by_year @ totals[each.account] for each in self._measures])
+
+        def evaluate(decisions: Array) -> Array:
+            return measures_with(problem.migrants(problem.decisions.admissions(decisions)))
+
+        magnitude = [magnitudes[m.account] * np.abs(m.by_year).max() for m in self._measures]
+        return Responses(measures_with(problem.given), np.array(magnitude), slopes_of, evaluate)

@@ -1,0 +1,173 @@
+"""What a planner asks, and the problem that it poses once the defaults are filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.admission import current_inflow
+from demopt.core.demography.notes import Notes
+from demopt.core.demography.schedules import Path, path_values
+from demopt.core.model.accounts import Account
+from demopt.core.model.trajectory import project
+from demopt.core.plan import limits, objectives
+from demopt.core.plan.contradictions import check_levels, check_size
+from demopt.core.plan.decisions import Decisions
+from demopt.core.plan.limits import CAP, CHANGE, TOTAL, Limit, Sense
+from demopt.core.plan.options import AgeRules, Stream, by_age, by_stream
+from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.terms import Replay
+from demopt.core.projection.population import Accounts, Population
+
+__all__ = ["LIMITS", "Objective", "Posed", "Question", "pose"]
+
+Objective: TypeAlias = Literal["min_immigration", "min_peak_dependency", "min_average_dependency"]
+
+LIMITS = (
+    CAP,
+    "min_population",
+    "max_population",
+    "min_working_age_population",
+    "max_foreign_born_share",
+    "min_annual_immigrants",
+    "max_annual_immigrants",
+    TOTAL,
+    CHANGE,
+)
+"""The limits that a question can give a level to."""
+
+_DEFAULT_CHANGE = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """A plan for the first ``planned_years`` of a population's years. The rest are the tail.
+
+    Attributes
+    ----------
+    first_counted
+        The first of the years whose dependency ratio the objective counts.
+    streams
+        The options, if they are not single ages.
+    levels
+        For some of `LIMITS`, the level, or None for no limit. Unless it is listed, the yearly
+        total changes by at most a tenth of today's.
+    current_inflow
+        Persons a year before the plan. None takes today's, within the first year's limits.
+    """
+
+    planned_years: int
+    objective: Objective = "min_immigration"
+    first_counted: int = 1
+    discount_rate: float = 0.0
+    ages: AgeRules = AgeRules()
+    streams: tuple[Stream, ...] = ()
+    period_years: int = 1
+    levels: Mapping[str, Path | None] = field(default_factory=dict)
+    current_inflow: float | None = None
+
+
+@dataclass(frozen=True)
+class Posed:
+    """A question's problem, with today's immigrants by sex and age and what had to be assumed."""
+
+    population: Population
+    question: Question
+    problem: PlanProblem
+    today: Array
+    notes: Notes
+
+    def in_full_detail(self) -> "Posed":
+        """Pose the question anew, with a decision for each single year and age."""
+        ages = replace(self.question.ages, band_years=1)
+        return pose(self.population, replace(self.question, ages=ages, period_years=1))
+
+    def baseline(self) -> Replay:
+        """Project today's immigrants, continued."""
+        trajectory = project(self.population.model, self.population.every_year(self.today))
+        return Replay(trajectory, {"today": np.full(self.question.planned_years, self.today.sum())})
+
+
+def pose(population: Population, question: Question) -> Posed:
+    """Build a question's problem, or raise `InputError` for what is wrong on its face."""
+    years = population.demography.grid.years
+    today, notes = current_inflow(population.demography)
+    if question.streams:
+        blocks, on_options = by_stream(question.streams, population, question.planned_years)
+    else:
+        blocks, on_options = by_age(question.ages, population, today, question.planned_years)
+    decisions = Decisions(blocks, question.period_years)
+    check_size(decisions, years.size - 1)
+
+    default_change = _DEFAULT_CHANGE * today.sum() if today.any() else None
+    given = {CHANGE: default_change, **question.levels}
+    levels = {n: path_values(level, years) for n in LIMITS if (level := given.get(n)) is not None}
+    before = question.current_inflow
+    if before is None:
+        before = _within_the_first_year(today.sum(), decisions, levels)
+    most = _most_in_a_year(decisions, levels, before)
+    check_levels(
+        levels, decisions, years, most, seeks_a_ratio=question.objective != "min_immigration"
+    )
+    problem = PlanProblem(
+        model=population.model,
+        decisions=decisions,
+        limits=tuple(
+            _limit(name, values, population.accounts, decisions, before)
+            for name, values in levels.items()
+        ),
+        objective=_objective(question, population.accounts, years.size - 1),
+        most_in_a_year=most,
+        current_inflow=before,
+    )
+    return Posed(population, question, problem, today, notes + on_options)
+
+
+def _limit(
+    name: str, values: Array, accounts: Accounts, decisions: Decisions, before: float
+) -> Limit:
+    on_population: dict[str, tuple[Account, Account | None, Sense]] = {
+        CAP: (accounts.need, accounts.support, Sense.AT_MOST),
+        "min_population": (accounts.persons, None, Sense.AT_LEAST),
+        "max_population": (accounts.persons, None, Sense.AT_MOST),
+        "min_working_age_population": (accounts.working_ages, None, Sense.AT_LEAST),
+        "max_foreign_born_share": (accounts.foreign_born, accounts.persons, Sense.AT_MOST),
+    }
+    on_inflow = {"min_annual_immigrants": Sense.AT_LEAST, "max_annual_immigrants": Sense.AT_MOST}
+    if name in on_population:
+        return limits.on_accounts(name, *on_population[name], values)
+    if name in on_inflow:
+        return limits.on_inflow(name, on_inflow[name], values, decisions)
+    if name == TOTAL:
+        return limits.on_total(name, values, decisions)
+    return limits.on_change(name, values, decisions, before)
+
+
+def _objective(question: Question, accounts: Accounts, steps: int) -> Limit | None:
+    first = question.first_counted
+    if question.objective == "min_peak_dependency":
+        return objectives.peak_dependency(accounts, steps, first)
+    if question.objective == "min_average_dependency":
+        return objectives.average_dependency(accounts, steps, first, question.discount_rate)
+    return None
+
+
+def _within_the_first_year(inflow: float, decisions: Decisions, levels: dict[str, Array]) -> float:
+    lower, upper = decisions.option_bounds
+    least = max(lower[0].sum(), levels.get("min_annual_immigrants", [0.0])[0])
+    most = min(upper[0].sum(), levels.get("max_annual_immigrants", [np.inf])[0])
+    return float(min(max(inflow, least), most))
+
+
+def _most_in_a_year(decisions: Decisions, levels: dict[str, Array], before: float) -> Array:
+    """Return for each planned year a total that the bounds and the limits on the inflow imply."""
+    planned = slice(decisions.planned_years)
+    most: Array = decisions.bounds.upper.sum(axis=1)[decisions.period]
+    for name in ("max_annual_immigrants", TOTAL):
+        if name in levels:
+            most = np.minimum(most, levels[name][planned])
+    if CHANGE in levels:
+        most = np.minimum(most, before + levels[CHANGE][planned].cumsum())
+    return most

@@ -1,0 +1,49 @@
+"""What one more person a year, by each decision, adds to some measures of the population."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from demopt.core.arrays import Array, Indices, classes, same_values
+from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.sweep import Measure, OwnRates, sweep
+from demopt.core.plan.decisions import Decisions
+
+__all__ = ["slopes"]
+
+
+def slopes(
+    model: LinearModel,
+    decisions: Decisions,
+    measures: Sequence[Measure],
+    own_rates: OwnRates | None = None,
+) -> Array:
+    """Return an array by measure and decision. The last period's decisions fill the tail too."""
+    period = decisions.period[np.arange(model.steps).clip(max=decisions.planned_years - 1)]
+    found = np.zeros((len(measures), *decisions.bounds.lower.shape))
+    entries = _by_entry(model, decisions)
+    for year, which, of_arrivals in sweep(model, measures, own_rates):
+        by_cell = of_arrivals.reshape(which.size, len(model.groups), -1)
+        added = np.empty((which.size, found.shape[2]))
+        for shares, bands, people in entries:
+            of_entrants = sum(shares[group] * by_cell[:, group] for group in shares.nonzero()[0])
+            added[:, bands] = of_entrants @ people
+        found[which, period[year]] += added
+    return found.reshape(len(measures), -1)
+
+
+def _by_entry(model: LinearModel, decisions: Decisions) -> list[tuple[Array, Indices, Array]]:
+    """Gather the bands that enter the same groups.
+
+    Each item holds the groups' shares, the bands, and one person of each band by sex and age.
+    """
+    shares = [model.shares(block.entry) for block in decisions.blocks]
+    people = np.concatenate(
+        [block.shares @ block.people.reshape(len(block.people), -1) for block in decisions.blocks]
+    )
+    numbers = classes(shares, same_values)
+    of_band = np.array(numbers)[decisions.block_of_band]
+    return [
+        (shares[numbers.index(n)], np.flatnonzero(of_band == n), people[of_band == n].T.copy())
+        for n in range(max(numbers) + 1)
+    ]

@@ -1,0 +1,59 @@
+"""The sums that limits and objectives are made of. Each has a value in each of several rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.model.accounts import Account
+from demopt.core.model.trajectory import Trajectory
+
+__all__ = ["Admitted", "Count", "Replay", "Term"]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A plan's projection, and the persons whom each block admits in each planned year."""
+
+    trajectory: Trajectory
+    admitted: Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    """Σₜ weights(row, t)·account(t), over all the model's years."""
+
+    account: Account
+    weights: Array
+
+    def value(self, replay: Replay) -> Array:
+        """Return each row's value under a plan."""
+        return self.weights @ replay.trajectory.total(self.account)
+
+
+@dataclass(frozen=True, eq=False)
+class Admitted:
+    """offset(row) + Σₜ weights(row, t)·X(t), over the planned years.
+
+    X holds the persons admitted by the named ``blocks``, or by all.
+    """
+
+    weights: Array
+    blocks: frozenset[str] | None = None
+    offset: Array | float = 0.0
+
+    def counts(self, block: str) -> bool:
+        """Tell whether a block's admissions are part of X."""
+        return self.blocks is None or block in self.blocks
+
+    def value(self, replay: Replay) -> Array:
+        """Return each row's value under a plan."""
+        persons = np.zeros(self.weights.shape[1])
+        for block, admitted in replay.admitted.items():
+            persons += self.counts(block) * admitted
+        return np.asarray(self.weights @ persons + self.offset)
+
+
+Term: TypeAlias = Count | Admitted

@@ -1,0 +1,67 @@
+"""Keep the slopes of only those rows that matter, where all would fill the memory.
+
+An even sample of the dense rows is in play from the start. A solution that breaks others brings
+them into play, and one that breaks none is optimal for all.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from demopt.core.arrays import Array, Mask
+from demopt.core.solver.columns import Columns
+from demopt.core.solver.programme import Programme
+
+__all__ = ["RowsInPlay"]
+
+MOST_SLOPES_AT_ONCE = 16_000_000
+_BROKEN = 1e-8
+
+
+class RowsInPlay:
+    """A row is in play once the slopes of all its measures are known."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._columns = columns
+        slopes = columns.layout.measure_count * columns.lower.size
+        self._stride = 1 if slopes <= MOST_SLOPES_AT_ONCE else 2 + 2 * slopes // MOST_SLOPES_AT_ONCE
+        if self._stride == 1:
+            columns.responses.require(np.ones(columns.layout.measure_count, bool))
+
+    def restrict(self, programme: Programme, loosened: Mask) -> Programme:
+        """Blank the rows that are not in play. Some of those that τ has ``loosened`` always are."""
+        if self._stride == 1:
+            return programme
+        dense = programme.active & self._columns.layout.dense(programme.rows)
+        for kind in (loosened, ~loosened):
+            self._require(programme.rows[np.flatnonzero(dense & kind)[:: -self._stride]])
+        playing = self._playing(programme)
+        return replace(
+            programme,
+            rows=programme.rows * playing[:, None],
+            slack=programme.slack * playing,
+            active=programme.active & playing,
+        )
+
+    def admit_broken(self, programme: Programme, slack: Array, outcome: Array) -> bool:
+        """Bring into play the rows that ``outcome`` breaks most, and tell whether there are any."""
+        if self._stride == 1:
+            return False
+        playing = self._playing(programme)
+        excess = programme.rows @ outcome
+        if (loosened := playing & programme.active & (slack > 0)).any():
+            excess -= slack * (excess[loosened] / slack[loosened]).max()
+        broken = programme.active & ~playing & (excess > _BROKEN * self._columns.unit)
+        worst_first = np.flatnonzero(broken)[np.argsort(-excess[broken])]
+        # Neighbours of a broken row are broken too, and most are mended along with it.
+        self._require(programme.rows[worst_first[:: 1 + worst_first.size // 20]])
+        return bool(broken.any())
+
+    def _playing(self, programme: Programme) -> Mask:
+        on_measures = programme.rows[:, self._columns.layout.measures]
+        return np.asarray(~on_measures[:, ~self._columns.responses.known].any(axis=1))
+
+    def _require(self, rows: Array) -> None:
+        self._columns.responses.require(
+            np.asarray(rows[:, self._columns.layout.measures].any(axis=0))
+        )

@@ -1,0 +1,150 @@
+"""Minimise a cost, or the highest of some ratios, under constraints and with a proof."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from demopt.core.arrays import Array, Mask
+from demopt.core.errors import SolverError
+from demopt.core.solver.constraints import Constraint
+from demopt.core.solver.programme import Programme, Solution
+from demopt.core.solver.sifting import Sifter
+
+__all__ = ["Optimum", "Search", "UndefinedRatioError"]
+
+_GAP = 1e-9
+_MOST_ROUNDS = 60
+
+
+class UndefinedRatioError(SolverError):
+    """A ratio that is to be made as tight as possible has a denominator of zero."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """A solution, with its prices in the objective's unit.
+
+    Attributes
+    ----------
+    bound
+        No decisions within the constraints have a better objective.
+    shadow_prices
+        For each constraint and row, the objective's change per unit by which its value rises.
+    weights
+        For each row of the objective, its share in setting it.
+    """
+
+    feasible: bool
+    decisions: Array
+    outcome: Array
+    bound: float = 0.0
+    reduced_costs: Array
+    shadow_prices: tuple[Array, ...] = ()
+    weights: Array | None = None
+
+
+class Search:
+    """Questions about one list of constraints, each answered from where the last one ended.
+
+    ``cost`` holds prices on an outcome's totals. A constraint may be replaced between questions
+    by one with other values.
+    """
+
+    def __init__(self, sifter: Sifter, constraints: Sequence[Constraint], cost: Array) -> None:
+        self.constraints = list(constraints)
+        self.columns = sifter.columns
+        self.cost = cost
+        self._sifter = sifter
+        self._outcome = self.columns.outcome(self.columns.lower)
+        sizes = np.array([each.values.size for each in constraints], np.intp)
+        self._owner = np.repeat(np.arange(len(constraints)), sizes)
+
+    def rows_of(self, *indices: int) -> Mask:
+        """Mark the rows of some constraints."""
+        return np.isin(self._owner, indices)
+
+    def feasible(self, active: Mask) -> bool:
+        """Tell whether any decisions meet the ``active`` rows."""
+        return self._sifter.least_excess(self._programme(self.constraints, active)).feasible
+
+    def cheapest(self, active: Mask, window: tuple[Mask, Array] | None = None) -> Optimum:
+        """Minimise the cost under the ``active`` rows, or else break them least."""
+        programme = replace(self._programme(self.constraints, active), cost=self.cost)
+        self._sifter.approach(programme, 0 * programme.rows, window)
+        solution = self._sifter.solve(programme)
+        self._outcome = solution.outcome
+        bound = max(solution.bound, self.columns.lowest(self.cost))
+        return self._optimum(solution, solution, bound, 1.0)
+
+    def tightest(self, index: int, active: Mask) -> Optimum:
+        """Find the tightest value of one constraint that can be met with the ``active`` rows.
+
+        Each round minimises the largest excess over the last round's value, as a share of the
+        last round's denominators. That is Dinkelbach's method as Crouzeix, Ferland and Schaible
+        (1985) extend it to several ratios. Ties go to the lower cost.
+        """
+        constraints = list(self.constraints)
+        goal = constraints[index]
+        own = self.rows_of(index)
+        value = np.nan_to_num(goal.worst(self._outcome))
+        constraints[index] = goal.at(value)
+        programme = self._programme(constraints, active | own)
+        give = np.zeros_like(programme.rows)
+        give[own] = goal.denominator
+        if (outcome := self._sifter.approach(programme, give)) is not None:
+            self._outcome = outcome
+            value = np.nan_to_num(goal.worst(outcome))
+        slack = np.zeros(own.size)
+        for _ in range(_MOST_ROUNDS):
+            constraints[index] = goal.at(value)
+            slack[own] = _positive(goal.denominator @ self._outcome)
+            programme = replace(self._programme(constraints, active | own), slack=slack)
+            solution = self._sifter.solve(programme)
+            if not solution.feasible:
+                return self._optimum(solution, solution, 0.0, 1.0)
+            self._outcome = solution.outcome
+            denominators = goal.denominator @ solution.outcome
+            weights = solution.duals[own] * denominators
+            if not (weights.sum() > 0 and denominators.all()):
+                raise UndefinedRatioError("A ratio has a denominator of zero.")
+            # No decisions gain more than the bound on the excess over the least denominator.
+            smallest = self.columns.lowest(solution.duals[own] @ goal.denominator)
+            gain = min(solution.bound, 0.0) / max(smallest, 1e-3 * weights.sum())
+            bound = value + goal.sense * gain
+            value = goal.worst(solution.outcome)
+            if abs(value - bound) <= _GAP * abs(value) + 1e-12:
+                break
+        else:
+            raise SolverError(f"The ratio did not settle in {_MOST_ROUNDS} rounds.")
+        chosen = self._cheapest_optimum(programme, solution)
+        optimum = self._optimum(chosen, solution, bound, goal.sense * weights.sum())
+        return replace(optimum, weights=weights / weights.sum())
+
+    def _cheapest_optimum(self, programme: Programme, solution: Solution) -> Solution:
+        """Search all optima: by complementary slackness, those that leave priced things alone."""
+        face = replace(programme, tight=solution.tight, pinned=solution.pinned)
+        cheapest = self._sifter.solve(replace(face, cost=self.cost))
+        return cheapest if cheapest.feasible else solution
+
+    def _programme(self, constraints: Sequence[Constraint], active: Mask) -> Programme:
+        rows = np.concatenate([self.columns.layout.rows(0), *(c.excess() for c in constraints)])
+        return Programme(cost=0 * self.cost, rows=rows, slack=np.zeros(len(rows)), active=active)
+
+    def _optimum(self, chosen: Solution, priced: Solution, bound: float, unit: float) -> Optimum:
+        duals = priced.duals * priced.tight / unit
+        return Optimum(
+            feasible=priced.feasible,
+            decisions=chosen.decisions,
+            outcome=chosen.outcome,
+            bound=bound,
+            reduced_costs=priced.reduced_costs * priced.pinned / unit,
+            shadow_prices=tuple(
+                -each.sense * duals[self._owner == index] * (each.denominator @ chosen.outcome)
+                for index, each in enumerate(self.constraints)
+            ),
+        )
+
+
+def _positive(denominators: Array) -> Array:
+    return np.asarray(np.maximum(denominators, 1e-6 * denominators.max() or 1.0))

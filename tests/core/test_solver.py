@@ -1,0 +1,61 @@
+"""The solver's two economies: the interior-point seed, and leaving rows out of play."""
+
+import highspy
+import pytest
+
+from demopt.core.plan.formulation import Formulation
+from demopt.core.plan.optimum import best_plan, optimise
+from demopt.core.solver import rows_in_play
+from demopt.in_process import as_json
+from demopt.service.kinds.plan.model import plan_model
+from demopt.service.kinds.plan.request import PlanRequest
+from tests.builders.populations import ageing_population
+from tests.builders.random_plans import OBJECTIVES, random_plan
+
+
+def problem_of(fields):
+    request = PlanRequest.model_validate(as_json(fields))
+    return plan_model(request, request.objective).problem
+
+
+def ageing_plan():
+    fields = {"end_year": 2075, "objective": "min_peak_dependency", "max_annual_immigrants": 60_000}
+    return problem_of({"demography": ageing_population(), **fields})
+
+
+def test_the_seed_leaves_the_simplex_method_few_rounds_and_pivots(monkeypatch):
+    pivots, run = [], highspy.Highs.run
+
+    def counted(highs):
+        status = run(highs)
+        pivots.append(highs.getInfo().simplex_iteration_count)
+        return status
+
+    monkeypatch.setattr(highspy.Highs, "run", counted)
+    assert best_plan(ageing_plan()).gap < 1e-8
+    print(len(pivots), sum(pivots))
+    assert len(pivots) <= 8
+    assert sum(pivots) <= 300
+
+
+def test_only_the_rows_in_play_have_their_slopes_stored(monkeypatch):
+    expected = best_plan(ageing_plan()).objective
+    monkeypatch.setattr(rows_in_play, "MOST_SLOPES_AT_ONCE", 200_000)
+    formulation = Formulation(ageing_plan())
+    _, optimum = optimise(formulation, lambda: None)
+    assert optimum.bound == pytest.approx(expected, rel=1e-8)
+    assert formulation.columns.responses.known.mean() < 0.75
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", range(12))
+def test_leaving_rows_out_of_play_changes_no_answer(seed, objective, monkeypatch):
+    problem = problem_of(random_plan(seed, objective))
+    expected = best_plan(problem)
+    monkeypatch.setattr(rows_in_play, "MOST_SLOPES_AT_ONCE", 100)
+    plan = best_plan(problem)
+    if expected.conflict:
+        assert plan.conflict.nearest == pytest.approx(expected.conflict.nearest, rel=1e-6)
+    else:
+        assert plan.objective == pytest.approx(expected.objective, rel=1e-7, abs=1e-6)
+        assert max(plan.gap, plan.violation) < 1e-6

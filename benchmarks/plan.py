@@ -73,7 +73,7 @@ def main() -> None:
         report(
             f"{objective}: times faster than the full-state programme",
             highs / seconds[objective],
-            at_least=10,
+            at_least=30 if objective == "min_peak_dependency" else 10,
             detail=f"{seconds[objective]:.3f} s against {highs:.2f} s ({method})",
         )
     frontier_against_single_solves(problems["min_peak_dependency"])

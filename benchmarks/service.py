@@ -75,7 +75,7 @@ def measure(folder: Path) -> None:
             response = client.post(f"{url}/v1/scenarios", json=request)
             assert response.status_code == 201, response.text
 
-        for request, repeats in ((AUSTRIA, 200), (PLAN, 20)):
+        def time_waiting(request: dict[str, object], repeats: int) -> None:
             both = [partial(solve_at, url, request) for url in (server.url, bare_url)]
             compare(*both, repeats=repeats // 10)
             ours, bare = compare(*both, repeats=repeats)
@@ -85,6 +85,8 @@ def measure(folder: Path) -> None:
                 at_most=5,
                 detail=f"{ours * 1e3:.1f} ms against {bare * 1e3:.1f} ms",
             )
+
+        time_waiting(AUSTRIA, 200)
         with running_worker(folder, database_url) as worker:
             time.sleep(5)
             for name, processes in {
@@ -94,6 +96,7 @@ def measure(folder: Path) -> None:
             }.items():
                 megabytes = max(process.memory_info().rss for process in processes) / 1e6
                 report(f"Idle memory, {name} (MB)", megabytes, at_most=200)
+        time_waiting(PLAN, 20)
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ __all__ = [
     "Mask",
     "Progress",
     "classes",
+    "distinct",
     "ignore_progress",
     "quotient",
     "same_values",
@@ -51,6 +52,14 @@ def classes(items: Sequence[T], alike: Callable[[T, T], bool]) -> list[int]:
         if numbers[-1] == len(examples):
             examples.append(item)
     return numbers
+
+
+def distinct(items: Sequence[T], alike: Callable[[T, T], bool]) -> list[tuple[T, Indices]]:
+    """Return one item of each of the `classes`, with the positions of all that are like it."""
+    positions: dict[int, list[int]] = {}
+    for position, number in enumerate(classes(items, alike)):
+        positions.setdefault(number, []).append(position)
+    return [(items[each[0]], np.array(each)) for each in positions.values()]
 
 
 def ignore_progress(fraction: float) -> None:

@@ -29,9 +29,10 @@ class Account:
 
     def tells_apart(self, first: Compartment, second: Compartment) -> bool:
         """Tell whether it matters to this account in which of two compartments a person is."""
-        return not all(
-            same_values(weights.get(first, 0.0), weights.get(second, 0.0))
-            for weights in (self.on_stock, self.on_arrivals)
+        on_stock, on_arrivals = self.on_stock, self.on_arrivals
+        return not (
+            same_values(on_stock.get(first, 0.0), on_stock.get(second, 0.0))
+            and same_values(on_arrivals.get(first, 0.0), on_arrivals.get(second, 0.0))
         )
 
     def from_year(self, year: int) -> "Account":

@@ -1,9 +1,8 @@
 """The labels that tell people of the same sex and age apart."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from enum import IntEnum
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 __all__ = ["Compartment", "Entry", "Origin", "select"]
 
@@ -16,8 +15,7 @@ class Origin(IntEnum):
     OTHERS = 2
 
 
-@dataclass(frozen=True, kw_only=True)
-class Compartment:
+class Compartment(NamedTuple):
     """A part of the population. A label that is None tells nobody apart.
 
     Attributes

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from demopt.core.arrays import Array, Indices, classes, same_values
+from demopt.core.arrays import Array, Indices, distinct, same_values
 from demopt.core.model import step as one_year
 from demopt.core.model.accounts import Table, changes_by_year, table_from_year
 from demopt.core.model.compartments import Compartment, Entry, select
@@ -90,11 +91,16 @@ class LinearModel:
         """Return the compartments that have all these labels."""
         return select(self.group_of, **labels)
 
-    def step(
-        self, year: int, population: Array, arrivals: Array, departures: Array | None = None
-    ) -> one_year.Year:
-        """Carry a population through one year."""
-        return one_year.step(population, self.rates(year), arrivals, departures)
+    @property
+    def early_share(self) -> float:
+        """The part of a year's migrants that moves at its start."""
+        return _EARLY_SHARES[self.timing]
+
+    def step(self, year: int, population: Array, arrivals: Array) -> one_year.Year:
+        """Carry a population through one year, with the whole year's arrivals."""
+        early = one_year.Movement(self.early_share * arrivals)
+        late = one_year.Movement((1 - self.early_share) * arrivals)
+        return one_year.step(population, self.rates(year), early, late)
 
     def adjoint(self, year: int, worth: Array) -> one_year.Costate:
         """Carry the worth of a person back through one year."""
@@ -125,14 +131,7 @@ class LinearModel:
 
     def rates(self, year: int) -> one_year.Rates:
         """Return one year's rates."""
-        return one_year.Rates(
-            self._survival[year],
-            self._childbearing[year],
-            self._children,
-            self.sex_shares[year],
-            _EARLY_SHARES[self.timing],
-            self._transfer_matrices[year],
-        )
+        return self._rates[year]
 
     def shares(self, entry: Entry) -> Array:
         """Return the share of arrivals that enters each group."""
@@ -150,10 +149,7 @@ class LinearModel:
     @cached_property
     def distinct_hazards(self) -> list[tuple[Hazards, Indices]]:
         """Each set of hazards, with the positions of the groups that have it."""
-        hazards = [group.hazards for group in self.groups]
-        numbers = np.array(classes(hazards, Hazards.alike))
-        members = [np.flatnonzero(numbers == number) for number in range(numbers.max() + 1)]
-        return [(hazards[groups[0]], groups) for groups in members]
+        return distinct([group.hazards for group in self.groups], Hazards.alike)
 
     def by_hazards(self, table_of: Callable[[Hazards], Array]) -> Array:
         """Return a table by year, group, sex and age, computed once for each set of hazards."""
@@ -164,27 +160,33 @@ class LinearModel:
 
     def _by_group(self, tables: list[Array] | list[Table]) -> Array:
         # A view stands for the axes along which nothing varies.
-        distinct = tables[:1] if all(table is tables[0] for table in tables) else tables
-        shape = np.broadcast_shapes((1, 1, 1), *map(np.shape, distinct))
-        stacked = np.empty((shape[0], len(distinct), *shape[1:]))
-        for index, table in enumerate(distinct):
-            stacked[:, index] = table
+        if all(table is tables[0] for table in tables):
+            first = np.asarray(tables[0], float)
+            stacked = first[:, None] if changes_by_year(first) else first
+        else:
+            shape = np.broadcast_shapes((1, 1, 1), *map(np.shape, tables))
+            stacked = np.empty((shape[0], len(tables), *shape[1:]))
+            for index, table in enumerate(tables):
+                stacked[:, index] = table
         return np.broadcast_to(stacked, (self.years.size, *self.start.shape))
 
     @cached_property
-    def _survival(self) -> Array:
-        return self.by_hazards(lambda hazards: hazards.survival)
+    def _rates(self) -> list[one_year.Rates]:
+        survival = self.by_hazards(lambda hazards: hazards.survival)
+        childbearing = np.empty(survival[:, :, 0].shape)
+        for hazards, groups in self.distinct_hazards:
+            for fertility, alike in distinct(
+                [self.groups[g].fertility for g in groups], same_values
+            ):
+                births = one_year.childbearing(fertility, hazards.survival[:, 0])
+                childbearing[:, groups[alike]] = births[:, None]
+        belonging = np.eye(len(self.groups))[[self.group_of[g.children] for g in self.groups]]
+        children = belonging[:, :, None] * self.sex_shares[:, None, None]
+        children = children.reshape(self.years.size, len(self.groups), -1)
+        early_share = repeat(self.early_share)
+        tables = survival, childbearing, children, early_share, self._transfer_matrices()
+        return list(map(one_year.Rates, *tables))
 
-    @cached_property
-    def _childbearing(self) -> Array:
-        fertility = np.stack([group.fertility for group in self.groups], axis=1)
-        return one_year.childbearing(fertility, self._survival[:, :, 0])
-
-    @cached_property
-    def _children(self) -> Array:
-        return np.eye(len(self.groups))[[self.group_of[group.children] for group in self.groups]]
-
-    @cached_property
     def _transfer_matrices(self) -> "list[TransferMatrix | None]":
         rounds = [moves for moves in self.transfers if moves]
         if not rounds:

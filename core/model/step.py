@@ -1,6 +1,6 @@
 """One year of the cohort-component method, forwards and backwards.
 
-A population has the shape (..., groups, sexes, ages), in which any leading axes are a batch of
+A population has the shape (..., groups, sexes, ages), in which a leading axis is a batch of
 populations. The last age is the open group. From one 1 January to the next:
 
 1. People move between groups: P ← T·P.
@@ -20,15 +20,15 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.model.transfers import TransferMatrix
 
-__all__ = ["Costate", "Rates", "Year", "adjoint", "childbearing", "step"]
+__all__ = ["Costate", "Movement", "Rates", "Year", "adjoint", "childbearing", "step"]
 
 _WOMEN = 0
-# Keeps an empty cell from dividing zero by zero.
-_NOBODY = 1e-150
+# An array, which NumPy takes in faster than a number.
+_ONE = np.ones(())
 
 
 class Rates(NamedTuple):
-    """The rates of one year. The first two may have the population's batch axes too.
+    """The rates of one year. The first two may have the population's batch axis too.
 
     Attributes
     ----------
@@ -37,9 +37,7 @@ class Rates(NamedTuple):
     childbearing
         (groups, ages): the year's births per woman of that age at its start.
     children
-        (groups, groups): 1 where the children of the first belong to the second.
-    sex_shares
-        (sexes,): how births divide.
+        (groups, groups × sexes): how a group's births divide among the groups and sexes.
     early_share
         The part of the migrants that moves at the year's start.
     transfers
@@ -49,9 +47,24 @@ class Rates(NamedTuple):
     survival: Array
     childbearing: Array
     children: Array
-    sex_shares: Array
     early_share: float = 0.0
     transfers: "TransferMatrix | None" = None
+
+
+class Movement(NamedTuple):
+    """The migrants of one moment.
+
+    Attributes
+    ----------
+    arrivals
+        Shaped like the population.
+    departures
+        (sexes, ages): net outflows, on top of the hazard of leaving. They are above zero, however
+        slightly, so that an empty cell does not divide zero by zero.
+    """
+
+    arrivals: Array
+    departures: Array | None = None
 
 
 class Year(NamedTuple):
@@ -62,15 +75,15 @@ class Year(NamedTuple):
     exposed
         Those at risk of the year's deaths and emigration.
     births
-        (..., groups, sexes).
-    departed
-        (..., sexes, ages): the departures that took place, for each time that migrants moved.
+        (..., groups × sexes).
+    present
+        (..., sexes, ages): those who were there to depart, for each time that migrants moved.
     """
 
     population: Array
     exposed: Array
     births: Array
-    departed: tuple[Array, ...]
+    present: tuple[Array, ...]
 
 
 class Costate(NamedTuple):
@@ -90,31 +103,27 @@ def childbearing(fertility: Array, female_survival: Array) -> Array:
     return np.asarray((fertility + a_year_later) / 2)
 
 
-def step(population: Array, rates: Rates, arrivals: Array, departures: Array | None = None) -> Year:
-    """Carry a population one year on.
+def step(population: Array, rates: Rates, early: Movement | None, late: Movement) -> Year:
+    """Carry a population one year on, with the migrants of its start and of its end.
 
-    ``arrivals`` are shaped like it. ``departures`` are net outflows by sex and age, on top of the
-    hazard of leaving; without them, the step is linear in the population and the arrivals.
+    Without departures, the step is linear in the population and the arrivals.
     """
-    departed: tuple[Array, ...] = ()
+    present: tuple[Array, ...] = ()
     exposed = population if rates.transfers is None else _times(rates.transfers, population)
-    if rates.early_share:
-        exposed = exposed + rates.early_share * arrivals
-        if departures is not None:
-            departed += (_depart(exposed, rates.early_share * departures),)
+    if early is not None:
+        exposed = exposed + early.arrivals
+        if early.departures is not None:
+            present += (_depart(exposed, early.departures),)
 
     by_mothers_group = np.vecdot(exposed[..., _WOMEN, :], rates.childbearing)
-    births = by_mothers_group.dot(rates.children)[..., None] * rates.sex_shares
-    later = np.empty_like(exposed)
-    later[..., 0] = births
-    later[..., 1:] = exposed[..., :-1]
-    later[..., -1] += exposed[..., -1]
+    births = by_mothers_group.dot(rates.children)
+    later = _a_year_older(exposed, births)
     later *= rates.survival
 
-    later += (1 - rates.early_share) * arrivals
-    if departures is not None:
-        departed += (_depart(later, (1 - rates.early_share) * departures),)
-    return Year(later, exposed, births, departed)
+    later += late.arrivals
+    if late.departures is not None:
+        present += (_depart(later, late.departures),)
+    return Year(later, exposed, births, present)
 
 
 def adjoint(worth: Array, rates: Rates) -> Costate:
@@ -124,26 +133,46 @@ def adjoint(worth: Array, rates: Rates) -> Costate:
     her births times the worth of a newborn.
     """
     if_surviving = worth * rates.survival
-    exposed = np.empty_like(if_surviving)
-    exposed[..., :-1] = if_surviving[..., 1:]
-    exposed[..., -1] = if_surviving[..., -1]
-    newborn = if_surviving[..., 0].dot(rates.sex_shares)
+    exposed = _a_year_younger(if_surviving)
+    newborn = if_surviving[..., 0].reshape(*worth.shape[:-3], -1)
     exposed[..., _WOMEN, :] += rates.childbearing * newborn.dot(rates.children.T)[..., None]
 
-    of_arrivals = rates.early_share * exposed + (1 - rates.early_share) * worth
+    of_arrivals = rates.early_share * exposed
+    of_arrivals += (1 - rates.early_share) * worth
     of_residents = (
         exposed if rates.transfers is None else _times(rates.transfers.T.tocsr(), exposed)
     )
     return Costate(of_residents, of_arrivals)
 
 
+def _a_year_older(population: Array, births: Array) -> Array:
+    """Return Q(0) = births, Q(a) = P(a − 1), and Q(ω) = P(ω − 1) + P(ω)."""
+    ages = population.shape[-1]
+    # One shift of the flat array ages everyone. The two ends of each row are then put right.
+    now = population.ravel()
+    later = np.empty(now.size)
+    later[1:] = now[:-1]
+    later[ages - 1 :: ages] += now[ages - 1 :: ages]
+    later[::ages] = births.ravel()
+    return later.reshape(population.shape)
+
+
+def _a_year_younger(worth: Array) -> Array:
+    """Return V(a) = W(a + 1), and V(ω) = W(ω)."""
+    ages = worth.shape[-1]
+    later = worth.ravel()
+    now = np.empty(later.size)
+    now[:-1] = later[1:]
+    now[ages - 1 :: ages] = later[ages - 1 :: ages]
+    return now.reshape(worth.shape)
+
+
 def _depart(population: Array, departures: Array) -> Array:
-    """Take departures from all groups in proportion, in place, and return those that could be."""
-    present = np.einsum("...gsa->...sa", population)
-    leaving: Array = np.minimum(departures, present)
-    staying = 1 - leaving / (present + _NOBODY)
-    population *= staying[..., None, :, :]
-    return leaving
+    """Take departures from all groups in proportion, in place, and return who was there."""
+    groups = population.swapaxes(0, -3)
+    present: Array = np.add.reduce(groups)
+    groups *= _ONE - departures / np.maximum(present, departures)
+    return present
 
 
 def _times(matrix: "TransferMatrix", population: Array) -> Array:

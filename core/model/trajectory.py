@@ -1,6 +1,7 @@
 """Run the step over all years."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Entry
 from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.step import Movement, step
 
 __all__ = ["Inflow", "Migrants", "Trajectory", "project", "refuse_overflow"]
 
 # Far beyond any population, and low enough that sums and products stay finite.
 _LARGEST_COUNT = 1e100
+_NOBODY = 1e-150
 
 
 @dataclass(frozen=True)
@@ -31,17 +34,26 @@ class Migrants:
     inflows: tuple[Inflow, ...] = ()
     departures: Array | None = None
 
-    def arrivals(self, model: LinearModel) -> Array:
-        """Return the immigrants by step, group, sex and age."""
+    def immigrants(self, steps: int) -> Array:
+        """Return each year's arrivals in all."""
+        return sum((inflow.persons.sum(axis=(1, 2)) for inflow in self.inflows), np.zeros(steps))
+
+    def arrivals(self, model: LinearModel, part: float = 1.0) -> Array:
+        """Return the immigrants, or a ``part`` of them, by step, group, sex and age."""
         arrivals = np.zeros((model.steps, *model.start.shape))
         for inflow in self.inflows:
             for compartment, share in inflow.entry.items():
-                arrivals[:, model.group_of[compartment]] += share * inflow.persons
+                arrivals[:, model.group_of[compartment]] += part * share * inflow.persons
         return arrivals
 
-    def departing(self, year: int) -> Array | None:
-        """Return one year's departures, if there are any."""
-        return None if self.departures is None else self.departures[year]
+    def movements(self, model: LinearModel) -> list[tuple[Movement | None, Movement]]:
+        """Return each year's early and late migrants: half and half, or none and all."""
+        share = 1 - model.early_share
+        arrivals = self.arrivals(model, share)
+        each_year = map(Movement, arrivals)
+        if self.departures is not None:
+            each_year = map(Movement, arrivals, share * self.departures + _NOBODY)
+        return [(moving if model.timing == "even" else None, moving) for moving in each_year]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +64,8 @@ class Trajectory:
     ----------
     populations
         (years, groups, sexes, ages) on each 1 January.
-    arrivals, exposed
-        (steps, groups, sexes, ages): the immigrants, and those at risk of dying or leaving.
+    exposed
+        (steps, groups, sexes, ages): those at risk of dying or leaving.
     births
         (steps, groups, sexes).
     departed, shortfall
@@ -63,45 +75,58 @@ class Trajectory:
     model: LinearModel
     migrants: Migrants
     populations: Array
-    arrivals: Array
     exposed: Array
     births: Array
     departed: Array
     shortfall: Array
 
+    @cached_property
+    def arrivals(self) -> Array:
+        """The immigrants by step, group, sex and age."""
+        return self.migrants.arrivals(self.model)
+
     def total(self, account: Account) -> Array:
         """Return an account in each year. Nobody arrives in the last."""
         on_stock = self.model.weights(account.on_stock)
-        totals: Array = np.einsum("ygsa,ygsa->y", on_stock, self.populations)
+        totals = _weighted_sum(on_stock, self.populations)
         if account.on_arrivals:
             on_arrivals = self.model.weights(account.on_arrivals)[:-1]
-            totals[:-1] += np.einsum("ygsa,ygsa->y", on_arrivals, self.arrivals)
+            totals[:-1] += _weighted_sum(on_arrivals, self.arrivals)
         return totals
+
+
+def _weighted_sum(weights: Array, persons: Array) -> Array:
+    cells = (*persons.shape[:2], -1)
+    return np.asarray(np.vecdot(weights.reshape(cells), persons.reshape(cells)).sum(axis=1))
 
 
 def project(model: LinearModel, migrants: Migrants) -> Trajectory:
     """Project a model's starting population to its last year."""
-    arrivals = migrants.arrivals(model)
-    population = model.start
-    years = []
+    populations, exposed = np.empty((2, model.years.size, *model.start.shape))
+    born = []
+    present: list[Array] = []
+    populations[0] = population = model.start
     with np.errstate(over="ignore", invalid="ignore"):
-        for year in range(model.steps):
-            years.append(model.step(year, population, arrivals[year], migrants.departing(year)))
-            population = years[-1].population
-    births = np.array([year.births for year in years])
-    refuse_overflow(births.max(axis=(1, 2)), model.years)
+        for year, (early, late) in enumerate(migrants.movements(model)):
+            passed = step(population, model.rates(year), early, late)
+            populations[year + 1] = population = passed.population
+            exposed[year] = passed.exposed
+            born.append(passed.births)
+            present += passed.present
+    births = np.array(born)
+    refuse_overflow(births.max(axis=1), model.years)
     departed, shortfall = np.zeros((2, model.steps))
     if migrants.departures is not None:
-        by_age = np.array([year.departed for year in years]).sum(axis=1)
-        departed = by_age.sum(axis=(1, 2))
-        shortfall = (migrants.departures - by_age).sum(axis=(1, 2))
+        wanted = (1 - model.early_share) * migrants.departures[:, None]
+        missing = wanted - np.concatenate(present).reshape(model.steps, -1, *wanted.shape[2:])
+        shortfall = np.maximum(missing, 0.0, out=missing).sum(axis=(1, 2, 3))
+        departed = migrants.departures.sum(axis=(1, 2)) - shortfall
     return Trajectory(
         model=model,
         migrants=migrants,
-        populations=np.array([model.start, *(year.population for year in years)]),
-        arrivals=arrivals,
-        exposed=np.array([year.exposed for year in years]),
-        births=births,
+        populations=populations,
+        exposed=exposed[:-1],
+        births=births.reshape(model.steps, *model.start.shape[:2]),
         departed=departed,
         shortfall=shortfall,
     )

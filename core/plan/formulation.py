@@ -40,10 +40,11 @@ class Formulation:
         counts = [term for term in terms if isinstance(term, Count)]
         self._accounts = list(dict.fromkeys(count.account for count in counts))
         self._model = merge(problem.model, self._accounts)
-        self._measures: list[Measure] = []
-        self._position: dict[tuple[Account, bytes], int] = {}
-        for count in counts:
-            self._add_measures(count)
+        rows = {(c.account, row.tobytes()): row for c in counts for row in c.weights}
+        # Latest first, which is the order in which the sweep takes them.
+        keys = sorted(rows, key=lambda key: -rows[key].nonzero()[0].max(initial=0))
+        self._measures = [Measure(key[0], rows[key]) for key in keys]
+        self._position = {key: position for position, key in enumerate(keys)}
         self._set_of_block = self._sets([term for term in terms if isinstance(term, Admitted)])
         self.columns = self._columns()
 
@@ -71,12 +72,6 @@ class Formulation:
         """Return a search over the problem's limits, followed by ``extra``."""
         constraints = [self.constraint(limit) for limit in (*self.problem.limits, *extra)]
         return Search(Sifter(self.columns, on_round), constraints, self.cost)
-
-    def _add_measures(self, count: Count) -> None:
-        for by_year in count.weights:
-            if (key := (count.account, by_year.tobytes())) not in self._position:
-                self._position[key] = len(self._measures)
-                self._measures.append(Measure(count.account, by_year))
 
     def _sets(self, terms: list[Admitted]) -> Indices:
         numbers: dict[tuple[bool, ...], int] = {}

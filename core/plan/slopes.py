@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from demopt.core.arrays import Array, Indices, classes, same_values
+from demopt.core.arrays import Array, Indices, distinct, same_values
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.sweep import Measure, OwnRates, sweep
 from demopt.core.plan.decisions import Decisions
@@ -26,13 +26,23 @@ def slopes(
         by_cell = of_arrivals.reshape(which.size, len(model.groups), -1)
         added = np.empty((which.size, found.shape[2]))
         for shares, bands, people in entries:
-            of_entrants = sum(shares[group] * by_cell[:, group] for group in shares.nonzero()[0])
+            groups = shares.nonzero()[0]
+            entered = by_cell[:, _as_slice(groups)]
+            of_entrants = shares[groups] @ entered if groups.size > 1 else entered[:, 0]
             added[:, bands] = of_entrants @ people
-        found[which, period[year]] += added
+        found[_as_slice(which), period[year]] += added
     return found.reshape(len(measures), -1)
 
 
-def _by_entry(model: LinearModel, decisions: Decisions) -> list[tuple[Array, Indices, Array]]:
+def _as_slice(positions: Indices) -> slice | Indices:
+    """Return consecutive positions as a slice, which NumPy indexes several times faster."""
+    consecutive = (np.diff(positions) == 1).all()
+    return slice(positions[0], positions[-1] + 1) if consecutive else positions
+
+
+def _by_entry(
+    model: LinearModel, decisions: Decisions
+) -> list[tuple[Array, slice | Indices, Array]]:
     """Gather the bands that enter the same groups.
 
     Each item holds the groups' shares, the bands, and one person of each band by sex and age.
@@ -41,9 +51,8 @@ def _by_entry(model: LinearModel, decisions: Decisions) -> list[tuple[Array, Ind
     people = np.concatenate(
         [block.shares @ block.people.reshape(len(block.people), -1) for block in decisions.blocks]
     )
-    numbers = classes(shares, same_values)
-    of_band = np.array(numbers)[decisions.block_of_band]
-    return [
-        (shares[numbers.index(n)], np.flatnonzero(of_band == n), people[of_band == n].T.copy())
-        for n in range(max(numbers) + 1)
-    ]
+    found = []
+    for entry, blocks in distinct(shares, same_values):
+        bands = np.flatnonzero(np.isin(decisions.block_of_band, blocks))
+        found.append((entry, _as_slice(bands), people[bands].T.copy()))
+    return found

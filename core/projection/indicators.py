@@ -1,6 +1,7 @@
 """What a trajectory amounts to: its stocks on each 1 January and its flows in each year."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -69,10 +70,8 @@ def peak(values: Array) -> int | None:
 
 def stocks(population: Population, trajectory: Trajectory) -> Stocks:
     """Sum up each 1 January of a run of the population's model."""
-    accounts, groups = population.accounts, trajectory.model.groups
-    by_origin = np.zeros((len(trajectory.populations), len(Origin), *groups[0].start.shape))
-    for index, group in enumerate(groups):
-        by_origin[:, group.compartment.origin] += trajectory.populations[:, index]
+    accounts = population.accounts
+    by_origin = _by_origin(trajectory)
     by_sex_age = np.einsum("yosa->ysa", by_origin)
     by_age = np.einsum("ysa->ya", by_sex_age)
     counts = np.einsum("yosa->yo", by_origin)
@@ -103,6 +102,15 @@ def stocks(population: Population, trajectory: Trajectory) -> Stocks:
     )
 
 
+def _by_origin(trajectory: Trajectory) -> Array:
+    origins = [group.compartment.origin for group in trajectory.model.groups]
+    if origins == list(Origin):
+        return trajectory.populations
+    years, groups, sexes, ages = trajectory.populations.shape
+    summed = np.eye(len(Origin))[:, origins] @ trajectory.populations.reshape(years, groups, -1)
+    return np.asarray(summed.reshape(years, len(Origin), sexes, ages))
+
+
 def _median_age(by_age: Array) -> Array:
     younger = by_age.cumsum(axis=1)
     half = younger[:, -1] / 2
@@ -116,15 +124,15 @@ def flows(population: Population, trajectory: Trajectory) -> Flows:
     model = trajectory.model
     lost, emigrants = np.zeros((2, model.steps))
     for hazards, groups in model.distinct_hazards:
-        exposed = sum(trajectory.exposed[:, group] for group in groups)
+        exposed = reduce(np.add, (trajectory.exposed[:, group] for group in groups))
         births = trajectory.births[:, groups].sum(axis=1)
-        lost += _events(1 - hazards.survival[:-1], np.asarray(exposed), births)
+        lost += _events(1 - hazards.survival[:-1], exposed, births)
         if hazards.anyone_leaves:
-            emigrants += _events(hazards.share_leaving()[:-1], np.asarray(exposed), births)
+            emigrants += _events(hazards.share_leaving()[:-1], exposed, births)
     return Flows(
         births=trajectory.births.sum(axis=(1, 2)),
         deaths=np.maximum(lost - emigrants, 0.0),
-        immigrants=trajectory.arrivals.sum(axis=(1, 2, 3)),
+        immigrants=trajectory.migrants.immigrants(model.steps),
         emigrants=emigrants + trajectory.departed,
         emigration_shortfall=trajectory.shortfall,
         total_fertility=population.natives.fertility[:-1].sum(axis=1),
@@ -141,9 +149,14 @@ def _events(shares: Array, exposed: Array, births: Array) -> Array:
 
 
 def _life_expectancy(population: Population) -> Array:
-    natives = population.natives.hazards
-    survival = survival_ratios(natives.mortality[:-1])
-    if natives.survival_scale is not None:
-        survival *= natives.survival_scale[:-1]
+    model = population.model
+    group = model.group_of[population.natives.compartment]
+    natives = next(hazards for hazards, groups in model.distinct_hazards if group in groups)
+    if natives.anyone_leaves:
+        survival = survival_ratios(natives.mortality[:-1])
+        if natives.survival_scale is not None:
+            survival *= natives.survival_scale[:-1]
+    else:
+        survival = natives.survival[:-1]
     shares = population.compartments.sex_shares[:-1]
     return np.asarray(np.vecdot(shares, years_lived(survival)) / shares.sum(axis=1))

@@ -41,7 +41,7 @@ class VariedRates:
         levels = np.log(variants.mortality)
         middle = (levels.max() + levels.min()) / 2
         radius = max(np.ptp(levels) / 2, 1e-12)
-        self._position = (levels - middle) / radius
+        self._angles = np.arccos(((levels - middle) / radius).clip(-1.0, 1.0))
         # Survival is analytic within π/2 of the real axis, which sets the rate of convergence.
         degree = int(-np.log(_SURVIVAL_ERROR) / np.arcsinh(np.pi / 2 / radius))
         self._orders = np.arange(degree + 1)
@@ -55,8 +55,7 @@ class VariedRates:
 
     def rates(self, year: int, chosen: slice | Indices) -> Rates:
         """Return one year's rates of the ``chosen`` variants, with a batch axis."""
-        angles = np.arccos(self._position[chosen, year].clip(-1.0, 1.0))
-        terms = np.cos(angles[:, None] * self._orders)
+        terms = np.cos(self._angles[chosen, year, None] * self._orders)
         fertility = self.variants.fertility[chosen, year, None]
         return self.model.rates(year)._replace(
             survival=_combine(terms, self._survival[None, year])[0],
@@ -93,7 +92,7 @@ def project_variants(
     Populations by age are not kept, so memory grows with the totals alone.
     """
     model, factors = varied.model, varied.variants.arrivals
-    arrivals = migrants.arrivals(model)
+    movements = migrants.movements(model)
     on_stock = np.stack([model.weights(account.on_stock) for account in accounts], axis=1)
     on_stock = on_stock.reshape(model.years.size, len(accounts), -1)
     totals = np.empty((len(accounts), len(factors), model.years.size))
@@ -104,12 +103,11 @@ def project_variants(
         population = np.repeat(model.start[None], len(factors[chunk]), axis=0)
         most_births = np.empty(model.steps)
         with np.errstate(over="ignore", invalid="ignore"):
-            for year in range(model.steps):
-                arriving = factors[chunk, year, None, None, None] * arrivals[year]
+            for year, (early, late) in enumerate(movements):
+                arriving = factors[chunk, year, None, None, None] * late.arrivals
+                moving = late._replace(arrivals=arriving)
                 rates = varied.rates(year, chunk)
-                population, _, births, _ = step(
-                    population, rates, arriving, migrants.departing(year)
-                )
+                population, _, births, _ = step(population, rates, early and moving, moving)
                 most_births[year] = births.max()
                 cells = population.reshape(len(population), -1)
                 totals[:, chunk, year + 1] = on_stock[year + 1] @ cells.T
@@ -117,5 +115,7 @@ def project_variants(
     for account, own in zip(accounts, totals, strict=True):
         if account.on_arrivals:
             on_arrivals = model.weights(account.on_arrivals)[:-1]
-            own[:, :-1] += factors * np.einsum("ygsa,ygsa->y", on_arrivals, arrivals)
+            own[:, :-1] += factors * np.einsum(
+                "ygsa,ygsa->y", on_arrivals, migrants.arrivals(model)
+            )
     return totals

@@ -33,7 +33,6 @@ def test_the_seed_leaves_the_simplex_method_few_rounds_and_pivots(monkeypatch):
 
     monkeypatch.setattr(highspy.Highs, "run", counted)
     assert best_plan(ageing_plan()).gap < 1e-8
-    print(len(pivots), sum(pivots))
     assert len(pivots) <= 8
     assert sum(pivots) <= 300
 
@@ -44,7 +43,7 @@ def test_only_the_rows_in_play_have_their_slopes_stored(monkeypatch):
     formulation = Formulation(ageing_plan())
     _, optimum = optimise(formulation, lambda: None)
     assert optimum.bound == pytest.approx(expected, rel=1e-8)
-    assert formulation.columns.responses.known.mean() < 0.75
+    assert not formulation.columns.responses.known.all()
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

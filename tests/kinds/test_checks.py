@@ -20,9 +20,9 @@ WORK = {
     "levers": "step",
     "momentum": "course",
     "momentum_control": "course",
-    "group_projection": "project",
-    "group_fit": "fit",
-    "group_control": "control",
+    "group_projection": "simulate",
+    "group_fit": "fit_rates",
+    "group_control": "optimal_policy",
 }
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import demopt
 from demopt.core.demography.survival import survival_ratios
-from demopt.core.model.step import Rates, childbearing, step
+from demopt.core.model.step import Movement, Rates, childbearing, step
 from tests.builders.populations import solve, table
 from tests.data.accuracy import REFERENCE, data_of, un_populations, un_totals
 from tests.shared import assert_meets, read_columns, read_rows, reference_cases
@@ -164,11 +164,11 @@ def test_the_step_reproduces_the_textbook_with_five_year_rates():
     lived = given["nLx"]
     survival = lived / np.r_[5 * 100_000, lived[:-2], lived[-2:].sum()]
     births = childbearing(5 * given["asfr"], survival)
-    rates = Rates(survival[None, None], births[None], np.eye(1), np.array([1 / 2.05]))
+    rates = Rates(survival[None, None], births[None], np.array([[1 / 2.05]]))
     states = np.empty((3, 1, 1, lived.size))
     states[0] = given["population"]
     for period in range(2):
-        states[period + 1] = step(states[period], rates, np.zeros(lived.size)).population
+        states[period + 1] = step(states[period], rates, None, Movement(0.0)).population
     assert states[1:, 0, 0] == pytest.approx(expected, abs=0.5)
     assert states[1:].sum(axis=(1, 2, 3)) == pytest.approx([4_449_570, 4_478_712], abs=0.5)
 

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from demopt.core.arrays import Array, Progress
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants, project
@@ -31,7 +29,7 @@ class ProjectionModel:
 
     def inflow(self) -> Array:
         """Return each year's arrivals in all."""
-        return np.asarray(sum(each.persons.sum(axis=(1, 2)) for each in self.migrants.inflows))
+        return self.migrants.immigrants(self.model.years.size - 1)
 
 
 def check(request: ProjectionRequest) -> None:

@@ -1,0 +1,1 @@
+"""Fit the parameters that the built-in countries carry to published tables."""

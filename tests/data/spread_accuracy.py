@@ -1,0 +1,54 @@
+"""Compare the 80% intervals of projections under each country's own widths with the UN's.
+
+``python -m tests.data.spread_accuracy`` prints the figures of docs/methods/validation.md. It
+takes a few minutes.
+"""
+
+import numpy as np
+
+from demopt.service.countries.catalogue import countries
+from demopt.service.countries.spread import spread
+from tests.builders.populations import table
+from tests.data.accuracy import data_of, projection, rows_by_country, un_totals
+
+INDICATORS = {"total_fertility": "tfr", "population": "population"}
+YEARS = (2050, 2100)
+
+
+def own_widths(country):
+    """Return the fields of `uncertainty` for a projection with net migration, 2025 to 2100."""
+    data = data_of(country.code, 2025, 2100)
+    widths = spread(country, data.net_migration.clip(min=0).sum(axis=(1, 2)).mean())
+    return {"total_fertility": widths.total_fertility, "immigrants": widths.immigrants}
+
+
+def ratios(country, samples):
+    """Return our widths over the UN's, and our median population over the medium variant."""
+    # The last year has no flows, so the projection runs one year past the last that is compared.
+    result = projection(country.code, 2101, uncertainty={"samples": samples, **own_widths(country)})
+    rows, found = table(result, "quantiles"), {}
+    for year in YEARS:
+        un = rows_by_country("intervals")[country.code][year]
+        for indicator, column in INDICATORS.items():
+            (row,) = np.flatnonzero((rows["indicator"] == indicator) & (rows["year"] == year))
+            width = float(un[f"{column}_hi80"]) - float(un[f"{column}_lo80"])
+            found[indicator, year] = (rows["p90"][row] - rows["p10"][row]) / width
+            if indicator == "population":
+                found["median", year] = rows["p50"][row] / un_totals(country.code, column)[year]
+    return found
+
+
+def is_capped(country):
+    """Tell whether too few arrive for a factor on them to span the UN's interval of migration."""
+    return own_widths(country)["immigrants"] == spread(country, 0).immigrants
+
+
+if __name__ == "__main__":
+    measured = {country: ratios(country, 1000) for country in countries()}
+    uncapped = [country for country in countries() if not is_capped(country)]
+    for chosen in (countries(), uncapped):
+        print(len(chosen), "countries: median, lowest and highest ratio")
+        for key in sorted(measured[chosen[0]]):
+            values = np.array([measured[country][key] for country in chosen])
+            ends = (f"{values[i]:.2f} ({chosen[i].name})" for i in np.argsort(values)[[0, -1]])
+            print(*key, f"{np.median(values):.2f}", *ends, sep=" | ")

@@ -25,7 +25,7 @@ def inputs(years, migration="net"):
 def fresh(model):
     """Return the population anew, without the life tables that a model keeps."""
     own = model.population
-    return build_population(own.demography, own.generations, returns=model.request.returns())
+    return build_population(own.demography, own.generations)
 
 
 def one_run(model):

@@ -20,7 +20,7 @@ from demopt.service.countries.catalogue import LAST_YEAR, countries
 from demopt.service.kinds import KINDS, Kind
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import FindDataset
-from demopt.service.resolution import no_datasets, resolve
+from demopt.service.resolution import migration_flows, no_datasets, resolve, sources_of
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock
 from demopt.service.schema.horizon import LONGEST_HORIZON
 from demopt.service.schema.requests import DataNeeds, Request
@@ -139,7 +139,7 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
     tables = {
         name: {column: values for column, values in table if values is not None}
-        for name, table in findings.tables
+        for name, table in [*findings.tables, ("sources", sources_of(request))]
         if table is not None
     }
     return Result.model_construct(
@@ -147,7 +147,14 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
         tables=tables,
         warnings=[*findings.warnings, *block.notes],
         assumptions=findings.assumptions,
-        provenance=Provenance(version=__version__, sources=block.sources, input_hash=digest),
+        provenance=Provenance(
+            version=__version__,
+            sources=block.sources,
+            input_hash=digest,
+            place=block.place,
+            migration_flows=None if request.data_needs().closed_women else migration_flows(block),
+            flows_period=block.flows_period,
+        ),
     )
 
 
@@ -172,7 +179,10 @@ def country_block(code: str, year: int = DEFAULT_YEAR, until: int | None = None)
         if until is not None and not year <= until <= LAST_YEAR:
             raise InputError(f"Give a year from {year} to {LAST_YEAR}, not {until}.", "until")
         block = validate(DemographyBlock, {"country": code})
-        return resolve(block, DataNeeds(year, until or year)).demography
+        needs = DataNeeds(
+            year, until or year, labour=("participation", "employment"), uncertain=True
+        )
+        return resolve(block, needs).demography
 
 
 def _kind_of(document: Any) -> Kind[Any, Any, Any]:

@@ -1,7 +1,7 @@
 """Who supports and who depends: the weights behind a dependency ratio."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,18 @@ from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.schedules import Measure, Path, Schedule, path_values
 from demopt.core.errors import InputError
 
-__all__ = ["Profiles", "Weights", "age_cut", "share_older_than", "weigh"]
+__all__ = [
+    "SHIFTED_FROM",
+    "Profiles",
+    "Weights",
+    "age_cut",
+    "retiring_later",
+    "share_older_than",
+    "weigh",
+]
+
+SHIFTED_FROM = 55
+"""The age from which a later retirement changes what people give."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,7 @@ class Profiles:
     support: Schedule
     need: Schedule | None = None
     field: tuple[str, ...] = ("weights",)
+    support_name: str = "support"
 
 
 @dataclass(frozen=True)
@@ -33,38 +45,67 @@ class Weights:
     ----------
     below, above
         The part of each year of age that lies below, and above, the working ages.
-    profiles
-        Support and need, where they replace the cut at the working ages.
+    profile, own_need
+        Support, where it replaces the cut at the working ages, and need where it is given. Where
+        that is absent or NaN, need is 1 − support.
+    shift
+        (years,): by how many years retirement comes later than the cut or the profile has it.
     """
 
     below: Array
     above: Array
-    profiles: tuple[Array, Array] | None = None
+    profile: Array | None = None
+    own_need: Array | None = None
+    shift: Array | None = None
+
+    @property
+    def is_a_cut(self) -> bool:
+        """Whether those of working age support, and everyone else needs."""
+        return self.profile is None and self.shift is None
 
     @cached_property
     def working(self) -> Array:
         """The part of each year of age that lies within the working ages."""
         return 1 - self.below - self.above
 
-    @property
+    @cached_property
     def support(self) -> Array:
         """What a person gives."""
-        return self.working if self.profiles is None else self.profiles[0]
+        support = self.working if self.profile is None else self.profile
+        return support if self.shift is None else retiring_later(support, self.shift)
 
     @cached_property
     def need(self) -> Array:
         """What a person needs."""
-        return self.below + self.above if self.profiles is None else self.profiles[1]
+        if self.is_a_cut:
+            return self.below + self.above
+        default = np.maximum(1 - self.support, 0.0)
+        if self.own_need is None:
+            return default
+        return np.where(np.isnan(self.own_need), default, self.own_need)
 
     @cached_property
     def young(self) -> Array:
         """The need below the working ages."""
-        return self.below if self.profiles is None else self.below * self.need
+        return self.below if self.is_a_cut else self.below * self.need
 
     @cached_property
     def old(self) -> Array:
         """The need above the working ages."""
-        return self.above if self.profiles is None else self.above * self.need
+        return self.above if self.is_a_cut else self.above * self.need
+
+
+def retiring_later(values: Array, shift: Array) -> Array:
+    """Give each age a ≥ 55 the value of the age max(55, a − shift), linear between whole ages.
+
+    ``values`` are by year, sex and age, and ``shift`` by year.
+    """
+    ages = np.arange(values.shape[-1])
+    like = np.where(ages < SHIFTED_FROM, ages, np.maximum(ages - shift[:, None], SHIFTED_FROM))
+    like = like.clip(max=ages[-1])[:, None]
+    younger = np.take_along_axis(values, np.floor(like).astype(np.intp), axis=-1)
+    older = np.take_along_axis(values, np.ceil(like).astype(np.intp), axis=-1)
+    return np.asarray(younger + like % 1 * (older - younger))
 
 
 def share_older_than(bound: Array | float, ages: int) -> Array:
@@ -107,20 +148,26 @@ def age_cut(working_ages: tuple[Path, Path], grid: Grid, sexes: int) -> Weights:
 
 def weigh(cut: Weights, profiles: Sequence[Profiles], sampler: Sampler) -> Weights:
     """Replace an `age_cut` by profiles of support and need, one for each sex."""
-    pairs = [_support_and_need(each, sampler) for each in profiles]
-    support, need = (np.stack(layers, axis=1) for layers in zip(*pairs, strict=True))
-    return Weights(cut.below, cut.above, (support, need))
+    supports = [_support(each, sampler) for each in profiles]
+    need = None
+    if any(each.need is not None for each in profiles):
+        needs = [
+            np.full_like(support, np.nan)
+            if each.need is None
+            else sampler.sample(each.need, Measure.NEED, *each.field, "need")
+            for each, support in zip(profiles, supports, strict=True)
+        ]
+        need = np.stack(needs, axis=1)
+    return replace(cut, profile=np.stack(supports, axis=1), own_need=need)
 
 
-def _support_and_need(profiles: Profiles, sampler: Sampler) -> tuple[Array, Array]:
-    support = sampler.sample(profiles.support, Measure.SUPPORT, *profiles.field, "support")
-    if profiles.need is not None:
-        return support, sampler.sample(profiles.need, Measure.NEED, *profiles.field, "need")
-    if support.max() > 1 + 1e-12:
+def _support(profiles: Profiles, sampler: Sampler) -> Array:
+    field = (*profiles.field, profiles.support_name)
+    support = sampler.sample(profiles.support, Measure.SUPPORT, *field)
+    if profiles.need is None and support.max() > 1 + 1e-12:
         raise InputError(
             f"Support reaches {support.max():g}, so need cannot be taken as 1 − support. "
             "Give participation as a fraction, or give 'need' too.",
-            *profiles.field,
-            "support",
+            *field,
         )
-    return support, np.maximum(1 - support, 0.0)
+    return support

@@ -4,25 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import SEXES, Demography, SexSchedules
+from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Profiles, Weights, age_cut, weigh
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes
-from demopt.core.demography.schedules import Measure, Path
+from demopt.core.demography.schedules import Measure, Path, path_values
+from demopt.core.demography.statistics import SEXES, SexSchedules
 from demopt.core.errors import within
 
-__all__ = ["Generation", "OwnSchedules", "ReturnMigration", "build_generations"]
+__all__ = ["Generation", "OwnSchedules", "build_generations"]
 
 # Results tell the foreign-born, their children and everyone else apart.
 _FEWEST_GENERATIONS = 3
-
-
-@dataclass(frozen=True)
-class ReturnMigration:
-    """A ``share`` of arrivals who have an extra hazard of leaving, 1 / ``mean_stay_years``."""
-
-    share: float = 0.0
-    mean_stay_years: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +42,7 @@ def build_generations(
     *,
     working_ages: tuple[Path, Path] = (20.0, 65.0),
     profiles: Sequence[Profiles] | None = None,
+    retirement_shift: Path | None = None,
     fertility_factors: Sequence[float] = (),
     own: Sequence[OwnSchedules] = (),
 ) -> tuple[tuple[Generation, ...], Notes]:
@@ -58,6 +52,9 @@ def build_generations(
     """
     sampler = Sampler(demography.grid)
     cut = age_cut(working_ages, demography.grid, demography.sexes)
+    if retirement_shift is not None:
+        sampler.note_end(retirement_shift, "retirement_shift")
+        cut = replace(cut, shift=path_values(retirement_shift, demography.grid.years))
     natives = Generation(
         mortality=demography.mortality,
         emigration=demography.emigration,

@@ -1,5 +1,6 @@
 """Lay schedules of any form and length on one grid of years and single ages."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.life_table import years_ahead
 from demopt.core.demography.notes import Held, Note, Notes
-from demopt.core.demography.plausibility import check_schedule
+from demopt.core.demography.plausibility import check_schedule, unheard_of
 from demopt.core.demography.schedules import (
     AgeGroups,
     AgeSchedule,
@@ -52,6 +53,7 @@ class Sampler:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.notes: Notes = ()
+        self._doubted: set[str] = set()
 
     def note(self, note: Note) -> None:
         """Record an assumption, once."""
@@ -80,6 +82,11 @@ class Sampler:
         if measure is not Measure.POPULATION:
             self.note_end(schedule, label)
         return between_years(schedule.years, known, self.grid.years)
+
+    def sample_sexes(self, sexes: Mapping[str, object], name: str, measure: Measure) -> Array:
+        """Return each sex's schedule of this name, with shape (years, sexes, ages)."""
+        each = [self.sample(getattr(own, name), measure, sex, name) for sex, own in sexes.items()]
+        return np.stack(each, axis=1)
 
     def _by_age(self, schedule: AgeSchedule, measure: Measure, label: str) -> Array:
         values = single_ages(schedule, measure)
@@ -115,6 +122,9 @@ class Sampler:
     def _note_assumptions(
         self, schedule: AgeSchedule, values: Array, measure: Measure, label: str
     ) -> None:
+        if label not in self._doubted and (doubt := unheard_of(values, measure)):
+            self._doubted.add(label)
+            self.note(f"{label} {doubt}")
         if measure is Measure.MORTALITY and values[-1] == 1 and values.max() == 1:
             self.note(
                 f"{label} ends at exactly 1, as probabilities of dying (qx) do. It was read as "

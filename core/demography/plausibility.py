@@ -1,4 +1,4 @@
-"""Refuse schedules that are almost surely in the wrong unit."""
+"""Refuse schedules that are almost surely in the wrong unit, and doubt rates never observed."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure
 from demopt.core.errors import InputError
 
-__all__ = ["HIGHEST_TOTAL_FERTILITY", "check_schedule", "check_sex_ratio"]
+__all__ = ["HIGHEST_TOTAL_FERTILITY", "check_schedule", "check_sex_ratio", "unheard_of"]
 
 HIGHEST_TOTAL_FERTILITY = 15.0
 _HIGHEST_SEX_RATIO = 2.0
@@ -16,6 +16,46 @@ _HIGHEST_SEX_RATIO = 2.0
 _EARLY_AGES = 70
 _HIGHEST_EARLY_HAZARD = 25.0
 _LOWEST_LIFE_EXPECTANCY = 25.0
+
+# From each age on, the lowest and the highest rate that is within human experience, with room for
+# famines and for the chance figures of small places.
+_EXPERIENCE = {
+    Measure.MORTALITY: (
+        (0, 0.0, 1.0),
+        (1, 0.0, 0.5),
+        (70, 0.0, 1.5),
+        (85, 0.002, 10.0),
+        (100, 0.0, np.inf),
+    ),
+    Measure.FERTILITY: ((0, 0.0, 0.01), (12, 0.0, 0.6), (56, 0.0, 0.01)),
+    Measure.EMIGRATION_RATE: ((0, 0.0, 0.7),),
+}
+# A slipped decimal point makes one death rate this many times both its neighbours'.
+_SPIKE = 30.0
+_LOWEST_SPIKE = 0.01
+
+
+def unheard_of(values: Array, measure: Measure) -> str | None:
+    """Describe the first rate, by single age, that is far outside human experience."""
+    if measure not in _EXPERIENCE:
+        return None
+    starts, lowest, highest = np.transpose(_EXPERIENCE[measure])
+    band = np.searchsorted(starts, np.arange(values.size), side="right") - 1
+    high = values > highest[band]
+    low = (values < lowest[band]) & values.any()
+    if measure is Measure.MORTALITY:
+        beside = np.maximum(values[:-2], values[2:])
+        high[1:-1] |= (values[1:-1] > np.maximum(_SPIKE * beside, _LOWEST_SPIKE)) & (beside > 0)
+    ages = np.flatnonzero(high | low)
+    if not ages.size:
+        return None
+    age = ages[0]
+    others = f", and so are the rates of {ages.size - 1} more ages" if ages.size > 1 else ""
+    return (
+        f"is {values[age]:.4g} a year at age {age}, which is far "
+        f"{'above' if high[age] else 'below'} human experience{others}. It was used as given; "
+        "check the figure and its unit."
+    )
 
 
 def check_schedule(values: Array, measure: Measure) -> None:

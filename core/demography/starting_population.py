@@ -1,4 +1,4 @@
-"""The ages that a starting population tells apart, and its foreign-born."""
+"""The ages that a starting population tells apart, and its parts."""
 
 from collections.abc import Mapping
 
@@ -8,9 +8,10 @@ from demopt.core.arrays import Array
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Schedule, listed_ages
+from demopt.core.demography.statistics import SexSchedules
 from demopt.core.errors import InputError, within
 
-__all__ = ["foreign_born", "grid_for"]
+__all__ = ["grid_for", "part_of_population"]
 
 _FEWEST_AGES = 3
 
@@ -40,29 +41,31 @@ def grid_for(
     return grid, (note,)
 
 
-def foreign_born(
-    given: Mapping[str, Schedule | None], population: Array, sampler: Sampler
+def part_of_population(
+    sexes: Mapping[str, SexSchedules], name: str, population: Array, sampler: Sampler
 ) -> Array | None:
-    """Return the foreign-born by sex and age, or None if no sex has them."""
+    """Return a part, such as the ``foreign_born``, by sex and age; None if no sex has it."""
+    given: dict[str, Schedule | None] = {sex: getattr(own, name) for sex, own in sexes.items()}
     if all(schedule is None for schedule in given.values()):
         return None
+    who = "foreign-born" if name == "foreign_born" else name.replace("_", " ")
     counts = np.empty_like(population)
     for index, (sex, schedule) in enumerate(given.items()):
-        with within(sex, "foreign_born"):
+        with within(sex, name):
             if schedule is None:
-                raise InputError("Give the foreign-born of both sexes, or of neither.")
+                raise InputError(f"Give the {who} of both sexes, or of neither.")
             last = min(*listed_ages(schedule, Measure.POPULATION), sampler.grid.ages) - 1
-        counts[index] = sampler.sample(schedule, Measure.POPULATION, sex, "foreign_born")[0]
+        counts[index] = sampler.sample(schedule, Measure.POPULATION, sex, name)[0]
         # An open group that starts earlier than the population's takes its shape.
         if (oldest := population[index, last:]).any():
             counts[index, last:] = counts[index, last:].sum() * oldest / oldest.sum()
         if (excess := counts[index] > population[index] * (1 + 1e-9)).any():
             age = int(excess.argmax())
             raise InputError(
-                f"At age {age} the foreign-born, {counts[index, age]:,.6g}, outnumber the "
+                f"At age {age} the {who}, {counts[index, age]:,.6g}, outnumber the "
                 f"population, {population[index, age]:,.6g}. Give both in persons, with the "
-                "foreign-born included in the population.",
+                f"{who} included in the population.",
                 sex,
-                "foreign_born",
+                name,
             )
     return np.minimum(counts, population)

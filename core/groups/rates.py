@@ -114,6 +114,9 @@ def groups_of(demography: Demography) -> tuple[Array, Array]:
     def grouped(by_age: Array) -> Array:
         return np.add.reduceat(by_age.sum(axis=0), [0, _ADULT_AGE, _SENIOR_AGE])
 
+    leaving = demography.emigration[0] * population + np.maximum(-net, 0.0)
+    if demography.temporary_residents is not None:
+        leaving += demography.temporary_residents / demography.returns.mean_stay_years
     births = demography.fertility[0] @ population[0]
     if demography.sexes == 1:
         births /= 1 + demography.sex_ratio[0]
@@ -122,7 +125,7 @@ def groups_of(demography: Demography) -> tuple[Array, Array]:
             [births],
             population[:, [_ADULT_AGE - 1, _SENIOR_AGE - 1]].sum(axis=0),
             grouped(demography.mortality[0] * population),
-            grouped(demography.emigration[0] * population + np.maximum(-net, 0.0)),
+            grouped(leaving),
             grouped(demography.immigrants[0] + np.maximum(net, 0.0)),
         ]
     )

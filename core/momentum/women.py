@@ -3,13 +3,14 @@
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.adjustment import mortality_factor, scale_to_total
-from demopt.core.demography.assembly import Statistics
+from demopt.core.demography.adjustment import scale_to_total
+from demopt.core.demography.assembly import adjusted_mortality
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
 from demopt.core.demography.reproduction import net_reproduction_rate
 from demopt.core.demography.schedules import Measure, path_values
+from demopt.core.demography.statistics import Statistics
 from demopt.core.demography.survival import implied_mortality
 from demopt.core.errors import InputError, within
 from demopt.core.momentum.cohorts import Women
@@ -77,10 +78,8 @@ def _schedules(
     if adjust.total_fertility is not None:
         with within("adjust", "total_fertility"):
             fertility = scale_to_total(fertility, path_values(adjust.total_fertility, grid.years))
-    if adjust.life_expectancy is not None:
-        target = path_values(adjust.life_expectancy, grid.years)
-        with within("adjust", "life_expectancy"):
-            hazard = hazard * mortality_factor(hazard[:, None], sex_ratio, target, open_ended=False)
+    if (adjusted := adjusted_mortality(hazard[:, None], sex_ratio, adjust, grid)) is not None:
+        hazard = adjusted[:, 0]
     if female.population is not None and population.sum() < 1e-6:
         raise InputError(
             "There are no women. Give them, or leave this out.", "female", "population"

@@ -3,7 +3,8 @@
 Each acts in full from the first year, on top of a projection, and stays the same throughout.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +24,7 @@ from demopt.core.projection.variants import Variants, VariedRates, project_varia
 __all__ = ["MOST_EXTRA_CHILDREN", "Levers", "Pull"]
 
 MOST_EXTRA_CHILDREN = 4.0
+MOST_EXTRA_SHIFT = 30.0
 _MOST_SUPPORT_FACTOR = 100.0
 _TRIALS = 33
 _REFINEMENTS = 7
@@ -123,6 +125,37 @@ class Levers:
         workers = np.vecdot(above[0] - above[1], by_age)
         return Pull(float(added), quotient(by_age.sum(axis=1) - workers, workers))
 
+    def retirement_shift(self) -> Pull | None:
+        """Return the years to add to any shift of retirement that the weights already have."""
+        generations = self.population.generations
+        groups = self.population.model.groups
+        people = np.zeros((len(generations), *self.baseline.populations[:, 0].shape))
+        for group, own in zip(groups, self.baseline.populations.swapaxes(0, 1), strict=True):
+            people[group.compartment.generation] += own
+
+        def sums(added: float) -> list[Array]:
+            need, support = np.zeros((2, self.caps.size))
+            for generation, own in zip(generations, people, strict=True):
+                given = generation.weights.shift
+                shift = added + (np.zeros_like(self.caps) if given is None else given)
+                weights = replace(generation.weights, shift=shift)
+                need += (weights.need * own).sum(axis=(1, 2))
+                support += (weights.support * own).sum(axis=(1, 2))
+            return [need, support]
+
+        return self._least(sums, MOST_EXTRA_SHIFT)
+
+    def _least(self, sums: Callable[[float], list[Array]], most: float) -> Pull | None:
+        """Find the least change, up to ``most``, whose need and support hold the cap."""
+
+        def excess(change: float) -> float:
+            return float(self._excess(*sums(change)))
+
+        if excess(0.0) > 0 and excess(most) > 0:
+            return None
+        change = 0.0 if excess(0.0) <= 0 else scipy.optimize.brentq(excess, 0, most)
+        return Pull(change, quotient(*sums(change)))
+
     def fertility(self) -> Pull | None:
         """Return the children per woman to add, or take away.
 
@@ -165,10 +198,4 @@ class Levers:
             weights = np.where(complementary, 1 - raised, need), raised
             return [np.einsum("ygsa,ygsa->y", each, self.baseline.populations) for each in weights]
 
-        def excess(rise: float) -> float:
-            return float(self._excess(*sums(rise)))
-
-        if excess(_MOST_SUPPORT_FACTOR) > 0:
-            return None
-        rise = 0.0 if excess(0) <= 0 else scipy.optimize.brentq(excess, 0, _MOST_SUPPORT_FACTOR)
-        return Pull(rise, quotient(*sums(rise)))
+        return self._least(sums, _MOST_SUPPORT_FACTOR)

@@ -7,11 +7,11 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import Multiple, admission_bounds, sex_mix
-from demopt.core.demography.assembly import SEXES
-from demopt.core.demography.generations import ReturnMigration
+from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Path, Schedule, Timeline, path_values
+from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.core.plan.contradictions import refuse_above
 from demopt.core.plan.decisions import DecisionBlock
@@ -39,7 +39,7 @@ class Stream:
     sexes: tuple[Schedule | None, Schedule | None]
     least: Path = 0.0
     most: Path = np.inf
-    returns: ReturnMigration = ReturnMigration()
+    returns: ReturnMigration | None = None
 
 
 def by_age(

@@ -30,6 +30,7 @@ LIMITS = (
     "min_population",
     "max_population",
     "min_working_age_population",
+    "min_workers",
     "max_foreign_born_share",
     "min_annual_immigrants",
     "max_annual_immigrants",
@@ -133,6 +134,7 @@ def _limit(
         "min_population": (accounts.persons, None, Sense.AT_LEAST),
         "max_population": (accounts.persons, None, Sense.AT_MOST),
         "min_working_age_population": (accounts.working_ages, None, Sense.AT_LEAST),
+        "min_workers": (accounts.support, None, Sense.AT_LEAST),
         "max_foreign_born_share": (accounts.foreign_born, accounts.persons, Sense.AT_MOST),
     }
     on_inflow = {"min_annual_immigrants": Sense.AT_LEAST, "max_annual_immigrants": Sense.AT_MOST}

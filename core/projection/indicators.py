@@ -24,13 +24,15 @@ class Stocks:
     ----------
     by_origin
         (years, origins, sexes, ages): persons.
+    workers, dependants
+        Total support, and total need.
     """
 
     by_origin: Array
     population: Array
     working_age_population: Array
-    support: Array
-    need: Array
+    workers: Array
+    dependants: Array
     dependency_ratio: Array
     young_dependency_ratio: Array
     old_dependency_ratio: Array
@@ -56,6 +58,7 @@ class Flows:
     deaths: Array
     immigrants: Array
     emigrants: Array
+    net_migration: Array
     emigration_shortfall: Array
     total_fertility: Array
     life_expectancy: Array
@@ -86,8 +89,8 @@ def stocks(population: Population, trajectory: Trajectory) -> Stocks:
         by_origin=by_origin,
         population=persons,
         working_age_population=trajectory.total(accounts.working_ages),
-        support=support,
-        need=need,
+        workers=support,
+        dependants=need,
         dependency_ratio=quotient(need, support),
         young_dependency_ratio=quotient(trajectory.total(accounts.young), support),
         old_dependency_ratio=quotient(trajectory.total(accounts.old), support),
@@ -129,11 +132,13 @@ def flows(population: Population, trajectory: Trajectory) -> Flows:
         lost += _events(1 - hazards.survival[:-1], exposed, births)
         if hazards.anyone_leaves:
             emigrants += _events(hazards.share_leaving()[:-1], exposed, births)
+    immigrants = trajectory.migrants.immigrants(model.steps)
     return Flows(
         births=trajectory.births.sum(axis=(1, 2)),
         deaths=np.maximum(lost - emigrants, 0.0),
-        immigrants=trajectory.migrants.immigrants(model.steps),
+        immigrants=immigrants,
         emigrants=emigrants + trajectory.departed,
+        net_migration=immigrants - emigrants - trajectory.departed,
         emigration_shortfall=trajectory.shortfall,
         total_fertility=population.natives.fertility[:-1].sum(axis=1),
         life_expectancy=_life_expectancy(population),

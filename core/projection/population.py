@@ -9,7 +9,8 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
-from demopt.core.demography.generations import Generation, ReturnMigration
+from demopt.core.demography.emigration import ReturnMigration
+from demopt.core.demography.generations import Generation
 from demopt.core.demography.reproduction import birth_shares
 from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Compartment, Entry, Origin, select
@@ -87,22 +88,15 @@ def build_population(
     generations: Sequence[Generation],
     *,
     timing: Timing = "even",
-    returns: ReturnMigration | None = None,
-    streams: Mapping[str, ReturnMigration] | None = None,
+    streams: Mapping[str, ReturnMigration | None] | None = None,
 ) -> Population:
     """Give a compartment to each generation, and to each stream's permanent and temporary members.
 
-    ``returns`` is the return migration of the immigrants of no stream. The foreign-born of the
-    starting population count among their permanent ones.
+    A stream without its own return migration has that of the demography.
     """
-    assert demography.population is not None, "a projection starts from a population"
-    nobody = np.zeros_like(demography.population)
-    born_abroad = nobody if demography.foreign_born is None else demography.foreign_born
+    nobody = np.zeros(generations[0].mortality.shape[1:])
     natives = len(generations) - 1
-    starts = {
-        Compartment(generation=0): born_abroad,
-        Compartment(generation=natives): demography.population - born_abroad,
-    }
+    starts = _starts(demography, natives)
 
     def group(compartment: Compartment, return_rate: float = 0.0) -> Group:
         generation = generations[compartment.generation]
@@ -122,15 +116,18 @@ def build_population(
 
     groups = []
     entries: dict[str | None, Entry] = {}
-    for stream, leaving in [(None, returns or ReturnMigration()), *(streams or {}).items()]:
+    for stream, own in [(None, None), *(streams or {}).items()]:
+        leaving = own or demography.returns
         permanent = Compartment(generation=0, stream=stream)
         groups.append(group(permanent))
         entry = {permanent: 1 - leaving.share}
-        if leaving.share > 0:
-            temporary = Compartment(generation=0, stream=stream, temporary=True)
+        temporary = permanent._replace(temporary=True)
+        if leaving.share > 0 or temporary in starts:
             groups.append(group(temporary, 1 / leaving.mean_stay_years))
             entry[temporary] = leaving.share
         entries[stream] = entry
+    if (uncounted := Compartment(generation=natives, temporary=True)) in starts:
+        groups.append(group(uncounted, 1 / demography.returns.mean_stay_years))
     groups += [group(Compartment(generation=later)) for later in range(1, len(generations))]
     model = LinearModel(
         years=demography.grid.years,
@@ -145,6 +142,25 @@ def build_population(
         accounts=_accounts(model.select(), generations),
         entries=entries,
     )
+
+
+def _starts(demography: Demography, natives: int) -> dict[Compartment, Array]:
+    """Divide the starting population.
+
+    Temporary residents count as foreign-born only as far as the foreign-born are known.
+    """
+    assert demography.population is not None, "a projection starts from a population"
+    nobody = np.zeros_like(demography.population)
+    born_abroad = nobody if demography.foreign_born is None else demography.foreign_born
+    temporary = nobody if demography.temporary_residents is None else demography.temporary_residents
+    both = np.minimum(born_abroad, temporary)
+    starts = {
+        Compartment(generation=0): born_abroad - both,
+        Compartment(generation=0, temporary=True): both,
+        Compartment(generation=natives, temporary=True): temporary - both,
+        Compartment(generation=natives): demography.population - np.maximum(born_abroad, temporary),
+    }
+    return {compartment: people for compartment, people in starts.items() if people.any()}
 
 
 def _accounts(everyone: Sequence[Compartment], generations: Sequence[Generation]) -> Accounts:

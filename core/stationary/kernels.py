@@ -12,7 +12,8 @@ from enum import IntEnum
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.generations import Generation, ReturnMigration
+from demopt.core.demography.emigration import ReturnMigration
+from demopt.core.demography.generations import Generation
 from demopt.core.demography.life_table import cumulative_hazard, decay_integral
 from demopt.core.demography.reproduction import birth_shares
 from demopt.core.errors import InputError

@@ -7,7 +7,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
-from demopt.core.demography.generations import Generation, ReturnMigration
+from demopt.core.demography.generations import Generation
 from demopt.core.demography.grid import Grid
 from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
@@ -39,7 +39,6 @@ class Settling:
 def approach(
     demography: Demography,
     generations: tuple[Generation, ...],
-    returns: ReturnMigration,
     state: StationaryState,
 ) -> Settling | None:
     """Project the starting population with the inflow of ``state``. None if there is no start.
@@ -51,14 +50,16 @@ def approach(
         return None
     years = demography.grid.years[0] + np.arange(HORIZON + 1.0)
     born_abroad = demography.foreign_born
+    temporary = demography.temporary_residents
     extended = replace(
         demography,
         grid=Grid(years, demography.grid.ages + 1, open_ended=True),
         sex_ratio=np.broadcast_to(demography.sex_ratio, years.shape),
         population=_with_extra_age(demography.population),
         foreign_born=None if born_abroad is None else _with_extra_age(born_abroad),
+        temporary_residents=None if temporary is None else _with_extra_age(temporary),
     )
-    population = build_population(extended, list(map(_held, generations)), returns=returns)
+    population = build_population(extended, list(map(_held, generations)))
     alive = _with_extra_age(np.ones(demography.grid.ages))
     size = Account("persons", dict.fromkeys(population.compartments.select(), alive))
     accounts = size, population.accounts.need, population.accounts.support
@@ -92,7 +93,7 @@ def _held(generation: Generation) -> Generation:
         mortality=held(generation.mortality, _CERTAIN_DEATH),
         emigration=held(generation.emigration),
         fertility=held(generation.fertility),
-        weights=Weights(below, above, (support, need)),
+        weights=Weights(below, above, support, need),
     )
 
 

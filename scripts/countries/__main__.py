@@ -1,18 +1,15 @@
 """Write service/countries/countries.json and countries.npz."""
 
-import csv
 import json
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from demopt.service.countries.catalogue import FIRST_YEAR
-from demopt.service.countries.credits import GrossImmigration
 from demopt.service.countries.packing import PACKINGS
-from scripts.countries import flows, rates
+from scripts.countries import rates
 from scripts.countries.cohorts import VitalRates
 from scripts.countries.grid import KNOTS
 from scripts.countries.names import names
@@ -23,21 +20,7 @@ _HERE = Path(__file__).resolve().parent
 _TARGET = _HERE.parents[1] / "service" / "countries"
 
 
-def read_gross_immigration() -> dict[str, GrossImmigration]:
-    """Return the published counts of immigrants by country."""
-    with (_HERE / "gross_immigration.csv").open(encoding="utf-8", newline="") as file:
-        return {
-            line["code"]: GrossImmigration(
-                year=int(line["year"]),
-                immigrants=int(line["immigrants"]),
-                coverage="permanent" if line["coverage"] == "permanent" else "all",
-                source=line["source"],
-            )
-            for line in csv.DictReader(file)
-        }
-
-
-def build(country: Published, gross: GrossImmigration | None) -> dict[str, Any]:
+def build(country: Published) -> dict[str, Any]:
     """Return one country's members of the archive."""
     mortality = rates.mortality(country)
     sex_ratio = rates.sex_ratio_at_birth(country, mortality)
@@ -46,9 +29,6 @@ def build(country: Published, gross: GrossImmigration | None) -> dict[str, Any]:
     knots = KNOTS - FIRST_YEAR
     size = population.sum(axis=(1, 2))
     net_total = net.sum(axis=(1, 2))
-    immigrants = flows.gross_immigration(size, net_total, gross)
-    shape = flows.emigration_shape(population, immigrants, net)
-    emigration = (immigrants - net_total) / (shape * population).sum(axis=(1, 2))
     tables = {
         "population": population,
         "mortality": mortality[knots],
@@ -59,8 +39,7 @@ def build(country: Published, gross: GrossImmigration | None) -> dict[str, Any]:
         raise ArithmeticError(f"The reconstruction of {country.name} is not finite.")
     members = {
         **{name: PACKINGS[name].pack(table) for name, table in tables.items()},
-        "levels": np.array([sex_ratio, net_total, immigrants, emigration], np.float32)[:, knots],
-        "emigration_shape": shape.astype(np.float32),
+        "levels": np.array([sex_ratio, net_total], np.float32)[:, knots],
     }
     return {f"{country.code}/{name}": member for name, member in members.items()}
 
@@ -68,21 +47,18 @@ def build(country: Published, gross: GrossImmigration | None) -> dict[str, Any]:
 def main() -> None:
     """Build every country."""
     countries = sorted(read_countries(), key=lambda country: country.code)
-    published = read_gross_immigration()
-    gross = [published.get(country.code) for country in countries]
-    archive: dict[str, Any] = {"years": KNOTS, "immigrant_shares": flows.IMMIGRANT_SHARES}
+    archive: dict[str, Any] = {"years": KNOTS}
     with ProcessPoolExecutor() as pool:
-        for members in pool.map(build, countries, gross):
+        for members in pool.map(build, countries):
             archive |= members
     np.savez_compressed(_TARGET / "countries.npz", **archive)
     lines = []
-    for country, count in zip(countries, gross, strict=True):
+    for country in countries:
         name, *aliases = names(country)
         entry = {
             "alpha2": country.alpha2,
             "name": name,
             "aliases": aliases,
-            "gross_immigration": asdict(count) if count else None,
         }
         lines.append(f'"{country.code}": {json.dumps(entry, ensure_ascii=False)}')
     text = "{\n" + ",\n".join(lines) + "\n}\n"

@@ -13,7 +13,6 @@ from demopt.service.countries.catalogue import FIRST_YEAR
 from demopt.service.countries.credits import FIRST_PROJECTED_YEAR
 from scripts.countries.cohorts import VitalRates, meet, mid_year
 from scripts.countries.first_cohorts import cohort_factors
-from scripts.countries.flows import IMMIGRANT_SHARES
 from scripts.countries.grid import (
     AGES,
     GROUP_STARTS,
@@ -23,6 +22,7 @@ from scripts.countries.grid import (
     row,
     through_knots,
 )
+from scripts.countries.migrant_curve import IMMIGRANT_SHARES
 from scripts.countries.rates import graduated
 from scripts.countries.wpp import Published
 

@@ -5,7 +5,6 @@
 
 import json
 import unicodedata
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -15,7 +14,6 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.errors import InputError, suggestion
-from demopt.service.countries.credits import GrossImmigration, notes, sources
 from demopt.service.countries.packing import PACKINGS
 
 __all__ = [
@@ -56,27 +54,20 @@ class CountryData:
     ----------
     population
         Persons on 1 January of the first year, by sex and age.
-    mortality, emigration_rate
+    mortality
         Yearly hazards, by year, sex and age.
     fertility
         Births of both sexes per woman-year, by year and age.
-    immigrants, net_migration
-        Persons a year, by year, sex and age. Immigrants less emigrants have the total of
-        ``net_migration``, which serves in their place to follow the UN's projection.
-    sources, notes
-        By the name of a schedule: its credits, and the warnings for a result that uses it.
+    net_migration
+        Persons a year, by year, sex and age.
     """
 
     population: Array
     years: tuple[int, ...]
     mortality: Array
     fertility: Array
-    immigrants: Array
-    emigration_rate: Array
     net_migration: Array
     sex_ratio_at_birth: Array
-    sources: Mapping[str, tuple[str, ...]]
-    notes: Mapping[str, tuple[str, ...]]
 
 
 @cache
@@ -117,13 +108,9 @@ def country_data(country: Country, first_year: int, last_year: int) -> CountryDa
     inner = (knot for knot in knots if first_year < knot < last_year)
     years = tuple(sorted({first_year, *inner, last_year}))
     position = np.interp(years, knots, np.arange(len(knots)))
-    published = _catalogue()[country.code]["gross_immigration"]
-    gross = GrossImmigration(**published) if published else None
     return CountryData(
         population=_read_only(population[first_year - FIRST_YEAR].copy()),
         years=years,
-        sources=sources(gross),
-        notes=notes(gross, first_year),
         **{name: _read_only(_rows_at(table, position)) for name, table in schedules.items()},
     )
 
@@ -159,8 +146,7 @@ def _load(code: str) -> tuple[list[int], Array, dict[str, Array]]:
     with (_FOLDER / "countries.npz").open("rb") as file, np.load(file) as archive:
         tables = {name: form.unpack(archive[f"{code}/{name}"]) for name, form in PACKINGS.items()}
         knots = archive["years"]
-        sex_ratio, net, immigrants, emigration = archive[f"{code}/levels"].astype(np.float64)
-        arrivals, departures = archive["immigrant_shares"], archive[f"{code}/emigration_shape"]
+        sex_ratio, net = archive[f"{code}/levels"].astype(np.float64)
     population = tables.pop("population")
     size = population[knots - FIRST_YEAR].sum(axis=(1, 2))
     tables["net_migration"] *= size[:, None, None] / 1000
@@ -168,8 +154,6 @@ def _load(code: str) -> tuple[list[int], Array, dict[str, Array]]:
     missing = net - tables["net_migration"].sum(axis=(1, 2))
     present = population[knots - FIRST_YEAR] / size[:, None, None]
     tables["net_migration"] += missing[:, None, None] * present
-    tables["immigrants"] = np.multiply.outer(immigrants, arrivals)
-    tables["emigration_rate"] = np.multiply.outer(emigration, departures)
     tables["sex_ratio_at_birth"] = sex_ratio
     return knots.tolist(), population, tables
 

@@ -93,10 +93,12 @@ def heading(solved: Solved) -> str:
     """Return the scenario's name, or else its country and kind."""
     if name := solved.request.get("name"):
         return str(name)
-    country = (solved.request.get("demography") or {}).get("country")
-    with suppress(InputError):
-        country = country and find_country(country).name
-    return f"{country}: {label(solved.kind).lower()}" if country else label(solved.kind)
+    place = solved.result.get("provenance", {}).get("place")
+    if place is None:
+        place = (solved.request.get("demography") or {}).get("country")
+        with suppress(InputError):
+            place = place and find_country(place).name
+    return f"{place}: {label(solved.kind).lower()}" if place else label(solved.kind)
 
 
 def _context(solved: Solved) -> dict[str, Any]:
@@ -140,6 +142,9 @@ def notebook_html(solved: Solved) -> str:
 def comparison_html(results: Sequence[Solved]) -> str:
     """Return the part of a page that shows several results on the same charts."""
     names = [f"{number}. {heading(each)}" for number, each in enumerate(results, 1)]
+    flows = [each.result.get("provenance", {}).get("migration_flows") for each in results]
+    if len(set(flows) - {None}) > 1:
+        names = [f"{n[:34]} ({f} flows)" if f else n for n, f in zip(names, flows, strict=True)]
     stories, charts = [story_of(each) for each in results], dict[str, Chart]()
     for index, (name, story) in enumerate(zip(names, stories, strict=True)):
         colour, dash = COLOURS[index % len(COLOURS)], _DASHES[index % len(_DASHES)]

@@ -1,21 +1,51 @@
 """The sentences that tell a reader what a result takes as given."""
 
+from demopt.core.demography.assembly import Demography
+from demopt.core.demography.dependency import SHIFTED_FROM
+from demopt.core.demography.emigration import ReturnMigration, hidden_returns
 from demopt.service.schema.requests import PopulationRequest
 
-__all__ = ["NOT_A_FORECAST", "about_population"]
+__all__ = ["NOT_A_FORECAST", "about_population", "on_fixed_emigration"]
 
 NOT_A_FORECAST = "This is arithmetic under the assumptions listed here, not a forecast or advice."
 
 
-def about_population(request: PopulationRequest, working_ages: str) -> list[str]:
+_LARGE_SHARE = 0.15
+
+
+def on_fixed_emigration(demography: Demography) -> list[str]:
+    """Warn, where immigrants are chosen, of large emigration that does not follow them."""
+    if demography.population is None or demography.returns.share:
+        return []
+    hazard = demography.emigration[0]
+    if hidden_returns(demography.population, demography.immigrants[0], hazard) < _LARGE_SHARE:
+        return []
+    return [
+        f"The {(hazard * demography.population).sum():,.0f} emigrants a year are taken as a rate "
+        "on everyone, so they go on leaving even if nobody arrives. In fact most emigrants are "
+        'recent immigrants. Set "return_migration": "calibrated" to let emigration follow '
+        "immigration."
+    ]
+
+
+def about_population(
+    request: PopulationRequest, returns: ReturnMigration, working_ages: str
+) -> list[str]:
     """Describe who is counted, who works, and how immigrants differ from natives."""
     lines = []
     if len(request.demography.modelled_sexes()) == 1:
         lines.append("The model holds women only: every count is of women.")
-    if request.weights or any(generation.weights for generation in request.generations):
+    if isinstance(request.weights, str):
+        who = "in the labour force" if request.weights == "participation" else "employed"
+        lines.append(f"Those {who} count as workers, everyone else as a dependant.")
+    elif request.weights or any(generation.weights for generation in request.generations):
         lines.append("The dependency ratio is weighted need over weighted support.")
     else:
         lines.append(f"Everyone {working_ages} counts as a worker, everyone else as a dependant.")
+    if request.retirement_shift is not None:
+        lines.append(
+            f"From age {SHIFTED_FROM}, people work as those younger by retirement_shift do."
+        )
     if request.generations or request.fertility_factors:
         lines.append(
             "Immigrants and their descendants have the rates given for their generation; a "
@@ -23,7 +53,7 @@ def about_population(request: PopulationRequest, working_ages: str) -> list[str]
         )
     else:
         lines.append("Immigrants have the natives' fertility, mortality and emigration on arrival.")
-    if returns := request.return_migration:
+    if returns.share:
         lines.append(
             f"{returns.share:.0%} of arrivals are temporary and stay {returns.mean_stay_years:g} "
             "years on average, on top of other emigration. Their children stay."

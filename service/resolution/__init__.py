@@ -3,7 +3,7 @@
 Schedule by schedule, datasets override the country, and inline values override both.
 """
 
-from demopt.service.resolution.layers import Origin
 from demopt.service.resolution.resolver import Resolved, no_datasets, resolve
+from demopt.service.resolution.sources import migration_flows, sources_of
 
-__all__ = ["Origin", "Resolved", "no_datasets", "resolve"]
+__all__ = ["Resolved", "migration_flows", "no_datasets", "resolve", "sources_of"]

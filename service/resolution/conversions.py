@@ -1,27 +1,25 @@
 """Turn what no model takes into what it does: events into rates, and totals into sexes."""
 
-from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from demopt.core.demography import conversion
 from demopt.core.demography import schedules as core
-from demopt.core.demography.assembly import SEXES
+from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, find_country
+from demopt.service.countries.flows import gross_flows
+from demopt.service.resolution.by_year import ByYear, by_year, over_time
 from demopt.service.resolution.from_country import is_built_in
 from demopt.service.resolution.layers import STOCKS, BySex, Layer, Sourced, stands_for, without
-from demopt.service.schema.demography import DemographyBlock, SexBlock
-from demopt.service.schema.schedules import Graduation, to_schedule
+from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.schedules import Graduation
 
 __all__ = ["as_rates_by_sex"]
 
 _EVENTS = ("deaths", "births")
-_RATES = ("mortality", "survival_ratio", "emigration_rate")
-_UNDATED = 0
-
-_ByYear: TypeAlias = dict[float, core.AgeSchedule]
+_RATES = ("mortality", "survival_ratio", "emigration_rate", "participation", "employment")
 
 
 def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, year: int) -> Layer:
@@ -44,10 +42,10 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
             notes.append(f"Women and men have the {name} of both sexes together.")
         else:
             with within("total", name):
-                counts = _by_year(name, total.schedule, block.graduation)
+                counts = by_year(name, total.schedule, block.graduation)
                 shares = _split(name, counts, country, year)
             notes.append(f"The {name} of both sexes was split in the proportions of {country}.")
-        origin = replace(total.origin, from_total=True)
+        origin = total.origin.then("for both sexes together")
         for sex, share in shares.items():
             rated[sex] |= without({name: Sourced(share, origin)}, rated[sex])
     return Layer(rated, notes=tuple(notes))
@@ -66,53 +64,39 @@ def _with_rates(given: dict[str, Sourced], graduation: Graduation) -> dict[str, 
                 raise InputError(
                     f"These {events} become rates by dividing by those at risk. {cure}"
                 )
-            at_risk = _by_year("exposure", exposure.schedule, graduation)
-            counts = _by_year(events, given[events].schedule, graduation)
+            at_risk = by_year("exposure", exposure.schedule, graduation)
+            counts = by_year(events, given[events].schedule, graduation)
             rates = _rates(counts, at_risk, deaths=events == "deaths")
-        origin = replace(given[events].origin, derived_from=events)
+        origin = given[events].origin.then(f"as {events} divided by those at risk")
         rated[stands_for(events)] = Sourced(rates, origin)
     return rated
 
 
-def _rates(counts: _ByYear, at_risk: _ByYear, *, deaths: bool) -> Any:
+def _rates(counts: ByYear, at_risk: ByYear, *, deaths: bool) -> Any:
     rates = {}
     for year, events in counts.items():
         nearest = min(at_risk, key=lambda other: abs(other - year))
         found = conversion.occurrence_rates(events, at_risk[nearest], deaths=deaths)
         rates[year] = {"ages": list(found.ages), "values": found.values.tolist(), "end": found.end}
-    return _over_time(rates)
+    return over_time(rates)
 
 
-def _split(name: str, counts: _ByYear, country: str | None, year: int) -> dict[str, Any]:
+def _split(name: str, counts: ByYear, country: str | None, year: int) -> dict[str, Any]:
     if country is None or not is_built_in(country):
         raise InputError(
             "These counts are of both sexes together. Name a built-in 'country', whose "
             "proportions then split them, or give them by sex."
         )
     year = min(max(year, FIRST_YEAR), LAST_YEAR)
-    data = country_data(find_country(country), year, year)
-    reference = data.population if name in STOCKS else data.immigrants[0]
+    reference = country_data(find_country(country), year, year).population
+    if name not in STOCKS:
+        reference = gross_flows(find_country(country), year, reference).immigrants
     measure = core.Measure.POPULATION if name in STOCKS else core.Measure.MIGRANTS
     parts = {
         when: conversion.split_by_sex(core.single_ages(total, measure), np.asarray(reference))
         for when, total in counts.items()
     }
     return {
-        sex: _over_time({when: both[index].tolist() for when, both in parts.items()})
+        sex: over_time({when: both[index].tolist() for when, both in parts.items()})
         for index, sex in enumerate(SEXES)
     }
-
-
-def _by_year(name: str, schedule: Any, graduation: Graduation) -> _ByYear:
-    """Return a schedule in the core's form, year by year."""
-    given = to_schedule(getattr(SexBlock.model_validate({name: schedule}), name), graduation)
-    if isinstance(given, core.Timeline):
-        return dict(zip(given.years, given.values, strict=True))
-    return {_UNDATED: given}
-
-
-def _over_time(by_year: dict[float, Any]) -> Any:
-    """Write values by year as a request does."""
-    if list(by_year) == [_UNDATED]:
-        return by_year[_UNDATED]
-    return {"years": list(by_year), "values": list(by_year.values())}

@@ -1,25 +1,35 @@
 """What a built-in country gives to a request."""
 
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import SEXES
+from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import (
     FIRST_YEAR,
     LAST_YEAR,
+    Country,
     CountryData,
     country_data,
     find_country,
 )
-from demopt.service.resolution.layers import BySex, Layer, Origin, sourced, without
+from demopt.service.countries.credits import SOURCES, notes
+from demopt.service.countries.flows import gross_flows
+from demopt.service.countries.labour import labour_rates
+from demopt.service.countries.spread import spread
+from demopt.service.resolution.country_flows import gross_layer
+from demopt.service.resolution.layers import BySex, Layer, Origin, Sourced, joined, without
+from demopt.service.resolution.own_population import OwnPopulation, own_population
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
-__all__ = ["from_country", "is_built_in"]
+__all__ = ["built_in", "from_country", "is_built_in"]
 
-_NET_FLOWS = ("net_migration",)
-_GROSS_FLOWS = ("immigrants", "emigration_rate")
+_GROSS_FLOWS = {"immigrants", "emigration_rate", "emigrants", "temporary_residents"}
+_COUNTS = ("population", "net_migration")
 
 
 def is_built_in(country: str) -> bool:
@@ -31,11 +41,8 @@ def is_built_in(country: str) -> bool:
     return True
 
 
-def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex) -> Layer:
-    """Return what the request's ``own`` schedules leave to the country, with the credit for it.
-
-    The sex ratio at birth, which belongs to neither sex, is under ``total``.
-    """
+def built_in(name: str, needs: DataNeeds) -> tuple[Country, CountryData]:
+    """Return a country, and its data for a request's years."""
     with within("country"):
         country = find_country(name)
     if not FIRST_YEAR <= needs.first_year <= LAST_YEAR:
@@ -44,46 +51,108 @@ def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex
             "Choose a year in that range, or give the schedules inline.",
             "year",
         )
-    data = country_data(country, needs.first_year, min(needs.last_year, LAST_YEAR))
-    origin = Origin("country", country.code)
-    flows = _flows(block, needs, own)
+    return country, country_data(country, needs.first_year, min(needs.last_year, LAST_YEAR))
+
+
+def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex) -> Layer:
+    """Return what the request's ``own`` schedules leave to the country, with the credit for it.
+
+    Fields of the block itself, such as the sex ratio at birth, are under ``total``.
+    """
+    country, data = built_in(name, needs)
     sexes = ("female",) if block.sexes == "female" or needs.closed_women else SEXES
-    schedules = {
-        sex: without(sourced(_of_one_sex(data, sex, flows), origin), own[sex]) for sex in sexes
-    }
-    used = [schedule for sex in sexes for schedule in schedules[sex]]
-    sources = tuple(line for schedule in used for line in data.sources[schedule])
-    notes = tuple(line for schedule in used for line in data.notes[schedule])
-    if block.sex_ratio_at_birth is None:
-        ratio = _over_time(data, data.sex_ratio_at_birth)
-        schedules["total"] = sourced({"sex_ratio_at_birth": ratio}, origin)
-    return Layer(schedules, sources, notes)
+    people = own_population(own, block.graduation, country, data.population, needs.first_year)
+    giver = _Giver(country, data, needs, people, {sex: own[sex] for sex in sexes})
+    layers = [giver.vital_statistics(block), giver.labour()]
+    net = _takes_net_flows(block, needs, own)
+    if net and not needs.closed_women:
+        layers.append(giver.of_the_un("net_migration"))
+    if not needs.closed_women and (not net or block.adjust.net_migration is not None):
+        layers.append(gross_layer(country, block, needs, people, giver.own, ages_only=net))
+    if needs.uncertain and block.uncertainty is None:
+        layers.append(giver.uncertainty(net=net))
+    layer = joined(layers)
+    return joined([people.caveat(layer), layer])
 
 
-def _flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> tuple[str, ...]:
+def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bool:
     """Choose the country's net or gross migration: both together would count twice."""
-    if needs.closed_women:
-        return ()
     if block.migration is not None:
-        return _NET_FLOWS if block.migration == "net" else _GROSS_FLOWS
+        return block.migration == "net"
     given = {name for sex in SEXES for name in own[sex]}
-    sets_gross = block.adjust.immigrants is not None or given & {*_GROSS_FLOWS, "emigrants"}
-    if not sets_gross and (needs.net_migration or "net_migration" in given):
-        return _NET_FLOWS
-    return _GROSS_FLOWS
+    if block.adjust.immigrants is not None or block.return_migration or given & _GROSS_FLOWS:
+        return False
+    return needs.net_migration or "net_migration" in given or block.adjust.net_migration is not None
 
 
-def _of_one_sex(data: CountryData, sex: str, flows: tuple[str, ...]) -> dict[str, Any]:
-    index = SEXES.index(sex)
-    schedules = {"population": data.population[index].tolist()}
-    for name in ("mortality", *flows):
-        schedules[name] = _over_time(data, getattr(data, name)[:, index])
-    if sex == "female":
-        schedules["fertility"] = _over_time(data, data.fertility)
-    return schedules
+@dataclass(frozen=True)
+class _Giver:
+    """A country's data, for a request that has its ``own`` schedules of the modelled sexes."""
 
+    country: Country
+    data: CountryData
+    needs: DataNeeds
+    people: OwnPopulation
+    own: BySex
 
-def _over_time(data: CountryData, values: Array) -> Any:
-    if len(data.years) == 1:
-        return values[0].tolist()
-    return {"years": list(data.years), "values": values.tolist()}
+    def vital_statistics(self, block: DemographyBlock) -> Layer:
+        layers = [self.of_the_un(name) for name in ("population", "mortality", "fertility")]
+        if block.sex_ratio_at_birth is None:
+            name = "sex_ratio_at_birth"
+            ratio = Sourced(self._over_time(self.data.sex_ratio_at_birth), self._origin(name))
+            layers.append(Layer({"total": {name: ratio}}))
+        return joined(layers)
+
+    def of_the_un(self, name: str) -> Layer:
+        values = getattr(self.data, name) * (self.people.scale if name in _COUNTS else 1.0)
+        if name == "population":
+            by_sex = [each.tolist() for each in values]
+        else:
+            tables = [values] if name == "fertility" else values.swapaxes(0, 1)
+            by_sex = [self._over_time(table) for table in tables]
+        caveats = notes(name, self.needs.first_year)
+        return self._unless_own(name, by_sex, self._origin(name), SOURCES[name], caveats)
+
+    def labour(self) -> Layer:
+        layers = []
+        for name in self.needs.labour:
+            labour = labour_rates(self.country, name)
+            origin = Origin("country", self.country.code, labour.source)
+            # A block that is only fetched holds both measures, and a result may use neither.
+            said = len(self.needs.labour) == 1
+            credit, note = ((line,) * said for line in (labour.source, labour.note))
+            layers.append(self._unless_own(name, labour.rates.tolist(), origin, credit, note))
+        return joined(layers)
+
+    def uncertainty(self, *, net: bool) -> Layer:
+        arrivals = np.maximum(self.data.net_migration, 0.0).sum(axis=(1, 2)).mean()
+        if not net:
+            flows = gross_flows(self.country, self.needs.first_year, self.data.population)
+            # Temporary arrivals add nothing lasting, so those who stay must carry the width.
+            arrivals = flows.immigrants.sum() * (1 - flows.returns.share)
+        widths = spread(self.country, float(arrivals))
+        processes = {"total_fertility": widths.total_fertility, "immigrants": widths.immigrants}
+        origin = Origin("country", self.country.code, widths.source)
+        return Layer({"total": {"uncertainty": Sourced(processes, origin)}}, (widths.source,))
+
+    def _unless_own(
+        self,
+        name: str,
+        by_sex: list[Any],
+        origin: Origin,
+        sources: tuple[str, ...],
+        caveats: tuple[str, ...],
+    ) -> Layer:
+        schedules = {
+            sex: without({name: Sourced(schedule, origin)}, own)
+            for (sex, own), schedule in zip(self.own.items(), by_sex, strict=False)
+        }
+        return Layer(schedules, sources, caveats) if any(schedules.values()) else Layer({})
+
+    def _origin(self, name: str) -> Origin:
+        return Origin("country", self.country.code, SOURCES[name][0])
+
+    def _over_time(self, values: Array) -> Any:
+        if len(self.data.years) == 1:
+            return values[0].tolist()
+        return {"years": list(self.data.years), "values": values.tolist()}

@@ -42,8 +42,9 @@ def from_datasets(
             if dataset is None:
                 cure = "GET /v1/datasets lists those there are."
                 raise InputError(f"There is no such dataset. {cure}")
-            layer = _for_the_years(dataset.block(block.country), needs, dataset_id)
-        name = dataset.about.name or dataset_id
+            name = dataset.about.name or dataset_id
+            origin = Origin("dataset", dataset_id, f"The dataset {name}")
+            layer = _for_the_years(dataset.block(block.country), needs, origin)
         schedules = overlay(schedules, layer.schedules)
         sources.append(f"Dataset {name}, SHA-256 {dataset.about.sha256}")
         notes += [note for note in layer.notes if note not in notes]
@@ -51,10 +52,10 @@ def from_datasets(
             holds_country = True
         elif block.country and dataset.about.countries:
             notes.append(f"The dataset {name} is of {dataset.about.countries[0]}.")
-    return DatasetLayer(schedules, tuple(sources), tuple(notes), holds_country)
+    return DatasetLayer(schedules, tuple(sources), tuple(notes), holds_country=holds_country)
 
 
-def _for_the_years(stored: dict[str, Any], needs: DataNeeds, dataset_id: str) -> Layer:
+def _for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> Layer:
     """Take the stocks of the first year, and the rates that span the years."""
     first = needs.first_year
     schedules: BySex = {}
@@ -74,7 +75,7 @@ def _for_the_years(stored: dict[str, Any], needs: DataNeeds, dataset_id: str) ->
                 notes.append(
                     f"A dataset's {name} of {year} is taken as that of {first}, which it lacks."
                 )
-        schedules[sex] = sourced(picked, Origin("dataset", dataset_id))
+        schedules[sex] = sourced(picked, origin)
     return Layer(schedules, notes=tuple(dict.fromkeys(notes)))
 
 

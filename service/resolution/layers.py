@@ -1,10 +1,10 @@
 """Schedules that know their origin, and the rule by which one source overrides another."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
-from demopt.core.demography.assembly import SEXES
+from demopt.core.demography.statistics import SEXES
 
 __all__ = [
     "SEXES_AND_TOTAL",
@@ -13,6 +13,7 @@ __all__ = [
     "Layer",
     "Origin",
     "Sourced",
+    "joined",
     "overlay",
     "sourced",
     "stands_for",
@@ -20,7 +21,7 @@ __all__ = [
 ]
 
 SEXES_AND_TOTAL = (*SEXES, "total")
-STOCKS = ("population", "foreign_born")
+STOCKS = ("population", "foreign_born", "temporary_residents")
 
 _STANDS_FOR = {
     "emigrants": "emigration_rate",
@@ -38,16 +39,17 @@ class Origin:
     ----------
     reference
         The country's code or the dataset's id.
-    derived_from
-        The counts, ``deaths`` or ``births``, that were divided by those at risk to give it.
-    from_total
-        Whether it was given for both sexes together.
+    detail
+        The publisher, and what was done to the figures.
     """
 
-    source: Literal["country", "dataset", "inline"]
+    source: Literal["country", "dataset", "request"]
     reference: str | None = None
-    derived_from: str | None = None
-    from_total: bool = False
+    detail: str = "Given in the request"
+
+    def then(self, step: str) -> "Origin":
+        """Record something that was done to the schedule."""
+        return replace(self, detail=f"{self.detail}, {step}")
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,26 @@ BySex: TypeAlias = dict[str, dict[str, Sourced]]
 
 @dataclass(frozen=True)
 class Layer:
-    """What one source gives: schedules, the credit for them, and caveats."""
+    """What one source gives: schedules, the credit for them, caveats, and labels for the block."""
 
     schedules: BySex
     sources: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    fields: dict[str, Any] = field(default_factory=dict)
+
+
+def joined(layers: Iterable[Layer]) -> Layer:
+    """Put together layers that hold different schedules."""
+    whole = Layer({})
+    for layer in layers:
+        sexes = whole.schedules | layer.schedules
+        whole = Layer(
+            {sex: whole.schedules.get(sex, {}) | layer.schedules.get(sex, {}) for sex in sexes},
+            whole.sources + layer.sources,
+            whole.notes + layer.notes,
+            whole.fields | layer.fields,
+        )
+    return whole
 
 
 def sourced(schedules: Mapping[str, Any], origin: Origin) -> dict[str, Sourced]:

@@ -3,43 +3,36 @@
 from dataclasses import dataclass
 from typing import Any
 
-from demopt.core.demography.assembly import SEXES
+from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.conversions import as_rates_by_sex
-from demopt.service.resolution.from_country import from_country, is_built_in
+from demopt.service.resolution.from_country import built_in, from_country, is_built_in
 from demopt.service.resolution.from_datasets import from_datasets
 from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
     BySex,
+    Layer,
     Origin,
+    Sourced,
+    joined,
     overlay,
-    sourced,
 )
+from demopt.service.resolution.trend import on_held_mortality, with_trend
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
 __all__ = ["Resolved", "no_datasets", "resolve"]
 
 _MOST_NOTES = 100
-_INLINE = Origin("inline")
-_SEX_RATIO = "sex_ratio_at_birth"
+_OF_BOTH_SEXES = ("sex_ratio_at_birth", "return_migration", "uncertainty")
 
 
 @dataclass(frozen=True)
 class Resolved:
-    """A request's data, inline.
-
-    Attributes
-    ----------
-    demography
-        A block that gives the same result with no country and no datasets.
-    origins
-        By sex and schedule. The sex ratio at birth is under the sex ``total``.
-    """
+    """A ``demography`` block that gives the same result with no country and no datasets."""
 
     demography: dict[str, Any]
-    origins: dict[tuple[str, str], Origin]
 
     def applied_to(self, request: dict[str, Any]) -> dict[str, Any]:
         """Return ``request`` with these data in it."""
@@ -64,47 +57,66 @@ def resolve(
     Examples
     --------
     >>> block = DemographyBlock.model_validate({"country": "Italy", "male": {"mortality": [0.1]}})
-    >>> origins = resolve(block, DataNeeds(2025, 2025)).origins
-    >>> origins["male", "mortality"].source, origins["female", "mortality"].reference
-    ('inline', 'ITA')
+    >>> origins = resolve(block, DataNeeds(2025, 2025)).demography["origins"]
+    >>> origins["male.mortality"]["source"], origins["female.mortality"]["reference"]
+    ('request', 'ITA')
     """
     datasets = from_datasets(block, needs, find_dataset)
     country = block.country
     if country is not None and datasets.holds_country and not is_built_in(country):
         # The name only picks a part of a dataset, such as a region.
         country = None
-    demography = _as_written(block)
-    inline = {sex: sourced(demography.get(sex) or {}, _INLINE) for sex in SEXES_AND_TOTAL}
-    own = as_rates_by_sex(overlay(datasets.schedules, inline), block, country, needs.first_year)
-
-    schedules = dict(own.schedules)
-    schedules["total"] = sourced({_SEX_RATIO: demography.get(_SEX_RATIO)}, _INLINE)
-    sources = [*datasets.sources, *block.sources]
-    notes = [*datasets.notes, *own.notes, *block.notes][:_MOST_NOTES]
-    if block.needs_merging():
-        demography = {name: v for name, v in demography.items() if name not in SEXES_AND_TOTAL}
-        demography |= _as_fields(schedules)
-
+    demography = block.model_dump(exclude_unset=True, exclude={"country", "datasets", "trend"})
+    given = overlay(datasets.schedules, _inline(demography, block))
+    own = as_rates_by_sex(given, block, country, needs.first_year)
+    layers = [own]
     if country is not None:
-        built_in = from_country(country, block, needs, own.schedules)
-        filled = {sex: named | schedules[sex] for sex, named in built_in.schedules.items()}
-        schedules |= filled
-        demography |= _as_fields(filled) | {"year": needs.first_year}
-        sources = list(dict.fromkeys([*built_in.sources, *sources]))
-        notes = [*dict.fromkeys([*built_in.notes, *notes]), *_notes_on_the_year(block, needs)]
+        layers = _with_country(country, own, block, needs)
+        demography["year"] = needs.first_year
+    elif block.trend is not None:
+        cure = "Name a built-in 'country', or leave this out."
+        raise InputError(
+            f"There is no country whose change the rates could follow. {cure}", "trend"
+        )
+    whole = joined(layers)
 
-    origins = {
-        (sex, name): each.origin for sex, named in schedules.items() for name, each in named.items()
+    demography = {name: value for name, value in demography.items() if name not in SEXES_AND_TOTAL}
+    sources = [*whole.sources, *datasets.sources, *block.sources]
+    notes = [*whole.notes, *datasets.notes, *block.notes]
+    credit = {
+        "origins": _origins(whole.schedules, block),
+        "sources": list(dict.fromkeys(sources))[:_MOST_NOTES],
+        "notes": list(dict.fromkeys(notes))[:_MOST_NOTES],
     }
-    return Resolved(demography | {"sources": sources, "notes": notes}, origins)
+    return Resolved(whole.fields | demography | _as_fields(whole.schedules) | credit)
 
 
-def _as_written(block: DemographyBlock) -> dict[str, Any]:
-    """Return the fields that the request set, less the names of data."""
-    if block.needs_merging():
-        names = {"country", "datasets"}
-        return block.model_dump(exclude_unset=True, exclude_none=True, exclude=names)
-    return block.model_dump(exclude_unset=True, exclude={"country"})
+def _inline(demography: dict[str, Any], block: DemographyBlock) -> BySex:
+    """Return the block's own schedules. Those of an earlier result keep their origin."""
+
+    def origin(sex: str, name: str) -> Origin:
+        known = block.origins.get(f"{sex}.{name}")
+        return Origin("request") if known is None else Origin(**dict(known))
+
+    return {
+        sex: {
+            name: Sourced(schedule, origin(sex, name))
+            for name, schedule in (demography.get(sex) or {}).items()
+            if schedule is not None
+        }
+        for sex in SEXES_AND_TOTAL
+    }
+
+
+def _with_country(name: str, own: Layer, block: DemographyBlock, needs: DataNeeds) -> list[Layer]:
+    country, _ = built_in(name, needs)
+    notes = _notes_on_the_year(block, needs)
+    if block.trend is not None:
+        continued = with_trend(own.schedules, block, country, needs)
+        own = Layer(continued.schedules, notes=own.notes + continued.notes)
+    elif not block.adjust.life_expectancy:
+        notes += on_held_mortality(own.schedules, country, needs)
+    return [from_country(name, block, needs, own.schedules), own, Layer({}, notes=tuple(notes))]
 
 
 def _as_fields(schedules: BySex) -> dict[str, Any]:
@@ -114,6 +126,15 @@ def _as_fields(schedules: BySex) -> dict[str, Any]:
         if schedules.get(sex):
             fields[sex] = {name: each.schedule for name, each in schedules[sex].items()}
     return fields
+
+
+def _origins(schedules: BySex, block: DemographyBlock) -> dict[str, Any]:
+    earlier = {name: dict(each) for name, each in block.origins.items() if name in _OF_BOTH_SEXES}
+    return earlier | {
+        name if sex == "total" else f"{sex}.{name}": vars(each.origin)
+        for sex, named in schedules.items()
+        for name, each in named.items()
+    }
 
 
 def _notes_on_the_year(block: DemographyBlock, needs: DataNeeds) -> list[str]:

@@ -1,23 +1,28 @@
 """The ``demography`` block: a country's schedules, by name or inline."""
 
 from dataclasses import fields
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from demopt.core.demography.assembly import Adjustment, SexSchedules, Statistics
 from demopt.core.demography.plausibility import HIGHEST_TOTAL_FERTILITY
+from demopt.core.demography.schedules import Path
+from demopt.core.demography.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Input, Text, Year
+from demopt.service.schema.migration import ReturnMigration
+from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import (
     Graduation,
     Level,
     OverTime,
     Schedule,
+    SignedLevel,
     SignedSchedule,
     to_path,
     to_schedule,
 )
+from demopt.service.schema.uncertainty import Processes
 
 __all__ = ["DEFAULT_YEAR", "DemographyBlock", "SexBlock", "VitalRates"]
 
@@ -65,6 +70,9 @@ class SexBlock(VitalRates):
     """Persons on 1 January. The last age is the open group."""
     foreign_born: Schedule | None = None
     """The part of `population` born abroad. Without it, only later arrivals count as such."""
+    temporary_residents: Schedule | None = None
+    """The part of `population` that leaves after the mean stay of `return_migration`. It counts as
+    foreign-born only as far as `foreign_born` is given."""
     survival_ratio: Schedule | None = None
     """Stands for `mortality`: the share who survive into each age, the first from birth."""
     immigrants: Schedule | None = None
@@ -73,6 +81,10 @@ class SexBlock(VitalRates):
     """Persons leaving per year. Divided by `population`, it stands for `emigration_rate`."""
     net_migration: SignedSchedule | None = None
     """Persons per year, which may be negative. Adds to `immigrants`."""
+    participation: Schedule | None = None
+    """The share in the labour force, for `"weights": "participation"`."""
+    employment: Schedule | None = None
+    """The share employed, for `"weights": "employment"`."""
 
     deaths: Schedule | None = None
     """Persons per year. Divided by `exposure`, it stands for `mortality`."""
@@ -89,15 +101,48 @@ class SexBlock(VitalRates):
         return self
 
 
+class LifeExpectancyBySex(Input):
+    """Years at birth. Each sex's death rates change by a factor of their own."""
+
+    female: Level | None = None
+    male: Level | None = None
+
+
+def _life_expectancy_form(value: Any) -> str:
+    if isinstance(value, LifeExpectancyBySex) or (isinstance(value, dict) and "years" not in value):
+        return "<sexes>"
+    return "<level>"
+
+
+_LifeExpectancy: TypeAlias = Annotated[
+    Annotated[Level, Tag("<level>")] | Annotated[LifeExpectancyBySex, Tag("<sexes>")],
+    Discriminator(_life_expectancy_form),
+]
+
+
 class Adjust(Input):
     """Levels to which the schedules are rescaled: each a number or {"years", "values"}."""
 
     total_fertility: Level | None = None
     """Children per woman."""
-    life_expectancy: Level | None = None
-    """Years at birth, of the modelled sexes together. All death rates change by one factor."""
+    life_expectancy: _LifeExpectancy | None = None
+    """Years at birth, by one factor on all death rates; or one level under `female` and `male`."""
     immigrants: Level | None = None
-    """Persons a year, of the modelled sexes together."""
+    """Gross arrivals a year, of the modelled sexes together."""
+    net_migration: SignedLevel | None = None
+    """Arrivals less departures a year. It replaces all other flows."""
+
+    def to_core(self) -> Adjustment:
+        """Hand the levels to the core."""
+        together = self.life_expectancy
+        by_sex = together if isinstance(together, LifeExpectancyBySex) else LifeExpectancyBySex()
+        return Adjustment(
+            total_fertility=_path(self.total_fertility),
+            life_expectancy=None if isinstance(together, LifeExpectancyBySex) else _path(together),
+            life_expectancy_by_sex=(_path(by_sex.female), _path(by_sex.male)),
+            immigrants=_path(self.immigrants),
+            net_migration=_path(self.net_migration),
+        )
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
@@ -109,7 +154,13 @@ class Adjust(Input):
                 "divide it by 1,000.",
                 "total_fertility",
             )
+        if self.immigrants is not None and self.net_migration is not None:
+            raise InputError("Give immigrants or net_migration, not both.", "net_migration")
         return self
+
+
+def _path(level: float | OverTime[float] | None) -> Path | None:
+    return None if level is None else to_path(level)
 
 
 class DemographyBlock(Input):
@@ -136,7 +187,21 @@ class DemographyBlock(Input):
     """Both sexes together. Counts are split in the proportions of `country`."""
     graduation: Graduation = "smooth"
     """How age groups become single ages, unless a schedule says otherwise."""
+    return_migration: ReturnMigration | None = None
+    """The default for the request's. A country has its own wherever its gross flows are used."""
+    uncertainty: Processes | None = None
+    """The default widths of the request's `uncertainty`. A country has its own."""
+    trend: Literal["country"] | None = None
+    """Carries given death rates and fertility past their last year with the country's change."""
     adjust: Adjust = Adjust()
+    place: Annotated[str, Field(max_length=100)] | None = None
+    """Whose population this is, for the title of a report. Default: the country's name."""
+    flows_period: Annotated[str, Field(max_length=30)] | None = None
+    """The years that `immigrants` is the average of, such as "2018–22", for the findings."""
+    origins: dict[Annotated[str, Field(max_length=50)], ScheduleOrigin] = Field(
+        default={}, max_length=100
+    )
+    """Where each schedule, such as "female.population", came from, for the table `sources`."""
     sources: list[Text] = Field(default=[], max_length=100)
     """Credit for the schedules; repeated in the result's provenance."""
     notes: list[Text] = Field(default=[], max_length=100)
@@ -152,7 +217,7 @@ class DemographyBlock(Input):
 
     def needs_resolving(self) -> bool:
         """Tell whether anything stands between this block and a model."""
-        return self.country is not None or self.needs_merging()
+        return self.country is not None or self.trend is not None or self.needs_merging()
 
     def needs_merging(self) -> bool:
         """Tell whether there are datasets, totals or counts of events, which no model takes."""
@@ -169,6 +234,6 @@ class DemographyBlock(Input):
     def to_core(self) -> Statistics:
         """Hand the inline schedules to the core."""
         ratio = _DEFAULT_SEX_RATIO if self.sex_ratio_at_birth is None else self.sex_ratio_at_birth
-        levels = {name: to_path(level) for name, level in self.adjust if level is not None}
         sexes = tuple(sex.to_core(self.graduation) for sex in self.modelled_sexes())
-        return Statistics(sexes, to_path(ratio), Adjustment(**levels))
+        returns = self.return_migration.to_core() if self.return_migration else None
+        return Statistics(sexes, to_path(ratio), self.adjust.to_core(), returns)

@@ -1,5 +1,6 @@
 """What the requests that run over calendar years have in common."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -84,7 +85,13 @@ class HorizonRequest(PopulationRequest):
 
     def data_needs(self) -> DataNeeds:
         """Take a built-in country's rates for every year."""
-        return DataNeeds(self.first_year, self.last_year)
+        return replace(
+            super().data_needs(),
+            first_year=self.first_year,
+            last_year=self.last_year,
+            end_year=self.end_year,
+            uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
+        )
 
     def horizon(self) -> tuple[str, int]:
         """Count the years to the last 1 January."""
@@ -101,4 +108,4 @@ class ProjectedRequest(HorizonRequest):
     def data_needs(self) -> DataNeeds:
         """Follow the UN's net migration, unless immigrants differ from natives."""
         alike = not (self.return_migration or self.generations or self.fertility_factors)
-        return DataNeeds(self.first_year, self.last_year, net_migration=alike)
+        return replace(super().data_needs(), net_migration=alike)

@@ -1,25 +1,30 @@
 """What the requests of several kinds have in common."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any, Self, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
-from demopt.core.demography import admission
+from demopt.core.demography import admission, emigration
 from demopt.core.demography import generations as lineage
 from demopt.core.demography import schedules as core
-from demopt.core.demography.assembly import SEXES, Demography, assemble
+from demopt.core.demography.assembly import Demography, assemble
 from demopt.core.demography.dependency import Profiles
 from demopt.core.demography.grid import Grid
 from demopt.core.demography.notes import Notes
+from demopt.core.demography.statistics import SEXES, Statistics
 from demopt.core.errors import InputError, within
 from demopt.service.schema.base import Fraction, Input, WholeAge
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
+from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
 from demopt.service.schema.schedules import (
+    NUMBER_OR_TIMELINE,
     SCHEDULE_FORMS,
+    OverTime,
     Schedule,
     ScheduleForms,
     schedule_form,
+    to_path,
     to_schedule,
 )
 
@@ -30,21 +35,38 @@ __all__ = [
     "Multiple",
     "PopulationRequest",
     "Request",
-    "ReturnMigration",
     "to_bound",
 ]
 
 _MOST_GENERATIONS = 10
 
+Labour: TypeAlias = Literal["participation", "employment"]
+
 
 @dataclass(frozen=True)
 class DataNeeds:
-    """The years of a built-in country that a request uses, and which sexes and flows."""
+    """What a request uses of a built-in country.
+
+    Attributes
+    ----------
+    end_year
+        The last year that results are about, if a tail follows it.
+    labour
+        The measures of work that are wanted.
+    returns
+        The request's own return migration.
+    uncertain
+        Whether futures are sampled.
+    """
 
     first_year: int
     last_year: int
     net_migration: bool = False
     closed_women: bool = False
+    end_year: int | None = None
+    labour: tuple[Labour, ...] = ()
+    returns: emigration.ReturnMigration | None = None
+    uncertain: bool = False
 
 
 def _require_kind(schema: dict[str, Any]) -> None:
@@ -77,19 +99,6 @@ class Request(Input):
         block = self.demography_block()
         year = DEFAULT_YEAR if block is None or block.year is None else block.year
         return DataNeeds(year, year)
-
-
-class ReturnMigration(Input):
-    """Arrivals who leave again. Their children born in the country stay."""
-
-    share: Fraction
-    """The fraction of arrivals who are temporary."""
-    mean_stay_years: float = Field(ge=0.01, le=1000)
-    """They have an extra hazard of leaving of 1 / mean_stay_years."""
-
-    def to_core(self) -> lineage.ReturnMigration:
-        """Hand the figures to the core."""
-        return lineage.ReturnMigration(self.share, self.mean_stay_years)
 
 
 class SexWeights(Input):
@@ -139,30 +148,97 @@ class GenerationRates(Input):
         return self
 
 
+_Shift: TypeAlias = Annotated[float, Field(ge=-15, le=40)]
+
+
+class ShiftOverTime(OverTime[_Shift]):
+    """Years of shift at some calendar years: linear between them, and held outside them."""
+
+
+_ShiftPath: TypeAlias = Annotated[
+    Annotated[_Shift, Tag("<number>")] | Annotated[ShiftOverTime, Tag("<years>")],
+    NUMBER_OR_TIMELINE,
+]
+_WeightsOrLabour: TypeAlias = Annotated[
+    Annotated[Weights, Tag("<given>")] | Annotated[Labour, Tag("<name>")],
+    Discriminator(lambda value: "<name>" if isinstance(value, str) else "<given>"),
+]
+
+
 class PopulationRequest(Request):
     """A request about a population by single age, with its immigrants and their descendants."""
 
     demography: DemographyBlock
-    weights: Weights | None = None
+    weights: _WeightsOrLabour | None = None
+    """Profiles of support and need, or the block's rates of `participation` or `employment`."""
+    retirement_shift: _ShiftPath | None = None
+    """Years. Support at an age a of 55 or more becomes that of the age max(55, a − shift)."""
     fertility_factors: list[Annotated[float, Field(ge=0, le=20)]] = Field(
         default=[], max_length=_MOST_GENERATIONS
     )
     """Multiply the fertility of immigrants, of their children, and so on."""
     generations: list[GenerationRates] = Field(default=[], max_length=_MOST_GENERATIONS)
     """The own schedules of immigrants, of their children, and so on."""
-    return_migration: ReturnMigration | None = None
+    return_migration: GivenOrCalibrated | None = None
+    """Default: the block's. `calibrated` finds the return migrants among the given emigrants."""
 
-    def returns(self) -> lineage.ReturnMigration:
-        """Return the return migration, which may be none."""
-        given = self.return_migration
-        return lineage.ReturnMigration() if given is None else given.to_core()
+    @model_validator(mode="after")
+    def _net_flows_have_no_returns(self) -> Self:
+        if self.return_migration and self.demography.adjust.net_migration is not None:
+            raise InputError(
+                "adjust.net_migration already counts those who leave. Leave this out, or set the "
+                "gross inflow with adjust.immigrants.",
+                "return_migration",
+            )
+        return self
+
+    def data_needs(self) -> DataNeeds:
+        """Ask for the measure of work that is named, and for residents to match own returns."""
+        return replace(
+            super().data_needs(),
+            labour=(self.weights,) if isinstance(self.weights, str) else (),
+            returns=own.to_core()
+            if isinstance(own := self.return_migration, ReturnMigration)
+            else None,
+        )
+
+    def kind_of_weights(self) -> str | None:
+        """Return the measure of work, or "support" or "need" for the most that profiles give."""
+        if isinstance(self.weights, str):
+            return self.weights
+        given = [w for w in (self.weights, *(g.weights for g in self.generations)) if w]
+        if any(part.need for each in given for part in (each, each.female, each.male)):
+            return "need"
+        return "support" if given else None
+
+    def _statistics(self) -> Statistics:
+        statistics = self.demography.to_core()
+        if isinstance(self.return_migration, ReturnMigration):
+            return replace(statistics, returns=self.return_migration.to_core())
+        # A block that has its return migration is calibrated already.
+        return replace(statistics, returns=statistics.returns or self.return_migration)
+
+    def _profiles(self) -> tuple[Profiles, ...] | None:
+        sexes = self.demography.modelled_sexes()
+        if not isinstance(self.weights, str):
+            return self.weights.to_core(len(sexes)) if self.weights else None
+        profiles = []
+        for sex, schedules in zip(SEXES, sexes, strict=False):
+            if (rates := getattr(schedules, self.weights)) is None:
+                cure = "Give the schedule, or name a built-in 'country'."
+                field = "demography", sex, self.weights
+                raise InputError(f"The {sex} {self.weights} is missing. {cure}", *field)
+            profiles.append(
+                Profiles(to_schedule(rates, "uniform"), None, ("demography", sex), self.weights)
+            )
+        return tuple(profiles)
 
     def lay_out(
         self, grid: Grid, working_ages: tuple[core.Path, core.Path]
     ) -> tuple[Demography, tuple[lineage.Generation, ...], Notes]:
         """Return the schedules and each generation's rates on ``grid``, and what they assume."""
         with within("demography"):
-            demography = assemble(self.demography.to_core(), grid)
+            demography = assemble(self._statistics(), grid)
         own, graduation = [], self.demography.graduation
         for index, rates in enumerate(self.generations):
             with within("generations", index):
@@ -172,10 +248,17 @@ class PopulationRequest(Request):
         generations, notes = lineage.build_generations(
             demography,
             working_ages=working_ages,
-            profiles=self.weights.to_core(demography.sexes) if self.weights else None,
+            profiles=self._profiles(),
+            retirement_shift=None if (shift := self.retirement_shift) is None else to_path(shift),
             fertility_factors=self.fertility_factors,
             own=own,
         )
+        if self.weights and tuple(working_ages) != (20.0, 65.0):
+            notes += (
+                "The weights decide who works, so working_ages only divides the dependants into "
+                "young and old and sets working_age_population. To retire later, give "
+                "retirement_shift.",
+            )
         return demography, generations, demography.notes + notes
 
 

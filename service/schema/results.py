@@ -5,14 +5,14 @@ reads it with its kind's model to tell its story. So a field that is optional, o
 a model once released, has a default. No field is renamed or removed, and no type is narrowed.
 """
 
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from demopt.core.arrays import Array
 
-__all__ = ["Findings", "Output", "Provenance", "Result", "Table", "known"]
+__all__ = ["Findings", "Output", "Provenance", "Result", "Sources", "Table", "Tables", "known"]
 
 
 class Output(BaseModel):
@@ -44,6 +44,26 @@ class Table(Output):
         return self
 
 
+class Sources(Table):
+    """Where each schedule came from."""
+
+    schedule: list[str]
+    """Its field in the request."""
+    sex: list[str]
+    source: list[str]
+    """`country`, `dataset` or `request`."""
+    reference: list[str | None]
+    """The country's code or the dataset's id."""
+    detail: list[str]
+    """The publisher, and what was done to the figures."""
+
+
+class Tables(Output):
+    """The tables that every kind has."""
+
+    sources: Sources | None = None
+
+
 class Provenance(Output):
     """Where a result comes from."""
 
@@ -53,6 +73,12 @@ class Provenance(Output):
     """Credit for the data, and which parts of them are modelled."""
     input_hash: str = ""
     """SHA-256 of the resolved inputs, defaults included and the name left out."""
+    place: str | None = None
+    """Whose population it is, if that is known."""
+    migration_flows: Literal["net", "gross", "mixed"] | None = None
+    """Whether the given migration counts arrivals less departures, or each apart."""
+    flows_period: str | None = None
+    """The years that the given immigrants are the average of, if not the first year."""
 
 
 SummaryT = TypeVar("SummaryT")

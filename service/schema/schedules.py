@@ -23,6 +23,7 @@ __all__ = [
     "OverTime",
     "Schedule",
     "ScheduleForms",
+    "SignedLevel",
     "SignedSchedule",
     "schedule_form",
     "to_path",
@@ -175,6 +176,10 @@ class LevelOverTime(OverTime[NonNegative]):
     """Numbers at some years: linear between them, and held outside them."""
 
 
+class SignedLevelOverTime(OverTime[Number]):
+    """Numbers of either sign at some years: linear between them, and held outside them."""
+
+
 class AgeOverTime(OverTime[Age]):
     """Ages at some years: linear between them, and held outside them."""
 
@@ -189,6 +194,10 @@ NUMBER_OR_TIMELINE = Discriminator(
 )
 Level: TypeAlias = Annotated[
     Annotated[NonNegative, Tag("<number>")] | Annotated[LevelOverTime, Tag("<years>")],
+    NUMBER_OR_TIMELINE,
+]
+SignedLevel: TypeAlias = Annotated[
+    Annotated[Number, Tag("<number>")] | Annotated[SignedLevelOverTime, Tag("<years>")],
     NUMBER_OR_TIMELINE,
 ]
 AgePath: TypeAlias = Annotated[

@@ -11,7 +11,7 @@ from demopt.core.projection import futures
 from demopt.service.schema.base import WHOLE, Fraction, Input, NonNegative
 from demopt.service.schema.schedules import MOST_YEARS
 
-__all__ = ["MOST_SAMPLES", "Uncertainty"]
+__all__ = ["MOST_SAMPLES", "Processes", "Uncertainty"]
 
 MOST_SAMPLES, _MOST_SAMPLE_YEARS = 20_000, 2_000_000
 
@@ -79,20 +79,25 @@ class Paths(Input):
         return {name: paths for name, paths in self if paths is not None}
 
 
-class Uncertainty(Input):
+class Processes(Input):
+    """How widely each quantity strays."""
+
+    total_fertility: FertilityProcess = FertilityProcess()
+    life_expectancy: LifeExpectancyProcess = LifeExpectancyProcess()
+    immigrants: MigrationProcess = MigrationProcess()
+
+
+class Uncertainty(Processes):
     """Futures to sample. The given paths are their medians, and the three vary independently."""
 
     samples: Annotated[int, Field(ge=1, le=MOST_SAMPLES), WHOLE] | None = None
     """Default: the number of `paths`, else 1,000."""
     seed: Annotated[int, Field(ge=0, le=2**53), WHOLE] = 1
     """The same seed gives the same numbers."""
-    total_fertility: FertilityProcess = FertilityProcess()
-    life_expectancy: LifeExpectancyProcess = LifeExpectancyProcess()
-    immigrants: MigrationProcess = MigrationProcess()
     paths: Paths = Paths()
 
-    def to_core(self, years: int) -> futures.Uncertainty:
-        """Hand the processes to the core, for a horizon of so many years."""
+    def to_core(self, years: int, defaults: Processes | None = None) -> futures.Uncertainty:
+        """Hand the processes to the core, for so many years. ``defaults`` fill what is not set."""
         paths = self.paths.given()
         own = len(next(iter(paths.values()), []))
         samples = self.samples or own or 1000
@@ -106,7 +111,9 @@ class Uncertainty(Input):
             )
         processes = {
             name: futures.Process(
-                **dict(getattr(self, name)), paths=np.array(paths[name]) if name in paths else None
+                **dict(getattr(defaults or self, name))
+                | getattr(self, name).model_dump(exclude_unset=True),
+                paths=np.array(paths[name]) if name in paths else None,
             )
             for name in Paths.model_fields
         }

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-__all__ = ["RATIO", "about", "count", "label", "written"]
+__all__ = ["RATIO", "about", "count", "label", "upper", "written"]
 
 RATIO = "Dependants per worker"
 
@@ -12,18 +12,24 @@ def label(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
+def upper(words: str) -> str:
+    """Begin a sentence or a label with these words."""
+    return words[:1].upper() + words[1:]
+
+
 def count(value: float) -> str:
     """Round a number of persons for a sentence.
 
     Examples
     --------
-    >>> [count(value) for value in (58_934_000, 399_312, 86.63)]
-    ['58.9 million', '399,000', '86.6']
+    >>> [count(value) for value in (58_934_000, 999_700, 399_312, 86.63)]
+    ['58.9 million', '1 million', '399,000', '86.6']
     """
-    for size, word in ((1e12, None), (1e9, "billion"), (1e6, "million")):
+    value = float(f"{value:.3g}")
+    for size, word in ((1e15, None), (1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if abs(value) >= size:
             return f"{value / size:.3g} {word}" if word else f"{value:.2e}"
-    return f"{float(f'{value:.3g}'):,g}"
+    return f"{value:,.0f}" if abs(value) >= 100 or abs(value) < 0.05 else f"{value:.3g}"
 
 
 def about(ratio: float | None) -> str:

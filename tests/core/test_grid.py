@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from demopt.core.demography.assembly import Adjustment, SexSchedules, Statistics, assemble
+from demopt.core.demography.assembly import assemble
+from demopt.core.demography.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.demography.dependency import age_cut
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.life_table import life_expectancy

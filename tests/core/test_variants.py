@@ -35,8 +35,8 @@ def test_a_variant_in_a_batch_equals_its_own_projection(seed):
         for g in population.generations
     ]
     own = build_population(
-        model.demography, generations, timing=request.migration_timing, returns=request.returns()
+        model.demography, generations, timing=request.migration_timing
     )
     inflows = [replace(i, persons=arrivals[:-1, None] * i.persons) for i in migrants.inflows]
     alone = stocks(own, project(own.model, replace(migrants, inflows=tuple(inflows))))
-    np.testing.assert_allclose(batch[:, -1], [alone.need, alone.foreign_born], rtol=1e-7)
+    np.testing.assert_allclose(batch[:, -1], [alone.dependants, alone.foreign_born], rtol=1e-7)

@@ -180,6 +180,9 @@ class _Programme:
         if "min_working_age_population" in limits:
             floor = limits["min_working_age_population"] / self.unit
             self._add_rows([self._by_year(problem.working)], lower=floor)
+        if "min_workers" in limits:
+            floor = limits["min_workers"] / self.unit / self.support_unit
+            self._add_rows([self._by_year(self.support)], lower=floor)
         if "min_population" in limits or "max_population" in limits:
             floor = limits.get("min_population", -np.inf) / self.unit
             ceiling = limits.get("max_population", np.inf) / self.unit

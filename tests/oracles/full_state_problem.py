@@ -3,7 +3,7 @@
 The project only lays the schedules on the grid. The defaults and conventions are restated here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -14,7 +14,6 @@ from demopt.in_process import as_json
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.resolution import resolve
-from demopt.service.schema.requests import DataNeeds
 from demopt.service.schema.schedules import Schedule, to_schedule
 
 SEXES = ("female", "male")
@@ -23,6 +22,7 @@ POPULATION_LIMITS = (
     "min_population",
     "max_population",
     "min_working_age_population",
+    "min_workers",
     "max_foreign_born_share",
 )
 INFLOW_LIMITS = ("min_annual_immigrants", "max_annual_immigrants", "max_annual_change")
@@ -63,23 +63,46 @@ def lay_out(request):
     planned = years[years < request["end_year"]]
     reference = np.maximum(demography.immigrants[0] + demography.net_migration[0], 0)
     decide = _programmes if request.get("streams") else _age_bands
+    if not isinstance(request.get("return_migration"), dict) and demography.returns.share:
+        request["return_migration"] = vars(demography.returns)
     shapes, least, most, returns = decide(request, demography, reference, planned)
 
-    generations = _distinct(model.population.generations, request, any(returns))
-    stays = sorted({each["mean_stay_years"] for each in returns if each})
-    layers = generations + generations[:1] * len(stays)
+    generations = _distinct(model.population.generations, request)
     natives = len(generations) - 1
-    generation_of = np.r_[np.arange(natives + 1), np.zeros(len(stays), int)]
-    leaving = np.r_[np.zeros(natives + 1), 1 / np.array(stays)]
+    # A further layer for each generation and mean stay that temporary residents have.
+    staying = {(0, each["mean_stay_years"]) for each in returns if each}
+    born_abroad = (
+        0 * demography.population if demography.foreign_born is None else demography.foreign_born
+    )
+    temporary = (
+        0 * born_abroad
+        if demography.temporary_residents is None
+        else demography.temporary_residents
+    )
+    temporary_starts = {0: np.minimum(temporary, born_abroad)}
+    temporary_starts[natives] = temporary_starts.get(natives, 0) + np.maximum(
+        temporary - born_abroad, 0
+    )
+    stay = demography.returns.mean_stay_years
+    stays = sorted(staying | {(g, stay) for g, people in temporary_starts.items() if people.any()})
+    generation_of = np.array([*range(natives + 1), *(generation for generation, _ in stays)])
+    layers = [generations[generation] for generation in generation_of]
+    leaving = np.r_[np.zeros(natives + 1), [1 / years for _, years in stays]]
     into_layer = np.zeros((len(layers), len(returns)))
     for stream, each in enumerate(returns):
         into_layer[0, stream] = 1 - (each["share"] if each else 0)
         if each:
-            into_layer[natives + 1 + stays.index(each["mean_stay_years"]), stream] = each["share"]
+            into_layer[natives + 1 + stays.index((0, each["mean_stay_years"])), stream] = each[
+                "share"
+            ]
 
     start = np.zeros((len(layers), *demography.population.shape))
-    start[0] = 0 if demography.foreign_born is None else demography.foreign_born
-    start[natives] += demography.population - start[0]
+    start[0] = born_abroad
+    start[natives] += demography.population - born_abroad
+    for generation, people in temporary_starts.items():
+        if people.any():
+            start[generation] -= people
+            start[natives + 1 + stays.index((generation, stay))] = people
 
     def by_layer(read):
         return np.stack([read(layer) for layer in layers], axis=1)
@@ -126,16 +149,16 @@ def _model(request):
     }
     projection = ProjectionRequest.model_validate(fields)
     if projection.demography.country is not None:
-        gross_flows = DataNeeds(projection.first_year, projection.last_year)
+        gross_flows = replace(projection.data_needs(), net_migration=False)
         fields["demography"] = resolve(projection.demography, gross_flows).demography
         projection = ProjectionRequest.model_validate(fields)
     return trajectory_model(projection)
 
 
-def _distinct(generations, request, some_return):
+def _distinct(generations, request):
     """Merge the last generations into the natives, as far as nothing tells them apart."""
     kept = list(generations)
-    fewest = 2 if some_return or request.get("max_foreign_born_share") is not None else 1
+    fewest = 2 if request.get("max_foreign_born_share") is not None else 1
     while len(kept) > fewest and kept[-2] is kept[-1]:
         kept.pop()
     return kept

@@ -1,6 +1,6 @@
 """The results about children, adults and seniors."""
 
-from demopt.service.schema.results import Findings, Output, Table
+from demopt.service.schema.results import Findings, Output, Table, Tables
 
 __all__ = [
     "FitErrors",
@@ -52,7 +52,7 @@ class GroupsByYear(Table):
     """Persons."""
 
 
-class GroupProjectionTables(Output):
+class GroupProjectionTables(Tables):
     """The tables of a projection of three groups."""
 
     by_year: GroupsByYear
@@ -129,7 +129,7 @@ class FitErrors(Table):
     """Persons."""
 
 
-class GroupFitTables(Output):
+class GroupFitTables(Tables):
     """The tables of a fit."""
 
     by_year: GroupsByYear
@@ -216,7 +216,7 @@ class GroupPolicy(Table):
     """Net new jobs; only with `jobs`."""
 
 
-class GroupControlTables(Output):
+class GroupControlTables(Tables):
     """The tables of a policy for three groups."""
 
     by_year: GroupControlByYear

@@ -1,6 +1,6 @@
 """The results of momentum and its control."""
 
-from demopt.service.schema.results import Findings, Output, Table
+from demopt.service.schema.results import Findings, Output, Table, Tables
 
 __all__ = [
     "ControlByYear",
@@ -79,7 +79,7 @@ class MomentumByAge(Table):
     """The part of `momentum` from the descendants of this age."""
 
 
-class MomentumTables(Output):
+class MomentumTables(Tables):
     """The tables of a momentum."""
 
     by_age: MomentumByAge
@@ -152,7 +152,7 @@ class WomenByYearAge(Table):
     """Women."""
 
 
-class MomentumControlTables(Output):
+class MomentumControlTables(Tables):
     """The tables of a path of fertility."""
 
     by_year: ControlByYear

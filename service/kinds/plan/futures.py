@@ -102,7 +102,7 @@ def plan_futures(
         return None
     given = given or Uncertainty()
     with within("uncertainty"):
-        uncertainty = given.to_core(model.problem.model.steps)
+        uncertainty = given.to_core(model.problem.model.steps, model.request.demography.uncertainty)
         if given.paths.immigrants is not None:
             raise InputError(
                 "The plan chooses the immigrants. Leave these out.", "paths", "immigrants"

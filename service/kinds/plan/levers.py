@@ -32,6 +32,7 @@ _UNITS = {
     "pension_age": "years",
     "total_fertility": "children per woman",
     "participation": "fraction of support",
+    "retirement_shift": "years",
 }
 
 
@@ -70,7 +71,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     years = model.years
     counted = years >= years[levers.first_counted]
     profile, notes = _todays_profile(levers)
-    weighted = any(each.weights.profiles is not None for each in model.population.generations)
+    weighted = not all(each.weights.is_a_cut for each in model.population.generations)
     first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
     usual = levers.immigrants(profile, None)
     optimal = levers.immigrants(profile, request.max_share_multiple * profile.sum(axis=0))
@@ -83,6 +84,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     }
     if weighted:
         pulls["participation"] = levers.participation()
+        pulls["retirement_shift"] = levers.retirement_shift()
     changes = {name: pull.change if pull else None for name, pull in pulls.items()}
     ratios = indicators.stocks(model.population, levers.baseline).dependency_ratio
     over = years[counted & (ratios > levers.caps)]
@@ -128,7 +130,10 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
 def _caveats(changes: dict[str, float | None], weighted: bool) -> list[str]:
     lines = []
     if weighted:
-        lines.append("Weights replace the working ages, so the pension age has no effect here.")
+        lines.append(
+            "Weights replace the working ages, so the pension age has no effect here. The lever "
+            "retirement_shift is its counterpart."
+        )
     if (children := changes["total_fertility"]) is None:
         lines.append(
             f"No change of fertility, up to {MOST_EXTRA_CHILDREN:g} more children, holds the cap: "

@@ -11,6 +11,7 @@ from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.question import LIMITS, Objective, Posed, Question, pose
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population
+from demopt.service.kinds.assumptions import on_fixed_emigration
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.schema.requests import to_bound
@@ -39,7 +40,10 @@ class PlanModel:
 
     def warnings(self, flows: Flows | None = None) -> list[str]:
         """Return the caveats on the schedules and on a run with these flows."""
-        return self.setting.warnings(flows, self.posed.notes)
+        lines = self.setting.warnings(flows, self.posed.notes)
+        if any(stream.returns for stream in self.posed.question.streams):
+            return lines
+        return on_fixed_emigration(self.population.demography) + lines
 
     def year(self, row: int) -> int:
         """Return the calendar year of a row of the model's years."""
@@ -134,7 +138,7 @@ def _streams(request: PlanningRequest) -> tuple[Stream, ...]:
             ),
             least=0.0 if stream.min is None else to_path(stream.min),
             most=np.inf if stream.max is None else to_path(stream.max),
-            returns=own.to_core() if (own := stream.return_migration) else request.returns(),
+            returns=own.to_core() if (own := stream.return_migration) else None,
         )
         for stream in request.streams or ()
     )

@@ -8,7 +8,8 @@ from demopt.core.errors import InputError
 from demopt.core.plan.question import Objective
 from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
 from demopt.service.schema.horizon import HorizonRequest, ProjectedRequest
-from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, ReturnMigration
+from demopt.service.schema.migration import ReturnMigration
+from demopt.service.schema.requests import AdmissionRules, Bound, Multiple
 from demopt.service.schema.schedules import Level, Schedule
 from demopt.service.schema.uncertainty import Uncertainty
 
@@ -54,13 +55,15 @@ class PlanningRequest(AdmissionRules, HorizonRequest):
     streams: Annotated[list[Stream], Field(min_length=1, max_length=_MOST_STREAMS)] | None = None
     """Programmes to choose among, instead of single ages."""
     max_dependency_ratio: Level | None = None
-    """On every 1 January after the start, tail included, as are the next four."""
+    """On every 1 January after the start, tail included, as are the next five."""
     min_population: Level | None = None
     """Persons."""
     max_population: Level | None = None
     """Persons."""
     min_working_age_population: Level | None = None
     """Persons."""
+    min_workers: Level | None = None
+    """Total support: persons of working age, in the labour force or employed, as `weights` say."""
     max_foreign_born_share: Level | None = None
     """Fraction of the population."""
     min_annual_immigrants: Level | None = None

@@ -8,7 +8,7 @@ from demopt.service.kinds.projection.result import (
     TrajectorySummary,
     TrajectoryTables,
 )
-from demopt.service.schema.results import Findings, Output, Table
+from demopt.service.schema.results import Findings, Output, Table, Tables
 
 __all__ = [
     "Admissions",
@@ -59,7 +59,9 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     main_ages: tuple[int, int] | None
     """The range [from, to) of ages that holds the middle 80% of the immigrants."""
     mean_annual_immigrants: float
-    """Persons a year."""
+    """Persons a year, gross."""
+    mean_annual_net_migration: float | None = None
+    """Persons a year: immigrants less emigrants."""
     cost_of_simplicity: float | None
     """With bands or periods: the objective less that of single ages and years, in its unit."""
     probability_within_limits: float | None = None
@@ -195,7 +197,7 @@ class FrontierPoints(Table):
     """Persons of `objective_value` per unit of the cap; at an end, towards the next point."""
 
 
-class FrontierTables(Output):
+class FrontierTables(Tables):
     """The tables of a frontier."""
 
     frontier: FrontierPoints
@@ -222,6 +224,8 @@ class LeversSummary(Output):
     """Children per woman; negative where fewer children hold the cap."""
     extra_participation: float | None
     """Fraction by which support rises at every age; null without weights."""
+    extra_retirement_shift: float | None = None
+    """Years to add to `retirement_shift`; null without weights."""
 
 
 class LeverTable(Table):
@@ -261,7 +265,7 @@ class OptimalAges(Table):
     """Persons a year."""
 
 
-class LeversTables(Output):
+class LeversTables(Tables):
     """The tables of a comparison of levers."""
 
     levers: LeverTable

@@ -76,6 +76,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         binding_years=[tuple(map(model.year, span)) for span in reading.binding_years(plan)],
         main_ages=reading.main_ages(plan),
         mean_annual_immigrants=flows.immigrants[:planned].mean(),
+        mean_annual_net_migration=flows.net_migration[:planned].mean(),
         cost_of_simplicity=loss,
         cost_of_confidence=plan.cost_of_confidence,
         **chances,

@@ -28,7 +28,7 @@ PROJECTION = Kind(
 
 REPLACEMENT = Kind(
     name="replacement",
-    title="The immigrants of today's ages needed each year to hold a target",
+    title="The immigrants of the given ages needed each year to hold a target",
     request=ReplacementRequest,
     result=ReplacementResult,
     example={

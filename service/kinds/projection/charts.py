@@ -5,9 +5,10 @@ import numpy as np
 from demopt.core.demography.schedules import path_values
 from demopt.service.kinds.projection.result import Quantiles, TrajectoryByYear, TrajectoryByYearAge
 from demopt.service.schema.schedules import Level, to_path
-from demopt.service.telling.charts import BLUE, GREY, ORANGE, Chart, Trace, band, line
+from demopt.service.telling.charts import BLUE, GREEN, GREY, ORANGE, Chart, Trace, band, line
 from demopt.service.telling.pyramids import pyramid_over_time
-from demopt.service.telling.wording import RATIO
+from demopt.service.telling.terms import Terms
+from demopt.service.telling.wording import upper
 
 __all__ = ["cap_line", "fan", "inflow_chart", "population_chart", "pyramid_chart", "ratio_chart"]
 
@@ -38,35 +39,50 @@ def cap_line(cap: Level | None, years: list[int]) -> list[Trace]:
     return [line("Cap", years, values, ORANGE, dash="dash", width=2)]
 
 
-def ratio_chart(main: Trace, others: list[Trace], quantiles: Quantiles | None = None) -> Chart:
+def ratio_chart(
+    terms: Terms, main: Trace, others: list[Trace], quantiles: Quantiles | None = None
+) -> Chart:
     """Draw a line of the dependency ratio, with ``others`` beside it."""
     traces = [*fan(quantiles, "dependency_ratio"), main, *others]
     return Chart(
         "Dependency ratio",
         "Year",
-        RATIO,
+        upper(terms.ratio),
         traces,
         main=main,
         layout={"yaxis": {"tickformat": ".2f"}},
     )
 
 
-def population_chart(table: TrajectoryByYear, quantiles: Quantiles | None = None) -> Chart:
+def population_chart(
+    terms: Terms, table: TrajectoryByYear, quantiles: Quantiles | None = None
+) -> Chart:
     """Draw the population and its main parts."""
     main = line("Everyone", table.year, table.population)
     workers = line("Working ages", table.year, table.working_age_population, GREY, dash="dash")
+    if terms.workers in ("the labour force", "the employed") and table.workers:
+        name = upper(terms.workers.removeprefix("the "))
+        workers = line(name, table.year, table.workers, GREY, dash="dash")
     foreign = line("Foreign-born", table.year, table.foreign_born, ORANGE, dash="dot")
     traces = [*fan(quantiles, "population", table.year[-1]), main, workers, foreign]
     caption = "The foreign-born are those who arrive from now on." * (not table.foreign_born[0])
     return Chart("Population", "Year", "Persons", traces, caption, main=main, from_zero=True)
 
 
-def inflow_chart(table: TrajectoryByYear, others: list[Trace]) -> Chart:
-    """Draw each year's immigrants."""
-    main = line("Immigrants", table.year, table.immigrants, BLUE)
-    return Chart(
-        "Immigration", "Year", "Persons a year", [main, *others], main=main, from_zero=True
-    )
+def inflow_chart(terms: Terms, table: TrajectoryByYear, others: list[Trace]) -> Chart:
+    """Draw each year's net migration or, with gross flows, those who come and those who go."""
+    pairs = zip(table.immigrants, table.emigrants, strict=True)
+    balance = [None if came is None or left is None else came - left for came, left in pairs]
+    if terms.net:
+        main = line("Net migration", table.year, balance, BLUE)
+        return Chart(
+            "Net migration", "Year", "Persons a year", [main, *others], main=main, from_zero=True
+        )
+    main = line("Gross immigrants", table.year, table.immigrants, BLUE)
+    traces = [main, *others]
+    if any(table.emigrants):
+        traces.append(line("Net of emigrants", table.year, balance, GREEN, dash="dash", width=2))
+    return Chart("Gross immigration", "Year", "Persons a year", traces, main=main, from_zero=True)
 
 
 def pyramid_chart(table: TrajectoryByYearAge) -> Chart:

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import SEXES, Demography
-from demopt.core.demography.generations import ReturnMigration
+from demopt.core.demography.assembly import Demography
+from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.schedules import Path, Timeline
 from demopt.core.demography.starting_population import grid_for
+from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import within
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
@@ -70,12 +71,12 @@ class TrajectoryModel:
             "Half of a year's migrants move at its start and half at its end."
             if request.migration_timing == "even"
             else "A year's migrants all move at its end.",
-            *about_population(request, f"from age {start} up to {end}"),
+            *about_population(request, self.demography.returns, f"from age {start} up to {end}"),
         ]
 
 
 def trajectory_model(
-    request: HorizonRequest, streams: Mapping[str, ReturnMigration] | None = None
+    request: HorizonRequest, streams: Mapping[str, ReturnMigration | None] | None = None
 ) -> TrajectoryModel:
     """Lay out a request whose data are inline."""
     block = request.demography
@@ -90,7 +91,6 @@ def trajectory_model(
         demography,
         generations,
         timing=request.migration_timing,
-        returns=request.returns(),
         streams=streams,
     )
     return TrajectoryModel(request, population, on_ages + notes)

@@ -6,9 +6,9 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.demography.admission import current_inflow
-from demopt.core.demography.assembly import SEXES
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import path_values
+from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.core.projection import indicators
 from demopt.core.projection.population import Population
@@ -20,6 +20,7 @@ from demopt.core.projection.replacement import (
     replace,
     starting_ratio,
 )
+from demopt.service.kinds.assumptions import on_fixed_emigration
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import RatioCap, ReplacementRequest
 from demopt.service.kinds.projection.result import (
@@ -70,6 +71,8 @@ def _target(target: str | RatioCap, population: Population) -> Target:
         return floor_on(population, population.accounts.persons)
     if target == "constant_working_age_population":
         return floor_on(population, population.accounts.working_ages)
+    if target == "constant_workers":
+        return floor_on(population, population.accounts.support)
     if (ratio := starting_ratio(population)) is None:
         raise InputError(
             "The starting population has no workers, so it has no dependency ratio to hold. "
@@ -98,6 +101,7 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
             feasible=not missed.any(),
             first_infeasible_year=int(years[missed.argmax() + 1]) if missed.any() else None,
             mean_annual_immigrants=flows.immigrants.mean(),
+            mean_annual_net_migration=flows.net_migration.mean(),
         ),
         tables=ReplacementTables(
             by_year=by_year(years, stocks, flows, 0, last),
@@ -106,7 +110,11 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
                 sex=[SEXES[sex] for sex in sexes], age=ages, share=shares.ravel()
             ),
         ),
-        warnings=[*_failures(replacement, years), *model.warnings(flows, built.notes)],
+        warnings=[
+            *_failures(replacement, years),
+            *on_fixed_emigration(model.demography),
+            *model.warnings(flows, built.notes),
+        ],
         assumptions=[
             *model.assumptions(),
             f"Immigrants have the sexes and ages of those of {request.first_year}. They replace "
@@ -119,7 +127,7 @@ def _failures(replacement: Replacement, years: Array) -> list[str]:
     causes = (
         (
             replacement.useless,
-            "a year's immigrants of today's ages bring it no nearer, because too few of them "
+            "a year's immigrants of these ages bring it no nearer, because too few of them "
             "are workers by then. Relax the target, or let the kind 'plan' choose the ages",
         ),
         (replacement.boundless, "the inflow needed has grown past counting. End earlier"),

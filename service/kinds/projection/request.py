@@ -21,7 +21,10 @@ class ProjectionRequest(ProjectedRequest):
 
 
 _Constant: TypeAlias = Literal[
-    "constant_population", "constant_working_age_population", "constant_dependency_ratio"
+    "constant_population",
+    "constant_working_age_population",
+    "constant_workers",
+    "constant_dependency_ratio",
 ]
 
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from demopt.service.schema.results import Findings, Output, Table
+from demopt.service.schema.results import Findings, Output, Table, Tables
 
 __all__ = [
     "ImmigrantProfile",
@@ -80,6 +80,12 @@ class TrajectoryByYear(Table):
     """Children per native woman."""
     life_expectancy: list[float | None]
     """Years at birth, of natives of the modelled sexes, leaving emigration out."""
+    workers: list[float] | None = None
+    """Total support: persons of working age, in the labour force or employed, as `weights` say."""
+    dependants: list[float] | None = None
+    """Total need: everyone else, unless `weights` give their own need."""
+    net_migration: list[float | None] | None = None
+    """Persons a year: immigrants less emigrants."""
 
 
 class TrajectoryByYearAge(Table):
@@ -98,7 +104,7 @@ class TrajectoryByYearAge(Table):
     """Persons."""
 
 
-class TrajectoryTables(Output):
+class TrajectoryTables(Tables):
     """The tables of a population over time."""
 
     by_year: TrajectoryByYear
@@ -149,7 +155,9 @@ class ReplacementSummary(TrajectorySummary):
     first_infeasible_year: int | None
     """The first 1 January on which no inflow of this profile meets the target."""
     mean_annual_immigrants: float
-    """Persons a year."""
+    """Persons a year, gross."""
+    mean_annual_net_migration: float | None = None
+    """Persons a year: immigrants less emigrants."""
 
 
 class ImmigrantProfile(Table):

@@ -45,7 +45,9 @@ def build(request: ProjectionRequest) -> ProjectionModel:
     uncertainty = None
     if request.uncertainty is not None:
         with within("uncertainty"):
-            uncertainty = request.uncertainty.to_core(model.years.size - 1)
+            uncertainty = request.uncertainty.to_core(
+                model.years.size - 1, request.demography.uncertainty
+            )
     return ProjectionModel(model, model.population.given_migrants(), uncertainty)
 
 

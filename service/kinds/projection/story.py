@@ -1,5 +1,7 @@
 """The stories of a projection and of replacement migration."""
 
+from statistics import fmean
+
 from demopt.service.kinds.projection.charts import (
     cap_line,
     fan,
@@ -17,19 +19,20 @@ from demopt.service.kinds.projection.result import (
 )
 from demopt.service.telling.charts import GREY, ORANGE, line
 from demopt.service.telling.story import Story
-from demopt.service.telling.wording import about, count
+from demopt.service.telling.terms import Terms
+from demopt.service.telling.wording import about, count, upper
 
-__all__ = ["course", "projection", "replacement"]
+__all__ = ["course", "mean_flows", "projection", "replacement"]
 
 
 _GOALS = {
-    "constant_population": "a constant population",
-    "constant_working_age_population": "a constant working-age population",
-    "constant_dependency_ratio": "a constant dependency ratio",
+    "constant_population": "the population from falling",
+    "constant_working_age_population": "the working-age population from falling",
+    "constant_dependency_ratio": "the dependency ratio from rising",
 }
 
 
-def course(summary: TrajectorySummary, table: TrajectoryByYear) -> list[str]:
+def course(terms: Terms, summary: TrajectorySummary, table: TrajectoryByYear) -> list[str]:
     """Say where the population and the ratio go."""
     ratios = table.dependency_ratio
     years = table.year
@@ -37,16 +40,34 @@ def course(summary: TrajectorySummary, table: TrajectoryByYear) -> list[str]:
     return [
         f"The population goes from {count(table.population[0])} in {years[0]} to "
         f"{count(summary.population)} in {years[-1]}.",
-        f"Dependants per worker go from {about(ratios[0])} to {about(ratios[-1])}"
+        f"{upper(terms.ratio)} go from {about(ratios[0])} to {about(ratios[-1])}"
         f"{peak if summary.peak_year in years[1:-1] else ''}.",
     ]
+
+
+def mean_flows(table: TrajectoryByYear) -> tuple[float, float]:
+    """Return the yearly means of the immigrants, and of immigrants less emigrants."""
+    came, left = (
+        fmean(n or 0.0 for n in each[:-1]) for each in (table.immigrants, table.emigrants)
+    )
+    return came, came - left
+
+
+def _migration(terms: Terms, table: TrajectoryByYear) -> str:
+    gross, net = mean_flows(table)
+    if not any(table.immigrants) and not any(table.emigrants):
+        return "Nobody migrates."
+    if terms.net:
+        return f"Net migration averages {count(net)} a year."
+    return f"Gross immigration averages {count(gross)} a year, or {count(net)} net of emigrants."
 
 
 def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
     """Say where the population and the ratio go, and how sure that is."""
     table = result.tables.by_year
     quantiles = result.tables.quantiles
-    finding = course(result.summary, table)
+    terms = Terms.of(request, result.provenance)
+    finding = [*course(terms, result.summary, table), _migration(terms, table)]
     parts = [
         line("Old", table.year, table.old_dependency_ratio, ORANGE, dash="dash", width=2),
         line("Young", table.year, table.young_dependency_ratio, GREY, dash="dot", width=2),
@@ -57,12 +78,11 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
             f"In 80% of the sampled futures the last ratio lies between {low} and {high}."
         )
     ratio = line("All dependants", table.year, table.dependency_ratio)
-    leaving = line("Emigrants", table.year, table.emigrants, GREY, dash="dash")
     charts = [
-        ratio_chart(ratio, parts, quantiles),
-        population_chart(table, quantiles),
+        ratio_chart(terms, ratio, parts, quantiles),
+        population_chart(terms, table, quantiles),
         pyramid_chart(result.tables.by_year_age),
-        inflow_chart(table, [leaving]),
+        inflow_chart(terms, table, []),
     ]
     return Story(finding, charts)
 
@@ -71,22 +91,31 @@ def replacement(request: ReplacementRequest, result: ReplacementResult) -> Story
     """Say how many immigrants the target takes, and what they lead to."""
     summary = result.summary
     table = result.tables.by_year
+    terms = Terms.of(request, result.provenance)
+    cap = []
     if isinstance(request.target, RatioCap):
-        goal = "the cap"
+        goal = "the dependency ratio under the cap"
         cap = cap_line(request.target.max_dependency_ratio, table.year)
     else:
-        goal = _GOALS[request.target]
-        cap = []
+        goal = _GOALS.get(request.target, f"{terms.workers} from falling")
+    gross, net = mean_flows(table)
     first = (
-        f"Holding {goal} takes {count(summary.mean_annual_immigrants)} immigrants a year of "
-        f"today's ages, {count(summary.total_immigrants)} in all."
-        if summary.feasible
-        else f"No inflow of today's ages holds {goal} in {summary.first_infeasible_year}."
+        f"Keeping {goal} takes {count(gross)} {terms.immigrants} a year, with the ages of "
+        f"{terms.reference}, or {count(summary.total_immigrants)} in all."
     )
+    if not terms.net and any(table.emigrants):
+        first += f" Net of emigrants, that is {count(net)} a year."
+    if not summary.feasible:
+        first = (
+            f"No number of immigrants with the ages of {terms.reference} keeps {goal} in "
+            f"{summary.first_infeasible_year}."
+        )
+    elif not any(table.immigrants):
+        first = f"Keeping {goal} takes no immigrants: that holds without any."
     charts = [
-        inflow_chart(table, []),
-        ratio_chart(line("With this inflow", table.year, table.dependency_ratio), cap),
-        population_chart(table),
+        inflow_chart(terms, table, []),
+        ratio_chart(terms, line("With this inflow", table.year, table.dependency_ratio), cap),
+        population_chart(terms, table),
         pyramid_chart(result.tables.by_year_age),
     ]
-    return Story([first, *course(summary, table)], charts)
+    return Story([first, *course(terms, summary, table)], charts)

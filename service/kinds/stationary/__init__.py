@@ -33,7 +33,7 @@ STATIONARY_OPTIMUM = Kind(
 
 EQUILIBRIUM = Kind(
     name="equilibrium",
-    title="The stationary population that today's rates and immigrants lead to",
+    title="The stationary population that constant rates and immigration lead to",
     request=EquilibriumRequest,
     result=EquilibriumResult,
     example={"kind": "equilibrium", "demography": {"country": "ITA"}},

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
-from demopt.core.demography.assembly import SEXES
 from demopt.core.demography.grid import Sampler
-from demopt.core.demography.starting_population import foreign_born
+from demopt.core.demography.starting_population import part_of_population
 from demopt.core.errors import InputError, within
 from demopt.core.stationary import structure
 from demopt.core.stationary.closed import closed_population, stable_structure
@@ -49,10 +48,10 @@ def _born_abroad(model: StationaryModel) -> Array | None:
     """Return the foreign-born in the starting population, if the request gives both."""
     if model.demography.population is None:
         return None
-    sexes = zip(SEXES, model.request.demography.to_core().sexes, strict=False)
-    given = {sex: schedules.foreign_born for sex, schedules in sexes}
+    sexes = model.request.demography.to_core().by_sex
+    sampler = Sampler(model.demography.grid)
     with within("demography"):
-        return foreign_born(given, model.demography.population, Sampler(model.demography.grid))
+        return part_of_population(sexes, "foreign_born", model.demography.population, sampler)
 
 
 def _rescaled_inflow(request: EquilibriumRequest, model: StationaryModel) -> Array:
@@ -86,7 +85,7 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
     born_abroad, native_born = structure.totals_by_birthplace(model.kernels, state.inflow)
     flows = yearly_flows(state, sex_ratio)
     start = replace(model.demography, foreign_born=built.foreign_born)
-    settling = approach(start, model.generations, request.returns(), state)
+    settling = approach(start, model.generations, state)
     summary = EquilibriumSummary.of(
         **summary_fields(state, life),
         births=flows.births,

@@ -47,7 +47,9 @@ class StationaryModel:
             NOT_A_FORECAST,
             "Rates and the inflow stay the same for ever. The population shown is the one they "
             f"lead to after centuries, with life ending at {self.request.max_age}.",
-            *about_population(self.request, f"from age {start:g} up to {end:g}"),
+            *about_population(
+                self.request, self.demography.returns, f"from age {start:g} up to {end:g}"
+            ),
         ]
 
 
@@ -57,7 +59,7 @@ def stationary_model(request: StationaryRequest) -> StationaryModel:
     grid = Grid(np.array([year]), request.max_age, open_ended=False)
     start, end = request.working_ages
     demography, generations, notes = request.lay_out(grid, (start, end))
-    kernels = stationary_kernels(generations, float(demography.sex_ratio[0]), request.returns())
+    kernels = stationary_kernels(generations, float(demography.sex_ratio[0]), demography.returns)
     inflow, on_inflow = current_inflow(demography)
     return StationaryModel(request, demography, generations, kernels, inflow, notes + on_inflow)
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from demopt.service.schema.results import Findings, Output, Table
+from demopt.service.schema.results import Findings, Output, Table, Tables
 
 __all__ = [
     "ByArrivalAge",
@@ -109,7 +109,7 @@ class ProfileByAge(Table):
     """Dependants (or weighted need) per immigrant a year, descendants included."""
 
 
-class StationaryOptimumTables(Output):
+class StationaryOptimumTables(Tables):
     """The tables of a stationary optimum."""
 
     by_age: ProfileByAge
@@ -192,7 +192,7 @@ class ByArrivalAge(Table):
     """Years."""
 
 
-class EquilibriumTables(Output):
+class EquilibriumTables(Tables):
     """The tables of an equilibrium."""
 
     by_age: EquilibriumByAge
@@ -231,7 +231,7 @@ class CrudeByYear(Table):
     """Persons."""
 
 
-class CrudeTables(Output):
+class CrudeTables(Tables):
     """The tables of a crude projection."""
 
     by_year: CrudeByYear

@@ -17,7 +17,8 @@ from demopt.service.kinds.stationary.result import (
 )
 from demopt.service.telling.charts import COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Story
-from demopt.service.telling.wording import RATIO, about, count
+from demopt.service.telling.terms import Terms
+from demopt.service.telling.wording import about, count, upper
 
 __all__ = ["crude", "equilibrium", "optimum"]
 
@@ -36,9 +37,9 @@ def _by_origin(table: ProfileByAge | EquilibriumByAge) -> Chart:
     )
 
 
-def _settles(summary: StationarySummary) -> str:
+def _settles(terms: Terms, summary: StationarySummary) -> str:
     return (
-        f"With {count(summary.immigrants)} immigrants a year the population settles at "
+        f"With {count(summary.immigrants)} {terms.immigrants} a year the population settles at "
         f"{count(summary.population)}, {summary.foreign_born_share:.0%} of them born abroad."
     )
 
@@ -46,20 +47,21 @@ def _settles(summary: StationarySummary) -> str:
 def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> Story:
     """Name the best ages, and show what each age is worth."""
     summary = result.summary
+    terms = Terms.of(request, result.provenance)
     table = result.tables.by_age
     spans = [f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in summary.admitted_ages]
     finding = [
         f"The best ages on arrival are {' and '.join(spans)}."
         if spans
         else "The bounds leave no choice of ages.",
-        f"In the long run they give {about(summary.dependency_ratio)} dependants per worker, "
-        f"against {about(summary.baseline_dependency_ratio)} with today's ages.",
-        _settles(summary),
+        f"In the long run they give {about(summary.dependency_ratio)} {terms.ratio}, "
+        f"against {about(summary.baseline_dependency_ratio)} with the ages of {terms.reference}.",
+        _settles(terms, summary),
     ]
     ages = table.age
     profile = [
         bars("Optimal", ages, table.immigrants),
-        line("Today", ages, table.baseline_immigrants, GREY, width=2),
+        line(upper(terms.reference), ages, table.baseline_immigrants, GREY, width=2),
         *(
             line(name, ages, bound, colour, dash="dash", width=2, shape="hvh")
             for name, bound, colour in (
@@ -81,7 +83,13 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
     caption += "are admitted up to their bound."
     main = line("Optimal", ages, table.immigrants, shape="hvh")
     charts = [
-        Chart("Immigrants by age", "Age on arrival", "Persons a year", profile, main=main),
+        Chart(
+            f"{upper(terms.immigrants)} by age",
+            "Age on arrival",
+            "Persons a year",
+            profile,
+            main=main,
+        ),
         Chart(
             "The value of one more immigrant a year", "Age on arrival", unit, values, caption, value
         ),
@@ -93,10 +101,11 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
 def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Story:
     """Say where the population settles, and how the age on arrival would move that."""
     summary = result.summary
+    terms = Terms.of(request, result.provenance)
     table = result.tables.by_arrival_age
     finding = [
-        _settles(summary),
-        f"It then has {about(summary.dependency_ratio)} dependants per worker, and a mean age "
+        _settles(terms, summary),
+        f"It then has {about(summary.dependency_ratio)} {terms.ratio}, and a mean age "
         f"of {summary.mean_age:.0f}.",
     ]
     if (years := summary.years_to_equilibrium) is not None:
@@ -105,7 +114,7 @@ def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Story
     ratios = [r if r is not None and r < 3 else None for r in table.dependency_ratio]
     charts = [_by_origin(result.tables.by_age)]
     for name, unit, values in (
-        ("Ratio", RATIO, ratios),
+        ("Ratio", upper(terms.ratio), ratios),
         ("Population", "Persons", table.population),
     ):
         main = line(name, table.age, values)

@@ -1,0 +1,136 @@
+"""Lay out who comes and who goes: gross flows with return migration, or net migration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.adjustment import scale_to_total
+from demopt.core.demography.emigration import ReturnMigration, split_emigrants
+from demopt.core.demography.grid import Sampler
+from demopt.core.demography.rogers_castro import PRESETS
+from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
+from demopt.core.demography.starting_population import part_of_population
+from demopt.core.demography.statistics import SEXES, SexSchedules, Statistics
+from demopt.core.errors import InputError, within
+
+__all__ = ["Flows", "lay_out_flows"]
+
+# A net pattern is scaled only if its total is this share of its inflows and outflows together.
+_LEAST_BALANCE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flows:
+    """The fields of `Demography` that concern migration."""
+
+    immigrants: Array
+    emigration: Array
+    net_migration: Array
+    returns: ReturnMigration = ReturnMigration()
+    temporary_residents: Array | None = None
+
+
+def lay_out_flows(statistics: Statistics, population: Array, sampler: Sampler) -> Flows:
+    """Sample the flows and rescale them as asked. ``population`` is by year, sex and age."""
+    sexes = statistics.by_sex
+    emigration = sampler.sample_sexes(sexes, "emigration_rate", Measure.EMIGRATION_RATE)
+    if any(schedules.emigrants is not None for schedules in statistics.sexes):
+        emigrants = sampler.sample_sexes(sexes, "emigrants", Measure.MIGRANTS)
+        emigration += _emigration_rate(emigrants, population, sampler)
+    flows = Flows(
+        immigrants=sampler.sample_sexes(sexes, "immigrants", Measure.MIGRANTS),
+        emigration=emigration,
+        net_migration=sampler.sample_sexes(sexes, "net_migration", Measure.MIGRANTS),
+    )
+    years = sampler.grid.years
+    if statistics.adjust.net_migration is not None:
+        return _net_only(flows, path_values(statistics.adjust.net_migration, years), sampler)
+    if statistics.returns == "calibrated":
+        flows = _calibrated(flows, population[0], statistics, sampler)
+    else:
+        flows = _with_given_returns(flows, sexes, statistics.returns, population[0], sampler)
+    # Past arrivals were as they were, so the inflow is rescaled last.
+    if statistics.adjust.immigrants is not None:
+        with within("adjust", "immigrants"):
+            totals = path_values(statistics.adjust.immigrants, years)
+            flows = replace(flows, immigrants=scale_to_total(flows.immigrants, totals))
+    return flows
+
+
+def _with_given_returns(
+    flows: Flows,
+    sexes: Mapping[str, SexSchedules],
+    returns: ReturnMigration | None,
+    population: Array,
+    sampler: Sampler,
+) -> Flows:
+    residents = part_of_population(sexes, "temporary_residents", population, sampler)
+    if returns is None and residents is not None:
+        raise InputError(
+            "Temporary residents leave after the mean stay of return_migration, which is missing. "
+            'Give it, such as {"share": 0.4, "mean_stay_years": 5}, or leave these out.',
+            "female",
+            "temporary_residents",
+        )
+    return replace(flows, returns=returns or ReturnMigration(), temporary_residents=residents)
+
+
+def _calibrated(flows: Flows, population: Array, statistics: Statistics, sampler: Sampler) -> Flows:
+    """Turn a part of the given emigration into return migration."""
+    emigrants = float((flows.emigration[0] * population).sum())
+    immigrants = flows.immigrants[0]
+    if emigrants <= 0 or not immigrants.any():
+        raise InputError(
+            'A "calibrated" return_migration compares the emigrants with the immigrants, so it '
+            "needs both, and the population. Give them, or give its share and mean_stay_years.",
+            "female",
+            "emigrants" if immigrants.any() else "immigrants",
+        )
+    leavers = split_emigrants(population, immigrants, emigrants, flows.emigration[0])
+    if leavers.returns.share == 0:
+        sampler.note("So few emigrate that the calibration found no return migration among them.")
+        return flows
+    given = part_of_population(statistics.by_sex, "temporary_residents", population, sampler)
+    return replace(
+        flows,
+        emigration=leavers.factor * flows.emigration,
+        returns=leavers.returns,
+        temporary_residents=leavers.temporary_residents if given is None else given,
+    )
+
+
+def _net_only(flows: Flows, totals: Array, sampler: Sampler) -> Flows:
+    """Replace all flows by net migration with these yearly ``totals``."""
+    pattern = flows.net_migration
+    balance = pattern.sum(axis=(1, 2))
+    turnover = np.abs(pattern).sum(axis=(1, 2))
+    if not ((np.abs(balance) > _LEAST_BALANCE * turnover) & (balance * totals >= 0)).all():
+        pattern = flows.immigrants
+        ages = "the ages of the gross immigrants"
+        if not pattern.any(axis=(1, 2)).all():
+            curve = sampler.sample(MigrationCurve(PRESETS["family"], 1.0), Measure.MIGRANTS)
+            pattern = np.ones_like(pattern) * curve[:, None]
+            ages = "a model curve's ages"
+        if totals.any():
+            sampler.note(
+                f"Net migration has {ages}, because there is no net pattern by age that can be "
+                "scaled to adjust.net_migration."
+            )
+    net = pattern * (totals / pattern.sum(axis=(1, 2)))[:, None, None]
+    return Flows(immigrants=np.zeros_like(net), emigration=np.zeros_like(net), net_migration=net)
+
+
+def _emigration_rate(emigrants: Array, population: Array, sampler: Sampler) -> Array:
+    present = population > 1e-9
+    for cells, outcome in (
+        ((emigrants > population) & present, "the rate there exceeds 1 a year; check the units"),
+        ((emigrants > 0) & ~present, "nobody lives there, so they are left out"),
+    ):
+        if cells.any():
+            _, sex, age = np.argwhere(cells)[0]
+            sampler.note(
+                f"{SEXES[sex]}.emigrants exceed the population, first at age {age}: {outcome}."
+            )
+    return np.divide(emigrants, population, out=np.zeros_like(emigrants), where=present)

@@ -1,0 +1,156 @@
+"""Each built-in country's gross migration, from the figures in ``flows.json``.
+
+``scripts/fitting/flows.py`` fits them, and the docs on the built-in data give the method.
+"""
+
+import json
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.emigration import (
+    RESIDENTS_RATE,
+    ReturnMigration,
+    enough_immigrants,
+    split_emigrants,
+)
+from demopt.core.demography.rogers_castro import RogersCastro
+from demopt.core.demography.statistics import SEXES
+from demopt.service.countries.catalogue import FIRST_YEAR, Country, country_data
+
+__all__ = ["GrossFlows", "gross_flows"]
+
+_TOTALS = {
+    "eurostat": "Eurostat, immigration (migr_imm8, CC BY 4.0)",
+    "abel_cohen": "Abel and Cohen (2022), estimates of bilateral flows, Scientific Data 9, 173",
+}
+_AGES = {
+    "eurostat": "Eurostat, immigration by age and sex (migr_imm8, CC BY 4.0)",
+    "statcan": "Statistics Canada, table 17-10-0014, immigrants and net non-permanent residents",
+    "cbo": "US Congressional Budget Office, An Update to the Demographic Outlook, 2025 to 2055",
+}
+_NET = "United Nations, DESA, Population Division, World Population Prospects 2024 (CC BY 3.0 IGO)"
+_RETIRING_FROM = 45
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrossFlows:
+    """A year's migration by sex and age, which is held from then on.
+
+    Attributes
+    ----------
+    period
+        The years that it is the average of, such as "2018–22".
+    emigration_rate, whole_emigration_rate
+        The hazard of residents at large beside return migration, and the hazard without it.
+    arrivals_source, ages_source, net_source
+        Credits for the gross total, for its sexes and ages, and for the net total.
+    origin
+        How the gross total was found, as a part of a sentence.
+    own_ages
+        Whether the ages were observed in this country.
+    """
+
+    period: str
+    immigrants: Array
+    net: float
+    emigration_rate: Array
+    whole_emigration_rate: Array
+    returns: ReturnMigration
+    temporary_residents: Array
+    arrivals_source: str | None
+    ages_source: str
+    net_source: str
+    origin: str
+    own_ages: bool
+
+
+@dataclass(frozen=True)
+class _Totals:
+    first: int
+    last: int
+    immigrants: float
+    net: float
+    origin: str
+
+
+def gross_flows(country: Country, year: int, population: Array, scale: float = 1.0) -> GrossFlows:
+    """Return the flows of a run that starts in ``year`` from ``population``, by sex and age.
+
+    ``scale`` turns the country's counts into those of that population.
+    """
+    entry = _fitted()[country.code]
+    totals = _totals(country, year, entry)
+    ages = entry.get("ages") or _fitted()["standard_ages"]
+    shape, residents_leaving = _residents(entry, population)
+    net = scale * totals.net
+    arrivals = enough_immigrants(scale * totals.immigrants, net, residents_leaving)
+    origin = totals.origin
+    if arrivals > 1.001 * scale * totals.immigrants:
+        origin += f", raised from {scale * totals.immigrants:,.0f} so that enough leave again"
+    immigrants = arrivals * _by_sex_and_age(ages, entry["women"])
+    leavers = split_emigrants(population, immigrants, arrivals - net, shape, residents_leaving)
+    whole = immigrants * (arrivals - net) / max(float((immigrants * population).sum()), 1e-100)
+    return GrossFlows(
+        period=_span(totals.first, totals.last),
+        immigrants=immigrants,
+        net=net,
+        emigration_rate=leavers.factor * shape,
+        whole_emigration_rate=whole,
+        returns=replace(leavers.returns, share=round(leavers.returns.share, 4)),
+        temporary_residents=leavers.temporary_residents,
+        arrivals_source=_TOTALS.get(entry["source"]),
+        ages_source=f"{_AGES[ages.get('source', 'eurostat')]}: "
+        + (_span(*ages["years"]) if "years" in ages else "the mean of European countries")
+        + ", adapted by demopt as Rogers-Castro curves",
+        net_source=_NET,
+        origin=origin,
+        own_ages="ages" in entry,
+    )
+
+
+def _totals(country: Country, year: int, entry: dict[str, Any]) -> _Totals:
+    first, last = entry["years"]
+    origins = {"eurostat": "Eurostat's count", "abel_cohen": "Abel and Cohen's estimate"}
+    origin = origins.get(entry["source"], "assumed")
+    if year >= first:
+        return _Totals(first, last, entry["immigrants"], entry["net"], origin)
+    # An earlier start takes the net migration of its own time.
+    start = max(year - 2, FIRST_YEAR)
+    net = country_data(country, start, start + 4).net_migration.sum(axis=(1, 2)).mean()
+    then, later = (
+        country_data(country, y, y).population.sum() for y in (year, (first + last) // 2)
+    )
+    origin += f" for {_span(first, last)}, in proportion to the population"
+    return _Totals(start, start + 4, entry["immigrants"] * then / later, net, origin)
+
+
+def _residents(entry: dict[str, Any], population: Array) -> tuple[Array, float]:
+    """Return the hazard of residents at large, before any is added to it, and how many leave."""
+    curve = _by_sex_and_age(_fitted()["standard_ages"], entry["women_leaving"])
+    hazard = curve * RESIDENTS_RATE * population.sum() / max((curve * population).sum(), 1e-100)
+    # In the Gulf states a foreigner's residence ends with the job.
+    retiring = np.array(entry.get("retiring_abroad", [0.0, 0.0]))
+    hazard += retiring[:, None] * (np.arange(population.shape[1]) >= _RETIRING_FROM)
+    return hazard, float((hazard * population).sum())
+
+
+def _by_sex_and_age(curves: dict[str, Any], women: float) -> Array:
+    shares = np.array([RogersCastro(**curves[sex]).shares() for sex in SEXES])
+    return np.asarray(shares * [[women], [1 - women]])
+
+
+def _span(first: int, last: int) -> str:
+    if first == last:
+        return str(first)
+    return f"{first}–{last % 100:02}" if first // 100 == last // 100 else f"{first}–{last}"
+
+
+@cache
+def _fitted() -> dict[str, dict[str, Any]]:
+    path = files("demopt.service.countries") / "flows.json"
+    return dict(json.loads(path.read_text(encoding="utf-8")))

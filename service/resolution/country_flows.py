@@ -1,0 +1,96 @@
+"""The gross flows that a built-in country gives, as far as a request has none of its own."""
+
+from demopt.core.arrays import Array
+from demopt.core.demography.emigration import left_behind
+from demopt.service.countries.catalogue import Country
+from demopt.service.countries.flows import GrossFlows, gross_flows
+from demopt.service.resolution.layers import BySex, Layer, Origin, Sourced, joined, without
+from demopt.service.resolution.own_population import OwnPopulation
+from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.requests import DataNeeds
+
+__all__ = ["gross_layer"]
+
+
+def gross_layer(
+    country: Country,
+    block: DemographyBlock,
+    needs: DataNeeds,
+    people: OwnPopulation,
+    own: BySex,
+    *,
+    ages_only: bool,
+) -> Layer:
+    """Return the immigrants and, unless only their ages are wanted, those who leave."""
+    flows = gross_flows(country, needs.first_year, people.people, people.scale)
+    arrivals = _arrivals(country, flows, block, own)
+    if ages_only or block.adjust.net_migration is not None:
+        return Layer(arrivals.schedules, (flows.ages_source,))
+    return joined([arrivals, _departures(country, flows, block, needs, people, own)])
+
+
+def _unless_own(name: str, values: Array, origin: Origin, own: BySex) -> BySex:
+    return {
+        sex: without({name: Sourced(each.tolist(), origin)}, given)
+        for (sex, given), each in zip(own.items(), values, strict=False)
+    }
+
+
+def _arrivals(country: Country, flows: GrossFlows, block: DemographyBlock, own: BySex) -> Layer:
+    detail = f"{flows.origin}, the average of {flows.period}. Ages: {flows.ages_source}"
+    origin = Origin("country", country.code, detail)
+    schedules = _unless_own("immigrants", flows.immigrants, origin, own)
+    if not any(schedules.values()):
+        return Layer({})
+    ages = "its own immigrants" if flows.own_ages else "European immigrants"
+    curves = f"Their ages are curves fitted to {ages}. Give immigrants to use other figures."
+    if block.adjust.immigrants is not None:
+        note = f"The number of gross immigrants is that of adjust.immigrants. {curves}"
+        return Layer(schedules, (flows.ages_source,), (note,))
+    sexes = len(own)
+    note = (
+        f"Gross immigration is held at the average of {flows.period}: "
+        f"{flows.immigrants[:sexes].sum():,.0f} {'persons' if sexes == 2 else 'women'} a year "
+        f"({flows.origin}). {curves}"
+    )
+    sources = (*filter(None, [flows.arrivals_source]), flows.ages_source)
+    fields = {"flows_period": flows.period} if all(schedules.values()) else {}
+    return Layer(schedules, sources, (note,), fields)
+
+
+def _departures(
+    country: Country,
+    flows: GrossFlows,
+    block: DemographyBlock,
+    needs: DataNeeds,
+    people: OwnPopulation,
+    own: BySex,
+) -> Layer:
+    detail = f"Modelled from gross immigration and the UN's net migration of {flows.period}"
+    origin = Origin("country", country.code, detail)
+    if any(given.keys() & {"emigration_rate", "emigrants"} for given in own.values()):
+        # The request's own emigration holds the return migrants, so the other sex's must too.
+        return Layer(_unless_own("emigration_rate", flows.whole_emigration_rate, origin, own))
+
+    layers = [Layer(_unless_own("emigration_rate", flows.emigration_rate, origin, own))]
+    given = needs.returns or (block.return_migration and block.return_migration.to_core())
+    if given:
+        residents = left_behind(flows.immigrants, given, people.people)
+        note = (
+            "Beside the return migration given, residents at large emigrate at a modelled rate. "
+            "Give emigration_rate to use observed figures."
+        )
+    else:
+        residents = flows.temporary_residents
+        layers.append(Layer({"total": {"return_migration": Sourced(vars(flows.returns), origin)}}))
+        leaving = flows.immigrants.sum() - flows.net
+        returning = min(flows.returns.share * flows.immigrants.sum() / leaving, 1.0)
+        note = (
+            f"Emigration is modelled. In {flows.period} the UN's net migration of "
+            f"{flows.net:,.0f} a year implies {leaving:,.0f} emigrants. Of these, {returning:.0%} "
+            "are taken to be recent immigrants, so fewer leave when fewer arrive. Give emigrants "
+            'and "return_migration": "calibrated" to use observed figures.'
+        )
+    if residents.any():
+        layers.append(Layer(_unless_own("temporary_residents", residents, origin, own)))
+    return joined([*layers, Layer({}, (flows.net_source,), (note,))])

@@ -1,0 +1,72 @@
+"""Say, from a request whose data are inline, where each schedule came from."""
+
+from typing import Literal
+
+from demopt.core.demography.statistics import SEXES
+from demopt.service.resolution.layers import stands_for
+from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.origins import ScheduleOrigin
+from demopt.service.schema.requests import Request
+from demopt.service.schema.results import Sources
+
+__all__ = ["migration_flows", "sources_of"]
+
+_INLINE = ScheduleOrigin(source="request", detail="Given in the request")
+_OF_THE_BLOCK = ("sex_ratio_at_birth", "return_migration", "uncertainty")
+_OF_THE_REQUEST = (
+    *("weights", "return_migration", "generations", "streams"),
+    *("rates", "initial", "observed", "natives", "foreign_born", "descendants"),
+)
+_ADJUSTED_BY = {
+    "fertility": ("total_fertility",),
+    "mortality": ("life_expectancy",),
+    "immigrants": ("immigrants", "net_migration"),
+    "net_migration": ("net_migration",),
+}
+
+
+def sources_of(request: Request) -> Sources:
+    """Return a row for each schedule of each sex, and for each that is common to both."""
+    block = request.demography_block() or DemographyBlock()
+    rows = [
+        (name, sex, block.origins.get(f"{sex}.{name}", _INLINE))
+        for sex, schedules in zip(SEXES, block.modelled_sexes(), strict=False)
+        for name, schedule in schedules
+        if schedule is not None
+    ]
+    rows += [
+        (name, "both", block.origins.get(name, _INLINE))
+        for name in _OF_THE_BLOCK
+        if getattr(block, name) is not None
+    ]
+    given = (name for name in _OF_THE_REQUEST if getattr(request, name, None))
+    rows += [
+        (name, "both", _INLINE)
+        for name in given
+        if name in request.model_fields_set and not isinstance(getattr(request, name), str)
+    ]
+    rows = rows or [("all", "both", _INLINE)]
+    return Sources(
+        schedule=[name for name, _, _ in rows],
+        sex=[sex for _, sex, _ in rows],
+        source=[origin.source for _, _, origin in rows],
+        reference=[origin.reference for _, _, origin in rows],
+        detail=[origin.detail + _adjustment(name, block) for name, _, origin in rows],
+    )
+
+
+def _adjustment(name: str, block: DemographyBlock) -> str:
+    levels = _ADJUSTED_BY.get(stands_for(name), ())
+    return "".join(
+        f"; rescaled to adjust.{n}" for n in levels if getattr(block.adjust, n) is not None
+    )
+
+
+def migration_flows(block: DemographyBlock) -> Literal["net", "gross", "mixed"] | None:
+    """Tell whether a block counts arrivals, or arrivals less departures."""
+    if block.adjust.net_migration is not None:
+        return "net"
+    given = {name for sex in block.modelled_sexes() for name in sex.given()}
+    if "net_migration" in given:
+        return "mixed" if "immigrants" in given else "net"
+    return "gross" if "immigrants" in given else None

@@ -20,7 +20,10 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.model.transfers import TransferMatrix
 
-__all__ = ["Costate", "Movement", "Rates", "Year", "adjoint", "childbearing", "step"]
+__all__ = ["NOBODY", "Costate", "Movement", "Rates", "Year", "adjoint", "childbearing", "step"]
+
+NOBODY = 1e-150
+"""Stands for no departures from a cell."""
 
 _WOMEN = 0
 # An array, which NumPy takes in faster than a number.
@@ -59,8 +62,8 @@ class Movement(NamedTuple):
     arrivals
         Shaped like the population.
     departures
-        (sexes, ages): net outflows, on top of the hazard of leaving. They are above zero, however
-        slightly, so that an empty cell does not divide zero by zero.
+        (sexes, ages): net outflows, on top of the hazard of leaving. They are at least `NOBODY`,
+        so that an empty cell does not divide zero by zero.
     """
 
     arrivals: Array

@@ -10,13 +10,12 @@ from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Entry
 from demopt.core.model.linear_model import LinearModel
-from demopt.core.model.step import Movement, step
+from demopt.core.model.step import NOBODY, Movement, step
 
 __all__ = ["Inflow", "Migrants", "Trajectory", "project", "refuse_overflow"]
 
 # Far beyond any population, and low enough that sums and products stay finite.
 _LARGEST_COUNT = 1e100
-_NOBODY = 1e-150
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Migrants:
         arrivals = self.arrivals(model, share)
         each_year = map(Movement, arrivals)
         if self.departures is not None:
-            each_year = map(Movement, arrivals, share * self.departures + _NOBODY)
+            each_year = map(Movement, arrivals, share * self.departures + NOBODY)
         return [(moving if model.timing == "even" else None, moving) for moving in each_year]
 
 

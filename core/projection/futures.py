@@ -8,13 +8,17 @@ import scipy
 
 from demopt.core.arrays import Array, Progress, ignore_progress, quotient
 from demopt.core.demography.assembly import Demography
+from demopt.core.demography.grid import Sampler
 from demopt.core.demography.reproduction import newborn_life_expectancy
+from demopt.core.demography.rogers_castro import PRESETS
+from demopt.core.demography.schedules import Measure, MigrationCurve
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
+from demopt.core.model.compartments import Compartment
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Migrants
 from demopt.core.projection.population import Accounts, Population
-from demopt.core.projection.variants import Variants, VariedRates, project_variants
+from demopt.core.projection.variants import Swings, Variants, VariedRates, project_variants
 
 __all__ = ["LEVELS", "Futures", "Process", "Uncertainty", "quantiles", "sample", "totals_in"]
 
@@ -39,13 +43,16 @@ class Process:
 
 @dataclass(frozen=True, kw_only=True)
 class Uncertainty:
-    """Fertility and immigrants deviate in logarithms, and life expectancy in years."""
+    """Fertility and immigrants deviate in logarithms, life expectancy in years, and net migration
+    in persons a year.
+    """
 
     samples: int
     seed: int
     total_fertility: Process
     life_expectancy: Process
     immigrants: Process
+    net_migration: Process
 
 
 @dataclass(frozen=True)
@@ -104,10 +111,26 @@ def sample(
         ],
         axis=1,
     )
+    swings = None
+    if uncertainty.net_migration.yearly_sd:
+        persons = deviations(uncertainty.net_migration, len(given) + 1)
+        swings = Swings(persons, _model_migrant(demography), {Compartment(generation=0): 1.0})
+        levels["immigrants"] = levels["immigrants"] + np.maximum(persons, 0.0)
     variants = Variants(
-        fertility=factors["total_fertility"], mortality=mortality, arrivals=factors["immigrants"]
+        fertility=factors["total_fertility"],
+        mortality=mortality,
+        arrivals=factors["immigrants"],
+        swings=swings,
     )
     return Futures(variants, levels)
+
+
+def _model_migrant(demography: Demography) -> Array:
+    """Return one migrant of a family stream, by sex and age."""
+    curve = MigrationCurve(PRESETS["family"], 1 / demography.sexes)
+    return np.tile(
+        Sampler(demography.grid).sample(curve, Measure.MIGRANTS)[0], (demography.sexes, 1)
+    )
 
 
 def _life_expectancies(demography: Demography) -> Array:

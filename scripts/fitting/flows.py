@@ -12,14 +12,13 @@ import numpy as np
 import pandas as pd
 
 from demopt.service.countries.catalogue import countries
+from demopt.service.countries.flows import EXCEPTIONAL
 from scripts.fitting import migrant_ages
 
 _TARGET = Path(__file__).resolve().parents[2] / "service" / "countries" / "flows.json"
 _USUAL_YEARS = slice(2009, 2023)
-# A span is exceptional if its yearly net migration is this share of the population from the usual.
-_EXCEPTIONAL = 0.004
 _LAST_ESTIMATED_YEAR = 2019
-_LARGE_INFLOW = 0.015
+_MOST_TURNOVER = 0.015
 _GULF_STATES = ("ARE", "BHR", "KWT", "OMN", "QAT", "SAU")
 
 
@@ -36,7 +35,7 @@ def observed(counted: pd.Series, estimated: pd.Series, un: pd.DataFrame) -> dict
     rate = un.net_migration / un.population
     usual = rate.loc[_USUAL_YEARS].median()
     spans = [slice(last - n + 1, last) for n in lengths if n == 5 or _covers(immigrants, last, n)]
-    span = next((s for s in spans if abs(rate.loc[s].mean() - usual) < _EXCEPTIONAL), spans[-1])
+    span = next((s for s in spans if abs(rate.loc[s].mean() - usual) < EXCEPTIONAL), spans[-1])
     return {
         "years": [int(span.start), int(span.stop)],
         "source": source if len(immigrants) else None,
@@ -45,15 +44,11 @@ def observed(counted: pd.Series, estimated: pd.Series, un: pd.DataFrame) -> dict
     }
 
 
-def plausible(estimated: pd.Series, fewest: pd.Series, un: pd.DataFrame) -> pd.Series:
-    """Cap a large estimate at twice the ``fewest`` moves that explain the migrant stocks.
-
-    That is the usual factor where flows are counted. The estimates exceed it many times in small
-    countries with a large diaspora.
-    """
-    return estimated.clip(
-        upper=np.maximum(_LARGE_INFLOW * un.population[estimated.index], 2 * fewest)
-    )
+def plausible(estimated: pd.Series, un: pd.DataFrame) -> pd.Series:
+    """Cap the part of an estimate that leaves again, which runs high in small countries."""
+    years = un.loc[estimated.index]
+    usual_net = years.net_migration.groupby(years.index // 5).transform("mean").clip(lower=0)
+    return estimated.clip(upper=usual_net + _MOST_TURNOVER * years.population)
 
 
 def _covers(by_year: pd.Series, last: int, length: int) -> bool:
@@ -95,7 +90,6 @@ def main(data: Path) -> None:
     europe = pd.read_csv(data / "gross_migration" / "eurostat_totals.csv.gz")
     europe = europe[europe.sex == "both"].dropna(subset="immigrants")
     world = pd.read_csv(data / "gross_migration" / "world_estimates.csv.gz")
-    fewest = world[world.method == "minimum"]
     world = world[world.method == "pseudo_bayes"]
     ages = migrant_ages.published_ages(data)
     gulf = retiring_abroad(data)
@@ -104,7 +98,7 @@ def main(data: Path) -> None:
     for code in (country.code for country in countries()):
         own = world[world.iso3 == code]
         counted = europe[europe.iso3 == code].set_index("year").immigrants
-        estimated = plausible(_by_year(own), _by_year(fewest[fewest.iso3 == code]), un.loc[code])
+        estimated = plausible(_by_year(own), un.loc[code])
         entry = observed(counted, estimated, un.loc[code])
         entry["women"] = _women(own, "immigrants", entry["years"][0])
         entry["women_leaving"] = _women(own, "emigrants", entry["years"][0])

@@ -22,7 +22,7 @@ from demopt.core.demography.rogers_castro import RogersCastro
 from demopt.core.demography.statistics import SEXES
 from demopt.service.countries.catalogue import FIRST_YEAR, Country, country_data
 
-__all__ = ["GrossFlows", "gross_flows"]
+__all__ = ["EXCEPTIONAL", "GrossFlows", "gross_flows"]
 
 _TOTALS = {
     "eurostat": "Eurostat, immigration (migr_imm8, CC BY 4.0)",
@@ -35,6 +35,10 @@ _AGES = {
 }
 _NET = "United Nations, DESA, Population Division, World Population Prospects 2024 (CC BY 3.0 IGO)"
 _RETIRING_FROM = 45
+_LONG_SPAN = 20
+
+EXCEPTIONAL = 0.004
+"""Years are exceptional if their net migration is this share of the population from the usual."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,8 +90,9 @@ def gross_flows(country: Country, year: int, population: Array, scale: float = 1
     entry = _fitted()[country.code]
     totals = _totals(country, year, entry)
     ages = entry.get("ages") or _fitted()["standard_ages"]
-    shape, residents_leaving = _residents(entry, population)
     net = scale * totals.net
+    shape = _residents_hazard(entry, population, with_retirement=net > 0)
+    residents_leaving = float((shape * population).sum())
     arrivals = enough_immigrants(scale * totals.immigrants, net, residents_leaving)
     origin = totals.origin
     if arrivals > 1.001 * scale * totals.immigrants:
@@ -120,23 +125,31 @@ def _totals(country: Country, year: int, entry: dict[str, Any]) -> _Totals:
     if year >= first:
         return _Totals(first, last, entry["immigrants"], entry["net"], origin)
     # An earlier start takes the net migration of its own time.
-    start = max(year - 2, FIRST_YEAR)
-    net = country_data(country, start, start + 4).net_migration.sum(axis=(1, 2)).mean()
+    earliest = max(year - _LONG_SPAN // 2, FIRST_YEAR)
+    data = country_data(country, earliest, earliest + _LONG_SPAN - 1)
+    by_year = np.interp(
+        earliest + np.arange(_LONG_SPAN), data.years, data.net_migration.sum(axis=(1, 2))
+    )
+    start, length = max(year - 2, FIRST_YEAR), 5
+    net = by_year[start - earliest :][:length].mean()
+    if abs(net - np.median(by_year)) > EXCEPTIONAL * data.population.sum():
+        start, length, net = earliest, _LONG_SPAN, by_year.mean()
     then, later = (
         country_data(country, y, y).population.sum() for y in (year, (first + last) // 2)
     )
     origin += f" for {_span(first, last)}, in proportion to the population"
-    return _Totals(start, start + 4, entry["immigrants"] * then / later, net, origin)
+    return _Totals(start, start + length - 1, entry["immigrants"] * then / later, net, origin)
 
 
-def _residents(entry: dict[str, Any], population: Array) -> tuple[Array, float]:
-    """Return the hazard of residents at large, before any is added to it, and how many leave."""
+def _residents_hazard(entry: dict[str, Any], population: Array, *, with_retirement: bool) -> Array:
+    """Return the hazard of residents at large, before any is added to it."""
     curve = _by_sex_and_age(_fitted()["standard_ages"], entry["women_leaving"])
     hazard = curve * RESIDENTS_RATE * population.sum() / max((curve * population).sum(), 1e-100)
-    # In the Gulf states a foreigner's residence ends with the job.
-    retiring = np.array(entry.get("retiring_abroad", [0.0, 0.0]))
-    hazard += retiring[:, None] * (np.arange(population.shape[1]) >= _RETIRING_FROM)
-    return hazard, float((hazard * population).sum())
+    if with_retirement and "retiring_abroad" in entry:
+        # In the Gulf states a foreigner's residence ends with the job.
+        older = np.arange(population.shape[1]) >= _RETIRING_FROM
+        hazard += np.multiply.outer(entry["retiring_abroad"], older)
+    return np.asarray(hazard)
 
 
 def _by_sex_and_age(curves: dict[str, Any], women: float) -> Array:

@@ -19,11 +19,7 @@ NORMAL_80 = 1.2816
 
 # The UN's bounds for single years do not show how long a swing of migration lasts. This one
 # value brings the intervals of population near the UN's.
-_MIGRATION_REVERSION = 0.05
-# A factor can add any number of arrivals but remove only those there are. A wider one would
-# lift the whole interval of population, instead of widening it.
-_WIDEST_LOG_SD = 0.8
-
+_MIGRATION_REVERSION = 0.12
 _SOURCE = (
     "United Nations, DESA, Population Division, World Population Prospects 2024 (CC BY 3.0 IGO): "
     "80% intervals of total fertility and net migration, adapted by demopt as fitted widths"
@@ -35,22 +31,18 @@ class Spread:
     """The ``yearly_sd`` and ``reversion`` of two fields of ``uncertainty``, and their credit."""
 
     total_fertility: dict[str, float]
-    immigrants: dict[str, float]
+    net_migration: dict[str, float]
     source: str
 
 
-def spread(country: Country, arrivals: float) -> Spread:
-    """Return the widths for a request in which the factor multiplies ``arrivals`` a year.
-
-    The UN's width of migration is in persons, so the fewer arrive, the wider the factor.
-    """
+def spread(country: Country, scale: float = 1.0) -> Spread:
+    """Return a country's widths, for a population that is ``scale`` times its own."""
     entry = _fitted()[country.code]
-    # A factor exp(±z) on the arrivals spans 2 sinh(z) times their number.
-    log_sd = math.asinh(entry["migration_half_width"] / max(arrivals, 1.0)) / NORMAL_80
+    settled = scale * entry["migration_half_width"] / NORMAL_80
     # The shock under which the deviation settles at that size.
-    yearly_sd = min(log_sd, _WIDEST_LOG_SD) * math.sqrt(1 - (1 - _MIGRATION_REVERSION) ** 2)
-    immigrants = {"yearly_sd": round(yearly_sd, 4), "reversion": _MIGRATION_REVERSION}
-    return Spread(dict(entry["total_fertility"]), immigrants, _SOURCE)
+    yearly_sd = settled * math.sqrt(1 - (1 - _MIGRATION_REVERSION) ** 2)
+    migration = {"yearly_sd": float(f"{yearly_sd:.4g}"), "reversion": _MIGRATION_REVERSION}
+    return Spread(dict(entry["total_fertility"]), migration, _SOURCE)
 
 
 @cache

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from demopt.core.arrays import Array
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
@@ -17,7 +15,6 @@ from demopt.service.countries.catalogue import (
     find_country,
 )
 from demopt.service.countries.credits import SOURCES, notes
-from demopt.service.countries.flows import gross_flows
 from demopt.service.countries.labour import labour_rates
 from demopt.service.countries.spread import spread
 from demopt.service.resolution.country_flows import gross_layer
@@ -70,7 +67,7 @@ def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex
     if not needs.closed_women and (not net or block.adjust.net_migration is not None):
         layers.append(gross_layer(country, block, needs, people, giver.own, ages_only=net))
     if needs.uncertain and block.uncertainty is None:
-        layers.append(giver.uncertainty(net=net))
+        layers.append(giver.uncertainty(block))
     layer = joined(layers)
     return joined([people.caveat(layer), layer])
 
@@ -124,14 +121,13 @@ class _Giver:
             layers.append(self._unless_own(name, labour.rates.tolist(), origin, credit, note))
         return joined(layers)
 
-    def uncertainty(self, *, net: bool) -> Layer:
-        arrivals = np.maximum(self.data.net_migration, 0.0).sum(axis=(1, 2)).mean()
-        if not net:
-            flows = gross_flows(self.country, self.needs.first_year, self.data.population)
-            # Temporary arrivals add nothing lasting, so those who stay must carry the width.
-            arrivals = flows.immigrants.sum() * (1 - flows.returns.share)
-        widths = spread(self.country, float(arrivals))
-        processes = {"total_fertility": widths.total_fertility, "immigrants": widths.immigrants}
+    def uncertainty(self, block: DemographyBlock) -> Layer:
+        share_modelled = len(self.own) / len(SEXES)
+        widths = spread(self.country, self.people.scale * share_modelled)
+        processes = {"total_fertility": widths.total_fertility}
+        # A number of immigrants that the request sets varies by a factor, so that none stay none.
+        if block.adjust.immigrants is None:
+            processes |= {"net_migration": widths.net_migration, "immigrants": {"yearly_sd": 0.0}}
         origin = Origin("country", self.country.code, widths.source)
         return Layer({"total": {"uncertainty": Sourced(processes, origin)}}, (widths.source,))
 

@@ -28,16 +28,19 @@ _ADJUSTED_BY = {
 def sources_of(request: Request) -> Sources:
     """Return a row for each schedule of each sex, and for each that is common to both."""
     block = request.demography_block() or DemographyBlock()
+    needs = request.data_needs()
+    unused = {"participation", "employment"} - set(needs.labour)
+    unused |= set() if needs.uncertain else {"uncertainty"}
     rows = [
         (name, sex, block.origins.get(f"{sex}.{name}", _INLINE))
         for sex, schedules in zip(SEXES, block.modelled_sexes(), strict=False)
         for name, schedule in schedules
-        if schedule is not None
+        if schedule is not None and name not in unused
     ]
     rows += [
         (name, "both", block.origins.get(name, _INLINE))
         for name in _OF_THE_BLOCK
-        if getattr(block, name) is not None
+        if getattr(block, name) is not None and name not in unused
     ]
     given = (name for name in _OF_THE_REQUEST if getattr(request, name, None))
     rows += [

@@ -48,6 +48,15 @@ class MigrationProcess(Input):
     """The share of a deviation that is lost each year."""
 
 
+class NetMigrationProcess(Input):
+    """Swings of net migration to either side, added to the given flows. A plan has none."""
+
+    yearly_sd: NonNegative = 0.0
+    """The standard deviation of a year's shock, in persons a year."""
+    reversion: Fraction = 0.12
+    """The share of a deviation that is lost each year."""
+
+
 class Paths(Input):
     """Your own futures: for each, a list of yearly levels from `start_year`. The last continues."""
 
@@ -85,10 +94,11 @@ class Processes(Input):
     total_fertility: FertilityProcess = FertilityProcess()
     life_expectancy: LifeExpectancyProcess = LifeExpectancyProcess()
     immigrants: MigrationProcess = MigrationProcess()
+    net_migration: NetMigrationProcess = NetMigrationProcess()
 
 
 class Uncertainty(Processes):
-    """Futures to sample. The given paths are their medians, and the three vary independently."""
+    """Futures to sample. The given paths are their medians, and each varies independently."""
 
     samples: Annotated[int, Field(ge=1, le=MOST_SAMPLES), WHOLE] | None = None
     """Default: the number of `paths`, else 1,000."""
@@ -109,12 +119,15 @@ class Uncertainty(Processes):
                 f"take up to {_MOST_SAMPLE_YEARS // years:,}.",
                 "samples",
             )
+        usual = dict(defaults or Processes())
+        if self.model_fields_set & {"immigrants"} or "immigrants" in paths:
+            # The request says how migration varies, so no other default adds to that.
+            usual |= {"immigrants": MigrationProcess(), "net_migration": NetMigrationProcess()}
         processes = {
             name: futures.Process(
-                **dict(getattr(defaults or self, name))
-                | getattr(self, name).model_dump(exclude_unset=True),
+                **dict(process) | getattr(self, name).model_dump(exclude_unset=True),
                 paths=np.array(paths[name]) if name in paths else None,
             )
-            for name in Paths.model_fields
+            for name, process in usual.items()
         }
         return futures.Uncertainty(samples=samples, seed=self.seed, **processes)

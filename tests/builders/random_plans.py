@@ -34,7 +34,13 @@ def random_setting(random):
         | ({"need": random.uniform(0.3, 1, ages)} if _odds(random, 0.5) else {}),
     }
     fields = {"start_year": START, "end_year": START + random.integers(2, 13)}
-    return {"demography": block, "working_ages": [20, 58]} | fields | _some(random, options, 0.3)
+    fields |= _some(random, options | {"retirement_shift": _level(random, 10, 0, 3)}, 0.3)
+    if "return_migration" in fields and _odds(random, 0.6):
+        for sex in _SEXES[:sexes]:
+            block[sex]["temporary_residents"] = block[sex]["population"] * random.uniform(
+                0, 0.1, ages
+            )
+    return {"demography": block, "working_ages": [20, 58]} | fields
 
 
 def random_plan(seed, objective=None):
@@ -153,6 +159,7 @@ def _population_limits(random, setting, inflow, tail, objective):
         ("max_population", 0.35),
         ("min_working_age_population", 0.35),
         ("max_foreign_born_share", 0.35),
+        ("min_workers", 0.2),
     ):
         if not _odds(random, chance):
             continue

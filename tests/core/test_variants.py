@@ -34,9 +34,7 @@ def test_a_variant_in_a_batch_equals_its_own_projection(seed):
         replace(g, fertility=fertility * g.fertility, mortality=mortality[:, None] * g.mortality)
         for g in population.generations
     ]
-    own = build_population(
-        model.demography, generations, timing=request.migration_timing
-    )
+    own = build_population(model.demography, generations, timing=request.migration_timing)
     inflows = [replace(i, persons=arrivals[:-1, None] * i.persons) for i in migrants.inflows]
     alone = stocks(own, project(own.model, replace(migrants, inflows=tuple(inflows))))
     np.testing.assert_allclose(batch[:, -1], [alone.dependants, alone.foreign_born], rtol=1e-7)

@@ -7,25 +7,17 @@ takes a few minutes.
 import numpy as np
 
 from demopt.service.countries.catalogue import countries
-from demopt.service.countries.spread import spread
 from tests.builders.populations import table
-from tests.data.accuracy import data_of, projection, rows_by_country, un_totals
+from tests.data.accuracy import projection, rows_by_country, un_totals
 
 INDICATORS = {"total_fertility": "tfr", "population": "population"}
 YEARS = (2050, 2100)
 
 
-def own_widths(country):
-    """Return the fields of `uncertainty` for a projection with net migration, 2025 to 2100."""
-    data = data_of(country.code, 2025, 2100)
-    widths = spread(country, data.net_migration.clip(min=0).sum(axis=(1, 2)).mean())
-    return {"total_fertility": widths.total_fertility, "immigrants": widths.immigrants}
-
-
 def ratios(country, samples):
     """Return our widths over the UN's, and our median population over the medium variant."""
     # The last year has no flows, so the projection runs one year past the last that is compared.
-    result = projection(country.code, 2101, uncertainty={"samples": samples, **own_widths(country)})
+    result = projection(country.code, 2101, uncertainty={"samples": samples})
     rows, found = table(result, "quantiles"), {}
     for year in YEARS:
         un = rows_by_country("intervals")[country.code][year]
@@ -38,17 +30,10 @@ def ratios(country, samples):
     return found
 
 
-def is_capped(country):
-    """Tell whether too few arrive for a factor on them to span the UN's interval of migration."""
-    return own_widths(country)["immigrants"] == spread(country, 0).immigrants
-
-
 if __name__ == "__main__":
     measured = {country: ratios(country, 1000) for country in countries()}
-    uncapped = [country for country in countries() if not is_capped(country)]
-    for chosen in (countries(), uncapped):
-        print(len(chosen), "countries: median, lowest and highest ratio")
-        for key in sorted(measured[chosen[0]]):
-            values = np.array([measured[country][key] for country in chosen])
-            ends = (f"{values[i]:.2f} ({chosen[i].name})" for i in np.argsort(values)[[0, -1]])
-            print(*key, f"{np.median(values):.2f}", *ends, sep=" | ")
+    print("Median, lowest and highest ratio")
+    for key in sorted(measured[countries()[0]]):
+        values = np.array([each[key] for each in measured.values()])
+        ends = (f"{values[i]:.2f} ({countries()[i].name})" for i in np.argsort(values)[[0, -1]])
+        print(*key, f"{np.median(values):.2f}", *ends, sep=" | ")

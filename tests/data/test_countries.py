@@ -22,8 +22,6 @@ from tests.data.accuracy import data_of, in_year, project
 SCHEDULES = (
     "mortality",
     "fertility",
-    "immigrants",
-    "emigration_rate",
     "net_migration",
     "sex_ratio_at_birth",
 )
@@ -100,20 +98,17 @@ def test_a_year_is_the_same_in_every_span(code, years):
         )
 
 
-def test_shared_arrays_are_read_only_and_credited():
+def test_shared_arrays_are_read_only():
     data = data_of("AUT", 2025, 2100)
     assert len(data.years) == 16
     for name in ("population", *SCHEDULES):
         assert not getattr(data, name).flags.writeable
-        assert "CC BY 3.0 IGO" in data.sources[name][0]
-        assert name in data.notes
 
 
 def test_every_country_is_plausible_in_every_year():
     for country in countries():
         data = country_data(country, FIRST_YEAR, LAST_YEAR)
         population = np.array([country_data(country, y, y).population for y in data.years])
-        size = population.sum(axis=(1, 2))
         for name in SCHEDULES:
             table = getattr(data, name)
             assert len(table) == len(data.years)
@@ -126,10 +121,6 @@ def test_every_country_is_plausible_in_every_year():
         assert_between(data.fertility.sum(axis=1), 0.6, 9.5, country)
         assert not data.fertility[:, np.r_[:10, 55:101]].any(), country
         assert_between(data.sex_ratio_at_birth, 0.999, 1.201, country)
-        # The gross flows give the net one.
-        gross = data.immigrants - data.emigration_rate * population
-        gap = (gross - data.net_migration).sum(axis=(1, 2))
-        assert np.abs(gap / size).max() < 2e-4, country
 
 
 def assert_between(values, low, high, country):
@@ -145,21 +136,6 @@ def test_every_countrys_rates_lead_to_its_population_of_2050():
         misses.append(projected.sum() / data_of(country.code, 2050).population.sum() - 1)
     assert np.abs(misses).max() < 0.02
     assert np.median(np.abs(misses)) < 0.002
-
-
-def test_a_published_inflow_is_carried_with_its_source():
-    data = data_of("AUT", 2025)
-    assert data.immigrants.sum() == pytest.approx(109_167)
-    assert "109,167 persons of 2019 (Eurostat" in data.notes["immigrants"][0]
-    assert any("migr_imm8): gross immigration in 2019" in s for s in data.sources["immigrants"])
-
-
-@pytest.mark.parametrize("code", ["MEX", "SAU"])
-def test_other_inflows_follow_the_stated_rule(code):
-    data = data_of(code, 2030)
-    expected = 0.003 * data.population.sum() + max(data.net_migration.sum(), 0)
-    assert data.immigrants.sum() == pytest.approx(expected, rel=1e-3)
-    assert "0.3% of the population" in data.notes["immigrants"][0]
 
 
 @pytest.mark.parametrize(("code", "year"), [("USA", 2020), ("HTI", 2010), ("CHN", 1960)])

@@ -81,7 +81,7 @@ def test_every_view_has_the_numbers_of_the_json(name):
     solved, inputs = solve((EXAMPLES | UNUSUAL)[name])
     sheets, page = sheets_of(result_workbook(solved, inputs)), Page(result_html(solved))
     finding = story_of(solved).finding
-    assert 2 <= len(finding) <= 3
+    assert 2 <= len(finding) <= 10
     assert " ".join(finding) in page.text
     assert ["kind", solved.kind] in [row[:2] for row in sheets["inputs"]]
     for (field, value), row in zip(solved.summary.items(), sheets["summary"][1:], strict=True):

@@ -49,8 +49,9 @@ def test_a_country_gives_each_groups_events_over_its_size():
         "adult_to_senior": persons(64, 65) / sizes[1],
     }
     for (group, span), size in zip(ages.items(), sizes, strict=True):
+        returning = persons(*span, "temporary_residents", weighted=False) / 5
         rates[f"{group}_death"] = persons(*span, "mortality") / size
-        rates[f"{group}_emigration"] = persons(*span, "emigration_rate") / size
+        rates[f"{group}_emigration"] = (persons(*span, "emigration_rate") + returning) / size
         rates[f"{group}_immigration"] = persons(*span, "immigrants", weighted=False) / size
     counts, immigrants = integrate(sizes, rates, 5)
     result = solve(KIND, {"country": "JPN", "year": 2000}, years=5)

@@ -23,6 +23,8 @@ def test_the_accounts_balance_and_no_count_is_negative(seed):
     years, cells = table(result, "by_year"), table(result, "by_year_age")
     change = years["births"] - years["deaths"] + years["immigrants"] - years["emigrants"]
     np.testing.assert_allclose(np.diff(years["population"]), change[:-1], atol=1e-5)
+    net = years.pop("net_migration")
+    np.testing.assert_allclose(net, years["immigrants"] - years["emigrants"], atol=1e-6)
     assert all(np.nanmin(column) >= 0 for column in years.values())
     assert cells["population"].min() >= 0
     assert (cells["foreign_born"] + cells["second_generation"] <= cells["population"] + 1e-6).all()

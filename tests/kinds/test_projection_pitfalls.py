@@ -100,7 +100,7 @@ def test_emigrants_beyond_the_cohort_are_capped_and_reported(timing):
     assert years["emigrants"][0] == pytest.approx(left)
     assert result.summary["emigration_shortfall"] == pytest.approx(500 - left)
     assert next_year(result)[30] == 0
-    assert f"shortfall is {500 - left} emigrants" in result.warnings[0]
+    assert f"shortfall is {500 - left} emigrants" in " ".join(result.warnings)
 
 
 def test_gross_emigrants_beyond_the_cohort_get_a_warning():

@@ -109,7 +109,9 @@ def test_the_resolved_inputs_are_a_request_with_the_same_typed_result(kind):
 
 
 def test_a_country_can_be_fetched_and_sent_back():
-    assert solve(KIND, country_block("austria")) == solve(KIND, AUSTRIA)
+    fetched, named = solve(KIND, country_block("austria")), solve(KIND, AUSTRIA)
+    assert (fetched.summary, fetched.tables) == (named.summary, named.tables)
+    assert fetched.warnings == named.warnings
 
 
 def test_inline_schedules_override_the_country_one_by_one():

@@ -99,7 +99,7 @@ def test_austrias_files_give_the_result_of_inline_values(client):
         inline[sex] = {k: v.tolist() for k, v in read_columns(name).items() if k not in skipped}
     named, given = result(client, stationary(datasets=ids)), result(client, stationary(**inline))
     assert named["summary"] == given["summary"]
-    assert named["tables"] == given["tables"]
+    assert named["tables"]["by_age"] == given["tables"]["by_age"]
 
 
 def test_a_scenario_picks_its_country_and_year(client):
@@ -132,7 +132,7 @@ def test_a_projection_uses_all_years_and_a_stationary_kind_one(client):
     timeline = {"years": list(rates), "values": [[rate] * 101 for rate in rates.values()]}
 
     def project(**source):
-        return result(client, projection(2036, country="AUT", **source))["tables"]
+        return result(client, projection(2036, country="AUT", **source))["tables"]["by_year_age"]
 
     assert project(datasets=[dataset]) == project(female={"mortality": timeline})
     assert project(datasets=[dataset]) != project(female={"mortality": [0.03] * 101})

@@ -3,7 +3,7 @@
 import pytest
 
 from demopt.service.reading.datasets import About, Dataset
-from demopt.service.resolution import Origin, resolve
+from demopt.service.resolution import resolve
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
@@ -14,7 +14,7 @@ BLOCKS = {
     "late": {"female": {"immigrants": [2.0]}},
     "counts": {"total": {"population": PERSONS, "deaths": DEATHS}},
 }
-ITALY = Origin("country", "ITA")
+ITALY = "country", "ITA"
 
 
 def find_dataset(name):
@@ -28,34 +28,34 @@ def resolved(**block):
 
 def test_inline_values_override_datasets_which_override_the_country():
     found = resolved(country="italy", datasets=["early", "late"], male={"survival_ratio": [0.9]})
-    assert found.origins == {
-        ("female", "population"): ITALY,
-        ("female", "fertility"): ITALY,
-        ("female", "emigration_rate"): ITALY,
-        ("female", "mortality"): Origin("dataset", "early"),
-        ("female", "immigrants"): Origin("dataset", "late"),
-        ("male", "population"): ITALY,
-        ("male", "immigrants"): ITALY,
-        ("male", "emigration_rate"): ITALY,
-        ("male", "survival_ratio"): Origin("inline"),
-        ("total", "sex_ratio_at_birth"): ITALY,
+    origins = found.demography["origins"]
+    assert {name: (each["source"], each["reference"]) for name, each in origins.items()} == {
+        "female.population": ITALY,
+        "female.fertility": ITALY,
+        "female.emigration_rate": ITALY,
+        "female.temporary_residents": ITALY,
+        "female.mortality": ("dataset", "early"),
+        "female.immigrants": ("dataset", "late"),
+        "male.population": ITALY,
+        "male.immigrants": ITALY,
+        "male.emigration_rate": ITALY,
+        "male.temporary_residents": ITALY,
+        "male.survival_ratio": ("request", None),
+        "sex_ratio_at_birth": ITALY,
+        "return_migration": ITALY,
     }
     assert found.demography["female"]["immigrants"] == [2.0]
     assert "mortality" not in found.demography["male"]
 
 
 def test_a_converted_schedule_keeps_its_origin():
-    found = resolved(country="ITA", datasets=["counts"])
-    assert found.origins["male", "population"] == Origin("dataset", "counts", from_total=True)
-    assert found.origins["male", "mortality"] == Origin("dataset", "counts", "deaths", True)
-    assert found.demography["male"]["mortality"]["values"][40] == pytest.approx(0.01, rel=1e-12)
-
-
-def test_an_inline_block_has_origins_too():
-    found = resolved(female={"mortality": [0.1], "fertility": None}, sex_ratio_at_birth=1.1)
-    assert found.origins == dict.fromkeys(
-        [("female", "mortality"), ("total", "sex_ratio_at_birth")], Origin("inline")
-    )
+    block = resolved(country="ITA", datasets=["counts"]).demography
+    assert block["origins"]["male.mortality"] == {
+        "source": "dataset",
+        "reference": "counts",
+        "detail": "The dataset counts, as deaths divided by those at risk, for both sexes together",
+    }
+    assert block["male"]["mortality"]["values"][40] == pytest.approx(0.01, rel=1e-12)
 
 
 def test_a_resolved_block_needs_no_more_resolving():

@@ -41,7 +41,7 @@ def _groups_chart(table: GroupsByYear) -> Chart:
 def _course(summary: GroupsSummary, table: GroupsByYear) -> list[str]:
     return [
         f"In {len(table.year) - 1} years the population goes from {count(table.total[0])} to "
-        f"{count(summary.final_total)}, with {count(summary.total_immigrants)} immigrants.",
+        f"{count(summary.final_total)}, with {count(summary.total_immigrants)} gross immigrants.",
         f"It ends with {about(summary.final_dependency_ratio)} children and seniors per adult.",
     ]
 
@@ -98,7 +98,7 @@ def control(request: GroupControlRequest, result: GroupControlResult) -> Story:
     target = band("Target band", table.year, table.lower, table.upper)
     charts = [Chart("Population and its target", "Year", "Persons", [*target, total], main=total)]
     for title, unit, years, values, shape in (
-        ("Immigration", "Persons a year", policy.year, policy.immigrants, "hv"),
+        ("Gross immigration", "Persons a year", policy.year, policy.immigrants, "hv"),
         ("Jobs created", "Jobs a year", policy.year, policy.jobs_created, "hv"),
         (
             "Unemployment",

@@ -112,4 +112,8 @@ def plan_futures(
             raise InputError(f"With a confidence, take at most {most:,}.", "samples")
     if confidence is not None and model.problem.limit(CAP) is None:
         raise InputError("A confidence is that of holding the cap. Give the cap too.", CAP)
-    return PlanFutures(model, replace(uncertainty, immigrants=futures.Process()), confidence)
+    return PlanFutures(
+        model,
+        replace(uncertainty, immigrants=futures.Process(), net_migration=futures.Process()),
+        confidence,
+    )

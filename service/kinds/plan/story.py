@@ -40,8 +40,8 @@ def _plan_finding(terms: Terms, result: PlanResult) -> list[str]:
     years = result.tables.by_year.year
     ages = summary.main_ages
     admits = (
-        f"admits {count(summary.mean_annual_immigrants)} {terms.immigrants} a year on average until "
-        f"{years[-1]}, most of them aged {ages[0]} to {ages[1] - 1}"
+        f"admits {count(summary.mean_annual_immigrants)} {terms.immigrants} a year on average "
+        f"until {years[-1]}, most of them aged {ages[0]} to {ages[1] - 1}"
         if ages
         else "admits nobody"
     )
@@ -52,7 +52,8 @@ def _plan_finding(terms: Terms, result: PlanResult) -> list[str]:
     ratio = (
         f"By then {terms.ratio} peak at {about(summary.peak_dependency_ratio)}, against "
         f"{about(summary.baseline_peak_dependency_ratio)} if {terms.reference}, "
-        f"{count(summary.baseline_total_immigrants / (len(years) - 1))} a year, goes on."
+        f"{count(summary.baseline_total_immigrants / (len(years) - 1))} "
+        "a year, goes on."
     )
     last = course(terms, summary, result.tables.by_year)[0]
     if (chance := summary.probability_within_limits) is not None:

@@ -60,8 +60,12 @@ def about_futures(uncertainty: futures.Uncertainty) -> str:
             ways.append(f"{name} follows the given paths")
         elif process.yearly_sd:
             ways.append(f"{name} has yearly shocks of {process.yearly_sd:g}")
+    known = "Emigration, the ages"
+    if swing := uncertainty.net_migration.yearly_sd:
+        ways.append(f"net migration has yearly shocks of {swing:,.0f} persons")
+        known = "The ages"
     return (
         f"In {uncertainty.samples:,} futures of seed {uncertainty.seed}, "
-        f"{', and '.join(ways) or 'nothing varies'}. Emigration, the ages of all rates and the "
+        f"{', and '.join(ways) or 'nothing varies'}. {known} of all rates and the "
         "starting population are taken as known."
     )

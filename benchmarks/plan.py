@@ -50,7 +50,7 @@ def frontier_against_single_solves(problem) -> None:
         fewest = full_state_lp.solve(full_state)
         peer += perf_counter() - start
         if points[0].cap < point.cap < points[-1].cap:
-            assert math.isclose(fewest, point.admitted, rel_tol=1e-5)
+            assert math.isclose(fewest, point.value, rel_tol=1e-5)
     name = "A frontier of 20 points: times faster than 20 full-state programmes"
     report(name, peer / ours, detail=f"{ours:.2f} s against {peer:.0f} s")
 

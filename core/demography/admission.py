@@ -7,12 +7,13 @@ import numpy as np
 from demopt.core.arrays import Array, Mask
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import share_older_than
+from demopt.core.demography.families import AgeOptions, age_options, children_of_adults
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Schedule
 from demopt.core.errors import InputError
 
-__all__ = ["Multiple", "admission_bounds", "current_inflow", "intervals", "sex_mix"]
+__all__ = ["AgeRules", "Multiple", "admission_options", "current_inflow", "intervals"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,21 @@ class Multiple:
     """A bound that is a multiple of today's immigrants at each age."""
 
     factor: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgeRules:
+    """Bounds on the persons a year of each age, and how many ages one decision covers.
+
+    With an ``adult_age``, the rules are for adults, and each brings a share of the children.
+    """
+
+    lower: Schedule | Multiple | None = None
+    upper: Schedule | Multiple | None = None
+    admission_ages: tuple[int, int] | None = None
+    female_share: float | None = None
+    band_years: int = 1
+    adult_age: int | None = None
 
 
 def current_inflow(demography: Demography) -> tuple[Array, Notes]:
@@ -34,7 +50,37 @@ def current_inflow(demography: Demography) -> tuple[Array, Notes]:
     return np.maximum(inflow, 0.0), (note,)
 
 
-def admission_bounds(
+def admission_options(
+    rules: AgeRules, today: Array, demography: Demography
+) -> tuple[AgeOptions, Array, Array, Notes]:
+    """Return an option for each age, and its least and most persons by year, families included."""
+    decided = today * (np.arange(today.shape[1]) >= (rules.adult_age or 0))
+    if rules.adult_age is not None:
+        # Without adults, what is missing for families is the better thing to say.
+        children_of_adults(today, demography.fertility[0], rules.adult_age)
+    lower, upper, notes = _bounds(
+        decided.sum(axis=0),
+        demography.grid,
+        lower=rules.lower,
+        upper=rules.upper,
+        admission_ages=rules.admission_ages,
+    )
+    sexes = _sex_mix(decided, rules.female_share)[:, None]
+    options = age_options(today, sexes, demography.fertility[0], rules.adult_age)
+    if (
+        rules.adult_age is not None
+        and rules.admission_ages
+        and rules.admission_ages[1] <= rules.adult_age
+    ):
+        cure = f"Let it end above {rules.adult_age}."
+        raise InputError(
+            f"With families, only adults are chosen, and this range has none. {cure}",
+            "admission_ages",
+        )
+    return options, options.with_families(lower), options.with_families(upper), notes
+
+
+def _bounds(
     reference: Array,
     grid: Grid,
     *,
@@ -81,7 +127,7 @@ def admission_bounds(
     return least, most, sampler.notes
 
 
-def sex_mix(immigrants: Array, female_share: float | None) -> Array:
+def _sex_mix(immigrants: Array, female_share: float | None) -> Array:
     """Return each sex's share of admissions: as given, else as in ``immigrants`` (sexes, ages)."""
     if immigrants.shape[0] == 1:
         if female_share not in (None, 1.0):

@@ -4,14 +4,16 @@ The decision x(t, s) is the number admitted during the year t by the option s, w
 age or a stream. The population P follows from the step of `demopt.core.model`, and the last
 planned year's admissions go on through a tail. The programme is
 
-    minimise    Σ x(t, s),  or  max N(t)/W(t),  or  Σ d(t)·N(t) / Σ d(t)·W(t)
+    minimise    Σ x(t, s),  or  max N(t)/W(t),  or  Σ d(t)·N(t) / Σ d(t)·W(t),
+                or  Σ (x(t, s) − r(s))² / r(s)
     subject to  P(t + 1) = step(P(t), Σₛ x(t, s)·people(s))    the population
                 lower(t, s) ≤ x(t, s) ≤ upper(t, s)            the bounds
                 N(t)/W(t) ≤ cap(t), Σₛ x(t, s) ≤ quota(t), …   the limits
 
-where N is the need, W the support and d a discount factor. The step is linear, so every account
-is its value without immigrants plus slopes·x, and one backward sweep gives all the slopes. With P
-gone, a few hundred rows on x remain for `demopt.core.solver`.
+where N is the need, W the support, d a discount factor and r the admissions with no reform. The
+step is linear, so every account is its value without immigrants plus slopes·x, and one backward
+sweep gives all the slopes. With P gone, a few hundred rows on x remain for
+`demopt.core.solver`.
 
 Here is a plan that can be checked by hand. There are 100 children, 100 workers and 100 old people,
 and each stage lasts a year. Nobody is born, and 80% of the workers and none of the old live to the
@@ -63,9 +65,12 @@ options        The two kinds of option: single ages, and streams
 terms          The sums that limits and objectives are made of
 limits         One function for each family of limits
 objectives     The objectives, in the form of limits
+change         The distance from the admissions with no reform
 problem        A model, its decisions, the limits and the objective
 formulation    That problem as the solver's columns and constraints, with its `slopes`
 optimum        The best plan, replayed and certified
+points         The plan as a points system
+defaults       Which defaults decide the answer
 contradictions Limits that are wrong on their face
 conflicts      Which limits clash, where no plan meets them
 confidence     Plans that hold the cap in sampled futures, by the method of `cuts`

@@ -15,7 +15,7 @@ from demopt.core.model.sweep import Measure
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.cuts import CutProgramme, Cuts
 from demopt.core.plan.formulation import Formulation
-from demopt.core.plan.limits import CAP, Limit
+from demopt.core.plan.limits import CAP, NEVER_WORSE, Limit
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.slopes import slopes
 from demopt.core.plan.terms import Count
@@ -104,10 +104,8 @@ def hold_with_confidence(
         cuts = added if cuts is None else cuts.join(added)
         programme = CutProgramme(plain, cuts, risk.worst, on_round)
         search = programme.search
-        if lowest is None and risk.problem.objective is None:
-            optimum = search.cheapest(programme.limits)
-        elif lowest is None:
-            optimum = search.tightest(len(search.constraints) - 1, programme.limits)
+        if lowest is None:
+            optimum = plain.optimise(search, programme.limits)
         if lowest is not None or not optimum.feasible:
             optimum = search.tightest(programme.cap, programme.limits)
             lowest = search.constraints[programme.cap].worst(optimum.outcome)
@@ -138,7 +136,8 @@ def within_limits(problem: PlanProblem, totals: Mapping[Account, Array]) -> dict
     met = {}
     for limit in problem.limits:
         counts = [term for term in limit.terms if isinstance(term, Count)]
-        if len(counts) == len(limit.terms):
+        # The baseline is that of the given paths, so no other future can be held to it.
+        if len(counts) == len(limit.terms) and limit.name != NEVER_WORSE:
             part, *whole = (totals[count.account] @ count.weights.T for count in counts)
             excess = limit.sense * ((quotient(part, *whole) if whole else part) - limit.values)
             met[limit.name] = np.asarray((excess <= 1e-7 * np.abs(limit.values)).all(axis=1))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from demopt.core.plan.limits import CAP, CHANGE, Limit
+from demopt.core.plan.limits import CAP, CHANGE, NEVER_WORSE, Limit
 from demopt.core.solver.search import Optimum, Search
 
 __all__ = ["Conflict", "explain"]
@@ -54,6 +54,9 @@ def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
     relaxed, plan = None, None
     for index in sorted(clashing, key=lambda index: limits[index].name != CAP):
         name = limits[index].name
+        if name == NEVER_WORSE:
+            nearest[name] = None
+            continue
         optimum = search.tightest(index, everything)
         nearest[name] = (
             search.constraints[index].worst(optimum.outcome) if optimum.feasible else None

@@ -19,7 +19,7 @@ from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import CAP, Limit
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint, Sense
-from demopt.core.solver.search import Optimum, Search
+from demopt.core.solver.search import Costs, Optimum, Search
 from demopt.core.solver.sifting import Sifter
 
 __all__ = ["CutProgramme", "Cuts"]
@@ -129,6 +129,10 @@ class CutProgramme:
         """Restate an optimum for the plain problem. A year's cuts add their prices to its cap's."""
         own = self._plain.columns
         decisions = optimum.decisions[: own.lower.size]
+
+        def of_the_plan(costs: Costs) -> Costs:
+            return Costs(*(part[: own.lower.size] for part in costs))
+
         prices = list(optimum.shadow_prices)
         prices[self.cap] = np.bincount(self._years, prices[self.cap])[1:].astype(float)
         return replace(
@@ -136,5 +140,7 @@ class CutProgramme:
             decisions=decisions,
             outcome=own.outcome(decisions),
             reduced_costs=optimum.reduced_costs[: own.lower.size],
+            costs=of_the_plan(optimum.costs),
+            tie_break=optimum.tie_break and of_the_plan(optimum.tie_break),
             shadow_prices=tuple(prices),
         )

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from demopt.core.arrays import Array, Indices
 from demopt.core.errors import InputError
@@ -63,7 +64,7 @@ class DecisionBlock:
             lower = np.where(used, (least / share)[:, None], 0.0).max(axis=2)
             upper = np.where(used, (most / share)[:, None], np.inf).min(axis=2)
         if (lower > upper * _ROUNDING).any() or least[:, share == 0].any():
-            raise _no_one_number("ages of a band, in today's proportions", "age_band_years")
+            raise _no_one_number("ages of a band, in the given proportions", "age_band_years")
         return Bounds(np.minimum(lower, upper), upper)
 
 
@@ -107,6 +108,11 @@ class Decisions:
         return np.repeat(np.arange(len(self.blocks)), [len(each.shares) for each in self.blocks])
 
     @cached_property
+    def shares(self) -> Array:
+        """(bands, options) of all blocks: how each band divides among the options."""
+        return np.asarray(scipy.linalg.block_diag(*(each.shares for each in self.blocks)))
+
+    @cached_property
     def bounds(self) -> Bounds:
         """By period and band."""
         lower, upper = zip(*(each.bounds(self.first_years) for each in self.blocks), strict=True)
@@ -118,18 +124,20 @@ class Decisions:
         lower = np.hstack([each.lower for each in self.blocks])
         return Bounds(lower, np.hstack([each.upper for each in self.blocks]))
 
+    def years_admitted(self, steps: int) -> Array:
+        """Count the years that each planned year stands for: the last stands for the tail too."""
+        years = np.ones(self.planned_years)
+        years[-1] += steps - self.planned_years
+        return years
+
     def admissions(self, decisions: Array) -> Array:
         """Return the persons by planned year and option."""
-        return self._by_option(decisions, [each.shares for each in self.blocks])
+        return np.asarray(decisions.reshape(self.bounds.lower.shape)[self.period] @ self.shares)
 
     def per_person(self, costs: Array) -> Array:
         """Turn the decisions' costs into those of one person, by planned year and option."""
         yearly = costs.reshape(self.bounds.lower.shape) / np.bincount(self.period)[:, None]
-        return self._by_option(yearly, [np.sign(each.shares) for each in self.blocks])
-
-    def _by_option(self, by_band: Array, shares: list[Array]) -> Array:
-        by_year = by_band.reshape(self.bounds.lower.shape)[self.period]
-        return np.hstack([by_year[:, self.block_of_band == i] @ s for i, s in enumerate(shares)])
+        return np.asarray(yearly[self.period] @ np.sign(self.shares))
 
     def by_block(self, admissions: Array) -> dict[DecisionBlock, Array]:
         """Split an array by planned year and option among the blocks."""

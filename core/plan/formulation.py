@@ -4,15 +4,18 @@ Each row of a `Count` becomes one of the solver's measures. `Admitted` terms bec
 one for each period and each set of blocks that no term tells apart.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
-from demopt.core.arrays import Array, Indices
+from demopt.core.arrays import Array, Indices, Mask, same_values
+from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.sweep import Measure
 from demopt.core.model.trajectory import Migrants, project
+from demopt.core.plan.change import Change, least_change
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.slopes import slopes
@@ -20,10 +23,10 @@ from demopt.core.plan.terms import Admitted, Count, Term
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint
 from demopt.core.solver.responses import Responses
-from demopt.core.solver.search import Search
+from demopt.core.solver.search import Optimum, Search, UndefinedRatioError
 from demopt.core.solver.sifting import Sifter
 
-__all__ = ["MOST_POPULATIONS_A_YEAR", "Formulation"]
+__all__ = ["MOST_POPULATIONS_A_YEAR", "Formulation", "needing_workers"]
 
 MOST_POPULATIONS_A_YEAR = 100
 """No decision admits in one year more than this many times the starting population."""
@@ -31,10 +34,26 @@ MOST_POPULATIONS_A_YEAR = 100
 _UNITS_IN_POPULATION = 1e4
 
 
-class Formulation:
-    """The solver's columns for a problem, in which its limits and its goal can be stated."""
+@contextmanager
+def needing_workers() -> Iterator[None]:
+    """Say what it means where the solver finds the dependency ratio undefined."""
+    try:
+        yield
+    except UndefinedRatioError:
+        raise InputError(
+            "In some years the population has no workers, so it has no dependency ratio. "
+            "Check the population, the working ages and the weights.",
+            "demography",
+        ) from None
 
-    def __init__(self, problem: PlanProblem) -> None:
+
+class Formulation:
+    """The solver's columns for a problem, in which its limits and its goal can be stated.
+
+    ``like`` is that of a problem with the same model, whose slopes serve if they are the same.
+    """
+
+    def __init__(self, problem: PlanProblem, like: "Formulation | None" = None) -> None:
         self.problem = problem
         terms = [term for limit in (*problem.limits, problem.goal) for term in limit.terms]
         counts = [term for term in terms if isinstance(term, Count)]
@@ -44,9 +63,21 @@ class Formulation:
         # Latest first, which is the order in which the sweep takes them.
         keys = sorted(rows, key=lambda key: -rows[key].nonzero()[0].max(initial=0))
         self._measures = [Measure(key[0], rows[key]) for key in keys]
-        self._position = {key: position for position, key in enumerate(keys)}
+        self._position: dict[tuple[Account, bytes], int] = {
+            key: position for position, key in enumerate(keys)
+        }
         self._set_of_block = self._sets([term for term in terms if isinstance(term, Admitted)])
-        self.columns = self._columns()
+        shared = (
+            like is not None
+            and like._position.keys() == self._position.keys()
+            and like.problem.decisions.period_years == problem.decisions.period_years
+            and same_values(like.problem.decisions.shares, problem.decisions.shares)
+        )
+        if like is not None and shared:
+            self._position = like._position
+        self.columns: Columns = self._columns(
+            like.columns.responses if like and shared else self._responses()
+        )
 
     def magnitude(self, account: Account) -> float:
         """Return the most that one person counts for in an account."""
@@ -73,6 +104,22 @@ class Formulation:
         constraints = [self.constraint(limit) for limit in (*self.problem.limits, *extra)]
         return Search(Sifter(self.columns, on_round), constraints, self.cost)
 
+    def optimise(
+        self, search: Search, limits: Mask | None = None, *, break_ties: bool = True
+    ) -> Optimum:
+        """Make the objective as good as it can be, in a search whose last constraint is the goal.
+
+        ``limits`` marks the rows that hold, if they are not just the problem's.
+        """
+        objective = self.problem.objective
+        if limits is None:
+            limits = search.rows_of(*range(len(self.problem.limits)))
+        if objective is None:
+            return search.cheapest(limits)
+        if isinstance(objective, Change):
+            return least_change(objective, self.problem.decisions, search, limits)
+        return search.tightest(len(search.constraints) - 1, limits, break_ties=break_ties)
+
     def _sets(self, terms: list[Admitted]) -> Indices:
         numbers: dict[tuple[bool, ...], int] = {}
         names = (block.name for block in self.problem.decisions.blocks)
@@ -94,7 +141,7 @@ class Formulation:
         rows[:, layout.one] = term.offset
         return rows
 
-    def _columns(self) -> Columns:
+    def _columns(self, responses: Responses) -> Columns:
         problem = self.problem
         decisions = problem.decisions
         lower, upper = decisions.bounds
@@ -106,7 +153,7 @@ class Formulation:
         ceiling = np.minimum(2 * most + unit, MOST_POPULATIONS_A_YEAR * size)
         sets = self._set_of_block[decisions.block_of_band]
         return Columns(
-            responses=self._responses(),
+            responses=responses,
             lower=lower.ravel(),
             upper=np.maximum(lower, np.minimum(upper, ceiling[:, None])).ravel(),
             total=(np.arange(len(lower))[:, None] * (sets.max() + 1) + sets).ravel(),

@@ -1,23 +1,26 @@
-"""The least immigration for each cap on the dependency ratio."""
+"""The least immigration, or the least change, for each cap on the dependency ratio."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from demopt.core.arrays import Array, Mask, Progress, ignore_progress
 from demopt.core.errors import SolverError
+from demopt.core.plan.change import Change, least_change
 from demopt.core.plan.conflicts import Conflict, explain
-from demopt.core.plan.formulation import Formulation
-from demopt.core.plan.optimum import creeping, needing_workers
+from demopt.core.plan.formulation import Formulation, needing_workers
+from demopt.core.plan.optimum import creeping
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.solver.columns import Columns
-from demopt.core.solver.search import Optimum
+from demopt.core.solver.search import Optimum, Search
 
-__all__ = ["Point", "frontier"]
+__all__ = ["Point", "change_frontier", "frontier"]
 
 _SHARE_OF_THE_ENDS = 0.3
+# Leaves an interior-point method some room to move in, where only one plan meets a cap.
+_ROOM = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,16 +31,16 @@ class Point:
     ----------
     admissions
         (planned years, options).
-    admitted
-        Persons, tail included.
+    value
+        What the point minimises: persons, tail included, or the typical relative change.
     shadow_price
-        The change in ``admitted`` per unit of the cap. It jumps at the ends, which take the slope
-        to the next point.
+        The change in the least ``value`` per unit of the cap. It jumps at the ends, which take the
+        slope to the next point.
     """
 
     cap: float
     admissions: Array
-    admitted: float
+    value: float
     shadow_price: float | None
     gap: float
 
@@ -94,12 +97,78 @@ def frontier(
         return Point(
             cap=float(caps[index]),
             admissions=problem.decisions.admissions(optimum.decisions),
-            admitted=persons,
+            value=persons,
             shadow_price=price if points > 1 else None,
             gap=abs(reached - optimum.bound) / max(reached, 1.0 if inner else 1e-6),
         )
 
-    return [point(index, optimum) for index, optimum in sorted(solved.items())]
+    found = [point(index, optimum) for index, optimum in sorted(solved.items())]
+    if problem.slack is None:
+        return found
+    return [_within_slack(problem, search, each) for each in found]
+
+
+def _within_slack(problem: PlanProblem, search: Search, best: Point) -> Point:
+    """Come nearest to the reference under a point's cap, with few more than its immigrants."""
+    assert problem.change is not None
+    assert problem.slack is not None
+    count = len(problem.limits)
+    cap, admitted = search.constraints[count:]
+    most = best.value * (1 + max(problem.slack, _ROOM))
+    search.constraints[count:] = cap.at(best.cap * (1 + _ROOM)), admitted.at(most)
+    near = least_change(
+        problem.change, problem.decisions, search, search.rows_of(*range(count + 2))
+    )
+    if not near.feasible:
+        return best
+    admissions = problem.decisions.admissions(near.decisions)
+    gap = max(best.gap, _gap(problem.change, admissions, near))
+    return replace(best, admissions=admissions, value=admitted.worst(near.outcome), gap=gap)
+
+
+def _gap(change: Change, admissions: Array, optimum: Optimum) -> float:
+    return abs(change.of(admissions) - optimum.bound) / max(change.of(admissions), 1e-6)
+
+
+@needing_workers()
+def change_frontier(
+    problem: PlanProblem, points: int, progress: Progress = ignore_progress
+) -> list[Point] | Conflict:
+    """Return the least change, from the lowest cap that can be met to the one that needs none."""
+    change, decisions = problem.change, problem.decisions
+    assert change is not None
+    count = len(problem.limits)
+    search = Formulation(problem).search([problem.goal], creeping(progress, typical=20 * points))
+    cap = search.constraints[count]
+    limits = search.rows_of(*range(count))
+    if not (uncapped := least_change(change, decisions, search, limits)).feasible:
+        return explain(search, problem.limits)
+    highest = cap.worst(uncapped.outcome)
+    lowest = cap.worst(search.tightest(count, limits, break_ties=False).outcome) * (1 + _ROOM)
+    found = []
+    for value in np.linspace(lowest, highest, points) if lowest < highest else [highest]:
+        search.constraints[count] = cap.at(value)
+        optimum = uncapped
+        if value < highest:
+            optimum = least_change(change, decisions, search, limits | search.rows_of(count))
+        if not optimum.feasible:
+            raise SolverError(f"No plan was found for the cap {value:.9g}.")
+        admissions = decisions.admissions(optimum.decisions)
+        found.append(
+            Point(
+                cap=float(value),
+                admissions=admissions,
+                value=change.of(admissions),
+                shadow_price=float(optimum.shadow_prices[count].sum()),
+                gap=_gap(change, admissions, optimum),
+            )
+        )
+    if len(found) == 1:
+        return [replace(found[0], shadow_price=None)]
+    for end, other in ((0, 1), (-1, -2)):
+        slope = (found[other].value - found[end].value) / (found[other].cap - found[end].cap)
+        found[end] = replace(found[end], shadow_price=slope)
+    return found
 
 
 def _between(

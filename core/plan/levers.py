@@ -11,12 +11,12 @@ import numpy as np
 import scipy
 
 from demopt.core.arrays import Array, quotient
+from demopt.core.demography.families import age_options
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Trajectory, project
 from demopt.core.plan.decisions import DecisionBlock, Decisions
 from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import CAP, Sense, on_accounts, on_share
-from demopt.core.plan.optimum import optimise
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.projection.population import Population
 from demopt.core.projection.variants import Variants, VariedRates, project_variants
@@ -59,18 +59,21 @@ class Levers:
         ratios = np.nan_to_num(quotient(need, support), nan=np.inf, posinf=1e100)
         return np.asarray((ratios - self.caps)[..., self.first_counted :].max(axis=-1))
 
-    def immigrants(self, profile: Array, most_shares: Array | None) -> tuple[Pull, Array] | None:
+    def immigrants(
+        self, profile: Array, most_multiple: float | None, adult_age: int | None = None
+    ) -> tuple[Pull, Array] | None:
         """Return the fewest extra immigrants a year, and how many of them have each age.
 
-        ``profile`` is one immigrant by sex and age. With ``most_shares`` the ages are chosen, each
-        up to that share of the total; the profile then gives only the sexes. Either is a plan
-        with one period.
+        ``profile`` is one immigrant by sex and age. With ``most_multiple`` the ages are chosen,
+        each up to that multiple of its share in the profile, and with families if there is an
+        ``adult_age``. Either is a plan with one period.
         """
         model, accounts = self.population.model, self.population.accounts
-        shares = profile.sum(axis=0)
-        ages = np.flatnonzero(shares)
-        people = np.eye(shares.size)[ages, None] * np.nan_to_num(quotient(profile, shares))
-        options = profile[None] if most_shares is None else people
+        options, shares = profile[None], np.ones(1)
+        if most_multiple is not None:
+            sexes = np.nan_to_num(quotient(profile, profile.sum(axis=0)))
+            ages = age_options(profile, sexes, self.population.demography.fertility[0], adult_age)
+            options, shares = ages.people[ages.reference > 0], ages.reference[ages.reference > 0]
         blocks = tuple(
             DecisionBlock(
                 name=str(index),
@@ -84,14 +87,15 @@ class Levers:
         decisions = Decisions(blocks, period_years=model.steps)
         ratio = accounts.need, accounts.support
         limits = [on_accounts(CAP, *ratio, Sense.AT_MOST, self.caps, self.first_counted)]
-        if most_shares is not None:
+        if most_multiple is not None:
             limits += [
                 on_share(block.name, frozenset([block.name]), Sense.AT_MOST, most[None], decisions)
-                for block, most in zip(blocks, most_shares[ages], strict=True)
+                for block, most in zip(blocks, most_multiple * shares, strict=True)
             ]
         given = self.baseline.migrants
         problem = PlanProblem(model=model, decisions=decisions, limits=tuple(limits), given=given)
-        _, optimum = optimise(Formulation(problem), lambda: None)
+        formulation = Formulation(problem)
+        optimum = formulation.optimise(formulation.search([], lambda: None))
         if not optimum.feasible:
             return None
         trajectory = problem.replay(decisions.admissions(optimum.decisions)).trajectory

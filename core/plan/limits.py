@@ -17,6 +17,8 @@ from demopt.core.solver.constraints import Sense
 __all__ = [
     "CAP",
     "CHANGE",
+    "NEVER_WORSE",
+    "SLACK",
     "TOTAL",
     "Limit",
     "Sense",
@@ -29,6 +31,8 @@ __all__ = [
 
 CAP = "max_dependency_ratio"
 CHANGE = "max_annual_change"
+NEVER_WORSE = "never_worse_than_baseline"
+SLACK = "slack"
 TOTAL = "max_total_immigrants"
 
 

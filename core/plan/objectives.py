@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from demopt.core.plan.decisions import Decisions
+from demopt.core.arrays import Array
 from demopt.core.plan.limits import Limit, Sense, on_accounts
 from demopt.core.plan.terms import Admitted, Count
 from demopt.core.projection.population import Accounts
@@ -12,11 +12,16 @@ __all__ = ["average_dependency", "immigration", "peak_dependency"]
 _NAME = "objective"
 
 
-def immigration(decisions: Decisions, steps: int) -> Limit:
-    """Σ X(t), in which the last planned year stands for the tail too."""
-    years = np.ones((1, decisions.planned_years))
-    years[0, -1] += steps - decisions.planned_years
-    return Limit(_NAME, np.zeros(1, np.intp), Admitted(years), None, Sense.AT_MOST, np.zeros(1))
+def immigration(years_admitted: Array) -> Limit:
+    """Σ n(t)·X(t), where n counts the years that a planned year stands for."""
+    return Limit(
+        _NAME,
+        np.zeros(1, np.intp),
+        Admitted(years_admitted[None]),
+        None,
+        Sense.AT_MOST,
+        np.zeros(1),
+    )
 
 
 def peak_dependency(accounts: Accounts, steps: int, first: int = 1) -> Limit:

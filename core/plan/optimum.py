@@ -1,24 +1,24 @@
 """The best plan, replayed through the projection and certified."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
 
 from demopt.core.arrays import Array, Progress, ignore_progress
-from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Trajectory
+from demopt.core.plan.change import Change
 from demopt.core.plan.confidence import Risk, hold_with_confidence
 from demopt.core.plan.conflicts import Conflict, explain
-from demopt.core.plan.formulation import Formulation
+from demopt.core.plan.formulation import Formulation, needing_workers
 from demopt.core.plan.limits import CAP, Limit
+from demopt.core.plan.points import Points, points
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.terms import Replay
-from demopt.core.solver.search import Optimum, Search, UndefinedRatioError
+from demopt.core.solver.search import Optimum
 
-__all__ = ["Plan", "best_plan", "creeping", "needing_workers", "optimise"]
+__all__ = ["Plan", "best_plan", "best_value", "creeping"]
 
 _TYPICAL_ROUNDS = 30
 
@@ -27,12 +27,16 @@ _TYPICAL_ROUNDS = 30
 class Plan:
     """The optimal plan or, with a ``conflict``, the one that comes nearest to the limits.
 
+    With slack, ``marginal_values`` and ``shadow_prices`` are those of ``best_objective``.
+
     Attributes
     ----------
     admissions, marginal_values
         (planned years, options): persons, and the objective's rise per person forced in.
     objective, violation
         From the replay: the objective, and the most by which any limit is broken, relative to it.
+    best_objective
+        The objective of the best plan, of which slack gives up a part.
     gap
         By duality, no plan within the limits is better by more than this fraction.
     shadow_prices
@@ -43,10 +47,13 @@ class Plan:
         The persons admitted, tail included, less those of the plan that ignores the risk.
     """
 
+    formulation: Formulation
     admissions: Array
     marginal_values: Array | None
+    points: Points | None
     trajectory: Trajectory
     objective: float
+    best_objective: float
     violation: float
     gap: float | None
     shadow_prices: list[tuple[str, int, float]]
@@ -63,29 +70,6 @@ def creeping(
     return lambda: progress(end - (end - start) / (1 + next(rounds) / typical))
 
 
-@contextmanager
-def needing_workers() -> Iterator[None]:
-    """Say what it means where the solver finds the dependency ratio undefined."""
-    try:
-        yield
-    except UndefinedRatioError:
-        raise InputError(
-            "In some years the population has no workers, so it has no dependency ratio. "
-            "Check the population, the working ages and the weights.",
-            "demography",
-        ) from None
-
-
-def optimise(formulation: Formulation, on_round: Callable[[], None]) -> tuple[Search, Optimum]:
-    """Make the problem's objective as good as its limits allow."""
-    problem = formulation.problem
-    search = formulation.search([problem.objective] if problem.objective else [], on_round)
-    limits = search.rows_of(*range(len(problem.limits)))
-    if problem.objective is None:
-        return search, search.cheapest(limits)
-    return search, search.tightest(len(problem.limits), limits)
-
-
 @needing_workers()
 def best_plan(
     problem: PlanProblem, progress: Progress = ignore_progress, risk: Risk | None = None
@@ -93,46 +77,98 @@ def best_plan(
     """Solve, or explain why no plan meets the limits, or withstands the ``risk``."""
     on_round = creeping(progress, typical=_TYPICAL_ROUNDS * (10 if risk else 1))
     formulation = Formulation(problem)
-    search, optimum = optimise(formulation, on_round)
+    search = formulation.search([problem.goal], on_round)
+    optimum = formulation.optimise(search)
     conflict = None if optimum.feasible else explain(search, problem.limits)
     if conflict is not None:
         optimum = conflict.plan or optimum
-    cost = None
-    if risk is not None and (conflict is None or conflict.relaxed == CAP):
-        central = optimum
-        optimum, unsafe = hold_with_confidence(risk, formulation, central, on_round)
-        if conflict is not None and unsafe is not None:
-            unsafe = replace(conflict, nearest=dict.fromkeys(conflict.nearest) | unsafe.nearest)
-        conflict = unsafe or conflict
-        cost = None if conflict else float(search.cost @ (optimum.outcome - central.outcome))
-    return _certified(formulation, optimum, conflict, cost)
+    central = _certified(formulation, optimum, conflict)
+    if risk is None or (conflict is not None and conflict.relaxed != CAP):
+        return _within_slack(central, None, on_round)
+
+    optimum, unsafe = hold_with_confidence(risk, formulation, optimum, on_round)
+    if conflict is not None and unsafe is not None:
+        unsafe = replace(conflict, nearest=dict.fromkeys(conflict.nearest) | unsafe.nearest)
+    safe = _within_slack(_certified(formulation, optimum, unsafe or conflict), risk, on_round)
+    if safe.conflict is not None:
+        return safe
+    more = safe.admissions - _within_slack(central, None, on_round).admissions
+    return replace(safe, cost_of_confidence=float(problem.years_admitted @ more.sum(axis=1)))
 
 
-def _certified(
-    formulation: Formulation, optimum: Optimum, conflict: Conflict | None, cost: float | None
-) -> Plan:
+@needing_workers()
+def best_value(
+    problem: PlanProblem, risk: Risk | None, like: Formulation, on_round: Callable[[], None]
+) -> float | None:
+    """Return only the best objective, or None if no plan meets the limits."""
+    formulation = Formulation(problem, like)
+    optimum = formulation.optimise(formulation.search([problem.goal], on_round), break_ties=False)
+    if optimum.feasible and risk is not None:
+        optimum, unsafe = hold_with_confidence(risk, formulation, optimum, on_round)
+        return None if unsafe else optimum.bound
+    return optimum.bound if optimum.feasible else None
+
+
+def _within_slack(best: Plan, risk: Risk | None, on_round: Callable[[], None]) -> Plan:
+    """Return the plan nearest to the reference among those that the problem's slack allows."""
+    problem = best.formulation.problem
+    if problem.slack is None or best.conflict is not None:
+        return best
+    formulation = Formulation(problem.within_slack(best.objective), best.formulation)
+    optimum = formulation.optimise(formulation.search([], on_round))
+    if risk is not None and optimum.feasible:
+        risk = replace(risk, problem=formulation.problem)
+        optimum, unsafe = hold_with_confidence(risk, formulation, optimum, on_round)
+        optimum = replace(optimum, feasible=unsafe is None)
+    if not optimum.feasible:
+        # The slack is within rounding of nothing, so the best plan is the only one.
+        return best
+    near = _certified(formulation, optimum, None)
+    assert near.gap is not None
+    assert best.gap is not None
+    replay = problem.replay(near.admissions)
+    weights = np.zeros_like(best.weights)
+    if best.weights.any():
+        np.add.at(weights, problem.goal.years, np.abs(optimum.shadow_prices[len(problem.limits)]))
+    return replace(
+        best,
+        admissions=near.admissions,
+        points=near.points,
+        trajectory=near.trajectory,
+        objective=problem.objective_of(replay),
+        violation=near.violation,
+        gap=max(best.gap, near.gap),
+        weights=weights / (weights.sum() or 1.0),
+    )
+
+
+def _certified(formulation: Formulation, optimum: Optimum, conflict: Conflict | None) -> Plan:
     problem = formulation.problem
-    goal = problem.goal
-    admissions = problem.decisions.admissions(optimum.decisions)
+    decisions = problem.decisions
+    admissions = decisions.admissions(optimum.decisions)
     replay = problem.replay(admissions)
-    objective = goal.worst(replay)
+    objective = problem.objective_of(replay)
     weights = np.zeros(problem.model.years.size)
-    if conflict is None and optimum.weights is not None and _is_a_peak(goal):
-        np.add.at(weights, goal.years, optimum.weights)
+    if conflict is None and optimum.weights is not None and _is_a_peak(problem.goal):
+        np.add.at(weights, problem.goal.years, optimum.weights)
     # Below one person in all, a count has no relative error to speak of.
-    scale = max(abs(objective), 1.0 if goal.denominator is None else 1e-6)
+    counts = problem.goal.denominator is None and not isinstance(problem.objective, Change)
+    scale = max(abs(objective), 1.0 if counts else 1e-6)
     violations = [_violation(limit, replay, formulation) for limit in problem.limits]
     return Plan(
+        formulation=formulation,
         admissions=admissions,
-        marginal_values=None if conflict else problem.decisions.per_person(optimum.reduced_costs),
+        marginal_values=None if conflict else decisions.per_person(optimum.reduced_costs),
+        points=None if conflict else points(decisions, optimum.costs, optimum.tie_break),
         trajectory=replay.trajectory,
         objective=objective,
+        best_objective=objective,
         violation=max(violations, default=0.0),
         gap=None if conflict else abs(objective - optimum.bound) / scale,
         shadow_prices=[] if conflict else _binding(problem, optimum),
         weights=weights,
         conflict=conflict,
-        cost_of_confidence=cost,
+        cost_of_confidence=None,
     )
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.admission import Multiple, admission_bounds, sex_mix
+from demopt.core.demography.admission import AgeRules, admission_options
 from demopt.core.demography.emigration import ReturnMigration
+from demopt.core.demography.families import AgeOptions
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Path, Schedule, Timeline, path_values
@@ -17,18 +18,7 @@ from demopt.core.plan.contradictions import refuse_above
 from demopt.core.plan.decisions import DecisionBlock
 from demopt.core.projection.population import Population
 
-__all__ = ["AgeRules", "Stream", "by_age", "by_stream"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class AgeRules:
-    """Bounds on the persons a year of each age, and how many ages one decision covers."""
-
-    lower: Schedule | Multiple | None = None
-    upper: Schedule | Multiple | None = None
-    admission_ages: tuple[int, int] | None = None
-    female_share: float | None = None
-    band_years: int = 1
+__all__ = ["Stream", "by_age", "by_stream"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,26 +34,19 @@ class Stream:
 
 def by_age(
     rules: AgeRules, population: Population, today: Array, planned_years: int
-) -> tuple[tuple[DecisionBlock, ...], Notes]:
-    """Make each age an option. ``today`` holds today's immigrants by sex and age."""
-    reference = today.sum(axis=0)
-    lower, upper, notes = admission_bounds(
-        reference,
-        population.demography.grid,
-        lower=rules.lower,
-        upper=rules.upper,
-        admission_ages=rules.admission_ages,
-    )
+) -> tuple[DecisionBlock, AgeOptions, Notes]:
+    """Make each age an option. ``today`` holds the reference immigrants by sex and age."""
+    options, lower, upper, notes = admission_options(rules, today, population.demography)
     upper = upper[:planned_years]
     block = DecisionBlock(
         name="ages",
         entry=population.entries[None],
-        people=np.eye(reference.size)[:, None] * sex_mix(today, rules.female_share)[:, None],
+        people=options.people,
         lower=lower[:planned_years],
         upper=upper,
-        bands=_bands(rules.band_years, upper, reference) if rules.band_years > 1 else None,
+        bands=_bands(rules.band_years, upper, options.reference) if rules.band_years > 1 else None,
     )
-    return (block,), notes
+    return block, options, notes
 
 
 def _bands(width: int, upper: Array, reference: Array) -> Array:

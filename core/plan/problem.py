@@ -7,12 +7,16 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.trajectory import Migrants, project
+from demopt.core.plan.change import Change
 from demopt.core.plan.decisions import Decisions
-from demopt.core.plan.limits import Limit
+from demopt.core.plan.limits import SLACK, Limit
 from demopt.core.plan.objectives import immigration
 from demopt.core.plan.terms import Replay
 
 __all__ = ["PlanProblem"]
+
+# Leaves an interior-point method some room to move in.
+_LEAST_SLACK = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,8 +26,11 @@ class PlanProblem:
     Attributes
     ----------
     objective
-        Rows whose worst ratio is to be as good as possible. None asks for the fewest immigrants,
-        who also break any tie.
+        Rows whose worst ratio is to be as good as possible, or a change that is to be least.
+        None asks for the fewest immigrants, who also break any tie.
+    change, slack
+        How far a plan is from the reference, and the share of the best objective that may be
+        given up to come nearer to it.
     given
         Migrants who come or go whatever the plan.
     most_in_a_year
@@ -35,25 +42,40 @@ class PlanProblem:
     model: LinearModel
     decisions: Decisions
     limits: tuple[Limit, ...] = ()
-    objective: Limit | None = None
+    objective: Limit | Change | None = None
+    change: Change | None = None
+    slack: float | None = None
     given: Migrants = Migrants()
     most_in_a_year: Array | float = np.inf
     current_inflow: float = 0.0
 
     @property
-    def size(self) -> int:
-        """The decisions times the years, which sets the time and memory of a solve."""
-        return self.decisions.bounds.lower.size * self.model.steps
+    def years_admitted(self) -> Array:
+        """The years that each planned year stands for."""
+        return self.decisions.years_admitted(self.model.steps)
 
     @property
     def immigration(self) -> Limit:
         """Everyone admitted, tail included."""
-        return immigration(self.decisions, self.model.steps)
+        return immigration(self.years_admitted)
 
     @property
     def goal(self) -> Limit:
-        """The objective, also where that is the fewest immigrants."""
-        return self.objective or self.immigration
+        """The objective if it has the form of a limit, and else the immigrants."""
+        return self.objective if isinstance(self.objective, Limit) else self.immigration
+
+    def objective_of(self, replay: Replay) -> float:
+        """Return a plan's objective. A replay without options is that of the reference."""
+        if not isinstance(self.objective, Change):
+            return self.goal.worst(replay)
+        return 0.0 if replay.admissions is None else self.objective.of(replay.admissions)
+
+    def within_slack(self, best: float) -> "PlanProblem":
+        """Return the problem of the least change that keeps the objective near its ``best``."""
+        goal = self.goal
+        allowed = best + goal.sense * max(self.slack or 0.0, _LEAST_SLACK) * abs(best)
+        near = replace(goal, name=SLACK, values=np.full(goal.values.size, allowed))
+        return replace(self, limits=(*self.limits, near), objective=self.change, slack=None)
 
     def limit(self, name: str) -> Limit | None:
         """Return the limit of this name, if there is one."""
@@ -68,4 +90,4 @@ class PlanProblem:
         """Project a plan."""
         by_block = self.decisions.by_block(admissions)
         admitted = {block.name: own.sum(axis=1) for block, own in by_block.items()}
-        return Replay(project(self.model, self.migrants(admissions)), admitted)
+        return Replay(project(self.model, self.migrants(admissions)), admitted, admissions)

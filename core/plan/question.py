@@ -2,28 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from demopt.core.arrays import Array
-from demopt.core.demography.admission import current_inflow
+from demopt.core.arrays import Array, quotient
+from demopt.core.demography.admission import AgeRules, Multiple, current_inflow
+from demopt.core.demography.families import AgeOptions
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Path, path_values
+from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.trajectory import project
 from demopt.core.plan import limits, objectives
+from demopt.core.plan.change import Change
 from demopt.core.plan.contradictions import check_levels, check_size
 from demopt.core.plan.decisions import Decisions
-from demopt.core.plan.limits import CAP, CHANGE, TOTAL, Limit, Sense
-from demopt.core.plan.options import AgeRules, Stream, by_age, by_stream
+from demopt.core.plan.limits import CAP, CHANGE, NEVER_WORSE, TOTAL, Limit, Sense
+from demopt.core.plan.options import Stream, by_age, by_stream
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.terms import Replay
 from demopt.core.projection.population import Accounts, Population
 
-__all__ = ["LIMITS", "Objective", "Posed", "Question", "pose"]
+__all__ = ["LIMITS", "UPPER_BOUND", "Objective", "Posed", "Question", "pose"]
 
-Objective: TypeAlias = Literal["min_immigration", "min_peak_dependency", "min_average_dependency"]
+Objective: TypeAlias = Literal[
+    "min_immigration", "min_peak_dependency", "min_average_dependency", "min_change"
+]
 
 LIMITS = (
     CAP,
@@ -39,7 +45,10 @@ LIMITS = (
 )
 """The limits that a question can give a level to."""
 
+UPPER_BOUND = "upper_bound"
+
 _DEFAULT_CHANGE = 0.1
+_DEFAULT_UPPER_BOUND = Multiple(5.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +64,12 @@ class Question:
     levels
         For some of `LIMITS`, the level, or None for no limit. Unless it is listed, the yearly
         total changes by at most a tenth of today's.
+    default_upper_bound
+        Whether each age admits at most five times today's, in place of the bound in ``ages``.
+    slack
+        The share of the best objective that may be given up, for a plan nearer to today's.
+    never_worse
+        Whether the ratio must stay at or below the baseline's.
     current_inflow
         Persons a year before the plan. None takes today's, within the first year's limits.
     """
@@ -67,7 +82,18 @@ class Question:
     streams: tuple[Stream, ...] = ()
     period_years: int = 1
     levels: Mapping[str, Path | None] = field(default_factory=dict)
+    default_upper_bound: bool = False
+    slack: float | None = None
+    never_worse: bool = False
     current_inflow: float | None = None
+
+    def without(self, defaults: tuple[str, ...]) -> "Question":
+        """Lift some of the defaults."""
+        return replace(
+            self,
+            levels={**self.levels, CHANGE: None} if CHANGE in defaults else self.levels,
+            default_upper_bound=self.default_upper_bound and UPPER_BOUND not in defaults,
+        )
 
 
 @dataclass(frozen=True)
@@ -76,17 +102,41 @@ class Posed:
 
     population: Population
     question: Question
-    problem: PlanProblem
+    given_problem: PlanProblem
     today: Array
+    ages: AgeOptions | None
     notes: Notes
+
+    @cached_property
+    def problem(self) -> PlanProblem:
+        """The ``given_problem`` with any limit that takes a projection to find."""
+        if not self.question.never_worse:
+            return self.given_problem
+        ratio = self.population.accounts.need, self.population.accounts.support
+        baseline = quotient(*map(self.baseline.trajectory.total, ratio))
+        if np.isnan(baseline).any():
+            cause = "In some years the baseline has no workers, so it has no ratio to stay under."
+            raise InputError(f"{cause} Check the working ages and the weights.", NEVER_WORSE)
+        limit = limits.on_accounts(NEVER_WORSE, *ratio, Sense.AT_MOST, baseline)
+        return replace(self.given_problem, limits=(*self.given_problem.limits, limit))
+
+    def defaults(self) -> tuple[str, ...]:
+        """Return the limits that hold although the question does not give them."""
+        question = self.question
+        in_force = {
+            CHANGE: CHANGE not in question.levels and self.problem.limit(CHANGE) is not None,
+            UPPER_BOUND: question.default_upper_bound and self.ages is not None,
+        }
+        return tuple(name for name, holds in in_force.items() if holds)
 
     def in_full_detail(self) -> "Posed":
         """Pose the question anew, with a decision for each single year and age."""
         ages = replace(self.question.ages, band_years=1)
         return pose(self.population, replace(self.question, ages=ages, period_years=1))
 
+    @cached_property
     def baseline(self) -> Replay:
-        """Project today's immigrants, continued."""
+        """The projection of today's immigrants, continued."""
         trajectory = project(self.population.model, self.population.every_year(self.today))
         return Replay(trajectory, {"today": np.full(self.question.planned_years, self.today.sum())})
 
@@ -95,10 +145,16 @@ def pose(population: Population, question: Question) -> Posed:
     """Build a question's problem, or raise `InputError` for what is wrong on its face."""
     years = population.demography.grid.years
     today, notes = current_inflow(population.demography)
+    _require_a_reference(question, today)
+    ages = None
     if question.streams:
         blocks, on_options = by_stream(question.streams, population, question.planned_years)
     else:
-        blocks, on_options = by_age(question.ages, population, today, question.planned_years)
+        rules = question.ages
+        if question.default_upper_bound:
+            rules = replace(rules, upper=_DEFAULT_UPPER_BOUND)
+        block, ages, on_options = by_age(rules, population, today, question.planned_years)
+        blocks = (block,)
     decisions = Decisions(blocks, question.period_years)
     check_size(decisions, years.size - 1)
 
@@ -110,8 +166,15 @@ def pose(population: Population, question: Question) -> Posed:
         before = _within_the_first_year(today.sum(), decisions, levels)
     most = _most_in_a_year(decisions, levels, before)
     check_levels(
-        levels, decisions, years, most, seeks_a_ratio=question.objective != "min_immigration"
+        levels,
+        decisions,
+        years,
+        most,
+        seeks_a_ratio=question.objective not in ("min_immigration", "min_change"),
     )
+    change = None
+    if ages is not None and ages.reference.any():
+        change = Change(ages.reference, decisions.years_admitted(years.size - 1))
     problem = PlanProblem(
         model=population.model,
         decisions=decisions,
@@ -119,11 +182,24 @@ def pose(population: Population, question: Question) -> Posed:
             _limit(name, values, population.accounts, decisions, before)
             for name, values in levels.items()
         ),
-        objective=_objective(question, population.accounts, years.size - 1),
+        objective=change
+        if question.objective == "min_change"
+        else _objective(question, population.accounts, years.size - 1),
+        change=change,
+        slack=question.slack,
         most_in_a_year=most,
         current_inflow=before,
     )
-    return Posed(population, question, problem, today, notes + on_options)
+    return Posed(population, question, problem, today, ages, notes + on_options)
+
+
+def _require_a_reference(question: Question, today: Array) -> None:
+    if (question.objective == "min_change" or question.slack is not None) and not today.any():
+        raise InputError(
+            "A change is measured from the immigrants of the first year, and there are none. Give "
+            "demography.female.immigrants and demography.male.immigrants, or name a 'country'.",
+            "objective" if question.objective == "min_change" else "slack",
+        )
 
 
 def _limit(

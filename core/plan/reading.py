@@ -4,19 +4,19 @@ import numpy as np
 
 from demopt.core.arrays import Array, Indices
 from demopt.core.demography.admission import intervals
+from demopt.core.demography.families import ADULT_AGE, children_of_adults
+from demopt.core.errors import InputError
 from demopt.core.plan.limits import CAP
 from demopt.core.plan.optimum import Plan
+from demopt.core.plan.question import Posed
 
 __all__ = [
-    "CHILDREN_UNDER",
     "admitted_by_age",
     "binding_years",
     "by_period",
+    "children_alone",
     "main_ages",
-    "mostly_children",
 ]
-
-CHILDREN_UNDER = 15
 
 
 def admitted_by_age(plan: Plan) -> Array:
@@ -42,10 +42,15 @@ def main_ages(plan: Plan) -> tuple[int, int] | None:
     return int(first), int(last) + 1
 
 
-def mostly_children(plan: Plan) -> int | None:
-    """Return the first planned year in which children are over half of those admitted."""
-    children, others = by_period(plan, 1, (0, CHILDREN_UNDER))[1].T
-    return int(years[0]) if (years := np.flatnonzero(children > others + 1e-6)).size else None
+def children_alone(posed: Posed, plan: Plan) -> Array:
+    """Return for each planned year the children beyond those whom its adults would bring."""
+    arrivals = plan.trajectory.arrivals[: len(plan.admissions)].sum(axis=(1, 2))
+    try:
+        fertility = posed.population.demography.fertility[0]
+        per_adult = children_of_adults(posed.today, fertility, ADULT_AGE).sum(axis=(1, 2))
+    except InputError:
+        per_adult = np.zeros(arrivals.shape[1])
+    return np.asarray(np.maximum(arrivals[:, :ADULT_AGE].sum(axis=1) - arrivals @ per_adult, 0.0))
 
 
 def binding_years(plan: Plan) -> list[tuple[int, int]]:

@@ -15,10 +15,11 @@ __all__ = ["Admitted", "Count", "Replay", "Term"]
 
 @dataclass(frozen=True)
 class Replay:
-    """A plan's projection, and the persons whom each block admits in each planned year."""
+    """A plan's projection, and whom it admits in each planned year: by block, and by option."""
 
     trajectory: Trajectory
     admitted: Mapping[str, Array]
+    admissions: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

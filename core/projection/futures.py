@@ -14,7 +14,6 @@ from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
-from demopt.core.model.compartments import Compartment
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Migrants
 from demopt.core.projection.population import Accounts, Population
@@ -27,6 +26,8 @@ LEVELS = (0.05, 0.1, 0.5, 0.9, 0.95)
 # Factors on mortality from e^−2.5 to e^2.5 move life expectancy by about 25 years each way.
 _LOG_FACTORS = np.linspace(-2.5, 2.5, 21)
 _WIDEST_LOG_FACTOR = 5.0
+# No cohort more than doubles, or halves, in a year.
+_WIDEST_SWING = 0.7
 
 
 @dataclass(frozen=True)
@@ -114,8 +115,8 @@ def sample(
     swings = None
     if uncertainty.net_migration.yearly_sd:
         persons = deviations(uncertainty.net_migration, len(given) + 1)
-        swings = Swings(persons, _model_migrant(demography), {Compartment(generation=0): 1.0})
-        levels["immigrants"] = levels["immigrants"] + np.maximum(persons, 0.0)
+        most = _WIDEST_SWING / _one_migrant(demography).max()
+        swings = Swings(persons.clip(-most, most), _one_migrant(demography))
     variants = Variants(
         fertility=factors["total_fertility"],
         mortality=mortality,
@@ -125,12 +126,12 @@ def sample(
     return Futures(variants, levels)
 
 
-def _model_migrant(demography: Demography) -> Array:
-    """Return one migrant of a family stream, by sex and age."""
-    curve = MigrationCurve(PRESETS["family"], 1 / demography.sexes)
-    return np.tile(
-        Sampler(demography.grid).sample(curve, Measure.MIGRANTS)[0], (demography.sexes, 1)
-    )
+def _one_migrant(demography: Demography) -> Array:
+    """Return the rates, shaped by a model curve, at which one of the starting population moves."""
+    assert demography.population is not None, "a projection starts from a population"
+    curve = MigrationCurve(PRESETS["family"], 1.0)
+    shape = Sampler(demography.grid).sample(curve, Measure.MIGRANTS)[0]
+    return np.asarray(shape / max(float((shape * demography.population).sum()), 1e-100))
 
 
 def _life_expectancies(demography: Demography) -> Array:

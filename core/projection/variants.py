@@ -8,9 +8,8 @@ from numpy.polynomial import chebyshev
 
 from demopt.core.arrays import Array, Indices, Progress, ignore_progress, same_values
 from demopt.core.model.accounts import Account
-from demopt.core.model.compartments import Entry
 from demopt.core.model.linear_model import LinearModel
-from demopt.core.model.step import NOBODY, Movement, Rates, childbearing, step
+from demopt.core.model.step import Rates, childbearing, step
 from demopt.core.model.trajectory import Migrants, refuse_overflow
 
 __all__ = ["Swings", "Variants", "VariedRates", "project_variants"]
@@ -22,21 +21,14 @@ _SURVIVAL_ERROR = 1e-10
 
 @dataclass(frozen=True)
 class Swings:
-    """Further net migrants: ``persons`` by variant and step, and one of them by sex and age.
+    """Further net migration, as a rate on everyone: exp(persons(t) × rate) multiplies survival.
 
-    Those who come take the ``entry``. Those who go leave all groups in proportion.
+    ``persons`` are by variant and step. ``rate``, by age, is one migrant of the starting
+    population. A swing thus grows and shrinks with the population, and cannot empty a cohort.
     """
 
     persons: Array
-    profile: Array
-    entry: Entry
-
-    def added_to(self, moving: Movement, model: LinearModel, year: int, chosen: slice) -> Movement:
-        """Return one moment's migrants, with its share of the year's swing."""
-        net = (1 - model.early_share) * self.persons[chosen, year, None, None] * self.profile
-        coming = np.maximum(net, 0.0)[:, None] * model.shares(self.entry)[:, None, None]
-        going = np.maximum(-net, NOBODY) + (0.0 if moving.departures is None else moving.departures)
-        return Movement(moving.arrivals + coming, going)
+    rate: Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,8 +73,11 @@ class VariedRates:
         """Return one year's rates of the ``chosen`` variants, with a batch axis."""
         terms = np.cos(self._angles[chosen, year, None] * self._orders)
         fertility = self.variants.fertility[chosen, year, None]
+        survival = _combine(terms, self._survival[None, year])[0]
+        if (swings := self.variants.swings) is not None:
+            survival *= np.exp(swings.persons[chosen, year, None, None, None] * swings.rate)
         return self.model.rates(year)._replace(
-            survival=_combine(terms, self._survival[None, year])[0],
+            survival=survival,
             childbearing=_combine(fertility * terms, self._childbearing[None, year])[0],
         )
 
@@ -116,7 +111,6 @@ def project_variants(
     Populations by age are not kept, so memory grows with the totals alone.
     """
     model, factors = varied.model, varied.variants.arrivals
-    swings = varied.variants.swings
     movements = migrants.movements(model)
     on_stock = np.stack([model.weights(account.on_stock) for account in accounts], axis=1)
     on_stock = on_stock.reshape(model.years.size, len(accounts), -1)
@@ -131,8 +125,6 @@ def project_variants(
             for year, (early, late) in enumerate(movements):
                 arriving = factors[chunk, year, None, None, None] * late.arrivals
                 moving = late._replace(arrivals=arriving)
-                if swings is not None:
-                    moving = swings.added_to(moving, model, year, chunk)
                 rates = varied.rates(year, chunk)
                 population, _, births, _ = step(population, rates, early and moving, moving)
                 most_births[year] = births.max()

@@ -1,6 +1,7 @@
-"""Linear programmes with few rows and many bounded columns. Nothing here knows of persons.
+"""Programmes with few rows and many bounded columns. Nothing here knows of persons.
 
-The decisions x lie between bounds. Every row and objective is linear in their *outcome*,
+The decisions x lie between bounds. An objective may be a sum of their squares. Every other, and
+every row, is linear in their *outcome*,
 
     (measures, totals, 1),  with measures = base + slopes·x,
 
@@ -17,6 +18,7 @@ sifting      Solves it, by pricing decisions into a working set
 rows_in_play Leaves out rows that do not bind, where all would be too many to store
 working_set  The working set, as HiGHS solves it
 interior     An interior-point estimate, which gives the first basis
+quadratic    The same step, run to the end for a sum of squares
 dense_rows   The matrix that the estimate works on
 ============ =======================================================================
 """

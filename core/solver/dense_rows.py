@@ -39,7 +39,15 @@ class DenseRows:
         fixed[self.moving] = 0.0
         outcome = self._columns.known_outcome(fixed) / self._columns.unit
         self._constant = self._rows @ outcome, self._give @ outcome
-        self._type: type[np.floating] = np.float32 if self.moving.size > _MANY else np.float64
+        self._use(np.float32 if self.moving.size > _MANY else np.float64)
+
+    def use_double_precision(self) -> None:
+        """Compute exactly from now on."""
+        if self._type is not np.float64:
+            self._use(np.float64)
+
+    def _use(self, precision: type[np.floating]) -> None:
+        self._type: type[np.floating] = precision
         self._tables = [table.astype(self._type, copy=False) for table in self._exact]
         self._block = self._tables[0]
         ones = np.ones(self.moving.size, self._type)

@@ -20,12 +20,13 @@ from demopt.core.solver.columns import Columns
 from demopt.core.solver.dense_rows import DenseRows
 from demopt.core.solver.programme import PENALTY, Programme
 
-__all__ = ["Estimate", "estimate"]
+__all__ = ["Estimate", "Point", "estimate"]
 
 _MOST_STEPS = 60
 _ACCURACY = 1e-7
 _STEP_SHARE = 0.99
 _SETTLED = 0.01
+_AT_A_BOUND = 1e-9
 # A typical decision and a typical slack, in the columns' unit.
 _DECISION, _SLACK = 5.0, 100.0
 
@@ -53,11 +54,9 @@ def estimate(
     on_step: Callable[[], None],
 ) -> Estimate:
     """Walk towards the optimum. The arguments are those of `Sifter.approach`, scaled."""
-    active = np.flatnonzero(programme.active)
-    dense = columns.layout.dense(programme.rows[active])
-    active = np.r_[active[dense], active[~dense]]
+    active = programme.dense_first(columns)
     matrix = DenseRows(columns, programme.rows[active], give[active], *window)
-    point = _Point(columns, matrix, programme.cost, window[1])
+    point = Point(columns, matrix, programme.cost, window[1], PENALTY)
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
             on_step()
@@ -68,14 +67,16 @@ def estimate(
     return Estimate(point.decisions() * columns.unit, freedom, row_freedom)
 
 
-class _Point:
+class Point:
     """Pairs of variables whose products fall to zero.
 
     ``primal`` holds each moving decision's distance from its lower bound and from its upper,
     then each row's slack and excess. ``dual`` holds their prices.
     """
 
-    def __init__(self, columns: Columns, matrix: DenseRows, cost: Array, fixed: Array) -> None:
+    def __init__(
+        self, columns: Columns, matrix: DenseRows, cost: Array, fixed: Array, penalty: float
+    ) -> None:
         self._matrix, self._cost = matrix, cost[columns.layout.totals]
         self._decisions = fixed / columns.unit
         self._lower = columns.lower[matrix.moving] / columns.unit
@@ -89,12 +90,39 @@ class _Point:
         product = 0.2 * duals[0] * _SLACK
         distances = np.r_[above, self._span - above]
         slacks = np.maximum(self._tau * slack - rows, 0.0) + _SLACK
-        self._primal = np.r_[distances, slacks, np.full(rows.size, product / PENALTY)]
-        self._dual = np.r_[product / distances, duals, PENALTY - duals]
+        self._primal = np.r_[distances, slacks, np.full(rows.size, product / penalty)]
+        self._dual = np.r_[product / distances, duals, penalty - duals]
+        self._curvature: Array | float = 0.0
+        self._centre: Array | float = 0.0
+
+    def add_squares(self, curvature: Array, centre: Array) -> None:
+        """Add Σ curvature·(x − centre)²/2 to the objective. Both hold all decisions."""
+        self._curvature = curvature[self._matrix.moving]
+        self._centre = centre[self._matrix.moving]
+
+    @property
+    def gap(self) -> float:
+        """The sum of the pairs' products, which is the duality gap."""
+        return float(self._primal @ self._dual)
+
+    def row_duals(self) -> Array:
+        """Return the rows' prices: zero where the slack is the larger of the pair."""
+        slacks, duals = self._parts(self._primal)[2], self._parts(self._dual)[2]
+        return np.where(duals * _SLACK > slacks * duals.max(), duals, 0.0)
+
+    def snapped(self) -> Array:
+        """Return all decisions, with those that have all but reached a bound put on it."""
+        above, below, _, _ = self._parts(self._primal)
+        decisions = self.decisions().copy()
+        near = _AT_A_BOUND * np.minimum(self._span, _DECISION)
+        decisions[self._matrix.moving] = self._lower + np.select(
+            [above < near, below < near], [0.0, self._span], above
+        )
+        return decisions
 
     def advance(self) -> float:
         """Take a step. Return the duality gap, as a fraction of a typical objective."""
-        costs, gap = self._step(), float(self._primal @ self._dual)
+        costs, gap = self.step(), self.gap
         self._settle(costs, gap / self._dual.size)
         return gap / (1 + _SLACK * float(self._parts(self._dual)[2].sum()))
 
@@ -114,16 +142,17 @@ class _Point:
         size, rows = self._lower.size, values.size // 2 - self._lower.size
         return values[:size], values[size : 2 * size], values[2 * size : -rows], values[-rows:]
 
-    def _step(self) -> Array:
+    def step(self) -> Array:
         """Predict, correct and move. Return the decisions' reduced costs."""
         matrix, primal, dual = self._matrix, self._primal, self._dual
         (above, _, slacks, excess), duals = self._parts(primal), self._parts(dual)[2]
         matrix.move(self._tau)
         rows, slack = matrix.values(self._lower + above)
         costs = self._cost[matrix.total] + matrix.transposed(duals)
+        costs += self._curvature * (self._lower + above - self._centre)
         stiffness = dual / primal
         from_lower, from_upper, of_slack, of_excess = self._parts(stiffness)
-        freedom = 1 / (from_lower + from_upper)
+        freedom = 1 / (from_lower + from_upper + self._curvature)
         normal = matrix.normal(freedom)
         np.fill_diagonal(normal, normal.diagonal() * (1 + 1e-14) + 1 / of_slack + 1 / of_excess)
         factor = scipy.linalg.cho_factor(normal, lower=True, overwrite_a=True, check_finite=False)
@@ -154,8 +183,13 @@ class _Point:
         if not np.isfinite(shift + step.sum() + dual_step.sum()):
             raise np.linalg.LinAlgError
         length = _STEP_SHARE * _reach(primal, step)
-        self._primal, self._tau = primal + length * step, self._tau + length * shift
-        self._dual = dual + _STEP_SHARE * _reach(dual, dual_step) * dual_step
+        dual_length = _STEP_SHARE * _reach(dual, dual_step)
+        if np.ndim(self._curvature):
+            # The costs then depend on the decisions, so both sides must move together.
+            length = dual_length = min(length, dual_length)
+        self._primal = primal + length * step
+        self._tau += length * shift
+        self._dual = dual + dual_length * dual_step
         return np.asarray(costs)
 
     def _settle(self, costs: Array, product: float) -> None:

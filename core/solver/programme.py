@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from demopt.core.arrays import Array, Mask
+from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.solver.columns import Columns
 
-__all__ = ["PENALTY", "TOLERANCE", "Programme", "Solution"]
+__all__ = ["LARGEST_EXCESS", "PENALTY", "TOLERANCE", "Programme", "Solution"]
 
 TOLERANCE = 1e-9
+LARGEST_EXCESS = 1e-8
+"""In the columns' unit, by how much a scaled row may be broken and still count as met."""
 PENALTY = 1e4
 """The price of one unit of excess over a row, once rows and cost are `Programme.scaled`."""
 
@@ -42,6 +44,12 @@ class Programme:
         """The rows that hold with equality."""
         return np.zeros_like(self.active) if self.tight is None else self.tight
 
+    def dense_first(self, columns: Columns) -> Indices:
+        """Return the active rows, with those on the measures before the others."""
+        active = np.flatnonzero(self.active)
+        dense = columns.layout.dense(self.rows[active])
+        return np.concatenate([active[dense], active[~dense]])
+
     def scaled(self, columns: Columns) -> tuple["Programme", Array, float]:
         """Count rows, τ and cost as decisions are counted, and return the factors used."""
         magnitude = np.r_[columns.responses.magnitude, np.ones(columns.layout.total_count), 0.0]
@@ -59,6 +67,8 @@ class Solution:
 
     Attributes
     ----------
+    prices
+        (outcome,): the cost and the rows together, at the duals. They stay scaled.
     duals
         (rows,): the fall in the objective per unit by which a row is loosened.
     reduced_costs
@@ -72,6 +82,7 @@ class Solution:
     feasible: bool
     decisions: Array
     outcome: Array
+    prices: Array
     duals: Array
     reduced_costs: Array
     bound: float

@@ -1,7 +1,8 @@
-"""Minimise a cost, or the highest of some ratios, under constraints and with a proof."""
+"""Minimise a cost, a sum of squares or the highest of some ratios, with a proof."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from demopt.core.arrays import Array, Mask
 from demopt.core.errors import SolverError
 from demopt.core.solver.constraints import Constraint
 from demopt.core.solver.programme import Programme, Solution
+from demopt.core.solver.quadratic import Squares
 from demopt.core.solver.sifting import Sifter
 
-__all__ = ["Optimum", "Search", "UndefinedRatioError"]
+__all__ = ["Costs", "Optimum", "Search", "UndefinedRatioError"]
 
 _GAP = 1e-9
 _MOST_ROUNDS = 60
@@ -19,6 +21,13 @@ _MOST_ROUNDS = 60
 
 class UndefinedRatioError(SolverError):
     """A ratio that is to be made as tight as possible has a denominator of zero."""
+
+
+class Costs(NamedTuple):
+    """What each decision costs at the duals, in two parts and in the solver's own scale."""
+
+    through_measures: Array
+    through_totals: Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +42,8 @@ class Optimum:
         For each constraint and row, the objective's change per unit by which its value rises.
     weights
         For each row of the objective, its share in setting it.
+    tie_break
+        The costs in the choice among equally good decisions.
     """
 
     feasible: bool
@@ -40,6 +51,8 @@ class Optimum:
     outcome: Array
     bound: float = 0.0
     reduced_costs: Array
+    costs: Costs
+    tie_break: Costs | None = None
     shadow_prices: tuple[Array, ...] = ()
     weights: Array | None = None
 
@@ -77,7 +90,13 @@ class Search:
         bound = max(solution.bound, self.columns.lowest(self.cost))
         return self._optimum(solution, solution, bound, 1.0)
 
-    def tightest(self, index: int, active: Mask) -> Optimum:
+    def nearest(self, squares: Squares, active: Mask) -> Optimum:
+        """Minimise ``squares`` under the ``active`` rows, or else break them least."""
+        solution = self._sifter.nearest(self._programme(self.constraints, active), squares)
+        self._outcome = solution.outcome
+        return self._optimum(solution, solution, max(solution.bound, 0.0), 1.0)
+
+    def tightest(self, index: int, active: Mask, *, break_ties: bool = True) -> Optimum:
         """Find the tightest value of one constraint that can be met with the ``active`` rows.
 
         Each round minimises the largest excess over the last round's value, as a share of the
@@ -117,7 +136,7 @@ class Search:
                 break
         else:
             raise SolverError(f"The ratio did not settle in {_MOST_ROUNDS} rounds.")
-        chosen = self._cheapest_optimum(programme, solution)
+        chosen = self._cheapest_optimum(programme, solution) if break_ties else solution
         optimum = self._optimum(chosen, solution, bound, goal.sense * weights.sum())
         return replace(optimum, weights=weights / weights.sum())
 
@@ -131,6 +150,10 @@ class Search:
         rows = np.concatenate([self.columns.layout.rows(0), *(c.excess() for c in constraints)])
         return Programme(cost=0 * self.cost, rows=rows, slack=np.zeros(len(rows)), active=active)
 
+    def _costs(self, solution: Solution) -> Costs:
+        through_totals = solution.prices[self.columns.layout.totals][self.columns.total]
+        return Costs(self.columns.costs(solution.prices) - through_totals, through_totals)
+
     def _optimum(self, chosen: Solution, priced: Solution, bound: float, unit: float) -> Optimum:
         duals = priced.duals * priced.tight / unit
         return Optimum(
@@ -139,6 +162,8 @@ class Search:
             outcome=chosen.outcome,
             bound=bound,
             reduced_costs=priced.reduced_costs * priced.pinned / unit,
+            costs=self._costs(priced),
+            tie_break=None if chosen is priced else self._costs(chosen),
             shadow_prices=tuple(
                 -each.sense * duals[self._owner == index] * (each.denominator @ chosen.outcome)
                 for index, each in enumerate(self.constraints)

@@ -14,13 +14,13 @@ from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.errors import SolverError
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.interior import estimate
-from demopt.core.solver.programme import PENALTY, TOLERANCE, Programme, Solution
+from demopt.core.solver.programme import LARGEST_EXCESS, PENALTY, TOLERANCE, Programme, Solution
+from demopt.core.solver.quadratic import Squares, nearest
 from demopt.core.solver.rows_in_play import RowsInPlay
 from demopt.core.solver.working_set import WorkingSet
 
 __all__ = ["Sifter"]
 
-_LARGEST_EXCESS = 1e-8
 # The decisions that enter in a round: fewer, where rows are dense.
 _ENTERING_DENSE = 900
 _ENTERING_SPARSE = 2500
@@ -84,6 +84,28 @@ class Sifter:
             bound=solution.bound / cost_scale,
         )
 
+    def nearest(self, programme: Programme, squares: Squares) -> Solution:
+        """Minimise ``squares`` in place of the cost, or else break the rows least."""
+        scaled, row_scale, _ = programme.scaled(self.columns)
+        solution = self._nearest(scaled, squares, PENALTY)
+        if not solution.feasible:
+            if not (possible := self.least_excess(programme)).feasible:
+                return possible
+            # The price was too low, or the rows can only just be met.
+            solution = self._nearest(scaled, squares, PENALTY**2)
+            if not solution.feasible:
+                solution = replace(
+                    solution, feasible=True, decisions=possible.decisions, outcome=possible.outcome
+                )
+        return replace(solution, duals=solution.duals * row_scale)
+
+    def _nearest(self, programme: Programme, squares: Squares, penalty: float) -> Solution:
+        while True:
+            in_play = self._rows.restrict(programme, programme.slack > 0)
+            solution = nearest(self.columns, in_play, squares, penalty, self._on_round)
+            if not self._rows.admit_broken(programme, programme.slack, solution.outcome):
+                return solution
+
     def least_excess(self, programme: Programme) -> Solution:
         """Break the rows as little as possible, whatever the objective."""
         scaled, _, _ = programme.scaled(self.columns)
@@ -128,9 +150,10 @@ class Sifter:
             raise SolverError(f"The solver did not settle in {_MOST_ROUNDS} rounds of pricing.")
         lowest = np.minimum(costs * columns.lower, costs * columns.upper).sum()
         return Solution(
-            feasible=vertex.excess < _LARGEST_EXCESS,
+            feasible=vertex.excess < LARGEST_EXCESS,
             decisions=working.decisions.copy(),
             outcome=columns.outcome(working.decisions),
+            prices=prices,
             duals=vertex.duals,
             reduced_costs=costs,
             bound=columns.constant(prices) + float(lowest),

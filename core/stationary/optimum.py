@@ -19,13 +19,15 @@ _SLACK = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class ProfileProblem:
-    """Choose immigrants by age between ``lower`` and ``upper``, with one mix of the sexes.
+    """Choose immigrants by age between ``lower`` and ``upper``.
+
+    ``people`` (options, sexes, ages) divides one person admitted by each age's option.
 
     ``target`` is the yearly inflow (Policy 1) or, with ``fixed_size``, the population (Policy 2).
     """
 
     kernels: Kernels
-    sex_mix: Array
+    people: Array
     lower: Array
     upper: Array
     target: float
@@ -34,7 +36,13 @@ class ProfileProblem:
     @cached_property
     def sustained(self) -> Array:
         """Each `Quantity` that one immigrant a year sustains, by age at arrival."""
-        return self.sex_mix @ self.kernels.total
+        return self.per_option(self.kernels.total)
+
+    def per_option(self, kernel: Array) -> Array:
+        """Turn a kernel by quantity, sex and age into one by quantity and option."""
+        return np.asarray(
+            kernel.reshape(len(kernel), -1) @ self.people.reshape(len(self.people), -1).T
+        )
 
     def as_ratio_problem(self) -> RatioProblem:
         """Return the problem in the optimiser's terms, or refuse a target out of reach."""
@@ -88,7 +96,7 @@ def optimal_profile(problem: ProfileProblem) -> OptimalProfile:
     """
     optimum = minimise_ratio(problem.as_ratio_problem())
     kernels, ratio = problem.kernels, optimum.ratio
-    state = stationary_state(kernels, problem.sex_mix[:, None] * optimum.x)
+    state = stationary_state(kernels, np.tensordot(optimum.x, problem.people, axes=1))
     prices = np.zeros(len(Quantity))
     prices[Quantity.SUPPORT], prices[Quantity.NEED] = ratio, -1.0
     if problem.fixed_size:
@@ -103,8 +111,8 @@ def optimal_profile(problem: ProfileProblem) -> OptimalProfile:
         state=state,
         immigrants=optimum.x,
         admitted_ages=intervals(optimum.x - problem.lower > _SLACK * optimum.x),
-        direct_value=prices @ (problem.sex_mix @ kernels.direct),
-        indirect_value=prices @ (problem.sex_mix @ kernels.indirect),
+        direct_value=prices @ problem.per_option(kernels.direct),
+        indirect_value=prices @ problem.per_option(kernels.indirect),
         threshold=threshold,
         newborn_value=float(prices @ kernels.per_native_birth),
         size_price=size_price,

@@ -48,18 +48,19 @@ def fit_fertility(low: Array, high: Array) -> dict[str, float]:
     return {"yearly_sd": round(yearly_sd, 4), "reversion": round(reversion, 4)}
 
 
-def fit_migration(low: Array, high: Array) -> int:
-    """Return half the interval's usual width, in persons a year, to three digits."""
-    return int(float(f"{np.median(high - low) / 2:.3g}"))
+def fit_migration(low: Array, high: Array, population: Array) -> int:
+    """Return half the interval's usual width per head, times the population of the first year."""
+    return int(float(f"{np.median((high - low) / population) * population[0] / 2:.3g}"))
 
 
 def main(folder: Path) -> None:
     fertility, migration = read_bounds(folder, "tfr"), read_bounds(folder, "net_migration")
+    population = read_bounds(folder, "population")
     lines = []
     for code in (country.code for country in countries()):
         entry = {
             "total_fertility": fit_fertility(*fertility[code]),
-            "migration_half_width": fit_migration(*migration[code]),
+            "migration_half_width": fit_migration(*migration[code], population[code].mean(axis=0)),
         }
         lines.append(f'"{code}": {json.dumps(entry)}')
     TARGET.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")

@@ -36,6 +36,7 @@ _AGES = {
 _NET = "United Nations, DESA, Population Division, World Population Prospects 2024 (CC BY 3.0 IGO)"
 _RETIRING_FROM = 45
 _LONG_SPAN = 20
+_ASSUMED_INFLOW = 0.003
 
 EXCEPTIONAL = 0.004
 """Years are exceptional if their net migration is this share of the population from the usual."""
@@ -121,9 +122,11 @@ def gross_flows(country: Country, year: int, population: Array, scale: float = 1
 def _totals(country: Country, year: int, entry: dict[str, Any]) -> _Totals:
     first, last = entry["years"]
     origins = {"eurostat": "Eurostat's count", "abel_cohen": "Abel and Cohen's estimate"}
-    origin = origins.get(entry["source"], "assumed")
+    origin = origins.get(entry["source"], "assumed to be 0.3% of the population")
+    counted = country_data(country, (first + last) // 2, (first + last) // 2).population.sum()
+    immigrants = entry["immigrants"] if entry["source"] else _ASSUMED_INFLOW * counted
     if year >= first:
-        return _Totals(first, last, entry["immigrants"], entry["net"], origin)
+        return _Totals(first, last, immigrants, entry["net"], origin)
     # An earlier start takes the net migration of its own time.
     earliest = max(year - _LONG_SPAN // 2, FIRST_YEAR)
     data = country_data(country, earliest, earliest + _LONG_SPAN - 1)
@@ -134,11 +137,9 @@ def _totals(country: Country, year: int, entry: dict[str, Any]) -> _Totals:
     net = by_year[start - earliest :][:length].mean()
     if abs(net - np.median(by_year)) > EXCEPTIONAL * data.population.sum():
         start, length, net = earliest, _LONG_SPAN, by_year.mean()
-    then, later = (
-        country_data(country, y, y).population.sum() for y in (year, (first + last) // 2)
-    )
+    then = country_data(country, year, year).population.sum()
     origin += f" for {_span(first, last)}, in proportion to the population"
-    return _Totals(start, start + length - 1, entry["immigrants"] * then / later, net, origin)
+    return _Totals(start, start + length - 1, immigrants * then / counted, net, origin)
 
 
 def _residents_hazard(entry: dict[str, Any], population: Array, *, with_retirement: bool) -> Array:

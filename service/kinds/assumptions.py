@@ -5,7 +5,7 @@ from demopt.core.demography.dependency import SHIFTED_FROM
 from demopt.core.demography.emigration import ReturnMigration, hidden_returns
 from demopt.service.schema.requests import PopulationRequest
 
-__all__ = ["NOT_A_FORECAST", "about_population", "on_fixed_emigration"]
+__all__ = ["NOT_A_FORECAST", "about_families", "about_population", "on_fixed_emigration"]
 
 NOT_A_FORECAST = "This is arithmetic under the assumptions listed here, not a forecast or advice."
 
@@ -25,6 +25,16 @@ def on_fixed_emigration(demography: Demography) -> list[str]:
         "on everyone, so they go on leaving even if nobody arrives. In fact most emigrants are "
         'recent immigrants. Set "return_migration": "calibrated" to let emigration follow '
         "immigration."
+    ]
+
+
+def about_families(adult_age: int | None) -> list[str]:
+    """Say how children come, if they come with adults."""
+    if adult_age is None:
+        return []
+    return [
+        f"Only those aged {adult_age} or more are chosen. Each brings the children who come with "
+        "adults of that age in the given inflow, and every total counts them too."
     ]
 
 

@@ -44,7 +44,7 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
             with within("total", name):
                 counts = by_year(name, total.schedule, block.graduation)
                 shares = _split(name, counts, country, year)
-            notes.append(f"The {name} of both sexes was split in the proportions of {country}.")
+            notes.append(f"The count of {name} was split by sex in the proportions of {country}.")
         origin = total.origin.then("for both sexes together")
         for sex, share in shares.items():
             rated[sex] |= without({name: Sourced(share, origin)}, rated[sex])

@@ -1,5 +1,7 @@
 """The gross flows that a built-in country gives, as far as a request has none of its own."""
 
+from dataclasses import replace
+
 from demopt.core.arrays import Array
 from demopt.core.demography.emigration import left_behind
 from demopt.service.countries.catalogue import Country
@@ -23,6 +25,7 @@ def gross_layer(
 ) -> Layer:
     """Return the immigrants and, unless only their ages are wanted, those who leave."""
     flows = gross_flows(country, needs.first_year, people.people, people.scale)
+    flows = replace(flows, origin=flows.origin + people.remark)
     arrivals = _arrivals(country, flows, block, own)
     if ages_only or block.adjust.net_migration is not None:
         return Layer(arrivals.schedules, (flows.ages_source,))
@@ -42,14 +45,14 @@ def _arrivals(country: Country, flows: GrossFlows, block: DemographyBlock, own: 
     schedules = _unless_own("immigrants", flows.immigrants, origin, own)
     if not any(schedules.values()):
         return Layer({})
-    ages = "its own immigrants" if flows.own_ages else "European immigrants"
+    ages = f"{country.name}'s immigrants" if flows.own_ages else "European immigrants"
     curves = f"Their ages are curves fitted to {ages}. Give immigrants to use other figures."
     if block.adjust.immigrants is not None:
         note = f"The number of gross immigrants is that of adjust.immigrants. {curves}"
         return Layer(schedules, (flows.ages_source,), (note,))
     sexes = len(own)
     note = (
-        f"Gross immigration is held at the average of {flows.period}: "
+        f"The given gross immigration is the average of {flows.period}: "
         f"{flows.immigrants[:sexes].sum():,.0f} {'persons' if sexes == 2 else 'women'} a year "
         f"({flows.origin}). {curves}"
     )
@@ -67,6 +70,7 @@ def _departures(
     own: BySex,
 ) -> Layer:
     detail = f"Modelled from gross immigration and the UN's net migration of {flows.period}"
+    detail += people.remark
     origin = Origin("country", country.code, detail)
     if any(given.keys() & {"emigration_rate", "emigrants"} for given in own.values()):
         # The request's own emigration holds the return migrants, so the other sex's must too.
@@ -86,9 +90,10 @@ def _departures(
         leaving = flows.immigrants.sum() - flows.net
         returning = min(flows.returns.share * flows.immigrants.sum() / leaving, 1.0)
         note = (
-            f"Emigration is modelled. In {flows.period} the UN's net migration of "
-            f"{flows.net:,.0f} a year implies {leaving:,.0f} emigrants. Of these, {returning:.0%} "
-            "are taken to be recent immigrants, so fewer leave when fewer arrive. Give emigrants "
+            f"Emigration is modelled. In {flows.period} the UN's net migration"
+            f"{people.remark}, {flows.net:,.0f} a year, implies {leaving:,.0f} emigrants. "
+            f"Of these, {returning:.0%} "
+            "are taken to be recent immigrants who return. Give emigrants "
             'and "return_migration": "calibrated" to use observed figures.'
         )
     if residents.any():

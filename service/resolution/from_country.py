@@ -146,7 +146,9 @@ class _Giver:
         return Layer(schedules, sources, caveats) if any(schedules.values()) else Layer({})
 
     def _origin(self, name: str) -> Origin:
-        return Origin("country", self.country.code, SOURCES[name][0])
+        return Origin(
+            "country", self.country.code, SOURCES[name][0] + self.people.remark * (name in _COUNTS)
+        )
 
     def _over_time(self, values: Array) -> Any:
         if len(self.data.years) == 1:

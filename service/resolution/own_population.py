@@ -28,6 +28,11 @@ class OwnPopulation:
     people: Array
     scale: float
 
+    @property
+    def remark(self) -> str:
+        """What to add to the description of a count that is taken from the country."""
+        return "" if self.scale == 1 else ", scaled to the population given"
+
     def caveat(self, given: Layer) -> Layer:
         """Name the place, and say what of the country's ``given`` schedules was scaled."""
         if self.scale == 1:

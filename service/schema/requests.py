@@ -10,11 +10,12 @@ from demopt.core.demography import generations as lineage
 from demopt.core.demography import schedules as core
 from demopt.core.demography.assembly import Demography, assemble
 from demopt.core.demography.dependency import Profiles
+from demopt.core.demography.families import ADULT_AGE
 from demopt.core.demography.grid import Grid
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.statistics import SEXES, Statistics
 from demopt.core.errors import InputError, within
-from demopt.service.schema.base import Fraction, Input, WholeAge
+from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
 from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
 from demopt.service.schema.schedules import (
@@ -35,7 +36,7 @@ __all__ = [
     "Multiple",
     "PopulationRequest",
     "Request",
-    "to_bound",
+    "WithFamilies",
 ]
 
 _MOST_GENERATIONS = 10
@@ -278,14 +279,36 @@ Bound: TypeAlias = Annotated[
 ]
 
 
-def to_bound(bound: Bound | None) -> core.Schedule | admission.Multiple | None:
+def _to_bound(bound: Bound | None) -> core.Schedule | admission.Multiple | None:
     """Hand a bound to the core."""
     if isinstance(bound, Multiple):
         return admission.Multiple(bound.multiple)
     return None if bound is None else to_schedule(bound)
 
 
-class AdmissionRules(Input):
+class Families(Input):
+    """Only adults are chosen, and each brings the children who come with that age in the data."""
+
+    adult_age: Annotated[int, Field(ge=1, le=40), WHOLE] = ADULT_AGE
+
+
+class WithFamilies(Input):
+    """A request that may admit families whole."""
+
+    families: Annotated[
+        Annotated[bool, Tag("<flag>")] | Annotated[Families, Tag("<given>")],
+        Discriminator(lambda value: "<given>" if isinstance(value, dict | Input) else "<flag>"),
+    ] = False
+    """`true`, or {"adult_age": 18}. Rules by age then apply to adults, and totals to everyone."""
+
+    def adult_age(self) -> int | None:
+        """Return the age from which people are chosen, if children come with them."""
+        if isinstance(self.families, Families):
+            return self.families.adult_age
+        return ADULT_AGE if self.families else None
+
+
+class AdmissionRules(WithFamilies):
     """Limits on who is admitted. Bounds count persons a year of both sexes."""
 
     lower_bound: Bound | None = None
@@ -295,7 +318,14 @@ class AdmissionRules(Input):
     female_share: Fraction | None = None
     """The share of women at every age. Default: that of today's immigrants."""
 
-    def admission_range(self) -> tuple[int, int] | None:
-        """Return ``admission_ages`` as a pair."""
+    def age_rules(self, upper_bound: Bound | None, band_years: int = 1) -> admission.AgeRules:
+        """Hand the rules to the core."""
         ages = self.admission_ages
-        return None if ages is None else (ages[0], ages[1])
+        return admission.AgeRules(
+            lower=_to_bound(self.lower_bound),
+            upper=_to_bound(upper_bound),
+            admission_ages=None if ages is None else (ages[0], ages[1]),
+            female_share=self.female_share,
+            band_years=band_years,
+            adult_age=self.adult_age(),
+        )

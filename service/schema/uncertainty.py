@@ -52,7 +52,7 @@ class NetMigrationProcess(Input):
     """Swings of net migration to either side, added to the given flows. A plan has none."""
 
     yearly_sd: NonNegative = 0.0
-    """The standard deviation of a year's shock, in persons a year."""
+    """The standard deviation of a year's shock, in persons a year at the starting population."""
     reversion: Fraction = 0.12
     """The share of a deviation that is lost each year."""
 

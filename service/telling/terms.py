@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
+from demopt.core.demography.schedules import Path, Timeline
+from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
+from demopt.service.schema.schedules import to_path
 
 __all__ = ["Terms"]
 
@@ -16,6 +19,13 @@ _RATIOS = {
     "need": ("units of need per unit of support", "total support"),
 }
 
+_WEIGHTED = {
+    "participation": "Those in the labour force count as workers",
+    "employment": "The employed count as workers",
+    "support": "Each age counts as a worker by the share given",
+    "need": "Each age gives and needs the amounts given",
+}
+
 
 @dataclass(frozen=True)
 class Terms:
@@ -25,6 +35,8 @@ class Terms:
     ----------
     ratio, workers
         What the dependency ratio counts, and its denominator.
+    who_works
+        A whole sentence on who counts as a worker.
     net
         Whether the given migration is net of departures.
     reference
@@ -33,6 +45,7 @@ class Terms:
 
     ratio: str
     workers: str
+    who_works: str
     net: bool
     reference: str
 
@@ -43,6 +56,7 @@ class Terms:
         year = request.data_needs().first_year
         return cls(
             *_RATIOS[request.kind_of_weights()],
+            who_works=_who_works(request),
             net=provenance.migration_flows == "net",
             reference=f"the average of {period}" if period else f"the inflow of {year}",
         )
@@ -56,3 +70,27 @@ class Terms:
     def immigrants(self) -> str:
         """Those who arrive, as this result counts them."""
         return f"{self.basis} immigrants"
+
+
+def _who_works(request: PopulationRequest) -> str:
+    weights = request.kind_of_weights()
+    if weights is not None:
+        sentence = _WEIGHTED[weights]
+    else:
+        ages = (
+            request.working_paths()
+            if isinstance(request, HorizonRequest)
+            else dict(request)["working_ages"]
+        )
+        start, end = map(_course, ages)
+        sentence = f"Everyone from the age of {start} until {end} counts as a worker"
+    if request.retirement_shift is not None:
+        sentence += f", with retirement {_course(to_path(request.retirement_shift))} years later"
+    return f"{sentence}."
+
+
+def _course(path: Path) -> str:
+    if not isinstance(path, Timeline):
+        return f"{path:g}"
+    first, last = path.values[0], path.values[-1]
+    return f"{first:g}" if first == last else f"{first:g} ({last:g} by {path.years[-1]:g})"

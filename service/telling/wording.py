@@ -1,8 +1,20 @@
 """Write fields' names and values for a reader."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
-__all__ = ["RATIO", "about", "count", "label", "upper", "written"]
+__all__ = [
+    "RATIO",
+    "about",
+    "count",
+    "label",
+    "listed",
+    "rounded_up",
+    "told_apart",
+    "upper",
+    "written",
+]
 
 RATIO = "Dependants per worker"
 
@@ -35,6 +47,32 @@ def count(value: float) -> str:
 def about(ratio: float | None) -> str:
     """Round a ratio for a sentence."""
     return "undefined" if ratio is None else f"{ratio:.2f}"
+
+
+def told_apart(first: float | None, second: float | None) -> tuple[str, str]:
+    """Round two ratios for a sentence, with a third decimal if they are close.
+
+    Examples
+    --------
+    >>> told_apart(0.916, 1.095), told_apart(0.716, 0.719)
+    (('0.92', '1.09'), ('0.716', '0.719'))
+    """
+    if first is None or second is None or abs(first - second) >= 0.03:
+        return about(first), about(second)
+    return f"{first:.3f}", f"{second:.3f}"
+
+
+def rounded_up(value: float, digits: int = 3) -> float:
+    """Round a number that is not negative up to so many significant digits."""
+    if value <= 0:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{math.ceil(value / step) * step:.{digits}g}")
+
+
+def listed(phrases: Sequence[str]) -> str:
+    """Join phrases with commas and a last "and"."""
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
 def written(value: Any) -> str:

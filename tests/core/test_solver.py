@@ -4,7 +4,7 @@ import highspy
 import pytest
 
 from demopt.core.plan.formulation import Formulation
-from demopt.core.plan.optimum import best_plan, optimise
+from demopt.core.plan.optimum import best_plan
 from demopt.core.solver import rows_in_play
 from demopt.in_process import as_json
 from demopt.service.kinds.plan.model import plan_model
@@ -42,7 +42,7 @@ def test_only_the_rows_in_play_have_their_slopes_stored(monkeypatch):
     expected = best_plan(ageing_plan()).objective
     monkeypatch.setattr(rows_in_play, "MOST_SLOPES_AT_ONCE", 200_000)
     formulation = Formulation(ageing_plan())
-    _, optimum = optimise(formulation, lambda: None)
+    optimum = formulation.optimise(formulation.search([formulation.problem.goal], lambda: None))
     assert optimum.bound == pytest.approx(expected, rel=1e-8)
     assert not formulation.columns.responses.known.all()
 

@@ -55,6 +55,11 @@ def group_model(request: GroupsRequest, years: int, initial: Array | None) -> Gr
             demography = assemble(statistics, grid)
             sizes, defaults = groups_of(demography)
         warnings += sentences(notes + demography.notes)
+        if demography.returns.share:
+            warnings.append(
+                "In three groups, emigration is a fixed rate on everyone, return migration "
+                "included. It goes on even if few arrive; the kinds by single age let it follow."
+            )
         if len(populations) == 1:
             warnings.append("The demography block holds women only, and so do its groups.")
         if given:

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from demopt.core.plan import reading
 from demopt.core.plan.formulation import MOST_POPULATIONS_A_YEAR
+from demopt.core.plan.limits import CHANGE
 from demopt.core.plan.optimum import Plan
 from demopt.service.kinds.plan.model import PlanModel
 from demopt.service.kinds.plan.result import PlanSummary
@@ -12,6 +15,7 @@ __all__ = ["caveats"]
 
 _PROMISED_ACCURACY = 1e-6
 _EARLY_YEARS = 10
+_MANY_CHILDREN = 0.05
 
 
 def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]:
@@ -41,17 +45,25 @@ def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]
             f"The plan admits {retired:,.0f} people past working age, to fill a total that the "
             "limits demand with those who stay the shortest. Set admission_ages."
         )
-    if request.streams is None and (year := reading.mostly_children(plan)) is not None:
+    if summary.children_alone:
+        alone = reading.children_alone(model.posed, plan)
+        if (many := alone > np.maximum(_MANY_CHILDREN * plan.admissions.sum(axis=1), 1e-6)).any():
+            yield (
+                f"The plan admits {summary.children_alone:,.0f} children without their parents, "
+                f"first in numbers in {model.year(int(many.argmax()))}. Set families to true to "
+                "admit children only with adults."
+            )
+    if summary.binding_defaults:
         yield (
-            f"In some years, first in {model.year(year)}, most of those admitted are under "
-            f"{reading.CHILDREN_UNDER}, without their parents. To plan for families, give streams; "
-            "to admit adults only, admission_ages."
+            f"The answer depends on the default of {' and '.join(summary.binding_defaults)}. The "
+            "table defaults shows by how much; give your own value, or null to lift it."
         )
-    if request.objective == "min_immigration" and not plan.shadow_prices and not plan.conflict:
+    holds = any(name != CHANGE for name, _, _ in plan.shadow_prices)
+    if request.objective == "min_immigration" and not holds and not plan.conflict:
         yield "No limit binds, so the plan admits as few as it may. Give max_dependency_ratio."
     if request.discount_rate and request.objective != "min_average_dependency":
         yield "discount_rate has no effect: it applies to min_average_dependency."
-    if request.peak_from_year is not None and request.objective == "min_immigration":
+    if request.peak_from_year is not None and problem.objective is not problem.goal:
         yield "peak_from_year has no effect: it applies to the objectives on the ratio."
 
 
@@ -62,9 +74,12 @@ def _peak_years(model: PlanModel, summary: PlanSummary) -> str:
         count = sum(end - start for start, end in spans)
         years = f"{count} years from {spans[0][0]} to {spans[-1][1] - 1}, listed in binding_years"
     text = f"The peak of {summary.objective_value:.4f} is set by {years}."
-    if spans[-1][1] - 1 <= model.request.first_year + _EARLY_YEARS:
+    if (
+        spans[-1][1] - 1 <= model.request.first_year + _EARLY_YEARS
+        and not model.request.peak_from_year
+    ):
         text += (
-            " No inflow can change such early years much, so after them the plan only admits the "
-            "fewest who keep the ratio under that peak. Set peak_from_year to aim at later years."
+            " No inflow can change such early years much, so after them the plan only keeps "
+            "the ratio under that peak. Set peak_from_year to aim at later years."
         )
     return text

@@ -1,10 +1,12 @@
 """The kind ``frontier``: the least immigration for each cap on the dependency ratio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from demopt.core.arrays import Progress
 from demopt.core.plan.conflicts import Conflict
-from demopt.core.plan.frontier import frontier
+from demopt.core.plan.defaults import binding_defaults
+from demopt.core.plan.frontier import change_frontier, frontier
+from demopt.core.plan.optimum import best_plan, creeping
 from demopt.core.projection import indicators
 from demopt.service.kinds.plan.model import PlanModel, plan_model
 from demopt.service.kinds.plan.request import FrontierRequest
@@ -14,6 +16,7 @@ from demopt.service.kinds.plan.result import (
     FrontierSummary,
     FrontierTables,
 )
+from demopt.service.kinds.plan.tables import conflicts_table, defaults_fields, defaults_table
 from demopt.service.schema.results import known
 
 __all__ = ["FrontierModel", "build", "solve"]
@@ -29,6 +32,9 @@ class FrontierModel:
 
 def build(request: FrontierRequest) -> FrontierModel:
     """Lay out a request whose data are inline. The lowest peak is the frontier's first cap."""
+    if request.objective == "min_change":
+        # It is refused for whatever a plan with that objective would be.
+        plan_model(request, "min_change")
     return FrontierModel(plan_model(request, "min_peak_dependency"), request.points)
 
 
@@ -36,14 +42,21 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
     """Find the fewest immigrants for each cap."""
     model = built.model
     planned = model.problem.decisions.planned_years
-    points = frontier(model.problem, built.points, progress)
+    trace = change_frontier if model.request.objective == "min_change" else frontier
+    points = trace(model.problem, built.points, lambda done: progress(0.8 * done))
+    lowest = best_plan(replace(model.problem, slack=None))
+    lifted = binding_defaults(model.posed, lowest, None, creeping(progress, 0.8))
+    change = model.problem.change
+    conflicts = None
     if isinstance(points, Conflict):
-        summary = FrontierSummary.of(**model.conflict_fields(points))
+        conflicts = conflicts_table(points)
+        summary = FrontierSummary.of(**model.conflict_fields(points), **defaults_fields(lifted))
         warnings = [model.explain(points)]
         points = []
     else:
         summary = FrontierSummary.of(
             feasible=True,
+            **defaults_fields(lifted),
             lowest_attainable_dependency_ratio=points[0].cap,
             highest_dependency_ratio=points[-1].cap,
             most_immigrants=points[0].admissions.sum(),
@@ -59,14 +72,15 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
     table = FrontierPoints.of(
         max_dependency_ratio=[point.cap for point in points],
         total_immigrants=[point.admissions.sum() for point in points],
-        objective_value=[point.admitted for point in points],
+        objective_value=[point.value for point in points],
         population=[each.population[planned] for each in stocks],
         foreign_born_share=[known(each.foreign_born_share[planned]) for each in stocks],
         shadow_price=[point.shadow_price for point in points],
+        change_from_today=change and [change.of(point.admissions) for point in points],
     )
     return FrontierResult(
         summary=summary,
-        tables=FrontierTables(frontier=table),
+        tables=FrontierTables(frontier=table, conflicts=conflicts, defaults=defaults_table(lifted)),
         warnings=[*warnings, *model.warnings()],
         assumptions=model.assumptions(),
     )

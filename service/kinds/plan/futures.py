@@ -34,7 +34,7 @@ class PlanFutures:
 
     def _sample(self, uncertainty: futures.Uncertainty, *, fresh: bool) -> futures.Futures:
         with within("uncertainty"):
-            inflow = np.ones(self.model.problem.model.steps)
+            inflow = np.ones(self.model.population.model.steps)
             return futures.sample(
                 uncertainty, self.model.population.demography, inflow, fresh=fresh
             )
@@ -46,7 +46,7 @@ class PlanFutures:
 
     def check(self) -> None:
         """Raise `InputError` for paths that the rates cannot follow."""
-        inflow = np.ones(self.model.problem.model.steps)
+        inflow = np.ones(self.model.population.model.steps)
         check_paths(self.uncertainty, self.model.population.demography, inflow)
 
     def risk(self, problem: PlanProblem) -> Risk | None:
@@ -102,7 +102,9 @@ def plan_futures(
         return None
     given = given or Uncertainty()
     with within("uncertainty"):
-        uncertainty = given.to_core(model.problem.model.steps, model.request.demography.uncertainty)
+        uncertainty = given.to_core(
+            model.population.model.steps, model.request.demography.uncertainty
+        )
         if given.paths.immigrants is not None:
             raise InputError(
                 "The plan chooses the immigrants. Leave these out.", "paths", "immigrants"
@@ -110,7 +112,7 @@ def plan_futures(
         if confidence is not None and uncertainty.samples > _MOST_SAMPLES_WITH_CONFIDENCE:
             most = _MOST_SAMPLES_WITH_CONFIDENCE
             raise InputError(f"With a confidence, take at most {most:,}.", "samples")
-    if confidence is not None and model.problem.limit(CAP) is None:
+    if confidence is not None and model.posed.given_problem.limit(CAP) is None:
         raise InputError("A confidence is that of holding the cap. Give the cap too.", CAP)
     return PlanFutures(
         model,

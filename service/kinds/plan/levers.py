@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
+from demopt.core.demography.families import children_of_adults
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
 from demopt.core.projection import indicators
+from demopt.service.kinds.assumptions import about_families
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import (
     LeversByYear,
@@ -50,6 +52,10 @@ def build(request: LeversRequest) -> LeversModel:
     model = trajectory_model(request)
     caps = path_values(to_path(request.max_dependency_ratio), model.years)
     first_counted = max((request.peak_from_year or 0) - request.first_year, 1)
+    if (adult_age := request.adult_age()) is not None:
+        demography = model.demography
+        arrivals = demography.immigrants[0] + np.maximum(demography.net_migration[0], 0.0)
+        children_of_adults(arrivals, demography.fertility[0], adult_age)
     return LeversModel(request, model, Levers(model.population, caps, first_counted))
 
 
@@ -57,7 +63,9 @@ def _todays_profile(levers: Levers) -> tuple[Array, Notes]:
     arrivals = levers.baseline.arrivals[0].sum(axis=0)
     sampler = Sampler(levers.population.demography.grid)
     if arrivals.sum() < 1e-9:
-        sampler.note("There are no immigrants today, so the extra ones have a model curve's ages.")
+        sampler.note(
+            "The first year has no immigrants, so the extra ones have a model curve's ages."
+        )
         ages = sampler.sample(MigrationCurve(PRESETS["labour"], 1.0), Measure.MIGRANTS)[0]
         arrivals = np.ones_like(arrivals) * ages
     return arrivals / arrivals.sum(), sampler.notes
@@ -74,7 +82,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     weighted = not all(each.weights.is_a_cut for each in model.population.generations)
     first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
     usual = levers.immigrants(profile, None)
-    optimal = levers.immigrants(profile, request.max_share_multiple * profile.sum(axis=0))
+    optimal = levers.immigrants(profile, request.max_share_multiple, request.adult_age())
     progress(0.3)
     pulls: dict[str, Pull | None] = {
         "immigrants": usual[0] if usual else None,
@@ -121,6 +129,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
         warnings=[*_caveats(changes, weighted), *sentences(model.notes + notes)],
         assumptions=[
             *model.assumptions(),
+            *about_families(request.adult_age()),
             "Each lever acts alone, in full from the first year, and stays the same throughout. "
             f"Nothing after {request.end_year} counts, when extra immigrants grow old.",
         ],

@@ -6,15 +6,15 @@ import numpy as np
 
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.limits import CHANGE
-from demopt.core.plan.options import AgeRules, Stream
+from demopt.core.plan.options import Stream
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.question import LIMITS, Objective, Posed, Question, pose
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population
-from demopt.service.kinds.assumptions import on_fixed_emigration
+from demopt.service.kinds.assumptions import about_families, on_fixed_emigration
+from demopt.service.kinds.plan.limits_in_words import suggested
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
-from demopt.service.schema.requests import to_bound
 from demopt.service.schema.schedules import to_path, to_schedule
 
 __all__ = ["PlanModel", "plan_model"]
@@ -65,7 +65,7 @@ class PlanModel:
         """Say which limits clash, and what would end the clash."""
         first = conflict.first_year
         cures = [
-            f"{name} {value:,.0f}" if value > 1000 else f"{name} {value:.4f}"
+            f"{name} {suggested(name, value)}"
             for name, value in conflict.nearest.items()
             if value is not None
         ]
@@ -86,6 +86,7 @@ class PlanModel:
             *self.setting.assumptions(),
             "The plan replaces the given immigrants and net migration; the emigration rates stay. "
             "Everyone whom it admits is assumed to come.",
+            *about_families(request.adult_age()),
         ]
         if request.tail_years:
             lines.append(
@@ -93,27 +94,29 @@ class PlanModel:
                 "objective and the limits on the population count those years too."
             )
         if change := problem.limit(CHANGE):
+            period = request.period_years
+            when = "a year" if period == 1 else f"once every {period} years"
             lines.append(
                 f"The yearly total starts from {problem.current_inflow:,.0f} and changes by at "
-                f"most {change.values.max():,.0f} a year."
+                f"most {change.values.max():,.0f} {when}."
             )
         return lines
 
 
 def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
     """Lay out and check a request whose data are inline."""
+    bound_given = "upper_bound" in request.model_fields_set
     question = Question(
         planned_years=request.end_year - request.first_year,
         objective=objective,
         first_counted=max((request.peak_from_year or 0) - request.first_year, 1),
         discount_rate=request.discount_rate,
-        ages=AgeRules(
-            lower=to_bound(request.lower_bound),
-            upper=to_bound(request.upper_bound),
-            admission_ages=request.admission_range(),
-            female_share=request.female_share,
-            band_years=request.age_band_years,
+        ages=request.age_rules(
+            request.upper_bound if bound_given else None, request.age_band_years
         ),
+        default_upper_bound=not bound_given,
+        slack=request.slack,
+        never_worse=request.never_worse_than_baseline,
         streams=_streams(request),
         period_years=request.period_years,
         levels={

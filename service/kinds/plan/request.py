@@ -9,7 +9,7 @@ from demopt.core.plan.question import Objective
 from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
 from demopt.service.schema.horizon import HorizonRequest, ProjectedRequest
 from demopt.service.schema.migration import ReturnMigration
-from demopt.service.schema.requests import AdmissionRules, Bound, Multiple
+from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, WithFamilies
 from demopt.service.schema.schedules import Level, Schedule
 from demopt.service.schema.uncertainty import Uncertainty
 
@@ -22,7 +22,15 @@ __all__ = [
 ]
 
 _MOST_PLANNED_YEARS, _LONGEST_TAIL, _MOST_STREAMS = 300, 200, 100
-_BY_AGE_ONLY = ("upper_bound", "lower_bound", "admission_ages", "female_share", "age_band_years")
+_BY_AGE_ONLY = (
+    "upper_bound",
+    "lower_bound",
+    "admission_ages",
+    "female_share",
+    "age_band_years",
+    "families",
+    "slack",
+)
 
 
 class Stream(Input):
@@ -46,8 +54,13 @@ class PlanningRequest(AdmissionRules, HorizonRequest):
 
     upper_bound: Bound | None = Multiple(multiple=5)
     """The most immigrants at each age in a year. A multiple is of those of `start_year`."""
-    objective: Literal["min_immigration", "min_peak_dependency", "min_average_dependency"]
-    """Everyone admitted, the highest ratio, or the discounted ratio; each with the tail."""
+    objective: Objective
+    """Everyone admitted, the highest ratio, the discounted ratio, or the typical relative change
+    from the admissions of `start_year`; each with the tail."""
+    slack: float | None = Field(default=None, ge=0, le=10)
+    """Gives up this fraction of the best objective, such as 0.02, to change admissions least."""
+    never_worse_than_baseline: bool = False
+    """Holds the ratio at or below that of the unchanged inflow on every 1 January."""
     discount_rate: float = Field(default=0.0, ge=0, le=1)
     """A fraction a year, for `min_average_dependency`."""
     peak_from_year: Year | None = None
@@ -102,6 +115,16 @@ class PlanningRequest(AdmissionRules, HorizonRequest):
         return self
 
     @model_validator(mode="after")
+    def _something_to_give_up(self) -> Self:
+        if self.objective == "min_change" and self.slack is not None:
+            cure = "Leave it out, or choose another objective."
+            raise InputError(f"min_change already changes admissions least. {cure}", "slack")
+        if self.objective == "min_change" and self.streams:
+            cure = "Leave the streams out, or choose another objective."
+            raise InputError(f"Streams have no present numbers to change from. {cure}", "objective")
+        return self
+
+    @model_validator(mode="after")
     def _streams_or_ages(self) -> Self:
         names = [stream.name for stream in self.streams or ()]
         for index, name in enumerate(names):
@@ -135,7 +158,7 @@ class FrontierRequest(PlanningRequest):
 
     kind: Literal["frontier"] = "frontier"
     objective: Objective = "min_immigration"
-    """Accepted so that a plan can be sent as it is. Every point minimises immigration."""
+    """With `min_change`, each point is the smallest reform; else, the least immigration."""
     points: Annotated[int, Field(ge=2, le=100), WHOLE] = 20
     """Caps, evenly spaced."""
 
@@ -149,7 +172,7 @@ class FrontierRequest(PlanningRequest):
         return self
 
 
-class LeversRequest(ProjectedRequest):
+class LeversRequest(WithFamilies, ProjectedRequest):
     """Find the change by which each lever alone holds a cap, on top of a projection."""
 
     kind: Literal["levers"] = "levers"

@@ -14,6 +14,7 @@ __all__ = [
     "Admissions",
     "ConflictSummary",
     "Conflicts",
+    "Defaults",
     "FrontierPoints",
     "FrontierResult",
     "FrontierSummary",
@@ -28,6 +29,7 @@ __all__ = [
     "PlanResult",
     "PlanSummary",
     "PlanTables",
+    "PointsTable",
     "ShadowPrices",
 ]
 
@@ -41,13 +43,15 @@ class ConflictSummary(Output):
     """Limits that no plan within the bounds meets together."""
     first_infeasible_year: int | None = None
     """The first year up to which the limits cannot all be met."""
+    binding_defaults: list[str] = Field(default=[])
+    """The defaults that matter: the table `defaults` gives what lifting them would do."""
 
 
 class PlanSummary(ConflictSummary, TrajectorySummary):
     """The plan up to `end_year`, its proof, and today's inflow continued."""
 
     objective_value: float | None
-    """Persons or a ratio, tail included; null if no plan meets the limits."""
+    """Persons, a ratio or a relative change, tail included; null if no plan meets the limits."""
     optimality_gap: float | None
     """By duality, no plan within the limits is better by more than this fraction."""
     max_violation: float
@@ -55,9 +59,9 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     lowest_attainable_dependency_ratio: float | None
     """If the cap is out of reach: the lowest that the other limits allow, as in the plan shown."""
     binding_years: list[tuple[int, int]]
-    """The ranges [from, to) of the years that set the peak, or in which the cap binds."""
+    """The years that set the peak, or in which the cap binds. In JSON, ranges [from, to)."""
     main_ages: tuple[int, int] | None
-    """The range [from, to) of ages that holds the middle 80% of the immigrants."""
+    """The ages of the middle 80% of the immigrants. In JSON, a range [from, to)."""
     mean_annual_immigrants: float
     """Persons a year, gross."""
     mean_annual_net_migration: float | None = None
@@ -70,6 +74,12 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     """The same for `max_dependency_ratio` alone."""
     cost_of_confidence: float | None
     """With `confidence`: persons, tail included, more than the plan without it admits."""
+    best_objective_value: float | None = None
+    """The objective of the best plan. With `slack`, the plan shown gives up a part of it."""
+    change_from_today: float | None = None
+    """The typical relative change of an age's admissions from those of `start_year`."""
+    children_alone: float | None = None
+    """Persons over the planned years: children beyond those whom its adults would bring."""
     baseline_population: float
     """Persons, with the immigrants of `start_year` every year."""
     baseline_dependency_ratio: float | None
@@ -103,11 +113,14 @@ class Admissions(Table):
     immigrants: list[float]
     """Persons a year."""
     marginal_value: list[float | None]
-    """The objective's rise per person forced in here; negative at an upper bound."""
+    """The objective's rise per person forced in here; negative at an upper bound. With `families`,
+    per adult; null for children."""
     lower_bound: list[float]
     """Persons a year."""
     upper_bound: list[float | None]
     """Persons a year; null where there is no bound."""
+    baseline_immigrants: list[float] | None = None
+    """Persons a year, with no reform."""
 
 
 class PlanByPeriod(Table):
@@ -129,6 +142,33 @@ class PlanByPeriod(Table):
     """Persons a year."""
 
 
+class PointsTable(Table):
+    """What each age or stream adds to the aim, per person admitted, in each period."""
+
+    year: list[int]
+    """The period's first calendar year."""
+    age: list[int] | None = None
+    """Completed years on arrival. With `families`, the adult's, whose family counts too."""
+    stream: list[str] | None = None
+    points: list[float | None]
+    """From 0 to 100 over the period's rows; null where nothing tells them apart."""
+    cutoff: list[float | None]
+    """The price of a place, in points. Rows above it are taken, or raised, first."""
+    immigrants: list[float]
+    """Persons a year, each family counted whole."""
+
+
+class Defaults(Table):
+    """What lifting the defaults that matter would give."""
+
+    lifted: list[str]
+    """One default, or both."""
+    feasible: list[bool]
+    """Whether a plan then meets the limits."""
+    objective_value: list[float | None]
+    """The best objective then, or a frontier's lowest cap; null if nothing limits the inflow."""
+
+
 class ShadowPrices(Table):
     """The limits that bind."""
 
@@ -137,7 +177,8 @@ class ShadowPrices(Table):
     year: list[int]
     """Calendar year; the last planned one for `max_total_immigrants`."""
     value: list[float]
-    """The objective's change per unit by which the limit rises in that year."""
+    """The objective's change per unit by which the limit rises in that year. With `slack`, the
+    change is that of `best_objective_value`."""
 
 
 class Conflicts(Table):
@@ -159,6 +200,8 @@ class PlanTables(TrajectoryTables):
     baseline: TrajectoryByYear
     conflicts: Conflicts | None = None
     quantiles: Quantiles | None = None
+    points: PointsTable | None = None
+    defaults: Defaults | None = None
 
 
 class PlanResult(Findings[PlanSummary, PlanTables]):
@@ -188,19 +231,23 @@ class FrontierPoints(Table):
     total_immigrants: list[float]
     """Persons, over the planned years."""
     objective_value: list[float]
-    """Persons, tail included: what each point minimises."""
+    """What each point minimises: persons, tail included, or with `min_change` the change."""
     population: list[float]
     """Persons in `end_year`."""
     foreign_born_share: list[float | None]
     """Fraction of the population in `end_year`."""
     shadow_price: list[float | None]
     """Persons of `objective_value` per unit of the cap; at an end, towards the next point."""
+    change_from_today: list[float] | None = None
+    """The typical relative change of an age's admissions from those of `start_year`."""
 
 
 class FrontierTables(Tables):
     """The tables of a frontier."""
 
     frontier: FrontierPoints
+    conflicts: Conflicts | None = None
+    defaults: Defaults | None = None
 
 
 class FrontierResult(Findings[FrontierSummary, FrontierTables]):

@@ -1,6 +1,6 @@
 """The kind ``plan``: how many to admit in each year, and at what ages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,21 +8,27 @@ import numpy as np
 from demopt.core.arrays import Progress
 from demopt.core.plan import reading
 from demopt.core.plan.contradictions import MOST_COEFFICIENTS
+from demopt.core.plan.defaults import binding_defaults
 from demopt.core.plan.limits import CAP
-from demopt.core.plan.optimum import Plan, best_plan
+from demopt.core.plan.optimum import Plan, best_plan, creeping
 from demopt.core.projection import indicators
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import PlanFutures, plan_futures
 from demopt.service.kinds.plan.model import PlanModel, plan_model
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import (
-    Admissions,
-    Conflicts,
-    PlanByPeriod,
     PlanResult,
     PlanSummary,
     PlanTables,
     ShadowPrices,
+)
+from demopt.service.kinds.plan.tables import (
+    admissions_table,
+    by_period_table,
+    conflicts_table,
+    defaults_fields,
+    defaults_table,
+    points_table,
 )
 from demopt.service.kinds.projection.result import TrajectoryByYear
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
@@ -54,7 +60,8 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
     request = model.request
     simplified = request.age_band_years > 1 or request.period_years > 1
     risk = futures.risk(model.problem) if futures else None
-    plan = best_plan(model.problem, lambda done: progress(done / 2), risk)
+    plan = best_plan(model.problem, lambda done: progress(0.4 * done), risk)
+    lifted = binding_defaults(model.posed, plan, risk, creeping(progress, 0.4, 0.7))
     loss = _loss(model, plan, futures, progress) if simplified and not plan.conflict else None
     chances, quantiles = (
         futures.replay(plan, lambda done: progress(0.9 + done / 10)) if futures else ({}, None)
@@ -65,6 +72,8 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
     planned = len(plan.admissions)
     baseline_fields, baseline = _baseline(model)
     conflict, prices = plan.conflict, plan.shadow_prices
+    change = model.problem.change
+    chosen_alone = not request.streams and not request.families
     summary = PlanSummary.of(
         **summary_fields(years, stocks, flows, planned),
         **model.conflict_fields(conflict),
@@ -79,13 +88,17 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         mean_annual_net_migration=flows.net_migration[:planned].mean(),
         cost_of_simplicity=loss,
         cost_of_confidence=plan.cost_of_confidence,
+        best_objective_value=None if conflict else plan.best_objective,
+        change_from_today=change and change.of(plan.admissions),
+        children_alone=reading.children_alone(model.posed, plan).sum() if chosen_alone else None,
+        **defaults_fields(lifted),
         **chances,
     )
     tables = PlanTables(
         by_year=by_year(years, stocks, flows, 0, planned),
         by_year_age=by_year_age(years, stocks, planned),
-        by_period=_by_period(model, plan),
-        admissions=_admissions(model, plan),
+        by_period=by_period_table(model, plan),
+        admissions=admissions_table(model, plan),
         shadow_prices=ShadowPrices(
             constraint=[name for name, _, _ in prices],
             year=[model.year(row) for _, row, _ in prices],
@@ -94,11 +107,9 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         tail=by_year(years, stocks, flows, planned + (not request.tail_years), years.size - 1),
         baseline=baseline,
         quantiles=quantiles,
-        conflicts=None
-        if conflict is None
-        else Conflicts(
-            constraint=list(conflict.nearest), nearest_value=list(conflict.nearest.values())
-        ),
+        conflicts=conflict and conflicts_table(conflict),
+        points=points_table(model, plan),
+        defaults=defaults_table(lifted),
     )
     return PlanResult(
         summary=summary,
@@ -114,12 +125,12 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
 
 def _baseline(model: PlanModel) -> tuple[dict[str, Any], TrajectoryByYear]:
     """Project today's inflow, continued."""
-    baseline = model.posed.baseline()
+    baseline = model.posed.baseline
     years = model.setting.years
     stocks = indicators.stocks(model.population, baseline.trajectory)
     flows = indicators.flows(model.population, baseline.trajectory)
     fields = summary_fields(years, stocks, flows, model.problem.decisions.planned_years)
-    fields["objective_value"] = known(np.asarray(model.problem.goal.worst(baseline)))
+    fields["objective_value"] = known(np.asarray(model.problem.objective_of(baseline)))
     table = by_year(years, stocks, flows, 0, years.size - 1)
     return {f"baseline_{name}": value for name, value in fields.items()}, table
 
@@ -133,34 +144,7 @@ def _loss(
         > MOST_COEFFICIENTS
     ):
         return None
-    detailed = model.posed.in_full_detail().problem
+    detailed = replace(model.posed.in_full_detail().problem, slack=None)
     risk = futures.risk(detailed) if futures else None
-    best = best_plan(detailed, lambda done: progress(0.5 + 0.4 * done), risk)
-    return max(plan.objective - best.objective, 0.0)
-
-
-def _by_period(model: PlanModel, plan: Plan) -> PlanByPeriod:
-    request = model.request
-    starts, means = reading.by_period(plan, max(request.period_years, 5), (0, 20, 30, 40))
-    groups = (name for name in PlanByPeriod.model_fields if name.startswith("aged_"))
-    return PlanByPeriod.of(
-        year=request.first_year + starts,
-        last_year=np.append(request.first_year + starts[1:], request.end_year) - 1,
-        immigrants=means.sum(axis=1),
-        **dict(zip(groups, means.T, strict=True)),
-    )
-
-
-def _admissions(model: PlanModel, plan: Plan) -> Admissions:
-    lower, upper = model.problem.decisions.option_bounds
-    values = plan.marginal_values
-    rows, which = np.indices(plan.admissions.shape).reshape(2, -1)
-    names = [stream.name for stream in model.request.streams or ()]
-    return Admissions.of(
-        year=model.request.first_year + rows,
-        **{"stream": names * len(plan.admissions)} if names else {"age": which},
-        immigrants=plan.admissions.ravel(),
-        marginal_value=[None] * rows.size if values is None else values.ravel(),
-        lower_bound=lower.ravel(),
-        upper_bound=known(np.where(upper < np.inf, upper, np.nan).ravel()),
-    )
+    best = best_plan(detailed, lambda done: progress(0.7 + 0.2 * done), risk)
+    return max(plan.best_objective - best.objective, 0.0)

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from demopt.service.kinds.plan.charts import admissions_chart, ages_chart, points_chart
+from demopt.service.kinds.plan.finding import aim_and_limits, clash, on_defaults, plan_finding
+from demopt.service.kinds.plan.limits_in_words import stated, suggested
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import (
-    Admissions,
-    ConflictSummary,
     FrontierResult,
     LeversResult,
     LeversSummary,
@@ -20,97 +21,28 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
-from demopt.service.kinds.projection.story import course
-from demopt.service.telling.charts import COLOURS, GREY, ORANGE, Chart, bars, line
+from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Story
 from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import about, count, upper
+from demopt.service.telling.wording import about, count, rounded_up, upper
 
 __all__ = ["frontier", "levers", "plan"]
 
-
-def _clash(summary: ConflictSummary) -> str:
-    limits = " together with ".join(summary.conflicting_limits)
-    year = summary.first_infeasible_year
-    return f"No plan meets {limits}" + ("." if year is None else f": they first fail in {year}.")
-
-
-def _plan_finding(terms: Terms, result: PlanResult) -> list[str]:
-    summary = result.summary
-    years = result.tables.by_year.year
-    ages = summary.main_ages
-    admits = (
-        f"admits {count(summary.mean_annual_immigrants)} {terms.immigrants} a year on average "
-        f"until {years[-1]}, most of them aged {ages[0]} to {ages[1] - 1}"
-        if ages
-        else "admits nobody"
-    )
-    if not summary.feasible:
-        lowest = summary.lowest_attainable_dependency_ratio
-        nearest = [f"The lowest cap that can be met is {lowest:.3f}."] if lowest else []
-        return [_clash(summary), *nearest, f"The nearest plan {admits}."]
-    ratio = (
-        f"By then {terms.ratio} peak at {about(summary.peak_dependency_ratio)}, against "
-        f"{about(summary.baseline_peak_dependency_ratio)} if {terms.reference}, "
-        f"{count(summary.baseline_total_immigrants / (len(years) - 1))} "
-        "a year, goes on."
-    )
-    last = course(terms, summary, result.tables.by_year)[0]
-    if (chance := summary.probability_within_limits) is not None:
-        last = f"It keeps within its limits in {chance:.0%} of the sampled futures"
-        extra = summary.cost_of_confidence
-        last += "." if extra is None else f"; that safety costs {count(extra)} more immigrants."
-    return [f"The optimal plan {admits}.", ratio, last]
-
-
-def _admissions_chart(table: Admissions) -> Chart:
-    years = sorted(set(table.year))
-    persons = np.reshape(table.immigrants, (len(years), -1)).T
-    if table.stream is not None:
-        traces = [
-            bars(name, years, row.tolist(), COLOURS[index % len(COLOURS)])
-            for index, (name, row) in enumerate(zip(table.stream, persons, strict=False))
-        ]
-        return Chart(
-            "Admissions by stream", "Year", "Persons a year", traces, layout={"showlegend": True}
-        )
-    oldest = max(np.flatnonzero(persons.any(axis=1)).max(initial=0) + 6, 50)
-    heat = {
-        "type": "heatmap",
-        "x": years,
-        "z": persons[:oldest].tolist(),
-        "zmin": 0,
-        "colorscale": [[0, "#F8FAFC"], [0.5, "#56B4E9"], [1, "#003A5C"]],
-        "colorbar": {
-            "title": {"text": "Persons", "side": "top"},
-            "thickness": 12,
-            "outlinewidth": 0,
-        },
-        "hovertemplate": "%{x}, age %{y}: %{z:,.0f}<extra></extra>",
-    }
-    return Chart(
-        "Admissions by year and age",
-        "Year",
-        "Age on arrival",
-        [heat],
-        layout={"hovermode": "closest"},
-    )
+_CAP = "max_dependency_ratio"
 
 
 def plan(request: PlanRequest, result: PlanResult) -> Story:
-    """Say whom the plan admits, and set it beside today's inflow continued."""
-    table = result.tables.by_year
+    """Say whom the plan admits, and set it beside the inflow with no reform."""
     terms = Terms.of(request, result.provenance)
-    quantiles = result.tables.quantiles
-    tail = result.tables.tail
-    baseline = result.tables.baseline
+    tables = result.tables
+    table, tail, baseline = tables.by_year, tables.tail, tables.baseline
     others = [
         line("After it", tail.year, tail.dependency_ratio, dash="dot"),
-        line(upper(terms.reference), baseline.year, baseline.dependency_ratio, GREY, width=2),
+        line("No reform", baseline.year, baseline.dependency_ratio, GREY, width=2),
     ][not tail.year :]
     others += cap_line(request.max_dependency_ratio, baseline.year[1:])
     planned = len(table.year) - 1
-    today = line(
+    usual = line(
         upper(terms.reference),
         baseline.year[:planned],
         baseline.immigrants[:planned],
@@ -118,81 +50,119 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         width=2,
     )
     charts = [
-        ratio_chart(terms, line("The plan", table.year, table.dependency_ratio), others, quantiles),
-        _admissions_chart(result.tables.admissions),
-        inflow_chart(terms, table, [today]),
-        population_chart(terms, table, quantiles),
-        pyramid_chart(result.tables.by_year_age),
+        ratio_chart(
+            terms, line("The plan", table.year, table.dependency_ratio), others, tables.quantiles
+        ),
+        inflow_chart(terms, table, [usual]),
+        *ages_chart(terms, tables.admissions),
+        admissions_chart(terms, tables.admissions),
+        *points_chart(tables.points, with_families=bool(request.families)),
+        population_chart(terms, table, tables.quantiles),
+        pyramid_chart(tables.by_year_age),
     ]
-    return Story(_plan_finding(terms, result), charts)
+    return Story(plan_finding(request, result, terms), charts)
 
 
 def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     """Say what the two ends of the frontier cost, and show the points between."""
-    summary = result.summary
     terms = Terms.of(request, result.provenance)
-    table = result.tables.frontier
+    summary, table = result.summary, result.tables.frontier
+    reforms = request.objective == "min_change"
+    least = "smallest reform" if reforms else "fewest immigrants"
+    since = f" from {request.peak_from_year}" if request.peak_from_year else ""
+    aim = f"the {least} for each cap on {terms.ratio}{since}"
+    if request.slack is not None:
+        aim += f", give or take {100 * request.slack:.3g}% for a smaller reform"
+    setting = [aim_and_limits(aim, request, terms), terms.who_works]
+    defaults = on_defaults(summary, result.tables.defaults, "min_peak_dependency")
     if not summary.feasible:
-        return Story([_clash(summary), "So there is no frontier."], [])
+        return Story([*clash(summary, result.tables.conflicts, terms), *defaults, *setting], [])
     caps = table.max_dependency_ratio
+    yearly = (np.array(table.total_immigrants) / (request.end_year - request.first_year)).tolist()
+
+    def takes(row: int) -> str:
+        price = f"takes {count(yearly[row])} {terms.immigrants} a year"
+        if reforms and table.change_from_today:
+            price += f", with a typical change of {table.change_from_today[row]:.0%} at each age"
+        return f"{price}, and leads to {count(table.population[row])} people in {request.end_year}"
+
     finding = [
-        f"The lowest cap that can be held is {caps[0]:.3f} {terms.ratio}, with "
-        f"{count(table.total_immigrants[0])} {terms.immigrants} in all.",
-        f"A cap of {caps[-1]:.3f} needs only the {count(table.total_immigrants[-1])} that the "
-        "other limits call for.",
+        *setting,
+        f"The lowest cap that can be held is {suggested(_CAP, caps[0])}. It {takes(0)}.",
     ]
-    charts = []
-    for title, values, unit in (
-        (
-            f"The fewest {terms.immigrants} for each cap",
-            table.total_immigrants,
-            "Persons, over the planned years",
-        ),
+    if len(caps) == 1:
+        finding.insert(0, "Immigration cannot lower the peak, so there is no trade-off to show.")
+    else:
+        finding.append(f"At the other end, a cap of {suggested(_CAP, caps[-1])} {takes(-1)}.")
+    curves = [
+        (f"{upper(terms.immigrants)} for each cap", yearly, "Persons a year"),
         ("Final population for each cap", table.population, "Persons"),
-    ):
+    ]
+    if table.change_from_today and (reforms or request.slack is not None):
+        percent = [100 * change for change in table.change_from_today]
+        curves.insert(0, ("The reform for each cap", percent, "Typical change at each age, %"))
+    charts = []
+    for title, values, unit in curves:
         main = line(title, caps, values) | {"mode": "lines+markers"}
-        cap = f"Cap: {terms.ratio}"
-        charts.append(Chart(title, cap, unit, [main], main=main, from_zero=True))
-    return Story(finding, charts)
+        charts.append(Chart(title, f"Cap: {terms.ratio}", unit, [main], main=main, from_zero=True))
+    return Story([*finding, *defaults], charts)
 
 
 def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
+    """Name each lever that is enough, with a figure that is rounded up so that it still is."""
     if summary.extra_immigrants is not None:
-        yield f"{count(summary.extra_immigrants)} more {terms.immigrants} a year"
-    if summary.extra_immigrants_at_optimal_ages is not None:
-        yield f"{count(summary.extra_immigrants_at_optimal_ages)} more at the best ages"
+        yield f"{count(rounded_up(summary.extra_immigrants))} more {terms.immigrants} a year"
+    if (chosen := summary.extra_immigrants_at_optimal_ages) is not None:
+        yield f"{count(rounded_up(chosen))} more {terms.immigrants} a year at the best ages"
     if summary.extra_pension_age is not None:
-        yield f"a pension age {summary.extra_pension_age:.1f} years later"
-    if (children := summary.extra_total_fertility) is not None:
-        yield f"{abs(children):.2f} {'more' if children > 0 else 'fewer'} children per woman"
-    if summary.extra_participation is not None:
-        yield f"{summary.extra_participation:.1%} more participation"
+        yield f"a pension age {rounded_up(summary.extra_pension_age, 2):g} years later"
     if summary.extra_retirement_shift is not None:
-        yield f"retiring {summary.extra_retirement_shift:.1f} years later"
+        yield f"retiring {rounded_up(summary.extra_retirement_shift, 2):g} years later"
+    # Fewer children lower the ratio for twenty years, and raise it for the next fifty.
+    if (children := summary.extra_total_fertility or 0.0) > 0:
+        yield f"{rounded_up(children, 2):g} more children per woman"
+    if summary.extra_participation is not None:
+        yield f"{rounded_up(100 * summary.extra_participation, 2):g}% more work at every age"
 
 
 def levers(request: LeversRequest, result: LeversResult) -> Story:
     """Say when the cap is passed, and what each lever alone must do to hold it."""
-    summary = result.summary
     terms = Terms.of(request, result.provenance)
-    table = result.tables.by_year
+    summary, table = result.summary, result.tables.by_year
+    caps = [cap for cap in table.max_dependency_ratio if cap is not None]
+    figure = " to ".join(dict.fromkeys(f"{cap:.4g}" for cap in (min(caps), max(caps))))
+    first = table.year[-len(caps)]
     peak = about(summary.baseline_peak_dependency_ratio)
-    ways = list(_ways(terms, summary))
     finding = [
-        f"If nothing changes, {terms.ratio} peak at {peak}.",
-        "The cap holds as it is.",
+        f"The aim is {stated(_CAP, figure, terms)} from {first} to {request.end_year}.",
+        terms.who_works,
     ]
-    if (year := summary.first_year_over_cap) is not None:
-        finding = [
-            f"If nothing changes, {terms.ratio} pass the cap in {year} and peak at {peak}.",
-            f"Each of these alone would hold it: {'; '.join(ways)}."
+    if (year := summary.first_year_over_cap) is None:
+        finding.append(f"With no reform the ratio peaks at {peak}, so the cap holds as it is.")
+    else:
+        ways = list(_ways(terms, summary))
+        finding.append(f"With no reform the ratio passes the cap in {year} and peaks at {peak}.")
+        finding.append(
+            f"Each of these alone would hold it, if it began in {request.first_year}: "
+            f"{'; '.join(ways)}."
             if ways
-            else "No lever alone holds it.",
-        ]
+            else "No lever alone holds it."
+        )
+        if (summary.extra_total_fertility or 0.0) <= 0:
+            finding.append("More births cannot hold it, because children are dependants first.")
+        if summary.extra_immigrants is not None:
+            staying = (
+                "are people who stay; more must arrive to leave so many"
+                if terms.net
+                else "include those who leave again"
+            )
+            finding.append(
+                f"{upper(terms.immigrants)} {staying}. Their old age after {request.end_year} "
+                "is not counted."
+            )
     cap = line("Cap", table.year, table.max_dependency_ratio, ORANGE, dash="dash", width=2)
-    charts = [
-        ratio_chart(terms, line("If nothing changes", table.year, table.dependency_ratio), [cap])
-    ]
+    usual = line(f"No reform, {terms.basis} flows", table.year, table.dependency_ratio)
+    charts = [ratio_chart(terms, usual, [cap])]
     if any(table.pension_age):
         main = line("That just holds the cap", table.year, table.pension_age)
         given = line("As given", table.year, table.given_pension_age, GREY, dash="dash")

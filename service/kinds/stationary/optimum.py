@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Progress
-from demopt.core.demography.admission import admission_bounds, sex_mix
+from demopt.core.demography.admission import admission_options
+from demopt.core.demography.families import AgeOptions
 from demopt.core.demography.notes import Notes
 from demopt.core.errors import InputError
 from demopt.core.stationary.kernels import Quantity
 from demopt.core.stationary.knapsack import require_support
 from demopt.core.stationary.optimum import OptimalProfile, ProfileProblem, optimal_profile
 from demopt.core.stationary.state import native_life, stationary_state
+from demopt.service.kinds.assumptions import about_families
 from demopt.service.kinds.stationary.model import StationaryModel, stationary_model, summary_fields
 from demopt.service.kinds.stationary.request import StationaryOptimumRequest
 from demopt.service.kinds.stationary.result import (
@@ -20,7 +22,7 @@ from demopt.service.kinds.stationary.result import (
     StationaryOptimumSummary,
     StationaryOptimumTables,
 )
-from demopt.service.schema.requests import to_bound
+from demopt.service.schema.results import known
 
 __all__ = ["OptimumModel", "build", "check", "solve"]
 
@@ -31,6 +33,8 @@ class OptimumModel:
 
     population: StationaryModel
     problem: ProfileProblem
+    options: AgeOptions
+    adult_age: int | None
     notes: Notes
 
 
@@ -51,22 +55,17 @@ def build(request: StationaryOptimumRequest) -> OptimumModel:
             "female",
             "immigrants",
         )
-    lower, upper, notes = admission_bounds(
-        model.inflow.sum(axis=0),
-        model.demography.grid,
-        lower=to_bound(request.lower_bound),
-        upper=to_bound(request.upper_bound),
-        admission_ages=request.admission_range(),
-    )
+    rules = request.age_rules(request.upper_bound)
+    options, lower, upper, notes = admission_options(rules, model.inflow, model.demography)
     problem = ProfileProblem(
         kernels=model.kernels,
-        sex_mix=sex_mix(model.inflow, request.female_share),
+        people=options.people,
         lower=lower[0],
         upper=upper[0],
         target=target,
         fixed_size=request.population_size is not None,
     )
-    return OptimumModel(model, problem, notes)
+    return OptimumModel(model, problem, options, rules.adult_age, notes)
 
 
 def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
@@ -78,10 +77,11 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
     life = native_life(model.generations[-1], model.demography.sex_ratio)
     baseline = stationary_state(model.kernels, model.inflow)
     population = optimum.state.population
+    size = np.maximum(built.options.size, 1.0)
     summary = StationaryOptimumSummary.of(
         **summary_fields(optimum.state, life),
         policy="fixed_size" if problem.fixed_size else "fixed_inflow",
-        female_share=problem.sex_mix[0],
+        female_share=problem.people[-1, 0, -1] / problem.people[-1, :, -1].sum(),
         admitted_ages=optimum.admitted_ages,
         threshold=optimum.threshold,
         size_price=optimum.size_price,
@@ -91,9 +91,13 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
     )
     by_age = ProfileByAge.of(
         age=np.arange(request.max_age),
-        immigrants=optimum.immigrants,
-        lower_bound=problem.lower,
-        upper_bound=[bound if bound < np.inf else None for bound in problem.upper.tolist()],
+        immigrants=optimum.state.inflow.sum(axis=0),
+        lower_bound=problem.lower / size,
+        upper_bound=known(
+            np.where(
+                (problem.upper < np.inf) & (built.options.size > 0), problem.upper / size, np.nan
+            )
+        ),
         baseline_immigrants=model.inflow.sum(axis=0),
         population=population.sum(axis=(0, 1)),
         female_population=population[:, 0].sum(axis=0),
@@ -115,7 +119,7 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
             *model.warnings(life, built.notes),
             *_retirees(optimum, problem, request.working_ages[1]),
         ],
-        assumptions=model.assumptions(),
+        assumptions=[*model.assumptions(), *about_families(built.adult_age)],
     )
 
 

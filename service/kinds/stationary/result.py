@@ -57,7 +57,7 @@ class StationaryOptimumSummary(StationarySummary):
     female_share: float
     """Fraction of the immigrants, at every age."""
     admitted_ages: list[tuple[int, int]]
-    """The ranges [from, to) in which more than the lower bound are admitted."""
+    """The ages at which more than the lower bound are admitted. In JSON, ranges [from, to)."""
     threshold: float
     """Ages with a higher marginal value are at their upper bound; with a lower, at their lower."""
     size_price: float | None

@@ -1,0 +1,228 @@
+"""A plan's finding, for a minister: caveats first, then the aim, the plan, its gain and price."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demopt.service.kinds.plan.limits_in_words import given_limits, name_of, stated, suggested
+from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
+from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults, PlanResult
+from demopt.service.kinds.projection.story import mean_flows
+from demopt.service.telling.terms import Terms
+from demopt.service.telling.wording import count, listed, told_apart, upper
+
+__all__ = ["aim_and_limits", "clash", "on_defaults", "plan_finding"]
+
+_MANY_CHILDREN = 0.02
+_VISIBLY_WORSE = 0.003
+_EARLY_YEARS = 10
+_DEFAULTS = {
+    "max_annual_change": "the yearly total may move by only a tenth of the usual inflow at a time",
+    "upper_bound": "no age may exceed five times its usual number",
+}
+
+
+def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list[str]:
+    """Return the sentences of the finding."""
+    summary = result.summary
+    setting = [aim_and_limits(_aim(request, terms), request, terms), terms.who_works]
+    defaults = on_defaults(summary, result.tables.defaults, request.objective)
+    if not summary.feasible:
+        nearest = f"The nearest plan {_admits(request, result, terms)}"
+        return [*clash(summary, result.tables.conflicts, terms), *defaults, *setting, nearest]
+    return [
+        *_caveats(request, result),
+        *setting,
+        f"The plan {_admits(request, result, terms)}",
+        *_gain_and_price(request, result, terms),
+        *defaults,
+        *_chances(result),
+    ]
+
+
+def _aim(request: PlanRequest, terms: Terms) -> str:
+    since = f" from {request.peak_from_year}" if request.peak_from_year else ""
+    aim = {
+        "min_immigration": "the fewest immigrants",
+        "min_peak_dependency": f"the lowest peak of {terms.ratio}{since}",
+        "min_average_dependency": f"the lowest average of {terms.ratio}{since}",
+        "min_change": "the smallest reform of immigration",
+    }[request.objective]
+    if request.slack is None:
+        return aim
+    return f"the smallest reform that comes within {100 * request.slack:.3g}% of {aim}"
+
+
+def aim_and_limits(aim: str, request: PlanningRequest, terms: Terms) -> str:
+    """Say what is sought, under which limits and for how long."""
+    limits = given_limits(request, terms)
+    if confidence := getattr(request, "confidence", None):
+        limits.append(f"a {100 * confidence:.3g}% chance of holding the cap")
+    within = f", with {listed(limits)}" if limits else ""
+    tail = f", and its effects count until {request.last_year}" if request.tail_years else ""
+    return f"The aim is {aim}{within}. The plan runs to {request.end_year}{tail}."
+
+
+def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> list[str]:
+    """Say which limits cannot be met together, and what would work."""
+    names = [name_of(limit) for limit in summary.conflicting_limits]
+    year = summary.first_infeasible_year
+    sentences = [
+        f"No plan can meet {' together with '.join(names)}"
+        + ("." if year is None else f": that first fails in {year}.")
+    ]
+    rows = zip(table.constraint, table.nearest_value, strict=True) if table else ()
+    cures = [
+        stated(name, suggested(name, value), terms) for name, value in rows if value is not None
+    ]
+    if cures:
+        sentences.append(
+            f"With all else unchanged, {' would work, and so would '.join(cures)}"
+            + (" would work." if len(cures) == 1 else ".")
+        )
+    return sentences
+
+
+def on_defaults(summary: ConflictSummary, table: Defaults | None, objective: str) -> list[str]:
+    """Say which defaults matter, and what lifting them would give."""
+    if not summary.binding_defaults or table is None:
+        return []
+    several = len(summary.binding_defaults) > 1
+    rules = listed([_DEFAULTS[name] for name in summary.binding_defaults])
+    role = "the answer" if summary.feasible else "this clash"
+    first = (
+        f"Two standard safeguards, which you did not set, shape {role}: {rules}."
+        if several
+        else f"A standard safeguard, which you did not set, shapes {role}: {rules}."
+    )
+    value = table.objective_value[-1]
+    if value is None:
+        outcome = "nothing would limit the inflow"
+    elif not summary.feasible:
+        outcome = "the limits can be met"
+    elif objective == "min_immigration":
+        outcome = f"{count(value)} immigrants would do"
+    elif objective == "min_change":
+        outcome = f"a typical change of {value:.0%} would do"
+    else:
+        outcome = f"the best possible figure is {value:.2f}"
+    return [first, f"Without {'them' if several else 'it'}, {outcome}."]
+
+
+def _ratios(result: PlanResult) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the years to the tail's end, with the plan's ratio and the baseline's."""
+    tables = result.tables
+    years = np.array(tables.baseline.year)
+    planned = tables.by_year.dependency_ratio
+    later = tables.tail.dependency_ratio[1:]
+    return (
+        years,
+        np.array([*planned, *later], float),
+        np.array(tables.baseline.dependency_ratio, float),
+    )
+
+
+def _caveats(request: PlanRequest, result: PlanResult) -> Iterator[str]:
+    summary = result.summary
+    prices = set(result.tables.shadow_prices.constraint) - {"max_annual_change"}
+    if request.objective == "min_immigration" and not prices:
+        yield (
+            "No limit calls for immigrants, so this plan merely winds immigration down as fast as "
+            "it may. It is no answer to ageing until it has a cap to hold."
+        )
+    if (alone := summary.children_alone or 0.0) > _MANY_CHILDREN * summary.total_immigrants:
+        yield (
+            f"This plan could not be adopted as it stands: it admits {count(alone)} children "
+            "without their parents."
+        )
+    spans = summary.binding_years
+    early = spans and spans[-1][1] <= request.first_year + _EARLY_YEARS + 1
+    if request.objective == "min_peak_dependency" and early and not request.peak_from_year:
+        yield (
+            f"The peak comes by {spans[-1][1] - 1}, too soon for immigration to change it much, so "
+            "this plan does nothing for later years but stay under it."
+        )
+    years, ours, usual = _ratios(result)
+    worse = years[ours > usual + _VISIBLY_WORSE]
+    if worse.size and prices | {request.objective} != {"min_immigration"}:
+        when = (
+            f"in {worse[0]}"
+            if worse.size == 1
+            else f"in {worse.size} of the years from {worse[0]} to {worse[-1]}"
+        )
+        most = np.nanmax(ours - usual)
+        yield f"The ratio is worse than with no reform {when}, by up to {most:.2g}."
+
+
+def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
+    summary = result.summary
+    if summary.main_ages is None:
+        return "admits nobody."
+    gross, net = mean_flows(result.tables.by_year)
+    usual = summary.baseline_total_immigrants / (request.end_year - request.first_year)
+    staying = "" if terms.net or gross - net < 1e-9 else f" ({count(net)} net of emigrants)"
+    first, end = summary.main_ages
+    ages = f"Four in five are aged {first} to {end - 1}"
+    ages += ", and children come only with adults." if request.families else "."
+    return (
+        f"admits {count(gross)} {terms.immigrants} a year on average{staying}, against "
+        f"{count(usual)} with no reform, which is {terms.reference}. {ages}"
+    )
+
+
+def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
+    summary = result.summary
+    years, ours, usual = _ratios(result)
+    counted = years >= max(request.peak_from_year or 0, request.first_year + 1)
+    if np.isnan(ours[counted]).all() or np.isnan(usual[counted]).all():
+        return
+    span = f"From {years[counted][0]} to {years[-1]}"
+    if request.objective == "min_average_dependency":
+        mine, theirs = told_apart(summary.objective_value, summary.baseline_objective_value)
+        yield f"{span}, {terms.ratio} average {mine}, against {theirs} with no reform."
+    else:
+        mine, theirs = told_apart(np.nanmax(ours[counted]), np.nanmax(usual[counted]))
+        yield f"{span}, {terms.ratio} peak at {mine}, against {theirs} with no reform."
+    mine, theirs = told_apart(summary.dependency_ratio, summary.baseline_dependency_ratio)
+    yield (
+        f"In {request.end_year} the ratio is {mine} against {theirs}, and the population "
+        f"{count(summary.population)} against {count(summary.baseline_population)}."
+    )
+    if (change := summary.change_from_today) is not None:
+        yield (
+            "No reform is needed: admissions as they are meet the limits."
+            if change < 1e-6
+            else f"The number admitted at each age typically changes by {change:.0%}."
+        )
+    if request.slack is not None:
+        yield _given_up(request, result)
+
+
+def _given_up(request: PlanRequest, result: PlanResult) -> str:
+    summary = result.summary
+    ours, best, usual = (
+        value or 0.0
+        for value in (
+            summary.objective_value,
+            summary.best_objective_value,
+            summary.baseline_objective_value,
+        )
+    )
+    is_count = request.objective == "min_immigration"
+    figure = f"{count(best)} immigrants in all" if is_count else told_apart(best, ours)[0]
+    sentence = f"The best possible plan, which is far harsher by age, reaches {figure}"
+    if usual - best <= 1e-9 * abs(usual):
+        return f"{sentence}."
+    share = (ours - best) / (usual - best)
+    return (
+        f"{sentence}; this one gives up {'all' if share > 0.995 else f'{share:.0%}'} of its gain."
+    )
+
+
+def _chances(result: PlanResult) -> Iterator[str]:
+    summary = result.summary
+    if (chance := summary.probability_within_limits) is not None:
+        sentence = f"it keeps within its limits in {chance:.0%} of the sampled futures"
+        extra = summary.cost_of_confidence
+        price = "" if extra is None else f"; that safety costs {count(extra)} more immigrants"
+        yield upper(f"{sentence}{price}.")

@@ -1,0 +1,107 @@
+"""Fill the tables of a plan and of a frontier."""
+
+import numpy as np
+
+from demopt.core.arrays import Indices
+from demopt.core.plan import reading
+from demopt.core.plan.conflicts import Conflict
+from demopt.core.plan.defaults import Lifted
+from demopt.core.plan.optimum import Plan
+from demopt.service.kinds.plan.model import PlanModel
+from demopt.service.kinds.plan.result import (
+    Admissions,
+    Conflicts,
+    Defaults,
+    PlanByPeriod,
+    PointsTable,
+)
+from demopt.service.schema.results import known
+
+__all__ = [
+    "admissions_table",
+    "by_period_table",
+    "conflicts_table",
+    "defaults_fields",
+    "defaults_table",
+    "points_table",
+]
+
+
+def by_period_table(model: PlanModel, plan: Plan) -> PlanByPeriod:
+    """Return the yearly means of every five years, or of each longer period."""
+    request = model.request
+    starts, means = reading.by_period(plan, max(request.period_years, 5), (0, 20, 30, 40))
+    groups = (name for name in PlanByPeriod.model_fields if name.startswith("aged_"))
+    return PlanByPeriod.of(
+        year=request.first_year + starts,
+        last_year=np.append(request.first_year + starts[1:], request.end_year) - 1,
+        immigrants=means.sum(axis=1),
+        **dict(zip(groups, means.T, strict=True)),
+    )
+
+
+def _option_column(model: PlanModel, options: Indices) -> dict[str, object]:
+    names = [stream.name for stream in model.request.streams or ()]
+    return {"stream": [names[option] for option in options]} if names else {"age": options}
+
+
+def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
+    """List everyone under their own age. A child who comes with an adult has no bound or price."""
+    lower, upper = model.problem.decisions.option_bounds
+    persons = plan.admissions
+    values = (
+        np.full(persons.shape, np.nan) if plan.marginal_values is None else plan.marginal_values
+    )
+    if (ages := model.posed.ages) is not None:
+        persons = persons @ ages.people.sum(axis=1)
+        size = np.where(ages.size > 0, ages.size, np.nan)
+        lower, upper, values = np.nan_to_num(lower / size), upper / size, values * size
+    rows, options = np.indices(persons.shape).reshape(2, -1)
+    return Admissions.of(
+        year=model.request.first_year + rows,
+        **_option_column(model, options),
+        immigrants=persons.ravel(),
+        marginal_value=known(values.ravel()),
+        lower_bound=lower.ravel(),
+        baseline_immigrants=ages and model.posed.today.sum(axis=0)[options],
+        upper_bound=known(np.where(upper < np.inf, upper, np.nan).ravel()),
+    )
+
+
+def points_table(model: PlanModel, plan: Plan) -> PointsTable | None:
+    """Return a row for each period and each option that is open in it."""
+    if plan.points is None:
+        return None
+    decisions = model.problem.decisions
+    starts = decisions.first_years
+    periods, options = np.nonzero(np.maximum.reduceat(decisions.option_bounds.upper, starts) > 0)
+    return PointsTable.of(
+        year=model.request.first_year + starts[periods],
+        **_option_column(model, options),
+        points=known(plan.points.points[periods, options]),
+        cutoff=known(plan.points.cutoff[periods, options]),
+        immigrants=plan.admissions[starts[periods], options],
+    )
+
+
+def conflicts_table(conflict: Conflict) -> Conflicts:
+    """Return the limits that clash."""
+    return Conflicts(
+        constraint=list(conflict.nearest), nearest_value=list(conflict.nearest.values())
+    )
+
+
+def defaults_fields(lifted: list[Lifted]) -> dict[str, list[str]]:
+    """Return the summary's list of the defaults that matter."""
+    return {"binding_defaults": list(lifted[-1].defaults) if lifted else []}
+
+
+def defaults_table(lifted: list[Lifted]) -> Defaults | None:
+    """Return what lifting them would give, if any matter."""
+    if not lifted:
+        return None
+    return Defaults.of(
+        lifted=[" and ".join(each.defaults) for each in lifted],
+        feasible=[each.value is not None for each in lifted],
+        objective_value=known(np.array([each.value for each in lifted], float)),
+    )

@@ -8,6 +8,7 @@ BENCHMARKS = (
     "stationary",
     "projection",
     "plan",
+    "reform",
     "uncertainty",
     "momentum",
     "group_fit",

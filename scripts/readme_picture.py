@@ -17,8 +17,11 @@ REQUEST = {
     "kind": "plan",
     "demography": {"country": "ITA", "year": 2025},
     "end_year": 2075,
-    "objective": "min_peak_dependency",
-    "max_annual_immigrants": 400_000,
+    "objective": "min_change",
+    "max_dependency_ratio": 1.0,
+    "families": True,
+    "never_worse_than_baseline": True,
+    "period_years": 5,
 }
 WIDTH = 1100
 CHARTS = 4

@@ -1,6 +1,6 @@
 """How many may be admitted at each age."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,36 +58,18 @@ def admission_options(
     if rules.adult_age is not None:
         # Without adults, what is missing for families is the better thing to say.
         children_of_adults(today, demography.fertility[0], rules.adult_age)
-    lower, upper, notes = _bounds(
-        decided.sum(axis=0),
-        demography.grid,
-        lower=rules.lower,
-        upper=rules.upper,
-        admission_ages=rules.admission_ages,
-    )
+    first, end = rules.admission_ages or (0, demography.grid.ages)
+    if rules.adult_age is not None and first < end <= rules.adult_age:
+        cause = "With families, only adults are chosen, and this range has none."
+        raise InputError(f"{cause} Let it end above {rules.adult_age}.", "admission_ages")
+    chosen = replace(rules, admission_ages=(max(first, rules.adult_age or 0), end))
+    lower, upper, notes = _bounds(chosen, decided.sum(axis=0), demography.grid)
     sexes = _sex_mix(decided, rules.female_share)[:, None]
     options = age_options(today, sexes, demography.fertility[0], rules.adult_age)
-    if (
-        rules.adult_age is not None
-        and rules.admission_ages
-        and rules.admission_ages[1] <= rules.adult_age
-    ):
-        cure = f"Let it end above {rules.adult_age}."
-        raise InputError(
-            f"With families, only adults are chosen, and this range has none. {cure}",
-            "admission_ages",
-        )
     return options, options.with_families(lower), options.with_families(upper), notes
 
 
-def _bounds(
-    reference: Array,
-    grid: Grid,
-    *,
-    lower: Schedule | Multiple | None,
-    upper: Schedule | Multiple | None,
-    admission_ages: tuple[int, int] | None = None,
-) -> tuple[Array, Array, Notes]:
+def _bounds(rules: AgeRules, reference: Array, grid: Grid) -> tuple[Array, Array, Notes]:
     """Return the least and the most immigrants by year and age; the most may be infinite.
 
     ``reference`` holds today's immigrants by age. Outside ``admission_ages`` both are zero.
@@ -107,7 +89,7 @@ def _bounds(
             )
         return grid.zeros() + given.factor * reference
 
-    start, end = admission_ages or (0, grid.ages)
+    start, end = rules.admission_ages or (0, grid.ages)
     admitted = share_older_than(start, grid.ages) > share_older_than(end, grid.ages)
     if not admitted.any():
         raise InputError(
@@ -115,8 +97,8 @@ def _bounds(
             "Give [from, to] with from below to.",
             "admission_ages",
         )
-    least = np.where(admitted, bound(lower, 0.0, "lower_bound"), 0.0)
-    most = np.where(admitted, bound(upper, np.inf, "upper_bound"), 0.0)
+    least = np.where(admitted, bound(rules.lower, 0.0, "lower_bound"), 0.0)
+    most = np.where(admitted, bound(rules.upper, np.inf, "upper_bound"), 0.0)
     if (least > most).any():
         year, age = np.argwhere(least > most)[0]
         raise InputError(

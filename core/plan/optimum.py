@@ -112,7 +112,7 @@ def best_value(
 def _within_slack(best: Plan, risk: Risk | None, on_round: Callable[[], None]) -> Plan:
     """Return the plan nearest to the reference among those that the problem's slack allows."""
     problem = best.formulation.problem
-    if problem.slack is None or best.conflict is not None:
+    if problem.slack is None or best.conflict is not None or best.objective == 0:
         return best
     formulation = Formulation(problem.within_slack(best.objective), best.formulation)
     optimum = formulation.optimise(formulation.search([], on_round))

@@ -27,6 +27,7 @@ _ACCURACY = 1e-7
 _STEP_SHARE = 0.99
 _SETTLED = 0.01
 _AT_A_BOUND = 1e-9
+_DAMPING = 1e-6
 # A typical decision and a typical slack, in the columns' unit.
 _DECISION, _SLACK = 5.0, 100.0
 
@@ -94,11 +95,14 @@ class Point:
         self._dual = np.r_[product / distances, duals, penalty - duals]
         self._curvature: Array | float = 0.0
         self._centre: Array | float = 0.0
+        self._damping = 0.0
 
     def add_squares(self, curvature: Array, centre: Array) -> None:
         """Add Σ curvature·(x − centre)²/2 to the objective. Both hold all decisions."""
         self._curvature = curvature[self._matrix.moving]
         self._centre = centre[self._matrix.moving]
+        # A decision with no square would move so freely at the end that rounding swamps the rest.
+        self._damping = _DAMPING
 
     @property
     def gap(self) -> float:
@@ -152,7 +156,7 @@ class Point:
         costs += self._curvature * (self._lower + above - self._centre)
         stiffness = dual / primal
         from_lower, from_upper, of_slack, of_excess = self._parts(stiffness)
-        freedom = 1 / (from_lower + from_upper + self._curvature)
+        freedom = 1 / (from_lower + from_upper + self._curvature + self._damping)
         normal = matrix.normal(freedom)
         np.fill_diagonal(normal, normal.diagonal() * (1 + 1e-14) + 1 / of_slack + 1 / of_excess)
         factor = scipy.linalg.cho_factor(normal, lower=True, overwrite_a=True, check_finite=False)

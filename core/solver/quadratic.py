@@ -23,9 +23,11 @@ from demopt.core.solver.programme import LARGEST_EXCESS, Programme, Solution
 __all__ = ["Squares", "nearest"]
 
 _MOST_STEPS = 120
+# As the relative gap falls: single precision ends, proofs are tried, and rounding takes over.
 _ROUGH_GAP = 1e-3
-_GAP = 1e-11
-_ACCEPTED_GAP = 1e-8
+_NEAR_GAP = 1e-7
+_LEAST_GAP = 1e-15
+_ACCURACY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ def nearest(
             gap = columns.unit * point.gap / max(squares.value(decisions), 1e-12 * columns.unit)
             if gap < _ROUGH_GAP:
                 matrix.use_double_precision()
-            if gap < 100 * _ACCEPTED_GAP:
+            if gap < _NEAR_GAP:
                 duals[active] = point.row_duals()
                 found = _solution(
                     columns, programme, squares, point.snapped() * columns.unit, duals
@@ -84,7 +86,7 @@ def nearest(
                 error = max(1 - found.bound / max(squares.value(found.decisions), 1e-100), 0.0)
                 if (error := error + (not found.feasible)) < least_error:
                     best, least_error = found, error
-                if gap < _GAP or error < _GAP * 100:
+                if gap < _LEAST_GAP or error < _ACCURACY:
                     break
     return best
 

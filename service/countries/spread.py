@@ -4,7 +4,6 @@
 """
 
 import json
-import math
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -12,17 +11,14 @@ from typing import Any
 
 from demopt.service.countries.catalogue import Country
 
-__all__ = ["NORMAL_80", "Spread", "spread"]
+__all__ = ["MIGRATION_REVERSION", "Spread", "spread"]
 
-NORMAL_80 = 1.2816
-"""An 80% interval reaches so many standard deviations each way."""
+MIGRATION_REVERSION = 0.12
+"""A judgement, for all countries: half of a swing of migration fades in five years."""
 
-# The UN's bounds for single years do not show how long a swing of migration lasts. This one
-# value brings the intervals of population near the UN's.
-_MIGRATION_REVERSION = 0.12
 _SOURCE = (
     "United Nations, DESA, Population Division, World Population Prospects 2024 (CC BY 3.0 IGO): "
-    "80% intervals of total fertility and net migration, adapted by demopt as fitted widths"
+    "80% intervals of total fertility and population, adapted by demopt as fitted widths"
 )
 
 
@@ -38,10 +34,7 @@ class Spread:
 def spread(country: Country, scale: float = 1.0) -> Spread:
     """Return a country's widths, for a population that is ``scale`` times its own."""
     entry = _fitted()[country.code]
-    settled = scale * entry["migration_half_width"] / NORMAL_80
-    # The shock under which the deviation settles at that size.
-    yearly_sd = settled * math.sqrt(1 - (1 - _MIGRATION_REVERSION) ** 2)
-    migration = {"yearly_sd": float(f"{yearly_sd:.4g}"), "reversion": _MIGRATION_REVERSION}
+    migration = {"yearly_sd": scale * entry["migration_sd"], "reversion": MIGRATION_REVERSION}
     return Spread(dict(entry["total_fertility"]), migration, _SOURCE)
 
 

@@ -19,7 +19,7 @@ from demopt.service.exports.solved import Solved, story_of
 from demopt.service.exports.units import units
 from demopt.service.kinds import KINDS
 from demopt.service.telling.charts import COLOURS, Chart, line
-from demopt.service.telling.wording import label, written
+from demopt.service.telling.wording import label, written, written_field
 
 __all__ = [
     "PLOTLY_STYLES",
@@ -56,7 +56,7 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters |= {"label": label, "written": written}
+_templates.filters |= {"label": label, "written": written, "written_field": written_field}
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 

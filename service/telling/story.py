@@ -9,7 +9,7 @@ __all__ = ["Story"]
 
 @dataclass(frozen=True)
 class Story:
-    """The finding, in a few plain sentences, and the charts that show it."""
+    """The finding, in a few short paragraphs, and the charts that show it."""
 
     finding: list[str]
     charts: list[Chart]

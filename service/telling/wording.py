@@ -7,6 +7,7 @@ from typing import Any
 __all__ = [
     "RATIO",
     "about",
+    "as_typed",
     "count",
     "label",
     "listed",
@@ -14,7 +15,10 @@ __all__ = [
     "told_apart",
     "upper",
     "written",
+    "written_field",
 ]
+
+_RANGES = ("main_ages", "admitted_ages", "binding_years")
 
 RATIO = "Dependants per worker"
 
@@ -49,6 +53,11 @@ def about(ratio: float | None) -> str:
     return "undefined" if ratio is None else f"{ratio:.2f}"
 
 
+def as_typed(ratio: float) -> str:
+    """Write a ratio that a user gave, with two decimals or up to five."""
+    return f"{ratio:.2f}" if round(ratio, 2) == ratio else f"{ratio:.5f}".rstrip("0")
+
+
 def told_apart(first: float | None, second: float | None) -> tuple[str, str]:
     """Round two ratios for a sentence, with a third decimal if they are close.
 
@@ -73,6 +82,20 @@ def rounded_up(value: float, digits: int = 3) -> float:
 def listed(phrases: Sequence[str]) -> str:
     """Join phrases with commas and a last "and"."""
     return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+
+
+def written_field(name: str, value: Any) -> str:
+    """Write a field's value. A range that leaves out its end is written with what it holds.
+
+    Examples
+    --------
+    >>> written_field("main_ages", [19, 40]), written_field("binding_years", [[2050, 2051]])
+    ('19 to 39', '2050')
+    """
+    if name not in _RANGES or not value:
+        return written(value)
+    ranges = value if isinstance(value[0], list) else [value]
+    return ", ".join(f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in ranges)
 
 
 def written(value: Any) -> str:

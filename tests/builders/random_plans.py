@@ -73,6 +73,21 @@ def random_plan(seed, objective=None):
     return as_json(plan | setting | decisions | fields)
 
 
+def random_reform(seed, objective):
+    """A plan by age that mixes the fields of a reform with all the others."""
+    random = np.random.default_rng([seed, 1])
+    with_the_old = "min_immigration" if objective == "min_change" else objective
+    while "streams" in (request := random_plan(random.integers(2**32), with_the_old)):
+        pass
+    options = {
+        "families": (True, {"adult_age": int(random.integers(15, 22))})[random.integers(2)],
+        "never_worse_than_baseline": bool(_odds(random, 0.4)),
+    }
+    if objective != "min_change":
+        options["slack"] = random.choice([0.001, 0.02, 0.3])
+    return as_json(request | {"objective": objective} | _some(random, options, 0.7))
+
+
 def _odds(random, chance):
     return random.random() < chance
 

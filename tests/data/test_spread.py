@@ -3,14 +3,12 @@
 import numpy as np
 import pytest
 
-from demopt.service.countries.catalogue import countries, find_country
+from demopt.service.countries.catalogue import countries
 from demopt.service.countries.spread import spread
 from demopt.service.schema.uncertainty import Uncertainty
 from tests.builders.populations import table
 from tests.data.accuracy import projection
 from tests.data.spread_accuracy import YEARS, ratios
-
-GERMANY = find_country("DEU")
 
 
 def settled_sd(process):
@@ -23,11 +21,6 @@ def test_every_countrys_widths_are_valid_and_bounded():
         Uncertainty(total_fertility=widths.total_fertility, net_migration=widths.net_migration)
         assert 0.1 < settled_sd(widths.total_fertility) < 0.5, country
         assert "CC BY 3.0 IGO" in widths.source
-
-
-def test_the_interval_of_migration_is_the_uns():
-    # The UN's interval for 2050 runs from −212,000 to 563,000.
-    assert 2 * 1.2816 * settled_sd(spread(GERMANY).net_migration) == pytest.approx(775_000, rel=0.1)
 
 
 def test_a_request_that_says_how_immigrants_vary_gets_no_swings_on_top():
@@ -53,6 +46,6 @@ def test_fertilitys_intervals_are_as_wide_as_the_uns(measured, year):
 @pytest.mark.parametrize("year", YEARS)
 def test_populations_intervals_are_as_wide_as_the_uns(measured, year):
     found = [each["population", year] for each in measured]
-    assert np.median(found) == pytest.approx(1, abs=0.25)
-    assert 0.4 < min(found) <= max(found) < 3.5
+    assert np.median(found) == pytest.approx(1, abs=0.15)
+    assert 0.4 < min(found) <= max(found) < 2
     assert np.median([each["median", year] for each in measured]) == pytest.approx(1, abs=0.04)

@@ -10,7 +10,7 @@ import demopt
 from tests.builders.populations import seeds, solve, table
 from tests.builders.random_plans import OBJECTIVES, START, random_plan, random_setting
 from tests.oracles import full_state_lp as oracle
-from tests.oracles.full_state_problem import POPULATION_LIMITS
+from tests.oracles.differences import assert_between_slopes, limit_moved
 from tests.shared import assert_meets, reference_cases
 
 TOLERANCE = 1e-6
@@ -51,27 +51,6 @@ def assert_lowest_attainable(problem, summary):
         lowest = oracle.solve(replace(problem, limits=limits, **peak))
     expected = None if lowest is None else pytest.approx(lowest, rel=TOLERANCE)
     assert summary["lowest_attainable_dependency_ratio"] == expected
-
-
-def assert_between_slopes(price, moved, step):
-    """``moved(change)`` is the problem with one number changed."""
-    below, here, above = (oracle.solve(moved(change)) for change in (-step, 0.0, step))
-    left = -np.inf if below is None else (here - below) / step
-    right = np.inf if above is None else (above - here) / step
-    # Ratios bend within the step, and the oracle's rounding is divided by it.
-    slack = 1e-3 * abs(price) + 1e-10 * here / step
-    assert min(left, right) - slack <= price <= max(left, right) + slack
-
-
-def limit_moved(problem, name, year):
-    def moved(change):
-        if name == "max_total_immigrants":
-            return replace(problem, max_total_immigrants=problem.max_total_immigrants + change)
-        values = problem.limits[name].copy()
-        values[int(year) - START - (name in POPULATION_LIMITS)] += change
-        return replace(problem, limits=problem.limits | {name: values})
-
-    return moved
 
 
 def admission_forced(problem, year, stream, planned):

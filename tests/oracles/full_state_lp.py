@@ -1,24 +1,28 @@
 """A plan as a programme with one variable per year, layer, sex and age: its oracle and its peer."""
 
+import clarabel
 import highspy
 import numpy as np
 from scipy import sparse
 
 from tests.oracles.full_state_problem import lay_out
 
-__all__ = ["fewest_immigrants", "lay_out", "solve"]
+__all__ = ["fewest_immigrants", "lay_out", "least_change", "solve"]
 
 _STATUS = highspy.HighsModelStatus
 # The starting population in the solver's units: cells and decisions then lie around one.
 _SIZE = 1e4
 _CONVERGED = 1e-9
+_FINE = 1e-11
 _MOST_ROUNDS = 50
 _PRIMAL_SIMPLEX = 4
 
 
-def solve(problem, method="ipm"):
+def solve(problem, method="ipm", tolerance=_FINE):
     """The optimum, with ties left unbroken, or None if no plan meets the limits."""
     programme = _Programme(problem, method)
+    if problem.objective == "min_change":
+        return programme.least_change(tolerance)
     if problem.objective == "min_immigration":
         return programme.fewest_immigrants()
     if problem.objective == "min_peak_dependency":
@@ -31,6 +35,13 @@ def fewest_immigrants(problem, ratio, method="ipm"):
     programme = _Programme(problem, method)
     programme.hold_objective_to(ratio)
     return programme.fewest_immigrants()
+
+
+def least_change(problem, objective):
+    """The least change among the plans whose objective is at most ``objective``."""
+    programme = _Programme(problem, "ipm")
+    programme.hold_objective_to(objective)
+    return programme.least_change()
 
 
 def _survival(problem):
@@ -77,6 +88,33 @@ def _arrivals(problem, periods):
         (year // problem.period_years)[:, None] * streams + stream,
         (year.size * problem.start.size, periods * streams),
     )
+
+
+def _quadratic(lp, curvature, linear, tolerance):
+    """Minimise x·curvature·x/2 + linear·x under the rows and bounds of a model of HiGHS's."""
+    entries = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+    by_row = lp.a_matrix_.format_ == highspy.MatrixFormat.kRowwise
+    rows = (sparse.csr_array if by_row else sparse.csc_array)(entries, (lp.num_row_, lp.num_col_))
+    rows = sparse.vstack([rows, sparse.eye_array(lp.num_col_)], format="csr")
+    lower, upper = np.r_[lp.row_lower_, lp.col_lower_], np.r_[lp.row_upper_, lp.col_upper_]
+    equal = lower == upper
+    above, below = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+    answer = clarabel.DefaultSolver(
+        sparse.csc_matrix(sparse.diags_array(curvature)),
+        linear,
+        sparse.csc_matrix(sparse.vstack([rows[equal], rows[above], -rows[below]])),
+        np.r_[upper[equal], upper[above], -lower[below]],
+        [clarabel.ZeroConeT(equal.sum()), clarabel.NonnegativeConeT(above.sum() + below.sum())],
+        settings,
+    ).solve()
+    if "Infeasible" in str(answer.status):
+        return None
+    if "Solved" not in str(answer.status):
+        raise ArithmeticError(answer.status)
+    return np.array(answer.x)
 
 
 class _Programme:
@@ -174,6 +212,9 @@ class _Programme:
         if "max_dependency_ratio" in limits:
             cap = each_year("max_dependency_ratio") / self.ratio_unit
             self._add_rows([self._by_year(self.need - cap * self.support)], upper=0)
+        if problem.never_worse:
+            cap = self._baseline_ratios()[:, None, None, None]
+            self._add_rows([self._by_year(self.need - cap * self.support)], upper=0)
         if "max_foreign_born_share" in limits:
             excess = problem.foreign_born[:, None, None] - each_year("max_foreign_born_share")
             self._add_rows([self._by_year(excess)], upper=0)
@@ -187,6 +228,18 @@ class _Programme:
             floor = limits.get("min_population", -np.inf) / self.unit
             ceiling = limits.get("max_population", np.inf) / self.unit
             self._add_rows([self._by_year(1.0)], floor, ceiling)
+
+    def _baseline_ratios(self):
+        problem, size = self.problem, self.problem.start.size
+        steps, early = _steps(problem), problem.early_share * problem.baseline_arrivals.ravel()
+        states = [problem.start.ravel()]
+        for first in range(0, steps.shape[0], size):
+            step = steps[first : first + size, first : first + size]
+            states.append(step @ (states[-1] + early) + problem.baseline_arrivals.ravel() - early)
+        states = np.reshape(states, problem.hazard.shape)
+        return (self.need * states).sum(axis=(1, 2, 3)) / (self.support * states).sum(
+            axis=(1, 2, 3)
+        )
 
     def _ratio_terms(self):
         """Columns for the need and support of each ratio in the objective."""
@@ -229,13 +282,36 @@ class _Programme:
         start = self.problem.start
         return (self.need[0] * start).sum() / (self.support[0] * start).sum()
 
+    def _years_in_periods(self):
+        years = np.bincount(self.period_of).astype(float)
+        years[-1] += self.steps - self.period_of.size
+        return years
+
+    def least_change(self, tolerance=_FINE):
+        """Hand the same rows to Clarabel, with the squares by single age."""
+        problem, years = self.problem, self._years_in_periods()
+        today = problem.today / self.unit
+        against = np.where(today > 0, today, today.sum() / 100)
+        count = self.highs.getNumCol()
+        curvature, linear = np.zeros((2, count))
+        curvature[self.decisions] = np.kron(years, (2 / against) @ problem.by_age**2)
+        linear[self.decisions] = np.kron(years, (-2 * today / against) @ problem.by_age)
+        values = _quadratic(self.highs.getLp(), curvature, linear, tolerance)
+        if values is None:
+            return None
+        admitted = values[self.decisions].reshape(years.size, -1) @ problem.by_age.T
+        squares = years @ ((admitted - today) ** 2 / against).sum(axis=1)
+        return float(np.sqrt(squares / years.sum() / today.sum()))
+
     def hold_objective_to(self, ratio):
+        if self.problem.objective == "min_immigration":
+            self._add_rows([(self._years_in_periods(), self.totals.T)], upper=ratio / self.unit)
+            return
         need, support = self._ratio_terms()
         self._add_rows([(1.0, need), (-ratio / self.ratio_unit, support)], upper=0)
 
     def fewest_immigrants(self):
-        years = np.bincount(self.period_of).astype(float)
-        years[-1] += self.steps - self.period_of.size
+        years = self._years_in_periods()
         values = self._minimise(years, self.totals)
         return None if values is None else float(years @ values[self.totals[:, 0]] * self.unit)
 

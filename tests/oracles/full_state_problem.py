@@ -54,6 +54,11 @@ class Problem:
     current_immigrants: float
     discount_rate: float
     peak_from_year: float
+    by_age: np.ndarray | None  # (ages, streams): how each band's persons divide among the options.
+    today: np.ndarray | None  # (ages,): the persons of each option with no reform.
+    baseline_arrivals: np.ndarray  # (layers, sexes, ages)
+    never_worse: bool
+    slack: float | None
 
 
 def lay_out(request):
@@ -65,7 +70,8 @@ def lay_out(request):
     decide = _programmes if request.get("streams") else _age_bands
     if not isinstance(request.get("return_migration"), dict) and demography.returns.share:
         request["return_migration"] = vars(demography.returns)
-    shapes, least, most, returns = decide(request, demography, reference, planned)
+    shapes, least, most, returns, by_age, today = decide(request, demography, reference, planned)
+    returns = [*returns, request.get("return_migration")]  # The last is the baseline's.
 
     generations = _distinct(model.population.generations, request)
     natives = len(generations) - 1
@@ -129,7 +135,7 @@ def lay_out(request):
         support=by_layer(lambda g: g.weights.support),
         working=by_layer(lambda g: g.weights.working),
         early_share=0.5 if request.get("migration_timing", "even") == "even" else 0.0,
-        arrivals=shapes[:, None] * into_layer[:, None, None, :],
+        arrivals=shapes[:, None] * into_layer[:, None, None, :-1],
         least=least,
         most=most,
         period_years=request.get("period_years", 1),
@@ -138,6 +144,11 @@ def lay_out(request):
         current_immigrants=float(current),
         discount_rate=request.get("discount_rate", 0.0),
         peak_from_year=request.get("peak_from_year") or years[0],
+        by_age=by_age,
+        today=today,
+        baseline_arrivals=into_layer[:, -1, None, None] * reference,
+        never_worse=request.get("never_worse_than_baseline", False),
+        slack=request.get("slack"),
     )
 
 
@@ -196,18 +207,40 @@ def _programmes(request, demography, reference, planned):
         np.column_stack([_by_year(each.get("min"), planned, 0) for each in streams]),
         np.column_stack([_by_year(each.get("max"), planned, np.inf) for each in streams]),
         [each.get("return_migration") or request.get("return_migration") for each in streams],
+        None,
+        None,
     )
 
 
+def _children(reference, fertility, adult_age):
+    """Those whom one adult brings, by the child's sex and age and the adult's age."""
+    ages = len(fertility)
+    brought = np.zeros((len(reference), ages, ages))
+    for child in range(adult_age):
+        weights = {a: reference[0, a] * fertility[a - child] for a in range(adult_age, ages)}
+        for adult, weight in weights.items():
+            if weight:
+                share = weight / sum(weights.values())
+                brought[:, child, adult] = reference[:, child] * share / reference[:, adult].sum()
+    return brought
+
+
 def _age_bands(request, demography, reference, planned):
-    by_age, ages = reference.sum(axis=0), np.arange(demography.grid.ages)
+    families = request.get("families")
+    adult_age = families["adult_age"] if isinstance(families, dict) else 18 * bool(families)
+    ages = np.arange(demography.grid.ages)
+    adults = reference * (ages >= adult_age)
+    children = _children(reference, demography.fertility[0], adult_age)
+    size = 1 + children.sum(axis=(0, 1))
+    by_age = adults.sum(axis=0)
     first, last = request.get("admission_ages") or (0, ages.size)
-    admitted = (first <= ages) & (ages < last)
+    admitted = (max(first, adult_age) <= ages) & (ages < last)
     band = ages // request.get("age_band_years", 1)
     member = admitted[:, None] & (band[:, None] == np.unique(band[admitted]))
+    # Adults of each age, per person admitted in a band.
     shares = member * by_age[:, None]
     shares = np.where(shares.any(axis=0), shares, member)
-    shares /= shares.sum(axis=0)
+    shares = shares / (size @ shares)
 
     def band_totals(bound, default):
         """The size of each band at which each of its ages meets the bound."""
@@ -223,6 +256,8 @@ def _age_bands(request, demography, reference, planned):
     most = band_totals(request.get("upper_bound", {"multiple": 5}), np.inf).min(axis=1)
     women = request.get("female_share")
     if women is None:
-        women = 1.0 if demography.sexes == 1 else reference[0].sum() / reference.sum()
+        women = 1.0 if demography.sexes == 1 else adults[0].sum() / adults.sum()
     shapes = np.array([women, 1 - women])[: demography.sexes, None, None] * shares
-    return shapes[None], least, most, [request.get("return_migration")] * shares.shape[1]
+    shapes = shapes + children @ shares
+    returns = [request.get("return_migration")] * shares.shape[1]
+    return shapes[None], least, most, returns, size[:, None] * shares, size * by_age

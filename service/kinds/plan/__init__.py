@@ -10,15 +10,18 @@ __all__ = ["FRONTIER", "LEVERS", "PLAN"]
 
 PLAN = Kind(
     name="plan",
-    title="The admissions by year and age that minimise immigration or dependency",
+    title="The admissions by year and age that best meet an aim within limits",
     request=PlanRequest,
     result=PlanResult,
     example={
         "kind": "plan",
         "demography": {"country": "ITA", "year": 2025},
         "end_year": 2075,
-        "objective": "min_peak_dependency",
-        "max_annual_immigrants": 400000,
+        "objective": "min_change",
+        "max_dependency_ratio": 1.0,
+        "families": True,
+        "never_worse_than_baseline": True,
+        "period_years": 5,
     },
     check=solve.build,
     build=solve.build,

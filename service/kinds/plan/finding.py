@@ -14,7 +14,7 @@ from demopt.service.telling.wording import count, listed, told_apart, upper
 __all__ = ["aim_and_limits", "clash", "on_defaults", "plan_finding"]
 
 _MANY_CHILDREN = 0.02
-_VISIBLY_WORSE = 0.003
+_VISIBLY_WORSE = 0.005
 _EARLY_YEARS = 10
 _DEFAULTS = {
     "max_annual_change": "the yearly total may move by only a tenth of the usual inflow at a time",
@@ -23,21 +23,21 @@ _DEFAULTS = {
 
 
 def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list[str]:
-    """Return the sentences of the finding."""
+    """Return the paragraphs of the finding."""
     summary = result.summary
-    setting = [aim_and_limits(_aim(request, terms), request, terms), terms.who_works]
+    setting = aim_and_limits(_aim(request, terms), request, terms)
     defaults = on_defaults(summary, result.tables.defaults, request.objective)
     if not summary.feasible:
         nearest = f"The nearest plan {_admits(request, result, terms)}"
-        return [*clash(summary, result.tables.conflicts, terms), *defaults, *setting, nearest]
-    return [
-        *_caveats(request, result),
-        *setting,
+        return [clash(summary, result.tables.conflicts, terms), *defaults, setting, nearest]
+    paragraphs = [
+        " ".join(_caveats(request, result)),
+        setting,
         f"The plan {_admits(request, result, terms)}",
-        *_gain_and_price(request, result, terms),
+        " ".join([*_gain_and_price(request, result, terms), *_chances(result)]),
         *defaults,
-        *_chances(result),
     ]
+    return list(filter(None, paragraphs))
 
 
 def _aim(request: PlanRequest, terms: Terms) -> str:
@@ -54,16 +54,16 @@ def _aim(request: PlanRequest, terms: Terms) -> str:
 
 
 def aim_and_limits(aim: str, request: PlanningRequest, terms: Terms) -> str:
-    """Say what is sought, under which limits and for how long."""
+    """Say what is sought, under which limits, for how long, and who counts as a worker."""
     limits = given_limits(request, terms)
     if confidence := getattr(request, "confidence", None):
         limits.append(f"a {100 * confidence:.3g}% chance of holding the cap")
     within = f", with {listed(limits)}" if limits else ""
     tail = f", and its effects count until {request.last_year}" if request.tail_years else ""
-    return f"The aim is {aim}{within}. The plan runs to {request.end_year}{tail}."
+    return f"The aim is {aim}{within}. The plan runs to {request.end_year}{tail}. {terms.who_works}"
 
 
-def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> list[str]:
+def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> str:
     """Say which limits cannot be met together, and what would work."""
     names = [name_of(limit) for limit in summary.conflicting_limits]
     year = summary.first_infeasible_year
@@ -80,7 +80,7 @@ def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> li
             f"With all else unchanged, {' would work, and so would '.join(cures)}"
             + (" would work." if len(cures) == 1 else ".")
         )
-    return sentences
+    return " ".join(sentences)
 
 
 def on_defaults(summary: ConflictSummary, table: Defaults | None, objective: str) -> list[str]:
@@ -105,8 +105,8 @@ def on_defaults(summary: ConflictSummary, table: Defaults | None, objective: str
     elif objective == "min_change":
         outcome = f"a typical change of {value:.0%} would do"
     else:
-        outcome = f"the best possible figure is {value:.2f}"
-    return [first, f"Without {'them' if several else 'it'}, {outcome}."]
+        outcome = f"the best possible figure is {value:.3f}"
+    return [f"{first} Without {'them' if several else 'it'}, {outcome}."]
 
 
 def _ratios(result: PlanResult) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -151,7 +151,7 @@ def _caveats(request: PlanRequest, result: PlanResult) -> Iterator[str]:
             else f"in {worse.size} of the years from {worse[0]} to {worse[-1]}"
         )
         most = np.nanmax(ours - usual)
-        yield f"The ratio is worse than with no reform {when}, by up to {most:.2g}."
+        yield f"The ratio is worse than with no reform {when}, by up to {most:.2f}."
 
 
 def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
@@ -209,8 +209,8 @@ def _given_up(request: PlanRequest, result: PlanResult) -> str:
         )
     )
     is_count = request.objective == "min_immigration"
-    figure = f"{count(best)} immigrants in all" if is_count else told_apart(best, ours)[0]
-    sentence = f"The best possible plan, which is far harsher by age, reaches {figure}"
+    figure = f"{count(best)} immigrants in all" if is_count else f"{best:.3f}"
+    sentence = f"The best possible plan reaches {figure}"
     if usual - best <= 1e-9 * abs(usual):
         return f"{sentence}."
     share = (ours - best) / (usual - best)

@@ -7,7 +7,7 @@ from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.schema.requests import Multiple
 from demopt.service.schema.schedules import Level, OverTime
 from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count
+from demopt.service.telling.wording import as_typed, count
 
 __all__ = ["given_limits", "name_of", "stated", "suggested"]
 
@@ -100,5 +100,5 @@ def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
 
 def _figure(level: Level, words: _Words) -> str:
     values = level.values if isinstance(level, OverTime) else [level]
-    low, high = (f"{v:.4g}" if words.is_ratio else count(v) for v in (min(values), max(values)))
+    low, high = (as_typed(v) if words.is_ratio else count(v) for v in (min(values), max(values)))
     return low if low == high else f"{low} to {high}"

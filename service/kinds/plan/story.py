@@ -24,7 +24,7 @@ from demopt.service.kinds.projection.charts import (
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Story
 from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import about, count, rounded_up, upper
+from demopt.service.telling.wording import about, as_typed, count, rounded_up, upper
 
 __all__ = ["frontier", "levers", "plan"]
 
@@ -73,10 +73,10 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     aim = f"the {least} for each cap on {terms.ratio}{since}"
     if request.slack is not None:
         aim += f", give or take {100 * request.slack:.3g}% for a smaller reform"
-    setting = [aim_and_limits(aim, request, terms), terms.who_works]
+    setting = aim_and_limits(aim, request, terms)
     defaults = on_defaults(summary, result.tables.defaults, "min_peak_dependency")
     if not summary.feasible:
-        return Story([*clash(summary, result.tables.conflicts, terms), *defaults, *setting], [])
+        return Story([clash(summary, result.tables.conflicts, terms), *defaults, setting], [])
     caps = table.max_dependency_ratio
     yearly = (np.array(table.total_immigrants) / (request.end_year - request.first_year)).tolist()
 
@@ -87,7 +87,7 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
         return f"{price}, and leads to {count(table.population[row])} people in {request.end_year}"
 
     finding = [
-        *setting,
+        setting,
         f"The lowest cap that can be held is {suggested(_CAP, caps[0])}. It {takes(0)}.",
     ]
     if len(caps) == 1:
@@ -130,12 +130,12 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
     terms = Terms.of(request, result.provenance)
     summary, table = result.summary, result.tables.by_year
     caps = [cap for cap in table.max_dependency_ratio if cap is not None]
-    figure = " to ".join(dict.fromkeys(f"{cap:.4g}" for cap in (min(caps), max(caps))))
+    figure = " to ".join(dict.fromkeys(as_typed(cap) for cap in (min(caps), max(caps))))
     first = table.year[-len(caps)]
     peak = about(summary.baseline_peak_dependency_ratio)
     finding = [
-        f"The aim is {stated(_CAP, figure, terms)} from {first} to {request.end_year}.",
-        terms.who_works,
+        f"The aim is {stated(_CAP, figure, terms)} from {first} to {request.end_year}. "
+        + terms.who_works
     ]
     if (year := summary.first_year_over_cap) is None:
         finding.append(f"With no reform the ratio peaks at {peak}, so the cap holds as it is.")

@@ -12,8 +12,10 @@ export const QUESTIONS = {
     words: "How many, and when?",
     defaults: {
       end_year: 2075,
-      objective: "min_peak_dependency",
-      age_band_years: 5,
+      objective: "min_change",
+      max_dependency_ratio: 1,
+      families: true,
+      never_worse_than_baseline: true,
       period_years: 5,
       working_ages: [20, 65],
     },
@@ -23,6 +25,7 @@ export const QUESTIONS = {
         label: "Aim",
         wide: true,
         choices: {
+          min_change: "The smallest reform that holds the cap",
           min_peak_dependency: "The lowest peak of dependency",
           min_average_dependency: "The lowest average dependency",
           min_immigration: "The fewest immigrants under the cap",
@@ -30,6 +33,7 @@ export const QUESTIONS = {
       },
       { path: "max_annual_immigrants", label: "Most immigrants a year", placeholder: "No limit" },
       { ...cap, label: "Cap on the ratio", wide: false, placeholder: "None" },
+      { path: "slack", label: "Share of the aim to give up", placeholder: "Such as 0.05" },
       lastYear,
       { path: "max_annual_change", label: "Largest change a year", placeholder: "10% of the usual" },
       { path: "age_band_years", label: "Ages in a band", placeholder: "1" },

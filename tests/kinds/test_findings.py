@@ -1,0 +1,121 @@
+"""What a reader is told: in plain words, without misleading, and with values that work."""
+
+import re
+
+import pytest
+from hypothesis import assume, given, settings
+
+import demopt
+from demopt.in_process import as_json
+from demopt.service.exports.solved import Solved, story_of
+from demopt.service.kinds import KINDS
+from demopt.service.kinds.plan.limits_in_words import suggested
+from tests.builders.populations import ageing_population, seeds
+from tests.builders.random_plans import random_plan
+
+ITALY = {"kind": "plan", "demography": {"country": "ITA"}, "end_year": 2055, "tail_years": 20}
+
+
+def finding(request):
+    result = demopt.solve(request).model_dump(mode="json")
+    return " ".join(story_of(Solved(as_json(request), result)).finding)
+
+
+def number(pattern, text):
+    return float(re.search(pattern, text)[1].replace(",", ""))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_finding_holds_a_fields_name_an_exponent_or_todays(kind):
+    assert not re.search(r"\w_\w|\de[+-]\d|today's", finding(KINDS[kind].example))
+
+
+def test_the_cap_and_the_quota_in_a_finding_work_when_typed_in():
+    limits = {"max_dependency_ratio": 0.85, "max_annual_immigrants": 400_000}
+    request = ITALY | limits | {"objective": "min_immigration", "max_annual_change": None}
+    text = finding(request)
+    assert text.startswith("No plan can meet the cap together with the quota")
+    for name, words in zip(limits, ("a cap of", "a quota of"), strict=True):
+        value = number(rf"{words} ([\d.,]*\d)", text)
+        assert demopt.solve(request | {name: value}).summary["feasible"]
+
+
+@settings(max_examples=30)
+@given(seeds)
+def test_every_nearest_value_works_as_suggested(seed):
+    request = random_plan(seed) | {"max_dependency_ratio": 0.3 + seed % 7 / 10}
+    rows = demopt.solve(request).tables.get("conflicts")
+    assume(rows)
+    for name, value in zip(*rows.values(), strict=True):
+        if value is not None:
+            typed = float(suggested(name, value).replace(",", ""))
+            assert demopt.solve(request | {name: typed}).summary["feasible"], name
+
+
+@pytest.mark.parametrize("since", [{}, {"peak_from_year": 2050}])
+def test_a_frontiers_lowest_cap_works_when_typed_in(since):
+    request = ITALY | since | {"max_annual_immigrants": 500_000, "objective": "min_immigration"}
+    text = finding(request | {"kind": "frontier", "points": 2})
+    cap = number(r"can be held is ([\d.]*\d)", text)
+    path = {"years": [2049, 2050], "values": [9, cap]} if since else cap
+    assert demopt.solve(request | {"max_dependency_ratio": path}).summary["feasible"]
+
+
+def test_a_default_that_is_part_of_a_clash_is_named():
+    text = finding(ITALY | {"objective": "min_immigration", "max_dependency_ratio": 0.75})
+    assert "which you did not set" in text
+    assert "the limits can be met" in text
+
+
+def test_a_gain_that_lies_in_the_tail_does_not_read_as_a_loss():
+    limits = {"min_annual_immigrants": 365_000, "max_annual_immigrants": 395_000}
+    request = {"kind": "plan", "demography": {"country": "CAN"}, "end_year": 2028, **limits}
+    text = finding(request | {"objective": "min_peak_dependency"})
+    assert "From 2026 to 2078" in text
+    assert number(r"peak at ([\d.]*\d)", text) < number(
+        r"against ([\d.]*\d) with no reform\.", text
+    )
+
+
+def test_a_finding_never_offers_fewer_children():
+    request = {"kind": "levers", "demography": {"country": "DEU"}, "end_year": 2044}
+    request |= {"max_dependency_ratio": 0.85}
+    assert demopt.solve(request).summary["extra_total_fertility"] < 0
+    assert "per woman" not in finding(request)
+
+
+@pytest.mark.parametrize("flows", ["net", "gross"])
+def test_levers_say_whether_immigrants_are_net_or_gross(flows):
+    request = {"kind": "levers", "demography": {"country": "ITA", "migration": flows}}
+    assert f"more {flows} immigrants" in finding(
+        request | {"end_year": 2060, "max_dependency_ratio": 0.95}
+    )
+
+
+def test_the_limit_on_change_is_said_to_apply_once_a_period():
+    result = demopt.solve(ITALY | {"objective": "min_change", "period_years": 5})
+    assert "once every 5 years" in " ".join(result.assumptions)
+
+
+def test_the_fewest_immigrants_with_nothing_to_hold_is_no_answer():
+    assert finding(ITALY | {"objective": "min_immigration"}).startswith(
+        "No limit calls for immigrants"
+    )
+
+
+def test_a_growing_population_is_not_called_constant():
+    request = {"kind": "replacement", "demography": {"country": "NGA"}, "end_year": 2050}
+    text = finding(request | {"target": "constant_population"})
+    assert text.startswith("Keeping the population from falling takes no immigrants")
+
+
+def test_a_ratio_of_money_is_not_called_dependants_per_worker():
+    weights = {"support": [0] * 20 + [30_000] * 45, "need": [15_000]}
+    request = {"kind": "projection", "demography": ageing_population(), "end_year": 2030}
+    assert "per worker" not in finding(request | {"weights": weights})
+
+
+def test_a_report_shows_the_ages_that_its_finding_names():
+    result = demopt.solve(ITALY | {"objective": "min_change"})
+    first, end = result.summary["main_ages"]
+    assert result.report().count(f"{first} to {end - 1}") == 2

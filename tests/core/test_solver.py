@@ -1,6 +1,7 @@
 """The solver's two economies: the interior-point seed, and leaving rows out of play."""
 
 import highspy
+import numpy as np
 import pytest
 
 from demopt.core.plan.formulation import Formulation
@@ -55,7 +56,8 @@ def test_leaving_rows_out_of_play_changes_no_answer(seed, objective, monkeypatch
     monkeypatch.setattr(rows_in_play, "MOST_SLOPES_AT_ONCE", 100)
     plan = best_plan(problem)
     if expected.conflict:
-        assert plan.conflict.nearest == pytest.approx(expected.conflict.nearest, rel=1e-6)
+        ours, theirs = (np.array([*p.conflict.nearest.values()], float) for p in (plan, expected))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-6)
     else:
         assert plan.objective == pytest.approx(expected.objective, rel=1e-7, abs=1e-6)
         assert max(plan.gap, plan.violation) < 1e-6

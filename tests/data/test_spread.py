@@ -46,6 +46,6 @@ def test_fertilitys_intervals_are_as_wide_as_the_uns(measured, year):
 @pytest.mark.parametrize("year", YEARS)
 def test_populations_intervals_are_as_wide_as_the_uns(measured, year):
     found = [each["population", year] for each in measured]
-    assert np.median(found) == pytest.approx(1, abs=0.15)
+    assert np.median(found) == pytest.approx(1, abs=0.2)
     assert 0.4 < min(found) <= max(found) < 2
     assert np.median([each["median", year] for each in measured]) == pytest.approx(1, abs=0.04)

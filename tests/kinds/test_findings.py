@@ -64,7 +64,7 @@ def test_a_frontiers_lowest_cap_works_when_typed_in(since):
 def test_a_default_that_is_part_of_a_clash_is_named():
     text = finding(ITALY | {"objective": "min_immigration", "max_dependency_ratio": 0.75})
     assert "which you did not set" in text
-    assert "the limits can be met" in text
+    assert "the limits could be met" in text
 
 
 def test_a_gain_that_lies_in_the_tail_does_not_read_as_a_loss():
@@ -119,3 +119,15 @@ def test_a_report_shows_the_ages_that_its_finding_names():
     result = demopt.solve(ITALY | {"objective": "min_change"})
     first, end = result.summary["main_ages"]
     assert result.report().count(f"{first} to {end - 1}") == 2
+
+
+def test_a_frontier_whose_ends_round_to_one_cap_says_so_first():
+    request = {"kind": "frontier", "demography": {"country": "NGA"}, "end_year": 2035}
+    text = finding(request | {"points": 2, "tail_years": 0, "period_years": 5})
+    assert text.startswith("Immigration can hardly lower the peak")
+
+
+def test_levers_say_first_that_a_cap_is_passed_at_once():
+    request = {"kind": "levers", "demography": {"country": "NGA"}, "end_year": 2035}
+    text = finding(request | {"max_dependency_ratio": 1.0})
+    assert text.startswith("The cap is passed in the first year")

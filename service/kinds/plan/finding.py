@@ -67,10 +67,9 @@ def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> st
     """Say which limits cannot be met together, and what would work."""
     names = [name_of(limit) for limit in summary.conflicting_limits]
     year = summary.first_infeasible_year
-    sentences = [
-        f"No plan can meet {' together with '.join(names)}"
-        + ("." if year is None else f": that first fails in {year}.")
-    ]
+    limits = " together with ".join(filter(None, [*names[:1], listed(names[1:])]))
+    when = "" if year is None else f"; the first year out of reach is {year}"
+    sentences = [f"No plan can meet {limits}{when}."]
     rows = zip(table.constraint, table.nearest_value, strict=True) if table else ()
     cures = [
         stated(name, suggested(name, value), terms) for name, value in rows if value is not None
@@ -88,7 +87,7 @@ def on_defaults(summary: ConflictSummary, table: Defaults | None, objective: str
     if not summary.binding_defaults or table is None:
         return []
     several = len(summary.binding_defaults) > 1
-    rules = listed([_DEFAULTS[name] for name in summary.binding_defaults])
+    rules = ", and ".join(_DEFAULTS[name] for name in summary.binding_defaults)
     role = "the answer" if summary.feasible else "this clash"
     first = (
         f"Two standard safeguards, which you did not set, shape {role}: {rules}."
@@ -99,13 +98,14 @@ def on_defaults(summary: ConflictSummary, table: Defaults | None, objective: str
     if value is None:
         outcome = "nothing would limit the inflow"
     elif not summary.feasible:
-        outcome = "the limits can be met"
+        outcome = "the limits could be met"
     elif objective == "min_immigration":
-        outcome = f"{count(value)} immigrants would do"
+        outcome = f"{count(value)} immigrants in all would do"
     elif objective == "min_change":
         outcome = f"a typical change of {value:.0%} would do"
     else:
-        outcome = f"the best possible figure is {value:.3f}"
+        figure = "average" if objective == "min_average_dependency" else "peak"
+        outcome = f"the {figure} could be as low as {value:.3f}"
     return [f"{first} Without {'them' if several else 'it'}, {outcome}."]
 
 
@@ -148,10 +148,12 @@ def _caveats(request: PlanRequest, result: PlanResult) -> Iterator[str]:
         when = (
             f"in {worse[0]}"
             if worse.size == 1
+            else f"from {worse[0]} to {worse[-1]}"
+            if worse.size == worse[-1] - worse[0] + 1
             else f"in {worse.size} of the years from {worse[0]} to {worse[-1]}"
         )
         most = np.nanmax(ours - usual)
-        yield f"The ratio is worse than with no reform {when}, by up to {most:.2f}."
+        yield f"This plan leaves dependency higher than with no reform {when}, by up to {most:.2f}."
 
 
 def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
@@ -161,12 +163,14 @@ def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
     gross, net = mean_flows(result.tables.by_year)
     usual = summary.baseline_total_immigrants / (request.end_year - request.first_year)
     staying = "" if terms.net or gross - net < 1e-9 else f" ({count(net)} net of emigrants)"
+    if staying and net < 0:
+        staying = f" (emigrants outnumber them by {count(-net)})"
     first, end = summary.main_ages
     ages = f"Four in five are aged {first} to {end - 1}"
     ages += ", and children come only with adults." if request.families else "."
     return (
-        f"admits {count(gross)} {terms.immigrants} a year on average{staying}, against "
-        f"{count(usual)} with no reform, which is {terms.reference}. {ages}"
+        f"admits {count(gross)} {terms.immigrants} a year on average{staying}. {ages} "
+        f"With no reform {count(usual)} would come each year, {terms.reference}."
     )
 
 
@@ -177,6 +181,11 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
     if np.isnan(ours[counted]).all() or np.isnan(usual[counted]).all():
         return
     span = f"From {years[counted][0]} to {years[-1]}"
+    if summary.change_from_today is not None and summary.change_from_today < 1e-6:
+        near = "" if request.slack is None else ", and come close enough to the best plan"
+        yield f"No reform is needed: admissions as they are meet the limits{near}."
+        yield f"{span}, {terms.ratio} peak at {np.nanmax(ours[counted]):.2f}."
+        return
     if request.objective == "min_average_dependency":
         mine, theirs = told_apart(summary.objective_value, summary.baseline_objective_value)
         yield f"{span}, {terms.ratio} average {mine}, against {theirs} with no reform."
@@ -184,16 +193,16 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
         mine, theirs = told_apart(np.nanmax(ours[counted]), np.nanmax(usual[counted]))
         yield f"{span}, {terms.ratio} peak at {mine}, against {theirs} with no reform."
     mine, theirs = told_apart(summary.dependency_ratio, summary.baseline_dependency_ratio)
+    people, usual_people = count(summary.population), count(summary.baseline_population)
+    population = (
+        f"{people} either way" if people == usual_people else f"{people} against {usual_people}"
+    )
     yield (
         f"In {request.end_year} the ratio is {mine} against {theirs}, and the population "
-        f"{count(summary.population)} against {count(summary.baseline_population)}."
+        f"is {population}."
     )
     if (change := summary.change_from_today) is not None:
-        yield (
-            "No reform is needed: admissions as they are meet the limits."
-            if change < 1e-6
-            else f"The number admitted at each age typically changes by {change:.0%}."
-        )
+        yield f"The number admitted at each age typically changes by {change:.0%}."
     if request.slack is not None:
         yield _given_up(request, result)
 
@@ -209,8 +218,11 @@ def _given_up(request: PlanRequest, result: PlanResult) -> str:
         )
     )
     is_count = request.objective == "min_immigration"
-    figure = f"{count(best)} immigrants in all" if is_count else f"{best:.3f}"
-    sentence = f"The best possible plan reaches {figure}"
+    sentence = "Within the same limits, the best plan " + (
+        f"admits {count(best)} immigrants before {request.last_year}"
+        if is_count
+        else f"reaches {best:.3f}"
+    )
     if usual - best <= 1e-9 * abs(usual):
         return f"{sentence}."
     share = (ours - best) / (usual - best)
@@ -224,5 +236,8 @@ def _chances(result: PlanResult) -> Iterator[str]:
     if (chance := summary.probability_within_limits) is not None:
         sentence = f"it keeps within its limits in {chance:.0%} of the sampled futures"
         extra = summary.cost_of_confidence
-        price = "" if extra is None else f"; that safety costs {count(extra)} more immigrants"
+        price = ""
+        if extra is not None and abs(extra) >= 1:
+            more = "more" if extra > 0 else "fewer"
+            price = f"; for that safety it admits {count(abs(extra))} {more} immigrants in all"
         yield upper(f"{sentence}{price}.")

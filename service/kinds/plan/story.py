@@ -29,6 +29,7 @@ from demopt.service.telling.wording import about, as_typed, count, rounded_up, u
 __all__ = ["frontier", "levers", "plan"]
 
 _CAP = "max_dependency_ratio"
+_NARROW = 0.002
 
 
 def plan(request: PlanRequest, result: PlanResult) -> Story:
@@ -72,7 +73,7 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     since = f" from {request.peak_from_year}" if request.peak_from_year else ""
     aim = f"the {least} for each cap on {terms.ratio}{since}"
     if request.slack is not None:
-        aim += f", give or take {100 * request.slack:.3g}% for a smaller reform"
+        aim += f", allowing up to {100 * request.slack:.3g}% more if that makes the reform smaller"
     setting = aim_and_limits(aim, request, terms)
     defaults = on_defaults(summary, result.tables.defaults, "min_peak_dependency")
     if not summary.feasible:
@@ -83,6 +84,8 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     def takes(row: int) -> str:
         price = f"takes {count(yearly[row])} {terms.immigrants} a year"
         if reforms and table.change_from_today:
+            if table.change_from_today[row] < 1e-6:
+                return f"needs no reform: it {price}"
             price += f", with a typical change of {table.change_from_today[row]:.0%} at each age"
         return f"{price}, and leads to {count(table.population[row])} people in {request.end_year}"
 
@@ -92,6 +95,9 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     ]
     if len(caps) == 1:
         finding.insert(0, "Immigration cannot lower the peak, so there is no trade-off to show.")
+    elif caps[-1] - caps[0] < _NARROW:
+        finding.insert(0, "Immigration can hardly lower the peak, so there is little to trade.")
+        finding.append(f"At the other end, almost the same cap {takes(-1)}.")
     else:
         finding.append(f"At the other end, a cap of {suggested(_CAP, caps[-1])} {takes(-1)}.")
     curves = [
@@ -148,11 +154,17 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
             if ways
             else "No lever alone holds it."
         )
+        if year <= request.first_year + 1:
+            finding.insert(
+                0,
+                "The cap is passed in the first year, so each lever must close the whole gap at "
+                "once. A cap that starts later may need far less.",
+            )
         if (summary.extra_total_fertility or 0.0) <= 0:
             finding.append("More births cannot hold it, because children are dependants first.")
         if summary.extra_immigrants is not None:
             staying = (
-                "are people who stay; more must arrive to leave so many"
+                "are arrivals less departures, so more than this must arrive"
                 if terms.net
                 else "include those who leave again"
             )

@@ -41,7 +41,7 @@ def main() -> None:
         page = browser.new_page(viewport={"width": WIDTH, "height": 1600}, device_scale_factor=1.5)
         page.goto(report.as_uri())
         last = page.locator("figure").nth(CHARTS - 1)
-        last.locator(".xtick").first.wait_for()
+        last.locator(".xtick").first.wait_for(state="attached")
         height = last.evaluate("figure => figure.getBoundingClientRect().bottom") + MARGIN
         page.screenshot(path=PICTURE, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})
 

@@ -1,6 +1,5 @@
-"""Plans as their users meet them. ``python -m tests.kinds.test_plan`` prints the docs' savings."""
+"""Plans as their users meet them. ``python -m tests.kinds.test_plan`` prints the docs' reforms."""
 
-import math
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,14 @@ FEWEST = YEARS | {"objective": "min_immigration", "tail_years": 20}
 LOWEST_PEAK = {"objective": "min_peak_dependency", "peak_from_year": 2035}
 WORKERS = {"name": "workers", "female": hump(101, 20, 40, 1), "male": hump(101, 20, 40, 2)}
 FAMILIES = {"name": "families", "female": hump(101, 0, 50, 1), "male": hump(101, 0, 50, 1)}
-COUNTRIES = ("Italy", "Germany", "Japan", "South Korea", "Canada", "Nigeria")
+CAPS = {
+    "Italy": 1.03,
+    "Germany": 0.88,
+    "Japan": 1.07,
+    "South Korea": 1.21,
+    "Canada": 0.87,
+    "Poland": 0.95,
+}
 MANUAL = Path(__file__).parents[2] / "docs" / "guides" / "planning.md"
 
 
@@ -291,33 +297,25 @@ def test_progress_rises_within_0_and_1(fields):
     assert 0 <= reports[0] < reports[-1] <= 1
 
 
-def savings_row(country):
-    """Compare the fewest immigrants under the peak that today's inflow would reach."""
-    block = {"country": country, "year": 2025}
-    request = {"end_year": 2075, "objective": "min_immigration"}
-    unaided = solve("plan", block, **request)
-    cap = math.ceil(100 * table(unaided, "baseline")["dependency_ratio"][1:].max()) / 100
-    today = table(unaided, "baseline")["immigrants"][0]
-    replacement = solve("replacement", block, end_year=2026, target="constant_population")
-    profile = table(replacement, "profile")
-    shape = {sex: profile["share"][profile["sex"] == sex] for sex in ("female", "male")}
-    one_stream = {"streams": [{"name": "today", "max": 5 * today, **shape}]}
-    usual, *chosen = (
-        solve("plan", block, **request, **ages, max_dependency_ratio=cap).summary["objective_value"]
-        for ages in (one_stream, {}, {"admission_ages": [18, 65]})
-    )
-    cells = [f"{persons / 1e6:.1f}" for persons in (100 * today, usual)]
-    cells += [f"{persons / 1e6:.1f} ({round(100 - 100 * persons / usual)}%)" for persons in chosen]
-    return f"| {country} | {cap:.2f} | {' | '.join(cells)} |"
+def reform_row(country):
+    """Solve with the guide's suggested settings, and write the country's row of its table."""
+    settings = {"objective": "min_change", "families": True, "never_worse_than_baseline": True}
+    settings |= {"end_year": 2075, "period_years": 5, "max_dependency_ratio": CAPS[country]}
+    result = solve("plan", {"country": country, "year": 2025}, **settings)
+    baseline = table(result, "baseline")
+    inflows = baseline["immigrants"][0], result.summary["mean_annual_immigrants"]
+    cells = [f"{baseline['dependency_ratio'][1:].max():.2f}", f"{CAPS[country]:.2f}"]
+    cells += [f"{round(persons, -3):,.0f}" for persons in inflows]
+    return f"| {country} | {' | '.join(cells)} | {result.summary['change_from_today']:.0%} |"
 
 
-@pytest.mark.parametrize("country", COUNTRIES)
-def test_the_documented_savings_are_true(country):
-    assert savings_row(country) in MANUAL.read_text(encoding="utf-8")
+@pytest.mark.parametrize("country", CAPS)
+def test_the_documented_reforms_are_true(country):
+    assert reform_row(country) in MANUAL.read_text(encoding="utf-8")
 
 
 if __name__ == "__main__":
-    print(*map(savings_row, COUNTRIES), sep="\n")
+    print(*map(reform_row, CAPS), sep="\n")
 
 
 def test_a_total_that_runs_out_fails_in_the_year_that_it_does():

@@ -69,7 +69,7 @@ def optimal_control(
         nodes = np.linspace(0, years, path.log_rates.size)
         fine = _descend(
             Path(path.objective, np.interp(nodes, np.arange(years + 1), yearly.path.log_rates)),
-            FineSteps(yearly.path.objective, cohorts.steps),
+            FineSteps(yearly.path.objective, path.objective),
             lambda done: progress((1 + done) / 2),
         )
     return Control(fine.path, yearly.iterations + fine.iterations, fine.converged)

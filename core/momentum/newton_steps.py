@@ -2,23 +2,20 @@
 
 Without the size penalty the Hessian is the effort's tridiagonal matrix, one large term of rank
 one, and a small rest: a few conjugate gradients solve it. With the penalty, yearly steps take the
-dense Hessian. A finer grid's Hessian is nearly the yearly one from year to year, and nearly the
-effort's within a year: the two together precondition conjugate gradients. Wherever the Hessian
-curves down, Gauss-Newton's positive part of it takes its place.
+dense Hessian, and a finer grid takes conjugate gradients again. With concentrated rates a band
+matrix preconditions them. Otherwise the Hessian is nearly the yearly one from year to year, and
+nearly the effort's within a year, and those two together do. Wherever the Hessian curves down,
+Gauss-Newton's positive part of it takes its place.
 """
-
-from collections.abc import Callable
-from typing import TypeAlias
 
 import numpy as np
 import scipy
 
 from demopt.core.arrays import Array
+from demopt.core.momentum.banded import Operator, banded_hessian
 from demopt.core.momentum.objective import Objective, Path
 
 __all__ = ["FineSteps", "dense_step", "unpenalised_step"]
-
-_Operator: TypeAlias = Callable[[Array], Array]
 
 _MOST_GRADIENTS = 200
 _STALE = 0.1
@@ -30,30 +27,35 @@ def dense_step(path: Path) -> Array:
 
 
 def unpenalised_step(path: Path) -> Array:
-    """Return the step without a size penalty. Sherman and Morrison's formula preconditions."""
-    stiffness, slope = path.objective.stiffness, path.momentum_gradient
-    bent, weight = _unbend(slope, stiffness), 2 * path.objective.costs.momentum
-    scaled = bent * weight / (1 + weight * (slope @ bent))
-    return _conjugate(path, lambda forces: _unbend(forces, stiffness) - (bent @ forces) * scaled)
+    """Return the step without a size penalty."""
+    stiffness = path.objective.stiffness
+    return _conjugate(path, _with_momentum(path, lambda forces: _unbend(forces, stiffness)))
 
 
 class FineSteps:
-    """Steps on a grid of ``steps`` to the year, whose yearly counterpart is ``yearly``."""
+    """Steps on the grid of ``fine``, whose yearly counterpart is ``yearly``."""
 
-    def __init__(self, yearly: Objective, steps: int) -> None:
-        self._yearly, self._steps = yearly, steps
+    def __init__(self, yearly: Objective, fine: Objective) -> None:
+        self._yearly, self._banded = yearly, banded_hessian(fine)
+        self._steps = steps = fine.cohorts.steps
         self._hat = hat = 1 - np.abs(np.arange(1 - steps, steps)) / steps
         overlaps = np.tile([[hat @ hat], [hat[:-steps] @ hat[steps:]]], yearly.steps - 1)
         self._overlaps = scipy.linalg.lapack.dpbtrf(overlaps, lower=1)[0]
-        self._last: tuple[Array, _Operator] | None = None
+        self._last: tuple[Array, Operator] | None = None
 
     def __call__(self, path: Path) -> Array:
-        """Return the step. The yearly Hessian is kept until the path has moved well away."""
-        log_rates, stiffness = path.log_rates[:: self._steps].copy(), path.objective.stiffness
+        """Return the step. The preconditioner is kept until the path has moved well away."""
+        log_rates = path.log_rates[:: self._steps].copy()
         log_rates[1:-1] = self._gather(path.log_rates[1:-1]) / self._steps
         if self._last is None or np.abs(log_rates - self._last[0]).max() > _STALE:
-            self._last = log_rates, _inverse(Path(self._yearly, log_rates))
-        between_years = self._last[1]
+            self._last = log_rates, self._preconditioner(path, log_rates)
+        return _conjugate(path, self._last[1])
+
+    def _preconditioner(self, path: Path, yearly_rates: Array) -> Operator:
+        if self._banded and (inverse := self._banded.inverse(path)):
+            return _with_momentum(path, inverse)
+        between_years = _inverse(Path(self._yearly, yearly_rates))
+        stiffness = path.objective.stiffness
 
         def precondition(forces: Array) -> Array:
             gathered = self._gather(forces)
@@ -61,7 +63,7 @@ class FineSteps:
             level = self._level(self._gather(ripples))
             return ripples + self._spread(between_years(gathered) - level)
 
-        return _conjugate(path, precondition)
+        return precondition
 
     def _gather(self, fine: Array) -> Array:
         return np.convolve(fine, self._hat, "valid")[:: self._steps]
@@ -76,7 +78,15 @@ class FineSteps:
         return np.asarray(scipy.linalg.lapack.dpbtrs(self._overlaps, gathered, lower=1)[0])
 
 
-def _inverse(path: Path) -> _Operator:
+def _with_momentum(path: Path, inverse: Operator) -> Operator:
+    """Add the momentum's term of rank one to an inverse, by Sherman and Morrison's formula."""
+    slope, weight = path.momentum_gradient, 2 * path.objective.costs.momentum
+    bent = inverse(slope)
+    scaled = bent * weight / (1 + weight * (slope @ bent))
+    return lambda forces: inverse(forces) - (bent @ forces) * scaled
+
+
+def _inverse(path: Path) -> Operator:
     lapack, (positive, rest) = scipy.linalg.lapack, path.hessians()
     factor, failed = lapack.dpotrf((positive + rest).T, lower=1, clean=0, overwrite_a=1)
     # Only rounding keeps Gauss-Newton's matrix from being positive definite.
@@ -88,7 +98,7 @@ def _inverse(path: Path) -> _Operator:
     return lambda forces: np.asarray(lapack.dpotrs(factor, forces, lower=1)[0])
 
 
-def _conjugate(path: Path, precondition: _Operator) -> Array:
+def _conjugate(path: Path, precondition: Operator) -> Array:
     for exact in (True, False):
         step, residual = np.zeros(path.gradient.size), -path.gradient
         direction = precondition(residual)

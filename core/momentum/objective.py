@@ -113,21 +113,33 @@ class Path:
     @cached_property
     def birth_costs(self) -> Array:
         """λ: the rise in J per extra birth in each step, descendants included."""
-        return self._birth_costs(self.distance)
+        return self._with_descendants(self._slope)
 
     @cached_property
-    def _curving_costs(self) -> Array:
-        """The λ in the Hessian.
+    def _slope(self) -> Array:
+        return self._slope_at(self.distance)
+
+    @cached_property
+    def curving_slope(self) -> Array:
+        """The F′ in the Hessian: the penalties' rise per extra birth, without descendants.
 
         A step's second-order error in N, times a heavy weight, would swamp it. So it comes from
         the N that the step predicted, as in a method that keeps N as an unknown of its own.
         """
-        return self.birth_costs if self.predicted is None else self._birth_costs(self.predicted)
+        return self._slope if self.predicted is None else self._slope_at(self.predicted)
 
-    def _birth_costs(self, distance: Array) -> Array:
+    @cached_property
+    def _curving_costs(self) -> Array:
+        """The λ in the Hessian."""
+        return self._with_descendants(self.curving_slope)
+
+    def _slope_at(self, distance: Array) -> Array:
         objective, slope = self.objective, self._momentum_price * self._momentum_slope
         if objective.costs.size:
             slope += objective.per_birth((objective.size_weights * distance)[1:])
+        return slope
+
+    def _with_descendants(self, slope: Array) -> Array:
         return self.objective.renewal.solve(slope, transposed=True) / self._rates
 
     @cached_property
@@ -139,18 +151,19 @@ class Path:
         )
 
     @cached_property
-    def _mothers(self) -> Array:
+    def mothers(self) -> Array:
+        """Φx: each step's births at a net reproduction rate of 1."""
         return self.births / self._rates
 
     @cached_property
     def momentum_gradient(self) -> Array:
         """∂M(T)/∂u at the interior nodes."""
         per_birth = self.objective.renewal.solve(self._momentum_slope, transposed=True)
-        return on_nodes(self._mothers * per_birth)
+        return on_nodes(self.mothers * per_birth)
 
     def size_response(self, step: Array) -> Array:
         """Return the first-order change in N at each node, from a step in the interior nodes."""
-        births = self.objective.renewal.solve(self._mothers * np.convolve(step, [0.5, 0.5]))
+        births = self.objective.renewal.solve(self.mothers * np.convolve(step, [0.5, 0.5]))
         return np.concatenate([[0.0], self.objective.sizes(births)])
 
     def hessian_times(self, vector: Array, *, exact: bool) -> Array:
@@ -159,7 +172,7 @@ class Path:
         padded = np.zeros(vector.size + 2)
         padded[1:-1] = vector
         shift, change = (padded[1:] + padded[:-1]) / 2, padded[1:] - padded[:-1]
-        births = objective.renewal.solve(self._mothers * shift)
+        births = objective.renewal.solve(self.mothers * shift)
         momentum = slope @ births
         pull = 2 * objective.costs.momentum * momentum * slope
         if objective.costs.size:
@@ -168,7 +181,7 @@ class Path:
             price, alive = self._momentum_price / self._size, objective.last_size
             pull += self._curving_costs * shift - price * momentum * alive
             pull -= price * (alive @ births) * slope
-        product = self._mothers * objective.renewal.solve(pull, transposed=True)
+        product = self.mothers * objective.renewal.solve(pull, transposed=True)
         if exact:
             product += self._curving_costs * (births - self.births * shift)
         return np.asarray(on_nodes(product) + objective.stiffness * (change[:-1] - change[1:]))
@@ -178,7 +191,7 @@ class Path:
         objective = self.objective
         lags, of_sizes = objective.dense_parts
         np.fill_diagonal(lags, 1 / self._rates)
-        response = scipy.linalg.lapack.dtrtri(lags, lower=1)[0] * self._mothers
+        response = scipy.linalg.lapack.dtrtri(lags, lower=1)[0] * self.mothers
         births = (response[:, 1:] + response[:, :-1]) / 2
         momentum, size = self._momentum_slope @ births, objective.last_size @ births
         sizes = scipy.linalg.blas.dtrmm(1.0, of_sizes, births, lower=1)

@@ -1,7 +1,9 @@
 import numpy as np
+import pytest
 from hypothesis import given
 
-from demopt.core.momentum import control
+from demopt.core.momentum import control, newton_steps
+from demopt.core.momentum.banded import banded_hessian
 from demopt.core.momentum.cohorts import Cohorts, Women
 from demopt.core.momentum.objective import Costs, Objective, Path
 from tests.builders.populations import gompertz, hump, seeds, solve
@@ -51,3 +53,42 @@ def test_a_run_that_is_cut_short_says_that_it_is_not_optimal(monkeypatch):
     assert (optimum["converged"], result.summary["converged"]) == (True, False)
     assert result.summary["optimality_residual"] > 1e3 * optimum["optimality_residual"]
     assert "not optimal" in result.warnings[0]
+
+
+def concentrated(age=30.0, population=100.0):
+    women = Women(hazard=np.zeros(100), maternity=age, population=population, reproduction=2.5)
+    return Cohorts(women, 4)
+
+
+@pytest.mark.parametrize(("age", "years"), [(30.0, 200), (27.3, 130), (30.0, 20)])
+def test_the_band_matrix_nearly_inverts_the_hessian(age, years):
+    costs = Costs(10, 0, 1)
+    path = control.optimal_control(concentrated(age), years, costs).path
+    inverse = banded_hessian(path.objective).inverse(path)
+    product = np.array([inverse(column) for column in sum(path.hessians())])
+    eigenvalues = np.linalg.eigvals(product).real
+    assert 0.5 < eigenvalues.min() < eigenvalues.max() < 3
+
+
+def test_concentrated_rates_need_few_conjugate_gradients(monkeypatch):
+    products, multiply = [], Path.hessian_times
+
+    def counted(path, vector, *, exact):
+        products.append(exact)
+        return multiply(path, vector, exact=exact)
+
+    monkeypatch.setattr(Path, "hessian_times", counted)
+    found = control.optimal_control(concentrated(), 200, Costs(10, 1e5, 1))
+    assert found.converged
+    assert len(products) < 120  # About 60, and 250 without the band matrix.
+
+
+@pytest.mark.parametrize("population", [100.0, np.r_[np.ones(10), np.zeros(5), np.ones(85)]])
+def test_the_band_matrix_leaves_the_optimum_as_it_is_even_with_empty_cohorts(
+    monkeypatch, population
+):
+    problem = concentrated(population=population), 120, Costs(10, 1e5, 1e-3)
+    found = control.optimal_control(*problem)
+    monkeypatch.setattr(newton_steps, "banded_hessian", lambda _: None)
+    assert found.converged
+    assert found.path.cost == pytest.approx(control.optimal_control(*problem).path.cost, rel=1e-9)

@@ -3,7 +3,6 @@
 import io
 import json
 import math
-import os
 import sys
 import time
 from importlib.metadata import version
@@ -27,9 +26,10 @@ _PROGRESS_SECONDS = 0.5
 
 
 def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Count the cores that this process may use, within a container's CPU quota."""
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 def _print_version(asked: bool) -> None:
@@ -92,7 +92,9 @@ def worker(
     with stop_on_signal() as stop, running_dispatcher(settings, solvers):
         database = describe(parse_url(settings.database_url))
         typer.echo(f"demopt is working on {database}; solver processes: {solvers}")
-        stop.wait()
+        # Before Python 3.14, Ctrl-C on Windows does not interrupt a wait that has no timeout.
+        while not stop.wait(0.5):
+            pass
 
 
 @app.command()

@@ -1,9 +1,11 @@
 """Settings, read from ``DEMOPT_*`` environment variables."""
 
+import re
 from typing import Annotated, Literal
 
 from platformdirs import user_data_path
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
+from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from demopt.core.errors import DemoptError
@@ -25,6 +27,12 @@ def _host_names(text: object) -> object:
     return [name.strip().lower() for name in text.split(",") if name.strip()]
 
 
+def _path_prefix(text: str) -> str:
+    if not re.fullmatch(r"(/[\w.~-]+)*/?", text, re.ASCII):
+        raise PydanticCustomError("path", "Give a path such as /demopt, with no host")
+    return text.removesuffix("/")
+
+
 def _lower(text: object) -> object:
     return text.lower() if isinstance(text, str) else text
 
@@ -39,6 +47,8 @@ class Settings(BaseSettings):
     database_url: str = Field(default_factory=_default_database_url, repr=False)
     allow_anonymous: bool = False
     allowed_hosts: Annotated[frozenset[str], NoDecode, BeforeValidator(_host_names)] = frozenset()
+    root_path: Annotated[str, AfterValidator(_path_prefix)] = ""
+    keep_alive_seconds: int = Field(default=5, ge=1, le=86_400)
     max_body_bytes: int = Field(default=16 * 2**20, gt=0)
     max_json_depth: int = Field(default=32, ge=8, le=200)
     max_list_length: int = Field(default=100_000, ge=200)
@@ -49,6 +59,8 @@ class Settings(BaseSettings):
     max_upload_bytes: int = Field(default=250 * 2**20, gt=0)
     max_read_seconds: float = Field(default=120, gt=0)
     max_read_megabytes: int = Field(default=1500, ge=50)
+    max_export_seconds: float = Field(default=120, gt=0)
+    max_export_megabytes: int = Field(default=500, ge=50)
     max_wait_seconds: float = Field(default=300, ge=0)
     max_solve_seconds: float = Field(default=900, gt=0)
     max_solve_megabytes: int = Field(default=4000, ge=50)

@@ -3,16 +3,20 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
 from demopt.service.api import countries
 from demopt.service.api.access import require_access
 from demopt.service.api.batches import batch_routes
+from demopt.service.api.capacity import Capacity
 from demopt.service.api.datasets import dataset_routes
 from demopt.service.api.errors import handle_errors
+from demopt.service.api.exporter import Exporter
 from demopt.service.api.exports import export_routes
 from demopt.service.api.guard import SiteGuard
 from demopt.service.api.health import health_routes
+from demopt.service.api.methods import HeadAsGet
 from demopt.service.api.openapi import describe_kinds, problems
 from demopt.service.api.scenarios import scenario_routes
 from demopt.service.api.watching import Metrics, Watcher
@@ -23,6 +27,8 @@ from demopt.service.store.upkeep import UpkeepStore
 from demopt.service.web import page
 
 __all__ = ["create_app"]
+
+_COMPRESSED_FROM_BYTES = 50_000
 
 
 def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) -> FastAPI:
@@ -40,14 +46,14 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
         responses=problems(403),
     )
     access = require_access(KeyStore(dispatcher.engine), settings.max_requests_per_minute)
-    for routes in (
-        scenario_routes,
-        export_routes,
-        batch_routes,
-        dataset_routes,
-        lambda *_: countries.router,
+    capacity = Capacity(settings.max_body_bytes)
+    for router in (
+        scenario_routes(dispatcher, settings, capacity),
+        export_routes(dispatcher, Exporter(capacity, settings)),
+        batch_routes(dispatcher, settings, capacity),
+        dataset_routes(dispatcher, settings),
+        countries.router,
     ):
-        router = routes(dispatcher, settings)
         app.include_router(router, dependencies=[access], responses=problems(401, 429, 503))
     upkeep = UpkeepStore(dispatcher.engine)
     metrics = Metrics(upkeep)
@@ -57,10 +63,13 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
 
     handle_errors(app)
     describe_kinds(app)
+    # The quickest level already shrinks figures by more than half.
+    app.add_middleware(GZipMiddleware, minimum_size=_COMPRESSED_FROM_BYTES, compresslevel=1)
     app.add_middleware(
         SiteGuard,
         allowed_hosts=settings.allowed_hosts,
         check_host=loopback or bool(settings.allowed_hosts),
     )
     app.add_middleware(Watcher, metrics=metrics)
+    app.add_middleware(HeadAsGet)
     return app

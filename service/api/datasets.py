@@ -20,7 +20,7 @@ from demopt.core.errors import InputError
 from demopt.service.api.errors import ApiError, bad_parameter
 from demopt.service.api.openapi import CSV, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
-from demopt.service.api.reading import Id, limited_stream, not_found, only_query
+from demopt.service.api.reading import Id, limited_stream, location, not_found, only_query
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.readers import read_apart
 from demopt.service.reading.datasets import About, Dataset
@@ -143,7 +143,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         def store() -> Response:
             about, blocks = dataset.about.model_dump_json(), to_json(dataset.blocks)
             head = dispatcher.datasets(request.state.owner).add(about, blocks)
-            headers = {"Location": f"{router.prefix}/{head.id}"}
+            headers = location(request, f"{router.prefix}/{head.id}")
             return Response(to_json(_body(head, dataset)), 201, headers, "application/json")
 
         return await to_thread.run_sync(store)

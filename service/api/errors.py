@@ -10,6 +10,8 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from demopt.service.api.methods import allowed_methods
+from demopt.service.exports.stored import NoSuchTableError
 from demopt.service.jobs.failures import Problem, problem
 from demopt.service.problems import FieldProblem, MalformedJsonError, RequestError, json_pointer
 from demopt.service.reading.hints import FileError, TooLargeError
@@ -56,6 +58,8 @@ def handle_errors(app: FastAPI) -> None:
         HTTPException,
         KeyReusedError,
         FileError,
+        NoSuchTableError,
+        MemoryError,
     )
     for error_type in (
         *expected,
@@ -75,6 +79,12 @@ async def _answer(request: Request, error: Exception) -> Response:
             body, headers = error.problem, error.headers
         case QueueFullError():
             body, headers = problem(429, "queue-full", str(error)), {"Retry-After": "10"}
+        case NoSuchTableError():
+            body = problem(404, "not-found", str(error))
+        case MemoryError():
+            logger.warning("A request found no memory.")
+            detail = "The service is short of memory. Try again shortly, or send less."
+            body, headers = problem(503, "out-of-memory", detail), {"Retry-After": "10"}
         case MalformedJsonError():
             body = problem(400, "malformed-json", str(error), error.errors)
         case RequestError():
@@ -97,7 +107,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             fault = FieldProblem(pointer="/Idempotency-Key", detail=str(error))
             body = problem(422, "idempotency-key-reused", str(error), [fault])
         case HTTPException():
-            headers = error.headers
+            wrong_method = error.status_code == 405
+            headers = {"Allow": allowed_methods(request)} if wrong_method else error.headers
             body = _routing_problem(request, error)
         case ClientDisconnect():
             body = problem(400, "malformed-json", "The connection closed before the body ended.")

@@ -1,5 +1,6 @@
 """Keep other sites' pages from using the service through a visitor's browser."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from ipaddress import ip_address
 from urllib.parse import urlsplit
@@ -30,13 +31,15 @@ class SiteGuard:
     check_host: bool
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = self._refusal(Headers(scope=scope)) if scope["type"] == "http" else None
+        refusal = self._refusal(scope) if scope["type"] == "http" else None
         await (problem_response(refusal) if refusal else self.app)(scope, receive, send)
 
-    def _refusal(self, headers: Headers) -> Problem | None:
+    def _refusal(self, scope: Scope) -> Problem | None:
+        headers = Headers(scope=scope)
         host = headers.get("host", "localhost").lower()
         name = _host_name(f"//{host}")
-        if self.check_host and not is_loopback(name) and name not in self.allowed_hosts:
+        known = is_loopback(name) or name in self.allowed_hosts
+        if self.check_host and not known and not _is_probe(scope, name):
             detail = (
                 "This service does not answer to that Host. "
                 "Call it as localhost, or add the name to DEMOPT_ALLOWED_HOSTS."
@@ -53,6 +56,17 @@ class SiteGuard:
             "DEMOPT_ALLOWED_HOSTS."
         )
         return problem(403, "forbidden-origin", detail)
+
+
+def _is_probe(scope: Scope, host: str) -> bool:
+    """Probes and Prometheus call a pod by its address, and DNS rebinding needs a name."""
+    path = scope["path"].removeprefix(scope.get("root_path", ""))
+    if path == "/metrics":
+        with suppress(ValueError):
+            ip_address(host)
+            return True
+    # These two tell nothing, so a load balancer may call them by any name.
+    return path in ("/healthz", "/readyz")
 
 
 def _host_name(url: str) -> str:

@@ -13,10 +13,10 @@ __all__ = [
     "Id",
     "idempotency_key",
     "limited_stream",
+    "location",
     "not_found",
     "only_query",
     "preferred_wait",
-    "read_body",
 ]
 
 _ID = re.compile(r"[0-9a-f-]{36}")
@@ -37,11 +37,9 @@ async def limited_stream(request: Request, limit: int, setting: str) -> AsyncGen
     raise ApiError(413, "body-too-large", detail)
 
 
-async def read_body(request: Request, limit: int) -> bytes:
-    """Read a JSON request's body."""
-    return b"".join(
-        [part async for part in limited_stream(request, limit, "DEMOPT_MAX_BODY_BYTES")]
-    )
+def location(request: Request, path: str) -> dict[str, str]:
+    """Return the header that names a new thing, under the prefix that a proxy serves it at."""
+    return {"Location": request.scope.get("root_path", "") + path}
 
 
 def not_found(request: Request) -> ApiError:

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from demopt.core.errors import suggestion
 from demopt.service.api.bodies import page_json, scenario_json
+from demopt.service.api.capacity import Capacity
 from demopt.service.api.errors import ApiError, bad_parameter
 from demopt.service.api.openapi import (
     IDEMPOTENCY_KEY,
@@ -21,11 +22,12 @@ from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
 from demopt.service.api.reading import (
     Id,
     idempotency_key,
+    location,
     not_found,
     only_query,
     preferred_wait,
-    read_body,
 )
+from demopt.service.api.table_choice import TableChoice, with_tables
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.kinds import KINDS
 from demopt.service.settings import Settings
@@ -40,7 +42,7 @@ _JSON = "application/json"
 _LOCATION = {"Location": {"description": "The scenario's path.", "schema": {"type": "string"}}}
 
 
-def scenario_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
+def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity) -> APIRouter:
     router = APIRouter(prefix="/v1/scenarios", tags=["scenarios"], responses=problems(422, 503))
 
     def store(request: Request) -> ScenarioStore:
@@ -50,6 +52,21 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         if (scenario := store(request).get(scenario_id)) is None:
             raise not_found(request)
         return scenario
+
+    async def written(scenario: Scenario, tables: frozenset[str] | None) -> bytes:
+        if tables is not None:
+            scenario = await to_thread.run_sync(
+                with_tables, scenario, tables, limiter=capacity.rewriting
+            )
+        return scenario_json(scenario)
+
+    async def submit(request: Request, wait: float) -> tuple[Scenario, float]:
+        """Return the scenario and the end of the wait. The body is let go before that wait."""
+        owner, key = request.state.owner, idempotency_key(request)
+        async with capacity.body(request) as body:
+            deadline, turn = time.monotonic() + wait, capacity.turn_to_check(body)
+            arguments = owner, body, key, wait
+            return await to_thread.run_sync(dispatcher.submit, *arguments, limiter=turn), deadline
 
     @router.post(
         "",
@@ -65,13 +82,10 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
             "requestBody": scenario_request_body(),
         },
     )
-    async def create_scenario(request: Request) -> Response:
+    async def create_scenario(request: Request, tables: TableChoice) -> Response:
         """Validate a request, store it and solve it."""
-        key, own = idempotency_key(request), store(request)
-        wait = preferred_wait(request, settings.max_wait_seconds)
-        body = await read_body(request, settings.max_body_bytes)
-        deadline = time.monotonic() + wait
-        scenario = await to_thread.run_sync(dispatcher.submit, request.state.owner, body, key, wait)
+        own, wait = store(request), preferred_wait(request, settings.max_wait_seconds)
+        scenario, deadline = await submit(request, wait)
         if wait and not scenario.head.status.is_final:
             # It is stored: whatever happens now, the caller must learn its id.
             with suppress(*UNAVAILABLE):
@@ -81,8 +95,8 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
                 latest = await to_thread.run_sync(own.get, scenario.head.id)
                 scenario = latest or scenario
         status = 201 if wait and scenario.head.status.is_final else 202
-        headers = {"Location": f"{router.prefix}/{scenario.head.id}"}
-        return Response(scenario_json(scenario), status, headers, _JSON)
+        headers = location(request, f"{router.prefix}/{scenario.head.id}")
+        return Response(await written(scenario, tables), status, headers, _JSON)
 
     @router.get(
         "",
@@ -117,12 +131,12 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         responses={200: answer("Scenario", "The scenario."), **problems(404)},
         openapi_extra={"parameters": [PREFER]},
     )
-    async def get_scenario(request: Request, scenario_id: Id) -> Response:
+    async def get_scenario(request: Request, scenario_id: Id, tables: TableChoice) -> Response:
         """Read a scenario, with its result once it has one."""
         if wait := preferred_wait(request, settings.max_wait_seconds):
             await dispatcher.endings.wait(scenario_id, wait, store(request).is_open)
         scenario = await to_thread.run_sync(stored, request, scenario_id)
-        return Response(scenario_json(scenario), media_type=_JSON)
+        return Response(await written(scenario, tables), media_type=_JSON)
 
     @router.post(
         "/{id}/cancel",

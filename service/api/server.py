@@ -47,6 +47,8 @@ def serve(
             access_log=False,
             lifespan="off",
             ws="none",
+            root_path=settings.root_path,
+            timeout_keep_alive=settings.keep_alive_seconds,
             timeout_graceful_shutdown=5,
         )
         Server(config).run([listener])

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from demopt.service.kinds import KINDS
 
-__all__ = ["units"]
+__all__ = ["table_names", "units"]
 
 
 @cache
@@ -18,6 +18,12 @@ def units(kind: str, table: str | None = None) -> dict[str, str]:
     if table is not None and model is not None:
         model = _model(model.model_fields, table)
     return {name: f.description or "" for name, f in model.model_fields.items()} if model else {}
+
+
+def table_names(kind: str) -> list[str]:
+    """Return the tables that a kind's result may have."""
+    model = _model(KINDS[kind].result.model_fields, "tables")
+    return list(model.model_fields) if model else []
 
 
 def _model(fields: dict[str, Any], name: str) -> type[BaseModel] | None:

@@ -12,7 +12,8 @@ from demopt.service.exports.units import units
 
 __all__ = ["result_workbook"]
 
-_OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+# Rows go to temporary files as they are written.
+_OPTIONS = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
 
 
 def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:

@@ -6,6 +6,7 @@ from math import prod
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
+from pydantic_core import to_json
 
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Input
@@ -13,6 +14,7 @@ from demopt.service.schema.base import Input
 __all__ = ["BatchRequest"]
 
 _MOST_STEPS = 12
+_MOST_VARIED_BYTES = 32 * 2**20
 
 
 class BatchRequest(Input):
@@ -43,11 +45,28 @@ class BatchRequest(Input):
         if self.requests:
             yield from ((request, {}) for request in self.requests)
             return
+        self._refuse_long_echo()
         for values in product(*self.vary.values()):
             request, varied = self.request, dict(zip(self.vary, values, strict=True))
             for path, value in varied.items():
                 request = _with(request, path.split(".", _MOST_STEPS), value, path)
             yield request, varied
+
+    def _refuse_long_echo(self) -> None:
+        """Each item stores its paths and values, and every reading of the batch repeats them."""
+        echoed = {
+            path: len(to_json(path)) * self.size
+            + len(to_json(values, inf_nan_mode="strings")) * self.size // len(values)
+            for path, values in self.vary.items()
+        }
+        if (total := sum(echoed.values())) > _MOST_VARIED_BYTES:
+            raise InputError(
+                f"Repeated for each of {self.size:,} items, what is varied takes {total:,} bytes; "
+                f"the limit is {_MOST_VARIED_BYTES:,}. Move what does not change into 'request', "
+                "vary the ids of datasets, or send several batches.",
+                "vary",
+                max(echoed, key=echoed.__getitem__)[:200],
+            )
 
 
 def _with(document: Any, steps: list[str], value: Any, path: str) -> Any:

@@ -43,7 +43,11 @@ def test_every_kind_is_typed_in_openapi_and_its_example_solves(client):
     document = client.get("/openapi.json").json()
     schemas = document["components"]["schemas"]
     create = document["paths"]["/v1/scenarios"]["post"]
-    assert {header["name"] for header in create["parameters"]} == {"Prefer", "Idempotency-Key"}
+    assert {header["name"] for header in create["parameters"]} == {
+        "Prefer",
+        "Idempotency-Key",
+        "tables",
+    }
     examples = create["requestBody"]["content"]["application/json"]["examples"]
     # The server has one more kind, which only the tests registered.
     for by_kind in (schemas["ScenarioRequest"], schemas["Scenario"]["anyOf"][0]):

@@ -107,4 +107,4 @@ def test_another_site_is_refused(client, headers):
     ],
 )
 def test_the_service_s_own_names_are_accepted(client, headers):
-    assert client.get("/healthz", headers=headers).status_code == 200
+    assert client.get("/v1/countries", headers=headers).status_code == 200

@@ -1,0 +1,43 @@
+"""Let a caller ask for fewer of a result's tables."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import Depends, Query, Request
+from pydantic_core import from_json, to_json
+
+from demopt.core.errors import suggestion
+from demopt.service.api.errors import bad_parameter
+from demopt.service.exports.units import table_names
+from demopt.service.kinds import KINDS
+from demopt.service.store.records import Scenario
+
+__all__ = ["TableChoice", "with_tables"]
+
+_ABOUT = "The result's tables to send, separated by commas; empty for none. Default: all."
+
+
+async def _chosen(
+    request: Request, tables: Annotated[str | None, Query(description=_ABOUT)] = None
+) -> frozenset[str] | None:
+    if not (given := request.query_params.getlist("tables")):
+        return None
+    names = [name.strip() for name in ",".join(given).split(",") if name.strip()]
+    known = sorted({name for kind in KINDS for name in table_names(kind)})
+    for name in names:
+        if name not in known:
+            cure = suggestion(name[:100], known) or f" The tables are {', '.join(known)}."
+            raise bad_parameter("tables", f"No result has the table {name[:100]!r}.{cure}")
+    return frozenset(names)
+
+
+TableChoice = Annotated[frozenset[str] | None, Depends(_chosen)]
+
+
+def with_tables(scenario: Scenario, names: frozenset[str]) -> Scenario:
+    """Return a scenario whose result has only those of ``names`` that it had."""
+    if scenario.result is None:
+        return scenario
+    result = from_json(scenario.result)
+    result["tables"] = {name: table for name, table in result["tables"].items() if name in names}
+    return replace(scenario, result=to_json(result))

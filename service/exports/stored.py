@@ -1,0 +1,60 @@
+"""Each export as a function from stored JSON to a file, so that any process can make it."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from demopt.core.errors import DemoptError, suggestion
+from demopt.service.exports.csv_table import table_to_csv
+from demopt.service.exports.report import comparison_html, report_html, result_html
+from demopt.service.exports.solved import Solved
+from demopt.service.exports.workbook import result_workbook
+
+__all__ = ["Export", "NoSuchTableError", "Stored", "report", "table", "view", "workbook"]
+
+
+class NoSuchTableError(DemoptError):
+    """A result lacks the table that was asked for."""
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A scenario's documents, not yet parsed. Only a workbook needs the inputs."""
+
+    request: bytes
+    result: bytes
+    inputs: bytes = b""
+
+    @property
+    def size(self) -> int:
+        """The documents' length in bytes."""
+        return len(self.request) + len(self.result) + len(self.inputs)
+
+    def solved(self) -> Solved:
+        """Parse the request and the result."""
+        return Solved(json.loads(self.request), json.loads(self.result))
+
+
+Export = Callable[[Sequence[Stored]], bytes]
+
+
+def table(name: str, results: Sequence[Stored]) -> bytes:
+    tables = results[0].solved().tables
+    if name not in tables:
+        detail = f"The result has no such table. Its tables are {', '.join(tables)}."
+        raise NoSuchTableError(detail + suggestion(name, tables))
+    return table_to_csv(tables[name]).encode()
+
+
+def workbook(results: Sequence[Stored]) -> bytes:
+    return result_workbook(results[0].solved(), json.loads(results[0].inputs or b"{}"))
+
+
+def report(results: Sequence[Stored]) -> bytes:
+    return report_html(results[0].solved()).encode()
+
+
+def view(results: Sequence[Stored]) -> bytes:
+    """Give the web page one result, or a comparison of several."""
+    solved = [each.solved() for each in results]
+    return (comparison_html(solved) if len(solved) > 1 else result_html(solved[0])).encode()

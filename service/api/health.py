@@ -6,7 +6,9 @@ from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel
 
+from demopt.service.api.errors import ApiError
 from demopt.service.api.openapi import problems
+from demopt.service.api.probing import Probe
 from demopt.service.api.watching import Metrics
 from demopt.service.store.upkeep import UpkeepStore
 
@@ -19,6 +21,7 @@ class Health(BaseModel):
 
 def health_routes(store: UpkeepStore, metrics: Metrics) -> APIRouter:
     router = APIRouter(tags=["health"])
+    ping = Probe(store.ping)
 
     @router.get("/healthz")
     async def check_alive() -> Health:
@@ -26,14 +29,16 @@ def health_routes(store: UpkeepStore, metrics: Metrics) -> APIRouter:
         return Health(status="ok")
 
     @router.get("/readyz", responses=problems(503))
-    def check_ready() -> Health:
-        """Answer if the database can be reached."""
-        store.ping()
+    async def check_ready() -> Health:
+        """Answer if the database can be reached and takes writes."""
+        if not await ping.succeeds():
+            detail = "The database cannot be reached or written. Try again shortly."
+            raise ApiError(503, "database-unavailable", detail, headers={"Retry-After": "2"})
         return Health(status="ok")
 
     @router.get("/metrics", response_class=PlainTextResponse)
-    def get_metrics() -> Response:
+    async def get_metrics() -> Response:
         """Report to Prometheus."""
-        return Response(metrics.text(), media_type="text/plain; version=0.0.4")
+        return Response(await metrics.text(), media_type="text/plain; version=0.0.4")
 
     return router

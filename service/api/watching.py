@@ -2,9 +2,7 @@
 
 import logging
 import re
-import threading
 import time
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
@@ -19,9 +17,10 @@ from prometheus_client import (
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from demopt.service.api.probing import Probe
+from demopt.service.kinds import KINDS
 from demopt.service.logs import REQUEST_ID
-from demopt.service.store.database import UNAVAILABLE
-from demopt.service.store.records import in_utc
+from demopt.service.store.records import Status, in_utc
 from demopt.service.store.upkeep import UpkeepStore
 
 __all__ = ["Metrics", "Watcher"]
@@ -39,7 +38,7 @@ class Metrics:
     """This process's requests and, from the database, the whole system's scenarios."""
 
     def __init__(self, store: UpkeepStore) -> None:
-        self._store, self._lock = store, threading.Lock()
+        self._store, self._probe = store, Probe(self._refresh)
         self._since = self._start = datetime.now(UTC)
         self._counted: set[int] = set()
         self._registry = registry = CollectorRegistry()
@@ -65,15 +64,18 @@ class Metrics:
         self._running = gauge("scenarios_running", "Scenarios that a worker has taken.")
         self._workers = gauge("workers", "Live workers.")
         self._reachable = gauge("database_up", "1 if the figures on scenarios are current.")
+        # Prometheus sees no rise in a series that first appears at 1.
+        for kind in (*KINDS, "unknown"):
+            self._waits.labels(kind)
+            self._solves.labels(kind)
+            for status in Status:
+                if status.is_final:
+                    self._ended.labels(kind, status.value)
 
-    def text(self) -> bytes:
+    async def text(self) -> bytes:
         """Return Prometheus's text format, even while the database is away."""
-        with self._lock:
-            self._reachable.set(0)
-            with suppress(*UNAVAILABLE):
-                self._refresh()
-                self._reachable.set(1)
-            return generate_latest(self._registry)
+        self._reachable.set(await self._probe.succeeds())
+        return generate_latest(self._registry)
 
     def _refresh(self) -> None:
         counts, workers = self._store.load()

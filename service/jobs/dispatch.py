@@ -47,10 +47,10 @@ class Dispatcher:
             self._worker.stop()
 
     def scenarios(self, owner: str) -> ScenarioStore:
-        return ScenarioStore(self.engine, owner)
+        return ScenarioStore(self.engine, owner, self._queue.withdraw)
 
     def batches(self, owner: str) -> BatchStore:
-        return BatchStore(self.engine, owner)
+        return BatchStore(self.engine, owner, self._queue.withdraw)
 
     def datasets(self, owner: str) -> DatasetStore:
         return DatasetStore(self.engine, owner)

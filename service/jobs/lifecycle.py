@@ -11,9 +11,9 @@ from sqlalchemy.exc import DBAPIError
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.queue import migrate_queue
 from demopt.service.logs import configure_logs
-from demopt.service.settings import Settings, StartupError
-from demopt.service.store.database import create_engine, describe
-from demopt.service.store.migrate import upgrade
+from demopt.service.settings import Settings
+from demopt.service.store.database import create_engine, unusable
+from demopt.service.store.migrate import foreign_migration, upgrade
 
 __all__ = ["migrated_database", "running_dispatcher", "stop_on_signal"]
 
@@ -26,13 +26,10 @@ def migrated_database(settings: Settings) -> Iterator[sa.Engine]:
     try:
         try:
             upgrade(engine)
-            migrate_queue(engine)
+            with foreign_migration(engine):
+                migrate_queue(engine)
         except DBAPIError as error:
-            cause = str(error.orig).strip().partition("\n")[0]
-            raise StartupError(
-                f"Cannot use the database {describe(engine.url)}: {cause}. "
-                "Check DEMOPT_DATABASE_URL."
-            ) from None
+            raise unusable(settings.database_url, error) from None
         yield engine
     finally:
         engine.dispose()
@@ -41,13 +38,18 @@ def migrated_database(settings: Settings) -> Iterator[sa.Engine]:
 @contextmanager
 def running_dispatcher(settings: Settings, solvers: int) -> Iterator[Dispatcher]:
     """Migrate the database and run ``solvers`` solver processes on its queue."""
-    with migrated_database(settings) as engine:
+    # A migration may take any time, so it has connections of its own, without limits.
+    with migrated_database(settings):
+        engine = create_engine(settings.database_url, frozen_after=settings.worker_timeout_seconds)
+    try:
         dispatcher = Dispatcher(engine, settings, solvers)
         dispatcher.start()
         try:
             yield dispatcher
         finally:
             dispatcher.stop()
+    finally:
+        engine.dispose()
 
 
 @contextmanager

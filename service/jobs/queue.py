@@ -6,11 +6,16 @@ a second workflow, outside the limit, and ends as soon as the worker has room fo
 """
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib.metadata import version
 from typing import Protocol
+from uuid import NAMESPACE_OID, uuid5
 
 import sqlalchemy as sa
-from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, _sys_db
+from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions, _sys_db
+
+from demopt.service.settings import StartupError
 
 __all__ = ["Consumer", "Handler", "Queue", "migrate_queue"]
 
@@ -23,7 +28,8 @@ _SOLVE = "solve_scenario"
 
 _POLL_SECONDS = 0.1
 _SETTLE_SECONDS = 0.01
-_PRUNE_LIMIT = 500
+_AT_ONCE = 500
+_FIRST_TURN = 1
 
 
 class Handler(Protocol):
@@ -50,15 +56,47 @@ def _may_pass(error: Exception) -> bool:
     return code.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN"))
 
 
+def _retry_what_may_pass() -> None:
+    """On SQLite, DBOS waits out a lock but drops a job at a full disk, with no setting for it."""
+    name = "retriable_sqlite_exception"
+    retrying = _sys_db.db_retry()(lambda: None) if hasattr(_sys_db, "db_retry") else None
+    if not (retrying and name in retrying.__code__.co_names and hasattr(_sys_db, name)):
+        raise StartupError(
+            f"This release does not work with DBOS {version('dbos')}. "
+            "Install demopt again, with the version of DBOS that it asks for."
+        )
+    setattr(_sys_db, name, _may_pass)
+
+
+def _admission(entry: str, turn: int) -> EnqueueOptions:
+    return {
+        "queue_name": _QUEUE,
+        "workflow_name": _ADMIT,
+        "workflow_id": entry,
+        "app_version": _VERSION,
+        "priority": turn,
+    }
+
+
+def _client(engine: sa.Engine) -> DBOSClient:
+    return DBOSClient(
+        system_database_engine=engine,
+        application_name=_APPLICATION,
+        serializer=DBOSPortableJSONSerializer(),
+        retry_connection_errors=False,
+    )
+
+
 class Queue:
     """The side that adds jobs. A job is only an id; all else is in the store."""
 
     def __init__(self, engine: sa.Engine) -> None:
-        self._client = DBOSClient(
-            system_database_engine=engine,
-            application_name=_APPLICATION,
-            serializer=DBOSPortableJSONSerializer(),
-            retry_connection_errors=False,
+        self._client = _client(engine)
+        self._entries = sa.table(
+            "workflow_status",
+            sa.column("workflow_uuid"),
+            sa.column("status"),
+            schema=None if engine.dialect.name == "sqlite" else "dbos",
         )
         self._client.register_queue(
             _QUEUE, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS
@@ -66,17 +104,16 @@ class Queue:
 
     def enqueue(self, connection: sa.Connection, job_id: str, turn: int) -> None:
         """Add a job within the caller's transaction. Lower turns are served first."""
-        self._client.enqueue_in_transaction(
-            connection,
-            {
-                "queue_name": _QUEUE,
-                "workflow_name": _ADMIT,
-                "workflow_id": job_id,
-                "app_version": _VERSION,
-                "priority": turn,
-            },
-            job_id,
-        )
+        self._client.enqueue_in_transaction(connection, _admission(job_id, turn), job_id)
+
+    def withdraw(self, connection: sa.Connection, job_ids: Sequence[str]) -> None:
+        """Cancel those jobs that still wait, within the caller's transaction."""
+        # DBOS's own cancel cannot join a transaction, and would hit jobs that have started.
+        entries = self._entries
+        cancel = entries.update().where(entries.c.status == "ENQUEUED").values(status="CANCELLED")
+        for start in range(0, len(job_ids), _AT_ONCE):
+            some = job_ids[start : start + _AT_ONCE]
+            connection.execute(cancel.where(entries.c.workflow_uuid.in_(some)))
 
 
 class Consumer:
@@ -85,8 +122,10 @@ class Consumer:
     def __init__(self, engine: sa.Engine, worker_id: str, handler: Handler) -> None:
         self._running = False
         self._lock = threading.Lock()
-        # On SQLite, DBOS waits out a lock but drops a job at a full disk, with no setting for it.
-        _sys_db.retriable_sqlite_exception = _may_pass  # type: ignore[attr-defined, assignment]
+        self._worker_id, self._client = worker_id, _client(engine)
+        # The workflows that run in this process; one that was taken over may run here twice.
+        self._held: list[str | None] = []
+        _retry_what_may_pass()
         DBOS(
             config={
                 "name": _APPLICATION,
@@ -105,7 +144,8 @@ class Consumer:
         # The handler counts a scenario's starts, so that giving up is recorded in the store.
         @DBOS.workflow(name=_SOLVE, max_recovery_attempts=None)
         def solve(job_id: str) -> None:
-            handler.solve(job_id)
+            with self._holding():
+                handler.solve(job_id)
 
         # A step is skipped on replay, when the solve may be running on another worker.
         @DBOS.step(name="reserve")
@@ -114,9 +154,10 @@ class Consumer:
 
         @DBOS.workflow(name=_ADMIT, max_recovery_attempts=None)
         def admit(job_id: str) -> None:
-            reserve(job_id)
-            DBOS.start_workflow(solve, job_id)
-            handler.wait_for_room()
+            with self._holding():
+                reserve(job_id)
+                DBOS.start_workflow(solve, job_id)
+                handler.wait_for_room()
             # The queue has room only once DBOS has recorded the end of this workflow.
             threading.Timer(_SETTLE_SECONDS, self.wake).start()
 
@@ -144,10 +185,35 @@ class Consumer:
         """Put these workers' jobs back in the queue. Safe to repeat."""
         DBOS.recover_workflows(list(worker_ids))
 
+    def dropped(self) -> set[str]:
+        """Return the entries that an error ended, and this worker's that it is not running."""
+        failed = DBOS.list_workflows(status="ERROR", load_input=False, load_output=False)
+        own = DBOS.list_workflows(
+            status="PENDING", executor_id=self._worker_id, load_input=False, load_output=False
+        )
+        return {job.workflow_id for job in (*failed, *own) if job.workflow_id not in self._held}
+
+    def requeue(self, entry: str) -> None:
+        """Replace a dropped entry with a new one at the head of the queue. Safe to repeat."""
+        for job in DBOS.list_workflows(workflow_ids=[entry], load_output=False):
+            if job.input:
+                successor = str(uuid5(NAMESPACE_OID, entry))
+                self._client.enqueue(_admission(successor, _FIRST_TURN), *job.input["args"])
+                DBOS.delete_workflows([entry])
+
     def prune(self) -> None:
         """Forget finished jobs; their outcome is in the store."""
         jobs = DBOS.list_workflows(
-            status="SUCCESS", limit=_PRUNE_LIMIT, load_input=False, load_output=False
+            status=["SUCCESS", "CANCELLED"], limit=_AT_ONCE, load_input=False, load_output=False
         )
         if jobs:
             DBOS.delete_workflows([job.workflow_id for job in jobs])
+
+    @contextmanager
+    def _holding(self) -> Iterator[None]:
+        entry = DBOS.workflow_id
+        self._held.append(entry)
+        try:
+            yield
+        finally:
+            self._held.remove(entry)

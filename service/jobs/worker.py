@@ -29,6 +29,7 @@ _MAX_CRASHES = 3
 _MAX_STARTS = 25
 _SPARE_SOLVER_SECONDS = 0.1
 _RETRY_SECONDS = 0.5
+_ARRIVAL_SECONDS = 5
 # The outcomes of a job's quick scenarios are stored together, this often.
 _STORE_SECONDS = 0.3
 
@@ -51,7 +52,8 @@ class Worker:
         self._max_seconds = settings.max_solve_seconds
         self._on_end = on_end
         self._pool = SolverPool(size, settings)
-        self._jobs: set[str] = set()
+        self._jobs: list[str] = []
+        self._expected: str | None = None
         self._jobs_changed = threading.Condition()
         self._stopping = threading.Event()
         self._consumer = Consumer(engine, worker_id, self)
@@ -92,17 +94,26 @@ class Worker:
 
     def reserve(self, job_id: str) -> None:
         with self._jobs_changed:
-            self._jobs.add(job_id)
+            self._expected = job_id
 
     def wait_for_room(self) -> None:
         with self._jobs_changed:
+            # A job that the queue has dropped or given to another must not keep its place.
+            self._jobs_changed.wait_for(
+                lambda: self._expected is None or self._stopping.is_set(), _ARRIVAL_SECONDS
+            )
+            self._expected = None
             self._jobs_changed.wait_for(
                 lambda: len(self._jobs) < self._pool.size or self._stopping.is_set()
             )
         self._leave_if_stopping()
 
     def solve(self, job_id: str) -> None:
-        self.reserve(job_id)
+        with self._jobs_changed:
+            self._jobs.append(job_id)
+            if self._expected == job_id:
+                self._expected = None
+                self._jobs_changed.notify_all()
         try:
             self._leave_if_stopping()
             with self._pool.borrow() as solver:
@@ -115,7 +126,7 @@ class Worker:
                 raise _Stopping
         finally:
             with self._jobs_changed:
-                self._jobs.discard(job_id)
+                self._jobs.remove(job_id)
                 self._jobs_changed.notify_all()
 
     def _solve_tasks(self, solver: Solver, job_id: str) -> dict[str, Outcome]:

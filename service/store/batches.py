@@ -9,7 +9,7 @@ from uuid import uuid4
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
-from demopt.service.store.records import Enqueue, Idempotency, Status, in_utc
+from demopt.service.store.records import Enqueue, Idempotency, Status, Withdraw, in_utc
 from demopt.service.store.rows import OPEN, cancelled, check_repeat, pack
 from demopt.service.store.tables import batches, documents, scenarios
 from demopt.service.store.turns import next_turn
@@ -69,8 +69,8 @@ class Batch:
 class BatchStore:
     """The batches of one owner."""
 
-    def __init__(self, engine: sa.Engine, owner: str) -> None:
-        self._engine, self._owner = engine, owner
+    def __init__(self, engine: sa.Engine, owner: str, withdraw: Withdraw | None = None) -> None:
+        self._engine, self._owner, self._withdraw = engine, owner, withdraw
 
     def add(
         self,
@@ -153,16 +153,23 @@ class BatchStore:
         """Cancel the items that have not ended. A batch that has ended stays as it is."""
         with self._engine.begin() as connection:
             update = scenarios.update().where(self._items_of(batch_id), OPEN)
-            if connection.execute(update, cancelled()).rowcount:
+            if self._close(connection, update.values(cancelled())):
                 connection.execute(
                     batches.update().where(batches.c.id == batch_id), {"cancelled": True}
                 )
 
     def delete(self, batch_id: str) -> bool:
         with self._engine.begin() as connection:
-            connection.execute(scenarios.delete().where(self._items_of(batch_id)))
+            self._close(connection, scenarios.delete().where(self._items_of(batch_id)))
             removal = batches.delete().where(batches.c.id == batch_id, self._own)
             return connection.execute(removal).rowcount > 0
+
+    def _close(self, connection: sa.Connection, statement: sa.Update | sa.Delete) -> bool:
+        """Cancel or delete items, withdraw their jobs, and tell whether there were any."""
+        jobs = set(connection.scalars(statement.returning(scenarios.c.job)))
+        if self._withdraw:
+            self._withdraw(connection, sorted(jobs))
+        return bool(jobs)
 
     @property
     def _own(self) -> sa.ColumnElement[bool]:

@@ -1,20 +1,25 @@
 """Connections to SQLite or PostgreSQL."""
 
+import re
 import sqlite3
 from pathlib import Path
 
 import sqlalchemy as sa
-from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from demopt.service.settings import StartupError
+from demopt.service.store.postgres import limit_silence, never_prepare, treat_failover_as_outage
 
-__all__ = ["UNAVAILABLE", "create_engine", "describe", "parse_url"]
+__all__ = ["UNAVAILABLE", "create_engine", "describe", "parse_url", "unusable"]
 
-#: What an unreachable, overloaded or full database raises. Trying again may succeed.
+#: What an unreachable, overloaded, read-only or full database raises. Trying again may succeed.
 UNAVAILABLE = (OperationalError, InterfaceError, PoolTimeoutError)
 
 _URL_FORMS = "Use sqlite:///path/to/file.db or postgresql://user:password@host/database."
+_ESCAPE = "Write an @ in the password as %40."
+# A password ends at its first @, so what stands before a second may be the rest of it.
+_SECOND_AT = re.compile(r"://[^:/]*:[^@]*@.*@", re.DOTALL)
 _POOL = {"pool_size": 10, "max_overflow": 20, "pool_timeout": 10}
 
 
@@ -23,7 +28,10 @@ def parse_url(text: str) -> sa.URL:
     try:
         url = sa.make_url(text)
     except (ArgumentError, ValueError):
-        raise StartupError(f"DEMOPT_DATABASE_URL is not a database URL. {_URL_FORMS}") from None
+        cure = _ESCAPE if _SECOND_AT.search(text) else _URL_FORMS
+        raise StartupError(f"DEMOPT_DATABASE_URL is not a database URL. {cure}") from None
+    if "@" in (url.host or ""):
+        raise StartupError(f"DEMOPT_DATABASE_URL has an @ in its host. {_ESCAPE}")
     backend = url.get_backend_name()
     if backend in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
@@ -39,12 +47,30 @@ def describe(url: sa.URL) -> str:
     return url.set(drivername=url.get_backend_name(), query={}).render_as_string()
 
 
-def create_engine(text: str) -> sa.Engine:
-    """Make the connection pool that the API, the worker and the queue share."""
+def unusable(text: str, error: DBAPIError) -> StartupError:
+    """Say why the database at a URL cannot be used, without any part of its password."""
+    if _SECOND_AT.search(text):
+        return StartupError(f"Cannot use the database. Check DEMOPT_DATABASE_URL. {_ESCAPE}")
+    cause = str(error.orig).strip().partition("\n")[0]
+    return StartupError(
+        f"Cannot use the database {describe(parse_url(text))}: {cause}. Check DEMOPT_DATABASE_URL."
+    )
+
+
+def create_engine(text: str, *, frozen_after: float | None = None) -> sa.Engine:
+    """Make the connection pool that the API, the worker and the queue share.
+
+    PostgreSQL ends a transaction in which this process is silent for ``frozen_after`` seconds.
+    """
     url = parse_url(text)
     if url.get_backend_name() == "postgresql":
         url = url.set(query={"connect_timeout": "5", **url.query})
-        return sa.create_engine(url, pool_pre_ping=True, hide_parameters=True, **_POOL)
+        engine = sa.create_engine(url, pool_pre_ping=True, hide_parameters=True, **_POOL)
+        sa.event.listen(engine, "connect", never_prepare, insert=True)
+        sa.event.listen(engine, "handle_error", treat_failover_as_outage)
+        if frozen_after:
+            limit_silence(engine, frozen_after)
+        return engine
     folder = Path(str(url.database)).parent
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,8 @@
 """Bring a database to the current schema."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 
 import sqlalchemy as sa
@@ -10,8 +12,9 @@ from alembic.util import CommandError
 from sqlalchemy.exc import OperationalError
 
 from demopt.service.settings import StartupError
+from demopt.service.store.postgres import never_prepare
 
-__all__ = ["alembic_config", "upgrade"]
+__all__ = ["alembic_config", "foreign_migration", "upgrade"]
 
 _ADVISORY_LOCK = int.from_bytes(b"demopt")
 
@@ -39,6 +42,28 @@ def upgrade(engine: sa.Engine) -> None:
                 "Upgrade demopt, or set DEMOPT_DATABASE_URL to another database."
             ) from None
         connection.commit()
+
+
+@contextmanager
+def foreign_migration(engine: sa.Engine) -> Iterator[None]:
+    """Make it safe, behind a pooler, for a library to migrate on connections of its own.
+
+    Its prepared statements and its lock would stay in sessions that pass to other clients.
+    """
+    if engine.dialect.name == "sqlite":
+        yield
+        return
+    # A statement that waited for the lock would block the holder's CREATE INDEX CONCURRENTLY.
+    try_lock = f"SELECT pg_try_advisory_xact_lock({_ADVISORY_LOCK + 1})"
+    with engine.connect() as connection:
+        while not connection.exec_driver_sql(try_lock).scalar():
+            connection.rollback()
+            time.sleep(0.1)
+        sa.event.listen(sa.Pool, "connect", never_prepare)
+        try:
+            yield
+        finally:
+            sa.event.remove(sa.Pool, "connect", never_prepare)
 
 
 def _use_write_ahead_log(connection: sa.Connection) -> None:

@@ -1,6 +1,6 @@
 """What goes into the store and comes out of it. JSON travels as bytes, encoded once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -19,6 +19,7 @@ __all__ = [
     "Status",
     "Submission",
     "Task",
+    "Withdraw",
     "in_utc",
 ]
 
@@ -27,6 +28,9 @@ NO_OWNER = ""
 
 Enqueue: TypeAlias = Callable[["sa.Connection", str, int], None]
 """Adds a job, by its id and turn, within a transaction."""
+
+Withdraw: TypeAlias = Callable[["sa.Connection", Sequence[str]], None]
+"""Takes jobs that have nothing left to solve out of the queue, within a transaction."""
 
 
 def in_utc(moment: datetime) -> datetime:

@@ -15,6 +15,7 @@ from demopt.service.store.records import (
     ScenarioHead,
     Status,
     Submission,
+    Withdraw,
     in_utc,
 )
 from demopt.service.store.rows import OPEN, cancelled, check_repeat, ending, pack, unpack
@@ -33,8 +34,8 @@ _WHOLE = _HEADS.add_columns(
 class ScenarioStore:
     """The scenarios of one owner. Those of others are not found."""
 
-    def __init__(self, engine: sa.Engine, owner: str) -> None:
-        self._engine, self._owner = engine, owner
+    def __init__(self, engine: sa.Engine, owner: str, withdraw: Withdraw | None = None) -> None:
+        self._engine, self._owner, self._withdraw = engine, owner, withdraw
 
     def add_queued(self, submission: Submission, enqueue: Enqueue, most_queued: int) -> Scenario:
         """Store a scenario and its job in one transaction."""
@@ -134,11 +135,11 @@ class ScenarioStore:
     def cancel(self, scenario_id: str) -> bool:
         """Cancel a scenario, and tell whether it was open."""
         update = scenarios.update().where(self._own(scenario_id), OPEN)
-        return self._change(update.values(cancelled()))
+        return self._close(update.values(cancelled()))
 
     def delete(self, scenario_id: str) -> bool:
         """Remove a scenario, and tell whether there was one."""
-        return self._change(scenarios.delete().where(self._own(scenario_id)))
+        return self._close(scenarios.delete().where(self._own(scenario_id)))
 
     def _own(self, scenario_id: str) -> sa.ColumnElement[bool]:
         return sa.and_(scenarios.c.id == scenario_id, scenarios.c.owner == self._owner)
@@ -148,9 +149,15 @@ class ScenarioStore:
             row = connection.execute(query).mappings().first()
         return None if row is None else dict(row)
 
-    def _change(self, statement: sa.Executable) -> bool:
+    def _close(self, statement: sa.Update | sa.Delete) -> bool:
+        """Cancel or delete a scenario, and withdraw its job if that has nothing else to solve."""
         with self._engine.begin() as connection:
-            return connection.execute(statement).rowcount > 0
+            jobs = connection.scalars(statement.returning(scenarios.c.job)).all()
+            if self._withdraw and any(jobs):
+                others = sa.exists().where(scenarios.c.job == jobs[0], OPEN)
+                if not connection.scalar(sa.select(others)):
+                    self._withdraw(connection, jobs)
+            return bool(jobs)
 
 
 def _head(row: dict[str, Any]) -> ScenarioHead:

@@ -21,9 +21,12 @@ class UpkeepStore:
         self._engine = engine
 
     def ping(self) -> None:
-        """Raise if the database cannot be read."""
+        """Raise if the database cannot be read, or is a PostgreSQL that takes no writes."""
         with self._engine.connect() as connection:
             connection.execute(sa.select(scenarios.c.serial).limit(1))
+            # On SQLite this would wait for the one write lock.
+            if connection.dialect.name == "postgresql":
+                connection.execute(workers.delete().where(sa.false()))
 
     def load(self) -> tuple[dict[str, int], int]:
         """Return the number of scenarios in each open status, and that of workers."""

@@ -5,7 +5,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -13,12 +13,22 @@ import pytest
 import sqlalchemy as sa
 
 from demopt.service.store.database import parse_url
-from tests.servers import postgres_server
+from tests.servers import postgres_server, wait_until
 
 #: These tests bring both databases along, so a second pass on a given server would repeat them.
 first_pass_only = pytest.mark.skipif(
     postgres_server() is not None, reason="runs on both databases without DEMOPT_DATABASE_URL"
 )
+
+
+def _free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 class Database:
@@ -67,8 +77,7 @@ class Postgres(Database):
         self._user = "postgres" if os.geteuid() == 0 else None
         if self._user:
             shutil.chown(folder, self._user)
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self._port = probe.getsockname()[1]
+        self._port = _free_port()
         self.url = f"postgresql://demopt@127.0.0.1:{self._port}/postgres"
         self._run("initdb", "-U", "demopt", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
 
@@ -87,6 +96,56 @@ class Postgres(Database):
         """Stop without a checkpoint, so that the next start has to recover."""
         if (self._folder / "data" / "postmaster.pid").exists():
             self._run("pg_ctl", "stop", "--mode", "immediate")
+
+    @contextmanager
+    def hung(self):
+        """Freeze the cluster, which leaves its connections open and silent."""
+        pid = (self._folder / "data" / "postmaster.pid").read_text().split()[0]
+        main = psutil.Process(int(pid))
+        main.suspend()
+        children = main.children()
+        try:
+            for child in children:
+                with suppress(psutil.NoSuchProcess):
+                    child.suspend()
+            yield
+        finally:
+            for process in (*children, main):
+                with suppress(psutil.NoSuchProcess):
+                    process.resume()
+
+    @contextmanager
+    def read_only(self):
+        """Refuse every write, as a primary does that has become a standby."""
+        setting, reload = "default_transaction_read_only", "SELECT pg_reload_conf()"
+        self.execute(f"ALTER SYSTEM SET {setting} = on", reload)
+        try:
+            wait_until(lambda: self.execute(f"SHOW {setting}") == [("on",)])
+            yield
+        finally:
+            self.execute(f"ALTER SYSTEM RESET {setting}", reload)
+
+    @contextmanager
+    def pooled(self, name):
+        """Yield the URL of a new database behind PgBouncer in transaction mode."""
+        program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+        if program is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)("pgbouncer is not installed")
+        self.execute(f"CREATE DATABASE {name}")
+        port, settings = _free_port(), self._folder / "pgbouncer.ini"
+        # Round robin gives each transaction another connection, as a busy pool would.
+        settings.write_text(
+            f"[databases]\n{name} = host=127.0.0.1 port={self._port} user=demopt\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 5\n"
+            "min_pool_size = 5\nserver_round_robin = 1\n"
+        )
+        with subprocess.Popen([program, "--quiet", settings], user=self._user) as pooler:
+            try:
+                wait_until(lambda: _listens(port))
+                yield f"postgresql://demopt@127.0.0.1:{port}/{name}"
+            finally:
+                pooler.kill()
 
     def record_endings(self):
         """Add a row to ``test_endings`` whenever a final status is written."""

@@ -8,8 +8,11 @@ from uuid import uuid4
 import pytest
 import sqlalchemy as sa
 from alembic import command
+from dbos import DBOSClient, _sys_db
 
-from demopt.service.settings import StartupError
+from demopt.service.jobs.lifecycle import migrated_database
+from demopt.service.jobs.queue import Consumer, Queue, migrate_queue
+from demopt.service.settings import Settings, StartupError
 from demopt.service.store.batches import BatchStore, NewItem
 from demopt.service.store.database import create_engine, describe, parse_url
 from demopt.service.store.jobs import JobStore
@@ -84,6 +87,53 @@ def test_postgresql_urls_use_psycopg_and_keep_their_secrets(scheme):
     url = parse_url(f"{scheme}://planner:secret@db.example/demopt?password=secret")
     assert url.drivername == "postgresql+psycopg"
     assert describe(url) == "postgresql://planner:***@db.example/demopt"
+
+
+@pytest.mark.parametrize("password", ["head@tail", "head@tail:tail", "head@/tail", "head@?tail=x"])
+def test_an_unescaped_at_sign_shows_no_part_of_the_password(password, monkeypatch):
+    def refuse(*_args, **_kwargs):
+        raise sa.exc.OperationalError(None, None, OSError("no tail here"))
+
+    monkeypatch.setattr("demopt.service.jobs.lifecycle.configure_logs", lambda _level: None)
+    monkeypatch.setattr("demopt.service.jobs.lifecycle.upgrade", refuse)
+    settings = Settings(database_url=f"postgresql://planner:{password}@db.example/demopt")
+    with pytest.raises(StartupError, match="%40") as refusal, migrated_database(settings):
+        pass
+    assert "head" not in str(refusal.value)
+    assert "tail" not in str(refusal.value)
+
+
+def test_a_job_with_nothing_left_to_solve_leaves_the_queue(engine):
+    migrate_queue(engine)
+    queue, dbos = Queue(engine), DBOSClient(system_database_engine=engine)
+    store, batches = (
+        ScenarioStore(engine, "", queue.withdraw),
+        BatchStore(engine, "", queue.withdraw),
+    )
+
+    def add_batch(jobs):
+        items = [[NewItem("any", None, b"{}", "{}")] * 2] * jobs
+        return batches.add(items, None, b"{}", None, queue.enqueue, 10_000)
+
+    def waiting():
+        return len(dbos.list_workflows(status="ENQUEUED", load_input=False))
+
+    store.cancel(add(store, queue.enqueue))
+    store.delete(add(store, queue.enqueue))
+    first, second = batches.items(add_batch(1))
+    batches.cancel(add_batch(3).id)
+    batches.delete(add_batch(501).id)
+    store.cancel(first.id)
+    assert waiting() == 1
+    store.delete(second.id)
+    assert waiting() == 0
+
+
+def test_a_dbos_that_would_ignore_the_patch_is_refused(engine, monkeypatch):
+    migrate_queue(engine)
+    monkeypatch.delattr(_sys_db, "retriable_sqlite_exception")
+    with pytest.raises(StartupError, match="DBOS"):
+        Consumer(engine, "worker", None)
 
 
 def test_a_database_of_the_first_schema_opens_whole(database_url):

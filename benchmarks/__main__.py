@@ -9,6 +9,7 @@ BENCHMARKS = (
     "projection",
     "plan",
     "reform",
+    "hard_plans",
     "uncertainty",
     "momentum",
     "group_fit",

@@ -79,14 +79,15 @@ def children_of_adults(immigrants: Array, fertility: Array, adult_age: int) -> A
         )
     age_at_birth = ages[:, None] - ages
     weights = mothers[:, None] * np.where(age_at_birth >= 0, fertility[age_at_birth], 0.0) * ~adult
-    if (unplaced := ~adult & immigrants.any(axis=0) & ~weights.any(axis=0)).any():
-        age = unplaced.argmax()
+    if immigrants[:, ~adult].any() and not weights.any():
         raise InputError(
-            f"No immigrant woman can be the mother of the children aged {age}: fertility was zero "
-            f"at her age {age} years ago. Give demography.female.fertility by age, and immigrant "
-            "women of the ages of mothers.",
+            "No immigrant woman can be the mother of any immigrant child, because fertility was "
+            "zero at her age then. Give demography.female.fertility by age, and immigrant women "
+            "of the ages of mothers.",
             "families",
         )
+    # Net flows may lack the mothers of some children, who then come with any of the women.
+    weights = np.where(weights.any(axis=0), weights, mothers[:, None] * ~adult)
     belonging = np.nan_to_num(quotient(weights, weights.sum(axis=0)))
     per_adult = np.nan_to_num(quotient(belonging, immigrants.sum(axis=0)[:, None]))
     return np.asarray(per_adult[:, None] * immigrants)

@@ -81,7 +81,7 @@ def best_plan(
     optimum = formulation.optimise(search)
     conflict = None if optimum.feasible else explain(search, problem.limits)
     if conflict is not None:
-        optimum = conflict.plan or optimum
+        optimum = conflict.plan or search.least_broken(search.rows_of(*range(len(problem.limits))))
     central = _certified(formulation, optimum, conflict)
     if risk is None or (conflict is not None and conflict.relaxed != CAP):
         return _within_slack(central, None, on_round)

@@ -2,7 +2,8 @@
 
 The rows on the measures are few and dense, which sparse solvers handle badly: from afar, the
 simplex method needs thousands of slow pivots. Two dozen of Mehrotra's interior-point steps, in
-dense algebra, leave it next to none. Nothing rests on the estimate but speed.
+dense algebra, leave it next to none. Nothing rests on the estimate but speed: where
+it says that the rows can or cannot be met, a point or duals that are checked exactly say so.
 
 Each row has a slack and, at a penalty, an excess, so every programme has an optimum. Rows that
 τ loosens are ratios, and are linearised afresh at each step.
@@ -10,7 +11,7 @@ Each row has a slack and, at a penalty, an excess, so every programme has an opt
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -18,14 +19,18 @@ import scipy
 from demopt.core.arrays import Array, Mask
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.dense_rows import DenseRows
-from demopt.core.solver.programme import PENALTY, Programme
+from demopt.core.solver.programme import LARGEST_EXCESS, PENALTY, Programme
 
-__all__ = ["Estimate", "Point", "estimate"]
+__all__ = ["Estimate", "Point", "estimate", "feasibility"]
 
 _MOST_STEPS = 60
 _ACCURACY = 1e-7
 _STEP_SHARE = 0.99
 _SETTLED = 0.01
+# Duals near the penalty suggest that the rows cannot be met, and a proof is then tried.
+_DOUBTFUL = 0.01
+_CLEARLY = 10
+_FIRST_DUAL = 2.0
 _AT_A_BOUND = 1e-9
 _DAMPING = 1e-6
 # A typical decision and a typical slack, in the columns' unit.
@@ -40,11 +45,14 @@ class Estimate:
     ----------
     row_freedom
         (2, rows): that of the slacks, and that of the excesses.
+    impossible
+        Whether its duals prove that no decisions meet the rows.
     """
 
     decisions: Array
     freedom: Array
     row_freedom: Array
+    impossible: bool
 
 
 def estimate(
@@ -58,14 +66,49 @@ def estimate(
     active = programme.dense_first(columns)
     matrix = DenseRows(columns, programme.rows[active], give[active], *window)
     point = Point(columns, matrix, programme.cost, window[1], PENALTY)
+    hard = replace(programme, active=programme.active & ~give.any(axis=1))
+    impossible = asked = False
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
             on_step()
             if point.advance() < _ACCURACY:
                 break
+            if point.strains and not asked:
+                asked = True
+                if impossible := feasibility(columns, hard, on_step) is False:
+                    break
     row_freedom = np.repeat([[np.inf], [0.0]], programme.active.size, axis=1)
     freedom, row_freedom[:, active] = point.freedom()
-    return Estimate(point.decisions() * columns.unit, freedom, row_freedom)
+    return Estimate(point.decisions() * columns.unit, freedom, row_freedom, impossible)
+
+
+def _proves_impossible(columns: Columns, rows: Array, duals: Array) -> bool:
+    """Tell whether a weighted mean of scaled rows is broken by all decisions within the bounds."""
+    if not duals.any():
+        return False
+    return columns.lowest(duals / duals.sum() @ rows) > _CLEARLY * LARGEST_EXCESS * columns.unit
+
+
+def feasibility(columns: Columns, programme: Programme, on_step: Callable[[], None]) -> bool | None:
+    """Walk until a point meets the scaled rows, or duals prove that none does; else None."""
+    active = programme.dense_first(columns)
+    rows = programme.rows[active]
+    if not active.size:
+        return True
+    matrix = DenseRows(columns, rows, 0 * rows, columns.lower < columns.upper, columns.lower)
+    point = Point(columns, matrix, 0 * programme.cost, columns.lower, 2 * _FIRST_DUAL)
+    point.start_within_the_rows()
+    with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        for _ in range(_MOST_STEPS):
+            on_step()
+            point.step()
+            if (rows @ columns.known_outcome(point.decisions() * columns.unit) <= 0).all():
+                return True
+            if _proves_impossible(columns, rows, point.row_duals()):
+                return False
+            if point.gap < _ACCURACY:
+                break
+    return None
 
 
 class Point:
@@ -87,7 +130,7 @@ class Point:
         self._price, ratios = float(slack.max()), slack > 0
         self._tau = float((rows[ratios] / slack[ratios]).max()) if self._price else 0.0
         # The duals of ratios sum to one; the others are units of cost per unit.
-        duals = np.full(rows.size, 0.02 if self._price else 2.0)
+        duals = np.full(rows.size, 0.02 if self._price else _FIRST_DUAL)
         product = 0.2 * duals[0] * _SLACK
         distances = np.r_[above, self._span - above]
         slacks = np.maximum(self._tau * slack - rows, 0.0) + _SLACK
@@ -113,6 +156,18 @@ class Point:
         """Return the rows' prices: zero where the slack is the larger of the pair."""
         slacks, duals = self._parts(self._primal)[2], self._parts(self._dual)[2]
         return np.where(duals * _SLACK > slacks * duals.max(), duals, 0.0)
+
+    def start_within_the_rows(self) -> None:
+        """Give each row the excess that it needs, which suits a search for any point at all."""
+        above, _, slacks, excess = self._parts(self._primal)
+        rows = self._matrix.values(self._lower + above)[0]
+        slacks[:] = np.maximum(-rows, 0.0) + _SLACK
+        excess[:] = np.maximum(rows, 0.0) + _SLACK
+
+    @property
+    def strains(self) -> bool:
+        """Whether the duals have grown so large that the rows may be impossible to meet."""
+        return bool(self._parts(self._dual)[2].max() > _DOUBTFUL * PENALTY)
 
     def snapped(self) -> Array:
         """Return all decisions, with those that have all but reached a bound put on it."""

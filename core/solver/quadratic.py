@@ -17,7 +17,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.dense_rows import DenseRows
-from demopt.core.solver.interior import Point
+from demopt.core.solver.interior import Point, feasibility
 from demopt.core.solver.programme import LARGEST_EXCESS, Programme, Solution
 
 __all__ = ["Squares", "nearest"]
@@ -70,10 +70,15 @@ def nearest(
     point = Point(columns, matrix, programme.cost, columns.lower, penalty)
     point.add_squares(2 * columns.unit * squares.weights, squares.centre / columns.unit)
     least_error = np.inf
+    asked = False
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
             on_step()
             point.step()
+            if point.strains and not asked:
+                asked = True
+                if feasibility(columns, programme, on_step) is False:
+                    break
             decisions = point.decisions() * columns.unit
             gap = columns.unit * point.gap / max(squares.value(decisions), 1e-12 * columns.unit)
             if gap < _ROUGH_GAP:

@@ -11,7 +11,7 @@ from demopt.core.errors import SolverError
 from demopt.core.solver.constraints import Constraint
 from demopt.core.solver.programme import Programme, Solution
 from demopt.core.solver.quadratic import Squares
-from demopt.core.solver.sifting import Sifter
+from demopt.core.solver.sifting import ImpossibleError, Sifter
 
 __all__ = ["Costs", "Optimum", "Search", "UndefinedRatioError"]
 
@@ -79,19 +79,22 @@ class Search:
 
     def feasible(self, active: Mask) -> bool:
         """Tell whether any decisions meet the ``active`` rows."""
-        return self._sifter.least_excess(self._programme(self.constraints, active)).feasible
+        return self._sifter.feasible(self._programme(self.constraints, active))
 
     def cheapest(self, active: Mask, window: tuple[Mask, Array] | None = None) -> Optimum:
-        """Minimise the cost under the ``active`` rows, or else break them least."""
+        """Minimise the cost under the ``active`` rows, if they can be met."""
         programme = replace(self._programme(self.constraints, active), cost=self.cost)
-        self._sifter.approach(programme, 0 * programme.rows, window)
+        try:
+            self._sifter.approach(programme, 0 * programme.rows, window)
+        except ImpossibleError as error:
+            return self._none(error.decisions)
         solution = self._sifter.solve(programme)
         self._outcome = solution.outcome
         bound = max(solution.bound, self.columns.lowest(self.cost))
         return self._optimum(solution, solution, bound, 1.0)
 
     def nearest(self, squares: Squares, active: Mask) -> Optimum:
-        """Minimise ``squares`` under the ``active`` rows, or else break them least."""
+        """Minimise ``squares`` under the ``active`` rows, if they can be met."""
         solution = self._sifter.nearest(self._programme(self.constraints, active), squares)
         self._outcome = solution.outcome
         return self._optimum(solution, solution, max(solution.bound, 0.0), 1.0)
@@ -111,11 +114,15 @@ class Search:
         programme = self._programme(constraints, active | own)
         give = np.zeros_like(programme.rows)
         give[own] = goal.denominator
-        if (outcome := self._sifter.approach(programme, give)) is not None:
+        try:
+            outcome = self._sifter.approach(programme, give)
+        except ImpossibleError as error:
+            return self._none(error.decisions)
+        if outcome is not None:
             self._outcome = outcome
             value = np.nan_to_num(goal.worst(outcome))
         slack = np.zeros(own.size)
-        for _ in range(_MOST_ROUNDS):
+        for attempt in range(_MOST_ROUNDS):
             constraints[index] = goal.at(value)
             slack[own] = _positive(goal.denominator @ self._outcome)
             programme = replace(self._programme(constraints, active | own), slack=slack)
@@ -131,8 +138,9 @@ class Search:
             smallest = self.columns.lowest(solution.duals[own] @ goal.denominator)
             gain = min(solution.bound, 0.0) / max(smallest, 1e-3 * weights.sum())
             bound = value + goal.sense * gain
-            value = goal.worst(solution.outcome)
-            if abs(value - bound) <= _GAP * abs(value) + 1e-12:
+            before, value = value, goal.worst(solution.outcome)
+            # Where rounding keeps the bound from closing, the gap that is left is reported.
+            if abs(value - bound) <= _GAP * abs(value) + 1e-12 or (attempt and value == before):
                 break
         else:
             raise SolverError(f"The ratio did not settle in {_MOST_ROUNDS} rounds.")
@@ -149,6 +157,21 @@ class Search:
     def _programme(self, constraints: Sequence[Constraint], active: Mask) -> Programme:
         rows = np.concatenate([self.columns.layout.rows(0), *(c.excess() for c in constraints)])
         return Programme(cost=0 * self.cost, rows=rows, slack=np.zeros(len(rows)), active=active)
+
+    def least_broken(self, active: Mask) -> Optimum:
+        """Break the ``active`` rows as little as possible."""
+        solution = self._sifter.least_excess(self._programme(self.constraints, active))
+        return self._optimum(solution, solution, 0.0, 1.0)
+
+    def _none(self, decisions: Array) -> Optimum:
+        nothing = np.zeros_like(decisions)
+        return Optimum(
+            feasible=False,
+            decisions=decisions,
+            outcome=self.columns.outcome(decisions),
+            reduced_costs=nothing,
+            costs=Costs(nothing, nothing),
+        )
 
     def _costs(self, solution: Solution) -> Costs:
         through_totals = solution.prices[self.columns.layout.totals][self.columns.total]

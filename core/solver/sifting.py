@@ -13,13 +13,13 @@ import numpy as np
 from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.errors import SolverError
 from demopt.core.solver.columns import Columns
-from demopt.core.solver.interior import estimate
+from demopt.core.solver.interior import estimate, feasibility
 from demopt.core.solver.programme import LARGEST_EXCESS, PENALTY, TOLERANCE, Programme, Solution
 from demopt.core.solver.quadratic import Squares, nearest
 from demopt.core.solver.rows_in_play import RowsInPlay
 from demopt.core.solver.working_set import WorkingSet
 
-__all__ = ["Sifter"]
+__all__ = ["ImpossibleError", "Sifter"]
 
 # The decisions that enter in a round: fewer, where rows are dense.
 _ENTERING_DENSE = 900
@@ -29,6 +29,13 @@ _MOST_ESTIMATES = 4
 _MOST_ROUNDS = 500
 # With fewer coefficients in dense rows, the simplex method is quick without an estimate.
 _WORTH_AN_ESTIMATE = 20_000
+
+
+class ImpossibleError(Exception):
+    """No decisions meet the rows. It holds some that come near."""
+
+    def __init__(self, decisions: Array) -> None:
+        self.decisions = decisions
 
 
 class Sifter:
@@ -46,7 +53,7 @@ class Sifter:
         """Start the next solve from an estimate of the optimum, and return its outcome.
 
         ``give`` holds the denominators of the rows that τ loosens. ``window`` marks the decisions
-        in doubt, and gives the others.
+        in doubt, and gives the others. Raises `ImpossibleError` if the estimate proves it.
         """
         columns = self.columns
         whole, row_scale, _ = programme.scaled(columns)
@@ -60,6 +67,8 @@ class Sifter:
                 return None
             near = estimate(columns, scaled, give, (moving, decisions), self._on_round)
             outcome = columns.outcome(near.decisions)
+            if near.impossible:
+                raise ImpossibleError(near.decisions)
             if not self._rows.admit_broken(whole, give @ outcome, outcome):
                 break
         self._working.start_from(near, bool(give.any()))
@@ -89,6 +98,8 @@ class Sifter:
         scaled, row_scale, _ = programme.scaled(self.columns)
         solution = self._nearest(scaled, squares, PENALTY)
         if not solution.feasible:
+            if not self.feasible(programme):
+                return solution
             if not (possible := self.least_excess(programme)).feasible:
                 return possible
             # The price was too low, or the rows can only just be met.
@@ -105,6 +116,18 @@ class Sifter:
             solution = nearest(self.columns, in_play, squares, penalty, self._on_round)
             if not self._rows.admit_broken(programme, programme.slack, solution.outcome):
                 return solution
+
+    def feasible(self, programme: Programme) -> bool:
+        """Tell whether any decisions meet the active rows."""
+        columns = self.columns
+        whole, _, _ = programme.scaled(columns)
+        scaled = self._rows.restrict(whole, np.zeros_like(whole.active))
+        dense = columns.layout.dense(scaled.rows[scaled.active]).sum()
+        if np.count_nonzero(columns.lower < columns.upper) * dense >= _WORTH_AN_ESTIMATE:
+            verdict = feasibility(columns, scaled, self._on_round)
+            if verdict is False or (verdict and (scaled.active == whole.active).all()):
+                return verdict
+        return self.least_excess(programme).feasible
 
     def least_excess(self, programme: Programme) -> Solution:
         """Break the rows as little as possible, whatever the objective."""

@@ -24,7 +24,9 @@ def ageing_plan():
     return problem_of({"demography": ageing_population(), **fields})
 
 
-def test_the_seed_leaves_the_simplex_method_few_rounds_and_pivots(monkeypatch):
+@pytest.fixture
+def pivots(monkeypatch):
+    """The simplex iterations of each of HiGHS's runs."""
     pivots, run = [], highspy.Highs.run
 
     def counted(highs):
@@ -33,6 +35,10 @@ def test_the_seed_leaves_the_simplex_method_few_rounds_and_pivots(monkeypatch):
         return status
 
     monkeypatch.setattr(highspy.Highs, "run", counted)
+    return pivots
+
+
+def test_the_seed_leaves_the_simplex_method_few_rounds_and_pivots(pivots):
     assert best_plan(ageing_plan()).gap < 1e-8
     # Without the seed, it takes 26 rounds and 3,900 pivots.
     assert len(pivots) <= 8
@@ -61,3 +67,20 @@ def test_leaving_rows_out_of_play_changes_no_answer(seed, objective, monkeypatch
     else:
         assert plan.objective == pytest.approx(expected.objective, rel=1e-7, abs=1e-6)
         assert max(plan.gap, plan.violation) < 1e-6
+
+
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "min_change"])
+def test_an_impossible_plan_is_found_so_in_few_pivots(objective, pivots):
+    fields = {"demography": ageing_population(), "end_year": 2065, "objective": objective}
+    limits = {"min_population": 8e6, "max_total_immigrants": 2e5, "max_foreign_born_share": 0.2}
+    plan = best_plan(problem_of(fields | limits | {"max_annual_immigrants": 30_000}))
+    assert plan.conflict is not None
+    assert sum(pivots) < 5000
+
+
+def test_a_limit_below_the_solvers_tolerance_still_settles():
+    fields = {"demography": ageing_population(), "end_year": 2045, "tail_years": 10}
+    limits = {"max_total_immigrants": 1e-6, "max_annual_change": None}
+    plan = best_plan(problem_of(fields | limits | {"objective": "min_peak_dependency"}))
+    assert plan.admissions.sum() < 1e-3
+    assert plan.gap < 1e-6

@@ -35,13 +35,15 @@ def posts() -> Iterator[tuple[str, str, dict[str, Any]]]:
     yield "A million empty objects", "scenarios", paths({})
     yield "A million quoted numbers", "scenarios", paths("1")
     yield "16 MB of empty lists", "scenarios", paths([], 5000)
-    yield "16 MB of valid numbers", "scenarios", paths(1, 8000)
+    yield "16 MB of valid numbers", "scenarios", paths(1.5, 4000)
     request = {"kind": "stationary_optimum", **AUSTRIA}
     grid = {"demography.year": [2025] * 100, "working_ages": [[20, 65]] * 100}
     long = {"name": ["x" * 50_000], **grid}
     yield "A long name, varied 10,000 times", "batches", {"request": request, "vary": long}
     hidden = {"demography.notes": [["x" * 1_400_000]], **grid, "demography": [{}]}
     yield "Notes, varied and overwritten", "batches", {"request": request, "vary": hidden}
+    noted = request | {"name": "x" * 50_000}
+    yield "500 MB when written out", "batches", {"request": noted, "vary": grid}
     streams = [{"name": str(n), "female": [1] * 60, "male": [1] * 60} for n in range(100)]
     plan = {"kind": "plan", **AUSTRIA, "end_year": 2265, "tail_years": 200, "streams": streams}
     yield "440 years of 100 streams", "scenarios", plan | {"objective": "min_peak_dependency"}

@@ -11,6 +11,10 @@ __all__ = ["DEEPEST_NESTING", "read_json"]
 
 DEEPEST_NESTING = 32
 
+# The C parser stops every other thread until it ends, unless it calls back into Python.
+_LONG_TEXT = 2**20
+_IN_PYTHON: dict[str, Any] = {"parse_float": lambda x: float(x), "parse_int": lambda x: int(x)}
+
 _SUSPECT_ESCAPE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
@@ -23,8 +27,9 @@ def read_json(data: bytes, deepest: int = DEEPEST_NESTING, longest: int | None =
     text = _decode(data)
     if not text.strip():
         raise _malformed('The request is empty. Send a JSON object, such as {"kind": …}.')
+    hooks = _IN_PYTHON if len(text) > _LONG_TEXT else {}
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        document = json.loads(text, object_pairs_hook=_without_repeats, **hooks)
     except json.JSONDecodeError as error:
         raise _malformed(
             f"This is not JSON: {error.msg.removesuffix(' at')} at line {error.lineno}, column "

@@ -11,6 +11,7 @@ from demopt.service.api import exporter
 from demopt.service.api.capacity import Capacity
 from demopt.service.api.errors import ApiError
 from demopt.service.exports import stored
+from demopt.service.json_text import read_json
 from demopt.service.kinds import KINDS
 from demopt.service.settings import Settings
 from tests.service.support import AUSTRIA, problem, solved
@@ -44,6 +45,11 @@ def test_what_is_varied_counts_for_each_item(client, vary, pointer):
     grid = {"working_ages": [[20, 65]] * 100, "kind": [AUSTRIA["kind"]] * 100}
     response = client.post("/v1/batches", json={"request": AUSTRIA, "vary": vary | grid})
     assert problem(response, 422)["errors"][0]["pointer"] == pointer
+
+
+def test_a_long_text_is_read_as_a_short_one():
+    text = b"[1, -2.5e3, 0.1]"
+    assert repr(read_json(text + b" " * 2**20)) == repr(read_json(text))
 
 
 def test_a_body_of_very_many_lists_is_refused_unparsed(client):

@@ -166,6 +166,10 @@ def read_data(
     where: Annotated[list[str] | None, typer.Option(help="name:value; repeatable.")] = None,
     unit: Annotated[str | None, typer.Option(help="Such as thousands or per_1000.")] = None,
     decimal: Annotated[str | None, typer.Option(help="point or comma.")] = None,
+    by: Annotated[str | None, typer.Option(help="A dimension whose groups are kept.")] = None,
+    cells: Annotated[str | None, typer.Option(help="The table's range: A5:D105.")] = None,
+    ages: Annotated[str | None, typer.Option(help="The ages' column (A) or row (5).")] = None,
+    label: Annotated[list[str] | None, typer.Option(help="Like B:female; repeatable.")] = None,
 ) -> None:
     """Print a file's `demography` block, and on standard error what was found and assumed."""
     from demopt.service.reading.datasets import read_dataset
@@ -181,6 +185,10 @@ def read_data(
         where=read_where(where or ()),
         unit=unit,
         decimal=decimal,
+        by=by,
+        cells=cells,
+        ages=ages,
+        label=read_where(label or (), "label"),
         file_name=name,
     )
     try:
@@ -191,7 +199,8 @@ def read_data(
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from None
     typer.echo("\n".join(dataset.about.notes), err=True)
-    typer.echo(json.dumps(dataset.blocks if len(dataset.blocks) > 1 else dataset.block(None)))
+    blocks = dataset.blocks
+    typer.echo(json.dumps(blocks if len(blocks) > 1 else next(iter(blocks.values()))))
 
 
 @data.command()

@@ -23,7 +23,7 @@ from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
 from demopt.service.api.reading import Id, limited_stream, location, not_found, only_query
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.readers import read_apart
-from demopt.service.reading.datasets import About, Dataset
+from demopt.service.reading.datasets import About, Breakdowns, Dataset
 from demopt.service.reading.hints import MEASURES, UNITS, Hints, read_where
 from demopt.service.reading.reader import check_hints
 from demopt.service.reading.template import TEMPLATE
@@ -52,7 +52,7 @@ class DatasetItem(About):
     created_at: datetime
 
 
-class DatasetBody(DatasetItem):
+class DatasetBody(DatasetItem, Breakdowns):
     """A stored dataset, with what was read."""
 
     demography: dict[str, Any] | None = Field(
@@ -84,7 +84,9 @@ def _item(head: DatasetHead) -> dict[str, Any]:
 
 def _body(head: DatasetHead, dataset: Dataset, country: str | None = None) -> dict[str, Any]:
     several = len(dataset.blocks) > 1 and country is None
-    return {**_item(head), "demography": None if several else dataset.block(country)}
+    if several:
+        return {**_item(head), "demography": None}
+    return {**_item(head), "demography": dataset.block(country), **dataset.breakdowns(country)}
 
 
 def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
@@ -98,7 +100,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         response_model=DatasetBody,
         responses=problems(400, 413),
         openapi_extra={"requestBody": _FILE_BODY},
-        dependencies=[only_query(*hints, repeatable=("where",))],
+        dependencies=[only_query(*hints, "by", "cells", "ages", repeatable=("where", "label"))],
     )
     async def create_dataset(
         request: Request,
@@ -114,6 +116,12 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         ] = None,
         unit: Annotated[str | None, _hint("If the file does not say.", UNITS)] = None,
         decimal: Annotated[str | None, _hint("The decimal mark.", ("point", "comma"))] = None,
+        by: Annotated[str | None, _hint("A dimension whose groups are each kept.")] = None,
+        cells: Annotated[str | None, _hint("The table's range, such as `A5:D105`.")] = None,
+        ages: Annotated[str | None, _hint("The ages' column (`A`) or row (`5`).")] = None,
+        label: Annotated[
+            list[str] | None, Query(description="What columns or rows hold: `B:female 2020`.")
+        ] = None,
         name: Annotated[str | None, _hint("Your label. Default: the file's name.")] = None,
     ) -> Response:
         """Read a file as its office publishes it, and store the schedules. Hints are optional."""
@@ -126,6 +134,10 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
             where=read_where(where or ()),
             unit=unit or None,
             decimal=decimal or None,
+            by=by or None,
+            cells=cells or None,
+            ages=ages or None,
+            label=read_where(label or (), "label"),
         )
         check_hints(given)
         with TemporaryDirectory(prefix="demopt-") as folder:

@@ -1,24 +1,38 @@
 """Find where a table's ages run: down a column, or across a row."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from demopt.service.reading.hints import NoTableError
 from demopt.service.reading.labels import Age, age_of, period_of
 from demopt.service.reading.numbers import is_missing, looks_numeric
+from demopt.service.reading.places import Places, letters
 from demopt.service.reading.vocabulary import has, plain, without
 
-__all__ = ["AgeAxis", "age_in_header", "find_ages", "names_ages"]
+__all__ = ["AgeAxis", "age_in_header", "find_ages", "given_ages", "names_ages"]
 
 _HEADER_ROWS = 80
 _STEPS = {1, 4, 5, 10}
+_MONTH = r"(?:jan|jun|jul|de[cz])[^\W\d]*\.?"
+_NOT_THE_AGE = re.compile(
+    rf"\b\d\d?(?:st|th|er|\.)? ?{_MONTH}|\b{_MONTH} (?:1|3[01])(?= *$|,| \d{{4}})"
+    r"|\bper 1[ ,]?000\b|\b(?:19|20)\d\d\b|[,;:()]",
+    re.IGNORECASE,
+)
 
 
 class AgeAxis(NamedTuple):
-    """The first row of figures, and the column of the ages; None if the row above has them."""
+    """The first row of figures, and the column of the ages; None if ``row`` has them.
+
+    They are ``guessed`` if they are bare numbers that no header calls ages.
+    """
 
     first_row: int
     column: int | None
+    row: int = 0
+    guessed: bool = False
 
 
 def names_ages(header: str) -> bool:
@@ -30,8 +44,9 @@ def age_in_header(header: str) -> Age | None:
     """Read the age in a header such as "0-4" or "Females 0-4"."""
     if (age := age_of(header)) or not any(letter.isdigit() for letter in header):
         return age
-    words = header.replace("_", " ").split()
-    kept = [word for word in words if not word.isalpha() or without(word, "labels", "quantities")]
+    words = _NOT_THE_AGE.sub(" ", header.replace("_", " ")).split()
+    known = "labels", "quantities", "columns.value"
+    kept = [word for word in words if not word.isalpha() or without(word, *known)]
     return age_of(" ".join(word for word in kept if word.lower() not in ("f", "m")))
 
 
@@ -46,17 +61,51 @@ def find_ages(rows: Sequence[Sequence[str]]) -> AgeAxis | None:
     }
     found = [axis for c in sorted(named) if (axis := _down(rows, c, named[c] + 1, named=True))]
     if not found:
+        columns = range(min(len(rows[0]), 30))
+        found = [axis for column in columns if (axis := _down(rows, column, 0, named=False))]
+        worded = any(quality[0] for quality, _ in found)
         for index, row in enumerate(rows[:_HEADER_ROWS]):
             ages = [age.first for cell in row if (age := age_in_header(cell)) and age.first >= 0]
+            # Some offices number their columns.
+            if worded and all(cell.isdecimal() for cell in row if cell):
+                continue
             if (
                 len(set(ages)) > 3
                 and _in_steps(ages)
                 and len(ages) > sum(map(looks_numeric, row)) / 2
             ):
-                return AgeAxis(index + 1, None)
-        columns = range(min(len(rows[0]), 30))
-        found = [axis for column in columns if (axis := _down(rows, column, 0, named=False))]
+                return _across(rows, index)
     return max(found, key=lambda choice: choice[0])[1] if found else None
+
+
+def given_ages(rows: Sequence[Sequence[str]], places: Places) -> AgeAxis | None:
+    """Return the axis that a hint names, if one does."""
+    if (row := places.age_row) is not None:
+        if row < len(rows) and any(map(age_in_header, rows[row])):
+            return _across(rows, row)
+        raise NoTableError(f"Row {row + 1} holds no ages like 0, 5-9 or 85+.", "ages")
+    if (column := places.age_column) is None:
+        return None
+    for index, cells in enumerate(rows):
+        beside = [*cells[:column], *cells[column + 1 :]]
+        if column < len(cells) and age_of(cells[column]) and any(map(looks_numeric, beside)):
+            return AgeAxis(index, column)
+    cause = f"Column {letters(column)} holds no ages like 0, 5-9 or 85+ with figures beside them."
+    raise NoTableError(cause, "ages")
+
+
+def _across(rows: Sequence[Sequence[str]], row: int) -> AgeAxis:
+    """Below the ages there may be more headers, such as Female and Male under each."""
+    aged = [index for index, cell in enumerate(rows[row]) if age_in_header(cell)]
+    spanning = len({rows[row][index] for index in aged}) < (aged[-1] - aged[0]) * 0.7
+    first = row + 1
+    for below in rows[first : first + 3]:
+        cells = [cell for cell in below[aged[0] :] if not is_missing(cell)]
+        years = spanning and all(map(period_of, cells)) and len(set(cells)) <= len(cells) / 3
+        if len(cells) < 4 or (any(map(looks_numeric, cells)) and not years):
+            break
+        first += 1
+    return AgeAxis(first, None, row)
 
 
 def _in_steps(ages: Sequence[int]) -> bool:
@@ -83,7 +132,10 @@ def _down(
     real = [age for age in read if age.first >= 0]
     if not read or len(read) < 0.7 * len(ages):
         return None
-    firsts, worded = [age.first for age in real], any(not age.bare for age in real)
+    firsts = [age.first for age in real]
+    # Alone, "-7" is likelier a negative number than "up to 7".
+    labels = [rows[i][column] for i, age in ages.items() if age and age.first >= 0 and not age.bare]
+    worded = not all(map(looks_numeric, labels))
     if not named and (len(set(firsts)) < 4 or not (_in_steps(firsts) or _in_steps(sorted(firsts)))):
         return None
-    return (worded, 0 in firsts), AgeAxis(next(iter(ages)), column)
+    return (worded, 0 in firsts), AgeAxis(next(iter(ages)), column, guessed=not (named or worded))

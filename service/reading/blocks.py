@@ -1,29 +1,24 @@
 """Turn a country's series into a ``demography`` block."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from demopt.core.demography import conversion
-from demopt.core.demography.plausibility import HIGHEST_TOTAL_FERTILITY, check_schedule
-from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
+from demopt.core.demography.schedules import AgeGroups
 from demopt.core.errors import InputError
+from demopt.service.reading.checks import check_sexes
 from demopt.service.reading.hints import FileError, Hints, Notes, listed
-from demopt.service.reading.labels import Period
-from demopt.service.reading.parts import Key, Part
+from demopt.service.reading.labels import Period, month_in
+from demopt.service.reading.parts import STOCKS, Key, Part
 from demopt.service.reading.series import GapError, Series, choose_mark, read_series
-from demopt.service.reading.vocabulary import has
+from demopt.service.reading.writing import written
 
 __all__ = ["build_block"]
 
-_STOCKS = ("population", "foreign_born")
-_CHECKED = {
-    "mortality": Measure.MORTALITY,
-    "fertility": Measure.FERTILITY,
-    "emigration_rate": Measure.EMIGRATION_RATE,
-}
 _MOST_YEARS = 1001
 
 _Quantities = dict[str, Series]
@@ -33,10 +28,14 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
     """Return the schedules by sex; over time where there are several years."""
     parts = [part for same in series.values() for part in same]
     mark, gaps = choose_mark(parts, hints, notes), {}
+    sums: dict[tuple[str, Period | None], Series | None] = {}
     tables: dict[Period | None, dict[str, _Quantities]] = defaultdict(lambda: defaultdict(dict))
     for (quantity, sex, period), same in series.items():
         both = {(quantity, "female", period), (quantity, "male", period)} <= series.keys()
         if sex == "total" and both and quantity not in ("fertility", "births"):
+            # A fault in figures that only serve as a check must not stop the reading.
+            with suppress(FileError):
+                sums[quantity, period] = read_series(same, mark, hints, Notes())
             continue
         try:
             if found := read_series(same, mark, hints, notes):
@@ -50,17 +49,21 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
     if gaps:
         left = listed(period.label for period in gaps if period)
         notes.add(f"Left out for gaps: {left}. The first: {next(iter(gaps.values()))}")
-    title = " ".join({part.context.layout.title_text for part in parts})
+    for (quantity, period), total in sums.items():
+        if total and period in complete:
+            women, men = (complete[period].get(s, {}).get(quantity) for s in ("female", "male"))
+            check_sexes(quantity, women, men, total, notes)
+    month = _month([part for part in parts if part.quantity in STOCKS])
     by_year: dict[tuple[str, str], dict[float | None, Any]] = defaultdict(dict)
     for period, table in complete.items():
         for sex, quantities in _mothers_first(table, notes).items():
             for name, each in _schedules(quantities, hints, notes).items():
-                year = _year(period, name, title, notes)
+                year = _year(period, name, month, notes)
                 if year in by_year[sex, name]:
                     raise FileError(
                         f"The file has several periods for {year:g}. Give year=….", "year"
                     )
-                by_year[sex, name][year] = _written(each, name, sex, period, notes)
+                by_year[sex, name][year] = written(each, name, sex, period, notes)
     return _block(by_year, notes)
 
 
@@ -92,6 +95,8 @@ def _schedules(quantities: _Quantities, hints: Hints, notes: Notes) -> _Quantiti
         alive = found.pop("mortality")
     if "mortality" not in found and (source := dying or alive):
         found["mortality"] = _from_life_table(source, dying is None, expectancy, notes)
+    elif "mortality" in found and (source := dying or alive):
+        found["mortality"] = _with_infant_survival(found["mortality"], source, dying is None, notes)
     for events, name in (("deaths", "mortality"), ("births", "fertility")):
         at_risk = found.get("exposure") or found.get("population")
         if name in found:
@@ -107,6 +112,20 @@ def _schedules(quantities: _Quantities, hints: Hints, notes: Notes) -> _Quantiti
     if "emigration_rate" in found:
         found.pop("emigrants", None)
     return {hints.measure: found[hints.measure]} if hints.measure in found else found
+
+
+def _with_infant_survival(rates: Series, source: Series, survivors: bool, notes: Notes) -> Series:
+    """Infants die early in their year, so a high rate held constant would kill too many."""
+    if rates.ages[:2] != (0, 1) or source.ages[:2] != (0, 1) or not source.values[0]:
+        return rates
+    dying = 1 - source.values[1] / source.values[0] if survivors else source.values[0]
+    if not 0.01 < dying < 0.9 or not 1.01 < rates.values[0] / (kept := -np.log1p(-dying)) < 1.5:
+        return rates
+    notes.add(
+        f"The death rate at age 0 is {kept:.4g} rather than the file's {rates.values[0]:.4g}, so "
+        "as to keep the table's own survival through the first year."
+    )
+    return replace(rates, values=np.r_[kept, rates.values[1:]])
 
 
 def _from_life_table(
@@ -125,14 +144,21 @@ def _from_life_table(
     return Series(rates.ages, None, rates.values)
 
 
-def _year(period: Period | None, name: str, title: str, notes: Notes) -> float | None:
+def _month(stocks: list[Part]) -> int:
+    """Return the month that the labels of the counts name, else that of their titles."""
+    labels = {label for part in stocks for label in part.context.labels.values()}
+    titles = {line for part in stocks for line in part.context.layout.titles}
+    return max(map(month_in, labels), default=0) or max(map(month_in, titles), default=0)
+
+
+def _year(period: Period | None, name: str, month: int, notes: Notes) -> float | None:
     if period is None:
         return None
     if period.first != period.last:
         notes.add("Figures for a span of years stand for its middle.")
-    if name not in _STOCKS:
+    if name not in STOCKS:
         return (period.first + period.last) / 2
-    month = period.month or 12 * has(title, "titles.year_end") or 7 * has(title, "titles.mid_year")
+    month = period.month or month
     if month == 12:
         notes.add("A population of 31 December counts as that of 1 January of the next year.")
     elif month > 1:
@@ -140,47 +166,6 @@ def _year(period: Period | None, name: str, title: str, notes: Notes) -> float |
     else:
         notes.add("The population was taken as that of 1 January.")
     return (period.first + period.last) / 2 + (month == 12)
-
-
-def _written(series: Series, name: str, sex: str, period: Period | None, notes: Notes) -> Any:
-    """Return a schedule as a request writes it, if it is plausible."""
-    ages, values, end = list(series.ages), series.values, series.end
-    if name == "mortality":
-        count = np.flatnonzero(values > 0).max(initial=-1) + 1 or values.size
-        ages, values = ages[:count], values[:count]
-    if name in (*_STOCKS, "mortality", "exposure", "deaths"):
-        if end is not None and name in _STOCKS:
-            notes.add(f"The last age of the {name}, {ages[-1]}, was taken as the open group.")
-        end = None
-    elif name in ("fertility", "births") and len(ages) > 1:
-        if ages[0] == 0 and ages[1] > 10:
-            ages[0] = ages[1] - min(ages[2] - ages[1] if len(ages) > 2 else 5, 5)
-        end = end or 2 * ages[-1] - ages[-2]
-    steps = set(np.diff([*ages, end or ages[-1] + 1]))
-    single = steps == {1} and (
-        end is not None
-        or ages[-1] >= 99
-        or name not in ("immigrants", "emigrants", "net_migration", "emigration_rate")
-    )
-    by_age = np.r_[np.zeros(ages[0]), values]
-    if name in _CHECKED:
-        if not single:
-            by_age = single_ages(AgeGroups(tuple(ages), values, end, smooth=False), _CHECKED[name])
-        if name == "fertility" and 300 < by_age.sum() < 1000 * HIGHEST_TOTAL_FERTILITY:
-            notes.add("The fertility rates are per 1,000 women by their size, and were divided.")
-            values, by_age = values / 1000, by_age / 1000
-        try:
-            check_schedule(by_age, _CHECKED[name])
-        except InputError as error:
-            when = f" of {period.label}" if period else ""
-            cure = "A hint such as unit=per_1000, unit=lx or measure=deaths does that."
-            raise FileError(
-                f"The {sex} {name}{when} is not plausible. {error} {cure}", "unit"
-            ) from None
-    if single:
-        return by_age.tolist()
-    notes.add(f"The {name} is in age groups, which a scenario splits into single ages.")
-    return {"ages": ages, "values": values.tolist(), **({} if end is None else {"end": end})}
 
 
 def _block(by_year: dict[tuple[str, str], dict[float | None, Any]], notes: Notes) -> dict[str, Any]:
@@ -197,7 +182,7 @@ def _block(by_year: dict[tuple[str, str], dict[float | None, Any]], notes: Notes
     if not block:
         raise FileError("The table has ages, but no figures that make a schedule.")
     dated = {year for schedules in by_year.values() for year in schedules}
-    counted = {year for (_, name), years in by_year.items() if name in _STOCKS for year in years}
+    counted = {year for (_, name), years in by_year.items() if name in STOCKS for year in years}
     if len(years_of := counted or dated) == 1 and (year := years_of.pop()) is not None:
         return {"year": int(year), **block}
     return dict(block)

@@ -10,17 +10,20 @@ from math import prod
 from typing import Any
 
 from demopt.service.reading.hints import MOST_ROWS, FileError, NoTableError, TooLargeError
+from demopt.service.reading.labels import month_in
 from demopt.service.reading.sheets import Cell, Row, Sheet
 
 __all__ = ["PC_AXIS", "json_stat_sheets", "pc_axis_sheet"]
 
 PC_AXIS = re.compile(r"^(?:CHARSET|AXIS-VERSION|MATRIX|STUB|HEADING) ?=", re.MULTILINE)
 _STATEMENT = re.compile(
-    r'\s*([A-Z-]+)(\[\w+\])?((?:\((?:"[^"]*"|[^")])*\))?)\s*=((?:"[^"]*"|[^";])*);'
+    r'\s*([A-Z][A-Z0-9_-]*)(\[[\w-]+\])?((?:\((?:"[^"]*"|[^")])*\))?)\s*=((?:"[^"]*"|[^";])*);'
 )
 _DATA = re.compile(r"^\s*DATA\s*=", re.MULTILINE)
 _STRING = re.compile(r'"([^"]*)"')
-_PX_VALUE = re.compile(r'"([^"]*)"|([^\s,;]+)')
+_PX_VALUE = re.compile(r'"([^"]*)"|([^\s,;]+|;)')
+_LAST_DAY = re.compile(r"\b31\W{1,2}12\b|\b12\W?31\b|1231$")
+_POWERS = {3: "thousands", 6: "millions", 9: "billions"}
 
 _Axis = Sequence[tuple[str, ...]]
 
@@ -41,19 +44,64 @@ def pc_axis_sheet(text: str, name: str) -> Sheet:
     if missing := [each for each in names or ["STUB"] if not keywords.get(("VALUES", each))]:
         raise FileError(f"This PC-Axis file lists no VALUES for '{missing[0]}'. Download it again.")
     axes = [[(label,) for label in keywords["VALUES", each]] for each in names]
-    values = [quoted or bare for quoted, bare in _PX_VALUE.findall(text, data.end())]
+    values = _px_values(text, data.end(), prod(map(len, axes)))
     _check_size(axes, len(values))
-    title = [" ".join(keywords.get((key,), [])) for key in ("CONTENTS", "TITLE", "UNITS")]
-    rows = _long_table(names, axes, enumerate(values))
+
+    def said(keyword: str, *label: str) -> str:
+        return " ".join(keywords.get((keyword, *label)) or keywords.get((keyword,), []))
+
+    def remark(*label: str) -> str:
+        return _remark(said("UNITS", *label), said("REFPERIOD", *label))
+
+    own = {key[1] for key in keywords if key[0] in ("UNITS", "REFPERIOD") and len(key) == 2}
+    contents = said("CONTVARIABLE") or next(
+        (each for each in names if own & {*keywords["VALUES", each]}), None
+    )
+    title, headers = [said("CONTENTS"), said("TITLE")], []
+    for each, axis in zip(names, axes, strict=True):
+        remarks = [remark(label) for (label,) in axis] if each == contents else []
+        headers += [each, *_attach(remarks, axis, title)]
+    if contents not in names:
+        title.append(remark(*sorted(own)[:1]))
+    rows = _long_table(headers, axes, enumerate(values))
     return Sheet(format="PC-Axis", rows=rows, name=name, title=tuple(title), separator=",")
 
 
+def _px_values(text: str, start: int, size: int) -> list[str]:
+    """Read up to the semicolon after the last value. Some offices write more text below it."""
+    values: list[str] = []
+    for found in _PX_VALUE.finditer(text, start):
+        if found[2] != ";":
+            values.append(found[2] or found[1])
+        elif len(values) >= size:
+            break
+    return values
+
+
+def _remark(unit: str, date: str) -> str:
+    """Join a unit and the day of the year that the figures are of."""
+    month = 12 if _LAST_DAY.search(date) else month_in(date)
+    return ", ".join(filter(None, [unit, {12: "31 December", 7: "mid-year"}.get(month)]))
+
+
+def _attach(remarks: list[str], axis: list[Any], title: list[str]) -> list[str]:
+    """Put a remark on all categories in the title, else each in a column. Return its header."""
+    if len(set(remarks)) < 2:
+        title += remarks[:1]
+        return []
+    axis[:] = [(*labels, remark) for labels, remark in zip(axis, remarks, strict=True)]
+    return ["unit"]
+
+
 def json_stat_sheets(text: str, name: str) -> Iterator[Sheet]:
-    """Read a dataset of version 2, or each of a bundle of version 1."""
+    """Read a dataset of version 2, or each of a collection or of a bundle of version 1."""
     try:
         document = json.loads(text)
-        bundle = [document] if "dimension" in document else list(document.values())
-        sheets = [_json_stat(each, name) for each in bundle]
+        bundle = _datasets(document)
+        sheets = [
+            _json_stat(each, f"{i}. {each.get('label', '')}".strip() if len(bundle) > 1 else name)
+            for i, each in enumerate(bundle, 1)
+        ]
     except json.JSONDecodeError as error:
         raise FileError(
             f"This JSON breaks off or is damaged at line {error.lineno}, column {error.colno}. "
@@ -69,8 +117,31 @@ def json_stat_sheets(text: str, name: str) -> Iterator[Sheet]:
     yield from sheets
 
 
+def _datasets(document: dict[str, Any]) -> list[dict[str, Any]]:
+    if document.get("class") != "collection":
+        return [document] if "dimension" in document else list(document.values())
+    items = [item for item in document["link"]["item"] if {"dimension", "link"} & item.keys()]
+    if not items:
+        raise FileError("This JSON-stat collection only links to its datasets. Send one of them.")
+    return [dataset for item in items for dataset in _datasets(item)]
+
+
+def _unit(unit: dict[str, Any]) -> str:
+    words = [unit.get("label") or unit.get("base"), unit.get("symbol")]
+    return " ".join(map(str, filter(None, [*words, _POWERS.get(unit.get("multiplier", 0))])))
+
+
+def _reference_day(holder: dict[str, Any], code: str = "") -> str:
+    extension = holder.get("extension") or {}
+    day = extension.get("refperiod") or (extension.get("px") or {}).get("refperiod") or ""
+    return str(
+        day.get(code, "" if code else " ".join(day.values())) if isinstance(day, dict) else day
+    )
+
+
 def _json_stat(dataset: dict[str, Any], name: str) -> Sheet:
-    dimensions, names, axes, units = dataset["dimension"], [], [], []
+    dimensions, names, axes = dataset["dimension"], [], []
+    title = [str(dataset.get("label", "")), _remark("", _reference_day(dataset))]
     for key in dataset.get("id") or dimensions["id"]:
         category = dimensions[key]["category"]
         labels, index = category.get("label", {}), category.get("index")
@@ -81,10 +152,12 @@ def _json_stat(dataset: dict[str, Any], name: str) -> Sheet:
         )
         names += [str(dimensions[key].get("label", key)), str(key)]
         axes.append([(str(labels.get(code, code)), str(code)) for code in codes])
-        units += [
-            str(unit.get("label") or unit.get("base", ""))
-            for unit in category.get("unit", {}).values()
+        units = category.get("unit") or {}
+        remarks = [
+            _remark(_unit(units.get(code, {})), _reference_day(dimensions[key], code))
+            for code in codes
         ]
+        names += _attach(remarks, axes[-1], title)
     values = dataset["value"]
     cells = sorted((int(i), v) for i, v in values.items()) if isinstance(values, dict) else None
     size = _check_size(axes, len(values) if cells is None else None)
@@ -95,8 +168,8 @@ def _json_stat(dataset: dict[str, Any], name: str) -> Sheet:
         for index, value in (enumerate(values) if cells is None else cells)
         if value is not None
     )
-    title = str(dataset.get("label", "")), *units[: len(set(units)) == 1]
-    return Sheet(format="JSON-stat", rows=_long_table(names, axes, present), name=name, title=title)
+    rows = _long_table(names, axes, present)
+    return Sheet(format="JSON-stat", rows=rows, name=name, title=tuple(title))
 
 
 def _check_size(axes: Sequence[_Axis], count: int | None) -> int:

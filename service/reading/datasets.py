@@ -8,11 +8,23 @@ from pydantic import BaseModel, Field
 from pydantic_core import from_json
 
 from demopt.core.errors import InputError
+from demopt.service.reading.dimensions import goes_by
+from demopt.service.reading.findings import same_country
 from demopt.service.reading.hints import Hints, listed
-from demopt.service.reading.observations import same_country
 from demopt.service.reading.reader import read_file
+from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.schedules import SignedSchedule
 
-__all__ = ["About", "Dataset", "FindDataset", "read_dataset"]
+__all__ = [
+    "About",
+    "Breakdowns",
+    "ByAge",
+    "Dataset",
+    "FindDataset",
+    "Groups",
+    "Move",
+    "read_dataset",
+]
 
 
 class About(BaseModel):
@@ -24,6 +36,37 @@ class About(BaseModel):
         description="ISO codes, or the file's names; empty if it has none."
     )
     notes: list[str] = Field(description="What was found and assumed.")
+
+
+class ByAge(BaseModel):
+    """One quantity by sex and age, as schedules of a request."""
+
+    year: int | None = Field(None, description="Null if there are several years, or none.")
+    female: SignedSchedule | None = None
+    male: SignedSchedule | None = None
+    total: SignedSchedule | None = Field(None, description="Both sexes, if not each apart.")
+
+
+class Move(ByAge):
+    """The persons who move from one place to another in a year."""
+
+    origin: str
+    destination: str
+
+
+class Groups(BaseModel):
+    """Regions or classes, each kept whole."""
+
+    by: str = Field(description="The file's name for what tells them apart.")
+    blocks: dict[str, DemographyBlock] = Field(description="A `demography` block for each.")
+
+
+class Breakdowns(BaseModel):
+    """What a dataset may hold beside its `demography` block."""
+
+    amounts: dict[str, ByAge] = Field({}, description="Money by age, for each account.")
+    groups: Groups | None = None
+    moves: list[Move] = []
 
 
 class Dataset(BaseModel):
@@ -38,11 +81,41 @@ class Dataset(BaseModel):
         return cls.model_construct(about=About.model_validate_json(about), blocks=from_json(blocks))
 
     def holds(self, country: str) -> bool:
-        """Tell whether the file names this country."""
-        return any(same_country(country, each) for each in self.about.countries)
+        """Tell whether the file names this country, or a group of this name."""
+        named = any(same_country(country, each) for each in self.about.countries)
+        return named or self._group(country) is not None
 
     def block(self, country: str | None) -> dict[str, Any]:
-        """Return the only block, or that of ``country``."""
+        """Return the only ``demography`` block, or that of a country or a group."""
+        stored = self._group(country) or self._stored(country)
+        return {key: each for key, each in stored.items() if key not in Breakdowns.model_fields}
+
+    def breakdowns(self, country: str | None = None) -> dict[str, Any]:
+        """Return, as stored, those of the amounts, groups and moves that there are."""
+        stored = self._stored(country)
+        return {key: stored[key] for key in Breakdowns.model_fields if key in stored}
+
+    def amounts(self, country: str | None = None) -> dict[str, ByAge]:
+        """Return the money by age of each account."""
+        stored = self._stored(country).get("amounts", {})
+        return {account: ByAge.model_validate(each) for account, each in stored.items()}
+
+    def groups(self, country: str | None = None) -> Groups | None:
+        """Return the regions or classes that were kept whole."""
+        stored = self._stored(country).get("groups")
+        return None if stored is None else Groups.model_validate(stored)
+
+    def moves(self, country: str | None = None) -> list[Move]:
+        """Return the moves between each origin and destination."""
+        return [Move.model_validate(each) for each in self._stored(country).get("moves", [])]
+
+    def _group(self, name: str | None) -> dict[str, Any] | None:
+        if name is None or len(self.blocks) != 1:
+            return None
+        groups = self._stored(None).get("groups", {}).get("blocks", {})
+        return next((each for label, each in groups.items() if goes_by(label, name)), None)
+
+    def _stored(self, country: str | None) -> dict[str, Any]:
         for key, block in self.blocks.items():
             if len(self.blocks) == 1 or (country is not None and same_country(country, key)):
                 return block

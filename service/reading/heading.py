@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from demopt.service.reading.age_axis import AgeAxis, age_in_header, names_ages
@@ -19,7 +19,16 @@ from demopt.service.reading.labels import (
 )
 from demopt.service.reading.vocabulary import has, plain, without
 
-__all__ = ["Facts", "Figures", "facts_in", "read_header", "split_head", "title_facts"]
+__all__ = [
+    "Facts",
+    "Figures",
+    "facts_in",
+    "is_plain",
+    "read_header",
+    "split_head",
+    "statement",
+    "title_facts",
+]
 
 _KNOWN_WORDS = "labels", "quantities", "units", "columns.value", "columns.sex"
 
@@ -53,8 +62,23 @@ def facts_in(label: str) -> Facts:
     return Facts(period_in(label), sex_of(label), quantity_of(label), unit_of(label))
 
 
-def _is_plain(label: str) -> bool:
+def is_plain(label: str) -> bool:
+    """Tell whether every word of a label is understood."""
     return not re.sub(r"\b(?:\d+|\w ?x?)\b", "", without(label, *_KNOWN_WORDS)).strip()
+
+
+def statement(row: Sequence[str]) -> Facts | None:
+    """Read a line of a title block that gives one fact, such as "Sex", "Females"."""
+    if len(cells := [cell for cell in row if cell]) != 2 or len(cells[0].split()) > 3:
+        return None
+    name, value = cells
+    if has(name, "columns.sex") and not names_ages(name):
+        facts = Facts(sex=sex_of(value) or ("total" if has(value, "labels.persons") else None))
+    elif has(name, "columns.year") and not names_ages(name) and not age_of(name):
+        facts = Facts(period_in(value))
+    else:
+        facts = Facts(unit=unit_of(value) if has(name, "columns.unit") else None)
+    return facts if any(facts) else None
 
 
 def split_head(rows: Sequence[Sequence[str]], axis: AgeAxis) -> tuple[list[str], list[list[str]]]:
@@ -63,7 +87,11 @@ def split_head(rows: Sequence[Sequence[str]], axis: AgeAxis) -> tuple[list[str],
     titles, headers = [], []
     for place, row in enumerate(filled):
         names_columns = place == len(filled) - 1 and sum(map(bool, row)) > 1
-        if names_columns or _is_header(row, axis.column or 0):
+        if axis.column is None:
+            from_ages = sum(map(any, rows[: axis.row])) - place
+            names_columns = from_ages <= 0 or (from_ages == 1 and _names_stubs(row, rows[axis.row]))
+        stated = statement(row) and row[0]
+        if names_columns or (not stated and _is_header(row, axis.column or 0)):
             headers.append(row)
         else:
             titles.append(", ".join(filter(None, row)))
@@ -71,6 +99,14 @@ def split_head(rows: Sequence[Sequence[str]], axis: AgeAxis) -> tuple[list[str],
         # "Age" in the corner is about the row, and not the column below it.
         headers[-1] = [c if age_in_header(c) or not names_ages(c) else "" for c in headers[-1]]
     return titles, headers
+
+
+def _names_stubs(row: Sequence[str], ages: Sequence[str]) -> bool:
+    """The columns of labels may be named a row above the ages."""
+    stubs = [cell for cell, _ in takewhile(lambda both: not both[1], zip(row, ages, strict=True))]
+    meanings = "columns.sex", "columns.year", "columns.country"
+    named = any(has(cell, meaning) for cell in stubs for meaning in meanings)
+    return named and all(len(cell.split()) < 4 for cell in stubs) and not statement(row)
 
 
 def _is_header(row: Sequence[str], age_column: int) -> bool:
@@ -82,7 +118,7 @@ def _is_header(row: Sequence[str], age_column: int) -> bool:
     is_name = len(row[0].split()) < 4 or has_gaps or len(beside) > 3
     if not row[0] or (names_ages(row[age_column]) and is_name):
         return True
-    return is_name and any(any(facts_in(cell)) and _is_plain(cell) for cell in beside)
+    return is_name and any(any(facts_in(cell)) and is_plain(cell) for cell in beside)
 
 
 def title_facts(titles: Sequence[str], sheet_name: str) -> Facts:
@@ -91,6 +127,8 @@ def title_facts(titles: Sequence[str], sheet_name: str) -> Facts:
     facts = Facts(next(filter(None, map(period_of, [*lines[::-1], sheet_name])), None))
     for line in [*lines, sheet_name]:
         found = facts_in(line)
+        if not without(line, "labels.persons", "columns.sex") and has(line, "columns.sex"):
+            found = found._replace(sex="total" if has(line, "labels.persons") else None)
         if not _names_a_sex(line) or (
             (found.unit or "").startswith("per")
             and found.sex == "female"
@@ -108,7 +146,8 @@ def title_facts(titles: Sequence[str], sheet_name: str) -> Facts:
 def _names_a_sex(line: str) -> bool:
     """In a title, "total" is about the sexes only beside a word for them."""
     both = re.search(r"\b(?:both sexes|beide geschlechter|deux sexes|ambos sexos)\b", plain(line))
-    return bool(both) or has(line, "labels.female") != has(line, "labels.male")
+    stated = has(line, "columns.sex") and not without(line, "labels", "columns.sex")
+    return bool(both) or stated or has(line, "labels.female") != has(line, "labels.male")
 
 
 def _about_the_table(line: str) -> str:
@@ -128,9 +167,11 @@ def read_header(index: int, first: int, headers: list[list[str]], axis: AgeAxis)
         merged = place < len(headers) - 1 or (place > 0 and sum(map(bool, row[first:])) == 1)
         nearest = next(filter(None, row[first : index + 1][::-1]), "")
         labels.append(nearest if merged else row[index])
-    age = age_in_header(labels[-1]) if axis.column is None else None
-    if age and age_of(labels[-1]):
-        labels.pop()
+    age = None
+    if axis.column is None:
+        place = max(len(labels) - (axis.first_row - axis.row), 0)
+        if (age := age_in_header(labels[place])) and age_of(labels[place]):
+            labels.pop(place)
     facts = Facts()
     for label in labels:
         facts = facts_in(label).over(facts)
@@ -139,4 +180,4 @@ def read_header(index: int, first: int, headers: list[list[str]], axis: AgeAxis)
     both = any(has(label, "labels.female") and has(label, "labels.male") for label in labels)
     sex = next((sex for sex in sexes if sex != "total" or both), facts.sex)
     header = " ".join(" ".join(dict.fromkeys(filter(None, labels))).split())
-    return Figures(index, header, facts._replace(sex=sex), age, _is_plain(header))
+    return Figures(index, header, facts._replace(sex=sex), age, is_plain(header))

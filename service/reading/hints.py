@@ -15,6 +15,8 @@ __all__ = [
     "MOST_VALUES",
     "MOST_WORKBOOK_BYTES",
     "UNITS",
+    "WARNING",
+    "ChoiceError",
     "FileError",
     "Hints",
     "NoTableError",
@@ -29,6 +31,7 @@ MOST_UNPACKED_BYTES = 2_000_000_000
 MOST_WORKBOOK_BYTES = 500_000_000
 MOST_ROWS, MOST_COLUMNS, MOST_SHEETS, MOST_VALUES = 20_000_000, 2_000, 500, 2_000_000
 ALL_COUNTRIES = "all"
+WARNING = "Warning: "
 MEASURES = (
     "population",
     "foreign_born",
@@ -41,8 +44,23 @@ MEASURES = (
     "deaths",
     "births",
     "exposure",
+    "participation",
+    "employment",
+    "amounts",
+    "moves",
 )
-UNITS = ("persons", "thousands", "millions", "rate", "per_1000", "per_100000", "qx", "lx")
+UNITS = (
+    "persons",
+    "thousands",
+    "millions",
+    "rate",
+    "per_100",
+    "per_1000",
+    "per_10000",
+    "per_100000",
+    "qx",
+    "lx",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +75,10 @@ class Hints:
     where: Mapping[str, str] = field(default_factory=dict)
     unit: str | None = None
     decimal: str | None = None
+    by: str | None = None
+    cells: str | None = None
+    ages: str | None = None
+    label: Mapping[str, str] = field(default_factory=dict)
     file_name: str = ""
 
 
@@ -71,6 +93,17 @@ class NoTableError(FileError):
     """A sheet without a table by age, which is no fault if another sheet has one."""
 
 
+class ChoiceError(FileError):
+    """An ambiguity, with its choices and the hint that settles it."""
+
+    def __init__(self, cause: str, hint: str, choices: Iterable[object], prefix: str = "") -> None:
+        self.cause, self.hint, self.prefix = cause, hint, prefix
+        self.choices = list(dict.fromkeys(map(str, choices)))
+        super().__init__(
+            f"{cause} Choose with {hint}={prefix}…: {listed(self.choices, 300)}.", hint
+        )
+
+
 class TooLargeError(FileError):
     """A file past a stated limit."""
 
@@ -82,14 +115,18 @@ class Notes(dict[str, None]):
         """Record a note."""
         self[text] = None
 
+    def warn(self, text: str) -> None:
+        """Record a sign that the file was misread."""
+        self.add(WARNING + text)
 
-def read_where(conditions: Iterable[str]) -> dict[str, str]:
+
+def read_where(conditions: Iterable[str], hint: str = "where") -> dict[str, str]:
     """Read conditions written as name:value."""
     where = {}
     for condition in conditions:
         name, colon, value = condition.partition(":")
         if not colon or name in where:
-            raise FileError("Write each as name:value, with one value for each name.", "where")
+            raise FileError("Write each as name:value, with one value for each name.", hint)
         where[name] = value
     return where
 
@@ -103,4 +140,4 @@ def listed(labels: Iterable[object], most: int = 8) -> str:
 
 def choose(cause: str, hint: str, choices: Iterable[object], prefix: str = "") -> FileError:
     """Describe an ambiguity, with its choices and the hint that settles it."""
-    return FileError(f"{cause} Choose with {hint}={prefix}…: {listed(choices, 300)}.", hint)
+    return ChoiceError(cause, hint, choices, prefix)

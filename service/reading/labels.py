@@ -14,10 +14,12 @@ __all__ = [
     "Age",
     "Period",
     "age_of",
+    "month_in",
     "period_in",
     "period_of",
     "quantity_of",
     "sex_of",
+    "spellings",
     "unit_of",
 ]
 
@@ -52,10 +54,11 @@ _SINGLE_YEAR = re.compile(
     rf"(?:[xXyY]|YR)?{_YEAR}(?:[.,]0+|JJ00|A00)?([+-]?)(?: ?\*+| ?\(?[a-z]\)?| ?\[\w+\])?"
 )
 _SPAN = re.compile(rf"{_YEAR} ?(?:[-–—/_]|to|bis) ?(\d\d|\d{{4}})")
+_QUARTER = re.compile(rf"{_YEAR}[ -]?[QK]([1-4])")
 _ISO_DATE = re.compile(rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?)(?:[T ][\d:.Z+]+)?")
 _DAY_FIRST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}")
 _IN_TEXT = re.compile(
-    rf"(?<![\d.,-])(?:\d\d?[./]\d\d?[./])?{_YEAR}(?: ?[-–/] ?(?:\d{{4}}|\d\d))?(?![\d-])"
+    rf"(?<![\d.,])(?<!\d-)(?:\d\d?[./]\d\d?[./])?{_YEAR}(?: ?[-–/] ?(?:\d{{4}}|\d\d))?(?![\d-])"
 )
 _MONTHS: dict[int, tuple[str, ...]] = {
     1: ("jan", "ene", "gen"),
@@ -67,7 +70,20 @@ _SYMBOL = re.compile(r"(?<![^\W\d])n?([mqlLdTeapS])_?(?:x(?![^\W\d])|\(x(?:, ?n)
 _SYMBOLS = {"m": "mortality", "q": "qx", "l": "lx", "e": "ex"}
 _SEX_CODES = {"f": "female", "w": "female", "k": "female", "m": "male", "h": "male", "t": "total"}
 _SIGNS = {"+": " plus ", ">=": " ge ", "≥": " ge ", "<=": " le ", "≤": " le ", "<": " lt "}
+_SIGNS |= {"~": " to ", "～": " to ", "〜": " to "}
+_CODED = re.compile(r"([\w.+-]+) ?: ?(\S.*)")
+_NTH_YEAR = re.compile(
+    r"(?:in |im )?(?:the )?(\d+)(?:(?:st|nd|rd|th) year(?: of life)?| lebensjahr)"
+)
+_THOUSANDS = re.compile(r"(?<!\d)['’‘`]000(?!\d)|[(\[] ?(?:1[ ,.]?)?000(?:['’]?s)? ?[)\]]|^000$")
+_MID_YEAR = re.compile(rf"\b(?:mid|mitte|mi|june?|july?) {_YEAR}")
+_YEAR_END = re.compile(rf"\b(?:end|end of|ende|fin|dec|december) {_YEAR}")
 _SIGNS |= {">": " gt ", "-": " to ", "–": " to ", "—": " to ", "..": " to "}
+
+
+def spellings(label: str) -> tuple[str, ...]:
+    """Return the code and the name of a label such as "AT: Austria", else the label alone."""
+    return found.groups() if (found := _CODED.fullmatch(label)) else (label,)
 
 
 @lru_cache(maxsize=10_000)
@@ -85,11 +101,20 @@ def age_of(label: str) -> Age | None:
         return (
             TOTAL if first == 999 else Age(first, first + 1, True) if first <= OLDEST_AGE else None
         )
+    if len(both := spellings(label)) > 1 and ":" not in both[1]:
+        return age_of(both[1]) or (None if both[0].isdecimal() else age_of(both[0]))
+    if (nth := _NTH_YEAR.fullmatch(plain(label))) and 0 < int(nth[1]) <= OLDEST_AGE:
+        return Age(int(nth[1]) - 1, int(nth[1]))
+    # An explanation in brackets may follow the age.
+    if (explained := re.fullmatch(r"(.*\d.*?) \([^()]{2,}\)", label)) and not unit_of(label):
+        return None if quantity_of(label) else age_of(explained[1])
     if len(label) > 60 or (re.search(r"\d[.,]\d+$", label) and not _from_date(label)):
         return None
     if not any(letter.isdigit() for letter in label):
         if has(label, "ages.open"):
             return OPEN
+        if has(label, "ages.first_year") and not quantity_of(label):
+            return Age(0, 1)
         return NO_AGE if has(label, "labels.no_age") else TOTAL if _is_total(label) else None
     age = _from_date(label) or _from_words(label)
     return age if age and age.first < (age.end or OLDEST_AGE + 1) <= OLDEST_AGE + 1 else None
@@ -103,6 +128,8 @@ def _from_date(label: str) -> Age | None:
     """Undo a spreadsheet's turning 1-4, 5-9 or 10-14 into a date."""
     words = plain(label).split()
     months = [n for word in words for n, names in _MONTHS.items() if word.startswith(names)]
+    if len(months) < sum(word.isalpha() for word in words):
+        return None
     numbers = {*months, *(int(word) % 2000 for word in words if word.isdecimal())}
     if not months and not re.fullmatch(r"\d+[-/.]\d+[-/.]\d+(?: [0:]+)?", label):
         return None
@@ -111,7 +138,9 @@ def _from_date(label: str) -> Age | None:
 
 
 def _from_words(label: str) -> Age | None:
-    text = re.sub(r"\(\w\)|\[.*?\]|\*+|[¹²³]|(?<=\d)-(?= ?[^\W\d])", " ", label)
+    text = re.sub(
+        r"\(\w\)|\[.*?\]|\*+|[¹²³]|(?<=\d)-(?= ?[^\W\d])|(?<=[a-z])-(?=[a-z])", " ", label
+    )
     for sign, word in _SIGNS.items():
         text = text.replace(sign, word)
     words = plain(re.sub(r"(?<=\d)(?=\D)|(?<=\D)(?=\d)", " ", text))
@@ -144,6 +173,8 @@ def period_of(label: str) -> Period | None:
     label = re.sub(r"^([12])[\s,.'](?=\d{3}$)", r"\1", label.strip())
     if found := _SINGLE_YEAR.fullmatch(label):
         return Period(label, int(found[1]), int(found[1]), territory=found[2])
+    if found := _QUARTER.fullmatch(label):
+        return Period(label, int(found[1]), int(found[1]), 3 * int(found[2]) - 2)
     if found := _ISO_DATE.fullmatch(label):
         return Period(label, int(found[1]), int(found[1]), int(found[2]))
     if found := _DAY_FIRST.fullmatch(label):
@@ -164,8 +195,15 @@ def period_in(text: str) -> Period | None:
     found = {period_of(each[0]) for each in _IN_TEXT.finditer(text[:500])}
     if len(found) != 1 or (period := found.pop()) is None:
         return None
-    month = 12 if has(text, "titles.year_end") else 7 if has(text, "titles.mid_year") else 0
-    return period._replace(month=month or period.month)
+    return period._replace(month=month_in(text) or period.month)
+
+
+@lru_cache(maxsize=10_000)
+def month_in(text: str) -> int:
+    """Return 12 if a text speaks of the end of a year, 7 if of its middle, else 0."""
+    if has(text, "titles.year_end") or _YEAR_END.search(plain(text)):
+        return 12
+    return 7 if has(text, "titles.mid_year") or _MID_YEAR.search(plain(text)) else 0
 
 
 @lru_cache(maxsize=10_000)
@@ -193,4 +231,6 @@ def quantity_of(label: str) -> str | None:
 
 def unit_of(label: str) -> str | None:
     """Return a name of the vocabulary's units."""
-    return "per_100" if "%" in label else first_of(label, "units")
+    if "%" in label:
+        return "per_100"
+    return first_of(label, "units") or ("thousands" if _THOUSANDS.search(label) else None)

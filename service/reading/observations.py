@@ -1,86 +1,59 @@
 """Go through a sheet's rows, and label every figure."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import chain, islice
 from operator import itemgetter
-from typing import NamedTuple
 
-from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import find_country
 from demopt.service.reading import hints as limits
-from demopt.service.reading.heading import Facts, Figures, facts_in
-from demopt.service.reading.hints import ALL_COUNTRIES, FileError, Hints, Notes, TooLargeError
-from demopt.service.reading.labels import NO_AGE, TOTAL, Age, Period, age_of, period_in, sex_of
+from demopt.service.reading.findings import Context, Findings, Observation, same_country
+from demopt.service.reading.heading import Facts, facts_in, statement
+from demopt.service.reading.hints import (
+    ALL_COUNTRIES,
+    FileError,
+    Hints,
+    NoTableError,
+    TooLargeError,
+)
+from demopt.service.reading.labels import (
+    NO_AGE,
+    TOTAL,
+    Age,
+    Period,
+    age_of,
+    period_in,
+    quantity_of,
+    sex_of,
+    spellings,
+    unit_of,
+)
 from demopt.service.reading.layout import Layout, find_layout
 from demopt.service.reading.numbers import looks_numeric
+from demopt.service.reading.places import cropped, places_of
+from demopt.service.reading.preview import first_rows, understood
+from demopt.service.reading.sections import Sections
 from demopt.service.reading.sheets import Cell, Row, Sheet, text_of
+from demopt.service.reading.title_age import with_age_column
 from demopt.service.reading.vocabulary import has, plain
 
-__all__ = ["Context", "Findings", "Observation", "country_code", "observe", "same_country"]
+__all__ = ["observe"]
 
-_SAMPLE_ROWS = 1500
-_EUROSTAT_CODES = {"el": "GRC", "uk": "GBR"}
+_SAMPLE_ROWS, _MOST_REMARKS = 1500, 500
+_POWERS = {"0": None, "2": "hundreds", "3": "thousands", "6": "millions", "9": "billions"}
+_POWERS |= {f"-{power}": f"per_{10**power}" for power in range(2, 6)}
 _NUMBERED_SEXES = {"1": "male", "2": "female", "0": "total", "3": "total", "9": "total"}
 
 
-@dataclass(frozen=True, eq=False)
-class Context:
-    """What the figures of one column and one set of row labels have in common.
+def observe(sheet: Sheet, hints: Hints, findings: Findings, *, guess: bool) -> None:
+    """Add a sheet's figures to ``findings``, those of other countries left out.
 
-    Attributes
-    ----------
-    country
-        The names and codes under which the file gives it.
-    labels
-        By dimension: the sheet, the column, and the columns of other labels.
+    Only with ``guess`` are bare numbers that no header calls ages taken for them.
     """
-
-    sheet: Sheet
-    layout: Layout
-    column: Figures
-    facts: Facts
-    country: tuple[str, ...]
-    labels: dict[str, str]
+    if cells := places_of(hints).cells:
+        sheet = cropped(sheet, *cells)
+    _observe(sheet, hints, findings, guess)
 
 
-class Observation(NamedTuple):
-    """One figure, as the file writes it."""
-
-    age: Age
-    cell: Cell
-    row: int
-    column: int
-
-
-@dataclass
-class Findings:
-    """The figures of a file, and every country that it names."""
-
-    notes: Notes = field(default_factory=Notes)
-    figures: dict[Context, list[Observation]] = field(default_factory=dict)
-    countries: dict[tuple[str, ...], bool] = field(default_factory=dict)
-    spellings: dict[tuple[str, ...], tuple[str, ...]] = field(default_factory=dict)
-    count: int = 0
-
-
-@lru_cache(maxsize=10_000)
-def country_code(label: str) -> str:
-    """Return the ISO code of a built-in country, else the plain label."""
-    try:
-        return _EUROSTAT_CODES.get(plain(label)) or find_country(label).code
-    except InputError:
-        return plain(label)
-
-
-def same_country(first: str, second: str) -> bool:
-    """Tell whether two names or codes mean the same."""
-    return country_code(first) == country_code(second)
-
-
-def observe(sheet: Sheet, hints: Hints, findings: Findings) -> None:
-    """Add a sheet's figures to ``findings``, those of other countries left out."""
+def _observe(sheet: Sheet, hints: Hints, findings: Findings, guess: bool) -> None:
     sample = list(islice(sheet.rows, _SAMPLE_ROWS))
     width = max(map(len, sample), default=0)
     if width > limits.MOST_COLUMNS:
@@ -88,7 +61,24 @@ def observe(sheet: Sheet, hints: Hints, findings: Findings) -> None:
             f"The file has over {limits.MOST_COLUMNS:,} columns. Send a part of it."
         )
     texts = [[*map(text_of, row), *[""] * (width - len(row))] for row in sample]
-    layout = find_layout(sheet, texts, hints)
+    findings.understood = findings.understood or first_rows(sheet, texts)
+    try:
+        layout = find_layout(sheet, texts, hints)
+        if layout.axis.guessed and not guess:
+            raise NoTableError("No column is headed 'age'. Name it, as in ages=A.", "ages")
+    except NoTableError:
+        whole = len(sample) < _SAMPLE_ROWS and not sheet.packed_columns
+        if not (whole and (aged := with_age_column(sheet, sample))):
+            raise
+        return _observe(aged, hints, findings, guess)
+    findings.understood = understood(sheet, layout, texts)
+    findings.remarks |= dict.fromkeys([*layout.titles, *sheet.aside, sheet.name])
+    above = [t for t in layout.titles if sum(map(looks_numeric, t.split(", "))) > 1]
+    if len(above) > 2:
+        findings.notes.warn(
+            f"{len(above)} rows of figures above {sheet.place(layout.axis.first_row)} were not "
+            "read. If they are the table, give its range, as in cells=A5:D105."
+        )
     if layout.unread:
         findings.notes.add(
             f"Not read, as their meaning is unknown: the columns {limits.listed(layout.unread)}. "
@@ -96,6 +86,13 @@ def observe(sheet: Sheet, hints: Hints, findings: Findings) -> None:
         )
     rows = enumerate(chain(sample[layout.axis.first_row :], sheet.rows), layout.axis.first_row)
     _Table(sheet, layout, hints, findings, texts).read(rows, width)
+    return None
+
+
+def _is_summary(label: str) -> bool:
+    """Tell a figure about several ages, such as life expectancy at 65, from a mistyped age."""
+    derived = quantity_of(label) in ("ex", "other", "mortality", "fertility")
+    return derived or has(label, "labels.summary") or has(label, "labels.no_age")
 
 
 class _Table:
@@ -108,7 +105,12 @@ class _Table:
         sample: list[list[str]],
     ) -> None:
         self._sheet, self._layout, self._hints, self._findings = sheet, layout, hints, findings
-        self._section, self._section_label = Facts(), ""
+        self._section, self._row_labels = Sections(layout), places_of(hints).row_labels
+        # Headings between the headers and the first figures open the first section.
+        above = [[*filter(None, row)] for row in sample[: layout.axis.first_row] if any(row)]
+        header = max((i for i, cells in enumerate(above) if len(cells) > 1), default=len(above))
+        for cells in above[header + 1 :]:
+            self._section.take(cells)
         self._stubs = [*layout.countries, *layout.dimensions]
         self._stubs += [index for index in (layout.year, layout.sex) if index is not None]
         self._series: dict[tuple[Cell, ...], list[list[Observation]]] = {}
@@ -158,7 +160,7 @@ class _Table:
         """Tell a row of the table from a footnote, a repeated header or a section's heading."""
         cells, column = [row[each.index] for each in self._layout.figures], self._layout.axis.column
         age = None if column is None else age_of(text_of(row[column]))
-        if any(map(looks_numeric, cells)):
+        if any(map(looks_numeric, cells)) and (age or not self._states_a_fact(row)):
             if self._is_unlabelled(row, age):
                 self._skip(" ".join(filter(None, map(text_of, row))))
                 return False
@@ -167,12 +169,15 @@ class _Table:
         # Beside an age, a word is a figure missing or mistyped. Beside a number, more is a note.
         if age and age.first >= 0:
             return not (age.bare and len(filled) > 1 and len(filled[1].split()) > 2)
-        if len(filled) == 1 and len(filled[0]) < 60:
-            facts = facts_in(filled[0])
-            self._section, self._series = facts.over(self._section), {}
-            if not (facts.period or facts.sex):
-                self._section_label = filled[0]
+        if len(self._findings.remarks) < _MOST_REMARKS:
+            self._findings.remarks[" ".join(filled)] = None
+        if self._section.take(filled):
+            self._series = {}
         return False
+
+    @staticmethod
+    def _states_a_fact(row: Row) -> bool:
+        return len(row) - row.count("") == 2 and bool(statement([*map(text_of, row)]))
 
     def _is_unlabelled(self, row: Row, age: Age | None) -> bool:
         """Tell a row of sums or of units, which leaves labels empty that the others have."""
@@ -192,7 +197,7 @@ class _Table:
 
     def _country(self, row: Row) -> tuple[str, ...]:
         """Return the row's country as it was first written."""
-        labels = tuple(text_of(row[index]) for index in self._layout.countries)
+        labels = tuple(s for i in self._layout.countries for s in spellings(text_of(row[i])))
         return self._findings.spellings.setdefault(tuple(map(plain, labels)), labels)
 
     def _wants(self, country: tuple[str, ...]) -> bool:
@@ -210,10 +215,10 @@ class _Table:
         layout, findings, age = self._layout, self._findings, None
         if (column := layout.axis.column) is not None:
             age = age_of(label := text_of(row[column]))
-            if age is None and any(letter.isdigit() for letter in label):
+            if age is None and any(letter.isdigit() for letter in label) and not _is_summary(label):
                 raise FileError(
                     f"{self._sheet.place(number, column)}: '{label[:60]}' is not an age. Write it "
-                    "like 0, 5-9 or 85+, or remove the row."
+                    "like 0, 5-9 or 85+, or leave the row out with a range such as cells=A1:D90."
                 )
             if age is None or age == NO_AGE:
                 self._skip(label)
@@ -226,6 +231,8 @@ class _Table:
                 "commas, put them in quotes, or separate the cells with semicolons."
             )
         key = tuple(row[index] for index in self._stubs)
+        if self._row_labels:
+            key += tuple(self._labels_given(number))
         if (series := self._series.get(key)) is None:
             series = self._series[key] = self._open(row, number)
         for figures, observations in zip(layout.figures, series, strict=True):
@@ -243,8 +250,13 @@ class _Table:
         """Return where each column's figures go, for a row with new labels."""
         layout, sheet = self._layout, self._sheet
         labels = {name: text_of(row[index]) for index, name in layout.dimensions.items()}
+        self._section.reach_figures()
+        given = facts_in(" ".join(self._labels_given(number)))
         facts = Facts(self._period(row, number), self._sex(row, number))
         for index in layout.described:
+            if has(layout.dimensions[index], "columns.multiplier"):
+                facts = Facts(unit=self._multiplier(row, number, index)).over(facts)
+                continue
             found = facts_in(text_of(row[index]))
             unnamed = layout.dimensions[index] == f"column {index + 1}"
             facts = facts.over(found if unnamed else Facts(None, None, found.quantity, found.unit))
@@ -254,17 +266,33 @@ class _Table:
             own = figures.facts._replace(sex=facts.sex) if facts.sex else figures.facts
             named = {
                 **labels,
-                "section": self._section_label,
+                "section": self._section.label,
                 "sheet": sheet.name,
                 "column": figures.header,
             }
-            merged = own.over(facts).over(self._section)
+            merged = given.over(own).over(facts).over(self._section.facts)
             contexts.setdefault(
                 (figures.header, figures.facts),
                 Context(sheet, layout, figures, merged, country, named),
             )
         kept = self._findings.figures
         return [kept.setdefault(contexts[each.header, each.facts], []) for each in layout.figures]
+
+    def _labels_given(self, number: int) -> list[str]:
+        labels = [label for rows, label in self._row_labels.items() if number in rows]
+        if unknown := [label for label in labels if not any(facts_in(label))]:
+            cause = f"The label '{unknown[0][:60]}' names no sex, year, measure or unit."
+            raise FileError(f"{cause} Write it like 'female 2020'.", "label")
+        return labels
+
+    def _multiplier(self, row: Row, number: int, index: int) -> str | None:
+        label = text_of(row[index])
+        if (power := spellings(label)[0]) in _POWERS:
+            return _POWERS[power]
+        if looks_numeric(power) and not self._hints.unit:
+            cause = f"{self._sheet.place(number, index)}: 10 to the power of {power[:20]}"
+            raise FileError(f"{cause} is no known unit. Send the figures in persons.")
+        return unit_of(label)
 
     def _period(self, row: Row, number: int) -> Period | None:
         if (index := self._layout.year) is None:
@@ -282,6 +310,8 @@ class _Table:
             self._findings.notes.add("The sexes are numbered: 1 was read as male, 2 as female.")
         if sex := self._sexes.get(plain(label)) or sex_of(label):
             return sex
+        if has(label, "labels.persons"):
+            return "total"
         if has(label, "labels.no_age"):
             return "unknown"
         place = self._sheet.place(number, index)

@@ -4,19 +4,26 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from demopt.service.reading.hints import (
-    Notes,
-    choose,
-    listed,
-)
-from demopt.service.reading.labels import Period
-from demopt.service.reading.observations import (
-    Context,
-    Observation,
-)
+from demopt.service.reading.findings import Context, Observation
+from demopt.service.reading.hints import Notes, choose, listed
+from demopt.service.reading.labels import Period, spellings, unit_of
 from demopt.service.reading.vocabulary import has, plain, without
 
-__all__ = ["Key", "Part", "labels_of", "one_series_each"]
+__all__ = [
+    "RATES",
+    "SHARES",
+    "STOCKS",
+    "Key",
+    "Part",
+    "is_share",
+    "labels_of",
+    "one_series_each",
+    "totals_among",
+]
+
+STOCKS = ("population", "foreign_born")
+SHARES = {"participation", "employment"}
+RATES = {"mortality", "qx", "fertility", "emigration_rate", *SHARES}
 
 Key = tuple[str, str, Period | None]
 """A quantity, a sex and a period."""
@@ -24,7 +31,10 @@ Key = tuple[str, str, Period | None]
 
 @dataclass
 class Part:
-    """The figures of one context, with all that is known about them."""
+    """The figures of one context, with all that is known about them.
+
+    Parts that differ in ``addend`` are added up.
+    """
 
     context: Context
     figures: list[Observation]
@@ -32,6 +42,22 @@ class Part:
     sex: str | None
     period: Period | None
     unit: str | None
+    addend: tuple[str, ...] = ()
+
+
+def is_share(label: str) -> bool:
+    """Tell whether a label speaks of a share, such as "Share of total"."""
+    return has(label, "labels.share") or unit_of(label) == "per_100"
+
+
+def totals_among(labels: Iterable[str]) -> list[str]:
+    """Return the labels that stand for all the others; the plainest, if some are plain."""
+    totals = [
+        label
+        for label in labels
+        if (has(label, "labels.total") or plain(label) == "t") and not is_share(label)
+    ]
+    return [label for label in totals if not without(spellings(label)[-1], "labels")[1:]] or totals
 
 
 def labels_of(parts: list[Part]) -> dict[str, list[str]]:
@@ -70,17 +96,27 @@ def _clashes(parts: list[Part]) -> list[list[Part]]:
     """Return the sets of parts that give figures for the same age."""
     clashing = []
     for same in _by_key(parts).values():
-        ages = [age for part in same for age in {each.age[:2] for each in part.figures}]
+        ages = [(p.addend, age) for p in same for age in {each.age[:2] for each in p.figures}]
         if len(set(ages)) < len(ages):
             clashing.append(same)
     return clashing
+
+
+def _one_addend(same: list[Part]) -> list[Part]:
+    """Return the parts of the first addend within which figures repeat."""
+    addends = defaultdict(list)
+    for part in same:
+        addends[part.addend].append(part)
+    return next(parts for parts in addends.values() if _clashes(parts))
 
 
 def _without_repeats(parts: list[Part], notes: Notes) -> list[Part]:
     """Settle, one after another, the dimensions along which figures repeat."""
     while clashing := _clashes(parts):
         dimensions = {
-            name: labels for name, labels in labels_of(clashing[0]).items() if len(labels) > 1
+            name: labels
+            for name, labels in labels_of(_one_addend(clashing[0])).items()
+            if len(labels) > 1
         }
         if not dimensions:
             return parts
@@ -90,12 +126,14 @@ def _without_repeats(parts: list[Part], notes: Notes) -> list[Part]:
             parts = _plain_columns(parts, clashing, notes)
             continue
         labels = labels_of([part for same in clashing for part in same])[name]
-        totals = [label for label in labels if has(label, "labels.total") or plain(label) == "t"]
-        totals = [label for label in totals if not without(label, "labels")[1:]] or totals
-        usual = totals or [label for label in labels if has(label, "labels.usual")]
+        usual = totals_among(labels) or [label for label in labels if has(label, "labels.usual")]
         if len(usual) != 1:
-            hint, prefix = ("sheet", "") if name == "sheet" else ("where", f"{name}:")
-            raise choose(f"The figures repeat for each '{name}'.", hint, labels, prefix)
+            cause = f"The figures repeat for each '{name}'."
+            if name == "sheet":
+                raise choose(cause, "sheet", labels)
+            adds_up = not usual and all(same[0].quantity not in RATES for same in clashing)
+            cause += f" by={name} keeps them all." + " 'total' adds them up." * adds_up
+            raise choose(cause, "where", [*labels, *["total"] * adds_up], f"{name}:")
         others = set(labels) - {usual[0]}
         notes.add(f"Of '{name}', '{usual[0]}' was taken, and not {listed(sorted(others))}.")
         parts = [part for part in parts if part.context.labels.get(name) not in others]

@@ -4,26 +4,36 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from demopt.core.errors import InputError
-from demopt.service.reading.blocks import build_block
+from demopt.service.reading.breakdowns import build_all
+from demopt.service.reading.checks import check_phrases
+from demopt.service.reading.comparison import compare
+from demopt.service.reading.findings import Findings
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
     UNITS,
+    WARNING,
+    ChoiceError,
     FileError,
     Hints,
     NoTableError,
+    Notes,
     TooLargeError,
     choose,
     listed,
 )
-from demopt.service.reading.observations import Findings, observe
+from demopt.service.reading.observations import observe
+from demopt.service.reading.offers import with_working_choices
+from demopt.service.reading.places import places_of
 from demopt.service.reading.selection import select
 from demopt.service.reading.unpacking import DAMAGE, open_sheets
 from demopt.service.reading.vocabulary import plain
 
 __all__ = ["Reading", "check_hints", "read_file"]
 
-_MOST_NOTES = 60
+_MOST_NOTES, _MOST_WARNINGS = 60, 10
+# With more figures than this, trying each choice of a refusal would take too long.
+_MOST_TO_TRY = 20_000
 
 
 @dataclass(frozen=True)
@@ -38,7 +48,8 @@ def check_hints(hints: Hints) -> None:
     """Raise `FileError` for a hint that no file could satisfy."""
     for name, known in (("measure", MEASURES), ("unit", UNITS), ("decimal", ("point", "comma"))):
         if (value := getattr(hints, name)) not in (None, *known):
-            raise choose(f"'{value[:60]}' is not known.", name, known)
+            raise FileError(str(choose(f"'{value[:60]}' is not known.", name, known)), name)
+    places_of(hints)
 
 
 def read_file(file: IO[bytes], hints: Hints) -> Reading:
@@ -46,34 +57,66 @@ def read_file(file: IO[bytes], hints: Hints) -> Reading:
     check_hints(hints)
     findings = Findings()
     try:
-        _observe_sheets(file, hints, findings)
+        _gather(file, hints, findings)
+        return _interpret(findings, hints)
+    except TooLargeError:
+        raise
+    except FileError as error:
+        message = f"{error} {findings.understood}".strip()
+        raise FileError(message, str(error.field[0])) from None
+
+
+def _gather(file: IO[bytes], hints: Hints, findings: Findings) -> None:
+    try:
+        try:
+            _observe_sheets(file, hints, findings, guess=hints.sheet is not None)
+        except NoTableError:
+            # Only if no sheet names its ages may a column of small numbers be them.
+            file.seek(0)
+            _observe_sheets(file, hints, findings, guess=True)
     except DAMAGE as error:
         if "limit exceeded" in str(error):
             raise TooLargeError("A sheet spans too many cells. Send a part of it.") from None
         cause = str(error)[:200] or "it ends early"
         raise FileError(f"The file is damaged ({cause}). Save or download it again.") from None
-    blocks, failures = {}, {}
-    for country, series in select(findings, hints).items():
+
+
+def _interpret(findings: Findings, hints: Hints) -> Reading:
+    try:
+        return _build(findings, hints)
+    except ChoiceError as error:
+        if findings.count > _MOST_TO_TRY:
+            raise
+        raise with_working_choices(error, hints, lambda other: _build(findings, other)) from None
+
+
+def _build(findings: Findings, hints: Hints) -> Reading:
+    notes, blocks, failures = Notes(findings.notes), {}, {}
+    selected = select(findings, hints, notes)
+    for country, parts in selected.items():
         try:
-            blocks[country] = build_block(series, hints, findings.notes)
+            blocks[country] = build_all(parts, hints, notes)
+            compare(blocks[country], country or hints.country or "", notes)
         except InputError as error:
             failures[country] = error if isinstance(error, FileError) else FileError(str(error))
     if failures and not (blocks and (hints.country or "").casefold() == ALL_COUNTRIES):
         raise next(iter(failures.values()))
-    notes = list(findings.notes)[:_MOST_NOTES]
+    check_phrases(findings.remarks, [p for parts in selected.values() for p in parts], hints, notes)
+    kept = [note for note in notes if note.startswith(WARNING)][:_MOST_WARNINGS]
+    kept += [note for note in notes if not note.startswith(WARNING)][:_MOST_NOTES]
     if failures:
-        notes.append(f"Left out: {listed(failures)}. The first: {next(iter(failures.values()))}")
-    return Reading(blocks, [note[:900] for note in notes])
+        kept.append(f"Left out: {listed(failures)}. The first: {next(iter(failures.values()))}")
+    return Reading(blocks, [note[:900] for note in kept])
 
 
-def _observe_sheets(file: IO[bytes], hints: Hints, findings: Findings) -> None:
+def _observe_sheets(file: IO[bytes], hints: Hints, findings: Findings, *, guess: bool) -> None:
     names, without_table = [], {}
     for sheet in open_sheets(file):
         names.append(sheet.name)
         if hints.sheet is None or not sheet.name or plain(sheet.name) == plain(hints.sheet):
             findings.notes.add(f"The file is {sheet.format}.")
             try:
-                observe(sheet, hints, findings)
+                observe(sheet, hints, findings, guess=guess or not sheet.name)
             except NoTableError as error:
                 without_table[sheet.name] = error
     if hints.sheet is not None and any(names) and plain(hints.sheet) not in map(plain, names):

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable
 
+from demopt.service.reading.dimensions import goes_by, where
+from demopt.service.reading.findings import Findings, country_code, same_country
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
@@ -14,12 +16,8 @@ from demopt.service.reading.hints import (
 )
 from demopt.service.reading.labels import TOTAL, Period, period_of, sex_of
 from demopt.service.reading.numbers import is_missing
-from demopt.service.reading.observations import (
-    Findings,
-    country_code,
-    same_country,
-)
-from demopt.service.reading.parts import Key, Part, labels_of, one_series_each
+from demopt.service.reading.parts import RATES, SHARES, Part, is_share, labels_of
+from demopt.service.reading.sections import UNSTATED
 from demopt.service.reading.vocabulary import has, plain
 
 __all__ = ["select"]
@@ -29,30 +27,38 @@ _SOURCES = {
     "fertility": {"fertility", "births", "exposure", "population"},
 }
 _OF_WOMEN, _AT_RISK = ("fertility", "births"), {"exposure", "population"}
+_FLOWS = "immigrants", "emigrants"
 _SEXES = "female", "male", "total"
 
 
-def select(findings: Findings, hints: Hints) -> dict[str, dict[Key, list[Part]]]:
-    """Return the series by country, which is "" if the file names none."""
+def select(findings: Findings, hints: Hints, notes: Notes) -> dict[str, list[Part]]:
+    """Return the parts by country, which is "" if the file names none."""
     parts = [
-        Part(context, figures, None, facts.sex, facts.period, facts.unit)
+        Part(
+            context,
+            figures,
+            None,
+            None if facts.sex == UNSTATED else facts.sex,
+            facts.period,
+            facts.unit,
+        )
         for context, figures in findings.figures.items()
         if any(each.age != TOTAL and not is_missing(each.cell) for each in figures)
         for facts in [context.facts.over(context.layout.title)]
         if facts.sex != "unknown"
     ]
-    notes, parts = findings.notes, _of_the_country(parts, findings, hints)
+    parts = _of_the_country(parts, findings, hints, notes)
     if not parts:
         raise FileError("The table has ages, but no figures for them.")
     for name, value in hints.where.items():
-        parts = _where(parts, name, value, notes)
+        parts = where(parts, name, value, notes)
     parts = _with_sexes(
         _with_quantities(_of_the_year(parts, hints, notes), hints, notes), hints, notes
     )
     by_country = defaultdict(list)
     for part in parts:
         by_country[_country_key(part.context.country) if findings.countries else ""].append(part)
-    return {country: one_series_each(its_parts, notes) for country, its_parts in by_country.items()}
+    return dict(by_country)
 
 
 def _name(country: tuple[str, ...]) -> str:
@@ -65,7 +71,9 @@ def _country_key(country: tuple[str, ...]) -> str:
     return codes[0] if codes else _name(country)
 
 
-def _of_the_country(parts: list[Part], findings: Findings, hints: Hints) -> list[Part]:
+def _of_the_country(
+    parts: list[Part], findings: Findings, hints: Hints, notes: Notes
+) -> list[Part]:
     countries, wanted = findings.countries, hints.country
     if wanted is None and len(countries) > 1:
         cause = f"The file holds {len(countries)} countries or areas; country=all keeps them all."
@@ -80,33 +88,15 @@ def _of_the_country(parts: list[Part], findings: Findings, hints: Hints) -> list
         if len({plain(_name(country)) for country in exact}) > 1:
             raise choose(f"Several areas go by '{wanted}'.", "country", map(_name, exact))
         return [part for part in parts if part.context.country in exact]
-    named = [
+    exactly = [p for p in parts if any(goes_by(each, wanted) for each in p.context.labels.values())]
+    named = exactly or [
         part
         for part in parts
         if any(same_country(wanted, label) for label in part.context.labels.values() if label)
     ]
     if not named:
-        findings.notes.add(f"The file has no column of countries, so it was taken as {wanted}'s.")
+        notes.add(f"The file has no column of countries, so it was taken as {wanted}'s.")
     return named or parts
-
-
-def _where(parts: list[Part], name: str, value: str, notes: Notes) -> list[Part]:
-    """A dimension may go by another name, or have a column of codes beside that of its labels."""
-    dimensions = labels_of(parts)
-    holding = [each for each, labels in dimensions.items() if plain(value) in map(plain, labels)]
-    named = [each for each in dimensions if plain(each) == plain(name)]
-    if not (found := [each for each in holding if each in named] or holding):
-        if named:
-            raise choose(f"'{name}' has no '{value}'.", "where", dimensions[named[0]], f"{name}:")
-        if any(plain(value) in map(plain, part.context.country) for part in parts):
-            return parts
-        others = [each for each, labels in dimensions.items() if len(labels) > 1]
-        raise FileError(
-            f"The file has no '{value}'. Its dimensions are {listed(others) or 'none'}.", "where"
-        )
-    if found[0] not in named:
-        notes.add(f"where={name}:{value} was applied to '{found[0]}'.")
-    return [part for part in parts if plain(part.context.labels.get(found[0], "")) == plain(value)]
 
 
 def _of_the_year(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
@@ -138,6 +128,16 @@ def _of_the_year(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
 def _quantity(part: Part, stated: set[str], hints: Hints, notes: Notes) -> str | None:
     """Headers and labels decide; then the hint; then the title. ``stated`` are the first's."""
     context, title = part.context, part.context.layout.title.quantity
+    if hints.measure == "amounts":
+        # The name of an account, such as "Survivors' pensions", may look like a measure.
+        return None if context.facts.quantity in _AT_RISK and context.column.plain else "amounts"
+    if hints.measure == "moves":
+        return "moves" if context.facts.quantity in (None, "moves", *_FLOWS) else None
+    share = hints.measure or title
+    # "Percentage", as the unit of a rate of employment, does not make it another quantity.
+    in_per_cent = context.facts.quantity == "other" and share in SHARES and part.unit == "per_100"
+    if in_per_cent and not any("unemploy" in plain(label) for label in context.labels.values()):
+        return share
     if context.facts.quantity:
         return context.facts.quantity
     by_sex_alone = context.column.plain and context.column.facts.sex
@@ -158,6 +158,10 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
     stated = {quantity for part in parts if (quantity := part.context.facts.quantity)}
     for part in parts:
         part.quantity = _quantity(part, stated, hints, notes)
+    if not hints.measure and _between_places(parts):
+        for part in parts:
+            part.quantity = "moves" if part.quantity in (None, *_FLOWS) else part.quantity
+    parts = _without_shares(parts, hints, notes)
     found = {part.quantity for part in parts if part.quantity} - {"other"}
     if not found - {"ex"}:
         if all(part.quantity for part in parts):
@@ -169,7 +173,34 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
             raise choose(f"The file holds no {measure}.", "measure", sorted(found))
         from_events = measure in _SOURCES and direct & {"births", "deaths"}
         found = found & _SOURCES[measure] if from_events else direct
+    if unknown := [part for part in parts if part.quantity is None]:
+        names = (" ".join(filter(None, part.context.labels.values())) for part in unknown)
+        notes.add(f"Not read, as they name no measure: the figures of {listed(names)}.")
+    if unused := {part.quantity for part in parts if part.quantity} - found - {"other"}:
+        notes.add(f"The file also holds {listed(sorted(unused))}, which were not asked for.")
     return [part for part in parts if part.quantity in found]
+
+
+def _between_places(parts: list[Part]) -> bool:
+    varying = [name for name, labels in labels_of(parts).items() if len(labels) > 1]
+    return all(any(has(n, f"columns.{end}") for n in varying) for end in ("origin", "destination"))
+
+
+def _without_shares(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
+    """Leave out the percentages that stand beside counts."""
+    kept, shares = [], []
+    for part in parts:
+        counted = part.quantity not in (None, "other", "amounts", "lx", "ex", *RATES)
+        labels = [label for name, label in part.context.labels.items() if name != "sheet"]
+        if counted and not hints.unit and (found := [*filter(is_share, labels)]):
+            shares += found
+        else:
+            kept.append(part)
+    if shares and not kept:
+        raise FileError(f"The figures of '{shares[0][:60]}' are shares. Send them in persons.")
+    if shares:
+        notes.add(f"The shares were left out: {listed(shares)}.")
+    return kept
 
 
 def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
@@ -181,14 +212,27 @@ def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
     of_mothers = "births" in quantities and quantities <= {*_OF_WOMEN, *_AT_RISK}
     # Beside columns for the sexes, one that names none is their sum.
     by_sex = {(id(p.context.sheet), p.quantity) for p in parts if p.context.column.facts.sex}
+    if wanted and any(part.sex == wanted for part in parts):
+        parts = [part for part in parts if part.context.facts.sex != UNSTATED]
     for part in parts:
         if part.sex is None and (id(part.context.sheet), part.quantity) in by_sex:
+            part.sex = "total"
+        if part.sex is None and not wanted and part.quantity in ("amounts", "moves"):
+            notes.add(f"The {part.quantity} name no sex, and were taken as those of both together.")
             part.sex = "total"
         if part.sex is None:
             if by_name and not wanted:
                 notes.add(f"The sex, {by_name}, was taken from the file's name.")
             elif not (wanted or of_mothers or part.quantity in _OF_WOMEN):
-                raise choose("The file does not say whose figures it holds.", "sex", _SEXES)
+                cause = "The file does not say whose figures it holds."
+                if part.context.facts.sex == UNSTATED:
+                    first, last = part.figures[0].row + 1, part.figures[-1].row + 1
+                    raise FileError(
+                        f"The section '{part.context.labels['section']}' names no sex. Give it, "
+                        f"as in label={first}-{last}:total, or keep one sex with sex=female.",
+                        "label",
+                    )
+                raise choose(cause, "sex", _SEXES)
             part.sex = wanted or by_name or "female"
     if not wanted:
         return parts

@@ -1,7 +1,6 @@
 """Turn the cells of one quantity, sex and period into numbers for ages that cover everyone once."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
@@ -10,27 +9,28 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.service.reading.hints import FileError, Hints, Notes, choose
-from demopt.service.reading.labels import OPEN, TOTAL, Age
+from demopt.service.reading.labels import TOTAL, Age
 from demopt.service.reading.numbers import (
     decimal_mark,
     is_missing,
     is_open_to_doubt,
     number_of,
 )
-from demopt.service.reading.parts import Part
+from demopt.service.reading.parts import RATES, Part
 from demopt.service.reading.sheets import text_of
+from demopt.service.reading.spans import Span, cover, spans_of
 
-__all__ = ["RATES", "GapError", "Series", "choose_mark", "read_series"]
+__all__ = ["GapError", "Series", "choose_mark", "read_series"]
 
-RATES = {"mortality", "qx", "fertility", "emigration_rate"}
 _COUNTED, _LIFE_TABLE = {"population", "foreign_born"}, {"mortality", "qx", "lx", "ex"}
 _FROM_BIRTH, _OLD_AGE = _COUNTED | _LIFE_TABLE, 90
+_SIGNED = {"net_migration", "amounts"}
 _FEWEST_GROUPS = 3
-_FACTORS = {"thousands": 1e3, "millions": 1e6}
+_FACTORS = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 _DIVISORS = {"per_100": 1e2, "per_1000": 1e3, "per_10000": 1e4, "per_100000": 1e5}
 _MARKS = {"point": ".", "comma": ","}
 
-_Span = tuple[int, int | None]
+_Numbers = tuple[dict[Span, float | None], dict[Span, str], list[float]]
 
 
 class GapError(FileError):
@@ -74,11 +74,11 @@ def choose_mark(parts: list[Part], hints: Hints, notes: Notes) -> str:
 def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Series | None:
     """Return the finest groups that cover the ages, in persons or per person. None if empty."""
     quantity = parts[0].quantity or ""
-    values, places, totals = _numbers(parts, mark, hints, notes)
+    values, places, totals = _added_up(parts, mark, hints, notes)
     present = {span: value for span, value in values.items() if value is not None}
     if not present:
         return None
-    spans = _cover(present)
+    spans = cover(present)
     if len(spans) < len(present):
         notes.add("Some age groups overlap: the finest that cover everyone once were taken.")
     empty = {span[0]: place for span, place in places.items() if span not in present}
@@ -112,26 +112,71 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
     series = Series(tuple(span[0] for span in spans), last, np.array([present[s] for s in spans]))
     if (
         totals
-        and quantity not in RATES | {"lx", "ex"}
+        and quantity not in RATES | {"lx", "ex", "amounts"}
         and abs(series.values.sum() - totals[0]) > 0.002 * abs(totals[0]) + len(spans)
     ):
         notes.add(
             f"The ages of some {quantity} do not add up to the file's total. People of unknown "
             "age, or of ages without a row, are left out."
         )
+        if abs(series.values.sum() - totals[0]) > 0.03 * abs(totals[0]) + len(spans):
+            cause = "Ages are missing or unknown, or their labels were not understood."
+            if series.values.sum() > totals[0]:
+                cause = "Some ages may count twice, or the total is in another unit."
+            notes.warn(
+                f"The {parts[0].sex} {quantity} adds up to {series.values.sum():,.0f}, but the "
+                f"file's total is {totals[0]:,.0f}. {cause}"
+            )
     return series
 
 
+def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numbers:
+    """Add up the addends. An age without a row adds nothing; a blank cell leaves a gap."""
+    figures = [each for part in parts for each in part.figures]
+    spans = spans_of([e.age for e in figures], [e.age for e in figures if not is_missing(e.cell)])
+    addends = defaultdict(list)
+    for part in parts:
+        addends[part.addend].append(part)
+    read = {name: _numbers(same, spans, mark, hints, notes) for name, same in addends.items()}
+    if len(read) == 1:
+        return read[parts[0].addend]
+    if parts[0].quantity in RATES | _LIFE_TABLE:
+        cure = "Choose one part, or send the counts behind the rates."
+        raise FileError(
+            f"The {parts[0].quantity} of several parts cannot be added up. {cure}", "where"
+        )
+    sums: dict[Span, float] = defaultdict(float)
+    places: dict[Span, str] = {}
+    blank: dict[Span, str] = {}
+    sizes = {}
+    for name, (values, own_places, _) in read.items():
+        present = {span: value for span, value in values.items() if value is not None}
+        finest = cover(present) if present else []
+        for span in finest:
+            sums[span] += present[span]
+        sizes[name] = sum(present[span] for span in finest)
+        places |= own_places
+        blank |= {span: own_places[span] for span in values.keys() - present.keys()}
+    if sums and len(cover(sums)) < len(sums):
+        raise FileError("The parts have different age groups, and cannot be added up.", "where")
+    name, size = max(sizes.items(), key=lambda item: item[1])
+    if len(sizes) > 2 and abs(sum(sizes.values()) - 2 * size) < 0.001 * size:
+        notes.warn(
+            f"'{name[-1]}' equals the other parts together, so the sum may count everyone twice. "
+            "If it is their total, choose it with where."
+        )
+    totals = [each[2][0] for each in read.values() if each[2]]
+    whole = [sum(totals)] if len(totals) == len(read) else []
+    return {**sums, **dict.fromkeys(blank)}, places | blank, whole
+
+
 def _numbers(
-    parts: list[Part], mark: str, hints: Hints, notes: Notes
-) -> tuple[dict[_Span, float | None], dict[_Span, str], list[float]]:
+    parts: list[Part], spans: dict[Age, Span], mark: str, hints: Hints, notes: Notes
+) -> _Numbers:
     """Return each age group's value and place, and the values of rows for all ages."""
     figures = [(part, each) for part in parts for each in part.figures]
-    spans = _spans(
-        [each.age for _, each in figures], [e.age for _, e in figures if not is_missing(e.cell)]
-    )
-    values: dict[_Span, float | None] = {}
-    places: dict[_Span, str] = {}
+    values: dict[Span, float | None] = {}
+    places: dict[Span, str] = {}
     totals = []
     for part, (age, cell, row, column) in figures:
         value, place = None, part.context.sheet.place(row, column)
@@ -143,7 +188,9 @@ def _numbers(
                     f"{place}: '{text_of(cell)[:60]}' is not a number like {like}. Correct it."
                 )
         if value is not None:
-            if (value < 0 and part.quantity != "net_migration") or abs(value) > 1e12:
+            if (value < 0 and part.quantity not in _SIGNED) or abs(value) > (
+                1e18 if part.quantity == "amounts" else 1e12
+            ):
                 raise FileError(f"{place}: {value:g} cannot be {part.quantity}. Correct it.")
             value = _in_our_unit(value, part, hints, notes) if "%" not in str(cell) else value
         if age == TOTAL:
@@ -173,43 +220,3 @@ def _in_our_unit(value: float, part: Part, hints: Hints, notes: Notes) -> float:
             notes.add(f"The {part.quantity} is in {unit}, and was multiplied accordingly.")
             return round(value * _FACTORS[unit], 6)
     return value
-
-
-def _spans(ages: Iterable[Age], filled: Iterable[Age]) -> dict[Age, _Span]:
-    """Settle the widths that labels leave open."""
-    real = sorted({age for age in ages if age.first >= 0}, key=lambda age: age.first)
-    firsts = sorted({age.first for age in real})
-    following, steps = dict(pairwise(firsts)), [b - a for a, b in pairwise(firsts)]
-    spans: dict[Age, _Span] = {age: age[:2] for age in real}
-    closed = [
-        age for age in real if age.end is not None and not age.bare and age.end > age.first + 1
-    ]
-    # Numbers alone that are not consecutive start groups: 0, 1, 5, 10.
-    if not closed and steps and steps.count(1) <= len(steps) / 2:
-        for age in real:
-            if age.end is not None:
-                spans[age] = age.first, following.get(age.first, age.first + steps[-1])
-    # In 0-5, 5-10 the upper bound is not included.
-    elif len(closed) > 1 and all(
-        age.end == following.get(age.first, -1) + 1 for age in closed[:-1]
-    ):
-        spans |= {age: (age.first, (age.end or 0) - 1) for age in closed}
-    if ends := [spans[age][1] or 0 for age in filled if age in spans]:
-        spans[OPEN] = max(ends), None
-    return spans
-
-
-def _cover(spans: Iterable[_Span]) -> list[_Span]:
-    """Return the groups, none overlapping, that cover the most ages, and then are the most."""
-    starting = defaultdict(list)
-    for span in spans:
-        starting[span[0]].append(span)
-    beyond = max(span[1] or span[0] for each in starting.values() for span in each) + 1
-    best: dict[int, tuple[int, int, tuple[_Span, ...]]] = {beyond: (0, 0, ())}
-    for age in reversed(range(beyond)):
-        best[age] = best[age + 1]
-        for span in starting.get(age, ()):
-            covered, count, rest = best[span[1] or beyond]
-            if (choice := (covered + (span[1] or beyond) - age, count + 1)) > best[age][:2]:
-                best[age] = *choice, (span, *rest)
-    return list(best[0][2])

@@ -20,6 +20,8 @@ class Sheet:
         That of a workbook's sheet or of an archive's file; else empty.
     title
         What a format says of the table outside its rows.
+    aside
+        Lines of text that were cut off the table, and may still be about it.
     separator
         Between the cells of a text file.
     packed_columns
@@ -32,6 +34,7 @@ class Sheet:
     rows: Iterator[Row]
     name: str = ""
     title: tuple[str, ...] = ()
+    aside: tuple[str, ...] = ()
     separator: str = ""
     packed_columns: int = 0
     pass_over: Callable[[Row], None] = lambda cells: None

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -33,6 +34,8 @@ DAMAGE = (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, CalamineEr
 _GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
 _HEAD_BYTES, _DEEPEST = 2**18, 3
+# Nothing marks these encodings, but a table by age has a word for it.
+_EAST_ASIAN = (("cp949", "CP949", r"연령|나이|\d세"), ("cp932", "Shift JIS", r"年齢|\d歳"))
 _FORMATS = "Send CSV, TSV, XLSX, XLS, ODS, PC-Axis or JSON-stat."
 
 
@@ -164,6 +167,9 @@ def _encoding(head: bytes) -> tuple[str, str]:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
+        for codec, name, words in _EAST_ASIAN:
+            if re.search(words, head.decode(codec, "replace")):
+                return codec, name
         return "utf-8-sig", "Windows-1252"
     return "utf-8-sig", "UTF-8"
 

@@ -24,7 +24,7 @@ def pattern(meaning: str) -> re.Pattern[str]:
     section, name = meaning.split(".")
     entries = [entry for language in _sections()[section][name].values() for entry in language]
     longest_first = "|".join(sorted(entries, key=len, reverse=True)).replace("*", r"\w*")
-    return re.compile(rf"\b(?:{longest_first})\b")
+    return re.compile(rf"\b(?:{unicodedata.normalize('NFKD', longest_first)})\b")
 
 
 @lru_cache(maxsize=100_000)

@@ -1,5 +1,6 @@
 """Turn what no model takes into what it does: events into rates, and totals into sexes."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, find_country
 from demopt.service.countries.flows import gross_flows
-from demopt.service.resolution.by_year import ByYear, by_year, over_time
+from demopt.service.resolution.by_year import UNDATED, ByYear, by_year, over_time
 from demopt.service.resolution.from_country import is_built_in
+from demopt.service.resolution.from_datasets import Dated
 from demopt.service.resolution.layers import STOCKS, BySex, Layer, Sourced, stands_for, without
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.schedules import Graduation
@@ -28,12 +30,12 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
     Counts of both sexes are split in the proportions that ``country`` has in ``year``.
     """
     rated = {}
+    notes: list[str] = []
     for sex, schedules in given.items():
         with within(sex):
-            rated[sex] = _with_rates(schedules, block.graduation)
+            rated[sex] = _with_rates(schedules, block.graduation, notes)
     totals = rated.pop("total")
     has_men = country is not None or block.sexes == "both" or bool(rated["male"])
-    notes = []
     for name, total in totals.items():
         if name == "fertility":
             shares = {"female": total.schedule}
@@ -48,10 +50,12 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
         origin = total.origin.then("for both sexes together")
         for sex, share in shares.items():
             rated[sex] |= without({name: Sourced(share, origin)}, rated[sex])
-    return Layer(rated, notes=tuple(notes))
+    return Layer(rated, notes=tuple(dict.fromkeys(notes)))
 
 
-def _with_rates(given: dict[str, Sourced], graduation: Graduation) -> dict[str, Sourced]:
+def _with_rates(
+    given: dict[str, Sourced], graduation: Graduation, notes: list[str]
+) -> dict[str, Sourced]:
     """Divide deaths and births by those at risk."""
     rated = {name: each for name, each in given.items() if name not in (*_EVENTS, "exposure")}
     exposure = given.get("exposure") or given.get("population")
@@ -64,19 +68,65 @@ def _with_rates(given: dict[str, Sourced], graduation: Graduation) -> dict[str, 
                 raise InputError(
                     f"These {events} become rates by dividing by those at risk. {cure}"
                 )
-            at_risk = by_year("exposure", exposure.schedule, graduation)
+            at_risk = by_year("exposure", _in_all_years(exposure), graduation)
             counts = by_year(events, given[events].schedule, graduation)
-            rates = _rates(counts, at_risk, deaths=events == "deaths")
+            years = {year: year for year in counts}
+            if UNDATED in years:
+                # Counts of one year stay one schedule, but that year picks those at risk.
+                (own,) = by_year(events, _in_all_years(given[events]), graduation)
+                years[UNDATED] = own
+                if own == UNDATED:
+                    at_risk = by_year("exposure", exposure.schedule, graduation)
+            notes += _unmatched(events, list(years.values()), at_risk)
+            exposed = {key: _in_year(at_risk, year) for key, year in years.items()}
+            rates = _rates(counts, exposed, deaths=events == "deaths")
         origin = given[events].origin.then(f"as {events} divided by those at risk")
         rated[stands_for(events)] = Sourced(rates, origin)
     return rated
 
 
+def _in_all_years(given: Sourced) -> Any:
+    return given.in_all_years if isinstance(given, Dated) else given.schedule
+
+
+def _in_year(at_risk: ByYear, year: float) -> core.AgeSchedule:
+    """Those at risk are linear between their years if the ages agree, else the nearest."""
+    before = max((each for each in at_risk if each <= year), default=min(at_risk))
+    after = min((each for each in at_risk if each >= year), default=max(at_risk))
+    first, last = at_risk[before], at_risk[after]
+    if before == after:
+        return first
+    weight = (year - before) / (after - before)
+    if isinstance(first, np.ndarray) and isinstance(last, np.ndarray) and first.size == last.size:
+        return first + weight * (last - first)
+    if (
+        isinstance(first, core.AgeGroups)
+        and isinstance(last, core.AgeGroups)
+        and first.ages == last.ages
+    ):
+        return replace(first, values=first.values + weight * (last.values - first.values))
+    return first if weight <= 0.5 else last
+
+
+def _unmatched(events: str, years: list[float], at_risk: ByYear) -> list[str]:
+    """Say if events are divided by the people of another year."""
+    if UNDATED in at_risk:
+        far = years if len(years) > 1 else []
+    else:
+        far = [y for y in years if y != UNDATED and not min(at_risk) - 1 <= y <= max(at_risk) + 1]
+    if not far:
+        return []
+    span = f"{far[0]:g}" + f" to {far[-1]:g}" * (len(far) > 1)
+    return [
+        f"The {events} of {span} were divided by the people of another year, so the rates are off "
+        "wherever the population changes. Give the population or the exposure of those years."
+    ]
+
+
 def _rates(counts: ByYear, at_risk: ByYear, *, deaths: bool) -> Any:
     rates = {}
     for year, events in counts.items():
-        nearest = min(at_risk, key=lambda other: abs(other - year))
-        found = conversion.occurrence_rates(events, at_risk[nearest], deaths=deaths)
+        found = conversion.occurrence_rates(events, at_risk[year], deaths=deaths)
         rates[year] = {"ages": list(found.ages), "values": found.values.tolist(), "end": found.end}
     return over_time(rates)
 

@@ -6,19 +6,20 @@ from typing import Any
 
 from demopt.core.errors import InputError, within
 from demopt.service.reading.datasets import FindDataset
+from demopt.service.reading.hints import WARNING
 from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
     STOCKS,
     BySex,
     Layer,
     Origin,
+    Sourced,
     overlay,
-    sourced,
 )
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
-__all__ = ["DatasetLayer", "from_datasets"]
+__all__ = ["DatasetLayer", "Dated", "from_datasets"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,13 @@ class DatasetLayer(Layer):
     """The datasets together, and whether any of them names the request's country."""
 
     holds_country: bool = False
+
+
+@dataclass(frozen=True)
+class Dated(Sourced):
+    """A dataset's schedule, with all its years: events are divided by those at risk in theirs."""
+
+    in_all_years: Any = None
 
 
 def from_datasets(
@@ -48,6 +56,10 @@ def from_datasets(
         schedules = overlay(schedules, layer.schedules)
         sources.append(f"Dataset {name}, SHA-256 {dataset.about.sha256}")
         notes += [note for note in layer.notes if note not in notes]
+        doubts = [note for note in dataset.about.notes if note.startswith(WARNING)]
+        notes += [f"The dataset {name[:60]}: {note.removeprefix(WARNING)}" for note in doubts]
+        if not any(layer.schedules.values()):
+            notes.append(f"The dataset {name} gives no schedule of the population or its rates.")
         if block.country is not None and dataset.holds(block.country):
             holds_country = True
         elif block.country and dataset.about.countries:
@@ -75,8 +87,17 @@ def _for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> 
                 notes.append(
                     f"A dataset's {name} of {year} is taken as that of {first}, which it lacks."
                 )
-        schedules[sex] = sourced(picked, origin)
+        schedules[sex] = {
+            name: Dated(each, origin, _with_years(stored[sex][name], stored.get("year")))
+            for name, each in picked.items()
+        }
     return Layer(schedules, notes=tuple(dict.fromkeys(notes)))
+
+
+def _with_years(schedule: Any, year: int | None) -> Any:
+    if year is None or _years_of(schedule):
+        return schedule
+    return {"years": [year], "values": [schedule]}
 
 
 def _spanning(schedule: Any, needs: DataNeeds) -> Any:

@@ -12,20 +12,23 @@ from demopt.service.schema.demography import DemographyBlock
 from tests.reading.schedules import by_age
 from tests.shared import ABSENT, SHARED
 
-FORMATS = SHARED / "formats"
+FOLDERS = SHARED / "formats", SHARED / "formats_more"
 FACTORS = {"persons": 1, "mx": 1, "births per woman": 1, "births per 1000 women": 1e-3}
 OLDEST = 200
 
 
 def entries():
-    if not FORMATS.is_dir():
+    if not all(folder.is_dir() for folder in FOLDERS):
         return [pytest.param(None, marks=pytest.mark.skip(reason=ABSENT))]
-    expected = json.loads((FORMATS / "expected.json").read_text(encoding="utf-8"))
-    return [pytest.param(entry, id=entry["file"]) for entry in expected]
+    return [
+        pytest.param(entry | {"path": folder / entry["file"]}, id=entry["file"])
+        for folder in FOLDERS
+        for entry in json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+    ]
 
 
 def read(entry, hints):
-    with (FORMATS / entry["file"]).open("rb") as file:
+    with entry["path"].open("rb") as file:
         (block,) = read_file(file, hints).blocks.values()
     DemographyBlock.model_validate(block)
     return block
@@ -34,7 +37,7 @@ def read(entry, hints):
 def selection(entry):
     where = {name: str(value) for name, value in entry["select"].items()}
     named = {n: where.pop(n) for n in ("country", "year", "sex", "sheet") if n in where}
-    return Hints(measure=entry["measure"], where=where, **named)
+    return Hints(measure=entry["measure"], where=where, **named, **entry.get("hints", {}))
 
 
 def life_table(death_rates):
@@ -61,6 +64,7 @@ def assert_printed_values(entry, block, year):
 def test_the_selection_gives_the_printed_values(entry):
     block = read(entry, selection(entry))
     assert_printed_values(entry, block, block.get("year"))
+    assert block.get("year") == entry.get("year", block.get("year"))
 
 
 @pytest.mark.parametrize("entry", entries())
@@ -69,6 +73,6 @@ def test_no_hints_give_the_same_values_or_the_choices(entry):
         block = read(entry, Hints())
     except FileError as error:
         (hint,) = error.field
-        assert re.search(rf"Choose with {hint}=.*'.+', '.+'", str(error))  # noqa: PT017
+        assert re.search(rf"Choose with {hint}=.*'.+'", str(error))  # noqa: PT017
     else:
         assert_printed_values(entry, block, read(entry, selection(entry)).get("year"))

@@ -175,6 +175,42 @@ def test_deaths_and_exposure_from_two_datasets(client):
     assert "'exposure'" in refusal["errors"][0]["detail"]
 
 
+def test_each_years_deaths_are_divided_by_that_years_people(client):
+    people = upload(client, table("year,sex,population", "2020,female,1000", "2040,female,3000"))
+    rows = "2020,female,30", "2030,female,60", "2040,female,90"
+    for chosen in (rows, rows[2:]):
+        deaths = upload(client, table("year,sex,deaths", *chosen))
+        request = projection(2041, year=2020, datasets=[people, deaths], female={"fertility": [0]})
+        expectancy = result(client, request)["tables"]["by_year"]["life_expectancy"]
+        assert [each for each in expectancy if each] == pytest.approx([1 / 0.03] * 21, abs=1e-6)
+
+
+def test_participation_feeds_the_weights(client):
+    shares = {"ages": [15, 25, 65], "values": [0.4, 0.8, 0.05]}
+    rows = [f"{sex},{row}" for sex in SEXES for row in ("15-24,40", "25-64,80", "65+,5")]
+    dataset = upload(client, "\n".join(["sex,age,participation rate", *rows]).encode())
+    weights = {"weights": "participation"}
+    named = result(client, projection(country="AUT", datasets=[dataset]) | weights)
+    inline = {sex: {"participation": shares} for sex in SEXES}
+    assert (
+        named["summary"] == result(client, projection(country="AUT", **inline) | weights)["summary"]
+    )
+
+
+def test_amounts_are_shown_and_leave_a_scenario_as_it_is(client):
+    dataset = upload(client, table("x1,x2", "7,-2"), measure="amounts", label=["B:Care", "C:Tax"])
+    shown = client.get(f"/v1/datasets/{dataset}").json()
+    assert shown["amounts"]["Tax"]["total"]["values"] == [-2] * 101
+    named = result(client, projection(country="AUT", datasets=[dataset]))
+    assert named["summary"] == result(client, projection(country="AUT"))["summary"]
+
+
+def test_a_doubt_about_a_file_reaches_the_scenario(client):
+    dataset = upload(client, table("sex,population", "female,45", "male,44"), country="AUT")
+    warnings = result(client, projection(country="AUT", datasets=[dataset]))["warnings"]
+    assert "give unit=thousands" in str(warnings)
+
+
 def test_the_template_solves_and_its_inputs_outlive_the_dataset(client):
     dataset = upload(client, client.get("/v1/datasets/template.csv").content)
     request = stationary(datasets=[dataset])

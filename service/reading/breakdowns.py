@@ -1,0 +1,112 @@
+"""What a dataset holds beside its ``demography`` block: amounts, groups and moves."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from demopt.service.reading.blocks import build_block
+from demopt.service.reading.dimensions import goes_by, in_total
+from demopt.service.reading.hints import FileError, Hints, Notes, choose
+from demopt.service.reading.labels import period_of, sex_of
+from demopt.service.reading.parts import RATES, Part, labels_of, one_series_each, totals_among
+from demopt.service.reading.vocabulary import has
+
+__all__ = ["build_all"]
+
+_Name = TypeVar("_Name")
+
+
+def build_all(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
+    """Return one country's block, with ``amounts``, ``groups`` and ``moves`` if it has them."""
+    kinds = _split(parts, lambda p: p.quantity if p.quantity in ("amounts", "moves") else None)
+    block: dict[str, Any] = {}
+    if people := kinds.get(None):
+        block = _grouped(people, hints.by, hints, notes) if hints.by else _one(people, hints, notes)
+    if "amounts" in kinds:
+        block["amounts"] = _amounts(kinds["amounts"], hints, notes)
+    if "moves" in kinds:
+        block["moves"] = _moves(kinds["moves"], hints, notes)
+    return block
+
+
+def _split(parts: list[Part], key: Callable[[Part], _Name]) -> dict[_Name, list[Part]]:
+    split = defaultdict(list)
+    for part in parts:
+        split[key(part)].append(part)
+    return dict(split)
+
+
+def _one(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
+    return build_block(one_series_each(parts, notes), hints, notes)
+
+
+def _by_sex(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
+    """Return the year, and the one schedule of each sex."""
+    block = _one(parts, hints, notes)
+    return {key: each if key == "year" else each[parts[0].quantity] for key, each in block.items()}
+
+
+def _dimension(parts: list[Part], name: str) -> str:
+    dimensions = labels_of(parts)
+    if found := next((each for each in dimensions if goes_by(each, name)), None):
+        return found
+    if varying := [each for each, labels in dimensions.items() if len(labels) > 1]:
+        raise choose(f"The file has no dimension '{name[:60]}'.", "by", varying)
+    raise FileError("The file has no regions or classes to keep apart. Leave this out.", "by")
+
+
+def _meaning(parts: list[Part], meaning: str) -> str | None:
+    """Return the dimension of this meaning; of codes and names, the names."""
+    named = {name: each for name, each in labels_of(parts).items() if has(name, meaning)}
+    return max(named, key=lambda name: len("".join(named[name])), default=None)
+
+
+def _grouped(parts: list[Part], by: str, hints: Hints, notes: Notes) -> dict[str, Any]:
+    """Keep each group, and make the block itself their total where there is one."""
+    name = _dimension(parts, by)
+    groups = _split(parts, lambda part: part.context.labels.get(name, ""))
+    totals, blocks = totals_among(groups), {}
+    for label, own in groups.items():
+        if label not in totals[:1]:
+            blocks[label] = _one(own, hints, notes)
+    counts = [part for part in parts if totals or part.quantity not in (*RATES, "lx", "ex")]
+    if len(counts) < len(parts):
+        notes.add(f"Rates cannot be added up over '{name}', so only the groups have them.")
+    whole = _one(in_total(counts, name, notes), hints, notes) if counts else {}
+    return whole | {"groups": {"by": name, "blocks": blocks}}
+
+
+def _amounts(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
+    name = _dimension(parts, hints.by) if hints.by else _meaning(parts, "columns.account")
+    by_sex = any(part.context.column.facts.sex in ("female", "male") for part in parts)
+
+    def account(part: Part) -> str:
+        if name not in (None, "column"):
+            return part.context.labels.get(name or "", "")
+        words = part.context.column.header.split()
+        kept = [word for word in words if not (period_of(word) or (by_sex and sex_of(word)))]
+        return " ".join(kept) or "amount"
+
+    notes.add("Amounts are kept as the file has them, whether per person or for a whole age group.")
+    return {label: _by_sex(own, hints, notes) for label, own in _split(parts, account).items()}
+
+
+def _moves(parts: list[Part], hints: Hints, notes: Notes) -> list[dict[str, Any]]:
+    origin, destination = (_meaning(parts, f"columns.{end}") for end in ("origin", "destination"))
+    # A matrix has one of the two across its columns.
+    across = "column" if len(labels_of(parts)["column"]) > 1 else None
+    if not (origin or destination) or not ((origin and destination) or across):
+        raise FileError(
+            "Moves need a column of origins and one of destinations. Name them, as in "
+            "label=A:origin and label=B:destination.",
+            "label",
+        )
+    ends = origin or "column", destination or "column"
+    pairs = _split(parts, lambda part: tuple(part.context.labels.get(end, "") for end in ends))
+    if sums := [pair for pair in pairs if totals_among(pair)]:
+        notes.add("The totals over origins or destinations were left out.")
+    return [
+        {"origin": pair[0], "destination": pair[1], **_by_sex(own, hints, notes)}
+        for pair, own in pairs.items()
+        if pair not in sums
+    ]

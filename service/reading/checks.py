@@ -1,0 +1,59 @@
+"""The last line of defence: what was read, against the file's own sums and its own words."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from demopt.service.reading.hints import UNITS, Hints, Notes
+from demopt.service.reading.labels import month_in, period_in, unit_of
+from demopt.service.reading.parts import RATES, STOCKS, Part
+from demopt.service.reading.series import Series
+from demopt.service.reading.vocabulary import has
+
+__all__ = ["check_phrases", "check_sexes"]
+
+_APART = 0.03
+
+
+def check_sexes(
+    quantity: str, women: Series | None, men: Series | None, total: Series, notes: Notes
+) -> None:
+    """Warn if women and men do not add up to the file's figures for both."""
+    if not (women and men) or quantity in (*RATES, "lx", "ex", "amounts"):
+        return
+    found, stated = women.values.sum() + men.values.sum(), total.values.sum()
+    if abs(found - stated) > _APART * np.abs(total.values).sum() + len(total.ages):
+        notes.warn(
+            f"The {quantity} of women and men adds up to {found:,.0f}, but the file has "
+            f"{stated:,.0f} for both. A column or a section may have been given the wrong sex: "
+            "say which is which, as in label=B:female."
+        )
+
+
+def check_phrases(remarks: Iterable[str], parts: list[Part], hints: Hints, notes: Notes) -> None:
+    """Warn of each unit or date that the file names, and that the reading did not use."""
+    contexts = [part.context for part in parts]
+    labels = dict.fromkeys(label for each in contexts for label in each.labels.values())
+    titles = {line for each in contexts for line in each.layout.titles}
+    used = {part.unit for part in parts}
+    has_rates = any(part.quantity in RATES for part in parts)
+    has_counts = any(part.quantity not in (*RATES, "lx", "ex") for part in parts)
+    stocks = [part for part in parts if part.quantity in STOCKS]
+    undated = not any(part.period for part in parts)
+    month_used = any(part.period and part.period.month for part in stocks)
+    month_used = month_used or any(map(month_in, [*titles, *labels]))
+    for text in dict.fromkeys([*remarks, *labels]):
+        quoted, unit = f"The file says '{text[:120]}'", unit_of(text)
+        fits = has_rates if (unit or "").startswith("per") else has_counts
+        if unit not in (None, "per_100") and fits and used == {None} and not hints.unit:
+            cure = f" If that is their unit, give unit={unit}." * (unit in UNITS)
+            notes.warn(f"{quoted}, but the figures were taken as they stand.{cure}")
+        if has(text, "titles.publication"):
+            continue
+        if undated and period_in(text):
+            notes.warn(f"{quoted}, but the figures were given no year. Give it with year=….")
+        elif stocks and not month_used and month_in(text):
+            notes.warn(
+                f"{quoted}, but the population was taken as that of 1 January. If it is not, "
+                "label its columns with the date, as in label=B-C:2020-12-31."
+            )

@@ -1,0 +1,103 @@
+"""Compare what was read with the built-in country, and name the likely cause of a large gap."""
+
+from typing import Any
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.life_table import life_expectancy
+from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
+from demopt.core.errors import InputError
+from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, find_country
+from demopt.service.reading.hints import Notes
+
+__all__ = ["compare"]
+
+_SEXES = "female", "male"
+# Of several years the one nearest to this is compared: estimates differ less than projections.
+_SURE_YEAR = 2020
+_SIZE, _SEX_RATIO, _FERTILITY, _YEARS_OF_LIFE = 1.25, 1.15, 1.5, 8.0
+_MEASURES = {"fertility": Measure.FERTILITY, "mortality": Measure.MORTALITY}
+
+
+def compare(block: dict[str, Any], place: str, notes: Notes) -> None:
+    """Warn where a block's size, sex ratio, life expectancy or fertility is far off."""
+    people = {sex: f for sex in (*_SEXES, "total") if (f := _one_year(block, sex, "population"))}
+    try:
+        country = find_country(place)
+    except InputError:
+        _check_fractions([counts for counts, _ in people.values()], notes)
+        return
+
+    def known(year: int) -> Any:
+        return country_data(country, year, year)
+
+    sizes = {}
+    for sex, (counts, year) in people.items():
+        rows = slice(None) if sex == "total" else _SEXES.index(sex)
+        sizes[sex] = counts.sum() / known(year).population[rows].sum()
+        if not 1 / _SIZE < sizes[sex] < _SIZE:
+            notes.warn(
+                f"The {sex} population, {counts.sum():,.0f}, is {sizes[sex]:.3g} times the UN's "
+                f"for {country.name} in {year}. {_cause_of_size(sizes[sex])}"
+            )
+    women, men = (sizes.get(sex, 0) for sex in _SEXES)
+    if women and men and not 1 / _SEX_RATIO < men / women < _SEX_RATIO:
+        notes.warn(
+            f"There are {men / women:.2f} times as many men per woman as the UN has for "
+            f"{country.name}. The sexes may be swapped, or one may be both together."
+        )
+    for index, sex in enumerate(_SEXES):
+        if found := _one_year(block, sex, "mortality"):
+            theirs = float(life_expectancy(known(found[1]).mortality[0, index]))
+            ours = float(life_expectancy(found[0])) if found[0][-1] > 0 else theirs
+            if abs(ours - theirs) > _YEARS_OF_LIFE:
+                notes.warn(
+                    f"The {sex} life expectancy is {ours:.1f} years, and the UN's for "
+                    f"{country.name} in {found[1]} is {theirs:.1f}. Check the unit, the year, and "
+                    "that the rates are of all causes of death."
+                )
+    if found := _one_year(block, "female", "fertility"):
+        ours, theirs = float(found[0].sum()), float(known(found[1]).fertility[0].sum())
+        if not theirs / _FERTILITY < ours < theirs * _FERTILITY:
+            notes.warn(
+                f"Total fertility is {ours:.3g}, and the UN's for {country.name} in {found[1]} is "
+                f"{theirs:.3g}. Check the unit, and that the rates are yearly and of all births."
+            )
+
+
+def _one_year(block: dict[str, Any], sex: str, name: str) -> tuple[Array, int] | None:
+    """Return a schedule by single age with its year, if the built-in countries reach that."""
+    if (schedule := block.get(sex, {}).get(name)) is None:
+        return None
+    year = block.get("year", _SURE_YEAR)
+    if isinstance(schedule, dict) and "years" in schedule:
+        year = min(schedule["years"], key=lambda each: abs(each - _SURE_YEAR))
+        schedule = schedule["values"][schedule["years"].index(year)]
+    if not FIRST_YEAR - 5 <= year <= LAST_YEAR:
+        return None
+    if isinstance(schedule, dict):
+        ages, values = tuple(schedule["ages"]), np.array(schedule["values"])
+        groups = AgeGroups(ages, values, schedule.get("end"), smooth=False)
+        schedule = values if name == "population" else single_ages(groups, _MEASURES[name])
+    return np.asarray(schedule, float), max(int(year), FIRST_YEAR)
+
+
+def _cause_of_size(ratio: float) -> str:
+    for unit, factor in (("thousands", 1e3), ("millions", 1e6)):
+        if 1 / _SIZE < ratio * factor < _SIZE:
+            return f"It is probably in {unit}: give unit={unit}."
+    if ratio > 100:
+        return "It may be in persons already: give unit=persons."
+    if ratio > 1:
+        return "It may hold both sexes, or a total added to its parts."
+    return "It may be a region or a part of the people, or in another unit."
+
+
+def _check_fractions(populations: list[Array], notes: Notes) -> None:
+    """Few people who come in fractions are likely thousands, or per cent."""
+    if any(each.sum() < 200_000 and np.mean(each % 1 > 0) > 0.5 for each in populations):
+        notes.warn(
+            "The population is small and has fractions of persons. If it is in thousands, give "
+            "unit=thousands."
+        )

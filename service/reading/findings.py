@@ -1,0 +1,82 @@
+"""The labelled figures of a file, as they are gathered from its sheets."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from demopt.core.errors import InputError
+from demopt.service.countries.catalogue import find_country
+from demopt.service.reading.heading import Facts, Figures
+from demopt.service.reading.hints import Notes
+from demopt.service.reading.labels import Age
+from demopt.service.reading.layout import Layout
+from demopt.service.reading.sheets import Cell, Sheet
+from demopt.service.reading.vocabulary import plain
+
+__all__ = ["Context", "Findings", "Observation", "country_code", "same_country"]
+
+_EUROSTAT_CODES = {"el": "GRC", "uk": "GBR"}
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What the figures of one column and one set of row labels have in common.
+
+    Attributes
+    ----------
+    country
+        The names and codes under which the file gives it.
+    labels
+        By dimension: the sheet, the column, and the columns of other labels.
+    """
+
+    sheet: Sheet
+    layout: Layout
+    column: Figures
+    facts: Facts
+    country: tuple[str, ...]
+    labels: dict[str, str]
+
+
+class Observation(NamedTuple):
+    """One figure, as the file writes it."""
+
+    age: Age
+    cell: Cell
+    row: int
+    column: int
+
+
+@dataclass
+class Findings:
+    """The figures of a file, and every country that it names.
+
+    Attributes
+    ----------
+    remarks
+        The titles, footnotes and other text around the figures.
+    understood
+        How the latest sheet was laid out, and its first rows, to show with a refusal.
+    """
+
+    notes: Notes = field(default_factory=Notes)
+    figures: dict[Context, list[Observation]] = field(default_factory=dict)
+    countries: dict[tuple[str, ...], bool] = field(default_factory=dict)
+    spellings: dict[tuple[str, ...], tuple[str, ...]] = field(default_factory=dict)
+    remarks: dict[str, None] = field(default_factory=dict)
+    understood: str = ""
+    count: int = 0
+
+
+@lru_cache(maxsize=10_000)
+def country_code(label: str) -> str:
+    """Return the ISO code of a built-in country, else the plain label."""
+    try:
+        return _EUROSTAT_CODES.get(plain(label)) or find_country(label).code
+    except InputError:
+        return plain(label)
+
+
+def same_country(first: str, second: str) -> bool:
+    """Tell whether two names or codes mean the same."""
+    return country_code(first) == country_code(second)

@@ -1,0 +1,90 @@
+"""Write a series as a request writes a schedule, if it is plausible."""
+
+from typing import Any
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.plausibility import check_schedule
+from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
+from demopt.core.errors import InputError
+from demopt.service.reading.hints import FileError, Notes, choose
+from demopt.service.reading.labels import Period
+from demopt.service.reading.parts import SHARES, STOCKS
+from demopt.service.reading.series import Series
+
+__all__ = ["written"]
+
+_CHECKED = {
+    "mortality": Measure.MORTALITY,
+    "fertility": Measure.FERTILITY,
+    "emigration_rate": Measure.EMIGRATION_RATE,
+}
+# Above this, a sum of rates per 1,000 women could as well be a low one per 10,000.
+_SURELY_PER_1000 = 8_500
+_AS_GIVEN = ("amounts", "moves", *SHARES)
+
+
+def written(series: Series, name: str, sex: str, period: Period | None, notes: Notes) -> Any:
+    """Return a schedule as a request writes it, if it is plausible."""
+    ages, values, end = list(series.ages), series.values, series.end
+    if name in _AS_GIVEN:
+        values = _as_shares(values, name, notes) if name in SHARES else values
+        return {"ages": ages, "values": values.tolist(), **({} if end is None else {"end": end})}
+    if name == "mortality":
+        count = np.flatnonzero(values > 0).max(initial=-1) + 1 or values.size
+        ages, values = ages[:count], values[:count]
+    if name in (*STOCKS, "mortality", "exposure", "deaths"):
+        if end is not None and name in STOCKS:
+            notes.add(f"The last age of the {name}, {ages[-1]}, was taken as the open group.")
+        end = None
+    elif name in ("fertility", "births") and len(ages) > 1:
+        if ages[0] == 0 and ages[1] > 10:
+            ages[0] = ages[1] - min(ages[2] - ages[1] if len(ages) > 2 else 5, 5)
+        end = end or 2 * ages[-1] - ages[-2]
+    steps = set(np.diff([*ages, end or ages[-1] + 1]))
+    single = steps == {1} and (
+        end is not None
+        or ages[-1] >= 99
+        or name not in ("immigrants", "emigrants", "net_migration", "emigration_rate")
+    )
+    by_age = np.r_[np.zeros(ages[0]), values]
+    if name in _CHECKED:
+        if not single:
+            by_age = single_ages(AgeGroups(tuple(ages), values, end, smooth=False), _CHECKED[name])
+        if name == "fertility" and 300 < by_age.sum() < _SURELY_PER_1000:
+            notes.add("The fertility rates are per 1,000 women by their size, and were divided.")
+            values, by_age = values / 1000, by_age / 1000
+        try:
+            check_schedule(by_age, _CHECKED[name])
+        except InputError as error:
+            when = f" of {period.label}" if period else ""
+            cause = f"The {sex} {name}{when} is not plausible."
+            if units := _likely_units(by_age, name):
+                raise choose(f"{cause} Its unit may be unstated.", "unit", units) from None
+            cure = "If they are counts, say so with measure=deaths, births or emigrants."
+            raise FileError(f"{cause} {error} {cure}", "measure") from None
+    if single:
+        return by_age.tolist()
+    notes.add(f"The {name} is in age groups, which a scenario splits into single ages.")
+    return {"ages": ages, "values": values.tolist(), **({} if end is None else {"end": end})}
+
+
+def _as_shares(values: Array, name: str, notes: Notes) -> Array:
+    if (highest := values.max()) > 100:
+        raise FileError(
+            f"The {name} reaches {highest:,.0f}, but is a share of the people of each age. Divide "
+            "counts by the population, or give unit=per_1000.",
+            "unit",
+        )
+    if highest > 1:
+        notes.add(f"The {name} is in per cent by its size, and was divided by 100.")
+    return values / 100 if highest > 1 else values
+
+
+def _likely_units(by_age: Array, name: str) -> list[str]:
+    """Return the units in which rates would be within human experience."""
+    sums = {"fertility": (0.5, 9.0), "mortality": (0.05, 4.0), "emigration_rate": (0.0, 10.0)}
+    lowest, highest = sums[name]
+    divisors = (100, 1000, 10_000, 100_000)
+    return [f"per_{each}" for each in divisors if lowest < by_age[:70].sum() / each < highest]

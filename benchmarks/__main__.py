@@ -16,6 +16,7 @@ BENCHMARKS = (
     "group_control",
     "service",
     "scale",
+    "heavy_requests",
     "datasets",
 )
 

@@ -15,7 +15,7 @@ PLANS = 200
 
 
 def twins(seed):
-    """Return a plan whose limits the unchanged inflow meets, and one with some made much tighter."""
+    """Return a plan whose limits the unchanged inflow meets, and one with two far tighter."""
     random = np.random.default_rng(seed)
     request = {
         "kind": "plan",

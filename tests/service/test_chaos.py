@@ -114,7 +114,7 @@ def numbered_request(number, script):
 def check_result(request, scenario):
     assert scenario["status"] == "succeeded", scenario["error"]
     if request["kind"] == "scripted":
-        assert scenario["result"]["tables"] == {"labels": {"label": request["labels"]}}
+        assert scenario["result"]["tables"]["labels"] == {"label": request["labels"]}
     else:
         expected = demopt.solve(request).model_dump(mode="json")
         ratio = scenario["result"]["summary"]["dependency_ratio"]

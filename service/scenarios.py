@@ -152,7 +152,7 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
             sources=block.sources,
             input_hash=digest,
             place=block.place,
-            migration_flows=None if request.data_needs().closed_women else migration_flows(block),
+            migration_flows=migration_flows(request),
             flows_period=block.flows_period,
         ),
     )

@@ -50,6 +50,8 @@ class Weights:
         that is absent or NaN, need is 1 − support.
     shift
         (years,): by how many years retirement comes later than the cut or the profile has it.
+    factor
+        Multiplies support, as for immigrants who have yet to find work.
     """
 
     below: Array
@@ -57,11 +59,12 @@ class Weights:
     profile: Array | None = None
     own_need: Array | None = None
     shift: Array | None = None
+    factor: float = 1.0
 
     @property
     def is_a_cut(self) -> bool:
         """Whether those of working age support, and everyone else needs."""
-        return self.profile is None and self.shift is None
+        return self.profile is None and self.shift is None and self.factor == 1
 
     @cached_property
     def working(self) -> Array:
@@ -72,7 +75,9 @@ class Weights:
     def support(self) -> Array:
         """What a person gives."""
         support = self.working if self.profile is None else self.profile
-        return support if self.shift is None else retiring_later(support, self.shift)
+        if self.shift is not None:
+            support = retiring_later(support, self.shift)
+        return support if self.factor == 1 else self.factor * support
 
     @cached_property
     def need(self) -> Array:

@@ -13,7 +13,7 @@ S(a) is the ratio of survival into the age a, and f(a) the fertility. Source: Pr
 and Guillot, Demography (2001), chapter 6.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -142,9 +142,7 @@ def adjoint(worth: Array, rates: Rates) -> Costate:
 
     of_arrivals = rates.early_share * exposed
     of_arrivals += (1 - rates.early_share) * worth
-    of_residents = (
-        exposed if rates.transfers is None else _times(rates.transfers.T.tocsr(), exposed)
-    )
+    of_residents = exposed if rates.transfers is None else _times(rates.transfers.T, exposed)
     return Costate(of_residents, of_arrivals)
 
 
@@ -178,6 +176,6 @@ def _depart(population: Array, departures: Array) -> Array:
     return present
 
 
-def _times(matrix: "TransferMatrix", population: Array) -> Array:
+def _times(matrix: Any, population: Array) -> Array:
     each_of_the_batch = population.reshape(-1, matrix.shape[1])
     return np.asarray((matrix @ each_of_the_batch.T).T).reshape(population.shape)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.plan.limits import CAP, CHANGE, NEVER_WORSE, Limit
-from demopt.core.solver.search import Optimum, Search
+from demopt.core.solver.search import Optimum, Search, UndefinedRatioError
 
 __all__ = ["Conflict", "explain"]
 
@@ -57,7 +57,14 @@ def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
         if name == NEVER_WORSE:
             nearest[name] = None
             continue
-        optimum = search.tightest(index, everything)
+        try:
+            optimum = search.tightest(index, everything)
+        except UndefinedRatioError:
+            if name == CAP:
+                raise
+            # A share of no arrivals at all has no nearest value.
+            nearest[name] = None
+            continue
         nearest[name] = (
             search.constraints[index].worst(optimum.outcome) if optimum.feasible else None
         )

@@ -3,7 +3,7 @@
 Each acts in full from the first year, on top of a projection, and stays the same throughout.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +13,7 @@ import scipy
 from demopt.core.arrays import Array, quotient
 from demopt.core.demography.families import age_options
 from demopt.core.model.merging import merge
-from demopt.core.model.trajectory import Trajectory, project
+from demopt.core.model.trajectory import Inflow, Trajectory, project
 from demopt.core.plan.decisions import DecisionBlock, Decisions
 from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import CAP, Sense, on_accounts, on_share
@@ -60,38 +60,49 @@ class Levers:
         return np.asarray((ratios - self.caps)[..., self.first_counted :].max(axis=-1))
 
     def immigrants(
-        self, profile: Array, most_multiple: float | None, adult_age: int | None = None
+        self, profiles: Sequence[Inflow], most_multiple: float | None, adult_age: int | None = None
     ) -> tuple[Pull, Array] | None:
         """Return the fewest extra immigrants a year, and how many of them have each age.
 
-        ``profile`` is one immigrant by sex and age. With ``most_multiple`` the ages are chosen,
-        each up to that multiple of its share in the profile, and with families if there is an
-        ``adult_age``. Either is a plan with one period.
+        ``profiles`` divide one immigrant among the streams, each by sex and age. With
+        ``most_multiple`` the streams and ages are chosen, each up to that multiple of its share,
+        and with families if there is an ``adult_age``. Either is a plan with one period.
         """
         model, accounts = self.population.model, self.population.accounts
-        options, shares = profile[None], np.ones(1)
-        if most_multiple is not None:
-            sexes = np.nan_to_num(quotient(profile, profile.sum(axis=0)))
-            ages = age_options(profile, sexes, self.population.demography.fertility[0], adult_age)
-            options, shares = ages.people[ages.reference > 0], ages.reference[ages.reference > 0]
+        fertility = self.population.demography.fertility[0]
+        entries, options, shares = [], [], []
+        for profile in profiles:
+            persons = profile.persons
+            people, reference = persons[None] / persons.sum(), np.array([persons.sum()])
+            if most_multiple is not None:
+                sexes = np.nan_to_num(quotient(persons, persons.sum(axis=0)))
+                ages = age_options(persons, sexes, fertility, adult_age)
+                people, reference = (
+                    ages.people[ages.reference > 0],
+                    ages.reference[ages.reference > 0],
+                )
+            entries += [profile.entry] * len(people)
+            options += list(people)
+            shares += list(reference)
         blocks = tuple(
             DecisionBlock(
                 name=str(index),
-                entry=self.population.entries[None],
+                entry=entry,
                 people=option[None],
                 lower=np.zeros((model.steps, 1)),
                 upper=np.full((model.steps, 1), np.inf),
             )
-            for index, option in enumerate(options)
+            for index, (entry, option) in enumerate(zip(entries, options, strict=True))
         )
         decisions = Decisions(blocks, period_years=model.steps)
         ratio = accounts.need, accounts.support
         limits = [on_accounts(CAP, *ratio, Sense.AT_MOST, self.caps, self.first_counted)]
-        if most_multiple is not None:
-            limits += [
-                on_share(block.name, frozenset([block.name]), Sense.AT_MOST, most[None], decisions)
-                for block, most in zip(blocks, most_multiple * shares, strict=True)
-            ]
+        for block, share in zip(blocks, shares, strict=True):
+            most = np.full(model.steps, (most_multiple or 1.0) * share)
+            if len(blocks) > 1:
+                limits.append(
+                    on_share(block.name, frozenset([block.name]), Sense.AT_MOST, most, decisions)
+                )
         given = self.baseline.migrants
         problem = PlanProblem(model=model, decisions=decisions, limits=tuple(limits), given=given)
         formulation = Formulation(problem)
@@ -99,7 +110,7 @@ class Levers:
         if not optimum.feasible:
             return None
         trajectory = problem.replay(decisions.admissions(optimum.decisions)).trajectory
-        by_age = optimum.decisions @ options.sum(axis=1)
+        by_age = optimum.decisions @ np.sum(options, axis=1)
         return Pull(float(by_age.sum()), quotient(*map(trajectory.total, ratio))), by_age
 
     def pension_ages(self, first_working_ages: Array) -> Array:
@@ -131,18 +142,16 @@ class Levers:
 
     def retirement_shift(self) -> Pull | None:
         """Return the years to add to any shift of retirement that the weights already have."""
-        generations = self.population.generations
         groups = self.population.model.groups
-        people = np.zeros((len(generations), *self.baseline.populations[:, 0].shape))
-        for group, own in zip(groups, self.baseline.populations.swapaxes(0, 1), strict=True):
-            people[group.compartment.generation] += own
+        by_group = self.baseline.populations.swapaxes(0, 1)
 
         def sums(added: float) -> list[Array]:
             need, support = np.zeros((2, self.caps.size))
-            for generation, own in zip(generations, people, strict=True):
-                given = generation.weights.shift
+            for group, own in zip(groups, by_group, strict=True):
+                weights = self.population.weights[group.compartment]
+                given = weights.shift
                 shift = added + (np.zeros_like(self.caps) if given is None else given)
-                weights = replace(generation.weights, shift=shift)
+                weights = replace(weights, shift=shift)
                 need += (weights.need * own).sum(axis=(1, 2))
                 support += (weights.support * own).sum(axis=(1, 2))
             return [need, support]

@@ -86,21 +86,26 @@ def on_accounts(
     return Limit(name, years, Count(part, each_year), denominator, sense, values[first:])
 
 
-def on_inflow(name: str, sense: Sense, values: Array, decisions: Decisions) -> Limit:
-    """X(t) ≶ value(t) in each planned year."""
+def on_inflow(
+    name: str,
+    sense: Sense,
+    values: Array,
+    decisions: Decisions,
+    blocks: frozenset[str] | None = None,
+) -> Limit:
+    """X(t) ≶ value(t) in each planned year, for all blocks or for some."""
     years = np.arange(decisions.planned_years)
-    return Limit(name, years, Admitted(np.eye(years.size)), None, sense, values[years])
+    return Limit(name, years, Admitted(np.eye(years.size), blocks), None, sense, values[years])
 
 
 def on_share(
     name: str, blocks: frozenset[str], sense: Sense, values: Array, decisions: Decisions
 ) -> Limit:
-    """(X(t) of some blocks) / X(t) ≶ value(t) in the first year of each period."""
+    """(X(t) of some blocks) / X(t) ≶ value(t), with the tightest value of each period."""
     years = decisions.first_years
+    tightest = sense * np.minimum.reduceat(sense * values[: decisions.planned_years], years)
     each_year = np.eye(decisions.planned_years)[years]
-    return Limit(
-        name, years, Admitted(each_year, blocks), Admitted(each_year), sense, values[years]
-    )
+    return Limit(name, years, Admitted(each_year, blocks), Admitted(each_year), sense, tightest)
 
 
 def on_total(name: str, values: Array, decisions: Decisions) -> Limit:
@@ -110,11 +115,17 @@ def on_total(name: str, values: Array, decisions: Decisions) -> Limit:
     return Limit(name, last, total, None, Sense.AT_MOST, values[last], cumulative=True)
 
 
-def on_change(name: str, values: Array, decisions: Decisions, current_inflow: float) -> Limit:
-    """|X(t) − X(t − 1)| ≤ value(t) in the first year of each period, with X(−1) given."""
-    years = decisions.first_years
+def on_change(
+    name: str,
+    values: Array,
+    decisions: Decisions,
+    current_inflow: float | None,
+    blocks: frozenset[str] | None = None,
+) -> Limit:
+    """|X(t) − X(t − 1)| ≤ value(t) in the first year of each period, from X(−1) if given."""
+    years = decisions.first_years[current_inflow is None :]
     rise = (np.eye(decisions.planned_years) - np.eye(decisions.planned_years, k=-1))[years]
-    before = np.where(years == 0, current_inflow, 0.0)
-    rise_and_fall = Admitted(np.r_[rise, -rise], offset=np.r_[-before, before])
+    before = np.where(years == 0, current_inflow or 0.0, 0.0)
+    rise_and_fall = Admitted(np.r_[rise, -rise], blocks, offset=np.r_[-before, before])
     dates = np.tile(years, 2)
     return Limit(name, dates, rise_and_fall, None, Sense.AT_MOST, values[dates])

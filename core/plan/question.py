@@ -9,10 +9,9 @@ import numpy as np
 
 from demopt.core.arrays import Array, quotient
 from demopt.core.demography.admission import AgeRules, Multiple, current_inflow
-from demopt.core.demography.families import AgeOptions
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Path, path_values
-from demopt.core.errors import InputError
+from demopt.core.errors import InputError, within
 from demopt.core.model.accounts import Account
 from demopt.core.model.trajectory import project
 from demopt.core.plan import limits, objectives
@@ -20,8 +19,9 @@ from demopt.core.plan.change import Change
 from demopt.core.plan.contradictions import check_levels, check_size
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import CAP, CHANGE, NEVER_WORSE, TOTAL, Limit, Sense
-from demopt.core.plan.options import Stream, by_age, by_stream
+from demopt.core.plan.options import Options, by_age, whole_stream
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.stream_limits import StreamRules, stream_limits
 from demopt.core.plan.terms import Replay
 from demopt.core.projection.population import Accounts, Population
 
@@ -59,8 +59,8 @@ class Question:
     ----------
     first_counted
         The first of the years whose dependency ratio the objective counts.
-    streams
-        The options, if they are not single ages.
+    streams, stream_groups
+        The rules for each of the population's streams, which are then the options, and for sets.
     levels
         For some of `LIMITS`, the level, or None for no limit. Unless it is listed, the yearly
         total changes by at most a tenth of today's.
@@ -79,7 +79,8 @@ class Question:
     first_counted: int = 1
     discount_rate: float = 0.0
     ages: AgeRules = AgeRules()
-    streams: tuple[Stream, ...] = ()
+    streams: tuple[StreamRules, ...] = ()
+    stream_groups: tuple[StreamRules, ...] = ()
     period_years: int = 1
     levels: Mapping[str, Path | None] = field(default_factory=dict)
     default_upper_bound: bool = False
@@ -104,7 +105,7 @@ class Posed:
     question: Question
     given_problem: PlanProblem
     today: Array
-    ages: AgeOptions | None
+    options: tuple[Options, ...]
     notes: Notes
 
     @cached_property
@@ -125,7 +126,7 @@ class Posed:
         question = self.question
         in_force = {
             CHANGE: CHANGE not in question.levels and self.problem.limit(CHANGE) is not None,
-            UPPER_BOUND: question.default_upper_bound and self.ages is not None,
+            UPPER_BOUND: question.default_upper_bound and any(each.ages for each in self.options),
         }
         return tuple(name for name, holds in in_force.items() if holds)
 
@@ -136,26 +137,26 @@ class Posed:
 
     @cached_property
     def baseline(self) -> Replay:
-        """The projection of today's immigrants, continued."""
-        trajectory = project(self.population.model, self.population.every_year(self.today))
-        return Replay(trajectory, {"today": np.full(self.question.planned_years, self.today.sum())})
+        """The projection of the streams' given numbers, or else of today's immigrants."""
+        population = self.population
+        migrants = (
+            population.given_migrants()
+            if population.has_given_streams
+            else population.every_year(self.today)
+        )
+        totals = migrants.immigrants(population.model.steps)[: self.question.planned_years]
+        return Replay(project(population.model, migrants), {"all": totals}, _usual(self.options))
 
 
 def pose(population: Population, question: Question) -> Posed:
     """Build a question's problem, or raise `InputError` for what is wrong on its face."""
     years = population.demography.grid.years
     today, notes = current_inflow(population.demography)
-    _require_a_reference(question, today)
-    ages = None
-    if question.streams:
-        blocks, on_options = by_stream(question.streams, population, question.planned_years)
-    else:
-        rules = question.ages
-        if question.default_upper_bound:
-            rules = replace(rules, upper=_DEFAULT_UPPER_BOUND)
-        block, ages, on_options = by_age(rules, population, today, question.planned_years)
-        blocks = (block,)
-    decisions = Decisions(blocks, question.period_years)
+    if population.has_given_streams:
+        today, notes = np.sum([stream.arrivals[0] for stream in population.streams], axis=0), ()
+    _require_a_reference(question, today, population)
+    options = _options(population, question, today)
+    decisions = Decisions(tuple(each.block for each in options), question.period_years)
     check_size(decisions, years.size - 1)
 
     default_change = _DEFAULT_CHANGE * today.sum() if today.any() else None
@@ -164,24 +165,39 @@ def pose(population: Population, question: Question) -> Posed:
     before = question.current_inflow
     if before is None:
         before = _within_the_first_year(today.sum(), decisions, levels)
+    # A stream that is one option has its least and most arrivals as bounds.
+    rules = [
+        r
+        if r.choose_ages
+        else replace(r, levels={n: v for n, v in r.levels.items() if n not in ("min", "max")})
+        for r in question.streams
+    ]
+    on_streams = [
+        limit
+        for each in (*rules, *question.stream_groups)
+        for limit in stream_limits(each, population, decisions)
+        if limit.values.size
+    ]
     most = _most_in_a_year(decisions, levels, before)
     check_levels(
         levels,
         decisions,
         years,
         most,
-        seeks_a_ratio=question.objective not in ("min_immigration", "min_change"),
+        seeks_a_ratio=question.objective not in ("min_immigration", "min_change")
+        and not any(limit.sense is Sense.AT_MOST for limit in on_streams),
     )
     change = None
-    if ages is not None and ages.reference.any():
-        change = Change(ages.reference, decisions.years_admitted(years.size - 1))
+    if (usual := _usual(options)) is not None and usual[0].any():
+        change = Change(usual[0], decisions.years_admitted(years.size - 1))
     problem = PlanProblem(
         model=population.model,
         decisions=decisions,
         limits=tuple(
             _limit(name, values, population.accounts, decisions, before)
             for name, values in levels.items()
-        ),
+        )
+        + tuple(on_streams),
         objective=change
         if question.objective == "min_change"
         else _objective(question, population.accounts, years.size - 1),
@@ -190,11 +206,49 @@ def pose(population: Population, question: Question) -> Posed:
         most_in_a_year=most,
         current_inflow=before,
     )
-    return Posed(population, question, problem, today, ages, notes + on_options)
+    notes += tuple(note for each in options for note in each.notes)
+    return Posed(population, question, problem, today, options, notes)
 
 
-def _require_a_reference(question: Question, today: Array) -> None:
-    if (question.objective == "min_change" or question.slack is not None) and not today.any():
+def _options(population: Population, question: Question, today: Array) -> tuple[Options, ...]:
+    ages = question.ages
+    if question.default_upper_bound:
+        ages = replace(ages, upper=_DEFAULT_UPPER_BOUND)
+    planned = question.planned_years
+    options = []
+    for stream, rules in zip(population.streams, question.streams, strict=True):
+        if rules.choose_ages:
+            if not stream.arrivals[0].any():
+                raise InputError(
+                    f"The stream {stream.name!r} has nobody in the first year, whose ages are "
+                    "today's. Give it some.",
+                    *rules.place,
+                    "immigrants",
+                )
+            options.append(by_age(ages, population, stream.arrivals[0], planned, stream))
+            continue
+        with within(*rules.place):
+            least, most = rules.levels.get("min", 0.0), rules.levels.get("max", np.inf)
+            options.append(whole_stream(stream, population, planned, least, most))
+    return tuple(options) or (by_age(ages, population, today, planned),)
+
+
+def _usual(options: tuple[Options, ...]) -> Array | None:
+    """Return the persons with no reform by planned year and option, if they are known."""
+    known = [each.usual for each in options if each.usual is not None]
+    return np.hstack(known) if len(known) == len(options) else None
+
+
+def _require_a_reference(question: Question, today: Array, population: Population) -> None:
+    if question.objective != "min_change" and question.slack is None:
+        return
+    if population.streams and not (population.has_given_streams and today.any()):
+        raise InputError(
+            "A change is measured from each stream's immigrants of the first year, and there are "
+            "none. Give every stream its immigrants.",
+            *("streams", 0, "immigrants"),
+        )
+    if not today.any():
         raise InputError(
             "A change is measured from the immigrants of the first year, and there are none. Give "
             "demography.female.immigrants and demography.male.immigrants, or name a 'country'.",

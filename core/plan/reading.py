@@ -43,14 +43,19 @@ def main_ages(plan: Plan) -> tuple[int, int] | None:
 
 
 def children_alone(posed: Posed, plan: Plan) -> Array:
-    """Return for each planned year the children beyond those whom its adults would bring."""
-    arrivals = plan.trajectory.arrivals[: len(plan.admissions)].sum(axis=(1, 2))
-    try:
-        fertility = posed.population.demography.fertility[0]
-        per_adult = children_of_adults(posed.today, fertility, ADULT_AGE).sum(axis=(1, 2))
-    except InputError:
-        per_adult = np.zeros(arrivals.shape[1])
-    return np.asarray(np.maximum(arrivals[:, :ADULT_AGE].sum(axis=1) - arrivals @ per_adult, 0.0))
+    """Return for each planned year the children, chosen one by one, whom no adult would bring."""
+    alone = np.zeros(len(plan.admissions))
+    by_block = posed.problem.decisions.by_block(plan.admissions)
+    fertility = posed.population.demography.fertility[0]
+    for options in posed.options:
+        if options.today is not None:
+            arrivals = by_block[options.block]
+            try:
+                per_adult = children_of_adults(options.today, fertility, ADULT_AGE).sum(axis=(1, 2))
+            except InputError:
+                per_adult = np.zeros(arrivals.shape[1])
+            alone += np.maximum(arrivals[:, :ADULT_AGE].sum(axis=1) - arrivals @ per_adult, 0.0)
+    return alone
 
 
 def binding_years(plan: Plan) -> list[tuple[int, int]]:

@@ -11,6 +11,9 @@ from demopt.core.plan.decisions import Decisions
 
 __all__ = ["slopes"]
 
+_CELLS_AT_ONCE = 120_000
+_FEWEST_MEASURES = 8
+
 
 def slopes(
     model: LinearModel,
@@ -19,6 +22,13 @@ def slopes(
     own_rates: OwnRates | None = None,
 ) -> Array:
     """Return an array by measure and decision. The last period's decisions fill the tail too."""
+    # A sweep is quickest if its costates stay in the processor's cache.
+    size = max(_CELLS_AT_ONCE // model.start.size, _FEWEST_MEASURES)
+    if len(measures) > size:
+        firsts = range(0, len(measures), size)
+        return np.concatenate(
+            [slopes(model, decisions, measures[i : i + size], _from(own_rates, i)) for i in firsts]
+        )
     period = decisions.period[np.arange(model.steps).clip(max=decisions.planned_years - 1)]
     found = np.zeros((len(measures), *decisions.bounds.lower.shape))
     entries = _by_entry(model, decisions)
@@ -32,6 +42,10 @@ def slopes(
             added[:, bands] = of_entrants @ people
         found[_as_slice(which), period[year]] += added
     return found.reshape(len(measures), -1)
+
+
+def _from(own_rates: OwnRates | None, first: int) -> OwnRates | None:
+    return own_rates and (lambda year, which: own_rates(year, first + which))
 
 
 def _as_slice(positions: Indices) -> slice | Indices:

@@ -5,13 +5,13 @@ from functools import reduce
 
 import numpy as np
 
-from demopt.core.arrays import Array, quotient
+from demopt.core.arrays import Array, Mask, quotient
 from demopt.core.demography.survival import survival_ratios, years_lived
 from demopt.core.model.compartments import Origin
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.projection.population import Population
 
-__all__ = ["Flows", "Stocks", "flows", "peak", "stocks"]
+__all__ = ["Flows", "Stocks", "deaths_and_emigrants", "flows", "peak", "stocks"]
 
 _YOUNG_BELOW, _OLD_FROM = 20, 65
 
@@ -125,17 +125,11 @@ def _median_age(by_age: Array) -> Array:
 def flows(population: Population, trajectory: Trajectory) -> Flows:
     """Count each year's events. Deaths come from the rates, not as the accounts' remainder."""
     model = trajectory.model
-    lost, emigrants = np.zeros((2, model.steps))
-    for hazards, groups in model.distinct_hazards:
-        exposed = reduce(np.add, (trajectory.exposed[:, group] for group in groups))
-        births = trajectory.births[:, groups].sum(axis=1)
-        lost += _events(1 - hazards.survival[:-1], exposed, births)
-        if hazards.anyone_leaves:
-            emigrants += _events(hazards.share_leaving()[:-1], exposed, births)
+    deaths, emigrants = deaths_and_emigrants(trajectory, np.ones(len(model.groups), bool))
     immigrants = trajectory.migrants.immigrants(model.steps)
     return Flows(
         births=trajectory.births.sum(axis=(1, 2)),
-        deaths=np.maximum(lost - emigrants, 0.0),
+        deaths=deaths,
         immigrants=immigrants,
         emigrants=emigrants + trajectory.departed,
         net_migration=immigrants - emigrants - trajectory.departed,
@@ -143,6 +137,20 @@ def flows(population: Population, trajectory: Trajectory) -> Flows:
         total_fertility=population.natives.fertility[:-1].sum(axis=1),
         life_expectancy=_life_expectancy(population),
     )
+
+
+def deaths_and_emigrants(trajectory: Trajectory, among: Mask) -> tuple[Array, Array]:
+    """Count each year's deaths in the marked groups, and those who leave by their hazard."""
+    lost, emigrants = np.zeros((2, trajectory.model.steps))
+    for hazards, alike in trajectory.model.distinct_hazards:
+        if not (groups := alike[among[alike]]).size:
+            continue
+        exposed = reduce(np.add, (trajectory.exposed[:, group] for group in groups))
+        births = trajectory.births[:, groups].sum(axis=1)
+        lost += _events(1 - hazards.survival[:-1], exposed, births)
+        if hazards.anyone_leaves:
+            emigrants += _events(hazards.share_leaving()[:-1], exposed, births)
+    return np.maximum(lost - emigrants, 0.0), emigrants
 
 
 def _events(shares: Array, exposed: Array, births: Array) -> Array:

@@ -1,6 +1,6 @@
 """Build the linear model of a country's population, and the accounts that results report."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,15 +9,15 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
-from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.reproduction import birth_shares
+from demopt.core.demography.streams import Stream
 from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Compartment, Entry, Origin, select
-from demopt.core.model.hazards import Hazards
 from demopt.core.model.linear_model import Group, LinearModel, Timing
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Migrants
+from demopt.core.projection.compartments import divide
 
 __all__ = ["Accounts", "Population", "build_population"]
 
@@ -56,14 +56,29 @@ class Population:
 
     demography: Demography
     generations: tuple[Generation, ...]
+    streams: tuple[Stream, ...]
     compartments: LinearModel
+    weights: Mapping[Compartment, Weights]
     accounts: Accounts
     entries: Mapping[str | None, Entry]
 
     @cached_property
     def model(self) -> LinearModel:
-        """The model with as few groups as give all the accounts."""
-        return merge(self.compartments, list(vars(self.accounts).values()))
+        """The model with as few groups as give all the accounts, and keep the streams apart."""
+        numbers = {stream.name: number + 1.0 for number, stream in enumerate(self.streams)}
+        streams = Account(
+            "stream", {c: numbers[c.stream] for c in self.weights if c.stream is not None}
+        )
+        return merge(self.compartments, [streams, *vars(self.accounts).values()])
+
+    @property
+    def has_given_streams(self) -> bool:
+        """Whether there are streams that say how many they admit."""
+        return any(stream.immigrants is not None for stream in self.streams)
+
+    def members(self, streams: Collection[str]) -> Account:
+        """Count the members of some streams."""
+        return Account("members", {each: 1.0 for each in self.weights if each.stream in streams})
 
     @property
     def natives(self) -> Group:
@@ -71,7 +86,14 @@ class Population:
         return self.compartments.groups[-1]
 
     def given_migrants(self) -> Migrants:
-        """Return the block's migrants. Net migration arrives where positive, and else departs."""
+        """Return the streams' migrants, or else the block's.
+
+        Net migration arrives where it is positive, and else departs.
+        """
+        if self.has_given_streams:
+            return Migrants(
+                tuple(Inflow(self.entries[s.name], s.arrivals[:-1]) for s in self.streams)
+            )
         net = self.demography.net_migration[:-1]
         arriving = self.demography.immigrants[:-1] + np.maximum(net, 0.0)
         departing = np.maximum(-net, 0.0) if (net < 0).any() else None
@@ -88,96 +110,43 @@ def build_population(
     generations: Sequence[Generation],
     *,
     timing: Timing = "even",
-    streams: Mapping[str, ReturnMigration | None] | None = None,
+    streams: Sequence[Stream] = (),
+    integration: tuple[float, ...] | None = None,
 ) -> Population:
-    """Give a compartment to each generation, and to each stream's permanent and temporary members.
-
-    A stream without its own return migration has that of the demography.
-    """
-    nobody = np.zeros(generations[0].mortality.shape[1:])
-    natives = len(generations) - 1
-    starts = _starts(demography, natives)
-
-    def group(compartment: Compartment, return_rate: float = 0.0) -> Group:
-        generation = generations[compartment.generation]
-        hazards = Hazards(
-            mortality=generation.mortality,
-            emigration=generation.emigration,
-            return_rate=return_rate,
-            survival_scale=generation.survival_scale,
-        )
-        return Group(
-            compartment=compartment,
-            hazards=hazards,
-            fertility=generation.fertility,
-            children=Compartment(generation=min(compartment.generation + 1, natives)),
-            start=starts.get(compartment, nobody),
-        )
-
-    groups = []
-    entries: dict[str | None, Entry] = {}
-    for stream, own in [(None, None), *(streams or {}).items()]:
-        leaving = own or demography.returns
-        permanent = Compartment(generation=0, stream=stream)
-        groups.append(group(permanent))
-        entry = {permanent: 1 - leaving.share}
-        temporary = permanent._replace(temporary=True)
-        if leaving.share > 0 or temporary in starts:
-            groups.append(group(temporary, 1 / leaving.mean_stay_years))
-            entry[temporary] = leaving.share
-        entries[stream] = entry
-    if (uncounted := Compartment(generation=natives, temporary=True)) in starts:
-        groups.append(group(uncounted, 1 / demography.returns.mean_stay_years))
-    groups += [group(Compartment(generation=later)) for later in range(1, len(generations))]
+    """Build the model. ``integration`` is that of all arrivals whose stream has none of its own."""
+    division = divide(demography, generations, streams, integration)
     model = LinearModel(
         years=demography.grid.years,
-        groups=tuple(groups),
+        groups=division.groups,
         sex_shares=birth_shares(demography.sex_ratio, demography.sexes),
+        transfers=division.transfers,
         timing=timing,
     )
     return Population(
         demography=demography,
         generations=tuple(generations),
+        streams=tuple(streams),
         compartments=model,
-        accounts=_accounts(model.select(), generations),
-        entries=entries,
+        weights=division.weights,
+        accounts=_accounts(division.weights),
+        entries=division.entries,
     )
 
 
-def _starts(demography: Demography, natives: int) -> dict[Compartment, Array]:
-    """Divide the starting population.
-
-    Temporary residents count as foreign-born only as far as the foreign-born are known.
-    """
-    assert demography.population is not None, "a projection starts from a population"
-    nobody = np.zeros_like(demography.population)
-    born_abroad = nobody if demography.foreign_born is None else demography.foreign_born
-    temporary = nobody if demography.temporary_residents is None else demography.temporary_residents
-    both = np.minimum(born_abroad, temporary)
-    starts = {
-        Compartment(generation=0): born_abroad - both,
-        Compartment(generation=0, temporary=True): both,
-        Compartment(generation=natives, temporary=True): temporary - both,
-        Compartment(generation=natives): demography.population - np.maximum(born_abroad, temporary),
-    }
-    return {compartment: people for compartment, people in starts.items() if people.any()}
-
-
-def _accounts(everyone: Sequence[Compartment], generations: Sequence[Generation]) -> Accounts:
+def _accounts(weights: Mapping[Compartment, Weights]) -> Accounts:
     def counted(name: str, **labels: object) -> Account:
-        return Account(name, dict.fromkeys(select(everyone, **labels), 1.0))
+        return Account(name, dict.fromkeys(select(weights, **labels), 1.0))
 
-    def weighted(name: str, weight: Callable[[Weights], Array]) -> Account:
-        tables = [weight(generation.weights) for generation in generations]
-        return Account(name, {each: tables[each.generation] for each in everyone})
+    def weighted(name: str, table: Callable[[Weights], Array]) -> Account:
+        return Account(name, {each: table(own) for each, own in weights.items()})
 
     return Accounts(
         foreign_born=counted("foreign-born", origin=Origin.FOREIGN_BORN),
         second_generation=counted("second generation", origin=Origin.SECOND_GENERATION),
         persons=counted("persons"),
-        working_ages=weighted("working ages", lambda weights: weights.working),
-        support=weighted("support", lambda weights: weights.support),
-        need=weighted("need", lambda weights: weights.need),
-        young=weighted("young", lambda weights: weights.young),
-        old=weighted("old", lambda weights: weights.old),
+        working_ages=weighted("working ages", lambda own: own.working),
+        support=weighted("support", lambda own: own.support),
+        need=weighted("need", lambda own: own.need),
+        young=weighted("young", lambda own: own.young),
+        old=weighted("old", lambda own: own.old),
     )

@@ -12,6 +12,7 @@ from enum import IntEnum
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.dependency import Weights
 from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.life_table import cumulative_hazard, decay_integral
@@ -80,7 +81,10 @@ class Kernels:
 
 
 def stationary_kernels(
-    generations: tuple[Generation, ...], sex_ratio: float, returns: ReturnMigration
+    generations: tuple[Generation, ...],
+    sex_ratio: float,
+    returns: ReturnMigration,
+    integration: tuple[float, ...] | None = None,
 ) -> Kernels:
     """Build the kernels from the first year's rates. Life ends with the last year of age."""
     residence, direct = _arrivals(generations[0], 0.0)
@@ -88,6 +92,9 @@ def stationary_kernels(
         brief_residence, brief = _arrivals(generations[0], 1 / returns.mean_stay_years)
         residence += returns.share * (brief_residence - residence)
         direct += returns.share * (brief - direct)
+
+    if integration is not None:
+        direct += _while_integrating(generations[0].weights, residence, integration)
 
     shares = birth_shares(np.asarray(sex_ratio), direct.shape[1])
     native_years, native_life = _newborn(generations[-1], shares)
@@ -147,6 +154,25 @@ def person_year_weights(
     table[Quantity.DEATHS] = generation.mortality[0]
     table[Quantity.EMIGRANTS] = generation.emigration[0] + extra_hazard
     return table
+
+
+def _while_integrating(weights: Weights, residence: Array, factors: tuple[float, ...]) -> Array:
+    """Return what the factors on support, by completed years since arrival, add to `direct`.
+
+    Of those who are k years of age older than on arrival, half have completed k − 1 years.
+    """
+    ages = np.arange(residence.shape[-1])
+    older = ages - ages[:, None]
+    added = np.zeros((len(Quantity), *residence.shape[:2]))
+    for years, factor in enumerate(factors):
+        share = sum((older - lag).clip(0, len(factors) - 1) == years for lag in (0, 1)) / 2
+        own = replace(weights, factor=factor)
+        for quantity in (Quantity.SUPPORT, Quantity.NEED, Quantity.YOUNG, Quantity.OLD):
+            difference = getattr(own, quantity.name.lower()) - getattr(
+                weights, quantity.name.lower()
+            )
+            added[quantity] += np.einsum("sab,sb->sa", share * residence, difference[0])
+    return added
 
 
 def _newborn(generation: Generation, shares: Array) -> tuple[Array, Array]:

@@ -40,6 +40,7 @@ def approach(
     demography: Demography,
     generations: tuple[Generation, ...],
     state: StationaryState,
+    integration: tuple[float, ...] | None = None,
 ) -> Settling | None:
     """Project the starting population with the inflow of ``state``. None if there is no start.
 
@@ -59,7 +60,7 @@ def approach(
         foreign_born=None if born_abroad is None else _with_extra_age(born_abroad),
         temporary_residents=None if temporary is None else _with_extra_age(temporary),
     )
-    population = build_population(extended, list(map(_held, generations)))
+    population = build_population(extended, list(map(_held, generations)), integration=integration)
     alive = _with_extra_age(np.ones(demography.grid.ages))
     size = Account("persons", dict.fromkeys(population.compartments.select(), alive))
     accounts = size, population.accounts.need, population.accounts.support
@@ -85,10 +86,12 @@ def _held(generation: Generation) -> Generation:
         return np.broadcast_to(longer, (HORIZON + 1, *longer.shape[1:]))
 
     weights = generation.weights
-    below, above, support, need = (
-        _with_extra_age(table[0])
-        for table in (weights.below, weights.above, weights.support, weights.need)
+    below, above, support = (
+        _with_extra_age(table[0]) for table in (weights.below, weights.above, weights.support)
     )
+    # Where need is 1 − support it stays so, for integration to act on it.
+    own_need = np.full_like(weights.need, np.nan) if weights.own_need is None else weights.own_need
+    need = _with_extra_age(own_need[0])
     return Generation(
         mortality=held(generation.mortality, _CERTAIN_DEATH),
         emigration=held(generation.emigration),

@@ -56,12 +56,18 @@ def about_population(
         lines.append(
             f"From age {SHIFTED_FROM}, people work as those younger by retirement_shift do."
         )
+    streams = getattr(request, "streams", None) or ()
+    if request.integration or any(stream.integration for stream in streams):
+        lines.append(
+            "Arrivals give only the share of their age's support that integration sets for their "
+            "years since arrival."
+        )
     if request.generations or request.fertility_factors:
         lines.append(
             "Immigrants and their descendants have the rates given for their generation; a "
             "child's generation follows its mother's."
         )
-    else:
+    elif all(stream.fertility_factor == 1 for stream in streams):
         lines.append("Immigrants have the natives' fertility, mortality and emigration on arrival.")
     if returns.share:
         lines.append(

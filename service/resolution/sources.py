@@ -14,7 +14,7 @@ __all__ = ["migration_flows", "sources_of"]
 _INLINE = ScheduleOrigin(source="request", detail="Given in the request")
 _OF_THE_BLOCK = ("sex_ratio_at_birth", "return_migration", "uncertainty")
 _OF_THE_REQUEST = (
-    *("weights", "return_migration", "generations", "streams"),
+    *("weights", "return_migration", "generations", "streams", "integration"),
     *("rates", "initial", "observed", "natives", "foreign_born", "descendants"),
 )
 _ADJUSTED_BY = {
@@ -31,6 +31,7 @@ def sources_of(request: Request) -> Sources:
     needs = request.data_needs()
     unused = {"participation", "employment"} - set(needs.labour)
     unused |= set() if needs.uncertain else {"uncertainty"}
+    unused |= {"immigrants", "net_migration"} if _has_given_streams(request) else set()
     rows = [
         (name, sex, block.origins.get(f"{sex}.{name}", _INLINE))
         for sex, schedules in zip(SEXES, block.modelled_sexes(), strict=False)
@@ -58,6 +59,10 @@ def sources_of(request: Request) -> Sources:
     )
 
 
+def _has_given_streams(request: Request) -> bool:
+    return any(each.immigrants is not None for each in getattr(request, "streams", None) or ())
+
+
 def _adjustment(name: str, block: DemographyBlock) -> str:
     levels = _ADJUSTED_BY.get(stands_for(name), ())
     return "".join(
@@ -65,8 +70,13 @@ def _adjustment(name: str, block: DemographyBlock) -> str:
     )
 
 
-def migration_flows(block: DemographyBlock) -> Literal["net", "gross", "mixed"] | None:
-    """Tell whether a block counts arrivals, or arrivals less departures."""
+def migration_flows(request: Request) -> Literal["net", "gross", "mixed"] | None:
+    """Tell whether a request counts arrivals, or arrivals less departures."""
+    block = request.demography_block() or DemographyBlock()
+    if request.data_needs().closed_women:
+        return None
+    if _has_given_streams(request):
+        return "gross"
     if block.adjust.net_migration is not None:
         return "net"
     given = {name for sex in block.modelled_sexes() for name in sex.given()}

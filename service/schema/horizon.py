@@ -16,7 +16,6 @@ __all__ = [
     "LONGEST_HORIZON",
     "USUAL_WORKING_AGES",
     "HorizonRequest",
-    "ProjectedRequest",
     "WorkingAges",
     "age_paths",
 ]
@@ -100,12 +99,3 @@ class HorizonRequest(PopulationRequest):
     def working_paths(self) -> tuple[core.Path, core.Path]:
         """Return the first working age and the pension age."""
         return age_paths(self.working_ages)
-
-
-class ProjectedRequest(HorizonRequest):
-    """A request that takes the migrants as they are given."""
-
-    def data_needs(self) -> DataNeeds:
-        """Follow the UN's net migration, unless immigrants differ from natives."""
-        alike = not (self.return_migration or self.generations or self.fertility_factors)
-        return replace(super().data_needs(), net_migration=alike)

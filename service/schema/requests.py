@@ -17,6 +17,7 @@ from demopt.core.demography.statistics import SEXES, Statistics
 from demopt.core.errors import InputError, within
 from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
+from demopt.service.schema.integration import Integration
 from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
 from demopt.service.schema.schedules import (
     NUMBER_OR_TIMELINE,
@@ -36,6 +37,7 @@ __all__ = [
     "Multiple",
     "PopulationRequest",
     "Request",
+    "Weights",
     "WithFamilies",
 ]
 
@@ -174,6 +176,8 @@ class PopulationRequest(Request):
     """Profiles of support and need, or the block's rates of `participation` or `employment`."""
     retirement_shift: _ShiftPath | None = None
     """Years. Support at an age a of 55 or more becomes that of the age max(55, a − shift)."""
+    integration: Integration | None = None
+    """Factors on arrivals' support by completed years since arrival. The last holds for life."""
     fertility_factors: list[Annotated[float, Field(ge=0, le=20)]] = Field(
         default=[], max_length=_MOST_GENERATIONS
     )

@@ -8,6 +8,7 @@ from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
+from demopt.service.schema.streams import StreamsRequest
 
 __all__ = ["Terms"]
 
@@ -41,6 +42,8 @@ class Terms:
         Whether the given migration is net of departures.
     reference
         The immigrants that a result is compared with, such as "the average of 2018–22".
+    at_each_option
+        What a plan's changes are counted by, such as "at each age".
     """
 
     ratio: str
@@ -48,17 +51,26 @@ class Terms:
     who_works: str
     net: bool
     reference: str
+    at_each_option: str
 
     @classmethod
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
         """Choose the terms for a request and its result."""
         period = provenance.flows_period
         year = request.data_needs().first_year
+        reference = f"the average of {period}" if period else f"the inflow of {year}"
+        streams = (request.streams if isinstance(request, StreamsRequest) else None) or []
+        at_each_option = "in each stream" if streams else "at each age"
+        if any(stream.choose_ages for stream in streams):
+            at_each_option = "in each stream or at each chosen age"
+        if any(stream.immigrants is not None for stream in streams):
+            reference = "the numbers given for the streams"
         return cls(
             *_RATIOS[request.kind_of_weights()],
             who_works=_who_works(request),
             net=provenance.migration_flows == "net",
-            reference=f"the average of {period}" if period else f"the inflow of {year}",
+            reference=reference,
+            at_each_option=at_each_option,
         )
 
     @property
@@ -86,6 +98,11 @@ def _who_works(request: PopulationRequest) -> str:
         sentence = f"Everyone from the age of {start} until {end} counts as a worker"
     if request.retirement_shift is not None:
         sentence += f", with retirement {_course(to_path(request.retirement_shift))} years later"
+    streams = (request.streams if isinstance(request, StreamsRequest) else None) or []
+    if any(stream.weights for stream in streams):
+        sentence += ", except in streams that have their own rates"
+    if request.integration or any(stream.integration for stream in streams):
+        return f"{sentence}. Newcomers count only in part, by their years since arrival."
     return f"{sentence}."
 
 

@@ -40,7 +40,7 @@ def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]
         )
     admitted, cut = reading.admitted_by_age(plan), model.population.generations[0].weights
     retired = admitted[cut.above[:, 0].min(axis=0) == 1].sum()
-    free = request.streams is None and request.lower_bound is None
+    free = all(each.ages for each in model.posed.options) and request.lower_bound is None
     stays_near = request.objective == "min_change" or request.slack is not None
     if free and not stays_near and retired > 0.01 * admitted.sum():
         yield (

@@ -3,18 +3,34 @@
 import numpy as np
 
 from demopt.service.kinds.plan.result import Admissions, PointsTable
-from demopt.service.telling.charts import COLOURS, GREY, Chart, bars, line
+from demopt.service.telling.charts import COLOURS, GREY, Chart, line
 from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import upper
+from demopt.service.telling.wording import listed, upper
 
 __all__ = ["admissions_chart", "ages_chart", "points_chart"]
 
 _OLDEST_SHOWN = 80
 
 
-def _by_year(table: Admissions, column: list[float]) -> tuple[list[int], np.ndarray]:
+def _by_age(table: Admissions, column: list[float]) -> tuple[list[int], np.ndarray]:
+    """Return the years, and the persons of each year and chosen age in all streams together."""
     years = sorted(set(table.year))
-    return years, np.reshape(column, (len(years), -1))
+    ages = table.age or []
+    persons = np.zeros((len(years), max(age or 0 for age in ages) + 1))
+    for year, age, value in zip(table.year, ages, column, strict=True):
+        if age is not None:
+            persons[year - years[0], age] += value
+    return years, persons
+
+
+def _whose_ages(table: Admissions | PointsTable) -> list[str]:
+    """Return the streams whose ages are chosen."""
+    rows = zip(table.stream or (), table.age or (), strict=False)
+    return list(dict.fromkeys(stream for stream, age in rows if age is not None))
+
+
+def _only_in(streams: list[str]) -> str:
+    return f"Only in {listed([f'“{name}”' for name in streams])}." if streams else ""
 
 
 def _some(count: int) -> list[int]:
@@ -26,32 +42,25 @@ def ages_chart(terms: Terms, table: Admissions) -> list[Chart]:
     """Draw the ages admitted in three of the years, beside those with no reform."""
     if table.age is None or table.baseline_immigrants is None:
         return []
-    years, persons = _by_year(table, table.immigrants)
+    years, persons = _by_age(table, table.immigrants)
+    _, usual = _by_age(table, table.baseline_immigrants)
     ages = list(range(min(persons.shape[1], _OLDEST_SHOWN + 1)))
-    traces = [
-        line("No reform", ages, table.baseline_immigrants[: len(ages)], GREY, width=2, dash="dash")
-    ]
+    traces = [line("No reform", ages, usual[0, ages].tolist(), GREY, width=2, dash="dash")]
     traces += [
         line(str(years[row]), ages, persons[row, ages].tolist(), colour)
         for row, colour in zip(_some(len(years)), COLOURS, strict=False)
     ]
     title = f"{upper(terms.immigrants)} by age"
-    return [
-        Chart(title, "Age on arrival", "Persons a year", traces, main=traces[1], from_zero=True)
-    ]
+    axes = "Age on arrival", "Persons a year"
+    caption = _only_in(_whose_ages(table))
+    return [Chart(title, *axes, traces, caption, main=traces[1], from_zero=True)]
 
 
-def admissions_chart(terms: Terms, table: Admissions) -> Chart:
-    """Draw every year's admissions, by stream or by age."""
-    years, persons = _by_year(table, table.immigrants)
-    title = f"{upper(terms.basis)} admissions by"
-    if table.stream is not None:
-        traces = [
-            bars(name, years, row.tolist(), COLOURS[index % len(COLOURS)])
-            for index, (name, row) in enumerate(zip(table.stream, persons.T, strict=False))
-        ]
-        layout = {"showlegend": True}
-        return Chart(f"{title} stream", "Year", "Persons a year", traces, layout=layout)
+def admissions_chart(terms: Terms, table: Admissions) -> list[Chart]:
+    """Draw every year's admissions by age, where ages are chosen."""
+    if table.age is None:
+        return []
+    years, persons = _by_age(table, table.immigrants)
     visible = persons.max(axis=0) > 0.01 * persons.max()
     oldest = max(np.flatnonzero(visible).max(initial=0) + 6, 50)
     heat = {
@@ -68,19 +77,28 @@ def admissions_chart(terms: Terms, table: Admissions) -> Chart:
         "hovertemplate": "%{x}, age %{y}: %{z:,.0f}<extra></extra>",
     }
     hover = {"hovermode": "closest"}
-    return Chart(f"{title} year and age", "Year", "Age on arrival", [heat], layout=hover)
+    title = f"{upper(terms.basis)} admissions by year and age"
+    caption = _only_in(_whose_ages(table))
+    return [Chart(title, "Year", "Age on arrival", [heat], caption, layout=hover)]
 
 
 def points_chart(table: PointsTable | None, *, with_families: bool) -> list[Chart]:
     """Draw the points by age in three of the periods that have any, each with its cut-off."""
     if table is None or table.age is None:
         return []
-    rows = [row for row, points in enumerate(table.points) if points is not None]
+    shown = _whose_ages(table)[:1]
+    age_in = {
+        row: age
+        for row, age in enumerate(table.age)
+        if age is not None and age <= _OLDEST_SHOWN and table.points[row] is not None
+        if table.stream is None or table.stream[row] in shown
+    }
+    rows = list(age_in)
     years = sorted({table.year[row] for row in rows})
     traces = []
     for index, colour in zip(_some(len(years)) if years else [], COLOURS, strict=False):
-        own = [r for r in rows if table.year[r] == years[index] and table.age[r] <= _OLDEST_SHOWN]
-        ages = [table.age[row] for row in own]
+        own = [r for r in rows if table.year[r] == years[index]]
+        ages = [age_in[row] for row in own]
         traces.append(line(str(years[index]), ages, [table.points[row] for row in own], colour))
         cutoffs = [float(np.clip(table.cutoff[row] or 0.0, 0, 100)) for row in own]
         cutoff = line(f"Cut-off in {years[index]}", ages, cutoffs, colour, dash="dot", width=1.5)
@@ -88,6 +106,6 @@ def points_chart(table: PointsTable | None, *, with_families: bool) -> list[Char
     who = "an adult with family" if with_families else "an immigrant"
     caption = (
         f"What {who} adds to the aim, per person. Ages above the dotted cut-off of their year are "
-        "taken, or raised, first."
-    )
+        f"taken, or raised, first. {_only_in(shown)}"
+    ).strip()
     return [Chart("Points by age", "Age on arrival", "Points", traces, caption)] if traces else []

@@ -8,6 +8,7 @@ from demopt.service.kinds.plan.limits_in_words import given_limits, name_of, sta
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults, PlanResult
 from demopt.service.kinds.projection.story import mean_flows
+from demopt.service.kinds.projection.streams import stream_finding
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import count, listed, told_apart, upper
 
@@ -34,6 +35,7 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
         " ".join(_caveats(request, result)),
         setting,
         f"The plan {_admits(request, result, terms)}",
+        *stream_finding(result.tables.by_stream, result.tables.baseline_by_stream),
         " ".join([*_gain_and_price(request, result, terms), *_chances(result)]),
         *defaults,
     ]
@@ -202,7 +204,7 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
         f"is {population}."
     )
     if (change := summary.change_from_today) is not None:
-        yield f"The number admitted at each age typically changes by {change:.0%}."
+        yield f"The number admitted {terms.at_each_option} typically changes by {change:.0%}."
     if request.slack is not None:
         yield _given_up(request, result)
 

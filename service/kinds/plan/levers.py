@@ -10,6 +10,7 @@ from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
+from demopt.core.model.trajectory import Inflow
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
 from demopt.core.projection import indicators
 from demopt.service.kinds.assumptions import about_families
@@ -53,22 +54,26 @@ def build(request: LeversRequest) -> LeversModel:
     caps = path_values(to_path(request.max_dependency_ratio), model.years)
     first_counted = max((request.peak_from_year or 0) - request.first_year, 1)
     if (adult_age := request.adult_age()) is not None:
-        demography = model.demography
-        arrivals = demography.immigrants[0] + np.maximum(demography.net_migration[0], 0.0)
-        children_of_adults(arrivals, demography.fertility[0], adult_age)
+        for inflow in model.population.given_migrants().inflows:
+            if inflow.persons[0].any() or not request.streams:
+                children_of_adults(inflow.persons[0], model.demography.fertility[0], adult_age)
     return LeversModel(request, model, Levers(model.population, caps, first_counted))
 
 
-def _todays_profile(levers: Levers) -> tuple[Array, Notes]:
-    arrivals = levers.baseline.arrivals[0].sum(axis=0)
+def _todays_profile(levers: Levers) -> tuple[list[Inflow], Notes]:
+    """Divide one of the first year's immigrants among the streams, sexes and ages."""
+    inflows = levers.baseline.migrants.inflows
+    arrivals = [inflow.persons[0] for inflow in inflows]
     sampler = Sampler(levers.population.demography.grid)
-    if arrivals.sum() < 1e-9:
+    if np.sum(arrivals) < 1e-9:
         sampler.note(
             "The first year has no immigrants, so the extra ones have a model curve's ages."
         )
         ages = sampler.sample(MigrationCurve(PRESETS["labour"], 1.0), Measure.MIGRANTS)[0]
-        arrivals = np.ones_like(arrivals) * ages
-    return arrivals / arrivals.sum(), sampler.notes
+        arrivals = [np.ones_like(each) * ages for each in arrivals]
+    pairs = zip(inflows, arrivals, strict=True)
+    shares = [Inflow(i.entry, own / np.sum(arrivals)) for i, own in pairs if own.any()]
+    return shares, sampler.notes
 
 
 def solve(built: LeversModel, progress: Progress) -> LeversResult:
@@ -79,7 +84,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     years = model.years
     counted = years >= years[levers.first_counted]
     profile, notes = _todays_profile(levers)
-    weighted = not all(each.weights.is_a_cut for each in model.population.generations)
+    weighted = not all(each.is_a_cut for each in model.population.weights.values())
     first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
     usual = levers.immigrants(profile, None)
     optimal = levers.immigrants(profile, request.max_share_multiple, request.adult_age())

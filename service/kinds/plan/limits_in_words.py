@@ -39,6 +39,26 @@ _LIMITS = {
     "max_total_immigrants": _Words("the limit on all arrivals", "at most {} arrivals in all"),
     "max_annual_change": _Words("the limit on change", "steps of at most {} in the yearly total"),
 }
+_OF_STREAMS = {
+    "min": _Words("the minimum for {who}", "at least {} arrivals a year in {who}", False),
+    "max": _Words("the quota for {who}", "at most {} arrivals a year in {who}"),
+    "max_annual_change": _Words("the limit on change in {who}", "steps of at most {} in {who}"),
+    "min_share": _Words(
+        "the least share of {who}", "a share of at least {} for {who}", False, True
+    ),
+    "max_share": _Words(
+        "the largest share of {who}", "a share of at most {} for {who}", True, True
+    ),
+    "max_residents": _Words("the ceiling on residents in {who}", "at most {} residents in {who}"),
+    "max_resident_share": _Words(
+        "the ceiling on residents in {who}", "at most {} of the population in {who}", True, True
+    ),
+    "min_entries": _Words(
+        "the floor on entries to {who}", "at least {} entries a year to {who}", False
+    ),
+    "max_entries": _Words("the ceiling on entries to {who}", "at most {} entries a year to {who}"),
+}
+_MOST_STREAM_LIMITS_NAMED = 4
 _OTHERS = {
     "never_worse_than_baseline": "the promise never to do worse than with no reform",
     "confidence": "the confidence asked for",
@@ -46,9 +66,20 @@ _OTHERS = {
 }
 
 
+def _words(limit: str) -> tuple[_Words, str]:
+    """Return the words for a limit, and the quoted name of any stream that it is on."""
+    if limit in _LIMITS:
+        return _LIMITS[limit], ""
+    who, kind = limit.split(".", 1)[1].rsplit(".", 1)
+    return _OF_STREAMS[kind], f"“{who}”"
+
+
 def name_of(limit: str) -> str:
     """Return what a limit is called in a sentence."""
-    return _LIMITS[limit].name if limit in _LIMITS else _OTHERS.get(limit, "a limit")
+    if limit in _OTHERS:
+        return _OTHERS[limit]
+    words, who = _words(limit)
+    return words.name.format(who=who)
 
 
 def suggested(limit: str, value: float) -> str:
@@ -59,11 +90,12 @@ def suggested(limit: str, value: float) -> str:
     >>> suggested("max_dependency_ratio", 0.925367), suggested("min_population", 58_996_000.0)
     ('0.926', '58,900,000')
     """
-    side = 1 if _LIMITS[limit].is_ceiling else -1
+    words, _ = _words(limit)
+    side = 1 if words.is_ceiling else -1
     if value == 0:
         return "0"
     digits = 2 - math.floor(math.log10(abs(value)))
-    if _LIMITS[limit].is_ratio and abs(value) < 100:
+    if words.is_ratio and abs(value) < 100:
         digits = max(digits, 3)
     step = 10.0**-digits
     rounded = side * math.ceil((side * value + _MARGIN * abs(value)) / step) * step
@@ -72,7 +104,8 @@ def suggested(limit: str, value: float) -> str:
 
 def stated(limit: str, figure: str, terms: Terms) -> str:
     """Put a figure into a limit's phrase."""
-    return _LIMITS[limit].phrase.format(figure, ratio=terms.ratio)
+    words, who = _words(limit)
+    return words.phrase.format(figure, ratio=terms.ratio, who=who)
 
 
 def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
@@ -82,6 +115,15 @@ def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
         for name, words in _LIMITS.items()
         if (level := getattr(request, name)) is not None
     ]
+    on_streams = [
+        stated(f"streams.{each.name}.{kind}", _figure(level, words), terms)
+        for each in (*request.stream_groups, *(request.streams or ()))
+        for kind, words in _OF_STREAMS.items()
+        if (level := getattr(each, kind)) is not None
+    ]
+    if (more := len(on_streams) - _MOST_STREAM_LIMITS_NAMED + 1) > 1:
+        on_streams[-more:] = [f"{more} more limits on single streams"]
+    phrases += on_streams
     if request.admission_ages is not None:
         first, end = request.admission_ages
         who = "adults" if request.families else "arrivals"

@@ -1,21 +1,21 @@
 """Turn a request about a plan into the core's question."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.limits import CHANGE
-from demopt.core.plan.options import Stream
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.question import LIMITS, Objective, Posed, Question, pose
+from demopt.core.plan.stream_limits import STREAM_LIMITS, StreamRules
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population
 from demopt.service.kinds.assumptions import about_families, on_fixed_emigration
 from demopt.service.kinds.plan.limits_in_words import suggested
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
-from demopt.service.schema.schedules import to_path, to_schedule
+from demopt.service.schema.schedules import to_path
+from demopt.service.schema.streams import StreamLimits
 
 __all__ = ["PlanModel", "plan_model"]
 
@@ -41,7 +41,7 @@ class PlanModel:
     def warnings(self, flows: Flows | None = None) -> list[str]:
         """Return the caveats on the schedules and on a run with these flows."""
         lines = self.setting.warnings(flows, self.posed.notes)
-        if any(stream.returns for stream in self.posed.question.streams):
+        if any(stream.given.returns.share for stream in self.population.streams):
             return lines
         return on_fixed_emigration(self.population.demography) + lines
 
@@ -117,7 +117,8 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
         default_upper_bound=not bound_given,
         slack=request.slack,
         never_worse=request.never_worse_than_baseline,
-        streams=_streams(request),
+        streams=_rules("streams", request.streams or ()),
+        stream_groups=_rules("stream_groups", request.stream_groups),
         period_years=request.period_years,
         levels={
             name: None if (level := getattr(request, name)) is None else to_path(level)
@@ -126,22 +127,18 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
         },
         current_inflow=request.current_immigrants,
     )
-    setting = trajectory_model(request, {each.name: each.returns for each in question.streams})
+    setting = trajectory_model(request)
     return PlanModel(request, setting, pose(setting.population, question))
 
 
-def _streams(request: PlanningRequest) -> tuple[Stream, ...]:
-    graduation = request.demography.graduation
+def _rules(field: str, given: Sequence[StreamLimits]) -> tuple[StreamRules, ...]:
     return tuple(
-        Stream(
-            name=stream.name,
-            sexes=(
-                None if stream.female is None else to_schedule(stream.female, graduation),
-                None if stream.male is None else to_schedule(stream.male, graduation),
-            ),
-            least=0.0 if stream.min is None else to_path(stream.min),
-            most=np.inf if stream.max is None else to_path(stream.max),
-            returns=own.to_core() if (own := stream.return_migration) else None,
+        StreamRules(
+            place=(field, index),
+            name=each.name,
+            streams=frozenset(getattr(each, "streams", [each.name])),
+            levels={n: to_path(v) for n in STREAM_LIMITS if (v := getattr(each, n)) is not None},
+            choose_ages=getattr(each, "choose_ages", False),
         )
-        for stream in request.streams or ()
+        for index, each in enumerate(given)
     )

@@ -6,11 +6,10 @@ from pydantic import Field, model_validator
 
 from demopt.core.errors import InputError
 from demopt.core.plan.question import Objective
-from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
-from demopt.service.schema.horizon import HorizonRequest, ProjectedRequest
-from demopt.service.schema.migration import ReturnMigration
+from demopt.service.schema.base import WHOLE, NonNegative, Year
 from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, WithFamilies
-from demopt.service.schema.schedules import Level, Schedule
+from demopt.service.schema.schedules import Level
+from demopt.service.schema.streams import ProjectedRequest, StreamsRequest
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = [
@@ -18,10 +17,9 @@ __all__ = [
     "LeversRequest",
     "PlanRequest",
     "PlanningRequest",
-    "Stream",
 ]
 
-_MOST_PLANNED_YEARS, _LONGEST_TAIL, _MOST_STREAMS = 300, 200, 100
+_MOST_PLANNED_YEARS, _LONGEST_TAIL = 300, 200
 _BY_AGE_ONLY = (
     "upper_bound",
     "lower_bound",
@@ -29,27 +27,10 @@ _BY_AGE_ONLY = (
     "female_share",
     "age_band_years",
     "families",
-    "slack",
 )
 
 
-class Stream(Input):
-    """A programme, such as workers with their families. Its schedules give only a shape."""
-
-    name: str = Field(min_length=1, max_length=200)
-    female: Schedule | None = None
-    """Women by age on arrival, in proportion to the men."""
-    male: Schedule | None = None
-    """Men by age on arrival, in proportion to the women."""
-    min: Level | None = None
-    """The fewest persons a year."""
-    max: Level | None = None
-    """The most persons a year. Default: no limit."""
-    return_migration: ReturnMigration | None = None
-    """Default: the request's."""
-
-
-class PlanningRequest(AdmissionRules, HorizonRequest):
+class PlanningRequest(AdmissionRules, StreamsRequest):
     """Each yearly limit is a number or {"years", "values"}."""
 
     upper_bound: Bound | None = Multiple(multiple=5)
@@ -65,8 +46,6 @@ class PlanningRequest(AdmissionRules, HorizonRequest):
     """A fraction a year, for `min_average_dependency`."""
     peak_from_year: Year | None = None
     """Leaves earlier years out of the objective's ratios."""
-    streams: Annotated[list[Stream], Field(min_length=1, max_length=_MOST_STREAMS)] | None = None
-    """Programmes to choose among, instead of single ages."""
     max_dependency_ratio: Level | None = None
     """On every 1 January after the start, tail included, as are the next five."""
     min_population: Level | None = None
@@ -119,28 +98,24 @@ class PlanningRequest(AdmissionRules, HorizonRequest):
         if self.objective == "min_change" and self.slack is not None:
             cure = "Leave it out, or choose another objective."
             raise InputError(f"min_change already changes admissions least. {cure}", "slack")
-        if self.objective == "min_change" and self.streams:
-            cure = "Leave the streams out, or choose another objective."
-            raise InputError(f"Streams have no present numbers to change from. {cure}", "objective")
         return self
 
     @model_validator(mode="after")
     def _streams_or_ages(self) -> Self:
-        names = [stream.name for stream in self.streams or ()]
-        for index, name in enumerate(names):
-            if name in names[:index]:
-                cure = "Give each stream a name of its own."
-                raise InputError(
-                    f"Two streams are named {name!r}. {cure}", "streams", index, "name"
-                )
-        for name in _BY_AGE_ONLY if names else ():
+        if not self.streams or any(stream.choose_ages for stream in self.streams):
+            return self
+        for name in _BY_AGE_ONLY:
             if getattr(self, name) not in (None, type(self).model_fields[name].default):
                 raise InputError(
-                    "This field applies to single ages, which streams replace. Leave it out, and "
-                    "use each stream's schedules, min and max.",
+                    "This field applies to single ages, which streams replace. Leave it out, or "
+                    "set choose_ages in a stream.",
                     name,
                 )
         return self
+
+    def chooses_immigrants(self) -> bool:
+        """A plan's streams need no numbers of their own."""
+        return True
 
 
 class PlanRequest(PlanningRequest):

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from demopt.service.kinds.projection.result import (
+    ByStream,
     Quantiles,
     TrajectoryByYear,
     TrajectorySummary,
@@ -107,8 +108,8 @@ class Admissions(Table):
 
     year: list[int]
     """Calendar year."""
-    age: list[int] | None = None
-    """Completed years on arrival."""
+    age: list[int | None] | None = None
+    """Completed years on arrival; null for a stream whose ages are not chosen."""
     stream: list[str] | None = None
     immigrants: list[float]
     """Persons a year."""
@@ -147,7 +148,7 @@ class PointsTable(Table):
 
     year: list[int]
     """The period's first calendar year."""
-    age: list[int] | None = None
+    age: list[int | None] | None = None
     """Completed years on arrival. With `families`, the adult's, whose family counts too."""
     stream: list[str] | None = None
     points: list[float | None]
@@ -173,7 +174,7 @@ class ShadowPrices(Table):
     """The limits that bind."""
 
     constraint: list[str]
-    """The limit's field."""
+    """The limit's field, or one such as streams.<name>.max_share."""
     year: list[int]
     """Calendar year; the last planned one for `max_total_immigrants`."""
     value: list[float]
@@ -185,7 +186,7 @@ class Conflicts(Table):
     """The limits that clash."""
 
     constraint: list[str]
-    """The limit's field."""
+    """The limit's field, or one such as streams.<name>.max_share."""
     nearest_value: list[float | None]
     """In the limit's unit: what can be met in all years if it alone gives way; else null."""
 
@@ -201,6 +202,7 @@ class PlanTables(TrajectoryTables):
     conflicts: Conflicts | None = None
     quantiles: Quantiles | None = None
     points: PointsTable | None = None
+    baseline_by_stream: ByStream | None = None
     defaults: Defaults | None = None
 
 

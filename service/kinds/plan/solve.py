@@ -31,6 +31,7 @@ from demopt.service.kinds.plan.tables import (
     points_table,
 )
 from demopt.service.kinds.projection.result import TrajectoryByYear
+from demopt.service.kinds.projection.streams import stream_table, stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 from demopt.service.schema.results import known
 
@@ -73,7 +74,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
     baseline_fields, baseline = _baseline(model)
     conflict, prices = plan.conflict, plan.shadow_prices
     change = model.problem.change
-    chosen_alone = not request.streams and not request.families
+    chosen_alone = any(each.ages for each in model.posed.options) and not request.families
     summary = PlanSummary.of(
         **summary_fields(years, stocks, flows, planned),
         **model.conflict_fields(conflict),
@@ -109,6 +110,10 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         quantiles=quantiles,
         conflicts=conflict and conflicts_table(conflict),
         points=points_table(model, plan),
+        **stream_tables(model.population, plan.trajectory, planned),
+        baseline_by_stream=stream_table(model.population, model.posed.baseline.trajectory, planned)
+        if model.population.has_given_streams
+        else None,
         defaults=defaults_table(lifted),
     )
     return PlanResult(

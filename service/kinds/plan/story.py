@@ -21,6 +21,7 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
+from demopt.service.kinds.projection.streams import stream_charts
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Story
 from demopt.service.telling.terms import Terms
@@ -55,8 +56,9 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
             terms, line("The plan", table.year, table.dependency_ratio), others, tables.quantiles
         ),
         inflow_chart(terms, table, [usual]),
+        *stream_charts(terms, tables.by_stream, tables.retention, tables.baseline_by_stream),
         *ages_chart(terms, tables.admissions),
-        admissions_chart(terms, tables.admissions),
+        *admissions_chart(terms, tables.admissions),
         *points_chart(tables.points, with_families=bool(request.families)),
         population_chart(terms, table, tables.quantiles),
         pyramid_chart(tables.by_year_age),
@@ -86,7 +88,8 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
         if reforms and table.change_from_today:
             if table.change_from_today[row] < 1e-6:
                 return f"needs no reform: it {price}"
-            price += f", with a typical change of {table.change_from_today[row]:.0%} at each age"
+            change = table.change_from_today[row]
+            price += f", with a typical change of {change:.0%} {terms.at_each_option}"
         return f"{price}, and leads to {count(table.population[row])} people in {request.end_year}"
 
     finding = [
@@ -106,7 +109,7 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     ]
     if table.change_from_today and (reforms or request.slack is not None):
         percent = [100 * change for change in table.change_from_today]
-        curves.insert(0, ("The reform for each cap", percent, "Typical change at each age, %"))
+        curves.insert(0, ("The reform for each cap", percent, "Typical change, %"))
     charts = []
     for title, values, unit in curves:
         main = line(title, caps, values) | {"mode": "lines+markers"}

@@ -1,6 +1,7 @@
 """Fill the tables of a plan and of a frontier."""
 
 import numpy as np
+import scipy
 
 from demopt.core.arrays import Indices
 from demopt.core.plan import reading
@@ -41,30 +42,40 @@ def by_period_table(model: PlanModel, plan: Plan) -> PlanByPeriod:
 
 
 def _option_column(model: PlanModel, options: Indices) -> dict[str, object]:
-    names = [stream.name for stream in model.request.streams or ()]
-    return {"stream": [names[option] for option in options]} if names else {"age": options}
+    """Name each of these options by its age, its stream or both."""
+    streams: list[str] = []
+    ages: list[int | None] = []
+    for each in model.posed.options:
+        streams += [each.block.name] * len(each.block.people)
+        ages += range(len(each.block.people)) if each.ages else [None]
+    columns: dict[str, object] = {}
+    if any(each.ages for each in model.posed.options):
+        columns["age"] = [ages[option] for option in options]
+    if model.request.streams:
+        columns["stream"] = [streams[option] for option in options]
+    return columns
 
 
 def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
     """List everyone under their own age. A child who comes with an adult has no bound or price."""
+    options = model.posed.options
     lower, upper = model.problem.decisions.option_bounds
-    persons = plan.admissions
-    values = (
-        np.full(persons.shape, np.nan) if plan.marginal_values is None else plan.marginal_values
+    by_own_age = scipy.linalg.block_diag(
+        *(each.ages.people.sum(axis=1) if each.ages else np.ones((1, 1)) for each in options)
     )
-    if (ages := model.posed.ages) is not None:
-        persons = persons @ ages.people.sum(axis=1)
-        size = np.where(ages.size > 0, ages.size, np.nan)
-        lower, upper, values = np.nan_to_num(lower / size), upper / size, values * size
-    rows, options = np.indices(persons.shape).reshape(2, -1)
+    size = np.concatenate([each.ages.size if each.ages else [1.0] for each in options])
+    size[size == 0] = np.nan
+    values = np.nan if plan.marginal_values is None else plan.marginal_values
+    usual = model.posed.baseline.admissions
+    rows, columns = np.indices(plan.admissions.shape).reshape(2, -1)
     return Admissions.of(
         year=model.request.first_year + rows,
-        **_option_column(model, options),
-        immigrants=persons.ravel(),
-        marginal_value=known(values.ravel()),
-        lower_bound=lower.ravel(),
-        baseline_immigrants=ages and model.posed.today.sum(axis=0)[options],
-        upper_bound=known(np.where(upper < np.inf, upper, np.nan).ravel()),
+        **_option_column(model, columns),
+        immigrants=(plan.admissions @ by_own_age).ravel(),
+        marginal_value=known(np.broadcast_to(values * size, lower.shape).ravel()),
+        lower_bound=np.nan_to_num(lower / size).ravel(),
+        upper_bound=known(np.where(upper < np.inf, upper / size, np.nan).ravel()),
+        baseline_immigrants=None if usual is None else (usual @ by_own_age).ravel(),
     )
 
 

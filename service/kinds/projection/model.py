@@ -1,6 +1,5 @@
 """Lay out a request over calendar years for the core, and say what that assumed."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from demopt.core.arrays import Array
@@ -10,12 +9,15 @@ from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.schedules import Path, Timeline
 from demopt.core.demography.starting_population import grid_for
 from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.streams import Stream, lay_out_streams
 from demopt.core.errors import within
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.integration import to_factors
 from demopt.service.schema.schedules import to_schedule
+from demopt.service.schema.streams import StreamsRequest
 
 __all__ = ["TrajectoryModel", "trajectory_model"]
 
@@ -53,7 +55,9 @@ class TrajectoryModel:
                 f"{self.years[(short > 0).argmax()]:.0f}. It was capped there: the "
                 f"shortfall is {short.sum():,.6g} emigrants in all."
             )
-        if self.demography.foreign_born is None:
+        if self.demography.foreign_born is None and not any(
+            s.given.residents for s in self.population.streams
+        ):
             lines.append(
                 f"foreign_born counts only arrivals since {request.first_year}. To count earlier "
                 "ones too, give demography.<sex>.foreign_born."
@@ -63,6 +67,7 @@ class TrajectoryModel:
     def assumptions(self) -> list[str]:
         """Return what a result of this request takes as given."""
         request = self.request
+        returns = ReturnMigration() if self.population.streams else self.demography.returns
         start, end = map(_describe, request.working_paths())
         return [
             NOT_A_FORECAST,
@@ -71,13 +76,34 @@ class TrajectoryModel:
             "Half of a year's migrants move at its start and half at its end."
             if request.migration_timing == "even"
             else "A year's migrants all move at its end.",
-            *about_population(request, self.demography.returns, f"from age {start} up to {end}"),
+            *about_population(request, returns, f"from age {start} up to {end}"),
+            *self._about_streams(),
         ]
 
+    def _about_streams(self) -> list[str]:
+        request, streams = self.request, self.population.streams
+        if not isinstance(request, StreamsRequest) or not streams:
+            return []
+        lines = [
+            "Streams take the place of the block's immigrants. Members change streams at the start "
+            "of a year, and children born in the country belong to none."
+        ]
+        default = _streams_returns(request, self.demography)
+        whose = "the request's" if request.return_migration else "the demography block's"
+        if all(stream.return_migration for stream in request.streams or ()):
+            lines.append("Each stream has its own return migration.")
+        elif default.share:
+            lines.append(
+                f"Streams without their own return migration have {whose}: {default.share:.0%} "
+                f"are temporary, and stay {default.mean_stay_years:g} years on average."
+            )
+        else:
+            unused = " The demography block's does not apply." * bool(self.demography.returns.share)
+            lines.append(f"Streams without their own return migration have none.{unused}")
+        return lines
 
-def trajectory_model(
-    request: HorizonRequest, streams: Mapping[str, ReturnMigration | None] | None = None
-) -> TrajectoryModel:
+
+def trajectory_model(request: HorizonRequest) -> TrajectoryModel:
     """Lay out a request whose data are inline."""
     block = request.demography
     populations = {
@@ -87,13 +113,30 @@ def trajectory_model(
     with within("demography"):
         grid, on_ages = grid_for(populations, request.first_year, request.last_year)
     demography, generations, notes = request.lay_out(grid, request.working_paths())
+    streams: tuple[Stream, ...] = ()
+    if isinstance(request, StreamsRequest) and request.streams:
+        returns = _streams_returns(request, demography)
+        given = []
+        for index, stream in enumerate(request.streams):
+            with within("streams", index):
+                given.append(stream.to_core(block.graduation, demography.sexes, returns))
+        streams, on_streams = lay_out_streams(given, demography, generations[0].weights)
+        notes += on_streams
     population = build_population(
         demography,
         generations,
         timing=request.migration_timing,
         streams=streams,
+        integration=to_factors(request.integration),
     )
     return TrajectoryModel(request, population, on_ages + notes)
+
+
+def _streams_returns(request: StreamsRequest, demography: Demography) -> ReturnMigration:
+    """Return the default: the request's, or the block's if no stream has flows of its own."""
+    if request.return_migration or not request.streams_have_own_flows():
+        return demography.returns
+    return ReturnMigration()
 
 
 def _describe(age: Path) -> str:

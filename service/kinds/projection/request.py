@@ -5,8 +5,9 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import Discriminator, Tag
 
 from demopt.service.schema.base import Input
-from demopt.service.schema.horizon import HorizonRequest, ProjectedRequest
+from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.schedules import Level
+from demopt.service.schema.streams import ProjectedRequest
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["ProjectionRequest", "RatioCap", "ReplacementRequest"]

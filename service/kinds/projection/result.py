@@ -5,6 +5,7 @@ from typing import Literal
 from demopt.service.schema.results import Findings, Output, Table, Tables
 
 __all__ = [
+    "ByStream",
     "ImmigrantProfile",
     "ProjectionResult",
     "ProjectionSummary",
@@ -13,6 +14,7 @@ __all__ = [
     "ReplacementResult",
     "ReplacementSummary",
     "ReplacementTables",
+    "Retention",
     "TrajectoryByYear",
     "TrajectoryByYearAge",
     "TrajectorySummary",
@@ -104,11 +106,45 @@ class TrajectoryByYearAge(Table):
     """Persons."""
 
 
+class ByStream(Table):
+    """Each stream's stocks on 1 January, and its flows during the year: null in its last row."""
+
+    year: list[int]
+    """Calendar year."""
+    stream: list[str]
+    residents: list[float]
+    """Persons."""
+    workers: list[float]
+    """Their total support."""
+    arrivals: list[float | None]
+    """Persons a year, from abroad."""
+    moved_in: list[float | None]
+    """Persons a year, from other streams."""
+    moved_out: list[float | None]
+    """Persons a year, to other streams."""
+    deaths: list[float | None]
+    """Persons a year."""
+    emigrants: list[float | None]
+    """Persons a year."""
+
+
+class Retention(Table):
+    """How many of each stream's first cohort are still present, in whatever stream."""
+
+    stream: list[str]
+    years_since_arrival: list[int]
+    """Completed years on 1 January."""
+    share: list[float]
+    """Fraction of the cohort."""
+
+
 class TrajectoryTables(Tables):
     """The tables of a population over time."""
 
     by_year: TrajectoryByYear
     by_year_age: TrajectoryByYearAge
+    by_stream: ByStream | None = None
+    retention: Retention | None = None
 
 
 class Quantiles(Table):

@@ -14,6 +14,7 @@ from demopt.service.kinds.projection.result import (
     ProjectionTables,
 )
 from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
+from demopt.service.kinds.projection.streams import stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 
 __all__ = ["ProjectionModel", "build", "check", "solve"]
@@ -77,6 +78,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             by_year=by_year(years, stocks, flows, 0, last),
             by_year_age=by_year_age(years, stocks, last),
             quantiles=quantiles,
+            **stream_tables(population, trajectory, last),
         ),
         warnings=model.warnings(flows),
         assumptions=assumptions,

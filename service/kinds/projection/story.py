@@ -17,6 +17,7 @@ from demopt.service.kinds.projection.result import (
     TrajectoryByYear,
     TrajectorySummary,
 )
+from demopt.service.kinds.projection.streams import stream_charts, stream_finding
 from demopt.service.telling.charts import GREY, ORANGE, line
 from demopt.service.telling.story import Story
 from demopt.service.telling.terms import Terms
@@ -83,8 +84,9 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
         population_chart(terms, table, quantiles),
         pyramid_chart(result.tables.by_year_age),
         inflow_chart(terms, table, []),
+        *stream_charts(terms, result.tables.by_stream, result.tables.retention),
     ]
-    return Story(finding, charts)
+    return Story(finding + stream_finding(result.tables.by_stream), charts)
 
 
 def replacement(request: ReplacementRequest, result: ReplacementResult) -> Story:

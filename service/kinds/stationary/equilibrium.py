@@ -23,6 +23,7 @@ from demopt.service.kinds.stationary.result import (
     EquilibriumSummary,
     EquilibriumTables,
 )
+from demopt.service.schema.integration import to_factors
 
 __all__ = ["EquilibriumModel", "build", "solve"]
 
@@ -85,7 +86,7 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
     born_abroad, native_born = structure.totals_by_birthplace(model.kernels, state.inflow)
     flows = yearly_flows(state, sex_ratio)
     start = replace(model.demography, foreign_born=built.foreign_born)
-    settling = approach(start, model.generations, state)
+    settling = approach(start, model.generations, state, to_factors(request.integration))
     summary = EquilibriumSummary.of(
         **summary_fields(state, life),
         births=flows.births,

@@ -15,6 +15,7 @@ from demopt.core.stationary.kernels import Kernels, Quantity, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.stationary.request import StationaryRequest
+from demopt.service.schema.integration import to_factors
 
 __all__ = ["StationaryModel", "stationary_model", "summary_fields"]
 
@@ -59,7 +60,12 @@ def stationary_model(request: StationaryRequest) -> StationaryModel:
     grid = Grid(np.array([year]), request.max_age, open_ended=False)
     start, end = request.working_ages
     demography, generations, notes = request.lay_out(grid, (start, end))
-    kernels = stationary_kernels(generations, float(demography.sex_ratio[0]), demography.returns)
+    kernels = stationary_kernels(
+        generations,
+        float(demography.sex_ratio[0]),
+        demography.returns,
+        to_factors(request.integration),
+    )
     inflow, on_inflow = current_inflow(demography)
     return StationaryModel(request, demography, generations, kernels, inflow, notes + on_inflow)
 

@@ -1,0 +1,153 @@
+"""Streams: the categories by which a government admits people, and how their members differ."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from demopt.core.arrays import Array, quotient
+from demopt.core.demography.assembly import Demography
+from demopt.core.demography.dependency import Profiles, Weights, weigh
+from demopt.core.demography.emigration import ReturnMigration
+from demopt.core.demography.grid import Sampler
+from demopt.core.demography.notes import Notes
+from demopt.core.demography.schedules import Measure, Path, Schedule, Timeline, path_values
+from demopt.core.demography.statistics import SEXES
+from demopt.core.errors import InputError, within
+
+__all__ = ["INTEGRATION_CURVES", "Stream", "StreamSchedules", "lay_out_streams"]
+
+INTEGRATION_CURVES = {
+    # The median earnings of immigrants with no earlier Canadian permit, over those of the tenth
+    # year, as a mean of the cohorts of 2013 to 2022. Adapted from Statistics Canada 43-10-0026.
+    "canada_earnings": (0.66, 0.75, 0.81, 0.84, 0.86, 0.87, 0.89, 0.96, 0.97, 1.0),
+}
+"""Factors on support, by completed years since arrival."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StreamSchedules:
+    """A stream as it is given. What is None is as for other immigrants.
+
+    Attributes
+    ----------
+    sexes, residents
+        For women and for men: the shape of its arrivals by age, and its members at the start.
+    immigrants
+        Persons a year.
+    integration
+        Factors on support by completed years since arrival. The last holds for life.
+    moves_to
+        The share of its members who change to each other stream in a year.
+    """
+
+    name: str
+    sexes: tuple[Schedule | None, Schedule | None]
+    immigrants: Path | None = None
+    integration: tuple[float, ...] | None = None
+    fertility_factor: float = 1.0
+    profiles: tuple[Profiles, ...] | None = None
+    returns: ReturnMigration = ReturnMigration()
+    moves_to: Mapping[str, float] = field(default_factory=dict)
+    residents: tuple[Schedule | None, Schedule | None] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stream:
+    """A stream on the model's grid.
+
+    Attributes
+    ----------
+    shape
+        (years, sexes, ages): how one of its arrivals divides.
+    immigrants
+        (years,).
+    residents
+        (sexes, ages).
+    """
+
+    given: StreamSchedules
+    shape: Array
+    immigrants: Array | None
+    weights: Weights
+    residents: Array
+
+    @property
+    def name(self) -> str:
+        """Its label among the compartments."""
+        return self.given.name
+
+    @property
+    def has_fixed_ages(self) -> bool:
+        """Whether its shape is the same in all years."""
+        return not any(isinstance(each, Timeline) for each in self.given.sexes)
+
+    @property
+    def arrivals(self) -> Array:
+        """Its given immigrants by year, sex and age."""
+        assert self.immigrants is not None, "only a stream with immigrants has arrivals of its own"
+        return self.immigrants[:, None, None] * self.shape
+
+
+def lay_out_streams(
+    streams: Sequence[StreamSchedules], demography: Demography, weights: Weights
+) -> tuple[tuple[Stream, ...], Notes]:
+    """Lay streams on the grid. ``weights`` are those of other immigrants."""
+    sampler = Sampler(demography.grid)
+    laid = []
+    assert demography.population is not None, "streams are part of a projection"
+    members = np.zeros_like(demography.population)
+    for index, given in enumerate(streams):
+        with within("streams", index):
+            immigrants = None
+            if given.immigrants is not None:
+                immigrants = path_values(given.immigrants, demography.grid.years)
+                sampler.note_end(given.immigrants, f"the immigrants of the stream {given.name}")
+            stream = Stream(
+                given=given,
+                shape=_shape(given, immigrants, demography.sexes, sampler),
+                immigrants=immigrants,
+                weights=weights
+                if given.profiles is None
+                else weigh(weights, given.profiles, sampler),
+                residents=_residents(given, demography.sexes, sampler),
+            )
+            members = members + stream.residents
+            _refuse_excess(members, demography.population, given.name)
+        laid.append(stream)
+    return tuple(laid), sampler.notes
+
+
+def _shape(
+    stream: StreamSchedules, immigrants: Array | None, sexes: int, sampler: Sampler
+) -> Array:
+    by_sex = zip(SEXES[:sexes], stream.sexes, strict=False)
+    counts = [sampler.sample(schedule, Measure.MIGRANTS, sex) for sex, schedule in by_sex]
+    if sexes == 1 and stream.sexes[1] is not None:
+        sampler.note("The model holds women only, so the streams' men are left out.")
+    years = len(counts[0]) if any(isinstance(each, Timeline) for each in stream.sexes) else 1
+    stacked = np.stack([each[:years] for each in counts], axis=1)
+    totals = stacked.sum(axis=(1, 2), keepdims=True)
+    if ((totals.ravel() < 1e-100) & (True if immigrants is None else immigrants > 0)).any():
+        raise InputError("This stream has nobody in it. Give its ages on arrival.", "female")
+    shares = np.nan_to_num(quotient(stacked, totals))
+    return np.broadcast_to(shares, (len(counts[0]), *shares.shape[1:]))
+
+
+def _residents(stream: StreamSchedules, sexes: int, sampler: Sampler) -> Array:
+    by_sex = zip(SEXES[:sexes], stream.residents or (None, None), strict=False)
+    return np.array(
+        [sampler.sample(own, Measure.MIGRANTS, "residents", sex)[0] for sex, own in by_sex]
+    )
+
+
+def _refuse_excess(members: Array, population: Array, name: str) -> None:
+    if (excess := members > population * (1 + 1e-9)).any():
+        sex, age = np.argwhere(excess)[0]
+        raise InputError(
+            f"With the stream {name!r}, the residents aged {age} come to {members[sex, age]:,.6g}, "
+            f"more than the population's {population[sex, age]:,.6g}. Give both in persons, with "
+            "the residents included in the population.",
+            "residents",
+            SEXES[sex],
+        )

@@ -1,0 +1,195 @@
+"""Divide a population by generation, stream, length of stay and years since arrival.
+
+A year begins with two rounds of transfers. In the first, a share of each stream's members changes
+to another stream. In the second, everyone's years since arrival grow by one, up to the last that
+is told apart. The year's arrivals then enter with none.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.assembly import Demography
+from demopt.core.demography.dependency import Weights
+from demopt.core.demography.emigration import ReturnMigration
+from demopt.core.demography.generations import Generation
+from demopt.core.demography.streams import Stream
+from demopt.core.model.compartments import Compartment, Entry
+from demopt.core.model.hazards import Hazards
+from demopt.core.model.linear_model import Group
+from demopt.core.model.transfers import Round, Transfer
+
+__all__ = ["Division", "divide"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Division:
+    """The groups, the natives last, with their weights, and where each stream's arrivals go."""
+
+    groups: tuple[Group, ...]
+    weights: dict[Compartment, Weights]
+    entries: dict[str | None, Entry]
+    transfers: tuple[Round, ...]
+
+
+def divide(
+    demography: Demography,
+    generations: Sequence[Generation],
+    streams: Sequence[Stream],
+    integration: tuple[float, ...] | None,
+) -> Division:
+    """Give every kind of person a group. ``integration`` is that of arrivals without their own."""
+    curves = [integration, *(stream.given.integration for stream in streams)]
+    longest = max(len(curve or ()) for curve in curves)
+    durations: list[int | None] = list(range(longest)) or [None]
+    starts = _starts(demography, len(generations) - 1, streams, durations[-1])
+    divider = _Divider(generations, starts, durations)
+    abroad = generations[0]
+
+    for compartment in [Compartment(0), *starts]:
+        if compartment.stream is None and compartment.generation == 0:
+            divider.add(compartment, abroad, demography.returns)
+    entries: dict[str | None, Entry] = {}
+    if not any(stream.immigrants is not None for stream in streams):
+        entries[None] = divider.add_arrivals(None, abroad, demography.returns, integration)
+    for stream in streams:
+        given = stream.given
+        fertility = (
+            abroad.fertility
+            if given.fertility_factor == 1
+            else given.fertility_factor * abroad.fertility
+        )
+        own = replace(abroad, weights=stream.weights, fertility=fertility)
+        entries[stream.name] = divider.add_arrivals(
+            stream.name, own, given.returns, given.integration or integration
+        )
+    natives = len(generations) - 1
+    if (uncounted := Compartment(natives, temporary=True)) in starts:
+        divider.add(uncounted, generations[natives], demography.returns)
+    for later in range(1, len(generations)):
+        divider.add(Compartment(later), generations[later], demography.returns)
+
+    groups = tuple(divider.groups.values())
+    return Division(
+        groups=groups,
+        weights=divider.weights,
+        entries=entries,
+        transfers=(_moves(groups, streams, entries), _years_passing(groups, longest)),
+    )
+
+
+class _Divider:
+    """Collects the groups."""
+
+    def __init__(
+        self,
+        generations: Sequence[Generation],
+        starts: dict[Compartment, Array],
+        durations: list[int | None],
+    ) -> None:
+        self._natives = len(generations) - 1
+        self._nobody = np.zeros(generations[0].mortality.shape[1:])
+        self._starts = starts
+        self._durations = durations
+        self.groups: dict[Compartment, Group] = {}
+        self.weights: dict[Compartment, Weights] = {}
+
+    def add(self, compartment: Compartment, rates: Generation, returns: ReturnMigration) -> None:
+        hazards = Hazards(
+            mortality=rates.mortality,
+            emigration=rates.emigration,
+            return_rate=1 / returns.mean_stay_years if compartment.temporary else 0.0,
+            survival_scale=rates.survival_scale,
+        )
+        self.weights[compartment] = rates.weights
+        self.groups[compartment] = Group(
+            compartment=compartment,
+            hazards=hazards,
+            fertility=rates.fertility,
+            children=Compartment(min(compartment.generation + 1, self._natives)),
+            start=self._starts.get(compartment, self._nobody),
+        )
+
+    def add_arrivals(
+        self,
+        stream: str | None,
+        rates: Generation,
+        returns: ReturnMigration,
+        integration: tuple[float, ...] | None,
+    ) -> Entry:
+        """Add the groups of one stream's members, and return where its arrivals enter."""
+        durations = self._durations
+        factors = integration or (1.0,)
+        by_factor = {
+            f: rates if f == 1 else replace(rates, weights=replace(rates.weights, factor=f))
+            for f in factors
+        }
+        for duration in durations:
+            own = by_factor[factors[min(duration or 0, len(factors) - 1)]]
+            for compartment in _by_stay(stream, returns, duration):
+                self.add(compartment, own, returns)
+        return _by_stay(stream, returns, durations[0])
+
+
+def _by_stay(stream: str | None, returns: ReturnMigration, years: int | None) -> Entry:
+    """Divide a stream's members of one duration into the permanent and the temporary."""
+    shares = {False: 1 - returns.share, True: returns.share}
+    return {Compartment(0, stream, temporary, years): s for temporary, s in shares.items() if s > 0}
+
+
+def _starts(
+    demography: Demography, natives: int, streams: Sequence[Stream], longest: int | None
+) -> dict[Compartment, Array]:
+    """Divide the starting population.
+
+    Streams' residents are foreign-born, and take the place of any temporary residents. These
+    count as foreign-born only as far as the foreign-born are known.
+    """
+    assert demography.population is not None, "a projection starts from a population"
+    nobody = np.zeros_like(demography.population)
+    members = sum((stream.residents for stream in streams), nobody)
+    born_abroad = nobody if demography.foreign_born is None else demography.foreign_born
+    born_abroad = np.maximum(born_abroad - members, 0.0)
+    temporary = demography.temporary_residents
+    if temporary is None or any(stream.given.residents for stream in streams):
+        temporary = nobody
+    both = np.minimum(born_abroad, temporary)
+    others = np.maximum(demography.population - members - np.maximum(born_abroad, temporary), 0.0)
+    starts = {
+        Compartment(0): born_abroad - both,
+        Compartment(0, temporary=True): both,
+        Compartment(natives, temporary=True): temporary - both,
+        Compartment(natives): others,
+    }
+    for stream in streams:
+        for compartment, share in _by_stay(stream.name, stream.given.returns, longest).items():
+            starts[compartment] = share * stream.residents
+    return {compartment: people for compartment, people in starts.items() if people.any()}
+
+
+def _moves(
+    groups: Sequence[Group], streams: Sequence[Stream], entries: dict[str | None, Entry]
+) -> Round:
+    """Movers keep their years since arrival, and divide as their new stream's arrivals do."""
+    moves_to = {stream.name: stream.given.moves_to for stream in streams}
+    return tuple(
+        Transfer(
+            source, entered._replace(years_since_arrival=source.years_since_arrival), share * part
+        )
+        for source in (group.compartment for group in groups)
+        if source.stream is not None
+        for target, share in moves_to[source.stream].items()
+        for entered, part in entries[target].items()
+    )
+
+
+def _years_passing(groups: Sequence[Group], longest: int) -> Round:
+    later = dict(pairwise(range(longest)))
+    return tuple(
+        Transfer(each, each._replace(years_since_arrival=later[each.years_since_arrival]), 1.0)
+        for each in (group.compartment for group in groups)
+        if each.years_since_arrival in later
+    )

@@ -1,0 +1,153 @@
+"""The tables, finding and charts of streams, which projections and plans share."""
+
+from typing import Any
+
+import numpy as np
+
+from demopt.core.model.trajectory import Trajectory
+from demopt.core.projection.by_stream import by_stream, retention
+from demopt.core.projection.population import Population
+from demopt.service.kinds.projection.result import ByStream, Retention
+from demopt.service.telling.charts import COLOURS, Chart, bars, line
+from demopt.service.telling.terms import Terms
+from demopt.service.telling.wording import count, listed
+
+__all__ = ["stream_charts", "stream_finding", "stream_table", "stream_tables"]
+
+_MOST_NAMED = 6
+_YEARS_OF_RETENTION = 30
+
+
+def stream_table(population: Population, trajectory: Trajectory, last: int) -> ByStream | None:
+    """Return each stream's rows up to the year of row ``last``, stream after stream."""
+    if not population.streams:
+        return None
+    courses = by_stream(population, trajectory)
+    years = trajectory.model.years[: last + 1].astype(int)
+    columns: dict[str, list[float | None]] = {}
+    for course in courses.values():
+        for name, values in vars(course).items():
+            is_flow = values.size < trajectory.model.years.size
+            rows = [*values[:last].tolist(), None] if is_flow else values[: last + 1].tolist()
+            columns.setdefault(name, []).extend(rows)
+    return ByStream.of(
+        year=np.tile(years, len(courses)),
+        stream=[name for name in courses for _ in years],
+        **columns,
+    )
+
+
+def stream_tables(population: Population, trajectory: Trajectory, last: int) -> dict[str, Any]:
+    """Return the tables ``by_stream`` and ``retention``, if there are streams."""
+    if not population.streams:
+        return {}
+    shares = retention(population)
+    years = np.arange(trajectory.model.steps)
+    staying = Retention.of(
+        stream=[name for name in shares for _ in years],
+        years_since_arrival=np.tile(years, len(shares)),
+        share=np.concatenate(list(shares.values())),
+    )
+    return {"by_stream": stream_table(population, trajectory, last), "retention": staying}
+
+
+def _of_each(table: ByStream | Retention, column: str) -> dict[str, list[Any]]:
+    values: dict[str, list[Any]] = {}
+    for name, value in zip(table.stream, getattr(table, column), strict=True):
+        values.setdefault(name, []).append(value)
+    return values
+
+
+def stream_finding(table: ByStream | None, baseline: ByStream | None = None) -> list[str]:
+    """Say how many each of the largest streams admits, and how many of its members work."""
+    if table is None:
+        return []
+    means = {name: float(np.mean(each[:-1])) for name, each in _of_each(table, "arrivals").items()}
+    named = sorted(means, key=lambda name: -means[name])[:_MOST_NAMED]
+    phrases = [f"{count(means[name])} for “{name}”" for name in named]
+    if baseline is not None:
+        given = _of_each(baseline, "arrivals")
+        years = len(table.year) // len(means) - 1
+        phrases = [
+            f"{phrase} (given: {count(float(np.mean(given[name][:years])))})"
+            for phrase, name in zip(phrases, named, strict=True)
+        ]
+    residents, workers = (
+        sum(v[-1] for v in _of_each(table, c).values()) for c in ("residents", "workers")
+    )
+    which = "By stream" if len(named) == len(means) else "In the largest streams"
+    return [
+        f"{which}, gross arrivals a year average {listed(phrases)}. In {table.year[-1]} the "
+        f"streams have {count(residents)} members, who count as {count(workers)} workers."
+    ]
+
+
+def stream_charts(
+    terms: Terms,
+    table: ByStream | None,
+    staying: Retention | None,
+    baseline: ByStream | None = None,
+) -> list[Chart]:
+    """Draw arrivals, residents, workers and retention by stream, and any given arrivals dashed."""
+    if table is None or staying is None:
+        return []
+    years = sorted(set(table.year))
+    colours = {
+        name: COLOURS[i % len(COLOURS)] for i, name in enumerate(dict.fromkeys(table.stream))
+    }
+    legend = {"showlegend": True}
+    arrivals = [
+        line(name, years, v, colours[name]) for name, v in _of_each(table, "arrivals").items()
+    ]
+    caption = ""
+    if baseline is not None:
+        caption = "Dashed lines are the numbers given for each stream."
+        arrivals += [
+            line(
+                f"{name}, given",
+                years[:-1],
+                v[: len(years) - 1],
+                colours[name],
+                dash="dash",
+                width=1.5,
+            )
+            | {"showlegend": False}
+            for name, v in _of_each(baseline, "arrivals").items()
+        ]
+    charts = [
+        Chart(
+            "Gross arrivals by stream",
+            "Year",
+            "Persons a year",
+            arrivals,
+            caption,
+            from_zero=True,
+            layout=legend,
+        )
+    ]
+    for column, title in (("residents", "Residents by stream"), ("workers", "Workers by stream")):
+        stacked = [
+            bars(name, years, v, colours[name]) for name, v in _of_each(table, column).items()
+        ]
+        unit = (
+            "Total support"
+            if column == "workers" and terms.workers == "total support"
+            else "Persons"
+        )
+        charts.append(Chart(title, "Year", unit, stacked, layout=legend))
+    shares = {name: v[: _YEARS_OF_RETENTION + 1] for name, v in _of_each(staying, "share").items()}
+    curves = [line(name, list(range(len(v))), v, colours[name]) for name, v in shares.items()]
+    caption = "The share of the first year's arrivals who are still present, in whatever stream."
+    percent = legend | {"yaxis": {"tickformat": ".0%"}}
+    return [
+        *charts,
+        Chart(
+            "Retention",
+            "Years since arrival",
+            "Share",
+            curves,
+            caption,
+            from_zero=True,
+            layout=percent,
+        ),
+    ]

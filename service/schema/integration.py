@@ -1,0 +1,28 @@
+"""How immigrants' support grows with the years since they arrived."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import Discriminator, Field, Tag
+
+from demopt.core.demography.streams import INTEGRATION_CURVES
+
+__all__ = ["Integration", "to_factors"]
+
+_MOST_YEARS = 40
+
+Integration: TypeAlias = Annotated[
+    Annotated[
+        list[Annotated[float, Field(ge=0, le=5)]],
+        Field(min_length=1, max_length=_MOST_YEARS),
+        Tag("<list>"),
+    ]
+    | Annotated[Literal["canada_earnings"], Tag("<name>")],
+    Discriminator(lambda value: "<name>" if isinstance(value, str) else "<list>"),
+]
+
+
+def to_factors(integration: Integration | None) -> tuple[float, ...] | None:
+    """Hand a list of factors, or a built-in curve, to the core."""
+    if isinstance(integration, str):
+        return INTEGRATION_CURVES[integration]
+    return None if integration is None else tuple(integration)

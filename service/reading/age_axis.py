@@ -26,13 +26,16 @@ _NOT_THE_AGE = re.compile(
 class AgeAxis(NamedTuple):
     """The first row of figures, and the column of the ages; None if ``row`` has them.
 
-    They are ``guessed`` if they are bare numbers that no header calls ages.
+    They are ``guessed`` if they are bare numbers that no header calls ages. They are ``last`` if
+    their column has the figures to its left. A row of them is ``depth`` rows of headers up.
     """
 
     first_row: int
     column: int | None
     row: int = 0
     guessed: bool = False
+    last: bool = False
+    depth: int = 0
 
 
 def names_ages(header: str) -> bool:
@@ -69,11 +72,9 @@ def find_ages(rows: Sequence[Sequence[str]]) -> AgeAxis | None:
             # Some offices number their columns.
             if worded and all(cell.isdecimal() for cell in row if cell):
                 continue
-            if (
-                len(set(ages)) > 3
-                and _in_steps(ages)
-                and len(ages) > sum(map(looks_numeric, row)) / 2
-            ):
+            rising = len(set(ages)) > 3 and _in_steps(ages)
+            falling = len(set(ages)) > 5 and _in_steps(ages[::-1])
+            if (rising or falling) and len(ages) > sum(map(looks_numeric, row)) / 2:
                 return _across(rows, index)
     return max(found, key=lambda choice: choice[0])[1] if found else None
 
@@ -89,7 +90,8 @@ def given_ages(rows: Sequence[Sequence[str]], places: Places) -> AgeAxis | None:
     for index, cells in enumerate(rows):
         beside = [*cells[:column], *cells[column + 1 :]]
         if column < len(cells) and age_of(cells[column]) and any(map(looks_numeric, beside)):
-            return AgeAxis(index, column)
+            last = _is_last(rows[index:], column)
+            return AgeAxis(_with_blank_rows(rows, index, column), column, last=last)
     cause = f"Column {letters(column)} holds no ages like 0, 5-9 or 85+ with figures beside them."
     raise NoTableError(cause, "ages")
 
@@ -99,13 +101,38 @@ def _across(rows: Sequence[Sequence[str]], row: int) -> AgeAxis:
     aged = [index for index, cell in enumerate(rows[row]) if age_in_header(cell)]
     spanning = len({rows[row][index] for index in aged}) < (aged[-1] - aged[0]) * 0.7
     first = row + 1
-    for below in rows[first : first + 3]:
+    for index, below in enumerate(rows[first : first + 4], first):
+        if not any(below):
+            continue
         cells = [cell for cell in below[aged[0] :] if not is_missing(cell)]
         years = spanning and all(map(period_of, cells)) and len(set(cells)) <= len(cells) / 3
         if len(cells) < 4 or (any(map(looks_numeric, cells)) and not years):
             break
-        first += 1
-    return AgeAxis(first, None, row)
+        if spanning and aged[0] and not any(rows[row][: aged[0]]) and below[aged[0] - 1] in cells:
+            raise NoTableError(
+                f"Column {letters(aged[0] - 1)} has no age above it. Write each age in row "
+                f"{row + 1} above the first of its columns, or above all of them."
+            )
+        first = index + 1
+    return AgeAxis(first, None, row, depth=sum(map(any, rows[row:first])))
+
+
+def _with_blank_rows(rows: Sequence[Sequence[str]], first: int, column: int) -> int:
+    """Return the table's first row, given its first with a figure: younger ages may be blank."""
+    while first and (age := age_of(rows[first][column])):
+        above = age_of(rows[first - 1][column])
+        if not (above and above.end and above.end <= age.first):
+            break
+        first -= 1
+    return first
+
+
+def _is_last(rows: Sequence[Sequence[str]], column: int) -> bool:
+    """Tell whether only labels stand to the right of the ages. A year that repeats is one."""
+    aged = [row[column + 1 :] for row in rows[:20] if age_of(row[column])]
+    numbers = [{*filter(looks_numeric, cells)} for cells in zip(*aged, strict=True)]
+    years = all(len(each) <= len(aged) / 2 and all(map(period_of, each)) for each in numbers)
+    return column > 0 and years
 
 
 def _in_steps(ages: Sequence[int]) -> bool:
@@ -138,4 +165,6 @@ def _down(
     worded = not all(map(looks_numeric, labels))
     if not named and (len(set(firsts)) < 4 or not (_in_steps(firsts) or _in_steps(sorted(firsts)))):
         return None
-    return (worded, 0 in firsts), AgeAxis(next(iter(ages)), column, guessed=not (named or worded))
+    first = _with_blank_rows(rows, next(iter(ages)), column)
+    last = _is_last(rows[first:], column)
+    return (worded, 0 in firsts), AgeAxis(first, column, guessed=not (named or worded), last=last)

@@ -13,8 +13,9 @@ from demopt.core.errors import InputError
 from demopt.service.reading.checks import check_sexes
 from demopt.service.reading.hints import FileError, Hints, Notes, listed
 from demopt.service.reading.labels import Period, month_in
+from demopt.service.reading.marks import choose_mark
 from demopt.service.reading.parts import STOCKS, Key, Part
-from demopt.service.reading.series import GapError, Series, choose_mark, read_series
+from demopt.service.reading.series import GapError, Series, read_series
 from demopt.service.reading.writing import written
 
 __all__ = ["build_block"]

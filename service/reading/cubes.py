@@ -10,16 +10,16 @@ from math import prod
 from typing import Any
 
 from demopt.service.reading.hints import MOST_ROWS, FileError, NoTableError, TooLargeError
-from demopt.service.reading.labels import month_in
+from demopt.service.reading.labels import month_in, period_in
 from demopt.service.reading.sheets import Cell, Row, Sheet
 
 __all__ = ["PC_AXIS", "json_stat_sheets", "pc_axis_sheet"]
 
-PC_AXIS = re.compile(r"^(?:CHARSET|AXIS-VERSION|MATRIX|STUB|HEADING) ?=", re.MULTILINE)
+PC_AXIS = re.compile(r"(?<![^\r\n])(?:CHARSET|AXIS-VERSION|MATRIX|STUB|HEADING) ?=")
 _STATEMENT = re.compile(
     r'\s*([A-Z][A-Z0-9_-]*)(\[[\w-]+\])?((?:\((?:"[^"]*"|[^")])*\))?)\s*=((?:"[^"]*"|[^";])*);'
 )
-_DATA = re.compile(r"^\s*DATA\s*=", re.MULTILINE)
+_DATA = re.compile(r"(?<![^\r\n])[ \t]*DATA\s*=")
 _STRING = re.compile(r'"([^"]*)"')
 _PX_VALUE = re.compile(r'"([^"]*)"|([^\s,;]+|;)')
 _LAST_DAY = re.compile(r"\b31\W{1,2}12\b|\b12\W?31\b|1231$")
@@ -36,7 +36,7 @@ def pc_axis_sheet(text: str, name: str) -> Sheet:
     while found := _STATEMENT.match(text, position, data.start()):
         position = found.end()
         if not found[2]:
-            joined = re.sub(r'"\s*\n\s*"', "", found[4])
+            joined = re.sub(r'"\s*[\r\n]\s*"', "", found[4])
             keywords[found[1], *_STRING.findall(found[3])] = _STRING.findall(joined)
     names = [*keywords.get(("STUB",), []), *keywords.get(("HEADING",), [])]
     if any(key[0] == "KEYS" for key in keywords):
@@ -79,9 +79,12 @@ def _px_values(text: str, start: int, size: int) -> list[str]:
 
 
 def _remark(unit: str, date: str) -> str:
-    """Join a unit and the day of the year that the figures are of."""
+    """Join a unit and the date that the figures are of."""
     month = 12 if _LAST_DAY.search(date) else month_in(date)
-    return ", ".join(filter(None, [unit, {12: "31 December", 7: "mid-year"}.get(month)]))
+    day, period = {12: "31 December", 7: "mid-year"}.get(month, ""), period_in(date)
+    # A span is that of the whole series. One year may be the only date that the file has.
+    year = period.first if period and period.first == period.last else ""
+    return ", ".join(filter(None, [unit, f"{day} {year}".strip()]))
 
 
 def _attach(remarks: list[str], axis: list[Any], title: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
 from demopt.service.reading.age_axis import AgeAxis, age_in_header, names_ages
@@ -69,9 +69,14 @@ def is_plain(label: str) -> bool:
 
 def statement(row: Sequence[str]) -> Facts | None:
     """Read a line of a title block that gives one fact, such as "Sex", "Females"."""
-    if len(cells := [cell for cell in row if cell]) != 2 or len(cells[0].split()) > 3:
+    if len(cells := [cell for cell in row if cell]) != 2:
         return None
-    name, value = cells
+    return _stated(*cells) or _stated(*cells[::-1])
+
+
+def _stated(name: str, value: str) -> Facts | None:
+    if len(name.split()) > 3:
+        return None
     if has(name, "columns.sex") and not names_ages(name):
         facts = Facts(sex=sex_of(value) or ("total" if has(value, "labels.persons") else None))
     elif has(name, "columns.year") and not names_ages(name) and not age_of(name):
@@ -81,8 +86,10 @@ def statement(row: Sequence[str]) -> Facts | None:
     return facts if any(facts) else None
 
 
-def split_head(rows: Sequence[Sequence[str]], axis: AgeAxis) -> tuple[list[str], list[list[str]]]:
-    """Return the lines of the title, and the rows of headers."""
+def split_head(
+    rows: Sequence[Sequence[str]], axis: AgeAxis, left: int
+) -> tuple[list[str], list[list[str]]]:
+    """Return the lines of the title, and the rows of headers. All start at column ``left``."""
     filled = [list(row) for row in rows if any(row)]
     titles, headers = [], []
     for place, row in enumerate(filled):
@@ -90,8 +97,11 @@ def split_head(rows: Sequence[Sequence[str]], axis: AgeAxis) -> tuple[list[str],
         if axis.column is None:
             from_ages = sum(map(any, rows[: axis.row])) - place
             names_columns = from_ages <= 0 or (from_ages == 1 and _names_stubs(row, rows[axis.row]))
-        stated = statement(row) and row[0]
-        if names_columns or (not stated and _is_header(row, axis.column or 0)):
+        stated = statement(row) and row[left]
+        is_header = _is_header(row[left:], (axis.column or left) - left)
+        if axis.last and axis.column and row[axis.column]:
+            is_header = is_header or _is_header(row[axis.column :: -1], 0)
+        if names_columns or (is_header and not stated):
             headers.append(row)
         else:
             titles.append(", ".join(filter(None, row)))
@@ -103,7 +113,7 @@ def split_head(rows: Sequence[Sequence[str]], axis: AgeAxis) -> tuple[list[str],
 
 def _names_stubs(row: Sequence[str], ages: Sequence[str]) -> bool:
     """The columns of labels may be named a row above the ages."""
-    stubs = [cell for cell, _ in takewhile(lambda both: not both[1], zip(row, ages, strict=True))]
+    stubs = [cell for cell, age in zip(row, ages, strict=True) if not age]
     meanings = "columns.sex", "columns.year", "columns.country"
     named = any(has(cell, meaning) for cell in stubs for meaning in meanings)
     return named and all(len(cell.split()) < 4 for cell in stubs) and not statement(row)
@@ -169,7 +179,7 @@ def read_header(index: int, first: int, headers: list[list[str]], axis: AgeAxis)
         labels.append(nearest if merged else row[index])
     age = None
     if axis.column is None:
-        place = max(len(labels) - (axis.first_row - axis.row), 0)
+        place = max(len(labels) - axis.depth, 0)
         if (age := age_in_header(labels[place])) and age_of(labels[place]):
             labels.pop(place)
     facts = Facts()

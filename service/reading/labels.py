@@ -53,6 +53,7 @@ _YEAR = r"(1[6-9]\d\d|2[0-3]\d\d)"
 _SINGLE_YEAR = re.compile(
     rf"(?:[xXyY]|YR)?{_YEAR}(?:[.,]0+|JJ00|A00)?([+-]?)(?: ?\*+| ?\(?[a-z]\)?| ?\[\w+\])?"
 )
+_YEAR_AS_NUMBER = re.compile(r"^([12])[\s,.'](\d{3})(?:0*[eE]\+?0*3)?$")
 _SPAN = re.compile(rf"{_YEAR} ?(?:[-–—/_]|to|bis) ?(\d\d|\d{{4}})")
 _QUARTER = re.compile(rf"{_YEAR}[ -]?[QK]([1-4])")
 _ISO_DATE = re.compile(rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?)(?:[T ][\d:.Z+]+)?")
@@ -139,7 +140,7 @@ def _from_date(label: str) -> Age | None:
 
 def _from_words(label: str) -> Age | None:
     text = re.sub(
-        r"\(\w\)|\[.*?\]|\*+|[¹²³]|(?<=\d)-(?= ?[^\W\d])|(?<=[a-z])-(?=[a-z])", " ", label
+        r"\(\w\)|\[.*?\]|\*+|[¹²³]|(?<=\d)-(?= ?[^\W\d])|(?<=[a-zA-Z])-(?=[a-zA-Z])", " ", label
     )
     for sign, word in _SIGNS.items():
         text = text.replace(sign, word)
@@ -166,11 +167,15 @@ def _from_words(label: str) -> Age | None:
     }.get(shape)
 
 
+def _in_ascii_digits(text: str) -> str:
+    return text if text.isascii() else re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+
+
 @lru_cache(maxsize=10_000)
 def period_of(label: str) -> Period | None:
     """Read a label that is a year, a span of years or a date, and nothing else."""
-    # A spreadsheet may have given a year a mark for thousands.
-    label = re.sub(r"^([12])[\s,.'](?=\d{3}$)", r"\1", label.strip())
+    # A spreadsheet may have given a year a mark for thousands, or an exponent.
+    label = _YEAR_AS_NUMBER.sub(r"\1\2", _in_ascii_digits(label.strip()))
     if found := _SINGLE_YEAR.fullmatch(label):
         return Period(label, int(found[1]), int(found[1]), territory=found[2])
     if found := _QUARTER.fullmatch(label):
@@ -192,7 +197,7 @@ def period_in(text: str) -> Period | None:
     """Find the one period that a text names, such as "1 de julio de 2022"."""
     if whole := period_of(text):
         return whole
-    found = {period_of(each[0]) for each in _IN_TEXT.finditer(text[:500])}
+    found = {period_of(each[0]) for each in _IN_TEXT.finditer(_in_ascii_digits(text[:500]))}
     if len(found) != 1 or (period := found.pop()) is None:
         return None
     return period._replace(month=month_in(text) or period.month)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from itertools import compress
 
 from demopt.service.reading.age_axis import (
     AgeAxis,
@@ -21,7 +22,7 @@ from demopt.service.reading.heading import (
     title_facts,
 )
 from demopt.service.reading.hints import FileError, Hints, NoTableError
-from demopt.service.reading.labels import age_of, period_in, period_of, sex_of, spellings
+from demopt.service.reading.labels import TOTAL, age_of, period_in, period_of, sex_of, spellings
 from demopt.service.reading.numbers import is_missing, looks_numeric
 from demopt.service.reading.places import letters, places_of
 from demopt.service.reading.sheets import Sheet
@@ -31,6 +32,8 @@ __all__ = ["Layout", "find_layout"]
 
 # The UN's bulk files count in thousands, and do not say so.
 _UN_BULK_COLUMNS = {"agegrpstart", "locid"}
+
+_Rows = Sequence[Sequence[str]]
 
 
 class _Role(Enum):
@@ -54,6 +57,8 @@ class Layout:
         Those of the dimensions that may name a quantity or a unit.
     carried
         The columns whose labels are written once, for the rows below too.
+    remarks
+        The columns of notes and flags, which may also be filled beside a section's heading.
     unread
         The headers of columns of figures whose meaning is unknown.
     """
@@ -68,6 +73,7 @@ class Layout:
     dimensions: dict[int, str] = field(default_factory=dict)
     described: list[int] = field(default_factory=list)
     carried: list[int] = field(default_factory=list)
+    remarks: list[int] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
 
 
@@ -80,21 +86,26 @@ def find_layout(sheet: Sheet, rows: Sequence[Sequence[str]], hints: Hints) -> La
             "beside the figures. GET /v1/datasets/template.csv shows a layout. If it has one, say "
             "where: cells=A5:D105, ages=A (a column) or ages=5 (a row), and label=B:female."
         )
-    titles, headers = split_head(rows[: axis.first_row], axis)
+    head, remarks = _without_remarks(rows[: axis.first_row], axis)
+    left = next(index for index in range(len(rows[0])) if any(row[index] for row in rows))
+    titles, headers = split_head(head, axis, left)
     titles = [*sheet.title, *titles]
-    layout = Layout(axis, title_facts(titles, sheet.name), titles)
-    body = [row for row in rows[axis.first_row :] if _has_figures(row, axis)]
+    layout = Layout(axis, title_facts(titles, sheet.name), titles, remarks=remarks)
+    body = _body(rows[axis.first_row :], axis)
     numeric, spanned = [], _under_ages(rows, axis)
-    given = places.column_labels
+    given, year_named = places.column_labels, False
     for index, cells in enumerate(zip(*body, strict=True)):
         header = next((row[index] for row in reversed(headers) if row[index]), "")
         labels = {cell for cell in cells if cell and (not is_missing(cell) or cell == "NA")}
         header = given.get(index, header)
+        names_year = has(header, "columns.year")
         role = _Role.FIGURES if index in spanned else _role(index, header, labels, axis)
         role = _as_hinted(role, header, hints, labelled=index in given)
         if role is _Role.DIMENSION and index > max(spanned, default=index):
             role = _Role.FIGURES if _mostly(labels, looks_numeric) else role
-        if role is _Role.FIGURES:
+        if role is _Role.YEAR and (layout.year is None or (names_year and not year_named)):
+            layout.year, year_named = index, names_year
+        elif role is _Role.FIGURES:
             numeric.append(index)
         elif role is not _Role.NONE:
             _assign(layout, index, role, header, labels)
@@ -144,16 +155,38 @@ def _labelled(column: Figures, label: str | None, hints: Hints) -> Figures:
     return replace(column, header=label, facts=facts.over(column.facts), plain=True)
 
 
-def _has_figures(row: Sequence[str], axis: AgeAxis) -> bool:
-    filled = [cell for cell in row if cell]
-    if axis.column is not None:
+def _without_remarks(head: _Rows, axis: AgeAxis) -> tuple[_Rows, list[int]]:
+    """Return the head with the columns of remarks emptied below their headers, and those."""
+    for number, row in enumerate(head):
+        if axis.column is not None and names_ages(row[axis.column]):
+            remarks = [i for i, cell in enumerate(row) if has(cell, "columns.ignored")]
+            # Headings stand in the first column, whatever its header.
+            if remarks := [i for i in remarks if i != axis.column and any(row[:i])]:
+                below = [["" if i in remarks else c for i, c in enumerate(r)] for r in head]
+                return [*head[: number + 1], *below[number + 1 :]], remarks
+    return head, []
+
+
+def _body(rows: _Rows, axis: AgeAxis) -> _Rows:
+    """Return the rows of figures, whose cells tell each column's role."""
+    if (column := axis.column) is None:
+        filled = ([*filter(None, row)][1:] for row in rows)
+        figures = (any(looks_numeric(c) or is_missing(c) for c in cells) for cells in filled)
+        return list(compress(rows, figures))
+    first = [row for row in rows[:20] if age_of(row[column])]
+    numbers = [(i, cell) for row in first for i, cell in enumerate(row) if looks_numeric(cell)]
+    # A footnote's number may stand in the column of the years.
+    numeric = {i for i, cell in numbers if not period_of(cell)} or {i for i, _ in numbers}
+
+    def has_figures(row: Sequence[str]) -> bool:
+        others = [cell for index, cell in enumerate(row) if cell and index != column]
+        if not row[column]:
+            return len(others) > 1 and any(looks_numeric(row[index]) for index in numeric)
         # A numbered footnote has no figure beside its number.
-        if len(filled) == 2 and len(filled[1].split()) > 1 and not looks_numeric(filled[1]):
-            return False
-        if not row[axis.column]:
-            return len(filled) > 1 and any(map(looks_numeric, filled))
-        return len(filled) > 1 and age_of(row[axis.column]) is not None
-    return any(looks_numeric(cell) or is_missing(cell) for cell in filled[1:])
+        note = len(others) == 1 and len(others[0].split()) > 1 and not looks_numeric(others[0])
+        return bool(others) and not note and age_of(row[column]) is not None
+
+    return list(filter(has_figures, rows))
 
 
 def _mostly(labels: set[str], test: Callable[[str], object]) -> bool:
@@ -185,10 +218,17 @@ def _role(index: int, header: str, labels: set[str], axis: AgeAxis) -> _Role:
         return _Role.DIMENSION if names_levels else _Role.COUNTRY
     if not labels:
         return _Role.NONE
-    stub = across or index < (axis.column or 0) or not numeric
-    if has(header, "columns.year") and (stub or _mostly(labels, period_in)):
-        return _Role.YEAR if _mostly(labels, period_in) else _Role.NONE
-    if stub and all(map(period_of, labels)) and not has(header, "columns.value"):
+    stub = across or not numeric or (index < (axis.column or 0)) != axis.last
+    # A row of sums has "Total" in place of its year.
+    dates = {label for label in labels if age_of(label) != TOTAL} or labels
+    if has(header, "columns.year") and (stub or _mostly(dates, period_in)):
+        return _Role.YEAR if _mostly(dates, period_in) else _Role.NONE
+    # Figures may all look like years, but do not all look like the same one.
+    if (
+        (stub or (axis.last and len(dates) == 1))
+        and all(map(period_of, dates))
+        and not has(header, "columns.value")
+    ):
         return _Role.YEAR
     if has(header, "columns.sex") and (len(labels) < 5 or not numeric):
         return _Role.SEX
@@ -207,9 +247,7 @@ def _role(index: int, header: str, labels: set[str], axis: AgeAxis) -> _Role:
 
 def _assign(layout: Layout, index: int, role: _Role, header: str, labels: set[str]) -> None:
     """Of a column of codes and one of words for the sexes, the words are read."""
-    if role is _Role.YEAR and layout.year is None:
-        layout.year = index
-    elif role is _Role.SEX:
+    if role is _Role.SEX:
         if layout.sex is None or all(sex_of(label) and len(label) > 1 for label in labels):
             layout.sex = index
     elif role is _Role.COUNTRY:

@@ -7,7 +7,14 @@ from collections.abc import Iterable
 
 from demopt.service.reading.sheets import Cell
 
-__all__ = ["decimal_mark", "is_missing", "is_open_to_doubt", "looks_numeric", "number_of"]
+__all__ = [
+    "decimal_mark",
+    "is_missing",
+    "is_open_to_doubt",
+    "is_rule",
+    "looks_numeric",
+    "number_of",
+]
 
 _MISSING = {"", ".", "..", "...", "....", ".....", "......", "…", ":", "x", "/", "*"}
 _MISSING |= {"na", "n/a", "n.a.", "nan", "null", "none", "#n/a"}
@@ -36,6 +43,11 @@ def is_missing(cell: Cell) -> bool:
 def looks_numeric(cell: Cell) -> bool:
     """Tell whether a cell holds a number in some convention, or the dash for none."""
     return not isinstance(cell, str) or bool(_NUMBER.fullmatch(_bare(cell))) or cell in _NOTHING
+
+
+def is_rule(row: Iterable[str]) -> bool:
+    """Tell whether a row holds only dashes: a line drawn under a header, or units left open."""
+    return not any(cell.strip("-–—=_") for cell in row)
 
 
 def is_open_to_doubt(cell: Cell) -> bool:

@@ -1,5 +1,6 @@
 """Go through a sheet's rows, and label every figure."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from operator import itemgetter
@@ -27,7 +28,7 @@ from demopt.service.reading.labels import (
     unit_of,
 )
 from demopt.service.reading.layout import Layout, find_layout
-from demopt.service.reading.numbers import looks_numeric
+from demopt.service.reading.numbers import is_rule, looks_numeric
 from demopt.service.reading.places import cropped, places_of
 from demopt.service.reading.preview import first_rows, understood
 from demopt.service.reading.sections import Sections
@@ -61,6 +62,9 @@ def _observe(sheet: Sheet, hints: Hints, findings: Findings, guess: bool) -> Non
             f"The file has over {limits.MOST_COLUMNS:,} columns. Send a part of it."
         )
     texts = [[*map(text_of, row), *[""] * (width - len(row))] for row in sample]
+    for index, row in enumerate(texts):
+        if is_rule(row):
+            texts[index], sample[index] = [""] * width, []
     findings.understood = findings.understood or first_rows(sheet, texts)
     try:
         layout = find_layout(sheet, texts, hints)
@@ -107,7 +111,7 @@ class _Table:
         self._sheet, self._layout, self._hints, self._findings = sheet, layout, hints, findings
         self._section, self._row_labels = Sections(layout), places_of(hints).row_labels
         # Headings between the headers and the first figures open the first section.
-        above = [[*filter(None, row)] for row in sample[: layout.axis.first_row] if any(row)]
+        above = [self._filled(row) for row in sample[: layout.axis.first_row] if any(row)]
         header = max((i for i, cells in enumerate(above) if len(cells) > 1), default=len(above))
         for cells in above[header + 1 :]:
             self._section.take(cells)
@@ -165,19 +169,24 @@ class _Table:
                 self._skip(" ".join(filter(None, map(text_of, row))))
                 return False
             return age is not None or [*map(text_of, row[: len(self._header)])] != self._header
-        filled = [text for cell in row if (text := text_of(cell))]
+        filled = self._filled(row)
         # Beside an age, a word is a figure missing or mistyped. Beside a number, more is a note.
         if age and age.first >= 0:
             return not (age.bare and len(filled) > 1 and len(filled[1].split()) > 2)
         if len(self._findings.remarks) < _MOST_REMARKS:
-            self._findings.remarks[" ".join(filled)] = None
+            self._findings.remarks[" ".join(filter(None, map(text_of, row)))] = None
         if self._section.take(filled):
             self._series = {}
         return False
 
-    @staticmethod
-    def _states_a_fact(row: Row) -> bool:
-        return len(row) - row.count("") == 2 and bool(statement([*map(text_of, row)]))
+    def _filled(self, row: Row) -> list[str]:
+        """Return the cells that hold anything, less the remarks."""
+        texts = (text_of(cell) for i, cell in enumerate(row) if i not in self._layout.remarks)
+        return list(filter(None, texts))
+
+    def _states_a_fact(self, row: Row) -> bool:
+        few = len(row) - row.count("") <= 2 + len(self._layout.remarks)
+        return few and bool(statement(self._filled(row)))
 
     def _is_unlabelled(self, row: Row, age: Age | None) -> bool:
         """Tell a row of sums or of units, which leaves labels empty that the others have."""
@@ -189,7 +198,8 @@ class _Table:
 
         sums = age == TOTAL or layout.axis.column is None or age_of(text_of(row[0])) == TOTAL
         unplaced = lacks(layout.axis.column) or lacks(*layout.countries)
-        return unplaced or (sums and (lacks(layout.year) or lacks(layout.sex)))
+        all_years = layout.year is not None and age_of(text_of(row[layout.year])) == TOTAL
+        return unplaced or all_years or (sums and (lacks(layout.year) or lacks(layout.sex)))
 
     def _skip(self, label: str) -> None:
         if len(self._skipped) < 100:
@@ -305,7 +315,7 @@ class _Table:
     def _sex(self, row: Row, number: int) -> str | None:
         if (index := self._layout.sex) is None:
             return None
-        label = text_of(row[index])
+        label = re.sub(r"^(\d)[.,]0+$", r"\1", text_of(row[index]))
         if label in ("1", "2"):
             self._findings.notes.add("The sexes are numbered: 1 was read as male, 2 as female.")
         if sex := self._sexes.get(plain(label)) or sex_of(label):

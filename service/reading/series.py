@@ -8,27 +8,28 @@ from math import inf
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.service.reading.hints import FileError, Hints, Notes, choose
+from demopt.service.reading.hints import FileError, Hints, Notes
 from demopt.service.reading.labels import TOTAL, Age
-from demopt.service.reading.numbers import (
-    decimal_mark,
-    is_missing,
-    is_open_to_doubt,
-    number_of,
-)
-from demopt.service.reading.parts import RATES, Part
+from demopt.service.reading.numbers import is_missing, number_of
+from demopt.service.reading.parts import RATES, SHARES, Part
 from demopt.service.reading.sheets import text_of
 from demopt.service.reading.spans import Span, cover, spans_of
 
-__all__ = ["GapError", "Series", "choose_mark", "read_series"]
+__all__ = ["FACTORS", "LIFE_TABLE", "GapError", "Series", "read_series"]
 
-_COUNTED, _LIFE_TABLE = {"population", "foreign_born"}, {"mortality", "qx", "lx", "ex"}
-_FROM_BIRTH, _OLD_AGE = _COUNTED | _LIFE_TABLE, 90
+_COUNTED, LIFE_TABLE = {"population", "foreign_born"}, {"mortality", "qx", "lx", "ex"}
+_FROM_BIRTH, _OLD_AGE = _COUNTED | LIFE_TABLE, 90
 _SIGNED = {"net_migration", "amounts"}
 _FEWEST_GROUPS = 3
-_FACTORS = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
+FACTORS = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 _DIVISORS = {"per_100": 1e2, "per_1000": 1e3, "per_10000": 1e4, "per_100000": 1e5}
-_MARKS = {"point": ".", "comma": ","}
+# The ages at which a blank cell is more likely a figure left out than a zero.
+_NEVER_ZERO = dict.fromkeys(("deaths", "exposure"), range(100))
+_NEVER_ZERO |= dict.fromkeys(("births", "fertility"), range(15, 45))
+_SELDOM_ZERO = dict.fromkeys(SHARES, range(20, 60))
+_SELDOM_ZERO |= dict.fromkeys(
+    ("immigrants", "emigrants", "net_migration", "emigration_rate"), range(65)
+)
 
 _Numbers = tuple[dict[Span, float | None], dict[Span, str], list[float]]
 
@@ -46,31 +47,6 @@ class Series:
     values: Array
 
 
-def choose_mark(parts: list[Part], hints: Hints, notes: Notes) -> str:
-    """Return the decimal mark of a file's figures."""
-    cells = [each.cell for part in parts for each in part.figures]
-    if mark := _MARKS.get(hints.decimal or "") or decimal_mark(cells):
-        return mark
-    doubtful = [(p, each) for p in parts for each in p.figures if is_open_to_doubt(each.cell)]
-    if not doubtful:
-        return "."
-    part, first = doubtful[0]
-    written = "," if "," in str(first.cell) else "."
-    whole = [float(text) for cell in cells if (text := text_of(cell)).isdecimal()]
-    separator, unit = part.context.sheet.separator, hints.unit or part.unit
-    in_commas, scaled = separator == ",", unit in _FACTORS or part.quantity in _LIFE_TABLE
-    if part.quantity in RATES or max(whole, default=0) >= 1000:
-        return written
-    if in_commas and written == "." and scaled:
-        return written
-    if (in_commas and written == ",") or (not in_commas and unit not in _FACTORS and any(whole)):
-        notes.add(f"The '{written}' in {first.cell} was read as a mark for thousands.")
-        return "." if written == "," else ","
-    place = part.context.sheet.place(first.row, first.column)
-    cause = f"{place}: the '{written}' in {first.cell} may mark decimals or thousands."
-    raise choose(cause, "decimal", _MARKS)
-
-
 def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Series | None:
     """Return the finest groups that cover the ages, in persons or per person. None if empty."""
     quantity = parts[0].quantity or ""
@@ -83,9 +59,11 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         notes.add("Some age groups overlap: the finest that cover everyone once were taken.")
     empty = {span[0]: place for span, place in places.items() if span not in present}
     last = spans[-1][1]
-    outside = [place for age, place in empty.items() if not spans[0][0] <= age < (last or inf)]
-    if outside and quantity not in _FROM_BIRTH and not any(n.startswith("Blank") for n in notes):
-        notes.add(f"Blank cells at the youngest or oldest ages were read as zero: {outside[0]}.")
+    if quantity not in _FROM_BIRTH:
+        outside = {age: at for age, at in empty.items() if not spans[0][0] <= age < (last or inf)}
+        _check_blank_ends(outside, parts[0], notes)
+    if quantity == "deaths" and spans[0][0] > 0:
+        notes.warn(f"The deaths start at age {spans[0][0]}, as if no one died younger.")
     # Life tables thin out at the oldest ages; a population must be counted to its end.
     closing = [(last + 1, None)] if quantity in _COUNTED and last in empty and last < 100 else []
     bounds = [(0, 0)] * (quantity in _FROM_BIRTH) + spans + closing
@@ -93,7 +71,7 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         if end is None or end == (start := following[0]):
             continue
         blank = next((empty[age] for age in range(end, start) if age in empty), None)
-        if quantity in _LIFE_TABLE and end >= _OLD_AGE:
+        if quantity in LIFE_TABLE and end >= _OLD_AGE:
             spans = [span for span in spans if span[0] < end]
             notes.add(f"The {quantity} ends where its figures first break off, in old age.")
             break
@@ -101,7 +79,8 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
             ages = f"age {end}" if start == end + 1 else f"ages {end} to {start - 1}"
             where = f"{blank}: no figure" if blank else f"Before {places[following]}: no row"
             raise GapError(f"{where} for the {parts[0].sex} {quantity} at {ages}. Fill it in.")
-        notes.add(f"Ages without a row were read as zero {quantity}.")
+        tell = notes.warn if end in _NEVER_ZERO.get(quantity, ()) else notes.add
+        tell(f"Ages without a row were read as zero {quantity}.")
         present[end, start] = 0.0
         spans = sorted([*spans, (end, start)], key=lambda span: span[0])
     if quantity in _FROM_BIRTH - {"ex"} and len(spans) < _FEWEST_GROUPS:
@@ -130,6 +109,20 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
     return series
 
 
+def _check_blank_ends(blanks: dict[int, str], part: Part, notes: Notes) -> None:
+    """Blank cells at the youngest or oldest ages are zeros only where zero is plausible."""
+    for age, place in blanks.items():
+        cause = f"no figure for the {part.sex} {part.quantity} at age {age}."
+        if age in _NEVER_ZERO.get(part.quantity or "", ()):
+            raise GapError(f"{place}: {cause} Fill it in, with 0 if there are none.")
+        if age in _SELDOM_ZERO.get(part.quantity or "", ()):
+            notes.warn(f"At {place} there is {cause} It was read as zero.")
+            return
+    if blanks and not any(note.startswith("Blank") for note in notes):
+        place = next(iter(blanks.values()))
+        notes.add(f"Blank cells at the youngest or oldest ages were read as zero: {place}.")
+
+
 def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numbers:
     """Add up the addends. An age without a row adds nothing; a blank cell leaves a gap."""
     figures = [each for part in parts for each in part.figures]
@@ -140,7 +133,7 @@ def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numb
     read = {name: _numbers(same, spans, mark, hints, notes) for name, same in addends.items()}
     if len(read) == 1:
         return read[parts[0].addend]
-    if parts[0].quantity in RATES | _LIFE_TABLE:
+    if parts[0].quantity in RATES | LIFE_TABLE:
         cure = "Choose one part, or send the counts behind the rates."
         raise FileError(
             f"The {parts[0].quantity} of several parts cannot be added up. {cure}", "where"
@@ -216,7 +209,7 @@ def _in_our_unit(value: float, part: Part, hints: Hints, notes: Notes) -> float:
             raise FileError(
                 f"The {part.quantity} is given as a share or a rate. Send it in persons."
             )
-        if unit in _FACTORS:
+        if unit in FACTORS:
             notes.add(f"The {part.quantity} is in {unit}, and was multiplied accordingly.")
-            return round(value * _FACTORS[unit], 6)
+            return round(value * FACTORS[unit], 6)
     return value

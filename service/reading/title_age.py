@@ -36,13 +36,15 @@ def with_age_column(sheet: Sheet, rows: list[Row]) -> Sheet | None:
 
 def _stated_age(cells: list[str]) -> str | None:
     cells = cells[0].split(":") if len(cells) == 1 else cells
-    if len(cells) == 2 and names_ages(cells[0]) and (age := age_of(cells[1])) and age.first >= 0:
-        return cells[1]
+    # A remark may follow, and a table set from right to left has the name last.
+    for name, value in (cells[:2], cells[1::-1]) if len(cells) in (2, 3) else ():
+        if names_ages(name) and not age_of(name) and (age := age_of(value)) and age.first >= 0:
+            return value
     return None
 
 
 def _has_figures(cells: list[str]) -> bool:
-    numbers = [cell for cell in cells[1:] if looks_numeric(cell)]
-    names = any(has(" ".join(cells[:1]), f"columns.{name}") for name in ("year", "country"))
+    numbers = [cell for cell in cells if looks_numeric(cell)]
+    names = any(has(" ".join(cells), f"columns.{name}") for name in ("year", "country"))
     is_header = all(map(period_of, numbers)) and (names or all(map(period_of, cells)))
-    return bool(numbers) and not is_header and not _stated_age(cells)
+    return len(cells) > 1 and bool(numbers) and not is_header and not _stated_age(cells)

@@ -9,7 +9,7 @@ from importlib.resources import files
 __all__ = ["first_of", "has", "pattern", "plain", "without"]
 
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
-_BROKEN_WORD = re.compile(r"(?<=[^\W\d])(?:-\s*|\xad)(?=[a-zäöü])")
+_BROKEN_WORD = re.compile(r"(?<=[^\W\d])(?:-\s*|\xad)(?=[a-zäöü])", re.IGNORECASE)
 
 
 @cache
@@ -24,6 +24,8 @@ def pattern(meaning: str) -> re.Pattern[str]:
     section, name = meaning.split(".")
     entries = [entry for language in _sections()[section][name].values() for entry in language]
     longest_first = "|".join(sorted(entries, key=len, reverse=True)).replace("*", r"\w*")
+    # In capitals, SourceYear no longer shows where its words part.
+    longest_first = re.sub("(?<=[a-z]{3}) (?=[a-z]{3})", " ?", longest_first)
     return re.compile(rf"\b(?:{unicodedata.normalize('NFKD', longest_first)})\b")
 
 

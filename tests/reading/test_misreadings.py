@@ -108,6 +108,15 @@ def test_pc_axis_units_and_dates_by_content(contents, day):
     assert_people(dataset(pc_axis(*keywords, contents=contents)), 2021, 1000)
 
 
+def test_pc_axis_with_its_only_date_in_the_reference_period():
+    text = pc_axis('REFPERIOD="31 December 2020"', contents=["Population"])
+    assert_people(dataset(text.replace('HEADING="year",', "HEADING=")), 2021)
+
+
+def test_pc_axis_with_carriage_returns():
+    assert_people(dataset(pc_axis(contents=["Population"]).replace("\n", "\r")), 2020)
+
+
 def json_stat(units, **more):
     labels = {
         "concept": ["Number", "Share of total"],

@@ -20,7 +20,7 @@ from demopt.service.reading.writing import written
 
 __all__ = ["build_block"]
 
-_MOST_YEARS = 1001
+_MOST_YEARS, _LONG_SERIES = 1001, 10
 
 _Quantities = dict[str, Series]
 
@@ -49,7 +49,9 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
         raise next(iter(gaps.values()))
     if gaps:
         left = listed(period.label for period in gaps if period)
-        notes.add(f"Left out for gaps: {left}. The first: {next(iter(gaps.values()))}")
+        # In a long series the years beside a missing one stand in well for it.
+        tell = notes.add if len(complete) >= _LONG_SERIES else notes.warn
+        tell(f"Left out for gaps: {left}. The first: {next(iter(gaps.values()))}")
     for (quantity, period), total in sums.items():
         if total and period in complete:
             women, men = (complete[period].get(s, {}).get(quantity) for s in ("female", "male"))

@@ -66,7 +66,7 @@ def written(series: Series, name: str, sex: str, period: Period | None, notes: N
             raise FileError(f"{cause} {error} {cure}", "measure") from None
     if single:
         return by_age.tolist()
-    notes.add(f"The {name} is in age groups, which a scenario splits into single ages.")
+    notes.add(f"The figures of {name} are in age groups, which a scenario splits into single ages.")
     return {"ages": ages, "values": values.tolist(), **({} if end is None else {"end": end})}
 
 

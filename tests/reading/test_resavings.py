@@ -114,6 +114,12 @@ def test_a_blank_cell_is_no_zero_where_zero_is_implausible(measure, first):
         dataset(text)
 
 
+def test_a_year_lost_from_a_short_series_is_a_warning():
+    read = dataset("age,female deaths 2020,female deaths 2040\n0-19,,4\n20-64,9,8\n65+,70,90\n")
+    assert read.block(None)["year"] == 2040
+    assert "Left out for gaps: '2020'" in warnings(read)[0]
+
+
 def test_other_blank_cells_at_the_ends_are_zeros():
     assert not warnings(dataset("age,births\n10-14,\n15-29,50\n30-49,40\n50+,\n"))
     read = dataset("age,female immigrants\n0-19,\n20-39,50\n40+,10\n")

@@ -9,6 +9,7 @@ BENCHMARKS = (
     "projection",
     "plan",
     "reform",
+    "streams",
     "hard_plans",
     "uncertainty",
     "momentum",

@@ -76,6 +76,14 @@ def _steps(problem):
     )
 
 
+def _transfers(problem):
+    """The transfers between layers, for the cells of every year."""
+    one_year = sparse.kron(
+        sparse.csr_array(problem.transfers), sparse.eye_array(problem.start[0].size), "csr"
+    )
+    return sparse.kron(sparse.eye_array(problem.years.size - 1), one_year, "csr")
+
+
 def _arrivals(problem, periods):
     """From the decisions to every year's immigrants by cell; the tail repeats the last year."""
     planned, streams = problem.least.shape
@@ -139,6 +147,8 @@ class _Programme:
         self._add_dynamics()
         self._limit_inflow()
         self._limit_population()
+        for rows in problem.rows.values():
+            self._limit(rows)
 
     def _add_columns(self, count, lower, upper):
         first = self.highs.getNumCol()
@@ -171,12 +181,30 @@ class _Programme:
     def _add_dynamics(self):
         problem, size = self.problem, self.problem.start.size
         steps, arrivals = _steps(problem), _arrivals(problem, self.period_starts.size)
-        state = sparse.eye_array(self.cells.size) - steps @ sparse.eye_array(
+        carried = steps @ _transfers(problem)
+        state = sparse.eye_array(self.cells.size) - carried @ sparse.eye_array(
             self.cells.size, k=-size
         )
         inflow = problem.early_share * (steps @ arrivals) + (1 - problem.early_share) * arrivals
-        first = steps[:, :size] @ problem.start.ravel() / self.unit
+        first = carried[:, :size] @ problem.start.ravel() / self.unit
         self._add_matrix(sparse.hstack([state, -inflow], format="csr"), first, first)
+
+    def _limit(self, rows):
+        problem, parts, known = self.problem, [], 0.0
+        count = len(rows.on_admissions if rows.on_people is None else rows.on_people)
+        if not count:
+            return
+        if rows.on_people is None:
+            parts.append(sparse.csr_array((count, self.cells.size)))
+        else:
+            known = rows.on_people[:, 0] @ problem.start.sum(axis=(1, 2))
+            by_layer = sparse.csr_array(rows.on_people[:, 1:].reshape(count, -1))
+            parts.append(sparse.kron(by_layer, np.ones((1, problem.start[0].size)), "csr"))
+        if rows.on_admissions is not None:
+            by_period = np.add.reduceat(rows.on_admissions, self.period_starts, axis=1)
+            parts.append(sparse.csr_array(by_period.reshape(count, -1)))
+        lower, upper = ((each - known) / self.unit for each in (rows.lower, rows.upper))
+        self._add_matrix(sparse.hstack(parts, format="csr"), lower, upper)
 
     def _limit_inflow(self):
         problem, starts = self.problem, self.period_starts
@@ -231,11 +259,12 @@ class _Programme:
 
     def _baseline_ratios(self):
         problem, size = self.problem, self.problem.start.size
-        steps, early = _steps(problem), problem.early_share * problem.baseline_arrivals.ravel()
-        states = [problem.start.ravel()]
-        for first in range(0, steps.shape[0], size):
-            step = steps[first : first + size, first : first + size]
-            states.append(step @ (states[-1] + early) + problem.baseline_arrivals.ravel() - early)
+        steps, states = _steps(problem), [problem.start.ravel()]
+        for year, arrivals in enumerate(problem.baseline_arrivals[:-1]):
+            cells = slice(year * size, (year + 1) * size)
+            moved = problem.transfers @ states[-1].reshape(len(problem.start), -1)
+            early = problem.early_share * arrivals.ravel()
+            states.append(steps[cells, cells] @ (moved.ravel() + early) + arrivals.ravel() - early)
         states = np.reshape(states, problem.hazard.shape)
         return (self.need * states).sum(axis=(1, 2, 3)) / (self.support * states).sum(
             axis=(1, 2, 3)

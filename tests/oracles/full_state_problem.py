@@ -4,9 +4,11 @@ The project only lays the schedules on the grid. The defaults and conventions ar
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import TypeAdapter
+from scipy.linalg import block_diag
 
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.schedules import Measure
@@ -14,7 +16,10 @@ from demopt.in_process import as_json
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.resolution import resolve
+from demopt.service.schema.integration import to_factors
 from demopt.service.schema.schedules import Schedule, to_schedule
+from tests.oracles.full_state_layers import Layer, arriving, starting, transfers
+from tests.oracles.full_state_rows import by_year, stream_rows
 
 SEXES = ("female", "male")
 POPULATION_LIMITS = (
@@ -39,26 +44,38 @@ class Problem:
     survival_scale: np.ndarray
     fertility: np.ndarray  # (years, layers, ages)
     birth_shares: np.ndarray  # (years, sexes)
+    transfers: np.ndarray  # (to, from): the layers that people live a year in, before any arrive.
     child_layer: np.ndarray  # (layers,)
     foreign_born: np.ndarray  # (layers,)
     need: np.ndarray
     support: np.ndarray
     working: np.ndarray
     early_share: float
-    arrivals: np.ndarray  # (planned years or 1, layers, sexes, ages, streams), per immigrant.
-    least: np.ndarray  # (planned years, streams)
+    arrivals: np.ndarray  # (planned years or 1, layers, sexes, ages, options), per immigrant.
+    least: np.ndarray  # (planned years, options)
     most: np.ndarray
     period_years: int
     limits: dict  # Those on the population begin a year after the start.
+    rows: dict  # Further limits, as `Rows` by name.
     max_total_immigrants: float | None
     current_immigrants: float
     discount_rate: float
     peak_from_year: float
-    by_age: np.ndarray | None  # (ages, streams): how each band's persons divide among the options.
-    today: np.ndarray | None  # (ages,): the persons of each option with no reform.
-    baseline_arrivals: np.ndarray  # (layers, sexes, ages)
+    by_age: np.ndarray  # (parts, options): how a band divides among its ages. A stream is one part.
+    today: np.ndarray  # (parts,): their persons with no reform.
+    baseline_arrivals: np.ndarray
     never_worse: bool
     slack: float | None
+
+
+class _Options(NamedTuple):
+    """The ways into one stream. The fields are those of `Problem`, without layers."""
+
+    shapes: np.ndarray
+    least: np.ndarray
+    most: np.ndarray
+    by_age: np.ndarray
+    today: np.ndarray
 
 
 def lay_out(request):
@@ -66,54 +83,42 @@ def lay_out(request):
     model = _model(request)
     demography, years = model.demography, model.demography.grid.years
     planned = years[years < request["end_year"]]
-    reference = np.maximum(demography.immigrants[0] + demography.net_migration[0], 0)
-    decide = _programmes if request.get("streams") else _age_bands
-    if not isinstance(request.get("return_migration"), dict) and demography.returns.share:
-        request["return_migration"] = vars(demography.returns)
-    shapes, least, most, returns, by_age, today = decide(request, demography, reference, planned)
-    returns = [*returns, request.get("return_migration")]  # The last is the baseline's.
-
     generations = _distinct(model.population.generations, request)
     natives = len(generations) - 1
-    # A further layer for each generation and mean stay that temporary residents have.
-    staying = {(0, each["mean_stay_years"]) for each in returns if each}
-    born_abroad = (
-        0 * demography.population if demography.foreign_born is None else demography.foreign_born
-    )
-    temporary = (
-        0 * born_abroad
-        if demography.temporary_residents is None
-        else demography.temporary_residents
-    )
-    temporary_starts = {0: np.minimum(temporary, born_abroad)}
-    temporary_starts[natives] = temporary_starts.get(natives, 0) + np.maximum(
-        temporary - born_abroad, 0
-    )
-    stay = demography.returns.mean_stay_years
-    stays = sorted(staying | {(g, stay) for g, people in temporary_starts.items() if people.any()})
-    generation_of = np.array([*range(natives + 1), *(generation for generation, _ in stays)])
-    layers = [generations[generation] for generation in generation_of]
-    leaving = np.r_[np.zeros(natives + 1), [1 / years for _, years in stays]]
-    into_layer = np.zeros((len(layers), len(returns)))
-    for stream, each in enumerate(returns):
-        into_layer[0, stream] = 1 - (each["share"] if each else 0)
-        if each:
-            into_layer[natives + 1 + stays.index((0, each["mean_stay_years"])), stream] = each[
-                "share"
-            ]
 
-    start = np.zeros((len(layers), *demography.population.shape))
-    start[0] = born_abroad
-    start[natives] += demography.population - born_abroad
-    for generation, people in temporary_starts.items():
-        if people.any():
-            start[generation] -= people
-            start[natives + 1 + stays.index((generation, stay))] = people
+    streams = _streams(request, demography)
+    given = {name: each["arrivals"] for name, each in streams.items() if "arrivals" in each}
+    reference = sum(each[0] for each in given.values())
+    decided = [name for name in streams if name] or [None]
+    options = [_options(request, streams[name], demography, planned) for name in decided]
+    least, most = np.hstack([o.least for o in options]), np.hstack([o.most for o in options])
+    stream_of_option = [n for n, o in zip(decided, options, strict=True) for _ in o.least.T]
 
-    def by_layer(read):
-        return np.stack([read(layer) for layer in layers], axis=1)
+    longest = max(len(to_factors(e.get("integration")) or ()) for e in [request, *streams.values()])
+    durations = list(range(longest)) or [None]
+    residents = {
+        layer: share * _by_sex(each["residents"], demography)[0]
+        for each in streams.values()
+        if each.get("residents")
+        for layer, share in arriving(each, durations[-1]).items()
+    }
+    people = starting(demography, natives, residents)
+    entered = [layer for s in streams.values() for d in durations for layer in arriving(s, d)]
+    layers = list(dict.fromkeys([*map(Layer, range(natives + 1)), *entered, *people]))
+    generation_of = np.array([layer.generation for layer in layers])
+    rates = [_rates(layer, generations, streams) for layer in layers]
 
-    ones = np.ones_like(demography.mortality)
+    def entry(name):
+        shares = arriving(streams[name], durations[0])
+        return np.array([shares.get(layer, 0.0) for layer in layers])[:, None, None]
+
+    def by_layer(name):
+        return np.stack([each[name] for each in rates], axis=1)
+
+    arrivals = [
+        options_of.shapes[:, None] * entry(name)[..., None]
+        for name, options_of in zip(decided, options, strict=True)
+    ]
     boys = demography.sex_ratio / (1 + demography.sex_ratio)
     limits = _limits({"max_annual_change": reference.sum() / 10} | request, years, planned)
     current = request.get("current_immigrants")
@@ -124,36 +129,81 @@ def lay_out(request):
     return Problem(
         objective=request["objective"],
         years=years,
-        start=start,
-        hazard=by_layer(lambda g: g.mortality + g.emigration) + leaving[:, None, None],
-        survival_scale=by_layer(lambda g: ones if g.survival_scale is None else g.survival_scale),
-        fertility=by_layer(lambda g: g.fertility),
+        start=np.array([people.get(layer, 0 * demography.population) for layer in layers]),
+        **{name: by_layer(name) for name in rates[0]},
+        transfers=transfers(layers, streams, durations[-1]),
         birth_shares=np.c_[1 - boys, boys][:, : demography.sexes],
         child_layer=np.minimum(generation_of + 1, natives),
         foreign_born=generation_of == 0,
-        need=by_layer(lambda g: g.weights.need),
-        support=by_layer(lambda g: g.weights.support),
-        working=by_layer(lambda g: g.weights.working),
         early_share=0.5 if request.get("migration_timing", "even") == "even" else 0.0,
-        arrivals=shapes[:, None] * into_layer[:, None, None, :-1],
+        arrivals=np.concatenate(arrivals, axis=-1),
         least=least,
         most=most,
         period_years=request.get("period_years", 1),
         limits=limits,
+        rows=stream_rows(request, layers, stream_of_option, years, planned),
         max_total_immigrants=request.get("max_total_immigrants"),
         current_immigrants=float(current),
         discount_rate=request.get("discount_rate", 0.0),
         peak_from_year=request.get("peak_from_year") or years[0],
-        by_age=by_age,
-        today=today,
-        baseline_arrivals=into_layer[:, -1, None, None] * reference,
+        by_age=block_diag(*(each.by_age for each in options)),
+        today=np.concatenate([each.today for each in options]),
+        baseline_arrivals=sum(each[:, None] * entry(name) for name, each in given.items()),
         never_worse=request.get("never_worse_than_baseline", False),
         slack=request.get("slack"),
     )
 
 
+def _streams(request, demography):
+    """Each stream by name, with its defaults. The block's own immigrants have the name None."""
+    given = request.get("streams") or []
+    returns = vars(demography.returns) if demography.returns.share else None
+    defaults = {"return_migration": returns, "integration": request.get("integration")}
+    streams = {}
+    if all(each.get("immigrants") is None for each in given):
+        today = np.maximum(demography.immigrants[0] + demography.net_migration[0], 0)
+        arrivals = np.broadcast_to(today, demography.immigrants.shape)
+        streams[None] = defaults | {"name": None, "arrivals": arrivals, "choose_ages": True}
+    own = ("immigrants", "residents", "return_migration")
+    if not request.get("return_migration") and any(
+        each.get(name) is not None for each in given for name in own
+    ):
+        defaults["return_migration"] = None
+    for each in given:
+        stream = streams[each["name"]] = defaults | {n: v for n, v in each.items() if v is not None}
+        counts = _by_sex(each, demography)
+        stream["shape"] = counts / counts.sum(axis=(1, 2), keepdims=True)
+        if "immigrants" in stream:
+            persons = by_year(each["immigrants"], demography.grid.years)
+            stream["arrivals"] = persons[:, None, None] * stream["shape"]
+        if "weights" in stream:
+            weighted = _model(request | {"weights": each["weights"]})
+            stream["weights"] = weighted.population.generations[0].weights
+    return streams
+
+
+def _rates(layer, generations, streams):
+    rates = generations[layer.generation]
+    stream = streams[layer.stream] if layer.stream or layer.duration is not None else {}
+    weights = stream.get("weights", rates.weights)
+    factors = to_factors(stream.get("integration")) or [1.0]
+    support = weights.support * factors[min(layer.duration or 0, len(factors) - 1)]
+    own_need = np.nan if weights.own_need is None else weights.own_need
+    scale = rates.survival_scale
+    return {
+        "hazard": rates.mortality + rates.emigration + (1 / layer.stay if layer.stay else 0),
+        "survival_scale": np.ones_like(rates.mortality) if scale is None else scale,
+        "fertility": rates.fertility * stream.get("fertility_factor", 1),
+        "support": support,
+        "need": np.where(np.isnan(own_need), np.maximum(1 - support, 0), own_need),
+        "working": weights.working,
+    }
+
+
 def _model(request):
-    fields = {name: request[name] for name in ProjectionRequest.model_fields if name in request}
+    """The schedules of the population without its streams."""
+    shared = ProjectionRequest.model_fields.keys() - {"streams", "stream_groups", "integration"}
+    fields = {name: request[name] for name in shared if name in request}
     fields |= {
         "kind": "projection",
         "end_year": request["end_year"] + request.get("tail_years", 50),
@@ -177,17 +227,11 @@ def _distinct(generations, request):
 
 def _limits(request, years, planned):
     return {
-        name: _by_year(request[name], when)
+        name: by_year(request[name], when)
         for names, when in ((POPULATION_LIMITS, years[1:]), (INFLOW_LIMITS, planned))
         for name in names
         if request.get(name) is not None
     }
-
-
-def _by_year(path, years, default=None):
-    if isinstance(path, dict):
-        return np.interp(years, path["years"], path["values"])
-    return np.full(years.size, default if path is None else path, dtype=float)
 
 
 def _sample(schedule, grid, planned):
@@ -197,18 +241,20 @@ def _sample(schedule, grid, planned):
     return Sampler(grid).sample(given, Measure.MIGRANTS, "schedule")[: planned.size]
 
 
-def _programmes(request, demography, reference, planned):
-    streams, sexes = request["streams"], SEXES[: demography.sexes]
-    shapes = np.array(
-        [[_sample(each.get(sex), demography.grid, planned) for sex in sexes] for each in streams]
-    ).transpose(2, 1, 3, 0)
-    return (
-        shapes / shapes.sum(axis=(1, 2), keepdims=True),
-        np.column_stack([_by_year(each.get("min"), planned, 0) for each in streams]),
-        np.column_stack([_by_year(each.get("max"), planned, np.inf) for each in streams]),
-        [each.get("return_migration") or request.get("return_migration") for each in streams],
-        None,
-        None,
+def _by_sex(schedules, demography):
+    grid, sexes = demography.grid, SEXES[: demography.sexes]
+    return np.stack([_sample(schedules.get(sex), grid, grid.years) for sex in sexes], axis=1)
+
+
+def _options(request, stream, demography, planned):
+    if stream.get("choose_ages"):
+        return _age_bands(request, demography, stream["arrivals"][0], planned)
+    return _Options(
+        shapes=stream["shape"][:1, ..., None],
+        least=by_year(stream.get("min"), planned, 0)[:, None],
+        most=by_year(stream.get("max"), planned, np.inf)[:, None],
+        by_age=np.ones((1, 1)),
+        today=by_year(stream.get("immigrants"), planned, 0)[:1],
     )
 
 
@@ -259,5 +305,4 @@ def _age_bands(request, demography, reference, planned):
         women = 1.0 if demography.sexes == 1 else adults[0].sum() / adults.sum()
     shapes = np.array([women, 1 - women])[: demography.sexes, None, None] * shares
     shapes = shapes + children @ shares
-    returns = [request.get("return_migration")] * shares.shape[1]
-    return shapes[None], least, most, returns, size[:, None] * shares, size * by_age
+    return _Options(shapes[None], least, most, size[:, None] * shares, size * by_age)

@@ -1,0 +1,88 @@
+"""A plan with streams against the full-state programme in HiGHS and a plain plan, and memory."""
+
+import math
+import multiprocessing
+from functools import partial
+from time import perf_counter
+
+from benchmarks.plan import from_schedules, problem_of
+from benchmarks.timing import compare, peak_megabytes, report
+from demopt.core.plan.optimum import best_plan
+from demopt.in_process import as_json
+from tests.builders.populations import hump
+from tests.oracles import full_state_lp
+
+PEER_SECONDS = 60
+PLAIN = {
+    "kind": "plan",
+    "demography": {"country": "AUT", "year": 2024},
+    "end_year": 2074,
+    "objective": "min_peak_dependency",
+    "max_annual_immigrants": 150_000,
+}
+
+
+def stream(name, immigrants, ages, first_factor, **fields):
+    shape = hump(101, *ages, 1)
+    integration = [first_factor + (1 - first_factor) * year / 10 for year in range(10)]
+    given = {"name": name, "immigrants": immigrants, "integration": integration}
+    return given | {"female": shape, "male": shape} | fields
+
+
+LEAVING = {"return_migration": {"share": 1, "mean_stay_years": 4}}
+STREAMS = as_json(
+    PLAIN
+    | {
+        "streams": [
+            stream("work", 40_000, (18, 55), 0.8, choose_ages=True),
+            stream("family", 25_000, (0, 60), 0.5, min_share=0.15),
+            stream("refuge", 15_000, (0, 45), 0.2, min=10_000, fertility_factor=1.3),
+            stream("study", 15_000, (18, 30), 0.3, moves_to={"work": 0.1}, **LEAVING),
+            stream("seasonal", 20_000, (18, 50), 0.9, moves_to={"work": 0.05}, **LEAVING),
+        ],
+        "stream_groups": [
+            {"name": "temporary", "streams": ["study", "seasonal"], "max_resident_share": 0.02}
+        ],
+    }
+)
+
+
+def run_peer(pipe) -> None:
+    problem = full_state_lp.lay_out(STREAMS)
+    pipe.send("started")
+    start = perf_counter()
+    pipe.send((full_state_lp.solve(problem), perf_counter() - start))
+
+
+def peer():
+    """Return the peer's optimum and seconds; the optimum is None if its time ran out."""
+    ours, theirs = multiprocessing.Pipe()
+    process = multiprocessing.get_context("spawn").Process(target=run_peer, args=(theirs,))
+    process.start()
+    theirs.close()
+    try:
+        ours.recv()
+        return ours.recv() if ours.poll(PEER_SECONDS) else (None, PEER_SECONDS)
+    finally:
+        process.kill()
+        process.join()
+
+
+def main() -> None:
+    ours, plain = (partial(from_schedules, best_plan, problem_of(r)) for r in (STREAMS, PLAIN))
+    seconds, plain_seconds = compare(ours, plain, repeats=3)
+    detail = f"{seconds:.2f} s against {plain_seconds:.2f} s"
+    report("Five streams over a plain plan", seconds / plain_seconds, at_most=5, detail=detail)
+    report("MB for five streams", peak_megabytes(STREAMS), at_most=1000)
+    optimum, highs = peer()
+    assert optimum is None or math.isclose(optimum, ours().objective, rel_tol=1e-6)
+    report(
+        f"Times faster than the full-state programme{', at least' * (optimum is None)}",
+        highs / seconds,
+        at_least=30,
+        detail=f"{seconds:.2f} s against {highs:.0f} s{' (stopped)' * (optimum is None)}",
+    )
+
+
+if __name__ == "__main__":
+    main()

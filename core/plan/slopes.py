@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from demopt.core.arrays import Array, Indices, distinct, same_values
+from demopt.core.arrays import Array, Indices, Mask, distinct, same_values
+from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.merging import merge
 from demopt.core.model.sweep import Measure, OwnRates, sweep
 from demopt.core.plan.decisions import Decisions
 
@@ -22,13 +24,60 @@ def slopes(
     own_rates: OwnRates | None = None,
 ) -> Array:
     """Return an array by measure and decision. The last period's decisions fill the tail too."""
+    every_year = np.ones((len(measures), model.steps), bool)
+    longest = max(each.years_since_arrival or 0 for each in model.group_of)
+    if own_rates is not None or not longest:
+        return _swept(model, decisions, measures, every_year, own_rates)
+
+    # Whoever came long before a measure's first year has the longest duration by then. Such
+    # arrivals can be valued in a model without durations, which has far fewer groups.
+    accounts = dict.fromkeys(each.account for each in measures)
+    settled = {account: _settled(account, model, longest) for account in accounts}
+    first_years = np.array([(each.by_year != 0).argmax() for each in measures])
+    recent = np.arange(model.steps) >= first_years[:, None] - longest
+    recent &= np.array([[settled[each.account] is not each.account] for each in measures])
+    long_ago = [Measure(settled[each.account], each.by_year) for each in measures]
+    found = _swept(merge(model, list(settled.values())), decisions, long_ago, ~recent)
+    if (some := np.flatnonzero(recent.any(axis=1))).size:
+        found[some] += _swept(model, decisions, [measures[i] for i in some], recent[some])
+    return found
+
+
+def _settled(account: Account, model: LinearModel, longest: int) -> Account:
+    """Weigh everyone as at the longest duration. If that changes nothing, return the account."""
+    at_last = {
+        each: each
+        if each.years_since_arrival is None
+        else each._replace(years_since_arrival=longest)
+        for each in model.group_of
+    }
+    if not any(account.tells_apart(*pair) for pair in at_last.items()):
+        return account
+    weights = {each: account.on_stock.get(last, 0.0) for each, last in at_last.items()}
+    return Account(account.name, weights)
+
+
+def _swept(
+    model: LinearModel,
+    decisions: Decisions,
+    measures: Sequence[Measure],
+    counted: Mask,
+    own_rates: OwnRates | None = None,
+) -> Array:
+    """Return the slopes from the arrivals of those years that are ``counted`` for each measure."""
     # A sweep is quickest if its costates stay in the processor's cache.
     size = max(_CELLS_AT_ONCE // model.start.size, _FEWEST_MEASURES)
     if len(measures) > size:
-        firsts = range(0, len(measures), size)
+        parts = [slice(first, first + size) for first in range(0, len(measures), size)]
         return np.concatenate(
-            [slopes(model, decisions, measures[i : i + size], _from(own_rates, i)) for i in firsts]
+            [
+                _swept(
+                    model, decisions, measures[part], counted[part], _from(own_rates, part.start)
+                )
+                for part in parts
+            ]
         )
+    earliest = counted.any(axis=0).argmax()
     period = decisions.period[np.arange(model.steps).clip(max=decisions.planned_years - 1)]
     found = np.zeros((len(measures), *decisions.bounds.lower.shape))
     entries = _by_entry(model, decisions)
@@ -40,7 +89,9 @@ def slopes(
             entered = by_cell[:, _as_slice(groups)]
             of_entrants = shares[groups] @ entered if groups.size > 1 else entered[:, 0]
             added[:, bands] = of_entrants @ people
-        found[_as_slice(which), period[year]] += added
+        found[_as_slice(which), period[year]] += added * counted[which, year, None]
+        if year <= earliest:
+            break
     return found.reshape(len(measures), -1)
 
 

@@ -9,6 +9,7 @@ from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
 from demopt.service.schema.streams import StreamsRequest
+from demopt.service.telling.wording import listed
 
 __all__ = ["Terms"]
 
@@ -44,6 +45,8 @@ class Terms:
         The immigrants that a result is compared with, such as "the average of 2018–22".
     at_each_option
         What a plan's changes are counted by, such as "at each age".
+    where_chosen
+        Such as " in “work”", with its space, if rules by age apply to only some of the streams.
     """
 
     ratio: str
@@ -52,6 +55,7 @@ class Terms:
     net: bool
     reference: str
     at_each_option: str
+    where_chosen: str
 
     @classmethod
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
@@ -61,16 +65,18 @@ class Terms:
         reference = f"the average of {period}" if period else f"the inflow of {year}"
         streams = (request.streams if isinstance(request, StreamsRequest) else None) or []
         at_each_option = "in each stream" if streams else "at each age"
-        if any(stream.choose_ages for stream in streams):
+        chosen = [f"“{stream.name}”" for stream in streams if stream.choose_ages]
+        if chosen:
             at_each_option = "in each stream or at each chosen age"
         if any(stream.immigrants is not None for stream in streams):
-            reference = "the numbers given for the streams"
+            reference = "the given plan"
         return cls(
             *_RATIOS[request.kind_of_weights()],
             who_works=_who_works(request),
             net=provenance.migration_flows == "net",
             reference=reference,
             at_each_option=at_each_option,
+            where_chosen=f" in {listed(chosen)}" if 0 < len(chosen) < len(streams) else "",
         )
 
     @property

@@ -45,7 +45,8 @@ def ages_chart(terms: Terms, table: Admissions) -> list[Chart]:
     years, persons = _by_age(table, table.immigrants)
     _, usual = _by_age(table, table.baseline_immigrants)
     ages = list(range(min(persons.shape[1], _OLDEST_SHOWN + 1)))
-    traces = [line("No reform", ages, usual[0, ages].tolist(), GREY, width=2, dash="dash")]
+    name = "No reform" if np.allclose(usual, usual[0]) else f"No reform, {years[0]}"
+    traces = [line(name, ages, usual[0, ages].tolist(), GREY, width=2, dash="dash")]
     traces += [
         line(str(years[row]), ages, persons[row, ages].tolist(), colour)
         for row, colour in zip(_some(len(years)), COLOURS, strict=False)

@@ -169,10 +169,14 @@ def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
         staying = f" (emigrants outnumber them by {count(-net)})"
     first, end = summary.main_ages
     ages = f"Four in five are aged {first} to {end - 1}"
-    ages += ", and children come only with adults." if request.families else "."
+    if request.families:
+        ages += f", and{terms.where_chosen} children come only with adults"
+    unreformed = f"With no reform {count(usual)} would come each year, {terms.reference}."
+    if any(stream.immigrants is not None for stream in request.streams or ()):
+        unreformed = f"No reform means {terms.reference}, which admits {count(usual)} a year."
     return (
-        f"admits {count(gross)} {terms.immigrants} a year on average{staying}. {ages} "
-        f"With no reform {count(usual)} would come each year, {terms.reference}."
+        f"admits {count(gross)} {terms.immigrants} a year on average{staying}. {ages}. "
+        + unreformed
     )
 
 

@@ -51,7 +51,7 @@ _OF_STREAMS = {
     ),
     "max_residents": _Words("the ceiling on residents in {who}", "at most {} residents in {who}"),
     "max_resident_share": _Words(
-        "the ceiling on residents in {who}", "at most {} of the population in {who}", True, True
+        "the ceiling on residents in {who}", "a population share of at most {} in {who}", True, True
     ),
     "min_entries": _Words(
         "the floor on entries to {who}", "at least {} entries a year to {who}", False
@@ -128,13 +128,14 @@ def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
         first, end = request.admission_ages
         who = "adults" if request.families else "arrivals"
         phrases.append(f"{who} aged {max(first, request.adult_age() or 0)} to {end - 1} only")
+        phrases[-1] += terms.where_chosen
     for field, side in (("lower_bound", "least"), ("upper_bound", "most")):
         bound = getattr(request, field)
         if field in request.model_fields_set and bound is not None:
             amount = (
                 f"{bound.multiple:g} times the usual" if isinstance(bound, Multiple) else "a set"
             )
-            phrases.append(f"at {side} {amount} number of each age")
+            phrases.append(f"at {side} {amount} number of each age{terms.where_chosen}")
     if request.never_worse_than_baseline:
         phrases.append("no year worse than with no reform")
     return phrases
@@ -142,5 +143,9 @@ def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
 
 def _figure(level: Level, words: _Words) -> str:
     values = level.values if isinstance(level, OverTime) else [level]
-    low, high = (as_typed(v) if words.is_ratio else count(v) for v in (min(values), max(values)))
-    return low if low == high else f"{low} to {high}"
+    ends = min(values), max(values)
+    if values[0] > values[-1]:
+        ends = ends[::-1]
+    first, last = (as_typed(v) if words.is_ratio else count(v) for v in ends)
+    falling = " falling" if list(values) == sorted(values, reverse=True) else ""
+    return first if first == last else f"{first}{falling} to {last}"

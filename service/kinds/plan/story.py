@@ -175,6 +175,11 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
                 f"{upper(terms.immigrants)} {staying}. Their old age after {request.end_year} "
                 "is not counted."
             )
+            if request.streams:
+                finding[-1] += (
+                    " The first figure divides them among the streams like the arrivals of "
+                    f"{request.first_year}. No lever keeps to the limits on streams."
+                )
     cap = line("Cap", table.year, table.max_dependency_ratio, ORANGE, dash="dash", width=2)
     usual = line(f"No reform, {terms.basis} flows", table.year, table.dependency_ratio)
     charts = [ratio_chart(terms, usual, [cap])]

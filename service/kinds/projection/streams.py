@@ -58,28 +58,42 @@ def _of_each(table: ByStream | Retention, column: str) -> dict[str, list[Any]]:
     return values
 
 
+def _yearly(table: ByStream, column: str, years: int) -> dict[str, float]:
+    """Return each stream's mean flow over its first ``years``."""
+    return {name: float(np.mean(each[:years])) for name, each in _of_each(table, column).items()}
+
+
+def _largest(means: dict[str, float]) -> list[str]:
+    return sorted(means, key=lambda name: -means[name])[:_MOST_NAMED]
+
+
 def stream_finding(table: ByStream | None, baseline: ByStream | None = None) -> list[str]:
-    """Say how many each of the largest streams admits, and how many of its members work."""
+    """Say how many the largest streams admit and take over, and how many of their members work."""
     if table is None:
         return []
-    means = {name: float(np.mean(each[:-1])) for name, each in _of_each(table, "arrivals").items()}
-    named = sorted(means, key=lambda name: -means[name])[:_MOST_NAMED]
-    phrases = [f"{count(means[name])} for “{name}”" for name in named]
-    if baseline is not None:
-        given = _of_each(baseline, "arrivals")
-        years = len(table.year) // len(means) - 1
+    years = len(set(table.year)) - 1
+    given = _yearly(baseline, "arrivals", years) if baseline else {}
+    means = {n: v for n, v in _yearly(table, "arrivals", years).items() if v or given.get(n)}
+    sentences = []
+    if means:
         phrases = [
-            f"{phrase} (given: {count(float(np.mean(given[name][:years])))})"
-            for phrase, name in zip(phrases, named, strict=True)
+            f"{count(means[name])} for “{name}”"
+            + (f" (given: {count(given[name])})" if given else "")
+            for name in _largest(means)
         ]
+        which = "By stream" if len(phrases) == len(means) else "In the largest streams"
+        sentences.append(f"{which}, gross arrivals a year average {listed(phrases)}.")
+    if moved := {name: v for name, v in _yearly(table, "moved_in", years).items() if v}:
+        phrases = [f"{count(moved[name])} a year move to “{name}”" for name in _largest(moved)]
+        sentences.append(f"From other streams, {listed(phrases)}.")
     residents, workers = (
         sum(v[-1] for v in _of_each(table, c).values()) for c in ("residents", "workers")
     )
-    which = "By stream" if len(named) == len(means) else "In the largest streams"
-    return [
-        f"{which}, gross arrivals a year average {listed(phrases)}. In {table.year[-1]} the "
-        f"streams have {count(residents)} members, who count as {count(workers)} workers."
-    ]
+    sentences.append(
+        f"In {table.year[-1]} the streams have {count(residents)} members, who count as "
+        f"{count(workers)} workers."
+    )
+    return [" ".join(sentences)]
 
 
 def stream_charts(
@@ -96,23 +110,25 @@ def stream_charts(
         name: COLOURS[i % len(COLOURS)] for i, name in enumerate(dict.fromkeys(table.stream))
     }
     legend = {"showlegend": True}
-    arrivals = [
-        line(name, years, v, colours[name]) for name, v in _of_each(table, "arrivals").items()
-    ]
-    caption = ""
+    admitted = _of_each(table, "arrivals")
+    given = _of_each(baseline, "arrivals") if baseline else {}
+    # A stream that only holds residents has neither arrivals nor a cohort to follow.
+    shown = [n for n, v in admitted.items() if any(v) or any(given.get(n, ()))] or list(admitted)
+    arrivals = [line(name, years, admitted[name], colours[name]) for name in shown]
+    caption = "People who move from another stream are not arrivals. " * any(table.moved_in)
     if baseline is not None:
-        caption = "Dashed lines are the numbers given for each stream."
+        caption += "Dashed lines are the given plan."
         arrivals += [
             line(
                 f"{name}, given",
                 years[:-1],
-                v[: len(years) - 1],
+                given[name][: len(years) - 1],
                 colours[name],
                 dash="dash",
                 width=1.5,
             )
             | {"showlegend": False}
-            for name, v in _of_each(baseline, "arrivals").items()
+            for name in shown
         ]
     charts = [
         Chart(
@@ -120,11 +136,15 @@ def stream_charts(
             "Year",
             "Persons a year",
             arrivals,
-            caption,
+            caption.strip(),
             from_zero=True,
             layout=legend,
         )
     ]
+    members = (
+        f"Arrivals since {years[0]} and any residents given for the start, without their children "
+        "born in the country."
+    )
     for column, title in (("residents", "Residents by stream"), ("workers", "Workers by stream")):
         stacked = [
             bars(name, years, v, colours[name]) for name, v in _of_each(table, column).items()
@@ -134,10 +154,12 @@ def stream_charts(
             if column == "workers" and terms.workers == "total support"
             else "Persons"
         )
-        charts.append(Chart(title, "Year", unit, stacked, layout=legend))
-    shares = {name: v[: _YEARS_OF_RETENTION + 1] for name, v in _of_each(staying, "share").items()}
+        charts.append(Chart(title, "Year", unit, stacked, members, layout=legend))
+    shares = {
+        n: v[: _YEARS_OF_RETENTION + 1] for n, v in _of_each(staying, "share").items() if n in shown
+    }
     curves = [line(name, list(range(len(v))), v, colours[name]) for name, v in shares.items()]
-    caption = "The share of the first year's arrivals who are still present, in whatever stream."
+    caption = "The first year's arrivals who are alive and in the country, in whatever stream."
     percent = legend | {"yaxis": {"tickformat": ".0%"}}
     return [
         *charts,

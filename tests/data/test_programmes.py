@@ -1,0 +1,133 @@
+"""Streams against the official figures of Canada and the United States."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import demopt
+from tests.shared import shared_path
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "programmes"
+# Assumed: the tables give the flows of non-permanent residents, but not their number.
+TEMPORARY_IN_2021 = 1_400_000
+
+
+def example(name):
+    return json.loads((EXAMPLES / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def by_sex(rows, column, scale=1.0):
+    groups = rows.query("age_from >= 0").groupby(["sex", "age_from"])[column].sum().clip(lower=0)
+    return {
+        sex: {"ages": groups[sex].index.tolist(), "values": (scale * groups[sex]).tolist()}
+        for sex in ("female", "male")
+    }
+
+
+def death_rates(rows, year):
+    rows = rows.assign(age_from=rows.age_from.clip(lower=0))
+    groups = rows[rows.year == year].groupby("age_from")[["deaths", "population"]].sum()
+    rates = groups.deaths / groups.population
+    return {"ages": rates.index.tolist(), "values": rates.tolist()}
+
+
+def canada_since_2021():
+    """Return a request with the recorded flows, and the recorded populations of 2021 to 2025."""
+    ages = pd.read_csv(shared_path("data/regions/canada/by_age.csv.gz")).query("year >= 2021")
+    totals = pd.read_csv(shared_path("data/regions/canada/totals.csv")).query("year >= 2021")
+    flows = totals.groupby("year").sum(numeric_only=True)
+    recorded = ages.groupby("year").population.sum().to_numpy()
+
+    def yearly(values):
+        return {"years": flows.index.tolist(), "values": list(values)}
+
+    # Their outflow includes those who become permanent, whom `immigrants` counts again.
+    net = flows.net_non_permanent_residents
+    person_years = (TEMPORARY_IN_2021 + net.cumsum() - net / 2).sum()
+    stay = person_years / flows.non_permanent_out.sum()
+    leaving = (flows.emigrants - flows.returning_emigrants) / recorded[:-1]
+    rate = yearly([each] * 101 for each in leaving)
+    start = by_sex(ages.query("year == 2021"), "population")
+    block = {
+        sex: {
+            "population": start[sex],
+            "emigration_rate": rate,
+            "mortality": yearly(death_rates(ages[ages.sex == sex], year) for year in flows.index),
+        }
+        for sex in start
+    }
+    young = ages.query("age_from < 80")
+    permanent = {"name": "permanent", "immigrants": yearly(flows.immigrants)}
+    temporary = {
+        "name": "temporary",
+        "immigrants": yearly(flows.non_permanent_in),
+        "return_migration": {"share": 1, "mean_stay_years": stay},
+        "residents": by_sex(young, net.name, TEMPORARY_IN_2021 / young[net.name].sum()),
+    }
+    request = {
+        "kind": "projection",
+        "demography": {"country": "CAN", "year": 2021, **block},
+        "end_year": 2025,
+        "streams": [permanent | by_sex(young, "immigrants"), temporary | by_sex(young, net.name)],
+    }
+    return request, recorded
+
+
+def test_canadas_recorded_flows_lead_to_its_recorded_population():
+    request, recorded = canada_since_2021()
+    ours = demopt.solve(request).table("by_year").population.to_numpy()
+    assert ours[-1] == pytest.approx(recorded[-1], rel=0.003)
+    # One mean stay for all four years misses the large outflow of the first.
+    assert ours == pytest.approx(recorded, rel=0.004)
+
+
+def test_growth_stops_while_canadas_temporary_residents_fall():
+    result = demopt.solve(example("canada"))
+    population = result.table("by_year").set_index("year").population
+    growth = population.pct_change().shift(-1)
+    streams = result.table("by_stream").pivot(index="year", columns="stream")
+    temporary = streams.residents.filter(like="temporary").sum(axis=1) / population
+    entries = (streams.arrivals + streams.moved_in)[["economic", "family", "refugee"]].sum(axis=1)
+
+    assert entries.loc[:2027].tolist() == pytest.approx([395_000, 380_000, 365_000], rel=0.01)
+    assert temporary[2028] < 0.05 < 0.07 < temporary[2025]
+    assert growth.loc[:2026].tolist() == pytest.approx([-0.002, -0.002], abs=0.002)
+    assert growth[2027] > 0.003
+
+
+def test_the_united_states_grows_as_cbo_projects():
+    def read(name):
+        rows = pd.read_csv(shared_path(f"data/usa_cbo/{name}.csv.gz"))
+        return rows.query("2025 <= year <= 2055")
+
+    published = read("population").groupby("year").population.sum().to_numpy()
+    flows = read("migration").query("year < 2055")
+    result = demopt.solve(example("united_states"))
+    years = result.table("by_year")
+    arrivals = result.table("by_stream").groupby("stream").arrivals.sum()
+
+    assert dict(arrivals) == pytest.approx(dict(flows.groupby("status").immigrants.sum()), rel=0.03)
+    assert years.emigrants.sum() == pytest.approx(flows.emigrants.sum(), rel=0.15)
+    # The built-in population starts 1% below that of CBO's wider area, so growth is compared.
+    ours = np.array(years.population)
+    assert ours / ours[0] == pytest.approx(published / published[0], rel=0.01)
+
+
+def test_canadas_smallest_change_lies_between_the_given_plan_and_the_best():
+    request = example("canada_smallest_change")
+    summary = demopt.solve(request).summary
+    best = summary["best_objective_value"]
+    assert best < summary["objective_value"] < summary["baseline_objective_value"]
+    assert summary["objective_value"] == pytest.approx(best * (1 + request["slack"]), rel=1e-5)
+
+
+def test_the_finding_counts_moves_and_confines_rules_by_age_to_their_stream():
+    request = example("canada_best") | {"end_year": 2032, "tail_years": 0}
+    report = demopt.solve(request)._repr_html_()
+    assert "and in “economic” children come only with adults" in report
+    assert "adults aged 18 to 54 only in “economic”" in report
+    assert "a year move to “economic”" in report
+    assert "for “earlier temporary”" not in report

@@ -178,7 +178,8 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
             if request.streams:
                 finding[-1] += (
                     " The first figure divides them among the streams like the arrivals of "
-                    f"{request.first_year}. No lever keeps to the limits on streams."
+                    f"{request.first_year}, whereas the best ages are also taken from the best "
+                    "streams. No lever keeps to the limits on streams."
                 )
     cap = line("Cap", table.year, table.max_dependency_ratio, ORANGE, dash="dash", width=2)
     usual = line(f"No reform, {terms.basis} flows", table.year, table.dependency_ratio)

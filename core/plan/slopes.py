@@ -39,7 +39,7 @@ def slopes(
     long_ago = [Measure(settled[each.account], each.by_year) for each in measures]
     found = _swept(merge(model, list(settled.values())), decisions, long_ago, ~recent)
     if (some := np.flatnonzero(recent.any(axis=1))).size:
-        found[some] += _swept(model, decisions, [measures[i] for i in some], recent[some])
+        found[some] += _swept(model, decisions, [measures[i] for i in some.tolist()], recent[some])
     return found
 
 

@@ -66,6 +66,11 @@ class Weights:
         """Whether those of working age support, and everyone else needs."""
         return self.profile is None and self.shift is None and self.factor == 1
 
+    def retiring_later(self, added: float) -> "Weights":
+        """Return the weights with so many years added to any shift of retirement."""
+        given = np.zeros(len(self.below)) if self.shift is None else self.shift
+        return replace(self, shift=given + added)
+
     @cached_property
     def working(self) -> Array:
         """The part of each year of age that lies within the working ages."""

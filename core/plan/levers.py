@@ -5,12 +5,14 @@ Each acts in full from the first year, on top of a projection, and stays the sam
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from operator import is_
 
 import numpy as np
 import scipy
 
-from demopt.core.arrays import Array, quotient
+from demopt.core.arrays import Array, distinct, quotient
+from demopt.core.demography.dependency import Weights, share_older_than
 from demopt.core.demography.families import age_options
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Trajectory, project
@@ -126,37 +128,35 @@ class Levers:
             ]
         )
 
-    def pension_age(self, first_working_ages: Array, given: Array) -> Pull | None:
+    def pension_age(self, given: Array) -> Pull | None:
         """Return the years to add to the ``given`` pension ages."""
-        lacking = self.pension_ages(first_working_ages) - given
-        added = lacking[self.first_counted :].max(initial=0.0)
-        by_age = self.baseline.populations.sum(axis=(1, 2))
-        ages = np.arange(1, by_age.shape[1] + 1)
-        if not added + given.max() < ages[-1] - 1:
-            return None
-        above = [
-            np.clip(ages - bound[:, None], 0, 1) for bound in (first_working_ages, given + added)
-        ]
-        workers = np.vecdot(above[0] - above[1], by_age)
-        return Pull(float(added), quotient(by_age.sum(axis=1) - workers, workers))
+        ages = self.population.demography.grid.ages
+
+        def later(weights: Weights, added: float) -> Weights:
+            above = share_older_than(given + added, ages)[:, None]
+            return replace(weights, above=np.broadcast_to(above, weights.above.shape))
+
+        return self._least(partial(self._reweighed, later), ages - 1 - given.max())
 
     def retirement_shift(self) -> Pull | None:
         """Return the years to add to any shift of retirement that the weights already have."""
-        groups = self.population.model.groups
-        by_group = self.baseline.populations.swapaxes(0, 1)
+        return self._least(partial(self._reweighed, Weights.retiring_later), MOST_EXTRA_SHIFT)
 
-        def sums(added: float) -> list[Array]:
-            need, support = np.zeros((2, self.caps.size))
-            for group, own in zip(groups, by_group, strict=True):
-                weights = self.population.weights[group.compartment]
-                given = weights.shift
-                shift = added + (np.zeros_like(self.caps) if given is None else given)
-                weights = replace(weights, shift=shift)
-                need += (weights.need * own).sum(axis=(1, 2))
-                support += (weights.support * own).sum(axis=(1, 2))
-            return [need, support]
+    def _reweighed(self, change: Callable[[Weights, float], Weights], added: float) -> list[Array]:
+        """Return the baseline's need and support, with everyone's weights changed."""
+        need, support = np.zeros((2, self.caps.size))
+        for weights, persons in self._by_weights:
+            changed = change(weights, added)
+            need += (changed.need * persons).sum(axis=(1, 2))
+            support += (changed.support * persons).sum(axis=(1, 2))
+        return [need, support]
 
-        return self._least(sums, MOST_EXTRA_SHIFT)
+    @cached_property
+    def _by_weights(self) -> list[tuple[Weights, Array]]:
+        """Each set of weights, with the baseline's persons who have it by year, sex and age."""
+        own = [self.population.weights[group.compartment] for group in self.population.model.groups]
+        persons = self.baseline.populations
+        return [(weights, persons[:, groups].sum(axis=1)) for weights, groups in distinct(own, is_)]
 
     def _least(self, sums: Callable[[float], list[Array]], most: float) -> Pull | None:
         """Find the least change, up to ``most``, whose need and support hold the cap."""

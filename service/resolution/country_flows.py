@@ -13,6 +13,11 @@ from demopt.service.schema.requests import DataNeeds
 
 __all__ = ["gross_layer"]
 
+_BESIDE_OWN_RETURNS = (
+    "Beside the return migration given, residents at large emigrate at a modelled rate. "
+    "Give emigration_rate to use observed figures."
+)
+
 
 def gross_layer(
     country: Country,
@@ -27,6 +32,8 @@ def gross_layer(
     flows = gross_flows(country, needs.first_year, people.people, people.scale)
     flows = replace(flows, origin=flows.origin + people.remark)
     arrivals = _arrivals(country, flows, block, own)
+    if needs.own_arrivals:
+        arrivals = Layer(arrivals.schedules)
     if ages_only or block.adjust.net_migration is not None:
         return Layer(arrivals.schedules, (flows.ages_source,))
     return joined([arrivals, _departures(country, flows, block, needs, people, own)])
@@ -80,10 +87,7 @@ def _departures(
     given = needs.returns or (block.return_migration and block.return_migration.to_core())
     if given:
         residents = left_behind(flows.immigrants, given, people.people)
-        note = (
-            "Beside the return migration given, residents at large emigrate at a modelled rate. "
-            "Give emigration_rate to use observed figures."
-        )
+        note = _BESIDE_OWN_RETURNS
     else:
         residents = flows.temporary_residents
         layers.append(Layer({"total": {"return_migration": Sourced(vars(flows.returns), origin)}}))
@@ -96,6 +100,8 @@ def _departures(
             "are taken to be recent immigrants who return. Give emigrants "
             'and "return_migration": "calibrated" to use observed figures.'
         )
+    if needs.own_returns:
+        note = _BESIDE_OWN_RETURNS
     if residents.any():
         layers.append(Layer(_unless_own("temporary_residents", residents, origin, own)))
     return joined([*layers, Layer({}, (flows.net_source,), (note,))])

@@ -31,7 +31,7 @@ def sources_of(request: Request) -> Sources:
     needs = request.data_needs()
     unused = {"participation", "employment"} - set(needs.labour)
     unused |= set() if needs.uncertain else {"uncertainty"}
-    unused |= {"immigrants", "net_migration"} if _has_given_streams(request) else set()
+    unused |= {"immigrants", "net_migration"} if needs.own_arrivals else set()
     rows = [
         (name, sex, block.origins.get(f"{sex}.{name}", _INLINE))
         for sex, schedules in zip(SEXES, block.modelled_sexes(), strict=False)
@@ -59,10 +59,6 @@ def sources_of(request: Request) -> Sources:
     )
 
 
-def _has_given_streams(request: Request) -> bool:
-    return any(each.immigrants is not None for each in getattr(request, "streams", None) or ())
-
-
 def _adjustment(name: str, block: DemographyBlock) -> str:
     levels = _ADJUSTED_BY.get(stands_for(name), ())
     return "".join(
@@ -75,7 +71,7 @@ def migration_flows(request: Request) -> Literal["net", "gross", "mixed"] | None
     block = request.demography_block() or DemographyBlock()
     if request.data_needs().closed_women:
         return None
-    if _has_given_streams(request):
+    if request.data_needs().own_arrivals:
         return "gross"
     if block.adjust.net_migration is not None:
         return "net"

@@ -60,6 +60,8 @@ class DataNeeds:
         The request's own return migration.
     uncertain
         Whether futures are sampled.
+    own_arrivals, own_returns
+        Whether streams take the place of the country's immigrants, and of its return migration.
     """
 
     first_year: int
@@ -70,6 +72,8 @@ class DataNeeds:
     labour: tuple[Labour, ...] = ()
     returns: emigration.ReturnMigration | None = None
     uncertain: bool = False
+    own_arrivals: bool = False
+    own_returns: bool = False
 
 
 def _require_kind(schema: dict[str, Any]) -> None:

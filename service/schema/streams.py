@@ -185,6 +185,14 @@ class StreamsRequest(HorizonRequest):
             )
         return self
 
+    def data_needs(self) -> DataNeeds:
+        """Say which of a country's flows the streams replace."""
+        return replace(
+            super().data_needs(),
+            own_arrivals=any(stream.immigrants is not None for stream in self.streams or ()),
+            own_returns=self.streams_have_own_flows(),
+        )
+
     def chooses_immigrants(self) -> bool:
         """Tell whether the numbers admitted are the answer, and so need not be given."""
         return False

@@ -130,7 +130,8 @@ def test_the_levers_just_hold_the_cap_on_top_of_the_streams(cap):
     growth = 1 + summary["extra_immigrants"] / 15_000
     more = [each | {"immigrants": growth * each["immigrants"]} for each in (WORK, STUDY)]
     later = ratios(**GIVEN, retirement_shift=summary["extra_retirement_shift"])
-    reached = ratios(**YEARS, streams=more)[-1], later[-1]
+    older = ratios(**GIVEN, working_ages=[20, 65 + summary["extra_pension_age"]])
+    reached = ratios(**YEARS, streams=more)[-1], later[-1], older[-1]
     np.testing.assert_allclose(reached, cap["values"][-1], rtol=1e-6)
 
 

@@ -84,7 +84,9 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     years = model.years
     counted = years >= years[levers.first_counted]
     profile, notes = _todays_profile(levers)
-    weighted = not all(each.is_a_cut for each in model.population.weights.values())
+    weights = model.population.weights.values()
+    weighted = any(each.profile is not None or each.shift is not None for each in weights)
+    counted_whole = all(each.is_a_cut for each in weights)
     first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
     usual = levers.immigrants(profile, None)
     optimal = levers.immigrants(profile, request.max_share_multiple, request.adult_age())
@@ -92,10 +94,10 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     pulls: dict[str, Pull | None] = {
         "immigrants": usual[0] if usual else None,
         "immigrants_at_optimal_ages": optimal[0] if optimal else None,
-        "pension_age": None if weighted else levers.pension_age(first_ages, pension_ages),
+        "pension_age": None if weighted else levers.pension_age(pension_ages),
         "total_fertility": levers.fertility(),
     }
-    if weighted:
+    if not counted_whole:
         pulls["participation"] = levers.participation()
         pulls["retirement_shift"] = levers.retirement_shift()
     changes = {name: pull.change if pull else None for name, pull in pulls.items()}
@@ -118,7 +120,9 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             dependency_ratio=known(ratios),
             max_dependency_ratio=known(np.where(counted, levers.caps, np.nan)),
             given_pension_age=pension_ages,
-            pension_age=[None] * years.size if weighted else known(levers.pension_ages(first_ages)),
+            pension_age=known(levers.pension_ages(first_ages))
+            if counted_whole
+            else [None] * years.size,
         ),
         optimal_ages=None
         if optimal is None

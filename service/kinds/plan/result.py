@@ -302,7 +302,8 @@ class LeversByYear(Table):
     given_pension_age: list[float]
     """Years."""
     pension_age: list[float | None]
-    """Years: the age at which the ratio equals the cap; null if none, or with weights."""
+    """Years: the age at which the ratio equals the cap; null if none, or with weights or
+    integration."""
 
 
 class OptimalAges(Table):

@@ -18,6 +18,7 @@ _MODULES = {
     "GroupControlRequest": "demopt.request_types",
     "GroupFitRequest": "demopt.request_types",
     "GroupProjectionRequest": "demopt.request_types",
+    "ImmigrantValueRequest": "demopt.request_types",
     "InputError": "demopt.core.errors",
     "LeversRequest": "demopt.request_types",
     "MomentumControlRequest": "demopt.request_types",

@@ -13,6 +13,7 @@ from demopt.service.kinds.momentum import request as momentum
 from demopt.service.kinds.plan import request as plan
 from demopt.service.kinds.projection import request as projection
 from demopt.service.kinds.stationary import request as stationary
+from demopt.service.kinds.value import request as value
 from demopt.service.schema.requests import Request
 from demopt.service.schema.validation import validate
 
@@ -23,6 +24,7 @@ __all__ = [
     "GroupControlRequest",
     "GroupFitRequest",
     "GroupProjectionRequest",
+    "ImmigrantValueRequest",
     "LeversRequest",
     "MomentumControlRequest",
     "MomentumRequest",
@@ -63,7 +65,7 @@ class ReplacementRequest(projection.ReplacementRequest, _Typed):
 
 
 class PlanRequest(plan.PlanRequest, _Typed):
-    """Find the admissions, year by year, that minimise an objective within the limits."""
+    """Find the admissions, year by year, that best meet an objective within the limits."""
 
 
 class FrontierRequest(plan.FrontierRequest, _Typed):
@@ -72,6 +74,10 @@ class FrontierRequest(plan.FrontierRequest, _Typed):
 
 class LeversRequest(plan.LeversRequest, _Typed):
     """Find the change by which each lever alone holds a cap, on top of a projection."""
+
+
+class ImmigrantValueRequest(value.ImmigrantValueRequest, _Typed):
+    """Follow one person who arrives during `start_year`, and all descendants, for ever."""
 
 
 class MomentumRequest(momentum.MomentumRequest, _Typed):

@@ -8,6 +8,7 @@ from demopt.service.kinds.momentum import request as momentum
 from demopt.service.kinds.plan import request as plan
 from demopt.service.kinds.projection import request as projection
 from demopt.service.kinds.stationary import request as stationary
+from demopt.service.kinds.value import request as value
 from demopt.service.schema.base import Input
 
 class _Array(Protocol):
@@ -88,11 +89,12 @@ class ProjectionRequest(projection.ProjectionRequest):
         generations: _List[_Object] = ...,
         return_migration: _Object | Literal["calibrated"] | None = ...,
         start_year: int | None = ...,
-        end_year: int,
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
+        end_year: int,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
+        budget: _Object | None = ...,
         uncertainty: _Object | None = ...,
     ) -> None: ...
 
@@ -110,9 +112,9 @@ class ReplacementRequest(projection.ReplacementRequest):
         generations: _List[_Object] = ...,
         return_migration: _Object | Literal["calibrated"] | None = ...,
         start_year: int | None = ...,
-        end_year: int,
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
+        end_year: int,
         target: Literal[
             "constant_population",
             "constant_working_age_population",
@@ -136,18 +138,23 @@ class PlanRequest(plan.PlanRequest):
         generations: _List[_Object] = ...,
         return_migration: _Object | Literal["calibrated"] | None = ...,
         start_year: int | None = ...,
-        end_year: int,
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
+        end_year: int,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
+        budget: _Object | None = ...,
         families: bool | _Object = ...,
         lower_bound: _Object | _List[float] | None = ...,
         admission_ages: _List[int] | None = ...,
         female_share: float | None = ...,
         upper_bound: _Object | _List[float] | None = ...,
         objective: Literal[
-            "min_immigration", "min_peak_dependency", "min_average_dependency", "min_change"
+            "min_immigration",
+            "min_peak_dependency",
+            "min_average_dependency",
+            "min_change",
+            "max_fiscal_value",
         ],
         slack: float | None = ...,
         never_worse_than_baseline: bool = ...,
@@ -159,6 +166,7 @@ class PlanRequest(plan.PlanRequest):
         min_working_age_population: float | _Object | None = ...,
         min_workers: float | _Object | None = ...,
         max_foreign_born_share: float | _Object | None = ...,
+        min_budget_balance: float | _Object | None = ...,
         min_annual_immigrants: float | _Object | None = ...,
         max_annual_immigrants: float | _Object | None = ...,
         max_total_immigrants: float | None = ...,
@@ -185,18 +193,23 @@ class FrontierRequest(plan.FrontierRequest):
         generations: _List[_Object] = ...,
         return_migration: _Object | Literal["calibrated"] | None = ...,
         start_year: int | None = ...,
-        end_year: int,
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
+        end_year: int,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
+        budget: _Object | None = ...,
         families: bool | _Object = ...,
         lower_bound: _Object | _List[float] | None = ...,
         admission_ages: _List[int] | None = ...,
         female_share: float | None = ...,
         upper_bound: _Object | _List[float] | None = ...,
         objective: Literal[
-            "min_immigration", "min_peak_dependency", "min_average_dependency", "min_change"
+            "min_immigration",
+            "min_peak_dependency",
+            "min_average_dependency",
+            "min_change",
+            "max_fiscal_value",
         ] = ...,
         slack: float | None = ...,
         never_worse_than_baseline: bool = ...,
@@ -208,6 +221,7 @@ class FrontierRequest(plan.FrontierRequest):
         min_working_age_population: float | _Object | None = ...,
         min_workers: float | _Object | None = ...,
         max_foreign_born_share: float | _Object | None = ...,
+        min_budget_balance: float | _Object | None = ...,
         min_annual_immigrants: float | _Object | None = ...,
         max_annual_immigrants: float | _Object | None = ...,
         max_total_immigrants: float | None = ...,
@@ -233,15 +247,41 @@ class LeversRequest(plan.LeversRequest):
         generations: _List[_Object] = ...,
         return_migration: _Object | Literal["calibrated"] | None = ...,
         start_year: int | None = ...,
-        end_year: int,
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
+        end_year: int,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
+        budget: _Object | None = ...,
         families: bool | _Object = ...,
         max_dependency_ratio: float | _Object,
         peak_from_year: int | None = ...,
         max_share_multiple: float = ...,
+    ) -> None: ...
+
+class ImmigrantValueRequest(value.ImmigrantValueRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["immigrant_value"] = ...,
+        name: str | None = ...,
+        demography: _Object,
+        weights: _Object | Literal["participation", "employment"] | None = ...,
+        retirement_shift: float | _Object | None = ...,
+        integration: _List[float] | Literal["canada_earnings"] | None = ...,
+        fertility_factors: _List[float] = ...,
+        generations: _List[_Object] = ...,
+        return_migration: _Object | Literal["calibrated"] | None = ...,
+        start_year: int | None = ...,
+        migration_timing: Literal["even", "end"] = ...,
+        working_ages: _List[float | _Object] | _Object = ...,
+        streams: _List[_Object] | None = ...,
+        stream_groups: _List[_Object] = ...,
+        budget: _Object | None = ...,
+        families: bool | _Object = ...,
+        by: Literal["budget", "dependency"] = ...,
+        descendants: bool = ...,
+        uncertainty: _Object | None = ...,
     ) -> None: ...
 
 class MomentumRequest(momentum.MomentumRequest):

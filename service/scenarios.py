@@ -15,12 +15,19 @@ from pydantic import BaseModel
 
 from demopt import __version__
 from demopt.core.arrays import Progress, ignore_progress
-from demopt.core.errors import InputError, suggestion, within
+from demopt.core.errors import InputError, suggestion
 from demopt.service.countries.catalogue import LAST_YEAR, countries
 from demopt.service.kinds import KINDS, Kind
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import FindDataset
-from demopt.service.resolution import migration_flows, no_datasets, resolve, sources_of
+from demopt.service.resolution import (
+    inline_fields,
+    migration_flows,
+    no_datasets,
+    resolve,
+    sources_of,
+)
+from demopt.service.schema.budget import Budget
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock
 from demopt.service.schema.horizon import LONGEST_HORIZON
 from demopt.service.schema.requests import DataNeeds, Request
@@ -125,9 +132,8 @@ def _resolved(
     if years > most_years:
         cure = "Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS."
         raise InputError(f"This spans {years:,} years; the limit is {most_years:,}. {cure}", field)
-    if (block := request.demography_block()) is not None and block.needs_resolving():
-        with within("demography"):
-            inputs = resolve(block, request.data_needs(), find_dataset).applied_to(document)
+    if fields := inline_fields(request, find_dataset):
+        inputs = document | fields
         # Resolving gives plain JSON, and schedules from several sources may not fit together.
         request = validate(kind.request, inputs)
     return request, inputs
@@ -136,6 +142,7 @@ def _resolved(
 def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> Result:
     findings = kind.solve(kind.build(request), progress)
     block = request.demography_block() or DemographyBlock()
+    budget = request.budget_block() or Budget()
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
     tables = {
         name: {column: values for column, values in table if values is not None}
@@ -145,11 +152,11 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
     return Result.model_construct(
         summary=findings.summary.model_dump(mode="json"),
         tables=tables,
-        warnings=[*findings.warnings, *block.notes],
+        warnings=[*findings.warnings, *budget.notes, *block.notes],
         assumptions=findings.assumptions,
         provenance=Provenance(
             version=__version__,
-            sources=block.sources,
+            sources=list(dict.fromkeys([*block.sources, *budget.sources])),
             input_hash=digest,
             place=block.place,
             migration_flows=migration_flows(request),

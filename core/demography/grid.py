@@ -66,11 +66,11 @@ class Sampler:
         if isinstance(given, Timeline) and given.years[-1] < last_year - 1:
             self.note(Held(label, given.years[-1], last_year))
 
-    def sample(self, schedule: Schedule | None, measure: Measure, *name: str) -> Array:
+    def sample(self, schedule: Schedule | None, measure: Measure, *name: str | int) -> Array:
         """Return a schedule with shape (years, ages); zeros for None. ``name`` is its field."""
         if schedule is None:
             return self.grid.zeros()
-        label = ".".join(name)
+        label = ".".join(map(str, name))
         with within(*name):
             if not isinstance(schedule, Timeline):
                 values = self._by_age(schedule, measure, label)

@@ -19,5 +19,6 @@ linear_model   All of these for every year, with the starting population
 merging        A smaller model that gives the same accounts
 trajectory     The step run forwards: the population in every year
 sweep          The adjoint run backwards: what one arrival adds to later accounts
+for_ever       The same, with the last year's rates held and no end
 ============== =====================================================================
 """

@@ -29,21 +29,28 @@ OwnRates: TypeAlias = Callable[[int, Indices], Rates]
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """An account, summed with a weight for each of the model's years."""
+    """An account, summed with a weight for each of the model's years.
+
+    ``afterwards`` is what a person who is present on the last 1 January adds in later years, by
+    group, sex and age.
+    """
 
     account: Account
     by_year: Array
+    afterwards: Array | None = None
 
 
 class Worth(NamedTuple):
     """What one person who arrives during ``year`` adds to some measures, and nothing to the rest.
 
-    ``of_arrivals`` has the shape (measures, groups, sexes, ages).
+    ``of_arrivals`` has the shape (measures, groups, sexes, ages). So has ``of_residents``, the
+    worth of one who is present on 1 January, which the sweep overwrites as it goes on.
     """
 
     year: int
     measures: Indices
     of_arrivals: Array
+    of_residents: Array
 
 
 def sweep(
@@ -60,6 +67,9 @@ def sweep(
         for account in dict.fromkeys(accounts)
     ]
     costate = np.zeros((len(measures), *model.start.shape))
+    for own, index in zip(costate, order, strict=True):
+        if (afterwards := measures[index].afterwards) is not None:
+            own += afterwards
     for each in weighing:
         each.add_stock(costate, model.steps)
     for year in reversed(range(min(last_years.max() + 1, model.steps))):
@@ -69,7 +79,7 @@ def sweep(
         for each in weighing:
             each.add_stock(costate, year)
             each.add_arrivals(of_arrivals, year)
-        yield Worth(year, joined, of_arrivals)
+        yield Worth(year, joined, of_arrivals, costate[: joined.size])
 
 
 class _Weighing:

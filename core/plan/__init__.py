@@ -5,15 +5,15 @@ age or a stream. The population P follows from the step of `demopt.core.model`, 
 planned year's admissions go on through a tail. The programme is
 
     minimise    Σ x(t, s),  or  max N(t)/W(t),  or  Σ d(t)·N(t) / Σ d(t)·W(t),
-                or  Σ (x(t, s) − r(s))² / r(s)
+                or  Σ (x(t, s) − r(s))² / r(s),  or  −Σ v(t, s)·x(t, s)
     subject to  P(t + 1) = step(P(t), Σₛ x(t, s)·people(s))    the population
                 lower(t, s) ≤ x(t, s) ≤ upper(t, s)            the bounds
                 N(t)/W(t) ≤ cap(t), Σₛ x(t, s) ≤ quota(t), …   the limits
 
-where N is the need, W the support, d a discount factor and r the admissions with no reform. The
-step is linear, so every account is its value without immigrants plus slopes·x, and one backward
-sweep gives all the slopes. With P gone, a few hundred rows on x remain for
-`demopt.core.solver`.
+where N is the need, W the support, d a discount factor, r the admissions with no reform and v an
+arrival's fiscal value. The step is linear, so every account is its value without immigrants plus
+slopes·x, and one backward sweep gives all the slopes. With P gone, a few hundred rows on x remain
+for `demopt.core.solver`.
 
 Here is a plan that can be checked by hand. There are 100 children, 100 workers and 100 old people,
 and each stage lasts a year. Nobody is born, and 80% of the workers and none of the old live to the

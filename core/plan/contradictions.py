@@ -48,7 +48,7 @@ def check_levels(
     years: Array,
     most_in_a_year: Array,
     *,
-    seeks_a_ratio: bool,
+    wants_more: bool,
 ) -> None:
     """Raise `InputError` for limits that contradict each other or the bounds, or are too few."""
     if (highest := levels.get("max_foreign_born_share", np.zeros(1)).max()) > 1:
@@ -60,9 +60,9 @@ def check_levels(
             refuse_above(low, high, years[1:], name)
     _check_inflow(levels, decisions, years)
     unlimited = np.isinf(np.minimum.reduceat(most_in_a_year, decisions.first_years)).any()
-    if seeks_a_ratio and unlimited and not levels.keys() & _ON_THE_STOCK:
+    if wants_more and unlimited and not levels.keys() & _ON_THE_STOCK:
         raise InputError(
-            "Nothing limits the inflow, and ever more immigrants lower the ratio ever further. "
+            "Nothing limits the inflow, and ever more immigrants improve the objective further. "
             "Give max_annual_immigrants, or a bound on each age or stream.",
             "max_annual_immigrants",
         )

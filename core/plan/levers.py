@@ -34,10 +34,11 @@ _REFINEMENTS = 7
 
 @dataclass(frozen=True)
 class Pull:
-    """The least change of a lever that holds the cap, and the ratio of each year with it."""
+    """The least change of a lever that holds the cap, and each year's ratio and balance with it."""
 
     change: float
     ratios: Array
+    balances: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,11 @@ class Levers:
             return None
         trajectory = problem.replay(decisions.admissions(optimum.decisions)).trajectory
         by_age = optimum.decisions @ np.sum(options, axis=1)
-        return Pull(float(by_age.sum()), quotient(*map(trajectory.total, ratio))), by_age
+        ratios = quotient(*map(trajectory.total, ratio))
+        budget = self.population.budget
+        return Pull(
+            float(by_age.sum()), ratios, budget.total(trajectory) if budget else None
+        ), by_age
 
     def pension_ages(self, first_working_ages: Array) -> Array:
         """Return the pension age that just holds each year's cap; NaN where none does."""
@@ -136,11 +141,20 @@ class Levers:
             above = share_older_than(given + added, ages)[:, None]
             return replace(weights, above=np.broadcast_to(above, weights.above.shape))
 
-        return self._least(partial(self._reweighed, later), ages - 1 - given.max())
+        return self._retired(self._least(partial(self._reweighed, later), ages - 1 - given.max()))
 
     def retirement_shift(self) -> Pull | None:
         """Return the years to add to any shift of retirement that the weights already have."""
-        return self._least(partial(self._reweighed, Weights.retiring_later), MOST_EXTRA_SHIFT)
+        sums = partial(self._reweighed, Weights.retiring_later)
+        return self._retired(self._least(sums, MOST_EXTRA_SHIFT))
+
+    def _retired(self, pull: Pull | None) -> Pull | None:
+        """Add the balance, with the accounts that follow retirement moved by as many years."""
+        if pull is None or (budget := self.population.budget) is None:
+            return pull
+        # A shift may tell apart groups that the baseline has merged.
+        trajectory = project(self.population.compartments, self.baseline.migrants)
+        return replace(pull, balances=budget.retiring_later(pull.change).total(trajectory))
 
     def _reweighed(self, change: Callable[[Weights, float], Weights], added: float) -> list[Array]:
         """Return the baseline's need and support, with everyone's weights changed."""
@@ -177,7 +191,9 @@ class Levers:
         on the one that comes nearest.
         """
         ratio = self.population.accounts.need, self.population.accounts.support
-        model = merge(self.population.model, ratio)
+        budget = self.population.budget
+        accounts = [*ratio, budget.balance] if budget else ratio
+        model = merge(self.population.model, accounts)
         levels = self.population.natives.fertility[:-1].sum(axis=1)
         shares = np.nan_to_num(quotient(np.ones_like(levels), levels))
         fewer = np.linspace(-levels.min(), 0, _TRIALS)
@@ -186,11 +202,12 @@ class Levers:
             factors = np.maximum(1 + changes[:, None] * shares, 0.0)
             same = np.ones_like(factors)
             rates = VariedRates(model, Variants(fertility=factors, mortality=same, arrivals=same))
-            need, support = project_variants(rates, self.baseline.migrants, ratio)
+            need, support, *money = project_variants(rates, self.baseline.migrants, accounts)
             excess = self._excess(need, support)
             holds = excess <= 0
             best = int(np.where(holds, np.abs(changes), np.inf if holds.any() else excess).argmin())
-            pull = Pull(float(changes[best]), quotient(need[best], support[best]))
+            balances = budget.growth * money[0][best] if budget else None
+            pull = Pull(float(changes[best]), quotient(need[best], support[best]), balances)
             before, after = changes[max(best - 1, 0)], changes[min(best + 1, changes.size - 1)]
             sides = (np.linspace(end, pull.change, _TRIALS // 2) for end in (before, after))
             changes = np.unique(np.concatenate(list(sides)))
@@ -199,16 +216,27 @@ class Levers:
     def participation(self) -> Pull | None:
         """Return the fraction by which support must rise at every age.
 
-        Where need is 1 − support, need falls in step, and support stops at 1.
+        Where need is 1 − support, need falls in step, and support stops at 1. At each age, the
+        accounts that follow work rise as support does.
         """
         model, accounts = self.population.model, self.population.accounts
         need = model.weights(accounts.need.on_stock)
         support = model.weights(accounts.support.on_stock)
         complementary = np.isclose(need + support, 1.0).all(axis=(0, 3), keepdims=True)
 
-        def sums(rise: float) -> list[Array]:
-            raised = np.minimum(support * (1 + rise), np.where(complementary, 1.0, np.inf))
-            weights = np.where(complementary, 1 - raised, need), raised
-            return [np.einsum("ygsa,ygsa->y", each, self.baseline.populations) for each in weights]
+        persons = self.baseline.populations
 
-        return self._least(sums, _MOST_SUPPORT_FACTOR)
+        def raised(rise: float) -> Array:
+            return np.minimum(support * (1 + rise), np.where(complementary, 1.0, np.inf))
+
+        def sums(rise: float) -> list[Array]:
+            higher = raised(rise)
+            weights = np.where(complementary, 1 - higher, need), higher
+            return [np.einsum("ygsa,ygsa->y", each, persons) for each in weights]
+
+        pull = self._least(sums, _MOST_SUPPORT_FACTOR)
+        if pull is None or (budget := self.population.budget) is None:
+            return pull
+        rises = np.nan_to_num(quotient(raised(pull.change) - support, support))
+        extra = np.einsum("ygsa,ygsa->y", rises * model.weights(budget.from_work.on_stock), persons)
+        return replace(pull, balances=budget.total(self.baseline) + budget.growth * extra)

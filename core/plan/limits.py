@@ -12,9 +12,11 @@ from demopt.core.arrays import Array, Indices, quotient
 from demopt.core.model.accounts import Account
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.terms import Admitted, Count, Replay, Term
+from demopt.core.projection.budget import Budget
 from demopt.core.solver.constraints import Sense
 
 __all__ = [
+    "BALANCE",
     "CAP",
     "CHANGE",
     "NEVER_WORSE",
@@ -23,12 +25,14 @@ __all__ = [
     "Limit",
     "Sense",
     "on_accounts",
+    "on_balance",
     "on_change",
     "on_inflow",
     "on_share",
     "on_total",
 ]
 
+BALANCE = "min_budget_balance"
 CAP = "max_dependency_ratio"
 CHANGE = "max_annual_change"
 NEVER_WORSE = "never_worse_than_baseline"
@@ -84,6 +88,12 @@ def on_accounts(
     denominator = None if whole is None else Count(whole, each_year)
     years = np.arange(first, values.size)
     return Limit(name, years, Count(part, each_year), denominator, sense, values[first:])
+
+
+def on_balance(budget: Budget, values: Array) -> Limit:
+    """balance(t)·(1 + g)^t ≥ value(t) on each 1 January after the first."""
+    balance = Count(budget.balance, np.diag(budget.growth)[1:])
+    return Limit(BALANCE, np.arange(1, values.size), balance, None, Sense.AT_LEAST, values[1:])
 
 
 def on_inflow(

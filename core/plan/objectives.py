@@ -6,8 +6,9 @@ from demopt.core.arrays import Array
 from demopt.core.plan.limits import Limit, Sense, on_accounts
 from demopt.core.plan.terms import Admitted, Count
 from demopt.core.projection.population import Accounts
+from demopt.core.projection.valuation import Valuation
 
-__all__ = ["average_dependency", "immigration", "peak_dependency"]
+__all__ = ["average_dependency", "fiscal_value", "immigration", "peak_dependency"]
 
 _NAME = "objective"
 
@@ -40,3 +41,9 @@ def average_dependency(
     need = Count(accounts.need, discount)
     support = Count(accounts.support, discount)
     return Limit(_NAME, np.array([first]), need, support, Sense.AT_MOST, np.zeros(1))
+
+
+def fiscal_value(valuation: Valuation, steps: int) -> Limit:
+    """Σ v(t)·M(t), where v is the present value of an arrival M, with all descendants."""
+    value = Count(valuation.of_admissions(steps), np.ones((1, steps + 1)))
+    return Limit(_NAME, np.zeros(1, np.intp), value, None, Sense.AT_LEAST, np.zeros(1))

@@ -18,17 +18,22 @@ from demopt.core.plan import limits, objectives
 from demopt.core.plan.change import Change
 from demopt.core.plan.contradictions import check_levels, check_size
 from demopt.core.plan.decisions import Decisions
-from demopt.core.plan.limits import CAP, CHANGE, NEVER_WORSE, TOTAL, Limit, Sense
+from demopt.core.plan.limits import BALANCE, CAP, CHANGE, NEVER_WORSE, TOTAL, Limit, Sense
 from demopt.core.plan.options import Options, by_age, whole_stream
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.stream_limits import StreamRules, stream_limits
 from demopt.core.plan.terms import Replay
 from demopt.core.projection.population import Accounts, Population
+from demopt.core.projection.valuation import Valuation
 
 __all__ = ["LIMITS", "UPPER_BOUND", "Objective", "Posed", "Question", "pose"]
 
 Objective: TypeAlias = Literal[
-    "min_immigration", "min_peak_dependency", "min_average_dependency", "min_change"
+    "min_immigration",
+    "min_peak_dependency",
+    "min_average_dependency",
+    "min_change",
+    "max_fiscal_value",
 ]
 
 LIMITS = (
@@ -38,6 +43,7 @@ LIMITS = (
     "min_working_age_population",
     "min_workers",
     "max_foreign_born_share",
+    BALANCE,
     "min_annual_immigrants",
     "max_annual_immigrants",
     TOTAL,
@@ -72,6 +78,8 @@ class Question:
         Whether the ratio must stay at or below the baseline's.
     current_inflow
         Persons a year before the plan. None takes today's, within the first year's limits.
+    valuation
+        What arrivals are worth, for the objective ``max_fiscal_value``.
     """
 
     planned_years: int
@@ -87,6 +95,7 @@ class Question:
     slack: float | None = None
     never_worse: bool = False
     current_inflow: float | None = None
+    valuation: Valuation | None = None
 
     def without(self, defaults: tuple[str, ...]) -> "Question":
         """Lift some of the defaults."""
@@ -110,16 +119,20 @@ class Posed:
 
     @cached_property
     def problem(self) -> PlanProblem:
-        """The ``given_problem`` with any limit that takes a projection to find."""
+        """The ``given_problem`` with any limit or objective that takes a projection to find."""
+        problem = self.given_problem
+        if (valuation := self.question.valuation) is not None:
+            value = objectives.fiscal_value(valuation, problem.model.steps)
+            problem = replace(problem, objective=value)
         if not self.question.never_worse:
-            return self.given_problem
+            return problem
         ratio = self.population.accounts.need, self.population.accounts.support
         baseline = quotient(*map(self.baseline.trajectory.total, ratio))
         if np.isnan(baseline).any():
             cause = "In some years the baseline has no workers, so it has no ratio to stay under."
             raise InputError(f"{cause} Check the working ages and the weights.", NEVER_WORSE)
         limit = limits.on_accounts(NEVER_WORSE, *ratio, Sense.AT_MOST, baseline)
-        return replace(self.given_problem, limits=(*self.given_problem.limits, limit))
+        return replace(problem, limits=(*problem.limits, limit))
 
     def defaults(self) -> tuple[str, ...]:
         """Return the limits that hold although the question does not give them."""
@@ -184,7 +197,7 @@ def pose(population: Population, question: Question) -> Posed:
         decisions,
         years,
         most,
-        seeks_a_ratio=question.objective not in ("min_immigration", "min_change")
+        wants_more=question.objective not in ("min_immigration", "min_change")
         and not any(limit.sense is Sense.AT_MOST for limit in on_streams),
     )
     change = None
@@ -194,8 +207,7 @@ def pose(population: Population, question: Question) -> Posed:
         model=population.model,
         decisions=decisions,
         limits=tuple(
-            _limit(name, values, population.accounts, decisions, before)
-            for name, values in levels.items()
+            _limit(name, values, population, decisions, before) for name, values in levels.items()
         )
         + tuple(on_streams),
         objective=change
@@ -257,8 +269,9 @@ def _require_a_reference(question: Question, today: Array, population: Populatio
 
 
 def _limit(
-    name: str, values: Array, accounts: Accounts, decisions: Decisions, before: float
+    name: str, values: Array, population: Population, decisions: Decisions, before: float
 ) -> Limit:
+    accounts = population.accounts
     on_population: dict[str, tuple[Account, Account | None, Sense]] = {
         CAP: (accounts.need, accounts.support, Sense.AT_MOST),
         "min_population": (accounts.persons, None, Sense.AT_LEAST),
@@ -272,6 +285,9 @@ def _limit(
         return limits.on_accounts(name, *on_population[name], values)
     if name in on_inflow:
         return limits.on_inflow(name, on_inflow[name], values, decisions)
+    if name == BALANCE:
+        assert population.budget is not None, "a balance is that of a budget"
+        return limits.on_balance(population.budget, values)
     if name == TOTAL:
         return limits.on_total(name, values, decisions)
     return limits.on_change(name, values, decisions, before)

@@ -81,7 +81,7 @@ def _swept(
     period = decisions.period[np.arange(model.steps).clip(max=decisions.planned_years - 1)]
     found = np.zeros((len(measures), *decisions.bounds.lower.shape))
     entries = _by_entry(model, decisions)
-    for year, which, of_arrivals in sweep(model, measures, own_rates):
+    for year, which, of_arrivals, _ in sweep(model, measures, own_rates):
         by_cell = of_arrivals.reshape(which.size, len(model.groups), -1)
         added = np.empty((which.size, found.shape[2]))
         for shares, bands, people in entries:

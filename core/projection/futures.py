@@ -16,7 +16,7 @@ from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Migrants
-from demopt.core.projection.population import Accounts, Population
+from demopt.core.projection.population import Population
 from demopt.core.projection.variants import Swings, Variants, VariedRates, project_variants
 
 __all__ = ["LEVELS", "Futures", "Process", "Uncertainty", "quantiles", "sample", "totals_in"]
@@ -155,15 +155,17 @@ def totals_in(
     """Return the accounts that `quantiles` needs, and ``also`` these, by future and year."""
     own = population.accounts
     usual = own.persons, own.working_ages, own.support, own.need, own.foreign_born
-    accounts = list(dict.fromkeys([*usual, *also]))
+    money = [population.budget.balance] if population.budget else []
+    accounts = list(dict.fromkeys([*usual, *money, *also]))
     rates = VariedRates(merge(population.compartments, accounts), futures.variants)
     return dict(zip(accounts, project_variants(rates, migrants, accounts, progress), strict=True))
 
 
 def quantiles(
-    futures: Futures, accounts: Accounts, totals: Mapping[Account, Array]
+    futures: Futures, population: Population, totals: Mapping[Account, Array]
 ) -> dict[str, Array]:
     """Return each indicator's `LEVELS` by year. Flows lack the last year."""
+    accounts, budget = population.accounts, population.budget
     indicators = {
         "population": totals[accounts.persons],
         "working_age_population": totals[accounts.working_ages],
@@ -171,4 +173,6 @@ def quantiles(
         "foreign_born_share": quotient(totals[accounts.foreign_born], totals[accounts.persons]),
         **futures.levels,
     }
+    if budget is not None:
+        indicators["budget_balance"] = budget.growth * totals[budget.balance]
     return {name: np.quantile(values, LEVELS, axis=0) for name, values in indicators.items()}

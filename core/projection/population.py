@@ -8,6 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
+from demopt.core.demography.budget import Discounting, Item
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.reproduction import birth_shares
@@ -17,6 +18,7 @@ from demopt.core.model.compartments import Compartment, Entry, Origin, select
 from demopt.core.model.linear_model import Group, LinearModel, Timing
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Migrants
+from demopt.core.projection.budget import Budget, build_budget
 from demopt.core.projection.compartments import divide
 
 __all__ = ["Accounts", "Population", "build_population"]
@@ -61,6 +63,7 @@ class Population:
     weights: Mapping[Compartment, Weights]
     accounts: Accounts
     entries: Mapping[str | None, Entry]
+    budget: Budget | None = None
 
     @cached_property
     def model(self) -> LinearModel:
@@ -69,7 +72,8 @@ class Population:
         streams = Account(
             "stream", {c: numbers[c.stream] for c in self.weights if c.stream is not None}
         )
-        return merge(self.compartments, [streams, *vars(self.accounts).values()])
+        money = self.budget.accounts if self.budget else ()
+        return merge(self.compartments, [streams, *vars(self.accounts).values(), *money])
 
     @property
     def has_given_streams(self) -> bool:
@@ -112,6 +116,8 @@ def build_population(
     timing: Timing = "even",
     streams: Sequence[Stream] = (),
     integration: tuple[float, ...] | None = None,
+    items: tuple[Item, ...] = (),
+    discounting: Discounting | None = None,
 ) -> Population:
     """Build the model. ``integration`` is that of all arrivals whose stream has none of its own."""
     division = divide(demography, generations, streams, integration)
@@ -130,6 +136,9 @@ def build_population(
         weights=division.weights,
         accounts=_accounts(division.weights),
         entries=division.entries,
+        budget=build_budget(items, discounting or Discounting(), model, division.weights)
+        if items
+        else None,
     )
 
 

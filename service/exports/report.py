@@ -109,6 +109,7 @@ def _context(solved: Solved) -> dict[str, Any]:
         "question": KINDS[solved.kind].title if solved.kind in KINDS else "",
         "finding": story.finding,
         "charts": story.charts,
+        "main_tables": story.tables,
         "units": units(solved.kind),
         "table_units": {name: units(solved.kind, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},

@@ -11,6 +11,7 @@ from demopt.core.errors import InputError
 from demopt.service.kinds import KINDS
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import Dataset, FindDataset
+from demopt.service.resolution import dataset_ids
 from demopt.service.scenarios import as_request_error, unknown_names
 from demopt.service.schema.batch import BatchRequest
 from demopt.service.schema.validation import validate
@@ -45,7 +46,7 @@ def divide(
             if not items and batch.request is not None:
                 _refuse_misspelling(request)
             items.append(_item(request, varied))
-            datasets |= {i: find_dataset(i) for i in _dataset_ids(request) if i not in datasets}
+            datasets |= {i: find_dataset(i) for i in dataset_ids(request) if i not in datasets}
             if (room := room - len(items[-1].request)) < 0:
                 raise InputError(
                     f"The items together are over {_MOST_BODIES} times DEMOPT_MAX_BODY_BYTES. "
@@ -72,16 +73,6 @@ def _item(request: Any, varied: dict[str, Any]) -> NewItem:
         name=name[:200] if isinstance(name, str) else None,
         request=to_json(request, inf_nan_mode="strings"),
         varied=to_json(varied, inf_nan_mode="strings").decode(),
-    )
-
-
-def _dataset_ids(request: Any) -> list[str]:
-    for step in ("demography", "datasets"):
-        request = request.get(step) if isinstance(request, dict) else None
-    return (
-        [each for each in request[:50] if isinstance(each, str)]
-        if isinstance(request, list)
-        else []
     )
 
 

@@ -12,7 +12,7 @@ A new kind is declared in its family, and listed below.
 
 from typing import Any
 
-from demopt.service.kinds import groups, momentum, plan, projection, stationary
+from demopt.service.kinds import groups, momentum, plan, projection, stationary, value
 from demopt.service.kinds.kind import Kind
 
 __all__ = ["KINDS", "Kind"]
@@ -26,6 +26,7 @@ _ALL: list[Kind[Any, Any, Any]] = [
     plan.PLAN,
     plan.FRONTIER,
     plan.LEVERS,
+    value.IMMIGRANT_VALUE,
     momentum.MOMENTUM,
     momentum.MOMENTUM_CONTROL,
     groups.GROUP_PROJECTION,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from demopt.core.errors import InputError, within
-from demopt.service.reading.datasets import FindDataset
+from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.reading.hints import WARNING
 from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
@@ -19,7 +19,14 @@ from demopt.service.resolution.layers import (
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
-__all__ = ["DatasetLayer", "Dated", "from_datasets"]
+__all__ = [
+    "DatasetLayer",
+    "Dated",
+    "credit_for",
+    "doubts_about",
+    "from_datasets",
+    "required_dataset",
+]
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,25 @@ class Dated(Sourced):
     in_all_years: Any = None
 
 
+def required_dataset(dataset_id: str, find_dataset: FindDataset) -> Dataset:
+    """Return a dataset, or raise `InputError`."""
+    if (dataset := find_dataset(dataset_id)) is None:
+        raise InputError("There is no such dataset. GET /v1/datasets lists those there are.")
+    return dataset
+
+
+def credit_for(dataset: Dataset, dataset_id: str) -> str:
+    """Return a dataset's line among a result's sources."""
+    return f"Dataset {dataset.about.name or dataset_id}, SHA-256 {dataset.about.sha256}"
+
+
+def doubts_about(dataset: Dataset, dataset_id: str) -> list[str]:
+    """Return the warnings that reading a dataset's file gave."""
+    name = dataset.about.name or dataset_id
+    doubts = [note for note in dataset.about.notes if note.startswith(WARNING)]
+    return [f"The dataset {name[:60]}: {note.removeprefix(WARNING)}" for note in doubts]
+
+
 def from_datasets(
     block: DemographyBlock, needs: DataNeeds, find_dataset: FindDataset
 ) -> DatasetLayer:
@@ -46,18 +72,14 @@ def from_datasets(
     holds_country = False
     for index, dataset_id in enumerate(block.datasets):
         with within("datasets", index):
-            dataset = find_dataset(dataset_id)
-            if dataset is None:
-                cure = "GET /v1/datasets lists those there are."
-                raise InputError(f"There is no such dataset. {cure}")
+            dataset = required_dataset(dataset_id, find_dataset)
             name = dataset.about.name or dataset_id
             origin = Origin("dataset", dataset_id, f"The dataset {name}")
             layer = _for_the_years(dataset.block(block.country), needs, origin)
         schedules = overlay(schedules, layer.schedules)
-        sources.append(f"Dataset {name}, SHA-256 {dataset.about.sha256}")
+        sources.append(credit_for(dataset, dataset_id))
         notes += [note for note in layer.notes if note not in notes]
-        doubts = [note for note in dataset.about.notes if note.startswith(WARNING)]
-        notes += [f"The dataset {name[:60]}: {note.removeprefix(WARNING)}" for note in doubts]
+        notes += doubts_about(dataset, dataset_id)
         if not any(layer.schedules.values()):
             notes.append(f"The dataset {name} gives no schedule of the population or its rates.")
         if block.country is not None and dataset.holds(block.country):

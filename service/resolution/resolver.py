@@ -34,10 +34,6 @@ class Resolved:
 
     demography: dict[str, Any]
 
-    def applied_to(self, request: dict[str, Any]) -> dict[str, Any]:
-        """Return ``request`` with these data in it."""
-        return request | {"demography": self.demography}
-
 
 def no_datasets(dataset_id: str) -> None:
     """Refuse to look a dataset up, where there is no server."""

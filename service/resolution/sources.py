@@ -49,6 +49,8 @@ def sources_of(request: Request) -> Sources:
         for name in given
         if name in request.model_fields_set and not isinstance(getattr(request, name), str)
     ]
+    if (budget := request.budget_block()) is not None:
+        rows += [(f"budget: {a.name}", "both", a.origin or _INLINE) for a in budget.accounts]
     rows = rows or [("all", "both", _INLINE)]
     return Sources(
         schedule=[name for name, _, _ in rows],

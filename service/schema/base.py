@@ -19,6 +19,7 @@ from demopt.service.schema.fail_fast import stop_at_first_fault
 
 __all__ = [
     "LARGEST",
+    "LARGEST_SUM",
     "WHOLE",
     "Age",
     "Fraction",
@@ -33,6 +34,7 @@ __all__ = [
 
 # Far above any real count, and low enough that products of counts stay finite.
 LARGEST = 1e13
+LARGEST_SUM = 1e24
 _MOST_UNKNOWN_FIELDS = 20
 
 

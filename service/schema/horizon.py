@@ -1,5 +1,6 @@
 """What the requests that run over calendar years have in common."""
 
+import math
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -7,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import schedules as core
 from demopt.core.errors import InputError
-from demopt.service.schema.base import Age, Year
+from demopt.service.schema.base import Age, Input, Year
 from demopt.service.schema.demography import DEFAULT_YEAR
 from demopt.service.schema.requests import DataNeeds, PopulationRequest
 from demopt.service.schema.schedules import MOST_YEARS, AgePath, OverTime, to_path
@@ -15,6 +16,7 @@ from demopt.service.schema.schedules import MOST_YEARS, AgePath, OverTime, to_pa
 __all__ = [
     "LONGEST_HORIZON",
     "USUAL_WORKING_AGES",
+    "DatedRequest",
     "HorizonRequest",
     "WorkingAges",
     "age_paths",
@@ -47,17 +49,69 @@ def age_paths(ages: WorkingAges) -> tuple[core.Path, core.Path]:
     return core.Timeline(tuple(ages.years), start), core.Timeline(tuple(ages.years), end)
 
 
-class HorizonRequest(PopulationRequest):
-    """A request that follows a population from one 1 January to another."""
+class DatedRequest(PopulationRequest):
+    """A request that follows a population on from one 1 January."""
 
     start_year: Year | None = None
     """The year of the starting population. Default: `demography.year`."""
-    end_year: Year
-    """The last 1 January, at most 1,000 years after the first."""
     migration_timing: Literal["even", "end"] = "even"
     """Migrants move throughout each year, or at its end as in the UN's projections."""
     working_ages: WorkingAges = Field(default=USUAL_WORKING_AGES)
     """[from, to). Either bound, or the pair, may be {"years", "values"}."""
+
+    @property
+    def first_year(self) -> int:
+        """The year of the starting population."""
+        years = (self.start_year, self.demography.year, DEFAULT_YEAR)
+        return next(year for year in years if year is not None)
+
+    @property
+    def last_year(self) -> int:
+        """The last 1 January that the model reaches."""
+        return self.first_year + 1
+
+    def looks_ahead_for_ever(self) -> bool:
+        """Tell whether it takes present values, for which all later years count."""
+        return False
+
+    def farthest_year(self) -> int:
+        """Return the last year or, for present values, the first after which nothing changes."""
+        if not self.looks_ahead_for_ever():
+            return self.last_year
+        settled = min(math.ceil(_last_change(self)) + 1, self.first_year + LONGEST_HORIZON)
+        return max(self.last_year, settled)
+
+    def data_needs(self) -> DataNeeds:
+        """Take a built-in country's rates for every year."""
+        all_years = self.first_year + LONGEST_HORIZON
+        return replace(
+            super().data_needs(),
+            first_year=self.first_year,
+            last_year=all_years if self.looks_ahead_for_ever() else self.last_year,
+            uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
+        )
+
+    def working_paths(self) -> tuple[core.Path, core.Path]:
+        """Return the first working age and the pension age."""
+        return age_paths(self.working_ages)
+
+
+def _last_change(part: object) -> float:
+    """Return the last year that is named in any timeline within a part of a request."""
+    if isinstance(part, OverTime):
+        return part.years[-1]
+    if isinstance(part, Input | dict):
+        return max(map(_last_change, dict(part).values()), default=0.0)
+    if isinstance(part, list):
+        return max((_last_change(each) for each in part if isinstance(each, Input)), default=0.0)
+    return 0.0
+
+
+class HorizonRequest(DatedRequest):
+    """A request that follows a population from one 1 January to another."""
+
+    end_year: Year
+    """The last 1 January, at most 1,000 years after the first."""
 
     @model_validator(mode="after")
     def _within_the_horizon(self) -> Self:
@@ -72,30 +126,14 @@ class HorizonRequest(PopulationRequest):
         return self
 
     @property
-    def first_year(self) -> int:
-        """The year of the starting population."""
-        years = (self.start_year, self.demography.year, DEFAULT_YEAR)
-        return next(year for year in years if year is not None)
-
-    @property
     def last_year(self) -> int:
         """The last 1 January that the model reaches."""
         return self.end_year
 
     def data_needs(self) -> DataNeeds:
-        """Take a built-in country's rates for every year."""
-        return replace(
-            super().data_needs(),
-            first_year=self.first_year,
-            last_year=self.last_year,
-            end_year=self.end_year,
-            uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
-        )
+        """Say which years the results are about."""
+        return replace(super().data_needs(), end_year=self.end_year)
 
     def horizon(self) -> tuple[str, int]:
         """Count the years to the last 1 January."""
         return "end_year", self.last_year - self.first_year
-
-    def working_paths(self) -> tuple[core.Path, core.Path]:
-        """Return the first working age and the pension age."""
-        return age_paths(self.working_ages)

@@ -12,7 +12,7 @@ __all__ = ["ScheduleOrigin"]
 class ScheduleOrigin(Input):
     """A row of a result's table `sources`."""
 
-    source: Literal["country", "dataset", "request"]
+    source: Literal["country", "dataset", "profile", "request"]
     reference: Annotated[str, Field(max_length=100)] | None = None
     """The country's code or the dataset's id."""
     detail: Text = ""

@@ -16,6 +16,7 @@ from demopt.core.demography.notes import Notes
 from demopt.core.demography.statistics import SEXES, Statistics
 from demopt.core.errors import InputError, within
 from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
+from demopt.service.schema.budget import Budget
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
 from demopt.service.schema.integration import Integration
 from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
@@ -95,6 +96,11 @@ class Request(Input):
     def demography_block(self) -> DemographyBlock | None:
         """Return the ``demography`` block, if the request has one."""
         block: DemographyBlock | None = getattr(self, "demography", None)
+        return block
+
+    def budget_block(self) -> Budget | None:
+        """Return the ``budget`` block, if the request has one."""
+        block: Budget | None = getattr(self, "budget", None)
         return block
 
     def horizon(self) -> tuple[str, int]:

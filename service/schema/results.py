@@ -12,7 +12,17 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from demopt.core.arrays import Array
 
-__all__ = ["Findings", "Output", "Provenance", "Result", "Sources", "Table", "Tables", "known"]
+__all__ = [
+    "Findings",
+    "NamedColumns",
+    "Output",
+    "Provenance",
+    "Result",
+    "Sources",
+    "Table",
+    "Tables",
+    "known",
+]
 
 
 class Output(BaseModel):
@@ -25,13 +35,13 @@ class Output(BaseModel):
     )
 
     @classmethod
-    def of(cls, **values: Any) -> Self:
+    def of(cls, /, **values: Any) -> Self:
         """Build from NumPy arrays and scalars. Masked entries become null."""
         plain = {
             name: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
             for name, value in values.items()
         }
-        return cls.model_validate(plain, extra="forbid")
+        return cls.model_validate(plain, extra=cls.model_config.get("extra", "forbid"))
 
 
 class Table(Output):
@@ -44,6 +54,18 @@ class Table(Output):
         return self
 
 
+class NamedColumns(Table):
+    """A table with further columns, which the request names."""
+
+    model_config = ConfigDict(extra="allow")
+
+    __pydantic_extra__: dict[str, list[float]]
+
+    def column(self, name: str) -> list[float]:
+        """Return one of the further columns."""
+        return self.__pydantic_extra__[name]
+
+
 class Sources(Table):
     """Where each schedule came from."""
 
@@ -51,7 +73,7 @@ class Sources(Table):
     """Its field in the request."""
     sex: list[str]
     source: list[str]
-    """`country`, `dataset` or `request`."""
+    """`country`, `dataset`, `profile` or `request`."""
     reference: list[str | None]
     """The country's code or the dataset's id."""
     detail: list[str]

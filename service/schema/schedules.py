@@ -11,7 +11,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.core.demography import schedules as core
 from demopt.core.demography.rogers_castro import PRESETS, RogersCastro
 from demopt.core.errors import InputError
-from demopt.service.schema.base import Age, Input, NonNegative, Number, WholeAge
+from demopt.service.schema.base import LARGEST_SUM, Age, Input, NonNegative, Number, WholeAge
 
 __all__ = [
     "MOST_YEARS",
@@ -20,6 +20,7 @@ __all__ = [
     "AgePath",
     "Graduation",
     "Level",
+    "MoneyLevel",
     "OverTime",
     "Schedule",
     "ScheduleForms",
@@ -40,6 +41,8 @@ Graduation: TypeAlias = Literal["smooth", "uniform"]
 ValueT = TypeVar("ValueT")
 
 _Slope = Annotated[float, Field(ge=0, le=10)]
+# A national sum in the currencies with the smallest units passes any count of persons.
+_Money = Annotated[float, Field(ge=-LARGEST_SUM, le=LARGEST_SUM)]
 _STANDARD = RogersCastro()
 
 
@@ -180,6 +183,10 @@ class SignedLevelOverTime(OverTime[Number]):
     """Numbers of either sign at some years: linear between them, and held outside them."""
 
 
+class MoneyOverTime(OverTime[_Money]):
+    """Sums of money at some years: linear between them, and held outside them."""
+
+
 class AgeOverTime(OverTime[Age]):
     """Ages at some years: linear between them, and held outside them."""
 
@@ -198,6 +205,10 @@ Level: TypeAlias = Annotated[
 ]
 SignedLevel: TypeAlias = Annotated[
     Annotated[Number, Tag("<number>")] | Annotated[SignedLevelOverTime, Tag("<years>")],
+    NUMBER_OR_TIMELINE,
+]
+MoneyLevel: TypeAlias = Annotated[
+    Annotated[_Money, Tag("<number>")] | Annotated[MoneyOverTime, Tag("<years>")],
     NUMBER_OR_TIMELINE,
 ]
 AgePath: TypeAlias = Annotated[

@@ -10,7 +10,14 @@ from demopt.core.demography import schedules as core
 from demopt.core.demography.streams import StreamSchedules
 from demopt.core.errors import InputError, suggestion, within
 from demopt.service.schema.base import Fraction, Input
-from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.budget import (
+    ACCOUNT_EXAMPLE,
+    MOST_ACCOUNTS,
+    AccountName,
+    Amounts,
+    Budget,
+)
+from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import Integration, to_factors
 from demopt.service.schema.migration import ReturnMigration
 from demopt.service.schema.requests import DataNeeds, Weights
@@ -92,6 +99,8 @@ class Stream(StreamLimits):
     moves_to: dict[_Name, Fraction] = Field(default={}, max_length=_MOST_STREAMS)
     """The share of its members who change to each other stream in a year."""
     residents: Residents | None = None
+    amounts: dict[AccountName, Amounts] = Field(default={}, max_length=MOST_ACCOUNTS)
+    """Its members' own amounts in some of the budget's accounts, by their names."""
     choose_ages: bool = False
     """Makes each age a decision of a plan, under the request's rules by age."""
 
@@ -126,12 +135,26 @@ class StreamGroup(StreamLimits):
     streams: list[_Name] = Field(min_length=1, max_length=_MOST_STREAMS)
 
 
-class StreamsRequest(HorizonRequest):
-    """A request whose immigrants may come in streams."""
+class StreamsRequest(DatedRequest):
+    """A request whose immigrants may come in streams, and which may have a budget."""
 
     streams: Annotated[list[Stream], Field(min_length=1, max_length=_MOST_STREAMS)] | None = None
     """They take the place of the block's immigrants. A plan chooses among them."""
     stream_groups: list[StreamGroup] = Field(default=[], max_length=_MOST_STREAMS)
+    budget: Budget | None = None
+    """Public revenue and spending by age."""
+
+    @model_validator(mode="after")
+    def _has_the_budget_it_needs(self) -> Self:
+        if (user := self.needs_accounts_for()) and not (self.budget and self.budget.has_accounts):
+            raise InputError(f"{user} needs accounts. Give {ACCOUNT_EXAMPLE}.", "budget")
+        return self
+
+    def needs_accounts_for(self) -> str | None:
+        """Name what in this request has no meaning without a budget's accounts."""
+        if any(stream.amounts for stream in self.streams or ()):
+            return "A stream with its own amounts"
+        return "A budget" if self.budget and not self.looks_ahead_for_ever() else None
 
     @model_validator(mode="after")
     def _known_names(self) -> Self:
@@ -175,7 +198,7 @@ class StreamsRequest(HorizonRequest):
         curves = [self.integration, *(stream.integration for stream in self.streams or ())]
         durations = max(len(to_factors(curve) or (1,)) for curve in curves)
         count = len(self.streams or (1,)) * durations
-        years = self.last_year - self.first_year
+        years = self.farthest_year() - self.first_year
         if count > _MOST_DURATIONS or count * years > _MOST_DURATION_YEARS:
             raise InputError(
                 f"Streams times years of integration come to {count:,}, over {years:,} years. The "
@@ -205,7 +228,7 @@ class StreamsRequest(HorizonRequest):
         )
 
 
-class ProjectedRequest(StreamsRequest):
+class ProjectedRequest(StreamsRequest, HorizonRequest):
     """A request that takes the migrants as they are given."""
 
     def data_needs(self) -> DataNeeds:

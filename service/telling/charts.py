@@ -10,6 +10,7 @@ __all__ = [
     "COLOURS",
     "GREEN",
     "GREY",
+    "INK",
     "ORANGE",
     "Chart",
     "Trace",
@@ -24,7 +25,7 @@ Trace: TypeAlias = dict[str, Any]
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 BLUE, ORANGE, GREEN = COLOURS[:3]
-GREY, _GRID, _INK = "#6B7280", "#E5E7EB", "#1F2937"
+GREY, _GRID, INK = "#6B7280", "#E5E7EB", "#1F2937"
 
 
 def text(words: str) -> str:
@@ -52,7 +53,7 @@ def band(name: str, x: Sequence[Any], low: Sequence[Any], high: Sequence[Any]) -
 
 
 def _axis_title(words: str) -> dict[str, Any]:
-    return {"text": words, "font": {"size": 13}, "standoff": 10}
+    return {"text": text(words), "font": {"size": 13}, "standoff": 10}
 
 
 @dataclass
@@ -82,7 +83,7 @@ class Chart:
         }
         y_axis |= {"tickformat": "~s"} if large else {"exponentformat": "power"}
         layout: dict[str, Any] = {
-            "font": {"family": "system-ui, sans-serif", "size": 13, "color": _INK},
+            "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
             "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
             "xaxis": {"title": _axis_title(self.x), "showgrid": False, **axis},
             "yaxis": y_axis | {"rangemode": "tozero" if self.from_zero else "normal"},

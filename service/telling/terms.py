@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Self
 
 from demopt.core.demography.schedules import Path, Timeline
-from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
 from demopt.service.schema.streams import StreamsRequest
-from demopt.service.telling.wording import listed
+from demopt.service.telling.wording import count, listed
 
 __all__ = ["Terms"]
 
@@ -56,6 +56,7 @@ class Terms:
     reference: str
     at_each_option: str
     where_chosen: str
+    currency: str | None
 
     @classmethod
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
@@ -77,7 +78,17 @@ class Terms:
             reference=reference,
             at_each_option=at_each_option,
             where_chosen=f" in {listed(chosen)}" if 0 < len(chosen) < len(streams) else "",
+            currency=budget.currency if (budget := request.budget_block()) else None,
         )
+
+    def money(self, amount: float) -> str:
+        """Round an amount for a sentence, with its currency if that is known."""
+        figure = f"{self.currency or ''} {count(abs(amount))}".strip()
+        return f"minus {figure}" if amount < 0 else figure
+
+    def in_money(self, unit: str) -> str:
+        """Name an axis, such as "EUR a year"."""
+        return f"{self.currency or 'Money'} {unit}"
 
     @property
     def basis(self) -> str:
@@ -97,7 +108,7 @@ def _who_works(request: PopulationRequest) -> str:
     else:
         ages = (
             request.working_paths()
-            if isinstance(request, HorizonRequest)
+            if isinstance(request, DatedRequest)
             else dict(request)["working_ages"]
         )
         start, end = map(_course, ages)

@@ -18,6 +18,7 @@ WORK = {
     "plan": "step",
     "frontier": "step",
     "levers": "step",
+    "immigrant_value": "sweep",
     "momentum": "course",
     "momentum_control": "course",
     "group_projection": "simulate",

@@ -64,8 +64,11 @@ def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]
     if request.objective == "min_immigration" and not holds and not plan.conflict:
         yield "No limit binds, so the plan admits as few as it may. Give max_dependency_ratio."
     if request.discount_rate and request.objective != "min_average_dependency":
-        yield "discount_rate has no effect: it applies to min_average_dependency."
-    if request.peak_from_year is not None and problem.objective is not problem.goal:
+        yield (
+            "discount_rate has no effect: it applies to min_average_dependency. Money is "
+            "discounted by budget.discount_rate."
+        )
+    if request.peak_from_year is not None and problem.goal.denominator is None:
         yield "peak_from_year has no effect: it applies to the objectives on the ratio."
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from demopt.service.kinds.plan.limits_in_words import given_limits, name_of, stated, suggested
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults, PlanResult
+from demopt.service.kinds.projection.budget import budget_finding
+from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.kinds.projection.story import mean_flows
 from demopt.service.kinds.projection.streams import stream_finding
 from demopt.service.telling.terms import Terms
@@ -27,7 +29,7 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
     """Return the paragraphs of the finding."""
     summary = result.summary
     setting = aim_and_limits(_aim(request, terms), request, terms)
-    defaults = on_defaults(summary, result.tables.defaults, request.objective)
+    defaults = on_defaults(summary, result.tables.defaults, request.objective, terms)
     if not summary.feasible:
         nearest = f"The nearest plan {_admits(request, result, terms)}"
         return [clash(summary, result.tables.conflicts, terms), *defaults, setting, nearest]
@@ -36,7 +38,9 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
         setting,
         f"The plan {_admits(request, result, terms)}",
         *stream_finding(result.tables.by_stream, result.tables.baseline_by_stream),
+        " ".join(_fiscal_value(request, result, terms)),
         " ".join([*_gain_and_price(request, result, terms), *_chances(result)]),
+        *budget_finding(terms, result.tables.budget),
         *defaults,
     ]
     return list(filter(None, paragraphs))
@@ -49,6 +53,7 @@ def _aim(request: PlanRequest, terms: Terms) -> str:
         "min_peak_dependency": f"the lowest peak of {terms.ratio}{since}",
         "min_average_dependency": f"the lowest average of {terms.ratio}{since}",
         "min_change": "the smallest reform of immigration",
+        "max_fiscal_value": "the highest present value to the budget",
     }[request.objective]
     if request.slack is None:
         return aim
@@ -84,7 +89,9 @@ def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> st
     return " ".join(sentences)
 
 
-def on_defaults(summary: ConflictSummary, table: Defaults | None, objective: str) -> list[str]:
+def on_defaults(
+    summary: ConflictSummary, table: Defaults | None, objective: str, terms: Terms
+) -> list[str]:
     """Say which defaults matter, and what lifting them would give."""
     if not summary.binding_defaults or table is None:
         return []
@@ -105,6 +112,8 @@ def on_defaults(summary: ConflictSummary, table: Defaults | None, objective: str
         outcome = f"{count(value)} immigrants in all would do"
     elif objective == "min_change":
         outcome = f"a typical change of {value:.0%} would do"
+    elif objective == "max_fiscal_value":
+        outcome = f"the value could be as high as {terms.money(value)}"
     else:
         figure = "average" if objective == "min_average_dependency" else "peak"
         outcome = f"the {figure} could be as low as {value:.3f}"
@@ -210,10 +219,26 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
     if (change := summary.change_from_today) is not None:
         yield f"The number admitted {terms.at_each_option} typically changes by {change:.0%}."
     if request.slack is not None:
-        yield _given_up(request, result)
+        yield _given_up(request, result, terms)
 
 
-def _given_up(request: PlanRequest, result: PlanResult) -> str:
+def _fiscal_value(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
+    if (table := result.tables.by_discount_rate) is None:
+        return
+    ours, usual = (
+        [None if value is None else terms.money(value) for value in column]
+        for column in (table.fiscal_value, table.baseline_fiscal_value)
+    )
+    row = len(ours) // 2
+    yield (
+        f"Those admitted before {request.last_year}, with their descendants, have a present value "
+        f"of {ours[row]} at a discount rate of {100 * table.discount_rate[row]:.3g}%, against "
+        f"{usual[row]} with no reform. It would be {at_other_rates(table.discount_rate, ours)}. "
+        "No wage, price or policy responds in these accounts."
+    )
+
+
+def _given_up(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
     summary = result.summary
     ours, best, usual = (
         value or 0.0
@@ -223,13 +248,13 @@ def _given_up(request: PlanRequest, result: PlanResult) -> str:
             summary.baseline_objective_value,
         )
     )
-    is_count = request.objective == "min_immigration"
+    is_money = request.objective == "max_fiscal_value"
     sentence = "Within the same limits, the best plan " + (
         f"admits {count(best)} immigrants before {request.last_year}"
-        if is_count
-        else f"reaches {best:.3f}"
+        if request.objective == "min_immigration"
+        else f"reaches {terms.money(best) if is_money else f'{best:.3f}'}"
     )
-    if usual - best <= 1e-9 * abs(usual):
+    if (best - usual if is_money else usual - best) <= 1e-9 * abs(usual):
         return f"{sentence}."
     share = (ours - best) / (usual - best)
     return (

@@ -17,6 +17,7 @@ from demopt.service.kinds.plan.result import (
     FrontierTables,
 )
 from demopt.service.kinds.plan.tables import conflicts_table, defaults_fields, defaults_table
+from demopt.service.kinds.projection.budget import last_balance
 from demopt.service.schema.results import known
 
 __all__ = ["FrontierModel", "build", "solve"]
@@ -67,8 +68,11 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
             "More immigrants cannot lower the peak, so the frontier is one point. If the first "
             "years set the peak, give peak_from_year."
         ] * (len(points) == 1)
-    replays = (model.problem.replay(point.admissions) for point in points)
-    stocks = [indicators.stocks(model.population, each.trajectory) for each in replays]
+    stocks, balances = [], []
+    for point in points:
+        trajectory = model.problem.replay(point.admissions).trajectory
+        stocks.append(indicators.stocks(model.population, trajectory))
+        balances.append(last_balance(model.population, planned, trajectory))
     table = FrontierPoints.of(
         max_dependency_ratio=[point.cap for point in points],
         total_immigrants=[point.admissions.sum() for point in points],
@@ -77,6 +81,7 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
         foreign_born_share=[known(each.foreign_born_share[planned]) for each in stocks],
         shadow_price=[point.shadow_price for point in points],
         change_from_today=change and [change.of(point.admissions) for point in points],
+        budget_balance=balances if model.population.budget else None,
     )
     return FrontierResult(
         summary=summary,

@@ -14,6 +14,7 @@ from demopt.core.model.trajectory import Inflow
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
 from demopt.core.projection import indicators
 from demopt.service.kinds.assumptions import about_families
+from demopt.service.kinds.plan.money import lever_columns
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import (
     LeversByYear,
@@ -23,6 +24,7 @@ from demopt.service.kinds.plan.result import (
     LeverTable,
     OptimalAges,
 )
+from demopt.service.kinds.projection.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.schema.results import known
 from demopt.service.schema.schedules import to_path
@@ -114,6 +116,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             unit=[_UNITS[name] for name in pulls],
             attainable=[pull is not None for pull in pulls.values()],
             peak_dependency_ratio=[peak(pull.ratios) if pull else None for pull in pulls.values()],
+            **lever_columns(levers, list(pulls.values())),
         ),
         by_year=LeversByYear.of(
             year=years.astype(int),
@@ -127,11 +130,13 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
         optimal_ages=None
         if optimal is None
         else OptimalAges.of(age=np.arange(optimal[1].size), immigrants=optimal[1]),
+        **budget_tables(model.population, years.size - 1, levers.baseline),
     )
     return LeversResult(
         summary=LeversSummary.of(
             baseline_peak_dependency_ratio=peak(ratios),
             first_year_over_cap=int(over[0]) if over.size else None,
+            budget_balance=last_balance(model.population, years.size - 1, levers.baseline),
             **{f"extra_{name}": changes.get(name) for name in _UNITS},
         ),
         tables=tables,

@@ -21,6 +21,7 @@ class _Words:
     phrase: str
     is_ceiling: bool = True
     is_ratio: bool = False
+    is_money: bool = False
 
 
 _LIMITS = {
@@ -33,6 +34,9 @@ _LIMITS = {
     "min_workers": _Words("the floor on workers", "at least {} workers", False),
     "max_foreign_born_share": _Words(
         "the ceiling on the foreign-born", "a foreign-born share of at most {}", is_ratio=True
+    ),
+    "min_budget_balance": _Words(
+        "the floor on the balance", "a yearly balance of at least {}", False, is_money=True
     ),
     "min_annual_immigrants": _Words("the yearly minimum", "at least {} arrivals a year", False),
     "max_annual_immigrants": _Words("the quota", "a quota of {} a year"),
@@ -111,12 +115,12 @@ def stated(limit: str, figure: str, terms: Terms) -> str:
 def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
     """Return a phrase for each limit that a request sets."""
     phrases = [
-        stated(name, _figure(level, words), terms)
+        stated(name, _figure(level, words, terms), terms)
         for name, words in _LIMITS.items()
         if (level := getattr(request, name)) is not None
     ]
     on_streams = [
-        stated(f"streams.{each.name}.{kind}", _figure(level, words), terms)
+        stated(f"streams.{each.name}.{kind}", _figure(level, words, terms), terms)
         for each in (*request.stream_groups, *(request.streams or ()))
         for kind, words in _OF_STREAMS.items()
         if (level := getattr(each, kind)) is not None
@@ -141,11 +145,13 @@ def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
     return phrases
 
 
-def _figure(level: Level, words: _Words) -> str:
+def _figure(level: Level, words: _Words, terms: Terms) -> str:
     values = level.values if isinstance(level, OverTime) else [level]
     ends = min(values), max(values)
     if values[0] > values[-1]:
         ends = ends[::-1]
-    first, last = (as_typed(v) if words.is_ratio else count(v) for v in ends)
+    first, last = map(
+        as_typed if words.is_ratio else terms.money if words.is_money else count, ends
+    )
     falling = " falling" if list(values) == sorted(values, reverse=True) else ""
     return first if first == last else f"{first}{falling} to {last}"

@@ -14,6 +14,7 @@ from demopt.service.kinds.assumptions import about_families, on_fixed_emigration
 from demopt.service.kinds.plan.limits_in_words import suggested
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.present_values import about_values, valuation_of
 from demopt.service.schema.schedules import to_path
 from demopt.service.schema.streams import StreamLimits
 
@@ -93,6 +94,8 @@ class PlanModel:
                 f"The inflow of {request.end_year - 1} goes on until {request.last_year}, and the "
                 "objective and the limits on the population count those years too."
             )
+        if (valuation := self.posed.question.valuation) is not None:
+            lines.append(about_values(valuation))
         if change := problem.limit(CHANGE):
             period = request.period_years
             when = "a year" if period == 1 else f"once every {period} years"
@@ -106,6 +109,7 @@ class PlanModel:
 def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
     """Lay out and check a request whose data are inline."""
     bound_given = "upper_bound" in request.model_fields_set
+    setting = trajectory_model(request)
     question = Question(
         planned_years=request.end_year - request.first_year,
         objective=objective,
@@ -126,8 +130,8 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
             if name in request.model_fields_set
         },
         current_inflow=request.current_immigrants,
+        valuation=valuation_of(setting) if objective == "max_fiscal_value" else None,
     )
-    setting = trajectory_model(request)
     return PlanModel(request, setting, pose(setting.population, question))
 
 

@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 from demopt.core.errors import InputError
 from demopt.core.plan.question import Objective
 from demopt.service.schema.base import WHOLE, NonNegative, Year
+from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, WithFamilies
-from demopt.service.schema.schedules import Level
+from demopt.service.schema.schedules import Level, MoneyLevel
 from demopt.service.schema.streams import ProjectedRequest, StreamsRequest
 from demopt.service.schema.uncertainty import Uncertainty
 
@@ -30,14 +31,14 @@ _BY_AGE_ONLY = (
 )
 
 
-class PlanningRequest(AdmissionRules, StreamsRequest):
+class PlanningRequest(AdmissionRules, StreamsRequest, HorizonRequest):
     """Each yearly limit is a number or {"years", "values"}."""
 
     upper_bound: Bound | None = Multiple(multiple=5)
     """The most immigrants at each age in a year. A multiple is of those of `start_year`."""
     objective: Objective
-    """Everyone admitted, the highest ratio, the discounted ratio, or the typical relative change
-    from the admissions of `start_year`; each with the tail."""
+    """Everyone admitted, the highest ratio, the discounted ratio, the typical relative change
+    from the admissions of `start_year`, or the present value to the budget; each with the tail."""
     slack: float | None = Field(default=None, ge=0, le=10)
     """Gives up this fraction of the best objective, such as 0.02, to change admissions least."""
     never_worse_than_baseline: bool = False
@@ -47,7 +48,7 @@ class PlanningRequest(AdmissionRules, StreamsRequest):
     peak_from_year: Year | None = None
     """Leaves earlier years out of the objective's ratios."""
     max_dependency_ratio: Level | None = None
-    """On every 1 January after the start, tail included, as are the next five."""
+    """On every 1 January after the start, tail included, as are the next six."""
     min_population: Level | None = None
     """Persons."""
     max_population: Level | None = None
@@ -58,6 +59,8 @@ class PlanningRequest(AdmissionRules, StreamsRequest):
     """Total support: persons of working age, in the labour force or employed, as `weights` say."""
     max_foreign_born_share: Level | None = None
     """Fraction of the population."""
+    min_budget_balance: MoneyLevel | None = None
+    """Money a year, which may be negative: the `budget`'s revenue less its spending."""
     min_annual_immigrants: Level | None = None
     """Persons a year."""
     max_annual_immigrants: Level | None = None
@@ -113,13 +116,25 @@ class PlanningRequest(AdmissionRules, StreamsRequest):
                 )
         return self
 
+    def looks_ahead_for_ever(self) -> bool:
+        """An arrival's fiscal value counts all later years."""
+        return self.objective == "max_fiscal_value"
+
+    def needs_accounts_for(self) -> str | None:
+        """Name the objective or the limit, if it is on money."""
+        if self.objective == "max_fiscal_value":
+            return "The objective max_fiscal_value"
+        if self.min_budget_balance is not None:
+            return "The limit min_budget_balance"
+        return super().needs_accounts_for()
+
     def chooses_immigrants(self) -> bool:
         """A plan's streams need no numbers of their own."""
         return True
 
 
 class PlanRequest(PlanningRequest):
-    """Find the admissions, year by year, that minimise an objective within the limits."""
+    """Find the admissions, year by year, that best meet an objective within the limits."""
 
     kind: Literal["plan"] = "plan"
     uncertainty: Uncertainty | None = None
@@ -143,6 +158,12 @@ class FrontierRequest(PlanningRequest):
             raise InputError(
                 "A frontier tries every cap. Leave this out, or use the kind 'plan'.",
                 "max_dependency_ratio",
+            )
+        if self.objective == "max_fiscal_value":
+            raise InputError(
+                "A frontier gives the least immigration, or the least change, for each cap, with "
+                "its balance. For the highest fiscal value under a cap, use the kind 'plan'.",
+                "objective",
             )
         return self
 

@@ -3,6 +3,8 @@
 from pydantic import Field
 
 from demopt.service.kinds.projection.result import (
+    BudgetAccounts,
+    BudgetByYear,
     ByStream,
     Quantiles,
     TrajectoryByYear,
@@ -26,6 +28,7 @@ __all__ = [
     "LeversSummary",
     "LeversTables",
     "OptimalAges",
+    "PlanByDiscountRate",
     "PlanByPeriod",
     "PlanResult",
     "PlanSummary",
@@ -52,7 +55,7 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     """The plan up to `end_year`, its proof, and today's inflow continued."""
 
     objective_value: float | None
-    """Persons, a ratio or a relative change, tail included; null if no plan meets the limits."""
+    """Persons, a ratio, a relative change or money, tail included; null if no plan is feasible."""
     optimality_gap: float | None
     """By duality, no plan within the limits is better by more than this fraction."""
     max_violation: float
@@ -68,7 +71,7 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     mean_annual_net_migration: float | None = None
     """Persons a year: immigrants less emigrants."""
     cost_of_simplicity: float | None
-    """With bands or periods: the objective less that of single ages and years, in its unit."""
+    """With bands or periods: how much worse the objective is than by single ages and years."""
     probability_within_limits: float | None = None
     """With `uncertainty`: the share of futures that meet every limit in all years and the tail."""
     probability_within_cap: float | None = None
@@ -81,6 +84,10 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     """The typical relative change of an age's admissions from those of `start_year`."""
     children_alone: float | None = None
     """Persons over the planned years: children beyond those whom its adults would bring."""
+    budget_balance: float | None = None
+    """With a `budget`: revenue less spending in `end_year`."""
+    baseline_budget_balance: float | None = None
+    """The same with no reform."""
     baseline_population: float
     """Persons, with the immigrants of `start_year` every year."""
     baseline_dependency_ratio: float | None
@@ -100,7 +107,7 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     baseline_total_immigrants: float
     """Persons, over the planned years."""
     baseline_objective_value: float | None
-    """Persons or a ratio, tail included."""
+    """Persons, a ratio or money, tail included."""
 
 
 class Admissions(Table):
@@ -191,6 +198,17 @@ class Conflicts(Table):
     """In the limit's unit: what can be met in all years if it alone gives way; else null."""
 
 
+class PlanByDiscountRate(Table):
+    """The fiscal value of the same admissions at other discount rates."""
+
+    discount_rate: list[float]
+    """Fraction a year."""
+    fiscal_value: list[float | None]
+    """Money; null where the sum has no limit."""
+    baseline_fiscal_value: list[float | None]
+    """The same with no reform."""
+
+
 class PlanTables(TrajectoryTables):
     """The tables of a plan."""
 
@@ -203,6 +221,8 @@ class PlanTables(TrajectoryTables):
     quantiles: Quantiles | None = None
     points: PointsTable | None = None
     baseline_by_stream: ByStream | None = None
+    budget_tail: BudgetByYear | None = None
+    by_discount_rate: PlanByDiscountRate | None = None
     defaults: Defaults | None = None
 
 
@@ -242,6 +262,8 @@ class FrontierPoints(Table):
     """Persons of `objective_value` per unit of the cap; at an end, towards the next point."""
     change_from_today: list[float] | None = None
     """The typical relative change of an age's admissions from those of `start_year`."""
+    budget_balance: list[float] | None = None
+    """With a `budget`: revenue less spending in `end_year`."""
 
 
 class FrontierTables(Tables):
@@ -275,6 +297,8 @@ class LeversSummary(Output):
     """Fraction by which support rises at every age; null without weights."""
     extra_retirement_shift: float | None = None
     """Years to add to `retirement_shift`; null without weights."""
+    budget_balance: float | None = None
+    """With a `budget`: revenue less spending in `end_year`, with no lever pulled."""
 
 
 class LeverTable(Table):
@@ -288,6 +312,12 @@ class LeverTable(Table):
     """Whether any change of this lever alone holds the cap."""
     peak_dependency_ratio: list[float | None]
     """The highest ratio in the capped years, with the change."""
+    budget_balance: list[float | None] | None = None
+    """With a `budget`: revenue less spending in `end_year`, with the change."""
+    budget_balance_change: list[float | None] | None = None
+    """What the change adds to that balance."""
+    mean_budget_balance_change: list[float | None] | None = None
+    """What it adds in the average year after the first."""
 
 
 class LeversByYear(Table):
@@ -321,6 +351,8 @@ class LeversTables(Tables):
     levers: LeverTable
     by_year: LeversByYear
     optimal_ages: OptimalAges | None = None
+    budget: BudgetByYear | None = None
+    accounts: BudgetAccounts | None = None
 
 
 class LeversResult(Findings[LeversSummary, LeversTables]):

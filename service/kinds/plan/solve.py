@@ -15,6 +15,7 @@ from demopt.core.projection import indicators
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import PlanFutures, plan_futures
 from demopt.service.kinds.plan.model import PlanModel, plan_model
+from demopt.service.kinds.plan.money import money_tables
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import (
     PlanResult,
@@ -30,6 +31,7 @@ from demopt.service.kinds.plan.tables import (
     defaults_table,
     points_table,
 )
+from demopt.service.kinds.projection.budget import last_balance
 from demopt.service.kinds.projection.result import TrajectoryByYear
 from demopt.service.kinds.projection.streams import stream_table, stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
@@ -87,6 +89,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         main_ages=reading.main_ages(plan),
         mean_annual_immigrants=flows.immigrants[:planned].mean(),
         mean_annual_net_migration=flows.net_migration[:planned].mean(),
+        budget_balance=last_balance(model.population, planned, plan.trajectory),
         cost_of_simplicity=loss,
         cost_of_confidence=plan.cost_of_confidence,
         best_objective_value=None if conflict else plan.best_objective,
@@ -95,6 +98,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         **defaults_fields(lifted),
         **chances,
     )
+    money, on_money = money_tables(model, plan.trajectory)
     tables = PlanTables(
         by_year=by_year(years, stocks, flows, 0, planned),
         by_year_age=by_year_age(years, stocks, planned),
@@ -115,12 +119,14 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         if model.population.has_given_streams
         else None,
         defaults=defaults_table(lifted),
+        **money,
     )
     return PlanResult(
         summary=summary,
         tables=tables,
         warnings=[
             *caveats(model, plan, summary),
+            *on_money,
             *(futures.warnings() if futures else ()),
             *model.warnings(flows),
         ],
@@ -134,7 +140,9 @@ def _baseline(model: PlanModel) -> tuple[dict[str, Any], TrajectoryByYear]:
     years = model.setting.years
     stocks = indicators.stocks(model.population, baseline.trajectory)
     flows = indicators.flows(model.population, baseline.trajectory)
-    fields = summary_fields(years, stocks, flows, model.problem.decisions.planned_years)
+    planned = model.problem.decisions.planned_years
+    fields = summary_fields(years, stocks, flows, planned)
+    fields["budget_balance"] = last_balance(model.population, planned, baseline.trajectory)
     fields["objective_value"] = known(np.asarray(model.problem.objective_of(baseline)))
     table = by_year(years, stocks, flows, 0, years.size - 1)
     return {f"baseline_{name}": value for name, value in fields.items()}, table
@@ -152,4 +160,4 @@ def _loss(
     detailed = replace(model.posed.in_full_detail().problem, slack=None)
     risk = futures.risk(detailed) if futures else None
     best = best_plan(detailed, lambda done: progress(0.7 + 0.2 * done), risk)
-    return max(plan.best_objective - best.objective, 0.0)
+    return max(detailed.goal.sense * (plan.best_objective - best.objective), 0.0)

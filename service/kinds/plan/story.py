@@ -12,8 +12,10 @@ from demopt.service.kinds.plan.result import (
     FrontierResult,
     LeversResult,
     LeversSummary,
+    LeverTable,
     PlanResult,
 )
+from demopt.service.kinds.projection.budget import balance_in_words, budget_charts, budget_finding
 from demopt.service.kinds.projection.charts import (
     cap_line,
     inflow_chart,
@@ -31,6 +33,14 @@ __all__ = ["frontier", "levers", "plan"]
 
 _CAP = "max_dependency_ratio"
 _NARROW = 0.002
+_LEVERS = {
+    "immigrants": "more immigrants",
+    "immigrants_at_optimal_ages": "more at the best ages",
+    "pension_age": "the pension age",
+    "retirement_shift": "retiring later",
+    "total_fertility": "more children",
+    "participation": "more work",
+}
 
 
 def plan(request: PlanRequest, result: PlanResult) -> Story:
@@ -43,6 +53,7 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         line("No reform", baseline.year, baseline.dependency_ratio, GREY, width=2),
     ][not tail.year :]
     others += cap_line(request.max_dependency_ratio, baseline.year[1:])
+    floor = tuple(cap_line(request.min_budget_balance, baseline.year[1:], "Floor"))
     planned = len(table.year) - 1
     usual = line(
         upper(terms.reference),
@@ -56,6 +67,9 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
             terms, line("The plan", table.year, table.dependency_ratio), others, tables.quantiles
         ),
         inflow_chart(terms, table, [usual]),
+        *budget_charts(
+            terms, tables.budget, tables.accounts, tables.quantiles, tables.budget_tail, floor
+        ),
         *stream_charts(terms, tables.by_stream, tables.retention, tables.baseline_by_stream),
         *ages_chart(terms, tables.admissions),
         *admissions_chart(terms, tables.admissions),
@@ -77,7 +91,7 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     if request.slack is not None:
         aim += f", allowing up to {100 * request.slack:.3g}% more if that makes the reform smaller"
     setting = aim_and_limits(aim, request, terms)
-    defaults = on_defaults(summary, result.tables.defaults, "min_peak_dependency")
+    defaults = on_defaults(summary, result.tables.defaults, "min_peak_dependency", terms)
     if not summary.feasible:
         return Story([clash(summary, result.tables.conflicts, terms), *defaults, setting], [])
     caps = table.max_dependency_ratio
@@ -107,6 +121,12 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
         (f"{upper(terms.immigrants)} for each cap", yearly, "Persons a year"),
         ("Final population for each cap", table.population, "Persons"),
     ]
+    if balances := table.budget_balance:
+        curves.append(("Final budget balance for each cap", balances, terms.in_money("a year")))
+        finding.append(
+            f"In {request.end_year} the accounts show {balance_in_words(terms, balances[0])} at "
+            f"the lowest cap, and {balance_in_words(terms, balances[-1])} at the highest."
+        )
     if table.change_from_today and (reforms or request.slack is not None):
         percent = [100 * change for change in table.change_from_today]
         curves.insert(0, ("The reform for each cap", percent, "Typical change, %"))
@@ -198,4 +218,23 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
                 [extra],
             )
         )
-    return Story(finding, charts)
+    finding += budget_finding(terms, result.tables.budget)
+    if gains := _gains(result.tables.levers):
+        phrases = [f"{terms.money(gain)} for {name}" for name, gain in gains.items()]
+        finding[-1] += f" To that last balance, the levers add {'; '.join(phrases)}."
+        added = bars("Change", [upper(name) for name in gains], list(gains.values()))
+        title = f"What each lever adds to the balance in {request.end_year}"
+        charts.append(
+            Chart(title, "Lever", terms.in_money("a year"), [added], layout={"bargap": 0.4})
+        )
+    return Story(
+        finding, charts + budget_charts(terms, result.tables.budget, result.tables.accounts)
+    )
+
+
+def _gains(table: LeverTable) -> dict[str, float]:
+    """Return what each lever that the finding names adds to the last balance."""
+    rows = zip(table.lever, table.required_change, table.budget_balance_change or (), strict=False)
+    return {
+        _LEVERS[name]: gain for name, change, gain in rows if gain is not None and (change or 0) > 0
+    }

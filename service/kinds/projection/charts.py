@@ -4,7 +4,7 @@ import numpy as np
 
 from demopt.core.demography.schedules import path_values
 from demopt.service.kinds.projection.result import Quantiles, TrajectoryByYear, TrajectoryByYearAge
-from demopt.service.schema.schedules import Level, to_path
+from demopt.service.schema.schedules import Level, MoneyLevel, to_path
 from demopt.service.telling.charts import BLUE, GREEN, GREY, ORANGE, Chart, Trace, band, line
 from demopt.service.telling.pyramids import pyramid_over_time
 from demopt.service.telling.terms import Terms
@@ -31,12 +31,12 @@ def fan(table: Quantiles | None, indicator: str, until: float = np.inf) -> list[
     ]
 
 
-def cap_line(cap: Level | None, years: list[int]) -> list[Trace]:
+def cap_line(cap: MoneyLevel | Level | None, years: list[int], name: str = "Cap") -> list[Trace]:
     """Return a line for a request's cap, which may change over time or be absent."""
     if cap is None:
         return []
     values = path_values(to_path(cap), np.array(years, float)).tolist()
-    return [line("Cap", years, values, ORANGE, dash="dash", width=2)]
+    return [line(name, years, values, ORANGE, dash="dash", width=2)]
 
 
 def ratio_chart(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
+from demopt.core.demography.budget import lay_out_items
 from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.schedules import Path, Timeline
@@ -14,7 +15,9 @@ from demopt.core.errors import within
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
-from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.kinds.projection.budget import about_budget
+from demopt.service.schema.budget import Budget
+from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.schedules import to_schedule
 from demopt.service.schema.streams import StreamsRequest
@@ -26,7 +29,7 @@ __all__ = ["TrajectoryModel", "trajectory_model"]
 class TrajectoryModel:
     """A request's population, and what had to be assumed in building it."""
 
-    request: HorizonRequest
+    request: DatedRequest
     population: Population
     notes: Notes
 
@@ -78,6 +81,7 @@ class TrajectoryModel:
             else "A year's migrants all move at its end.",
             *about_population(request, returns, f"from age {start} up to {end}"),
             *self._about_streams(),
+            *about_budget(self.population),
         ]
 
     def _about_streams(self) -> list[str]:
@@ -103,15 +107,15 @@ class TrajectoryModel:
         return lines
 
 
-def trajectory_model(request: HorizonRequest) -> TrajectoryModel:
-    """Lay out a request whose data are inline."""
+def trajectory_model(request: DatedRequest, last_year: int | None = None) -> TrajectoryModel:
+    """Lay out a request whose data are inline, up to its own last year or another."""
     block = request.demography
     populations = {
         sex: None if given.population is None else to_schedule(given.population, block.graduation)
         for sex, given in zip(SEXES, block.modelled_sexes(), strict=False)
     }
     with within("demography"):
-        grid, on_ages = grid_for(populations, request.first_year, request.last_year)
+        grid, on_ages = grid_for(populations, request.first_year, last_year or request.last_year)
     demography, generations, notes = request.lay_out(grid, request.working_paths())
     streams: tuple[Stream, ...] = ()
     if isinstance(request, StreamsRequest) and request.streams:
@@ -122,14 +126,19 @@ def trajectory_model(request: HorizonRequest) -> TrajectoryModel:
                 given.append(stream.to_core(block.graduation, demography.sexes, returns))
         streams, on_streams = lay_out_streams(given, demography, generations[0].weights)
         notes += on_streams
+    budget = request.budget_block() or Budget()
+    own_amounts = {each.name: each.amounts for each in getattr(request, "streams", None) or ()}
+    items, on_items = lay_out_items(budget.items(demography.sexes, own_amounts), grid)
     population = build_population(
         demography,
         generations,
         timing=request.migration_timing,
         streams=streams,
         integration=to_factors(request.integration),
+        items=items,
+        discounting=budget.discounting(),
     )
-    return TrajectoryModel(request, population, on_ages + notes)
+    return TrajectoryModel(request, population, on_ages + notes + on_items)
 
 
 def _streams_returns(request: StreamsRequest, demography: Demography) -> ReturnMigration:

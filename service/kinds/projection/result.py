@@ -2,9 +2,11 @@
 
 from typing import Literal
 
-from demopt.service.schema.results import Findings, Output, Table, Tables
+from demopt.service.schema.results import Findings, NamedColumns, Output, Table, Tables
 
 __all__ = [
+    "BudgetAccounts",
+    "BudgetByYear",
     "ByStream",
     "ImmigrantProfile",
     "ProjectionResult",
@@ -138,6 +140,33 @@ class Retention(Table):
     """Fraction of the cohort."""
 
 
+class BudgetByYear(NamedColumns):
+    """Money a year, with a further column for each account. In a plan, `baseline_` columns give
+    the same with no reform."""
+
+    year: list[int]
+    """Calendar year."""
+    revenue: list[float]
+    """Money a year."""
+    spending: list[float]
+    """Money a year."""
+    balance: list[float]
+    """Money a year: revenue less spending."""
+
+
+class BudgetAccounts(Table):
+    """The budget's accounts, as they were used."""
+
+    account: list[str]
+    side: list[Literal["revenue", "spending"]]
+    follows_work: list[bool]
+    """Whether it is multiplied by `integration`."""
+    follows_retirement: list[bool]
+    """Whether it moves with `retirement_shift`."""
+    scale: list[float]
+    """The factor on its amounts that gives its `total`."""
+
+
 class TrajectoryTables(Tables):
     """The tables of a population over time."""
 
@@ -145,6 +174,8 @@ class TrajectoryTables(Tables):
     by_year_age: TrajectoryByYearAge
     by_stream: ByStream | None = None
     retention: Retention | None = None
+    budget: BudgetByYear | None = None
+    accounts: BudgetAccounts | None = None
 
 
 class Quantiles(Table):
@@ -171,6 +202,8 @@ class ProjectionSummary(TrajectorySummary):
 
     emigration_shortfall: float
     """Persons, over all years: net emigrants who could not leave because too few were there."""
+    budget_balance: float | None = None
+    """With a `budget`: revenue less spending in `end_year`."""
 
 
 class ProjectionTables(TrajectoryTables):

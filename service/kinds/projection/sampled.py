@@ -42,7 +42,7 @@ def quantile_table(
 ) -> Quantiles:
     """Return one row for each indicator and year."""
     years = population.demography.grid.years
-    found = futures.quantiles(drawn, population.accounts, totals)
+    found = futures.quantiles(drawn, population, totals)
     columns = np.concatenate(list(found.values()), axis=1)
     return Quantiles.of(
         year=np.concatenate([years[: each.shape[1]] for each in found.values()]).astype(int),

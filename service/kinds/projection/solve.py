@@ -6,6 +6,7 @@ from demopt.core.arrays import Array, Progress
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection import futures, indicators
+from demopt.service.kinds.projection.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import (
@@ -73,12 +74,14 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
         summary=ProjectionSummary.of(
             **summary_fields(years, stocks, flows, last),
             emigration_shortfall=flows.emigration_shortfall.sum(),
+            budget_balance=last_balance(population, last, trajectory),
         ),
         tables=ProjectionTables(
             by_year=by_year(years, stocks, flows, 0, last),
             by_year_age=by_year_age(years, stocks, last),
             quantiles=quantiles,
             **stream_tables(population, trajectory, last),
+            **budget_tables(population, last, trajectory),
         ),
         warnings=model.warnings(flows),
         assumptions=assumptions,

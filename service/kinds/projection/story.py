@@ -2,6 +2,7 @@
 
 from statistics import fmean
 
+from demopt.service.kinds.projection.budget import budget_charts, budget_finding
 from demopt.service.kinds.projection.charts import (
     cap_line,
     fan,
@@ -82,10 +83,12 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
     charts = [
         ratio_chart(terms, ratio, parts, quantiles),
         population_chart(terms, table, quantiles),
+        *budget_charts(terms, result.tables.budget, result.tables.accounts, quantiles),
         pyramid_chart(result.tables.by_year_age),
         inflow_chart(terms, table, []),
         *stream_charts(terms, result.tables.by_stream, result.tables.retention),
     ]
+    finding += budget_finding(terms, result.tables.budget)
     return Story(finding + stream_finding(result.tables.by_stream), charts)
 
 

@@ -1,0 +1,126 @@
+"""The items of a public budget: money per person a year, by sex and age."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.dependency import Weights, retiring_later
+from demopt.core.demography.grid import Grid, Sampler
+from demopt.core.demography.notes import Notes
+from demopt.core.demography.schedules import Measure, Schedule, Timeline
+
+__all__ = ["Amounts", "Discounting", "Item", "ItemSchedules", "Side", "lay_out_items", "step_curve"]
+
+Side: TypeAlias = Literal["revenue", "spending"]
+
+
+@dataclass(frozen=True)
+class Discounting:
+    """How fast amounts per person grow, and how fast later money loses its worth, a year."""
+
+    growth_rate: float = 0.01
+    discount_rate: float = 0.03
+
+    @property
+    def factor(self) -> float:
+        """What next year's amount is worth now, per unit of this year's."""
+        return (1 + self.growth_rate) / (1 + self.discount_rate)
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """A schedule for each modelled sex, with the field at which a request gives it."""
+
+    sexes: tuple[Schedule, ...]
+    fields: tuple[tuple[str | int, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemSchedules:
+    """An item as it is given.
+
+    Attributes
+    ----------
+    of_streams
+        The amounts of those streams that have their own.
+    follows_work, follows_retirement
+        Whether it is multiplied by integration, and whether it moves with a later retirement.
+    total
+        The national sum in the first year, to which all its amounts are rescaled.
+    """
+
+    name: str
+    side: Side
+    amounts: Amounts
+    of_streams: Mapping[str, Amounts] = field(default_factory=dict)
+    follows_work: bool = False
+    follows_retirement: bool = False
+    total: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """An item on the model's grid, with the amounts of each stream that has its own.
+
+    They are by sex and age, or by year too. The key None stands for everyone else.
+    """
+
+    given: ItemSchedules
+    amounts: Mapping[str | None, Array]
+
+    @property
+    def sign(self) -> float:
+        """How it enters the balance."""
+        return 1.0 if self.given.side == "revenue" else -1.0
+
+    def of(self, stream: str | None, weights: Weights) -> Array:
+        """Return the amounts of a stream's members who have these weights."""
+        amounts = self.amounts.get(stream, self.amounts[None])
+        if self.given.follows_retirement and weights.shift is not None:
+            amounts = retiring_later(np.broadcast_to(amounts, weights.below.shape), weights.shift)
+        return weights.factor * amounts if self.given.follows_work else amounts
+
+
+def lay_out_items(items: Sequence[ItemSchedules], grid: Grid) -> tuple[tuple[Item, ...], Notes]:
+    """Lay items on the grid. The last age's amount holds at all older ages."""
+    sampler = Sampler(grid)
+
+    def laid(amounts: Amounts) -> Array:
+        by_sex = [
+            sampler.sample(schedule, Measure.NEED, *place)
+            for schedule, place in zip(amounts.sexes, amounts.fields, strict=True)
+        ]
+        if any(isinstance(each, Timeline) for each in amounts.sexes):
+            return np.stack(by_sex, axis=1)
+        return np.stack([each[0] for each in by_sex])
+
+    found = []
+    for given in items:
+        amounts: dict[str | None, Array] = {None: laid(given.amounts)}
+        amounts |= {stream: laid(own) for stream, own in given.of_streams.items()}
+        if amounts[None].max() <= 0 > amounts[None].min():
+            effect = "lowers" if given.side == "revenue" else "raises"
+            sampler.note(
+                f"The amounts of the account {given.name!r} are negative, so this {given.side} "
+                f"{effect} the balance. If that is not meant, give them without the sign."
+            )
+        found.append(Item(given, amounts))
+    return tuple(found), sampler.notes
+
+
+def step_curve(base: float, steps: Sequence[Sequence[float]], ages: int) -> Array:
+    """Return base + Σ height / (1 + exp(−(age − middle) / spread)) at the middle of each age.
+
+    Each step, such as starting school or retiring, is given as (height, middle, spread).
+
+    Examples
+    --------
+    >>> step_curve(1.0, [(2.0, 1.5, 0.01)], 3)
+    array([1., 2., 3.])
+    """
+    height, middle, spread = np.transpose(steps)
+    passed = (1 + np.tanh((np.arange(ages)[:, None] + 0.5 - middle) / (2 * spread))) / 2
+    return np.asarray(base + passed @ height)

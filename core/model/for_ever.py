@@ -1,0 +1,98 @@
+"""Sums over all years to come, with the last year's rates held.
+
+With constant rates, a year takes a population P to A·P. If each year counts q times as much as
+the one before, a person is worth λ = weights + q·Aᵀ·λ. So one linear solve,
+
+    (I − q·Aᵀ)·λ = weights,
+
+stands for all the years after the model's last, and the backward sweep starts from it. The sum
+converges if q times the population's long-run growth factor, A's largest eigenvalue, is below 1.
+A has no negative entry, so that is so exactly when (I − q·Aᵀ)·x = 1 has a positive solution.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from demopt.core.arrays import Array
+from demopt.core.errors import DemoptError
+from demopt.core.model.accounts import Account
+from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.step import Rates
+from demopt.core.model.sweep import Measure
+
+__all__ = ["DivergenceError", "ForEver"]
+
+# Nearer to divergence than this many years' worth, a sum has no digits that can be trusted.
+_LONGEST = 1e12
+
+
+class DivergenceError(DemoptError):
+    """The population grows faster than later years lose their weight."""
+
+
+class ForEver:
+    """A model whose last rates go on. Without ``births``, only people's own lives count."""
+
+    def __init__(self, model: LinearModel, *, births: bool = True) -> None:
+        self.model = model
+        self._births = births
+
+    def rates(self, year: int) -> Rates:
+        """Return the rates by which people are followed through one year."""
+        rates = self.model.rates(year)
+        return rates if self._births else rates._replace(childbearing=0 * rates.childbearing)
+
+    def measures(self, accounts: Sequence[Account], factor: float) -> list[Measure]:
+        """Return Σ factor^t·account(t) over all years, as measures for a sweep under `rates`."""
+        model = self.model
+        if (solver := self._solver(factor)) is None:
+            raise DivergenceError
+        last = np.array([model.weights(each.on_stock)[-1].ravel() for each in accounts])
+        later = (solver.solve(last.T).T - last).reshape(len(accounts), *model.start.shape)
+        by_year = factor ** np.arange(model.steps + 1.0)
+        return [
+            Measure(account, by_year, by_year[-1] * own)
+            for account, own in zip(accounts, later, strict=True)
+        ]
+
+    def converges(self, factor: float) -> bool:
+        """Tell whether a sum is finite if each year counts ``factor`` times the one before."""
+        return self._solver(factor) is not None
+
+    def growth_factor(self) -> float:
+        """Return the factor by which the population grows each year in the long run, to 1e-6."""
+        low, high = 0.0, 16.0
+        while high - low > 1e-6:
+            middle = (low + high) / 2
+            low, high = (low, middle) if self.converges(1 / middle) else (middle, high)
+        return high
+
+    def _solver(self, factor: float) -> Any:
+        size = self._matrix.shape[0]
+        system = scipy.sparse.eye_array(size) - factor * self._matrix.T
+        try:
+            solver = scipy.sparse.linalg.splu(system.tocsc())
+        except RuntimeError:
+            return None
+        lives = solver.solve(np.ones(size))
+        return solver if ((lives > 0) & (lives < _LONGEST)).all() else None
+
+    @cached_property
+    def _matrix(self) -> Any:
+        """A: the steps 1, 3 and 4 of `demopt.core.model.step`, on a flattened population."""
+        rates = self.rates(self.model.steps - 1)
+        cells = np.arange(self.model.start.size).reshape(self.model.start.shape)
+        a_year_older = np.concatenate([cells[..., 1:], cells[..., -1:]], axis=-1)
+        mothers, newborn = rates.children.nonzero()
+        births: Array = rates.childbearing[mothers] * rates.children[mothers, newborn, None]
+        born_into = np.repeat(cells[..., 0].ravel()[newborn], rates.survival.shape[-1])
+        to = np.concatenate([a_year_older.ravel(), born_into])
+        of = np.concatenate([cells.ravel(), cells[mothers, 0].ravel()])
+        persons = np.concatenate([np.ones(cells.size), births.ravel()]) * rates.survival.ravel()[to]
+        matrix = scipy.sparse.csr_array((persons, (to, of)), (cells.size, cells.size))
+        matrix.eliminate_zeros()
+        return matrix if rates.transfers is None else matrix @ rates.transfers

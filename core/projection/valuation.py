@@ -1,0 +1,157 @@
+"""What one arrival is worth: a present value over a whole life, and over all descendants' too.
+
+Values are as of the first 1 January. Each year counts (1 + g)/(1 + r) times as much as the one
+before, where amounts grow at the rate g and are discounted at the rate r.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress
+from demopt.core.demography.budget import Discounting
+from demopt.core.errors import InputError
+from demopt.core.model.accounts import Account
+from demopt.core.model.for_ever import ForEver
+from demopt.core.model.merging import merge
+from demopt.core.model.sweep import Measure, Worth, sweep
+from demopt.core.projection.population import Population
+from demopt.core.projection.variants import Variants, VariedRates
+
+__all__ = ["Valuation", "Values"]
+
+_OTHER_RATES = (-0.02, -0.01, 0.0, 0.01, 0.02)
+_FUTURES_AT_ONCE = 64
+
+
+class Values(NamedTuple):
+    """What one person adds to some sums.
+
+    Attributes
+    ----------
+    of_arrivals
+        (sums, entries, sexes, ages), for one who arrives during the first year.
+    of_newborn
+        (sums,), for a native aged 0 on the first 1 January.
+    """
+
+    of_arrivals: Array
+    of_newborn: Array
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """A population whose rates stay as they are after its last year, and how it is discounted."""
+
+    population: Population
+    discounting: Discounting
+
+    def check(self) -> None:
+        """Raise `InputError` if present values with descendants have no limit."""
+        if self._bare.converges(self.discounting.factor):
+            return
+        growth, rates = self._bare.growth_factor(), self.discounting
+        least = growth * (1 + rates.growth_rate) - 1
+        raise InputError(
+            f"Present values have no limit: in the long run the population changes by "
+            f"{growth - 1:+.2%} a year and amounts per person by {rates.growth_rate:+.2%}, which "
+            f"a discount rate of {rates.discount_rate:.2%} does not outweigh. Give a rate of "
+            f"{math.floor(1000 * least + 1.1) / 1000:g} or more, or a lower growth_rate.",
+            *("budget", "discount_rate"),
+        )
+
+    def at_other_rates(self) -> "dict[float, Valuation | None]":
+        """Return this one and those up to two points away, or None where the sums diverge."""
+        found: dict[float, Valuation | None] = {}
+        for step in _OTHER_RATES:
+            rate = round(self.discounting.discount_rate + step, 12)
+            other = Valuation(self.population, replace(self.discounting, discount_rate=rate))
+            found[rate] = other if self._bare.converges(other.discounting.factor) else None
+        return found | {round(self.discounting.discount_rate, 12): self}
+
+    def values(self, sums: Sequence[tuple[Account, float]], *, descendants: bool) -> Values:
+        """Return Σ factor^t·account(t) for each account and factor, in one sweep."""
+        model = self.population.model
+        for_ever = ForEver(model, births=descendants)
+        measures: dict[tuple[Account, float], Measure] = {}
+        for factor in {factor for _, factor in sums}:
+            accounts = [account for account, own in sums if own == factor]
+            measures |= {(m.account, factor): m for m in for_ever.measures(accounts, factor)}
+        rows = [measures[each] for each in sums]
+        first = _last(sweep(model, rows, lambda year, _: for_ever.rates(year)))
+        order = np.argsort(first.measures)
+        natives = first.of_residents[order, model.group_of[self.population.natives.compartment]]
+        sexes = model.sex_shares[0] / model.sex_shares[0].sum()
+        return Values(self._by_entry(first.of_arrivals[order]), natives[..., 0] @ sexes)
+
+    def in_futures(
+        self, account: Account, variants: Variants, progress: Progress, *, descendants: bool
+    ) -> Iterator[Array]:
+        """Yield the first year's arrivals' values by future, entry, sex and age, some at a time.
+
+        After the model's last year, the central rates hold again.
+        """
+        model, count = self.population.model, len(variants.fertility)
+        (measure,) = ForEver(model, births=descendants).measures([account], self.discounting.factor)
+        varied = VariedRates(model, replace(variants, fertility=descendants * variants.fertility))
+        for first in range(0, count, _FUTURES_AT_ONCE):
+            progress(first / count)
+            chunk = slice(first, min(first + _FUTURES_AT_ONCE, count))
+            copies = [measure] * (chunk.stop - first)
+            worth = sweep(model, copies, lambda year, _, chunk=chunk: varied.rates(year, chunk))  # type: ignore[misc]
+            yield self._by_entry(_last(worth).of_arrivals)
+
+    def of_admissions(self, steps: int) -> Account:
+        """Return an account that weighs each year's arrivals by their fiscal value.
+
+        It is for a model of so many ``steps``, and counts descendants too.
+        """
+        values = self._of_each_years_arrivals[: steps + 1]
+        # Everyone who enters by the same way has its mean, so no merging of groups upsets it.
+        ways = {
+            (first.stream, first.region): values[:, index]
+            for index, (first, *_) in enumerate(self.population.entries.values())
+        }
+        on_arrivals = {
+            each: ways[each.stream, each.region]
+            for each in self.population.compartments.select(generation=0)
+            if (each.stream, each.region) in ways
+        }
+        return Account("fiscal value", on_arrivals=on_arrivals)
+
+    @cached_property
+    def _of_each_years_arrivals(self) -> Array:
+        population, model = self.population, self.population.model
+        assert population.budget is not None, "a fiscal value needs a budget"
+        measures = ForEver(model).measures([population.budget.balance], self.discounting.factor)
+        values = np.zeros((model.steps + 1, len(population.entries), *model.start.shape[1:]))
+        for worth in sweep(model, measures):
+            values[worth.year] = self._by_entry(worth.of_arrivals)[0]
+        return values
+
+    @cached_property
+    def _bare(self) -> ForEver:
+        """The last year alone, with no groups told apart that grow alike."""
+        model = self.population.compartments
+        return ForEver(merge(model.from_year(model.steps - 1, model.start), []))
+
+    @cached_property
+    def _shares(self) -> Array:
+        model = self.population.model
+        return np.array([model.shares(entry) for entry in self.population.entries.values()])
+
+    def _by_entry(self, by_group: Array) -> Array:
+        sums, groups, *cells = by_group.shape
+        return np.asarray(self._shares @ by_group.reshape(sums, groups, -1)).reshape(
+            sums, -1, *cells
+        )
+
+
+def _last(years: Iterator[Worth]) -> Worth:
+    """Run a sweep to its end, which is the first year."""
+    return deque(years, maxlen=1)[0]

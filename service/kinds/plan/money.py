@@ -1,0 +1,57 @@
+"""What a plan, or a lever, does to the budget."""
+
+from typing import Any
+
+import numpy as np
+
+from demopt.core.model.trajectory import Trajectory
+from demopt.core.plan.levers import Levers, Pull
+from demopt.core.projection.valuation import Valuation
+from demopt.service.kinds.plan.model import PlanModel
+from demopt.service.kinds.plan.result import PlanByDiscountRate
+from demopt.service.kinds.projection.budget import budget_table, budget_tables
+from demopt.service.kinds.projection.present_values import on_divergence
+
+__all__ = ["lever_columns", "money_tables"]
+
+
+def money_tables(model: PlanModel, trajectory: Trajectory) -> tuple[dict[str, Any], list[str]]:
+    """Return a plan's tables of money, if it has a budget, and any warning on them."""
+    population, baseline = model.population, model.posed.baseline.trajectory
+    planned = model.problem.decisions.planned_years
+    tables = budget_tables(population, planned, trajectory, baseline)
+    if population.budget is not None and model.request.tail_years:
+        tail = slice(planned, None)
+        tables["budget_tail"] = budget_table(population.budget, tail, trajectory, baseline)
+    if (valuation := model.posed.question.valuation) is None:
+        return tables, []
+
+    def values(each: Valuation | None) -> list[float | None]:
+        if each is None:
+            return [None, None]
+        account = each.of_admissions(population.model.steps)
+        return [float(run.total(account).sum()) for run in (trajectory, baseline)]
+
+    others = valuation.at_other_rates()
+    ours, usual = zip(*map(values, others.values()), strict=True)
+    tables["by_discount_rate"] = PlanByDiscountRate(
+        discount_rate=list(others), fiscal_value=list(ours), baseline_fiscal_value=list(usual)
+    )
+    return tables, on_divergence(others, valuation.discounting.discount_rate)
+
+
+def lever_columns(levers: Levers, pulls: list[Pull | None]) -> dict[str, Any]:
+    """Return each lever's balance, and what it adds, if there is a budget."""
+    if (budget := levers.population.budget) is None:
+        return {}
+    usual = budget.total(levers.baseline)
+    balances = [None if pull is None else pull.balances for pull in pulls]
+    return {
+        "budget_balance": [None if own is None else float(own[-1]) for own in balances],
+        "budget_balance_change": [
+            None if own is None else float(own[-1] - usual[-1]) for own in balances
+        ],
+        "mean_budget_balance_change": [
+            None if own is None else float(np.mean(own[1:] - usual[1:])) for own in balances
+        ],
+    }

@@ -1,0 +1,26 @@
+"""The kind that values one arrival of each age."""
+
+from demopt.service.kinds.kind import Kind
+from demopt.service.kinds.value import solve, story
+from demopt.service.kinds.value.request import ImmigrantValueRequest
+from demopt.service.kinds.value.result import ImmigrantValueResult
+
+__all__ = ["IMMIGRANT_VALUE"]
+
+IMMIGRANT_VALUE = Kind(
+    name="immigrant_value",
+    title="What one arrival of each age brings, over a life and all descendants",
+    request=ImmigrantValueRequest,
+    result=ImmigrantValueResult,
+    example={
+        "kind": "immigrant_value",
+        "demography": {"country": "DEU", "year": 2025},
+        "budget": {"profile": "europe", "labour_income": 50000, "currency": "EUR"},
+        "families": True,
+    },
+    check=solve.build,
+    build=solve.build,
+    solve=solve.solve,
+    story=story.immigrant_value,
+    per_job=4,
+)

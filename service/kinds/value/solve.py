@@ -1,0 +1,208 @@
+"""The kind ``immigrant_value``: what one arrival of each age brings."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress
+from demopt.core.demography.notes import Notes, sentences
+from demopt.core.demography.statistics import SEXES
+from demopt.core.errors import InputError, within
+from demopt.core.projection import futures
+from demopt.core.projection.appraisal import Appraisal
+from demopt.core.projection.scoring import Arrivals, arrivals_of, break_even_ages, to_points
+from demopt.service.kinds.assumptions import on_fixed_emigration
+from demopt.service.kinds.projection.budget import accounts_table
+from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.present_values import about_values, on_divergence, valuation_of
+from demopt.service.kinds.projection.sampled import about_futures, check_paths
+from demopt.service.kinds.value.request import ImmigrantValueRequest
+from demopt.service.kinds.value.result import (
+    ImmigrantValueResult,
+    PointsByBand,
+    ValueByAge,
+    ValueByDiscountRate,
+    ValueCurve,
+    ValueSummary,
+    ValueTables,
+)
+from demopt.service.schema.results import known
+
+__all__ = ["ValueModel", "build", "solve"]
+
+_AVERAGED = ("working_years", "dependent_years", "fiscal_value", "descendants_fiscal_value")
+
+
+@dataclass(frozen=True)
+class ValueModel:
+    """A request's population, how its arrivals are scored, and who they are today."""
+
+    setting: TrajectoryModel
+    appraisal: Appraisal
+    arrivals: Arrivals
+    uncertainty: futures.Uncertainty | None
+    notes: Notes
+
+
+def build(request: ImmigrantValueRequest) -> ValueModel:
+    """Lay out a request whose data are inline."""
+    model = trajectory_model(request, request.farthest_year())
+    appraisal = Appraisal(valuation_of(model), request.by == "budget", request.descendants)
+    adult_age, steps = request.adult_age(), model.years.size - 1
+    if adult_age is not None and adult_age >= model.demography.grid.ages:
+        raise InputError("The population's ages end before this one. Lower it.", "families")
+    arrivals, notes = arrivals_of(model.population, adult_age)
+    uncertainty = None
+    if (given := request.uncertainty) is not None:
+        with within("uncertainty"):
+            if given.paths.immigrants is not None:
+                cure = "The value of one arrival does not depend on them. Leave these out."
+                raise InputError(cure, "paths", "immigrants")
+            uncertainty = given.to_core(steps, request.demography.uncertainty)
+        still = futures.Process()
+        uncertainty = replace(uncertainty, immigrants=still, net_migration=still)
+        check_paths(uncertainty, model.demography, np.ones(steps))
+    return ValueModel(model, appraisal, arrivals, uncertainty, notes)
+
+
+def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
+    """Value each arrival, at the given discount rate and at some others."""
+    model, appraisal, arrivals = built.setting, built.appraisal, built.arrivals
+    valuation, budget = appraisal.valuation, model.population.budget
+    figures, parts = appraisal.figures()
+    others = valuation.at_other_rates()
+    finite = {rate: each for rate, each in others.items() if each is not None}
+    scores = dict(
+        zip(finite, zip(*appraisal.scores(list(finite.values())), strict=True), strict=True)
+    )
+    answers = {rate: _answer(arrivals, *score) for rate, score in scores.items()}
+    rate = next(rate for rate, each in finite.items() if each is valuation)
+    value = arrivals.with_families(scores[rate][0])
+    columns = {name: each.of_arrivals for name, each in (figures | parts).items()} | {
+        "value": value
+    }
+
+    def newborn(name: str) -> float | None:
+        return float(figures[name].of_newborn) if name in figures else None
+
+    summary = ValueSummary.of(
+        **{name: answers[rate][name] for name in ("best_age", "mean_value", "newborn_value")},
+        break_even_ages=break_even_ages(arrivals.by_age(value), arrivals.first_age),
+        **{
+            f"mean_{n}": known(arrivals.mean(columns[n])) if n in figures else None
+            for n in _AVERAGED
+        },
+        newborn_fiscal_value=newborn("fiscal_value"),
+        newborn_descendants_fiscal_value=newborn("descendants_fiscal_value"),
+        dependency_ratio=appraisal.ratio,
+    )
+    streams = list(model.population.entries)
+    tables = ValueTables(
+        points=_points(arrivals, streams, value),
+        by_age=_by_age(arrivals, streams, columns),
+        curve=ValueCurve.of(
+            age=np.arange(value.shape[-1]),
+            **{name: arrivals.by_age(each) for name, each in columns.items()},
+            **_interval(built, progress),
+        ),
+        by_discount_rate=ValueByDiscountRate.of(
+            discount_rate=list(others),
+            **{name: [answers.get(r, {}).get(name) for r in others] for name in answers[rate]},
+        ),
+        accounts=accounts_table(budget) if budget else None,
+    )
+    return ImmigrantValueResult(
+        summary=summary,
+        tables=tables,
+        warnings=[
+            *on_divergence(others, rate),
+            *_caveats(built),
+            *sentences(model.notes + built.notes),
+        ],
+        assumptions=[*model.assumptions(), about_values(valuation), *_assumptions(built)],
+    )
+
+
+def _answer(arrivals: Arrivals, of_arrivals: Array, of_newborn: Array) -> dict[str, Any]:
+    """Return the figures that are given for each discount rate."""
+    first = arrivals.first_age
+    curve = arrivals.by_age(arrivals.with_families(of_arrivals))[first:]
+    positive = first + np.flatnonzero(curve > 0)
+    return {
+        "mean_value": known(arrivals.mean(of_arrivals)),
+        "newborn_value": float(of_newborn),
+        "best_age": first + int(curve.argmax()) if positive.size else None,
+        "last_positive_age": int(positive[-1]) if positive.size else None,
+    }
+
+
+def _by_age(arrivals: Arrivals, streams: list[str | None], columns: dict[str, Array]) -> ValueByAge:
+    entry, sex, age = np.indices(arrivals.today.shape).reshape(3, -1)
+    return ValueByAge.of(
+        sex=[SEXES[each] for each in sex],
+        age=age,
+        stream=[streams[each] for each in entry],
+        immigrants=arrivals.today.ravel(),
+        **{name: each.ravel() for name, each in columns.items()},
+        points=to_points(columns["value"].ravel() * (age >= arrivals.first_age)) + 0.0,
+    )
+
+
+def _points(arrivals: Arrivals, streams: list[str | None], value: Array) -> PointsByBand:
+    """Round each band's points. The oldest bands, which have none, become one."""
+    firsts, means = arrivals.by_band(value)
+    rows: list[tuple[str | None, int, int | None, int]] = []
+    for stream, points in zip(streams, to_points(means).round().astype(int), strict=True):
+        count = min(np.flatnonzero(points).max(initial=-1) + 2, firsts.size)
+        lasts = [*(firsts[1:count] - 1).tolist(), None]
+        rows += zip([stream] * count, firsts.tolist(), lasts, points.tolist(), strict=False)
+    names, from_age, to_age, points = map(list, zip(*rows, strict=True))
+    return PointsByBand(
+        stream=names if any(names) else None, from_age=from_age, to_age=to_age, points=points
+    )
+
+
+def _interval(built: ValueModel, progress: Progress) -> dict[str, Array]:
+    """Return the 80% interval of the curve over the sampled futures, if there are any."""
+    if built.uncertainty is None:
+        return {}
+    model, appraisal, arrivals = built.setting, built.appraisal, built.arrivals
+    with within("uncertainty"):
+        drawn = futures.sample(built.uncertainty, model.demography, np.ones(model.years.size - 1))
+    chunks = appraisal.valuation.in_futures(
+        appraisal.scored, drawn.variants, progress, descendants=appraisal.descendants
+    )
+    curves = np.concatenate([arrivals.by_age(arrivals.with_families(each)) for each in chunks])
+    low, high = np.quantile(curves, [0.1, 0.9], axis=0)
+    return {"value_p10": low, "value_p90": high}
+
+
+def _caveats(built: ValueModel) -> list[str]:
+    population = built.setting.population
+    lines = []
+    if not built.arrivals.today.any():
+        lines.append("The first year has no immigrants, so there are no means over them.")
+    alike = all(own.factor == 1 for own in population.weights.values())
+    if alike and population.budget and all(len(i.amounts) == 1 for i in population.budget.items):
+        lines.append(
+            "Immigrants pay and receive what natives of their age do, from their first year. Most "
+            "earn less at first, so these values are likely too high. Give integration, or each "
+            "stream's own amounts."
+        )
+    if not any(stream.given.returns.share for stream in population.streams):
+        lines += on_fixed_emigration(population.demography)
+    return lines
+
+
+def _assumptions(built: ValueModel) -> list[str]:
+    lines = []
+    if built.arrivals.children is not None:
+        lines.append(
+            f"Only those aged {built.arrivals.first_age} or more are scored, by the value per "
+            "person of themselves and the children who come with adults of their age today."
+        )
+    if built.uncertainty is not None:
+        last = built.setting.years[-1]
+        lines.append(f"{about_futures(built.uncertainty)} From {last:.0f}, the given rates hold.")
+    return lines

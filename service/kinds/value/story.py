@@ -1,0 +1,175 @@
+"""The story of the value by age at arrival."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from demopt.service.kinds.projection.present_values import at_other_rates
+from demopt.service.kinds.value.request import ImmigrantValueRequest
+from demopt.service.kinds.value.result import ImmigrantValueResult, PointsByBand, ValueCurve
+from demopt.service.telling.charts import COLOURS, GREY, INK, ORANGE, Chart, band, bars, line
+from demopt.service.telling.story import Story
+from demopt.service.telling.terms import Terms
+from demopt.service.telling.wording import count, listed
+
+__all__ = ["immigrant_value"]
+
+_OLDEST_SHOWN = 90
+
+
+def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Story:
+    """Say at which ages an arrival brings most, and how much that depends on the discount rate."""
+    terms = Terms.of(request, result.provenance)
+    in_money = request.by == "budget"
+    worth = terms.money if in_money else _in_years
+    first_age = request.adult_age() or 0
+    paragraphs = [
+        _ages(request, result, worth),
+        " ".join(_means(request, result, terms)),
+        " ".join(_doubts(result, worth)),
+    ]
+    if in_money:
+        paragraphs.append(
+            "These are accounts under fixed profiles: no wage, price or policy responds. They "
+            "measure a budget, not a person's worth."
+        )
+        if request.budget and request.budget.profile:
+            paragraphs[-1] += " The built-in profiles are a European average, not this country's."
+    unit = terms.in_money("per person") if in_money else "Dependant-years per person"
+    charts = [
+        _value_chart(request, result.tables.curve, first_age, unit),
+        *_parts_chart(result, terms),
+        _points_chart(result.tables.points),
+        _years_chart(result.tables.curve, terms),
+    ]
+    return Story(list(filter(None, paragraphs)), charts, {"points": "Points by age on arrival"})
+
+
+def _in_years(value: float) -> str:
+    return f"{'minus ' * (value < 0)}{count(abs(value))} dependant-years"
+
+
+def _ages(
+    request: ImmigrantValueRequest, result: ImmigrantValueResult, worth: Callable[[float], str]
+) -> str:
+    summary, values = result.summary, result.tables.curve.value
+    aim = "adds to the budget" if request.by == "budget" else "eases the dependency ratio"
+    counted = listed(
+        ["a whole life"]
+        + ["the children who come along"] * bool(request.families)
+        + ["all descendants"] * request.descendants
+    )
+    if summary.best_age is None:
+        return f"Counting {counted}, there is no age at which an arrival {aim}, so none has points."
+    edges = [request.adult_age() or 0, *summary.break_even_ages, len(values)]
+    spans = [
+        f"{first} or more" if end == len(values) else f"{first} to {end - 1}"
+        for first, end in pairwise(edges)
+        if values[first] > 0
+    ]
+    return (
+        f"Counting {counted}, someone who arrives in {request.first_year} aged {listed(spans)} "
+        f"{aim}. The best age is {summary.best_age}, with a present value of "
+        f"{worth(values[summary.best_age])}{' per person' * bool(request.families)}."
+    )
+
+
+def _means(
+    request: ImmigrantValueRequest, result: ImmigrantValueResult, terms: Terms
+) -> Iterator[str]:
+    summary = result.summary
+    working, dependent = summary.mean_working_years, summary.mean_dependent_years
+    if working is not None and dependent is not None and request.kind_of_weights() != "need":
+        yield (
+            f"With the ages of {terms.reference}, an arrival spends {working:.1f} years here as a "
+            f"worker and {dependent:.1f} as a dependant, allowing for those who leave again."
+        )
+    own, later = summary.mean_fiscal_value, summary.mean_descendants_fiscal_value
+    if own is not None and later is not None:
+        yield (
+            f"The average arrival's own balance is worth {terms.money(own)}, and the "
+            f"descendants' {terms.money(later)}."
+        )
+    if (newborn := summary.newborn_fiscal_value) is not None:
+        yield f"A newborn native's own balance is worth {terms.money(newborn)}."
+
+
+def _doubts(result: ImmigrantValueResult, worth: Callable[[float], str]) -> Iterator[str]:
+    table, curve = result.tables.by_discount_rate, result.tables.curve
+    rates, row = table.discount_rate, len(table.discount_rate) // 2
+    if (mean := table.mean_value[row]) is not None:
+        means = [None if each is None else worth(each) for each in table.mean_value]
+        yield (
+            f"All told, the average arrival is worth {worth(mean)} at a discount rate of "
+            f"{100 * rates[row]:.3g}%, but {at_other_rates(rates, means)}."
+        )
+    if oldest := [age for age in table.last_positive_age[row - 1 : row + 2] if age is not None]:
+        ages = " to ".join(map(str, dict.fromkeys([min(oldest), max(oldest)])))
+        yield f"Within a point of that discount rate, the last age with a positive value is {ages}."
+    if curve.value_p10 and curve.value_p90 and (age := result.summary.best_age) is not None:
+        yield (
+            f"In 80% of the sampled futures, the value at {age} lies between "
+            f"{worth(curve.value_p10[age])} and {worth(curve.value_p90[age])}."
+        )
+
+
+def _value_chart(request: ImmigrantValueRequest, curve: ValueCurve, first: int, unit: str) -> Chart:
+    rows = slice(first, _OLDEST_SHOWN + 1)
+    ages = curve.age[rows]
+    is_own = not (request.families or request.descendants)
+    name = "Own life" if is_own else "Per family member" if request.families else "With descendants"
+    main = line(name, ages, curve.value[rows])
+    traces = [main]
+    if curve.value_p10 and curve.value_p90:
+        traces[:0] = band("80% of futures", ages, curve.value_p10[rows], curve.value_p90[rows])
+    if not is_own:
+        own = curve.fiscal_value if request.by == "budget" else curve.dependency_value
+        traces.append(line("Own life only", ages, (own or [])[rows], GREY, dash="dash", width=2))
+    caption = "Present values for women and men together, including those who leave again."
+    return Chart("Value by age on arrival", "Age on arrival", unit, traces, caption, main, True)
+
+
+def _parts_chart(result: ImmigrantValueResult, terms: Terms) -> list[Chart]:
+    curve, accounts = result.tables.curve, result.tables.accounts
+    if accounts is None or not curve.fiscal_value or not curve.descendants_fiscal_value:
+        return []
+    rows = slice(_OLDEST_SHOWN + 1)
+    ages, later = curve.age[rows], curve.descendants_fiscal_value[rows]
+    traces = [
+        bars(name, ages, curve.column(name)[rows], COLOURS[index % len(COLOURS)])
+        for index, name in enumerate(accounts.account)
+    ]
+    together = [own + theirs for own, theirs in zip(curve.fiscal_value, later, strict=False)]
+    traces += [bars("Descendants", ages, later, GREY), line("Together", ages, together, INK)]
+    caption = "One person's revenue stands above the line, and spending below it."
+    return [
+        Chart(
+            "The parts of the fiscal value",
+            "Age on arrival",
+            terms.in_money("per person"),
+            traces,
+            caption,
+        )
+    ]
+
+
+def _points_chart(table: PointsByBand) -> Chart:
+    streams = table.stream or [None] * len(table.points)
+    traces = []
+    for index, stream in enumerate(dict.fromkeys(streams)):
+        rows = [row for row, each in enumerate(streams) if each == stream]
+        ages = [table.from_age[row] for row in rows] + [max(table.from_age) + 5]
+        points = [table.points[row] for row in [*rows, rows[-1]]]
+        name = stream or ("Other arrivals" if table.stream else "Points")
+        traces.append(line(name, ages, points, COLOURS[index % len(COLOURS)], shape="hv"))
+    caption = "In proportion to the value, and none where that is not positive."
+    return Chart("Points", "Age on arrival", "Points", traces, caption, traces[0], True)
+
+
+def _years_chart(curve: ValueCurve, terms: Terms) -> Chart:
+    rows = slice(_OLDEST_SHOWN + 1)
+    traces = [
+        line("As a worker", curve.age[rows], curve.working_years[rows]),
+        line("As a dependant", curve.age[rows], curve.dependent_years[rows], ORANGE, dash="dash"),
+    ]
+    title = "Years spent in the country"
+    return Chart(title, "Age on arrival", "Years", traces, terms.who_works, from_zero=True)

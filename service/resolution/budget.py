@@ -1,0 +1,93 @@
+"""Put inline the amounts that a ``budget`` takes from a profile or from datasets."""
+
+from typing import Any
+
+from demopt.core.demography.statistics import SEXES
+from demopt.core.errors import InputError, suggestion, within
+from demopt.service.countries.budget import NOTE, SOURCE, european_accounts
+from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
+from demopt.service.reading.hints import listed
+from demopt.service.resolution.from_datasets import credit_for, doubts_about, required_dataset
+from demopt.service.schema.budget import Budget, BudgetAccount
+from demopt.service.schema.schedules import OverTime
+
+__all__ = ["resolve_budget"]
+
+_MOST_NOTES = 100
+
+
+def resolve_budget(
+    budget: Budget, country: str | None, year: int, find_dataset: FindDataset
+) -> dict[str, Any]:
+    """Return a block that gives the same result with no profile and no datasets."""
+    built_in = european_accounts(budget.labour_income) if budget.labour_income else {}
+    sources, notes = list(budget.sources), list(budget.notes)
+    accounts = []
+    for index, given in enumerate(budget.accounts):
+        account = given.model_dump(
+            exclude_unset=True, exclude_none=True, exclude={"dataset", "column"}
+        )
+        if given.dataset is not None:
+            with within("accounts", index):
+                with within("dataset"):
+                    dataset = required_dataset(given.dataset, find_dataset)
+                column, amounts = _column(given, dataset, country)
+                account["amounts"], used = _in_one_year(amounts, year)
+            name = dataset.about.name or given.dataset
+            detail = f"The dataset {name}: {column}, read as money per person a year"[:1000]
+            account["origin"] = {"source": "dataset", "reference": given.dataset, "detail": detail}
+            sources.append(credit_for(dataset, given.dataset))
+            notes += doubts_about(dataset, given.dataset)
+            if used not in (None, year):
+                notes.append(
+                    f"A dataset's amounts of {used:g} are taken as those of {year}. To bring them "
+                    "up to date, give each account's total."
+                )
+        accounts.append(account)
+
+    # The request's own accounts keep their places, so that errors point at them.
+    names = [account["name"] for account in accounts]
+    accounts += [{"name": name} for name in built_in if name not in names]
+    for account in accounts:
+        if account["name"] in built_in and "amounts" not in account:
+            account["origin"] = {"source": "profile", "reference": budget.profile, "detail": SOURCE}
+            sources.append(SOURCE)
+            notes.append(NOTE)
+    return budget.model_dump(exclude_unset=True, exclude={"profile", "labour_income"}) | {
+        "accounts": [built_in.get(account["name"], {}) | account for account in accounts],
+        "sources": list(dict.fromkeys(sources))[:_MOST_NOTES],
+        "notes": list(dict.fromkeys(notes))[:_MOST_NOTES],
+    }
+
+
+def _column(account: BudgetAccount, dataset: Dataset, country: str | None) -> tuple[str, ByAge]:
+    with within("dataset"):
+        held = dataset.amounts(country)
+        if not held:
+            raise InputError("This dataset holds no money. Upload its file with measure=amounts.")
+    wanted = account.column or account.name
+    matches = [name for name in held if name == wanted] or [
+        name for name in held if name.casefold() == wanted.casefold()
+    ]
+    if not matches and account.column is None:
+        matches = list(held)
+    if len(matches) != 1:
+        cure = suggestion(wanted, held) or f" Give 'column': {listed(held, 300)}."
+        raise InputError(f"The dataset has no account {wanted!r}.{cure}", "column")
+    return matches[0], held[matches[0]]
+
+
+def _in_one_year(amounts: ByAge, year: int) -> tuple[Any, float | None]:
+    """Return the amounts of the nearest year, and that year. The growth rate carries them on."""
+    used: float | None = amounts.year
+    found = {}
+    for sex in (*SEXES, "total"):
+        if isinstance(schedule := getattr(amounts, sex), OverTime):
+            used = min(schedule.years, key=lambda other: abs(other - year))
+            schedule = schedule.values[schedule.years.index(used)]
+        if schedule is not None:
+            is_list = isinstance(schedule, list)
+            found[sex] = schedule if is_list else schedule.model_dump(exclude_unset=True)
+    if "total" in found and not found.keys() >= set(SEXES):
+        return found["total"], used
+    return {sex: found[sex] for sex in SEXES if sex in found}, used

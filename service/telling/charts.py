@@ -74,14 +74,19 @@ class Chart:
         """Return the data and the layout, in the house style."""
         axis = {"gridcolor": _GRID, "zerolinecolor": GREY, "automargin": True, "fixedrange": True}
         numbers = (v for t in self.traces for v in t.get("y", ()) if isinstance(v, float))
-        large = 10_000 <= max(map(abs, numbers), default=0) < 1e15
+        largest = max(map(abs, numbers), default=0)
+        large = 10_000 <= largest < 1e15
         y_axis = {
             "title": _axis_title(self.y),
             "ticklabelstandoff": 4,
             "hoverformat": ",.0f" if large else ".4~g",
             **axis,
         }
-        y_axis |= {"tickformat": "~s"} if large else {"exponentformat": "power"}
+        if large and largest >= 5e8:
+            # The metric prefixes would write a billion as G.
+            y_axis |= {"exponentformat": "B"}
+        else:
+            y_axis |= {"tickformat": "~s"} if large else {"exponentformat": "power"}
         layout: dict[str, Any] = {
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
             "margin": {"l": 10, "r": 10, "t": 10, "b": 10},

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from demopt.core.demography.schedules import Path, Timeline
+from demopt.service.schema.budget import Budget
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
@@ -21,6 +22,7 @@ _RATIOS = {
     "need": ("units of need per unit of support", "total support"),
 }
 
+_NOT_NATIONAL = " The built-in profiles by age are a European average, not this country's."
 _WEIGHTED = {
     "participation": "Those in the labour force count as workers",
     "employment": "The employed count as workers",
@@ -47,6 +49,8 @@ class Terms:
         What a plan's changes are counted by, such as "at each age".
     where_chosen
         Such as " in “work”", with its space, if rules by age apply to only some of the streams.
+    whose_accounts
+        A sentence, with its space, if the budget's amounts are not the country's own.
     """
 
     ratio: str
@@ -57,6 +61,7 @@ class Terms:
     at_each_option: str
     where_chosen: str
     currency: str | None
+    whose_accounts: str
 
     @classmethod
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
@@ -71,6 +76,7 @@ class Terms:
             at_each_option = "in each stream or at each chosen age"
         if any(stream.immigrants is not None for stream in streams):
             reference = "the given plan"
+        budget = request.budget_block() or Budget()
         return cls(
             *_RATIOS[request.kind_of_weights()],
             who_works=_who_works(request),
@@ -78,7 +84,8 @@ class Terms:
             reference=reference,
             at_each_option=at_each_option,
             where_chosen=f" in {listed(chosen)}" if 0 < len(chosen) < len(streams) else "",
-            currency=budget.currency if (budget := request.budget_block()) else None,
+            currency=budget.currency,
+            whose_accounts=_NOT_NATIONAL if budget.profile else "",
         )
 
     def money(self, amount: float) -> str:

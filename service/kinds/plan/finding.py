@@ -146,6 +146,17 @@ def _caveats(request: PlanRequest, result: PlanResult) -> Iterator[str]:
             f"This plan could not be adopted as it stands: it admits {count(alone)} children "
             "without their parents."
         )
+    fewer = summary.total_immigrants < summary.baseline_total_immigrants
+    if (
+        request.objective == "max_fiscal_value"
+        and fewer
+        and (summary.baseline_objective_value or 0) < 0
+    ):
+        yield (
+            "Under these accounts today's immigrants, with their descendants, receive more than "
+            "they pay, so this plan admits fewer. If natives do too, the cause lies in taxes and "
+            "benefits, which no plan for immigration can mend."
+        )
     spans = summary.binding_years
     early = spans and spans[-1][1] <= request.first_year + _EARLY_YEARS + 1
     if request.objective == "min_peak_dependency" and early and not request.peak_from_year:
@@ -257,9 +268,8 @@ def _given_up(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
     if (best - usual if is_money else usual - best) <= 1e-9 * abs(usual):
         return f"{sentence}."
     share = (ours - best) / (usual - best)
-    return (
-        f"{sentence}; this one gives up {'all' if share > 0.995 else f'{share:.0%}'} of its gain."
-    )
+    part = "all" if share > 0.995 else "under 1%" if 1e-6 < share < 0.005 else f"{abs(share):.0%}"
+    return f"{sentence}; this one gives up {part} of its gain."
 
 
 def _chances(result: PlanResult) -> Iterator[str]:

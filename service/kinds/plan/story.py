@@ -221,7 +221,9 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
     finding += budget_finding(terms, result.tables.budget)
     if gains := _gains(result.tables.levers):
         phrases = [f"{terms.money(gain)} for {name}" for name, gain in gains.items()]
-        finding[-1] += f" To that last balance, the levers add {'; '.join(phrases)}."
+        finding.append(
+            f"To the balance of {request.end_year}, the levers add {'; '.join(phrases)}."
+        )
         added = bars("Change", [upper(name) for name in gains], list(gains.values()))
         title = f"What each lever adds to the balance in {request.end_year}"
         charts.append(

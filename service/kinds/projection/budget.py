@@ -112,7 +112,7 @@ def budget_finding(terms: Terms, table: BudgetByYear | None) -> list[str]:
                 for gain in (gains[-1], gains.mean())
             )
             sentence += f" That is {final} than with no reform; the average year is {mean}."
-    return [sentence]
+    return [sentence + terms.whose_accounts]
 
 
 def budget_charts(

@@ -14,6 +14,7 @@ from demopt.service.telling.wording import count, listed
 __all__ = ["immigrant_value"]
 
 _OLDEST_SHOWN = 90
+_OLDEST_SCORED = 60
 
 
 def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Story:
@@ -30,10 +31,8 @@ def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult
     if in_money:
         paragraphs.append(
             "These are accounts under fixed profiles: no wage, price or policy responds. They "
-            "measure a budget, not a person's worth."
+            f"measure a budget, not a person's worth.{terms.whose_accounts}"
         )
-        if request.budget and request.budget.profile:
-            paragraphs[-1] += " The built-in profiles are a European average, not this country's."
     unit = terms.in_money("per person") if in_money else "Dependant-years per person"
     charts = [
         _value_chart(request, result.tables.curve, first_age, unit),
@@ -80,7 +79,7 @@ def _means(
     working, dependent = summary.mean_working_years, summary.mean_dependent_years
     if working is not None and dependent is not None and request.kind_of_weights() != "need":
         yield (
-            f"With the ages of {terms.reference}, an arrival spends {working:.1f} years here as a "
+            f"With today's ages, an arrival spends {working:.1f} years here as a "
             f"worker and {dependent:.1f} as a dependant, allowing for those who leave again."
         )
     own, later = summary.mean_fiscal_value, summary.mean_descendants_fiscal_value
@@ -91,6 +90,11 @@ def _means(
         )
     if (newborn := summary.newborn_fiscal_value) is not None:
         yield f"A newborn native's own balance is worth {terms.money(newborn)}."
+        if newborn < 0:
+            yield (
+                "So natives too receive more than they pay, and all these values share in a gap "
+                "that taxes or benefits will have to close."
+            )
 
 
 def _doubts(result: ImmigrantValueResult, worth: Callable[[float], str]) -> Iterator[str]:
@@ -102,9 +106,12 @@ def _doubts(result: ImmigrantValueResult, worth: Callable[[float], str]) -> Iter
             f"All told, the average arrival is worth {worth(mean)} at a discount rate of "
             f"{100 * rates[row]:.3g}%, but {at_other_rates(rates, means)}."
         )
-    if oldest := [age for age in table.last_positive_age[row - 1 : row + 2] if age is not None]:
-        ages = " to ".join(map(str, dict.fromkeys([min(oldest), max(oldest)])))
-        yield f"Within a point of that discount rate, the last age with a positive value is {ages}."
+    oldest = [
+        None if newborn is None else "none" if age is None else str(age)
+        for age, newborn in zip(table.last_positive_age, table.newborn_value, strict=True)
+    ]
+    if table.last_positive_age[row] is not None:
+        yield f"The last age with a positive value would be {at_other_rates(rates, oldest)}."
     if curve.value_p10 and curve.value_p90 and (age := result.summary.best_age) is not None:
         yield (
             f"In 80% of the sampled futures, the value at {age} lies between "
@@ -157,7 +164,7 @@ def _points_chart(table: PointsByBand) -> Chart:
     traces = []
     for index, stream in enumerate(dict.fromkeys(streams)):
         rows = [row for row, each in enumerate(streams) if each == stream]
-        ages = [table.from_age[row] for row in rows] + [max(table.from_age) + 5]
+        ages = [table.from_age[row] for row in rows] + [max(*table.from_age, _OLDEST_SCORED) + 5]
         points = [table.points[row] for row in [*rows, rows[-1]]]
         name = stream or ("Other arrivals" if table.stream else "Points")
         traces.append(line(name, ages, points, COLOURS[index % len(COLOURS)], shape="hv"))

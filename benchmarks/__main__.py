@@ -10,6 +10,7 @@ BENCHMARKS = (
     "plan",
     "reform",
     "streams",
+    "budget",
     "hard_plans",
     "uncertainty",
     "momentum",

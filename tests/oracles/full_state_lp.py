@@ -16,6 +16,7 @@ _CONVERGED = 1e-9
 _FINE = 1e-11
 _MOST_ROUNDS = 50
 _PRIMAL_SIMPLEX = 4
+_MOST_YEARS = 10_000
 
 
 def solve(problem, method="ipm", tolerance=_FINE):
@@ -27,6 +28,8 @@ def solve(problem, method="ipm", tolerance=_FINE):
         return programme.fewest_immigrants()
     if problem.objective == "min_peak_dependency":
         return programme.lowest_peak()
+    if problem.objective == "max_fiscal_value":
+        return programme.highest_fiscal_value()
     return programme.lowest_average()
 
 
@@ -38,7 +41,7 @@ def fewest_immigrants(problem, ratio, method="ipm"):
 
 
 def least_change(problem, objective):
-    """The least change among the plans whose objective is at most ``objective``."""
+    """The least change among the plans whose objective is no worse than ``objective``."""
     programme = _Programme(problem, "ipm")
     programme.hold_objective_to(objective)
     return programme.least_change()
@@ -82,6 +85,28 @@ def _transfers(problem):
         sparse.csr_array(problem.transfers), sparse.eye_array(problem.start[0].size), "csr"
     )
     return sparse.kron(sparse.eye_array(problem.years.size - 1), one_year, "csr")
+
+
+def _worth(problem):
+    """What one person of each cell brings from each 1 January on, as of the first one.
+
+    The years after the last are added one by one, until they no longer count.
+    """
+    (discount, growth), size = problem.discount_and_growth, problem.start.size
+    years, carried = problem.years.size, (_steps(problem) @ _transfers(problem)).T.tocsr()
+    worth = problem.balance.reshape(years, size) / discount ** np.arange(years)[:, None]
+    last, term = carried[-size:, -size:] * (growth / discount), worth[-1].copy()
+    for _ in range(_MOST_YEARS):
+        term = last @ term
+        worth[-1] += term
+        if np.abs(term).max() <= 1e-14 * np.abs(worth[-1]).max():
+            break
+    else:
+        raise ArithmeticError("The present values did not converge.")
+    for year in reversed(range(years - 1)):
+        cells = slice(year * size, (year + 1) * size)
+        worth[year] += carried[cells, cells] @ worth[year + 1]
+    return worth
 
 
 def _arrivals(problem, periods):
@@ -256,6 +281,10 @@ class _Programme:
             floor = limits.get("min_population", -np.inf) / self.unit
             ceiling = limits.get("max_population", np.inf) / self.unit
             self._add_rows([self._by_year(1.0)], floor, ceiling)
+        if "min_budget_balance" in limits:
+            money = np.abs(problem.balance).max()
+            floor = limits["min_budget_balance"] / self.unit / money
+            self._add_rows([self._by_year(problem.balance / money)], lower=floor)
 
     def _baseline_ratios(self):
         problem, size = self.problem, self.problem.start.size
@@ -332,7 +361,28 @@ class _Programme:
         squares = years @ ((admitted - today) ** 2 / against).sum(axis=1)
         return float(np.sqrt(squares / years.sum() / today.sum()))
 
+    def _fiscal_value(self):
+        """Weights on the cells, the part of their sum that is no immigrant's, and their unit."""
+        problem, worth = self.problem, _worth(self.problem.settled)
+        discount = problem.discount_and_growth[0] ** -np.arange(self.steps + 1.0)
+        weights = problem.balance.reshape(self.steps + 1, -1) * discount[:, None]
+        weights[-1] = worth[self.steps]
+        of_residents = (worth[0] - weights[0]) @ problem.start.ravel()
+        money = np.abs(weights).max()
+        return weights[1:].ravel() / money, of_residents / money / self.unit, money * self.unit
+
+    def highest_fiscal_value(self):
+        weights, of_residents, unit = self._fiscal_value()
+        values = self._minimise(-weights, self.cells)
+        if values is None:
+            return None
+        return float((weights @ values[self.cells] - of_residents) * unit)
+
     def hold_objective_to(self, ratio):
+        if self.problem.objective == "max_fiscal_value":
+            weights, of_residents, unit = self._fiscal_value()
+            self._add_rows([(weights, self.cells[None])], lower=of_residents + ratio / unit)
+            return
         if self.problem.objective == "min_immigration":
             self._add_rows([(self._years_in_periods(), self.totals.T)], upper=ratio / self.unit)
             return

@@ -18,6 +18,7 @@ from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.resolution import resolve
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.schedules import Schedule, to_schedule
+from tests.oracles.full_state_budget import balances, discount_and_growth
 from tests.oracles.full_state_layers import Layer, arriving, starting, transfers
 from tests.oracles.full_state_rows import by_year, stream_rows
 
@@ -29,8 +30,11 @@ POPULATION_LIMITS = (
     "min_working_age_population",
     "min_workers",
     "max_foreign_born_share",
+    "min_budget_balance",
 )
 INFLOW_LIMITS = ("min_annual_immigrants", "max_annual_immigrants", "max_annual_change")
+# For a fiscal value, the rates must settle within so many years after the tail.
+YEARS_TO_SETTLE = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +70,9 @@ class Problem:
     baseline_arrivals: np.ndarray
     never_worse: bool
     slack: float | None
+    balance: np.ndarray  # Money per person, growth included.
+    discount_and_growth: tuple  # The budget's two yearly factors.
+    settled: "Problem | None"  # For a fiscal value: the same people, until no rate changes.
 
 
 class _Options(NamedTuple):
@@ -126,10 +133,17 @@ def lay_out(request):
         lowest = max(least[0].sum(), limits.get("min_annual_immigrants", [0])[0])
         highest = min(most[0].sum(), limits.get("max_annual_immigrants", [np.inf])[0])
         current = np.clip(reference.sum(), lowest, highest)
+    start = np.array([people.get(layer, 0 * demography.population) for layer in layers])
+    own = [_stream_of(layer, streams) for layer in layers]
+    factors = [_work_factor(layer, stream) for layer, stream in zip(layers, own, strict=True)]
+    settled = None
+    if request["objective"] == "max_fiscal_value":
+        tail = request.get("tail_years", 50) + YEARS_TO_SETTLE
+        settled = lay_out(request | {"objective": "min_immigration", "tail_years": tail})
     return Problem(
         objective=request["objective"],
         years=years,
-        start=np.array([people.get(layer, 0 * demography.population) for layer in layers]),
+        start=start,
         **{name: by_layer(name) for name in rates[0]},
         transfers=transfers(layers, streams, durations[-1]),
         birth_shares=np.c_[1 - boys, boys][:, : demography.sexes],
@@ -151,6 +165,9 @@ def lay_out(request):
         baseline_arrivals=sum(each[:, None] * entry(name) for name, each in given.items()),
         never_worse=request.get("never_worse_than_baseline", False),
         slack=request.get("slack"),
+        balance=balances(request, years, start, own, factors),
+        discount_and_growth=discount_and_growth(request),
+        settled=settled,
     )
 
 
@@ -182,12 +199,20 @@ def _streams(request, demography):
     return streams
 
 
+def _stream_of(layer, streams):
+    return streams[layer.stream] if layer.stream or layer.duration is not None else {}
+
+
+def _work_factor(layer, stream):
+    factors = to_factors(stream.get("integration")) or [1.0]
+    return factors[min(layer.duration or 0, len(factors) - 1)]
+
+
 def _rates(layer, generations, streams):
     rates = generations[layer.generation]
-    stream = streams[layer.stream] if layer.stream or layer.duration is not None else {}
+    stream = _stream_of(layer, streams)
     weights = stream.get("weights", rates.weights)
-    factors = to_factors(stream.get("integration")) or [1.0]
-    support = weights.support * factors[min(layer.duration or 0, len(factors) - 1)]
+    support = weights.support * _work_factor(layer, stream)
     own_need = np.nan if weights.own_need is None else weights.own_need
     scale = rates.survival_scale
     return {
@@ -202,7 +227,8 @@ def _rates(layer, generations, streams):
 
 def _model(request):
     """The schedules of the population without its streams."""
-    shared = ProjectionRequest.model_fields.keys() - {"streams", "stream_groups", "integration"}
+    restated = {"streams", "stream_groups", "integration", "budget"}
+    shared = ProjectionRequest.model_fields.keys() - restated
     fields = {name: request[name] for name in shared if name in request}
     fields |= {
         "kind": "projection",
@@ -264,6 +290,9 @@ def _children(reference, fertility, adult_age):
     brought = np.zeros((len(reference), ages, ages))
     for child in range(adult_age):
         weights = {a: reference[0, a] * fertility[a - child] for a in range(adult_age, ages)}
+        if not any(weights.values()):
+            # A child whom no woman can have borne comes with any of them.
+            weights = {a: reference[0, a] for a in weights}
         for adult, weight in weights.items():
             if weight:
                 share = weight / sum(weights.values())

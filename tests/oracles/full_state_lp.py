@@ -23,7 +23,13 @@ def solve(problem, method="ipm", tolerance=_FINE):
     """The optimum, with ties left unbroken, or None if no plan meets the limits."""
     programme = _Programme(problem, method)
     if problem.objective == "min_change":
-        return programme.least_change(tolerance)
+        try:
+            return programme.least_change(tolerance)
+        except ArithmeticError:
+            # Clarabel can break down where no plan exists, which HiGHS then proves.
+            if programme.fewest_immigrants() is None:
+                return None
+            raise
     if problem.objective == "min_immigration":
         return programme.fewest_immigrants()
     if problem.objective == "min_peak_dependency":

@@ -1,5 +1,6 @@
 """Put inline the amounts that a ``budget`` takes from a profile or from datasets."""
 
+from collections import Counter
 from typing import Any
 
 from demopt.core.demography.statistics import SEXES
@@ -22,6 +23,7 @@ def resolve_budget(
     """Return a block that gives the same result with no profile and no datasets."""
     built_in = european_accounts(budget.labour_income) if budget.labour_income else {}
     sources, notes = list(budget.sources), list(budget.notes)
+    users = Counter(account.dataset for account in budget.accounts)
     accounts = []
     for index, given in enumerate(budget.accounts):
         account = given.model_dump(
@@ -31,7 +33,7 @@ def resolve_budget(
             with within("accounts", index):
                 with within("dataset"):
                     dataset = required_dataset(given.dataset, find_dataset)
-                column, amounts = _column(given, dataset, country)
+                column, amounts = _column(given, dataset, country, alone=users[given.dataset] == 1)
                 account["amounts"], used = _in_one_year(amounts, year)
             name = dataset.about.name or given.dataset
             detail = f"The dataset {name}: {column}, read as money per person a year"[:1000]
@@ -60,7 +62,10 @@ def resolve_budget(
     }
 
 
-def _column(account: BudgetAccount, dataset: Dataset, country: str | None) -> tuple[str, ByAge]:
+def _column(
+    account: BudgetAccount, dataset: Dataset, country: str | None, *, alone: bool
+) -> tuple[str, ByAge]:
+    """Find an account by its name. One that has a dataset ``alone`` may take its only column."""
     with within("dataset"):
         held = dataset.amounts(country)
         if not held:
@@ -69,7 +74,7 @@ def _column(account: BudgetAccount, dataset: Dataset, country: str | None) -> tu
     matches = [name for name in held if name == wanted] or [
         name for name in held if name.casefold() == wanted.casefold()
     ]
-    if not matches and account.column is None:
+    if not matches and account.column is None and alone:
         matches = list(held)
     if len(matches) != 1:
         cure = suggestion(wanted, held) or f" Give 'column': {listed(held, 300)}."

@@ -14,6 +14,7 @@ __all__ = [
     "classes",
     "distinct",
     "ignore_progress",
+    "part_of",
     "quotient",
     "same_values",
 ]
@@ -64,3 +65,8 @@ def distinct(items: Sequence[T], alike: Callable[[T, T], bool]) -> list[tuple[T,
 
 def ignore_progress(fraction: float) -> None:
     """Stand in where nobody watches a solve."""
+
+
+def part_of(progress: Progress, index: int, count: int) -> Progress:
+    """Report on one of ``count`` equal parts of a job."""
+    return lambda done: progress((index + done) / count)

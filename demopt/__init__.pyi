@@ -4,6 +4,7 @@ from demopt.core.errors import DemoptError, InputError, SolverError
 from demopt.in_process import solve
 from demopt.request_types import (
     CrudeProjectionRequest,
+    DifferenceRequest,
     EquilibriumRequest,
     FrontierRequest,
     GroupControlRequest,
@@ -16,6 +17,7 @@ from demopt.request_types import (
     PlanRequest,
     ProjectionRequest,
     ReplacementRequest,
+    SensitivityRequest,
     StationaryOptimumRequest,
 )
 from demopt.result import Result
@@ -25,6 +27,7 @@ __all__ = [
     "Client",
     "CrudeProjectionRequest",
     "DemoptError",
+    "DifferenceRequest",
     "EquilibriumRequest",
     "FrontierRequest",
     "GroupControlRequest",
@@ -41,6 +44,7 @@ __all__ = [
     "RequestError",
     "Result",
     "ScenarioError",
+    "SensitivityRequest",
     "ServiceError",
     "SolverError",
     "StationaryOptimumRequest",

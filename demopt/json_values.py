@@ -25,4 +25,4 @@ def given_fields(value: Any) -> dict[str, Any] | None:
     # Known by its attribute, so that a client of plain requests never imports pydantic.
     if not hasattr(value, "model_fields_set"):
         return None
-    return {name: item for name, item in value if name in value.model_fields_set}
+    return {name.rstrip("_"): item for name, item in value if name in value.model_fields_set}

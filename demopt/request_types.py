@@ -8,6 +8,7 @@ from typing import Any
 
 from demopt.json_values import as_json
 from demopt.service.kinds import KINDS
+from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
 from demopt.service.kinds.momentum import request as momentum
 from demopt.service.kinds.plan import request as plan
@@ -19,6 +20,7 @@ from demopt.service.schema.validation import validate
 
 __all__ = [
     "CrudeProjectionRequest",
+    "DifferenceRequest",
     "EquilibriumRequest",
     "FrontierRequest",
     "GroupControlRequest",
@@ -31,6 +33,7 @@ __all__ = [
     "PlanRequest",
     "ProjectionRequest",
     "ReplacementRequest",
+    "SensitivityRequest",
     "StationaryOptimumRequest",
 ]
 
@@ -38,7 +41,7 @@ __all__ = [
 class _Typed(Request):
     def __init__(self, /, **fields: Any) -> None:
         kind = type(self).model_fields["kind"].default
-        document = as_json({"kind": kind, **fields})
+        document = as_json({"kind": kind} | {name.rstrip("_"): v for name, v in fields.items()})
         # First as the service does it, for its wording of any fault.
         validate(KINDS[kind].request, document)
         super().__init__(**document)
@@ -98,3 +101,11 @@ class GroupFitRequest(groups.GroupFitRequest, _Typed):
 
 class GroupControlRequest(groups.GroupControlRequest, _Typed):
     """Steer the total population into a band by immigration, and create jobs for it."""
+
+
+class DifferenceRequest(explain.DifferenceRequest, _Typed):
+    """Split the change from one request's result to another's among its causes."""
+
+
+class SensitivityRequest(explain.SensitivityRequest, _Typed):
+    """Move each assumption of a request down and up, and solve it again."""

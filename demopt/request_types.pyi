@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
+from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
 from demopt.service.kinds.momentum import request as momentum
 from demopt.service.kinds.plan import request as plan
@@ -92,6 +93,7 @@ class ProjectionRequest(projection.ProjectionRequest):
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
         end_year: int,
+        continue_from: _Object | None = ...,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
         budget: _Object | None = ...,
@@ -115,6 +117,7 @@ class ReplacementRequest(projection.ReplacementRequest):
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
         end_year: int,
+        continue_from: _Object | None = ...,
         target: Literal[
             "constant_population",
             "constant_working_age_population",
@@ -141,6 +144,7 @@ class PlanRequest(plan.PlanRequest):
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
         end_year: int,
+        continue_from: _Object | None = ...,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
         budget: _Object | None = ...,
@@ -177,6 +181,7 @@ class PlanRequest(plan.PlanRequest):
         tail_years: int = ...,
         uncertainty: _Object | None = ...,
         confidence: float | None = ...,
+        revise_every_years: int | None = ...,
     ) -> None: ...
 
 class FrontierRequest(plan.FrontierRequest):
@@ -196,6 +201,7 @@ class FrontierRequest(plan.FrontierRequest):
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
         end_year: int,
+        continue_from: _Object | None = ...,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
         budget: _Object | None = ...,
@@ -250,6 +256,7 @@ class LeversRequest(plan.LeversRequest):
         migration_timing: Literal["even", "end"] = ...,
         working_ages: _List[float | _Object] | _Object = ...,
         end_year: int,
+        continue_from: _Object | None = ...,
         streams: _List[_Object] | None = ...,
         stream_groups: _List[_Object] = ...,
         budget: _Object | None = ...,
@@ -368,4 +375,24 @@ class GroupControlRequest(groups.GroupControlRequest):
         penalties: _Object = ...,
         steps_per_year: int = ...,
         jobs: _Object | None = ...,
+    ) -> None: ...
+
+class DifferenceRequest(explain.DifferenceRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["difference"] = ...,
+        name: str | None = ...,
+        from_: _Object,
+        to: _Object,
+    ) -> None: ...
+
+class SensitivityRequest(explain.SensitivityRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["sensitivity"] = ...,
+        name: str | None = ...,
+        request: _Object,
+        steps: _Object = ...,
     ) -> None: ...

@@ -15,19 +15,24 @@ from pydantic import BaseModel
 
 from demopt import __version__
 from demopt.core.arrays import Progress, ignore_progress
-from demopt.core.errors import InputError, suggestion
+from demopt.core.errors import InputError
 from demopt.service.countries.catalogue import LAST_YEAR, countries
 from demopt.service.kinds import KINDS, Kind
+from demopt.service.kinds.kind import kind_among
+from demopt.service.kinds.models import check, solved
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution import (
-    inline_fields,
+    FindScenario,
+    Inliner,
+    credits_of,
     migration_flows,
     no_datasets,
+    no_scenarios,
     resolve,
     sources_of,
+    with_scenarios,
 )
-from demopt.service.schema.budget import Budget
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock
 from demopt.service.schema.horizon import LONGEST_HORIZON
 from demopt.service.schema.requests import DataNeeds, Request
@@ -91,20 +96,23 @@ class CountryList(BaseModel):
 
 
 def prepare(
-    document: Any, find_dataset: FindDataset = no_datasets, most_years: int = LONGEST_HORIZON
+    document: Any,
+    find_dataset: FindDataset = no_datasets,
+    most_years: int = LONGEST_HORIZON,
+    find_scenario: FindScenario = no_scenarios,
 ) -> Prepared:
     """Validate a request, resolve its data and check it, or raise `RequestError`."""
     with as_request_error():
-        kind = _kind_of(document)
-        request, inputs = _resolved(kind, document, find_dataset, most_years)
-        kind.check(request)
+        whole = with_scenarios(document, find_scenario)
+        kind, request, inputs = Inliner(find_dataset, most_years).resolved(whole)
+        check(kind, request)
     return Prepared(kind.name, request.name, document, inputs, kind.quick(request))
 
 
 def run(inputs: dict[str, Any], progress: Progress = ignore_progress) -> Result:
     """Solve the ``inputs`` of a prepared request, or raise `RequestError`."""
     with as_request_error():
-        kind = _kind_of(inputs)
+        kind = kind_among(KINDS, inputs)
         request: Request = validate(kind.request, inputs)
         return _solve(kind, request, progress)
 
@@ -117,32 +125,14 @@ def answer(
 ) -> Answered:
     """Validate a request, resolve its data and solve it, or raise `RequestError`."""
     with as_request_error():
-        kind = _kind_of(document)
-        request, inputs = _resolved(kind, document, find_dataset, most_years)
+        whole = with_scenarios(document, no_scenarios)
+        kind, request, inputs = Inliner(find_dataset, most_years).resolved(whole)
         return Answered(inputs, _solve(kind, request, progress))
 
 
-def _resolved(
-    kind: Kind[Any, Any, Any], document: dict[str, Any], find_dataset: FindDataset, most_years: int
-) -> tuple[Request, dict[str, Any]]:
-    """Return a request with all its data inline: as its kind's type, and as JSON."""
-    request: Request = validate(kind.request, document)
-    inputs = document
-    field, years = request.horizon()
-    if years > most_years:
-        cure = "Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS."
-        raise InputError(f"This spans {years:,} years; the limit is {most_years:,}. {cure}", field)
-    if fields := inline_fields(request, find_dataset):
-        inputs = document | fields
-        # Resolving gives plain JSON, and schedules from several sources may not fit together.
-        request = validate(kind.request, inputs)
-    return request, inputs
-
-
 def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> Result:
-    findings = kind.solve(kind.build(request), progress)
+    findings = solved(kind, request, progress)
     block = request.demography_block() or DemographyBlock()
-    budget = request.budget_block() or Budget()
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
     tables = {
         name: {column: values for column, values in table if values is not None}
@@ -152,14 +142,14 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
     return Result.model_construct(
         summary=findings.summary.model_dump(mode="json"),
         tables=tables,
-        warnings=[*findings.warnings, *budget.notes, *block.notes],
+        warnings=[*findings.warnings, *request.notes()],
         assumptions=findings.assumptions,
         provenance=Provenance(
             version=__version__,
-            sources=list(dict.fromkeys([*block.sources, *budget.sources])),
+            sources=credits_of(request),
             input_hash=digest,
-            place=block.place,
-            migration_flows=migration_flows(request),
+            place=block.place or findings.provenance.place,
+            migration_flows=migration_flows(request) or findings.provenance.migration_flows,
             flows_period=block.flows_period,
         ),
     )
@@ -169,7 +159,7 @@ def unknown_names(document: Any) -> list[FieldProblem]:
     """Return the fields that a request of this kind cannot have, whatever their values."""
     try:
         with as_request_error():
-            validate(_kind_of(document).request, document)
+            validate(kind_among(KINDS, document).request, document)
     except RequestError as error:
         return [fault for fault in error.errors if fault.detail.startswith("Unknown field")]
     return []
@@ -190,19 +180,6 @@ def country_block(code: str, year: int = DEFAULT_YEAR, until: int | None = None)
             year, until or year, labour=("participation", "employment"), uncertain=True
         )
         return resolve(block, needs).demography
-
-
-def _kind_of(document: Any) -> Kind[Any, Any, Any]:
-    if not isinstance(document, dict):
-        raise InputError('A request is a JSON object, such as {"kind": …, "demography": …}.')
-    name = document.get("kind")
-    if isinstance(name, str) and name in KINDS:
-        return KINDS[name]
-    if isinstance(name, str):
-        cause = f"Unknown kind '{name[:100]}'.{suggestion(name, KINDS)}"
-    else:
-        cause = "Name the kind of scenario, as text."
-    raise InputError(f"{cause} The kinds are: {', '.join(KINDS)}.", "kind")
 
 
 @contextmanager

@@ -11,13 +11,14 @@ from demopt.core.demography.flows import lay_out_flows
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
+from demopt.core.demography.reproduction import newborn_life_expectancy
 from demopt.core.demography.schedules import Measure, listed_ages, path_values
 from demopt.core.demography.starting_population import part_of_population
 from demopt.core.demography.statistics import SEXES, Adjustment, SexSchedules, Statistics
 from demopt.core.demography.survival import implied_mortality, survival_ratios
 from demopt.core.errors import InputError, within
 
-__all__ = ["Demography", "adjusted_mortality", "assemble"]
+__all__ = ["Demography", "adjusted_fertility", "adjusted_mortality", "assemble"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,9 +81,7 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     fertility = sampler.sample(sexes["female"].fertility, Measure.FERTILITY, "female", "fertility")
     flows = lay_out_flows(statistics, population, sampler)
 
-    if adjust.total_fertility is not None:
-        with within("adjust", "total_fertility"):
-            fertility = scale_to_total(fertility, path_values(adjust.total_fertility, grid.years))
+    fertility = adjusted_fertility(fertility, adjust, grid)
     if (adjusted := adjusted_mortality(mortality, sex_ratio, adjust, grid)) is not None:
         mortality = adjusted
         survival_scale = None
@@ -109,6 +108,20 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     )
 
 
+def adjusted_fertility(fertility: Array, adjust: Adjustment, grid: Grid) -> Array:
+    """Rescale fertility by year and age to the levels asked for."""
+    if adjust.total_fertility is not None:
+        with within("adjust", "total_fertility"):
+            fertility = scale_to_total(fertility, path_values(adjust.total_fertility, grid.years))
+    if adjust.extra_total_fertility is not None:
+        totals = fertility.sum(axis=1) + path_values(adjust.extra_total_fertility, grid.years)
+        with within("adjust", "extra_total_fertility"):
+            if totals.min() < 0:
+                raise InputError("This would leave fewer than no children. Take less away.")
+            fertility = scale_to_total(fertility, totals)
+    return fertility
+
+
 def adjusted_mortality(
     mortality: Array, sex_ratio: Array, adjust: Adjustment, grid: Grid
 ) -> Array | None:
@@ -117,7 +130,7 @@ def adjusted_mortality(
         (slice(index, index + 1), adjust.life_expectancy_by_sex[index], (sex,))
         for index, sex in enumerate(SEXES[: mortality.shape[1]])
     ]
-    if all(path is None for _, path, _ in targets):
+    if adjust.extra_life_expectancy is None and all(path is None for _, path, _ in targets):
         return None
     adjusted = mortality.copy()
     for sexes, path, field in targets:
@@ -127,6 +140,12 @@ def adjusted_mortality(
                 rates = mortality[:, sexes]
                 factor = mortality_factor(rates, sex_ratio, years, open_ended=grid.open_ended)
             adjusted[:, sexes] *= factor[:, None, None]
+    if adjust.extra_life_expectancy is not None:
+        years = newborn_life_expectancy(adjusted, sex_ratio, open_ended=grid.open_ended)
+        years = years + path_values(adjust.extra_life_expectancy, grid.years)
+        with within("adjust", "extra_life_expectancy"):
+            factor = mortality_factor(adjusted, sex_ratio, years, open_ended=grid.open_ended)
+        adjusted *= factor[:, None, None]
     return adjusted
 
 

@@ -19,10 +19,14 @@ Side: TypeAlias = Literal["revenue", "spending"]
 
 @dataclass(frozen=True)
 class Discounting:
-    """How fast amounts per person grow, and how fast later money loses its worth, a year."""
+    """How fast amounts per person grow, and how fast later money loses its worth, a year.
+
+    ``year`` is that of the amounts, if it is not the model's first.
+    """
 
     growth_rate: float = 0.01
     discount_rate: float = 0.03
+    year: int | None = None
 
     @property
     def factor(self) -> float:

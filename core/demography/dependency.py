@@ -35,7 +35,7 @@ class Profiles:
     support_name: str = "support"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Weights:
     """Weights per person, each of shape (years, sexes, ages).
 

@@ -35,6 +35,8 @@ class Adjustment:
     ----------
     life_expectancy, life_expectancy_by_sex
         Of the sexes together, or of women and of men.
+    extra_total_fertility, extra_life_expectancy
+        Added to the level that each year then has.
     """
 
     total_fertility: Path | None = None
@@ -42,6 +44,8 @@ class Adjustment:
     life_expectancy_by_sex: tuple[Path | None, Path | None] = (None, None)
     immigrants: Path | None = None
     net_migration: Path | None = None
+    extra_total_fertility: Path | None = None
+    extra_life_expectancy: Path | None = None
 
     def levels(self) -> dict[str, Path | None]:
         """Return each level by the name of its field in a request."""

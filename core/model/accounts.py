@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -26,6 +27,12 @@ class Account:
     name: str
     on_stock: Mapping[Compartment, Table] = field(default_factory=dict)
     on_arrivals: Mapping[Compartment, Table] = field(default_factory=dict)
+
+    @cached_property
+    def magnitude(self) -> float:
+        """The most that one person counts for."""
+        tables = {id(t): t for t in (*self.on_stock.values(), *self.on_arrivals.values())}
+        return max((float(np.abs(table).max()) for table in tables.values()), default=0.0)
 
     def tells_apart(self, first: Compartment, second: Compartment) -> bool:
         """Tell whether it matters to this account in which of two compartments a person is."""

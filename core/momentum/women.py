@@ -3,8 +3,7 @@
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.adjustment import scale_to_total
-from demopt.core.demography.assembly import adjusted_mortality
+from demopt.core.demography.assembly import adjusted_fertility, adjusted_mortality
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
@@ -75,9 +74,7 @@ def _schedules(
     hazard = sampler.sample(mortality, Measure.MORTALITY, "female", name)
     fertility = sampler.sample(female.fertility, Measure.FERTILITY, "female", "fertility")
     population = sampler.sample(female.population, Measure.POPULATION, "female", "population")
-    if adjust.total_fertility is not None:
-        with within("adjust", "total_fertility"):
-            fertility = scale_to_total(fertility, path_values(adjust.total_fertility, grid.years))
+    fertility = adjusted_fertility(fertility, adjust, grid)
     if (adjusted := adjusted_mortality(hazard[:, None], sex_ratio, adjust, grid)) is not None:
         hazard = adjusted[:, 0]
     if female.population is not None and population.sum() < 1e-6:

@@ -74,6 +74,7 @@ defaults       Which defaults decide the answer
 contradictions Limits that are wrong on their face
 conflicts      Which limits clash, where no plan meets them
 confidence     Plans that hold the cap in sampled futures, by the method of `cuts`
+simulation     Plans that are made anew in each future, by the rule of `revision`
 frontier       The least immigration for each cap
 levers         What immigration or another lever must do alone
 reading        What a reader should notice about a plan

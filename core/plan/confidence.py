@@ -22,7 +22,7 @@ from demopt.core.plan.terms import Count
 from demopt.core.projection.variants import Variants, VariedRates, project_variants
 from demopt.core.solver.search import Optimum
 
-__all__ = ["Risk", "hold_with_confidence", "within_limits"]
+__all__ = ["Risk", "hold_with_confidence", "in_futures", "within_limits"]
 
 _MOST_ROUNDS = 200
 _ROUNDS_WITH_SHEDDING = 12
@@ -128,6 +128,13 @@ def _most_broken(excess: Array, futures: int) -> tuple[Indices, Indices]:
     return rows, years + 1
 
 
+def in_futures(limit: Limit, totals: Mapping[Account, Array]) -> Array:
+    """Return what a limit on the population limits, by future and row."""
+    counts = [term for term in limit.terms if isinstance(term, Count)]
+    part, *whole = (totals[count.account] @ count.weights.T for count in counts)
+    return quotient(part, *whole) if whole else np.asarray(part)
+
+
 def within_limits(problem: PlanProblem, totals: Mapping[Account, Array]) -> dict[str, Mask]:
     """For each limit on the population, mark the futures that meet it in all years.
 
@@ -135,10 +142,8 @@ def within_limits(problem: PlanProblem, totals: Mapping[Account, Array]) -> dict
     """
     met = {}
     for limit in problem.limits:
-        counts = [term for term in limit.terms if isinstance(term, Count)]
         # The baseline is that of the given paths, so no other future can be held to it.
-        if len(counts) == len(limit.terms) and limit.name != NEVER_WORSE:
-            part, *whole = (totals[count.account] @ count.weights.T for count in counts)
-            excess = limit.sense * ((quotient(part, *whole) if whole else part) - limit.values)
+        if limit.is_on_the_population and limit.name != NEVER_WORSE:
+            excess = limit.sense * (in_futures(limit, totals) - limit.values)
             met[limit.name] = np.asarray((excess <= 1e-7 * np.abs(limit.values)).all(axis=1))
     return met

@@ -71,7 +71,7 @@ class CutProgramme:
         self._futures = np.unique(cuts.futures)
         self.cap = [limit.name for limit in problem.limits].index(CAP)
         cap = problem.limits[self.cap]
-        self._magnitude = max(map(plain.magnitude, cap.accounts))
+        self._magnitude = max(each.magnitude for each in cap.accounts)
         self._years = np.r_[cap.years, cuts.years]
         self._columns = self._with_risk(cuts, worst)
 

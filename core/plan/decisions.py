@@ -1,6 +1,6 @@
 """What a planner decides: how many to admit by each option in each year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -133,6 +133,18 @@ class Decisions:
     def admissions(self, decisions: Array) -> Array:
         """Return the persons by planned year and option."""
         return np.asarray(decisions.reshape(self.bounds.lower.shape)[self.period] @ self.shares)
+
+    def given_the_past(self, past: Array) -> "Decisions":
+        """Fix the first years' admissions, which are by year and option."""
+        blocks = (
+            replace(
+                block,
+                lower=np.concatenate([own, block.lower[len(past) :]]),
+                upper=np.concatenate([own, block.upper[len(past) :]]),
+            )
+            for block, own in self.by_block(past).items()
+        )
+        return replace(self, blocks=tuple(blocks))
 
     def per_person(self, costs: Array) -> Array:
         """Turn the decisions' costs into those of one person, by planned year and option."""

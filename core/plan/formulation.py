@@ -79,11 +79,6 @@ class Formulation:
             like.columns.responses if like and shared else self._responses()
         )
 
-    def magnitude(self, account: Account) -> float:
-        """Return the most that one person counts for in an account."""
-        tables = [*account.on_stock.values(), *account.on_arrivals.values()]
-        return max((float(np.abs(table).max()) for table in tables), default=0.0)
-
     def constraint(self, limit: Limit) -> Constraint:
         """Return a limit as rows on the solver's outcome."""
         layout = self.columns.layout
@@ -162,7 +157,6 @@ class Formulation:
 
     def _responses(self) -> Responses:
         problem = self.problem
-        magnitudes = {account: self.magnitude(account) for account in self._accounts}
 
         def slopes_of(wanted: Indices) -> Array:
             return slopes(self._model, problem.decisions, [self._measures[i] for i in wanted])
@@ -175,5 +169,5 @@ class Formulation:
         def evaluate(decisions: Array) -> Array:
             return measures_with(problem.migrants(problem.decisions.admissions(decisions)))
 
-        magnitude = [magnitudes[m.account] * np.abs(m.by_year).max() for m in self._measures]
+        magnitude = [m.account.magnitude * np.abs(m.by_year).max() for m in self._measures]
         return Responses(measures_with(problem.given), np.array(magnitude), slopes_of, evaluate)

@@ -4,12 +4,13 @@ Below, X(t) is the number admitted during the year t. Arrays of ``values`` hold 
 the model's years.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from demopt.core.arrays import Array, Indices, quotient
+from demopt.core.arrays import Array, Indices, Mask, quotient
 from demopt.core.model.accounts import Account
+from demopt.core.model.linear_model import LinearModel
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.terms import Admitted, Count, Replay, Term
 from demopt.core.projection.budget import Budget
@@ -69,6 +70,29 @@ class Limit:
     def accounts(self) -> tuple[Account, ...]:
         """The accounts in its terms."""
         return tuple(term.account for term in self.terms if isinstance(term, Count))
+
+    @property
+    def is_on_the_population(self) -> bool:
+        """Whether it limits what comes of the admissions, and not these themselves."""
+        return all(isinstance(term, Count) for term in self.terms)
+
+    def rows(self, kept: Mask) -> "Limit":
+        """Return the limit with only some of its rows."""
+        return replace(
+            self,
+            years=self.years[kept],
+            numerator=self.numerator.rows(kept),
+            denominator=self.denominator and self.denominator.rows(kept),
+            values=self.values[kept],
+        )
+
+    def scale(self, model: LinearModel) -> Array:
+        """Return what each row's excess is a share of: its value, unless that is near zero."""
+        least = 0.01
+        if self.denominator is None:
+            weight = sum(account.magnitude for account in self.accounts) or 0.01
+            least *= weight * max(model.start.sum(), 1.0)
+        return np.asarray(np.maximum(np.abs(self.values), least))
 
     def ratios(self, replay: Replay) -> Array:
         """Return what each row limits; NaN where the denominator is zero."""

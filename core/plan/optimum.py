@@ -181,7 +181,7 @@ def _violation(limit: Limit, replay: Replay, formulation: Formulation) -> float:
     """Measure against the limit itself or, where that is about zero, a ten-thousandth part."""
     least = 1e-4
     if limit.denominator is None:
-        least = formulation.columns.unit * (sum(map(formulation.magnitude, limit.accounts)) or 1.0)
+        least = formulation.columns.unit * (sum(each.magnitude for each in limit.accounts) or 1.0)
     excess = limit.sense * (limit.ratios(replay) - limit.values)
     return float(np.fmax.reduce(excess / np.maximum(np.abs(limit.values), least), initial=0.0))
 

@@ -1,12 +1,12 @@
 """The sums that limits and objectives are made of. Each has a value in each of several rows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
-from demopt.core.arrays import Array
+from demopt.core.arrays import Array, Mask
 from demopt.core.model.accounts import Account
 from demopt.core.model.trajectory import Trajectory
 
@@ -29,6 +29,10 @@ class Count:
     account: Account
     weights: Array
 
+    def rows(self, kept: Mask) -> "Count":
+        """Return some of the rows."""
+        return replace(self, weights=self.weights[kept])
+
     def value(self, replay: Replay) -> Array:
         """Return each row's value under a plan."""
         return self.weights @ replay.trajectory.total(self.account)
@@ -44,6 +48,11 @@ class Admitted:
     weights: Array
     blocks: frozenset[str] | None = None
     offset: Array | float = 0.0
+
+    def rows(self, kept: Mask) -> "Admitted":
+        """Return some of the rows."""
+        offset = np.broadcast_to(self.offset, kept.shape)[kept]
+        return replace(self, weights=self.weights[kept], offset=offset)
 
     def counts(self, block: str) -> bool:
         """Tell whether a block's admissions are part of X."""

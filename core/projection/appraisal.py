@@ -45,9 +45,8 @@ class Appraisal:
         if self.by_budget:
             assert population.budget is not None, "a fiscal value needs a budget"
             return population.budget.balance
-        tables = {id(own): own for own in population.weights.values()}
-        relief = {key: self.ratio * own.support - own.need for key, own in tables.items()}
-        return Account("relief", {c: relief[id(own)] for c, own in population.weights.items()})
+        relief = {w: self.ratio * w.support - w.need for w in set(population.weights.values())}
+        return Account("relief", {c: relief[own] for c, own in population.weights.items()})
 
     def figures(self) -> tuple[dict[str, Values], dict[str, Values]]:
         """Return each figure by its name in results, and each account's part of the own value."""

@@ -59,8 +59,8 @@ class Budget:
 
     def retiring_later(self, added: float) -> "Budget":
         """Return the budget with so many years added to everyone's retirement."""
-        later = {id(own): own.retiring_later(added) for own in self.weights.values()}
-        return replace(self, weights={each: later[id(own)] for each, own in self.weights.items()})
+        later = {own: own.retiring_later(added) for own in set(self.weights.values())}
+        return replace(self, weights={each: later[own] for each, own in self.weights.items()})
 
     def _part(self, name: str, counted: Callable[[Item], bool]) -> Account:
         pairs = [pair for pair in zip(self.items, self.scales, strict=True) if counted(pair[0])]
@@ -70,7 +70,7 @@ class Budget:
         for compartment, own in self.weights.items():
             stream = compartment.stream
             has_own = any(stream in item.amounts for item, _ in pairs)
-            key = stream if has_own else None, own.factor, id(own.shift)
+            key = stream if has_own else None, own.factor, own.shift is None or own.shift.tobytes()
             if key not in tables:
                 parts = (item.sign * scale * item.of(stream, own) for item, scale in pairs)
                 tables[key] = sum(parts, np.zeros(own.below.shape[1:]))
@@ -85,6 +85,8 @@ def build_budget(
     weights: Mapping[Compartment, Weights],
 ) -> Budget:
     """Put items on a model's compartments, and rescale those whose national total is known."""
+    dated = model.years[0] if discounting.year is None else discounting.year
+    grown = float((1 + discounting.growth_rate) ** (model.years[0] - dated))
     scales = []
     for index, item in enumerate(items):
         if item.given.total is None:
@@ -105,7 +107,7 @@ def build_budget(
         scales.append(item.given.total / found)
     return Budget(
         items=items,
-        scales=tuple(scales),
+        scales=tuple(grown * scale for scale in scales),
         discounting=discounting,
         weights=weights,
         steps=model.steps,

@@ -21,7 +21,7 @@ from demopt.core.model.trajectory import Inflow, Migrants
 from demopt.core.projection.budget import Budget, build_budget
 from demopt.core.projection.compartments import divide
 
-__all__ = ["Accounts", "Population", "build_population"]
+__all__ = ["Accounts", "Population", "accounts_of", "build_population"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +134,7 @@ def build_population(
         streams=tuple(streams),
         compartments=model,
         weights=division.weights,
-        accounts=_accounts(division.weights),
+        accounts=accounts_of(division.weights),
         entries=division.entries,
         budget=build_budget(items, discounting or Discounting(), model, division.weights)
         if items
@@ -142,7 +142,9 @@ def build_population(
     )
 
 
-def _accounts(weights: Mapping[Compartment, Weights]) -> Accounts:
+def accounts_of(weights: Mapping[Compartment, Weights]) -> Accounts:
+    """Return the accounts of compartments with these weights."""
+
     def counted(name: str, **labels: object) -> Account:
         return Account(name, dict.fromkeys(select(weights, **labels), 1.0))
 

@@ -79,7 +79,7 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         request: Request, ids: Annotated[list[UUID], Query(alias="id", max_length=_MOST_COMPARED)]
     ) -> Response:
         """Give the web page one result, or a comparison of several."""
-        html = await make(stored.view, request, *map(str, ids))
+        html = await make(stored.view, request, *map(str, ids), inputs=len(ids) == 2)
         return Response(html, 200, {"Content-Security-Policy": "default-src 'none'"}, "text/html")
 
     return router

@@ -18,6 +18,8 @@ from demopt.service.countries.catalogue import find_country
 from demopt.service.exports.solved import Solved, story_of
 from demopt.service.exports.units import units
 from demopt.service.kinds import KINDS
+from demopt.service.kinds.explain.causes import Pair, require_comparable
+from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.telling.charts import COLOURS, Chart, line
 from demopt.service.telling.wording import label, written, written_field
 
@@ -159,6 +161,21 @@ def comparison_html(results: Sequence[Solved]) -> str:
         names=names,
         findings=[story.finding for story in stories],
         charts=shared or list(charts.values()),
+        inputs=_differing_inputs(results),
+        input_units=units("difference", "inputs"),
         summaries=[each.summary for each in results],
         fields=list(dict.fromkeys(name for each in results for name in each.summary)),
     )
+
+
+def _differing_inputs(results: Sequence[Solved]) -> dict[str, list[Any]] | None:
+    """List what differs between two scenarios, if a ``difference`` can be made of them."""
+    documents = [each.inputs for each in results if each.inputs]
+    if len(documents) != 2 or not KINDS[results[0].kind].indicators:
+        return None
+    try:
+        pair = Pair(*documents)
+        require_comparable(*pair.requests)
+    except InputError:
+        return None
+    return changed_inputs(pair).model_dump(include={"cause", "input", "before", "after"})

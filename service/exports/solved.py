@@ -13,10 +13,11 @@ __all__ = ["Solved", "story_of"]
 
 @dataclass(frozen=True)
 class Solved:
-    """A request as it was sent, and its result as JSON."""
+    """A request as it was sent, its result as JSON, and its inputs if they were read."""
 
     request: dict[str, Any]
     result: dict[str, Any]
+    inputs: dict[str, Any] | None = None
 
     @property
     def kind(self) -> str:

@@ -19,7 +19,7 @@ class NoSuchTableError(DemoptError):
 
 @dataclass(frozen=True)
 class Stored:
-    """A scenario's documents, not yet parsed. Only a workbook needs the inputs."""
+    """A scenario's documents, not yet parsed. A workbook and a comparison need the inputs."""
 
     request: bytes
     result: bytes
@@ -31,8 +31,9 @@ class Stored:
         return len(self.request) + len(self.result) + len(self.inputs)
 
     def solved(self) -> Solved:
-        """Parse the request and the result."""
-        return Solved(json.loads(self.request), json.loads(self.result))
+        """Parse the documents."""
+        inputs = json.loads(self.inputs) if self.inputs else None
+        return Solved(json.loads(self.request), json.loads(self.result), inputs)
 
 
 Export = Callable[[Sequence[Stored]], bytes]
@@ -47,7 +48,8 @@ def table(name: str, results: Sequence[Stored]) -> bytes:
 
 
 def workbook(results: Sequence[Stored]) -> bytes:
-    return result_workbook(results[0].solved(), json.loads(results[0].inputs or b"{}"))
+    solved = results[0].solved()
+    return result_workbook(solved, solved.inputs or {})
 
 
 def report(results: Sequence[Stored]) -> bytes:

@@ -1,6 +1,8 @@
 """Turn a batch's request into jobs."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from itertools import groupby
 from math import ceil
 from typing import Any
@@ -11,7 +13,7 @@ from demopt.core.errors import InputError
 from demopt.service.kinds import KINDS
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import Dataset, FindDataset
-from demopt.service.resolution import dataset_ids
+from demopt.service.resolution import FindScenario, dataset_ids, no_scenarios, with_scenarios
 from demopt.service.scenarios import as_request_error, unknown_names
 from demopt.service.schema.batch import BatchRequest
 from demopt.service.schema.validation import validate
@@ -26,14 +28,18 @@ _MOST_BODIES = 32
 
 
 def divide(
-    document: Any, find_dataset: FindDataset, settings: Settings
+    document: Any,
+    find_dataset: FindDataset,
+    settings: Settings,
+    find_scenario: FindScenario = no_scenarios,
 ) -> tuple[str | None, list[list[NewItem]], bytes]:
     """Return the batch's name, its items by job, and the datasets that they name, as JSON.
 
-    The datasets are copied, so that deleting one spoils no item.
+    Datasets are copied, and stored scenarios put inline, so that deleting one spoils no item.
     """
     items: list[NewItem] = []
     datasets: dict[str, Dataset | None] = {}
+    find_scenario = cache(find_scenario)
     with as_request_error():
         batch, room = validate(BatchRequest, document), _MOST_BODIES * settings.max_body_bytes
         if batch.size > settings.max_batch_size:
@@ -42,7 +48,11 @@ def divide(
                 "Send several batches, or raise DEMOPT_MAX_BATCH_SIZE.",
                 "requests" if batch.requests else "vary",
             )
-        for request, varied in batch.items():
+        for given, varied in batch.items():
+            request = given
+            # An item whose scenario is not found fails by itself, as with any other fault.
+            with suppress(InputError):
+                request = with_scenarios(given, find_scenario)
             if not items and batch.request is not None:
                 _refuse_misspelling(request)
             items.append(_item(request, varied))

@@ -6,16 +6,18 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from importlib import import_module
+from typing import NoReturn
 
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from demopt.core.arrays import Progress
-from demopt.core.errors import DemoptError
+from demopt.core.errors import DemoptError, InputError
 from demopt.service.jobs.failures import failure
 from demopt.service.logs import configure_logs
 from demopt.service.problems import RequestError
 from demopt.service.reading.datasets import Dataset
+from demopt.service.resolution.stored import NOT_FOUND
 from demopt.service.scenarios import prepare, run
 from demopt.service.settings import Settings
 from demopt.service.store.records import Outcome, Task
@@ -43,12 +45,17 @@ def _datasets(snapshot: bytes) -> dict[str, Dataset]:
     return TypeAdapter(dict[str, Dataset]).validate_json(snapshot)
 
 
+def _not_found(scenario_id: str) -> NoReturn:
+    """Those that were found when the batch was sent are inline."""
+    raise InputError(NOT_FOUND)
+
+
 def _solve(task: Task, report: Progress, settings: Settings) -> Outcome:
     try:
         inputs, resolved = json.loads(task.document), None
         if task.datasets is not None:
             inputs = prepare(
-                inputs, _datasets(task.datasets).get, settings.max_horizon_years
+                inputs, _datasets(task.datasets).get, settings.max_horizon_years, _not_found
             ).inputs
             resolved = to_json(inputs)
         result = run(inputs, report)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -10,23 +11,26 @@ from uuid import uuid4
 import sqlalchemy as sa
 from pydantic_core import to_json
 
+from demopt.core.errors import InputError
 from demopt.service.jobs.batching import divide
 from demopt.service.jobs.endings import Endings
 from demopt.service.jobs.queue import Queue
 from demopt.service.jobs.worker import Worker
 from demopt.service.json_text import read_json
 from demopt.service.reading.datasets import Dataset
+from demopt.service.resolution.stored import NOT_FOUND
 from demopt.service.scenarios import prepare
 from demopt.service.settings import Settings
 from demopt.service.store.batches import Batch, BatchStore
 from demopt.service.store.datasets import DatasetStore
-from demopt.service.store.records import Idempotency, Scenario, Submission
+from demopt.service.store.records import Idempotency, Scenario, Status, Submission
 from demopt.service.store.scenarios import ScenarioStore
 
 __all__ = ["Dispatcher"]
 
 # A quick solve that outlasts this goes to the queue, where it can be watched and cancelled.
 _DIRECT_SECONDS = 2.0
+_ID = re.compile("[0-9a-f-]{36}")
 
 
 class Dispatcher:
@@ -61,7 +65,12 @@ class Dispatcher:
         document, idempotency = self._read(body, key)
         if idempotency and (earlier := store.find(idempotency)):
             return earlier
-        prepared = prepare(document, partial(self._find_dataset, owner), settings.max_horizon_years)
+        prepared = prepare(
+            document,
+            partial(self._find_dataset, owner),
+            settings.max_horizon_years,
+            partial(self._find_scenario, owner),
+        )
         submission = Submission(
             id=str(uuid4()),
             kind=prepared.kind,
@@ -86,7 +95,12 @@ class Dispatcher:
         document, idempotency = self._read(body, key)
         if idempotency and (earlier := store.find(idempotency)):
             return earlier
-        name, jobs, datasets = divide(document, partial(self._find_dataset, owner), settings)
+        name, jobs, datasets = divide(
+            document,
+            partial(self._find_dataset, owner),
+            settings,
+            partial(self._find_scenario, owner),
+        )
         batch = store.add(
             jobs, name, datasets, idempotency, self._queue.enqueue, settings.max_queued
         )
@@ -114,6 +128,16 @@ class Dispatcher:
     def _find_dataset(self, owner: str, dataset_id: str) -> Dataset | None:
         found = self.datasets(owner).get(dataset_id)
         return None if found is None else Dataset.of(found[0].about, found[1])
+
+    def _find_scenario(self, owner: str, scenario_id: str) -> dict[str, Any]:
+        store = self.scenarios(owner)
+        head = store.head(scenario_id) if _ID.fullmatch(scenario_id) else None
+        if head is not None and head.status is not Status.SUCCEEDED:
+            cure = "Name one that has succeeded." if head.status.is_final else "Wait for it to end."
+            raise InputError(f"This scenario has no result: it is '{head.status}'. {cure}")
+        if not (inputs := head and store.inputs(scenario_id)):
+            raise InputError(NOT_FOUND)
+        return dict(json.loads(inputs))
 
     def _wake(self) -> None:
         if self._worker:

@@ -7,31 +7,16 @@ Each family of kinds has a folder. Its ``__init__`` declares the kinds, and besi
 - a module for each kind, with its ``build`` and ``solve`` (``solve.py`` for the family's namesake)
 - ``story.py``: each kind's finding and charts
 
-A new kind is declared in its family, and listed below.
+A new kind is declared in its family, and listed in ``models.py``. The family ``explain`` solves
+requests of those kinds.
 """
 
-from typing import Any
-
-from demopt.service.kinds import groups, momentum, plan, projection, stationary, value
-from demopt.service.kinds.kind import Kind
+from demopt.service.kinds import explain
+from demopt.service.kinds.kind import AnyKind, Kind
+from demopt.service.kinds.models import MODELS
 
 __all__ = ["KINDS", "Kind"]
 
-_ALL: list[Kind[Any, Any, Any]] = [
-    stationary.STATIONARY_OPTIMUM,
-    stationary.EQUILIBRIUM,
-    stationary.CRUDE_PROJECTION,
-    projection.PROJECTION,
-    projection.REPLACEMENT,
-    plan.PLAN,
-    plan.FRONTIER,
-    plan.LEVERS,
-    value.IMMIGRANT_VALUE,
-    momentum.MOMENTUM,
-    momentum.MOMENTUM_CONTROL,
-    groups.GROUP_PROJECTION,
-    groups.GROUP_FIT,
-    groups.GROUP_CONTROL,
-]
-
-KINDS = {kind.name: kind for kind in _ALL}
+KINDS: dict[str, AnyKind] = MODELS | {
+    kind.name: kind for kind in (explain.DIFFERENCE, explain.SENSITIVITY)
+}

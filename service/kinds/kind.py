@@ -1,15 +1,17 @@
 """What the service needs to know about a kind of scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from demopt.core.arrays import Progress
+from demopt.core.errors import InputError, suggestion
+from demopt.core.projection.continuing import Course
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Findings
 from demopt.service.telling.story import Story
 
-__all__ = ["Kind"]
+__all__ = ["AnyKind", "Kind", "kind_among"]
 
 RequestT = TypeVar("RequestT", bound=Request)
 ModelT = TypeVar("ModelT")
@@ -36,6 +38,11 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     story
         Tells the finding and draws the charts, from the request as it was sent and its result.
         A kind without one gets a chart of each column.
+    indicators
+        The main figures of its summary, the headline first. A kind that has some can be
+        explained by ``difference`` and ``sensitivity``.
+    course
+        Returns the population and its migrants, from which a later run can continue.
     quick
         Tells whether a request solves in milliseconds, so that queueing it would cost more.
     per_job
@@ -51,5 +58,24 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     build: Callable[[RequestT], ModelT]
     solve: Callable[[ModelT, Progress], ResultT]
     story: Callable[[RequestT, ResultT], Story] | None = None
+    indicators: tuple[str, ...] = ()
+    course: Callable[[ModelT, Progress], Course] | None = None
     quick: Callable[[RequestT], bool] = lambda request: False
     per_job: int = 1
+
+
+AnyKind: TypeAlias = Kind[Any, Any, Any]
+
+
+def kind_among(kinds: Mapping[str, AnyKind], document: Any) -> AnyKind:
+    """Return the kind that a request names, or raise `InputError`."""
+    if not isinstance(document, dict):
+        raise InputError('A request is a JSON object, such as {"kind": …, "demography": …}.')
+    name = document.get("kind")
+    if isinstance(name, str) and name in kinds:
+        return kinds[name]
+    if isinstance(name, str):
+        cause = f"Unknown kind '{name[:100]}'.{suggestion(name, kinds)}"
+    else:
+        cause = "Name the kind of scenario, as text."
+    raise InputError(f"{cause} The kinds are: {', '.join(kinds)}.", "kind")

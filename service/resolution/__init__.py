@@ -3,16 +3,21 @@
 Schedule by schedule, datasets override the country, and inline values override both.
 """
 
-from demopt.service.resolution.requests import dataset_ids, inline_fields
+from demopt.service.resolution.requests import Inliner, dataset_ids
 from demopt.service.resolution.resolver import Resolved, no_datasets, resolve
-from demopt.service.resolution.sources import migration_flows, sources_of
+from demopt.service.resolution.sources import credits_of, migration_flows, sources_of
+from demopt.service.resolution.stored import FindScenario, no_scenarios, with_scenarios
 
 __all__ = [
+    "FindScenario",
+    "Inliner",
     "Resolved",
+    "credits_of",
     "dataset_ids",
-    "inline_fields",
     "migration_flows",
     "no_datasets",
+    "no_scenarios",
     "resolve",
     "sources_of",
+    "with_scenarios",
 ]

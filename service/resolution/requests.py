@@ -1,32 +1,107 @@
-"""Put inline all that one request names."""
+"""Put inline all that one request names, in itself and in the requests that it holds."""
 
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
-from demopt.core.errors import within
+from demopt.core.errors import InputError, within
+from demopt.service.kinds import KINDS
+from demopt.service.kinds.kind import AnyKind, kind_among
+from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.budget import resolve_budget
 from demopt.service.resolution.resolver import resolve
+from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import Request
+from demopt.service.schema.validation import validate
 
-__all__ = ["dataset_ids", "inline_fields"]
+__all__ = ["Inliner", "dataset_ids"]
 
-_DEEPEST = 6
+_LONGEST_CHAIN = 8
+_DEEPEST = 2 * _LONGEST_CHAIN + 6
 _WIDEST = 200
-_WITH_DATASETS = ("demography", "budget", "accounts")
+_WITH_DATASETS = ("demography", "budget", "accounts", "continue_from", "request", "from", "to")
 
 
-def inline_fields(request: Request, find_dataset: FindDataset) -> dict[str, Any]:
-    """Return, as JSON with their data inline, those of a request's fields that name any."""
-    fields = {}
-    block, needs = request.demography_block(), request.data_needs()
-    if block is not None and block.needs_resolving():
-        with within("demography"):
-            fields["demography"] = resolve(block, needs, find_dataset).demography
-    if (budget := request.budget_block()) is not None and budget.needs_resolving():
-        with within("budget"):
-            country = block.country if block else None
-            fields["budget"] = resolve_budget(budget, country, needs.first_year, find_dataset)
-    return fields
+@dataclass(frozen=True)
+class Inliner:
+    """Resolves requests whose stored scenarios are inline already.
+
+    Attributes
+    ----------
+    until
+        A year up to which data are taken at least, so that requests can be mixed.
+    depth
+        How many requests hold the one in hand.
+    """
+
+    find_dataset: FindDataset
+    most_years: int
+    until: int = 0
+    depth: int = 0
+
+    def resolved(self, document: Any) -> tuple[AnyKind, Request, dict[str, Any]]:
+        """Return a request's kind, and the request with all its data inline: typed, and as JSON."""
+        kind = kind_among(KINDS, document)
+        if self.depth and kind.name not in MODELS:
+            cure = "Give the projection or the plan itself."
+            raise InputError(f"A {kind.name} cannot stand inside another request. {cure}", "kind")
+        if self.depth > _LONGEST_CHAIN:
+            raise InputError(
+                f"Runs continue from one another at most {_LONGEST_CHAIN} times. Start anew from "
+                "a counted population."
+            )
+        request: Request = validate(kind.request, document)
+        field, years = request.horizon()
+        if years > self.most_years:
+            cause = f"This spans {years:,} years; the limit is {self.most_years:,}."
+            raise InputError(f"{cause} Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS.", field)
+        inputs = document
+        if request.nested():
+            inputs = self._with_nested(request, document)
+            request = validate(kind.request, inputs)
+        if fields := self._blocks(request):
+            # Resolving gives plain JSON, and schedules from several sources may not fit together.
+            inputs = inputs | fields
+            request = validate(kind.request, inputs)
+        return kind, request, inputs
+
+    def _with_nested(self, request: Request, document: dict[str, Any]) -> dict[str, Any]:
+        nested = request.nested()
+        until = max(map(_last_year_needed, nested.values())) if len(nested) > 1 else 0
+        inner = replace(self, until=until, depth=self.depth + 1)
+        inputs = dict(document)
+        for (name, *below), each in nested.items():
+            with within(name, *below):
+                _, earlier, own = inner.resolved(each)
+            inputs[name] = inputs[name] | {below[0]: own} if below else own
+            if isinstance(request, HorizonRequest) and isinstance(earlier, HorizonRequest):
+                undated = request.start_year is None and request.demography.year is None
+                if undated and earlier.base_year <= request.first_year:
+                    inputs["start_year"] = earlier.base_year
+        return inputs
+
+    def _blocks(self, request: Request) -> dict[str, Any]:
+        """Return, as JSON with their data inline, those of a request's blocks that name any."""
+        fields = {}
+        block, needs = request.demography_block(), request.data_needs()
+        if isinstance(request, HorizonRequest):
+            needs = replace(needs, last_year=max(needs.last_year, self.until))
+        if block is not None and block.needs_resolving():
+            with within("demography"):
+                fields["demography"] = resolve(block, needs, self.find_dataset).demography
+        if (budget := request.budget_block()) is not None and budget.needs_resolving():
+            with within("budget"):
+                country, year = block.country if block else None, budget.year or needs.first_year
+                fields["budget"] = resolve_budget(budget, country, year, self.find_dataset)
+        return fields
+
+
+def _last_year_needed(document: dict[str, Any]) -> int:
+    # Any fault is reported when the request's own turn comes.
+    with suppress(InputError):
+        return parsed(document)[1].data_needs().last_year
+    return 0
 
 
 def dataset_ids(document: Any, depth: int = _DEEPEST) -> list[str]:

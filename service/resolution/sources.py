@@ -3,23 +3,25 @@
 from typing import Literal
 
 from demopt.core.demography.statistics import SEXES
+from demopt.service.kinds.models import parsed
 from demopt.service.resolution.layers import stands_for
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Sources
 
-__all__ = ["migration_flows", "sources_of"]
+__all__ = ["credits_of", "migration_flows", "sources_of"]
 
 _INLINE = ScheduleOrigin(source="request", detail="Given in the request")
+_CARRIED = ScheduleOrigin(source="request", detail="Its state replaces the starting population")
 _OF_THE_BLOCK = ("sex_ratio_at_birth", "return_migration", "uncertainty")
 _OF_THE_REQUEST = (
     *("weights", "return_migration", "generations", "streams", "integration"),
     *("rates", "initial", "observed", "natives", "foreign_born", "descendants"),
 )
 _ADJUSTED_BY = {
-    "fertility": ("total_fertility",),
-    "mortality": ("life_expectancy",),
+    "fertility": ("total_fertility", "extra_total_fertility"),
+    "mortality": ("life_expectancy", "extra_life_expectancy"),
     "immigrants": ("immigrants", "net_migration"),
     "net_migration": ("net_migration",),
 }
@@ -51,6 +53,8 @@ def sources_of(request: Request) -> Sources:
     ]
     if (budget := request.budget_block()) is not None:
         rows += [(f"budget: {a.name}", "both", a.origin or _INLINE) for a in budget.accounts]
+    if getattr(request, "continue_from", None):
+        rows.append(("continue_from", "both", _CARRIED))
     rows = rows or [("all", "both", _INLINE)]
     return Sources(
         schedule=[name for name, _, _ in rows],
@@ -59,6 +63,14 @@ def sources_of(request: Request) -> Sources:
         reference=[origin.reference for _, _, origin in rows],
         detail=[origin.detail + _adjustment(name, block) for name, _, origin in rows],
     )
+
+
+def credits_of(request: Request) -> list[str]:
+    """Return the credits of a request's data, and of the requests that it holds."""
+    blocks = request.demography_block(), request.budget_block()
+    own = [line for block in blocks if block is not None for line in block.sources]
+    held = [line for each in request.nested().values() for line in credits_of(parsed(each)[1])]
+    return list(dict.fromkeys([*own, *held]))
 
 
 def _adjustment(name: str, block: DemographyBlock) -> str:

@@ -59,7 +59,12 @@ class Input(BaseModel):
     """A part of a request: strictly typed, finite, and without unknown fields."""
 
     model_config = ConfigDict(
-        extra="forbid", strict=True, frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        serialize_by_alias=True,
+        strict=True,
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
     )
 
     @classmethod
@@ -74,8 +79,11 @@ class Input(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_fields(cls, data: Any) -> Any:
-        known = cls.__pydantic_fields__
-        if not isinstance(data, dict) or data.keys() <= known.keys():
+        if not isinstance(data, dict) or data.keys() <= cls.__pydantic_fields__.keys():
+            return data
+        # A field that is named like a keyword of Python has an underscore there, but not in JSON.
+        known = [name.rstrip("_") for name in cls.__pydantic_fields__]
+        if data.keys() <= set(known):
             return data
         unknown = [str(name)[:100] for name in data if name not in known][:_MOST_UNKNOWN_FIELDS]
         choices = f" The fields here are: {', '.join(known)}."

@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.core.demography import budget as core
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, suggestion
-from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text
+from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text, Year
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
 
@@ -97,6 +97,8 @@ class Budget(Input):
     """The fraction by which all amounts per person grow each year, from −0.1 to 0.2."""
     discount_rate: float = core.Discounting.discount_rate
     """A fraction a year, for present values, from −0.1 to 0.5."""
+    year: Year | None = None
+    """The year of the amounts and totals, from which they grow. Default: `start_year`."""
     currency: Annotated[str, Field(max_length=20)] | None = None
     """A label for the findings and charts, such as "EUR"."""
     accounts: list[BudgetAccount] = Field(default=[], max_length=MOST_ACCOUNTS)
@@ -152,7 +154,7 @@ class Budget(Input):
 
     def discounting(self) -> core.Discounting:
         """Hand the two rates to the core."""
-        return core.Discounting(self.growth_rate, self.discount_rate)
+        return core.Discounting(self.growth_rate, self.discount_rate, self.year)
 
     def items(
         self, sexes: int, streams: Mapping[str, Mapping[str, Amounts]]

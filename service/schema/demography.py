@@ -131,6 +131,10 @@ class Adjust(Input):
     """Gross arrivals a year, of the modelled sexes together."""
     net_migration: SignedLevel | None = None
     """Arrivals less departures a year. It replaces all other flows."""
+    extra_total_fertility: SignedLevel | None = None
+    """Children per woman, added to each year's level. It may be negative."""
+    extra_life_expectancy: SignedLevel | None = None
+    """Years, added to each year's life expectancy at birth. It may be negative."""
 
     def to_core(self) -> Adjustment:
         """Hand the levels to the core."""
@@ -142,18 +146,21 @@ class Adjust(Input):
             life_expectancy_by_sex=(_path(by_sex.female), _path(by_sex.male)),
             immigrants=_path(self.immigrants),
             net_migration=_path(self.net_migration),
+            extra_total_fertility=_path(self.extra_total_fertility),
+            extra_life_expectancy=_path(self.extra_life_expectancy),
         )
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
-        level = self.total_fertility or 0.0
-        highest = max(level.values) if isinstance(level, OverTime) else level
-        if highest > HIGHEST_TOTAL_FERTILITY:
-            raise InputError(
-                f"{highest:g} children per woman is not plausible. If it is per 1,000 women, "
-                "divide it by 1,000.",
-                "total_fertility",
-            )
+        for name in ("total_fertility", "extra_total_fertility"):
+            level = getattr(self, name) or 0.0
+            highest = max(level.values) if isinstance(level, OverTime) else level
+            if highest > HIGHEST_TOTAL_FERTILITY:
+                raise InputError(
+                    f"{highest:g} children per woman is not plausible. If it is per 1,000 women, "
+                    "divide it by 1,000.",
+                    name,
+                )
         if self.immigrants is not None and self.net_migration is not None:
             raise InputError("Give immigrants or net_migration, not both.", "net_migration")
         return self

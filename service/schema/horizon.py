@@ -9,6 +9,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.core.demography import schedules as core
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Age, Input, Year
+from demopt.service.schema.continuing import ContinueFrom
 from demopt.service.schema.demography import DEFAULT_YEAR
 from demopt.service.schema.requests import DataNeeds, PopulationRequest
 from demopt.service.schema.schedules import MOST_YEARS, AgePath, OverTime, to_path
@@ -61,7 +62,12 @@ class DatedRequest(PopulationRequest):
 
     @property
     def first_year(self) -> int:
-        """The year of the starting population."""
+        """The first 1 January of the results."""
+        return self.base_year
+
+    @property
+    def base_year(self) -> int:
+        """The year of the block's population."""
         years = (self.start_year, self.demography.year, DEFAULT_YEAR)
         return next(year for year in years if year is not None)
 
@@ -78,15 +84,15 @@ class DatedRequest(PopulationRequest):
         """Return the last year or, for present values, the first after which nothing changes."""
         if not self.looks_ahead_for_ever():
             return self.last_year
-        settled = min(math.ceil(_last_change(self)) + 1, self.first_year + LONGEST_HORIZON)
+        settled = min(math.ceil(_last_change(self)) + 1, self.base_year + LONGEST_HORIZON)
         return max(self.last_year, settled)
 
     def data_needs(self) -> DataNeeds:
         """Take a built-in country's rates for every year."""
-        all_years = self.first_year + LONGEST_HORIZON
+        all_years = self.base_year + LONGEST_HORIZON
         return replace(
             super().data_needs(),
-            first_year=self.first_year,
+            first_year=self.base_year,
             last_year=all_years if self.looks_ahead_for_ever() else self.last_year,
             uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
         )
@@ -112,15 +118,37 @@ class HorizonRequest(DatedRequest):
 
     end_year: Year
     """The last 1 January, at most 1,000 years after the first."""
+    continue_from: ContinueFrom | None = None
+    """Begins in a later year, with the people of an earlier run. `start_year` then only dates the
+    block's population and the budget's amounts."""
+
+    @property
+    def first_year(self) -> int:
+        """The first 1 January of the results."""
+        return self.base_year if self.continue_from is None else self.continue_from.year
+
+    @property
+    def base_year(self) -> int:
+        """The year of the block's population, which is never after the first."""
+        given = super().base_year
+        return given if self.continue_from is None else min(given, self.continue_from.year)
+
+    def nested(self) -> dict[tuple[str, ...], dict[str, Any]]:
+        """Return the request that this one continues from, if it holds one."""
+        earlier = self.continue_from.request if self.continue_from else None
+        return {} if earlier is None else {("continue_from", "request"): earlier}
 
     @model_validator(mode="after")
     def _within_the_horizon(self) -> Self:
         first = self.first_year
-        if not first < self.end_year <= first + LONGEST_HORIZON:
+        if self.start_year is not None and self.start_year > first:
+            cure = "Leave it out, or give the year of the block's population."
+            raise InputError(f"This is after continue_from.year, {first}. {cure}", "start_year")
+        if not first < self.end_year <= self.base_year + LONGEST_HORIZON:
             cause = "is not after" if self.end_year <= first else "is too far from"
             raise InputError(
                 f"{self.end_year} {cause} the start, {first}. Give a year from {first + 1} to "
-                f"{first + LONGEST_HORIZON}: the limit is {LONGEST_HORIZON:,} years.",
+                f"{self.base_year + LONGEST_HORIZON}: the limit is {LONGEST_HORIZON:,} years.",
                 "end_year",
             )
         return self
@@ -136,4 +164,4 @@ class HorizonRequest(DatedRequest):
 
     def horizon(self) -> tuple[str, int]:
         """Count the years to the last 1 January."""
-        return "end_year", self.last_year - self.first_year
+        return "end_year", self.last_year - self.base_year

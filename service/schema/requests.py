@@ -103,6 +103,15 @@ class Request(Input):
         block: Budget | None = getattr(self, "budget", None)
         return block
 
+    def nested(self) -> dict[tuple[str, ...], dict[str, Any]]:
+        """Return the requests that this one holds, as JSON, under the path of each."""
+        return {}
+
+    def notes(self) -> list[str]:
+        """Return the caveats that its blocks bring."""
+        blocks = self.budget_block(), self.demography_block()
+        return [note for block in blocks if block is not None for note in block.notes]
+
     def horizon(self) -> tuple[str, int]:
         """Return the field that sets how many years the request spans, and their number."""
         return "years", getattr(self, "years", 0)

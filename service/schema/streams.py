@@ -198,7 +198,7 @@ class StreamsRequest(DatedRequest):
         curves = [self.integration, *(stream.integration for stream in self.streams or ())]
         durations = max(len(to_factors(curve) or (1,)) for curve in curves)
         count = len(self.streams or (1,)) * durations
-        years = self.farthest_year() - self.first_year
+        years = self.farthest_year() - self.base_year
         if count > _MOST_DURATIONS or count * years > _MOST_DURATION_YEARS:
             raise InputError(
                 f"Streams times years of integration come to {count:,}, over {years:,} years. The "

@@ -91,6 +91,10 @@ class ScenarioStore:
         row = self._first(_WHOLE.where(self._own(scenario_id)))
         return _scenario(row) if row else None
 
+    def head(self, scenario_id: str) -> ScenarioHead | None:
+        row = self._first(_HEADS.where(self._own(scenario_id)))
+        return _head(row) if row else None
+
     def find(self, idempotency: Idempotency) -> Scenario | None:
         """Return the scenario made with this key, which must have had the same request."""
         keyed = scenarios.c.idempotency_key == idempotency.key

@@ -67,7 +67,7 @@ class Terms:
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
         """Choose the terms for a request and its result."""
         period = provenance.flows_period
-        year = request.data_needs().first_year
+        year = getattr(request, "first_year", None) or request.data_needs().first_year
         reference = f"the average of {period}" if period else f"the inflow of {year}"
         streams = (request.streams if isinstance(request, StreamsRequest) else None) or []
         at_each_option = "in each stream" if streams else "at each age"

@@ -19,6 +19,8 @@ WORK = {
     "frontier": "step",
     "levers": "step",
     "immigrant_value": "sweep",
+    "difference": "step",
+    "sensitivity": "step",
     "momentum": "course",
     "momentum_control": "course",
     "group_projection": "simulate",

@@ -10,7 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Annotated, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -46,6 +46,8 @@ def forms(annotation):
         return [f"Literal{json.dumps(arguments)}"]
     if origin is list:
         return [f"_List[{' | '.join(forms(arguments[0]))}]"]
+    if origin is dict and arguments[1] is Any:
+        return ["_Object"]
     if origin is dict:
         return [f"Mapping[str, {' | '.join(forms(arguments[1]))}]"]
     if issubclass(annotation, BaseModel):

@@ -28,6 +28,11 @@ GROUP_PROJECTION = Kind(
     story=story.projection,
     quick=lambda request: True,
     per_job=50,
+    indicators=(
+        "final_dependency_ratio",
+        "final_total",
+        "total_immigrants",
+    ),
 )
 
 
@@ -71,4 +76,9 @@ GROUP_CONTROL = Kind(
     solve=control.solve,
     story=story.control,
     per_job=4,
+    indicators=(
+        "final_dependency_ratio",
+        "final_total",
+        "total_immigrants",
+    ),
 )

@@ -20,6 +20,11 @@ MOMENTUM = Kind(
     story=story.momentum,
     quick=lambda request: True,
     per_job=30,
+    indicators=(
+        "momentum",
+        "ultimate_population",
+        "net_reproduction_rate",
+    ),
 )
 
 
@@ -34,4 +39,9 @@ MOMENTUM_CONTROL = Kind(
     solve=control.solve,
     story=story.control,
     per_job=4,
+    indicators=(
+        "final_population",
+        "final_momentum",
+        "peak_population",
+    ),
 )

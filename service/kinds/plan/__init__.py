@@ -4,6 +4,7 @@ from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.plan import frontier, levers, solve, story
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
+from demopt.service.kinds.projection.result import MAIN_FIGURES
 
 __all__ = ["FRONTIER", "LEVERS", "PLAN"]
 
@@ -27,6 +28,13 @@ PLAN = Kind(
     build=solve.build,
     solve=solve.solve,
     story=story.plan,
+    indicators=(
+        "objective_value",
+        "mean_annual_immigrants",
+        *MAIN_FIGURES,
+        "budget_balance",
+    ),
+    course=solve.course,
 )
 
 
@@ -45,6 +53,13 @@ FRONTIER = Kind(
     build=frontier.build,
     solve=frontier.solve,
     story=story.frontier,
+    indicators=(
+        "lowest_attainable_dependency_ratio",
+        "highest_dependency_ratio",
+        "most_immigrants",
+        "fewest_immigrants",
+    ),
+    course=frontier.course,
 )
 
 
@@ -63,4 +78,15 @@ LEVERS = Kind(
     build=levers.build,
     solve=levers.solve,
     story=story.levers,
+    indicators=(
+        "baseline_peak_dependency_ratio",
+        "extra_immigrants",
+        "extra_immigrants_at_optimal_ages",
+        "extra_pension_age",
+        "extra_retirement_shift",
+        "extra_total_fertility",
+        "extra_participation",
+        "budget_balance",
+    ),
+    course=levers.course,
 )

@@ -8,6 +8,7 @@ from demopt.core.plan.defaults import binding_defaults
 from demopt.core.plan.frontier import change_frontier, frontier
 from demopt.core.plan.optimum import best_plan, creeping
 from demopt.core.projection import indicators
+from demopt.core.projection.continuing import Course
 from demopt.service.kinds.plan.model import PlanModel, plan_model
 from demopt.service.kinds.plan.request import FrontierRequest
 from demopt.service.kinds.plan.result import (
@@ -20,7 +21,7 @@ from demopt.service.kinds.plan.tables import conflicts_table, defaults_fields, d
 from demopt.service.kinds.projection.budget import last_balance
 from demopt.service.schema.results import known
 
-__all__ = ["FrontierModel", "build", "solve"]
+__all__ = ["FrontierModel", "build", "course", "solve"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ def build(request: FrontierRequest) -> FrontierModel:
         # It is refused for whatever a plan with that objective would be.
         plan_model(request, "min_change")
     return FrontierModel(plan_model(request, "min_peak_dependency"), request.points)
+
+
+def course(built: FrontierModel, progress: Progress) -> Course:
+    """Return the population with no reform, since a frontier chooses no one plan."""
+    return Course(built.model.population, built.model.posed.baseline.trajectory.migrants)
 
 
 def solve(built: FrontierModel, progress: Progress) -> FrontierResult:

@@ -32,7 +32,8 @@ class PlanFutures:
     uncertainty: futures.Uncertainty
     confidence: float | None
 
-    def _sample(self, uncertainty: futures.Uncertainty, *, fresh: bool) -> futures.Futures:
+    def sample(self, uncertainty: futures.Uncertainty, *, fresh: bool) -> futures.Futures:
+        """Draw futures of the rates, in which the admissions are as planned."""
         with within("uncertainty"):
             inflow = np.ones(self.model.population.model.steps)
             return futures.sample(
@@ -53,12 +54,12 @@ class PlanFutures:
         """Return what the cap of ``problem`` must withstand, if anything."""
         if self.confidence is None:
             return None
-        return Risk(problem, self._sample(self.uncertainty, fresh=False).variants, self.confidence)
+        return Risk(problem, self.sample(self.uncertainty, fresh=False).variants, self.confidence)
 
     def replay(self, plan: Plan, progress: Progress) -> tuple[dict[str, Any], Quantiles]:
         """Return the summary's fields and the quantiles, in futures that the plan has not seen."""
         uncertainty, fresh = self.uncertainty, self.confidence is not None
-        drawn = self._sample(
+        drawn = self.sample(
             replace(uncertainty, samples=_FRESH_SAMPLES) if fresh else uncertainty, fresh=fresh
         )
         del drawn.levels["immigrants"]
@@ -74,7 +75,10 @@ class PlanFutures:
 
     def assumptions(self) -> list[str]:
         """Return what the futures take as given."""
-        lines = [about_futures(self.uncertainty), "The plan stays as it is, whatever happens."]
+        lines = [
+            about_futures(self.uncertainty),
+            "In these futures the plan stays as it is, whatever happens.",
+        ]
         if self.confidence is not None:
             lines.append(
                 f"The worst {1 - self.confidence:.0%} of these futures hold the cap on average. "

@@ -13,6 +13,7 @@ from demopt.core.demography.schedules import Measure, MigrationCurve, path_value
 from demopt.core.model.trajectory import Inflow
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
 from demopt.core.projection import indicators
+from demopt.core.projection.continuing import Course
 from demopt.service.kinds.assumptions import about_families
 from demopt.service.kinds.plan.money import lever_columns
 from demopt.service.kinds.plan.request import LeversRequest
@@ -29,7 +30,7 @@ from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_mo
 from demopt.service.schema.results import known
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["LeversModel", "build", "solve"]
+__all__ = ["LeversModel", "build", "course", "solve"]
 
 _UNITS = {
     "immigrants": "persons a year",
@@ -76,6 +77,11 @@ def _todays_profile(levers: Levers) -> tuple[list[Inflow], Notes]:
     pairs = zip(inflows, arrivals, strict=True)
     shares = [Inflow(i.entry, own / np.sum(arrivals)) for i, own in pairs if own.any()]
     return shares, sampler.notes
+
+
+def course(built: LeversModel, progress: Progress) -> Course:
+    """Return the population with no lever pulled."""
+    return Course(built.setting.population, built.setting.population.given_migrants())
 
 
 def solve(built: LeversModel, progress: Progress) -> LeversResult:

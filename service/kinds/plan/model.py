@@ -110,6 +110,9 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
     """Lay out and check a request whose data are inline."""
     bound_given = "upper_bound" in request.model_fields_set
     setting = trajectory_model(request)
+    before = request.current_immigrants
+    if before is None and request.continue_from is not None:
+        before = request.continue_from.inflow
     question = Question(
         planned_years=request.end_year - request.first_year,
         objective=objective,
@@ -129,7 +132,7 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
             for name in LIMITS
             if name in request.model_fields_set
         },
-        current_inflow=request.current_immigrants,
+        current_inflow=before,
         valuation=valuation_of(setting) if objective == "max_fiscal_value" else None,
     )
     return PlanModel(request, setting, pose(setting.population, question))

@@ -141,6 +141,23 @@ class PlanRequest(PlanningRequest):
     """Replay the plan in sampled futures."""
     confidence: float | None = Field(default=None, gt=0.5, lt=1)
     """Hold the cap, in all years together, with at least this probability."""
+    revise_every_years: Annotated[int, Field(ge=1, le=_MOST_PLANNED_YEARS), WHOLE] | None = None
+    """Also simulates making the plan anew at this interval, in each of the sampled futures."""
+
+    @model_validator(mode="after")
+    def _can_be_revised(self) -> Self:
+        if (every := self.revise_every_years) is None:
+            return self
+        if self.uncertainty is None and self.confidence is None:
+            cause = "A plan is revised because the future differs from the forecast."
+            raise InputError(f'{cause} Add "uncertainty": {{}}.', "revise_every_years")
+        if every % self.period_years or every >= self.end_year - self.first_year:
+            raise InputError(
+                f"Give a multiple of period_years, {self.period_years}, that is less than the "
+                f"{self.end_year - self.first_year} planned years.",
+                "revise_every_years",
+            )
+        return self
 
 
 class FrontierRequest(PlanningRequest):

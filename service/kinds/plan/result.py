@@ -34,6 +34,7 @@ __all__ = [
     "PlanSummary",
     "PlanTables",
     "PointsTable",
+    "Revisions",
     "ShadowPrices",
 ]
 
@@ -78,6 +79,24 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     """The same for `max_dependency_ratio` alone."""
     cost_of_confidence: float | None
     """With `confidence`: persons, tail included, more than the plan without it admits."""
+    revised_probability_within_limits: float | None = None
+    """With `revise_every_years`: the share of futures that meet every limit up to `end_year`."""
+    fixed_probability_within_limits: float | None = None
+    """The same share, in the same futures, if the plan is never revised."""
+    revised_overshoot: float | None = None
+    """Fraction of a limit: in nine futures of ten, none is broken by more."""
+    fixed_overshoot: float | None = None
+    """The same if the plan is never revised."""
+    revised_total_immigrants: float | None = None
+    """Persons over the planned years, as a mean over the futures."""
+    revised_objective_value: float | None = None
+    """The objective that is reached, as a mean over the futures."""
+    as_safe_total_immigrants: float | None = None
+    """Persons over the planned years in a fixed plan that is as safe; null if there is none."""
+    immigrants_saved_by_revising: float | None = None
+    """Those persons less `revised_total_immigrants`."""
+    revisions_out_of_reach: float | None = None
+    """The share of revisions that could no longer meet the limits and any margin."""
     best_objective_value: float | None = None
     """The objective of the best plan. With `slack`, the plan shown gives up a part of it."""
     change_from_today: float | None = None
@@ -198,6 +217,21 @@ class Conflicts(Table):
     """In the limit's unit: what can be met in all years if it alone gives way; else null."""
 
 
+class Revisions(Table):
+    """The first plan and each revision, in each future."""
+
+    future: list[int]
+    """Its position among the samples or the `paths`, from 0."""
+    year: list[int]
+    """Calendar year."""
+    dependency_ratio: list[float | None]
+    """The ratio that has been reached."""
+    immigrants: list[float]
+    """Persons a year, until the next revision."""
+    within_reach: list[bool]
+    """Whether the limits, with any margin, could still be met."""
+
+
 class PlanByDiscountRate(Table):
     """The fiscal value of the same admissions at other discount rates."""
 
@@ -221,6 +255,8 @@ class PlanTables(TrajectoryTables):
     quantiles: Quantiles | None = None
     points: PointsTable | None = None
     baseline_by_stream: ByStream | None = None
+    revised_quantiles: Quantiles | None = None
+    revisions: Revisions | None = None
     budget_tail: BudgetByYear | None = None
     by_discount_rate: PlanByDiscountRate | None = None
     defaults: Defaults | None = None

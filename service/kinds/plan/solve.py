@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from demopt.core.arrays import Progress
+from demopt.core.arrays import Progress, part_of
+from demopt.core.errors import InputError
 from demopt.core.plan import reading
 from demopt.core.plan.contradictions import MOST_COEFFICIENTS
 from demopt.core.plan.defaults import binding_defaults
 from demopt.core.plan.limits import CAP
 from demopt.core.plan.optimum import Plan, best_plan, creeping
 from demopt.core.projection import indicators
+from demopt.core.projection.continuing import Course
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import PlanFutures, plan_futures
 from demopt.service.kinds.plan.model import PlanModel, plan_model
@@ -23,6 +25,7 @@ from demopt.service.kinds.plan.result import (
     PlanTables,
     ShadowPrices,
 )
+from demopt.service.kinds.plan.revising import about_revisions, futures_to_revise, simulate
 from demopt.service.kinds.plan.tables import (
     admissions_table,
     by_period_table,
@@ -37,13 +40,14 @@ from demopt.service.kinds.projection.streams import stream_table, stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 from demopt.service.schema.results import known
 
-__all__ = ["PlanWithFutures", "build", "solve"]
+__all__ = ["PlanWithFutures", "build", "course", "solve"]
 
 
 @dataclass(frozen=True)
 class PlanWithFutures:
     """A plan's problem, and the futures that it faces if the request has any."""
 
+    request: PlanRequest
     model: PlanModel
     futures: PlanFutures | None
 
@@ -53,14 +57,27 @@ def build(request: PlanRequest) -> PlanWithFutures:
     model = plan_model(request, request.objective)
     if futures := plan_futures(model, request.uncertainty, request.confidence):
         futures.check()
-    return PlanWithFutures(model, futures)
+        futures_to_revise(request, futures)
+    return PlanWithFutures(request, model, futures)
+
+
+def course(built: PlanWithFutures, progress: Progress) -> Course:
+    """Return the population with the best plan's admissions."""
+    problem = built.model.problem
+    plan = best_plan(problem, progress, built.futures.risk(problem) if built.futures else None)
+    if plan.conflict is not None:
+        cure = "Relax its limits: its own result says how."
+        raise InputError(f"No plan meets this request's limits, so there is none to follow. {cure}")
+    return Course(built.model.population, plan.trajectory.migrants, plan.admissions)
 
 
 def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
     """Find the best plan, replay it, and compare it with today's inflow continued."""
     model = built.model
     futures = built.futures
-    request = model.request
+    request = built.request
+    revising = futures_to_revise(request, futures)
+    overall, progress = progress, part_of(progress, 0, 10 if revising else 1)
     simplified = request.age_band_years > 1 or request.period_years > 1
     risk = futures.risk(model.problem) if futures else None
     plan = best_plan(model.problem, lambda done: progress(0.4 * done), risk)
@@ -69,6 +86,12 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
     chances, quantiles = (
         futures.replay(plan, lambda done: progress(0.9 + done / 10)) if futures else ({}, None)
     )
+    revised: dict[str, Any] = {}
+    revised_tables: dict[str, Any] = {}
+    on_revisions = []
+    if futures and revising and not plan.conflict:
+        revised, revised_tables = simulate(request, futures, plan, lambda d: overall(0.1 + 0.9 * d))
+        on_revisions = [about_revisions(request, revising)]
     stocks = indicators.stocks(model.population, plan.trajectory)
     flows = indicators.flows(model.population, plan.trajectory)
     years = model.setting.years
@@ -97,6 +120,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         children_alone=reading.children_alone(model.posed, plan).sum() if chosen_alone else None,
         **defaults_fields(lifted),
         **chances,
+        **revised,
     )
     money, on_money = money_tables(model, plan.trajectory)
     tables = PlanTables(
@@ -120,6 +144,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         else None,
         defaults=defaults_table(lifted),
         **money,
+        **revised_tables,
     )
     return PlanResult(
         summary=summary,
@@ -127,10 +152,15 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         warnings=[
             *caveats(model, plan, summary),
             *on_money,
+            *["No plan meets the limits, so none is revised."] * bool(revising and conflict),
             *(futures.warnings() if futures else ()),
             *model.warnings(flows),
         ],
-        assumptions=[*model.assumptions(), *(futures.assumptions() if futures else ())],
+        assumptions=[
+            *model.assumptions(),
+            *(futures.assumptions() if futures else ()),
+            *on_revisions,
+        ],
     )
 
 

@@ -15,6 +15,7 @@ from demopt.service.kinds.plan.result import (
     LeverTable,
     PlanResult,
 )
+from demopt.service.kinds.plan.revising import revised_charts, revised_finding
 from demopt.service.kinds.projection.budget import balance_in_words, budget_charts, budget_finding
 from demopt.service.kinds.projection.charts import (
     cap_line,
@@ -67,6 +68,7 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
             terms, line("The plan", table.year, table.dependency_ratio), others, tables.quantiles
         ),
         inflow_chart(terms, table, [usual]),
+        *revised_charts(request, result, terms),
         *budget_charts(
             terms, tables.budget, tables.accounts, tables.quantiles, tables.budget_tail, floor
         ),
@@ -77,7 +79,7 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         population_chart(terms, table, tables.quantiles),
         pyramid_chart(tables.by_year_age),
     ]
-    return Story(plan_finding(request, result, terms), charts)
+    return Story(plan_finding(request, result, terms) + revised_finding(request, result), charts)
 
 
 def frontier(request: FrontierRequest, result: FrontierResult) -> Story:

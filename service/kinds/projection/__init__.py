@@ -3,7 +3,7 @@
 from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.projection import replacement, solve, story
 from demopt.service.kinds.projection.request import ProjectionRequest, ReplacementRequest
-from demopt.service.kinds.projection.result import ProjectionResult, ReplacementResult
+from demopt.service.kinds.projection.result import MAIN_FIGURES, ProjectionResult, ReplacementResult
 
 __all__ = ["PROJECTION", "REPLACEMENT"]
 
@@ -23,6 +23,11 @@ PROJECTION = Kind(
     solve=solve.solve,
     story=story.projection,
     per_job=6,
+    indicators=(
+        *MAIN_FIGURES,
+        "budget_balance",
+    ),
+    course=solve.course,
 )
 
 
@@ -42,4 +47,9 @@ REPLACEMENT = Kind(
     solve=replacement.solve,
     story=story.replacement,
     per_job=6,
+    indicators=(
+        "mean_annual_immigrants",
+        *MAIN_FIGURES,
+    ),
+    course=replacement.course,
 )

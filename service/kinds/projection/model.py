@@ -12,12 +12,13 @@ from demopt.core.demography.starting_population import grid_for
 from demopt.core.demography.statistics import SEXES
 from demopt.core.demography.streams import Stream, lay_out_streams
 from demopt.core.errors import within
+from demopt.core.projection.continuing import continued
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.projection.budget import about_budget
 from demopt.service.schema.budget import Budget
-from demopt.service.schema.horizon import DatedRequest
+from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.schedules import to_schedule
 from demopt.service.schema.streams import StreamsRequest
@@ -47,10 +48,10 @@ class TrajectoryModel:
         """Return the caveats on the schedules and on a run with these flows and further notes."""
         request = self.request
         lines = sentences(self.notes + notes)
-        if request.demography.year not in (None, request.first_year):
+        if request.demography.year not in (None, request.base_year):
             lines.append(
                 f"The population is dated {request.demography.year}, but is taken as that of "
-                f"start_year, {request.first_year}."
+                f"start_year, {request.base_year}."
             )
         if flows is not None and (short := flows.emigration_shortfall).sum() > 1e-6:
             lines.append(
@@ -80,8 +81,17 @@ class TrajectoryModel:
             if request.migration_timing == "even"
             else "A year's migrants all move at its end.",
             *about_population(request, returns, f"from age {start} up to {end}"),
+            *self._about_the_start(),
             *self._about_streams(),
             *about_budget(self.population),
+        ]
+
+    def _about_the_start(self) -> list[str]:
+        if not getattr(self.request, "continue_from", None):
+            return []
+        return [
+            f"The people of {self.request.first_year} are those that an earlier run had reached, "
+            "with their streams, years since arrival and generations. They are not a new count."
         ]
 
     def _about_streams(self) -> list[str]:
@@ -115,7 +125,7 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         for sex, given in zip(SEXES, block.modelled_sexes(), strict=False)
     }
     with within("demography"):
-        grid, on_ages = grid_for(populations, request.first_year, last_year or request.last_year)
+        grid, on_ages = grid_for(populations, request.base_year, last_year or request.last_year)
     demography, generations, notes = request.lay_out(grid, request.working_paths())
     streams: tuple[Stream, ...] = ()
     if isinstance(request, StreamsRequest) and request.streams:
@@ -138,6 +148,10 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         items=items,
         discounting=budget.discounting(),
     )
+    if isinstance(request, HorizonRequest) and (earlier := request.continue_from) is not None:
+        row = earlier.year - request.base_year
+        population, on_state = continued(population, row, earlier.to_core())
+        notes += on_state
     return TrajectoryModel(request, population, on_ages + notes + on_items)
 
 

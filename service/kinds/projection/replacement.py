@@ -11,6 +11,7 @@ from demopt.core.demography.schedules import path_values
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.core.projection import indicators
+from demopt.core.projection.continuing import Course
 from demopt.core.projection.population import Population
 from demopt.core.projection.replacement import (
     Replacement,
@@ -32,7 +33,7 @@ from demopt.service.kinds.projection.result import (
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["ReplacementModel", "build", "solve"]
+__all__ = ["ReplacementModel", "build", "course", "solve"]
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,12 @@ def _target(target: str | RatioCap, population: Population) -> Target:
             "target",
         )
     return cap_on_ratio(population, np.full(years.size, ratio))
+
+
+def course(built: ReplacementModel, progress: Progress) -> Course:
+    """Return the population with the inflow that meets the target."""
+    population = built.model.population
+    return Course(population, replace(population, built.shares, built.target).trajectory.migrants)
 
 
 def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:

@@ -5,6 +5,7 @@ from typing import Literal
 from demopt.service.schema.results import Findings, NamedColumns, Output, Table, Tables
 
 __all__ = [
+    "MAIN_FIGURES",
     "BudgetAccounts",
     "BudgetByYear",
     "ByStream",
@@ -22,6 +23,12 @@ __all__ = [
     "TrajectorySummary",
     "TrajectoryTables",
 ]
+
+MAIN_FIGURES = (
+    *("dependency_ratio", "peak_dependency_ratio", "population", "total_immigrants"),
+    *("young_dependency_ratio", "old_dependency_ratio", "mean_age", "foreign_born_share"),
+)
+"""Those fields of `TrajectorySummary` whose changes can be explained."""
 
 
 class TrajectorySummary(Output):

@@ -6,6 +6,7 @@ from demopt.core.arrays import Array, Progress
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection import futures, indicators
+from demopt.core.projection.continuing import Course
 from demopt.service.kinds.projection.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
@@ -18,7 +19,7 @@ from demopt.service.kinds.projection.sampled import about_futures, check_paths, 
 from demopt.service.kinds.projection.streams import stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 
-__all__ = ["ProjectionModel", "build", "check", "solve"]
+__all__ = ["ProjectionModel", "build", "check", "course", "solve"]
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ def build(request: ProjectionRequest) -> ProjectionModel:
                 model.years.size - 1, request.demography.uncertainty
             )
     return ProjectionModel(model, model.population.given_migrants(), uncertainty)
+
+
+def course(built: ProjectionModel, progress: Progress) -> Course:
+    """Return the population with the given migrants."""
+    return Course(built.model.population, built.migrants)
 
 
 def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:

@@ -28,6 +28,13 @@ STATIONARY_OPTIMUM = Kind(
     story=story.optimum,
     quick=lambda request: True,
     per_job=50,
+    indicators=(
+        "dependency_ratio",
+        "population",
+        "immigrants",
+        "mean_age",
+        "foreign_born_share",
+    ),
 )
 
 
@@ -44,6 +51,13 @@ EQUILIBRIUM = Kind(
     # With a starting population, the solve includes a projection over centuries.
     quick=lambda request: request.demography.female.population is None,
     per_job=3,
+    indicators=(
+        "dependency_ratio",
+        "population",
+        "immigrants",
+        "mean_age",
+        "foreign_born_share",
+    ),
 )
 
 

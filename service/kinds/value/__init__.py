@@ -23,4 +23,12 @@ IMMIGRANT_VALUE = Kind(
     solve=solve.solve,
     story=story.immigrant_value,
     per_job=4,
+    indicators=(
+        "mean_value",
+        "mean_fiscal_value",
+        "mean_descendants_fiscal_value",
+        "mean_working_years",
+        "mean_dependent_years",
+        "newborn_value",
+    ),
 )

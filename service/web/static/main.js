@@ -116,5 +116,11 @@ document.addEventListener("click", guarded((event) => {
   event.preventDefault();
   return download(link.href, link.dataset.download);
 }));
+on("view", async (event) => {
+  if (!event.target.closest("[data-action=explain]")) return;
+  const [from, to] = new URLSearchParams(location.hash.slice(1)).get("compare").split(",");
+  const body = JSON.stringify({ kind: "difference", from: { scenario: from }, to: { scenario: to } });
+  location.hash = `scenario=${(await read("v1/scenarios", { method: "POST", body })).id}`;
+});
 addEventListener("hashchange", route);
 start();

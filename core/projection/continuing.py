@@ -1,0 +1,161 @@
+"""Carry a population on from the state that an earlier run has reached."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.assembly import Demography
+from demopt.core.demography.dependency import Weights
+from demopt.core.demography.notes import Notes
+from demopt.core.errors import InputError
+from demopt.core.model.accounts import table_from_year
+from demopt.core.model.compartments import Compartment
+from demopt.core.model.trajectory import Migrants, project
+from demopt.core.projection.budget import Budget
+from demopt.core.projection.population import Population, accounts_of
+
+__all__ = ["NATIVES", "Course", "State", "continued"]
+
+NATIVES = 1000
+"""A state's generation for the natives, however many generations come before them."""
+
+State: TypeAlias = Mapping[Compartment, Array]
+"""The persons of each compartment on one 1 January, by sex and age."""
+
+T = TypeVar("T")
+
+
+class Course(NamedTuple):
+    """A population and its migrants. ``admissions`` are a plan's, by planned year and option."""
+
+    population: Population
+    migrants: Migrants
+    admissions: Array | None = None
+
+    def state(self, row: int) -> State:
+        """Return who is there in the year of one row, in every compartment that has anyone."""
+        model, natives = (
+            self.population.compartments,
+            self.population.natives.compartment.generation,
+        )
+        persons = np.maximum(project(model, self.migrants).populations[row], 0.0)
+        labels = (group.compartment for group in model.groups)
+        return {
+            each._replace(generation=NATIVES) if each.generation == natives else each: own
+            for each, own in zip(labels, persons, strict=True)
+            if own.any()
+        }
+
+
+def continued(population: Population, row: int, state: State | None) -> tuple[Population, Notes]:
+    """Leave out the years before ``row``, and start from ``state`` if that is known yet."""
+    model = population.compartments
+    start, notes = (model.start, ()) if state is None else _placed(state, population)
+
+    @cache
+    def later(weights: Weights) -> Weights:
+        return _without_years(weights, row, "below", "above", "profile", "own_need", "shift")
+
+    weights = {each: later(own) for each, own in population.weights.items()}
+    generations = (
+        _without_years(each, row, "mortality", "emigration", "fertility", "survival_scale")
+        for each in population.generations
+    )
+    streams = (_without_years(each, row, "shape", "immigrants") for each in population.streams)
+    abroad = [group.compartment.generation == 0 for group in model.groups]
+    carried = replace(
+        population,
+        demography=_demography(population.demography, row, start.sum(0), start[abroad].sum(0)),
+        generations=tuple(replace(each, weights=later(each.weights)) for each in generations),
+        streams=tuple(replace(each, weights=later(each.weights)) for each in streams),
+        compartments=model.from_year(row, start),
+        weights=weights,
+        accounts=accounts_of(weights),
+        budget=population.budget and _budget(population.budget, row, weights),
+    )
+    return carried, notes
+
+
+def _without_years(part: T, row: int, *names: str) -> T:
+    tables = {name: getattr(part, name) for name in names}
+    later = {name: table[row:] for name, table in tables.items() if table is not None}
+    return replace(part, **later)  # type: ignore[type-var]
+
+
+def _demography(given: Demography, row: int, persons: Array, foreign_born: Array) -> Demography:
+    rates = "mortality", "emigration", "fertility", "sex_ratio", "survival_scale"
+    later = _without_years(given, row, *rates, "immigrants", "net_migration")
+    grid = _without_years(given.grid, row, "years")
+    return replace(later, grid=grid, population=persons, foreign_born=foreign_born)
+
+
+def _budget(budget: Budget, row: int, weights: Mapping[Compartment, Weights]) -> Budget:
+    items = (
+        replace(
+            item, amounts={k: np.asarray(table_from_year(v, row)) for k, v in item.amounts.items()}
+        )
+        for item in budget.items
+    )
+    scales = tuple(float(budget.growth[row]) * scale for scale in budget.scales)
+    return replace(
+        budget, items=tuple(items), scales=scales, weights=weights, steps=budget.steps - row
+    )
+
+
+def _placed(state: State, population: Population) -> tuple[Array, Notes]:
+    """Put each of a state's compartments into the model's nearest, and say what that loses."""
+    model = population.compartments
+    labels = [group.compartment for group in model.groups]
+    start = np.zeros_like(model.start)
+    notes = []
+    for own, persons in state.items():
+        wanted = own._replace(generation=min(own.generation, labels[-1].generation))
+        found = wanted if wanted in model.group_of else _nearest(wanted, labels)
+        if found.region != wanted.region:
+            cause = "The state and this request have different regions."
+            raise InputError(f"{cause} Give the same regions in both.", "continue_from")
+        start[model.group_of[found]] += _on_the_grid(persons, *start.shape[1:])
+        if wanted.stream not in (None, found.stream):
+            notes.append(
+                f"This request has no stream {wanted.stream!r}, so its members go on as other "
+                "foreign-born residents."
+            )
+        if found.temporary != wanted.temporary:
+            now = "temporary" if found.temporary else "permanent"
+            notes.append(f"Some residents go on as {now}, to fit this request's return migration.")
+    return start, tuple(dict.fromkeys(notes))
+
+
+def _nearest(wanted: Compartment, labels: list[Compartment]) -> Compartment:
+    def stay(each: Compartment) -> int:
+        # Those whose years were not counted came long ago.
+        return NATIVES if each.years_since_arrival is None else each.years_since_arrival
+
+    return min(
+        labels,
+        key=lambda each: (
+            each.region != wanted.region,
+            each.generation != wanted.generation,
+            each.stream not in (wanted.stream, None),
+            each.stream != wanted.stream,
+            each.temporary != wanted.temporary,
+            abs(stay(each) - stay(wanted)),
+        ),
+    )
+
+
+def _on_the_grid(persons: Array, sexes: int, ages: int) -> Array:
+    if len(persons) != sexes:
+        cause = "One of the state and this request holds women alone, and the other both sexes."
+        raise InputError(f"{cause} Give the same demography.sexes.", "continue_from")
+    if persons.shape[1] < ages:
+        raise InputError(
+            f"The state's open age group starts at {persons.shape[1] - 1}, and this request's at "
+            f"{ages - 1}. End this request's population no later than the state's.",
+            "continue_from",
+        )
+    return np.column_stack([persons[:, : ages - 1], persons[:, ages - 1 :].sum(axis=1)])

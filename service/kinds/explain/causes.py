@@ -1,0 +1,208 @@
+"""Take two requests apart by cause, and put mixtures of them together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.schedules import between_years
+from demopt.core.demography.statistics import SEXES
+from demopt.core.errors import InputError
+from demopt.service.kinds.explain.trials import Document
+from demopt.service.kinds.models import parsed
+from demopt.service.schema.horizon import DatedRequest
+from demopt.service.schema.requests import Request
+
+__all__ = ["ABSENT", "CAUSES", "Pair", "Place", "cause_of", "require_comparable"]
+
+CAUSES = ("population", "fertility", "mortality", "migration", "work", "policy")
+
+Place: TypeAlias = tuple[str | int, ...]
+"""The path to one input in a request."""
+
+ABSENT: Any = object()
+
+# Whatever is not listed is policy: the objective, the limits and the horizon.
+_FIELDS = {
+    "population": "population foreign_born residents continue_from start_year year graduation "
+    "initial initial_population child_to_adult adult_to_senior",
+    "fertility": "fertility total_fertility extra_total_fertility sex_ratio_at_birth birth "
+    "fertility_factor fertility_factors net_reproduction_rate childbearing_age",
+    "mortality": "mortality survival_ratio life_expectancy extra_life_expectancy max_age "
+    "child_death adult_death senior_death",
+    "migration": "immigrants net_migration emigrants emigration_rate temporary_residents "
+    "return_migration migration_timing streams moves_to female male total_immigrants "
+    "immigrant_share internal_migration internal_in internal_out child_immigration "
+    "adult_immigration senior_immigration child_emigration adult_emigration senior_emigration",
+    "work": "working_ages weights retirement_shift integration participation employment budget "
+    "amounts",
+}
+_CAUSE_OF = {name: cause for cause, names in _FIELDS.items() for name in names.split()}
+_WITH_STREAMS = ("stream_groups", "streams")
+# These move no figure.
+_LABELS = frozenset(
+    {"sources", "notes", "origin", "origins", "place", "flows_period", "migration", "currency"}
+)
+# For these, null or the default's own value means something other than leaving them out.
+_MEANT = ("max_annual_change", "upper_bound")
+
+
+def cause_of(place: Place) -> str:
+    """Return the cause that an input belongs to."""
+    return _CAUSE_OF.get(str(place[-1]), "policy")
+
+
+def require_comparable(old: Request, new: Request) -> None:
+    """Raise `InputError` unless two requests can be mixed."""
+    if old.kind != new.kind:
+        cause = f"This is a {new.kind}, and 'from' is a {old.kind}."
+        raise InputError(f"{cause} Give two requests of one kind.", "to", "kind")
+    blocks = [each for each in (old.demography_block(), new.demography_block()) if each]
+    if len({len(block.modelled_sexes()) for block in blocks}) > 1:
+        cause = "One request holds women alone, and the other both sexes."
+        raise InputError(f"{cause} Give both the same.", "to", "demography", "sexes")
+    before, after = ({r.name for r in getattr(each, "regions", None) or ()} for each in (old, new))
+    if before != after:
+        cause = f"Only one of the requests has the region {min(before ^ after)!r}."
+        raise InputError(f"{cause} Give both the same regions.", "to", "regions")
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two requests of one kind."""
+
+    old: Document
+    new: Document
+
+    @cached_property
+    def requests(self) -> tuple[Request, Request]:
+        """Both, validated."""
+        return parsed(self.old)[1], parsed(self.new)[1]
+
+    @cached_property
+    def differing(self) -> dict[Place, tuple[Any, Any]]:
+        """The old and the new value of each input that differs. Either may be `ABSENT`."""
+        return {place: values for place, values in self._inputs.items() if not self._alike(*values)}
+
+    @property
+    def causes(self) -> list[str]:
+        """Those that differ."""
+        found = set(map(cause_of, self.differing))
+        return [cause for cause in CAUSES if cause in found]
+
+    def mixture(self, switched: frozenset[str]) -> Document:
+        """Return the request in which these causes have their new values."""
+        if not switched or switched == set(self.causes):
+            return self.new if switched else self.old
+        # Of two timelines that agree, the one that was taken for more years serves both.
+        longer = int(self._spans[1][1] > self._spans[0][1])
+        tree: dict[str | int, Any] = {}
+        for place, values in self._inputs.items():
+            value = values[cause_of(place) in switched if place in self.differing else longer]
+            if value is not ABSENT:
+                branch = tree
+                for step in place[:-1]:
+                    branch = branch.setdefault(step, {})
+                branch[place[-1]] = value
+        if isinstance(groups := tree.get("stream_groups"), dict):
+            tree["stream_groups"] = groups["streams"]
+        return dict(_with_lists(tree))
+
+    @cached_property
+    def _inputs(self) -> dict[Place, tuple[Any, Any]]:
+        old, new = self.old, dict(self.new)
+        split = {"generations"}
+        for name in ("streams", "regions"):
+            before, after = ({e["name"]: e for e in each.get(name) or ()} for each in (old, new))
+            if before and before.keys() == after.keys():
+                new[name] = [after[key] for key in before]
+                split.add(name)
+        first, second = (
+            dict(_parts(_without_defaults(document, request), (), split))
+            for document, request in zip((old, new), self.requests, strict=True)
+        )
+        inputs = {p: (first.get(p, ABSENT), second.get(p, ABSENT)) for p in first | second}
+        if "streams" not in split and ("stream_groups",) in inputs:
+            # Groups name their streams, and so must be switched with them.
+            inputs[_WITH_STREAMS] = inputs.pop(("stream_groups",))
+        budgets = [each for each in inputs.get(("budget",), ()) if each is not ABSENT]
+        if len(budgets) == 1:
+            # It matters only to a policy that uses it, which must then find it in every mixture.
+            inputs["budget",] = (budgets[0], budgets[0])
+        return inputs
+
+    @cached_property
+    def _spans(self) -> list[tuple[int, int]]:
+        return [
+            (r.first_year, r.farthest_year()) if isinstance(r, DatedRequest) else (0, 0)
+            for r in self.requests
+        ]
+
+    def _alike(self, old: Any, new: Any) -> bool:
+        """Tell whether two inputs are the same in all the years that both requests cover."""
+        if old is ABSENT or new is ABSENT:
+            return old is new
+        if _unlabelled(old) == _unlabelled(new):
+            return True
+        firsts, lasts = zip(*self._spans, strict=True)
+        years = np.arange(max(firsts), min(lasts) + 1.0)
+        before, after = _in_years(old, years), _in_years(new, years)
+        if not max(lasts) or before is None or after is None or before.shape != after.shape:
+            return False
+        return bool(np.allclose(before, after, rtol=1e-12, atol=0))
+
+
+def _without_defaults(document: Document, request: Request) -> Document:
+    fields = type(request).model_fields
+    return {
+        name: value
+        for name, value in document.items()
+        if name in ("kind", *_MEANT) or getattr(request, name) != fields[name].default
+    }
+
+
+def _parts(block: dict[str, Any], place: Place, split: set[str]) -> Iterator[tuple[Place, Any]]:
+    """Yield each input that has one cause. The lists named in ``split`` are taken apart too."""
+    in_a_stream = place[:1] == ("streams",)
+    for name, value in block.items():
+        here = (*place, name)
+        if name in _LABELS or here == ("name",) or (value is None and place):
+            continue
+        if name in split and not place:
+            for index, each in enumerate(value):
+                yield from _parts(each, (*here, index), split)
+        elif isinstance(value, dict) and (
+            name in ("demography", "adjust", "rates") or (name in SEXES and not in_a_stream)
+        ):
+            yield from _parts(value, here, split)
+        else:
+            yield here, value
+
+
+def _with_lists(tree: Any) -> Any:
+    """Turn the branches whose keys are positions into lists."""
+    if not isinstance(tree, dict):
+        return tree
+    if tree and all(isinstance(key, int) for key in tree):
+        return [_with_lists(tree.get(index, {})) for index in range(max(tree) + 1)]
+    return {key: _with_lists(value) for key, value in tree.items()}
+
+
+def _unlabelled(value: Any) -> Any:
+    if not isinstance(value, dict) or "accounts" not in value:
+        return value
+    accounts = [{k: v for k, v in each.items() if k not in _LABELS} for each in value["accounts"]]
+    return {k: v for k, v in value.items() if k not in _LABELS} | {"accounts": accounts}
+
+
+def _in_years(value: Any, years: Array) -> Array | None:
+    """Return a number or a list by age in each year, or None for any other form."""
+    timeline = value if isinstance(value, dict) else {"years": [0], "values": [value]}
+    try:
+        known = np.array(timeline["values"], float)
+        return between_years(tuple(timeline["years"]), known, years)
+    except (KeyError, TypeError, ValueError):
+        return None

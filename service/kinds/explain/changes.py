@@ -1,0 +1,107 @@
+"""The inputs that differ between two requests, in words and figures."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from demopt.core.demography.life_table import life_expectancy
+from demopt.core.demography.schedules import Measure, Timeline, single_ages
+from demopt.core.errors import InputError
+from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, Place, cause_of
+from demopt.service.kinds.explain.result import ChangedInputs
+from demopt.service.schema.schedules import SignedSchedule, to_schedule
+from demopt.service.telling.wording import written
+
+__all__ = ["changed_inputs"]
+
+_SCHEDULE: TypeAdapter[Any] = TypeAdapter(SignedSchedule)
+_STOCK, _FLOW = (Measure.POPULATION, "persons"), (Measure.MIGRANTS, "persons a year")
+_SHARES = Measure.SUPPORT, "years, summed over the ages"
+_SCHEDULES = {
+    **dict.fromkeys(("population", "foreign_born", "temporary_residents"), _STOCK),
+    **dict.fromkeys(("immigrants", "emigrants", "net_migration"), _FLOW),
+    **dict.fromkeys(("internal_in", "internal_out"), _FLOW),
+    **dict.fromkeys(("participation", "employment"), _SHARES),
+    "fertility": (Measure.FERTILITY, "children per woman"),
+    "mortality": (Measure.MORTALITY, "years of life expectancy"),
+    "emigration_rate": (Measure.EMIGRATION_RATE, "departures per lifetime"),
+}
+_LONGEST_TEXT = 160
+
+
+def changed_inputs(pair: Pair) -> ChangedInputs:
+    """List what differs, cause by cause."""
+    first = max(getattr(request, "first_year", 0) for request in pair.requests)
+    last = min(getattr(request, "end_year", first) for request in pair.requests)
+    places = sorted(pair.differing, key=lambda place: CAUSES.index(cause_of(place)))
+    before, after = (
+        [_described(place, pair.differing[place][side], first, last) for place in places]
+        for side in (0, 1)
+    )
+    return ChangedInputs(
+        cause=list(map(cause_of, places)),
+        input=[_name(place, pair) for place in places],
+        before=[words for words, _ in before],
+        after=[
+            f"{words}, with other details" if words == old else words
+            for (words, _), (old, _) in zip(after, before, strict=True)
+        ],
+        before_figure=[figure for _, figure in before],
+        after_figure=[figure for _, figure in after],
+    )
+
+
+def _name(place: Place, pair: Pair) -> str:
+    if len(place) > 1 and place[0] in ("streams", "regions") and isinstance(place[1], int):
+        place = (place[0], pair.old[str(place[0])][place[1]]["name"], *place[2:])
+    return ".".join(map(str, place))
+
+
+def _described(place: Place, value: Any, first: int, last: int) -> tuple[str, float | None]:
+    """Return words for an input, and the figure that they begin with."""
+    name = str(place[-1])
+    if value is ABSENT:
+        return "not given", None
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return written(value if name.endswith("year") else float(value)), value
+    if name == "continue_from" and value.get("state"):
+        persons = sum(sum(g["female"]) + sum(g.get("male") or ()) for g in value["state"])
+        return f"{persons:,.0f} persons in {value['year']}, from an earlier run", persons
+    if name in _SCHEDULES and (levels := _levels(value, _SCHEDULES[name][0], first, last)):
+        words = f"{written(levels[0])} {_SCHEDULES[name][1]}"
+        if written(levels[0]) != written(levels[1]):
+            words += f" in {first}, {written(levels[1])} in {last}"
+        return words, levels[0]
+    return _in_short(value)[:_LONGEST_TEXT], None
+
+
+def _in_short(value: Any) -> str:
+    if value is None:
+        return "no limit"
+    if isinstance(value, dict) and "accounts" in value:
+        rates = {name: value[name] for name in ("growth_rate", "discount_rate") if name in value}
+        return written({"accounts": _in_short(value["accounts"])} | rates)
+    if isinstance(value, dict) and "kind" in value.get("request", ()):
+        return f"a {value['request']['kind']} in {value['year']}"
+    if (
+        isinstance(value, list)
+        and value
+        and all(isinstance(e, dict) and "name" in e for e in value)
+    ):
+        return ", ".join(each["name"] for each in value)
+    return written(value)
+
+
+def _levels(value: Any, measure: Measure, first: int, last: int) -> list[float] | None:
+    """Sum a schedule up in two years: by its life expectancy, or else by its total."""
+    try:
+        schedule = to_schedule(_SCHEDULE.validate_python(value))
+        timeline = schedule if isinstance(schedule, Timeline) else Timeline((0.0,), (schedule,))
+        by_age = [single_ages(each, measure) for each in timeline.values]
+    except (ValidationError, InputError):
+        return None
+    summed = life_expectancy if measure is Measure.MORTALITY else np.sum
+    with np.errstate(all="ignore"):
+        levels = np.interp([first, last], timeline.years, [float(summed(each)) for each in by_age])
+    return levels.tolist() if np.isfinite(levels).all() else None

@@ -1,0 +1,280 @@
+"""The kind ``difference``: why a result has changed, cause by cause."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from math import factorial
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress, part_of
+from demopt.core.errors import InputError, within
+from demopt.core.shapley import Parts, shapley
+from demopt.service.kinds.explain.causes import CAUSES, Pair, require_comparable
+from demopt.service.kinds.explain.changes import changed_inputs
+from demopt.service.kinds.explain.request import DifferenceRequest
+from demopt.service.kinds.explain.result import (
+    Contributions,
+    ContributionsByYear,
+    DifferenceResult,
+    DifferenceSummary,
+    DifferenceTables,
+    Indicators,
+    Mixtures,
+)
+from demopt.service.kinds.explain.trials import (
+    Document,
+    Trial,
+    attempt,
+    described,
+    examined,
+    ready,
+    tried,
+)
+from demopt.service.kinds.kind import AnyKind
+from demopt.service.kinds.models import course_of, parsed, reached
+from demopt.service.schema.horizon import DatedRequest, HorizonRequest
+from demopt.service.schema.results import known
+from demopt.service.telling.wording import listed
+
+__all__ = ["DifferenceModel", "build", "solve"]
+
+_SIDES = "from", "to"
+_BY_YEAR = "dependency_ratio", "immigrants"
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class DifferenceModel:
+    """Two requests of one kind, and the first year of each if they have one."""
+
+    kind: AnyKind
+    pair: Pair
+    first_years: tuple[int, ...]
+
+
+def build(request: DifferenceRequest) -> DifferenceModel:
+    """Check two requests whose data are inline."""
+    with within("from"):
+        kind, old = examined(request.from_)
+    with within("to"):
+        _, new = examined(request.to)
+    require_comparable(old, new)
+    years = tuple(each.first_year for each in (old, new) if isinstance(each, DatedRequest))
+    for side, each, other in zip(_SIDES, (old, new), _SIDES[::-1], strict=True):
+        if isinstance(each, HorizonRequest) and each.end_year <= max(years):
+            cause = f"'{side}' ends in {each.end_year}, so it cannot be carried on to {max(years)}."
+            raise InputError(f"{cause} Give two runs whose years overlap.", other, "start_year")
+    return DifferenceModel(kind, Pair(request.from_, request.to), years)
+
+
+def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
+    """Solve every mixture of the two requests, and average each cause's effect over all orders."""
+    preparing = part_of(progress, 0, 10)
+    given, aligned, ends = [], [], []
+    for index, (side, document) in enumerate(
+        zip(_SIDES, (built.pair.old, built.pair.new), strict=True)
+    ):
+        with within(side):
+            given.append(ready(document, part_of(preparing, 3 * index, 6)))
+            ends.append(tried(given[-1], part_of(preparing, 3 * index + 1, 6)))
+            aligned.append(
+                _in_the_later_year(built, given[-1], part_of(preparing, 3 * index + 2, 6))
+            )
+    pair = Pair(*aligned)
+    causes = pair.causes
+    sets = [
+        frozenset(each) for size in range(len(causes) + 1) for each in combinations(causes, size)
+    ]
+    trials = {}
+    for index, switched in enumerate(sets):
+        mixture = pair.mixture(switched)
+        done = next((end for end, own in zip(ends, given, strict=True) if own is mixture), None)
+        trials[switched] = done or attempt(
+            mixture, part_of(lambda share: progress(0.1 + 0.9 * share), index, len(sets))
+        )
+
+    figures = _Figures.of(built, ends)
+    old, new = map(figures.values, ends)
+    values = {switched: figures.values(trial) for switched, trial in trials.items()}
+    parts = shapley(causes, values)
+    # What the mixtures leave over is due to the later start of one side.
+    time = (values[sets[0]] - old) + (new - values[sets[-1]])
+    split = _by_cause(causes, parts, time if len(set(built.first_years)) > 1 else None)
+    fields, provenance = described(built.pair.requests[1])
+    if fields["end_year"] != getattr(built.pair.requests[0], "end_year", None):
+        fields["end_year"] = None
+    count = len(figures.indicators)
+    headline = {
+        cause: abs(each[0, 0]) for cause, each in split.items() if count and abs(each[0, 0]) > 0
+    }
+    summary = DifferenceSummary.of(
+        **fields,
+        indicator=figures.indicators[0] if count else None,
+        solves=len({id(trial) for trial in (*ends, *trials.values())}),
+        from_value=known(old[0]) if count else None,
+        to_value=known(new[0]) if count else None,
+        change=known(new[0] - old[0]) if count else None,
+        causes=["time"] * ("time" in split) + causes,
+        largest_cause=max(headline, key=headline.__getitem__, default=None),
+        complete=not any(trial.reason for trial in (*ends, *trials.values())),
+        from_year=built.first_years[0] if built.first_years else None,
+        to_year=built.first_years[1] if built.first_years else None,
+    )
+    tables = DifferenceTables(
+        indicators=Indicators(
+            indicator=figures.indicators,
+            from_value=known(old[:count]),
+            to_value=known(new[:count]),
+            change=known((new - old)[:count]),
+        ),
+        contributions=figures.contributions(split),
+        contributions_by_year=figures.by_year(split),
+        inputs=changed_inputs(pair),
+        mixtures=Mixtures(
+            new=[_named(each) for each in sets],
+            feasible=[trial.reason is None for trial in trials.values()],
+            value=[known(each[0]) if count else None for each in values.values()],
+            reason=[trial.reason for trial in trials.values()],
+        ),
+    )
+    assert ends[1].findings is not None
+    return DifferenceResult(
+        summary=summary,
+        tables=tables,
+        warnings=[
+            *_on_gaps(ends, trials, parts, len(causes)),
+            *_on_horizons(built.pair),
+            *ends[1].findings.warnings,
+            *built.pair.requests[1].notes(),
+        ],
+        assumptions=[
+            "Each cause's part is its effect averaged over all orders in which the causes can be "
+            "switched from old to new. It splits the model's arithmetic, and is no proof of cause.",
+            *ends[1].findings.assumptions,
+        ],
+        provenance=provenance,
+    )
+
+
+def _in_the_later_year(built: DifferenceModel, document: Document, progress: Progress) -> Document:
+    """Carry a request on, along its own result, to the later of the two starting years."""
+    if len(set(built.first_years)) < 2:
+        return document
+    _, request = parsed(document)
+    assert isinstance(request, DatedRequest)
+    year, later = max(built.first_years), dict(document)
+    if (budget := request.budget_block()) is not None and budget.year is None:
+        later["budget"] = document["budget"] | {"year": request.base_year}
+    if request.first_year == year:
+        return later if later != document else document
+    if built.kind.course is None:
+        return later | {"start_year": year}
+    course = course_of(built.kind, request, progress)
+    later["continue_from"] = reached(course, year).model_dump(exclude_none=True)
+    if later.get("peak_from_year") is not None:
+        later["peak_from_year"] = max(later["peak_from_year"], year)
+    if course.admissions is not None:
+        later.pop("current_immigrants", None)
+        if (most := later.get("max_total_immigrants")) is not None:
+            come = float(course.admissions[: year - request.first_year].sum())
+            later["max_total_immigrants"] = max(most - come, 0.0)
+    return later
+
+
+def _by_cause(causes: list[str], parts: Parts, time: Array | None) -> dict[str, Array]:
+    """Return each cause's mean, least and most, for each figure. An unchanged cause has zeros."""
+    stacked = np.stack([parts.mean, parts.least, parts.most], axis=1)
+    found = dict(zip(causes, stacked, strict=True))
+    split = {} if time is None else {"time": np.tile(time, (3, 1))}
+    return split | {cause: found.get(cause, np.zeros(stacked.shape[1:])) for cause in CAUSES}
+
+
+@dataclass(frozen=True)
+class _Figures:
+    """What is split: some indicators, and then some columns in some years."""
+
+    indicators: list[str]
+    yearly: list[tuple[str, int]]
+
+    @classmethod
+    def of(cls, built: DifferenceModel, ends: list[Trial]) -> "_Figures":
+        old, new = (described(request)[0]["objective"] for request in built.pair.requests)
+        apart = {"objective_value", "mean_value", "newborn_value"} if old != new else set()
+        summaries = [end.findings.summary for end in ends if end.findings and not end.reason]
+        indicators = [
+            name
+            for name in built.kind.indicators
+            if name not in apart and all(getattr(each, name) is not None for each in summaries)
+        ]
+        yearly = []
+        for column in _BY_YEAR:
+            before, after = (end.by_year(column) for end in ends)
+            years = (y for y, value in before.items() if None not in (value, after.get(y)))
+            yearly += [(column, int(year)) for year in years if year == int(year)]
+        return cls(indicators, yearly)
+
+    def values(self, trial: Trial) -> Array:
+        columns = {column: trial.by_year(column) for column in _BY_YEAR}
+        by_year = np.array([columns[column].get(year) for column, year in self.yearly], float)
+        return np.concatenate([trial.figures(self.indicators), by_year])
+
+    def contributions(self, split: dict[str, Array]) -> Contributions:
+        table = np.stack(list(split.values()), axis=-1)[:, : len(self.indicators)]
+        change, least, most = (known(each.ravel()) for each in table)
+        return Contributions(
+            indicator=[name for name in self.indicators for _ in split],
+            cause=list(split) * len(self.indicators),
+            change=change,
+            least=least,
+            most=most,
+        )
+
+    def by_year(self, split: dict[str, Array]) -> ContributionsByYear | None:
+        if not self.yearly:
+            return None
+        table = np.stack(list(split.values()), axis=-1)[0, len(self.indicators) :]
+        return ContributionsByYear(
+            year=[year for _, year in self.yearly for _ in split],
+            indicator=[column for column, _ in self.yearly for _ in split],
+            cause=list(split) * len(self.yearly),
+            change=known(table.ravel()),
+        )
+
+
+def _named(switched: frozenset[str]) -> str:
+    return listed([cause for cause in CAUSES if cause in switched]) or "none"
+
+
+def _on_gaps(
+    ends: list[Trial], trials: dict[frozenset[str], Trial], parts: Parts, causes: int
+) -> list[str]:
+    """Say which requests have no answer, and what the parts then mean."""
+    if lacking := [
+        f"'{side}': {end.reason}" for side, end in zip(_SIDES, ends, strict=True) if end.reason
+    ]:
+        return [
+            f"There is no change to split. {' '.join(lacking)} The table mixtures has the rest."
+        ]
+    if not (failed := [switched for switched, trial in trials.items() if trial.reason]):
+        return []
+    named = "; ".join(f"new {_named(each)}" for each in failed[:_MOST_NAMED])
+    rest = "The whole change is known, but not its parts."
+    if parts.orders.size and parts.orders[0]:
+        rest = (
+            f"The parts are means over the {parts.orders[0]:.0f} of {factorial(causes)} orders "
+            "that avoid them. They sum to the whole, but are not Shapley values."
+        )
+    return [
+        f"{len(failed)} of {len(trials)} mixtures have no feasible answer: those with {named}"
+        f"{', and more' * (len(failed) > _MOST_NAMED)}. {trials[failed[0]].reason} {rest}"
+    ]
+
+
+def _on_horizons(pair: Pair) -> list[str]:
+    old, new = (getattr(request, "end_year", None) for request in pair.requests)
+    if old == new:
+        return []
+    return [
+        f"The runs end in {old} and in {new}, and that counts as policy. Where a mixture needs "
+        "rates past the end of a stored run, their last values are held."
+    ]

@@ -1,0 +1,187 @@
+"""The results of a difference and of a sensitivity. Each figure is in its indicator's unit."""
+
+from typing import Literal
+
+from demopt.service.schema.results import Findings, Output, Table, Tables
+
+__all__ = [
+    "BrokenLimits",
+    "ChangedInputs",
+    "Contributions",
+    "ContributionsByYear",
+    "DifferenceResult",
+    "DifferenceSummary",
+    "DifferenceTables",
+    "Effects",
+    "ExplainedSummary",
+    "Indicators",
+    "Mixtures",
+    "SensitivityResult",
+    "SensitivitySummary",
+    "SensitivityTables",
+]
+
+
+class ExplainedSummary(Output):
+    """What was explained."""
+
+    explained_kind: str
+    indicator: str | None
+    """The headline among the figures of that kind's summary."""
+    objective: str | None
+    """That of the plans, or what a value is scored by."""
+    currency: str | None
+    end_year: int | None
+    """The year that the figures are of, if it is the same throughout."""
+    solves: int
+    """How many requests were solved."""
+
+
+class DifferenceSummary(ExplainedSummary):
+    """The change in the headline figure."""
+
+    from_value: float | None
+    to_value: float | None
+    change: float | None
+    causes: list[str]
+    """Those that differ."""
+    largest_cause: str | None
+    complete: bool
+    """Whether every mixture has an answer, so that the parts are Shapley values."""
+    from_year: int | None
+    """The old request's first year."""
+    to_year: int | None
+    """The new request's first year."""
+
+
+class Indicators(Table):
+    """The main figures of both results; null where no plan meets the limits."""
+
+    indicator: list[str]
+    from_value: list[float | None]
+    to_value: list[float | None]
+    change: list[float | None]
+
+
+class Contributions(Table):
+    """Each cause's part of each change. The parts sum to the whole."""
+
+    indicator: list[str]
+    cause: list[str]
+    change: list[float | None]
+    """The mean over the orders in which the causes can be switched; null if none has answers."""
+    least: list[float | None]
+    """The lowest in any order."""
+    most: list[float | None]
+    """The highest in any order."""
+
+
+class ContributionsByYear(Table):
+    """The same for the ratio and the inflow, in the years that both results cover."""
+
+    year: list[int]
+    """Calendar year."""
+    indicator: list[str]
+    cause: list[str]
+    change: list[float | None]
+
+
+class ChangedInputs(Table):
+    """The inputs that differ."""
+
+    cause: list[str]
+    input: list[str]
+    """Its field in the request."""
+    before: list[str]
+    """In words."""
+    after: list[str]
+    """In words."""
+    before_figure: list[float | None]
+    """The figure that those words begin with."""
+    after_figure: list[float | None]
+    """The figure that those words begin with."""
+
+
+class Mixtures(Table):
+    """Every request that was solved."""
+
+    new: list[str]
+    """The causes that have their new values. The others have their old ones."""
+    feasible: list[bool]
+    value: list[float | None]
+    """The headline figure."""
+    reason: list[str | None]
+    """Why it has no answer."""
+
+
+class DifferenceTables(Tables):
+    """The tables of a difference."""
+
+    indicators: Indicators
+    contributions: Contributions
+    contributions_by_year: ContributionsByYear | None = None
+    inputs: ChangedInputs
+    mixtures: Mixtures
+
+
+class DifferenceResult(Findings[DifferenceSummary, DifferenceTables]):
+    """Why a result has changed."""
+
+
+class SensitivitySummary(ExplainedSummary):
+    """The headline figure, and its range over all single steps."""
+
+    value: float | None
+    """With the assumptions as they are given."""
+    lowest: float | None
+    highest: float | None
+    most_important: str | None
+    """The assumption that moves it most."""
+
+
+class Effects(Table):
+    """Each indicator with one assumption moved; null where there is then no answer."""
+
+    assumption: list[str]
+    step: list[float]
+    indicator: list[str]
+    central: list[float | None]
+    """With the assumption as it is given."""
+    low: list[float | None]
+    """With the assumption a step lower. A plan is made anew."""
+    high: list[float | None]
+    """With the assumption a step higher. A plan is made anew."""
+    fixed_low: list[float | None] | None = None
+    """A step lower, with the given plan's admissions held."""
+    fixed_high: list[float | None] | None = None
+    """A step higher, with the given plan's admissions held."""
+    gap_low: list[float | None] | None = None
+    """`fixed_low` less `low`: what knowing in advance would change."""
+    gap_high: list[float | None] | None = None
+    """`fixed_high` less `high`."""
+
+
+class BrokenLimits(Table):
+    """The limits that the given plan breaks when an assumption moves."""
+
+    assumption: list[str]
+    direction: list[Literal["low", "high"]]
+    constraint: list[str]
+    """The limit's field."""
+    first_year: list[int]
+    """Calendar year."""
+    limit: list[float]
+    """Its level in the year in which it is broken most."""
+    reached: list[float]
+    """The figure in that year."""
+
+
+class SensitivityTables(Tables):
+    """The tables of a sensitivity."""
+
+    effects: Effects
+    broken_limits: BrokenLimits | None = None
+
+
+class SensitivityResult(Findings[SensitivitySummary, SensitivityTables]):
+    """Which assumptions a result depends on."""

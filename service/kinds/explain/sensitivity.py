@@ -1,0 +1,175 @@
+"""The kind ``sensitivity``: which assumptions a result depends on."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from demopt.core.arrays import Array, Progress, part_of
+from demopt.core.errors import InputError, within
+from demopt.service.kinds.explain.assumptions import moved
+from demopt.service.kinds.explain.request import SensitivityRequest, Steps
+from demopt.service.kinds.explain.result import (
+    BrokenLimits,
+    Effects,
+    SensitivityResult,
+    SensitivitySummary,
+    SensitivityTables,
+)
+from demopt.service.kinds.explain.trials import (
+    Document,
+    Trial,
+    attempt,
+    described,
+    examined,
+    ready,
+    tried,
+)
+from demopt.service.kinds.kind import AnyKind
+from demopt.service.kinds.models import course_of, parsed
+from demopt.service.kinds.plan.held import held_plan
+from demopt.service.kinds.plan.request import PlanRequest
+from demopt.service.schema.results import known
+
+__all__ = ["SensitivityModel", "build", "solve"]
+
+_Move = tuple[str, Literal["low", "high"]]
+_DIRECTIONS: dict[Literal["low", "high"], int] = {"low": -1, "high": 1}
+
+
+@dataclass(frozen=True)
+class SensitivityModel:
+    """A request, and how far its assumptions move."""
+
+    kind: AnyKind
+    document: Document
+    steps: Steps
+
+
+def build(request: SensitivityRequest) -> SensitivityModel:
+    """Check a request whose data are inline."""
+    with within("request"):
+        kind, _ = examined(request.request)
+    return SensitivityModel(kind, request.request, request.steps)
+
+
+def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
+    """Solve the request with each assumption a step lower, and a step higher."""
+    preparing = part_of(progress, 0, 10)
+    with within("request"):
+        document = ready(built.document, part_of(preparing, 0, 3))
+        central = tried(document, part_of(preparing, 1, 3))
+    _, request = parsed(document)
+    steps, variants = {}, dict[_Move, Document]()
+    for name, step in built.steps:
+        both = {
+            d: step and moved(document, request, name, s * step) for d, s in _DIRECTIONS.items()
+        }
+        if any(both.values()):
+            steps[name] = step
+            variants |= {(name, way): each or document for way, each in both.items()}
+    admissions = None
+    if isinstance(request, PlanRequest) and not central.reason:
+        admissions = course_of(built.kind, request, part_of(preparing, 2, 3)).admissions
+    trials = {
+        move: attempt(each, part_of(lambda done: progress(0.1 + 0.9 * done), index, len(variants)))
+        for index, (move, each) in enumerate(variants.items())
+    }
+
+    everything = np.array(
+        [t.figures(list(built.kind.indicators)) for t in (central, *trials.values())]
+    )
+    indicators = [
+        name
+        for name, own in zip(built.kind.indicators, everything.T, strict=True)
+        if not np.isnan(own).all()
+    ]
+    middle = central.figures(indicators)
+    anew = {move: trial.figures(indicators) for move, trial in trials.items()}
+    columns = {way: _column(anew, steps, way) for way in _DIRECTIONS}
+    held: dict[str, Any] = {}
+    broken = None
+    if admissions is not None:
+        fixed, broken = _held(variants, admissions, indicators)
+        for way in _DIRECTIONS:
+            held[f"fixed_{way}"] = known(_column(fixed, steps, way))
+            held[f"gap_{way}"] = known(_column(fixed, steps, way) - columns[way])
+    effects = Effects(
+        assumption=[name for name in steps for _ in indicators],
+        step=[step for step in steps.values() for _ in indicators],
+        indicator=indicators * len(steps),
+        central=known(np.tile(middle, len(steps))),
+        **{way: known(column) for way, column in columns.items()},
+        **held,
+    )
+    fields, provenance = described(request)
+    assert central.findings is not None
+    return SensitivityResult(
+        summary=SensitivitySummary.of(
+            **fields, **_headline(indicators, middle, anew), solves=1 + len(trials)
+        ),
+        tables=SensitivityTables(effects=effects, broken_limits=broken),
+        warnings=[
+            *_caveats(built.steps, steps, trials),
+            *central.findings.warnings,
+            *request.notes(),
+        ],
+        assumptions=[
+            "Each assumption moves alone, in every year. The steps are conventions, and say "
+            "nothing of how likely such a change is.",
+            *central.findings.assumptions,
+        ],
+        provenance=provenance,
+    )
+
+
+def _column(
+    figures: dict[_Move, Array], steps: dict[str, float], way: Literal["low", "high"]
+) -> Array:
+    return np.ravel([figures[name, way] for name in steps])
+
+
+def _headline(indicators: list[str], middle: Array, anew: dict[_Move, Array]) -> dict[str, Any]:
+    if not indicators:
+        return dict.fromkeys(("indicator", "value", "lowest", "highest", "most_important"))
+    values = [middle[0], *(each[0] for each in anew.values())]
+    moves = {move: gap for move, each in anew.items() if (gap := abs(each[0] - middle[0])) > 0}
+    return {
+        "indicator": indicators[0],
+        "value": known(middle[0]),
+        "lowest": np.nanmin(values),
+        "highest": np.nanmax(values),
+        "most_important": max(moves, key=moves.__getitem__)[0] if moves else None,
+    }
+
+
+def _held(
+    variants: dict[_Move, Document], admissions: Array, indicators: list[str]
+) -> tuple[dict[_Move, Array], BrokenLimits]:
+    """Replay the given plan in each variant."""
+    figures = {}
+    rows: list[tuple[Any, ...]] = []
+    for move, variant in variants.items():
+        try:
+            _, request = parsed(variant)
+            assert isinstance(request, PlanRequest)
+            fields, breaches = held_plan(request, admissions)
+        except InputError:
+            fields, breaches = {}, []
+        figures[move] = np.array([fields.get(name) for name in indicators], float)
+        rows += [(*move, *breach) for breach in breaches]
+    names = BrokenLimits.model_fields
+    return figures, BrokenLimits.of(**{n: [row[i] for row in rows] for i, n in enumerate(names)})
+
+
+def _caveats(asked: Steps, steps: dict[str, float], trials: dict[_Move, Trial]) -> list[str]:
+    lines = [
+        f"With {name} a step {way}er, there is no answer. {trial.reason}"
+        for (name, way), trial in trials.items()
+        if trial.reason
+    ]
+    return lines + [
+        f"steps.{name} has no effect: this request has no such assumption."
+        for name, step in asked
+        if step and name in asked.model_fields_set and name not in steps
+    ]

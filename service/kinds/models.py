@@ -1,0 +1,108 @@
+"""The kinds that solve a model of their own, and how one of them carries on from another."""
+
+from typing import Any
+
+from demopt.core.arrays import Progress, part_of
+from demopt.core.errors import InputError, within
+from demopt.core.projection.continuing import Course
+from demopt.service.kinds import groups, momentum, plan, projection, stationary, value
+from demopt.service.kinds.kind import AnyKind, kind_among
+from demopt.service.schema.continuing import CarriedGroup, ContinueFrom
+from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.requests import Request
+from demopt.service.schema.results import Findings
+from demopt.service.schema.validation import validate
+
+__all__ = ["MODELS", "carried_on", "check", "course_of", "parsed", "reached", "solved"]
+
+_ALL: list[AnyKind] = [
+    stationary.STATIONARY_OPTIMUM,
+    stationary.EQUILIBRIUM,
+    stationary.CRUDE_PROJECTION,
+    projection.PROJECTION,
+    projection.REPLACEMENT,
+    plan.PLAN,
+    plan.FRONTIER,
+    plan.LEVERS,
+    value.IMMIGRANT_VALUE,
+    momentum.MOMENTUM,
+    momentum.MOMENTUM_CONTROL,
+    groups.GROUP_PROJECTION,
+    groups.GROUP_FIT,
+    groups.GROUP_CONTROL,
+]
+MODELS = {kind.name: kind for kind in _ALL}
+
+_WITH_ONE_COURSE = ("projection", "replacement", "plan")
+_EARLIER = "continue_from", "request"
+
+
+def parsed(document: Any) -> tuple[AnyKind, Request]:
+    """Validate a request of one of these kinds."""
+    kind = kind_among(MODELS, document)
+    return kind, validate(kind.request, document)
+
+
+def check(kind: AnyKind, request: Request) -> None:
+    """Refuse what is cheaply known to be wrong, in a request or in one that it continues from."""
+    if (earlier := _earlier(request)) is not None:
+        with within(*_EARLIER):
+            check(*earlier)
+    kind.check(request)
+
+
+def solved(kind: AnyKind, request: Request, progress: Progress) -> Findings[Any, Any]:
+    """Solve a request whose data are inline."""
+    if _EARLIER in request.nested():
+        request, progress = carried_on(request, part_of(progress, 0, 2)), part_of(progress, 1, 2)
+    findings: Findings[Any, Any] = kind.solve(kind.build(request), progress)
+    return findings
+
+
+def course_of(kind: AnyKind, request: Request, progress: Progress) -> Course:
+    """Return a request's population, with the migrants that it gives or chooses."""
+    assert kind.course is not None
+    request = carried_on(request, part_of(progress, 0, 2))
+    return kind.course(kind.build(request), part_of(progress, 1, 2))
+
+
+def reached(course: Course, year: int) -> ContinueFrom:
+    """Return the state that a course has reached on 1 January of a year."""
+    row = year - int(course.population.demography.grid.years[0])
+    if not (state := course.state(row)):
+        raise InputError(f"By {year} nobody is left. Continue from an earlier year.")
+    planned = course.admissions
+    inflow = None if planned is None or not row else float(planned[row - 1].sum())
+    return ContinueFrom(year=year, state=CarriedGroup.all_of(state), inflow=inflow)
+
+
+def carried_on(request: Request, progress: Progress) -> Request:
+    """Solve any request that this one continues from, and put the state in its place."""
+    if (earlier := _earlier(request)) is None:
+        return request
+    assert isinstance(request, HorizonRequest)
+    assert request.continue_from is not None
+    with within(*_EARLIER):
+        start = reached(course_of(*earlier, progress), request.first_year)
+    if (inflow := request.continue_from.inflow) is not None:
+        start = start.model_copy(update={"inflow": inflow})
+    return request.model_copy(update={"continue_from": start})
+
+
+def _earlier(request: Request) -> tuple[AnyKind, Request] | None:
+    if (document := request.nested().get(_EARLIER)) is None:
+        return None
+    if (name := document.get("kind")) not in _WITH_ONE_COURSE:
+        cause = f"The kind {str(name)[:40]!r} has no one population by year to continue from."
+        raise InputError(f"{cause} Name a projection, a replacement or a plan.", "continue_from")
+    with within(*_EARLIER):
+        kind, earlier = parsed(document)
+    assert isinstance(earlier, HorizonRequest)
+    assert isinstance(request, HorizonRequest)
+    if not earlier.first_year <= request.first_year <= earlier.end_year:
+        raise InputError(
+            f"{request.first_year} is outside the earlier run. Give a year from "
+            f"{earlier.first_year} to {earlier.end_year}.",
+            *("continue_from", "year"),
+        )
+    return kind, earlier

@@ -1,0 +1,59 @@
+"""Put inline the stored scenarios that a request names, so that it outlives them."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from demopt.core.errors import InputError, within
+
+__all__ = ["NOT_FOUND", "FindScenario", "no_scenarios", "with_scenarios"]
+
+FindScenario: TypeAlias = Callable[[str], dict[str, Any]]
+"""Returns the inputs of a stored scenario that has a result, or raises `InputError`."""
+
+NOT_FOUND = "There is no such scenario with a result. GET /v1/scenarios lists those there are."
+
+_HOLD_REQUESTS = {"difference": ("from", "to"), "sensitivity": ("request",)}
+
+
+def no_scenarios(scenario_id: str) -> dict[str, Any]:
+    """Refuse to look a scenario up, where there is no server."""
+    raise InputError("Scenarios are kept by a server. Send this to it, or give the request itself.")
+
+
+def with_scenarios(document: Any, find_scenario: FindScenario) -> Any:
+    """Replace each id by that scenario's inputs. The request has not been validated."""
+    if not isinstance(document, dict):
+        return document
+    found = {}
+    for name in _HOLD_REQUESTS.get(str(document.get("kind")), ()):
+        if isinstance(inner := document.get(name), dict):
+            with within(name):
+                is_named = "scenario" in inner and "kind" not in inner
+                found[name] = (
+                    _named(inner, find_scenario)
+                    if is_named
+                    else with_scenarios(inner, find_scenario)
+                )
+    if isinstance(start := document.get("continue_from"), dict):
+        with within("continue_from"):
+            if start.get("request") is not None:
+                with within("request"):
+                    inner = with_scenarios(start["request"], find_scenario)
+                found["continue_from"] = start | {"request": inner}
+            elif (scenario := start.get("scenario")) is not None:
+                rest = {name: value for name, value in start.items() if name != "scenario"}
+                found["continue_from"] = rest | {
+                    "request": _named({"scenario": scenario}, find_scenario)
+                }
+    return document | found
+
+
+def _named(reference: dict[str, Any], find_scenario: FindScenario) -> dict[str, Any]:
+    with within("scenario"):
+        if not isinstance(reference["scenario"], str):
+            raise InputError("Give a scenario's id, in quotes.")
+        if len(reference) > 1:
+            raise InputError(
+                "A stored scenario is taken as it is. Give its id alone, or a request."
+            )
+        return find_scenario(reference["scenario"])

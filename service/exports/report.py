@@ -21,6 +21,7 @@ from demopt.service.kinds import KINDS
 from demopt.service.kinds.explain.causes import Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.telling.charts import COLOURS, Chart, line
+from demopt.service.telling.story import Excerpt
 from demopt.service.telling.wording import label, written, written_field
 
 __all__ = [
@@ -111,12 +112,18 @@ def _context(solved: Solved) -> dict[str, Any]:
         "question": KINDS[solved.kind].title if solved.kind in KINDS else "",
         "finding": story.finding,
         "charts": story.charts,
-        "main_tables": story.tables,
+        "excerpts": [(each, _columns(each, solved)) for each in story.tables],
+        "shown_whole": [each.table for each in story.tables if each.columns is None],
         "units": units(solved.kind),
         "table_units": {name: units(solved.kind, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
         "most_rows": _MOST_ROWS_SHOWN,
     }
+
+
+def _columns(excerpt: Excerpt, solved: Solved) -> dict[str, list[Any]]:
+    table = solved.tables[excerpt.table]
+    return {name: table[name] for name in excerpt.columns or table if name in table}
 
 
 def result_html(solved: Solved) -> str:

@@ -4,16 +4,22 @@ from dataclasses import dataclass, field
 
 from demopt.service.telling.charts import Chart
 
-__all__ = ["Story"]
+__all__ = ["Excerpt", "Story"]
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """One of a result's tables that is part of the answer, with all its columns or with some."""
+
+    title: str
+    table: str
+    columns: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
 class Story:
-    """The finding, in a few short paragraphs, and the charts that show it.
-
-    ``tables`` name those of the result's tables that are part of the answer, with their titles.
-    """
+    """The finding, in a few short paragraphs, and the charts and tables that show it."""
 
     finding: list[str]
     charts: list[Chart]
-    tables: dict[str, str] = field(default_factory=dict)
+    tables: list[Excerpt] = field(default_factory=list)

@@ -36,7 +36,7 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
     last = min(getattr(request, "end_year", first) for request in pair.requests)
     places = sorted(pair.differing, key=lambda place: CAUSES.index(cause_of(place)))
     before, after = (
-        [_described(place, pair.differing[place][side], first, last) for place in places]
+        [_described(place, _given(pair, place, side), first, last) for place in places]
         for side in (0, 1)
     )
     return ChangedInputs(
@@ -50,6 +50,15 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         before_figure=[figure for _, figure in before],
         after_figure=[figure for _, figure in after],
     )
+
+
+def _given(pair: Pair, place: Place, side: int) -> Any:
+    """Return an input's value, or its default if that is a plain figure."""
+    value = pair.differing[place][side]
+    if value is ABSENT and len(place) == 1:
+        default = getattr(pair.requests[side], str(place[0]), None)
+        return default if default != [] and isinstance(default, int | float | str | list) else value
+    return value
 
 
 def _name(place: Place, pair: Pair) -> str:

@@ -29,7 +29,9 @@ def waterfall(figure: Indicator, old: float, new: float, parts: dict[str, float]
     }
     caption = f"From {figure.level(old, new)} to {figure.level(new, old)}. Orange raises it."
     title = f"What changed {figure.name}"
-    return Chart(title, "Cause", f"Change ({figure.axis.lower()})", [trace], caption)
+    return Chart(
+        title, "Cause", f"Change: {figure.axis}", [trace], caption, layout={"yaxis": figure.ticks}
+    )
 
 
 def by_year_charts(table: ContributionsByYear | None) -> list[Chart]:
@@ -92,7 +94,7 @@ def tornado(
         "barmode": "group",
         "bargap": 0.25,
         "hovermode": "y unified",
-        "xaxis": {"showgrid": True, "zeroline": False, "exponentformat": "B"},
+        "xaxis": {"showgrid": True, "zeroline": False, "exponentformat": "B"} | figure.ticks,
         "yaxis": {"showgrid": False, "title": None},
         "shapes": [rule | {"line": {"color": INK, "width": 1}}],
     }

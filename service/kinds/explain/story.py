@@ -8,7 +8,7 @@ from demopt.service.kinds.explain.request import DifferenceRequest, SensitivityR
 from demopt.service.kinds.explain.result import DifferenceResult, Effects, SensitivityResult
 from demopt.service.kinds.explain.words import CAUSES, Indicator, indicator, step_in_words
 from demopt.service.kinds.plan.limits_in_words import name_of
-from demopt.service.telling.story import Story
+from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.wording import listed, upper
 
 __all__ = ["difference", "sensitivity"]
@@ -48,9 +48,8 @@ def difference(request: DifferenceRequest, result: DifferenceResult) -> Story:
             "count differs from what it expected."
         )
     charts += by_year_charts(result.tables.contributions_by_year)
-    return Story(
-        finding, charts, {"inputs": "The inputs that differ"} if result.tables.inputs.input else {}
-    )
+    inputs = Excerpt("The inputs that differ", "inputs", ("cause", "input", "before", "after"))
+    return Story(finding, charts, [inputs] if result.tables.inputs.input else [])
 
 
 def _change(figure: Indicator, old: float, new: float, parts: dict[str, float]) -> Iterator[str]:
@@ -118,7 +117,7 @@ def sensitivity(request: SensitivityRequest, result: SensitivityResult) -> Story
     shown = [(names[0], False), *((name, False) for name in names[1:2])]
     if is_a_plan:
         finding.append(" ".join(_if_held(result, figure)))
-        shown += [("peak_dependency_ratio", True), ("peak_dependency_ratio", False)]
+        shown += [("peak_dependency_ratio", True), ("population", True)]
     finding.append("Each assumption moves alone, by a set step. This says nothing of its odds.")
     charts = []
     for name, fixed in shown:

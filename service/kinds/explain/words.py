@@ -74,6 +74,11 @@ class Indicator:
         """The title of an axis that shows it."""
         return self.currency or self.unit if self.unit == _MONEY else self.unit
 
+    @property
+    def ticks(self) -> dict[str, str]:
+        """How such an axis writes its numbers."""
+        return {"tickformat": ".1~%"} if self.unit == _SHARE else {}
+
     def level(self, value: float, other: float | None = None) -> str:
         """Round a value, with enough digits to tell it from another."""
         if self.unit == _RATIO:

@@ -7,7 +7,7 @@ from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult, PointsByBand, ValueCurve
 from demopt.service.telling.charts import COLOURS, GREY, INK, ORANGE, Chart, band, bars, line
-from demopt.service.telling.story import Story
+from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import count, listed
 
@@ -40,7 +40,9 @@ def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult
         _points_chart(result.tables.points),
         _years_chart(result.tables.curve, terms),
     ]
-    return Story(list(filter(None, paragraphs)), charts, {"points": "Points by age on arrival"})
+    return Story(
+        list(filter(None, paragraphs)), charts, [Excerpt("Points by age on arrival", "points")]
+    )
 
 
 def _in_years(value: float) -> str:

@@ -77,8 +77,10 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         with within(side):
             given.append(ready(document, part_of(preparing, 3 * index, 6)))
             ends.append(tried(given[-1], part_of(preparing, 3 * index + 1, 6)))
+            carrying = part_of(preparing, 3 * index + 2, 6)
+            # A side without an answer has no course to be carried along.
             aligned.append(
-                _in_the_later_year(built, given[-1], part_of(preparing, 3 * index + 2, 6))
+                given[-1] if ends[-1].reason else _in_the_later_year(built, given[-1], carrying)
             )
     pair = Pair(*aligned)
     causes = pair.causes

@@ -13,6 +13,7 @@ BENCHMARKS = (
     "budget",
     "hard_plans",
     "uncertainty",
+    "revising",
     "momentum",
     "group_fit",
     "group_control",

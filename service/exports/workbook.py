@@ -51,7 +51,9 @@ def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
             about = [units(solved.kind, name).get(column, "") for column in table]
             sheet(name, list(table), zip(*table.values(), strict=True), about)
         sheet("notes", ("sort", "text"), _notes(solved)).set_column(1, 1, 120)
-        sheet("inputs", ("field", "value, or values by age"), _flat(inputs)).set_column(0, 0, 50)
+        # A difference has a table of that name.
+        title = "request" if "inputs" in solved.tables else "inputs"
+        sheet(title, ("field", "value, or values by age"), _flat(inputs)).set_column(0, 0, 50)
     return file.getvalue()
 
 

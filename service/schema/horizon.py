@@ -142,8 +142,9 @@ class HorizonRequest(DatedRequest):
     def _within_the_horizon(self) -> Self:
         first = self.first_year
         if self.start_year is not None and self.start_year > first:
-            cure = "Leave it out, or give the year of the block's population."
-            raise InputError(f"This is after continue_from.year, {first}. {cure}", "start_year")
+            cause = f"{first} is before start_year, {self.start_year}."
+            cure = "Give a year within the earlier run, and no later start_year."
+            raise InputError(f"{cause} {cure}", "continue_from", "year")
         if not first < self.end_year <= self.base_year + LONGEST_HORIZON:
             cause = "is not after" if self.end_year <= first else "is too far from"
             raise InputError(

@@ -83,7 +83,7 @@ def test_every_view_has_the_numbers_of_the_json(name):
     finding = story_of(solved).finding
     assert 2 <= len(finding) <= 10
     assert " ".join(finding) in page.text
-    assert ["kind", solved.kind] in [row[:2] for row in sheets["inputs"]]
+    assert ["kind", solved.kind] in [row[:2] for row in sheets.get("request") or sheets["inputs"]]
     for (field, value), row in zip(solved.summary.items(), sheets["summary"][1:], strict=True):
         assert page.numbers["tr", field] == numbers([value])
         assert numbers([row[1]]) == pytest.approx(numbers([value]), rel=1e-15)

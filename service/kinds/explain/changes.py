@@ -7,9 +7,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
+from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, Place, cause_of
 from demopt.service.kinds.explain.result import ChangedInputs
+from demopt.service.kinds.explain.trials import Document
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
 from demopt.service.telling.wording import written
 
@@ -28,6 +30,7 @@ _SCHEDULES = {
     "emigration_rate": (Measure.EMIGRATION_RATE, "departures per lifetime"),
 }
 _LONGEST_TEXT = 160
+_START = ("population",)
 
 
 def changed_inputs(pair: Pair) -> ChangedInputs:
@@ -35,6 +38,10 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
     first = max(getattr(request, "first_year", 0) for request in pair.requests)
     last = min(getattr(request, "end_year", first) for request in pair.requests)
     places = sorted(pair.differing, key=lambda place: CAUSES.index(cause_of(place)))
+    if any(getattr(request, "continue_from", None) for request in pair.requests):
+        # A state takes the place of the block's population, so the two make one row.
+        places = [place for place in places if not _is_of_the_start(place)]
+        places[:0] = [_START] * any(map(_is_of_the_start, pair.differing))
     before, after = (
         [_described(place, _given(pair, place, side), first, last) for place in places]
         for side in (0, 1)
@@ -52,8 +59,29 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
     )
 
 
+def _is_of_the_start(place: Place) -> bool:
+    return cause_of(place) == "population" and place[-1] != "graduation"
+
+
+def _people(document: Document, year: int) -> tuple[str, float | None]:
+    """Say how many people a request starts with, and whether they were counted."""
+    if (start := document.get("continue_from")) and not start.get("state"):
+        return f"Those of an earlier {start['request']['kind']} in {start['year']}", None
+    if start:
+        persons = sum(sum(g["female"]) + sum(g.get("male") or ()) for g in start["state"])
+        return f"{persons:,.0f} persons, as an earlier run expected for {year}", persons
+    blocks = document.get("regions") or [document["demography"]]
+    given = ((block.get(sex) or {}).get("population") for block in blocks for sex in SEXES)
+    persons = sum(
+        (_levels(each, Measure.POPULATION, year, year) or [0])[0] for each in given if each
+    )
+    return f"{persons:,.0f} persons, as given for {year}", persons
+
+
 def _given(pair: Pair, place: Place, side: int) -> Any:
     """Return an input's value, or its default if that is a plain figure."""
+    if place == _START:
+        return (pair.old, pair.new)[side]
     value = pair.differing[place][side]
     if value is ABSENT and len(place) == 1:
         default = getattr(pair.requests[side], str(place[0]), None)
@@ -74,9 +102,8 @@ def _described(place: Place, value: Any, first: int, last: int) -> tuple[str, fl
         return "not given", None
     if isinstance(value, int | float) and not isinstance(value, bool):
         return written(value if name.endswith("year") else float(value)), value
-    if name == "continue_from" and value.get("state"):
-        persons = sum(sum(g["female"]) + sum(g.get("male") or ()) for g in value["state"])
-        return f"{persons:,.0f} persons in {value['year']}, from an earlier run", persons
+    if place == _START:
+        return _people(value, first)
     if name in _SCHEDULES and (levels := _levels(value, _SCHEDULES[name][0], first, last)):
         words = f"{written(levels[0])} {_SCHEDULES[name][1]}"
         if written(levels[0]) != written(levels[1]):
@@ -91,8 +118,6 @@ def _in_short(value: Any) -> str:
     if isinstance(value, dict) and "accounts" in value:
         rates = {name: value[name] for name in ("growth_rate", "discount_rate") if name in value}
         return written({"accounts": _in_short(value["accounts"])} | rates)
-    if isinstance(value, dict) and "kind" in value.get("request", ()):
-        return f"a {value['request']['kind']} in {value['year']}"
     if (
         isinstance(value, list)
         and value

@@ -77,7 +77,7 @@ class PlanFutures:
         """Return what the futures take as given."""
         lines = [
             about_futures(self.uncertainty),
-            "In these futures the plan stays as it is, whatever happens.",
+            "Except in figures that are called revised, the plan stays as it is, whatever happens.",
         ]
         if self.confidence is not None:
             lines.append(

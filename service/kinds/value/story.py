@@ -81,7 +81,7 @@ def _means(
     working, dependent = summary.mean_working_years, summary.mean_dependent_years
     if working is not None and dependent is not None and request.kind_of_weights() != "need":
         yield (
-            f"With today's ages, an arrival spends {working:.1f} years here as a "
+            f"At the usual ages, an arrival spends {working:.1f} years here as a "
             f"worker and {dependent:.1f} as a dependant, allowing for those who leave again."
         )
     own, later = summary.mean_fiscal_value, summary.mean_descendants_fiscal_value

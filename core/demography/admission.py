@@ -51,9 +51,12 @@ def current_inflow(demography: Demography) -> tuple[Array, Notes]:
 
 
 def admission_options(
-    rules: AgeRules, today: Array, demography: Demography
+    rules: AgeRules, today: Array, demography: Demography, share: float = 1.0
 ) -> tuple[AgeOptions, Array, Array, Notes]:
-    """Return an option for each age, and its least and most persons by year, families included."""
+    """Return an option for each age, and its least and most persons by year, families included.
+
+    A bound that is given in persons is the nation's, of which a region has its ``share``.
+    """
     decided = today * (np.arange(today.shape[1]) >= (rules.adult_age or 0))
     if rules.adult_age is not None:
         # Without adults, what is missing for families is the better thing to say.
@@ -63,13 +66,15 @@ def admission_options(
         cause = "With families, only adults are chosen, and this range has none."
         raise InputError(f"{cause} Let it end above {rules.adult_age}.", "admission_ages")
     chosen = replace(rules, admission_ages=(max(first, rules.adult_age or 0), end))
-    lower, upper, notes = _bounds(chosen, decided.sum(axis=0), demography.grid)
+    lower, upper, notes = _bounds(chosen, decided.sum(axis=0), demography.grid, share)
     sexes = _sex_mix(decided, rules.female_share)[:, None]
     options = age_options(today, sexes, demography.fertility[0], rules.adult_age)
     return options, options.with_families(lower), options.with_families(upper), notes
 
 
-def _bounds(rules: AgeRules, reference: Array, grid: Grid) -> tuple[Array, Array, Notes]:
+def _bounds(
+    rules: AgeRules, reference: Array, grid: Grid, share: float
+) -> tuple[Array, Array, Notes]:
     """Return the least and the most immigrants by year and age; the most may be infinite.
 
     ``reference`` holds today's immigrants by age. Outside ``admission_ages`` both are zero.
@@ -80,7 +85,7 @@ def _bounds(rules: AgeRules, reference: Array, grid: Grid) -> tuple[Array, Array
         if given is None:
             return grid.zeros() + default
         if not isinstance(given, Multiple):
-            return sampler.sample(given, Measure.MIGRANTS, name)
+            return share * sampler.sample(given, Measure.MIGRANTS, name)
         if not reference.any():
             raise InputError(
                 "This bound is a multiple of today's immigrants, but the demography block has "

@@ -18,7 +18,7 @@ from demopt.core.demography.statistics import SEXES, Adjustment, SexSchedules, S
 from demopt.core.demography.survival import implied_mortality, survival_ratios
 from demopt.core.errors import InputError, within
 
-__all__ = ["Demography", "adjusted_fertility", "adjusted_mortality", "assemble"]
+__all__ = ["Demography", "adjusted_fertility", "adjusted_mortality", "assemble", "death_rates"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +77,7 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     with within("sex_ratio_at_birth"):
         check_sex_ratio(sex_ratio)
     population = sampler.sample_sexes(sexes, "population", Measure.POPULATION)
-    mortality, survival_scale = _mortality(sexes, sampler)
+    mortality, survival_scale = death_rates(sexes, sampler)
     fertility = sampler.sample(sexes["female"].fertility, Measure.FERTILITY, "female", "fertility")
     flows = lay_out_flows(statistics, population, sampler)
 
@@ -149,7 +149,7 @@ def adjusted_mortality(
     return adjusted
 
 
-def _mortality(sexes: dict[str, SexSchedules], sampler: Sampler) -> tuple[Array, Array | None]:
+def death_rates(sexes: dict[str, SexSchedules], sampler: Sampler) -> tuple[Array, Array | None]:
     """Return the death rates, and the factors that restore any survival ratios given."""
     grid = sampler.grid
     mortality = np.empty((grid.years.size, len(sexes), grid.ages))

@@ -15,7 +15,7 @@ from demopt.core.demography.starting_population import part_of_population
 from demopt.core.demography.statistics import SEXES, SexSchedules, Statistics
 from demopt.core.errors import InputError, within
 
-__all__ = ["Flows", "lay_out_flows"]
+__all__ = ["Flows", "emigration_rate", "lay_out_flows"]
 
 # A net pattern is scaled only if its total is this share of its inflows and outflows together.
 _LEAST_BALANCE = 0.5
@@ -38,7 +38,7 @@ def lay_out_flows(statistics: Statistics, population: Array, sampler: Sampler) -
     emigration = sampler.sample_sexes(sexes, "emigration_rate", Measure.EMIGRATION_RATE)
     if any(schedules.emigrants is not None for schedules in statistics.sexes):
         emigrants = sampler.sample_sexes(sexes, "emigrants", Measure.MIGRANTS)
-        emigration += _emigration_rate(emigrants, population, sampler)
+        emigration += emigration_rate(emigrants, population, sampler)
     flows = Flows(
         immigrants=sampler.sample_sexes(sexes, "immigrants", Measure.MIGRANTS),
         emigration=emigration,
@@ -122,7 +122,8 @@ def _net_only(flows: Flows, totals: Array, sampler: Sampler) -> Flows:
     return Flows(immigrants=np.zeros_like(net), emigration=np.zeros_like(net), net_migration=net)
 
 
-def _emigration_rate(emigrants: Array, population: Array, sampler: Sampler) -> Array:
+def emigration_rate(emigrants: Array, population: Array, sampler: Sampler) -> Array:
+    """Divide emigrants by the population, both by year, sex and age."""
     present = population > 1e-9
     for cells, outcome in (
         ((emigrants > population) & present, "the rate there exceeds 1 a year; check the units"),

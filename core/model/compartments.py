@@ -4,7 +4,10 @@ from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
-__all__ = ["Compartment", "Entry", "Origin", "select"]
+__all__ = ["POOL", "Compartment", "Entry", "Origin", "select"]
+
+POOL = ""
+"""The region of those who have left one region for any other. Nobody stays there."""
 
 
 class Origin(IntEnum):

@@ -87,12 +87,15 @@ class ForEver:
         rates = self.rates(self.model.steps - 1)
         cells = np.arange(self.model.start.size).reshape(self.model.start.shape)
         a_year_older = np.concatenate([cells[..., 1:], cells[..., -1:]], axis=-1)
-        mothers, newborn = rates.children.nonzero()
-        births: Array = rates.childbearing[mothers] * rates.children[mothers, newborn, None]
+        children = scipy.sparse.coo_array(rates.children)
+        mothers, newborn = children.coords
+        births: Array = rates.childbearing[mothers] * children.data[:, None]
         born_into = np.repeat(cells[..., 0].ravel()[newborn], rates.survival.shape[-1])
         to = np.concatenate([a_year_older.ravel(), born_into])
         of = np.concatenate([cells.ravel(), cells[mothers, 0].ravel()])
         persons = np.concatenate([np.ones(cells.size), births.ravel()]) * rates.survival.ravel()[to]
         matrix = scipy.sparse.csr_array((persons, (to, of)), (cells.size, cells.size))
         matrix.eliminate_zeros()
-        return matrix if rates.transfers is None else matrix @ rates.transfers
+        for factor in reversed(rates.transfers.factors if rates.transfers else ()):
+            matrix = matrix @ factor
+        return matrix

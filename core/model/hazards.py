@@ -56,7 +56,7 @@ class Hazards:
     def alike(self, other: "Hazards") -> bool:
         """Tell whether all the rates are equal."""
         return (
-            self.return_rate == other.return_rate
+            self._fingerprint == other._fingerprint
             and same_values(self.mortality, other.mortality)
             and same_values(self.emigration, other.emigration)
             and same_values(self.survival_scale, other.survival_scale)
@@ -71,6 +71,11 @@ class Hazards:
             emigration=self.emigration[year:],
             survival_scale=scale,
         )
+
+    @cached_property
+    def _fingerprint(self) -> tuple[float, ...]:
+        """Tells most hazards apart at a glance."""
+        return self.return_rate, self.mortality[0].sum(), self.emigration[0].sum()
 
     @property
     def _leaving(self) -> Array:

@@ -4,22 +4,24 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+import scipy
 
 from demopt.core.arrays import Array, Indices, distinct, same_values
 from demopt.core.model import step as one_year
 from demopt.core.model.accounts import Table, changes_by_year, table_from_year
-from demopt.core.model.compartments import Compartment, Entry, select
+from demopt.core.model.compartments import POOL, Compartment, Entry, select
 from demopt.core.model.hazards import Hazards
-from demopt.core.model.transfers import Round, TransferMatrix, transfer_matrix
+from demopt.core.model.transfers import Round, TransferMatrix, round_matrix
 
 __all__ = ["Group", "LinearModel", "Timing"]
 
 Timing: TypeAlias = Literal["even", "end"]
 
 _EARLY_SHARES = {"even": 0.5, "end": 0.0}
+_FEW_GROUPS = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -87,6 +89,15 @@ class LinearModel:
             for compartment in (group.compartment, *group.merged)
         }
 
+    @cached_property
+    def regions(self) -> Mapping[str | None, slice]:
+        """Each region's groups, which stand together. Without regions, None has them all."""
+        labels = [group.compartment.region for group in self.groups]
+        firsts = {label: labels.index(label) for label in dict.fromkeys(labels)}
+        ends = [*list(firsts.values())[1:], len(labels)]
+        spans = zip(firsts.items(), ends, strict=True)
+        return {label: slice(first, end) for (label, first), end in spans if label != POOL}
+
     def select(self, **labels: object) -> tuple[Compartment, ...]:
         """Return the compartments that have all these labels."""
         return select(self.group_of, **labels)
@@ -138,10 +149,15 @@ class LinearModel:
         groups = [self.group_of[compartment] for compartment in entry]
         return np.bincount(groups, list(entry.values()), len(self.groups)).astype(float)
 
-    def weights(self, tables: Mapping[Compartment, Table]) -> Array:
+    def span(self, tables: Mapping[Compartment, Table]) -> slice:
+        """Return the groups from the first that an account weighs to the last."""
+        groups = [self.group_of[each] for each in tables if each in self.group_of] or [0]
+        return slice(min(groups), max(groups) + 1)
+
+    def weights(self, tables: Mapping[Compartment, Table], among: slice = slice(None)) -> Array:
         """Return an account's weights by year, group, sex and age. The array is read-only."""
-        own = [tables.get(group.compartment, 0.0) for group in self.groups]
-        for group, table in zip(self.groups, own, strict=True):
+        own = [tables.get(group.compartment, 0.0) for group in self.groups[among]]
+        for group, table in zip(self.groups[among], own, strict=True):
             if not all(same_values(table, tables.get(other, 0.0)) for other in group.merged):
                 raise ValueError(f"The account tells apart what {group.compartment} has merged.")
         return self._by_group(own)
@@ -168,7 +184,7 @@ class LinearModel:
             stacked = np.empty((shape[0], len(tables), *shape[1:]))
             for index, table in enumerate(tables):
                 stacked[:, index] = table
-        return np.broadcast_to(stacked, (self.years.size, *self.start.shape))
+        return np.broadcast_to(stacked, (self.years.size, len(tables), *self.start.shape[1:]))
 
     @cached_property
     def _rates(self) -> list[one_year.Rates]:
@@ -180,21 +196,42 @@ class LinearModel:
             ):
                 births = one_year.childbearing(fertility, hazards.survival[:, 0])
                 childbearing[:, groups[alike]] = births[:, None]
-        belonging = np.eye(len(self.groups))[[self.group_of[g.children] for g in self.groups]]
-        children = belonging[:, :, None] * self.sex_shares[:, None, None]
-        children = children.reshape(self.years.size, len(self.groups), -1)
+        children = self._children()
         early_share = repeat(self.early_share)
         tables = survival, childbearing, children, early_share, self._transfer_matrices()
         return list(map(one_year.Rates, *tables))
 
-    def _transfer_matrices(self) -> "list[TransferMatrix | None]":
+    def _children(self) -> Any:
+        """Return for each year how each group's births divide among the groups and sexes."""
+        count, sexes = self.start.shape[:2]
+        homes = np.array([self.group_of[group.children] for group in self.groups])
+        if count <= _FEW_GROUPS:
+            children = np.eye(count)[homes, :, None] * self.sex_shares[:, None, None]
+            return children.reshape(self.years.size, count, -1)
+        cells = (
+            np.repeat(np.arange(count), sexes),
+            (sexes * homes[:, None] + np.arange(sexes)).ravel(),
+        )
+        return [
+            scipy.sparse.csr_array((np.tile(shares, count), cells), (count, count * sexes))
+            for shares in self.sex_shares
+        ]
+
+    def _transfer_matrices(self) -> list[TransferMatrix | None]:
         rounds = [moves for moves in self.transfers if moves]
         if not rounds:
             return [None] * self.steps
+        varying = [any(changes_by_year(each.share) for each in moves) for moves in rounds]
+        first = [round_matrix(moves, self.group_of, self.start.shape, 0) for moves in rounds]
 
-        def matrix(year: int) -> "TransferMatrix":
-            return transfer_matrix(rounds, self.group_of, self.start.shape, year)
+        def matrix(year: int) -> TransferMatrix:
+            return TransferMatrix.of(
+                round_matrix(moves, self.group_of, self.start.shape, year)
+                if year and varies
+                else own
+                for moves, varies, own in zip(rounds, varying, first, strict=True)
+            )
 
-        if any(changes_by_year(each.share) for moves in rounds for each in moves):
+        if any(varying):
             return [matrix(year) for year in range(self.steps)]
         return [matrix(0)] * self.steps

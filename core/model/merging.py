@@ -2,10 +2,14 @@
 
 Two groups can be one if they have the same rates and weights, and if their children and their
 movers go to groups that are one in turn. In a Markov chain, that is called lumping.
+Regions always stay apart.
 """
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
 
 from demopt.core.arrays import classes, same_values
 from demopt.core.model.accounts import Account
@@ -24,7 +28,10 @@ def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
             and same_values(first.fertility, second.fertility)
         )
 
-    lumps = classes(model.groups, alike)
+    lumps: list[int] = []
+    for _, region in groupby(model.groups, lambda group: group.compartment.region):
+        taken = max(lumps, default=-1) + 1
+        lumps += [taken + lump for lump in classes(list(region), alike)]
     while (finer := _split_by_destinations(model, lumps)) != lumps:
         lumps = finer
     if max(lumps) + 1 == len(model.groups):
@@ -55,12 +62,13 @@ def _split_by_destinations(model: LinearModel, lumps: list[int]) -> list[int]:
         for lump, group in zip(lumps, model.groups, strict=True)
     ]
     for number, moves in enumerate(model.transfers):
-        shares = classes([transfer.share for transfer in moves], same_values)
-        for transfer, share in zip(moves, shares, strict=True):
+        tables = {id(transfer.share): transfer.share for transfer in moves}
+        shares = {key: (np.shape(each), np.asarray(each).tobytes()) for key, each in tables.items()}
+        for transfer in moves:
             source = model.group_of[transfer.source]
             target = model.group_of[transfer.target]
             if lumps[source] != lumps[target]:
-                destinations[source].append((number, lumps[target], share))
+                destinations[source].append((number, lumps[target], shares[id(transfer.share)]))
     numbers: dict[Hashable, int] = {}
     return [numbers.setdefault(tuple(each), len(numbers)) for each in destinations]
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from demopt.core.arrays import Array
+from demopt.core.arrays import Array, Indices
 from demopt.core.model.transfers import TransferMatrix
 
 __all__ = ["NOBODY", "Costate", "Movement", "Rates", "Year", "adjoint", "childbearing", "step"]
@@ -40,7 +40,8 @@ class Rates(NamedTuple):
     childbearing
         (groups, ages): the year's births per woman of that age at its start.
     children
-        (groups, groups × sexes): how a group's births divide among the groups and sexes.
+        (groups, groups × sexes): how a group's births divide among the groups and sexes. With
+        many groups, it is a sparse matrix.
     early_share
         The part of the migrants that moves at the year's start.
     transfers
@@ -49,7 +50,7 @@ class Rates(NamedTuple):
 
     survival: Array
     childbearing: Array
-    children: Array
+    children: Any
     early_share: float = 0.0
     transfers: "TransferMatrix | None" = None
 
@@ -64,10 +65,13 @@ class Movement(NamedTuple):
     departures
         (sexes, ages): net outflows, on top of the hazard of leaving. They are at least `NOBODY`,
         so that an empty cell does not divide zero by zero.
+    regions
+        Each region's first group, if the departures are by region too.
     """
 
     arrivals: Array
     departures: Array | None = None
+    regions: Indices | None = None
 
 
 class Year(NamedTuple):
@@ -112,20 +116,20 @@ def step(population: Array, rates: Rates, early: Movement | None, late: Movement
     Without departures, the step is linear in the population and the arrivals.
     """
     present: tuple[Array, ...] = ()
-    exposed = population if rates.transfers is None else _times(rates.transfers, population)
+    exposed = population if rates.transfers is None else rates.transfers.times(population)
     if early is not None:
         exposed = exposed + early.arrivals
         if early.departures is not None:
-            present += (_depart(exposed, early.departures),)
+            present += (_depart(exposed, early),)
 
     by_mothers_group = np.vecdot(exposed[..., _WOMEN, :], rates.childbearing)
-    births = by_mothers_group.dot(rates.children)
+    births = by_mothers_group @ rates.children
     later = _a_year_older(exposed, births)
     later *= rates.survival
 
     later += late.arrivals
     if late.departures is not None:
-        present += (_depart(later, late.departures),)
+        present += (_depart(later, late),)
     return Year(later, exposed, births, present)
 
 
@@ -138,11 +142,11 @@ def adjoint(worth: Array, rates: Rates) -> Costate:
     if_surviving = worth * rates.survival
     exposed = _a_year_younger(if_surviving)
     newborn = if_surviving[..., 0].reshape(*worth.shape[:-3], -1)
-    exposed[..., _WOMEN, :] += rates.childbearing * newborn.dot(rates.children.T)[..., None]
+    exposed[..., _WOMEN, :] += rates.childbearing * (newborn @ rates.children.T)[..., None]
 
     of_arrivals = rates.early_share * exposed
     of_arrivals += (1 - rates.early_share) * worth
-    of_residents = exposed if rates.transfers is None else _times(rates.transfers.T, exposed)
+    of_residents = exposed if rates.transfers is None else rates.transfers.transposed.times(exposed)
     return Costate(of_residents, of_arrivals)
 
 
@@ -168,14 +172,16 @@ def _a_year_younger(worth: Array) -> Array:
     return now.reshape(worth.shape)
 
 
-def _depart(population: Array, departures: Array) -> Array:
-    """Take departures from all groups in proportion, in place, and return who was there."""
-    groups = population.swapaxes(0, -3)
-    present: Array = np.add.reduce(groups)
-    groups *= _ONE - departures / np.maximum(present, departures)
+def _depart(population: Array, moving: Movement) -> Array:
+    """Take departures from a place's groups in proportion, in place, and return who was there."""
+    assert moving.departures is not None
+    if moving.regions is None:
+        groups = population.swapaxes(0, -3)
+        present: Array = np.add.reduce(groups)
+        groups *= _ONE - moving.departures / np.maximum(present, moving.departures)
+        return present
+    present = np.add.reduceat(population, moving.regions, axis=-3)
+    staying = 1 - moving.departures / np.maximum(present, moving.departures)
+    sizes = np.diff(moving.regions, append=population.shape[-3])
+    population[..., moving.regions[0] :, :, :] *= np.repeat(staying, sizes, axis=-3)
     return present
-
-
-def _times(matrix: Any, population: Array) -> Array:
-    each_of_the_batch = population.reshape(-1, matrix.shape[1])
-    return np.asarray((matrix @ each_of_the_batch.T).T).reshape(population.shape)

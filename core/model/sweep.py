@@ -87,8 +87,11 @@ class _Weighing:
 
     def __init__(self, model: LinearModel, account: Account, by_year: Array) -> None:
         self._by_year = by_year
-        self._on_stock = model.weights(account.on_stock)
-        self._on_arrivals = model.weights(account.on_arrivals) if account.on_arrivals else None
+        self._groups = model.span({**account.on_stock, **account.on_arrivals})
+        self._on_stock = model.weights(account.on_stock, self._groups)
+        self._on_arrivals = None
+        if account.on_arrivals:
+            self._on_arrivals = model.weights(account.on_arrivals, self._groups)
 
     def add_stock(self, worth: Array, year: int) -> None:
         self._add(worth, year, self._on_stock)
@@ -99,4 +102,4 @@ class _Weighing:
 
     def _add(self, worth: Array, year: int, weights: Array) -> None:
         for measure in self._by_year[:, year].nonzero()[0]:
-            worth[measure] += self._by_year[measure, year] * weights[year]
+            worth[measure, self._groups] += self._by_year[measure, year] * weights[year]

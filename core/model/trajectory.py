@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
@@ -28,7 +29,10 @@ class Inflow:
 
 @dataclass(frozen=True)
 class Migrants:
-    """Who arrives, and the net outflows by step, sex and age, on top of the hazard of leaving."""
+    """Who arrives, and the net outflows by step, sex and age, on top of the hazard of leaving.
+
+    With regions, the outflows are by step, region, sex and age.
+    """
 
     inflows: tuple[Inflow, ...] = ()
     departures: Array | None = None
@@ -51,7 +55,9 @@ class Migrants:
         arrivals = self.arrivals(model, share)
         each_year = map(Movement, arrivals)
         if self.departures is not None:
-            each_year = map(Movement, arrivals, share * self.departures + NOBODY)
+            firsts = [groups.start for groups in model.regions.values()]
+            regions = repeat(np.array(firsts) if self.departures.ndim == 4 else None)
+            each_year = map(Movement, arrivals, share * self.departures + NOBODY, regions)
         return [(moving if model.timing == "even" else None, moving) for moving in each_year]
 
 
@@ -68,7 +74,8 @@ class Trajectory:
     births
         (steps, groups, sexes).
     departed, shortfall
-        (steps,): the departures that took place, and those for which too few people were there.
+        (steps, regions): the departures that took place, and those for which too few people were
+        there. A nation without regions is one.
     """
 
     model: LinearModel
@@ -86,8 +93,9 @@ class Trajectory:
 
     def total(self, account: Account) -> Array:
         """Return an account in each year. Nobody arrives in the last."""
-        on_stock = self.model.weights(account.on_stock)
-        totals = _weighted_sum(on_stock, self.populations)
+        groups = self.model.span(account.on_stock)
+        on_stock = self.model.weights(account.on_stock, groups)
+        totals = _weighted_sum(on_stock, self.populations[:, groups])
         if account.on_arrivals:
             on_arrivals = self.model.weights(account.on_arrivals)[:-1]
             totals[:-1] += _weighted_sum(on_arrivals, self.arrivals)
@@ -114,12 +122,13 @@ def project(model: LinearModel, migrants: Migrants) -> Trajectory:
             present += passed.present
     births = np.array(born)
     refuse_overflow(births.max(axis=1), model.years)
-    departed, shortfall = np.zeros((2, model.steps))
+    departed, shortfall = np.zeros((2, model.steps, len(model.regions)))
     if migrants.departures is not None:
-        wanted = (1 - model.early_share) * migrants.departures[:, None]
+        departures = migrants.departures.reshape(*departed.shape, -1)
+        wanted = (1 - model.early_share) * departures[:, None]
         missing = wanted - np.concatenate(present).reshape(model.steps, -1, *wanted.shape[2:])
-        shortfall = np.maximum(missing, 0.0, out=missing).sum(axis=(1, 2, 3))
-        departed = migrants.departures.sum(axis=(1, 2)) - shortfall
+        shortfall = np.maximum(missing, 0.0, out=missing).sum(axis=(1, 3))
+        departed = departures.sum(axis=2) - shortfall
     return Trajectory(
         model=model,
         migrants=migrants,

@@ -1,21 +1,23 @@
 """Moves between compartments: to another stream, a longer stay or another region."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import scipy
 
+from demopt.core.arrays import Array
 from demopt.core.model.accounts import Table, changes_by_year
 from demopt.core.model.compartments import Compartment
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-__all__ = ["Round", "Transfer", "TransferMatrix", "transfer_matrix"]
+__all__ = ["Round", "Transfer", "TransferMatrix", "round_matrix"]
 
-TransferMatrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
+_Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +34,56 @@ Round: TypeAlias = tuple[Transfer, ...]
 most 1."""
 
 
-def transfer_matrix(
-    rounds: Sequence[Round], group_of: Mapping[Compartment, int], shape: tuple[int, ...], year: int
-) -> TransferMatrix:
-    """Return the T by which P becomes T·P, after one round and then the next.
+@dataclass(frozen=True, eq=False)
+class TransferMatrix:
+    """The T by which P becomes T·P: the product of some ``factors``, the first applied first.
 
-    It acts on a flattened population of ``shape``, which is (groups, sexes, ages).
+    They are kept apart where their product would be fuller, as for moves through a pool.
     """
-    cells = np.arange(np.prod(shape)).reshape(shape[0], -1)
-    matrix = scipy.sparse.eye_array(cells.size, format="csr")
-    for transfers in rounds:
-        sources = cells[[group_of[transfer.source] for transfer in transfers]].ravel()
-        targets = cells[[group_of[transfer.target] for transfer in transfers]].ravel()
-        shares = np.ravel([_shares(transfer.share, year, shape[1:]) for transfer in transfers])
-        moving_in = scipy.sparse.csr_array((shares, (targets, sources)), matrix.shape)
-        moving_out = scipy.sparse.csr_array((shares, (sources, sources)), matrix.shape)
-        matrix = matrix + (moving_in - moving_out) @ matrix
+
+    factors: tuple[_Sparse, ...]
+
+    @classmethod
+    def of(cls, rounds: Iterable[_Sparse]) -> "TransferMatrix":
+        """Put together the matrices of some rounds."""
+        factors: list[_Sparse] = []
+        for later in rounds:
+            if factors and _terms(later, factors[-1]) <= later.nnz + factors[-1].nnz:
+                factors[-1] = later @ factors[-1]
+            else:
+                factors.append(later)
+        return cls(tuple(factors))
+
+    @cached_property
+    def transposed(self) -> "TransferMatrix":
+        """Tᵀ."""
+        return TransferMatrix(tuple(each.T.tocsr() for each in reversed(self.factors)))
+
+    def times(self, population: Array) -> Array:
+        """Return T·P, for a population or a batch of them."""
+        columns = population.reshape(-1, self.factors[0].shape[1]).T
+        for factor in self.factors:
+            columns = np.asarray(factor @ columns)
+        return np.asarray(columns.T).reshape(population.shape)
+
+
+def _terms(later: _Sparse, earlier: _Sparse) -> int:
+    """Return the most entries that the product of two matrices can have."""
+    return int(np.diff(earlier.indptr)[later.indices].sum())
+
+
+def round_matrix(
+    transfers: Round, group_of: Mapping[Compartment, int], shape: tuple[int, ...], year: int
+) -> _Sparse:
+    """Return one round's matrix, for a flattened population of ``shape``: (groups, sexes, ages)."""
+    cells = np.arange(np.prod(shape), dtype=np.int32).reshape(shape[0], -1)
+    sources = cells[[group_of[transfer.source] for transfer in transfers]].ravel()
+    targets = cells[[group_of[transfer.target] for transfer in transfers]].ravel()
+    shares = np.ravel([_shares(transfer.share, year, shape[1:]) for transfer in transfers])
+    staying = 1 - np.bincount(sources, shares, cells.size)
+    moving = scipy.sparse.csr_array((shares, (targets, sources)), (cells.size, cells.size))
+    # Shares that sum to 1 leave nobody, whatever rounding says.
+    matrix: _Sparse = moving + scipy.sparse.diags_array(staying * (staying > 1e-13), format="csr")
     return matrix
 
 

@@ -64,6 +64,7 @@ decisions      The options, their bounds, and their bands and periods
 options        The two kinds of option: single ages, and streams
 terms          The sums that limits and objectives are made of
 limits         One function for each family of limits
+stream_limits  Limits on streams, and `region_limits` on regions
 objectives     The objectives, in the form of limits
 change         The distance from the admissions with no reform
 problem        A model, its decisions, the limits and the objective

@@ -1,5 +1,6 @@
 """What a planner decides: how many to admit by each option in each year."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -36,6 +37,8 @@ class DecisionBlock:
         (planned years, options): persons a year.
     bands
         (bands, options): if options are decided together, their shares in each band.
+    region, stream
+        Where its arrivals go, and by which stream, if there are any.
     """
 
     name: str
@@ -44,6 +47,8 @@ class DecisionBlock:
     lower: Array
     upper: Array
     bands: Array | None = None
+    region: str | None = None
+    stream: str | None = None
 
     @cached_property
     def shares(self) -> Array:
@@ -123,6 +128,14 @@ class Decisions:
         """By planned year and option."""
         lower = np.hstack([each.lower for each in self.blocks])
         return Bounds(lower, np.hstack([each.upper for each in self.blocks]))
+
+    def of_streams(self, streams: Collection[str]) -> frozenset[str]:
+        """Return the names of some streams' blocks."""
+        return frozenset(block.name for block in self.blocks if block.stream in streams)
+
+    def of_region(self, region: str) -> frozenset[str]:
+        """Return the names of a region's blocks."""
+        return frozenset(block.name for block in self.blocks if block.region == region)
 
     def years_admitted(self, steps: int) -> Array:
         """Count the years that each planned year stands for: the last stands for the tail too."""

@@ -19,7 +19,7 @@ from demopt.core.plan.change import Change, least_change
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.slopes import slopes
-from demopt.core.plan.terms import Admitted, Count, Term
+from demopt.core.plan.terms import Admitted, Count, Counts, Term
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint
 from demopt.core.solver.responses import Responses
@@ -55,8 +55,9 @@ class Formulation:
 
     def __init__(self, problem: PlanProblem, like: "Formulation | None" = None) -> None:
         self.problem = problem
-        terms = [term for limit in (*problem.limits, problem.goal) for term in limit.terms]
-        counts = [term for term in terms if isinstance(term, Count)]
+        limits = (*problem.limits, problem.goal)
+        terms = [term for limit in limits for term in limit.terms]
+        counts = [count for limit in limits for count in limit.counts]
         self._accounts = list(dict.fromkeys(count.account for count in counts))
         self._model = merge(problem.model, self._accounts)
         rows = {(c.account, row.tobytes()): row for c in counts for row in c.weights}
@@ -122,6 +123,8 @@ class Formulation:
         return np.array([numbers.setdefault(each, len(numbers)) for each in counted_in])
 
     def _rows(self, term: Term) -> Array:
+        if isinstance(term, Counts):
+            return np.concatenate([self._rows(part) for part in term.parts])
         layout = self.columns.layout
         decisions = self.problem.decisions
         rows = layout.rows(len(term.weights))

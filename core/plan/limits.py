@@ -12,7 +12,7 @@ from demopt.core.arrays import Array, Indices, Mask, quotient
 from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.plan.decisions import Decisions
-from demopt.core.plan.terms import Admitted, Count, Replay, Term
+from demopt.core.plan.terms import Admitted, Count, Counts, Replay, Term
 from demopt.core.projection.budget import Budget
 from demopt.core.solver.constraints import Sense
 
@@ -67,14 +67,20 @@ class Limit:
         return (self.numerator,) if self.denominator is None else (self.numerator, self.denominator)
 
     @property
+    def counts(self) -> tuple[Count, ...]:
+        """The counts in its terms."""
+        parts = (term.parts if isinstance(term, Counts) else (term,) for term in self.terms)
+        return tuple(each for own in parts for each in own if isinstance(each, Count))
+
+    @property
     def accounts(self) -> tuple[Account, ...]:
         """The accounts in its terms."""
-        return tuple(term.account for term in self.terms if isinstance(term, Count))
+        return tuple(count.account for count in self.counts)
 
     @property
     def is_on_the_population(self) -> bool:
         """Whether it limits what comes of the admissions, and not these themselves."""
-        return all(isinstance(term, Count) for term in self.terms)
+        return not any(isinstance(term, Admitted) for term in self.terms)
 
     def rows(self, kept: Mask) -> "Limit":
         """Return the limit with only some of its rows."""

@@ -1,14 +1,22 @@
 """An objective is a limit whose value is to be found: the tightest that any plan can meet."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.plan.limits import Limit, Sense, on_accounts
-from demopt.core.plan.terms import Admitted, Count
+from demopt.core.plan.terms import Admitted, Count, Counts
 from demopt.core.projection.population import Accounts
 from demopt.core.projection.valuation import Valuation
 
-__all__ = ["average_dependency", "fiscal_value", "immigration", "peak_dependency"]
+__all__ = [
+    "average_dependency",
+    "fiscal_value",
+    "immigration",
+    "peak_dependency",
+    "peak_regional_dependency",
+]
 
 _NAME = "objective"
 
@@ -29,6 +37,15 @@ def peak_dependency(accounts: Accounts, steps: int, first: int = 1) -> Limit:
     """max need(t) / support(t), from the ``first`` year."""
     unknown = np.zeros(steps + 1)
     return on_accounts(_NAME, accounts.need, accounts.support, Sense.AT_MOST, unknown, first)
+
+
+def peak_regional_dependency(regions: Sequence[Accounts], steps: int, first: int = 1) -> Limit:
+    """max need(r, t) / support(r, t), over the regions and from the ``first`` year."""
+    each_year = np.eye(steps + 1)[first:]
+    need = Counts(tuple(Count(own.need, each_year) for own in regions))
+    support = Counts(tuple(Count(own.support, each_year) for own in regions))
+    years = np.tile(np.arange(first, steps + 1), len(regions))
+    return Limit(_NAME, years, need, support, Sense.AT_MOST, np.zeros(years.size))
 
 
 def average_dependency(

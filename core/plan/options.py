@@ -1,6 +1,6 @@
 """The ways in: each year of age on its own, or streams whose ages are fixed or chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError
 from demopt.core.plan.contradictions import refuse_above
 from demopt.core.plan.decisions import DecisionBlock
+from demopt.core.projection.compartments import Place
 from demopt.core.projection.population import Population
 
 __all__ = ["Options", "by_age", "whole_stream"]
@@ -26,13 +27,15 @@ class Options:
     ----------
     usual
         (planned years, options): those persons, if they are known.
-    today, ages
-        Where ages are chosen: the usual immigrants by sex and age, and the option of each age.
+    today, fertility, ages
+        Where ages are chosen: the usual immigrants by sex and age, the fertility by which they
+        form families, and the option of each age.
     """
 
     block: DecisionBlock
     usual: Array | None
     today: Array | None = None
+    fertility: Array | None = None
     ages: AgeOptions | None = None
     notes: Notes = ()
 
@@ -40,25 +43,48 @@ class Options:
 def by_age(
     rules: AgeRules,
     population: Population,
+    place: Place,
     today: Array,
     planned_years: int,
     stream: Stream | None = None,
 ) -> Options:
-    """Make each age an option. ``today`` holds the reference immigrants by sex and age."""
-    ages, lower, upper, notes = admission_options(rules, today, population.demography)
-    upper = upper[:planned_years]
-    block = DecisionBlock(
-        name="ages" if stream is None else stream.name,
-        entry=population.entries[None if stream is None else stream.name],
-        people=ages.people,
-        lower=lower[:planned_years],
-        upper=upper,
-        bands=_bands(rules.band_years, upper, ages.reference) if rules.band_years > 1 else None,
-    )
-    growth = np.ones(planned_years)
-    if stream is not None and stream.immigrants is not None:
+    """Make each age an option. ``today`` holds the reference immigrants by sex and age.
+
+    In a region that has no share of them, they are the nation's, and give only the ages.
+    """
+    has_none = place.share == 0 and today.any()
+    ages, lower, upper, notes = admission_options(rules, today, place.demography, place.share)
+    lower, upper = lower[:planned_years], upper[:planned_years]
+    if has_none:
+        lower, upper = 0 * lower, np.where(np.isinf(upper), upper, 0.0)
+    block = _block(population, place, stream, ages.people, lower, upper)
+    if rules.band_years > 1:
+        block = replace(block, bands=_bands(rules.band_years, upper, ages.reference))
+    growth = np.full(planned_years, float(not has_none))
+    if stream is not None and stream.immigrants is not None and not has_none:
         growth = stream.immigrants[:planned_years] / stream.immigrants[0]
-    return Options(block, np.outer(growth, ages.reference), today, ages, notes)
+    usual = np.outer(growth, ages.reference)
+    return Options(block, usual, today, place.demography.fertility[0], ages, notes)
+
+
+def _block(
+    population: Population,
+    place: Place,
+    stream: Stream | None,
+    people: Array,
+    lower: Array,
+    upper: Array,
+) -> DecisionBlock:
+    label = None if stream is None else stream.name
+    return DecisionBlock(
+        name=label or "ages" if place.name is None else repr((place.name, label)),
+        entry=population.ways[place.name, label],
+        people=people,
+        lower=lower,
+        upper=upper,
+        region=place.name,
+        stream=label,
+    )
 
 
 def _bands(width: int, upper: Array, reference: Array) -> Array:
@@ -72,7 +98,12 @@ def _bands(width: int, upper: Array, reference: Array) -> Array:
 
 
 def whole_stream(
-    stream: Stream, population: Population, planned_years: int, least: Path, most: Path
+    stream: Stream,
+    population: Population,
+    place: Place,
+    planned_years: int,
+    least: Path,
+    most: Path,
 ) -> Options:
     """Make a stream one option, between so many persons a year."""
     if not stream.has_fixed_ages:
@@ -83,12 +114,13 @@ def whole_stream(
     years = population.demography.grid.years[:planned_years]
     lower, upper = path_values(least, years), path_values(most, years)
     refuse_above(("min", lower), ("max", upper), years, "min")
-    block = DecisionBlock(
-        name=stream.name,
-        entry=population.entries[stream.name],
-        people=stream.shape[:1],
-        lower=np.minimum(lower, upper)[:, None],
-        upper=upper[:, None],
+    block = _block(
+        population,
+        place,
+        stream,
+        stream.shape[:1],
+        np.minimum(lower, upper)[:, None],
+        upper[:, None],
     )
     return Options(
         block, None if stream.immigrants is None else stream.immigrants[:planned_years, None]

@@ -1,6 +1,7 @@
 """What a planner asks, and the problem that it poses once the defaults are filled in."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -21,9 +22,11 @@ from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import BALANCE, CAP, CHANGE, NEVER_WORSE, TOTAL, Limit, Sense
 from demopt.core.plan.options import Options, by_age, whole_stream
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.region_limits import RegionRules, check_rows, region_limits
 from demopt.core.plan.stream_limits import StreamRules, stream_limits
 from demopt.core.plan.terms import Replay
-from demopt.core.projection.population import Accounts, Population
+from demopt.core.projection.compartments import Place
+from demopt.core.projection.population import Population
 from demopt.core.projection.valuation import Valuation
 
 __all__ = ["LIMITS", "UPPER_BOUND", "Objective", "Posed", "Question", "pose"]
@@ -34,6 +37,7 @@ Objective: TypeAlias = Literal[
     "min_average_dependency",
     "min_change",
     "max_fiscal_value",
+    "min_peak_regional_dependency",
 ]
 
 LIMITS = (
@@ -67,6 +71,8 @@ class Question:
         The first of the years whose dependency ratio the objective counts.
     streams, stream_groups
         The rules for each of the population's streams, which are then the options, and for sets.
+    regions
+        The rules for each of the population's regions.
     levels
         For some of `LIMITS`, the level, or None for no limit. Unless it is listed, the yearly
         total changes by at most a tenth of today's.
@@ -89,6 +95,7 @@ class Question:
     ages: AgeRules = AgeRules()
     streams: tuple[StreamRules, ...] = ()
     stream_groups: tuple[StreamRules, ...] = ()
+    regions: tuple[RegionRules, ...] = ()
     period_years: int = 1
     levels: Mapping[str, Path | None] = field(default_factory=dict)
     default_upper_bound: bool = False
@@ -155,7 +162,7 @@ class Posed:
         migrants = (
             population.given_migrants()
             if population.has_given_streams
-            else population.every_year(self.today)
+            else population.every_year(*_todays(population)[0])
         )
         totals = migrants.immigrants(population.model.steps)[: self.question.planned_years]
         return Replay(project(population.model, migrants), {"all": totals}, _usual(self.options))
@@ -164,13 +171,14 @@ class Posed:
 def pose(population: Population, question: Question) -> Posed:
     """Build a question's problem, or raise `InputError` for what is wrong on its face."""
     years = population.demography.grid.years
-    today, notes = current_inflow(population.demography)
-    if population.has_given_streams:
-        today, notes = np.sum([stream.arrivals[0] for stream in population.streams], axis=0), ()
+    todays, notes = _todays(population)
+    today = np.sum(todays, axis=0)
     _require_a_reference(question, today, population)
-    options = _options(population, question, today)
+    options = _options(population, question, todays)
     decisions = Decisions(tuple(each.block for each in options), question.period_years)
     check_size(decisions, years.size - 1)
+    by_region = question.objective == "min_peak_regional_dependency"
+    check_rows(question.regions, years.size - 1, in_the_objective=by_region)
 
     default_change = _DEFAULT_CHANGE * today.sum() if today.any() else None
     given = {CHANGE: default_change, **question.levels}
@@ -178,11 +186,10 @@ def pose(population: Population, question: Question) -> Posed:
     before = question.current_inflow
     if before is None:
         before = _within_the_first_year(today.sum(), decisions, levels)
-    # A stream that is one option has its least and most arrivals as bounds.
     rules = [
-        r
-        if r.choose_ages
-        else replace(r, levels={n: v for n, v in r.levels.items() if n not in ("min", "max")})
+        replace(r, levels={n: v for n, v in r.levels.items() if n not in ("min", "max")})
+        if _has_bounds(r, population)
+        else r
         for r in question.streams
     ]
     on_streams = [
@@ -191,6 +198,11 @@ def pose(population: Population, question: Question) -> Posed:
         for limit in stream_limits(each, population, decisions)
         if limit.values.size
     ]
+    on_regions = [
+        limit
+        for index, each in enumerate(question.regions)
+        for limit in region_limits(index, each, population, decisions)
+    ]
     most = _most_in_a_year(decisions, levels, before)
     check_levels(
         levels,
@@ -198,21 +210,20 @@ def pose(population: Population, question: Question) -> Posed:
         years,
         most,
         wants_more=question.objective not in ("min_immigration", "min_change")
-        and not any(limit.sense is Sense.AT_MOST for limit in on_streams),
+        and not any(limit.sense is Sense.AT_MOST for limit in on_streams)
+        and not any("max_annual_immigrants" in each.levels for each in question.regions),
     )
     change = None
     if (usual := _usual(options)) is not None and usual[0].any():
         change = Change(usual[0], decisions.years_admitted(years.size - 1))
+    national = [_limit(n, values, population, decisions, before) for n, values in levels.items()]
     problem = PlanProblem(
         model=population.model,
         decisions=decisions,
-        limits=tuple(
-            _limit(name, values, population, decisions, before) for name, values in levels.items()
-        )
-        + tuple(on_streams),
+        limits=(*national, *on_streams, *on_regions),
         objective=change
         if question.objective == "min_change"
-        else _objective(question, population.accounts, years.size - 1),
+        else _objective(question, population, years.size - 1),
         change=change,
         slack=question.slack,
         most_in_a_year=most,
@@ -222,27 +233,61 @@ def pose(population: Population, question: Question) -> Posed:
     return Posed(population, question, problem, today, options, notes)
 
 
-def _options(population: Population, question: Question, today: Array) -> tuple[Options, ...]:
+def _todays(population: Population) -> tuple[list[Array], Notes]:
+    """Return each place's immigrants of the first year, by sex and age."""
+    if population.has_given_streams:
+        return [np.sum([s.arrivals[0] for s in p.streams], axis=0) for p in population.places], ()
+    inflows = [current_inflow(place.demography) for place in population.places]
+    return [today for today, _ in inflows], next((notes for _, notes in inflows if notes), ())
+
+
+def _options(
+    population: Population, question: Question, todays: list[Array]
+) -> tuple[Options, ...]:
     ages = question.ages
     if question.default_upper_bound:
         ages = replace(ages, upper=_DEFAULT_UPPER_BOUND)
     planned = question.planned_years
     options = []
-    for stream, rules in zip(population.streams, question.streams, strict=True):
-        if rules.choose_ages:
-            if not stream.arrivals[0].any():
+    for place, today in zip(population.places, todays, strict=True):
+        if not place.streams:
+            shape = today if place.share else np.sum(todays, axis=0)
+            with _in_region(place):
+                options.append(by_age(ages, population, place, shape, planned))
+        for stream, whole, rules in zip(
+            place.streams, population.streams, question.streams, strict=True
+        ):
+            if not rules.choose_ages:
+                bounds = rules.levels if _has_bounds(rules, population) else {}
+                least, most = bounds.get("min", 0.0), bounds.get("max", np.inf)
+                with within(*rules.place):
+                    options.append(whole_stream(stream, population, place, planned, least, most))
+            elif whole.arrivals[0].any():
+                shape = (stream if place.share else whole).arrivals[0]
+                options.append(by_age(ages, population, place, shape, planned, stream))
+            else:
                 raise InputError(
                     f"The stream {stream.name!r} has nobody in the first year, whose ages are "
                     "today's. Give it some.",
-                    *rules.place,
-                    "immigrants",
+                    *(*rules.place, "immigrants"),
                 )
-            options.append(by_age(ages, population, stream.arrivals[0], planned, stream))
-            continue
-        with within(*rules.place):
-            least, most = rules.levels.get("min", 0.0), rules.levels.get("max", np.inf)
-            options.append(whole_stream(stream, population, planned, least, most))
-    return tuple(options) or (by_age(ages, population, today, planned),)
+    return tuple(options)
+
+
+def _has_bounds(rules: StreamRules, population: Population) -> bool:
+    """Tell whether a stream is one option, which has its least and most arrivals as bounds."""
+    return not (rules.choose_ages or population.has_regions)
+
+
+@contextmanager
+def _in_region(place: Place) -> Iterator[None]:
+    """Name the region in any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        if place.name is None:
+            raise
+        raise InputError(f"In the region {place.name!r}: {error}", *error.field) from None
 
 
 def _usual(options: tuple[Options, ...]) -> Array | None:
@@ -293,8 +338,11 @@ def _limit(
     return limits.on_change(name, values, decisions, before)
 
 
-def _objective(question: Question, accounts: Accounts, steps: int) -> Limit | None:
-    first = question.first_counted
+def _objective(question: Question, population: Population, steps: int) -> Limit | None:
+    accounts, first = population.accounts, question.first_counted
+    if question.objective == "min_peak_regional_dependency":
+        regions = [population.accounts_in(each.name) for each in question.regions]
+        return objectives.peak_regional_dependency(regions, steps, first)
     if question.objective == "min_peak_dependency":
         return objectives.peak_dependency(accounts, steps, first)
     if question.objective == "min_average_dependency":

@@ -46,9 +46,8 @@ def children_alone(posed: Posed, plan: Plan) -> Array:
     """Return for each planned year the children, chosen one by one, whom no adult would bring."""
     alone = np.zeros(len(plan.admissions))
     by_block = posed.problem.decisions.by_block(plan.admissions)
-    fertility = posed.population.demography.fertility[0]
     for options in posed.options:
-        if options.today is not None:
+        if options.today is not None and (fertility := options.fertility) is not None:
             arrivals = by_block[options.block]
             try:
                 per_adult = children_of_adults(options.today, fertility, ADULT_AGE).sum(axis=(1, 2))
@@ -61,5 +60,5 @@ def children_alone(posed: Posed, plan: Plan) -> Array:
 def binding_years(plan: Plan) -> list[tuple[int, int]]:
     """Return the half-open ranges of the years whose ratio sets the peak or meets the cap."""
     binding = plan.weights > 1e-9
-    binding[[year for name, year, _ in plan.shadow_prices if name == CAP]] = True
+    binding[[year for name, year, _ in plan.shadow_prices if name.split(".")[-1] == CAP]] = True
     return intervals(binding)

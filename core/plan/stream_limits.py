@@ -54,18 +54,18 @@ def stream_limits(rules: StreamRules, population: Population, decisions: Decisio
         if {low, high} <= levels.keys():
             with within(*rules.place):
                 refuse_above((low, levels[low]), (high, levels[high]), years, low)
-    members = population.members(rules.streams)
+    members, blocks = population.members(rules.streams), decisions.of_streams(rules.streams)
     found = []
     for kind, values in levels.items():
         name = f"{rules.place[0]}.{rules.name}.{kind}"
         sense = STREAM_LIMITS[kind]
         if kind in ("min", "max"):
-            found.append(limits.on_inflow(name, sense, values, decisions, rules.streams))
+            found.append(limits.on_inflow(name, sense, values, decisions, blocks))
         elif kind == "max_annual_change":
             before = _first_immigrants(rules, population)
-            found.append(limits.on_change(name, values, decisions, before, rules.streams))
+            found.append(limits.on_change(name, values, decisions, before, blocks))
         elif kind in ("min_share", "max_share"):
-            found.append(limits.on_share(name, rules.streams, sense, values, decisions))
+            found.append(limits.on_share(name, blocks, sense, values, decisions))
         elif kind in ("max_residents", "max_resident_share"):
             whole = population.accounts.persons if kind == "max_resident_share" else None
             found.append(limits.on_accounts(name, members, whole, sense, values))

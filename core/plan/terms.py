@@ -10,7 +10,7 @@ from demopt.core.arrays import Array, Mask
 from demopt.core.model.accounts import Account
 from demopt.core.model.trajectory import Trajectory
 
-__all__ = ["Admitted", "Count", "Replay", "Term"]
+__all__ = ["Admitted", "Count", "Counts", "Replay", "Term"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,27 @@ class Count:
     def value(self, replay: Replay) -> Array:
         """Return each row's value under a plan."""
         return self.weights @ replay.trajectory.total(self.account)
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """The rows of several counts, one count after another."""
+
+    parts: tuple[Count, ...]
+
+    @property
+    def weights(self) -> Array:
+        """Those of all rows."""
+        return np.concatenate([part.weights for part in self.parts])
+
+    def rows(self, kept: Mask) -> "Counts":
+        """Return some of the rows."""
+        masks = np.split(kept, np.cumsum([len(part.weights) for part in self.parts])[:-1])
+        return Counts(tuple(part.rows(own) for part, own in zip(self.parts, masks, strict=True)))
+
+    def value(self, replay: Replay) -> Array:
+        """Return each row's value under a plan."""
+        return np.concatenate([part.value(replay) for part in self.parts])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,4 +87,4 @@ class Admitted:
         return np.asarray(self.weights @ persons + self.offset)
 
 
-Term: TypeAlias = Count | Admitted
+Term: TypeAlias = Count | Counts | Admitted

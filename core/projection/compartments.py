@@ -1,13 +1,15 @@
-"""Divide a population by generation, stream, length of stay and years since arrival.
+"""Divide a population by region, generation, stream, length of stay and years since arrival.
 
 A year begins with two rounds of transfers. In the first, a share of each stream's members changes
 to another stream. In the second, everyone's years since arrival grow by one, up to the last that
-is told apart. The year's arrivals then enter with none.
+is told apart. People then move between regions, and only after that do the year's arrivals enter.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cache
+from itertools import chain, pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,36 +18,121 @@ from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.generations import Generation
+from demopt.core.demography.internal_migration import InternalMigration
 from demopt.core.demography.streams import Stream
-from demopt.core.model.compartments import Compartment, Entry
+from demopt.core.model.compartments import POOL, Compartment, Entry
 from demopt.core.model.hazards import Hazards
 from demopt.core.model.linear_model import Group
 from demopt.core.model.transfers import Round, Transfer
 
-__all__ = ["Division", "divide"]
+__all__ = ["Division", "Place", "Way", "divide"]
+
+
+@dataclass(frozen=True)
+class Place:
+    """A region with its ``share`` of the immigrants, or the nation, whose name is None."""
+
+    name: str | None
+    demography: Demography
+    generations: tuple[Generation, ...]
+    streams: tuple[Stream, ...] = ()
+    share: float = 1.0
+
+
+Way: TypeAlias = tuple[str | None, str | None]
+"""A way in: a region and a stream, either of which may be None."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Division:
-    """The groups, the natives last, with their weights, and where each stream's arrivals go."""
+    """The groups, the natives last, with their weights, and where the arrivals of each way go."""
 
     groups: tuple[Group, ...]
     weights: dict[Compartment, Weights]
-    entries: dict[str | None, Entry]
+    entries: dict[Way, Entry]
     transfers: tuple[Round, ...]
 
 
 def divide(
-    demography: Demography,
-    generations: Sequence[Generation],
-    streams: Sequence[Stream],
-    integration: tuple[float, ...] | None,
+    places: Sequence[Place], integration: tuple[float, ...] | None, moves: InternalMigration = ()
 ) -> Division:
     """Give every kind of person a group. ``integration`` is that of arrivals without their own."""
-    curves = [integration, *(stream.given.integration for stream in streams)]
-    longest = max(len(curve or ()) for curve in curves)
-    durations: list[int | None] = list(range(longest)) or [None]
-    starts = _starts(demography, len(generations) - 1, streams, durations[-1])
+    curves = [integration, *(stream.given.integration for stream in places[0].streams)]
+    durations: list[int | None] = list(range(max(len(curve or ()) for curve in curves))) or [None]
+    starts = [
+        _starts(p.demography, len(p.generations) - 1, p.streams, durations[-1]) for p in places
+    ]
+    # A mover needs the same compartment in every region.
+    nobody = {each: 0 * persons for own in starts for each, persons in own.items()}
+    parts = [
+        _in_region(_divide_one(place, nobody | own, integration, durations), place.name)
+        for place, own in zip(places, starts, strict=True)
+    ]
+    labels = [group.compartment._replace(region=None) for group in parts[0].groups]
+    if any(move.origin is None for move in moves):
+        pool = _in_region(_divide_one(places[0], nobody, integration, durations), POOL)
+        parts.insert(0, replace(pool, entries={}))
+    within_regions = (
+        tuple(chain.from_iterable(rounds))
+        for rounds in zip(*(p.transfers for p in parts), strict=True)
+    )
+    return Division(
+        groups=tuple(group for part in parts for group in part.groups),
+        weights={each: own for part in parts for each, own in part.weights.items()},
+        entries={way: entry for part in parts for way, entry in part.entries.items()},
+        transfers=(*within_regions, *_between_regions(moves, labels)),
+    )
+
+
+def _in_region(division: Division, region: str | None) -> Division:
+    """Put a region's name on every compartment."""
+    if region is None:
+        return division
+    named = {each: each._replace(region=region) for each in division.weights}
+    return Division(
+        groups=tuple(
+            replace(group, compartment=named[group.compartment], children=named[group.children])
+            for group in division.groups
+        ),
+        weights={named[each]: own for each, own in division.weights.items()},
+        entries={
+            (region, stream): {named[each]: share for each, share in entry.items()}
+            for (_, stream), entry in division.entries.items()
+        },
+        transfers=tuple(
+            tuple(Transfer(named[each.source], named[each.target], each.share) for each in moves)
+            for moves in division.transfers
+        ),
+    )
+
+
+def _between_regions(moves: InternalMigration, labels: list[Compartment]) -> tuple[Round, ...]:
+    """Movers keep every label but their region. The pool is emptied in a round of its own."""
+    if not moves:
+        return ()
+
+    @cache
+    def of(region: str | None) -> list[Compartment]:
+        return [each._replace(region=POOL if region is None else region) for each in labels]
+
+    leaving: list[Transfer] = []
+    from_the_pool: list[Transfer] = []
+    for move in moves:
+        of_immigrants = move.share if move.factor == 1 else move.factor * move.share
+        (from_the_pool if move.origin is None else leaving).extend(
+            Transfer(source, target, move.share if source.generation else of_immigrants)
+            for source, target in zip(of(move.origin), of(move.destination), strict=True)
+        )
+    return tuple(leaving), tuple(from_the_pool)
+
+
+def _divide_one(
+    place: Place,
+    starts: dict[Compartment, Array],
+    integration: tuple[float, ...] | None,
+    durations: list[int | None],
+) -> Division:
+    demography, generations, streams = place.demography, place.generations, place.streams
     divider = _Divider(generations, starts, durations)
     abroad = generations[0]
 
@@ -76,8 +163,8 @@ def divide(
     return Division(
         groups=groups,
         weights=divider.weights,
-        entries=entries,
-        transfers=(_moves(groups, streams, entries), _years_passing(groups, longest)),
+        entries={(None, stream): entry for stream, entry in entries.items()},
+        transfers=(_moves(groups, streams, entries), _years_passing(groups, len(durations))),
     )
 
 

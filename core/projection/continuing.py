@@ -10,7 +10,9 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
+from demopt.core.demography.generations import Generation
 from demopt.core.demography.notes import Notes
+from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import table_from_year
 from demopt.core.model.compartments import Compartment
@@ -61,17 +63,41 @@ def continued(population: Population, row: int, state: State | None) -> tuple[Po
         return _without_years(weights, row, "below", "above", "profile", "own_need", "shift")
 
     weights = {each: later(own) for each, own in population.weights.items()}
-    generations = (
-        _without_years(each, row, "mortality", "emigration", "fertility", "survival_scale")
-        for each in population.generations
-    )
-    streams = (_without_years(each, row, "shape", "immigrants") for each in population.streams)
+
+    def rates(generations: tuple[Generation, ...]) -> tuple[Generation, ...]:
+        names = "mortality", "emigration", "fertility", "survival_scale"
+        return tuple(
+            replace(_without_years(g, row, *names), weights=later(g.weights)) for g in generations
+        )
+
+    def admitted(streams: tuple[Stream, ...]) -> tuple[Stream, ...]:
+        names = "shape", "immigrants"
+        return tuple(
+            replace(_without_years(s, row, *names), weights=later(s.weights)) for s in streams
+        )
+
+    def of_groups(demography: Demography, groups: slice) -> Demography:
+        foreign_born = start[groups][abroad[groups]].sum(axis=0)
+        return _demography(demography, row, start[groups].sum(axis=0), foreign_born)
+
     abroad = [group.compartment.generation == 0 for group in model.groups]
     carried = replace(
         population,
-        demography=_demography(population.demography, row, start.sum(0), start[abroad].sum(0)),
-        generations=tuple(replace(each, weights=later(each.weights)) for each in generations),
-        streams=tuple(replace(each, weights=later(each.weights)) for each in streams),
+        demography=of_groups(population.demography, slice(None)),
+        generations=rates(population.generations),
+        streams=admitted(population.streams),
+        places=tuple(
+            replace(
+                place,
+                demography=of_groups(place.demography, model.regions[place.name]),
+                generations=rates(place.generations),
+                streams=admitted(place.streams),
+            )
+            for place in population.places
+        ),
+        moves=tuple(
+            replace(m, share=np.asarray(table_from_year(m.share, row))) for m in population.moves
+        ),
         compartments=model.from_year(row, start),
         weights=weights,
         accounts=accounts_of(weights),
@@ -110,14 +136,17 @@ def _placed(state: State, population: Population) -> tuple[Array, Notes]:
     """Put each of a state's compartments into the model's nearest, and say what that loses."""
     model = population.compartments
     labels = [group.compartment for group in model.groups]
+    if unmatched := {each.region for each in state} - set(model.regions):
+        region = unmatched.pop()
+        cause = (
+            f"has the region {region!r}, and this request has not" if region else "has no regions"
+        )
+        raise InputError(f"The earlier run {cause}. Give both the same.", "continue_from")
     start = np.zeros_like(model.start)
     notes = []
     for own, persons in state.items():
         wanted = own._replace(generation=min(own.generation, labels[-1].generation))
         found = wanted if wanted in model.group_of else _nearest(wanted, labels)
-        if found.region != wanted.region:
-            cause = "The state and this request have different regions."
-            raise InputError(f"{cause} Give the same regions in both.", "continue_from")
         start[model.group_of[found]] += _on_the_grid(persons, *start.shape[1:])
         if wanted.stream not in (None, found.stream):
             notes.append(

@@ -6,8 +6,10 @@ from functools import reduce
 import numpy as np
 
 from demopt.core.arrays import Array, Mask, quotient
+from demopt.core.demography.generations import Generation
 from demopt.core.demography.survival import survival_ratios, years_lived
 from demopt.core.model.compartments import Origin
+from demopt.core.model.hazards import Hazards
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.projection.population import Population
 
@@ -48,6 +50,8 @@ class Stocks:
 class Flows:
     """Events in each year. The two rates are the natives', and leave emigration out.
 
+    Over regions, they are means that are weighted by the population.
+
     Attributes
     ----------
     emigration_shortfall
@@ -82,8 +86,12 @@ def stocks(population: Population, trajectory: Trajectory) -> Stocks:
     support = trajectory.total(accounts.support)
     need = trajectory.total(accounts.need)
     # The open group is older than its first age by its remaining life expectancy.
-    open_years = by_sex_age[..., -1] * (1 / population.natives.hazards.mortality[..., -1] - 0.5)
-    years_of_age = by_age @ (np.arange(by_age.shape[1]) + 0.5) + open_years.sum(axis=1)
+    open_years = sum(
+        trajectory.populations[:, groups, :, -1].sum(axis=1)
+        * (1 / natives.mortality[..., -1] - 0.5)
+        for natives, groups in _natives(population, trajectory)
+    )
+    years_of_age = by_age @ (np.arange(by_age.shape[1]) + 0.5) + np.sum(open_years, axis=1)
     told_apart = by_age.shape[1] > _OLD_FROM
     return Stocks(
         by_origin=by_origin,
@@ -103,6 +111,11 @@ def stocks(population: Population, trajectory: Trajectory) -> Stocks:
         foreign_born_share=quotient(counts[:, Origin.FOREIGN_BORN], persons),
         second_generation=counts[:, Origin.SECOND_GENERATION],
     )
+
+
+def _natives(population: Population, trajectory: Trajectory) -> list[tuple[Generation, slice]]:
+    """Return the natives' rates in each place, with all of the place's groups."""
+    return [(p.generations[-1], trajectory.model.regions[p.name]) for p in population.places]
 
 
 def _by_origin(trajectory: Trajectory) -> Array:
@@ -127,15 +140,17 @@ def flows(population: Population, trajectory: Trajectory) -> Flows:
     model = trajectory.model
     deaths, emigrants = deaths_and_emigrants(trajectory, np.ones(len(model.groups), bool))
     immigrants = trajectory.migrants.immigrants(model.steps)
+    departed = trajectory.departed.sum(axis=1)
+    total_fertility, life_expectancy = _vital_rates(population, trajectory)
     return Flows(
         births=trajectory.births.sum(axis=(1, 2)),
         deaths=deaths,
         immigrants=immigrants,
-        emigrants=emigrants + trajectory.departed,
-        net_migration=immigrants - emigrants - trajectory.departed,
-        emigration_shortfall=trajectory.shortfall,
-        total_fertility=population.natives.fertility[:-1].sum(axis=1),
-        life_expectancy=_life_expectancy(population),
+        emigrants=emigrants + departed,
+        net_migration=immigrants - emigrants - departed,
+        emigration_shortfall=trajectory.shortfall.sum(axis=1),
+        total_fertility=total_fertility,
+        life_expectancy=life_expectancy,
     )
 
 
@@ -161,15 +176,32 @@ def _events(shares: Array, exposed: Array, births: Array) -> Array:
     return np.asarray(newborn + cohorts + open_group)
 
 
-def _life_expectancy(population: Population) -> Array:
-    model = population.model
-    group = model.group_of[population.natives.compartment]
-    natives = next(hazards for hazards, groups in model.distinct_hazards if group in groups)
+def _vital_rates(population: Population, trajectory: Trajectory) -> Array:
+    """Return the natives' total fertility and life expectancy in each year."""
+    model = trajectory.model
+    places = _natives(population, trajectory)
+    last = population.natives.compartment
+    natives = [model.group_of[last._replace(region=place.name)] for place in population.places]
+    lives: dict[int, Array] = {}
+    for hazards, groups in model.distinct_hazards:
+        if alike := set(natives).intersection(groups.tolist()):
+            lives |= dict.fromkeys(alike, _life_expectancy(hazards, model.sex_shares[:-1]))
+    fertility = [own.fertility[:-1].sum(axis=1) for own, _ in places]
+    rates = np.stack([fertility, [lives[group] for group in natives]], axis=1)
+    if len(places) == 1:
+        return np.asarray(rates[0])
+    sizes = (
+        np.array([trajectory.populations[:-1, own].sum(axis=(1, 2, 3)) for _, own in places])
+        + 1e-100
+    )
+    return np.asarray((rates * sizes[:, None]).sum(axis=0) / sizes.sum(axis=0))
+
+
+def _life_expectancy(natives: Hazards, sex_shares: Array) -> Array:
     if natives.anyone_leaves:
         survival = survival_ratios(natives.mortality[:-1])
         if natives.survival_scale is not None:
             survival *= natives.survival_scale[:-1]
     else:
         survival = natives.survival[:-1]
-    shares = population.compartments.sex_shares[:-1]
-    return np.asarray(np.vecdot(shares, years_lived(survival)) / shares.sum(axis=1))
+    return np.asarray(np.vecdot(sex_shares, years_lived(survival)) / sex_shares.sum(axis=1))

@@ -11,6 +11,7 @@ from demopt.core.demography.assembly import Demography
 from demopt.core.demography.budget import Discounting, Item
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
+from demopt.core.demography.internal_migration import InternalMigration
 from demopt.core.demography.reproduction import birth_shares
 from demopt.core.demography.streams import Stream
 from demopt.core.model.accounts import Account
@@ -19,7 +20,7 @@ from demopt.core.model.linear_model import Group, LinearModel, Timing
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Migrants
 from demopt.core.projection.budget import Budget, build_budget
-from demopt.core.projection.compartments import divide
+from demopt.core.projection.compartments import Place, Way, divide
 
 __all__ = ["Accounts", "Population", "accounts_of", "build_population"]
 
@@ -52,8 +53,10 @@ class Population:
     ----------
     compartments
         The model with a group for each compartment. Building it computes no life table.
-    entries
-        Where each stream's arrivals go. None stands for the immigrants of no stream.
+    places, moves
+        The regions and the moves between them, or else the nation alone.
+    ways
+        Where the arrivals of each region and stream go.
     """
 
     demography: Demography
@@ -62,7 +65,9 @@ class Population:
     compartments: LinearModel
     weights: Mapping[Compartment, Weights]
     accounts: Accounts
-    entries: Mapping[str | None, Entry]
+    places: tuple[Place, ...]
+    ways: Mapping[Way, Entry]
+    moves: InternalMigration = ()
     budget: Budget | None = None
 
     @cached_property
@@ -80,6 +85,22 @@ class Population:
         """Whether there are streams that say how many they admit."""
         return any(stream.immigrants is not None for stream in self.streams)
 
+    @property
+    def has_regions(self) -> bool:
+        """Whether its places are regions."""
+        return self.places[0].name is not None
+
+    def accounts_in(self, region: str) -> Accounts:
+        """Return the accounts of one region. They are the same objects every time."""
+        if region not in self._regional_accounts:
+            own = {each: w for each, w in self.weights.items() if each.region == region}
+            self._regional_accounts[region] = accounts_of(own)
+        return self._regional_accounts[region]
+
+    @cached_property
+    def _regional_accounts(self) -> dict[str, Accounts]:
+        return {}
+
     def members(self, streams: Collection[str]) -> Account:
         """Count the members of some streams."""
         return Account("members", {each: 1.0 for each in self.weights if each.stream in streams})
@@ -89,6 +110,17 @@ class Population:
         """The last generation."""
         return self.compartments.groups[-1]
 
+    @cached_property
+    def entries(self) -> Mapping[str | None, Entry]:
+        """Where each stream's arrivals go, in all regions. None stands for those of no stream."""
+        shares = {place.name: place.share for place in self.places}
+        if not any(shares.values()):
+            shares = dict.fromkeys(shares, 1 / len(shares))
+        entries: dict[str | None, dict[Compartment, float]] = {}
+        for (region, stream), entry in self.ways.items():
+            entries.setdefault(stream, {}).update({c: shares[region] * s for c, s in entry.items()})
+        return entries
+
     def given_migrants(self) -> Migrants:
         """Return the streams' migrants, or else the block's.
 
@@ -96,17 +128,30 @@ class Population:
         """
         if self.has_given_streams:
             return Migrants(
-                tuple(Inflow(self.entries[s.name], s.arrivals[:-1]) for s in self.streams)
+                tuple(
+                    Inflow(self.ways[place.name, stream.name], stream.arrivals[:-1])
+                    for place in self.places
+                    for stream in place.streams
+                )
             )
-        net = self.demography.net_migration[:-1]
-        arriving = self.demography.immigrants[:-1] + np.maximum(net, 0.0)
-        departing = np.maximum(-net, 0.0) if (net < 0).any() else None
-        return Migrants((Inflow(self.entries[None], arriving),), departing)
+        inflows, outflows = [], []
+        for place in self.places:
+            net = place.demography.net_migration[:-1]
+            arriving = place.demography.immigrants[:-1] + np.maximum(net, 0.0)
+            inflows.append(Inflow(self.ways[place.name, None], arriving))
+            outflows.append(np.maximum(-net, 0.0))
+        departing = np.stack(outflows, axis=1) if self.has_regions else outflows[0]
+        return Migrants(tuple(inflows), departing if departing.any() else None)
 
-    def every_year(self, immigrants: Array) -> Migrants:
-        """Return the same immigrants, given by sex and age, in all years."""
-        persons = np.broadcast_to(immigrants, (self.compartments.steps, *immigrants.shape))
-        return Migrants((Inflow(self.entries[None], persons),))
+    def every_year(self, *immigrants: Array) -> Migrants:
+        """Return the same immigrants in all years, given by sex and age for each place."""
+        steps = self.compartments.steps
+        return Migrants(
+            tuple(
+                Inflow(self.ways[place.name, None], np.broadcast_to(own, (steps, *own.shape)))
+                for place, own in zip(self.places, immigrants, strict=True)
+            )
+        )
 
 
 def build_population(
@@ -118,9 +163,12 @@ def build_population(
     integration: tuple[float, ...] | None = None,
     items: tuple[Item, ...] = (),
     discounting: Discounting | None = None,
+    regions: Sequence[Place] = (),
+    moves: InternalMigration = (),
 ) -> Population:
     """Build the model. ``integration`` is that of all arrivals whose stream has none of its own."""
-    division = divide(demography, generations, streams, integration)
+    places = tuple(regions) or (Place(None, demography, tuple(generations), tuple(streams)),)
+    division = divide(places, integration, moves)
     model = LinearModel(
         years=demography.grid.years,
         groups=division.groups,
@@ -135,7 +183,9 @@ def build_population(
         compartments=model,
         weights=division.weights,
         accounts=accounts_of(division.weights),
-        entries=division.entries,
+        places=places,
+        ways=division.entries,
+        moves=moves,
         budget=build_budget(items, discounting or Discounting(), model, division.weights)
         if items
         else None,

@@ -115,7 +115,7 @@ class Valuation:
         # Everyone who enters by the same way has its mean, so no merging of groups upsets it.
         ways = {
             (first.stream, first.region): values[:, index]
-            for index, (first, *_) in enumerate(self.population.entries.values())
+            for index, (first, *_) in enumerate(self.population.ways.values())
         }
         on_arrivals = {
             each: ways[each.stream, each.region]
@@ -129,7 +129,7 @@ class Valuation:
         population, model = self.population, self.population.model
         assert population.budget is not None, "a fiscal value needs a budget"
         measures = ForEver(model).measures([population.budget.balance], self.discounting.factor)
-        values = np.zeros((model.steps + 1, len(population.entries), *model.start.shape[1:]))
+        values = np.zeros((model.steps + 1, len(population.ways), *model.start.shape[1:]))
         for worth in sweep(model, measures):
             values[worth.year] = self._by_entry(worth.of_arrivals)[0]
         return values
@@ -143,7 +143,7 @@ class Valuation:
     @cached_property
     def _shares(self) -> Array:
         model = self.population.model
-        return np.array([model.shares(entry) for entry in self.population.entries.values()])
+        return np.array([model.shares(entry) for entry in self.population.ways.values()])
 
     def _by_entry(self, by_group: Array) -> Array:
         sums, groups, *cells = by_group.shape

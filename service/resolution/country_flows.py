@@ -79,7 +79,7 @@ def _departures(
     detail = f"Modelled from gross immigration and the UN's net migration of {flows.period}"
     detail += people.remark
     origin = Origin("country", country.code, detail)
-    if any(given.keys() & {"emigration_rate", "emigrants"} for given in own.values()):
+    if needs.regional.union(*own.values()) & {"emigration_rate", "emigrants"}:
         # The request's own emigration holds the return migrants, so the other sex's must too.
         return Layer(_unless_own("emigration_rate", flows.whole_emigration_rate, origin, own))
 

@@ -76,7 +76,7 @@ def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bo
     """Choose the country's net or gross migration: both together would count twice."""
     if block.migration is not None:
         return block.migration == "net"
-    given = {name for sex in SEXES for name in own[sex]}
+    given = {name for sex in SEXES for name in own[sex]} | needs.regional
     if block.adjust.immigrants is not None or block.return_migration or given & _GROSS_FLOWS:
         return False
     return needs.net_migration or "net_migration" in given or block.adjust.net_migration is not None

@@ -24,8 +24,10 @@ __all__ = [
     "Dated",
     "credit_for",
     "doubts_about",
+    "for_the_years",
     "from_datasets",
     "required_dataset",
+    "spanning",
 ]
 
 
@@ -75,7 +77,7 @@ def from_datasets(
             dataset = required_dataset(dataset_id, find_dataset)
             name = dataset.about.name or dataset_id
             origin = Origin("dataset", dataset_id, f"The dataset {name}")
-            layer = _for_the_years(dataset.block(block.country), needs, origin)
+            layer = for_the_years(dataset.block(block.country), needs, origin)
         schedules = overlay(schedules, layer.schedules)
         sources.append(credit_for(dataset, dataset_id))
         notes += [note for note in layer.notes if note not in notes]
@@ -89,7 +91,7 @@ def from_datasets(
     return DatasetLayer(schedules, tuple(sources), tuple(notes), holds_country=holds_country)
 
 
-def _for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> Layer:
+def for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> Layer:
     """Take the stocks of the first year, and the rates that span the years."""
     first = needs.first_year
     schedules: BySex = {}
@@ -98,7 +100,7 @@ def _for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> 
         picked = {}
         for name, schedule in stored.get(sex, {}).items():
             if name not in STOCKS:
-                picked[name] = _spanning(schedule, needs)
+                picked[name] = spanning(schedule, needs)
                 continue
             year = stored.get("year")
             if years := _years_of(schedule):
@@ -122,7 +124,7 @@ def _with_years(schedule: Any, year: int | None) -> Any:
     return {"years": [year], "values": [schedule]}
 
 
-def _spanning(schedule: Any, needs: DataNeeds) -> Any:
+def spanning(schedule: Any, needs: DataNeeds) -> Any:
     """Keep the years that the request covers, and the nearest one on either side."""
     years = _years_of(schedule)
     if not years:

@@ -10,17 +10,29 @@ from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.budget import resolve_budget
+from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
 from demopt.service.schema.horizon import HorizonRequest
-from demopt.service.schema.requests import Request
+from demopt.service.schema.regions import RegionsRequest
+from demopt.service.schema.requests import DataNeeds, Request
 from demopt.service.schema.validation import validate
 
 __all__ = ["Inliner", "dataset_ids"]
 
 _LONGEST_CHAIN = 8
 _DEEPEST = 2 * _LONGEST_CHAIN + 6
-_WIDEST = 200
-_WITH_DATASETS = ("demography", "budget", "accounts", "continue_from", "request", "from", "to")
+_WIDEST = 500
+_WITH_DATASETS = (
+    "demography",
+    "budget",
+    "accounts",
+    "regions",
+    "internal_migration",
+    "continue_from",
+    "request",
+    "from",
+    "to",
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,11 @@ class Inliner:
         if request.nested():
             inputs = self._with_nested(request, document)
             request = validate(kind.request, inputs)
+        if isinstance(request, RegionsRequest) and request.regions is not None:
+            inputs = (
+                inputs | RegionResolver(request, self._needs(request), self.find_dataset).fields()
+            )
+            request = validate(kind.request, inputs)
         if fields := self._blocks(request):
             # Resolving gives plain JSON, and schedules from several sources may not fit together.
             inputs = inputs | fields
@@ -81,12 +98,16 @@ class Inliner:
                     inputs["start_year"] = earlier.base_year
         return inputs
 
+    def _needs(self, request: Request) -> DataNeeds:
+        needs = request.data_needs()
+        if isinstance(request, HorizonRequest):
+            needs = replace(needs, last_year=max(needs.last_year, self.until))
+        return needs
+
     def _blocks(self, request: Request) -> dict[str, Any]:
         """Return, as JSON with their data inline, those of a request's blocks that name any."""
         fields = {}
-        block, needs = request.demography_block(), request.data_needs()
-        if isinstance(request, HorizonRequest):
-            needs = replace(needs, last_year=max(needs.last_year, self.until))
+        block, needs = request.demography_block(), self._needs(request)
         if block is not None and block.needs_resolving():
             with within("demography"):
                 fields["demography"] = resolve(block, needs, self.find_dataset).demography

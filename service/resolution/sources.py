@@ -7,6 +7,7 @@ from demopt.service.kinds.models import parsed
 from demopt.service.resolution.layers import stands_for
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.origins import ScheduleOrigin
+from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Sources
 
@@ -53,6 +54,10 @@ def sources_of(request: Request) -> Sources:
     ]
     if (budget := request.budget_block()) is not None:
         rows += [(f"budget: {a.name}", "both", a.origin or _INLINE) for a in budget.accounts]
+    if isinstance(request, RegionsRequest):
+        rows += [
+            (f"regions: {r.name}", "both", r.origin or _INLINE) for r in request.listed_regions()
+        ]
     if getattr(request, "continue_from", None):
         rows.append(("continue_from", "both", _CARRIED))
     rows = rows or [("all", "both", _INLINE)]
@@ -85,11 +90,12 @@ def migration_flows(request: Request) -> Literal["net", "gross", "mixed"] | None
     block = request.demography_block() or DemographyBlock()
     if request.data_needs().closed_women:
         return None
+    regional = request.data_needs().regional
     if request.data_needs().own_arrivals:
-        return "gross"
+        return "mixed" if "net_migration" in regional else "gross"
     if block.adjust.net_migration is not None:
         return "net"
-    given = {name for sex in block.modelled_sexes() for name in sex.given()}
+    given = {name for sex in block.modelled_sexes() for name in sex.given()} | regional
     if "net_migration" in given:
         return "mixed" if "immigrants" in given else "net"
     return "gross" if "immigrants" in given else None

@@ -1,5 +1,6 @@
 """What the requests of several kinds have in common."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -17,7 +18,7 @@ from demopt.core.demography.statistics import SEXES, Statistics
 from demopt.core.errors import InputError, within
 from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
 from demopt.service.schema.budget import Budget
-from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
+from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, SexBlock, VitalRates
 from demopt.service.schema.integration import Integration
 from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
 from demopt.service.schema.schedules import (
@@ -63,6 +64,8 @@ class DataNeeds:
         Whether futures are sampled.
     own_arrivals, own_returns
         Whether streams take the place of the country's immigrants, and of its return migration.
+    regional
+        The names of the schedules that regions have of their own.
     """
 
     first_year: int
@@ -75,6 +78,7 @@ class DataNeeds:
     uncertain: bool = False
     own_arrivals: bool = False
     own_returns: bool = False
+    regional: frozenset[str] = frozenset()
 
 
 def _require_kind(schema: dict[str, Any]) -> None:
@@ -235,15 +239,15 @@ class PopulationRequest(Request):
             return "need"
         return "support" if given else None
 
-    def _statistics(self) -> Statistics:
+    def statistics(self) -> Statistics:
+        """Hand the block to the core, with the request's return migration."""
         statistics = self.demography.to_core()
         if isinstance(self.return_migration, ReturnMigration):
             return replace(statistics, returns=self.return_migration.to_core())
         # A block that has its return migration is calibrated already.
         return replace(statistics, returns=statistics.returns or self.return_migration)
 
-    def _profiles(self) -> tuple[Profiles, ...] | None:
-        sexes = self.demography.modelled_sexes()
+    def _profiles(self, sexes: Sequence[SexBlock]) -> tuple[Profiles, ...] | None:
         if not isinstance(self.weights, str):
             return self.weights.to_core(len(sexes)) if self.weights else None
         profiles = []
@@ -262,7 +266,17 @@ class PopulationRequest(Request):
     ) -> tuple[Demography, tuple[lineage.Generation, ...], Notes]:
         """Return the schedules and each generation's rates on ``grid``, and what they assume."""
         with within("demography"):
-            demography = assemble(self._statistics(), grid)
+            demography = assemble(self.statistics(), grid)
+        generations, notes = self.generations_of(demography, working_ages)
+        return demography, generations, demography.notes + notes
+
+    def generations_of(
+        self,
+        demography: Demography,
+        working_ages: tuple[core.Path, core.Path],
+        labour: Sequence[SexBlock] = (),
+    ) -> tuple[tuple[lineage.Generation, ...], Notes]:
+        """Return each generation's rates. ``labour`` holds the rates of work, if not the block."""
         own, graduation = [], self.demography.graduation
         for index, rates in enumerate(self.generations):
             with within("generations", index):
@@ -272,7 +286,7 @@ class PopulationRequest(Request):
         generations, notes = lineage.build_generations(
             demography,
             working_ages=working_ages,
-            profiles=self._profiles(),
+            profiles=self._profiles(labour or self.demography.modelled_sexes()),
             retirement_shift=None if (shift := self.retirement_shift) is None else to_path(shift),
             fertility_factors=self.fertility_factors,
             own=own,
@@ -283,7 +297,7 @@ class PopulationRequest(Request):
                 "young and old and sets working_age_population. To retire later, give "
                 "retirement_shift.",
             )
-        return demography, generations, demography.notes + notes
+        return generations, notes
 
 
 class Multiple(Input):

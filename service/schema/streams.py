@@ -195,9 +195,7 @@ class StreamsRequest(DatedRequest):
 
     @model_validator(mode="after")
     def _not_too_many_compartments(self) -> Self:
-        curves = [self.integration, *(stream.integration for stream in self.streams or ())]
-        durations = max(len(to_factors(curve) or (1,)) for curve in curves)
-        count = len(self.streams or (1,)) * durations
+        count = self.kinds_of_arrival()
         years = self.farthest_year() - self.base_year
         if count > _MOST_DURATIONS or count * years > _MOST_DURATION_YEARS:
             raise InputError(
@@ -215,6 +213,11 @@ class StreamsRequest(DatedRequest):
             own_arrivals=any(stream.immigrants is not None for stream in self.streams or ()),
             own_returns=self.streams_have_own_flows(),
         )
+
+    def kinds_of_arrival(self) -> int:
+        """Return the streams times the years of the longest integration."""
+        curves = [self.integration, *(stream.integration for stream in self.streams or ())]
+        return len(self.streams or (1,)) * max(len(to_factors(curve) or (1,)) for curve in curves)
 
     def chooses_immigrants(self) -> bool:
         """Tell whether the numbers admitted are the answer, and so need not be given."""

@@ -74,6 +74,8 @@ class Terms:
         chosen = [f"“{stream.name}”" for stream in streams if stream.choose_ages]
         if chosen:
             at_each_option = "in each stream or at each chosen age"
+        if getattr(request, "regions", None):
+            at_each_option += " and region"
         if any(stream.immigrants is not None for stream in streams):
             reference = "the given plan"
         budget = request.budget_block() or Budget()

@@ -52,7 +52,7 @@ def test_the_sweep_gives_what_projecting_the_arrivals_gives(seed):
     years = random.normal(size=(3, model.years.size)) * (random.random((3, model.years.size)) < 0.5)
     measures = [Measure(signed_account(random, model), by_year) for by_year in years]
     added = np.zeros(3)
-    for year, which, worth in sweep(model, measures):
+    for year, which, worth, _ in sweep(model, measures):
         added[which] += np.tensordot(worth, migrants.arrivals(model)[year], axes=3)
     with_them, without = project(model, migrants), project(model, Migrants())
     expected = [

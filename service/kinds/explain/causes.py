@@ -35,8 +35,9 @@ _FIELDS = {
     "child_death adult_death senior_death",
     "migration": "immigrants net_migration emigrants emigration_rate temporary_residents "
     "return_migration migration_timing streams moves_to female male total_immigrants "
-    "immigrant_share internal_migration internal_in internal_out child_immigration "
-    "adult_immigration senior_immigration child_emigration adult_emigration senior_emigration",
+    "immigrant_share immigrant_factor internal_migration internal_in internal_out "
+    "child_immigration adult_immigration senior_immigration "
+    "child_emigration adult_emigration senior_emigration",
     "work": "working_ages weights retirement_shift integration participation employment budget "
     "amounts",
 }

@@ -58,9 +58,13 @@ class Indicators(Table):
     """The main figures of both results; null where no plan meets the limits."""
 
     indicator: list[str]
+    """A field of the explained kind's summary."""
     from_value: list[float | None]
+    """In that field's unit."""
     to_value: list[float | None]
+    """In that field's unit."""
     change: list[float | None]
+    """The new less the old."""
 
 
 class Contributions(Table):

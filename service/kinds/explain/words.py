@@ -30,6 +30,7 @@ _RATIO, _PERSONS, _SHARE, _MONEY, _YEARS = "Ratio", "Persons", "Share", "Money",
 _INDICATORS = {
     "dependency_ratio": ("the dependency ratio{when}", _RATIO),
     "peak_dependency_ratio": ("the peak dependency ratio", _RATIO),
+    "peak_regional_dependency_ratio": ("the highest ratio of any region", _RATIO),
     "population": ("the population{when}", _PERSONS),
     "total_immigrants": ("the number of immigrants in all", _PERSONS),
     "mean_annual_immigrants": ("the yearly number of immigrants", _PERSONS),

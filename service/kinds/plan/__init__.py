@@ -32,6 +32,7 @@ PLAN = Kind(
         "objective_value",
         "mean_annual_immigrants",
         *MAIN_FIGURES,
+        "peak_regional_dependency_ratio",
         "budget_balance",
     ),
     course=solve.course,

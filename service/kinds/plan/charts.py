@@ -85,7 +85,8 @@ def admissions_chart(terms: Terms, table: Admissions) -> list[Chart]:
 
 def points_chart(table: PointsTable | None, *, with_families: bool) -> list[Chart]:
     """Draw the points by age in three of the periods that have any, each with its cut-off."""
-    if table is None or table.age is None:
+    # Points are on one scale for all regions, on which the ages of one hardly differ.
+    if table is None or table.age is None or table.region is not None:
         return []
     shown = _whose_ages(table)[:1]
     age_in = {

@@ -9,6 +9,7 @@ from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults, PlanResult
 from demopt.service.kinds.projection.budget import budget_finding
 from demopt.service.kinds.projection.present_values import at_other_rates
+from demopt.service.kinds.projection.regions import region_finding
 from demopt.service.kinds.projection.story import mean_flows
 from demopt.service.kinds.projection.streams import stream_finding
 from demopt.service.telling.terms import Terms
@@ -40,6 +41,7 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
         *stream_finding(result.tables.by_stream, result.tables.baseline_by_stream),
         " ".join(_fiscal_value(request, result, terms)),
         " ".join([*_gain_and_price(request, result, terms), *_chances(result)]),
+        *region_finding(result.tables.by_region, result.tables.baseline_by_region),
         *budget_finding(terms, result.tables.budget),
         *defaults,
     ]
@@ -52,6 +54,7 @@ def _aim(request: PlanRequest, terms: Terms) -> str:
         "min_immigration": "the fewest immigrants",
         "min_peak_dependency": f"the lowest peak of {terms.ratio}{since}",
         "min_average_dependency": f"the lowest average of {terms.ratio}{since}",
+        "min_peak_regional_dependency": f"the lowest peak of {terms.ratio} in any region{since}",
         "min_change": "the smallest reform of immigration",
         "max_fiscal_value": "the highest present value to the budget",
     }[request.objective]
@@ -159,7 +162,7 @@ def _caveats(request: PlanRequest, result: PlanResult) -> Iterator[str]:
         )
     spans = summary.binding_years
     early = spans and spans[-1][1] <= request.first_year + _EARLY_YEARS + 1
-    if request.objective == "min_peak_dependency" and early and not request.peak_from_year:
+    if request.objective.startswith("min_peak") and early and not request.peak_from_year:
         yield (
             f"The peak comes by {spans[-1][1] - 1}, too soon for immigration to change it much, so "
             "this plan does nothing for later years but stay under it."
@@ -215,6 +218,9 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
     if request.objective == "min_average_dependency":
         mine, theirs = told_apart(summary.objective_value, summary.baseline_objective_value)
         yield f"{span}, {terms.ratio} average {mine}, against {theirs} with no reform."
+    elif request.objective == "min_peak_regional_dependency":
+        mine, theirs = told_apart(summary.objective_value, summary.baseline_objective_value)
+        yield f"{span}, no region's ratio passes {mine}, against {theirs} with no reform."
     else:
         mine, theirs = told_apart(np.nanmax(ours[counted]), np.nanmax(usual[counted]))
         yield f"{span}, {terms.ratio} peak at {mine}, against {theirs} with no reform."

@@ -8,6 +8,7 @@ from demopt.core.plan.defaults import binding_defaults
 from demopt.core.plan.frontier import change_frontier, frontier
 from demopt.core.plan.optimum import best_plan, creeping
 from demopt.core.projection import indicators
+from demopt.core.projection.by_region import by_region, worst_region
 from demopt.core.projection.continuing import Course
 from demopt.service.kinds.plan.model import PlanModel, plan_model
 from demopt.service.kinds.plan.request import FrontierRequest
@@ -74,11 +75,12 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
             "More immigrants cannot lower the peak, so the frontier is one point. If the first "
             "years set the peak, give peak_from_year."
         ] * (len(points) == 1)
-    stocks, balances = [], []
+    stocks, balances, worst = [], [], []
     for point in points:
         trajectory = model.problem.replay(point.admissions).trajectory
         stocks.append(indicators.stocks(model.population, trajectory))
         balances.append(last_balance(model.population, planned, trajectory))
+        worst.append(worst_region(by_region(model.population, trajectory), planned))
     table = FrontierPoints.of(
         max_dependency_ratio=[point.cap for point in points],
         total_immigrants=[point.admissions.sum() for point in points],
@@ -88,6 +90,10 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
         shadow_price=[point.shadow_price for point in points],
         change_from_today=change and [change.of(point.admissions) for point in points],
         budget_balance=balances if model.population.budget else None,
+        worst_region=[name for name, _ in worst] if model.request.regions else None,
+        peak_regional_dependency_ratio=[peak for _, peak in worst]
+        if model.request.regions
+        else None,
     )
     return FrontierResult(
         summary=summary,

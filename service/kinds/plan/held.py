@@ -9,6 +9,7 @@ from demopt.core.projection import indicators
 from demopt.service.kinds.plan.model import plan_model
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.projection.budget import last_balance
+from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.tables import summary_fields
 
 __all__ = ["held_plan"]
@@ -33,6 +34,7 @@ def held_plan(
         "mean_annual_immigrants": flows.immigrants[:planned].mean(),
         "budget_balance": last_balance(population, planned, replay.trajectory),
     }
+    fields |= region_figures(population, replay.trajectory, planned)[0]
     breaches = []
     for limit in problem.limits:
         reached = limit.ratios(replay)

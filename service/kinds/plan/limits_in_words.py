@@ -1,9 +1,11 @@
 """A plan's limits as a minister would say them, and values for them that work when typed in."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from demopt.core.plan.region_limits import REGION_LIMITS
 from demopt.service.kinds.plan.request import PlanningRequest
+from demopt.service.schema.regions import RegionsOfDataset
 from demopt.service.schema.requests import Multiple
 from demopt.service.schema.schedules import Level, OverTime
 from demopt.service.telling.terms import Terms
@@ -62,6 +64,14 @@ _OF_STREAMS = {
     ),
     "max_entries": _Words("the ceiling on entries to {who}", "at most {} entries a year to {who}"),
 }
+_OF_REGIONS = {
+    **{
+        kind: replace(words, name=f"{words.name} in {{who}}", phrase=f"{words.phrase} in {{who}}")
+        for kind, words in _LIMITS.items()
+        if kind in REGION_LIMITS
+    },
+    **{kind: _OF_STREAMS[kind] for kind in ("min_share", "max_share")},
+}
 _MOST_STREAM_LIMITS_NAMED = 4
 _OTHERS = {
     "never_worse_than_baseline": "the promise never to do worse than with no reform",
@@ -71,11 +81,15 @@ _OTHERS = {
 
 
 def _words(limit: str) -> tuple[_Words, str]:
-    """Return the words for a limit, and the quoted name of any stream that it is on."""
+    """Return the words for a limit, and the name of any stream or region that it is on."""
     if limit in _LIMITS:
         return _LIMITS[limit], ""
     who, kind = limit.split(".", 1)[1].rsplit(".", 1)
-    return _OF_STREAMS[kind], f"“{who}”"
+    return (
+        (_OF_REGIONS[kind], who)
+        if limit.startswith("regions.")
+        else (_OF_STREAMS[kind], f"“{who}”")
+    )
 
 
 def name_of(limit: str) -> str:
@@ -127,7 +141,7 @@ def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
     ]
     if (more := len(on_streams) - _MOST_STREAM_LIMITS_NAMED + 1) > 1:
         on_streams[-more:] = [f"{more} more limits on single streams"]
-    phrases += on_streams
+    phrases += on_streams + _on_regions(request, terms)
     if request.admission_ages is not None:
         first, end = request.admission_ages
         who = "adults" if request.families else "arrivals"
@@ -142,6 +156,28 @@ def given_limits(request: PlanningRequest, terms: Terms) -> list[str]:
             phrases.append(f"at {side} {amount} number of each age{terms.where_chosen}")
     if request.never_worse_than_baseline:
         phrases.append("no year worse than with no reform")
+    return phrases
+
+
+def _on_regions(request: PlanningRequest, terms: Terms) -> list[str]:
+    """Return a phrase for each kind of limit on regions, which names them if they are few."""
+    regions = request.listed_regions()
+    phrases = []
+    for kind, words in _OF_REGIONS.items():
+        levels = {r.name: level for r in regions if (level := getattr(r, kind)) is not None}
+        if (
+            isinstance(request.regions, RegionsOfDataset)
+            and getattr(request.regions, kind) is not None
+        ):
+            levels = {"each region": getattr(request.regions, kind)}
+        figures = {name: _figure(level, words, terms) for name, level in levels.items()}
+        if len(figures) > 2:
+            who = "each region" if len(figures) == len(regions) else f"{len(figures)} regions"
+            if len(set(figures.values())) > 1:
+                phrases.append(words.name.format(who=who))
+                continue
+            figures = {who: next(iter(figures.values()))}
+        phrases += [stated(f"regions.{name}.{kind}", each, terms) for name, each in figures.items()]
     return phrases
 
 

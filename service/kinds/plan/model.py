@@ -7,6 +7,7 @@ from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.limits import CHANGE
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.question import LIMITS, Objective, Posed, Question, pose
+from demopt.core.plan.region_limits import REGION_LIMITS, RegionRules
 from demopt.core.plan.stream_limits import STREAM_LIMITS, StreamRules
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population
@@ -126,6 +127,12 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
         never_worse=request.never_worse_than_baseline,
         streams=_rules("streams", request.streams or ()),
         stream_groups=_rules("stream_groups", request.stream_groups),
+        regions=tuple(
+            RegionRules(
+                r.name, {n: to_path(v) for n in REGION_LIMITS if (v := getattr(r, n)) is not None}
+            )
+            for r in request.listed_regions()
+        ),
         period_years=request.period_years,
         levels={
             name: None if (level := getattr(request, name)) is None else to_path(level)

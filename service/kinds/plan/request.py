@@ -8,9 +8,10 @@ from demopt.core.errors import InputError
 from demopt.core.plan.question import Objective
 from demopt.service.schema.base import WHOLE, NonNegative, Year
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, WithFamilies
 from demopt.service.schema.schedules import Level, MoneyLevel
-from demopt.service.schema.streams import ProjectedRequest, StreamsRequest
+from demopt.service.schema.streams import ProjectedRequest
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = [
@@ -31,14 +32,15 @@ _BY_AGE_ONLY = (
 )
 
 
-class PlanningRequest(AdmissionRules, StreamsRequest, HorizonRequest):
+class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
     """Each yearly limit is a number or {"years", "values"}."""
 
     upper_bound: Bound | None = Multiple(multiple=5)
     """The most immigrants at each age in a year. A multiple is of those of `start_year`."""
     objective: Objective
     """Everyone admitted, the highest ratio, the discounted ratio, the typical relative change
-    from the admissions of `start_year`, or the present value to the budget; each with the tail."""
+    from the admissions of `start_year`, the present value to the budget, or the highest ratio of
+    any region; each with the tail."""
     slack: float | None = Field(default=None, ge=0, le=10)
     """Gives up this fraction of the best objective, such as 0.02, to change admissions least."""
     never_worse_than_baseline: bool = False
@@ -116,6 +118,13 @@ class PlanningRequest(AdmissionRules, StreamsRequest, HorizonRequest):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _has_the_regions_it_needs(self) -> Self:
+        if self.objective == "min_peak_regional_dependency" and self.regions is None:
+            cure = "Give them, or choose min_peak_dependency."
+            raise InputError(f"The objective {self.objective} needs regions. {cure}", "regions")
+        return self
+
     def looks_ahead_for_ever(self) -> bool:
         """An arrival's fiscal value counts all later years."""
         return self.objective == "max_fiscal_value"
@@ -182,6 +191,9 @@ class FrontierRequest(PlanningRequest):
                 "its balance. For the highest fiscal value under a cap, use the kind 'plan'.",
                 "objective",
             )
+        if self.objective == "min_peak_regional_dependency":
+            cause = "A frontier's caps are the nation's, and each region may have its own beside."
+            raise InputError(f"{cause} For this objective, use the kind 'plan'.", "objective")
         return self
 
 

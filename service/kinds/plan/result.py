@@ -5,6 +5,7 @@ from pydantic import Field
 from demopt.service.kinds.projection.result import (
     BudgetAccounts,
     BudgetByYear,
+    ByRegion,
     ByStream,
     Quantiles,
     TrajectoryByYear,
@@ -107,6 +108,14 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     """With a `budget`: revenue less spending in `end_year`."""
     baseline_budget_balance: float | None = None
     """The same with no reform."""
+    peak_regional_dependency_ratio: float | None = None
+    """With `regions`: the highest ratio of any, up to `end_year`."""
+    worst_region: str | None = None
+    """The region that has it."""
+    baseline_peak_regional_dependency_ratio: float | None = None
+    """The same with no reform."""
+    baseline_worst_region: str | None = None
+    """The region that has it."""
     baseline_population: float
     """Persons, with the immigrants of `start_year` every year."""
     baseline_dependency_ratio: float | None
@@ -137,6 +146,7 @@ class Admissions(Table):
     age: list[int | None] | None = None
     """Completed years on arrival; null for a stream whose ages are not chosen."""
     stream: list[str] | None = None
+    region: list[str] | None = None
     immigrants: list[float]
     """Persons a year."""
     marginal_value: list[float | None]
@@ -177,6 +187,7 @@ class PointsTable(Table):
     age: list[int | None] | None = None
     """Completed years on arrival. With `families`, the adult's, whose family counts too."""
     stream: list[str] | None = None
+    region: list[str] | None = None
     points: list[float | None]
     """From 0 to 100 over the period's rows; null where nothing tells them apart."""
     cutoff: list[float | None]
@@ -201,6 +212,8 @@ class ShadowPrices(Table):
 
     constraint: list[str]
     """The limit's field, or one such as streams.<name>.max_share."""
+    region: list[str | None] | None = None
+    """With `regions`: the one whose limit it is; null for the nation's."""
     year: list[int]
     """Calendar year; the last planned one for `max_total_immigrants`."""
     value: list[float]
@@ -254,6 +267,7 @@ class PlanTables(TrajectoryTables):
     conflicts: Conflicts | None = None
     quantiles: Quantiles | None = None
     points: PointsTable | None = None
+    baseline_by_region: ByRegion | None = None
     baseline_by_stream: ByStream | None = None
     revised_quantiles: Quantiles | None = None
     revisions: Revisions | None = None
@@ -300,6 +314,10 @@ class FrontierPoints(Table):
     """The typical relative change of an age's admissions from those of `start_year`."""
     budget_balance: list[float] | None = None
     """With a `budget`: revenue less spending in `end_year`."""
+    peak_regional_dependency_ratio: list[float | None] | None = None
+    """With `regions`: the highest ratio of any, up to `end_year`."""
+    worst_region: list[str | None] | None = None
+    """The region that has it."""
 
 
 class FrontierTables(Tables):

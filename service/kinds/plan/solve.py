@@ -23,7 +23,6 @@ from demopt.service.kinds.plan.result import (
     PlanResult,
     PlanSummary,
     PlanTables,
-    ShadowPrices,
 )
 from demopt.service.kinds.plan.revising import about_revisions, futures_to_revise, simulate
 from demopt.service.kinds.plan.tables import (
@@ -33,8 +32,10 @@ from demopt.service.kinds.plan.tables import (
     defaults_fields,
     defaults_table,
     points_table,
+    prices_table,
 )
 from demopt.service.kinds.projection.budget import last_balance
+from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.result import TrajectoryByYear
 from demopt.service.kinds.projection.streams import stream_table, stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
@@ -97,13 +98,19 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
     years = model.setting.years
     planned = len(plan.admissions)
     baseline_fields, baseline = _baseline(model)
-    conflict, prices = plan.conflict, plan.shadow_prices
+    regional, by_region = region_figures(model.population, plan.trajectory, planned)
+    usual, usual_by_region = region_figures(
+        model.population, model.posed.baseline.trajectory, planned
+    )
+    conflict = plan.conflict
     change = model.problem.change
     chosen_alone = any(each.ages for each in model.posed.options) and not request.families
     summary = PlanSummary.of(
         **summary_fields(years, stocks, flows, planned),
         **model.conflict_fields(conflict),
         **baseline_fields,
+        **regional,
+        **{f"baseline_{name}": value for name, value in usual.items()},
         objective_value=None if conflict else plan.objective,
         optimality_gap=plan.gap,
         max_violation=plan.violation,
@@ -128,11 +135,9 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         by_year_age=by_year_age(years, stocks, planned),
         by_period=by_period_table(model, plan),
         admissions=admissions_table(model, plan),
-        shadow_prices=ShadowPrices(
-            constraint=[name for name, _, _ in prices],
-            year=[model.year(row) for _, row, _ in prices],
-            value=[value for _, _, value in prices],
-        ),
+        shadow_prices=prices_table(model, plan),
+        by_region=by_region,
+        baseline_by_region=usual_by_region,
         tail=by_year(years, stocks, flows, planned + (not request.tail_years), years.size - 1),
         baseline=baseline,
         quantiles=quantiles,
@@ -182,10 +187,9 @@ def _loss(
     model: PlanModel, plan: Plan, futures: PlanFutures | None, progress: Progress
 ) -> float | None:
     """Compare with the plan by single ages and years, if that is within the size limit."""
-    if (
-        model.problem.decisions.option_bounds.lower.size * model.problem.model.steps
-        > MOST_COEFFICIENTS
-    ):
+    decisions, regions = model.problem.decisions.option_bounds.lower.size, model.population.places
+    # Each region may have rows of its own.
+    if decisions * model.problem.model.steps * len(regions) > MOST_COEFFICIENTS:
         return None
     detailed = replace(model.posed.in_full_detail().problem, slack=None)
     risk = futures.risk(detailed) if futures else None

@@ -24,6 +24,7 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
+from demopt.service.kinds.projection.regions import region_charts
 from demopt.service.kinds.projection.streams import stream_charts
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Story
@@ -68,6 +69,7 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
             terms, line("The plan", table.year, table.dependency_ratio), others, tables.quantiles
         ),
         inflow_chart(terms, table, [usual]),
+        *region_charts(terms, tables.by_region, tables.baseline_by_region),
         *revised_charts(request, result, terms),
         *budget_charts(
             terms, tables.budget, tables.accounts, tables.quantiles, tables.budget_tail, floor
@@ -123,6 +125,12 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
         (f"{upper(terms.immigrants)} for each cap", yearly, "Persons a year"),
         ("Final population for each cap", table.population, "Persons"),
     ]
+    if (peaks := table.peak_regional_dependency_ratio) and table.worst_region and None not in peaks:
+        curves.append(("The worst region's peak for each cap", [p or 0.0 for p in peaks], "Ratio"))
+        finding.append(
+            f"The caps are the nation's. Under the lowest, {table.worst_region[0]} still reaches "
+            f"{about(peaks[0])}."
+        )
     if balances := table.budget_balance:
         curves.append(("Final budget balance for each cap", balances, terms.in_money("a year")))
         finding.append(

@@ -1,11 +1,11 @@
 """Fill the tables of a plan and of a frontier."""
 
 import numpy as np
-import scipy
 
-from demopt.core.arrays import Indices
+from demopt.core.arrays import Array, Indices
 from demopt.core.plan import reading
 from demopt.core.plan.conflicts import Conflict
+from demopt.core.plan.decisions import DecisionBlock
 from demopt.core.plan.defaults import Lifted
 from demopt.core.plan.optimum import Plan
 from demopt.service.kinds.plan.model import PlanModel
@@ -15,6 +15,7 @@ from demopt.service.kinds.plan.result import (
     Defaults,
     PlanByPeriod,
     PointsTable,
+    ShadowPrices,
 )
 from demopt.service.schema.results import known
 
@@ -25,6 +26,7 @@ __all__ = [
     "defaults_fields",
     "defaults_table",
     "points_table",
+    "prices_table",
 ]
 
 
@@ -42,17 +44,19 @@ def by_period_table(model: PlanModel, plan: Plan) -> PlanByPeriod:
 
 
 def _option_column(model: PlanModel, options: Indices) -> dict[str, object]:
-    """Name each of these options by its age, its stream or both."""
-    streams: list[str] = []
+    """Name each of these options by its age, its stream and its region, as far as it has them."""
+    blocks: list[DecisionBlock] = []
     ages: list[int | None] = []
     for each in model.posed.options:
-        streams += [each.block.name] * len(each.block.people)
+        blocks += [each.block] * len(each.block.people)
         ages += range(len(each.block.people)) if each.ages else [None]
     columns: dict[str, object] = {}
     if any(each.ages for each in model.posed.options):
         columns["age"] = [ages[option] for option in options]
     if model.request.streams:
-        columns["stream"] = [streams[option] for option in options]
+        columns["stream"] = [blocks[option].stream for option in options]
+    if model.request.regions:
+        columns["region"] = [blocks[option].region for option in options]
     return columns
 
 
@@ -60,9 +64,16 @@ def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
     """List everyone under their own age. A child who comes with an adult has no bound or price."""
     options = model.posed.options
     lower, upper = model.problem.decisions.option_bounds
-    by_own_age = scipy.linalg.block_diag(
-        *(each.ages.people.sum(axis=1) if each.ages else np.ones((1, 1)) for each in options)
-    )
+
+    def by_own_age(admissions: Array) -> Array:
+        by_block = model.problem.decisions.by_block(admissions)
+        return np.hstack(
+            [
+                by_block[e.block] @ e.ages.people.sum(axis=1) if e.ages else by_block[e.block]
+                for e in options
+            ]
+        )
+
     size = np.concatenate([each.ages.size if each.ages else [1.0] for each in options])
     size[size == 0] = np.nan
     values = np.nan if plan.marginal_values is None else plan.marginal_values
@@ -71,11 +82,11 @@ def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
     return Admissions.of(
         year=model.request.first_year + rows,
         **_option_column(model, columns),
-        immigrants=(plan.admissions @ by_own_age).ravel(),
+        immigrants=by_own_age(plan.admissions).ravel(),
         marginal_value=known(np.broadcast_to(values * size, lower.shape).ravel()),
         lower_bound=np.nan_to_num(lower / size).ravel(),
         upper_bound=known(np.where(upper < np.inf, upper / size, np.nan).ravel()),
-        baseline_immigrants=None if usual is None else (usual @ by_own_age).ravel(),
+        baseline_immigrants=None if usual is None else by_own_age(usual).ravel(),
     )
 
 
@@ -92,6 +103,22 @@ def points_table(model: PlanModel, plan: Plan) -> PointsTable | None:
         points=known(plan.points.points[periods, options]),
         cutoff=known(plan.points.cutoff[periods, options]),
         immigrants=plan.admissions[starts[periods], options],
+    )
+
+
+def prices_table(model: PlanModel, plan: Plan) -> ShadowPrices:
+    """Return the limits that bind. A region's has the name of its field, beside the region's."""
+    names, regions = [], []
+    for name, _, _ in plan.shadow_prices:
+        region, _, field = name.removeprefix("regions.").rpartition(".")
+        is_regional = name.startswith("regions.")
+        names.append(field if is_regional else name)
+        regions.append(region if is_regional else None)
+    return ShadowPrices(
+        constraint=names,
+        region=regions if model.request.regions else None,
+        year=[model.year(row) for _, row, _ in plan.shadow_prices],
+        value=[value for _, _, value in plan.shadow_prices],
     )
 
 

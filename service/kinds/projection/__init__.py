@@ -25,6 +25,7 @@ PROJECTION = Kind(
     per_job=6,
     indicators=(
         *MAIN_FIGURES,
+        "peak_regional_dependency_ratio",
         "budget_balance",
     ),
     course=solve.course,

@@ -6,20 +6,30 @@ from demopt.core.arrays import Array
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.budget import lay_out_items
 from demopt.core.demography.emigration import ReturnMigration
+from demopt.core.demography.generations import Generation
+from demopt.core.demography.internal_migration import InternalMigration
 from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.schedules import Path, Timeline
 from demopt.core.demography.starting_population import grid_for
 from demopt.core.demography.statistics import SEXES
 from demopt.core.demography.streams import Stream, lay_out_streams
 from demopt.core.errors import within
+from demopt.core.projection.compartments import Place
 from demopt.core.projection.continuing import continued
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.projection.budget import about_budget
+from demopt.service.kinds.projection.regional_model import (
+    about_regions,
+    labour_of,
+    lay_out_with_regions,
+    places_and_moves,
+)
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import to_factors
+from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.schedules import to_schedule
 from demopt.service.schema.streams import StreamsRequest
 
@@ -83,6 +93,7 @@ class TrajectoryModel:
             *about_population(request, returns, f"from age {start} up to {end}"),
             *self._about_the_start(),
             *self._about_streams(),
+            *about_regions(self.population),
             *about_budget(self.population),
         ]
 
@@ -120,13 +131,16 @@ class TrajectoryModel:
 def trajectory_model(request: DatedRequest, last_year: int | None = None) -> TrajectoryModel:
     """Lay out a request whose data are inline, up to its own last year or another."""
     block = request.demography
-    populations = {
-        sex: None if given.population is None else to_schedule(given.population, block.graduation)
-        for sex, given in zip(SEXES, block.modelled_sexes(), strict=False)
-    }
-    with within("demography"):
-        grid, on_ages = grid_for(populations, request.base_year, last_year or request.last_year)
-    demography, generations, notes = request.lay_out(grid, request.working_paths())
+    years = request.base_year, last_year or request.last_year
+    regional = request if isinstance(request, RegionsRequest) and request.regions else None
+    if regional is None:
+        demography, generations, notes = _lay_out_nation(request, *years)
+    else:
+        demography, regions, notes = lay_out_with_regions(regional, *years)
+        generations, on_generations = request.generations_of(
+            demography, request.working_paths(), labour_of(regional)
+        )
+        notes += on_generations
     streams: tuple[Stream, ...] = ()
     if isinstance(request, StreamsRequest) and request.streams:
         returns = _streams_returns(request, demography)
@@ -138,7 +152,14 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         notes += on_streams
     budget = request.budget_block() or Budget()
     own_amounts = {each.name: each.amounts for each in getattr(request, "streams", None) or ()}
-    items, on_items = lay_out_items(budget.items(demography.sexes, own_amounts), grid)
+    items, on_items = lay_out_items(budget.items(demography.sexes, own_amounts), demography.grid)
+    places: tuple[Place, ...] = ()
+    moves: InternalMigration = ()
+    on_moves: Notes = ()
+    if regional is not None:
+        places, moves, on_moves = places_and_moves(
+            regional, demography, regions, generations, streams
+        )
     population = build_population(
         demography,
         generations,
@@ -147,12 +168,28 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         integration=to_factors(request.integration),
         items=items,
         discounting=budget.discounting(),
+        regions=places,
+        moves=moves,
     )
     if isinstance(request, HorizonRequest) and (earlier := request.continue_from) is not None:
         row = earlier.year - request.base_year
         population, on_state = continued(population, row, earlier.to_core())
         notes += on_state
-    return TrajectoryModel(request, population, on_ages + notes + on_items)
+    return TrajectoryModel(request, population, notes + on_moves + on_items)
+
+
+def _lay_out_nation(
+    request: DatedRequest, first_year: int, last_year: int
+) -> tuple[Demography, tuple[Generation, ...], Notes]:
+    block = request.demography
+    populations = {
+        sex: None if given.population is None else to_schedule(given.population, block.graduation)
+        for sex, given in zip(SEXES, block.modelled_sexes(), strict=False)
+    }
+    with within("demography"):
+        grid, on_ages = grid_for(populations, first_year, last_year)
+    demography, generations, notes = request.lay_out(grid, request.working_paths())
+    return demography, generations, on_ages + notes
 
 
 def _streams_returns(request: StreamsRequest, demography: Demography) -> ReturnMigration:

@@ -6,6 +6,7 @@ from pydantic import Discriminator, Tag
 
 from demopt.service.schema.base import Input
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.schedules import Level
 from demopt.service.schema.streams import ProjectedRequest
 from demopt.service.schema.uncertainty import Uncertainty
@@ -13,7 +14,7 @@ from demopt.service.schema.uncertainty import Uncertainty
 __all__ = ["ProjectionRequest", "RatioCap", "ReplacementRequest"]
 
 
-class ProjectionRequest(ProjectedRequest):
+class ProjectionRequest(RegionsRequest, ProjectedRequest):
     """Project a population by the cohort-component method."""
 
     kind: Literal["projection"] = "projection"

@@ -8,6 +8,7 @@ __all__ = [
     "MAIN_FIGURES",
     "BudgetAccounts",
     "BudgetByYear",
+    "ByRegion",
     "ByStream",
     "ImmigrantProfile",
     "ProjectionResult",
@@ -99,6 +100,19 @@ class TrajectoryByYear(Table):
     """Persons a year: immigrants less emigrants."""
 
 
+class _OfRegion(Table):
+    region: list[str]
+
+
+class ByRegion(TrajectoryByYear, _OfRegion):
+    """The same for each region. Its immigrants and emigrants are those who cross the border."""
+
+    moved_in: list[float | None]
+    """Persons a year, from other regions."""
+    moved_out: list[float | None]
+    """Persons a year, to other regions."""
+
+
 class TrajectoryByYearAge(Table):
     """The population on each 1 January."""
 
@@ -179,6 +193,7 @@ class TrajectoryTables(Tables):
 
     by_year: TrajectoryByYear
     by_year_age: TrajectoryByYearAge
+    by_region: ByRegion | None = None
     by_stream: ByStream | None = None
     retention: Retention | None = None
     budget: BudgetByYear | None = None
@@ -211,6 +226,10 @@ class ProjectionSummary(TrajectorySummary):
     """Persons, over all years: net emigrants who could not leave because too few were there."""
     budget_balance: float | None = None
     """With a `budget`: revenue less spending in `end_year`."""
+    peak_regional_dependency_ratio: float | None = None
+    """With `regions`: the highest ratio of any, on any 1 January."""
+    worst_region: str | None = None
+    """The region that has it."""
 
 
 class ProjectionTables(TrajectoryTables):

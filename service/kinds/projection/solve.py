@@ -9,6 +9,7 @@ from demopt.core.projection import futures, indicators
 from demopt.core.projection.continuing import Course
 from demopt.service.kinds.projection.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import (
     ProjectionResult,
@@ -68,6 +69,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
     flows = indicators.flows(population, trajectory)
     years = model.years
     last = population.model.steps
+    regional, by_region = region_figures(population, trajectory, last)
     quantiles = None
     assumptions = model.assumptions()
     if built.uncertainty is not None:
@@ -79,12 +81,14 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
     return ProjectionResult(
         summary=ProjectionSummary.of(
             **summary_fields(years, stocks, flows, last),
+            **regional,
             emigration_shortfall=flows.emigration_shortfall.sum(),
             budget_balance=last_balance(population, last, trajectory),
         ),
         tables=ProjectionTables(
             by_year=by_year(years, stocks, flows, 0, last),
             by_year_age=by_year_age(years, stocks, last),
+            by_region=by_region,
             quantiles=quantiles,
             **stream_tables(population, trajectory, last),
             **budget_tables(population, last, trajectory),

@@ -11,6 +11,7 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
+from demopt.service.kinds.projection.regions import region_charts, region_finding
 from demopt.service.kinds.projection.request import ProjectionRequest, RatioCap, ReplacementRequest
 from demopt.service.kinds.projection.result import (
     ProjectionResult,
@@ -82,12 +83,14 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
     ratio = line("All dependants", table.year, table.dependency_ratio)
     charts = [
         ratio_chart(terms, ratio, parts, quantiles),
+        *region_charts(terms, result.tables.by_region),
         population_chart(terms, table, quantiles),
         *budget_charts(terms, result.tables.budget, result.tables.accounts, quantiles),
         pyramid_chart(result.tables.by_year_age),
         inflow_chart(terms, table, []),
         *stream_charts(terms, result.tables.by_stream, result.tables.retention),
     ]
+    finding += region_finding(result.tables.by_region)
     finding += budget_finding(terms, result.tables.budget)
     return Story(finding + stream_finding(result.tables.by_stream), charts)
 

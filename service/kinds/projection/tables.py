@@ -15,7 +15,7 @@ from demopt.service.kinds.projection.result import (
 )
 from demopt.service.schema.results import known
 
-__all__ = ["by_year", "by_year_age", "summary_fields"]
+__all__ = ["by_year", "by_year_age", "summary_fields", "year_columns"]
 
 _STOCKS = [name for name in TrajectoryByYear.model_fields if name in Stocks.__annotations__]
 _FLOWS = [name for name in TrajectoryByYear.model_fields if name in Flows.__annotations__]
@@ -35,12 +35,19 @@ def summary_fields(years: Array, stocks: Stocks, flows: Flows, last: int) -> dic
 
 def by_year(years: Array, stocks: Stocks, flows: Flows, first: int, last: int) -> TrajectoryByYear:
     """Return the rows from ``first`` to ``last``, both included."""
+    return TrajectoryByYear.of(**year_columns(years, stocks, flows, first, last))
+
+
+def year_columns(
+    years: Array, stocks: Stocks, flows: Flows, first: int, last: int
+) -> dict[str, Any]:
+    """Return the columns of those rows."""
     closing = [None] * (first <= last)
-    return TrajectoryByYear.of(
-        year=years[first : last + 1].astype(int),
+    return {
+        "year": years[first : last + 1].astype(int).tolist(),
         **{name: known(getattr(stocks, name)[first : last + 1]) for name in _STOCKS},
         **{name: [*getattr(flows, name)[first:last].tolist(), *closing] for name in _FLOWS},
-    )
+    }
 
 
 def by_year_age(years: Array, stocks: Stocks, last: int) -> TrajectoryByYearAge:

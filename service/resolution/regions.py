@@ -1,0 +1,217 @@
+"""Put inline the regions and moves that a request takes from datasets."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.core.demography.schedules import Measure, single_ages
+from demopt.core.demography.statistics import SEXES
+from demopt.core.errors import InputError, suggestion, within
+from demopt.service.reading.datasets import Dataset, FindDataset
+from demopt.service.reading.dimensions import goes_by
+from demopt.service.reading.hints import listed
+from demopt.service.resolution.by_year import by_year
+from demopt.service.resolution.conversions import as_rates_by_sex
+from demopt.service.resolution.from_datasets import (
+    credit_for,
+    doubts_about,
+    for_the_years,
+    required_dataset,
+    spanning,
+)
+from demopt.service.resolution.layers import SEXES_AND_TOTAL, BySex, Origin, overlay, sourced
+from demopt.service.schema.regions import (
+    MOST_REGIONS,
+    MovesOfDataset,
+    Region,
+    RegionsOfDataset,
+    RegionsRequest,
+)
+from demopt.service.schema.requests import DataNeeds
+
+__all__ = ["RegionResolver"]
+
+_BY_POPULATION = (
+    "The dataset gives no immigrants by region, so the nation's are shared out in proportion to "
+    "the population. In fact most go to cities: list the regions, each with its immigrant_share."
+)
+_MOST_NOTES = 100
+
+
+@dataclass
+class RegionResolver:
+    """Resolves one request's regions, and collects the credits and caveats that they bring."""
+
+    request: RegionsRequest
+    needs: DataNeeds
+    find_dataset: FindDataset
+    _sources: list[str] = field(default_factory=list)
+    _notes: list[str] = field(default_factory=list)
+    _datasets: dict[str, Dataset] = field(default_factory=dict)
+
+    def fields(self) -> dict[str, Any]:
+        """Return the regions, the moves, and the ``demography`` block made fit for them."""
+        given = self.request.regions
+        with within("regions"):
+            if isinstance(given, RegionsOfDataset):
+                regions = self._all_of(given)
+            else:
+                regions = []
+                for index, region in enumerate(given or ()):
+                    with within(index):
+                        regions.append(self._one(region))
+        fields: dict[str, Any] = {"regions": regions}
+        if isinstance(moves := self.request.internal_migration, MovesOfDataset):
+            with within("internal_migration", "dataset"):
+                fields["internal_migration"] = self._moves(
+                    moves, [each["name"] for each in regions]
+                )
+        return fields | {"demography": self._nation(regions)}
+
+    def _dataset(self, dataset_id: str) -> Dataset:
+        if dataset_id not in self._datasets:
+            dataset = self._datasets[dataset_id] = required_dataset(dataset_id, self.find_dataset)
+            self._sources.append(credit_for(dataset, dataset_id))
+            self._notes += doubts_about(dataset, dataset_id)
+        return self._datasets[dataset_id]
+
+    def _groups(self, dataset_id: str) -> dict[str, Any]:
+        breakdowns = self._dataset(dataset_id).breakdowns(self.request.demography.country)
+        return dict(breakdowns.get("groups", {}).get("blocks", {}))
+
+    def _all_of(self, given: RegionsOfDataset) -> list[dict[str, Any]]:
+        with within("dataset"):
+            if not (groups := self._groups(given.dataset)):
+                raise InputError("This dataset holds no regions. Upload its file with by=region.")
+            if len(groups) > MOST_REGIONS:
+                raise InputError(
+                    f"This holds {len(groups):,} regions; the limit is {MOST_REGIONS}."
+                )
+            limits = given.model_dump(exclude_unset=True, exclude={"dataset"})
+            regions = [
+                self._one(Region(name=n[:200], datasets=[given.dataset])) | limits for n in groups
+            ]
+        flows = {"immigrants", "net_migration"}
+        if not any(region.get(sex, {}).keys() & flows for region in regions for sex in SEXES):
+            sizes = np.array([sum(self._people(r, sex).sum() for sex in SEXES) for r in regions])
+            for region, size in zip(regions, sizes, strict=True):
+                region["immigrant_share"] = float(size / sizes.sum()) if sizes.any() else None
+            self._notes.append(_BY_POPULATION)
+        return regions
+
+    def _one(self, region: Region) -> dict[str, Any]:
+        block, own = (
+            self.request.demography,
+            region.model_dump(exclude_unset=True, exclude={"datasets"}),
+        )
+        schedules: BySex = {}
+        for index, dataset_id in enumerate(region.datasets):
+            with within("datasets", index):
+                stored = self._block_of(region.name, dataset_id)
+            name = self._dataset(dataset_id).about.name or dataset_id
+            origin = Origin("dataset", dataset_id, f"The dataset {name}")
+            layer = for_the_years(stored, self.needs, origin)
+            schedules, own["origin"] = overlay(schedules, layer.schedules), vars(origin)
+            self._notes += layer.notes
+        inline = {
+            sex: sourced(own.pop(sex, None) or {}, Origin("request")) for sex in SEXES_AND_TOTAL
+        }
+        try:
+            rated = as_rates_by_sex(
+                overlay(schedules, inline), block, block.country, self.needs.first_year
+            )
+        except InputError as error:
+            raise InputError(f"In the region {region.name!r}: {error}", *error.field) from None
+        self._notes += rated.notes
+        # A share that the request gives takes the place of a dataset's immigrants.
+        replaced = () if region.immigrant_share is None else ("immigrants", "net_migration")
+        return own | {
+            sex: {name: each.schedule for name, each in named.items() if name not in replaced}
+            for sex, named in rated.schedules.items()
+            if named
+        }
+
+    def _block_of(self, name: str, dataset_id: str) -> dict[str, Any]:
+        """Return a region's part of a dataset: its group, or the whole if there are no groups."""
+        if groups := self._groups(dataset_id):
+            if (label := _matching(name, list(groups))) is None:
+                cure = suggestion(name, groups) or f" It has: {listed(groups, 300)}."
+                raise InputError(f"This dataset has no region {name!r}.{cure}")
+            return dict(groups[label])
+        dataset = self._dataset(dataset_id)
+        return dataset.block(name if dataset.holds(name) else self.request.demography.country)
+
+    def _moves(self, given: MovesOfDataset, names: list[str]) -> list[dict[str, Any]]:
+        stored = self._dataset(given.dataset).breakdowns(self.request.demography.country)
+        if not stored.get("moves"):
+            raise InputError(
+                "This dataset holds no moves. Its file needs origins and destinations."
+            )
+        ends = {
+            label for move in stored["moves"] for label in (move["origin"], move["destination"])
+        }
+        regions = {label: _matching(label, names) for label in sorted(ends)}
+        if unknown := [label for label, name in regions.items() if name is None]:
+            cure = (
+                suggestion(unknown[0], names)
+                or " Add it to the regions, or take it out of the file."
+            )
+            raise InputError(f"The dataset has moves of {unknown[0]!r}, which is no region.{cure}")
+        moves = []
+        for move in stored["moves"]:
+            origin, destination = regions[move["origin"]], regions[move["destination"]]
+            counts = {
+                sex: spanning(move[sex], self.needs) for sex in SEXES_AND_TOTAL if move.get(sex)
+            }
+            if origin != destination:
+                by_sex = {sex: counts[sex] for sex in SEXES if sex in counts}
+                persons = counts["total"] if "total" in counts and len(by_sex) < 2 else by_sex
+                factor = given.immigrant_factor
+                moves.append(
+                    {
+                        "from": origin,
+                        "to": destination,
+                        "moves": persons,
+                        "immigrant_factor": factor,
+                    }
+                )
+        return moves
+
+    def _people(self, region: dict[str, Any], sex: str) -> Array:
+        if (given := region.get(sex, {}).get("population")) is None:
+            return np.zeros(0)
+        dated = by_year("population", given, self.request.demography.graduation)
+        nearest = min(dated, key=lambda year: abs(year - self.needs.first_year))
+        return single_ages(dated[nearest], Measure.POPULATION)
+
+    def _nation(self, regions: list[dict[str, Any]]) -> dict[str, Any]:
+        """Give the block the regions' sexes and, for a country's counts to fit, their people."""
+        block = self.request.demography
+        nation = block.model_dump(exclude_unset=True)
+        if block.sexes is None and any(region.get("male") for region in regions):
+            nation["sexes"] = "both"
+        for sex in SEXES if block.country and not (block.datasets or block.total) else ():
+            people = []
+            for index, region in enumerate(regions):
+                with within("regions", index, sex, "population"):
+                    people.append(self._people(region, sex))
+            if (ages := min(each.size for each in people)) and "population" not in (
+                nation.get(sex) or {}
+            ):
+                summed = sum(np.append(each[: ages - 1], each[ages - 1 :].sum()) for each in people)
+                nation[sex] = (nation.get(sex) or {}) | {"population": np.asarray(summed).tolist()}
+                origin = {"source": "request", "detail": "The sum of the regions"}
+                nation["origins"] = nation.get("origins", {}) | {f"{sex}.population": origin}
+        for name, lines in (("sources", self._sources), ("notes", self._notes)):
+            if lines:
+                nation[name] = list(dict.fromkeys([*nation.get(name, ()), *lines]))[:_MOST_NOTES]
+        return nation
+
+
+def _matching(name: str, labels: list[str]) -> str | None:
+    """Return the label that is this name, or else one that goes by it."""
+    if name in labels:
+        return name
+    return next((each for each in labels if goes_by(each, name) or goes_by(name, each)), None)

@@ -1,0 +1,322 @@
+"""Regions, their limits, and the moves between them."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from demopt.core.demography.internal_migration import Figures, GivenMove
+from demopt.core.demography.regions import RegionSchedules
+from demopt.core.demography.statistics import SEXES
+from demopt.core.errors import InputError, suggestion, within
+from demopt.service.schema.base import Fraction, Input
+from demopt.service.schema.demography import SexBlock
+from demopt.service.schema.origins import ScheduleOrigin
+from demopt.service.schema.requests import DataNeeds
+from demopt.service.schema.schedules import (
+    Graduation,
+    Level,
+    OverTime,
+    Schedule,
+    to_path,
+    to_schedule,
+)
+from demopt.service.schema.streams import StreamsRequest
+
+__all__ = [
+    "MOST_REGIONS",
+    "InternalMove",
+    "MovesOfDataset",
+    "Region",
+    "RegionLimits",
+    "RegionsOfDataset",
+    "RegionsRequest",
+]
+
+MOST_REGIONS = 500
+_MOST_MOVES = 20_000
+_MOST_REGION_YEARS = 50_000
+_MOST_MOVE_YEARS = 100_000
+
+_Name = Annotated[str, Field(min_length=1, max_length=200)]
+_Id = Annotated[str, Field(max_length=100)]
+_Factor = Annotated[float, Field(ge=0, le=100)]
+
+
+def _is_a_level(value: Any) -> bool:
+    if isinstance(value, OverTime):
+        value = dict(value)
+    if isinstance(value, dict) and "years" in value and isinstance(value.get("values"), list):
+        value = next(iter(value["values"]), None)
+    return not isinstance(value, list | dict | Input)
+
+
+_OfOneSex: TypeAlias = Annotated[
+    Annotated[Level, Tag("<level>")] | Annotated[Schedule, Tag("<schedule>")],
+    Discriminator(lambda value: "<level>" if _is_a_level(value) else "<schedule>"),
+]
+
+
+class MoversBySex(Input):
+    """A number or a schedule for each sex. A sex that is left out does not move."""
+
+    female: _OfOneSex = 0.0
+    male: _OfOneSex = 0.0
+
+
+def _movers_form(value: Any) -> str:
+    by_sex = isinstance(value, MoversBySex) or (isinstance(value, dict) and value.keys() & SEXES)
+    return "<sexes>" if by_sex else "<both>"
+
+
+Movers: TypeAlias = Annotated[
+    Annotated[_OfOneSex, Tag("<both>")] | Annotated[MoversBySex, Tag("<sexes>")],
+    Discriminator(_movers_form),
+]
+
+
+def _to_figures(movers: Movers | None, sexes: int) -> Figures | None:
+    if movers is None:
+        return None
+    given: list[Any] = (
+        [movers.female, movers.male][:sexes] if isinstance(movers, MoversBySex) else [movers]
+    )
+    return tuple(to_path(e) if _is_a_level(e) else to_schedule(e, "uniform") for e in given)
+
+
+def _changes(movers: Movers | None, year: int) -> bool:
+    given = [movers.female, movers.male] if isinstance(movers, MoversBySex) else [movers]
+    return any(isinstance(e, OverTime) and len(e.years) > 1 and e.years[-1] > year for e in given)
+
+
+class RegionLimits(Input):
+    """Limits for a plan, which a projection ignores. Each is a number or {"years", "values"}."""
+
+    max_dependency_ratio: Level | None = None
+    """On every 1 January after the start, tail included, as are the next three."""
+    min_population: Level | None = None
+    """Persons."""
+    min_working_age_population: Level | None = None
+    """Persons."""
+    min_workers: Level | None = None
+    """Total support."""
+    min_annual_immigrants: Level | None = None
+    """Persons a year, from abroad."""
+    max_annual_immigrants: Level | None = None
+    """Persons a year, from abroad."""
+    min_share: Level | None = None
+    """Fraction of each year's arrivals in all regions."""
+    max_share: Level | None = None
+    """Fraction of each year's arrivals in all regions."""
+
+    @model_validator(mode="after")
+    def _shares_are_fractions(self) -> Self:
+        for name in ("min_share", "max_share"):
+            level = getattr(self, name) or 0.0
+            if (highest := max(level.values) if isinstance(level, OverTime) else level) > 1:
+                whose = repr(getattr(self, "name", "a region"))
+                cure = f"Give a fraction, such as {highest / 100:g} for {highest:g}%."
+                raise InputError(f"A share of {whose} cannot be above 1. {cure}", name)
+        return self
+
+
+class Region(RegionLimits):
+    """It needs its population. It takes each rate that it lacks from `demography`, but no count."""
+
+    name: _Name
+    female: SexBlock = SexBlock()
+    male: SexBlock = SexBlock()
+    total: SexBlock | None = None
+    """Both sexes together. Counts are split in the proportions of `demography.country`."""
+    datasets: list[_Id] = Field(default=[], max_length=50)
+    """The ids of uploaded datasets. Of one that holds many regions, this region's name is taken."""
+    immigrant_share: Fraction | None = None
+    """In place of its own immigrants: its part of the nation's, and of every stream's."""
+    internal_out: Movers | None = None
+    """Persons a year who leave for other regions: a number, a schedule, or one for each sex."""
+    internal_in: Movers | None = None
+    """Persons a year who come from other regions. All leavers are shared out in proportion."""
+    immigrant_factor: _Factor = 1.0
+    """Multiplies the rate of `internal_out` for the foreign-born."""
+    origin: ScheduleOrigin | None = None
+    """Where its schedules came from, for the table `sources`."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.male.refuse_fertility("male")
+        if self.immigrant_share is not None and self.schedules() & {"immigrants", "net_migration"}:
+            cause = f"{self.name!r} has its own immigrants."
+            raise InputError(f"{cause} Give those or a share, not both.", "immigrant_share")
+        return self
+
+    def schedules(self) -> set[str]:
+        """Return the names of the schedules that either sex has."""
+        return self.female.given() | self.male.given()
+
+    def to_core(self, graduation: Graduation, sexes: int) -> RegionSchedules:
+        """Hand the schedules of the modelled sexes to the core."""
+        own = tuple(each.to_core(graduation) for each in (self.female, self.male)[:sexes])
+        return RegionSchedules(self.name, own, self.immigrant_share)
+
+
+class RegionsOfDataset(RegionLimits):
+    """All regions of one dataset, each with these limits. If it gives no immigrants, the nation's
+    are shared out in proportion to the population."""
+
+    dataset: _Id
+    """The id of a dataset that was uploaded with `by=region`, or by another dimension."""
+
+
+class InternalMove(Input):
+    """Those who move from one region to another in a year."""
+
+    from_: _Name = Field(alias="from")
+    to: _Name
+    rate: Movers | None = None
+    """The share who move: a number, a schedule that is zero past its last age, or one by sex."""
+    moves: Movers | None = None
+    """In place of `rate`: persons, who are divided by the origin's starting population."""
+    immigrant_factor: _Factor = 1.0
+    """Multiplies the rate for the foreign-born."""
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        if (self.rate is None) == (self.moves is None):
+            raise InputError(
+                f"Give either a rate or moves from {self.from_!r} to {self.to!r}.", "rate"
+            )
+        return self
+
+
+class MovesOfDataset(Input):
+    """All moves of one dataset that has origins and destinations."""
+
+    dataset: _Id
+    immigrant_factor: _Factor = 1.0
+    """Multiplies the rates for the foreign-born."""
+
+
+_LIST_OR_DATASET = Discriminator(lambda v: "<dataset>" if isinstance(v, dict | Input) else "<list>")
+_Regions: TypeAlias = Annotated[
+    Annotated[list[Region], Field(min_length=1, max_length=MOST_REGIONS), Tag("<list>")]
+    | Annotated[RegionsOfDataset, Tag("<dataset>")],
+    _LIST_OR_DATASET,
+]
+_Moves: TypeAlias = Annotated[
+    Annotated[list[InternalMove], Field(max_length=_MOST_MOVES), Tag("<list>")]
+    | Annotated[MovesOfDataset, Tag("<dataset>")],
+    _LIST_OR_DATASET,
+]
+
+
+class RegionsRequest(StreamsRequest):
+    """A request whose nation may be the sum of regions."""
+
+    regions: _Regions | None = None
+    """A list of regions, or {"dataset": id}. A plan then also decides where immigrants go."""
+    internal_migration: _Moves = Field(default=[])
+    """Moves between pairs of regions, or {"dataset": id}."""
+
+    def listed_regions(self) -> list[Region]:
+        """Return the regions, unless they have yet to be read from a dataset."""
+        return self.regions if isinstance(self.regions, list) else []
+
+    def _listed_moves(self) -> list[InternalMove]:
+        return self.internal_migration if isinstance(self.internal_migration, list) else []
+
+    @model_validator(mode="after")
+    def _known_regions(self) -> Self:
+        if self.regions is None and self.internal_migration:
+            raise InputError("There are no regions to move between. Give them.", "regions")
+        names: dict[str, int] = {}
+        for index, region in enumerate(self.listed_regions()):
+            if names.setdefault(region.name, index) != index:
+                cause = f"Two regions are named {region.name!r}."
+                raise InputError(f"{cause} Give each a name of its own.", "regions", index, "name")
+        pairs: dict[tuple[str, str], int] = {}
+        for index, move in enumerate(self._listed_moves() if names else ()):
+            with within("internal_migration", index):
+                for field, name in (("from", move.from_), ("to", move.to)):
+                    if name not in names:
+                        cure = suggestion(name, names) or f" The regions are: {', '.join(names)}."
+                        raise InputError(f"There is no region {name!r}.{cure[:500]}", field)
+                if move.from_ == move.to:
+                    raise InputError(
+                        f"A move within {move.to!r} changes nothing. Leave it out.", "to"
+                    )
+                if pairs.setdefault((move.from_, move.to), index) != index:
+                    cause = f"The move from {move.from_!r} to {move.to!r} is given twice."
+                    raise InputError(f"{cause} Add the two up.")
+        return self
+
+    @model_validator(mode="after")
+    def _shares_sum_to_one(self) -> Self:
+        regions = enumerate(self.listed_regions())
+        shares = {i: r for i, r in regions if r.immigrant_share is not None}
+        total = sum(region.immigrant_share or 0.0 for region in shares.values())
+        if shares and abs(total - 1) > 1e-6:
+            each = ", ".join(f"{r.name!r} {r.immigrant_share:g}" for r in shares.values())
+            raise InputError(
+                f"The immigrant shares sum to {total:.7g}: {each[:400]}. Make them sum to 1.",
+                *("regions", max(shares), "immigrant_share"),
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _not_too_large(self) -> Self:
+        regions, moves = self.listed_regions(), self._listed_moves()
+        # Two more compartments hold the immigrants' children and the natives.
+        kinds, years = self.kinds_of_arrival() + 2, self.farthest_year() - self.base_year
+        if len(regions) * kinds * years > _MOST_REGION_YEARS:
+            raise InputError(
+                f"Regions × (streams × years of integration + 2) × years is {len(regions)} × "
+                f"{kinds} × {years}; the limit is {_MOST_REGION_YEARS:,}. Join regions or streams, "
+                "shorten the integration, or end earlier.",
+                "regions",
+            )
+        vary = any(_changes(move.rate or move.moves, self.base_year) for move in moves)
+        if len(moves) * kinds * (years if vary else 1) > _MOST_MOVE_YEARS:
+            raise InputError(
+                f"Pairs × (streams × years of integration + 2){' × years' * vary} is "
+                f"{len(moves):,} × {kinds}{f' × {years}' * vary}; the limit is "
+                f"{_MOST_MOVE_YEARS:,}. Give each "
+                "region's internal_out and internal_in instead, or moves of one year.",
+                "internal_migration",
+            )
+        return self
+
+    def data_needs(self) -> DataNeeds:
+        """Say which of a country's flows the regions have of their own."""
+        needs, own = super().data_needs(), [region.schedules() for region in self.listed_regions()]
+        all_have_arrivals = bool(own) and all("immigrants" in each for each in own)
+        return replace(
+            needs,
+            regional=frozenset().union(*own),
+            own_arrivals=needs.own_arrivals or all_have_arrivals,
+        )
+
+    def given_moves(self, sexes: int) -> list[GivenMove]:
+        """Hand the moves between pairs, and those into and out of the pool, to the core."""
+        moves = [
+            GivenMove(
+                origin=move.from_,
+                destination=move.to,
+                field=("internal_migration", index, "moves" if move.rate is None else "rate"),
+                rate=_to_figures(move.rate, sexes),
+                persons=_to_figures(move.moves, sexes),
+                factor=move.immigrant_factor,
+            )
+            for index, move in enumerate(self._listed_moves())
+        ]
+        for index, region in enumerate(self.listed_regions()):
+            for name, ends in (
+                ("internal_out", (region.name, None)),
+                ("internal_in", (None, region.name)),
+            ):
+                if (persons := _to_figures(getattr(region, name), sexes)) is not None:
+                    field = "regions", index, name
+                    move = GivenMove(
+                        origin=ends[0], destination=ends[1], field=field, persons=persons
+                    )
+                    moves.append(replace(move, factor=region.immigrant_factor))
+        return moves

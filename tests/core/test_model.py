@@ -15,7 +15,7 @@ from demopt.core.model.transfers import Transfer
 from tests.builders.models import AGES, random_model
 from tests.builders.populations import seeds
 
-CITY, HILLS = (Compartment(generation=0, region=name) for name in ("city", "hills"))
+CITY, HILLS = (Compartment(generation=0, stream=name) for name in ("city", "hills"))
 
 
 def random_migrants(random, model):
@@ -73,17 +73,17 @@ def test_a_model_continued_from_any_year_equals_the_whole_run(seed):
     np.testing.assert_allclose(rest.total(account.from_year(year)), whole.total(account)[year:])
 
 
-def two_regions(share_to_the_city, steps=10):
+def two_groups(share_to_the_city, steps=10):
     """Nobody dies or is born. There are 100 people in the city and 700 in the hills."""
     groups = tuple(
         Group(
-            compartment=region,
+            compartment=compartment,
             hazards=Hazards.of_survival(np.ones((steps + 1, 1, AGES))),
             fertility=np.zeros((steps + 1, AGES)),
-            children=region,
+            children=compartment,
             start=np.full((1, AGES), size / AGES),
         )
-        for region, size in ((CITY, 100), (HILLS, 700))
+        for compartment, size in ((CITY, 100), (HILLS, 700))
     )
     return LinearModel(
         years=np.arange(steps + 1.0),
@@ -94,14 +94,14 @@ def two_regions(share_to_the_city, steps=10):
 
 
 def test_a_transfer_drains_its_source_geometrically_and_loses_nobody():
-    trajectory = project(two_regions(0.1), Migrants())
+    trajectory = project(two_groups(0.1), Migrants())
     city, hills = (trajectory.total(Account("persons", {each: 1.0})) for each in (CITY, HILLS))
     assert hills == pytest.approx(700 * 0.9 ** np.arange(11))
     assert city + hills == pytest.approx(800)
 
 
 def test_groups_are_merged_only_where_no_account_tells_them_apart():
-    model = two_regions(0.1)
+    model = two_groups(0.1)
     everyone, city = Account("everyone", {CITY: 2.0, HILLS: 2.0}), Account("city", {CITY: 1.0})
     merged = merge(model, [everyone])
     assert len(merged.groups) == 1

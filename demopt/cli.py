@@ -148,6 +148,33 @@ def solve(
             _write(xlsx, result_workbook(solved, answered.inputs))
 
 
+@app.command()
+def reproduce(
+    folder: Annotated[
+        Path, typer.Argument(help="A paper's folder, such as examples/papers/simon.")
+    ],
+    report: Annotated[
+        Path | None, typer.Option(show_default="the folder's name, with .html", help="The page.")
+    ] = None,
+) -> None:
+    """Run a paper's requests, and write its figures and its printed values beside ours."""
+    from demopt.service.papers import reproduction
+
+    found = reproduction.reproduce(folder)
+    report = report or Path(f"{folder.resolve().name}.html")
+    _write(report, found.report_html().encode())
+    lines = []
+    for title, rows in found.compared.items():
+        lines.append(title)
+        for each in rows:
+            printed, ours, _, tolerance = each.cells
+            verdict = "within" if each.agrees else "MISSED:"
+            lines.append(f"  {each.row.label}: {printed}; ours {ours} ({verdict} {tolerance})")
+    typer.echo("\n".join([*lines, f"The report is {report}."]).encode())
+    if found.misses:
+        raise typer.Exit(1)
+
+
 def _write(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)

@@ -347,6 +347,7 @@ class GroupProjectionRequest(groups.GroupProjectionRequest):
         demography: _Object | None = ...,
         years: int,
         initial: _Object | None = ...,
+        observed: _Object | None = ...,
     ) -> None: ...
 
 class GroupFitRequest(groups.GroupFitRequest):
@@ -377,6 +378,7 @@ class GroupControlRequest(groups.GroupControlRequest):
         years: int,
         initial: _Object | None = ...,
         max_immigration_rate: float | _List[float],
+        min_immigration_rate: float | _List[float] = ...,
         children_per_adult: float = ...,
         seniors_per_adult: float = ...,
         target: _Object,

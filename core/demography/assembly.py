@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from demopt.core.arrays import Array
+from demopt.core.arrays import Array, quotient
 from demopt.core.demography.adjustment import mortality_factor, scale_to_total
 from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.flows import lay_out_flows
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
-from demopt.core.demography.reproduction import newborn_life_expectancy
+from demopt.core.demography.reproduction import net_reproduction_rate, newborn_life_expectancy
 from demopt.core.demography.schedules import Measure, listed_ages, path_values
 from demopt.core.demography.starting_population import part_of_population
 from demopt.core.demography.statistics import SEXES, Adjustment, SexSchedules, Statistics
@@ -81,10 +81,10 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     fertility = sampler.sample(sexes["female"].fertility, Measure.FERTILITY, "female", "fertility")
     flows = lay_out_flows(statistics, population, sampler)
 
-    fertility = adjusted_fertility(fertility, adjust, grid)
     if (adjusted := adjusted_mortality(mortality, sex_ratio, adjust, grid)) is not None:
         mortality = adjusted
         survival_scale = None
+    fertility = adjusted_fertility(fertility, mortality[:, 0], sex_ratio, adjust, grid)
 
     counted = all(schedules.population is not None for schedules in statistics.sexes)
     if counted and flows.immigrants[0].sum() > population[0].sum() > 0:
@@ -108,8 +108,16 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     )
 
 
-def adjusted_fertility(fertility: Array, adjust: Adjustment, grid: Grid) -> Array:
+def adjusted_fertility(
+    fertility: Array, female_mortality: Array, sex_ratio: Array, adjust: Adjustment, grid: Grid
+) -> Array:
     """Rescale fertility by year and age to the levels asked for."""
+    if adjust.net_reproduction_rate is not None:
+        given = net_reproduction_rate(female_mortality, fertility, sex_ratio)
+        per_daughter = np.nan_to_num(quotient(fertility.sum(axis=1), given), nan=1.0)
+        totals = per_daughter * path_values(adjust.net_reproduction_rate, grid.years)
+        with within("adjust", "net_reproduction_rate"):
+            fertility = scale_to_total(fertility, totals)
     if adjust.total_fertility is not None:
         with within("adjust", "total_fertility"):
             fertility = scale_to_total(fertility, path_values(adjust.total_fertility, grid.years))

@@ -40,6 +40,7 @@ class Adjustment:
     """
 
     total_fertility: Path | None = None
+    net_reproduction_rate: Path | None = None
     life_expectancy: Path | None = None
     life_expectancy_by_sex: tuple[Path | None, Path | None] = (None, None)
     immigrants: Path | None = None

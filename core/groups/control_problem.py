@@ -87,8 +87,8 @@ class Problem:
         Each year's 3 × 3 matrix of rates, without immigration.
     arrivals
         The children, adults and seniors who come per adult immigrant.
-    cap
-        Adult immigrants a year per adult, by year.
+    floor, cap
+        The fewest and the most adult immigrants a year per adult, by year.
     lower, upper
         The band at each node.
     """
@@ -97,6 +97,7 @@ class Problem:
     initial: Array
     arrivals: Array
     cap: Array
+    floor: Array | float = 0.0
     lower: Array
     upper: Array
     above: float
@@ -122,8 +123,8 @@ class Problem:
 
     @cached_property
     def smallest(self) -> Course:
-        """The course without immigrants or new jobs. No policy makes any group smaller."""
-        return self.course(np.zeros_like(self.cap))
+        """The course at the floor, without new jobs. No policy makes any group smaller."""
+        return self.course(np.zeros_like(self.cap) + self.floor)
 
     @cached_property
     def largest(self) -> Course:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from demopt.core.arrays import Array, Indices
+from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.groups.control_problem import ADULTS, MILLION, Course, Jobs, Problem, step_means
 from demopt.core.groups.control_qp import Programme, Term
 
@@ -26,7 +26,7 @@ class ControlProgramme(Programme):
         self._groups = [self.unknowns(self.size) for _ in range(3)]
         self._immigrants = self._flow(problem.immigration_weight)
         self._add_dynamics()
-        self._add_cap(self._immigrants, problem.cap, self._groups[ADULTS])
+        self._add_cap(self._immigrants, problem.cap, self._groups[ADULTS], problem.floor)
         self._add_limit(1, problem.upper, problem.above, best=least, worst=most)
         self._add_limit(-1, problem.lower, problem.below, best=most, worst=least)
         self._new_jobs = self._add_jobs(problem.jobs) if problem.jobs else None
@@ -35,6 +35,7 @@ class ControlProgramme(Programme):
         """Run the policy in ``values`` afresh, so that the dynamics hold to rounding."""
         problem, adults = self._problem, values[self._groups[ADULTS]]
         rates = _rate(values[self._immigrants], adults, problem.by_step(problem.cap))
+        rates = np.maximum(rates, problem.smallest.immigration_rate)
         if problem.jobs is None or self._new_jobs is None:
             return problem.course(rates)
         new_jobs, not_employed = (values[columns] for columns in self._new_jobs)
@@ -60,14 +61,21 @@ class ControlProgramme(Programme):
     def _unit_of_change(self) -> Array:
         return self.size[1:] * self._problem.step * _FLOW
 
-    def _add_cap(self, flow: Indices, yearly_cap: Array, stock: Indices) -> None:
-        """Keep a flow between 0 and the cap times the step's mean stock."""
-        cap, unit = self._problem.by_step(yearly_cap), _FLOW * self.size[1:]
-        free = cap > 0
-        self.equal.add([(flow[~free], 1.0)], 0.0, unit[~free])
-        self.at_most.add([(flow[free], -1.0)], 0.0, unit[free])
-        ends: list[Term] = [(end[free], -cap[free] / 2) for end in (stock[:-1], stock[1:])]
-        self.at_most.add([(flow[free], 1.0), *ends], 0.0, unit[free])
+    def _add_cap(
+        self, flow: Indices, yearly_cap: Array, stock: Indices, yearly_floor: Array | float = 0.0
+    ) -> None:
+        """Keep a flow between the floor and the cap, each times the step's mean stock."""
+        cap, floor = map(self._problem.by_step, np.broadcast_arrays(yearly_cap, yearly_floor))
+        unit = _FLOW * self.size[1:]
+
+        def above(rate: Array, steps: Mask, sign: float) -> list[Term]:
+            ends = [(end[steps], -sign * rate[steps] / 2) for end in (stock[:-1], stock[1:])]
+            return [(flow[steps], sign), *ends]
+
+        free = cap > floor
+        self.equal.add(above(floor, ~free, 1.0), 0.0, unit[~free])
+        self.at_most.add(above(floor, free, -1.0), 0.0, unit[free])
+        self.at_most.add(above(cap, free, 1.0), 0.0, unit[free])
 
     def _add_limit(self, sign: int, limit: Array, weight: float, best: Array, worst: Array) -> None:
         """Charge for passing one side of the band, at the nodes where some policy does so.

@@ -21,6 +21,7 @@ __all__ = [
     "VITAL_RATES",
     "by_year",
     "carry",
+    "events",
     "groups_of",
     "matrices",
     "refuse_overflow",
@@ -85,6 +86,21 @@ def simulate(initial: Array, rates: Array) -> tuple[Array, Array]:
         counts = carry(initial, flows[:, :, :3])
     refuse_overflow(counts)
     return counts, np.einsum("tij,tj->ti", flows[:, :, 3:], counts[:-1])
+
+
+def events(initial: Array, rates: Array) -> dict[str, Array]:
+    """Return each year's births, deaths, immigrants and emigrants."""
+    each = rates * simulate(initial, rates)[1][:, EXPOSED]
+    endings = {
+        "births": "birth",
+        "deaths": "death",
+        "immigrants": "_immigration",
+        "emigrants": "_emigration",
+    }
+    return {
+        name: each[:, [rate.endswith(ending) for rate in RATES]].sum(axis=1)
+        for name, ending in endings.items()
+    }
 
 
 def refuse_overflow(counts: Array) -> None:

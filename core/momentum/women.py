@@ -74,9 +74,9 @@ def _schedules(
     hazard = sampler.sample(mortality, Measure.MORTALITY, "female", name)
     fertility = sampler.sample(female.fertility, Measure.FERTILITY, "female", "fertility")
     population = sampler.sample(female.population, Measure.POPULATION, "female", "population")
-    fertility = adjusted_fertility(fertility, adjust, grid)
     if (adjusted := adjusted_mortality(hazard[:, None], sex_ratio, adjust, grid)) is not None:
         hazard = adjusted[:, 0]
+    fertility = adjusted_fertility(fertility, hazard, sex_ratio, adjust, grid)
     if female.population is not None and population.sum() < 1e-6:
         raise InputError(
             "There are no women. Give them, or leave this out.", "female", "population"

@@ -104,7 +104,8 @@ def stationary_kernels(
         raise InputError(
             f"The net reproduction rate{after} is {reproduction:.3f}. At 1 or more the population "
             "grows without bound, so no stationary population exists. Lower fertility with "
-            "adjust.total_fertility, or use the kind 'projection' or 'momentum'.",
+            "adjust.net_reproduction_rate or adjust.total_fertility, or use the kind 'projection' "
+            "or 'momentum'.",
             "demography",
             "female",
             "fertility",

@@ -32,6 +32,7 @@ class ProfileProblem:
     upper: Array
     target: float
     fixed_size: bool
+    anyone_leaves: bool = False
 
     @cached_property
     def sustained(self) -> Array:
@@ -59,10 +60,17 @@ class ProfileProblem:
         if not least * (1 - _SLACK) <= self.target <= most * (1 + _SLACK):
             unit = "persons" if self.fixed_size else "immigrants a year"
             reach = f"{_figure(least)} to {_figure(most)}"
+            cure = ""
+            if self.fixed_size and self.target > most:
+                if self.anyone_leaves:
+                    cure = (
+                        ' If nobody is to leave, set "emigration": false in the demography block.'
+                    )
+                cure += " More births, by adjust.net_reproduction_rate, would also raise the range."
             raise InputError(
                 f"The bounds cannot give {_figure(self.target)} {unit}. The attainable range is "
                 f"{reach if np.isfinite(most) else _figure(least) + ' or more'}. Choose a value "
-                "in it, or change upper_bound, lower_bound or admission_ages.",
+                f"in it, or change upper_bound, lower_bound or admission_ages.{cure}",
                 "population_size" if self.fixed_size else "total_immigrants",
             )
         return problem

@@ -25,17 +25,24 @@ _NEGLIGIBLE = 1e-12
 
 @dataclass(frozen=True)
 class AgeStructure:
-    """The mean age, the old per young person, and need over support; None where undefined."""
+    """The mean age, the old per young person, and need over support; None where undefined.
+
+    ``shares`` divide the population among the ages.
+    """
 
     mean_age: float | None = None
     ageing_index: float | None = None
     dependency_ratio: float | None = None
+    shares: Array | None = None
 
 
 def age_structure(population: Array, totals: Array) -> AgeStructure:
     """Describe a population from its persons by age and its total of each `Quantity`."""
     old, young = population[_OLD_FROM:].sum(), population[:_YOUNG_BELOW].sum()
-    return AgeStructure(mean_age(totals), _ratio(old, young, totals), dependency_ratio(totals))
+    shares = population / population.sum() if population.any() else None
+    return AgeStructure(
+        mean_age(totals), _ratio(old, young, totals), dependency_ratio(totals), shares
+    )
 
 
 def mean_age(totals: Array) -> float | None:

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -21,7 +21,7 @@ from demopt.service.kinds import KINDS
 from demopt.service.kinds.explain.causes import Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.telling.charts import COLOURS, Chart, line
-from demopt.service.telling.story import Excerpt
+from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.wording import label, written, written_field
 
 __all__ = [
@@ -30,6 +30,8 @@ __all__ = [
     "asset",
     "comparison_html",
     "notebook_html",
+    "overlaid",
+    "page_html",
     "report_html",
     "report_policy",
     "result_html",
@@ -50,6 +52,7 @@ _CERTIFICATE = (
 )
 _MOST_ROWS_SHOWN = 320
 _MOST_KEY_FIGURES = 10
+_FAR_APART = 30
 _DASHES = "solid", "dash", "dot", "dashdot", "longdash"
 
 _templates = Environment(
@@ -133,8 +136,7 @@ def result_html(solved: Solved) -> str:
 
 def report_html(solved: Solved) -> str:
     """Return one printable file that needs no other."""
-    page = _templates.get_template("report.html")
-    return page.render(_context(solved), asset=asset, scripts=SCRIPTS, policy=report_policy())
+    return page_html("report.html", _context(solved))
 
 
 def notebook_html(solved: Solved) -> str:
@@ -149,20 +151,41 @@ def notebook_html(solved: Solved) -> str:
     )
 
 
+def overlaid(stories: Mapping[str, Story]) -> dict[str, Chart]:
+    """Put the main lines of several named stories on one chart for each title."""
+    charts: dict[str, Chart] = {}
+    for index, (name, story) in enumerate(stories.items()):
+        colour, dash = COLOURS[index % len(COLOURS)], _DASHES[index % len(_DASHES)]
+        for chart in story.charts:
+            if chart.main is not None:
+                layout = {"showlegend": True, "yaxis": chart.layout.get("yaxis", {})}
+                empty = replace(chart, traces=[], caption="", layout=layout)
+                shape = chart.main["line"].get("shape", "linear")
+                trace = line(
+                    name[:50], chart.main["x"], chart.main["y"], colour, dash=dash, shape=shape
+                )
+                charts.setdefault(chart.title, empty).traces.append(trace)
+    for chart in charts.values():
+        # Lines that only fade out at one end, as ages do, stay on a plain scale.
+        sizes = [max(filter(None, trace["y"]), default=0) for trace in chart.traces]
+        chart.may_be_log |= max(sizes) > _FAR_APART * min(sizes)
+    return charts
+
+
+def page_html(template: str, context: Mapping[str, Any]) -> str:
+    """Fill a template that extends the printable page."""
+    page = _templates.get_template(template)
+    return page.render(context, asset=asset, scripts=SCRIPTS, policy=report_policy())
+
+
 def comparison_html(results: Sequence[Solved]) -> str:
     """Return the part of a page that shows several results on the same charts."""
     names = [f"{number}. {heading(each)}" for number, each in enumerate(results, 1)]
     flows = [each.result.get("provenance", {}).get("migration_flows") for each in results]
     if len(set(flows) - {None}) > 1:
         names = [f"{n[:34]} ({f} flows)" if f else n for n, f in zip(names, flows, strict=True)]
-    stories, charts = [story_of(each) for each in results], dict[str, Chart]()
-    for index, (name, story) in enumerate(zip(names, stories, strict=True)):
-        colour, dash = COLOURS[index % len(COLOURS)], _DASHES[index % len(_DASHES)]
-        for chart in story.charts:
-            if chart.main is not None:
-                empty = replace(chart, traces=[], caption="", layout={"showlegend": True})
-                trace = line(name[:50], chart.main["x"], chart.main["y"], colour, dash=dash)
-                charts.setdefault(chart.title, empty).traces.append(trace)
+    stories = [story_of(each) for each in results]
+    charts = overlaid(dict(zip(names, stories, strict=True)))
     shared = [chart for chart in charts.values() if len(chart.traces) > 1]
     return _templates.get_template("comparison.html").render(
         names=names,

@@ -36,6 +36,8 @@ def gross_layer(
         arrivals = Layer(arrivals.schedules)
     if ages_only or block.adjust.net_migration is not None:
         return Layer(arrivals.schedules, (flows.ages_source,))
+    if not block.emigration:
+        return arrivals
     return joined([arrivals, _departures(country, flows, block, needs, people, own)])
 
 

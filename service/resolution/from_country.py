@@ -74,7 +74,7 @@ def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex
 
 def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bool:
     """Choose the country's net or gross migration: both together would count twice."""
-    if block.migration is not None:
+    if block.migration is not None or not block.emigration:
         return block.migration == "net"
     given = {name for sex in SEXES for name in own[sex]} | needs.regional
     if block.adjust.immigrants is not None or block.return_migration or given & _GROSS_FLOWS:

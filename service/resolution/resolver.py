@@ -1,6 +1,6 @@
 """The one pass from a ``demography`` block to the schedules themselves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from demopt.core.demography.statistics import SEXES
@@ -18,6 +18,7 @@ from demopt.service.resolution.layers import (
     joined,
     overlay,
 )
+from demopt.service.resolution.simplifying import held, notes_on, simplified
 from demopt.service.resolution.trend import on_held_mortality, with_trend
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
@@ -25,6 +26,7 @@ from demopt.service.schema.requests import DataNeeds
 __all__ = ["Resolved", "no_datasets", "resolve"]
 
 _MOST_NOTES = 100
+_RESOLVED = {"country", "datasets", "trend", "rates", "emigration"}
 _OF_BOTH_SEXES = ("sex_ratio_at_birth", "return_migration", "uncertainty")
 
 
@@ -62,9 +64,14 @@ def resolve(
     if country is not None and datasets.holds_country and not is_built_in(country):
         # The name only picks a part of a dataset, such as a region.
         country = None
-    demography = block.model_dump(exclude_unset=True, exclude={"country", "datasets", "trend"})
+    demography = block.model_dump(exclude_unset=True, exclude=_RESOLVED)
+    if not block.emigration:
+        demography.pop("return_migration", None)
+    if block.rates and (ratio := demography.get("sex_ratio_at_birth")) is not None:
+        demography["sex_ratio_at_birth"] = held("", ratio, needs.first_year, block.graduation)
     given = overlay(datasets.schedules, _inline(demography, block))
     own = as_rates_by_sex(given, block, country, needs.first_year)
+    own = replace(own, schedules=simplified(own.schedules, block, needs.first_year))
     layers = [own]
     if country is not None:
         layers = _with_country(country, own, block, needs)
@@ -78,7 +85,7 @@ def resolve(
 
     demography = {name: value for name, value in demography.items() if name not in SEXES_AND_TOTAL}
     sources = [*whole.sources, *datasets.sources, *block.sources]
-    notes = [*whole.notes, *datasets.notes, *block.notes]
+    notes = [*whole.notes, *notes_on(block, needs.first_year), *datasets.notes, *block.notes]
     credit = {
         "origins": _origins(whole.schedules, block),
         "sources": list(dict.fromkeys(sources))[:_MOST_NOTES],
@@ -105,6 +112,8 @@ def _inline(demography: dict[str, Any], block: DemographyBlock) -> BySex:
 
 
 def _with_country(name: str, own: Layer, block: DemographyBlock, needs: DataNeeds) -> list[Layer]:
+    if block.rates:
+        needs = replace(needs, last_year=needs.first_year, end_year=None)
     country, _ = built_in(name, needs)
     notes = _notes_on_the_year(block, needs)
     if block.trend is not None:

@@ -21,7 +21,7 @@ _OF_THE_REQUEST = (
     *("rates", "initial", "observed", "natives", "foreign_born", "descendants"),
 )
 _ADJUSTED_BY = {
-    "fertility": ("total_fertility", "extra_total_fertility"),
+    "fertility": ("total_fertility", "net_reproduction_rate", "extra_total_fertility"),
     "mortality": ("life_expectancy", "extra_life_expectancy"),
     "immigrants": ("immigrants", "net_migration"),
     "net_migration": ("net_migration",),

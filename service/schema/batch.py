@@ -11,7 +11,7 @@ from pydantic_core import to_json
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Input
 
-__all__ = ["BatchRequest"]
+__all__ = ["BatchRequest", "with_value"]
 
 _MOST_STEPS = 12
 _MOST_VARIED_BYTES = 32 * 2**20
@@ -49,7 +49,7 @@ class BatchRequest(Input):
         for values in product(*self.vary.values()):
             request, varied = self.request, dict(zip(self.vary, values, strict=True))
             for path, value in varied.items():
-                request = _with(request, path.split(".", _MOST_STEPS), value, path)
+                request = with_value(request, path, value)
             yield request, varied
 
     def _refuse_long_echo(self) -> None:
@@ -67,6 +67,11 @@ class BatchRequest(Input):
                 "vary",
                 max(echoed, key=echoed.__getitem__)[:200],
             )
+
+
+def with_value(document: Any, path: str, value: Any) -> Any:
+    """Return a request with the value at a dotted path changed."""
+    return _with(document, path.split(".", _MOST_STEPS), value, path)
 
 
 def _with(document: Any, steps: list[str], value: Any, path: str) -> Any:

@@ -125,6 +125,8 @@ class Adjust(Input):
 
     total_fertility: Level | None = None
     """Children per woman."""
+    net_reproduction_rate: Level | None = None
+    """In place of `total_fertility`: daughters per newborn girl, leaving emigration out."""
     life_expectancy: _LifeExpectancy | None = None
     """Years at birth, by one factor on all death rates; or one level under `female` and `male`."""
     immigrants: Level | None = None
@@ -142,6 +144,7 @@ class Adjust(Input):
         by_sex = together if isinstance(together, LifeExpectancyBySex) else LifeExpectancyBySex()
         return Adjustment(
             total_fertility=_path(self.total_fertility),
+            net_reproduction_rate=_path(self.net_reproduction_rate),
             life_expectancy=None if isinstance(together, LifeExpectancyBySex) else _path(together),
             life_expectancy_by_sex=(_path(by_sex.female), _path(by_sex.male)),
             immigrants=_path(self.immigrants),
@@ -152,7 +155,7 @@ class Adjust(Input):
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
-        for name in ("total_fertility", "extra_total_fertility"):
+        for name in ("total_fertility", "net_reproduction_rate", "extra_total_fertility"):
             level = getattr(self, name) or 0.0
             highest = max(level.values) if isinstance(level, OverTime) else level
             if highest > HIGHEST_TOTAL_FERTILITY:
@@ -161,6 +164,9 @@ class Adjust(Input):
                     "divide it by 1,000.",
                     name,
                 )
+        if self.total_fertility is not None and self.net_reproduction_rate is not None:
+            cure = "Give total_fertility or net_reproduction_rate, not both."
+            raise InputError(cure, "net_reproduction_rate")
         if self.immigrants is not None and self.net_migration is not None:
             raise InputError("Give immigrants or net_migration, not both.", "net_migration")
         return self
@@ -200,6 +206,10 @@ class DemographyBlock(Input):
     """The default widths of the request's `uncertainty`. A country has its own."""
     trend: Literal["country"] | None = None
     """Carries given death rates and fertility past their last year with the country's change."""
+    rates: Literal["constant"] | None = None
+    """Holds every schedule as it is in the starting year. The levels of `adjust` still apply."""
+    emigration: bool = True
+    """With false, nobody leaves: the block's emigration and return migration are left out."""
     adjust: Adjust = Adjust()
     place: Annotated[str, Field(max_length=100)] | None = None
     """Whose population this is, for the title of a report. Default: the country's name."""
@@ -222,9 +232,21 @@ class DemographyBlock(Input):
                 raise InputError("Give births under 'female', by mother's age.", "male", "births")
         return self
 
+    @model_validator(mode="after")
+    def _no_contradiction(self) -> Self:
+        if self.rates and self.trend:
+            raise InputError("Rates are held or follow a trend. Leave one of the two out.", "rates")
+        if not self.emigration and (
+            self.migration == "net" or self.adjust.net_migration is not None
+        ):
+            cause = "Net migration counts those who leave."
+            raise InputError(f"{cause} Give gross immigrants, or leave this out.", "emigration")
+        return self
+
     def needs_resolving(self) -> bool:
         """Tell whether anything stands between this block and a model."""
-        return self.country is not None or self.trend is not None or self.needs_merging()
+        simplified = self.rates or not self.emigration
+        return bool(self.country is not None or self.trend or simplified or self.needs_merging())
 
     def needs_merging(self) -> bool:
         """Tell whether there are datasets, totals or counts of events, which no model takes."""

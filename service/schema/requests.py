@@ -218,6 +218,9 @@ class PopulationRequest(Request):
                 "gross inflow with adjust.immigrants.",
                 "return_migration",
             )
+        if self.return_migration and not self.demography.emigration:
+            cause = 'With "emigration": false nobody leaves.'
+            raise InputError(f"{cause} Leave one of the two out.", "return_migration")
         return self
 
     def data_needs(self) -> DataNeeds:

@@ -28,6 +28,9 @@ BLUE, ORANGE, GREEN = COLOURS[:3]
 GREY, _GRID, INK = "#6B7280", "#E5E7EB", "#1F2937"
 
 
+_ORDERS_OF_SIZE = 100
+
+
 def text(words: str) -> str:
     """Keep a user's words from being read as Plotly's markup."""
     return html.escape(" ".join(words.split()), quote=False).replace("%{", "% {")
@@ -58,7 +61,10 @@ def _axis_title(words: str) -> dict[str, Any]:
 
 @dataclass
 class Chart:
-    """A titled figure. Comparisons draw the ``main`` trace of charts with the same title."""
+    """A titled figure. Comparisons draw the ``main`` trace of charts with the same title.
+
+    One that ``may_be_log`` gets a logarithmic axis if its values span orders of size.
+    """
 
     title: str
     x: str
@@ -69,11 +75,12 @@ class Chart:
     from_zero: bool = False
     layout: dict[str, Any] = field(default_factory=dict)
     frames: list[dict[str, Any]] = field(default_factory=list)
+    may_be_log: bool = False
 
     def figure(self) -> dict[str, Any]:
         """Return the data and the layout, in the house style."""
         axis = {"gridcolor": _GRID, "zerolinecolor": GREY, "automargin": True, "fixedrange": True}
-        numbers = (v for t in self.traces for v in t.get("y", ()) if isinstance(v, float))
+        numbers = [v for t in self.traces for v in t.get("y", ()) if isinstance(v, float)]
         largest = max(map(abs, numbers), default=0)
         large = 10_000 <= largest < 1e15
         y_axis = {
@@ -87,6 +94,8 @@ class Chart:
             y_axis |= {"exponentformat": "B"}
         else:
             y_axis |= {"tickformat": "~s"} if large else {"exponentformat": "power"}
+        if self.may_be_log and 0 < _ORDERS_OF_SIZE * min(numbers, default=0) < largest:
+            y_axis |= {"type": "log", "dtick": 1, "title": _axis_title(f"{self.y} (log scale)")}
         layout: dict[str, Any] = {
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
             "margin": {"l": 10, "r": 10, "t": 10, "b": 10},

@@ -53,7 +53,7 @@ def examined(document: Document) -> tuple[AnyKind, Request]:
 def ready(document: Document, progress: Progress) -> Document:
     """Do once what all variants share, and leave out what moves no main figure."""
     _, request = parsed(document)
-    unused = {"name", "revise_every_years"}
+    unused = {"name", "revise_every_years", "observed"}
     if not document.get("confidence"):
         unused.add("uncertainty")
     document = {name: value for name, value in document.items() if name not in unused}

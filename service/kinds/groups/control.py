@@ -19,6 +19,7 @@ from demopt.service.kinds.groups.result import (
     GroupControlSummary,
     GroupControlTables,
     GroupPolicy,
+    GroupPolicyByStep,
 )
 from demopt.service.schema.results import known
 
@@ -28,8 +29,8 @@ _AT_CAP = 0.99
 _COARSE = 1e-3
 _FAR_FROM_BAND = 0.01
 _ASSUMPTIONS = [
-    "Immigration can be set freely between zero and the cap in every step. Children and seniors "
-    "come in fixed proportion to adults.",
+    "Immigration can be set freely between its floor and its cap in every step. Children and "
+    "seniors come in fixed proportion to adults.",
     "The band counts at all times, and nothing counts after the horizon. The problem is convex, "
     "so the optimum is global.",
 ]
@@ -86,11 +87,25 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
         "adult_immigrants": adults,
         "immigrants": immigrants,
     }
-    if request.jobs:
+    by_step = {
+        "time": model.first_year + np.arange(problem.steps) * problem.step,
+        "immigration_rate": course.immigration_rate,
+        "min_immigration_rate": problem.smallest.immigration_rate,
+        "max_immigration_rate": cap,
+        "immigrants": course.adult_immigrants * problem.arrivals.sum(),
+    }
+    if request.jobs and problem.jobs:
         unemployment = _unemployment(request.jobs, problem, course)
         creation = np.nan_to_num(quotient(course.new_jobs, step_means(course.not_employed)))
         by_year["not_employed"] = course.not_employed[starts]
         by_year["unemployment_rate"] = np.ma.masked_invalid(unemployment[starts])
+        by_year["participation"] = at_nodes(
+            request.jobs.participation, np.arange(request.years + 1.0)
+        )
+        by_step |= {
+            "creation_rate": creation,
+            "max_creation_rate": problem.by_step(problem.jobs.cap),
+        }
         policy["creation_rate"] = problem.yearly_means(creation)
         policy["jobs_created"] = problem.yearly_means(course.new_jobs)
         highest_floor = _unemployment(request.jobs, problem, problem.largest)[1:].min()
@@ -114,7 +129,9 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
         unavoidable_distance=unavoidable[-1],
     )
     tables = GroupControlTables(
-        by_year=GroupControlByYear.of(**by_year), policy=GroupPolicy.of(**policy)
+        by_year=GroupControlByYear.of(**by_year),
+        policy=GroupPolicy.of(**policy),
+        by_step=GroupPolicyByStep.of(**by_step),
     )
     warnings = [*_job_caveats(request, summary, tables.by_year), *_caveats(request, summary)]
     if model.rates[:, IMMIGRATION].any():
@@ -174,9 +191,12 @@ def _caveats(request: GroupControlRequest, summary: GroupControlSummary) -> Iter
             "Bring the weights closer together, or end earlier."
         )
     if summary.unavoidable_distance > 0:
+        has_floor = np.any(request.min_immigration_rate)
         yield (
-            "The band cannot be reached by the end: even without immigrants, the total ends "
-            f"{summary.unavoidable_distance:,.0f} persons above it. Raise the band."
+            "The band cannot be reached by the end: even "
+            f"{'at the floor' if has_floor else 'without immigrants'}, the total ends "
+            f"{summary.unavoidable_distance:,.0f} persons above it. Raise the band"
+            f"{', or lower min_immigration_rate' if has_floor else ''}."
         )
     elif summary.unavoidable_distance < 0:
         yield (

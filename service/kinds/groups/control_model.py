@@ -28,11 +28,23 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> Problem:
     lower, upper = _band(request.target, times, model.first_year)
     rates = model.rates.copy()
     rates[:, IMMIGRATION] = 0
+    floor, cap = (
+        by_year(each, request.years)
+        for each in (request.min_immigration_rate, request.max_immigration_rate)
+    )
+    if (above := floor > cap).any():
+        row = above.argmax()
+        raise InputError(
+            f"In year {model.first_year + row} the floor, {floor[row]:g}, is above "
+            f"max_immigration_rate, {cap[row]:g}. Lower the first or raise the second.",
+            "min_immigration_rate",
+        )
     problem = Problem(
         matrices=matrices(rates),
         initial=model.initial,
         arrivals=np.array([request.children_per_adult, 1, request.seniors_per_adult]),
-        cap=by_year(request.max_immigration_rate, request.years),
+        floor=floor,
+        cap=cap,
         lower=lower,
         upper=upper,
         above=request.penalties.above,
@@ -48,7 +60,7 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> Problem:
         )
     if (vast := problem.smallest.total > 100 * LARGEST).any():
         raise InputError(
-            f"Even without immigrants, the population passes {100 * LARGEST:g} after "
+            f"Even with the fewest immigrants, the population passes {100 * LARGEST:g} after "
             f"{times[vast.argmax()]:.0f} years. Check that the rates are per person-year, or end "
             "earlier.",
             "years",

@@ -10,7 +10,8 @@ from demopt.core.groups.fit import Fit, first_trial, fit_rates
 from demopt.core.groups.identification import NOISE, WEAK, Identification, identify
 from demopt.core.groups.misfit import FitProblem, Misfit
 from demopt.core.groups.rates import GROUPS, HIGHEST_RATE, RATES, VITAL_RATES
-from demopt.service.kinds.groups.model import GroupModel, group_model
+from demopt.service.kinds.groups.model import GroupModel, flows_table, group_model
+from demopt.service.kinds.groups.record import GroupRecord
 from demopt.service.kinds.groups.request import GroupFitRequest
 from demopt.service.kinds.groups.result import (
     FitErrors,
@@ -34,6 +35,7 @@ class GroupFitModel:
 
     population: GroupModel
     problem: FitProblem
+    record: GroupRecord
 
 
 def check(request: GroupFitRequest) -> None:
@@ -74,7 +76,7 @@ def build(request: GroupFitRequest) -> GroupFitModel:
         prior_weight=request.prior_weight,
         constant=request.constant,
     )
-    return GroupFitModel(model, problem)
+    return GroupFitModel(model, problem, request.observed)
 
 
 def solve(built: GroupFitModel, progress: Progress) -> GroupFitResult:
@@ -107,6 +109,7 @@ def solve(built: GroupFitModel, progress: Progress) -> GroupFitResult:
             by_year=GroupsByYear.of(**model.by_year(counts)),
             rates=FittedRates.of(year=years[:-1], **{name: rates[name] for name in VITAL_RATES}),
             errors=FitErrors.of(year=years, **dict(zip(GROUPS, errors.T, strict=True))),
+            flows=flows_table(model, best.rates, built.record),
         ),
         warnings=model.warnings + _warnings(fit, found),
         assumptions=[

@@ -11,11 +11,14 @@ from demopt.core.demography.notes import sentences
 from demopt.core.demography.starting_population import grid_for
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import within
-from demopt.core.groups.rates import GROUPS, RATES, by_year, groups_of
+from demopt.core.groups.rates import GROUPS, RATES, by_year, events, groups_of
 from demopt.service.kinds.assumptions import NOT_A_FORECAST
+from demopt.service.kinds.groups.record import GroupRecord
 from demopt.service.kinds.groups.request import GroupsHorizonRequest, GroupsRequest
+from demopt.service.kinds.groups.result import GroupFlows
+from demopt.service.schema.results import known
 
-__all__ = ["GroupModel", "group_model", "horizon_model", "summary_fields"]
+__all__ = ["GroupModel", "flows_table", "group_model", "horizon_model", "summary_fields"]
 
 
 @dataclass(frozen=True)
@@ -93,3 +96,15 @@ def summary_fields(counts: Array, immigrants: float) -> dict[str, Any]:
         "final_dependency_ratio": (children + seniors) / adults if adults > 1e-100 else None,
         "total_immigrants": immigrants,
     }
+
+
+def flows_table(model: GroupModel, rates: Array, record: GroupRecord | None) -> GroupFlows:
+    """Return the events under these rates, beside any that are recorded."""
+    years, flows = model.first_year + np.arange(len(rates)), events(model.initial, rates)
+    recorded = (
+        {name: record.in_years(name, model.first_year, years) for name in flows} if record else {}
+    )
+    beside = {
+        f"recorded_{name}": known(each) for name, each in recorded.items() if each is not None
+    }
+    return GroupFlows.of(year=years, **flows, **beside)

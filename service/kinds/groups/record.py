@@ -1,11 +1,11 @@
-"""The yearly counts to which ``group_fit`` fits its rates."""
+"""The yearly counts to which rates are fitted, or with which a projection is compared."""
 
 from typing import Annotated, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from demopt.core.arrays import Array
+from demopt.core.arrays import Array, Indices
 from demopt.core.errors import InputError
 from demopt.core.groups.rates import GROUPS
 from demopt.service.schema.base import Input, NonNegative, Year
@@ -29,6 +29,11 @@ class GroupRecord(Input):
     """Persons aged 15 to 64."""
     seniors: Counts
     """Persons aged 65 and over."""
+    births: Counts | None = None
+    """Persons during the year that each count begins. Like the next three, they are only drawn."""
+    deaths: Counts | None = None
+    immigrants: Counts | None = None
+    emigrants: Counts | None = None
     years: Annotated[list[Year], Field(min_length=2, max_length=_MOST_YEARS + 1)] | None = None
     """The year of each count, in any order, gaps allowed. Default: each year from `start_year`."""
 
@@ -71,6 +76,15 @@ class GroupRecord(Input):
                 f"{_MOST_YEARS} years. Check the years, or fit it in parts.",
                 "years",
             )
+
+    def in_years(self, name: str, first_year: int, years: Indices) -> Array | None:
+        """Return a count or a flow in some years, with NaN where unknown, if the record has it."""
+        if (values := getattr(self, name)) is None:
+            return None
+        known = dict(
+            zip(self.years or range(first_year, first_year + len(values)), values, strict=True)
+        )
+        return np.array([known.get(year) for year in years.tolist()], float)
 
     def counts(self) -> Array:
         """Return a row for every year from the earliest to the latest, with NaN where unknown."""

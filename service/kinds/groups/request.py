@@ -131,6 +131,8 @@ class GroupProjectionRequest(GroupsHorizonRequest):
     """Project children, adults and seniors with yearly rates."""
 
     kind: Literal["group_projection"] = "group_projection"
+    observed: GroupRecord | None = None
+    """A record to compare the projection with."""
 
 
 class GroupFitRequest(GroupsRequest):
@@ -250,6 +252,8 @@ class GroupControlRequest(GroupsHorizonRequest):
     kind: Literal["group_control"] = "group_control"
     max_immigration_rate: YearlyRate
     """Adult immigrants a year per adult: a number, or a list by year."""
+    min_immigration_rate: YearlyRate = 0.0
+    """A floor in the same unit, such as for humanitarian admissions."""
     children_per_adult: Companions = 0.31
     """Children who arrive per adult immigrant."""
     seniors_per_adult: Companions = 0.054

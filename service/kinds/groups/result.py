@@ -12,8 +12,11 @@ __all__ = [
     "GroupFitResult",
     "GroupFitSummary",
     "GroupFitTables",
+    "GroupFlows",
     "GroupPolicy",
+    "GroupPolicyByStep",
     "GroupProjectionResult",
+    "GroupProjectionSummary",
     "GroupProjectionTables",
     "GroupsByYear",
     "GroupsSummary",
@@ -52,13 +55,60 @@ class GroupsByYear(Table):
     """Persons."""
 
 
+class FitErrors(Table):
+    """The model less the record at the start of each year; null where nothing was observed."""
+
+    year: list[int]
+    """Counted from `start_year`."""
+    children: list[float | None]
+    """Persons."""
+    adults: list[float | None]
+    """Persons."""
+    seniors: list[float | None]
+    """Persons."""
+
+
+class GroupFlows(Table):
+    """The model's events in each year, beside any that the record has."""
+
+    year: list[int]
+    """Counted from `start_year`."""
+    births: list[float]
+    """Persons."""
+    deaths: list[float]
+    """Persons."""
+    immigrants: list[float]
+    """Persons."""
+    emigrants: list[float]
+    """Persons."""
+    recorded_births: list[float | None] | None = None
+    """Persons."""
+    recorded_deaths: list[float | None] | None = None
+    """Persons."""
+    recorded_immigrants: list[float | None] | None = None
+    """Persons."""
+    recorded_emigrants: list[float | None] | None = None
+    """Persons."""
+
+
+class GroupProjectionSummary(GroupsSummary):
+    """The population at the end, and how far the path is from any record."""
+
+    max_error: float | None = None
+    """With `observed`: persons, over all groups and observations."""
+    rms_error: float | None = None
+    """Persons, over the same."""
+
+
 class GroupProjectionTables(Tables):
     """The tables of a projection of three groups."""
 
     by_year: GroupsByYear
+    errors: FitErrors | None = None
+    flows: GroupFlows | None = None
 
 
-class GroupProjectionResult(Findings[GroupsSummary, GroupProjectionTables]):
+class GroupProjectionResult(Findings[GroupProjectionSummary, GroupProjectionTables]):
     """The path of the three groups."""
 
 
@@ -116,25 +166,13 @@ class FittedRates(Table):
     """Per senior and year."""
 
 
-class FitErrors(Table):
-    """The model less the record at the start of each year; null where nothing was observed."""
-
-    year: list[int]
-    """Counted from `start_year`."""
-    children: list[float | None]
-    """Persons."""
-    adults: list[float | None]
-    """Persons."""
-    seniors: list[float | None]
-    """Persons."""
-
-
 class GroupFitTables(Tables):
     """The tables of a fit."""
 
     by_year: GroupsByYear
     rates: FittedRates
     errors: FitErrors
+    flows: GroupFlows | None = None
 
 
 class GroupFitResult(Findings[GroupFitSummary, GroupFitTables]):
@@ -197,6 +235,8 @@ class GroupControlByYear(GroupsByYear):
     """Adults without work; only with `jobs`."""
     unemployment_rate: list[float | None] | None = None
     """A fraction of the labour force; only with `jobs`."""
+    participation: list[float] | None = None
+    """The labour force as a fraction of adults; only with `jobs`."""
 
 
 class GroupPolicy(Table):
@@ -216,11 +256,31 @@ class GroupPolicy(Table):
     """Net new jobs; only with `jobs`."""
 
 
+class GroupPolicyByStep(Table):
+    """The same in each step that was solved."""
+
+    time: list[float]
+    """The step's start, in years."""
+    immigration_rate: list[float]
+    """Adult immigrants a year per adult."""
+    min_immigration_rate: list[float]
+    """Its floor."""
+    max_immigration_rate: list[float]
+    """Its cap."""
+    immigrants: list[float]
+    """Persons of all ages a year."""
+    creation_rate: list[float] | None = None
+    """New jobs a year per adult without work; only with `jobs`."""
+    max_creation_rate: list[float] | None = None
+    """Its cap; only with `jobs`."""
+
+
 class GroupControlTables(Tables):
     """The tables of a policy for three groups."""
 
     by_year: GroupControlByYear
     policy: GroupPolicy
+    by_step: GroupPolicyByStep | None = None
 
 
 class GroupControlResult(Findings[GroupControlSummary, GroupControlTables]):

@@ -24,6 +24,7 @@ __all__ = ["MomentumControlModel", "build", "check", "solve"]
 _COARSE_CHANGE = 0.5
 _WILD_SWING = 10
 _MOMENTUM_LEFT = 0.05
+_NO_EFFORT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,15 @@ def _caveats(
         yield (
             f"The momentum ends at {summary.final_momentum or 0:.3f}, so the population is not yet "
             "stationary. Allow more years, or raise momentum_weight."
+        )
+    effort = np.diff(control.path.log_rates[:: request.steps_per_year])
+    signs = np.sign(effort) * (np.abs(effort) > _NO_EFFORT * np.abs(effort).max() + 1e-12)
+    if signs.max() > 0 > signs.min():
+        year = int(np.argmax(signs == -signs[signs.nonzero()[0][0]]))
+        yield (
+            f"The effort changes sign in year {year}, so fertility is steered one way and then "
+            "back. Proposition 2 of Feichtinger and Wrzaczek says that, without a size penalty, it "
+            "keeps its sign, but its proof leaves out the condition that the rate ends at 1."
         )
     if request.target_population is not None and not request.size_weight:
         yield "target_population has no effect while size_weight is 0."

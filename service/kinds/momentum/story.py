@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from demopt.service.kinds.momentum.request import MomentumControlRequest, MomentumRequest
 from demopt.service.kinds.momentum.result import (
     MomentumByYear,
     MomentumControlResult,
     MomentumResult,
+    WomenByYearAge,
 )
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.pyramids import pyramid_over_time
@@ -16,13 +19,22 @@ from demopt.service.telling.wording import RATIO, about, count
 __all__ = ["control", "momentum"]
 
 _TIME = "Years from the start"
+_MOST_COLUMNS = 250
 
 
 def _over_time(
     table: MomentumByYear, title: str, unit: str, values: Sequence[float | None]
 ) -> Chart:
     main = line(title, table.year, values)
-    return Chart(title, _TIME, unit, [main], main=main, from_zero=unit == "Persons")
+    return Chart(
+        title,
+        _TIME,
+        unit,
+        [main],
+        main=main,
+        from_zero=unit == "Persons",
+        may_be_log=unit == "Persons",
+    )
 
 
 def _towards_one(
@@ -46,6 +58,31 @@ def _reproduction(table: MomentumByYear) -> Chart:
 
 def _ratio(table: MomentumByYear) -> Chart:
     return _over_time(table, "Dependency ratio of women", RATIO, table.dependency_ratio)
+
+
+def _surface(table: WomenByYearAge) -> Chart:
+    """Draw the women by time and age. Cohorts run along the diagonals."""
+    years = sorted(set(table.year))
+    every = -(-len(years) // _MOST_COLUMNS)
+    women = np.reshape(table.population, (len(years), -1))[::every].T
+    logs = np.log10(np.maximum(women, 1e-3 * women.max(axis=0) + 1e-300))
+    ticks = np.linspace(logs.min(), logs.max(), 5)
+    heat = {
+        "type": "heatmap",
+        "x": years[::every],
+        "z": logs.round(3).tolist(),
+        "colorscale": "Viridis",
+        "colorbar": {
+            "title": {"text": "Women", "side": "top"},
+            "thickness": 12,
+            "outlinewidth": 0,
+            "tickvals": ticks.tolist(),
+            "ticktext": [count(10**tick) if tick > -1 else f"{10**tick:.1g}" for tick in ticks],
+        },
+        "hoverinfo": "skip",
+    }
+    caption = "Colours are on a logarithmic scale. Each cohort runs up a diagonal."
+    return Chart("Women by time and age", _TIME, "Age", [heat], caption)
 
 
 def momentum(request: MomentumRequest, result: MomentumResult) -> Story:
@@ -91,6 +128,7 @@ def control(request: MomentumControlRequest, result: MomentumControlResult) -> S
         _women(table),
         _towards_one(table, "Momentum", "Eventual over present size", table.momentum),
         _ratio(table),
+        _surface(by_year_age),
         pyramid_over_time(by_year_age.year, by_year_age.population),
     ]
     return Story(finding, charts)

@@ -10,7 +10,15 @@ from demopt.service.telling.pyramids import pyramid_over_time
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import upper
 
-__all__ = ["cap_line", "fan", "inflow_chart", "population_chart", "pyramid_chart", "ratio_chart"]
+__all__ = [
+    "cap_line",
+    "fan",
+    "inflow_chart",
+    "mean_age_chart",
+    "population_chart",
+    "pyramid_chart",
+    "ratio_chart",
+]
 
 
 def fan(table: Quantiles | None, indicator: str, until: float = np.inf) -> list[Trace]:
@@ -83,6 +91,13 @@ def inflow_chart(terms: Terms, table: TrajectoryByYear, others: list[Trace]) -> 
     if any(table.emigrants):
         traces.append(line("Net of emigrants", table.year, balance, GREEN, dash="dash", width=2))
     return Chart("Gross immigration", "Year", "Persons a year", traces, main=main, from_zero=True)
+
+
+def mean_age_chart(table: TrajectoryByYear) -> Chart:
+    """Draw the mean and the median age."""
+    main = line("Mean", table.year, table.mean_age)
+    median = line("Median", table.year, table.median_age, GREY, dash="dash", width=2)
+    return Chart("Mean age", "Year", "Years", [main, median], main=main)
 
 
 def pyramid_chart(table: TrajectoryByYearAge) -> Chart:

@@ -7,6 +7,7 @@ from demopt.service.kinds.projection.charts import (
     cap_line,
     fan,
     inflow_chart,
+    mean_age_chart,
     population_chart,
     pyramid_chart,
     ratio_chart,
@@ -88,6 +89,7 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
         *budget_charts(terms, result.tables.budget, result.tables.accounts, quantiles),
         pyramid_chart(result.tables.by_year_age),
         inflow_chart(terms, table, []),
+        mean_age_chart(table),
         *stream_charts(terms, result.tables.by_stream, result.tables.retention),
     ]
     finding += region_finding(result.tables.by_region)

@@ -113,6 +113,11 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
         foreign_born=first,
         second_generation=second,
         later_generations=later,
+        **{
+            f"{name}_population": population.sum() * each.shares
+            for name, each in (("closed", closed.structure), ("replacement", replacement))
+            if each.shares is not None
+        },
     )
     outcomes = structure.totals_by_arrival_age(model.kernels, state.inflow)
     by_arrival_age = ByArrivalAge.of(

@@ -64,6 +64,7 @@ def build(request: StationaryOptimumRequest) -> OptimumModel:
         upper=upper[0],
         target=target,
         fixed_size=request.population_size is not None,
+        anyone_leaves=bool(model.demography.returns.share or model.demography.emigration.any()),
     )
     return OptimumModel(model, problem, options, rules.adult_age, notes)
 
@@ -108,6 +109,8 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
         marginal_value=optimum.direct_value + optimum.indirect_value,
         direct_effect=optimum.direct_value,
         indirect_effect=optimum.indirect_value,
+        mortality=model.demography.mortality[0, 0],
+        fertility=model.demography.fertility[0],
         sustained_population=problem.sustained[Quantity.PERSONS],
         sustained_support=problem.sustained[Quantity.SUPPORT],
         sustained_need=problem.sustained[Quantity.NEED],

@@ -107,6 +107,10 @@ class ProfileByAge(Table):
     """Workers (or weighted support) per immigrant a year, descendants included."""
     sustained_need: list[float]
     """Dependants (or weighted need) per immigrant a year, descendants included."""
+    mortality: list[float] | None = None
+    """The death rate of native women, per person-year."""
+    fertility: list[float] | None = None
+    """Births of both sexes per native woman-year."""
 
 
 class StationaryOptimumTables(Tables):
@@ -177,6 +181,10 @@ class EquilibriumByAge(Table):
     """Persons born in the country to a foreign-born mother."""
     later_generations: list[float]
     """Persons born in the country to a mother born there."""
+    closed_population: list[float] | None = None
+    """Persons, in a closed stable population of the same size."""
+    replacement_population: list[float] | None = None
+    """Persons, in one of the same size with replacement fertility and no migration."""
 
 
 class ByArrivalAge(Table):

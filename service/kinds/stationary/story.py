@@ -22,6 +22,8 @@ from demopt.service.telling.wording import about, count, upper
 
 __all__ = ["crude", "equilibrium", "optimum"]
 
+_LAST_BIRTHS = 56
+
 
 def _by_origin(table: ProfileByAge | EquilibriumByAge) -> Chart:
     ages = table.age
@@ -95,7 +97,55 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
         ),
         _by_origin(table),
     ]
+    if table.mortality and table.fertility:
+        deaths = line("Women", ages, table.mortality)
+        births = line("Fertility", ages[:_LAST_BIRTHS], table.fertility[:_LAST_BIRTHS])
+        charts += [
+            Chart(
+                "Mortality of women",
+                "Age",
+                "Deaths per person-year",
+                [deaths],
+                main=deaths,
+                may_be_log=True,
+            ),
+            Chart(
+                "Fertility", "Age", "Births per woman-year", [births], main=births, from_zero=True
+            ),
+        ]
     return Story(finding, charts)
+
+
+def _three_structures(table: EquilibriumByAge) -> list[Chart]:
+    """Draw the equilibrium's ages beside those of two populations without migration."""
+    if table.replacement_population is None:
+        return []
+
+    def shares(persons: list[float]) -> list[float]:
+        return list(map(float, np.divide(persons, sum(persons))))
+
+    main = line("With immigration", table.age, shares(table.population))
+    traces = [
+        main,
+        line(
+            "Replacement fertility",
+            table.age,
+            shares(table.replacement_population),
+            GREEN,
+            dash="dot",
+        ),
+    ]
+    if table.closed_population is not None:
+        traces.append(
+            line("No migration", table.age, shares(table.closed_population), ORANGE, dash="dash")
+        )
+    caption = "Where the population settles with these immigrants, and where it would with none."
+    percent = {"yaxis": {"tickformat": ".1%"}}
+    return [
+        Chart(
+            "Three age structures", "Age", "Share at each age", traces, caption, main, True, percent
+        )
+    ]
 
 
 def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Story:
@@ -112,7 +162,7 @@ def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Story
         finding.append(f"Coming within 1% of that takes {years} years.")
     # Those who arrive at the end of working life give ratios off any useful scale.
     ratios = [r if r is not None and r < 3 else None for r in table.dependency_ratio]
-    charts = [_by_origin(result.tables.by_age)]
+    charts = [_by_origin(result.tables.by_age), *_three_structures(result.tables.by_age)]
     for name, unit, values in (
         ("Ratio", upper(terms.ratio), ratios),
         ("Population", "Persons", table.population),

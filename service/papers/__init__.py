@@ -1,0 +1,1 @@
+"""Reproduce a paper: run its set of requests, and set its printed values beside ours."""

@@ -10,6 +10,7 @@ BENCHMARKS = (
     "plan",
     "reform",
     "streams",
+    "regions",
     "budget",
     "hard_plans",
     "uncertainty",

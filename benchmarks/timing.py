@@ -1,5 +1,6 @@
 """Time a function against its peers in one run, and report the ratio."""
 
+import json
 import subprocess
 import sys
 from collections.abc import Callable
@@ -30,10 +31,11 @@ def compare(*functions: Callable[[], object], repeats: int = 9, calls: int = 1) 
 def peak_megabytes(request: dict[str, object]) -> float:
     """Return the most memory that a fresh process holds while it solves a request."""
     program = (
-        f"import demopt; demopt.solve({request!r}); "
+        "import json, sys, demopt; demopt.solve(json.load(sys.stdin)); "
         "print(next(line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line))"
     )
-    return int(subprocess.check_output([sys.executable, "-c", program])) / 1024
+    body = json.dumps(request).encode()
+    return int(subprocess.check_output([sys.executable, "-c", program], input=body)) / 1024
 
 
 def report(

@@ -32,7 +32,7 @@ def solve(problem, method="ipm", tolerance=_FINE):
             raise
     if problem.objective == "min_immigration":
         return programme.fewest_immigrants()
-    if problem.objective == "min_peak_dependency":
+    if problem.objective in ("min_peak_dependency", "min_peak_regional_dependency"):
         return programme.lowest_peak()
     if problem.objective == "max_fiscal_value":
         return programme.highest_fiscal_value()
@@ -86,10 +86,12 @@ def _steps(problem):
 
 
 def _transfers(problem):
-    """The transfers between layers, for the cells of every year."""
+    """The transfers between layers, then any moves between regions, for every year's cells."""
     one_year = sparse.kron(
         sparse.csr_array(problem.transfers), sparse.eye_array(problem.start[0].size), "csr"
     )
+    if problem.moves is not None:
+        one_year = problem.moves @ one_year
     return sparse.kron(sparse.eye_array(problem.years.size - 1), one_year, "csr")
 
 
@@ -178,6 +180,8 @@ class _Programme:
         self._add_dynamics()
         self._limit_inflow()
         self._limit_population()
+        for inside, limits in problem.regions:
+            self._limit_region(inside[:, None, None], limits)
         for rows in problem.rows.values():
             self._limit(rows)
 
@@ -292,14 +296,26 @@ class _Programme:
             floor = limits["min_budget_balance"] / self.unit / money
             self._add_rows([self._by_year(problem.balance / money)], lower=floor)
 
+    def _limit_region(self, inside, limits):
+        if "max_dependency_ratio" in limits:
+            cap = np.r_[0, limits["max_dependency_ratio"]][:, None, None, None] / self.ratio_unit
+            self._add_rows([self._by_year(inside * (self.need - cap * self.support))], upper=0)
+        for name, weights, unit in (
+            ("min_population", 1.0, self.unit),
+            ("min_working_age_population", self.problem.working, self.unit),
+            ("min_workers", self.support, self.unit * self.support_unit),
+        ):
+            if name in limits:
+                self._add_rows([self._by_year(inside * weights)], lower=limits[name] / unit)
+
     def _baseline_ratios(self):
         problem, size = self.problem, self.problem.start.size
-        steps, states = _steps(problem), [problem.start.ravel()]
+        steps, transfers, states = _steps(problem), _transfers(problem), [problem.start.ravel()]
         for year, arrivals in enumerate(problem.baseline_arrivals[:-1]):
             cells = slice(year * size, (year + 1) * size)
-            moved = problem.transfers @ states[-1].reshape(len(problem.start), -1)
+            moved = transfers[cells, cells] @ states[-1]
             early = problem.early_share * arrivals.ravel()
-            states.append(steps[cells, cells] @ (moved.ravel() + early) + arrivals.ravel() - early)
+            states.append(steps[cells, cells] @ (moved + early) + arrivals.ravel() - early)
         states = np.reshape(states, problem.hazard.shape)
         return (self.need * states).sum(axis=(1, 2, 3)) / (self.support * states).sum(
             axis=(1, 2, 3)
@@ -308,10 +324,18 @@ class _Programme:
     def _ratio_terms(self):
         """Columns for the need and support of each ratio in the objective."""
         problem, years = self.problem, self.problem.years[1:]
+        counted = years >= problem.peak_from_year
+
+        def yearly(weights):
+            return self._add_sums(*(each[counted] for each in self._by_year(weights)))
+
         if problem.objective == "min_peak_dependency":
-            counted = years >= problem.peak_from_year
-            terms = self._by_year(self.need), self._by_year(self.support)
-            return [self._add_sums(weights[counted], cells[counted]) for weights, cells in terms]
+            return yearly(self.need), yearly(self.support)
+        if problem.objective == "min_peak_regional_dependency":
+            return [
+                np.vstack([yearly(inside[:, None, None] * each) for inside, _ in problem.regions])
+                for each in (self.need, self.support)
+            ]
         return [
             self._add_sums(weights.reshape(1, -1), self.cells[None])
             for weights in self._discounted()

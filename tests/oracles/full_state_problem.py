@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from pydantic import TypeAdapter
+from scipy import sparse
 from scipy.linalg import block_diag
 
 from demopt.core.demography.grid import Sampler
@@ -73,6 +74,8 @@ class Problem:
     balance: np.ndarray  # Money per person, growth included.
     discount_and_growth: tuple  # The budget's two yearly factors.
     settled: "Problem | None"  # For a fiscal value: the same people, until no rate changes.
+    moves: sparse.csr_array | None = None  # (to, from) over a year's cells, after `transfers`.
+    regions: tuple = ()  # Each region's layers as a mask, and its limits on the population.
 
 
 class _Options(NamedTuple):
@@ -85,12 +88,12 @@ class _Options(NamedTuple):
     today: np.ndarray
 
 
-def lay_out(request):
+def lay_out(request, *, foreign_born_apart=False):
     request = as_json(request)
     model = _model(request)
     demography, years = model.demography, model.demography.grid.years
     planned = years[years < request["end_year"]]
-    generations = _distinct(model.population.generations, request)
+    generations = _distinct(model.population.generations, request, foreign_born_apart)
     natives = len(generations) - 1
 
     streams = _streams(request, demography)
@@ -139,7 +142,8 @@ def lay_out(request):
     settled = None
     if request["objective"] == "max_fiscal_value":
         tail = request.get("tail_years", 50) + YEARS_TO_SETTLE
-        settled = lay_out(request | {"objective": "min_immigration", "tail_years": tail})
+        longer = request | {"objective": "min_immigration", "tail_years": tail}
+        settled = lay_out(longer, foreign_born_apart=foreign_born_apart)
     return Problem(
         objective=request["objective"],
         years=years,
@@ -242,10 +246,10 @@ def _model(request):
     return trajectory_model(projection)
 
 
-def _distinct(generations, request):
+def _distinct(generations, request, foreign_born_apart):
     """Merge the last generations into the natives, as far as nothing tells them apart."""
     kept = list(generations)
-    fewest = 2 if request.get("max_foreign_born_share") is not None else 1
+    fewest = 2 if foreign_born_apart or request.get("max_foreign_born_share") is not None else 1
     while len(kept) > fewest and kept[-2] is kept[-1]:
         kept.pop()
     return kept

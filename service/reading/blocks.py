@@ -21,6 +21,7 @@ from demopt.service.reading.writing import written
 __all__ = ["build_block"]
 
 _MOST_YEARS, _LONG_SERIES = 1001, 10
+_RATE_OF = {"deaths": "mortality", "births": "fertility"}
 
 _Quantities = dict[str, Series]
 
@@ -67,6 +68,11 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
                         f"The file has several periods for {year:g}. Give year=….", "year"
                     )
                 by_year[sex, name][year] = written(each, name, sex, period, notes)
+    for sex, name in list(by_year):
+        # Left in, the counts of one odd year would take the place of all the other years' rates.
+        if name in _RATE_OF and (sex, _RATE_OF[name]) in by_year:
+            del by_year[sex, name]
+            notes.add(f"The {name} of years without a population were left out.")
     return _block(by_year, notes)
 
 

@@ -8,6 +8,7 @@ from demopt.core.demography.schedules import OLDEST_AGE
 from demopt.service.reading.vocabulary import first_of, has, pattern, plain
 
 __all__ = [
+    "NEWBORN",
     "NO_AGE",
     "OPEN",
     "TOTAL",
@@ -37,6 +38,8 @@ class Age(NamedTuple):
 
 TOTAL, NO_AGE, OPEN = Age(-1, None), Age(-2, None), Age(-3, None)
 """All ages; an unknown age or a figure about all; an open group that names no age."""
+NEWBORN = Age(-4, None)
+"""Those born in the year, whom a table by age at its start gives the age -1."""
 
 
 class Period(NamedTuple):

@@ -16,6 +16,7 @@ from demopt.service.reading.hints import (
     TooLargeError,
 )
 from demopt.service.reading.labels import (
+    NEWBORN,
     NO_AGE,
     TOTAL,
     Age,
@@ -124,6 +125,9 @@ class _Table:
             max(i for row in sample[: layout.axis.first_row + 1] for i, c in enumerate(row) if c)
             + 1
         )
+        # Where no row is of age 0, "-1" means "up to 1".
+        column = layout.axis.column
+        self._has_age_zero = column is not None and any(row[column] == "0" for row in sample)
         sexes = {plain(row[layout.sex]) for row in sample} if layout.sex is not None else set()
         # Beside H for hombres, M is for mujeres.
         self._sexes = _NUMBERED_SEXES | ({"m": "female"} if {"h", "m"} <= sexes else {})
@@ -224,7 +228,8 @@ class _Table:
     def _take(self, row: Row, number: int) -> None:
         layout, findings, age = self._layout, self._findings, None
         if (column := layout.axis.column) is not None:
-            age = age_of(label := text_of(row[column]))
+            label = text_of(row[column])
+            age = NEWBORN if label == "-1" and self._has_age_zero else age_of(label)
             if age is None and any(letter.isdigit() for letter in label) and not _is_summary(label):
                 raise FileError(
                     f"{self._sheet.place(number, column)}: '{label[:60]}' is not an age. Write it "

@@ -150,5 +150,8 @@ def _plain_columns(parts: list[Part], clashing: list[list[Part]], notes: Notes) 
                 cause = f"Several columns may hold the {same[0].sex} {same[0].quantity}."
                 raise choose(cause, "where", headers, "column:")
             dropped |= {header for header, is_plain in headers.items() if not is_plain}
-    notes.add(f"The columns {listed(sorted(dropped))} were left out: a plainer one holds the same.")
+    notes.add(
+        f"The columns {listed(sorted(dropped))} were left out, as a plainer one names the same "
+        "measure. If they count other people, add them to it."
+    )
     return [part for part in parts if part.context.column.header not in dropped]

@@ -9,7 +9,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.service.reading.hints import FileError, Hints, Notes
-from demopt.service.reading.labels import TOTAL, Age
+from demopt.service.reading.labels import NEWBORN, TOTAL, Age
 from demopt.service.reading.numbers import is_missing, number_of
 from demopt.service.reading.parts import RATES, SHARES, Part
 from demopt.service.reading.sheets import text_of
@@ -20,7 +20,8 @@ __all__ = ["FACTORS", "LIFE_TABLE", "GapError", "Series", "read_series"]
 _COUNTED, LIFE_TABLE = {"population", "foreign_born"}, {"mortality", "qx", "lx", "ex"}
 _FROM_BIRTH, _OLD_AGE = _COUNTED | LIFE_TABLE, 90
 _SIGNED = {"net_migration", "amounts"}
-_FEWEST_GROUPS = 3
+_EVENTS = {"deaths", "immigrants", "emigrants", "net_migration", "moves"}
+_FEWEST_GROUPS, _FEW_DEATHS_UNTIL = 3, 40
 FACTORS = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 _DIVISORS = {"per_100": 1e2, "per_1000": 1e3, "per_10000": 1e4, "per_100000": 1e5}
 # The ages at which a blank cell is more likely a figure left out than a zero.
@@ -64,6 +65,10 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         _check_blank_ends(outside, parts[0], notes)
     if quantity == "deaths" and spans[0][0] > 0:
         notes.warn(f"The deaths start at age {spans[0][0]}, as if no one died younger.")
+        # A small place may have no row for the young; a table of old age alone is no life table.
+        if spans[0][0] <= _FEW_DEATHS_UNTIL:
+            present[0, spans[0][0]] = 0.0
+            spans = [(0, spans[0][0]), *spans]
     # Life tables thin out at the oldest ages; a population must be counted to its end.
     closing = [(last + 1, None)] if quantity in _COUNTED and last in empty and last < 100 else []
     bounds = [(0, 0)] * (quantity in _FROM_BIRTH) + spans + closing
@@ -170,7 +175,7 @@ def _numbers(
     figures = [(part, each) for part in parts for each in part.figures]
     values: dict[Span, float | None] = {}
     places: dict[Span, str] = {}
-    totals = []
+    totals, newborn = [], 0.0
     for part, (age, cell, row, column) in figures:
         value, place = None, part.context.sheet.place(row, column)
         if not is_missing(cell):
@@ -188,6 +193,8 @@ def _numbers(
             value = _in_our_unit(value, part, hints, notes) if "%" not in str(cell) else value
         if age == TOTAL:
             totals += [] if value is None else [value]
+        elif age == NEWBORN:
+            newborn = value or newborn
         elif (span := spans.get(age)) is not None:
             if value is not None and values.get(span) not in (None, value):
                 raise FileError(
@@ -196,6 +203,12 @@ def _numbers(
                 )
             if values.get(span) is None:
                 values[span], places[span] = value, place
+    youngest = next((span for span in values if span[0] == 0), None)
+    if newborn and parts[0].quantity in _EVENTS and youngest and values[youngest] is not None:
+        values[youngest] = (values[youngest] or 0.0) + newborn
+        notes.add("The age -1 was taken as born in the year, and added to the youngest age.")
+    elif newborn:
+        notes.add(f"The {parts[0].quantity} at the age -1 was left out.")
     return values, places, totals
 
 

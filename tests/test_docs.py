@@ -15,7 +15,8 @@ from tests.packaging.setup_commands import SETUP_COMMAND, check_setup_commands
 from tests.servers import running_server
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-EXAMPLES = sorted(ROOT.glob("examples/**/*.json"))
+# tests/service/test_papers.py solves the papers' requests.
+EXAMPLES = sorted({*ROOT.glob("examples/**/*.json")} - {*ROOT.glob("examples/papers/**/*.json")})
 DOCUMENTED_URL = "http://127.0.0.1:8000"
 FENCE = re.compile(r"^[ \t]*(`{3,}|~{3,})([^\n]*)\n(.*?)^[ \t]*\1[ \t]*$", re.MULTILINE | re.DOTALL)
 TRACED_STATUS = re.compile(r"<= Recv header.*\n0000: HTTP/\S+ (\d{3})")

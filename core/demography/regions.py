@@ -155,6 +155,8 @@ def _nation(
     """Lay out what the regions inherit, with and without the levels of ``adjust``."""
     adjust, sexes = replace(statistics.adjust, immigrants=None), []
     for index, (given, first) in enumerate(zip(statistics.sexes, regions[0].sexes, strict=True)):
+        if index == 0 and (given.fertility is None or not _has_death_rates(given)):
+            _refuse_level("net_reproduction_rate", adjust.net_reproduction_rate, "total_fertility")
         # Where every region has its own rates, the first one's stand in.
         if not _has_death_rates(given):
             _refuse_level(
@@ -177,11 +179,11 @@ def _nation(
     return nation, assemble(replace(whole, adjust=Adjustment()), grid)
 
 
-def _refuse_level(name: str, level: object) -> None:
+def _refuse_level(name: str, level: object, extra: str | None = None) -> None:
     if level is not None:
         cause = "Only the regions have this schedule, so the nation has no level to change."
         raise InputError(
-            f"{cause} Give it for the nation too, or use extra_{name}.", "adjust", name
+            f"{cause} Give it for the nation too, or use extra_{extra or name}.", "adjust", name
         )
 
 

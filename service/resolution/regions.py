@@ -22,6 +22,7 @@ from demopt.service.resolution.from_datasets import (
     spanning,
 )
 from demopt.service.resolution.layers import SEXES_AND_TOTAL, BySex, Origin, overlay, sourced
+from demopt.service.resolution.simplifying import simplified
 from demopt.service.schema.regions import (
     MOST_REGIONS,
     MovesOfDataset,
@@ -118,19 +119,23 @@ class RegionResolver:
         inline = {
             sex: sourced(own.pop(sex, None) or {}, Origin("request")) for sex in SEXES_AND_TOTAL
         }
+        # A share that the request gives takes the place of a dataset's immigrants.
+        replaced = () if region.immigrant_share is None else ("immigrants", "net_migration")
+        year = self.needs.first_year
         try:
-            rated = as_rates_by_sex(
-                overlay(schedules, inline), block, block.country, self.needs.first_year
-            )
+            rated = as_rates_by_sex(overlay(schedules, inline), block, block.country, year)
+            kept = {
+                sex: {name: each for name, each in named.items() if name not in replaced}
+                for sex, named in rated.schedules.items()
+                if named
+            }
+            kept = simplified(kept, block, year)
         except InputError as error:
             raise InputError(f"In the region {region.name!r}: {error}", *error.field) from None
         self._notes += rated.notes
-        # A share that the request gives takes the place of a dataset's immigrants.
-        replaced = () if region.immigrant_share is None else ("immigrants", "net_migration")
         return own | {
-            sex: {name: each.schedule for name, each in named.items() if name not in replaced}
-            for sex, named in rated.schedules.items()
-            if named
+            sex: {name: each.schedule for name, each in named.items()}
+            for sex, named in kept.items()
         }
 
     def _block_of(self, name: str, dataset_id: str) -> dict[str, Any]:

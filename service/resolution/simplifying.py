@@ -64,7 +64,8 @@ def held(name: str, given: Any, year: int, graduation: Graduation) -> Any:
 
 def notes_on(block: DemographyBlock, year: int) -> list[str]:
     """Say what was simplified, since no real population is so."""
+    staying = "Nobody is taken to emigrate, unless a stream or a generation has its own departures."
     return [
         *[f"The schedules of {year} are held in all years."] * bool(block.rates),
-        *["Nobody is taken to emigrate, so every arrival stays for life."] * (not block.emigration),
+        *[staying] * (not block.emigration),
     ]

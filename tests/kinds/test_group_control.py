@@ -171,7 +171,7 @@ def test_given_immigration_is_replaced():
         ({"penalties": {"above": 1e-300}}, "/penalties", "at least"),
         ({"years": 1000, "steps_per_year": 52}, "/steps_per_year", "at most 12 steps"),
         ({"max_immigration_rate": 1, "steps_per_year": 1}, "/steps_per_year", "at least 2"),
-        ({"years": 1000, "rates": RATES | {"birth": 0.9}}, "/years", "without immigrants"),
+        ({"years": 1000, "rates": RATES | {"birth": 0.9}}, "/years", "the fewest immigrants"),
         ({"initial": dict.fromkeys(CANADA["initial"], 0)}, "/initial", "empty"),
         (with_jobs(0.03, initial_not_employed=2e7), "/jobs/initial_not_employed", "only"),
         (with_jobs(0.03, participation=[0.6, 64]), "/jobs/participation/1", "64"),
@@ -181,3 +181,42 @@ def test_bad_input_is_refused_with_its_cause(fields, pointer, words):
     problem = refusal(**CANADA | fields)
     assert problem.pointer == pointer
     assert words in problem.detail
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 4, 6, 7])
+def test_the_optimum_above_a_floor_is_ipopts(seed):
+    request = random_request(seed)
+    unbounded = optimum(request).summary["objective"]
+    request["min_immigration_rate"] = [0.7 * cap for cap in request["max_immigration_rate"]]
+    result, peer = optimum(request), casadi_groups.solve(request, options=casadi_groups.TIGHT)
+    assert result.summary["objective"] == pytest.approx(peer.objective, rel=1e-5)
+    assert result.summary["objective"] > unbounded
+    assert result.tables["by_year"]["total"] == pytest.approx(peer.total, rel=2e-4)
+
+
+def test_a_band_too_low_leaves_the_distance_from_the_floor():
+    alone = {"children_per_adult": 0, "seniors_per_adult": 0, "min_immigration_rate": 0.005}
+    result = optimum(CANADA | alone | {"target": {"lower": 0, "upper": 2e7}})
+    remains = projected_total(adult_immigration=0.005) - 2e7
+    assert result.summary["unavoidable_distance"] == pytest.approx(remains, rel=1e-6)
+    assert result.summary["final_distance"] == pytest.approx(remains, rel=1e-6)
+    assert warns(result, "lower min_immigration_rate")
+
+
+def test_a_floor_above_the_cap_is_refused():
+    problem = refusal(**CANADA | {"min_immigration_rate": [0, 0.03]})
+    assert problem.pointer == "/min_immigration_rate"
+    assert "1977" in problem.detail
+
+
+def test_the_steps_show_the_switch_that_the_years_average():
+    result = optimum(CANADA | FREE | {"steps_per_year": 52, "min_immigration_rate": 0.002})
+    steps, years = table(result, "by_step"), table(result, "policy")
+    assert steps["time"] == pytest.approx(1976 + np.arange(26 * 52) / 52)
+    assert set(steps["min_immigration_rate"]) == {0.002}
+    assert set(steps["max_immigration_rate"]) == {0.026}
+    rate = steps["immigration_rate"]
+    assert rate[[0, -1]] == pytest.approx([0.026, 0.002], abs=1e-6)
+    assert ((rate > 0.003) & (rate < 0.025)).sum() <= 4
+    for name in ("immigration_rate", "immigrants"):
+        assert steps[name].reshape(26, 52).mean(axis=1) == pytest.approx(years[name])

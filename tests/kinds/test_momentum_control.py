@@ -164,3 +164,16 @@ def test_a_value_out_of_range_is_refused_with_the_bound(field, value):
 
 def test_fertility_at_age_0_is_refused():
     assert "fertility" in str(refusal(KIND, {"female": {"fertility": [0.1] * 30}}))
+
+
+@pytest.mark.parametrize(("rate", "steps"), [(2.5, 1), (0.5, 2)])
+def test_a_warning_names_the_year_in_which_fertility_turns(rate, steps):
+    result = optimum(net_reproduction_rate=rate, steps_per_year=steps)
+    path = table(result, "by_year")["net_reproduction_rate"]
+    years = re.findall(r"changes sign in year (\d+)", " ".join(result.warnings))
+    assert years == [str(path.argmin() if rate > 1 else path.argmax())]
+
+
+@pytest.mark.parametrize("fields", [{"momentum_weight": 0}, {"net_reproduction_rate": 1}])
+def test_a_steady_effort_or_none_has_no_such_warning(fields):
+    assert not any("changes sign" in each for each in optimum(**fields).warnings)

@@ -44,10 +44,13 @@ def solve(request, controls="flows", options=None):
     def mean(values):
         return (values[:-1] + values[1:]) / 2
 
-    def flow(cap, stock):
+    def flow(cap, stock, floor=0):
         if controls == "rates":
-            return unknown(steps, 0, 0, by_step(cap).full().ravel()) * mean(stock)
+            low, high = (by_step(limit).full().ravel() for limit in (floor, cap))
+            return unknown(steps, 0, low, high) * mean(stock)
         values = unknown(steps, 0, 0)
+        if np.any(floor):
+            at_most.append(by_step(floor) * mean(stock) - values)
         at_most.append(values - by_step(cap) * mean(stock))
         return values
 
@@ -55,7 +58,9 @@ def solve(request, controls="flows", options=None):
         return step * (casadi.sumsqr(values) - (values[0] ** 2 + values[-1] ** 2) / 2)
 
     children, adults, seniors = (state(request["initial"][name]) for name in GROUPS)
-    immigrants = flow(request["max_immigration_rate"], adults)
+    immigrants = flow(
+        request["max_immigration_rate"], adults, request.get("min_immigration_rate", 0)
+    )
     slopes = (
         rate("birth") * mean(adults)
         - rate("child_to_adult", "child_death", "child_emigration") * mean(children)

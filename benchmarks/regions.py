@@ -16,7 +16,7 @@ from tests.builders.populations import ageing_population, hump, table
 from tests.builders.random_regions import divided, no_reform, with_a_pool
 from tests.oracles import full_state_lp, full_state_regions
 
-PEER_SECONDS = 60
+PEER_SECONDS = 300
 NATION = {"demography": ageing_population(), "start_year": 2025, "end_year": 2075}
 
 

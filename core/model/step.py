@@ -145,7 +145,7 @@ def adjoint(worth: Array, rates: Rates) -> Costate:
     exposed[..., _WOMEN, :] += rates.childbearing * (newborn @ rates.children.T)[..., None]
 
     of_arrivals = rates.early_share * exposed
-    of_arrivals += (1 - rates.early_share) * worth
+    of_arrivals += np.multiply(worth, 1 - rates.early_share, out=if_surviving)
     of_residents = exposed if rates.transfers is None else rates.transfers.transposed.times(exposed)
     return Costate(of_residents, of_arrivals)
 

@@ -67,31 +67,22 @@ def _swept(
     """Return the slopes from the arrivals of those years that are ``counted`` for each measure."""
     # A sweep is quickest if its costates stay in the processor's cache.
     size = max(_CELLS_AT_ONCE // model.start.size, _FEWEST_MEASURES)
-    if len(measures) > size:
-        parts = [slice(first, first + size) for first in range(0, len(measures), size)]
-        return np.concatenate(
-            [
-                _swept(
-                    model, decisions, measures[part], counted[part], _from(own_rates, part.start)
-                )
-                for part in parts
-            ]
-        )
-    earliest = counted.any(axis=0).argmax()
     period = decisions.period[np.arange(model.steps).clip(max=decisions.planned_years - 1)]
     found = np.zeros((len(measures), *decisions.bounds.lower.shape))
     entries = _by_entry(model, decisions)
-    for year, which, of_arrivals, _ in sweep(model, measures, own_rates):
-        by_cell = of_arrivals.reshape(which.size, len(model.groups), -1)
-        added = np.empty((which.size, found.shape[2]))
-        for shares, bands, people in entries:
-            groups = shares.nonzero()[0]
-            entered = by_cell[:, _as_slice(groups)]
-            of_entrants = shares[groups] @ entered if groups.size > 1 else entered[:, 0]
-            added[:, bands] = of_entrants @ people
-        found[_as_slice(which), period[year]] += added * counted[which, year, None]
-        if year <= earliest:
-            break
+    for first in range(0, len(measures), size):
+        part = slice(first, first + size)
+        earliest = counted[part].any(axis=0).argmax()
+        for year, which, of_arrivals, _ in sweep(model, measures[part], _from(own_rates, first)):
+            by_cell = of_arrivals.reshape(which.size, len(model.groups), -1)
+            added = np.empty((which.size, found.shape[2]))
+            for groups, shares, bands, people in entries:
+                entered = by_cell[:, groups]
+                added[:, bands] = (shares @ entered if shares.size > 1 else entered[:, 0]) @ people
+            rows = _as_slice(first + which)
+            found[rows, period[year]] += added * counted[rows, year, None]
+            if year <= earliest:
+                break
     return found.reshape(len(measures), -1)
 
 
@@ -107,10 +98,10 @@ def _as_slice(positions: Indices) -> slice | Indices:
 
 def _by_entry(
     model: LinearModel, decisions: Decisions
-) -> list[tuple[Array, slice | Indices, Array]]:
+) -> list[tuple[slice | Indices, Array, slice | Indices, Array]]:
     """Gather the bands that enter the same groups.
 
-    Each item holds the groups' shares, the bands, and one person of each band by sex and age.
+    Each item holds the groups, their shares, the bands, and one person of each band by sex and age.
     """
     shares = [model.shares(block.entry) for block in decisions.blocks]
     people = np.concatenate(
@@ -119,5 +110,6 @@ def _by_entry(
     found = []
     for entry, blocks in distinct(shares, same_values):
         bands = np.flatnonzero(np.isin(decisions.block_of_band, blocks))
-        found.append((entry, _as_slice(bands), people[bands].T.copy()))
+        groups = entry.nonzero()[0]
+        found.append((_as_slice(groups), entry[groups], _as_slice(bands), people[bands].T.copy()))
     return found

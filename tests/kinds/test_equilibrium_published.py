@@ -1,28 +1,19 @@
 """The comparisons in docs/methods/validation.md are what the product gives today."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from tests.builders.populations import solve, table
+from tests.documented import assert_documented
 from tests.shared import read_columns
 
 KIND = "equilibrium"
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "methods" / "validation.md"
 PROFILES = {
     "A1": [67.5, 21.2, 7.4, 2.6, 1.3],
     "A2": [40.5, 43.8, 3.9, 3.2, 8.6],
     "A3": [10.2, 33.5, 43.8, 3.9, 8.6],
     "A4": [10.2, 3.2, 33.5, 43.8, 9.3],
 }
-
-
-def assert_documented(label, *cells):
-    """Find the row of a table that starts with ``label``, and compare its last cells."""
-    lines = PAGE.read_text(encoding="utf-8").replace("−", "-").splitlines()
-    rows = [line.strip("| ").split(" | ") for line in lines if line.startswith(f"| {label} |")]
-    assert [row[-len(cells) :] for row in rows] == [list(cells)], (label, cells)
 
 
 def italy(profile):

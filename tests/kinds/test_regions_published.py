@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.builders.populations import solve, table
-from tests.kinds.test_equilibrium_published import assert_documented
+from tests.documented import assert_documented
 from tests.shared import read_rows
 
 SEXES = ("female", "male")

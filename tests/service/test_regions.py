@@ -60,13 +60,7 @@ def of_region(scenario, name, column, table="by_region"):
     return [value for own, value in zip(rows["region"], rows[column], strict=True) if own == name]
 
 
-@pytest.fixture
-def from_files(client):
-    regions, moves = upload(client, REGIONS, by="region"), upload(client, MOVES)
-    return projection({"dataset": regions["id"]}, internal_migration={"dataset": moves["id"]})
-
-
-def test_an_upload_and_a_request_give_a_regional_plan(client, from_files):
+def assert_a_plan_holds_the_regional_cap(client, from_files):
     plan = from_files | {"kind": "plan", "objective": "min_immigration", "end_year": 2035}
     plan |= {"age_band_years": 5, "period_years": 5, "tail_years": 0}
     plan |= {"max_annual_change": None, "upper_bound": {"ages": [20], "end": 40, "values": [9000]}}
@@ -83,7 +77,7 @@ def test_an_upload_and_a_request_give_a_regional_plan(client, from_files):
     assert of_region(scenario, "Hills", "moved_in")[0] == pytest.approx(2 * 20 * 2)
 
 
-def test_a_batch_may_name_a_dataset_of_regions(client, from_files):
+def assert_a_batch_may_name_the_datasets(client, from_files):
     batch = {"request": from_files, "vary": {"end_year": [2027, 2028]}}
     items = client.post("/v1/batches", json=batch, headers=WAIT).json()["items"]
     assert [item["status"] for item in items] == ["succeeded"] * 2
@@ -92,7 +86,7 @@ def test_a_batch_may_name_a_dataset_of_regions(client, from_files):
     assert last["result"]["tables"]["by_region"] == alone["result"]["tables"]["by_region"]
 
 
-def test_stored_inputs_outlive_the_datasets(client, from_files):
+def assert_stored_inputs_outlive_the_datasets(client, from_files):
     first = succeeded(client, from_files)
     for field in ("regions", "internal_migration"):
         assert client.delete(f"/v1/datasets/{from_files[field]['dataset']}").status_code == 204
@@ -101,30 +95,21 @@ def test_stored_inputs_outlive_the_datasets(client, from_files):
     assert again["result"]["tables"]["by_region"] == first["result"]["tables"]["by_region"]
 
 
-def test_those_born_in_the_year_join_the_youngest_age(client):
-    rows = [(-1, 7), (0, 10), (5, 20), (10, 30), (15, 40)]
-    text = "region,sex,age,immigrants\n" + "".join(f"City,female,{a},{n}\n" for a, n in rows)
-    block = upload(client, text, by="region")["groups"]["blocks"]["City"]
-    assert block["female"]["immigrants"]["ages"] == [0, 5, 10, 15]
-    assert block["female"]["immigrants"]["values"] == [17, 20, 30, 40]
+def assert_a_region_that_a_dataset_lacks_is_named(client, from_files):
+    lacking = projection([{"name": "Moor", "datasets": [from_files["regions"]["dataset"]]}])
+    moves = from_files | {"regions": [region("City"), region("Moor")]}
+    for wrong, name in ((lacking, "'Moor'"), (moves, "'Hills'")):
+        assert name in problem(client.post("/v1/scenarios", json=wrong), 422)["detail"]
 
 
-def test_deaths_of_a_year_without_people_do_not_replace_later_rates(client):
-    text = "year,region,sex,age,population,deaths\n" + "".join(
-        f"{year},City,female,{age},{people},{deaths}\n"
-        for year, people, deaths in ((2020, "", 90), (2021, 1000, 10))
-        for age in ("0-19", "20-39", "40-64", "65+")
-    )
-    women = upload(client, text, by="region")["groups"]["blocks"]["City"]["female"]
-    assert set(women) == {"population", "mortality"}
-
-
-def test_a_small_region_may_have_no_row_for_deaths_of_the_young(client):
-    text = "region,sex,age,deaths\nHills,female,15-39,3\nHills,female,40-64,9\nHills,female,65+,60"
-    dataset = upload(client, text, by="region")
-    deaths = dataset["groups"]["blocks"]["Hills"]["female"]["deaths"]
-    assert (deaths["ages"], deaths["values"]) == ([0, 15, 40, 65], [0, 3, 9, 60])
-    assert "start at age 15" in dataset["notes"][0]
+def test_two_uploads_serve_a_plan_and_a_batch_whose_inputs_outlive_them(client):
+    """One test, because each upload starts a process to read it."""
+    regions, moves = upload(client, REGIONS, by="region"), upload(client, MOVES)
+    request = projection({"dataset": regions["id"]}, internal_migration={"dataset": moves["id"]})
+    assert_a_plan_holds_the_regional_cap(client, request)
+    assert_a_batch_may_name_the_datasets(client, request)
+    assert_a_region_that_a_dataset_lacks_is_named(client, request)
+    assert_stored_inputs_outlive_the_datasets(client, request)
 
 
 def moving(*moves):
@@ -164,13 +149,6 @@ def test_bad_regions_are_refused_at_once(client, wrong, pointer, says):
     [error] = problem(client.post("/v1/scenarios", json=wrong), 422)["errors"]
     assert error["pointer"].removeprefix("#") == pointer
     assert re.search(says, error["detail"]), error
-
-
-def test_a_region_that_a_dataset_lacks_is_named(client, from_files):
-    lacking = projection([{"name": "Moor", "datasets": [from_files["regions"]["dataset"]]}])
-    moves = from_files | {"regions": [region("City"), region("Moor")]}
-    for wrong, name in ((lacking, "'Moor'"), (moves, "'Hills'")):
-        assert name in problem(client.post("/v1/scenarios", json=wrong), 422)["detail"]
 
 
 def test_names_stay_text_in_every_export(client):

@@ -1,9 +1,12 @@
 """A plan's finding, for a minister: caveats first, then the aim, the plan, its gain and price."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from math import isclose
 
 import numpy as np
 
+from demopt.core.plan.limits import CAP
+from demopt.core.plan.region_limits import REGION_LIMITS
 from demopt.service.kinds.plan.limits_in_words import given_limits, name_of, stated, suggested
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults, PlanResult
@@ -20,6 +23,7 @@ __all__ = ["aim_and_limits", "clash", "on_defaults", "plan_finding"]
 _MANY_CHILDREN = 0.02
 _VISIBLY_WORSE = 0.005
 _EARLY_YEARS = 10
+_MOST_BINDING_NAMED = 5
 _DEFAULTS = {
     "max_annual_change": "the yearly total may move by only a tenth of the usual inflow at a time",
     "upper_bound": "no age may exceed five times its usual number",
@@ -34,6 +38,8 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
     if not summary.feasible:
         nearest = f"The nearest plan {_admits(request, result, terms)}"
         return [clash(summary, result.tables.conflicts, terms), *defaults, setting, nearest]
+    # Where the plan is no reform, there is nothing to set a region's figures against.
+    compared = None if _needs_no_reform(result) else result.tables.baseline_by_region
     paragraphs = [
         " ".join(_caveats(request, result)),
         setting,
@@ -41,7 +47,8 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
         *stream_finding(result.tables.by_stream, result.tables.baseline_by_stream),
         " ".join(_fiscal_value(request, result, terms)),
         " ".join([*_gain_and_price(request, result, terms), *_chances(result)]),
-        *region_finding(result.tables.by_region, result.tables.baseline_by_region),
+        *region_finding(result.tables.by_region, compared),
+        " ".join(_binding_in_regions(request, result)),
         *budget_finding(terms, result.tables.budget),
         *defaults,
     ]
@@ -67,7 +74,8 @@ def aim_and_limits(aim: str, request: PlanningRequest, terms: Terms) -> str:
     """Say what is sought, under which limits, for how long, and who counts as a worker."""
     limits = given_limits(request, terms)
     if confidence := getattr(request, "confidence", None):
-        limits.append(f"a {100 * confidence:.3g}% chance of holding the cap")
+        cap = "the nation's cap" if request.regions else "the cap"
+        limits.append(f"a {100 * confidence:.3g}% chance of holding {cap}")
     within = f", with {listed(limits)}" if limits else ""
     tail = f", and its effects count until {request.last_year}" if request.tail_years else ""
     return f"The aim is {aim}{within}. The plan runs to {request.end_year}{tail}. {terms.who_works}"
@@ -170,15 +178,49 @@ def _caveats(request: PlanRequest, result: PlanResult) -> Iterator[str]:
     years, ours, usual = _ratios(result)
     worse = years[ours > usual + _VISIBLY_WORSE]
     if worse.size and prices | {request.objective} != {"min_immigration"}:
-        when = (
-            f"in {worse[0]}"
-            if worse.size == 1
-            else f"from {worse[0]} to {worse[-1]}"
-            if worse.size == worse[-1] - worse[0] + 1
-            else f"in {worse.size} of the years from {worse[0]} to {worse[-1]}"
-        )
-        most = np.nanmax(ours - usual)
+        when, most = _when(worse.tolist()), np.nanmax(ours - usual)
         yield f"This plan leaves dependency higher than with no reform {when}, by up to {most:.2f}."
+
+
+def _when(years: Sequence[int]) -> str:
+    """Name some years, which are in order."""
+    if len(years) <= 2:
+        return f"in {listed([str(year) for year in years])}"
+    span = f"from {years[0]} to {years[-1]}"
+    unbroken = len(years) == years[-1] - years[0] + 1
+    return span if unbroken else f"in {len(years)} of the years {span}"
+
+
+def _binding_in_regions(request: PlanRequest, result: PlanResult) -> Iterator[str]:
+    """Say which regions' own limits bind and when: the caps first, and then the earliest."""
+    prices = result.tables.shadow_prices
+    years: dict[tuple[str, str], list[int]] = {}
+    for region, kind, year in zip(
+        prices.region or (), prices.constraint, prices.year, strict=False
+    ):
+        if region is not None:
+            years.setdefault((region, kind), []).append(year)
+    order = sorted(years, key=lambda limit: (limit[1] != CAP, years[limit][0]))
+    # With slack, the prices are not those of the plan that is shown.
+    whose = "" if request.slack is None else "in the best plan, "
+    for region, kind in order[:_MOST_BINDING_NAMED]:
+        limit = name_of(f"regions.{region}.{kind}")
+        yield upper(f"{whose}{limit} binds {_when(years[region, kind])}.")
+        whose = ""
+    if len(order) > _MOST_BINDING_NAMED:
+        yield f"The shadow prices list all {len(order)} regional limits that bind."
+    if request.confidence is not None and _has_regional_limits(request):
+        yield "The regions' own limits hold in the central projection, with no margin for chance."
+
+
+def _has_regional_limits(request: PlanRequest) -> bool:
+    regions = (request.regions, *request.listed_regions())
+    return any(getattr(each, kind, None) is not None for each in regions for kind in REGION_LIMITS)
+
+
+def _needs_no_reform(result: PlanResult) -> bool:
+    change = result.summary.change_from_today
+    return change is not None and change < 1e-6
 
 
 def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
@@ -210,10 +252,16 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
     if np.isnan(ours[counted]).all() or np.isnan(usual[counted]).all():
         return
     span = f"From {years[counted][0]} to {years[-1]}"
-    if summary.change_from_today is not None and summary.change_from_today < 1e-6:
+    if _needs_no_reform(result):
         near = "" if request.slack is None else ", and come close enough to the best plan"
         yield f"No reform is needed: admissions as they are meet the limits{near}."
         yield f"{span}, {terms.ratio} peak at {np.nanmax(ours[counted]):.2f}."
+        as_many = isclose(summary.total_immigrants, summary.baseline_total_immigrants, rel_tol=1e-6)
+        if as_many and not isclose(summary.population, summary.baseline_population, rel_tol=1e-6):
+            yield (
+                "The plan's figures still differ from those with no reform, because a plan admits "
+                "one share of women at all ages."
+            )
         return
     if request.objective == "min_average_dependency":
         mine, theirs = told_apart(summary.objective_value, summary.baseline_objective_value)

@@ -117,6 +117,12 @@ def plan_futures(
             most = _MOST_SAMPLES_WITH_CONFIDENCE
             raise InputError(f"With a confidence, take at most {most:,}.", "samples")
     if confidence is not None and model.posed.given_problem.limit(CAP) is None:
+        if model.population.has_regions:
+            raise InputError(
+                "A confidence is that of holding the nation's cap; a region's own cap holds in the "
+                "central projection only. Give the nation's cap too, or leave confidence out.",
+                CAP,
+            )
         raise InputError("A confidence is that of holding the cap. Give the cap too.", CAP)
     return PlanFutures(
         model,

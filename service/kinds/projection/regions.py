@@ -56,6 +56,10 @@ def _mean_arrivals(table: ByRegion | None, years: int) -> dict[str, float]:
     return dict(sorted(means.items(), key=lambda item: -item[1]))
 
 
+def _persons(value: float) -> str:
+    return count(round(value))
+
+
 def region_finding(table: ByRegion | None, baseline: ByRegion | None = None) -> list[str]:
     """Say which regions age most and least and, for a plan, where it sends its immigrants."""
     if table is None or not (ratios := _last_ratios(table)):
@@ -77,9 +81,9 @@ def region_finding(table: ByRegion | None, baseline: ByRegion | None = None) -> 
         planned, given = _mean_arrivals(table, years), _mean_arrivals(baseline, years)
         moved = sorted(planned, key=lambda name: -abs(planned[name] - given[name]))[:_MOST_NAMED]
         phrases = [
-            f"{name} ({count(planned[name])} a year, against {count(given[name])})"
+            f"{name} ({_persons(planned[name])} a year, against {_persons(given[name])})"
             for name in moved
-            if count(planned[name]) != count(given[name])
+            if _persons(planned[name]) != _persons(given[name])
         ]
         if phrases:
             sentences.append(f"Admissions change most in {listed(phrases)}.")

@@ -3,6 +3,7 @@ WORKDIR /src
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY core core
 COPY demopt demopt
+COPY examples examples
 COPY migrations migrations
 COPY service service
 RUN python -m venv /opt/demopt \

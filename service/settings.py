@@ -64,6 +64,8 @@ class Settings(BaseSettings):
     max_wait_seconds: float = Field(default=300, ge=0)
     max_solve_seconds: float = Field(default=900, gt=0)
     max_solve_megabytes: int = Field(default=4000, ge=50)
+    preview_solvers: int = Field(default=2, ge=1, le=64)
+    max_preview_seconds: float = Field(default=60, gt=0)
     retention_days: float | None = Field(default=None, gt=0, le=100_000)
     worker_timeout_seconds: float = Field(default=5, ge=1)
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(_lower)] = (

@@ -18,7 +18,9 @@ from demopt.service.api.guard import SiteGuard
 from demopt.service.api.health import health_routes
 from demopt.service.api.methods import HeadAsGet
 from demopt.service.api.openapi import describe_kinds, problems
+from demopt.service.api.previews import preview_routes
 from demopt.service.api.scenarios import scenario_routes
+from demopt.service.api.views import data_views
 from demopt.service.api.watching import Metrics, Watcher
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.settings import Settings
@@ -47,9 +49,12 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
     )
     access = require_access(KeyStore(dispatcher.engine), settings.max_requests_per_minute)
     capacity = Capacity(settings.max_body_bytes)
+    exporter = Exporter(capacity, settings)
     for router in (
         scenario_routes(dispatcher, settings, capacity),
-        export_routes(dispatcher, Exporter(capacity, settings)),
+        preview_routes(dispatcher, settings, capacity, exporter),
+        export_routes(dispatcher, exporter),
+        data_views(dispatcher, capacity),
         batch_routes(dispatcher, settings, capacity),
         dataset_routes(dispatcher, settings),
         countries.router,

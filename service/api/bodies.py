@@ -1,6 +1,6 @@
 """The JSON of a scenario. Stored documents are passed on as they are, without being parsed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -30,8 +30,14 @@ def scenario_json(scenario: Scenario) -> bytes:
     return _json(scenario.head, request=scenario.request, result=scenario.result)
 
 
-def page_json(heads: Sequence[ScenarioHead], next_cursor: str | None) -> bytes:
-    items = b",".join(_json(head, result=head.overview) for head in heads)
+def page_json(
+    heads: Sequence[ScenarioHead], next_cursor: str | None, requests: Mapping[str, bytes]
+) -> bytes:
+    def item(head: ScenarioHead) -> bytes:
+        sent = {"request": requests[head.id]} if head.id in requests else {}
+        return _json(head, result=head.overview, **sent)
+
+    items = b",".join(map(item, heads))
     return b'{"items":[%b],"next_cursor":%b}' % (items, to_json(next_cursor))
 
 

@@ -17,8 +17,8 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from demopt.core.errors import InputError
-from demopt.service.api.errors import ApiError, bad_parameter
-from demopt.service.api.openapi import CSV, problems
+from demopt.service.api.errors import PROBLEM_JSON, ApiError, bad_parameter
+from demopt.service.api.openapi import CSV, answer, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
 from demopt.service.api.reading import Id, limited_stream, location, not_found, only_query
 from demopt.service.jobs.dispatch import Dispatcher
@@ -98,7 +98,10 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         "",
         status_code=201,
         response_model=DatasetBody,
-        responses=problems(400, 413),
+        responses={
+            **problems(400, 413),
+            422: answer("FileProblem", "The file or a hint is refused.", PROBLEM_JSON),
+        },
         openapi_extra={"requestBody": _FILE_BODY},
         dependencies=[only_query(*hints, "by", "cells", "ages", repeatable=("where", "label"))],
     )

@@ -15,15 +15,29 @@ from demopt.service.exports.stored import NoSuchTableError
 from demopt.service.jobs.failures import Problem, problem
 from demopt.service.problems import FieldProblem, MalformedJsonError, RequestError, json_pointer
 from demopt.service.reading.hints import FileError, TooLargeError
+from demopt.service.reading.refusal import Refusal, RefusedError
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.rows import KeyReusedError
 from demopt.service.store.turns import QueueFullError
 
-__all__ = ["PROBLEM_JSON", "ApiError", "bad_parameter", "handle_errors", "problem_response"]
+__all__ = [
+    "PROBLEM_JSON",
+    "ApiError",
+    "FileProblem",
+    "bad_parameter",
+    "handle_errors",
+    "problem_response",
+]
 
 PROBLEM_JSON = "application/problem+json"
 
 logger = logging.getLogger(__name__)
+
+
+class FileProblem(Problem):
+    """Why an upload was refused."""
+
+    file: Refusal | None = None
 
 
 class ApiError(Exception):
@@ -97,6 +111,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             )
             fault = FieldProblem(pointer=json_pointer(error.field), detail=str(error))
             body = problem(status, code, str(error), [fault])
+            if isinstance(error, RefusedError):
+                body = FileProblem(**dict(body), file=error.refusal)
         case RequestValidationError():
             faults = [
                 FieldProblem(pointer=json_pointer(fault["loc"][1:]), detail=f"{fault['msg']}.")

@@ -10,6 +10,7 @@ from demopt.service.api.errors import ApiError
 from demopt.service.api.exporter import Exporter
 from demopt.service.api.openapi import CSV, problems
 from demopt.service.api.reading import Id, not_found, only_query
+from demopt.service.api.views import fragment
 from demopt.service.exports import stored
 from demopt.service.exports.report import report_policy
 from demopt.service.exports.stored import Stored
@@ -79,7 +80,6 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         request: Request, ids: Annotated[list[UUID], Query(alias="id", max_length=_MOST_COMPARED)]
     ) -> Response:
         """Give the web page one result, or a comparison of several."""
-        html = await make(stored.view, request, *map(str, ids), inputs=len(ids) == 2)
-        return Response(html, 200, {"Content-Security-Policy": "default-src 'none'"}, "text/html")
+        return fragment(await make(stored.view, request, *map(str, ids), inputs=len(ids) == 2))
 
     return router

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, create_model
 from pydantic.json_schema import models_json_schema
 
 from demopt.service.api.bodies import ScenarioState
-from demopt.service.api.errors import PROBLEM_JSON
+from demopt.service.api.errors import PROBLEM_JSON, FileProblem
 from demopt.service.jobs.failures import Problem
 from demopt.service.kinds import KINDS, Kind
 from demopt.service.schema.batch import BatchRequest
@@ -95,7 +95,8 @@ def _schemas() -> dict[str, Any]:
     )
     requests = {name: kind.request for name, kind in KINDS.items()}
     scenarios = {name: _scenario_model(kind, state) for name, kind in KINDS.items()}
-    models: list[type[BaseModel]] = [Problem, BatchRequest, DemographyBlock, _page_model(state)]
+    models: list[type[BaseModel]] = [Problem, FileProblem, BatchRequest, DemographyBlock, Result]
+    models.append(_page_model(state))
     # An item of a batch is stored before it is checked, so its request may be anything.
     unchecked = create_model(
         "UncheckedScenario",
@@ -140,7 +141,10 @@ def _page_model(state: type[BaseModel]) -> type[BaseModel]:
         if name != "tables"
     }
     overview = create_model("ResultOverview", __doc__="A result without its tables.", **members)
-    item = create_model("ScenarioListItem", __base__=state, result=(overview | None, ...))
+    sent = Field(None, description="With `requests=true`: as it was sent, if under 20 kB.")
+    item = create_model(
+        "ScenarioListItem", __base__=state, result=(overview | None, ...), request=(Any, sent)
+    )
     return create_model(
         "ScenarioPage",
         items=(list[item], ...),

@@ -38,6 +38,7 @@ from demopt.service.store.scenarios import ScenarioStore
 __all__ = ["scenario_routes"]
 
 _JSON = "application/json"
+_SHORT_REQUEST_BYTES = 20_000
 
 _LOCATION = {"Location": {"description": "The scenario's path.", "schema": {"type": "string"}}}
 
@@ -102,17 +103,18 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         "",
         response_class=Response,
         responses={200: answer("ScenarioPage", "One page.")},
-        dependencies=[only_query("kind", "status", "batched", "limit", "cursor")],
+        dependencies=[only_query("kind", "status", "batched", "requests", "limit", "cursor")],
     )
     def list_scenarios(
         request: Request,
         kind: Annotated[str | None, Query(json_schema_extra={"enum": list(KINDS)})] = None,
         status: Status | None = None,
         batched: Annotated[bool, Query(description="False leaves out batches' items.")] = True,
+        requests: Annotated[bool, Query(description="Adds each request under 20 kB.")] = False,
         limit: Limit = 50,
         cursor: Cursor = None,
     ) -> Response:
-        """List scenarios, newest first, without their requests and tables."""
+        """List scenarios, newest first, without their tables."""
         if kind and kind not in KINDS:
             cure = suggestion(kind, KINDS) or f" The kinds are {', '.join(KINDS)}."
             raise bad_parameter("kind", f"Unknown kind.{cure}")
@@ -123,7 +125,9 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
             status=status,
             batched=batched,
         )
-        return Response(page_json(*split_page(heads, limit)), media_type=_JSON)
+        page, following = split_page(heads, limit)
+        sent = store(request).short_requests(page, _SHORT_REQUEST_BYTES) if requests else {}
+        return Response(page_json(page, following, sent), media_type=_JSON)
 
     @router.get(
         "/{id}",

@@ -12,7 +12,7 @@ from demopt.service.exports.units import table_names
 from demopt.service.kinds import KINDS
 from demopt.service.store.records import Scenario
 
-__all__ = ["TableChoice", "with_tables"]
+__all__ = ["TableChoice", "only_tables", "with_tables"]
 
 _ABOUT = "The result's tables to send, separated by commas; empty for none. Default: all."
 
@@ -38,6 +38,11 @@ def with_tables(scenario: Scenario, names: frozenset[str]) -> Scenario:
     """Return a scenario whose result has only those of ``names`` that it had."""
     if scenario.result is None:
         return scenario
-    result = from_json(scenario.result)
+    return replace(scenario, result=only_tables(scenario.result, names))
+
+
+def only_tables(document: bytes, names: frozenset[str]) -> bytes:
+    """Return a result with only those of ``names`` that it had."""
+    result = from_json(document)
     result["tables"] = {name: table for name, table in result["tables"].items() if name in names}
-    return replace(scenario, result=to_json(result))
+    return to_json(result)

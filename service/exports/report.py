@@ -32,6 +32,7 @@ __all__ = [
     "notebook_html",
     "overlaid",
     "page_html",
+    "part_html",
     "report_html",
     "report_policy",
     "result_html",
@@ -40,7 +41,7 @@ __all__ = [
 # Plotly adds an empty style element, and fills it through the object model.
 PLOTLY_STYLES = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 
-SCRIPTS = "before_plotly.js", "plotly.min.js", "charts.js"
+SCRIPTS = "before_plotly.js", "plotly.min.js", "charts.js", "print.js"
 
 _CERTIFICATE = (
     "feasible",
@@ -52,6 +53,7 @@ _CERTIFICATE = (
 )
 _MOST_ROWS_SHOWN = 320
 _MOST_KEY_FIGURES = 10
+_MOST_CAVEATS_IN_BRIEF = 3
 _FAR_APART = 30
 _DASHES = "solid", "dash", "dot", "dashdot", "longdash"
 
@@ -115,11 +117,14 @@ def _context(solved: Solved) -> dict[str, Any]:
         "question": KINDS[solved.kind].title if solved.kind in KINDS else "",
         "finding": story.finding,
         "charts": story.charts,
-        "excerpts": [(each, _columns(each, solved)) for each in story.tables],
+        "excerpts": [
+            (each, _columns(each, solved)) for each in story.tables if each.table in solved.tables
+        ],
         "shown_whole": [each.table for each in story.tables if each.columns is None],
         "units": units(solved.kind),
         "table_units": {name: units(solved.kind, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
+        "most_caveats": _MOST_CAVEATS_IN_BRIEF,
         "most_rows": _MOST_ROWS_SHOWN,
     }
 
@@ -170,6 +175,11 @@ def overlaid(stories: Mapping[str, Story]) -> dict[str, Chart]:
         sizes = [max(filter(None, trace["y"]), default=0) for trace in chart.traces]
         chart.may_be_log |= max(sizes) > _FAR_APART * min(sizes)
     return charts
+
+
+def part_html(template: str, **context: Any) -> str:
+    """Fill a template that is a part of the web page."""
+    return _templates.get_template(template).render(context)
 
 
 def page_html(template: str, context: Mapping[str, Any]) -> str:

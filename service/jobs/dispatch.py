@@ -14,12 +14,13 @@ from pydantic_core import to_json
 from demopt.core.errors import InputError
 from demopt.service.jobs.batching import divide
 from demopt.service.jobs.endings import Endings
+from demopt.service.jobs.previews import Previewer
 from demopt.service.jobs.queue import Queue
 from demopt.service.jobs.worker import Worker
 from demopt.service.json_text import read_json
 from demopt.service.reading.datasets import Dataset
 from demopt.service.resolution.stored import NOT_FOUND
-from demopt.service.scenarios import prepare
+from demopt.service.scenarios import Prepared, prepare
 from demopt.service.settings import Settings
 from demopt.service.store.batches import Batch, BatchStore
 from demopt.service.store.datasets import DatasetStore
@@ -39,6 +40,7 @@ class Dispatcher:
     def __init__(self, engine: sa.Engine, settings: Settings, solvers: int) -> None:
         self.engine, self._settings = engine, settings
         self.endings = Endings()
+        self.previewer = Previewer(settings)
         self._queue = Queue(engine)
         self._worker = Worker(engine, settings, solvers, self.endings.announce) if solvers else None
 
@@ -47,6 +49,7 @@ class Dispatcher:
             self._worker.start()
 
     def stop(self) -> None:
+        self.previewer.close()
         if self._worker:
             self._worker.stop()
 
@@ -59,18 +62,17 @@ class Dispatcher:
     def datasets(self, owner: str) -> DatasetStore:
         return DatasetStore(self.engine, owner)
 
+    def check(self, owner: str, body: bytes) -> Prepared:
+        """Validate a request and resolve its data, storing nothing."""
+        return self._prepare(owner, self._read(body, None)[0])
+
     def submit(self, owner: str, body: bytes, key: str | None, wait: float) -> Scenario:
         """Validate and store a request whose sender will wait ``wait`` seconds for the result."""
         store, settings = self.scenarios(owner), self._settings
         document, idempotency = self._read(body, key)
         if idempotency and (earlier := store.find(idempotency)):
             return earlier
-        prepared = prepare(
-            document,
-            partial(self._find_dataset, owner),
-            settings.max_horizon_years,
-            partial(self._find_scenario, owner),
-        )
+        prepared = self._prepare(owner, document)
         submission = Submission(
             id=str(uuid4()),
             kind=prepared.kind,
@@ -124,6 +126,14 @@ class Dispatcher:
             return document, None
         digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode())
         return document, Idempotency(key, digest.hexdigest())
+
+    def _prepare(self, owner: str, document: Any) -> Prepared:
+        return prepare(
+            document,
+            partial(self._find_dataset, owner),
+            self._settings.max_horizon_years,
+            partial(self._find_scenario, owner),
+        )
 
     def _find_dataset(self, owner: str, dataset_id: str) -> Dataset | None:
         found = self.datasets(owner).get(dataset_id)

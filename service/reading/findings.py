@@ -10,6 +10,7 @@ from demopt.service.reading.heading import Facts, Figures
 from demopt.service.reading.hints import Notes
 from demopt.service.reading.labels import Age
 from demopt.service.reading.layout import Layout
+from demopt.service.reading.refusal import SheetTop
 from demopt.service.reading.sheets import Cell, Sheet
 from demopt.service.reading.vocabulary import plain
 
@@ -57,6 +58,8 @@ class Findings:
         The titles, footnotes and other text around the figures.
     understood
         How the latest sheet was laid out, and its first rows, to show with a refusal.
+    tops
+        The first rows of each sheet, cell by cell, for the same purpose.
     """
 
     notes: Notes = field(default_factory=Notes)
@@ -65,6 +68,7 @@ class Findings:
     spellings: dict[tuple[str, ...], tuple[str, ...]] = field(default_factory=dict)
     remarks: dict[str, None] = field(default_factory=dict)
     understood: str = ""
+    tops: dict[str, SheetTop] = field(default_factory=dict)
     count: int = 0
 
 

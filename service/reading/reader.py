@@ -25,6 +25,7 @@ from demopt.service.reading.hints import (
 from demopt.service.reading.observations import observe
 from demopt.service.reading.offers import with_working_choices
 from demopt.service.reading.places import places_of
+from demopt.service.reading.refusal import RefusedError, watched
 from demopt.service.reading.selection import select
 from demopt.service.reading.unpacking import DAMAGE, open_sheets
 from demopt.service.reading.vocabulary import plain
@@ -62,8 +63,7 @@ def read_file(file: IO[bytes], hints: Hints) -> Reading:
     except TooLargeError:
         raise
     except FileError as error:
-        message = f"{error} {findings.understood}".strip()
-        raise FileError(message, str(error.field[0])) from None
+        raise RefusedError.of(error, findings.understood, list(findings.tops.values())) from None
 
 
 def _gather(file: IO[bytes], hints: Hints, findings: Findings) -> None:
@@ -116,7 +116,9 @@ def _observe_sheets(file: IO[bytes], hints: Hints, findings: Findings, *, guess:
         if hints.sheet is None or not sheet.name or plain(sheet.name) == plain(hints.sheet):
             findings.notes.add(f"The file is {sheet.format}.")
             try:
-                observe(sheet, hints, findings, guess=guess or not sheet.name)
+                observe(
+                    watched(sheet, findings.tops), hints, findings, guess=guess or not sheet.name
+                )
             except NoTableError as error:
                 without_table[sheet.name] = error
     if hints.sheet is not None and any(names) and plain(hints.sheet) not in map(plain, names):

@@ -1,5 +1,6 @@
 """Queries on one owner's scenarios."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
 from typing import Any
@@ -135,6 +136,16 @@ class ScenarioStore:
         with self._engine.connect() as connection:
             rows = connection.execute(query.order_by(scenarios.c.serial.desc()).limit(limit))
             return [_head(dict(row)) for row in rows.mappings()]
+
+    def short_requests(self, heads: Sequence[ScenarioHead], most_bytes: int) -> dict[str, bytes]:
+        """Return, by id, the requests of these scenarios that are no longer than ``most_bytes``."""
+        ids = {head.serial: head.id for head in heads}
+        query = sa.select(documents.c.serial, documents.c.request).where(
+            documents.c.serial.in_(ids), sa.func.length(documents.c.request) <= most_bytes
+        )
+        with self._engine.connect() as connection:
+            sent = ((ids[serial], unpack(packed)) for serial, packed in connection.execute(query))
+            return {each: request for each, request in sent if len(request) <= most_bytes}
 
     def cancel(self, scenario_id: str) -> bool:
         """Cancel a scenario, and tell whether it was open."""

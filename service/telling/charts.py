@@ -78,7 +78,7 @@ class Chart:
     may_be_log: bool = False
 
     def figure(self) -> dict[str, Any]:
-        """Return the data and the layout, in the house style."""
+        """Return the data, the layout in the house style, and the main trace's index."""
         axis = {"gridcolor": _GRID, "zerolinecolor": GREY, "automargin": True, "fixedrange": True}
         numbers = [v for t in self.traces for v in t.get("y", ()) if isinstance(v, float)]
         largest = max(map(abs, numbers), default=0)
@@ -114,4 +114,5 @@ class Chart:
         for name, value in self.layout.items():
             usual = layout.get(name)
             layout[name] = usual | value if isinstance(usual, dict) else value
-        return {"data": self.traces, "layout": layout, "frames": self.frames}
+        main = next((i for i, trace in enumerate(self.traces) if trace is self.main), None)
+        return {"data": self.traces, "layout": layout, "frames": self.frames, "main": main}

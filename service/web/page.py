@@ -1,8 +1,10 @@
 """The page at /, and its scripts and styles."""
 
 import hashlib
+import json
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from jinja2 import Environment
@@ -23,19 +25,41 @@ _POLICY = (
 _FOLDER = files("demopt.service.web")
 _OWN = {file.name for file in (_FOLDER / "static").iterdir()}
 _SHARED = {*SCRIPTS, "result.css"}
+_EXAMPLES = (
+    "programmes/canada",
+    "programmes/united_states",
+    "programmes/canada_best",
+    "programmes/canada_smallest_change",
+    "regions",
+)
+
+
+def _catalogue() -> dict[str, Any]:
+    """Return what the forms offer."""
+    examples = files("demopt.examples")
+    return {
+        "countries": [[each.code, each.name] for each in sorted(countries(), key=lambda c: c.name)],
+        "kinds": {
+            name: {
+                "title": kind.title,
+                "example": kind.example,
+                "fields": [field.alias or key for key, field in kind.request.model_fields.items()],
+                "indicators": kind.indicators,
+            }
+            for name, kind in KINDS.items()
+        },
+        "examples": {
+            name: json.loads((examples / f"{name}.json").read_text("utf-8")) for name in _EXAMPLES
+        },
+        "measures": MEASURES,
+        "units": UNITS,
+    }
 
 
 @router.get("/")
 def home() -> Response:
     template = Environment(autoescape=True).from_string((_FOLDER / "index.html").read_text("utf-8"))
-    page = template.render(
-        countries=sorted(countries(), key=lambda country: country.name),
-        kinds={
-            name: {"title": kind.title, "example": kind.example} for name, kind in KINDS.items()
-        },
-        measures=MEASURES,
-        units=UNITS,
-    )
+    page = template.render(catalogue=_catalogue())
     headers = {"Content-Security-Policy": _POLICY, "Referrer-Policy": "no-referrer"}
     return Response(page, headers=headers, media_type="text/html")
 

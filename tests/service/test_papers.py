@@ -93,7 +93,7 @@ def test_a_paper_is_reproduced_from_its_folder_alone(name, reproduce, tmp_path):
     rows = sum(len(each.rows) for each in paper.comparisons)
     assert output.count("(within ") == rows > 10
     page = unescape((tmp_path / f"{name}.html").read_text(encoding="utf-8"))
-    assert f"All {rows} printed values are met" in page
+    assert f"All {rows} values and claims of the paper are met" in page
     wanted = [each.title for each in paper.figures] + [each.reason for each in paper.comparisons]
     assert [words for words in wanted if words not in page] == []
     assert {run.request for run in paper.runs.values()} == {p.name for p in folder.glob("*.json")}
@@ -141,7 +141,9 @@ def test_a_miss_exits_with_1_and_is_still_reported(old, new, label, reproduce, t
     assert [line.split(":")[0].strip() for line in output.splitlines() if "MISSED" in line] == [
         label
     ]
-    assert "1 of 3 printed values are missed" in (tmp_path / "own.html").read_text(encoding="utf-8")
+    assert "1 of 3 values and claims of the paper are missed" in (tmp_path / "own.html").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("folder", ["nowhere", PAPERS, PAPERS / "simon" / "fixed_size.json"])

@@ -1,22 +1,44 @@
 // Draws each <figure> from the JSON inside it. The report and the page share this script.
-function drawCharts(root) {
-  const drawn = [...root.querySelectorAll("figure")].map((figure) => {
-    const { data, layout, frames } = JSON.parse(figure.querySelector("script").textContent);
-    const chart = figure.querySelector(".chart");
-    const slider = figure.querySelector("input[type=range]");
-    slider?.addEventListener("input", () => {
-      const frame = frames[slider.value];
-      figure.querySelector("output").value = slider.ariaValueText = frame.name;
-      Plotly.restyle(chart, { x: frame.data.map((trace) => trace.x) }, [...frame.data.keys()]);
-    });
-    return Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true });
-  });
-  return Promise.all(drawn);
+const figureData = new WeakMap();
+
+function figureOf(figure) {
+  if (!figureData.has(figure)) figureData.set(figure, JSON.parse(figure.querySelector("script").textContent));
+  return figureData.get(figure);
 }
 
-drawCharts(document);
+// A `paper` size, in pixels, takes the place of the chart's size on the screen.
+function drawChart(figure, paper) {
+  const { data, layout, frames, ghost } = figureOf(figure);
+  const slider = figure.querySelector("input[type=range]");
+  const frame = slider && frames[slider.value];
+  if (frame) figure.querySelector("output").value = slider.ariaValueText = frame.name;
+  const traces = data.map((trace, index) => ({ ...trace, ...frame?.data[index] }));
+  // Plotly writes its own choices into the layout that it is given.
+  const own = { ...structuredClone(layout), ...paper?.size };
+  if (paper) own.font.size = own.xaxis.title.font.size = own.yaxis.title.font.size = paper.letters;
+  else if (ghost) traces.push(ghost);
+  if (ghost && !paper) own.showlegend = true;
+  return Plotly.react(figure.querySelector(".chart"), traces, own, { displayModeBar: false, responsive: !paper });
+}
 
-// Paper is narrower than a screen, and Plotly is not told when printing starts.
-matchMedia("print").addEventListener("change", () => {
-  for (const chart of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(chart, { autosize: true });
+// Resolves once the charts in sight are drawn. The others follow one by one, between the user's actions.
+async function drawCharts(root) {
+  const figures = [...root.querySelectorAll("figure")];
+  const inSight = figures.filter((figure) => {
+    const { top, bottom } = figure.querySelector(".chart").getBoundingClientRect();
+    return top < innerHeight && bottom > 0;
+  });
+  const later = figures.filter((figure) => !inSight.includes(figure));
+  const drawNext = () => {
+    const figure = later.shift();
+    if (figure?.isConnected) drawChart(figure).then(() => setTimeout(drawNext, 20));
+  };
+  await Promise.all(inSight.map((figure) => drawChart(figure)));
+  setTimeout(drawNext, 50);
+}
+
+document.addEventListener("input", ({ target }) => {
+  if (target.matches("figure input[type=range]")) drawChart(target.closest("figure"));
 });
+
+drawCharts(document);

@@ -65,12 +65,12 @@ def _surface(table: WomenByYearAge) -> Chart:
     years = sorted(set(table.year))
     every = -(-len(years) // _MOST_COLUMNS)
     women = np.reshape(table.population, (len(years), -1))[::every].T
-    logs = np.log10(np.maximum(women, 1e-3 * women.max(axis=0) + 1e-300))
+    logs = np.log10(np.maximum(women, 1e-3 * women.max(axis=0) + 1e-300)).round(3)
     ticks = np.linspace(logs.min(), logs.max(), 5)
     heat = {
         "type": "heatmap",
         "x": years[::every],
-        "z": logs.round(3).tolist(),
+        "z": logs.tolist(),
         "colorscale": "Viridis",
         "colorbar": {
             "title": {"text": "Women", "side": "top"},

@@ -27,7 +27,7 @@ from demopt.service.kinds.projection.charts import (
 from demopt.service.kinds.projection.regions import region_charts
 from demopt.service.kinds.projection.streams import stream_charts
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
-from demopt.service.telling.story import Story
+from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import about, as_typed, count, rounded_up, upper
 
@@ -81,7 +81,10 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         population_chart(terms, table, tables.quantiles),
         pyramid_chart(tables.by_year_age),
     ]
-    return Story(plan_finding(request, result, terms) + revised_finding(request, result), charts)
+    finding = plan_finding(request, result, terms) + revised_finding(request, result)
+    whose = "The schedule" if result.summary.feasible else "The nearest plan's schedule"
+    schedule = Excerpt(f"{whose}: {terms.immigrants} a year, by period and age", "by_period")
+    return Story(finding, charts, [schedule])
 
 
 def frontier(request: FrontierRequest, result: FrontierResult) -> Story:

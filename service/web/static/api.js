@@ -1,53 +1,81 @@
-import { byId, element, showError, showAlert } from "./dom.js";
+// Calls to the service, with the key.
+import { state, update } from "./state.js";
 
 export class Problem extends Error {
-  constructor({ status, detail, errors = [] }) {
+  constructor({ status, type = "", detail, errors = [], file }) {
     super(detail);
-    Object.assign(this, { status, errors });
+    Object.assign(this, { status, sort: type.split(":").pop(), errors, file });
   }
 }
 
-const key = () => sessionStorage.getItem("key");
+const UNREACHABLE = "The service cannot be reached. Check that it is running, and try again.";
+const PATIENCE_MS = 45_000;
+let underThisKey = new AbortController();
 
-export async function call(path, { headers = {}, ...options } = {}) {
-  if (key()) headers.Authorization = `Bearer ${key()}`;
-  let response;
+// An answer to the last key must not reach the next user.
+export function dropCalls() {
+  underThisKey.abort();
+  underThisKey = new AbortController();
+}
+
+// Returns the body as "json", "text" or "blob". A connection that hangs counts as lost after `seconds`.
+export async function call(path, { as = "json", headers, signal, seconds = 150, ...options } = {}) {
+  const dropped = AbortSignal.any([underThisKey.signal, ...(signal ? [signal] : [])]);
+  const key = state.key ? { Authorization: `Bearer ${state.key}` } : {};
+  let response, body;
   try {
-    response = await fetch(path, { headers, ...options });
+    const limit = AbortSignal.any([dropped, AbortSignal.timeout(1000 * seconds)]);
+    response = await fetch(path, { ...options, headers: { ...key, ...headers }, signal: limit });
+    body = await (response.ok ? response[as]() : response.json().catch(() => null));
   } catch {
-    throw new Problem({ detail: "The service cannot be reached. Check that it is running, and try again." });
+    dropped.throwIfAborted();
+    throw new Problem({ detail: UNREACHABLE });
   }
-  if (response.ok) return response;
-  const unexplained = { status: response.status, detail: `The service answered ${response.status}.` };
-  throw new Problem(await response.json().catch(() => unexplained));
+  dropped.throwIfAborted();
+  if (response.ok) return body;
+  if (response.status === 401) {
+    const keyFault = state.key ? "This key is unknown or revoked." : "This service needs a key.";
+    update({ keyFault: `${keyFault} Whoever runs the service can give you one.` });
+  }
+  throw new Problem({ detail: `The service answered ${response.status}. Try again.`, ...body, status: response.status });
 }
 
-export const read = async (path, options) => (await call(path, options)).json();
-
-// Runs an action, and shows whatever problem it does not handle itself.
-export const guarded = (action) => async (event) => {
-  try {
-    await action(event);
-  } catch (error) {
-    if (!(error instanceof Problem)) throw error;
-    if (error.status !== 401) showAlert(error.message);
-    else if (!byId("key").hasAttribute("aria-invalid")) showError(byId("key"), error.message);
+// For a call that is safe to repeat: tries again through a restart or a cut in the network.
+export async function patiently(path, options, onRetry = () => {}) {
+  const end = Date.now() + PATIENCE_MS;
+  for (;;) {
+    try {
+      return await call(path, options);
+    } catch (error) {
+      const passing = error instanceof Problem && [undefined, 429, 502, 503, 504].includes(error.status);
+      if (!passing || Date.now() > end) throw error;
+      onRetry(error);
+      await new Promise((resolve) => setTimeout(resolve, 700));
+    }
   }
-};
+}
+
+// Runs an action, and hands a problem to `show`. One that was dropped ends without a word.
+export async function attempt(action, show) {
+  try {
+    await action();
+  } catch (error) {
+    if (error instanceof Problem) show(error);
+    else if (error.name !== "AbortError") throw error;
+  }
+}
 
 // A plain link cannot carry the key.
 export async function download(path, name) {
-  const href = URL.createObjectURL(await (await call(path)).blob());
-  element("a", { href, download: name }).click();
+  const href = URL.createObjectURL(await call(path, { as: "blob" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
-export function showCurl(path, ...options) {
+export function curl(path, ...flags) {
   const words = [`curl -s ${quoted(new URL(path, location).href)}`];
-  if (key()) words.push('-H "Authorization: Bearer $DEMOPT_KEY"');
-  words.push(...options.map(([flag, value]) => `${flag} ${quoted(value)}`));
-  byId("curl").textContent = words.join(" \\\n  ");
-  byId("command").hidden = false;
+  if (state.key) words.push('-H "Authorization: Bearer $DEMOPT_KEY"');
+  return [...words, ...flags.map(([flag, value]) => `${flag} ${quoted(value)}`)].join(" \\\n  ");
 }

@@ -1,108 +1,134 @@
-// One request is edited in two ways, by the fields and as JSON. Each keeps the other up to date.
-import { byId, clearErrors, element, showError } from "./dom.js";
-import { QUESTIONS } from "./questions.js";
+// The form: the question, the population and the details.
+import { run } from "./answers.js";
+import { accepts } from "./catalogue.js";
+import { control, faultsAt } from "./controls.js";
+import { datasetName, leaveOut, usedDatasets } from "./datasets.js";
+import { button, h, options } from "./dom.js";
+import { ask, discardJson, jsonSlip, load, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
+import * as f from "./fields.js";
+import { valueAt } from "./paths.js";
+import { cellsOf, detailsOf, QUESTIONS } from "./questions.js";
+import { state, update } from "./state.js";
+import { spaced } from "./wording.js";
 
-const KINDS = JSON.parse(byId("kinds").textContent);
-const form = byId("request");
-const bound = () => [...form.querySelectorAll("[data-path]")];
-const isObject = (value) => typeof value === "object" && value !== null;
-let request = {};
+function questionChoice() {
+  const group = (label, asJson) =>
+    h("optgroup", { label }, options(Object.entries(QUESTIONS).filter(([, each]) => Boolean(each.asJson) === asJson).map(([id, { words }]) => [id, words])));
+  return h("div", { class: "field" },
+    h("label", { for: "question" }, "Question"),
+    h("select", { id: "question", value: state.draft.question, onchange: ({ target }) => ask(target.value) },
+      group("With a form", false),
+      group("Edited as JSON", true),
+    ),
+  );
+}
 
-export const get = (path) => path.split("/").reduce((part, step) => part?.[step], request);
+function exampleChoice({ examples }) {
+  const start = (example) => () => load(structuredClone(example));
+  return examples && h("div", { class: "examples" },
+    h("span", { class: "quiet" }, "Start from an example:"),
+    examples.map((example) => button(example.name, start(example), { class: "link" })),
+  );
+}
 
-export function set(path, value) {
-  const put = (part, [step, ...rest]) => {
-    const copy = Array.isArray(part) ? [...part] : isObject(part) ? { ...part } : {};
-    copy[step] = rest.length ? put(copy[step], rest) : value;
-    if (copy[step] === undefined && !Array.isArray(copy)) delete copy[step];
-    return Object.keys(copy).length ? copy : undefined;
+function population() {
+  const fault = faultsAt("demography/datasets");
+  const used = usedDatasets().map((id) =>
+    h("li", {}, h("span", {}, datasetName(id)), button("Leave out", () => leaveOut(id), { class: "link", "aria-label": `Leave out ${datasetName(id)}` })),
+  );
+  return h("fieldset", {},
+    h("legend", {}, "Population"),
+    h("div", { class: "pair" }, control(f.country), control(f.year)),
+    h("ul", { id: "used", class: "plain", tabindex: -1, "aria-label": "Datasets in use", "aria-invalid": fault && "true" }, used),
+    fault && h("p", { class: "error", role: "alert" }, fault),
+    h("a", { href: "#data" }, "Use your own statistics"),
+  );
+}
+
+// Fields that the request has and the form does not show are named, so that none acts unseen.
+function unshownFields() {
+  const { request } = state.draft;
+  const shown = ["kind", "demography/datasets", "budget/profile", question().table?.path, ...shownFields().map(({ path }) => path)];
+  if (question() === QUESTIONS.reform || question() === QUESTIONS.frontier) shown.push("objective", "points");
+  const unshown = (part, prefix) =>
+    Object.entries(part).flatMap(([name, value]) => {
+      const path = prefix + name;
+      if (shown.includes(path) || (Array.isArray(value) && shown.includes(`${path}/1`))) return [];
+      return shown.some((each) => each?.startsWith(`${path}/`)) && value ? unshown(value, `${path}/`) : [spaced(name)];
+    });
+  return question().asJson ? [] : unshown(request, "");
+}
+
+function editor() {
+  const fault = faultsAt(null) ?? jsonSlip();
+  const others = unshownFields();
+  const props = { id: "json", rows: 14, spellcheck: "false", "aria-invalid": fault && "true", "aria-describedby": "json-note" };
+  return [
+    others.length > 0 && h("p", { class: "quiet" }, `Also set in the JSON: ${others.join(", ")}.`),
+    h("details", { id: "editor", open: question().asJson },
+      h("summary", {}, "Edit the whole request"),
+      h("div", { class: "field" },
+        h("label", { for: "json" }, "Request, as JSON"),
+        h("textarea", { ...props, value: requestText(), oninput: ({ target }) => typeJson(target.value) }),
+        h("div", { id: "json-note", class: "error" }, fault, jsonSlip() && button("Discard the changes to the JSON", discardJson)),
+      ),
+    ),
+  ];
+}
+
+export function form() {
+  const { request } = state.draft;
+  const details = detailsOf(question(), request);
+  const rare = details.filter((field) => field.rare);
+  const changed = rare.filter(({ path }) => valueAt(request, path) !== valueAt(question().start, path) && path !== "working_ages/0");
+  const onsubmit = (event) => {
+    event.preventDefault();
+    run();
   };
-  if (path.startsWith("working_ages/")) request.working_ages ??= [20, 65];
-  request = put(request, path.split("/")) ?? {};
-  byId("json").value = JSON.stringify(request, null, 2);
+  return h("form", { id: "request", novalidate: true, onsubmit },
+    questionChoice(),
+    exampleChoice(question()),
+    h("div", { role: "status" }, state.notice && h("p", { class: "notice" }, state.notice, " ", button("Dismiss", () => update({ notice: null }), { class: "link" }))),
+    accepts(request.kind, "demography") && population(),
+    h("fieldset", {},
+      h("legend", {}, "Details"),
+      h("div", { class: "pair" }, details.filter((field) => !field.rare).map(control)),
+      control(f.name),
+      rare.length > 0 && h("details", { id: "more" },
+        h("summary", {}, "More settings", changed.length > 0 && ` (${changed.length} changed)`),
+        h("div", { class: "pair" }, rare.map(control)),
+      ),
+      editor(),
+    ),
+    h("div", { class: "run" }, h("button", { type: "submit", id: "run", class: "primary" }, "Run")),
+  );
 }
 
-// Text that is no plain number is sent as it is, for the service to refuse: 1,000 is ambiguous.
-function typed(field) {
-  const text = field.value.trim();
-  if (text === "") return undefined;
-  const number = Number(text.replaceAll(/\s/g, ""));
-  return field.dataset.type === "text" || !Number.isFinite(number) ? text : number;
+// The rows of a question that has a table: its programmes or its regions.
+export function rowsEditor() {
+  const { table } = question();
+  const { request } = state.draft;
+  if (!table || !(table.when?.(request) ?? true)) return null;
+  const rows = Array.isArray(request[table.path]) ? request[table.path] : [];
+  const replace = (others) => setValues({ [table.path]: others.length ? others : undefined });
+  const remove = (index, name) =>
+    button("Remove", () => replace(rows.toSpliced(index, 1)), { class: "link", "aria-label": `Remove ${name}` });
+  const body = cellsOf(question(), request).map((cells, index) =>
+    h("tr", {}, cells.map((cell) => h("td", {}, control(cell))), h("td", {}, remove(index, cells[0].of))),
+  );
+  const add = () => replace([...rows, { name: `${table.row} ${rows.length + 1}`, ...table.fresh }]);
+  return h("details", { id: "rows", open: true, onkeydown: ({ key, target }) => key === "Enter" && target.localName === "input" && run() },
+    h("summary", {}, table.title),
+    h("div", { class: "scroll" },
+      h("table", {},
+        h("thead", {}, h("tr", {}, table.columns.map(({ label }) => h("th", { scope: "col" }, label)), h("td", {}))),
+        h("tbody", {}, body),
+      ),
+    ),
+    h("div", { class: "actions" },
+      table.fresh && button(`Add a ${table.row}`, add),
+      button("Run with this table", run),
+      h("span", { class: "quiet" }, "A figure may change over time, as in 2025: 90 000; 2030: 120 000."),
+    ),
+  );
 }
-
-function control({ path, label, choices, placeholder = "", wide }) {
-  const id = `input-${path.replaceAll("/", "-")}`;
-  const options = Object.entries(choices ?? {}).map(([value, words]) => new Option(words, value));
-  const input = choices
-    ? element("select", { id }, ...options)
-    : element("input", { id, placeholder, inputMode: "decimal" });
-  input.dataset.path = path;
-  const className = wide ? "field wide" : "field";
-  return element("div", { className }, element("label", { htmlFor: id }, label), input);
-}
-
-function fill() {
-  byId("inputs").replaceChildren(...(QUESTIONS[request.kind]?.fields ?? []).map(control));
-  byId("kind").value = request.kind;
-  for (const radio of form.elements.question) radio.checked = radio.value === request.kind;
-  for (const field of bound()) {
-    const value = get(field.dataset.path) ?? "";
-    field.disabled = isObject(value);
-    if (field.options && ![...field.options].some((option) => option.value === value)) {
-      field.add(new Option(value));
-    }
-    field.value = field.disabled ? "In the JSON" : value;
-  }
-  const chosen = get("demography/datasets");
-  for (const box of byId("datasets").querySelectorAll("input")) {
-    box.checked = Array.isArray(chosen) && chosen.includes(box.value);
-  }
-}
-
-export function edit(other) {
-  request = structuredClone(other);
-  byId("json").value = JSON.stringify(request, null, 2);
-  byId("editor").open ||= !(request.kind in QUESTIONS);
-  clearErrors();
-  fill();
-}
-
-function ask(kind) {
-  const { country, year, datasets } = request.demography ?? {};
-  const population = request.demography ? { country, year, datasets } : { country: "ITA", year: 2025 };
-  const demography = JSON.parse(JSON.stringify(population));
-  edit(kind in QUESTIONS ? { kind, demography, ...QUESTIONS[kind].defaults } : KINDS[kind].example);
-}
-
-export const requestText = () => byId("json").value;
-
-// An error goes to the field that its pointer lies in or above, else to the JSON.
-export function showErrors({ errors, message }) {
-  for (const { pointer, detail } of errors.length ? errors : [{ pointer: "", detail: message }]) {
-    const within = (outer, inner) => `${inner}/`.startsWith(`${outer}/`);
-    const field =
-      bound().find(({ dataset }) => within(`/${dataset.path}`, pointer)) ??
-      bound().findLast(({ dataset }) => pointer && pointer !== "/demography" && within(pointer, `/${dataset.path}`));
-    if (field && !field.disabled) showError(field, detail);
-    else showError(byId("json"), pointer ? `${pointer}: ${detail}` : detail);
-  }
-}
-
-for (const [value, { words }] of Object.entries(QUESTIONS)) {
-  const radio = element("input", { type: "radio", name: "question", value, onchange: () => ask(value) });
-  byId("questions").append(element("label", {}, radio, ` ${words}`));
-}
-byId("kind").addEventListener("change", () => ask(byId("kind").value));
-form.addEventListener("input", ({ target }) => {
-  if (target.dataset.path) set(target.dataset.path, typed(target));
-});
-byId("json").addEventListener("input", () => {
-  try {
-    const parsed = JSON.parse(requestText());
-    if (isObject(parsed)) request = parsed;
-  } catch {
-    return; // Half-typed JSON; the service names the fault if it is sent.
-  }
-  fill();
-});
-ask("plan");

@@ -1,31 +1,60 @@
-import { guarded, read } from "./api.js";
-import { byId, element } from "./dom.js";
-import { QUESTIONS } from "./questions.js";
+// The saved runs.
+import { attempt, patiently } from "./api.js";
+import { button, h } from "./dom.js";
+import { state, update, updatePart } from "./state.js";
+import { answerOf, inWords, mainInputs, placeOf, questionInWords } from "./wording.js";
 
-const ticked = () => [...byId("history").querySelectorAll(":checked")].map((box) => box.value);
-let cursor = null;
+const PAGE = 12;
+const MOST_LISTED = 200;
+const REFRESH_MS = 3000;
+let latest = 0;
+let refresh;
 
-function row({ id, name, kind, status, created_at }, chosen) {
-  const title = name || QUESTIONS[kind]?.words || kind;
-  const when = new Date(created_at).toLocaleString(undefined, { dateStyle: "short", timeStyle: "medium" });
-  const box = element("input", { type: "checkbox", value: id, checked: chosen.includes(id) });
-  Object.assign(box, { disabled: status !== "succeeded", ariaLabel: `Compare ${title}, ${when}` });
-  const link = element("a", { href: `#scenario=${id}` }, title);
-  return element("li", {}, box, element("div", {}, link, element("small", {}, `${when} · ${status}`)));
+export function loadHistory({ older = false } = {}) {
+  const { items, cursor } = state.history;
+  const limit = older ? PAGE : Math.min(Math.max(items.length, PAGE), MOST_LISTED);
+  const query = new URLSearchParams({ batched: false, requests: true, limit, ...(older && { cursor }) });
+  const own = ++latest;
+  return attempt(
+    async () => {
+      const page = await patiently(`v1/scenarios?${query}`, { seconds: 20 });
+      if (own !== latest) return;
+      update({ admitted: true, history: { ...state.history, items: [...(older ? items : []), ...page.items], cursor: page.next_cursor, fault: null } });
+      clearTimeout(refresh);
+      if (state.history.items.some(({ finished_at }) => !finished_at)) refresh = setTimeout(loadHistory, REFRESH_MS);
+    },
+    (problem) => updatePart("history", { fault: inWords(problem) }),
+  );
 }
 
-const allowComparing = () => (byId("compare").disabled = ticked().length < 2);
-
-export async function listScenarios(older = false) {
-  const page = await read(`v1/scenarios?batched=false&limit=12${older ? `&cursor=${cursor}` : ""}`);
-  const rows = page.items.map((item) => row(item, ticked()));
-  if (older) byId("history").append(...rows);
-  else byId("history").replaceChildren(...(rows.length ? rows : [element("li", { className: "quiet" }, "None yet.")]));
-  cursor = page.next_cursor;
-  byId("older").hidden = !cursor;
-  allowComparing();
+function row(item) {
+  const { id, name, kind, request, result, created_at } = item;
+  const { ticked } = state.history;
+  const question = [placeOf(request, result), questionInWords(request, kind)].filter(Boolean).join(": ");
+  const when = new Date(created_at).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+  const onchange = ({ target }) => updatePart("history", { ticked: target.checked ? [...ticked, id] : ticked.filter((each) => each !== id) });
+  return h("li", { "aria-current": state.open.view === "scenario" && state.open.ids[0] === id && "true" },
+    h("input", { type: "checkbox", checked: ticked.includes(id), disabled: !result, "aria-label": `Compare ${name || question}, ${when}`, onchange }),
+    h("div", {},
+      h("a", { href: `#scenario=${id}` }, name || question),
+      name && h("small", {}, question),
+      h("small", {}, mainInputs(request)),
+      h("small", { class: result && result.summary.feasible !== false ? "outcome" : "outcome unmet" }, answerOf(item)),
+      h("small", {}, when),
+    ),
+  );
 }
 
-byId("history").addEventListener("change", allowComparing);
-byId("older").addEventListener("click", guarded(() => listScenarios(true)));
-byId("compare").addEventListener("click", () => (location.hash = `compare=${ticked().reverse().join(",")}`));
+export function historyView() {
+  const { items, cursor, ticked, fault } = state.history;
+  const oldestFirst = items.map(({ id }) => id).filter((id) => ticked.includes(id)).reverse();
+  return h("section", { "aria-labelledby": "past" },
+    h("h2", { id: "past" }, "Saved runs"),
+    (fault || !items.length) && h("p", { class: "quiet" }, fault ?? "None yet."),
+    h("ul", { id: "history", class: "plain" }, items.map(row)),
+    h("div", { class: "actions" },
+      items.length > 1 && button("Compare the ticked", () => (location.hash = `compare=${oldestFirst.join(",")}`), { disabled: oldestFirst.length < 2 }),
+      cursor && button("Show older", () => loadHistory({ older: true })),
+    ),
+  );
+}

@@ -1,70 +1,130 @@
-// The questions that have a form. A field is a path into the request, with its label.
-const ages = [
-  { path: "working_ages/0", label: "First working age" },
-  { path: "working_ages/1", label: "Pension age" },
-];
-const lastYear = { path: "end_year", label: "Last year" };
-const futures = { path: "uncertainty/samples", label: "Futures to sample", placeholder: "None" };
-const cap = { path: "max_dependency_ratio", label: "Cap on dependants per worker", wide: true };
+// The questions. Each has a kind, the request that it starts from, and the fields of its form.
+import { examples, kinds } from "./catalogue.js";
+import * as f from "./fields.js";
 
-export const QUESTIONS = {
+const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
+const limits = [f.cap, f.quota, ...f.retirement, f.lastYear];
+const planning = [...f.planning, ...f.workers, ...f.chances];
+const named = (...names) => names.map((name) => examples[name]);
+const stream = (name, immigrants, curve) => {
+  const ages = { rogers_castro: curve, total: 1 };
+  return { name, immigrants, female: ages, male: ages };
+};
+const streams = [stream("work", 100_000, "labour"), stream("family", 100_000, "family")];
+
+const WITH_FORMS = {
+  reform: {
+    words: "What is the smallest reform?",
+    kind: "plan",
+    start: { ...adoptable, objective: "min_change", max_dependency_ratio: 1 },
+    fields: [...limits, ...planning],
+  },
   plan: {
     words: "How many, and when?",
-    defaults: {
-      end_year: 2075,
-      objective: "min_change",
-      max_dependency_ratio: 1,
-      families: true,
-      never_worse_than_baseline: true,
-      period_years: 5,
-      working_ages: [20, 65],
-    },
-    fields: [
-      {
-        path: "objective",
-        label: "Aim",
-        wide: true,
-        choices: {
-          min_change: "The smallest reform that holds the cap",
-          min_peak_dependency: "The lowest peak of dependency",
-          min_average_dependency: "The lowest average dependency",
-          min_immigration: "The fewest immigrants under the cap",
-        },
-      },
-      { path: "max_annual_immigrants", label: "Most immigrants a year", placeholder: "No limit" },
-      { ...cap, label: "Cap on the ratio", wide: false, placeholder: "None" },
-      { path: "slack", label: "Share of the aim to give up", placeholder: "Such as 0.05" },
-      lastYear,
-      { path: "max_annual_change", label: "Largest change a year", placeholder: "10% of the usual" },
-      { path: "age_band_years", label: "Ages in a band", placeholder: "1" },
-      { path: "period_years", label: "Years in a period", placeholder: "1" },
-      ...ages,
-      futures,
-      { path: "confidence", label: "Confidence in the cap", placeholder: "Such as 0.9" },
-    ],
-  },
-  stationary_optimum: {
-    words: "Which ages?",
-    defaults: { working_ages: [20, 65] },
-    fields: [
-      { path: "total_immigrants", label: "Immigrants a year", placeholder: "As in the data" },
-      { path: "upper_bound/multiple", label: "Most at an age, × the usual", placeholder: "2" },
-      ...ages,
-    ],
+    kind: "plan",
+    start: { ...adoptable, objective: "min_peak_dependency", slack: 0.05 },
+    fields: [f.aim, ...limits, f.slack, ...f.rare(f.capFrom), ...planning],
   },
   projection: {
     words: "What if nothing changes?",
-    defaults: { end_year: 2075, working_ages: [20, 65] },
-    fields: [
-      lastYear,
-      { path: "demography/adjust/total_fertility", label: "Children per woman", placeholder: "As in the data" },
-      ...ages,
-      futures,
-    ],
+    kind: "projection",
+    start: { end_year: 2075 },
+    fields: [f.lastYear, ...f.retirement, f.children, f.immigrants, f.futures, ...f.workers],
   },
   levers: {
-    words: "Immigration or a later pension?",
-    defaults: { end_year: 2075, max_dependency_ratio: 0.9, working_ages: [20, 65] },
-    fields: [cap, lastYear, { path: "peak_from_year", label: "Cap holds from", placeholder: "Next year" }, ...ages],
+    words: "Immigration, or a later pension?",
+    kind: "levers",
+    start: { end_year: 2075, max_dependency_ratio: 0.95 },
+    fields: [f.cap, f.lastYear, ...f.retirement, f.capFrom, ...f.rare(f.families), ...f.workers],
+  },
+  frontier: {
+    words: "What does each cap cost?",
+    kind: "frontier",
+    start: { ...adoptable, objective: "min_change", points: 8 },
+    fields: [f.quota, f.lastYear, ...f.retirement, ...f.rare(f.cap), ...f.planning, ...f.workers],
+  },
+  programmes: {
+    words: "What do our programmes do?",
+    kind: "projection",
+    family: "programmes",
+    start: { end_year: 2060, streams },
+    fields: [f.lastYear, ...f.retirement, f.futures, ...f.workers],
+    table: f.givenStreams,
+    examples: named("programmes/canada", "programmes/united_states"),
+  },
+  mix: {
+    words: "Which programmes are best?",
+    kind: "plan",
+    family: "programmes",
+    start: { ...adoptable, end_year: 2060, objective: "min_average_dependency", slack: 0.01, streams },
+    fields: [f.aim, ...limits, f.slack, ...planning],
+    table: f.chosenStreams,
+    examples: named("programmes/canada_best", "programmes/canada_smallest_change"),
+  },
+  regions: {
+    words: "Which regions should admit?",
+    kind: "plan",
+    start: { ...adoptable, end_year: 2055, objective: "min_peak_regional_dependency", slack: 0.02, age_band_years: 5, tail_years: 20 },
+    needs: { path: "regions", words: "Choose a dataset of regions, or start from the example. Datasets are uploaded under Data." },
+    fields: [...f.regionsFromFile, f.regionalAim, ...limits, f.slack, ...planning],
+    table: f.regions,
+    examples: named("regions"),
+  },
+  immigrant_value: {
+    words: "What does each age bring?",
+    kind: "immigrant_value",
+    start: { budget: { profile: "europe", labour_income: 50_000, currency: "EUR" }, families: true },
+    fields: [...f.budget, ...f.retirement, ...f.rare(f.families, f.futures), ...f.workers],
+  },
+  stationary_optimum: {
+    words: "Which ages, in the long run?",
+    kind: "stationary_optimum",
+    start: { families: true },
+    fields: [...f.stationary, ...f.retirement, f.families, ...f.workers],
+  },
+  difference: {
+    words: "What changed between runs?",
+    kind: "difference",
+    start: {},
+    needs: { path: "from", words: "Choose the earlier run. Only saved runs can be chosen." },
+    aboutLast: "to",
+    fields: [f.run("from", "The earlier run"), f.run("to", "The later run")],
+  },
+  sensitivity: {
+    words: "What does it depend on?",
+    kind: "sensitivity",
+    start: {},
+    aboutLast: "request",
+    fields: [f.run("request", "The run"), ...f.steps],
   },
 };
+
+// Any other kind starts from its example, and is edited as JSON.
+const withoutForms = Object.entries(kinds)
+  .filter(([kind]) => !(kind in WITH_FORMS))
+  .map(([kind, { title, example }]) => [kind, { words: title, kind, start: example, fields: [], asJson: true }]);
+
+export const QUESTIONS = { ...WITH_FORMS, ...Object.fromEntries(withoutForms) };
+
+export function questionOf({ kind, objective, streams, regions }) {
+  if (kind === "plan" && regions) return "regions";
+  if (kind === "plan") return streams ? "mix" : objective === "min_change" ? "reform" : "plan";
+  if (kind === "projection" && streams) return "programmes";
+  return Object.hasOwn(QUESTIONS, kind) ? kind : undefined;
+}
+
+// The cells of a question's table, row by row, as fields of the request.
+export function cellsOf({ table }, request) {
+  const rows = table && (table.when?.(request) ?? true) && request[table.path];
+  if (!Array.isArray(rows)) return [];
+  return rows.map((row, index) =>
+    table.columns.map((column) => ({ ...column, path: `${table.path}/${index}/${column.path}`, of: row?.name || `row ${index + 1}` })),
+  );
+}
+
+export const detailsOf = (question, request) => question.fields.filter(({ when }) => !when || when(request));
+
+export function fieldsOf(question, request) {
+  const population = kinds[question.kind].fields.includes("demography") ? [f.country, f.year] : [];
+  return [...population, ...detailsOf(question, request), f.name, ...cellsOf(question, request).flat()];
+}

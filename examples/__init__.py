@@ -1,0 +1,1 @@
+"""Example requests. They are installed with the package, so that the page can offer them."""

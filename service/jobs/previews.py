@@ -1,0 +1,62 @@
+"""Solve requests that are not stored, on solvers that the queue does not use."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from demopt.service.jobs.failures import failure
+from demopt.service.jobs.solvers import SolverPool
+from demopt.service.jobs.supervisor import ChildDiedError, TimeLimitError
+from demopt.service.settings import Settings
+from demopt.service.store.records import Outcome, Task
+
+__all__ = ["Previewer"]
+
+# Stopping a solve means starting a new process, which takes about as long as this.
+_GRACE_SECONDS = 1.5
+
+
+class Previewer:
+    """Starts its solvers with the first preview, so that a service that has none pays nothing."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._pool: SolverPool | None = None
+        self._starting = threading.Lock()
+
+    def solve(self, inputs: bytes, is_stale: Callable[[], bool]) -> Outcome | None:
+        """Solve, unless the answer stops being wanted."""
+        seconds = min(self._settings.max_preview_seconds, self._settings.max_solve_seconds)
+        with self._solvers().borrow() as solver:
+            # A process that died while idle is not this request's fault.
+            with suppress(ChildDiedError):
+                solver.is_ready()
+            grace_ends = time.monotonic() + _GRACE_SECONDS
+            try:
+                return solver.solve(
+                    Task("", 1, inputs),
+                    seconds=seconds,
+                    wanted=lambda _progress: time.monotonic() < grace_ends or not is_stale(),
+                )
+            except TimeLimitError:
+                detail = (
+                    f"A preview is stopped after {seconds:g} seconds. Store the request as a "
+                    "scenario, or raise DEMOPT_MAX_PREVIEW_SECONDS."
+                )
+                return failure(422, "time-limit", detail)
+            except ChildDiedError as error:
+                detail = (
+                    f"The solver process died with {error}. If it ran out of memory, send a "
+                    "smaller problem or raise DEMOPT_MAX_SOLVE_MEGABYTES."
+                )
+                return failure(500, "solver-crashed", detail)
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+
+    def _solvers(self) -> SolverPool:
+        with self._starting:
+            self._pool = self._pool or SolverPool(self._settings.preview_solvers, self._settings)
+            return self._pool

@@ -1,0 +1,149 @@
+// Getting answers. The address says what is open: #explore, #scenario=ID, #compare=ID,ID or #data.
+import { attempt, call, patiently } from "./api.js";
+import { loadSources } from "./datasets.js";
+import { doubts, question, requestText } from "./draft.js";
+import { loadHistory } from "./history.js";
+import { same } from "./paths.js";
+import { state, update, updatePart } from "./state.js";
+import { faultsOf, inWords, plainly } from "./wording.js";
+
+const WAITING = { queued: "Waiting for a solver…", running: "Solving…" };
+const TOO_LONG = "This takes too long to explore. Save it, and it will be solved in the background.";
+let current = new AbortController();
+
+// Drops whatever answer was awaited, and returns the signal for the next.
+function begin(work, changes) {
+  current.abort();
+  current = new AbortController();
+  update({ work, problem: null, ...changes });
+  return current.signal;
+}
+
+export const stop = () => begin(null);
+
+const reconnecting = ({ status }) =>
+  updatePart("work", { words: status === 429 ? WAITING.queued : "The connection is lost. Trying again…" });
+
+const fail = (problem) => update({ work: null, problem: { text: inWords(problem), again: !problem.status || problem.status >= 429 } });
+
+export const reveal = () => document.getElementById("answer")?.scrollIntoView();
+
+export function focusFault() {
+  const field = document.querySelector("[aria-invalid]");
+  field?.closest("details")?.setAttribute("open", "");
+  field?.focus();
+}
+
+function arrive(result, { focus = true } = {}) {
+  update({ result, work: null });
+  if (!focus) return;
+  reveal();
+  document.querySelector("#view h1")?.focus({ preventScroll: true });
+}
+
+// Shows a refusal at the fields, if the form still holds the request that was refused.
+function refuse(problem, text, { focus }) {
+  if (problem.sort === "time-limit") return update({ work: null, problem: { text: TOO_LONG, save: text } });
+  if (![400, 413, 422].includes(problem.status) || text !== requestText()) return fail(problem);
+  const faults = faultsOf(problem, question(), state.draft.request);
+  update({ work: null, faults, problem: { text: `This cannot be solved as it stands. ${faults[0].text}` } });
+  if (focus) focusFault();
+}
+
+function explore(text, { focus = true, scales } = {}) {
+  const open = { view: "explore", ids: [] };
+  const signal = begin({ words: WAITING.running, text }, { open, explored: text, faults: [] });
+  if (location.hash !== "#explore") history.pushState(null, "", "#explore");
+  const options = { method: "POST", body: text, as: "text", headers: { Accept: "text/html" }, signal };
+  return attempt(
+    async () => arrive({ text, request: JSON.parse(text), html: await patiently("v1/previews", options, reconnecting), scales }, { focus }),
+    (problem) => refuse(problem, text, { focus }),
+  );
+}
+
+// Solves the request on the form, storing nothing. A slider's run leaves the focus where it is.
+export function run({ bySlider = false } = {}) {
+  const faults = doubts();
+  if (faults.length) {
+    update({ faults });
+    return focusFault();
+  }
+  const text = requestText();
+  if (text === state.work?.text) return;
+  if (bySlider && text === state.result?.text && !state.result.id) return stop();
+  if (!bySlider && state.result?.text !== text) update({ ghost: state.result });
+  const solving = explore(text, { focus: !bySlider, scales: bySlider ? state.sliding?.scales : undefined });
+  if (!bySlider) reveal();
+  return solving;
+}
+
+export async function save(text) {
+  if (state.work?.saving) return;
+  const signal = begin({ words: "Saving…", saving: true });
+  const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
+  await attempt(async () => {
+    const { id } = await patiently("v1/scenarios", { method: "POST", body: text, headers, signal, seconds: 30 }, reconnecting);
+    // The answer stays on show while its stored copy is solved.
+    if (text === state.result?.text || same(JSON.parse(text), named(state.result?.request))) updatePart("result", { id });
+    location.hash = `scenario=${id}`;
+  }, fail);
+}
+
+// A name that is typed after the run belongs to it.
+export const named = (request) => request && { ...request, name: state.draft.request.name };
+
+async function openScenario(id, signal) {
+  const path = `v1/scenarios/${encodeURIComponent(id)}`;
+  const read = (query, headers) => patiently(`${path}${query}`, { signal, headers, seconds: 10 }, reconnecting);
+  let scenario = await read("?tables=");
+  if (scenario.status in WAITING) loadHistory();
+  while (scenario.status in WAITING) {
+    update({ work: { words: WAITING[scenario.status], progress: scenario.progress, cancel: `${path}/cancel` } });
+    scenario = await read("?tables=", { Prefer: "wait=1" });
+  }
+  loadHistory();
+  const { request, error } = scenario;
+  const result = { id, request, text: JSON.stringify(request), stored: scenario };
+  if (!scenario.result) {
+    return update({ result, work: null, problem: { text: error ? plainly(error.detail) : "This run was cancelled." } });
+  }
+  const html = await patiently(`v1/views?id=${encodeURIComponent(id)}`, { as: "text", signal }, reconnecting);
+  arrive({ ...result, html });
+}
+
+async function openComparison(ids, signal) {
+  const query = new URLSearchParams(ids.map((id) => ["id", id]));
+  arrive({ html: await patiently(`v1/views?${query}`, { as: "text", signal }, reconnecting) });
+}
+
+export function route() {
+  const address = new URLSearchParams(location.hash.slice(1));
+  const view = ["scenario", "compare", "explore", "data"].find((name) => address.has(name)) ?? "start";
+  const ids = (address.get(view) ?? "").split(",");
+  const { result, explored } = state;
+  if (view === "explore" && explored) {
+    if (result?.text !== explored || result.id) update({ result: null, ghost: null });
+    return state.result ? begin(null, { open: { view, ids } }) : explore(explored);
+  }
+  if (view === "data") {
+    begin(null, { open: { view, ids } });
+    document.querySelector("main").scrollIntoView();
+    return loadSources();
+  }
+  const stored = view === "scenario" || view === "compare";
+  const open = { view: stored ? view : "start", ids };
+  const signal = begin(stored ? { words: "Opening…" } : null, { open, ghost: null, result: stored && result?.id === ids[0] ? result : null });
+  if (stored) reveal();
+  return stored && attempt(() => (view === "scenario" ? openScenario(ids[0], signal) : openComparison(ids, signal)), fail);
+}
+
+export const cancel = () => (state.work.cancel ? attempt(() => call(state.work.cancel, { method: "POST" }), fail) : stop());
+
+export function remove(id) {
+  if (!confirm("Delete this run for good?")) return;
+  return attempt(async () => {
+    await call(`v1/scenarios/${encodeURIComponent(id)}`, { method: "DELETE", as: "text" });
+    updatePart("history", { items: state.history.items.filter((item) => item.id !== id) });
+    location.replace("#");
+  }, fail);
+}

@@ -1,0 +1,44 @@
+// The view of the data: uploading, every dataset, and where the request's schedules come from.
+import { countryName } from "./catalogue.js";
+import { deleteDataset, isUsed, leaveOut, showDataset, useStored } from "./datasets.js";
+import { button, h, served } from "./dom.js";
+import { state } from "./state.js";
+import { uploadView } from "./upload.js";
+import { plainly } from "./wording.js";
+
+const MOST_NAMED = 3;
+
+function datasetRow({ id, name, countries, notes, created_at }) {
+  const { shown, html } = state.datasets;
+  const title = name ?? id;
+  const areas = countries.length > MOST_NAMED ? `${countries.length} areas` : countries.map(countryName).join(", ") || "No area named";
+  const warned = notes.some((note) => note.startsWith("Warning: "));
+  const onchange = ({ target }) => (target.checked ? useStored(id) : leaveOut(id));
+  return h("li", { id: `dataset-${id}` },
+    h("div", { class: "actions" },
+      h("label", {}, h("input", { type: "checkbox", checked: isUsed(id), onchange }), " Use ", h("strong", {}, title)),
+      h("span", { class: "quiet" }, `${areas} · ${new Date(created_at).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}`),
+      warned && h("span", { class: "unmet" }, "Has a warning"),
+      button("Notes and charts", () => showDataset(shown === id ? null : id), { "aria-expanded": String(shown === id), "aria-label": `Notes and charts of ${title}` }),
+      button("Delete", () => deleteDataset(id), { "aria-label": `Delete ${title}` }),
+    ),
+    shown === id && h("ul", { class: "notes" }, notes.map((note) => h("li", { class: note.startsWith("Warning: ") && "unmet" }, plainly(note)))),
+    shown === id && served("dataset-charts", html),
+  );
+}
+
+export function dataView() {
+  const { items, fault } = state.datasets;
+  const { html, fault: unresolved } = state.sources ?? {};
+  return h("div", { id: "data" },
+    h("h1", {}, "Data"),
+    uploadView(),
+    h("h2", {}, "Your datasets"),
+    fault && h("p", { class: "error", role: "alert" }, fault),
+    items?.length === 0 && h("p", { class: "quiet" }, "None yet. A country's built-in data need no upload."),
+    h("ul", { id: "datasets", class: "plain" }, (items ?? []).map(datasetRow)),
+    h("h2", {}, "Where the present request's data come from"),
+    unresolved && h("p", { class: "quiet" }, `The request is not complete yet. ${unresolved}`),
+    served("sources", html),
+  );
+}

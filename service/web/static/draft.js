@@ -1,0 +1,122 @@
+// The request on the form. A draft has:
+//   question, request: what is asked, and the last reading of it that made sense;
+//   typed: the text of each number that was typed, by its path;
+//   json: the JSON as it was typed, until a field changes the request;
+//   waiting: changes to fields while that JSON had a slip, which apply once it is mended;
+//   chosen: what the user has set, which follows them from question to question;
+//   last: the latest request that is not about other runs.
+import { accepts } from "./catalogue.js";
+import { readNumber } from "./numbers.js";
+import { isObject, same, valueAt, withValue, within } from "./paths.js";
+import { fieldsOf, questionOf, QUESTIONS } from "./questions.js";
+import { state, update } from "./state.js";
+
+// These would turn one question into another, so each keeps its own.
+const OWN = [
+  "objective", "slack", "streams", "stream_groups", "regions", "internal_migration", "budget", "target", "years",
+  "points", "by", "from", "to", "request", "upper_bound", "lower_bound", "start_year",
+];
+const slot = (id, field) => (OWN.includes(field) ? `${QUESTIONS[id].family ?? id}:${field}` : field);
+
+export const question = () => QUESTIONS[state.draft.question];
+export const shownFields = () => fieldsOf(question(), state.draft.request);
+export const requestText = () => state.draft.json ?? JSON.stringify(state.draft.request, null, 2);
+
+function revise(changes, more) {
+  const draft = { ...state.draft, ...changes };
+  if (!QUESTIONS[draft.question].aboutLast) draft.last = draft.request;
+  update({ draft, ...more });
+}
+
+// Notes each top-level field that differs between two requests. An empty list means "left out".
+function noted(id, before, after, chosen = state.draft.chosen) {
+  const changed = Object.keys({ ...before, ...after }).filter((field) => field !== "kind" && !same(before[field], after[field]));
+  return { ...chosen, ...Object.fromEntries(changed.map((field) => [slot(id, field), field in after ? [after[field]] : []])) };
+}
+
+function requestFor(id, chosen, last) {
+  const { kind, start, aboutLast } = QUESTIONS[id];
+  const request = { kind, ...start };
+  for (const [key, kept] of Object.entries(chosen)) {
+    const field = key.split(":").pop();
+    if (key !== slot(id, field) || !accepts(kind, field)) continue;
+    if (kept.length) request[field] = kept[0];
+    else delete request[field];
+  }
+  return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : request;
+}
+
+export function freshDraft() {
+  const chosen = { demography: [{ country: "ITA", year: 2025 }] };
+  const request = requestFor("reform", chosen);
+  return { question: "reform", request, typed: {}, json: null, waiting: [], chosen, last: request };
+}
+
+export function jsonSlip(text = state.draft.json) {
+  try {
+    const parsed = JSON.parse(text ?? "{}");
+    return isObject(parsed) && !Array.isArray(parsed) ? null : "A request is a JSON object, between { and }.";
+  } catch (error) {
+    return `This is not yet JSON: ${error.message}.`;
+  }
+}
+
+export function ask(id) {
+  if (jsonSlip()) return update({ faults: [{ path: null, text: `${jsonSlip()} Mend it or discard it before changing the question.` }] });
+  const { chosen, last, request: before } = state.draft;
+  const request = requestFor(id, chosen, last);
+  const unused = shownFields().filter(({ path }) => path in chosen && path in before && !(path in request));
+  const notice = unused.length ? `This question does not use “${unused.map(({ label }) => label).join("”, “")}”. Your entry is kept for those that do.` : null;
+  const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0])));
+  revise({ question: id, request, typed, json: null }, { faults: [], notice });
+}
+
+// Sets values by their paths. Text that was typed for them is dropped, unless it is given again.
+export function setValues(values, text = {}) {
+  const { draft } = state;
+  const changes = Object.entries(values);
+  const touched = (path) => [...Object.keys(values), ...Object.keys(text)].some((each) => within(each, path));
+  const request = changes.reduce((part, [path, value]) => withValue(part, path, value), draft.request);
+  const typed = { ...Object.fromEntries(Object.entries(draft.typed).filter(([path]) => !touched(path))), ...text };
+  const json = jsonSlip() ? { waiting: [...draft.waiting, ...changes.map(([path, value]) => ({ path, value }))] } : { json: null };
+  const faults = state.faults.filter(({ path }) => path === null || !touched(path));
+  revise({ request, typed, chosen: noted(draft.question, draft.request, request), ...json }, { faults });
+}
+
+export function typeNumber({ path, unit }, text) {
+  const reading = readNumber(text, unit);
+  setValues(reading.doubt ? {} : { [path]: reading.value }, { [path]: text });
+}
+
+export function typeJson(json) {
+  const { draft } = state;
+  const faults = state.faults.filter(({ path }) => path !== null);
+  if (jsonSlip(json)) return revise({ json }, { faults });
+  const request = draft.waiting.reduce((part, { path, value }) => withValue(part, path, value), JSON.parse(json));
+  const id = questionOf(request) ?? draft.question;
+  const typed = Object.entries(draft.typed).filter(([path]) => same(valueAt(request, path), valueAt(draft.request, path)));
+  const chosen = noted(id, draft.request, request);
+  revise({ question: id, request, chosen, typed: Object.fromEntries(typed), json: draft.waiting.length ? null : json, waiting: [] }, { faults });
+}
+
+export const discardJson = () => revise({ json: null, waiting: [] }, { faults: [] });
+
+// Puts another request on the form, in place of everything that was there.
+export function load(request) {
+  const id = questionOf(request) ?? state.draft.question;
+  const { start, aboutLast } = QUESTIONS[id];
+  const kept = aboutLast || !request.demography ? state.draft.chosen : {};
+  const chosen = noted(id, {}, request, noted(id, start, request, kept));
+  revise({ question: id, request, chosen, typed: {}, json: null, waiting: [] }, { faults: [], notice: null });
+}
+
+// What must be settled before the request can be sent.
+export function doubts() {
+  const { typed, request } = state.draft;
+  const { needs } = question();
+  const found = shownFields()
+    .map(({ path, unit }) => ({ path, text: path in typed && readNumber(typed[path], unit).doubt }))
+    .filter(({ text }) => text);
+  if (needs && !request[needs.path]) found.push({ path: needs.path, text: needs.words });
+  return jsonSlip() ? [...found, { path: null, text: jsonSlip() }] : found;
+}

@@ -1,0 +1,118 @@
+// The fields of the forms. Each has a path into the request, a label, and a `unit` for a number,
+// `choices`, or another `type`. One that is `rare` folds away; one with `when` shows only then.
+import { countries } from "./catalogue.js";
+
+const field = (path, label, unit, placeholder, more) => ({ path, label, unit, placeholder, ...more });
+const choice = (path, label, choices, more) => ({ path, label, choices: Object.entries(choices), wide: true, ...more });
+const flag = (path, label, more) => ({ path, label, type: "flag", wide: true, ...more });
+export const rare = (...fields) => fields.map((each) => ({ ...each, rare: true }));
+
+export const country = { path: "demography/country", label: "Country", choices: [["", "None: my own data"], ...countries] };
+export const year = field("demography/year", "Starting year", "year", "2025");
+export const name = { path: "name", label: "Name (optional)", type: "text", wide: true };
+
+const byAge = (request) => !request.weights;
+export const lastYear = field("end_year", "Last year", "year");
+export const cap = field("max_dependency_ratio", "Cap on dependants per worker", "decimal", "None", { brief: "cap" });
+export const quota = field("max_annual_immigrants", "Most immigrants a year", "count", "No limit", { brief: "quota" });
+export const pensionAge = field("working_ages/1", "Pension age", "decimal", "65", { when: byAge, brief: "pension age" });
+export const retiring = field("retirement_shift", "Years of later retirement", "decimal", "0", {
+  when: (request) => !byAge(request) || request.retirement_shift !== undefined,
+  brief: "years of later retirement",
+});
+export const fertility = field("demography/adjust/extra_total_fertility", "Change in children per woman", "decimal", "0", {
+  brief: "change in fertility",
+});
+export const children = field("demography/adjust/total_fertility", "Children per woman", "decimal", "As in the data", { brief: "fertility" });
+export const families = flag("families", "Children come only with adults");
+export const futures = field("uncertainty/samples", "Futures to sample", "count", "None", { brief: "futures" });
+export const capFrom = field("peak_from_year", "Count the ratio from", "year", "Next year");
+export const retirement = [pensionAge, retiring];
+
+export const workers = rare(
+  field("working_ages/0", "First working age", "decimal", "20", { when: byAge }),
+  choice("weights", "Who counts as a worker", { "": "Everyone of working age", participation: "The labour force", employment: "The employed" }),
+  choice("integration", "Immigrants work", { "": "As others do, from arrival", canada_earnings: "Less at first, as in Canada" }),
+  fertility,
+);
+
+export const aim = choice("objective", "Aim", {
+  min_peak_dependency: "The lowest peak of dependency",
+  min_average_dependency: "The lowest average dependency",
+  min_immigration: "The fewest immigrants under the cap",
+  min_change: "The smallest reform that holds the cap",
+}, { brief: "" });
+export const regionalAim = { ...aim, choices: [["min_peak_regional_dependency", "The lowest peak in any region"], ...aim.choices] };
+export const slack = field("slack", "Share of the aim to give up for a smaller reform", "share", "None", { wide: true, brief: "slack" });
+
+export const planning = rare(
+  families,
+  flag("never_worse_than_baseline", "Never worse than no reform"),
+  field("min_annual_immigrants", "Fewest immigrants a year", "count", "0"),
+  field("max_annual_change", "Largest change a year", "count", "10% of the usual", { ifNull: "No limit" }),
+  field("admission_ages/0", "Youngest age admitted", "count", "Any"),
+  field("admission_ages/1", "Nobody from this age", "count", "Any"),
+  field("age_band_years", "Ages in a band", "count", "1"),
+  field("period_years", "Years in a period", "count", "1"),
+);
+export const chances = rare(futures, field("confidence", "Confidence in the cap", "share", "Such as 90%", { brief: "confidence" }));
+
+export const immigrants = field("demography/adjust/immigrants", "Immigrants a year", "count", "As in the data", { brief: "immigrants" });
+export const stationary = [
+  field("total_immigrants", "Immigrants a year", "count", "As in the data", { brief: "immigrants" }),
+  field("upper_bound/multiple", "Most at an age, × the usual", "decimal", "2"),
+];
+
+export const budget = [
+  field("budget/labour_income", "Yearly labour income at 30 to 49", "money", "", { brief: "income" }),
+  { path: "budget/currency", label: "Currency", type: "text" },
+  field("budget/discount_rate", "Discount rate", "share", "3%", { brief: "discount rate" }),
+  field("budget/growth_rate", "Growth per person", "share", "1%"),
+  choice("by", "What counts", { "": "Taxes paid less benefits received", dependency: "Years of work less years of dependence" }),
+  flag("descendants", "Count their descendants", { usual: true }),
+];
+
+const fromFile = (request) => !Array.isArray(request.regions);
+export const regionsFromFile = [
+  { path: "regions", label: "Regions from", type: "dataset", none: "The table", wide: true },
+  { path: "internal_migration", label: "Moves between them from", type: "dataset", none: "No dataset", wide: true, when: fromFile },
+  field("regions/max_dependency_ratio", "Cap in each region", "decimal", "None", { when: (request) => request.regions?.dataset }),
+  field("regions/max_share", "Largest share of a region", "share", "None", { when: (request) => request.regions?.dataset }),
+];
+
+export const run = (path, label) => ({ path, label, type: "run", wide: true });
+export const steps = rare(
+  field("steps/fertility", "Step in children per woman", "decimal", "0.2"),
+  field("steps/life_expectancy", "Step in life expectancy", "decimal", "2"),
+  field("steps/pension_age", "Step in the pension age", "decimal", "1"),
+  field("steps/quota", "Step in the quota", "share", "10%"),
+);
+
+// A table's columns are fields, with paths inside a row.
+const rowName = { path: "name", label: "Name", type: "text" };
+const streamColumns = [
+  rowName,
+  field("immigrants", "Admitted a year", "count", "", { long: true }),
+  { path: "female", label: "Ages", type: "ages" },
+  field("return_migration/share", "Share who leave", "share", "As others"),
+  field("return_migration/mean_stay_years", "After years, on average", "decimal"),
+];
+const STREAM = { immigrants: 10_000, female: { rogers_castro: "family", total: 1 }, male: { rogers_castro: "family", total: 1 } };
+export const givenStreams = { path: "streams", title: "Programmes", row: "programme", columns: streamColumns, fresh: STREAM };
+export const chosenStreams = {
+  ...givenStreams,
+  columns: [...streamColumns, field("min", "Fewest a year", "count", "0"), field("max", "Most a year", "count", "No limit"), flag("choose_ages", "Choose ages")],
+};
+export const regions = {
+  path: "regions",
+  title: "Regions",
+  row: "region",
+  when: (request) => !fromFile(request),
+  columns: [
+    rowName,
+    field("immigrant_share", "Share of immigrants today", "share"),
+    field("min_share", "Smallest share", "share", "0%"),
+    field("max_share", "Largest share", "share", "100%"),
+    field("max_dependency_ratio", "Cap on dependants per worker", "decimal", "None"),
+  ],
+};

@@ -1,0 +1,148 @@
+// The open answer, with what can be done with it.
+import { cancel, named, remove, route, run, save } from "./answers.js";
+import { attempt, curl, download } from "./api.js";
+import { button, h } from "./dom.js";
+import { load } from "./draft.js";
+import { same } from "./paths.js";
+import { sliders } from "./sliders.js";
+import { state, update } from "./state.js";
+import { inWords, placeOf, spaced } from "./wording.js";
+
+const GHOST = { type: "scatter", mode: "lines", name: "The last answer", line: { color: "rgba(0, 114, 178, 0.35)", width: 4 } };
+const titleOf = (figure) => figure.querySelector("h3").textContent;
+const ghostLines = new WeakMap();
+
+function mainLines(root) {
+  const lines = new Map();
+  for (const figure of root.querySelectorAll("figure:not(:has(input))")) {
+    const { data, main } = figureOf(figure);
+    if (main !== null) lines.set(titleOf(figure), data[main]);
+  }
+  return lines;
+}
+
+// A chart that was drawn before is kept and redrawn, which is quicker than making it anew.
+function show(view, html) {
+  const { result, ghost } = state;
+  const before = new Map([...view.querySelectorAll("figure")].map((figure) => [titleOf(figure), figure.querySelector(".chart")]));
+  view.innerHTML = html ?? "";
+  const comparable = ghost?.request?.kind === result?.request?.kind && placeOf(ghost?.request) === placeOf(result?.request);
+  const ghosts = (comparable && ghost && ghostLines.get(ghost)) || new Map();
+  for (const figure of view.querySelectorAll("figure")) {
+    const title = titleOf(figure);
+    const last = ghosts.get(title);
+    if (last) figureOf(figure).ghost = { ...GHOST, x: last.x, y: last.y, line: { ...GHOST.line, shape: last.line?.shape } };
+    if (before.has(title)) {
+      figure.querySelector(".chart").replaceWith(before.get(title));
+      before.delete(title);
+    }
+  }
+  before.forEach((chart) => Plotly.purge(chart));
+  if (result) ghostLines.set(result, mainLines(view));
+  view.dataset.drawing = "";
+  queueMicrotask(() => drawCharts(view).then(() => delete view.dataset.drawing));
+}
+
+// Such as italy-plan-2025-06-30-1a2b3c4d.
+function fileStem({ id, request, stored }) {
+  const words = request.name || `${placeOf(request, stored.result)} ${request.kind}`;
+  const slug = words.toLowerCase().replaceAll(/[^\p{L}\p{N}]+/gu, "-").slice(0, 60).replaceAll(/^-|-$/g, "");
+  return [slug, stored.created_at.slice(0, 10), id.slice(0, 8)].filter(Boolean).join("-");
+}
+
+function downloads(result) {
+  const link = (words, file, ending) => {
+    const path = `v1/scenarios/${result.id}/${file}`;
+    const onclick = (event) => {
+      event.preventDefault();
+      attempt(() => download(path, fileStem(result) + ending), (problem) => update({ problem: { text: inWords(problem) } }));
+    };
+    return h("a", { href: path, onclick }, words);
+  };
+  const tables = result.html.match(/data-tables="([^"]*)"/)[1].split(" ");
+  return [
+    link("Report", "report.html", ".html"),
+    link("Workbook", "result.xlsx", ".xlsx"),
+    h("details", { id: "tables" },
+      h("summary", {}, "Tables as CSV"),
+      h("div", { class: "actions" }, tables.map((name) => link(spaced(name), `tables/${name}.csv`, `-${name}.csv`))),
+    ),
+  ];
+}
+
+async function share() {
+  const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  update({ result: Object.assign(state.result, { shared: copied ? "Link copied" : "Copy it from the address bar" }) });
+}
+
+function copy(request) {
+  load(request);
+  document.getElementById("question").focus();
+}
+
+function tools(result) {
+  if (!result?.request) return null;
+  const { id, request, stored, html, text } = result;
+  const renamed = request.name !== state.draft.request.name;
+  const keep = () => save(renamed ? JSON.stringify(named(request)) : text);
+  const outdated = !id && !state.work && !state.sliding && !same({ ...request, name: 0 }, { ...state.draft.request, name: 0 });
+  return h("div", { id: "tools", class: "actions" },
+    button(id ? "Saved" : "Save", keep, { id: "save", class: "primary", disabled: Boolean(id || state.work) }),
+    !id && h("span", { class: outdated ? "notice" : "quiet" },
+      outdated ? "The form has changed since this answer. Run it again." : "Nothing is stored until you save. Saving gives the report and the tables.",
+    ),
+    stored && [
+      button("Copy and change", () => copy(request)),
+      button(result.shared ?? "Copy link", share),
+      button("Delete", () => remove(id)),
+      html && downloads(result),
+    ],
+  );
+}
+
+function status() {
+  const { work, problem } = state;
+  return [
+    h("div", { id: "running", class: work ? "actions" : "unseen" },
+      h("span", { id: "status", role: "status" }, work?.words),
+      work && h("progress", { max: 1, value: work.progress, "aria-label": "Progress" }),
+      work && !work.saving && button("Cancel", cancel),
+    ),
+    problem && h("p", { id: "alert", role: "alert" },
+      problem.text, " ",
+      problem.again && button("Try again", route),
+      problem.save && button("Save and solve", () => save(problem.save)),
+    ),
+  ];
+}
+
+function explain({ target }) {
+  if (!target.closest("[data-action=explain]")) return;
+  const [from, to] = state.open.ids;
+  load({ kind: "difference", from: { scenario: from }, to: { scenario: to } });
+  run();
+}
+
+const introduction = () =>
+  h("div", {},
+    h("h1", {}, "How many immigrants, at what ages, in which years?"),
+    h("p", { class: "finding" },
+      "Pick a question and a country, then press Run. demopt finds the immigration that keeps the number of dependants per worker in bounds, and proves that nothing within your limits does better. Then move the sliders to see what changes the answer.",
+    ),
+    h("p", { class: "quiet" }, "Each answer is arithmetic under stated assumptions, not a forecast or advice."),
+  );
+
+export function answer() {
+  const { result, work, problem } = state;
+  const moving = sliders();
+  const stale = Boolean(result && !result.id && (work || problem));
+  return h("div", { id: "answer" },
+    h("div", { class: "bar" }, moving, h("div", { class: "strip" }, tools(result), status()[0]), status()[1]),
+    !result?.html && !work && introduction(),
+    h("div", { id: "view", class: [moving && "live", stale && "stale"].filter(Boolean).join(" "), "aria-busy": String(Boolean(work)), content: result?.html, fill: show, onclick: explain }),
+    result?.request && h("section", { id: "command" },
+      h("h2", {}, "The same with curl"),
+      h("pre", { id: "curl", tabindex: 0 }, curl("v1/scenarios", ["-H", "Prefer: wait=60"], ["-d", JSON.stringify(result.request)])),
+    ),
+  );
+}

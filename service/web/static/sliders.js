@@ -1,0 +1,80 @@
+// Sliders that make the open answer anew.
+import { run } from "./answers.js";
+import { accepts } from "./catalogue.js";
+import { h } from "./dom.js";
+import { load, setValues } from "./draft.js";
+import * as f from "./fields.js";
+import { written } from "./numbers.js";
+import { isObject, same, valueAt } from "./paths.js";
+import { state, update } from "./state.js";
+
+const PAUSE_MS = 250;
+const KINDS = ["plan", "projection", "levers", "frontier", "replacement", "immigrant_value", "stationary_optimum"];
+const figure = (html, name) => Number(html.match(new RegExp(`data-field="${name}".*?<td>(?:<data value="([^"]+))?`))?.[1]);
+const onStep = (value, step, round) => Number((round(value / step) * step).toPrecision(10));
+let pause;
+
+// A slider spans the usual values and the present one. Past its end, a limit may be lifted.
+function scale(field, low, high, step, request, { usual, lifted } = {}) {
+  const value = valueAt(request, field.path);
+  const present = typeof value === "number" ? [value] : [];
+  const max = onStep(Math.max(high, ...present), step, Math.ceil);
+  return { field, step, usual, lifted, min: onStep(Math.min(low, ...present), step, Math.floor), max: lifted ? onStep(max + step, step, Math.round) : max };
+}
+
+function scalesFor({ request, html }) {
+  const { kind } = request;
+  if (!KINDS.includes(kind)) return [];
+  const scales = [];
+  const years = request.end_year - (request.start_year ?? request.demography?.year ?? 2025);
+  const inflow = Math.max(figure(html, "baseline_total_immigrants") / years || 0, figure(html, "mean_annual_immigrants") || 0);
+  if (accepts(kind, f.quota.path) && inflow >= 100) {
+    scales.push(scale(f.quota, 0, 2 * inflow, 10 ** Math.floor(Math.log10(inflow / 10)), request, { lifted: "No limit" }));
+  }
+  const peak = figure(html, "baseline_peak_dependency_ratio") || figure(html, "peak_dependency_ratio");
+  if (["plan", "levers"].includes(kind) && peak) {
+    scales.push(scale(f.cap, 0.7 * peak, 1.1 * peak, 0.01, request, { lifted: kind === "plan" && "No cap" }));
+  }
+  scales.push(request.weights ? scale(f.retiring, 0, 8, 0.5, request, { usual: 0 }) : scale(f.pensionAge, 60, 72, 0.5, request, { usual: 65 }));
+  scales.push(scale(f.fertility, -0.5, 0.8, 0.05, request, { usual: 0 }));
+  return scales;
+}
+
+function move({ field, max, lifted, usual }, scales, position) {
+  const { result, draft } = state;
+  if (result.id && !state.sliding && !same(draft.request, result.request)) load(result.request);
+  // Through one move of a slider, the ghost stays the plan from before it.
+  if (!state.sliding) update({ sliding: { scales }, ghost: result });
+  setValues({ [field.path]: (lifted && position === max) || (usual === 0 && position === 0) ? undefined : position });
+  clearTimeout(pause);
+  pause = setTimeout(() => run({ bySlider: true }), PAUSE_MS);
+}
+
+function release() {
+  clearTimeout(pause);
+  run({ bySlider: true });
+  update({ sliding: null });
+}
+
+export function sliders() {
+  const { result, draft } = state;
+  if (!result?.html || !result.request) return null;
+  const request = result.id && !state.sliding && state.open.view === "scenario" ? result.request : draft.request;
+  if (request.kind !== result.request.kind) return null;
+  const scales = state.sliding?.scales ?? result.scales ?? scalesFor(result);
+  const slider = (each) => {
+    const { field, min, max, step, usual, lifted } = each;
+    const given = valueAt(request, field.path);
+    const varies = isObject(given) || (field === f.pensionAge && isObject(request.working_ages) && !Array.isArray(request.working_ages));
+    const value = varies ? usual : (given ?? usual);
+    const words = varies ? "Varies by year" : value === undefined ? lifted || "None" : `${field === f.fertility && value > 0 ? "+" : ""}${written(value, field.unit)}`;
+    const id = `slider-${field.path.replaceAll("/", "-")}`;
+    const oninput = ({ target }) => move(each, scales, target.valueAsNumber);
+    return h("div", {},
+      h("label", { for: id }, field.label),
+      h("strong", { "aria-hidden": "true" }, words),
+      h("input", { id, type: "range", min, max, step, value: value ?? max, disabled: varies, "aria-valuetext": words, oninput, onchange: release }),
+    );
+  };
+  return scales.length > 0 && h("div", { id: "sliders", role: "group", "aria-label": "Move a slider to solve again" }, scales.map(slider));
+}

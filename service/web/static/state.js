@@ -1,0 +1,56 @@
+// The page's one state. Everything is drawn from it, and update() is the only way to change it.
+// The address says what is open. The key and the request outlast a reload, but not the tab.
+const KEPT = ["key", "draft", "explored"];
+
+export const blank = () => ({
+  key: "",
+  // Whether the service has accepted this key, or needs none.
+  admitted: false,
+  keyFault: null,
+  // The question, its request and what was typed: see draft.js.
+  draft: null,
+  // The request last solved without being saved.
+  explored: null,
+  faults: [],
+  notice: null,
+  // What the address names: start, explore, scenario, compare or data.
+  open: { view: "start", ids: [] },
+  // The answer on show, and the one before it.
+  result: null,
+  ghost: null,
+  // The slider that is being moved.
+  sliding: null,
+  work: null,
+  problem: null,
+  history: { items: [], cursor: null, ticked: [], fault: null },
+  datasets: { items: null, shown: null, html: null, fault: null },
+  sources: null,
+  upload: { file: null, hints: {}, refusal: null, sheet: 0, sending: false, stored: null },
+});
+
+function restored() {
+  try {
+    return JSON.parse(sessionStorage.getItem("demopt")) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+export const state = { ...blank(), ...restored() };
+let redraw = () => {};
+
+export const onUpdate = (listener) => (redraw = listener);
+
+export function update(changes) {
+  Object.assign(state, changes);
+  if (KEPT.some((name) => name in changes)) {
+    try {
+      sessionStorage.setItem("demopt", JSON.stringify(Object.fromEntries(KEPT.map((name) => [name, state[name]]))));
+    } catch {
+      state.notice = "The browser cannot keep this request, so a reload will lose it.";
+    }
+  }
+  redraw();
+}
+
+export const updatePart = (name, changes) => update({ [name]: { ...state[name], ...changes } });

@@ -15,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from demopt.core.errors import InputError
 from demopt.service.countries.catalogue import find_country
+from demopt.service.exports.caveats import caveats
 from demopt.service.exports.solved import Solved, story_of
 from demopt.service.exports.units import units
 from demopt.service.kinds import KINDS
@@ -53,7 +54,8 @@ _CERTIFICATE = (
 )
 _MOST_ROWS_SHOWN = 320
 _MOST_KEY_FIGURES = 10
-_MOST_CAVEATS_IN_BRIEF = 3
+# With no more text than this, a printed brief has room for one chart above the other.
+_FEW_LETTERS = 900
 _FAR_APART = 30
 _DASHES = "solid", "dash", "dot", "dashdot", "longdash"
 
@@ -111,6 +113,7 @@ def heading(solved: Solved) -> str:
 
 def _context(solved: Solved) -> dict[str, Any]:
     story, summary = story_of(solved), solved.summary
+    chosen = caveats(solved.result.get("warnings", []))
     return {
         **solved.result,
         "heading": heading(solved),
@@ -124,7 +127,8 @@ def _context(solved: Solved) -> dict[str, Any]:
         "units": units(solved.kind),
         "table_units": {name: units(solved.kind, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
-        "most_caveats": _MOST_CAVEATS_IN_BRIEF,
+        "caveats": chosen,
+        "crowded": bool(story.tables) or len(" ".join([*story.finding, *chosen])) > _FEW_LETTERS,
         "most_rows": _MOST_ROWS_SHOWN,
     }
 

@@ -108,7 +108,8 @@ class Chart:
             "bargap": 0.05,
         }
         across = {value for trace in self.traces for value in trace.get("x", ())}
-        if len(across) < 8 and all(isinstance(value, int) for value in across):
+        years = across if all(isinstance(value, int) for value in across) else ()
+        if years and max(years) - min(years) < 8:
             # Plotly would put ticks between the years.
             layout["xaxis"] |= {"dtick": 1}
         for name, value in self.layout.items():

@@ -6,18 +6,21 @@ function figureOf(figure) {
   return figureData.get(figure);
 }
 
-// A `paper` size, in pixels, takes the place of the chart's size on the screen.
-function drawChart(figure, paper) {
-  const { data, layout, frames, ghost } = figureOf(figure);
+// While it is printed, a figure has a `paper` size that takes the place of its size on the screen.
+function drawChart(figure) {
+  const { data, layout, frames, ghost, paper } = figureOf(figure);
   const slider = figure.querySelector("input[type=range]");
   const frame = slider && frames[slider.value];
   if (frame) figure.querySelector("output").value = slider.ariaValueText = frame.name;
   const traces = data.map((trace, index) => ({ ...trace, ...frame?.data[index] }));
   // Plotly writes its own choices into the layout that it is given.
   const own = { ...structuredClone(layout), ...paper?.size };
-  if (paper) own.font.size = own.xaxis.title.font.size = own.yaxis.title.font.size = paper.letters;
-  else if (ghost) traces.push(ghost);
-  if (ghost && !paper) own.showlegend = true;
+  if (paper) {
+    for (const part of [own, own.xaxis.title, own.yaxis.title]) if (part?.font) part.font.size = paper.letters;
+  } else if (ghost) {
+    traces.push(ghost);
+    own.showlegend = true;
+  }
   return Plotly.react(figure.querySelector(".chart"), traces, own, { displayModeBar: false, responsive: !paper });
 }
 
@@ -33,7 +36,7 @@ async function drawCharts(root) {
     const figure = later.shift();
     if (figure?.isConnected) drawChart(figure).then(() => setTimeout(drawNext, 20));
   };
-  await Promise.all(inSight.map((figure) => drawChart(figure)));
+  await Promise.all(inSight.map(drawChart));
   setTimeout(drawNext, 50);
 }
 

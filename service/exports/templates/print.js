@@ -1,14 +1,16 @@
-// Fits charts and tables to paper, whose size a script cannot measure. The sizes suit A4 and Letter.
+// Fits charts and tables to paper, whose size a script cannot measure. The sizes suit A4 and Letter,
+// and the style sheet keeps room of the same height.
 {
   const WHOLE = { size: { width: 670, height: 270 }, letters: 12 };
-  const HALF = { size: { width: 330, height: 215 }, letters: 9 };
+  const HALF = { size: { width: 330, height: 230 }, letters: 9 };
   const MOST_COLUMNS = 8;
 
   function drawAfresh(paperOf) {
     for (const figure of document.querySelectorAll("figure")) {
       // The room that the legend took at the old size would otherwise be kept.
       Plotly.purge(figure.querySelector(".chart"));
-      drawChart(figure, paperOf(figure));
+      figureOf(figure).paper = paperOf(figure);
+      drawChart(figure);
     }
   }
 
@@ -33,7 +35,7 @@
   addEventListener("beforeprint", () => {
     joinParts();
     for (const table of document.querySelectorAll(".result table:not(details:not([open]) *)")) split(table);
-    drawAfresh((figure) => (figure.matches(".lead figure:not(:only-child)") ? HALF : WHOLE));
+    drawAfresh((figure) => (figure.matches(".lead.abreast figure") ? HALF : WHOLE));
   });
   addEventListener("afterprint", () => {
     joinParts();

@@ -98,7 +98,7 @@ class Chart:
             y_axis |= {"type": "log", "dtick": 1, "title": _axis_title(f"{self.y} (log scale)")}
         layout: dict[str, Any] = {
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
-            "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+            "margin": {"l": 10, "r": 20, "t": 10, "b": 10},
             "xaxis": {"title": _axis_title(self.x), "showgrid": False, **axis},
             "yaxis": y_axis | {"rangemode": "tozero" if self.from_zero else "normal"},
             "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},

@@ -64,12 +64,15 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         GREY,
         width=2,
     )
+    regional = list(region_charts(terms, tables.by_region, tables.baseline_by_region))
+    # The first two go in the brief, and a regional plan is about its regions.
     charts = [
+        *regional[:1],
         ratio_chart(
             terms, line("The plan", table.year, table.dependency_ratio), others, tables.quantiles
         ),
         inflow_chart(terms, table, [usual]),
-        *region_charts(terms, tables.by_region, tables.baseline_by_region),
+        *regional[1:],
         *revised_charts(request, result, terms),
         *budget_charts(
             terms, tables.budget, tables.accounts, tables.quantiles, tables.budget_tail, floor

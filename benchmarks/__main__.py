@@ -19,6 +19,7 @@ BENCHMARKS = (
     "group_fit",
     "group_control",
     "service",
+    "workbench",
     "scale",
     "heavy_requests",
     "datasets",

@@ -35,7 +35,7 @@ _PROBLEMS = {
     413: "The body is too large.",
     422: "A field or parameter is wrong; `errors` gives the cause and the cure.",
     429: "Too many requests or waiting scenarios; try again after `Retry-After` seconds.",
-    503: "The database is unavailable; try again after `Retry-After` seconds.",
+    503: "The database is unavailable or the service is stopping; try again shortly.",
 }
 
 CSV = {"description": "A table.", "content": {"text/csv": {"schema": {"type": "string"}}}}

@@ -77,6 +77,8 @@ def preview_routes(
 ) -> APIRouter:
     router = APIRouter(prefix="/v1/previews", tags=["scenarios"])
     turns = _Turns(settings)
+    # Threads that wait on solvers are not taken from those that every route shares.
+    threads = anyio.CapacityLimiter(settings.preview_solvers)
 
     def resolved(owner: str, body: bytes) -> tuple[bytes, bytes]:
         prepared = dispatcher.check(owner, body)
@@ -89,7 +91,9 @@ def preview_routes(
                 resolved, request.state.owner, body, limiter=capacity.turn_to_check(body)
             )
             if not is_stale():
-                outcome = await to_thread.run_sync(dispatcher.previewer.solve, inputs, is_stale)
+                outcome = await to_thread.run_sync(
+                    dispatcher.previewer.solve, inputs, is_stale, limiter=threads
+                )
                 if outcome and not is_stale():
                     return document, outcome
         raise ClientDisconnect

@@ -38,6 +38,7 @@ def serve(
 
             async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
                 dispatcher.endings.close()
+                dispatcher.previewer.stop_solving()
                 await super().shutdown(sockets)
 
         app = create_app(dispatcher, settings, loopback=is_loopback(address))

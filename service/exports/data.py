@@ -6,10 +6,12 @@ from typing import Any
 
 from demopt.core.errors import InputError
 from demopt.service.exports.report import part_html
-from demopt.service.kinds.models import parsed
+from demopt.service.kinds import KINDS
+from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.reading.datasets import Dataset
 from demopt.service.resolution import sources_of
 from demopt.service.resolution.layers import SEXES_AND_TOTAL
+from demopt.service.schema.validation import validate
 from demopt.service.telling.charts import COLOURS, Chart, Trace, line
 from demopt.service.telling.wording import label
 
@@ -17,19 +19,26 @@ __all__ = ["dataset_html", "sources_html"]
 
 _SEXES = {"female": "Women", "male": "Men", "total": "Both sexes"}
 _RATES = ("mortality", "fertility", "emigration_rate", "participation", "employment")
-_MOST_LINES = 12
+_MOST_LINES, _MOST_LETTERS = 12, 40
 
 
 def sources_html(inputs: dict[str, Any]) -> str:
     """List each schedule of a resolved request once for the sexes that share its origin."""
-    table = sources_of(parsed(inputs)[1])
-    sexes: dict[tuple[str, str], list[str]] = {}
-    for name, sex, detail in zip(table.schedule, table.sex, table.detail, strict=True):
-        sexes.setdefault((name, detail), []).append(sex)
+    runs = {"": inputs}
+    if inputs["kind"] not in MODELS:
+        # Such a request has no data but those of the runs that it explains.
+        nested = validate(KINDS[inputs["kind"]].request, inputs).nested()
+        runs = {label(path[0]): run for path, run in nested.items()}
+    sexes: dict[tuple[str, str, str], list[str]] = {}
+    for run, document in runs.items():
+        table = sources_of(parsed(document)[1])
+        for name, sex, detail in zip(table.schedule, table.sex, table.detail, strict=True):
+            sexes.setdefault((run, name, detail), []).append(sex)
     columns = {
-        "Schedule": [label(name) for name, _ in sexes],
+        **({"Run": [run for run, _, _ in sexes]} if len(runs) > 1 else {}),
+        "Schedule": [label(name) for _, name, _ in sexes],
         "Sex": [_SEXES.get(of[0] if len(of) == 1 else "", "Both sexes") for of in sexes.values()],
-        "From": [detail for _, detail in sexes],
+        "From": [detail for _, _, detail in sexes],
     }
     return part_html("sources.html", columns=columns)
 
@@ -49,7 +58,7 @@ def dataset_html(dataset: Dataset, country: str) -> str:
         *_by_part({name: {"amounts": each} for name, each in parts.get("amounts", {}).items()}),
         *_by_part({name: {"moves": move} for name, move in moves.items()}),
     ]
-    of = shown if len(dataset.blocks) > 1 else ""
+    of = shown if len(dataset.blocks) > 1 or dataset.block(shown) != dataset.block(None) else ""
     return part_html("dataset.html", charts=charts, country=of)
 
 
@@ -70,16 +79,21 @@ def _by_sex(block: Mapping[str, Any]) -> Iterator[Chart]:
 def _by_part(parts: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> Iterator[Chart]:
     """Draw a line for each region, account or pair of places: its total, or else its women."""
     lines: dict[str, dict[str, Any]] = {}
-    for part, schedules in islice(parts.items(), _MOST_LINES):
+    for place, (part, schedules) in enumerate(islice(parts.items(), _MOST_LINES), 1):
         for name, sexes in schedules.items():
             if sex := next((s for s in ("total", "female", "male") if sexes.get(s)), None):
                 of = "" if sex == "total" else f", {_SEXES[sex].lower()}"
-                lines.setdefault(name, {})[part[:40] + of] = sexes[sex]
+                lines.setdefault(name, {})[_shortened(part, place) + of] = sexes[sex]
     for name, named in lines.items():
         chart = _chart(name, named)
         if len(parts) > _MOST_LINES:
             chart.caption += f" These are the first {_MOST_LINES} of {len(parts):,}."
         yield chart
+
+
+def _shortened(name: str, place: int) -> str:
+    """Cut a long name. Its place in the file tells it from others that start alike."""
+    return name if len(name) <= _MOST_LETTERS else f"{name[:_MOST_LETTERS]}… ({place})"
 
 
 def _chart(name: str, schedules: Mapping[str, Any]) -> Chart:

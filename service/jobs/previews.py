@@ -24,21 +24,25 @@ class Previewer:
         self._settings = settings
         self._pool: SolverPool | None = None
         self._starting = threading.Lock()
+        self._stopping = threading.Event()
 
     def solve(self, inputs: bytes, is_stale: Callable[[], bool]) -> Outcome | None:
         """Solve, unless the answer stops being wanted."""
         seconds = min(self._settings.max_preview_seconds, self._settings.max_solve_seconds)
+        if self._stopping.is_set():
+            return _stopped()
         with self._solvers().borrow() as solver:
             # A process that died while idle is not this request's fault.
             with suppress(ChildDiedError):
                 solver.is_ready()
             grace_ends = time.monotonic() + _GRACE_SECONDS
+
+            def wanted(_progress: float) -> bool:
+                dropped = is_stale() and time.monotonic() >= grace_ends
+                return not (dropped or self._stopping.is_set())
+
             try:
-                return solver.solve(
-                    Task("", 1, inputs),
-                    seconds=seconds,
-                    wanted=lambda _progress: time.monotonic() < grace_ends or not is_stale(),
-                )
+                outcome = solver.solve(Task("", 1, inputs), seconds=seconds, wanted=wanted)
             except TimeLimitError:
                 detail = (
                     f"A preview is stopped after {seconds:g} seconds. Store the request as a "
@@ -51,8 +55,14 @@ class Previewer:
                     "smaller problem or raise DEMOPT_MAX_SOLVE_MEGABYTES."
                 )
                 return failure(500, "solver-crashed", detail)
+        return _stopped() if outcome is None and self._stopping.is_set() else outcome
+
+    def stop_solving(self) -> None:
+        """End the open previews and refuse new ones, so that none holds up a shutdown."""
+        self._stopping.set()
 
     def close(self) -> None:
+        self.stop_solving()
         if self._pool:
             self._pool.close()
 
@@ -60,3 +70,7 @@ class Previewer:
         with self._starting:
             self._pool = self._pool or SolverPool(self._settings.preview_solvers, self._settings)
             return self._pool
+
+
+def _stopped() -> Outcome:
+    return failure(503, "stopping", "The service is stopping. Send the request again.")

@@ -38,7 +38,8 @@ def problem(response, status):
     document = response.json()
     assert document["status"] == status
     assert document["detail"]
-    assert set(document) == {"type", "title", "status", "detail", "errors"}
+    of_a_file = {"file"} if document["type"].endswith(":invalid-file") else set()
+    assert set(document) - of_a_file == {"type", "title", "status", "detail", "errors"}
     return document
 
 

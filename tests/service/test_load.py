@@ -77,6 +77,8 @@ def test_generated_requests_get_no_server_error_and_no_answer_off_the_schema(tmp
             "generation-database": "none",
             "suppress-health-check": "all",
             "max-redirects": "0",
+            # A preview may wait for a solver to start in place of one that was stopped.
+            "request-timeout": "90",
         }
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
         run = subprocess.run(

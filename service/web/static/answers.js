@@ -1,5 +1,5 @@
 // Getting answers. The address says what is open: #explore, #scenario=ID, #compare=ID,ID or #data.
-import { attempt, call, patiently } from "./api.js";
+import { attempt, call, patiently, Problem } from "./api.js";
 import { loadSources } from "./datasets.js";
 import { doubts, question, requestText } from "./draft.js";
 import { loadHistory } from "./history.js";
@@ -70,7 +70,7 @@ export function run({ bySlider = false } = {}) {
   }
   const text = requestText();
   if (text === state.work?.text) return;
-  if (bySlider && text === state.result?.text && !state.result.id) return stop();
+  if (bySlider && text === state.result?.text && !state.result.id) return begin(null, { explored: text });
   if (!bySlider && state.result?.text !== text) update({ ghost: state.result });
   const solving = explore(text, { focus: !bySlider, scales: bySlider ? state.sliding?.scales : undefined });
   if (!bySlider) reveal();
@@ -93,6 +93,7 @@ export async function save(text) {
 export const named = (request) => request && { ...request, name: state.draft.request.name };
 
 async function openScenario(id, signal) {
+  if (!id) throw new Problem({ status: 404 });
   const path = `v1/scenarios/${encodeURIComponent(id)}`;
   const read = (query, headers) => patiently(`${path}${query}`, { signal, headers, seconds: 10 }, reconnecting);
   let scenario = await read("?tables=");

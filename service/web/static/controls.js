@@ -39,7 +39,10 @@ const CONTROLS = {
 
   choice(field, value, props) {
     if (field === country) return select(props, field.choices, findCountry(value)?.[0] ?? value, chooseCountry);
-    return select(props, field.choices, value, (chosen) => chosen !== IN_JSON && setValues({ [field.path]: chosen || undefined }));
+    return select(props, field.choices, value, (chosen) => {
+      const ruledOut = field.rulesOut?.[chosen];
+      if (chosen !== IN_JSON) setValues({ [field.path]: chosen || undefined, ...(ruledOut && { [ruledOut]: undefined }) });
+    });
   },
 
   number(field, value, props) {

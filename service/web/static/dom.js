@@ -32,6 +32,8 @@ function drawElement(node, { props, children }) {
   const { value, checked, fill, content } = props;
   for (const name of Object.keys({ ...before, ...props })) {
     if (["value", "checked", "fill", "content"].includes(name) || props[name] === before[name]) continue;
+    // Only the user folds a part away, as they may be typing in it.
+    if (name === "open" && !props.open) continue;
     if (name.startsWith("on")) node[name] = props[name];
     else if ([undefined, null, false].includes(props[name])) node.removeAttribute(name);
     else node.setAttribute(name, props[name] === true ? "" : props[name]);

@@ -28,18 +28,20 @@ function revise(changes, more) {
   update({ draft, ...more });
 }
 
-// Notes each top-level field that differs between two requests. An empty list means "left out".
-function noted(id, before, after, chosen = state.draft.chosen) {
-  const changed = Object.keys({ ...before, ...after }).filter((field) => field !== "kind" && !same(before[field], after[field]));
-  return { ...chosen, ...Object.fromEntries(changed.map((field) => [slot(id, field), field in after ? [after[field]] : []])) };
+const differing = (before, after) => Object.keys({ ...before, ...after }).filter((field) => !same(before[field], after[field]));
+
+// Notes these top-level fields of a request as the user's choice. An empty list means "left out".
+function noted(id, request, fields, chosen = state.draft.chosen) {
+  const choices = fields.filter((field) => field !== "kind").map((field) => [slot(id, field), field in request ? [request[field]] : []]);
+  return { ...chosen, ...Object.fromEntries(choices) };
 }
 
 function requestFor(id, chosen, last) {
-  const { kind, start, aboutLast } = QUESTIONS[id];
+  const { kind, start, aboutLast, without = [] } = QUESTIONS[id];
   const request = { kind, ...start };
   for (const [key, kept] of Object.entries(chosen)) {
     const field = key.split(":").pop();
-    if (key !== slot(id, field) || !accepts(kind, field)) continue;
+    if (key !== slot(id, field) || !accepts(kind, field) || without.includes(field)) continue;
     if (kept.length) request[field] = kept[0];
     else delete request[field];
   }
@@ -65,7 +67,8 @@ export function ask(id) {
   if (jsonSlip()) return update({ faults: [{ path: null, text: `${jsonSlip()} Mend it or discard it before changing the question.` }] });
   const { chosen, last, request: before } = state.draft;
   const request = requestFor(id, chosen, last);
-  const unused = shownFields().filter(({ path }) => path in chosen && path in before && !(path in request));
+  const isLost = (field) => field in chosen && !(field in request);
+  const unused = shownFields().filter(({ path }) => isLost(path.split("/")[0]) && valueAt(before, path) !== undefined);
   const notice = unused.length ? `This question does not use “${unused.map(({ label }) => label).join("”, “")}”. Your entry is kept for those that do.` : null;
   const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0])));
   revise({ question: id, request, typed, json: null }, { faults: [], notice });
@@ -80,7 +83,8 @@ export function setValues(values, text = {}) {
   const typed = { ...Object.fromEntries(Object.entries(draft.typed).filter(([path]) => !touched(path))), ...text };
   const json = jsonSlip() ? { waiting: [...draft.waiting, ...changes.map(([path, value]) => ({ path, value }))] } : { json: null };
   const faults = state.faults.filter(({ path }) => path === null || !touched(path));
-  revise({ request, typed, chosen: noted(draft.question, draft.request, request), ...json }, { faults });
+  const chosen = noted(draft.question, request, changes.map(([path]) => path.split("/")[0]));
+  revise({ request, typed, chosen, ...json }, { faults });
 }
 
 export function typeNumber({ path, unit }, text) {
@@ -95,7 +99,7 @@ export function typeJson(json) {
   const request = draft.waiting.reduce((part, { path, value }) => withValue(part, path, value), JSON.parse(json));
   const id = questionOf(request) ?? draft.question;
   const typed = Object.entries(draft.typed).filter(([path]) => same(valueAt(request, path), valueAt(draft.request, path)));
-  const chosen = noted(id, draft.request, request);
+  const chosen = noted(id, request, differing(draft.request, request));
   revise({ question: id, request, chosen, typed: Object.fromEntries(typed), json: draft.waiting.length ? null : json, waiting: [] }, { faults });
 }
 
@@ -106,7 +110,7 @@ export function load(request) {
   const id = questionOf(request) ?? state.draft.question;
   const { start, aboutLast } = QUESTIONS[id];
   const kept = aboutLast || !request.demography ? state.draft.chosen : {};
-  const chosen = noted(id, {}, request, noted(id, start, request, kept));
+  const chosen = noted(id, request, Object.keys({ ...start, ...request }), kept);
   revise({ question: id, request, chosen, typed: {}, json: null, waiting: [] }, { faults: [], notice: null });
 }
 

@@ -41,9 +41,13 @@ export const aim = choice("objective", "Aim", {
   min_average_dependency: "The lowest average dependency",
   min_immigration: "The fewest immigrants under the cap",
   min_change: "The smallest reform that holds the cap",
-}, { brief: "" });
+}, { brief: "", rulesOut: { min_change: "slack" } });
 export const regionalAim = { ...aim, choices: [["min_peak_regional_dependency", "The lowest peak in any region"], ...aim.choices] };
-export const slack = field("slack", "Share of the aim to give up for a smaller reform", "share", "None", { wide: true, brief: "slack" });
+export const slack = field("slack", "Share of the aim to give up for a smaller reform", "share", "None", {
+  wide: true,
+  when: (request) => request.objective !== "min_change" || request.slack !== undefined,
+  brief: "slack",
+});
 
 export const planning = rare(
   families,

@@ -65,7 +65,7 @@ function editor() {
   const props = { id: "json", rows: 14, spellcheck: "false", "aria-invalid": fault && "true", "aria-describedby": "json-note" };
   return [
     others.length > 0 && h("p", { class: "quiet" }, `Also set in the JSON: ${others.join(", ")}.`),
-    h("details", { id: "editor", open: question().asJson },
+    h("details", { id: "editor", open: Boolean(question().asJson || fault) },
       h("summary", {}, "Edit the whole request"),
       h("div", { class: "field" },
         h("label", { for: "json" }, "Request, as JSON"),
@@ -116,7 +116,11 @@ export function rowsEditor() {
   const body = cellsOf(question(), request).map((cells, index) =>
     h("tr", {}, cells.map((cell) => h("td", {}, control(cell))), h("td", {}, remove(index, cells[0].of))),
   );
-  const add = () => replace([...rows, { name: `${table.row} ${rows.length + 1}`, ...table.fresh }]);
+  const add = () => {
+    let number = rows.length + 1;
+    while (rows.some((row) => row?.name === `${table.row} ${number}`)) number++;
+    replace([...rows, { name: `${table.row} ${number}`, ...table.fresh }]);
+  };
   return h("details", { id: "rows", open: true, onkeydown: ({ key, target }) => key === "Enter" && target.localName === "input" && run() },
     h("summary", {}, table.title),
     h("div", { class: "scroll" },

@@ -3,10 +3,12 @@
 const MULTIPLES = { k: 1e3, thousand: 1e3, m: 1e6, million: 1e6, bn: 1e9, billion: 1e9 };
 const NUMBER = /^([+-]?)([\d.,]*\d[.,]?)(e[+-]?\d+)?(%|k|thousand|m|million|bn|billion)?$/;
 const GROUPED = /^[1-9]\d{0,2}(?:([.,])\d{2,3}(?=\1))*[.,]\d{3}$/;
+// A space parts thousands, so "65 67" is two numbers.
+const APART = /\d\s+(?!\d{3}(?!\d))\d/;
 const tidy = (value) => Number(value.toPrecision(14));
 
 export function written(value, unit) {
-  if (value?.years && value.values?.every?.((each) => typeof each === "number")) {
+  if (Array.isArray(value?.years) && value.values?.every?.((each) => typeof each === "number")) {
     return value.years.map((year, index) => `${year}: ${written(value.values[index], unit)}`).join("; ");
   }
   if (typeof value !== "number") return typeof value === "string" ? value : "";
@@ -27,9 +29,10 @@ function readings(digits) {
 }
 
 function readOne(text, unit) {
-  const compact = text.toLowerCase().replaceAll(/[\s'’_]/g, "").replace("−", "-");
+  const bare = unit === "money" ? text.replace(/\p{Sc}/u, "") : text;
+  const compact = bare.toLowerCase().replaceAll(/[\s'’_]/g, "").replace("−", "-");
   const [, sign, digits, exponent = "", suffix] = compact.match(NUMBER) ?? [];
-  const { decimal, thousands } = digits ? readings(digits) : {};
+  const { decimal, thousands } = digits && !APART.test(text) ? readings(digits) : {};
   if (!decimal && !thousands) return { doubt: `“${text}” cannot be read as a number.` };
   if (suffix === "%" && !["share", "decimal"].includes(unit)) return { doubt: "Give a number here, not a percentage." };
   const factor = suffix === "%" ? 0.01 : (MULTIPLES[suffix] ?? 1);

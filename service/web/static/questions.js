@@ -1,10 +1,18 @@
 // The questions. Each has a kind, the request that it starts from, and the fields of its form.
+// Entries made for other questions follow the user to it, except those that it does `without`.
 import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 
 const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
 const limits = [f.cap, f.quota, ...f.retirement, f.lastYear];
 const planning = [...f.planning, ...f.workers, ...f.chances];
+// Programmes bring their own ages, so limits on single ages do not apply to them.
+const BY_AGE = ["upper_bound", "lower_bound", "admission_ages", "female_share", "age_band_years", "families"];
+function ifAgesAreChosen(field) {
+  const [name] = field.path.split("/");
+  const when = (request) => name in request || request.streams?.some?.((each) => each?.choose_ages);
+  return BY_AGE.includes(name) ? { ...field, when } : field;
+}
 const named = (...names) => names.map((name) => examples[name]);
 const stream = (name, immigrants, curve) => {
   const ages = { rogers_castro: curve, total: 1 };
@@ -56,8 +64,9 @@ const WITH_FORMS = {
     words: "Which programmes are best?",
     kind: "plan",
     family: "programmes",
-    start: { ...adoptable, end_year: 2060, objective: "min_average_dependency", slack: 0.01, streams },
-    fields: [f.aim, ...limits, f.slack, ...planning],
+    start: { never_worse_than_baseline: true, period_years: 5, end_year: 2060, objective: "min_average_dependency", slack: 0.01, streams },
+    fields: [f.aim, ...limits, f.slack, ...planning.map(ifAgesAreChosen)],
+    without: BY_AGE,
     table: f.chosenStreams,
     examples: named("programmes/canada_best", "programmes/canada_smallest_change"),
   },

@@ -10,7 +10,8 @@ import { inWords, placeOf, spaced } from "./wording.js";
 
 const GHOST = { type: "scatter", mode: "lines", name: "The last answer", line: { color: "rgba(0, 114, 178, 0.35)", width: 4 } };
 const titleOf = (figure) => figure.querySelector("h3").textContent;
-const ghostLines = new WeakMap();
+// The main lines of the answer on show and of its ghost, by their HTML.
+let linesOf = new Map();
 
 function mainLines(root) {
   const lines = new Map();
@@ -27,10 +28,10 @@ function show(view, html) {
   const before = new Map([...view.querySelectorAll("figure")].map((figure) => [titleOf(figure), figure.querySelector(".chart")]));
   view.innerHTML = html ?? "";
   const comparable = ghost?.request?.kind === result?.request?.kind && placeOf(ghost?.request) === placeOf(result?.request);
-  const ghosts = (comparable && ghost && ghostLines.get(ghost)) || new Map();
+  const ghosts = linesOf.get(ghost?.html) ?? new Map();
   for (const figure of view.querySelectorAll("figure")) {
     const title = titleOf(figure);
-    const last = ghosts.get(title);
+    const last = comparable && ghosts.get(title);
     if (last) figureOf(figure).ghost = { ...GHOST, x: last.x, y: last.y, line: { ...GHOST.line, shape: last.line?.shape } };
     if (before.has(title)) {
       figure.querySelector(".chart").replaceWith(before.get(title));
@@ -38,7 +39,7 @@ function show(view, html) {
     }
   }
   before.forEach((chart) => Plotly.purge(chart));
-  if (result) ghostLines.set(result, mainLines(view));
+  linesOf = new Map([[ghost?.html, ghosts], [html, mainLines(view)]]);
   view.dataset.drawing = "";
   queueMicrotask(() => drawCharts(view).then(() => delete view.dataset.drawing));
 }
@@ -135,7 +136,7 @@ const introduction = () =>
 export function answer() {
   const { result, work, problem } = state;
   const moving = sliders();
-  const stale = Boolean(result && !result.id && (work || problem));
+  const stale = Boolean(result && state.open.view === "explore" && (work || problem));
   return h("div", { id: "answer" },
     h("div", { class: "bar" }, moving, h("div", { class: "strip" }, tools(result), status()[0]), status()[1]),
     !result?.html && !work && introduction(),

@@ -12,6 +12,8 @@ const PAUSE_MS = 250;
 const KINDS = ["plan", "projection", "levers", "frontier", "replacement", "immigrant_value", "stationary_optimum"];
 const figure = (html, name) => Number(html.match(new RegExp(`data-field="${name}".*?<td>(?:<data value="([^"]+))?`))?.[1]);
 const onStep = (value, step, round) => Number((round(value / step) * step).toPrecision(10));
+// Until one is moved, the sliders of a saved run show its request, whatever the form holds.
+const onSavedRun = () => state.open.view === "scenario" && !state.sliding;
 let pause;
 
 // A slider spans the usual values and the present one. Past its end, a limit may be lifted.
@@ -42,7 +44,7 @@ function scalesFor({ request, html }) {
 
 function move({ field, max, lifted, usual }, scales, position) {
   const { result, draft } = state;
-  if (result.id && !state.sliding && !same(draft.request, result.request)) load(result.request);
+  if (onSavedRun() && !same(draft.request, result.request)) load(result.request);
   // Through one move of a slider, the ghost stays the plan from before it.
   if (!state.sliding) update({ sliding: { scales }, ghost: result });
   setValues({ [field.path]: (lifted && position === max) || (usual === 0 && position === 0) ? undefined : position });
@@ -50,7 +52,9 @@ function move({ field, max, lifted, usual }, scales, position) {
   pause = setTimeout(() => run({ bySlider: true }), PAUSE_MS);
 }
 
+// A slider that is let go where it began reports no change, so the pointer ends a move too.
 function release() {
+  if (!state.sliding) return;
   clearTimeout(pause);
   run({ bySlider: true });
   update({ sliding: null });
@@ -59,7 +63,7 @@ function release() {
 export function sliders() {
   const { result, draft } = state;
   if (!result?.html || !result.request) return null;
-  const request = result.id && !state.sliding && state.open.view === "scenario" ? result.request : draft.request;
+  const request = onSavedRun() ? result.request : draft.request;
   if (request.kind !== result.request.kind) return null;
   const scales = state.sliding?.scales ?? result.scales ?? scalesFor(result);
   const slider = (each) => {
@@ -73,7 +77,7 @@ export function sliders() {
     return h("div", {},
       h("label", { for: id }, field.label),
       h("strong", { "aria-hidden": "true" }, words),
-      h("input", { id, type: "range", min, max, step, value: value ?? max, disabled: varies, "aria-valuetext": words, oninput, onchange: release }),
+      h("input", { id, type: "range", min, max, step, value: value ?? max, disabled: varies, "aria-valuetext": words, oninput, onchange: release, onpointerup: release }),
     );
   };
   return scales.length > 0 && h("div", { id: "sliders", role: "group", "aria-label": "Move a slider to solve again" }, scales.map(slider));

@@ -28,6 +28,8 @@ export function plainly(text) {
     .replaceAll(/ ?GET \/v1\/\S+ lists [^.]*\./g, "")
     .replaceAll(/ ?First rows[^]*$/g, "")
     .replaceAll(/,? or raise DEMOPT_\w+/g, ", or ask whoever runs the service to raise the limit")
+    .replaceAll("Give [from, to] with from below to.", "The first age must be below the second.")
+    .replaceAll("set choose_ages in a stream", "tick “Choose ages” for a programme")
     .replaceAll(HINT, (_, hint, value) => `“${HINT_LABELS[hint]}”${value.replace("…", "").replace(/:$/, "") ? ` set to ${spaced(value)}` : ""}`)
     .replaceAll(/['`](country|year|datasets)['`]/g, (_, name) => ({ country: "a country", year: "a starting year", datasets: "your own data" })[name])
     .replaceAll(/['`]?\b([a-z]+(?:[_.][a-z]+)+)\b['`]?/g, (whole, name) => (Object.hasOwn(LABELS, name) ? `“${LABELS[name]}”` : whole));
@@ -55,6 +57,7 @@ export function faultsOf({ errors, message }, question, request) {
       own.findLast((each) => within(each.path, path) && (each.type === "run" || each.unit || !/\/\d+\//.test(path))) ??
       (path === "working_ages" ? below.find((each) => !each.rare) : below[0]) ??
       (within("demography", path) && !request.demography?.country ? own.find((each) => each.path === "demography/country") : undefined);
+    if (field?.label && detail.startsWith("This field is missing")) return { path: field.path, text: `“${field.label}” is needed.` };
     if (field) return { path: field.path, text: plainly(detail) };
     return { path: null, text: pointer ? `At ${pointer}: ${detail}` : plainly(detail) };
   });

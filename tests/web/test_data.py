@@ -1,0 +1,111 @@
+"""Uploads, and the view of the data."""
+
+from playwright.sync_api import expect
+
+from tests.service.support import solved
+from tests.web import files
+from tests.web.files import MARKUP, PROJECTION
+
+
+def newest(api):
+    dataset = api.get("/v1/datasets").json()["items"][0]
+    return api.get(f"/v1/datasets/{dataset['id']}").json()["demography"]
+
+
+def test_a_hint_goes_with_its_file(tab, api):
+    tab.open("#data")
+    tab.upload("first.csv", files.unnamed_figures())
+    expect(tab("#refusal")).to_be_focused()
+    expect(tab("#refusal")).not_to_contain_text("=")
+    tab.press("population")
+    tab.stored("first.csv")
+    assert "population" in newest(api)["female"]
+    # The file names no country, so Italy's name and rates are not taken for granted.
+    expect(tab.field("Country")).to_have_value("")
+
+    tab.upload("second.csv", files.unnamed_figures())
+    tab.press("immigrants")
+    tab.stored("second.csv")
+    assert "population" not in newest(api)["female"]
+
+
+def test_a_corrected_file_is_stored_once_and_brings_its_country(tab, api, tmp_path):
+    path = tmp_path / "<img src=x>.csv"
+    path.write_bytes(b"\n")
+    tab.open("#data")
+    tab("#file").set_input_files(path)
+    tab.press("Upload")
+    expect(tab("#refusal")).to_be_visible()
+    path.write_bytes(files.population("South Africa"))
+    tab.press("Upload")
+    expect(tab("#refusal")).to_contain_text("The file has changed")
+    tab("#file").set_input_files(path)
+    tab.button("Upload").dblclick()
+    tab.stored(path.name)
+    assert len(api.get("/v1/datasets").json()["items"]) == 1
+    expect(tab.field("Country")).to_have_value("ZAF")
+    expect(tab.field("Starting year")).to_have_value("2022")
+    expect(tab("img")).to_have_count(0)
+    tab.ask("projection")
+    tab.field("Last year").fill("2030")
+    tab.run()
+    expect(tab("#view")).not_to_contain_text("Italy")
+    assert tab.posts("previews")[0].post_data_json["demography"]["country"] == "ZAF"
+
+
+def test_a_refused_file_shows_its_first_rows_to_point_at(tab, api):
+    tab.open("#data")
+    tab.upload("odd.csv", files.unnamed_columns())
+    expect(tab("#first-rows tbody tr").nth(1).locator("td")).to_have_text(["1000", "0", "900"])
+    assert tab.barriers() == []
+    for column, role in {"A": "Women", "B": "Ages", "C": "Men"}.items():
+        tab.field(f"Column {column} holds").select_option(label=role)
+    tab.unfold("#hints")
+    tab("#hint-measure").select_option("population")
+    tab.press("Upload")
+    tab.stored("odd.csv")
+    block = newest(api)
+    assert "1000" in str(block["female"])
+    assert "1000" not in str(block["male"])
+
+
+def test_every_dataset_is_listed_with_notes_charts_sources_and_a_way_to_delete_it(tab, api, seed):
+    seed("oldest.csv", notes=[f"Warning: {MARKUP}"])
+    for number in range(14):
+        seed(f"{number}.csv")
+    tab.open("#data")
+    expect(tab("#datasets > li")).to_have_count(15)
+    oldest = tab("#datasets > li").last
+    expect(oldest).to_contain_text("Has a warning")
+    tab.press("Notes and charts of oldest.csv")
+    expect(oldest.locator(".notes")).to_contain_text(MARKUP)
+    expect(oldest.locator(".chart .trace path").first).to_be_attached()
+
+    expect(tab("#sources")).to_contain_text("World Population Prospects")
+    tab.page.get_by_label("Use oldest.csv").check()
+    expect(tab("#sources tr", has_text="oldest.csv").first).to_contain_text("opulation")
+    tab.confirm("Delete oldest.csv")
+    expect(tab("#datasets > li")).to_have_count(14)
+    expect(tab("#sources table")).not_to_contain_text("oldest.csv")
+    assert "datasets" not in tab.request["demography"]
+    assert len(api.get("/v1/datasets").json()["items"]) == 14
+
+
+def test_a_copied_request_shows_its_dataset_and_another_country_leaves_it_out(tab, api, seed):
+    demography = {"country": "ZAF", "year": 2022, "datasets": [seed("oldest.csv")]}
+    for number in range(14):
+        seed(f"{number}.csv")
+    tab.open(f"#scenario={solved(api, PROJECTION | {'demography': demography})['id']}")
+    tab.press("Copy and change")
+    expect(tab("#used")).to_contain_text("oldest.csv")
+    tab.field("Country").select_option("JPN")
+    expect(tab("#request .notice")).to_contain_text("another country: oldest.csv")
+    tab.run()
+    assert tab.figure("population") > 100e6
+
+    api.delete(f"/v1/datasets/{demography['datasets'][0]}")
+    tab.page.go_back()
+    tab.press("Copy and change")
+    tab.press("Run")
+    expect(tab("#used")).to_be_focused()
+    expect(tab("#alert")).not_to_contain_text("/v1/")

@@ -25,7 +25,9 @@ from tests.packaging.dockerfile import BUILD, IMAGE
 from tests.packaging.programs import ROOT, require, run, user_environment
 
 MAIN_JOB = {"kind": "stationary_optimum", "demography": {"country": "AUT"}}
-SOURCE_FOLDERS = {"demopt": ".", "core": "core", "service": "service", "migrations": "migrations"}
+SOURCE_FOLDERS = {"demopt": ".", **{f: f for f in ("core", "examples", "service", "migrations")}}
+# The page needs the examples' requests, but not what is written about them.
+FOR_READERS = {Path("examples/plan.ipynb"), Path("examples/programmes/README.md")}
 
 
 @pytest.fixture(scope="module")
@@ -180,6 +182,7 @@ def test_pip_installs_one_whole_package_that_solves(
         Path(target, path)
         for source, target in SOURCE_FOLDERS.items()
         for path in files_under(repository / source)
+        if Path(source, path) not in FOR_READERS
     }
     solved = run("demopt", "solve", "-", stdin=json.dumps(MAIN_JOB), cwd=tmp_path, env=env)
     ratio = json.loads(solved.stdout)["summary"]["dependency_ratio"]

@@ -20,11 +20,12 @@ from tests.web.tab import Tab
 expect.set_options(timeout=30_000)
 
 
-def pytest_itemcollected(item):
-    # xdist gives one worker all tests whose ids agree up to the first "::". Its own groups
-    # rename tests in the same way, but do not apply with --dist loadfile.
-    if hasattr(item.config, "workerinput"):
-        item._nodeid = item.nodeid.replace("tests/web/", "tests/web::", 1)
+def pytest_pycollect_makemodule(module_path, parent):
+    # With --dist loadfile, xdist gives one worker all tests whose ids agree up to the first "::".
+    if not hasattr(parent.config, "workerinput"):
+        return None
+    nodeid = f"{parent.nodeid}::{module_path.name}"
+    return pytest.Module.from_parent(parent, path=module_path, nodeid=nodeid)
 
 
 class Service:

@@ -106,11 +106,12 @@ export function typeJson(json) {
 export const discardJson = () => revise({ json: null, waiting: [] }, { faults: [] });
 
 // Puts another request on the form, in place of everything that was there.
-export function load(request) {
+// An example's name describes it alone, and so does not follow to other questions.
+export function load(request, { isExample = false } = {}) {
   const id = questionOf(request) ?? state.draft.question;
   const { start, aboutLast } = QUESTIONS[id];
   const kept = aboutLast || !request.demography ? state.draft.chosen : {};
-  const chosen = noted(id, request, Object.keys({ ...start, ...request }), kept);
+  const chosen = noted(id, request, Object.keys({ ...start, ...request }).filter((field) => !isExample || field !== "name"), kept);
   revise({ question: id, request, chosen, typed: {}, json: null, waiting: [] }, { faults: [], notice: null });
 }
 

@@ -24,7 +24,7 @@ function questionChoice() {
 }
 
 function exampleChoice({ examples }) {
-  const start = (example) => () => load(structuredClone(example));
+  const start = (example) => () => load(structuredClone(example), { isExample: true });
   return examples && h("div", { class: "examples" },
     h("span", { class: "quiet" }, "Start from an example:"),
     examples.map((example) => button(example.name, start(example), { class: "link" })),

@@ -22,19 +22,21 @@ function mainLines(root) {
   return lines;
 }
 
-// A chart that was drawn before is kept and redrawn, which is quicker than making it anew.
+// A chart that was drawn before at the same width is kept and redrawn, which is quicker than making it anew.
 function show(view, html) {
   const { result, ghost } = state;
   const before = new Map([...view.querySelectorAll("figure")].map((figure) => [titleOf(figure), figure.querySelector(".chart")]));
   view.innerHTML = html ?? "";
+  const widths = new Map([...view.querySelectorAll("figure")].map((figure) => [figure, figure.querySelector(".chart").clientWidth]));
   const comparable = ghost?.request?.kind === result?.request?.kind && placeOf(ghost?.request) === placeOf(result?.request);
   const ghosts = linesOf.get(ghost?.html) ?? new Map();
   for (const figure of view.querySelectorAll("figure")) {
     const title = titleOf(figure);
     const last = comparable && ghosts.get(title);
     if (last) figureOf(figure).ghost = { ...GHOST, x: last.x, y: last.y, line: { ...GHOST.line, shape: last.line?.shape } };
-    if (before.has(title)) {
-      figure.querySelector(".chart").replaceWith(before.get(title));
+    const chart = figure.querySelector(".chart");
+    if (Math.abs(before.get(title)?.querySelector("svg")?.getAttribute("width") - widths.get(figure)) < 1) {
+      chart.replaceWith(before.get(title));
       before.delete(title);
     }
   }

@@ -29,7 +29,8 @@ function scalesFor({ request, html }) {
   if (!KINDS.includes(kind)) return [];
   const scales = [];
   const years = request.end_year - (request.start_year ?? request.demography?.year ?? 2025);
-  const inflow = Math.max(figure(html, "baseline_total_immigrants") / years || 0, figure(html, "mean_annual_immigrants") || 0);
+  const totals = ["baseline_total_immigrants", "total_immigrants", "fewest_immigrants"].map((name) => figure(html, name) || 0);
+  const inflow = Math.max(...totals) / years;
   if (accepts(kind, f.quota.path) && inflow >= 100) {
     scales.push(scale(f.quota, 0, 2 * inflow, 10 ** Math.floor(Math.log10(inflow / 10)), request, { lifted: "No limit" }));
   }

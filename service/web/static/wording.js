@@ -29,6 +29,7 @@ export function plainly(text) {
     .replaceAll(/ ?First rows[^]*$/g, "")
     .replaceAll(/,? or raise DEMOPT_\w+/g, ", or ask whoever runs the service to raise the limit")
     .replaceAll("Give [from, to] with from below to.", "The first age must be below the second.")
+    .replaceAll("give the schedules inline", "upload your own data")
     .replaceAll("set choose_ages in a stream", "tick “Choose ages” for a programme")
     .replaceAll(HINT, (_, hint, value) => `“${HINT_LABELS[hint]}”${value.replace("…", "").replace(/:$/, "") ? ` set to ${spaced(value)}` : ""}`)
     .replaceAll(/['`](country|year|datasets)['`]/g, (_, name) => ({ country: "a country", year: "a starting year", datasets: "your own data" })[name])

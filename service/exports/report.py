@@ -16,6 +16,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from demopt.core.errors import InputError
 from demopt.service.countries.catalogue import find_country
 from demopt.service.exports.caveats import caveats
+from demopt.service.exports.cells import rows, shown
 from demopt.service.exports.solved import Solved, story_of
 from demopt.service.exports.units import units
 from demopt.service.kinds import KINDS
@@ -67,6 +68,7 @@ _templates = Environment(
     lstrip_blocks=True,
 )
 _templates.filters |= {"label": label, "written": written, "written_field": written_field}
+_templates.filters |= {"rows": rows, "shown": shown}
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 

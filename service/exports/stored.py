@@ -1,8 +1,9 @@
 """Each export as a function from stored JSON to a file, so that any process can make it."""
 
-import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+from pydantic_core import from_json
 
 from demopt.core.errors import DemoptError, suggestion
 from demopt.service.exports.csv_table import table_to_csv
@@ -32,8 +33,8 @@ class Stored:
 
     def solved(self) -> Solved:
         """Parse the documents."""
-        inputs = json.loads(self.inputs) if self.inputs else None
-        return Solved(json.loads(self.request), json.loads(self.result), inputs)
+        inputs = from_json(self.inputs) if self.inputs else None
+        return Solved(from_json(self.request), from_json(self.result), inputs)
 
 
 Export = Callable[[Sequence[Stored]], bytes]

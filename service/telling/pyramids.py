@@ -1,5 +1,6 @@
 """Population pyramids by origin, with a slider for the year."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -66,7 +67,10 @@ def pyramid(title: str, counts: Array, widest: float | None = None) -> Chart:
 
 
 def _rounded(values: Array) -> list[float]:
-    return [float(f"{value:.4g}") for value in values]
+    """Keep four digits of the largest value, which is more than a chart can show."""
+    largest = np.abs(values).max(initial=0.0)
+    decimals = 3 - math.floor(math.log10(largest)) if 1e-15 < largest < 1e15 else None
+    return list((values if decimals is None else values.round(decimals)).tolist())
 
 
 def _widths(counts: Array) -> list[list[float]]:

@@ -1,0 +1,32 @@
+"""A result's values as HTML. Tables have thousands, which a template would write slowly."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from demopt.service.telling.wording import written, written_field
+
+__all__ = ["rows", "shown"]
+
+
+def _html(item: Any, name: str = "") -> str:
+    if isinstance(item, int | float) and not isinstance(item, bool):
+        return f'<data value="{item}">{written(item)}</data>'
+    return escape(written_field(name, item))
+
+
+def shown(item: Any, name: str = "") -> Markup:
+    """Write one value. A number keeps all its digits in an attribute."""
+    return Markup(_html(item, name))
+
+
+def rows(columns: Mapping[str, Sequence[Any]]) -> Markup:
+    """Write the rows of a table's body."""
+
+    def cell(item: Any) -> str:
+        style = ' class="words"' if isinstance(item, str) else ""
+        return f"<td{style}>{_html(item)}</td>"
+
+    lines = (f"<tr>{''.join(map(cell, row))}</tr>" for row in zip(*columns.values(), strict=True))
+    return Markup("\n".join(lines))

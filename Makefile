@@ -21,7 +21,9 @@ help: ## List the targets
 run: .venv/.runtime ## Start the service on HOST and PORT
 	@exec $(BIN)/demopt serve --host $(HOST) --port $(PORT) $(ARGS)
 
+# The tests start hundreds of processes, and each would compile the source if Python may not cache it.
 test: .venv/.extra-test ## Run the tests, or those that TESTS names
+	@$(BIN)/python -m compileall -q core demopt migrations service
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS) $(TESTS)
 
 # mypy and import-linter cannot follow the package-dir mapping, so they get the installed layout.

@@ -15,6 +15,7 @@ from pydantic_core import CoreSchema
 from demopt.core.demography.schedules import OLDEST_AGE
 from demopt.core.errors import suggestion
 from demopt.service.problems import FieldProblem, RequestError, json_pointer
+from demopt.service.schema.documented import Documented
 from demopt.service.schema.fail_fast import stop_at_first_fault
 
 __all__ = [
@@ -55,7 +56,7 @@ Year = Annotated[int, Field(ge=0, le=9999), WHOLE]
 Text = Annotated[str, Field(max_length=1000)]
 
 
-class Input(BaseModel):
+class Input(Documented):
     """A part of a request: strictly typed, finite, and without unknown fields."""
 
     model_config = ConfigDict(
@@ -64,7 +65,6 @@ class Input(BaseModel):
         strict=True,
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
     )
 
     @classmethod

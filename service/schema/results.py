@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from demopt.core.arrays import Array
+from demopt.service.schema.documented import Documented
 
 __all__ = [
     "Findings",
@@ -25,12 +26,11 @@ __all__ = [
 ]
 
 
-class Output(BaseModel):
+class Output(Documented, BaseModel):
     """A part of a result. It takes NumPy values, and never holds NaN or infinity."""
 
     model_config = ConfigDict(
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         json_schema_serialization_defaults_required=True,
     )
 

@@ -49,7 +49,8 @@ const WITH_FORMS = {
     words: "What does each cap cost?",
     kind: "frontier",
     start: { ...adoptable, objective: "min_change", points: 8 },
-    fields: [f.quota, f.lastYear, ...f.retirement, ...f.rare(f.cap), ...f.planning, ...f.workers],
+    without: ["max_dependency_ratio"],
+    fields: [f.quota, f.lastYear, ...f.retirement, ...f.planning, ...f.workers],
   },
   programmes: {
     words: "What do our programmes do?",

@@ -12,6 +12,9 @@ PYTHONS := $(or $(PYTHON),python3 python python3.14 python3.13 python3.12 python
 # Each set of dependencies leaves a stamp, which goes stale when these files change.
 DECLARED := pyproject.toml constraints.txt .venv/.created
 TREE := build/tree
+# These install the package or kill servers, which takes minutes. TESTS=tests includes them.
+SLOW := tests/packaging/test_installs.py \
+	$(patsubst %,tests/service/test_%.py,backup chaos load outages postgres_faults recovery)
 
 .PHONY: help run test lint format bench dev constraints clean
 
@@ -22,9 +25,10 @@ run: .venv/.runtime ## Start the service on HOST and PORT
 	@exec $(BIN)/demopt serve --host $(HOST) --port $(PORT) $(ARGS)
 
 # The tests start hundreds of processes, and each would compile the source if Python may not cache it.
-test: .venv/.extra-test ## Run the tests, or those that TESTS names
+test: .venv/.extra-test ## Run all but the slow tests, or those that TESTS names
 	@$(BIN)/python -m compileall -q core demopt migrations service
-	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS) $(TESTS)
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS) \
+		$(or $(TESTS),$(addprefix --ignore=,$(SLOW)))
 
 # mypy and import-linter cannot follow the package-dir mapping, so they get the installed layout.
 lint: .venv/.extra-lint ## Check style, types and import rules

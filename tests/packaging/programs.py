@@ -21,6 +21,8 @@ def user_environment(bin_directory=Path(sys.executable).parent, **variables):
         for key, value in os.environ.items()
         if not key.startswith(LEAKY_PREFIXES) and key not in MAKE_VARIABLES
     }
+    # A fresh install would otherwise compile every dependency in each of its processes.
+    kept.pop("PYTHONDONTWRITEBYTECODE", None)
     path = f"{bin_directory}{os.pathsep}{os.environ['PATH']}"
     return {**kept, "PATH": path, "no_proxy": f"127.0.0.1,{kept.get('no_proxy', '')}", **variables}
 

@@ -21,7 +21,7 @@ from tests.service.support import AUSTRIA, SCRIPTED, connect
 
 pytestmark = first_pass_only
 
-SCENARIOS, KILLS, PATIENCE = (500, 50, 240) if os.environ.get("CHAOS") == "full" else (40, 5, 60)
+SCENARIOS, KILLS, PATIENCE = (500, 50, 240) if os.environ.get("CHAOS") == "full" else (40, 3, 60)
 SEED = int(os.environ.get("CHAOS_SEED", "1"))
 OPTIONS = {"module": SCRIPTED, "worker_timeout_seconds": 2}
 

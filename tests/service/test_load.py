@@ -68,6 +68,8 @@ def test_generated_requests_get_no_server_error_and_no_answer_off_the_schema(tmp
                 for things, body in (("scenarios", AUSTRIA), ("batches", {"requests": [AUSTRIA]}))
                 for known in [client.post(f"/v1/{things}", json=body).json()["id"]]
             )
+            # The examples are those of a scenario, and a preview would wait for each to be solved.
+            + '[[operations]]\ninclude-path = "/v1/previews"\nphases.examples.enabled = false\n'
         )
         options = {
             "checks": ",".join(CHECKS),

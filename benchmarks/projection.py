@@ -19,7 +19,12 @@ from tests.oracles import plain_projection
 
 def inputs(years, migration="net"):
     block = {"country": "AUT", "year": 2024, "migration": migration}
-    return prepare({"kind": "projection", "demography": block, "end_year": 2024 + years}).inputs
+    request = prepare({"kind": "projection", "demography": block, "end_year": 2024 + years}).inputs
+    # The plain loop has one population, so it cannot follow return migrants.
+    request["demography"].pop("return_migration", None)
+    for sex in ("female", "male"):
+        request["demography"][sex].pop("temporary_residents", None)
+    return request
 
 
 def fresh(model):

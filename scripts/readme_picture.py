@@ -1,4 +1,4 @@
-"""Draw docs/plan.png, the top of the report on the README's plan for Italy.
+"""Draw docs/plan.png, the brief of the report on the README's plan for Italy.
 
 Run ``python -m scripts.readme_picture``, with the ``test`` extra and Chromium installed.
 """
@@ -24,7 +24,6 @@ REQUEST = {
     "period_years": 5,
 }
 WIDTH = 1100
-CHARTS = 4
 MARGIN = 12
 
 
@@ -40,9 +39,9 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": WIDTH, "height": 1600}, device_scale_factor=1.5)
         page.goto(report.as_uri())
-        last = page.locator("figure").nth(CHARTS - 1)
-        last.locator(".xtick").first.wait_for(state="attached")
-        height = last.evaluate("figure => figure.getBoundingClientRect().bottom") + MARGIN
+        brief = page.locator(".brief")
+        brief.locator("figure").last.locator(".xtick").first.wait_for(state="attached")
+        height = brief.evaluate("brief => brief.getBoundingClientRect().bottom") + MARGIN
         page.screenshot(path=PICTURE, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})
 
 

@@ -19,6 +19,7 @@ from demopt.service.schema.batch import BatchRequest
 from demopt.service.schema.validation import validate
 from demopt.service.settings import Settings
 from demopt.service.store.batches import NewItem
+from demopt.service.store.rows import pack
 
 __all__ = ["divide"]
 
@@ -55,9 +56,10 @@ def divide(
                 request = with_scenarios(given, find_scenario)
             if not items and batch.request is not None:
                 _refuse_misspelling(request)
-            items.append(_item(request, varied))
+            text = to_json(request, inf_nan_mode="strings")
+            items.append(_item(request, text, varied))
             datasets |= {i: find_dataset(i) for i in dataset_ids(request) if i not in datasets}
-            if (room := room - len(items[-1].request)) < 0:
+            if (room := room - len(text)) < 0:
                 raise InputError(
                     f"The items together are over {_MOST_BODIES} times DEMOPT_MAX_BODY_BYTES. "
                     "Upload the schedules as a dataset, and name it.",
@@ -75,13 +77,14 @@ def _refuse_misspelling(request: Any) -> None:
         )
 
 
-def _item(request: Any, varied: dict[str, Any]) -> NewItem:
+def _item(request: Any, text: bytes, varied: dict[str, Any]) -> NewItem:
     fields = request if isinstance(request, dict) else {}
     kind, name = fields.get("kind"), fields.get("name")
     return NewItem(
         kind=kind if isinstance(kind, str) and kind in KINDS else "unknown",
         name=name[:200] if isinstance(name, str) else None,
-        request=to_json(request, inf_nan_mode="strings"),
+        # Packed at once, as the items together may be hundreds of megabytes of much the same text.
+        packed_request=pack(text),
         varied=to_json(varied, inf_nan_mode="strings").decode(),
     )
 

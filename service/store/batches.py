@@ -21,11 +21,11 @@ _HEADS = sa.select(*(column for column in batches.c if column.name != "datasets"
 
 @dataclass(frozen=True)
 class NewItem:
-    """A request that is not checked yet, and what was varied in it, as JSON."""
+    """A request that is not checked yet, as packed JSON, and what was varied in it, as JSON."""
 
     kind: str
     name: str | None
-    request: bytes
+    packed_request: bytes
     varied: str
 
 
@@ -87,7 +87,10 @@ class BatchStore:
         if idempotency:
             row |= {"idempotency_key": idempotency.key, "request_hash": idempotency.request_hash}
         waiting = {"status": Status.QUEUED.value, "progress": 0.0, "starts": 0, **common}
-        job_ids, requests = [str(uuid4()) for _ in jobs], [pack(i.request) for j in jobs for i in j]
+        job_ids, requests = (
+            [str(uuid4()) for _ in jobs],
+            [i.packed_request for j in jobs for i in j],
+        )
         try:
             with self._engine.begin() as connection:
                 serial = connection.scalar(

@@ -18,6 +18,7 @@ from demopt.service.store.database import create_engine, describe, parse_url
 from demopt.service.store.jobs import JobStore
 from demopt.service.store.migrate import alembic_config, upgrade
 from demopt.service.store.records import Idempotency, Outcome, Status, Submission
+from demopt.service.store.rows import pack
 from demopt.service.store.scenarios import ScenarioStore
 from demopt.service.store.tables import documents
 from demopt.service.store.upkeep import UpkeepStore
@@ -112,7 +113,7 @@ def test_a_job_with_nothing_left_to_solve_leaves_the_queue(engine):
     )
 
     def add_batch(jobs):
-        items = [[NewItem("any", None, b"{}", "{}")] * 2] * jobs
+        items = [[NewItem("any", None, pack(b"{}"), "{}")] * 2] * jobs
         return batches.add(items, None, b"{}", None, queue.enqueue, 10_000)
 
     def waiting():
@@ -164,7 +165,7 @@ def test_retention_removes_what_has_ended_and_a_batch_only_whole(engine):
     store, batches = ScenarioStore(engine, ""), BatchStore(engine, "")
     old, waiting = add(store), add(store)
     batch = batches.add(
-        [[NewItem("any", None, b"{}", "{}")] * 2], None, b"{}", None, lambda *_: None, 9
+        [[NewItem("any", None, pack(b"{}"), "{}")] * 2], None, b"{}", None, lambda *_: None, 9
     )
     first, second = (item.id for item in batches.items(batch))
     for scenario_id in (old, first):

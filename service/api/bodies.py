@@ -42,8 +42,9 @@ def page_json(
 
 
 def _json(head: ScenarioHead, **documents: bytes | str | None) -> bytes:
-    members = [ScenarioState.model_validate(head).model_dump_json().encode().removesuffix(b"}")]
+    parts = [ScenarioState.model_validate(head).model_dump_json().encode().removesuffix(b"}")]
     for name, document in {"error": head.error, **documents}.items():
         text = document.encode() if isinstance(document, str) else document
-        members.append(b'"%b":%b' % (name.encode(), text or b"null"))
-    return b",".join(members) + b"}"
+        parts += [b',"%b":' % name.encode(), text or b"null"]
+    # A result may be tens of megabytes, so it is copied once.
+    return b"".join([*parts, b"}"])

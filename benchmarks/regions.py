@@ -1,20 +1,19 @@
 """A plan for 13 regions against the full-state programme in HiGHS, and 100 regions against one."""
 
 import math
-import multiprocessing
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 
 import demopt
+from benchmarks.limited_peer import solve_within
 from benchmarks.plan import from_schedules, problem_of
 from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.plan.optimum import best_plan
 from demopt.in_process import as_json
 from tests.builders.populations import ageing_population, hump, table
 from tests.builders.random_regions import divided, no_reform, with_a_pool
-from tests.oracles import full_state_lp, full_state_regions
+from tests.oracles import full_state_regions
 
 PEER_SECONDS = 300
 NATION = {"demography": ageing_population(), "start_year": 2025, "end_year": 2075}
@@ -39,34 +38,13 @@ def plan_for(count):
     return as_json(plan | {"objective": "min_immigration", "age_band_years": 5, "period_years": 5})
 
 
-def run_peer(request, pipe) -> None:
-    problem = full_state_regions.lay_out(request)
-    pipe.send("started")
-    start = perf_counter()
-    pipe.send((full_state_lp.solve(problem), perf_counter() - start))
-
-
-def peer(request):
-    """Return the peer's optimum and seconds; the optimum is None if its time ran out."""
-    ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.get_context("spawn").Process(target=run_peer, args=(request, theirs))
-    process.start()
-    theirs.close()
-    try:
-        ours.recv()
-        return ours.recv() if ours.poll(PEER_SECONDS) else (None, PEER_SECONDS)
-    finally:
-        process.kill()
-        process.join()
-
-
 def against_the_peer(count, repeats, **target) -> None:
     request = plan_for(count)
     problem, plans = problem_of(request), []
     (seconds,) = compare(lambda: plans.append(from_schedules(best_plan, problem)), repeats=repeats)
     binding = {name for name, _, _ in plans[0].shadow_prices if name.endswith("dependency_ratio")}
     assert len(binding) == count, "every region's cap must bind"
-    optimum, highs = peer(request)
+    optimum, highs = solve_within(PEER_SECONDS, full_state_regions.lay_out, request)
     stopped = optimum is None
     assert stopped or math.isclose(optimum, plans[0].objective, rel_tol=1e-6)
     report(

@@ -1,10 +1,9 @@
 """A plan with streams against the full-state programme in HiGHS and a plain plan, and memory."""
 
 import math
-import multiprocessing
 from functools import partial
-from time import perf_counter
 
+from benchmarks.limited_peer import solve_within
 from benchmarks.plan import from_schedules, problem_of
 from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.plan.optimum import best_plan
@@ -47,34 +46,13 @@ STREAMS = as_json(
 )
 
 
-def run_peer(pipe) -> None:
-    problem = full_state_lp.lay_out(STREAMS)
-    pipe.send("started")
-    start = perf_counter()
-    pipe.send((full_state_lp.solve(problem), perf_counter() - start))
-
-
-def peer():
-    """Return the peer's optimum and seconds; the optimum is None if its time ran out."""
-    ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.get_context("spawn").Process(target=run_peer, args=(theirs,))
-    process.start()
-    theirs.close()
-    try:
-        ours.recv()
-        return ours.recv() if ours.poll(PEER_SECONDS) else (None, PEER_SECONDS)
-    finally:
-        process.kill()
-        process.join()
-
-
 def main() -> None:
     ours, plain = (partial(from_schedules, best_plan, problem_of(r)) for r in (STREAMS, PLAIN))
     seconds, plain_seconds = compare(ours, plain, repeats=3)
     detail = f"{seconds:.2f} s against {plain_seconds:.2f} s"
     report("Five streams over a plain plan", seconds / plain_seconds, at_most=5, detail=detail)
     report("MB for five streams", peak_megabytes(STREAMS), at_most=1000)
-    optimum, highs = peer()
+    optimum, highs = solve_within(PEER_SECONDS, full_state_lp.lay_out, STREAMS)
     assert optimum is None or math.isclose(optimum, ours().objective, rel_tol=1e-6)
     report(
         f"Times faster than the full-state programme{', at least' * (optimum is None)}",

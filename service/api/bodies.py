@@ -2,13 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from itertools import chain
 
+from fastapi import Response
+from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
+from demopt.service.api.table_choice import only_tables
+from demopt.service.store.packing import unpack_in_pieces
 from demopt.service.store.records import Scenario, ScenarioHead, Status
 
-__all__ = ["ScenarioState", "page_json", "scenario_json"]
+__all__ = ["ScenarioState", "page_json", "scenario_response"]
+
+_JSON = "application/json"
+_STREAMED_FROM_BYTES = 2**20
 
 
 class ScenarioState(BaseModel):
@@ -26,8 +34,23 @@ class ScenarioState(BaseModel):
     finished_at: datetime | None
 
 
-def scenario_json(scenario: Scenario) -> bytes:
-    return _json(scenario.head, request=scenario.request, result=scenario.result)
+def scenario_response(
+    scenario: Scenario,
+    tables: frozenset[str] | None = None,
+    status: int = 200,
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    """Answer with a scenario, and all of its result's tables or only some."""
+    head, request, packed = scenario.head, scenario.request, scenario.packed_result
+    if tables is None and packed and len(packed) > _STREAMED_FROM_BYTES:
+        # The result comes last, so it takes the place of a null.
+        opening = _json(head, request=request, result=None).removesuffix(b"null}")
+        pieces = chain([opening], unpack_in_pieces(packed), [b"}"])
+        return StreamingResponse(pieces, status, headers, _JSON)
+    result = scenario.result
+    if result and tables is not None:
+        result = only_tables(result, tables)
+    return Response(_json(head, request=request, result=result), status, headers, _JSON)
 
 
 def page_json(
@@ -46,5 +69,4 @@ def _json(head: ScenarioHead, **documents: bytes | str | None) -> bytes:
     for name, document in {"error": head.error, **documents}.items():
         text = document.encode() if isinstance(document, str) else document
         parts += [b',"%b":' % name.encode(), text or b"null"]
-    # A result may be tens of megabytes, so it is copied once.
     return b"".join([*parts, b"}"])

@@ -40,7 +40,7 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         store = dispatcher.scenarios(request.state.owner)
         if (scenario := store.get(scenario_id)) is None:
             raise not_found(request)
-        if scenario.result is None:
+        if (result := scenario.result) is None:
             status = scenario.head.status
             cure = (
                 "Send the request again." if status.is_final else "Wait for it with Prefer: wait."
@@ -49,7 +49,7 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
                 409, "no-result", f"The scenario has no result: it is '{status}'. {cure}"
             )
         resolved = store.inputs(scenario_id) if inputs else None
-        return Stored(scenario.request, scenario.result, resolved or b"")
+        return Stored(scenario.request, result, resolved or b"")
 
     async def make(
         export: stored.Export, request: Request, *ids: str, inputs: bool = False

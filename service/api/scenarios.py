@@ -8,7 +8,7 @@ from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
 from demopt.core.errors import suggestion
-from demopt.service.api.bodies import page_json, scenario_json
+from demopt.service.api.bodies import page_json, scenario_response
 from demopt.service.api.capacity import Capacity
 from demopt.service.api.errors import ApiError, bad_parameter
 from demopt.service.api.openapi import (
@@ -27,7 +27,7 @@ from demopt.service.api.reading import (
     only_query,
     preferred_wait,
 )
-from demopt.service.api.table_choice import TableChoice, with_tables
+from demopt.service.api.table_choice import TableChoice
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.kinds import KINDS
 from demopt.service.settings import Settings
@@ -54,12 +54,16 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
             raise not_found(request)
         return scenario
 
-    async def written(scenario: Scenario, tables: frozenset[str] | None) -> bytes:
-        if tables is not None:
-            scenario = await to_thread.run_sync(
-                with_tables, scenario, tables, limiter=capacity.rewriting
-            )
-        return scenario_json(scenario)
+    async def respond(
+        scenario: Scenario,
+        tables: frozenset[str] | None,
+        status: int = 200,
+        headers: dict[str, str] | None = None,
+    ) -> Response:
+        if tables is None:
+            return scenario_response(scenario, tables, status, headers)
+        arguments = scenario, tables, status, headers
+        return await to_thread.run_sync(scenario_response, *arguments, limiter=capacity.rewriting)
 
     async def submit(request: Request, wait: float) -> tuple[Scenario, float]:
         """Return the scenario and the end of the wait. The body is let go before that wait."""
@@ -97,7 +101,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
                 scenario = latest or scenario
         status = 201 if wait and scenario.head.status.is_final else 202
         headers = location(request, f"{router.prefix}/{scenario.head.id}")
-        return Response(await written(scenario, tables), status, headers, _JSON)
+        return await respond(scenario, tables, status, headers)
 
     @router.get(
         "",
@@ -140,7 +144,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         if wait := preferred_wait(request, settings.max_wait_seconds):
             await dispatcher.endings.wait(scenario_id, wait, store(request).is_open)
         scenario = await to_thread.run_sync(stored, request, scenario_id)
-        return Response(await written(scenario, tables), media_type=_JSON)
+        return await respond(scenario, tables)
 
     @router.post(
         "/{id}/cancel",
@@ -150,7 +154,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
     def cancel_scenario(request: Request, scenario_id: Id) -> Response:
         """Stop a scenario's solver. A scenario that has already ended stays as it is."""
         dispatcher.cancel(request.state.owner, scenario_id)
-        return Response(scenario_json(stored(request, scenario_id)), media_type=_JSON)
+        return scenario_response(stored(request, scenario_id))
 
     @router.delete("/{id}", status_code=204, responses=problems(404))
     def delete_scenario(request: Request, scenario_id: Id) -> None:

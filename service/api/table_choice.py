@@ -1,6 +1,5 @@
 """Let a caller ask for fewer of a result's tables."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Depends, Query, Request
@@ -10,9 +9,8 @@ from demopt.core.errors import suggestion
 from demopt.service.api.errors import bad_parameter
 from demopt.service.exports.units import table_names
 from demopt.service.kinds import KINDS
-from demopt.service.store.records import Scenario
 
-__all__ = ["TableChoice", "only_tables", "with_tables"]
+__all__ = ["TableChoice", "only_tables"]
 
 _ABOUT = "The result's tables to send, separated by commas; empty for none. Default: all."
 
@@ -32,13 +30,6 @@ async def _chosen(
 
 
 TableChoice = Annotated[frozenset[str] | None, Depends(_chosen)]
-
-
-def with_tables(scenario: Scenario, names: frozenset[str]) -> Scenario:
-    """Return a scenario whose result has only those of ``names`` that it had."""
-    if scenario.result is None:
-        return scenario
-    return replace(scenario, result=only_tables(scenario.result, names))
 
 
 def only_tables(document: bytes, names: frozenset[str]) -> bytes:

@@ -5,11 +5,13 @@ from itertools import cycle, islice
 from typing import Any
 
 from demopt.core.errors import InputError
+from demopt.service.countries.catalogue import find_country
 from demopt.service.exports.report import part_html
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.reading.datasets import Dataset
 from demopt.service.resolution import sources_of
+from demopt.service.resolution.from_country import is_built_in
 from demopt.service.resolution.layers import SEXES_AND_TOTAL
 from demopt.service.schema.validation import validate
 from demopt.service.telling.charts import COLOURS, Chart, Trace, line
@@ -32,7 +34,8 @@ def sources_html(inputs: dict[str, Any]) -> str:
     sexes: dict[tuple[str, str, str], list[str]] = {}
     for run, document in runs.items():
         table = sources_of(parsed(document)[1])
-        for name, sex, detail in zip(table.schedule, table.sex, table.detail, strict=True):
+        details = map(_origin, table.source, table.reference, table.detail)
+        for name, sex, detail in zip(table.schedule, table.sex, details, strict=True):
             sexes.setdefault((run, name, detail), []).append(sex)
     columns = {
         **({"Run": [run for run, _, _ in sexes]} if len(runs) > 1 else {}),
@@ -41,6 +44,12 @@ def sources_html(inputs: dict[str, Any]) -> str:
         "From": [detail for _, _, detail in sexes],
     }
     return part_html("sources.html", columns=columns)
+
+
+def _origin(source: str, reference: str | None, detail: str) -> str:
+    if source != "country" or not reference or not is_built_in(reference):
+        return detail
+    return f"Built in for {find_country(reference).name}. {detail}"
 
 
 def dataset_html(dataset: Dataset, country: str) -> str:

@@ -19,7 +19,7 @@ from demopt.service.schema.batch import BatchRequest
 from demopt.service.schema.validation import validate
 from demopt.service.settings import Settings
 from demopt.service.store.batches import NewItem
-from demopt.service.store.rows import pack
+from demopt.service.store.packing import pack
 
 __all__ = ["divide"]
 

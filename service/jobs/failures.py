@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from demopt.service.problems import FieldProblem
 from demopt.service.store.records import Outcome
 
-__all__ = ["Problem", "failure", "problem"]
+__all__ = ["Problem", "crash", "failure", "problem"]
 
 
 class Problem(BaseModel):
@@ -34,3 +34,12 @@ def problem(status: int, code: str, detail: str, errors: Sequence[FieldProblem] 
 def failure(status: int, code: str, detail: str, errors: Sequence[FieldProblem] = ()) -> Outcome:
     """Describe a solve that ended without a result."""
     return Outcome(error=problem(status, code, detail, errors).model_dump_json())
+
+
+def crash(how: str) -> Outcome:
+    """Describe a solve whose process died, and ``how``."""
+    detail = (
+        f"The solver process died {how}. If it ran out of memory, send a smaller problem or "
+        "raise DEMOPT_MAX_SOLVE_MEGABYTES."
+    )
+    return failure(500, "solver-crashed", detail)

@@ -3,9 +3,8 @@
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
-from demopt.service.jobs.failures import failure
+from demopt.service.jobs.failures import crash, failure
 from demopt.service.jobs.solvers import SolverPool
 from demopt.service.jobs.supervisor import ChildDiedError, TimeLimitError
 from demopt.service.settings import Settings
@@ -32,9 +31,6 @@ class Previewer:
         if self._stopping.is_set():
             return _stopped()
         with self._solvers().borrow() as solver:
-            # A process that died while idle is not this request's fault.
-            with suppress(ChildDiedError):
-                solver.is_ready()
             grace_ends = time.monotonic() + _GRACE_SECONDS
 
             def wanted(_progress: float) -> bool:
@@ -50,11 +46,7 @@ class Previewer:
                 )
                 return failure(422, "time-limit", detail)
             except ChildDiedError as error:
-                detail = (
-                    f"The solver process died with {error}. If it ran out of memory, send a "
-                    "smaller problem or raise DEMOPT_MAX_SOLVE_MEGABYTES."
-                )
-                return failure(500, "solver-crashed", detail)
+                return crash(f"with {error}")
         return _stopped() if outcome is None and self._stopping.is_set() else outcome
 
     def stop_solving(self) -> None:

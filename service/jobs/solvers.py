@@ -3,11 +3,11 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from demopt.service.jobs import child
-from demopt.service.jobs.supervisor import Supervisor
+from demopt.service.jobs.supervisor import ChildDiedError, Supervisor
 from demopt.service.settings import Settings
 from demopt.service.store.records import Outcome, Task
 
@@ -47,6 +47,9 @@ class Solver:
         self, task: Task, *, seconds: float, wanted: Callable[[float], bool]
     ) -> Outcome | None:
         """Solve, as `Supervisor.run` does any task."""
+        # A process that died while idle is not this task's fault.
+        with suppress(ChildDiedError):
+            self.is_ready()
         try:
             return self._child.run(task, seconds=seconds, wanted=wanted)
         finally:

@@ -10,7 +10,7 @@ from uuid import uuid4
 
 import sqlalchemy as sa
 
-from demopt.service.jobs.failures import failure
+from demopt.service.jobs.failures import crash, failure
 from demopt.service.jobs.heartbeat import Heartbeat
 from demopt.service.jobs.queue import Consumer
 from demopt.service.jobs.solvers import Solver, SolverPool
@@ -180,9 +180,6 @@ class Worker:
             except UNAVAILABLE:
                 return True
 
-        # A process that died while idle is not this scenario's fault.
-        with suppress(ChildDiedError):
-            solver.is_ready()
         for _ in range(_MAX_CRASHES):
             try:
                 return solver.solve(task, seconds=self._max_seconds, wanted=wanted)
@@ -195,11 +192,7 @@ class Worker:
             except ChildDiedError as error:
                 cause = str(error)
                 logger.warning("The solver of scenario %s died (%s).", scenario_id, cause)
-        detail = (
-            f"The solver process died {_MAX_CRASHES} times, the last with {cause}. "
-            "If it ran out of memory, send a smaller problem or raise DEMOPT_MAX_SOLVE_MEGABYTES."
-        )
-        return failure(500, "solver-crashed", detail)
+        return crash(f"{_MAX_CRASHES} times, the last with {cause}")
 
     def _patiently(self, query: Callable[[], T]) -> T:
         """Run a query, waiting for as long as the database is away."""

@@ -9,8 +9,9 @@ from uuid import uuid4
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
+from demopt.service.store.packing import pack
 from demopt.service.store.records import Enqueue, Idempotency, Status, Withdraw, in_utc
-from demopt.service.store.rows import OPEN, cancelled, check_repeat, pack
+from demopt.service.store.rows import OPEN, cancelled, check_repeat
 from demopt.service.store.tables import batches, documents, scenarios
 from demopt.service.store.turns import next_turn
 

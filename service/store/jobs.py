@@ -9,8 +9,9 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from demopt.service.store.packing import pack, unpack
 from demopt.service.store.records import Outcome, Status, Task
-from demopt.service.store.rows import OPEN, ending, pack, unpack
+from demopt.service.store.rows import OPEN, ending
 from demopt.service.store.tables import batches, documents, scenarios
 
 __all__ = ["JobStore"]

@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, TypeAlias
 
+from demopt.service.store.packing import unpack
+
 if TYPE_CHECKING:
     import sqlalchemy as sa
 
@@ -124,4 +126,9 @@ class Scenario:
 
     head: ScenarioHead
     request: bytes
-    result: bytes | None
+    packed_result: bytes | None
+
+    @property
+    def result(self) -> bytes | None:
+        """The result's JSON, which may be tens of megabytes, and so is unpacked only on demand."""
+        return self.packed_result and unpack(self.packed_result)

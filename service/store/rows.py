@@ -1,18 +1,15 @@
 """What the queries on scenarios, jobs and batches share."""
 
-import zlib
 from datetime import UTC, datetime
 from typing import Any
 
 from demopt.service.store.records import Idempotency, Outcome, Status
 from demopt.service.store.tables import scenarios
 
-__all__ = ["OPEN", "KeyReusedError", "cancelled", "check_repeat", "ending", "pack", "unpack"]
+__all__ = ["OPEN", "KeyReusedError", "cancelled", "check_repeat", "ending"]
 
 # "Not ended" cannot use an index on status, which leaves the planner the one on id or job.
 OPEN = scenarios.c.status.not_in([status.value for status in Status if status.is_final])
-
-unpack = zlib.decompress
 
 
 class KeyReusedError(Exception):
@@ -26,10 +23,6 @@ def check_repeat(idempotency: Idempotency, earlier_hash: str | None) -> None:
             "This Idempotency-Key was used with another request. "
             "Send the same request again, or choose a new key."
         )
-
-
-def pack(document: bytes) -> bytes:
-    return zlib.compress(document, level=1)
 
 
 def ending(outcome: Outcome) -> dict[str, Any]:

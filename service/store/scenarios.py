@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
+from demopt.service.store.packing import pack, unpack
 from demopt.service.store.records import (
     Enqueue,
     Idempotency,
@@ -19,7 +20,7 @@ from demopt.service.store.records import (
     Withdraw,
     in_utc,
 )
-from demopt.service.store.rows import OPEN, cancelled, check_repeat, ending, pack, unpack
+from demopt.service.store.rows import OPEN, cancelled, check_repeat, ending
 from demopt.service.store.tables import NO_BATCH, documents, scenarios
 from demopt.service.store.turns import next_turn
 
@@ -86,7 +87,7 @@ class ScenarioStore:
             if idempotency and (earlier := self.find(idempotency)):
                 return earlier
             raise
-        return Scenario(_head(row), submission.request, result)
+        return Scenario(_head(row), submission.request, packed["result"])
 
     def get(self, scenario_id: str) -> Scenario | None:
         row = self._first(_WHOLE.where(self._own(scenario_id)))
@@ -185,5 +186,4 @@ def _head(row: dict[str, Any]) -> ScenarioHead:
 
 
 def _scenario(row: dict[str, Any]) -> Scenario:
-    result = row["result"] and unpack(row["result"])
-    return Scenario(_head(row), unpack(row["request"]), result)
+    return Scenario(_head(row), unpack(row["request"]), row["result"])

@@ -89,5 +89,17 @@ def test_a_large_export_is_made_in_a_child_within_limits(client):
         make(greedy, max_export_megabytes=50)
 
 
+def test_a_long_result_is_sent_in_pieces_and_arrives_whole(client):
+    request = {"kind": "projection", "demography": {"country": "AUT"}, "end_year": 2425}
+    path = f"/v1/scenarios/{solved(client, request)['id']}"
+    plain = {"Accept-Encoding": "identity"}
+    streamed = client.get(path, headers=plain)
+    tables = ",".join(streamed.json()["result"]["tables"])
+    at_once = client.get(path, params={"tables": tables}, headers=plain)
+    assert ["content-length" in each.headers for each in (streamed, at_once)] == [False, True]
+    assert streamed.json() == at_once.json() == client.get(path).json()
+    assert client.head(path).status_code == 200
+
+
 def greedy(_results):
     return bytes(bytearray(200 * 2**20))

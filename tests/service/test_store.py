@@ -17,8 +17,8 @@ from demopt.service.store.batches import BatchStore, NewItem
 from demopt.service.store.database import create_engine, describe, parse_url
 from demopt.service.store.jobs import JobStore
 from demopt.service.store.migrate import alembic_config, upgrade
+from demopt.service.store.packing import pack
 from demopt.service.store.records import Idempotency, Outcome, Status, Submission
-from demopt.service.store.rows import pack
 from demopt.service.store.scenarios import ScenarioStore
 from demopt.service.store.tables import documents
 from demopt.service.store.upkeep import UpkeepStore

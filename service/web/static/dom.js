@@ -57,3 +57,9 @@ function fillServed(node, html) {
   node.innerHTML = html ?? "";
   queueMicrotask(() => drawCharts(node));
 }
+
+// The data attributes of served HTML's first element. The rest is long, and need not be parsed.
+export function dataOf(html) {
+  const template = Object.assign(document.createElement("template"), { innerHTML: html.slice(0, html.indexOf(">") + 1) });
+  return template.content.firstElementChild.dataset;
+}

@@ -1,7 +1,7 @@
 // The open answer, with what can be done with it.
 import { cancel, named, remove, route, run, save } from "./answers.js";
 import { attempt, curl, download } from "./api.js";
-import { button, h } from "./dom.js";
+import { button, dataOf, h } from "./dom.js";
 import { load } from "./draft.js";
 import { same } from "./paths.js";
 import { sliders } from "./sliders.js";
@@ -62,7 +62,7 @@ function downloads(result) {
     };
     return h("a", { href: path, onclick }, words);
   };
-  const tables = result.html.match(/data-tables="([^"]*)"/)[1].split(" ");
+  const tables = dataOf(result.html).tables.split(" ");
   return [
     link("Report", "report.html", ".html"),
     link("Workbook", "result.xlsx", ".xlsx"),

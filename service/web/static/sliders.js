@@ -1,7 +1,7 @@
 // Sliders that make the open answer anew.
 import { run } from "./answers.js";
 import { accepts } from "./catalogue.js";
-import { h } from "./dom.js";
+import { dataOf, h } from "./dom.js";
 import { load, setValues } from "./draft.js";
 import * as f from "./fields.js";
 import { written } from "./numbers.js";
@@ -10,7 +10,6 @@ import { state, update } from "./state.js";
 
 const PAUSE_MS = 250;
 const KINDS = ["plan", "projection", "levers", "frontier", "replacement", "immigrant_value", "stationary_optimum"];
-const figure = (html, name) => Number(html.match(new RegExp(`data-field="${name}".*?<td>(?:<data value="([^"]+))?`))?.[1]);
 const onStep = (value, step, round) => Number((round(value / step) * step).toPrecision(10));
 // Until one is moved, the sliders of a saved run show its request, whatever the form holds.
 const onSavedRun = () => state.open.view === "scenario" && !state.sliding;
@@ -27,14 +26,15 @@ function scale(field, low, high, step, request, { usual, lifted } = {}) {
 function scalesFor({ request, html }) {
   const { kind } = request;
   if (!KINDS.includes(kind)) return [];
+  const summary = JSON.parse(dataOf(html).summary);
   const scales = [];
   const years = request.end_year - (request.start_year ?? request.demography?.year ?? 2025);
-  const totals = ["baseline_total_immigrants", "total_immigrants", "fewest_immigrants"].map((name) => figure(html, name) || 0);
+  const totals = ["baseline_total_immigrants", "total_immigrants", "fewest_immigrants"].map((name) => summary[name] ?? 0);
   const inflow = Math.max(...totals) / years;
   if (accepts(kind, f.quota.path) && inflow >= 100) {
     scales.push(scale(f.quota, 0, 2 * inflow, 10 ** Math.floor(Math.log10(inflow / 10)), request, { lifted: "No limit" }));
   }
-  const peak = figure(html, "baseline_peak_dependency_ratio") || figure(html, "peak_dependency_ratio");
+  const peak = summary.baseline_peak_dependency_ratio || summary.peak_dependency_ratio;
   if (["plan", "levers"].includes(kind) && peak) {
     scales.push(scale(f.cap, 0.7 * peak, 1.1 * peak, 0.01, request, { lifted: kind === "plan" && "No cap" }));
   }

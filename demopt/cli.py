@@ -32,6 +32,15 @@ def _cores() -> int:
     return int(cpu_count())
 
 
+def _solvers(asked: int | None) -> int:
+    """Return the number of solver processes, whose imports then run beside the command's own."""
+    from demopt.service.jobs.starting import prepare_for_children
+
+    if asked != 0:
+        prepare_for_children()
+    return _cores() if asked is None else asked
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         typer.echo(f"demopt {version('demopt')}")
@@ -58,12 +67,13 @@ def serve(
     ] = None,
 ) -> None:
     """Migrate the database, serve the API and run solver processes."""
+    solvers = _solvers(workers)
+
     from demopt.service.api import server
     from demopt.service.settings import load_settings
     from demopt.service.store.database import describe, parse_url
 
     settings = load_settings()
-    solvers = _cores() if workers is None else workers
 
     def greet(url: str) -> None:
         typer.echo(
@@ -83,12 +93,13 @@ def worker(
     ] = None,
 ) -> None:
     """Run solver processes only, on any machine that reaches the database."""
+    solvers = _solvers(workers)
+
     from demopt.service.jobs.lifecycle import running_dispatcher, stop_on_signal
     from demopt.service.settings import load_settings
     from demopt.service.store.database import describe, parse_url
 
     settings = load_settings()
-    solvers = workers or _cores()
     with stop_on_signal() as stop, running_dispatcher(settings, solvers):
         database = describe(parse_url(settings.database_url))
         typer.echo(f"demopt is working on {database}; solver processes: {solvers}")

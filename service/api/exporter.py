@@ -48,9 +48,7 @@ class Exporter:
             with tempfile.TemporaryDirectory(prefix="demopt-") as folder:
                 work, set_up = partial(_export, export), partial(_keep_files_in, folder)
                 try:
-                    with Supervisor(
-                        work, megabytes=megabytes, set_up=set_up, preload=__name__
-                    ) as child:
+                    with Supervisor(work, megabytes=megabytes, set_up=set_up) as child:
                         made = child.run(results, seconds=seconds)
                 except TimeLimitError:
                     cause = f"The export took over {seconds:g} seconds."

@@ -12,8 +12,8 @@ from demopt.service.store.records import Outcome, Task
 
 __all__ = ["Previewer"]
 
-# Stopping a solve means starting a new process, which takes about as long as this.
-_GRACE_SECONDS = 1.5
+# A new process must read the countries' data again, so a solve that is nearly done may finish.
+_GRACE_SECONDS = 0.5
 
 
 class Previewer:

@@ -25,7 +25,7 @@ def read_apart(path: Path, hints: Hints, name: str | None, settings: Settings) -
     megabytes = settings.max_read_megabytes
     seconds = settings.max_read_seconds
     try:
-        with Supervisor(_read, megabytes=megabytes, preload=__name__) as reader:
+        with Supervisor(_read, megabytes=megabytes) as reader:
             answer = reader.run(_Upload(path, hints, name), seconds=seconds)
     except TimeLimitError:
         raise TooLargeError(

@@ -1,6 +1,5 @@
 """A pool of solver processes."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,13 +11,6 @@ from demopt.service.settings import Settings
 from demopt.service.store.records import Outcome, Task
 
 __all__ = ["Solver", "SolverPool"]
-
-_THREAD_SETTINGS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 
 
 class Solver:
@@ -71,9 +63,6 @@ class SolverPool:
     """Lends each solver to one thread at a time."""
 
     def __init__(self, size: int, settings: Settings) -> None:
-        # The pool is the parallelism; threads inside a solver would fight over the same cores.
-        for name in _THREAD_SETTINGS:
-            os.environ.setdefault(name, "1")
         self.size = size
         self._idle = [Solver(settings) for _ in range(size)]
         self._waiting = 0

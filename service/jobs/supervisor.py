@@ -7,12 +7,12 @@ moment, by a cancel, a time limit or the operating system, and the others do not
 import multiprocessing
 import time
 from collections.abc import Callable
-from multiprocessing.context import SpawnContext
 from typing import Generic, Self, TypeVar, cast
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import DemoptError
 from demopt.service.jobs.confinement import READY, Answer, serve
+from demopt.service.jobs.starting import start_child
 
 __all__ = ["ChildDiedError", "Supervisor", "TimeLimitError"]
 
@@ -44,9 +44,6 @@ class Supervisor(Generic[TaskT, AnswerT]):
         What the child may allocate once it has started.
     set_up
         Called once in the child, outside the limits on time and memory.
-    preload
-        For a child of one task: a module that a fork server imports once, so that each child
-        starts in milliseconds. A process has one fork server, and only the first such counts.
     """
 
     def __init__(
@@ -55,13 +52,9 @@ class Supervisor(Generic[TaskT, AnswerT]):
         *,
         megabytes: int,
         set_up: Callable[[], None] | None = None,
-        preload: str | None = None,
     ) -> None:
-        context = _context(preload)
-        self._pipe, far_end = context.Pipe()
-        arguments = far_end, work, set_up, megabytes
-        self._process = context.Process(target=serve, args=arguments, daemon=True)
-        self._process.start()
+        self._pipe, far_end = multiprocessing.Pipe()
+        self._process = start_child(serve, far_end, work, set_up, megabytes)
         far_end.close()
         self.warm = False
 
@@ -78,8 +71,12 @@ class Supervisor(Generic[TaskT, AnswerT]):
 
     def close(self) -> None:
         """Kill the child, whatever it is doing."""
+        if self.closed:
+            return
         self._process.kill()
         self._process.join()
+        # This also ends a child whose fork server has died, and which therefore seems dead.
+        self._process.close()
         self._pipe.close()
 
     def is_ready(self, timeout: float = 0) -> bool:
@@ -142,12 +139,3 @@ class Supervisor(Generic[TaskT, AnswerT]):
         code = self._process.exitcode
         self.close()
         return ChildDiedError(f"signal {-code}" if code and code < 0 else f"exit code {code}")
-
-
-def _context(preload: str | None) -> SpawnContext:
-    if preload is None or "forkserver" not in multiprocessing.get_all_start_methods():
-        return multiprocessing.get_context("spawn")
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([preload])
-    # The two have the same methods, and Windows has only the first.
-    return cast(SpawnContext, context)

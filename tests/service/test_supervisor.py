@@ -3,13 +3,18 @@
 import os
 import sys
 import time
+from multiprocessing import forkserver
+from pathlib import Path
 
+import psutil
 import pytest
 
 from demopt.service.jobs.readers import read_apart
 from demopt.service.jobs.supervisor import ChildDiedError, Supervisor, TimeLimitError
 from demopt.service.reading.hints import Hints, TooLargeError
 from demopt.service.settings import Settings
+from tests.servers import wait_until
+from tests.service.support import is_gone
 
 
 def work(task, progress):
@@ -57,6 +62,23 @@ def test_a_task_that_is_no_longer_wanted_kills_the_child(child):
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the limit on memory.")
 def test_memory_is_capped(child):
     assert child.run("allocate", seconds=30) == "refused"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has a fork server.")
+def test_children_start_and_stop_although_the_fork_server_is_lost(child):
+    first = child.run("pid", seconds=30)
+    server = psutil.Process(first).parent()
+    assert server.pid != os.getpid()
+    Path(forkserver._forkserver._forkserver_address).unlink()
+    with Supervisor(work, megabytes=100) as spawned:
+        assert psutil.Process(spawned.run("pid", seconds=30)).ppid() == os.getpid()
+    server.kill()
+    wait_until(lambda: is_gone(server.pid))
+    with Supervisor(work, megabytes=100) as forked:
+        assert psutil.Process(forked.run("pid", seconds=30)).ppid() != os.getpid()
+    with pytest.raises(TimeLimitError):
+        child.run("hold", seconds=0.1)
+    wait_until(lambda: is_gone(first), seconds=20)
 
 
 def test_a_slow_read_names_its_limit(tmp_path):

@@ -73,7 +73,7 @@ def estimate(
             on_step()
             if point.advance() < _ACCURACY:
                 break
-            if point.strains and not asked:
+            if point.highest_price > _DOUBTFUL * PENALTY and not asked:
                 asked = True
                 if impossible := feasibility(columns, hard, on_step) is False:
                     break
@@ -165,9 +165,9 @@ class Point:
         excess[:] = np.maximum(rows, 0.0) + _SLACK
 
     @property
-    def strains(self) -> bool:
-        """Whether the duals have grown so large that the rows may be impossible to meet."""
-        return bool(self._parts(self._dual)[2].max() > _DOUBTFUL * PENALTY)
+    def highest_price(self) -> float:
+        """The largest of the rows' duals, which nears the penalty if they cannot be met."""
+        return float(self._parts(self._dual)[2].max())
 
     def snapped(self) -> Array:
         """Return all decisions, with those that have all but reached a bound put on it."""

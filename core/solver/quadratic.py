@@ -17,8 +17,8 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.dense_rows import DenseRows
-from demopt.core.solver.interior import Point, feasibility
-from demopt.core.solver.programme import LARGEST_EXCESS, Programme, Solution
+from demopt.core.solver.interior import Point
+from demopt.core.solver.programme import LARGEST_EXCESS, PENALTY, Programme, Solution
 
 __all__ = ["Squares", "nearest"]
 
@@ -28,6 +28,7 @@ _ROUGH_GAP = 1e-3
 _NEAR_GAP = 1e-7
 _LEAST_GAP = 1e-15
 _ACCURACY = 1e-9
+_NEARLY = 0.9
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,11 @@ def nearest(
     penalty: float,
     on_step: Callable[[], None],
 ) -> Solution:
-    """Solve a scaled programme, whose rows may be broken at the price ``penalty``."""
+    """Solve a scaled programme, whose rows may be broken at the price ``penalty``.
+
+    At the usual `PENALTY`, it gives up once a row's price nears that, as the row is then likely to
+    stay broken. Whether any decisions meet the rows is quicker to ask by itself.
+    """
     duals = np.zeros(len(programme.rows))
     start = squares.lowest_with(np.zeros(columns.lower.size), columns)
     best = _solution(columns, programme, squares, start, duals)
@@ -70,15 +75,12 @@ def nearest(
     point = Point(columns, matrix, programme.cost, columns.lower, penalty)
     point.add_squares(2 * columns.unit * squares.weights, squares.centre / columns.unit)
     least_error = np.inf
-    asked = False
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
             on_step()
             point.step()
-            if point.strains and not asked:
-                asked = True
-                if feasibility(columns, programme, on_step) is False:
-                    break
+            if penalty == PENALTY and point.highest_price > _NEARLY * penalty:
+                break
             decisions = point.decisions() * columns.unit
             gap = columns.unit * point.gap / max(squares.value(decisions), 1e-12 * columns.unit)
             if gap < _ROUGH_GAP:

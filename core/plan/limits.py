@@ -161,11 +161,18 @@ def on_change(
     decisions: Decisions,
     current_inflow: float | None,
     blocks: frozenset[str] | None = None,
+    usual_inflow: float | None = None,
 ) -> Limit:
-    """|X(t) − X(t − 1)| ≤ value(t) in the first year of each period, from X(−1) if given."""
+    """|X(t) − X(t − 1)| ≤ value(t) in the first year of each period, from X(−1) if given.
+
+    Where X(−1) is a ``usual_inflow`` that a quota or a minimum has moved, a step back towards it
+    is measured from it. That limit forbids such a step anyway, so this matters only once it is
+    relaxed, to find its nearest value.
+    """
     years = decisions.first_years[current_inflow is None :]
     rise = (np.eye(decisions.planned_years) - np.eye(decisions.planned_years, k=-1))[years]
-    before = np.where(years == 0, current_inflow or 0.0, 0.0)
-    rise_and_fall = Admitted(np.r_[rise, -rise], blocks, offset=np.r_[-before, before])
+    starts = [each for each in (current_inflow, usual_inflow) if each is not None] or [0.0]
+    offset = np.r_[-max(starts) * (years == 0), min(starts) * (years == 0)]
+    rise_and_fall = Admitted(np.r_[rise, -rise], blocks, offset=offset)
     dates = np.tile(years, 2)
     return Limit(name, dates, rise_and_fall, None, Sense.AT_MOST, values[dates])

@@ -183,9 +183,11 @@ def pose(population: Population, question: Question) -> Posed:
     default_change = _DEFAULT_CHANGE * today.sum() if today.any() else None
     given = {CHANGE: default_change, **question.levels}
     levels = {n: path_values(level, years) for n in LIMITS if (level := given.get(n)) is not None}
-    before = question.current_inflow
-    if before is None:
-        before = _within_the_first_year(today.sum(), decisions, levels)
+    if question.current_inflow is None:
+        usual_inflow = float(today.sum())
+        before = _within_the_first_year(usual_inflow, decisions, levels)
+    else:
+        usual_inflow = before = question.current_inflow
     rules = [
         replace(r, levels={n: v for n, v in r.levels.items() if n not in ("min", "max")})
         if _has_bounds(r, population)
@@ -216,7 +218,12 @@ def pose(population: Population, question: Question) -> Posed:
     change = None
     if (usual := _usual(options)) is not None and usual[0].any():
         change = Change(usual[0], decisions.years_admitted(years.size - 1))
-    national = [_limit(n, values, population, decisions, before) for n, values in levels.items()]
+    national = [
+        limits.on_change(name, values, decisions, before, usual_inflow=usual_inflow)
+        if name == CHANGE
+        else _limit(name, values, population, decisions)
+        for name, values in levels.items()
+    ]
     problem = PlanProblem(
         model=population.model,
         decisions=decisions,
@@ -226,7 +233,8 @@ def pose(population: Population, question: Question) -> Posed:
         else _objective(question, population, years.size - 1),
         change=change,
         slack=question.slack,
-        most_in_a_year=most,
+        # The nearest value of a low quota may be as high as today's inflow.
+        most_in_a_year=np.maximum(most, usual_inflow),
         current_inflow=before,
     )
     notes += tuple(note for each in options for note in each.notes)
@@ -313,9 +321,7 @@ def _require_a_reference(question: Question, today: Array, population: Populatio
         )
 
 
-def _limit(
-    name: str, values: Array, population: Population, decisions: Decisions, before: float
-) -> Limit:
+def _limit(name: str, values: Array, population: Population, decisions: Decisions) -> Limit:
     accounts = population.accounts
     on_population: dict[str, tuple[Account, Account | None, Sense]] = {
         CAP: (accounts.need, accounts.support, Sense.AT_MOST),
@@ -333,9 +339,7 @@ def _limit(
     if name == BALANCE:
         assert population.budget is not None, "a balance is that of a budget"
         return limits.on_balance(population.budget, values)
-    if name == TOTAL:
-        return limits.on_total(name, values, decisions)
-    return limits.on_change(name, values, decisions, before)
+    return limits.on_total(name, values, decisions)
 
 
 def _objective(question: Question, population: Population, steps: int) -> Limit | None:

@@ -10,6 +10,12 @@ _FIELD = re.compile(r"\b[a-z]{2,}(?:[_.][a-z]{2,})+\b")
 _ADVICE = re.compile(r"(Give|Set) ")
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _OF_A_FILE = "The dataset "
+# The finding tells the first two itself, and a brief gives no count of the foreign-born.
+_LEFT_OUT = (
+    "No plan within the bounds meets",
+    "The answer depends on the default",
+    "The foreign-born include only",
+)
 
 
 def caveats(warnings: Sequence[str]) -> list[str]:
@@ -23,6 +29,8 @@ def caveats(warnings: Sequence[str]) -> list[str]:
     ranked = []
     for warning in warnings:
         first, *later = _SENTENCE_END.split(warning)
+        if first.startswith(_LEFT_OUT):
+            continue
         if first.startswith(_OF_A_FILE):
             ranked.append((0, warning))
             continue

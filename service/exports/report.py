@@ -18,7 +18,7 @@ from demopt.service.countries.catalogue import find_country
 from demopt.service.exports.caveats import caveats
 from demopt.service.exports.cells import rows, shown
 from demopt.service.exports.solved import Solved, story_of
-from demopt.service.exports.units import units
+from demopt.service.exports.units import for_a_reader, units
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.explain.causes import Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
@@ -68,7 +68,7 @@ _templates = Environment(
     lstrip_blocks=True,
 )
 _templates.filters |= {"label": label, "written": written, "written_field": written_field}
-_templates.filters |= {"rows": rows, "shown": shown}
+_templates.filters |= {"rows": rows, "shown": shown, "for_a_reader": for_a_reader}
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
@@ -137,7 +137,7 @@ def _context(solved: Solved) -> dict[str, Any]:
 
 def _columns(excerpt: Excerpt, solved: Solved) -> dict[str, list[Any]]:
     table = solved.tables[excerpt.table]
-    return {name: table[name] for name in excerpt.columns or table if name in table}
+    return {name: table[name] for name in excerpt.columns or table if table.get(name) is not None}
 
 
 def result_html(solved: Solved) -> str:
@@ -150,9 +150,13 @@ def report_html(solved: Solved) -> str:
     return page_html("report.html", _context(solved))
 
 
+def _known(summary: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in summary.items() if value not in (None, [])}
+
+
 def notebook_html(solved: Solved) -> str:
     """Return the finding, the key figures and the warnings, with no script or style."""
-    known = {name: value for name, value in solved.summary.items() if value not in (None, [])}
+    known = _known(solved.summary)
     # A summary opens with what matters most.
     key = [name for name in known if name not in _CERTIFICATE][:_MOST_KEY_FIGURES]
     return _templates.get_template("notebook.html").render(
@@ -210,7 +214,8 @@ def comparison_html(results: Sequence[Solved]) -> str:
         inputs=_differing_inputs(results),
         input_units=units("difference", "inputs"),
         summaries=[each.summary for each in results],
-        fields=list(dict.fromkeys(name for each in results for name in each.summary)),
+        fields=list(dict.fromkeys(name for each in results for name in _known(each.summary))),
+        units={name: unit for each in results for name, unit in units(each.kind).items()},
     )
 
 

@@ -1,5 +1,6 @@
 """The unit and meaning of each field, from its kind's result model."""
 
+import re
 from functools import cache
 from typing import Any, get_args
 
@@ -7,7 +8,21 @@ from pydantic import BaseModel
 
 from demopt.service.kinds import KINDS
 
-__all__ = ["table_names", "units"]
+__all__ = ["for_a_reader", "table_names", "units"]
+
+_NAMES = {"end_year": "the last year", "start_year": "the first year"}
+
+
+def for_a_reader(description: str) -> str:
+    """Leave out of a field's description what only a program needs.
+
+    Examples
+    --------
+    >>> for_a_reader("With `revise_every_years`: up to `end_year`. In JSON, ranges [from, to).")
+    'With “revise every years”: up to the last year.'
+    """
+    words = " ".join(description.split()).partition(" In JSON, ")[0]
+    return re.sub(r"`([^`]+)`", lambda m: _NAMES.get(m[1], f"“{m[1].replace('_', ' ')}”"), words)
 
 
 @cache

@@ -82,7 +82,8 @@ class Chart:
         axis = {"gridcolor": _GRID, "zerolinecolor": GREY, "automargin": True, "fixedrange": True}
         numbers = [v for t in self.traces for v in t.get("y", ()) if isinstance(v, float)]
         largest = max(map(abs, numbers), default=0)
-        large = 10_000 <= largest < 1e15
+        # An axis reaches a little past its largest value, and from 10,000 Plotly writes powers.
+        large = 9_000 <= largest < 1e15
         y_axis = {
             "title": _axis_title(self.y),
             "ticklabelstandoff": 4,

@@ -91,7 +91,11 @@ def written_field(name: str, value: Any) -> str:
     --------
     >>> written_field("main_ages", [19, 40]), written_field("binding_years", [[2050, 2051]])
     ('19 to 39', '2050')
+    >>> written_field("change_from_today", 0.2169)
+    '21.7%'
     """
+    if name == "change_from_today" and value is not None:
+        return f"{value:,.1%}"
     if name not in _RANGES or not value:
         return written(value)
     ranges = value if isinstance(value[0], list) else [value]

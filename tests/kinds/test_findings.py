@@ -7,6 +7,7 @@ from hypothesis import assume, given, settings
 
 import demopt
 from demopt.in_process import as_json
+from demopt.service.exports.caveats import caveats
 from demopt.service.exports.solved import Solved, story_of
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.plan.limits_in_words import suggested
@@ -38,6 +39,56 @@ def test_the_cap_and_the_quota_in_a_finding_work_when_typed_in():
     for name, words in zip(limits, ("a cap of", "a quota of"), strict=True):
         value = number(rf"{words} ([\d.,]*\d)", text)
         assert demopt.solve(request | {name: value}).summary["feasible"]
+
+
+@pytest.mark.parametrize("quota", [0, 100_000])
+def test_a_quota_far_below_the_usual_inflow_is_told_the_lowest_that_works(quota):
+    request = ITALY | {"objective": "min_change", "never_worse_than_baseline": True}
+    request |= {"period_years": 5, "age_band_years": 5}
+    text = finding(request | {"max_annual_immigrants": quota})
+    lowest = number(r"a quota of ([\d,]+) a year would work", text)
+    for factor, works in ((1, True), (0.99, False)):
+        result = demopt.solve(request | {"max_annual_immigrants": factor * lowest})
+        assert result.summary["feasible"] is works
+
+
+def test_a_brief_offers_no_schedule_and_no_field_where_no_plan_meets_the_limits():
+    request = ITALY | {"objective": "min_change", "max_dependency_ratio": 0.75, "period_years": 5}
+    result = demopt.solve(request)
+    assert "Cannot be met" in result.report()
+    assert "The schedule" not in result.report()
+    assert not re.search("max |null|default", " ".join(caveats(result.warnings)))
+
+
+def test_a_reform_too_small_to_speak_of_is_called_none():
+    request = ITALY | {"demography": {"country": "DEU"}, "objective": "min_change"}
+    request |= {"never_worse_than_baseline": True, "max_dependency_ratio": 1, "period_years": 5}
+    assert 1e-6 < demopt.solve(request).summary["change_from_today"] < 0.01
+    assert finding(request).startswith("Next to no reform is needed")
+
+
+def test_a_ratio_that_falls_below_its_cap_unaided_is_said_to():
+    request = {"kind": "levers", "demography": {"country": "NGA"}, "end_year": 2055}
+    request |= {"max_dependency_ratio": 1.0}
+    table = demopt.solve(request).table("by_year")
+    assert number(r"by itself, from (\d+)", finding(request)) == (
+        table.year[table.dependency_ratio <= 1].min()
+    )
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"kind": "projection"},
+        {"kind": "levers", "max_dependency_ratio": 1},
+        {"kind": "plan", "objective": "min_change", "tail_years": 0},
+    ],
+)
+def test_a_finding_says_what_was_moved_and_whose_migration_it_follows(request_):
+    block = {"country": "KOR", "adjust": {"extra_total_fertility": -0.25}}
+    text = finding(request_ | {"demography": block, "end_year": 2030})
+    assert "fertility is 0.25 children per woman lower" in text
+    assert ("the UN's projection" in text) is (request_["kind"] != "plan")
 
 
 @settings(max_examples=30)
@@ -131,3 +182,5 @@ def test_levers_say_first_that_a_cap_is_passed_at_once():
     request = {"kind": "levers", "demography": {"country": "NGA"}, "end_year": 2035}
     text = finding(request | {"max_dependency_ratio": 1.0})
     assert text.startswith("The cap is passed in the first year")
+    assert "which no country could take" in text
+    assert "No amount of delay in the pension age" in text

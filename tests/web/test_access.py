@@ -42,7 +42,7 @@ def test_the_forms_have_no_barriers(tab):
     tab.ask("mix")
     for part in ("#more", "#editor", "#access"):
         tab.unfold(part)
-    tab.field("Share who leave: work").fill("10")
+    tab.field("Share who leave: work (example)").fill("10")
     assert tab.barriers() == []
 
 

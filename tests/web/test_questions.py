@@ -1,5 +1,7 @@
 """Each question's form leads to an answer."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -79,15 +81,22 @@ def test_regions_run_from_a_file(tab):
     shorten(tab)
     tab.run()
     expect(tab("#view")).to_contain_text("Hills")
+    tab.ask("projection")
+    expect(tab("#request .notice")).to_contain_text("does not use your regions")
 
 
 def test_programmes_are_edited_added_and_removed(tab):
     tab.open()
     tab.ask("programmes")
     shorten(tab)
+    expect(tab.field("Admitted a year: work (example)")).to_have_value("164 000")
+    tab.field("Country").select_option("ISL")
+    expect(tab.field("Admitted a year: work (example)")).to_have_value(re.compile(r"^\d{4}$"))
     tab.press("Add a programme")
-    tab.press("Remove work")
+    tab.press("Remove work (example)")
     tab.press("Add a programme")
+    tab.field("Admitted a year: programme 4").fill("100")
+    tab.field("Country").select_option("ITA")
     tab.field("Name: programme 3").fill("students")
     tab.field("Admitted a year: students").fill("-1")
     tab.press("Run with this table")
@@ -99,7 +108,8 @@ def test_programmes_are_edited_added_and_removed(tab):
     tab.page.keyboard.press("Enter")
     tab.answered()
     family, students, added = tab.posts("previews")[-1].post_data_json["streams"]
-    assert (family["name"], added["name"]) == ("family", "programme 4")
+    assert (family["name"], added["name"]) == ("family (example)", "programme 4")
+    assert family["immigrants"] < 10_000, "An edited table no longer follows the country."
     assert students["immigrants"] == {"years": [2025, 2030], "values": [20_000, 30_000]}
     assert students["return_migration"] == {"share": 0.6, "mean_stay_years": 3.5}
     assert students["male"]["rogers_castro"] == "labour"
@@ -130,6 +140,10 @@ def test_each_example_of_programmes_fills_the_table_and_runs(tab):
             shorten(tab)
             tab.run()
             expect(tab("h1")).to_have_text(example.inner_text())
+    assert "integration" in tab.request
+    tab.ask("reform")
+    assert tab.request["never_worse_than_baseline"]
+    assert not {"integration", "weights"} & tab.request.keys()
 
 
 def test_an_answer_says_when_the_form_has_moved_on(tab):

@@ -41,7 +41,7 @@ PLAN = Kind(
 
 FRONTIER = Kind(
     name="frontier",
-    title="The least immigration for each cap on the dependency ratio",
+    title="The least immigration, or the smallest reform, for each cap on dependency",
     request=FrontierRequest,
     result=FrontierResult,
     example={

@@ -77,8 +77,8 @@ def _peak_years(model: PlanModel, summary: PlanSummary) -> str:
     years = ", ".join(f"{a}" if b == a + 1 else f"{a}–{b - 1}" for a, b in spans)
     if len(spans) > 3:
         count = sum(end - start for start, end in spans)
-        years = f"{count} years from {spans[0][0]} to {spans[-1][1] - 1}, listed in binding_years"
-    text = f"The peak of {summary.objective_value:.4f} is set by {years}."
+        years = f"{count} of the years from {spans[0][0]} to {spans[-1][1] - 1}"
+    text = f"The peak of {summary.objective_value:.3f} is reached in {years}."
     if (
         spans[-1][1] - 1 <= model.request.first_year + _EARLY_YEARS
         and not model.request.peak_from_year

@@ -10,6 +10,7 @@ from demopt.service.telling.wording import listed, upper
 __all__ = ["admissions_chart", "ages_chart", "points_chart"]
 
 _OLDEST_SHOWN = 80
+_VISIBLE_POINTS = 20
 
 
 def _by_age(table: Admissions, column: list[float]) -> tuple[list[int], np.ndarray]:
@@ -110,4 +111,6 @@ def points_chart(table: PointsTable | None, *, with_families: bool) -> list[Char
         f"What {who} adds to the aim, per person. Ages above the dotted cut-off of their year are "
         f"taken, or raised, first. {_only_in(shown)}"
     ).strip()
+    if any(trace["y"][-1] > min(trace["y"]) + _VISIBLE_POINTS for trace in traces[::2]):
+        caption += " The oldest score above others only because few live to the years that count."
     return [Chart("Points by age", "Age on arrival", "Points", traces, caption)] if traces else []

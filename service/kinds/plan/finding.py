@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from math import isclose
+from statistics import fmean
 
 import numpy as np
 
+from demopt.core.demography.schedules import path_values
 from demopt.core.plan.limits import CAP
 from demopt.core.plan.region_limits import REGION_LIMITS
 from demopt.service.kinds.plan.limits_in_words import given_limits, name_of, stated, suggested
@@ -13,12 +15,25 @@ from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Default
 from demopt.service.kinds.projection.budget import budget_finding
 from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.kinds.projection.regions import region_finding
+from demopt.service.kinds.projection.result import TrajectoryByYear
 from demopt.service.kinds.projection.story import mean_flows
 from demopt.service.kinds.projection.streams import stream_finding
+from demopt.service.schema.schedules import to_path
+from demopt.service.telling.adjustments import adjustments
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import count, listed, told_apart, upper
 
-__all__ = ["aim_and_limits", "clash", "on_defaults", "plan_finding"]
+__all__ = [
+    "NO_CHANGE_TO_SPEAK_OF",
+    "aim_and_limits",
+    "clash",
+    "held_unaided",
+    "on_defaults",
+    "plan_finding",
+]
+
+NO_CHANGE_TO_SPEAK_OF = 0.01
+"""A plan has one share of women at all ages, so it cannot quite match the baseline."""
 
 _MANY_CHILDREN = 0.02
 _VISIBLY_WORSE = 0.005
@@ -36,11 +51,18 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
     setting = aim_and_limits(_aim(request, terms), request, terms)
     defaults = on_defaults(summary, result.tables.defaults, request.objective, terms)
     if not summary.feasible:
-        nearest = f"The nearest plan {_admits(request, result, terms)}"
-        return [clash(summary, result.tables.conflicts, terms), *defaults, setting, nearest]
+        baseline = result.tables.baseline
+        unaided = held_unaided(baseline.year, baseline.dependency_ratio, _caps(request, baseline))
+        nearest = (
+            "The charts show the nearest plan, which goes to extremes and is no proposal. "
+            f"It {_admits(request, result, terms)}"
+        )
+        why = " ".join([clash(summary, result.tables.conflicts, terms), *unaided])
+        return [why, *defaults, setting, nearest]
     # Where the plan is no reform, there is nothing to set a region's figures against.
     compared = None if _needs_no_reform(result) else result.tables.baseline_by_region
     paragraphs = [
+        " ".join(_no_reform(request, result, terms)),
         " ".join(_caveats(request, result)),
         setting,
         f"The plan {_admits(request, result, terms)}",
@@ -78,7 +100,24 @@ def aim_and_limits(aim: str, request: PlanningRequest, terms: Terms) -> str:
         limits.append(f"a {100 * confidence:.3g}% chance of holding {cap}")
     within = f", with {listed(limits)}" if limits else ""
     tail = f", and its effects count until {request.last_year}" if request.tail_years else ""
-    return f"The aim is {aim}{within}. The plan runs to {request.end_year}{tail}. {terms.who_works}"
+    sought = f"The aim is {aim}{within}. The plan runs to {request.end_year}{tail}."
+    return " ".join([sought, terms.who_works, *adjustments(request.demography.adjust)])
+
+
+def _caps(request: PlanRequest, table: TrajectoryByYear) -> list[float]:
+    cap = request.max_dependency_ratio
+    return [] if cap is None else list(path_values(to_path(cap), np.array(table.year, float)))
+
+
+def held_unaided(
+    years: Sequence[int], ratios: Sequence[float | None], caps: Sequence[float | None]
+) -> list[str]:
+    """Say so if the ratio is over its cap at first, and then under it for good with no reform."""
+    rows = zip(years, ratios, caps, strict=False)
+    over = [year for year, ratio, cap in rows if ratio and cap and ratio > cap]
+    if not over or over[0] > years[0] + 1 or not years[0] < over[-1] < years[-1] - _EARLY_YEARS:
+        return []
+    return [f"With no reform the ratio falls below the cap by itself, from {over[-1] + 1}."]
 
 
 def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> str:
@@ -86,8 +125,9 @@ def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> st
     names = [name_of(limit) for limit in summary.conflicting_limits]
     year = summary.first_infeasible_year
     limits = " together with ".join(filter(None, [*names[:1], listed(names[1:])]))
-    when = "" if year is None else f"; the first year out of reach is {year}"
-    sentences = [f"No plan can meet {limits}{when}."]
+    sentences = [f"No plan can meet {limits}."]
+    if year is not None:
+        sentences.append(f"The first year in which the limits cannot all be met is {year}.")
     rows = zip(table.constraint, table.nearest_value, strict=True) if table else ()
     cures = [
         stated(name, suggested(name, value), terms) for name, value in rows if value is not None
@@ -118,7 +158,11 @@ def on_defaults(
     if value is None:
         outcome = "nothing would limit the inflow"
     elif not summary.feasible:
-        outcome = "the limits could be met"
+        prices = {
+            "min_immigration": f", with {count(value)} immigrants in all",
+            "min_change": f", with a typical change of {value:,.0%}",
+        }
+        outcome = f"the limits could be met{prices.get(objective, '')}"
     elif objective == "min_immigration":
         outcome = f"{count(value)} immigrants in all would do"
     elif objective == "min_change":
@@ -220,7 +264,21 @@ def _has_regional_limits(request: PlanRequest) -> bool:
 
 def _needs_no_reform(result: PlanResult) -> bool:
     change = result.summary.change_from_today
-    return change is not None and change < 1e-6
+    return change is not None and change < NO_CHANGE_TO_SPEAK_OF
+
+
+def _no_reform(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
+    if not _needs_no_reform(result):
+        return
+    summary = result.summary
+    near = "" if request.slack is None else ", and come close enough to the best plan"
+    if (summary.change_from_today or 0.0) < 1e-6:
+        yield f"No reform is needed: admissions as they are meet the limits{near}."
+    else:
+        yield (
+            f"Next to no reform is needed: admissions that typically differ by under 1% "
+            f"{terms.at_each_option} meet the limits{near}."
+        )
 
 
 def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
@@ -236,7 +294,10 @@ def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
     ages = f"Four in five are aged {first} to {end - 1}"
     if request.families:
         ages += f", and{terms.where_chosen} children come only with adults"
-    unreformed = f"With no reform {count(usual)} would come each year, {terms.reference}."
+    unreformed = f"With no reform {count(usual)} would come each year, {terms.reference}"
+    planned = request.end_year - request.first_year
+    leaving = fmean(each or 0.0 for each in result.tables.baseline.emigrants[:planned])
+    unreformed += f", and {count(leaving)} would leave." if staying and leaving else "."
     if any(stream.immigrants is not None for stream in request.streams or ()):
         unreformed = f"No reform means {terms.reference}, which admits {count(usual)} a year."
     return (
@@ -253,11 +314,11 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
         return
     span = f"From {years[counted][0]} to {years[-1]}"
     if _needs_no_reform(result):
-        near = "" if request.slack is None else ", and come close enough to the best plan"
-        yield f"No reform is needed: admissions as they are meet the limits{near}."
         yield f"{span}, {terms.ratio} peak at {np.nanmax(ours[counted]):.2f}."
-        as_many = isclose(summary.total_immigrants, summary.baseline_total_immigrants, rel_tol=1e-6)
-        if as_many and not isclose(summary.population, summary.baseline_population, rel_tol=1e-6):
+        if request.objective == "min_change" and request.max_dependency_ratio is not None:
+            yield "Only a cap below that would call for a reform."
+        by_age = result.tables.admissions.age is not None
+        if by_age and not isclose(summary.population, summary.baseline_population, rel_tol=1e-6):
             yield (
                 "The plan's figures still differ from those with no reform, because a plan admits "
                 "one share of women at all ages."

@@ -141,6 +141,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     return LeversResult(
         summary=LeversSummary.of(
             baseline_peak_dependency_ratio=peak(ratios),
+            starting_population=model.population.model.start.sum(),
             first_year_over_cap=int(over[0]) if over.size else None,
             budget_balance=last_balance(model.population, years.size - 1, levers.baseline),
             **{f"extra_{name}": changes.get(name) for name in _UNITS},
@@ -169,5 +170,8 @@ def _caveats(changes: dict[str, float | None], weighted: bool) -> list[str]:
             "children are dependants for two decades before they work."
         )
     elif children < 0:
-        lines.append("Fewer children hold the cap in these years, but leave fewer workers later.")
+        lines.append(
+            f"Fewer children, by {-children:.2g} per woman, would also hold the cap in these "
+            "years, but leave fewer workers later."
+        )
     return lines

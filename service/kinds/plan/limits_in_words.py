@@ -189,5 +189,7 @@ def _figure(level: Level, words: _Words, terms: Terms) -> str:
     first, last = map(
         as_typed if words.is_ratio else terms.money if words.is_money else count, ends
     )
+    if "share" in words.phrase:
+        first, last = (f"{100 * end:.4g}%" for end in ends)
     falling = " falling" if list(values) == sorted(values, reverse=True) else ""
     return first if first == last else f"{first}{falling} to {last}"

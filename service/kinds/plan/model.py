@@ -77,7 +77,7 @@ class PlanModel:
             + (
                 f"The nearest values that can be met, each changed alone: {'; '.join(cures)}."
                 if cures
-                else "Relaxing any one of these is not enough: other limits clash too."
+                else "Another value for any one of these is not enough."
             )
         )
 

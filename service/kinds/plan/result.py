@@ -353,6 +353,8 @@ class LeversSummary(Output):
     """Years to add to `retirement_shift`; null without weights."""
     budget_balance: float | None = None
     """With a `budget`: revenue less spending in `end_year`, with no lever pulled."""
+    starting_population: float | None = None
+    """Persons in the first year."""
 
 
 class LeverTable(Table):

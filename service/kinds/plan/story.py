@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from demopt.service.kinds.plan.charts import admissions_chart, ages_chart, points_chart
-from demopt.service.kinds.plan.finding import aim_and_limits, clash, on_defaults, plan_finding
+from demopt.service.kinds.plan.finding import (
+    NO_CHANGE_TO_SPEAK_OF,
+    aim_and_limits,
+    clash,
+    held_unaided,
+    on_defaults,
+    plan_finding,
+)
 from demopt.service.kinds.plan.limits_in_words import stated, suggested
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import (
@@ -25,7 +32,9 @@ from demopt.service.kinds.projection.charts import (
     ratio_chart,
 )
 from demopt.service.kinds.projection.regions import region_charts
+from demopt.service.kinds.projection.story import whose_migration
 from demopt.service.kinds.projection.streams import stream_charts
+from demopt.service.telling.adjustments import adjustments
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.terms import Terms
@@ -35,6 +44,9 @@ __all__ = ["frontier", "levers", "plan"]
 
 _CAP = "max_dependency_ratio"
 _NARROW = 0.002
+_MOST_CAPS_IN_A_BRIEF = 12
+# A yearly inflow of this share of the population is beyond almost any country's experience.
+_UNHEARD_OF = 0.03
 _LEVERS = {
     "immigrants": "more immigrants",
     "immigrants_at_optimal_ages": "more at the best ages",
@@ -42,6 +54,12 @@ _LEVERS = {
     "retirement_shift": "retiring later",
     "total_fertility": "more children",
     "participation": "more work",
+}
+_NO_AMOUNT_OF = {
+    "immigrants": "immigration at the usual ages",
+    "pension_age": "delay in the pension age",
+    "retirement_shift": "later retirement",
+    "participation": "extra work",
 }
 
 
@@ -64,14 +82,16 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         GREY,
         width=2,
     )
+    quota = cap_line(request.max_annual_immigrants, table.year[:planned], "Quota")
+    name = "The plan" if result.summary.feasible else "The nearest plan"
     regional = list(region_charts(terms, tables.by_region, tables.baseline_by_region))
     # The first two go in the brief, and a regional plan is about its regions.
     charts = [
         *regional[:1],
         ratio_chart(
-            terms, line("The plan", table.year, table.dependency_ratio), others, tables.quantiles
+            terms, line(name, table.year, table.dependency_ratio), others, tables.quantiles
         ),
-        inflow_chart(terms, table, [usual]),
+        inflow_chart(terms, table, [usual, *quota]),
         *regional[1:],
         *revised_charts(request, result, terms),
         *budget_charts(
@@ -85,9 +105,8 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         pyramid_chart(tables.by_year_age),
     ]
     finding = plan_finding(request, result, terms) + revised_finding(request, result)
-    whose = "The schedule" if result.summary.feasible else "The nearest plan's schedule"
-    schedule = Excerpt(f"{whose}: {terms.immigrants} a year, by period and age", "by_period")
-    return Story(finding, charts, [schedule])
+    schedule = Excerpt(f"The schedule: {terms.immigrants} a year, by period and age", "by_period")
+    return Story(finding, charts, [schedule] if result.summary.feasible else [])
 
 
 def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
@@ -110,9 +129,8 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     def takes(row: int) -> str:
         price = f"takes {count(yearly[row])} {terms.immigrants} a year"
         if reforms and table.change_from_today:
-            if table.change_from_today[row] < 1e-6:
-                return f"needs no reform: it {price}"
-            change = table.change_from_today[row]
+            if (change := table.change_from_today[row]) < NO_CHANGE_TO_SPEAK_OF:
+                return f"needs {'no' if change < 1e-6 else 'next to no'} reform: it {price}"
             price += f", with a typical change of {change:.0%} {terms.at_each_option}"
         return f"{price}, and leads to {count(table.population[row])} people in {request.end_year}"
 
@@ -150,15 +168,24 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     for title, values, unit in curves:
         main = line(title, caps, values) | {"mode": "lines+markers"}
         charts.append(Chart(title, f"Cap: {terms.ratio}", unit, [main], main=main, from_zero=True))
-    return Story([*finding, *defaults], charts)
+    columns = _CAP, "change_from_today", "total_immigrants", "population"
+    points = Excerpt(
+        f"Each cap, with its immigrants and population by {request.end_year}", "frontier", columns
+    )
+    return Story([*finding, *defaults], charts, [points] * (len(caps) <= _MOST_CAPS_IN_A_BRIEF))
 
 
 def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
     """Name each lever that is enough, with a figure that is rounded up so that it still is."""
-    if summary.extra_immigrants is not None:
-        yield f"{count(rounded_up(summary.extra_immigrants))} more {terms.immigrants} a year"
-    if (chosen := summary.extra_immigrants_at_optimal_ages) is not None:
-        yield f"{count(rounded_up(chosen))} more {terms.immigrants} a year at the best ages"
+    for extra, ages in (
+        (summary.extra_immigrants, ""),
+        (summary.extra_immigrants_at_optimal_ages, " at the best ages"),
+    ):
+        if extra is not None:
+            share = extra / (summary.starting_population or np.inf)
+            scale = f" ({share:.0%} of today's population, which no country could take)"
+            way = f"{count(rounded_up(extra))} more {terms.immigrants} a year{ages}"
+            yield way + scale * (share > _UNHEARD_OF)
     if summary.extra_pension_age is not None:
         yield f"a pension age {rounded_up(summary.extra_pension_age, 2):g} years later"
     if summary.extra_retirement_shift is not None:
@@ -170,6 +197,19 @@ def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
         yield f"{rounded_up(100 * summary.extra_participation, 2):g}% more work at every age"
 
 
+def _not_enough(table: LeverTable, *, weighted: bool) -> list[str]:
+    """Name the levers that cannot hold the cap, except fertility, which has its own sentence."""
+    failing = {lever for lever, can in zip(table.lever, table.attainable, strict=True) if not can}
+    names = [
+        name
+        for lever, name in _NO_AMOUNT_OF.items()
+        if lever in failing and not (weighted and lever == "pension_age")
+    ]
+    if "immigrants_at_optimal_ages" in failing:
+        names = ["immigration", *(name for name in names if "immigration" not in name)]
+    return [f"No amount of {' or of '.join(names)} holds it alone."] if names else []
+
+
 def levers(request: LeversRequest, result: LeversResult) -> Story:
     """Say when the cap is passed, and what each lever alone must do to hold it."""
     terms = Terms.of(request, result.provenance)
@@ -178,15 +218,17 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
     figure = " to ".join(dict.fromkeys(as_typed(cap) for cap in (min(caps), max(caps))))
     first = table.year[-len(caps)]
     peak = about(summary.baseline_peak_dependency_ratio)
+    aim = f"The aim is {stated(_CAP, figure, terms)} from {first} to {request.end_year}."
     finding = [
-        f"The aim is {stated(_CAP, figure, terms)} from {first} to {request.end_year}. "
-        + terms.who_works
+        " ".join([aim, terms.who_works, *adjustments(request.demography.adjust)]),
+        *whose_migration(request, result.tables.sources),
     ]
     if (year := summary.first_year_over_cap) is None:
         finding.append(f"With no reform the ratio peaks at {peak}, so the cap holds as it is.")
     else:
         ways = list(_ways(terms, summary))
         finding.append(f"With no reform the ratio passes the cap in {year} and peaks at {peak}.")
+        finding += held_unaided(table.year, table.dependency_ratio, table.max_dependency_ratio)
         finding.append(
             f"Each of these alone would hold it, if it began in {request.first_year}: "
             f"{'; '.join(ways)}."
@@ -199,6 +241,8 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
                 "The cap is passed in the first year, so each lever must close the whole gap at "
                 "once. A cap that starts later may need far less.",
             )
+        if ways:
+            finding += _not_enough(result.tables.levers, weighted=request.weights is not None)
         if (summary.extra_total_fertility or 0.0) <= 0:
             finding.append("More births cannot hold it, because children are dependants first.")
         if summary.extra_immigrants is not None:

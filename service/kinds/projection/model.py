@@ -32,6 +32,7 @@ from demopt.service.schema.integration import to_factors
 from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.schedules import to_schedule
 from demopt.service.schema.streams import StreamsRequest
+from demopt.service.telling.wording import count
 
 __all__ = ["TrajectoryModel", "trajectory_model"]
 
@@ -61,20 +62,20 @@ class TrajectoryModel:
         if request.demography.year not in (None, request.base_year):
             lines.append(
                 f"The population is dated {request.demography.year}, but is taken as that of "
-                f"start_year, {request.base_year}."
+                f"{request.base_year}. Set start_year to begin in its own year."
             )
         if flows is not None and (short := flows.emigration_shortfall).sum() > 1e-6:
             lines.append(
                 "Net emigration exceeds the people present at some ages, first in "
                 f"{self.years[(short > 0).argmax()]:.0f}. It was capped there: the "
-                f"shortfall is {short.sum():,.6g} emigrants in all."
+                f"shortfall is {count(short.sum())} emigrants in all."
             )
         if self.demography.foreign_born is None and not any(
             s.given.residents for s in self.population.streams
         ):
             lines.append(
-                f"foreign_born counts only arrivals since {request.first_year}. To count earlier "
-                "ones too, give demography.<sex>.foreign_born."
+                f"The foreign-born include only arrivals since {request.first_year}. To count "
+                "earlier ones too, give foreign_born for each sex."
             )
         return lines
 
@@ -90,11 +91,20 @@ class TrajectoryModel:
             "Half of a year's migrants move at its start and half at its end."
             if request.migration_timing == "even"
             else "A year's migrants all move at its end.",
+            *self._about_net_flows(),
             *about_population(request, returns, f"from age {start} up to {end}"),
             *self._about_the_start(),
             *self._about_streams(),
             *about_regions(self.population),
             *about_budget(self.population),
+        ]
+
+    def _about_net_flows(self) -> list[str]:
+        if not (self.demography.net_migration < 0).any():
+            return []
+        return [
+            "Net migration counts as immigrants at the ages where it is positive, and as "
+            "emigrants at the others. So there can be many more immigrants than net migrants."
         ]
 
     def _about_the_start(self) -> list[str]:

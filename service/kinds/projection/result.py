@@ -36,9 +36,9 @@ class TrajectorySummary(Output):
     """The population in `end_year`, and the run up to it. A ratio of nothing is null."""
 
     population: float
-    """Persons."""
+    """Persons in `end_year`."""
     dependency_ratio: float | None
-    """Dependants per worker; with weights, need over support."""
+    """Dependants per worker in `end_year`; with weights, need over support."""
     young_dependency_ratio: float | None
     """The part of the ratio from below the working ages."""
     old_dependency_ratio: float | None
@@ -48,11 +48,11 @@ class TrajectorySummary(Output):
     foreign_born_share: float | None
     """Fraction of the population."""
     peak_dependency_ratio: float | None
-    """The highest ratio on any 1 January, the first included."""
+    """The highest ratio on any 1 January from the first to that of `end_year`."""
     peak_year: int | None
     """The first year with that ratio."""
     total_immigrants: float
-    """Persons, over all years."""
+    """Persons, over all years before `end_year`."""
 
 
 class TrajectoryByYear(Table):

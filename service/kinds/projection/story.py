@@ -21,12 +21,15 @@ from demopt.service.kinds.projection.result import (
     TrajectorySummary,
 )
 from demopt.service.kinds.projection.streams import stream_charts, stream_finding
+from demopt.service.schema.results import Sources
+from demopt.service.schema.streams import ProjectedRequest
+from demopt.service.telling.adjustments import adjustments
 from demopt.service.telling.charts import GREY, ORANGE, line
 from demopt.service.telling.story import Story
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import about, count, upper
 
-__all__ = ["course", "mean_flows", "projection", "replacement"]
+__all__ = ["course", "mean_flows", "projection", "replacement", "whose_migration"]
 
 
 _GOALS = {
@@ -66,12 +69,31 @@ def _migration(terms: Terms, table: TrajectoryByYear) -> str:
     return f"Gross immigration averages {count(gross)} a year, or {count(net)} net of emigrants."
 
 
+def whose_migration(request: ProjectedRequest, sources: Sources | None) -> list[str]:
+    """Tell the UN's projection of migration from a plan's "no reform", which it is not."""
+    used = zip(sources.schedule, sources.source, strict=True) if sources else ()
+    if (
+        "net_migration",
+        "country",
+    ) not in used or request.demography.adjust.net_migration is not None:
+        return []
+    return [
+        "Migration follows the UN's projection of net flows. A plan's “no reform” continues the "
+        "gross flows of recent years instead, so its figures differ."
+    ]
+
+
 def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
     """Say where the population and the ratio go, and how sure that is."""
     table = result.tables.by_year
     quantiles = result.tables.quantiles
     terms = Terms.of(request, result.provenance)
-    finding = [*course(terms, result.summary, table), _migration(terms, table)]
+    migration = [_migration(terms, table), *whose_migration(request, result.tables.sources)]
+    finding = [
+        *course(terms, result.summary, table),
+        " ".join(migration),
+        " ".join([terms.who_works, *adjustments(request.demography.adjust)]),
+    ]
     parts = [
         line("Old", table.year, table.old_dependency_ratio, ORANGE, dash="dash", width=2),
         line("Young", table.year, table.young_dependency_ratio, GREY, dash="dot", width=2),
@@ -128,4 +150,5 @@ def replacement(request: ReplacementRequest, result: ReplacementResult) -> Story
         population_chart(terms, table),
         pyramid_chart(result.tables.by_year_age),
     ]
-    return Story([first, *course(terms, summary, table)], charts)
+    setting = " ".join([terms.who_works, *adjustments(request.demography.adjust)])
+    return Story([first, *course(terms, summary, table), setting], charts)

@@ -10,7 +10,7 @@ import { state } from "./state.js";
 import { mainInputs, placeOf, questionInWords } from "./wording.js";
 
 const IN_JSON = "As in the JSON";
-const CURVES = [["labour", "Mostly young adults"], ["family", "Families"]];
+const CURVES = [["labour", "Young adults"], ["family", "Families"]];
 
 export const idOf = (path) => `input-${path.replaceAll("/", "-")}`;
 
@@ -106,6 +106,6 @@ export function control(field) {
     choices.map((text) => button(text, settle(text))),
   );
   const label = !field.of && h("label", { for: id }, field.label);
-  const style = ["field", field.type === "flag" && "flag", field.wide && "wide", field.long && "long"].filter(Boolean).join(" ");
+  const style = ["field", field.type === "flag" && "flag", field.wide && "wide"].filter(Boolean).join(" ");
   return h("div", { class: style }, field.type === "flag" ? [input, label] : [label, input], note);
 }

@@ -5,7 +5,7 @@
 //   waiting: changes to fields while that JSON had a slip, which apply once it is mended;
 //   chosen: what the user has set, which follows them from question to question;
 //   last: the latest request that is not about other runs.
-import { accepts } from "./catalogue.js";
+import { accepts, findCountry } from "./catalogue.js";
 import { readNumber } from "./numbers.js";
 import { isObject, same, valueAt, withValue, within } from "./paths.js";
 import { fieldsOf, questionOf, QUESTIONS } from "./questions.js";
@@ -16,9 +16,11 @@ const OWN = [
   "objective", "slack", "streams", "stream_groups", "regions", "internal_migration", "budget", "target", "years",
   "points", "by", "from", "to", "request", "upper_bound", "lower_bound", "start_year",
 ];
-const slot = (id, field) => (OWN.includes(field) ? `${QUESTIONS[id].family ?? id}:${field}` : field);
+const ownSlot = (id, field) => `${QUESTIONS[id].family ?? id}:${field}`;
+const slot = (id, field) => (OWN.includes(field) ? ownSlot(id, field) : field);
 
 export const question = () => QUESTIONS[state.draft.question];
+export const countryCode = (request) => findCountry(request.demography?.country)?.[0];
 export const shownFields = () => fieldsOf(question(), state.draft.request);
 export const requestText = () => state.draft.json ?? JSON.stringify(state.draft.request, null, 2);
 
@@ -31,9 +33,21 @@ function revise(changes, more) {
 const differing = (before, after) => Object.keys({ ...before, ...after }).filter((field) => !same(before[field], after[field]));
 
 // Notes these top-level fields of a request as the user's choice. An empty list means "left out".
-function noted(id, request, fields, chosen = state.draft.chosen) {
-  const choices = fields.filter((field) => field !== "kind").map((field) => [slot(id, field), field in request ? [request[field]] : []]);
-  return { ...chosen, ...Object.fromEntries(choices) };
+// Choices stand in the order in which they were made, so that a later one overrides an example's.
+function noted(id, request, fields, chosen = state.draft.chosen, slotOf = slot) {
+  const choices = fields.filter((field) => field !== "kind").map((field) => [slotOf(id, field), field in request ? [request[field]] : []]);
+  const earlier = Object.entries(chosen).filter(([key]) => !choices.some(([each]) => each === key));
+  return Object.fromEntries([...earlier, ...choices]);
+}
+
+function withFlows(id, request, chosen) {
+  const usual = Object.entries(QUESTIONS[id].ofFlows?.(state.flows[countryCode(request)]) ?? {});
+  return { ...request, ...Object.fromEntries(usual.filter(([field]) => !(slot(id, field) in chosen))) };
+}
+
+export function followCountry() {
+  const { question: id, request, chosen, json } = state.draft;
+  if (json === null) revise({ request: withFlows(id, request, chosen) });
 }
 
 function requestFor(id, chosen, last) {
@@ -41,11 +55,11 @@ function requestFor(id, chosen, last) {
   const request = { kind, ...start };
   for (const [key, kept] of Object.entries(chosen)) {
     const field = key.split(":").pop();
-    if (key !== slot(id, field) || !accepts(kind, field) || without.includes(field)) continue;
+    if (![slot(id, field), ownSlot(id, field)].includes(key) || !accepts(kind, field) || without.includes(field)) continue;
     if (kept.length) request[field] = kept[0];
     else delete request[field];
   }
-  return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : request;
+  return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withFlows(id, request, chosen);
 }
 
 export function freshDraft() {
@@ -69,7 +83,9 @@ export function ask(id) {
   const request = requestFor(id, chosen, last);
   const isLost = (field) => field in chosen && !(field in request);
   const unused = shownFields().filter(({ path }) => isLost(path.split("/")[0]) && valueAt(before, path) !== undefined);
-  const notice = unused.length ? `This question does not use “${unused.map(({ label }) => label).join("”, “")}”. Your entry is kept for those that do.` : null;
+  const names = unused.map(({ label }) => `“${label}”`);
+  if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
+  const notice = names.length ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
   const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0])));
   revise({ question: id, request, typed, json: null }, { faults: [], notice });
 }
@@ -84,7 +100,7 @@ export function setValues(values, text = {}) {
   const json = jsonSlip() ? { waiting: [...draft.waiting, ...changes.map(([path, value]) => ({ path, value }))] } : { json: null };
   const faults = state.faults.filter(({ path }) => path === null || !touched(path));
   const chosen = noted(draft.question, request, changes.map(([path]) => path.split("/")[0]));
-  revise({ request, typed, chosen, ...json }, { faults });
+  revise({ request: "demography/country" in values ? withFlows(draft.question, request, chosen) : request, typed, chosen, ...json }, { faults });
 }
 
 export function typeNumber({ path, unit }, text) {
@@ -106,12 +122,13 @@ export function typeJson(json) {
 export const discardJson = () => revise({ json: null, waiting: [] }, { faults: [] });
 
 // Puts another request on the form, in place of everything that was there.
-// An example's name describes it alone, and so does not follow to other questions.
+// Of an example, only the population follows to other sorts of question, and its name to none.
 export function load(request, { isExample = false } = {}) {
   const id = questionOf(request) ?? state.draft.question;
   const { start, aboutLast } = QUESTIONS[id];
   const kept = aboutLast || !request.demography ? state.draft.chosen : {};
-  const chosen = noted(id, request, Object.keys({ ...start, ...request }).filter((field) => !isExample || field !== "name"), kept);
+  const slotOf = isExample ? (_, field) => (field === "demography" ? field : ownSlot(id, field)) : slot;
+  const chosen = noted(id, request, Object.keys({ ...start, ...request }).filter((field) => !isExample || field !== "name"), kept, slotOf);
   revise({ question: id, request, chosen, typed: {}, json: null, waiting: [] }, { faults: [], notice: null });
 }
 

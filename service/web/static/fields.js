@@ -7,7 +7,7 @@ const choice = (path, label, choices, more) => ({ path, label, choices: Object.e
 const flag = (path, label, more) => ({ path, label, type: "flag", wide: true, ...more });
 export const rare = (...fields) => fields.map((each) => ({ ...each, rare: true }));
 
-export const country = { path: "demography/country", label: "Country", choices: [["", "None: my own data"], ...countries] };
+export const country = { path: "demography/country", label: "Country", choices: [["", "None"], ...countries] };
 export const year = field("demography/year", "Starting year", "year", "2025");
 export const name = { path: "name", label: "Name (optional)", type: "text", wide: true };
 
@@ -34,6 +34,9 @@ export const workers = rare(
   choice("weights", "Who counts as a worker", { "": "Everyone of working age", participation: "The labour force", employment: "The employed" }),
   choice("integration", "Immigrants work", { "": "As others do, from arrival", canada_earnings: "Less at first, as in Canada" }),
   fertility,
+  choice("demography/trend", "After your data's last year, their rates", { "": "Stay as they are", country: "Change as the country's do" }, {
+    when: ({ demography }) => demography?.datasets || demography?.trend,
+  }),
 );
 
 export const aim = choice("objective", "Aim", {
@@ -58,10 +61,12 @@ export const planning = rare(
   field("admission_ages/1", "Nobody from this age", "count", "Any"),
   field("age_band_years", "Ages in a band", "count", "1"),
   field("period_years", "Years in a period", "count", "1"),
+  field("tail_years", "Later years that count", "count", "50"),
 );
 export const chances = rare(futures, field("confidence", "Confidence in the cap", "share", "Such as 90%", { brief: "confidence" }));
 
 export const immigrants = field("demography/adjust/immigrants", "Immigrants a year", "count", "As in the data", { brief: "immigrants" });
+export const migration = choice("demography/migration", "Migration follows", { "": "The UN's projection, or your data", gross: "Recent years, as in a plan" });
 export const stationary = [
   field("total_immigrants", "Immigrants a year", "count", "As in the data", { brief: "immigrants" }),
   field("upper_bound/multiple", "Most at an age, × the usual", "decimal", "2"),
@@ -96,12 +101,12 @@ export const steps = rare(
 const rowName = { path: "name", label: "Name", type: "text" };
 const streamColumns = [
   rowName,
-  field("immigrants", "Admitted a year", "count", "", { long: true }),
+  field("immigrants", "Admitted a year", "count"),
   { path: "female", label: "Ages", type: "ages" },
-  field("return_migration/share", "Share who leave", "share", "As others"),
+  field("return_migration/share", "Share who leave", "share", "None"),
   field("return_migration/mean_stay_years", "After years, on average", "decimal"),
 ];
-const STREAM = { immigrants: 10_000, female: { rogers_castro: "family", total: 1 }, male: { rogers_castro: "family", total: 1 } };
+const STREAM = { female: { rogers_castro: "family", total: 1 }, male: { rogers_castro: "family", total: 1 } };
 export const givenStreams = { path: "streams", title: "Programmes", row: "programme", columns: streamColumns, fresh: STREAM };
 export const chosenStreams = {
   ...givenStreams,

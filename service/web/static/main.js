@@ -5,6 +5,7 @@ import { dataView } from "./data.js";
 import { loadDatasets, loadSources } from "./datasets.js";
 import { draw, h } from "./dom.js";
 import { freshDraft } from "./draft.js";
+import { loadFlows } from "./flows.js";
 import { form, rowsEditor } from "./form.js";
 import { historyView, loadHistory } from "./history.js";
 import { QUESTIONS } from "./questions.js";
@@ -70,6 +71,7 @@ onUpdate(() => {
   draw(document.getElementById("page"), page());
   if (state.keyFault && !keyWasRefused) focusFault();
   keyWasRefused = Boolean(state.keyFault);
+  loadFlows();
   clearTimeout(typing);
   typing = setTimeout(loadSources, TYPING_MS);
 });

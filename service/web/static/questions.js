@@ -1,5 +1,6 @@
 // The questions. Each has a kind, the request that it starts from, and the fields of its form.
 // Entries made for other questions follow the user to it, except those that it does `without`.
+// `ofFlows` gives fields that follow the country's usual migration, until the user sets them.
 import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 
@@ -14,11 +15,16 @@ function ifAgesAreChosen(field) {
   return BY_AGE.includes(name) ? { ...field, when } : field;
 }
 const named = (...names) => names.map((name) => examples[name]);
-const stream = (name, immigrants, curve) => {
-  const ages = { rogers_castro: curve, total: 1 };
-  return { name, immigrants, female: ages, male: ages };
-};
-const streams = [stream("work", 100_000, "labour"), stream("family", 100_000, "family")];
+// Two programmes to start from, which share a country's usual immigrants if those are known.
+function exampleStreams({ immigrants, returns } = {}) {
+  const half = immigrants && { immigrants: Number((immigrants / 2).toPrecision(3)) };
+  const leaving = returns?.share > 0 && { return_migration: { ...returns, share: Number(returns.share.toFixed(2)) } };
+  const stream = (name, curve) => {
+    const ages = { rogers_castro: curve, total: 1 };
+    return { name: `${name} (example)`, ...half, female: ages, male: ages, ...leaving };
+  };
+  return { streams: [stream("work", "labour"), stream("family", "family")] };
+}
 
 const WITH_FORMS = {
   reform: {
@@ -37,13 +43,13 @@ const WITH_FORMS = {
     words: "What if nothing changes?",
     kind: "projection",
     start: { end_year: 2075 },
-    fields: [f.lastYear, ...f.retirement, f.children, f.immigrants, f.futures, ...f.workers],
+    fields: [f.lastYear, ...f.retirement, f.children, f.immigrants, f.migration, f.futures, ...f.workers],
   },
   levers: {
     words: "Immigration, or a later pension?",
     kind: "levers",
     start: { end_year: 2075, max_dependency_ratio: 0.95 },
-    fields: [f.cap, f.lastYear, ...f.retirement, f.capFrom, ...f.rare(f.families), ...f.workers],
+    fields: [f.cap, f.lastYear, ...f.retirement, f.capFrom, f.migration, ...f.rare(f.families), ...f.workers],
   },
   frontier: {
     words: "What does each cap cost?",
@@ -56,7 +62,8 @@ const WITH_FORMS = {
     words: "What do our programmes do?",
     kind: "projection",
     family: "programmes",
-    start: { end_year: 2060, streams },
+    start: { end_year: 2060, ...exampleStreams() },
+    ofFlows: exampleStreams,
     fields: [f.lastYear, ...f.retirement, f.futures, ...f.workers],
     table: f.givenStreams,
     examples: named("programmes/canada", "programmes/united_states"),
@@ -65,7 +72,8 @@ const WITH_FORMS = {
     words: "Which programmes are best?",
     kind: "plan",
     family: "programmes",
-    start: { never_worse_than_baseline: true, period_years: 5, end_year: 2060, objective: "min_average_dependency", slack: 0.01, streams },
+    start: { never_worse_than_baseline: true, period_years: 5, end_year: 2060, objective: "min_average_dependency", slack: 0.01, ...exampleStreams() },
+    ofFlows: exampleStreams,
     fields: [f.aim, ...limits, f.slack, ...planning.map(ifAgesAreChosen)],
     without: BY_AGE,
     table: f.chosenStreams,

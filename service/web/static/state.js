@@ -25,6 +25,8 @@ export const blank = () => ({
   history: { items: [], cursor: null, ticked: [], fault: null },
   datasets: { items: null, shown: null, html: null, fault: null },
   sources: null,
+  // Countries' usual migration, by their codes.
+  flows: {},
   upload: { file: null, hints: {}, refusal: null, sheet: 0, sending: false, stored: null },
 });
 

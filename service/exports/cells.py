@@ -5,14 +5,14 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from demopt.service.telling.wording import written, written_field
+from demopt.service.telling.wording import written_field
 
 __all__ = ["rows", "shown"]
 
 
-def _html(item: Any, name: str = "") -> str:
+def _html(item: Any, name: str) -> str:
     if isinstance(item, int | float) and not isinstance(item, bool):
-        return f'<data value="{item}">{written(item)}</data>'
+        return f'<data value="{item}">{written_field(name, item)}</data>'
     return escape(written_field(name, item))
 
 
@@ -24,9 +24,10 @@ def shown(item: Any, name: str = "") -> Markup:
 def rows(columns: Mapping[str, Sequence[Any]]) -> Markup:
     """Write the rows of a table's body."""
 
-    def cell(item: Any) -> str:
+    def cell(name: str, item: Any) -> str:
         style = ' class="words"' if isinstance(item, str) else ""
-        return f"<td{style}>{_html(item)}</td>"
+        return f"<td{style}>{_html(item, name)}</td>"
 
-    lines = (f"<tr>{''.join(map(cell, row))}</tr>" for row in zip(*columns.values(), strict=True))
+    by_row = zip(*columns.values(), strict=True)
+    lines = (f"<tr>{''.join(map(cell, columns, row))}</tr>" for row in by_row)
     return Markup("\n".join(lines))

@@ -21,7 +21,7 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.step import Rates, adjoint
 
-__all__ = ["Measure", "OwnRates", "Worth", "sweep"]
+__all__ = ["AccountWeights", "Measure", "OwnRates", "Worth", "sweep"]
 
 OwnRates: TypeAlias = Callable[[int, Indices], Rates]
 """Gives a year's rates for some of the measures, with a batch axis that follows them."""
@@ -53,18 +53,39 @@ class Worth(NamedTuple):
     of_residents: Array
 
 
+class AccountWeights(NamedTuple):
+    """An account's weights by year, group, sex and age, for the ``groups`` that it counts."""
+
+    groups: slice
+    on_stock: Array
+    on_arrivals: Array | None
+
+    @classmethod
+    def of(cls, model: LinearModel, account: Account) -> "AccountWeights":
+        """Lay out an account."""
+        groups = model.span({**account.on_stock, **account.on_arrivals})
+        on_arrivals = model.weights(account.on_arrivals, groups) if account.on_arrivals else None
+        return cls(groups, model.weights(account.on_stock, groups), on_arrivals)
+
+
 def sweep(
-    model: LinearModel, measures: Sequence[Measure], own_rates: OwnRates | None = None
+    model: LinearModel,
+    measures: Sequence[Measure],
+    own_rates: OwnRates | None = None,
+    weights_of: Callable[[LinearModel, Account], AccountWeights] = AccountWeights.of,
 ) -> Iterator[Worth]:
-    """Yield the worth of an arrival in each year, from the last that matters to the first."""
+    """Yield the worth of an arrival in each year, from the last that matters to the first.
+
+    Many sweeps of the same accounts can share a ``weights_of`` that remembers its answers.
+    """
     by_year = np.array([measure.by_year for measure in measures])
     last_years = np.where(by_year != 0, np.arange(model.years.size), 0).max(axis=1)
     # Measures join the sweep as it reaches them, so those in it are always the first so many.
     order = np.argsort(-last_years, kind="stable")
     accounts = [measures[index].account for index in order]
     weighing = [
-        _Weighing(model, account, by_year[order] * [[each is account] for each in accounts])
-        for account in dict.fromkeys(accounts)
+        _Weighing(weights_of(model, own), by_year[order] * [[each is own] for each in accounts])
+        for own in dict.fromkeys(accounts)
     ]
     costate = np.zeros((len(measures), *model.start.shape))
     for own, index in zip(costate, order, strict=True):
@@ -85,13 +106,9 @@ def sweep(
 class _Weighing:
     """The term w(t)·weights(t) of one account. ``by_year`` holds w for each measure."""
 
-    def __init__(self, model: LinearModel, account: Account, by_year: Array) -> None:
+    def __init__(self, weights: AccountWeights, by_year: Array) -> None:
         self._by_year = by_year
-        self._groups = model.span({**account.on_stock, **account.on_arrivals})
-        self._on_stock = model.weights(account.on_stock, self._groups)
-        self._on_arrivals = None
-        if account.on_arrivals:
-            self._on_arrivals = model.weights(account.on_arrivals, self._groups)
+        self._groups, self._on_stock, self._on_arrivals = weights
 
     def add_stock(self, worth: Array, year: int) -> None:
         self._add(worth, year, self._on_stock)

@@ -1,6 +1,7 @@
 """What one more person a year, by each decision, adds to some measures of the population."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from demopt.core.arrays import Array, Indices, Mask, distinct, same_values
 from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.merging import merge
-from demopt.core.model.sweep import Measure, OwnRates, sweep
+from demopt.core.model.sweep import AccountWeights, Measure, OwnRates, sweep
 from demopt.core.plan.decisions import Decisions
 
 __all__ = ["slopes"]
@@ -70,10 +71,12 @@ def _swept(
     period = decisions.period[np.arange(model.steps).clip(max=decisions.planned_years - 1)]
     found = np.zeros((len(measures), *decisions.bounds.lower.shape))
     entries = _by_entry(model, decisions)
+    weights_of = cache(AccountWeights.of)
     for first in range(0, len(measures), size):
         part = slice(first, first + size)
         earliest = counted[part].any(axis=0).argmax()
-        for year, which, of_arrivals, _ in sweep(model, measures[part], _from(own_rates, first)):
+        swept = sweep(model, measures[part], _from(own_rates, first), weights_of)
+        for year, which, of_arrivals, _ in swept:
             by_cell = of_arrivals.reshape(which.size, len(model.groups), -1)
             added = np.empty((which.size, found.shape[2]))
             for groups, shares, bands, people in entries:

@@ -7,6 +7,7 @@ import pytest
 import demopt
 from demopt.service.exports.solved import Solved, story_of
 from tests.builders.populations import table
+from tests.builders.stories import told
 
 PLAN = {
     "kind": "plan",
@@ -84,3 +85,19 @@ def test_a_confidence_is_said_to_be_for_the_nations_cap():
     _, text = solved(*regions, **safe, max_dependency_ratio=2)
     assert "a 90% chance of holding the nation's cap" in text
     assert "The regions' own limits hold in the central projection" in text
+
+
+@pytest.mark.parametrize("count", [2, 12])
+def test_a_region_keeps_its_colour_in_all_charts(count):
+    # Those that age most admit fewest.
+    regions = [region(f"R{i}", 50 + 9 * i, women=(40 - i, 20)) for i in range(count)]
+    request = {name: PLAN[name] for name in ("demography", "start_year", "end_year")}
+    _, charts = told(request | {"kind": "projection", "regions": regions})
+    pairs = {
+        (trace["name"], (trace.get("line") or trace["marker"])["color"])
+        for chart in charts
+        if chart.title.endswith("by region")
+        for trace in chart.traces
+        if trace["name"].startswith("R") and trace.get("showlegend", True)
+    }
+    assert len(pairs) == len(dict(pairs)) == len({colour for _, colour in pairs}) == min(count, 8)

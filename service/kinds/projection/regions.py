@@ -8,7 +8,7 @@ from demopt.core.projection.by_region import by_region, worst_region
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import ByRegion
 from demopt.service.kinds.projection.tables import year_columns
-from demopt.service.telling.charts import BLUE, COLOURS, GREY, Chart, Trace, bars, line, text
+from demopt.service.telling.charts import COLOURS, GREY, INK, Chart, Trace, bars, line, text
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import count, listed, told_apart, upper
 
@@ -18,6 +18,8 @@ _MOST_NAMED = 3
 _MOST_COLOURED = 4
 _MOST_ROWS = 20
 _PALE = "#CBD0D8"
+# Enough for the highest ratios, and for as many of the largest inflows.
+_PALETTE = (*COLOURS, "#882255", "#999933")
 
 
 def region_figures(
@@ -109,27 +111,29 @@ def region_charts(
         return []
     years, last = sorted(set(table.year)), _last_ratios(table)
     ratios, usual = _of_each(table, "dependency_ratio"), _of_each(baseline, "dependency_ratio")
-    colours = dict(zip(last, COLOURS[:_MOST_COLOURED], strict=False))
+    means = _mean_arrivals(table, len(years) - 1)
+    colours = _colours(list(last), list(means))
+    drawn = list(last)[:_MOST_COLOURED]
     hidden = {"showlegend": False}
     traces = [
         line(name, years, own, _PALE, width=1) | hidden | {"hoverinfo": "skip"}
         for name, own in ratios.items()
-        if name not in colours
+        if name not in drawn
     ]
-    for name, colour in colours.items():
+    for name in drawn:
+        colour = colours[name]
         traces.append(line(name, years, ratios[name], colour))
         if name in usual:
             traces.append(
                 line(f"{name}, no reform", years, usual[name], colour, dash="dash", width=1.5)
                 | hidden
             )
-    caption = "Regions with lower last ratios are pale. " * (len(ratios) > len(colours))
+    caption = "Regions with lower last ratios are pale. " * (len(ratios) > len(drawn))
     caption += "Dashed lines are with no reform." * bool(usual)
     layout = {"showlegend": True, "yaxis": {"tickformat": ".2f"}}
     first = {name: own[0] for name, own in ratios.items()}
     compared = ("No reform", _last_ratios(baseline)) if baseline else (f"In {years[0]}", first)
     ours = "The plan" if baseline else f"In {years[-1]}"
-    means = _mean_arrivals(table, len(years) - 1)
     charts = [
         Chart(
             "Dependency ratio by region",
@@ -146,7 +150,7 @@ def region_charts(
             "Immigrants by region",
             "Year",
             "Persons a year",
-            _stacked(table, list(means)),
+            _stacked(table, list(means), colours),
             layout={"showlegend": True},
         ),
     ]
@@ -160,11 +164,17 @@ def region_charts(
     return charts
 
 
-def _stacked(table: ByRegion, order: list[str]) -> list[Trace]:
+def _colours(oldest: list[str], admitting: list[str]) -> dict[str, str]:
+    """Give one colour, for all charts, to the regions that age most and that admit most."""
+    names = dict.fromkeys([*oldest[:_MOST_COLOURED], *admitting])
+    return dict(zip(names, _PALETTE, strict=False))
+
+
+def _stacked(table: ByRegion, order: list[str], colours: dict[str, str]) -> list[Trace]:
     years = sorted(set(table.year))[:-1]
     arrivals = {name: own[:-1] for name, own in _of_each(table, "immigrants").items()}
-    traces = [bars(name, years, arrivals[name], c) for name, c in zip(order, COLOURS, strict=False)]
-    if rest := [arrivals[name] for name in order[len(COLOURS) :]]:
+    traces = [bars(name, years, arrivals[name], colours[name]) for name in order if name in colours]
+    if rest := [arrivals[name] for name in order if name not in colours]:
         traces.append(bars("The others", years, list(map(sum, zip(*rest, strict=True))), _PALE))
     return traces
 
@@ -185,7 +195,7 @@ def _side_by_side(
         }
         for (label, values), colour, symbol in (
             (theirs, GREY, "circle-open"),
-            (ours, BLUE, "circle"),
+            (ours, INK, "circle"),
         )
     ]
     layout = {

@@ -11,6 +11,7 @@ import demopt
 from demopt.in_process import as_json
 from tests.builders.populations import demography, gompertz, hump, seeds, table
 from tests.builders.random_streams import random_programmes
+from tests.builders.stories import told
 
 AGES = 81
 YEARS = {"start_year": 2025, "end_year": 2035}
@@ -259,3 +260,44 @@ def test_the_inputs_are_given_in_figures():
     assert rows["input"] == ["demography.female.fertility"]
     assert [*rows["before_figure"], *rows["after_figure"]] == pytest.approx([1.3, 1.7])
     assert "children per woman" in rows["after"][0]
+
+
+def test_a_later_pension_is_called_so_and_older_results_still_tell_their_story():
+    request = {"kind": "difference", "from": OLD, "to": OLD | {"working_ages": [20, 67]}}
+    result = demopt.solve(request)
+    text, _ = told(request, stored := result.model_dump(mode="json"))
+    assert text.startswith("The two runs differ only in the pension age (from 65 to 67).")
+    assert "due to" not in text
+    rows = stored["tables"]["inputs"]
+    assert (rows["input"], rows["before"]) == (["working_ages"], ["20, 65"])
+    assert [rows.pop(name) for name in ("what", "was", "now")] == [
+        ["the pension age"],
+        ["65"],
+        ["67"],
+    ]
+    assert told(request, stored)[0].startswith("The two runs differ only in work.")
+
+
+def test_a_cause_has_one_name_and_one_colour_in_all_charts():
+    new = adjusted(OLD, total_fertility=2.5) | {"working_ages": [20, 67]}
+    text, charts = told({"kind": "difference", "from": OLD, "to": new})
+    assert "through the pension age" in text
+    (steps,) = charts[0].traces
+    yearly = next(chart for chart in charts if chart.x == "Year").traces[:-1]
+    colours = dict(zip(steps["x"][:-1], steps["marker"]["color"], strict=False))
+    assert colours == {bar["name"]: bar["marker"]["color"] for bar in yearly}
+    assert set(colours) == {"Fertility", "Pension age"}
+    assert steps["base"][1] + steps["y"][1] == pytest.approx(steps["y"][2])
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"labour_income": 40_000}, "the level of all taxes and benefits (from 100% to 80%)"),
+        ({"discount_rate": 0.04}, "the discount rate (from 3% to 4%)"),
+    ],
+)
+def test_the_part_of_a_budget_that_differs_is_named(change, words):
+    budget = {"profile": "europe", "labour_income": 50_000}
+    old, new = (OLD | {"budget": each} for each in (budget, budget | change))
+    assert words in told({"kind": "difference", "from": old, "to": new})[0]

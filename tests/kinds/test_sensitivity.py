@@ -9,6 +9,7 @@ import demopt
 from demopt.in_process import as_json
 from demopt.service.kinds.explain.request import Steps
 from tests.builders.populations import ageing_population, demography, hump, refusal, table
+from tests.builders.stories import told
 
 SEXES = "female", "male"
 YEARS = {"start_year": 2025, "end_year": 2035}
@@ -154,6 +155,8 @@ def test_a_plan_is_made_anew_and_also_held_fixed():
         "first_year": [2025],
         "limit": [pytest.approx(45_000)],
         "reached": [pytest.approx(50_000, rel=1e-5)],
+        "case": ["The quota is 10% lower"],
+        "breaks": ["the quota"],
     }
 
 
@@ -187,7 +190,7 @@ def test_a_fixed_plan_is_the_projection_of_its_arrivals_and_may_break_its_cap():
     assert [*broken["limit"], *broken["reached"]] == pytest.approx([cap, row["fixed_low"]])
     # With the earlier pension, the quota is too small for any plan.
     assert np.isnan(row["low"])
-    assert "pension_age a step lower" in result.warnings[0]
+    assert "no answer if the pension age is 1 year lower" in result.warnings[0]
     assert "<h1" in result.report()
 
 
@@ -197,3 +200,15 @@ def test_an_infeasible_plan_has_no_fixed_figures():
     assert result.summary["value"] is None
     assert "broken_limits" not in result.tables
     assert "<h1" in result.report()
+
+
+def test_the_finding_counts_the_cases_that_break_the_cap_and_names_the_worst():
+    plan = PLAN | {"objective": "min_peak_dependency", "discount_rate": 0}
+    cap = demopt.solve(plan).summary["peak_dependency_ratio"] + 1e-4
+    request = {"kind": "sensitivity", "request": plan | {"max_dependency_ratio": cap}}
+    result = demopt.solve(request)
+    text, _ = told(request, result.model_dump(mode="json"))
+    cases = result.tables["broken_limits"]["constraint"].count("max_dependency_ratio")
+    assert f"breaks the cap in {cases} of the {result.summary['solves'] - 1} cases" in text
+    assert "most of all if the pension age is 1 year lower." in text
+    assert max(len(sentence.split()) for sentence in text.split(". ")) < 35

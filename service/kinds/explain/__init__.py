@@ -1,6 +1,11 @@
 """The kinds that explain a result, by solving variants of its request."""
 
-from demopt.service.kinds.explain import difference, sensitivity, story
+from demopt.service.kinds.explain import (
+    difference,
+    difference_story,
+    sensitivity,
+    sensitivity_story,
+)
 from demopt.service.kinds.explain.request import DifferenceRequest, SensitivityRequest
 from demopt.service.kinds.explain.result import DifferenceResult, SensitivityResult
 from demopt.service.kinds.kind import Kind
@@ -24,7 +29,7 @@ DIFFERENCE = Kind(
     check=difference.build,
     build=difference.build,
     solve=difference.solve,
-    story=story.difference,
+    story=difference_story.story,
 )
 SENSITIVITY = Kind(
     name="sensitivity",
@@ -35,5 +40,5 @@ SENSITIVITY = Kind(
     check=sensitivity.build,
     build=sensitivity.build,
     solve=sensitivity.solve,
-    story=story.sensitivity,
+    story=sensitivity_story.story,
 )

@@ -10,6 +10,7 @@ from demopt.core.demography.schedules import Measure, Timeline, single_ages
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, Place, cause_of
+from demopt.service.kinds.explain.plain import in_plain_words
 from demopt.service.kinds.explain.result import ChangedInputs
 from demopt.service.kinds.explain.trials import Document
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
@@ -46,9 +47,15 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         [_described(place, _given(pair, place, side), first, last) for place in places]
         for side in (0, 1)
     )
+    plain = [
+        in_plain_words(
+            _named(place, pair), (_given(pair, place, 0), _given(pair, place, 1)), (old, new)
+        )
+        for place, (old, _), (new, _) in zip(places, before, after, strict=True)
+    ]
     return ChangedInputs(
         cause=list(map(cause_of, places)),
-        input=[_name(place, pair) for place in places],
+        input=[".".join(map(str, _named(place, pair))) for place in places],
         before=[words for words, _ in before],
         after=[
             f"{words}, with other details" if words == old else words
@@ -56,6 +63,9 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         ],
         before_figure=[figure for _, figure in before],
         after_figure=[figure for _, figure in after],
+        what=[what for what, _, _ in plain],
+        was=[was for _, was, _ in plain],
+        now=[now for _, _, now in plain],
     )
 
 
@@ -89,10 +99,11 @@ def _given(pair: Pair, place: Place, side: int) -> Any:
     return value
 
 
-def _name(place: Place, pair: Pair) -> str:
+def _named(place: Place, pair: Pair) -> Place:
+    """Put a stream's or a region's name in place of its position."""
     if len(place) > 1 and place[0] in ("streams", "regions") and isinstance(place[1], int):
-        place = (place[0], pair.old[str(place[0])][place[1]]["name"], *place[2:])
-    return ".".join(map(str, place))
+        return (place[0], pair.old[str(place[0])][place[1]]["name"], *place[2:])
+    return place
 
 
 def _described(place: Place, value: Any, first: int, last: int) -> tuple[str, float | None]:

@@ -1,9 +1,11 @@
 """Waterfalls of causes, and tornadoes of assumptions."""
 
+from itertools import accumulate
+
 from demopt.service.kinds.explain.result import ContributionsByYear
 from demopt.service.kinds.explain.words import CAUSES, Indicator
-from demopt.service.telling.charts import BLUE, COLOURS, GREY, INK, ORANGE, Chart, bars, line
-from demopt.service.telling.wording import label, upper
+from demopt.service.telling.charts import BLUE, COLOURS, GREY, INK, ORANGE, Chart, bars, line, text
+from demopt.service.telling.wording import upper
 
 __all__ = ["by_year_charts", "tornado", "waterfall"]
 
@@ -14,27 +16,40 @@ _BY_YEAR = {
 _COLOUR_OF = dict(zip(CAUSES, (GREY, *COLOURS), strict=True))
 
 
-def waterfall(figure: Indicator, old: float, new: float, parts: dict[str, float]) -> Chart:
+def waterfall(
+    figure: Indicator, old: float, new: float, parts: dict[str, float], names: dict[str, str]
+) -> Chart:
     """Draw the causes' parts one upon another, and then their sum."""
+    changes = [*parts.values(), new - old]
+    # Plotly's own waterfall colours by sign, but a cause keeps its colour in every chart.
     trace = {
-        "type": "waterfall",
-        "x": [*map(label, parts), "In all"],
-        "y": [*parts.values(), new - old],
-        "measure": ["relative"] * len(parts) + ["total"],
-        "increasing": {"marker": {"color": ORANGE}},
-        "decreasing": {"marker": {"color": BLUE}},
-        "totals": {"marker": {"color": GREY}},
-        "connector": {"line": {"color": GREY, "width": 1}},
+        "type": "bar",
         "name": "Change",
+        "x": [*(text(_label(names[cause])) for cause in parts), "In all"],
+        "y": changes,
+        "base": [0.0, *accumulate(changes[:-2]), 0.0],
+        "marker": {"color": [*(_COLOUR_OF[cause] for cause in parts), INK]},
+        "text": [_signed(figure, change) for change in changes],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hovertemplate": "%{text}",
     }
-    caption = f"From {figure.level(old, new)} to {figure.level(new, old)}. Orange raises it."
-    title = f"What changed {figure.name}"
-    return Chart(
-        title, "Cause", f"Change: {figure.axis}", [trace], caption, layout={"yaxis": figure.ticks}
-    )
+    caption = f"From {figure.level(old, new)} to {figure.level(new, old)}."
+    layout = {"yaxis": figure.ticks, "bargap": 0.25, "margin": {"t": 24}}
+    title = f"{upper(figure.name)}, cause by cause"
+    return Chart(title, "Cause", f"Change: {figure.axis}", [trace], caption, layout=layout)
 
 
-def by_year_charts(table: ContributionsByYear | None) -> list[Chart]:
+def _label(name: str) -> str:
+    return upper(name.removeprefix("the "))
+
+
+def _signed(figure: Indicator, change: float) -> str:
+    size = figure.change(change)
+    return text(size if not change or size.startswith("less") else "+−"[change < 0] + size)
+
+
+def by_year_charts(table: ContributionsByYear | None, names: dict[str, str]) -> list[Chart]:
     """Draw each cause's part of the change in every year, for the ratio and for the inflow."""
     charts = []
     for column, (title, unit) in _BY_YEAR.items():
@@ -52,12 +67,14 @@ def by_year_charts(table: ContributionsByYear | None) -> list[Chart]:
         }
         if parts:
             traces = [
-                bars(label(c), list(own), list(own.values()), _COLOUR_OF[c])
+                bars(_label(names[c]), list(own), list(own.values()), _COLOUR_OF[c])
                 for c, own in parts.items()
             ]
             years = sorted({year for own in parts.values() for year in own})
             whole = [sum(own.get(year, 0.0) for own in parts.values()) for year in years]
-            charts.append(Chart(title, "Year", unit, [*traces, line("In all", years, whole, INK)]))
+            traces += [line("In all", years, whole, INK)] * (len(parts) > 1)
+            caption = "The later run less the earlier one."
+            charts.append(Chart(title, "Year", unit, traces, caption, layout={"showlegend": True}))
     return charts
 
 

@@ -104,6 +104,12 @@ class ChangedInputs(Table):
     """The figure that those words begin with."""
     after_figure: list[float | None]
     """The figure that those words begin with."""
+    what: list[str] | None = None
+    """The input, or the part of it that differs, in plain words."""
+    was: list[str] | None = None
+    """What it was in the earlier run."""
+    now: list[str] | None = None
+    """What it is in the later run."""
 
 
 class Mixtures(Table):
@@ -178,6 +184,10 @@ class BrokenLimits(Table):
     """Its level in the year in which it is broken most."""
     reached: list[float]
     """The figure in that year."""
+    case: list[str] | None = None
+    """The assumption and its step, in plain words."""
+    breaks: list[str] | None = None
+    """The limit, in plain words."""
 
 
 class SensitivityTables(Tables):

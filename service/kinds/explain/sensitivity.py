@@ -25,11 +25,14 @@ from demopt.service.kinds.explain.trials import (
     ready,
     tried,
 )
+from demopt.service.kinds.explain.words import case_in_words
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import course_of, parsed
 from demopt.service.kinds.plan.held import held_plan
+from demopt.service.kinds.plan.limits_in_words import name_of
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.schema.results import known
+from demopt.service.telling.wording import upper
 
 __all__ = ["SensitivityModel", "build", "solve"]
 
@@ -90,7 +93,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
     held: dict[str, Any] = {}
     broken = None
     if admissions is not None:
-        fixed, broken = _held(variants, admissions, indicators)
+        fixed, broken = _held(variants, steps, admissions, indicators)
         for way in _DIRECTIONS:
             held[f"fixed_{way}"] = known(_column(fixed, steps, way))
             held[f"gap_{way}"] = known(_column(fixed, steps, way) - columns[way])
@@ -144,7 +147,10 @@ def _headline(indicators: list[str], middle: Array, anew: dict[_Move, Array]) ->
 
 
 def _held(
-    variants: dict[_Move, Document], admissions: Array, indicators: list[str]
+    variants: dict[_Move, Document],
+    steps: dict[str, float],
+    admissions: Array,
+    indicators: list[str],
 ) -> tuple[dict[_Move, Array], BrokenLimits]:
     """Replay the given plan in each variant."""
     figures = {}
@@ -157,14 +163,19 @@ def _held(
         except InputError:
             fields, breaches = {}, []
         figures[move] = np.array([fields.get(name) for name in indicators], float)
-        rows += [(*move, *breach) for breach in breaches]
+        case = upper(case_in_words(move[0], steps[move[0]], move[1]))
+        rows += [(*move, *breach, case, _in_a_cell(breach[0])) for breach in breaches]
     names = BrokenLimits.model_fields
     return figures, BrokenLimits.of(**{n: [row[i] for row in rows] for i, n in enumerate(names)})
 
 
+def _in_a_cell(limit: str) -> str:
+    return "no worse than no reform" if limit == "never_worse_than_baseline" else name_of(limit)
+
+
 def _caveats(asked: Steps, steps: dict[str, float], trials: dict[_Move, Trial]) -> list[str]:
     lines = [
-        f"With {name} a step {way}er, there is no answer. {trial.reason}"
+        f"There is no answer if {case_in_words(name, steps[name], way)}. {trial.reason}"
         for (name, way), trial in trials.items()
         if trial.reason
     ]

@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from demopt.service.kinds.explain.result import ExplainedSummary
 from demopt.service.telling.wording import count, label
 
-__all__ = ["CAUSES", "Indicator", "indicator", "step_in_words"]
+__all__ = [
+    "CAUSES",
+    "ROUNDING",
+    "Indicator",
+    "assumption_in_words",
+    "case_in_words",
+    "indicator",
+    "step_in_words",
+]
+
+ROUNDING = 1e-9
+"""A relative change that is smaller than this is none."""
 
 CAUSES = {
     "time": "the later start",
@@ -16,15 +27,20 @@ CAUSES = {
     "work": "work",
     "policy": "policy",
 }
+# Each assumption's name, the size of its step, and the clause for a step.
 _STEPS = {
-    "fertility": "fertility {way} by {step:g} children",
-    "life_expectancy": "life expectancy {way} by {years}",
-    "immigration": "immigration {way} by {share}",
-    "return_migration": "return migration {way} by {points}",
-    "integration": "immigrants' work {way} by {share}",
-    "pension_age": "the pension age {way} by {years}",
-    "discount_rate": "the discount rate {way} by {points}",
-    "quota": "the quota {way} by {share}",
+    "fertility": ("fertility", "{step:g} children", "women have {size} {fewer}"),
+    "life_expectancy": ("life expectancy", "{years}", "life expectancy is {size} {lower}"),
+    "immigration": ("immigration", "{share}", "immigration is {size} {lower}"),
+    "return_migration": ("return migration", "{points}", "return migration is {size} {lower}"),
+    "integration": ("how much immigrants work", "{share}", "immigrants work {size} {less}"),
+    "pension_age": ("the pension age", "{years}", "the pension age is {size} {lower}"),
+    "discount_rate": ("the discount rate", "{points}", "the discount rate is {size} {lower}"),
+    "quota": ("the quota", "{share}", "the quota is {size} {lower}"),
+}
+_WAYS = {
+    "low": {"lower": "lower", "less": "less", "fewer": "fewer"},
+    "high": {"lower": "higher", "less": "more", "fewer": "more"},
 }
 _RATIO, _PERSONS, _SHARE, _MONEY, _YEARS = "Ratio", "Persons", "Share", "Money", "Years"
 _INDICATORS = {
@@ -40,7 +56,11 @@ _INDICATORS = {
     "highest_dependency_ratio": ("the cap that takes the fewest immigrants", _RATIO),
     "baseline_peak_dependency_ratio": ("the peak dependency ratio with no reform", _RATIO),
     "extra_immigrants": ("the extra immigration that holds the cap", _PERSONS),
-    "mean_fiscal_value": ("the average arrival's own fiscal value", _MONEY),
+    "mean_fiscal_value": ("the average arrival's own balance", _MONEY),
+    "mean_descendants_fiscal_value": ("the balance of an arrival's descendants", _MONEY),
+    "mean_working_years": ("the number of years that an arrival works", _YEARS),
+    "mean_age": ("the mean age{when}", _YEARS),
+    "foreign_born_share": ("the foreign-born share{when}", _SHARE),
     "final_dependency_ratio": ("the last dependency ratio", _RATIO),
     "final_total": ("the last population", _PERSONS),
     "final_population": ("the last population", _PERSONS),
@@ -54,10 +74,10 @@ _OBJECTIVES = {
     "min_peak_dependency": ("the plan's peak dependency ratio", _RATIO),
     "min_peak_regional_dependency": ("the highest ratio of any region", _RATIO),
     "min_average_dependency": ("the plan's average dependency ratio", _RATIO),
-    "min_change": ("the typical change that the reform needs", _SHARE),
+    "min_change": ("the size of the reform", _SHARE),
     "max_fiscal_value": ("the plan's fiscal value", _MONEY),
-    "budget": ("the average arrival's value", _MONEY),
-    "dependency": ("the average arrival's value", _YEARS),
+    "budget": ("the average arrival's effect on the budget", _MONEY),
+    "dependency": ("the average arrival's effect in dependant-years", _YEARS),
 }
 
 
@@ -76,6 +96,13 @@ class Indicator:
         return self.currency or self.unit if self.unit == _MONEY else self.unit
 
     @property
+    def meaning(self) -> list[str]:
+        """A sentence on what it measures, if its name does not say."""
+        if self.name != _OBJECTIVES["min_change"][0]:
+            return []
+        return ["A reform's size is the typical change in the numbers admitted, against no reform."]
+
+    @property
     def ticks(self) -> dict[str, str]:
         """How such an axis writes its numbers."""
         return {"tickformat": ".1~%"} if self.unit == _SHARE else {}
@@ -87,20 +114,25 @@ class Indicator:
             return f"{value:.{4 if close else 3}f}"
         if self.unit == _SHARE:
             return f"{value:.1%}"
+        size = self._size(value, other)
+        return (
+            f"minus {size}" if value < 0 else "plus " * (self.unit == _MONEY and value > 0) + size
+        )
+
+    def _size(self, value: float, other: float | None = None) -> str:
         figure = count(abs(value))
         if other is not None and value != other and figure == count(abs(other)):
             figure = f"{abs(value):,.0f}" if abs(value) >= 1000 else f"{abs(value):.5g}"
-        if self.unit == _MONEY and self.currency:
-            figure = f"{self.currency} {figure}"
-        return f"minus {figure}" if value < 0 else figure
+        return f"{self.currency} {figure}" if self.unit == _MONEY and self.currency else figure
 
     def change(self, value: float) -> str:
         """Round the size of a change."""
         if self.unit == _SHARE:
-            return f"{100 * abs(value):.2g} points"
+            points = 100 * abs(value)
+            return f"{points:{'.0f' if points >= 10 else '.2g'}} points"
         if self.unit == _RATIO:
             return "less than 0.0001" if abs(value) < 1e-4 else self.level(abs(value), 0.0)
-        return self.level(abs(value))
+        return self._size(value)
 
 
 def indicator(field: str, summary: ExplainedSummary) -> Indicator:
@@ -112,12 +144,27 @@ def indicator(field: str, summary: ExplainedSummary) -> Indicator:
     return Indicator(field, name.format(when=when), unit, summary.currency)
 
 
-def step_in_words(assumption: str, step: float, way: str) -> str:
-    """Say how an assumption moves: ``way`` is such as "lower" or "higher"."""
-    return _STEPS[assumption].format(
-        way=way,
+def assumption_in_words(assumption: str) -> str:
+    """Name an assumption within a sentence."""
+    return _STEPS[assumption][0]
+
+
+def step_in_words(assumption: str, step: float) -> str:
+    """Give the size of a step, such as "2 years"."""
+    return _STEPS[assumption][1].format(
         step=step,
         share=f"{100 * step:.3g}%",
         points=f"{100 * step:.3g} point{'s' * (step != 0.01)}",
         years=f"{step:g} year{'s' * (step != 1)}",
     )
+
+
+def case_in_words(assumption: str, step: float, way: str) -> str:
+    """Return a clause to follow "if", for a step in the direction "low" or "high".
+
+    Examples
+    --------
+    >>> case_in_words("integration", 0.1, "low")
+    'immigrants work 10% less'
+    """
+    return _STEPS[assumption][2].format(size=step_in_words(assumption, step), **_WAYS[way])

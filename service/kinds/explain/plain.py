@@ -1,0 +1,202 @@
+"""An input that differs, for a reader who writes no requests."""
+
+from typing import Any
+
+import numpy as np
+
+from demopt.service.kinds.explain.causes import ABSENT, Place
+from demopt.service.schema.budget import Budget
+from demopt.service.telling.wording import as_typed, listed, written
+
+__all__ = ["NOT_SET", "SHOWN", "in_plain_words"]
+
+SHOWN = "cause", "what", "was", "now"
+"""The columns of the table ``inputs`` that a reader is shown."""
+NOT_SET = "not set"
+
+_NAMES = {
+    "population": "the starting population",
+    "foreign_born": "the foreign-born at the start",
+    "residents": "the residents at the start",
+    "total_fertility": "fertility",
+    "extra_total_fertility": "the addition to fertility",
+    "fertility_factor": "immigrants' relative fertility",
+    "fertility_factors": "immigrants' relative fertility",
+    "mortality": "life expectancy",
+    "survival_ratio": "survival",
+    "extra_life_expectancy": "the addition to life expectancy",
+    "max_age": "the age at which life ends",
+    "immigrants": "immigration",
+    "total_immigrants": "immigration",
+    "current_immigrants": "the inflow at the start",
+    "emigrants": "emigration",
+    "streams": "the streams",
+    "female": "the women's ages",
+    "male": "the men's ages",
+    "working_ages": "the working ages",
+    "weights": "who counts as a worker",
+    "retirement_shift": "the delay in retirement",
+    "integration": "how much newcomers work",
+    "participation": "labour force participation",
+    "budget": "the budget",
+    "objective": "the aim",
+    "by": "what is scored",
+    "descendants": "whether descendants count",
+    "families": "whether children come with adults",
+    "never_worse_than_baseline": "the promise never to do worse than with no reform",
+    "max_dependency_ratio": "the cap",
+    "peak_from_year": "the first year of the cap",
+    "max": "the quota",
+    "max_annual_immigrants": "the quota",
+    "min": "the yearly minimum",
+    "min_annual_immigrants": "the yearly minimum",
+    "max_total_immigrants": "the limit on all arrivals",
+    "max_annual_change": "the limit on change",
+    "upper_bound": "the most admitted at each age",
+    "lower_bound": "the fewest admitted at each age",
+    "admission_ages": "the ages admitted",
+    "female_share": "the share of women",
+    "slack": "the room left for a gentler plan",
+    "end_year": "the last year",
+    "period_years": "the length of a period",
+    "age_band_years": "the width of an age band",
+    "tail_years": "the time counted after the plan",
+}
+_MASS_NOUNS = (
+    "fertility",
+    "life_expectancy",
+    "employment",
+    "migration",
+    "uncertainty",
+    "residents",
+)
+_AIMS = {
+    "min_immigration": "the fewest immigrants",
+    "min_peak_dependency": "the lowest peak ratio",
+    "min_peak_regional_dependency": "the lowest peak in any region",
+    "min_average_dependency": "the lowest average ratio",
+    "min_change": "the smallest reform",
+    "max_fiscal_value": "the highest fiscal value",
+}
+_UNITS = {
+    **dict.fromkeys(("total_fertility", "extra_total_fertility"), "children per woman"),
+    **dict.fromkeys(("life_expectancy", "extra_life_expectancy", "retirement_shift"), "years"),
+    **dict.fromkeys(("period_years", "age_band_years", "tail_years"), "years"),
+    **dict.fromkeys(("immigrants", "net_migration", "total_immigrants", "min", "max"), "a year"),
+    **dict.fromkeys(("min_annual_immigrants", "max_annual_immigrants"), "a year"),
+}
+_SEXES = {"female": "women", "male": "men"}
+
+
+def in_plain_words(
+    place: Place, values: tuple[Any, Any], words: tuple[str, str]
+) -> tuple[str, str, str]:
+    """Return what an input is called, what it was and what it is now.
+
+    ``place`` holds the name of any stream or region. ``words`` serve where there are no plainer.
+
+    Examples
+    --------
+    >>> in_plain_words(("working_ages",), ([20, 65], [20, 67]), ("20, 65", "20, 67"))
+    ('the pension age', '65', '67')
+    """
+    name, (old, new) = str(place[-1]), values
+    if part := _part(name, old, new):
+        return part
+    was, now = (_value(name, value) or own for value, own in zip(values, words, strict=True))
+    was, now = (each.replace(" of life expectancy", "") for each in (was, now))
+    return _name(place), was, f"{now}, with other details" if now == was else now
+
+
+def _name(place: Place) -> str:
+    name = str(place[-1])
+    plain = name.replace("min_", "floor on the ").replace("max_", "ceiling on the ")
+    words = _NAMES.get(name) or "the " * (not name.endswith(_MASS_NOUNS)) + plain.replace("_", " ")
+    if len(place) > 1 and place[-2] in _SEXES and name != "fertility":
+        words += f" of {_SEXES[str(place[-2])]}"
+    if len(place) > 2 and place[0] == "generations":
+        return f"{words} in generation {int(place[1]) + 1}"
+    if len(place) > 2 and place[0] in ("streams", "regions"):
+        words += f" in “{place[1]}”" if place[0] == "streams" else f" in {place[1]}"
+    return words
+
+
+def _part(name: str, old: Any, new: Any) -> tuple[str, str, str] | None:
+    """Name the one part that differs, of an input that holds several."""
+    if name == "working_ages" and isinstance(old, list) and isinstance(new, list):
+        for moved, what in enumerate(("the age of starting work", "the pension age")):
+            if old[1 - moved] == new[1 - moved]:
+                return what, _course(old[moved]), _course(new[moved])
+    if name == "budget" and isinstance(old, dict) and isinstance(new, dict):
+        differing = [key for key in old | new if old.get(key) != new.get(key)]
+        if differing in (["discount_rate"], ["growth_rate"]):
+            (key,) = differing
+            was, now = (_percent(each.get(key, getattr(Budget(), key))) for each in (old, new))
+            return f"the {key.replace('_', ' ')}", was, now
+        if differing == ["accounts"] and (factor := _factor(old, new)):
+            return "the level of all taxes and benefits", "100%", _percent(factor)
+    return None
+
+
+def _factor(old: dict[str, Any], new: dict[str, Any]) -> float | None:
+    """Return the one factor by which two budgets differ, as under another labour income."""
+    before, after = ([dict(each) for each in side.get("accounts", ())] for side in (old, new))
+    try:
+        was, now = (np.array([a.pop("amounts") for a in side], float) for side in (before, after))
+    except (KeyError, TypeError, ValueError):
+        return None
+    if before != after or was.shape != now.shape or not was.sum():
+        return None
+    factor = float(now.sum() / was.sum())
+    scaled = np.allclose(factor * was, now) and not any(each.get("total") for each in before)
+    return factor if scaled else None
+
+
+def _value(name: str, value: Any) -> str | None:
+    if value is ABSENT:
+        return NOT_SET
+    if name == "objective":
+        return _AIMS.get(value)
+    if name == "working_ages" and isinstance(value, list):
+        return " until ".join(map(_course, value))
+    if name == "admission_ages" and value:
+        return f"{value[0]} to {value[1] - 1}"
+    if name == "integration" and isinstance(value, list) and value:
+        return f"{_percent(value[0])} at first"
+    if isinstance(value, dict) and "multiple" in value:
+        return f"{value['multiple']:g} times the usual"
+    if isinstance(value, dict) and "mean_stay_years" in value:
+        return f"{_percent(value['share'])} leaving after about {value['mean_stay_years']:g} years"
+    if isinstance(value, dict) and "accounts" in value:
+        return listed([each["name"] for each in value["accounts"]]) or None
+    if _is_number(value) and name == "max_dependency_ratio":
+        return as_typed(value)
+    if _is_number(value) and name.endswith(("share", "slack", "discount_rate")):
+        return _percent(value)
+    if _is_level(value) and not name.endswith("year"):
+        return _course(value, _UNITS.get(name, ""))
+    return None
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _is_level(value: Any) -> bool:
+    over_time = isinstance(value, dict) and value.keys() >= {"years", "values"}
+    return all(map(_is_number, value["values"] if over_time else [value]))
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def _course(level: Any, unit: str = "") -> str:
+    """Write a number, or the two ends of one that changes over time."""
+    values = level["values"] if isinstance(level, dict) else [level]
+    first, last = (written(float(values[end])) for end in (0, -1))
+    words = f"{last} {unit.removesuffix('s') if last == '1' else unit}".strip()
+    if first == last:
+        return words + ", varying in between" * (len(set(values)) > 1)
+    way = "rising" if values[-1] > values[0] else "falling"
+    return f"{first} {way} to {words} by {level['years'][-1]:g}"

@@ -1,6 +1,6 @@
 """The words for a result's workers and migrants, which depend on what it was given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from demopt.core.demography.schedules import Path, Timeline
@@ -22,7 +22,6 @@ _RATIOS = {
     "need": ("units of need per unit of support", "total support"),
 }
 
-_NOT_NATIONAL = " The built-in profiles by age are a European average, not this country's."
 _WEIGHTED = {
     "participation": "Those in the labour force count as workers",
     "employment": "The employed count as workers",
@@ -50,7 +49,7 @@ class Terms:
     where_chosen
         Such as " in “work”", with its space, if rules by age apply to only some of the streams.
     whose_accounts
-        A sentence, with its space, if the budget's amounts are not the country's own.
+        Sentences, after a space, on any built-in profile and the income that scales it.
     """
 
     ratio: str
@@ -61,7 +60,7 @@ class Terms:
     at_each_option: str
     where_chosen: str
     currency: str | None
-    whose_accounts: str
+    whose_accounts: str = ""
 
     @classmethod
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
@@ -79,7 +78,7 @@ class Terms:
         if any(stream.immigrants is not None for stream in streams):
             reference = "the given plan"
         budget = request.budget_block() or Budget()
-        return cls(
+        terms = cls(
             *_RATIOS[request.kind_of_weights()],
             who_works=_who_works(request),
             net=provenance.migration_flows == "net",
@@ -87,7 +86,15 @@ class Terms:
             at_each_option=at_each_option,
             where_chosen=f" in {listed(chosen)}" if 0 < len(chosen) < len(streams) else "",
             currency=budget.currency,
-            whose_accounts=_NOT_NATIONAL if budget.profile else "",
+        )
+        if budget.labour_income is None:
+            return terms
+        which = "Where no total is given, they" if budget.accounts else "They"
+        return replace(
+            terms,
+            whose_accounts=" The built-in taxes and benefits by age are a European average, not "
+            f"this country's. {which} are scaled to an assumed labour income of "
+            f"{terms.money(budget.labour_income)} a year at ages 30 to 49.",
         )
 
     def money(self, amount: float) -> str:

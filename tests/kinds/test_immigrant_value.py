@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from tests.builders.budgets import AGES, TAXES, budget
 from tests.builders.populations import demography, gompertz, hump, refusal, solve, table
+from tests.builders.stories import told
 
 START, SEXES = 2025, ("female", "male")
 ACCOUNTS = "taxes", "services", "pensions"
@@ -194,3 +195,24 @@ def test_the_rate_that_a_divergence_names_works_and_a_lower_one_does_not(childre
     assert np.isfinite(result.summary["mean_value"])
     lower = budget(growth_rate=growth, discount_rate=rate - 0.002)
     assert refusal("immigrant_value", block, budget=lower).pointer == fault.pointer
+
+
+def test_the_finding_states_the_income_and_gives_each_sign_in_words():
+    budget = {"profile": "europe", "labour_income": 50_000, "currency": "EUR"}
+    text, _ = told(
+        {
+            "kind": "immigrant_value",
+            "demography": {"country": "ITA", "year": 2025},
+            "budget": budget,
+            "families": True,
+        }
+    )
+    assert (
+        text.index("European average")
+        < text.index("income of EUR 50,000")
+        < text.index("average arrival")
+    )
+    assert "At 2%, that is a net cost of" in text
+    assert "no age brings a gain" in text
+    assert "minus" not in text
+    assert "is worth" not in text

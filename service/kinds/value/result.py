@@ -20,9 +20,9 @@ class ValueSummary(Output):
     """Means are over today's immigrants, and null without any. Money is null without accounts."""
 
     best_age: int | None
-    """The age on arrival with the highest `value`; null if no age has a positive one."""
+    """The age on arrival with the highest value; null if no age has a positive one."""
     break_even_ages: list[int]
-    """Each age at which `value` turns positive, or stops being so."""
+    """Each age at which the value turns positive, or stops being so."""
     mean_working_years: float | None
     """Years of support that an arrival gives, not discounted."""
     mean_dependent_years: float | None
@@ -38,9 +38,9 @@ class ValueSummary(Output):
     newborn_descendants_fiscal_value: float | None
     """Money: that of the newborn's descendants."""
     newborn_value: float
-    """The newborn's, in the terms of `mean_value`."""
+    """The newborn's, scored as the mean value is."""
     dependency_ratio: float | None
-    """Today's, at which support is valued in `dependency_value`."""
+    """Today's: the years as a dependant that one year as a worker makes up for."""
 
 
 class ValueByAge(NamedColumns):

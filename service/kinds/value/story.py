@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult, PointsByBand, ValueCurve
 from demopt.service.telling.charts import COLOURS, GREY, INK, ORANGE, Chart, band, bars, line
 from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, listed
+from demopt.service.telling.wording import count, listed, upper
 
 __all__ = ["immigrant_value"]
 
@@ -21,17 +20,18 @@ def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult
     """Say at which ages an arrival brings most, and how much that depends on the discount rate."""
     terms = Terms.of(request, result.provenance)
     in_money = request.by == "budget"
-    worth = terms.money if in_money else _in_years
+    size = terms.money if in_money else _in_years
     first_age = request.adult_age() or 0
     paragraphs = [
-        _ages(request, result, worth),
+        _ages(request, result, size),
+        _scale(request, terms) * in_money,
         " ".join(_means(request, result, terms)),
-        " ".join(_doubts(result, worth)),
+        " ".join(_doubts(result, size, in_money)),
     ]
     if in_money:
         paragraphs.append(
             "These are accounts under fixed profiles: no wage, price or policy responds. They "
-            f"measure a budget, not a person's worth.{terms.whose_accounts}"
+            "measure a budget, not a person's worth."
         )
     unit = terms.in_money("per person") if in_money else "Dependant-years per person"
     charts = [
@@ -46,11 +46,25 @@ def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult
 
 
 def _in_years(value: float) -> str:
-    return f"{'minus ' * (value < 0)}{count(abs(value))} dependant-years"
+    return f"{count(value)} dependant-years"
+
+
+def _balance(value: float, size: Callable[[float], str]) -> str:
+    """Say the sign in words, so that none can be misheard."""
+    return f"a net {'cost' if value < 0 else 'gain'} of {size(abs(value))}"
+
+
+def _scale(request: ImmigrantValueRequest, terms: Terms) -> str:
+    """Say where the amounts come from, if they are the built-in ones."""
+    budget = request.budget_block()
+    if not terms.whose_accounts or budget is None:
+        return ""
+    mixed = budget.accounts or any(stream.amounts for stream in request.streams or ())
+    return terms.whose_accounts.strip() + " Every sum here is in proportion to it." * (not mixed)
 
 
 def _ages(
-    request: ImmigrantValueRequest, result: ImmigrantValueResult, worth: Callable[[float], str]
+    request: ImmigrantValueRequest, result: ImmigrantValueResult, size: Callable[[float], str]
 ) -> str:
     summary, values = result.summary, result.tables.curve.value
     aim = "adds to the budget" if request.by == "budget" else "eases the dependency ratio"
@@ -69,8 +83,9 @@ def _ages(
     ]
     return (
         f"Counting {counted}, someone who arrives in {request.first_year} aged {listed(spans)} "
-        f"{aim}. The best age is {summary.best_age}, with a present value of "
-        f"{worth(values[summary.best_age])}{' per person' * bool(request.families)}."
+        f"{aim}. The best age is {summary.best_age}, with "
+        f"{_balance(values[summary.best_age], size)}{' per person' * bool(request.families)}, in "
+        "present value."
     )
 
 
@@ -87,37 +102,44 @@ def _means(
     own, later = summary.mean_fiscal_value, summary.mean_descendants_fiscal_value
     if own is not None and later is not None:
         yield (
-            f"The average arrival's own balance is worth {terms.money(own)}, and the "
-            f"descendants' {terms.money(later)}."
+            f"Over a lifetime, the average arrival's taxes and benefits come to "
+            f"{_balance(own, terms.money)}, and the descendants' to {_balance(later, terms.money)}."
         )
     if (newborn := summary.newborn_fiscal_value) is not None:
-        yield f"A newborn native's own balance is worth {terms.money(newborn)}."
+        yield f"A newborn native's taxes and benefits come to {_balance(newborn, terms.money)}."
         if newborn < 0:
             yield (
-                "So natives too receive more than they pay, and all these values share in a gap "
+                "So natives receive more than they pay, and all these values share in a gap "
                 "that taxes or benefits will have to close."
             )
 
 
-def _doubts(result: ImmigrantValueResult, worth: Callable[[float], str]) -> Iterator[str]:
+def _doubts(
+    result: ImmigrantValueResult, size: Callable[[float], str], in_money: bool
+) -> Iterator[str]:
     table, curve = result.tables.by_discount_rate, result.tables.curve
-    rates, row = table.discount_rate, len(table.discount_rate) // 2
-    if (mean := table.mean_value[row]) is not None:
-        means = [None if each is None else worth(each) for each in table.mean_value]
+    rates = [f"{100 * rate:.3g}%" for rate in table.discount_rate]
+    middle = len(rates) // 2
+    if (mean := table.mean_value[middle]) is not None:
         yield (
-            f"All told, the average arrival is worth {worth(mean)} at a discount rate of "
-            f"{100 * rates[row]:.3g}%, but {at_other_rates(rates, means)}."
+            f"At a discount rate of {rates[middle]}, the average arrival means "
+            f"{_balance(mean, size)}{' to the budget' * in_money}, all told."
         )
-    oldest = [
-        None if newborn is None else "none" if age is None else str(age)
-        for age, newborn in zip(table.last_positive_age, table.newborn_value, strict=True)
-    ]
-    if table.last_positive_age[row] is not None:
-        yield f"The last age with a positive value would be {at_other_rates(rates, oldest)}."
+    for row in (middle - 1, middle + 1):
+        if table.newborn_value[row] is None:
+            yield f"At {rates[row]}, the sum over descendants has no limit."
+            continue
+        other, last = table.mean_value[row], table.last_positive_age[row]
+        clauses = [] if other is None else [f"that is {_balance(other, size)}"]
+        clauses.append(
+            "no age brings a gain" if last is None else f"the oldest age with a gain is {last}"
+        )
+        rate = rates[row] if mean is not None else f"a discount rate of {rates[row]}"
+        yield f"At {rate}, {', and '.join(clauses)}."
     if curve.value_p10 and curve.value_p90 and (age := result.summary.best_age) is not None:
         yield (
-            f"In 80% of the sampled futures, the value at {age} lies between "
-            f"{worth(curve.value_p10[age])} and {worth(curve.value_p90[age])}."
+            f"In 80% of the sampled futures, an arrival aged {age} means between "
+            f"{_balance(curve.value_p10[age], size)} and {_balance(curve.value_p90[age], size)}."
         )
 
 
@@ -144,7 +166,7 @@ def _parts_chart(result: ImmigrantValueResult, terms: Terms) -> list[Chart]:
     rows = slice(_OLDEST_SHOWN + 1)
     ages, later = curve.age[rows], curve.descendants_fiscal_value[rows]
     traces = [
-        bars(name, ages, curve.column(name)[rows], COLOURS[index % len(COLOURS)])
+        bars(upper(name), ages, curve.column(name)[rows], COLOURS[index % len(COLOURS)])
         for index, name in enumerate(accounts.account)
     ]
     together = [own + theirs for own, theirs in zip(curve.fiscal_value, later, strict=False)]

@@ -100,12 +100,14 @@ def stationary_kernels(
     native_years, native_life = _newborn(generations[-1], shares)
     reproduction = native_life[Quantity.BIRTHS]
     if reproduction > 1 - 1e-9:
-        after = ", even after emigration," if generations[-1].emigration.any() else ""
+        after = ", even after emigration" if generations[-1].emigration.any() else ""
         raise InputError(
-            f"The net reproduction rate{after} is {reproduction:.3f}. At 1 or more the population "
-            "grows without bound, so no stationary population exists. Lower fertility with "
-            "adjust.net_reproduction_rate or adjust.total_fertility, or use the kind 'projection' "
-            "or 'momentum'.",
+            "With so many births and any immigration, this population grows for ever, so there is "
+            "no long run in which it settles. Every 100 newborn girls go on to have "
+            f"{100 * reproduction:.0f} daughters{after} (a net reproduction rate of "
+            f"{reproduction:.3f}), and it settles only below 100. Look at the coming decades "
+            "instead, or assume fewer births. In a request, use the kind 'projection' or "
+            "'momentum', or lower adjust.total_fertility or adjust.net_reproduction_rate.",
             "demography",
             "female",
             "fertility",

@@ -8,6 +8,7 @@ from scipy.linalg import expm
 import demopt
 from demopt.core.stationary.knapsack import RatioProblem
 from tests.builders.populations import demography, gompertz, hump, seeds, solve, table
+from tests.builders.stories import told
 from tests.oracles.ratio_lp import solve_with_highs
 from tests.shared import assert_meets, reference_cases
 
@@ -224,3 +225,33 @@ def test_enormous_death_rates_in_old_age_stay_finite():
     block["female"]["mortality"][95:] = 900.0
     by_age = table(solve(KIND, block), "by_age")
     assert by_age["life_expectancy"][100] == pytest.approx(1 / 900)
+
+
+def of_country(code, **adjust):
+    block = {"country": code, "year": 2025} | ({"adjust": adjust} if adjust else {})
+    return {"kind": KIND, "demography": block, "families": True}
+
+
+def test_the_headline_leaves_out_the_few_who_fill_the_quota_and_states_the_bound():
+    result = demopt.solve(request := of_country("KOR"))
+    (first, end), (old, _) = result.summary["admitted_ages"]
+    text, charts = told(request, result.model_dump(mode="json"))
+    assert f"are {first} to {end - 1}. Each age takes at most twice its usual number." in text
+    assert f"aged {old} or more" in result.warnings[0]
+    rows = table(result, "by_age")
+    years = result.summary["dependency_ratio"] * rows["sustained_support"] - rows["sustained_need"]
+    assert charts[1].main["y"] == pytest.approx(years)
+
+
+def test_a_gap_is_put_down_to_descendants_and_closes_without_them():
+    assert "leave more descendants than older ones" in told(of_country("DEU"))[0]
+    childless = demopt.solve(of_country("DEU", total_fertility=0.01))
+    assert len([first for first, _ in childless.summary["admitted_ages"] if first < 65]) == 1
+
+
+def test_a_growing_population_is_refused_in_plain_words_with_the_fields_last():
+    with pytest.raises(demopt.RequestError) as refused:
+        demopt.solve(of_country("NGA"))
+    *plain, cure = str(refused.value).split(": ", 1)[1].split(". ")
+    assert not any("_" in sentence or "'" in sentence for sentence in plain)
+    assert "adjust.total_fertility" in cure

@@ -14,6 +14,7 @@ from demopt.core.stationary.knapsack import require_support
 from demopt.core.stationary.optimum import OptimalProfile, ProfileProblem, optimal_profile
 from demopt.core.stationary.state import native_life, stationary_state
 from demopt.service.kinds.assumptions import about_families
+from demopt.service.kinds.stationary.best_ages import bounds_in_words
 from demopt.service.kinds.stationary.model import StationaryModel, stationary_model, summary_fields
 from demopt.service.kinds.stationary.request import StationaryOptimumRequest
 from demopt.service.kinds.stationary.result import (
@@ -36,6 +37,7 @@ class OptimumModel:
     options: AgeOptions
     adult_age: int | None
     notes: Notes
+    bounds: list[str]
 
 
 def check(request: StationaryOptimumRequest) -> None:
@@ -66,7 +68,7 @@ def build(request: StationaryOptimumRequest) -> OptimumModel:
         fixed_size=request.population_size is not None,
         anyone_leaves=bool(model.demography.returns.share or model.demography.emigration.any()),
     )
-    return OptimumModel(model, problem, options, rules.adult_age, notes)
+    return OptimumModel(model, problem, options, rules.adult_age, notes, bounds_in_words(request))
 
 
 def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
@@ -122,7 +124,11 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
             *model.warnings(life, built.notes),
             *_retirees(optimum, problem, request.working_ages[1]),
         ],
-        assumptions=[*model.assumptions(), *about_families(built.adult_age)],
+        assumptions=[
+            *model.assumptions(),
+            *about_families(built.adult_age),
+            *built.bounds,
+        ],
     )
 
 

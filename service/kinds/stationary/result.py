@@ -53,17 +53,17 @@ class StationaryOptimumSummary(StationarySummary):
     """The optimum and its proof."""
 
     policy: Literal["fixed_inflow", "fixed_size"]
-    """What was held fixed: the paper's Policy 1 or Policy 2."""
+    """What was held fixed: the yearly inflow, or the size of the population."""
     female_share: float
     """Fraction of the immigrants, at every age."""
     admitted_ages: list[tuple[int, int]]
-    """The ages at which more than the lower bound are admitted. In JSON, ranges [from, to)."""
+    """The ages at which more than the lower bound are admitted."""
     threshold: float
     """Ages with a higher marginal value are at their upper bound; with a lower, at their lower."""
     size_price: float | None
     """With a fixed size, λ: the workers per person that an age must sustain to be admitted."""
     newborn_value: float
-    """The marginal value of one more birth a year, in the unit of `marginal_value`."""
+    """The marginal value of one more birth a year, in the same unit as an immigrant's."""
     optimality_gap: float
     """By duality, no allowed profile has a ratio lower by more than this fraction."""
     baseline_dependency_ratio: float | None

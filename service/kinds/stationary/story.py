@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from demopt.service.kinds.stationary.best_ages import best_ages
 from demopt.service.kinds.stationary.request import (
     CrudeProjectionRequest,
     EquilibriumRequest,
@@ -13,9 +14,10 @@ from demopt.service.kinds.stationary.result import (
     EquilibriumResult,
     ProfileByAge,
     StationaryOptimumResult,
+    StationaryOptimumSummary,
     StationarySummary,
 )
-from demopt.service.telling.charts import COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
+from demopt.service.telling.charts import BLUE, COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Story
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import about, count, upper
@@ -51,13 +53,10 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
     summary = result.summary
     terms = Terms.of(request, result.provenance)
     table = result.tables.by_age
-    spans = [f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in summary.admitted_ages]
     finding = [
-        f"The best ages on arrival are {' and '.join(spans)}."
-        if spans
-        else "The bounds leave no choice of ages.",
-        f"In the long run they give {about(summary.dependency_ratio)} {terms.ratio}, "
-        f"against {about(summary.baseline_dependency_ratio)} with the ages of {terms.reference}.",
+        " ".join(best_ages(request, result)),
+        f"In the long run these ages give {about(summary.dependency_ratio)} {terms.ratio}, against "
+        f"{about(summary.baseline_dependency_ratio)} with the usual ages ({terms.reference}).",
         _settles(terms, summary),
     ]
     ages = table.age
@@ -73,16 +72,6 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
             if any(bound)
         ),
     ]
-    value = line("In all", ages, table.marginal_value)
-    values = [
-        value,
-        line("Own", ages, table.direct_effect, GREY, dash="dot", width=2),
-        line("Heirs'", ages, table.indirect_effect, GREEN, dash="dashdot", width=2),
-        line("Threshold", ages, [summary.threshold] * len(ages), ORANGE, dash="dash", width=2),
-    ]
-    unit = "Workers" if summary.policy == "fixed_size" else "Fall in the ratio"
-    caption = "It is the sum of an immigrant's own years and the heirs'. Ages above the threshold "
-    caption += "are admitted up to their bound."
     main = line("Optimal", ages, table.immigrants, shape="hvh")
     charts = [
         Chart(
@@ -92,9 +81,7 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
             profile,
             main=main,
         ),
-        Chart(
-            "The value of one more immigrant a year", "Age on arrival", unit, values, caption, value
-        ),
+        _value_chart(summary, table),
         _by_origin(table),
     ]
     if table.mortality and table.fertility:
@@ -114,6 +101,33 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
             ),
         ]
     return Story(finding, charts)
+
+
+def _value_chart(summary: StationaryOptimumSummary, table: ProfileByAge) -> Chart:
+    scale, unit, meaning = 1.0, "Workers", ""
+    if summary.policy == "fixed_inflow":
+        # One person moves a nation's ratio by millionths. Times all its workers, that is years.
+        years = summary.dependency_ratio * np.array(table.sustained_support) - table.sustained_need
+        scale = float(np.abs(years).sum() / (np.abs(table.marginal_value).sum() or 1.0))
+        unit = "Dependant-years"
+        meaning = "The years of dependency that an arrival's work pays for, less those it adds. "
+    value, *others = (
+        line(name, table.age, [scale * each for each in values], colour, **style)
+        for name, values, colour, style in (
+            ("In all", table.marginal_value, BLUE, {}),
+            ("Own life", table.direct_effect, GREY, {"dash": "dot", "width": 2}),
+            ("Descendants", table.indirect_effect, GREEN, {"dash": "dashdot", "width": 2}),
+            (
+                "Threshold",
+                [summary.threshold] * len(table.age),
+                ORANGE,
+                {"dash": "dash", "width": 2},
+            ),
+        )
+    )
+    caption = f"{meaning}Ages above the threshold are admitted up to their bound."
+    title = "The value of one more immigrant a year"
+    return Chart(title, "Age on arrival", unit, [value, *others], caption, value)
 
 
 def _three_structures(table: EquilibriumByAge) -> list[Chart]:

@@ -22,6 +22,7 @@ from demopt.service.exports.units import for_a_reader, units
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.explain.causes import Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
+from demopt.service.kinds.explain.plain import SHOWN
 from demopt.service.telling.charts import COLOURS, Chart, line
 from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.wording import label, written, written_field
@@ -229,4 +230,4 @@ def _differing_inputs(results: Sequence[Solved]) -> dict[str, list[Any]] | None:
         require_comparable(*pair.requests)
     except InputError:
         return None
-    return changed_inputs(pair).model_dump(include={"cause", "input", "before", "after"})
+    return changed_inputs(pair).model_dump(include=set(SHOWN))

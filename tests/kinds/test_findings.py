@@ -67,6 +67,14 @@ def test_a_reform_too_small_to_speak_of_is_called_none():
     assert finding(request).startswith("Next to no reform is needed")
 
 
+def test_old_immigrants_who_only_fill_a_total_are_pointed_out_until_an_age_limit_ends_them():
+    request = ITALY | {"demography": {"country": "KOR"}, "end_year": 2075, "tail_years": 50}
+    request |= {"objective": "min_peak_dependency", "slack": 0.05, "families": True}
+    request |= {"period_years": 5, "age_band_years": 5}
+    assert "people aged 70 or more" in finding(request)
+    assert "people aged 70 or more" not in finding(request | {"admission_ages": [18, 60]})
+
+
 def test_a_ratio_that_falls_below_its_cap_unaided_is_said_to():
     request = {"kind": "levers", "demography": {"country": "NGA"}, "end_year": 2055}
     request |= {"max_dependency_ratio": 1.0}

@@ -1,7 +1,7 @@
 """The kinds that choose a policy to hold limits over calendar years."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.plan import frontier, levers, solve, story
+from demopt.service.kinds.plan import frontier, levers, levers_story, solve, story
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
 from demopt.service.kinds.projection.result import MAIN_FIGURES
@@ -78,7 +78,7 @@ LEVERS = Kind(
     check=levers.build,
     build=levers.build,
     solve=levers.solve,
-    story=story.levers,
+    story=levers_story.levers,
     indicators=(
         "baseline_peak_dependency_ratio",
         "extra_immigrants",

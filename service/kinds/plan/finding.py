@@ -1,6 +1,6 @@
 """A plan's finding, for a minister: caveats first, then the aim, the plan, its gain and price."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import isclose
 from statistics import fmean
 
@@ -9,9 +9,11 @@ import numpy as np
 from demopt.core.demography.schedules import path_values
 from demopt.core.plan.limits import CAP
 from demopt.core.plan.region_limits import REGION_LIMITS
-from demopt.service.kinds.plan.limits_in_words import given_limits, name_of, stated, suggested
+from demopt.service.kinds.plan.clashes import clash, held_unaided, on_defaults
+from demopt.service.kinds.plan.limits_in_words import given_limits, name_of
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
-from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults, PlanResult
+from demopt.service.kinds.plan.reservations import in_years, reservations, yearly_ratios
+from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.projection.budget import budget_finding
 from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.kinds.projection.regions import region_finding
@@ -23,26 +25,12 @@ from demopt.service.telling.adjustments import adjustments
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import count, listed, told_apart, upper
 
-__all__ = [
-    "NO_CHANGE_TO_SPEAK_OF",
-    "aim_and_limits",
-    "clash",
-    "held_unaided",
-    "on_defaults",
-    "plan_finding",
-]
+__all__ = ["NO_CHANGE_TO_SPEAK_OF", "aim_and_limits", "plan_finding"]
 
 NO_CHANGE_TO_SPEAK_OF = 0.01
 """A plan has one share of women at all ages, so it cannot quite match the baseline."""
 
-_MANY_CHILDREN = 0.02
-_VISIBLY_WORSE = 0.005
-_EARLY_YEARS = 10
 _MOST_BINDING_NAMED = 5
-_DEFAULTS = {
-    "max_annual_change": "the yearly total may move by only a tenth of the usual inflow at a time",
-    "upper_bound": "no age may exceed five times its usual number",
-}
 
 
 def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list[str]:
@@ -63,7 +51,7 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
     compared = None if _needs_no_reform(result) else result.tables.baseline_by_region
     paragraphs = [
         " ".join(_no_reform(request, result, terms)),
-        " ".join(_caveats(request, result)),
+        " ".join(reservations(request, result)),
         setting,
         f"The plan {_admits(request, result, terms)}",
         *stream_finding(result.tables.by_stream, result.tables.baseline_by_stream),
@@ -109,132 +97,6 @@ def _caps(request: PlanRequest, table: TrajectoryByYear) -> list[float]:
     return [] if cap is None else list(path_values(to_path(cap), np.array(table.year, float)))
 
 
-def held_unaided(
-    years: Sequence[int], ratios: Sequence[float | None], caps: Sequence[float | None]
-) -> list[str]:
-    """Say so if the ratio is over its cap at first, and then under it for good with no reform."""
-    rows = zip(years, ratios, caps, strict=False)
-    over = [year for year, ratio, cap in rows if ratio and cap and ratio > cap]
-    if not over or over[0] > years[0] + 1 or not years[0] < over[-1] < years[-1] - _EARLY_YEARS:
-        return []
-    return [f"With no reform the ratio falls below the cap by itself, from {over[-1] + 1}."]
-
-
-def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> str:
-    """Say which limits cannot be met together, and what would work."""
-    names = [name_of(limit) for limit in summary.conflicting_limits]
-    year = summary.first_infeasible_year
-    limits = " together with ".join(filter(None, [*names[:1], listed(names[1:])]))
-    sentences = [f"No plan can meet {limits}."]
-    if year is not None:
-        sentences.append(f"The first year in which the limits cannot all be met is {year}.")
-    rows = zip(table.constraint, table.nearest_value, strict=True) if table else ()
-    cures = [
-        stated(name, suggested(name, value), terms) for name, value in rows if value is not None
-    ]
-    if cures:
-        sentences.append(
-            f"With all else unchanged, {' would work, and so would '.join(cures)}"
-            + (" would work." if len(cures) == 1 else ".")
-        )
-    return " ".join(sentences)
-
-
-def on_defaults(
-    summary: ConflictSummary, table: Defaults | None, objective: str, terms: Terms
-) -> list[str]:
-    """Say which defaults matter, and what lifting them would give."""
-    if not summary.binding_defaults or table is None:
-        return []
-    several = len(summary.binding_defaults) > 1
-    rules = ", and ".join(_DEFAULTS[name] for name in summary.binding_defaults)
-    role = "the answer" if summary.feasible else "this clash"
-    first = (
-        f"Two standard safeguards, which you did not set, shape {role}: {rules}."
-        if several
-        else f"A standard safeguard, which you did not set, shapes {role}: {rules}."
-    )
-    value = table.objective_value[-1]
-    if value is None:
-        outcome = "nothing would limit the inflow"
-    elif not summary.feasible:
-        prices = {
-            "min_immigration": f", with {count(value)} immigrants in all",
-            "min_change": f", with a typical change of {value:,.0%}",
-        }
-        outcome = f"the limits could be met{prices.get(objective, '')}"
-    elif objective == "min_immigration":
-        outcome = f"{count(value)} immigrants in all would do"
-    elif objective == "min_change":
-        outcome = f"a typical change of {value:.0%} would do"
-    elif objective == "max_fiscal_value":
-        outcome = f"the value could be as high as {terms.money(value)}"
-    else:
-        figure = "average" if objective == "min_average_dependency" else "peak"
-        outcome = f"the {figure} could be as low as {value:.3f}"
-    return [f"{first} Without {'them' if several else 'it'}, {outcome}."]
-
-
-def _ratios(result: PlanResult) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the years to the tail's end, with the plan's ratio and the baseline's."""
-    tables = result.tables
-    years = np.array(tables.baseline.year)
-    planned = tables.by_year.dependency_ratio
-    later = tables.tail.dependency_ratio[1:]
-    return (
-        years,
-        np.array([*planned, *later], float),
-        np.array(tables.baseline.dependency_ratio, float),
-    )
-
-
-def _caveats(request: PlanRequest, result: PlanResult) -> Iterator[str]:
-    summary = result.summary
-    prices = set(result.tables.shadow_prices.constraint) - {"max_annual_change"}
-    if request.objective == "min_immigration" and not prices:
-        yield (
-            "No limit calls for immigrants, so this plan merely winds immigration down as fast as "
-            "it may. It is no answer to ageing until it has a cap to hold."
-        )
-    if (alone := summary.children_alone or 0.0) > _MANY_CHILDREN * summary.total_immigrants:
-        yield (
-            f"This plan could not be adopted as it stands: it admits {count(alone)} children "
-            "without their parents."
-        )
-    fewer = summary.total_immigrants < summary.baseline_total_immigrants
-    if (
-        request.objective == "max_fiscal_value"
-        and fewer
-        and (summary.baseline_objective_value or 0) < 0
-    ):
-        yield (
-            "Under these accounts today's immigrants, with their descendants, receive more than "
-            "they pay, so this plan admits fewer. If natives do too, the cause lies in taxes and "
-            "benefits, which no plan for immigration can mend."
-        )
-    spans = summary.binding_years
-    early = spans and spans[-1][1] <= request.first_year + _EARLY_YEARS + 1
-    if request.objective.startswith("min_peak") and early and not request.peak_from_year:
-        yield (
-            f"The peak comes by {spans[-1][1] - 1}, too soon for immigration to change it much, so "
-            "this plan does nothing for later years but stay under it."
-        )
-    years, ours, usual = _ratios(result)
-    worse = years[ours > usual + _VISIBLY_WORSE]
-    if worse.size and prices | {request.objective} != {"min_immigration"}:
-        when, most = _when(worse.tolist()), np.nanmax(ours - usual)
-        yield f"This plan leaves dependency higher than with no reform {when}, by up to {most:.2f}."
-
-
-def _when(years: Sequence[int]) -> str:
-    """Name some years, which are in order."""
-    if len(years) <= 2:
-        return f"in {listed([str(year) for year in years])}"
-    span = f"from {years[0]} to {years[-1]}"
-    unbroken = len(years) == years[-1] - years[0] + 1
-    return span if unbroken else f"in {len(years)} of the years {span}"
-
-
 def _binding_in_regions(request: PlanRequest, result: PlanResult) -> Iterator[str]:
     """Say which regions' own limits bind and when: the caps first, and then the earliest."""
     prices = result.tables.shadow_prices
@@ -249,7 +111,7 @@ def _binding_in_regions(request: PlanRequest, result: PlanResult) -> Iterator[st
     whose = "" if request.slack is None else "in the best plan, "
     for region, kind in order[:_MOST_BINDING_NAMED]:
         limit = name_of(f"regions.{region}.{kind}")
-        yield upper(f"{whose}{limit} binds {_when(years[region, kind])}.")
+        yield upper(f"{whose}{limit} binds {in_years(years[region, kind])}.")
         whose = ""
     if len(order) > _MOST_BINDING_NAMED:
         yield f"The shadow prices list all {len(order)} regional limits that bind."
@@ -308,7 +170,7 @@ def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
 
 def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
     summary = result.summary
-    years, ours, usual = _ratios(result)
+    years, ours, usual = yearly_ratios(result)
     counted = years >= max(request.peak_from_year or 0, request.first_year + 1)
     if np.isnan(ours[counted]).all() or np.isnan(usual[counted]).all():
         return

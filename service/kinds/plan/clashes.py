@@ -1,0 +1,82 @@
+"""Say which limits clash, what would work, and which defaults have a part in the answer."""
+
+from collections.abc import Sequence
+
+from demopt.service.kinds.plan.limits_in_words import name_of, stated, suggested
+from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults
+from demopt.service.telling.terms import Terms
+from demopt.service.telling.wording import count, listed
+
+__all__ = ["clash", "held_unaided", "on_defaults"]
+
+_LASTING_YEARS = 10
+_DEFAULTS = {
+    "max_annual_change": "the yearly total may move by only a tenth of the usual inflow at a time",
+    "upper_bound": "no age may exceed five times its usual number",
+}
+
+
+def held_unaided(
+    years: Sequence[int], ratios: Sequence[float | None], caps: Sequence[float | None]
+) -> list[str]:
+    """Say so if the ratio is over its cap at first, and then under it for good with no reform."""
+    rows = zip(years, ratios, caps, strict=False)
+    over = [year for year, ratio, cap in rows if ratio and cap and ratio > cap]
+    if not over or over[0] > years[0] + 1 or not years[0] < over[-1] < years[-1] - _LASTING_YEARS:
+        return []
+    return [f"With no reform the ratio falls below the cap by itself, from {over[-1] + 1}."]
+
+
+def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> str:
+    """Say which limits cannot be met together, and what would work."""
+    names = [name_of(limit) for limit in summary.conflicting_limits]
+    year = summary.first_infeasible_year
+    limits = " together with ".join(filter(None, [*names[:1], listed(names[1:])]))
+    sentences = [f"No plan can meet {limits}."]
+    if year is not None:
+        sentences.append(f"The first year in which the limits cannot all be met is {year}.")
+    rows = zip(table.constraint, table.nearest_value, strict=True) if table else ()
+    cures = [
+        stated(name, suggested(name, value), terms) for name, value in rows if value is not None
+    ]
+    if cures:
+        sentences.append(
+            f"With all else unchanged, {' would work, and so would '.join(cures)}"
+            + (" would work." if len(cures) == 1 else ".")
+        )
+    return " ".join(sentences)
+
+
+def on_defaults(
+    summary: ConflictSummary, table: Defaults | None, objective: str, terms: Terms
+) -> list[str]:
+    """Say which defaults matter, and what lifting them would give."""
+    if not summary.binding_defaults or table is None:
+        return []
+    several = len(summary.binding_defaults) > 1
+    rules = ", and ".join(_DEFAULTS[name] for name in summary.binding_defaults)
+    role = "the answer" if summary.feasible else "this clash"
+    first = (
+        f"Two standard safeguards, which you did not set, shape {role}: {rules}."
+        if several
+        else f"A standard safeguard, which you did not set, shapes {role}: {rules}."
+    )
+    value = table.objective_value[-1]
+    if value is None:
+        outcome = "nothing would limit the inflow"
+    elif not summary.feasible:
+        prices = {
+            "min_immigration": f", with {count(value)} immigrants in all",
+            "min_change": f", with a typical change of {value:,.0%}",
+        }
+        outcome = f"the limits could be met{prices.get(objective, '')}"
+    elif objective == "min_immigration":
+        outcome = f"{count(value)} immigrants in all would do"
+    elif objective == "min_change":
+        outcome = f"a typical change of {value:.0%} would do"
+    elif objective == "max_fiscal_value":
+        outcome = f"the value could be as high as {terms.money(value)}"
+    else:
+        figure = "average" if objective == "min_average_dependency" else "peak"
+        outcome = f"the {figure} could be as low as {value:.3f}"
+    return [f"{first} Without {'them' if several else 'it'}, {outcome}."]

@@ -56,6 +56,8 @@ class GrossFlows:
         Credits for the gross total, for its sexes and ages, and for the net total.
     origin
         How the gross total was found, as a part of a sentence.
+    raised
+        Whether the source's total was too low for the net migration, once people also leave.
     own_ages
         Whether the ages were observed in this country.
     """
@@ -71,6 +73,7 @@ class GrossFlows:
     ages_source: str
     net_source: str
     origin: str
+    raised: bool
     own_ages: bool
 
 
@@ -96,8 +99,10 @@ def gross_flows(country: Country, year: int, population: Array, scale: float = 1
     residents_leaving = float((shape * population).sum())
     arrivals = enough_immigrants(scale * totals.immigrants, net, residents_leaving)
     origin = totals.origin
-    if arrivals > 1.001 * scale * totals.immigrants:
-        origin += f", raised from {scale * totals.immigrants:,.0f} so that enough leave again"
+    if raised := bool(arrivals > 1.001 * scale * totals.immigrants):
+        origin += (
+            f", raised from {scale * totals.immigrants:,.0f} to agree with the UN's net migration"
+        )
     immigrants = arrivals * _by_sex_and_age(ages, entry["women"])
     leavers = split_emigrants(population, immigrants, arrivals - net, shape, residents_leaving)
     whole = immigrants * (arrivals - net) / max(float((immigrants * population).sum()), 1e-100)
@@ -115,6 +120,7 @@ def gross_flows(country: Country, year: int, population: Array, scale: float = 1
         + ", adapted by demopt as Rogers-Castro curves",
         net_source=_NET,
         origin=origin,
+        raised=raised,
         own_ages="ages" in entry,
     )
 

@@ -62,6 +62,9 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
     for period, table in complete.items():
         for sex, quantities in _mothers_first(table, notes).items():
             for name, each in _schedules(quantities, hints, notes).items():
+                if name == "mortality" and parts[0].sparse and not each.values.any():
+                    notes.add("A group's death rates of a year without any deaths were left out.")
+                    continue
                 year = _year(period, name, month, notes)
                 if year in by_year[sex, name]:
                     raise FileError(

@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
+from demopt.core.errors import InputError
 from demopt.service.reading.blocks import build_block
+from demopt.service.reading.checks import check_flows_left_out
 from demopt.service.reading.dimensions import goes_by, in_total
-from demopt.service.reading.hints import FileError, Hints, Notes, choose
+from demopt.service.reading.hints import FileError, Hints, Notes, choose, listed
 from demopt.service.reading.labels import period_of, sex_of
 from demopt.service.reading.parts import RATES, Part, labels_of, one_series_each, totals_among
 from demopt.service.reading.vocabulary import has
@@ -37,7 +40,10 @@ def _split(parts: list[Part], key: Callable[[Part], _Name]) -> dict[_Name, list[
 
 
 def _one(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
-    return build_block(one_series_each(parts, notes), hints, notes)
+    series = one_series_each(parts, notes)
+    block = build_block(series, hints, notes)
+    check_flows_left_out(parts, [part for same in series.values() for part in same], hints, notes)
+    return block
 
 
 def _by_sex(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
@@ -64,15 +70,26 @@ def _meaning(parts: list[Part], meaning: str) -> str | None:
 def _grouped(parts: list[Part], by: str, hints: Hints, notes: Notes) -> dict[str, Any]:
     """Keep each group, and make the block itself their total where there is one."""
     name = _dimension(parts, by)
+    if any(each.age.first == 0 for p in parts if p.quantity == "deaths" for each in p.figures):
+        # The file covers all ages, so a group whose deaths start late is merely small.
+        parts = [replace(part, sparse=True) for part in parts]
     groups = _split(parts, lambda part: part.context.labels.get(name, ""))
     totals, blocks = totals_among(groups), {}
     for label, own in groups.items():
         if label not in totals[:1]:
-            blocks[label] = _one(own, hints, notes)
+            try:
+                blocks[label] = _one(own, hints, notes)
+            except FileError:
+                raise
+            except InputError as error:
+                # A fault in a schedule, unlike one in a cell, does not say where it is.
+                raise FileError(f"In '{label[:60]}': {error}") from None
+    summed = f"the file's '{totals[0]}'" if totals else "their sum"
+    notes.add(f"Each '{name}' was kept apart: {listed(blocks)}. The whole is {summed}.")
     counts = [part for part in parts if totals or part.quantity not in (*RATES, "lx", "ex")]
     if len(counts) < len(parts):
         notes.add(f"Rates cannot be added up over '{name}', so only the groups have them.")
-    whole = _one(in_total(counts, name, notes), hints, notes) if counts else {}
+    whole = _one(in_total(counts, name, Notes()), hints, notes) if counts else {}
     return whole | {"groups": {"by": name, "blocks": blocks}}
 
 

@@ -1,18 +1,24 @@
 """The last line of defence: what was read, against the file's own sums and its own words."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
 from demopt.service.reading.hints import UNITS, Hints, Notes
-from demopt.service.reading.labels import month_in, period_in, unit_of
+from demopt.service.reading.labels import TOTAL, month_in, period_in, unit_of
+from demopt.service.reading.marks import choose_mark
+from demopt.service.reading.numbers import number_of
 from demopt.service.reading.parts import RATES, STOCKS, Part
 from demopt.service.reading.series import Series
 from demopt.service.reading.vocabulary import has
 
-__all__ = ["check_phrases", "check_sexes"]
+__all__ = ["check_flows_left_out", "check_phrases", "check_sexes"]
 
 _APART = 0.03
+_MIGRATION = ("immigrants", "emigrants", "net_migration")
+# A flow is large from this share of the largest that was read.
+_LARGE = 0.1
 
 
 def check_sexes(
@@ -28,6 +34,37 @@ def check_sexes(
             f"{stated:,.0f} for both. A column or a section may have been given the wrong sex: "
             "say which is which, as in label=B:female."
         )
+
+
+def check_flows_left_out(parts: list[Part], kept: list[Part], hints: Hints, notes: Notes) -> None:
+    """Warn of each column of migrants that was not read, and is large beside those that were."""
+    read = {part.context.column.header for part in kept}
+    flows = [part for part in kept if part.quantity in _MIGRATION]
+    left_out = [
+        part
+        for part in parts
+        if (header := part.context.column.header) not in read
+        and (part.quantity in _MIGRATION or has(header, "columns.net"))
+    ]
+    if not (flows and left_out):
+        return
+    mark = choose_mark(kept, hints, Notes())
+    largest = max(_sizes(flows, mark).values(), default=0.0)
+    for header, size in _sizes(left_out, mark).items():
+        if size > _LARGE * largest:
+            notes.warn(
+                f"The column '{header[:80]}' holds a large flow of migrants, and was not read. "
+                "Unless the columns that were read include these people, migration is misstated."
+            )
+
+
+def _sizes(parts: list[Part], mark: str) -> dict[str, float]:
+    """Add up each column's figures, whatever their sign."""
+    sizes: dict[str, float] = defaultdict(float)
+    for part in parts:
+        numbers = (number_of(each.cell, mark) for each in part.figures if each.age != TOTAL)
+        sizes[part.context.column.header] += sum(abs(number or 0.0) for number in numbers)
+    return sizes
 
 
 def check_phrases(remarks: Iterable[str], parts: list[Part], hints: Hints, notes: Notes) -> None:

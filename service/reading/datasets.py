@@ -36,6 +36,19 @@ class About(BaseModel):
         description="ISO codes, or the file's names; empty if it has none."
     )
     notes: list[str] = Field(description="What was found and assumed.")
+    title_country: str | None = Field(
+        default=None,
+        description="If `countries` is empty, the ISO code of any that the file's title names. "
+        "No request acts on it.",
+    )
+    selection: list[str] = Field(
+        default=[], description="The part of the file that hints chose, such as `region: North`."
+    )
+
+    def in_words(self, dataset_id: str) -> str:
+        """Return the name, with the part of the file: two parts of one file share their name."""
+        part = f" ({'; '.join(self.selection)[:200]})" if self.selection else ""
+        return (self.name or dataset_id) + part
 
 
 class ByAge(BaseModel):
@@ -135,5 +148,12 @@ def read_dataset(file: IO[bytes], hints: Hints, name: str | None) -> Dataset:
     file.seek(0)
     reading = read_file(file, hints)
     countries = [country for country in reading.blocks if country]
-    about = About(name=name, sha256=digest.hexdigest(), countries=countries, notes=reading.notes)
+    about = About(
+        name=name,
+        sha256=digest.hexdigest(),
+        countries=countries,
+        notes=reading.notes,
+        title_country=reading.title_country,
+        selection=hints.selection(),
+    )
     return Dataset(about=about, blocks=reading.blocks)

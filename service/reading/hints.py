@@ -81,6 +81,19 @@ class Hints:
     label: Mapping[str, str] = field(default_factory=dict)
     file_name: str = ""
 
+    def selection(self) -> list[str]:
+        """Name the part of a file that these hints choose.
+
+        Examples
+        --------
+        >>> Hints(where={"region": "North"}, year="2020", unit="thousands").selection()
+        ['region: North', 'year: 2020']
+        """
+        area = None if (self.country or "").casefold() == ALL_COUNTRIES else self.country
+        named = {"area": area, "sheet": self.sheet, "year": self.year, "sex": self.sex}
+        chosen = [*self.where.items(), *named.items()]
+        return [f"{name[:40]}: {value[:60]}" for name, value in chosen if value]
+
 
 class FileError(InputError):
     """A file that cannot be read as it stands. Its field is the hint that would help, or file."""
@@ -94,13 +107,22 @@ class NoTableError(FileError):
 
 
 class ChoiceError(FileError):
-    """An ambiguity, with its choices and the hint that settles it."""
+    """An ambiguity, with its choices, the hint that settles it, and any that keeps them all."""
 
-    def __init__(self, cause: str, hint: str, choices: Iterable[object], prefix: str = "") -> None:
+    def __init__(
+        self,
+        cause: str,
+        hint: str,
+        choices: Iterable[object],
+        prefix: str = "",
+        keep_all: Mapping[str, str] | None = None,
+    ) -> None:
         self.cause, self.hint, self.prefix = cause, hint, prefix
         self.choices = list(dict.fromkeys(map(str, choices)))
+        self.keep_all = dict(keep_all or {})
+        keep = "".join(f" {name}={value} keeps them all." for name, value in self.keep_all.items())
         super().__init__(
-            f"{cause} Choose with {hint}={prefix}…: {listed(self.choices, 300)}.", hint
+            f"{cause}{keep} Choose with {hint}={prefix}…: {listed(self.choices, 300)}.", hint
         )
 
 
@@ -111,6 +133,10 @@ class TooLargeError(FileError):
 class Notes(dict[str, None]):
     """What was found and assumed, in order, each once."""
 
+    def __init__(self, notes: Iterable[str] = ()) -> None:
+        super().__init__(dict.fromkeys(notes))
+        self._cases: dict[str, tuple[float, str, int]] = {}
+
     def add(self, text: str) -> None:
         """Record a note."""
         self[text] = None
@@ -118,6 +144,19 @@ class Notes(dict[str, None]):
     def warn(self, text: str) -> None:
         """Record a sign that the file was misread."""
         self.add(WARNING + text)
+
+    def warn_of_worst(self, fault: str, size: float, text: str) -> None:
+        """Give one warning for a fault that many series may have: its largest case."""
+        largest, worst, count = self._cases.get(fault, (size, text, 0))
+        self.pop(WARNING + _among(worst, count), None)
+        if size > largest:
+            largest, worst = size, text
+        self._cases[fault] = largest, worst, count + 1
+        self.warn(_among(worst, count + 1))
+
+
+def _among(worst: str, count: int) -> str:
+    return worst + f" This is the worst of {count:,} such cases." * (count > 1)
 
 
 def read_where(conditions: Iterable[str], hint: str = "where") -> dict[str, str]:

@@ -24,8 +24,8 @@ from demopt.service.reading.heading import (
 from demopt.service.reading.hints import FileError, Hints, NoTableError
 from demopt.service.reading.labels import TOTAL, age_of, period_in, period_of, sex_of, spellings
 from demopt.service.reading.numbers import is_missing, looks_numeric
-from demopt.service.reading.places import letters, places_of
-from demopt.service.reading.sheets import Sheet
+from demopt.service.reading.places import places_of
+from demopt.service.reading.sheets import Sheet, letters
 from demopt.service.reading.vocabulary import has, plain, without
 
 __all__ = ["Layout", "find_layout"]

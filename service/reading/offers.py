@@ -21,7 +21,7 @@ def with_working_choices(
         return error
     faults = {each: _fault(_chosen(hints, error, each), read) for each in error.choices}
     if working := [each for each, fault in faults.items() if fault is None]:
-        return ChoiceError(error.cause, error.hint, working, error.prefix)
+        return ChoiceError(error.cause, error.hint, working, error.prefix, error.keep_all)
     first = error.choices[0]
     tried = f"{error.hint}={error.prefix}{first}"
     return FileError(f"{error.cause} No choice mends that. With {tried}: {faults[first]}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from demopt.service.reading.findings import Context, Observation
-from demopt.service.reading.hints import Notes, choose, listed
+from demopt.service.reading.hints import ChoiceError, Notes, choose, listed
 from demopt.service.reading.labels import Period, spellings, unit_of
 from demopt.service.reading.vocabulary import has, plain, without
 
@@ -33,7 +33,7 @@ Key = tuple[str, str, Period | None]
 class Part:
     """The figures of one context, with all that is known about them.
 
-    Parts that differ in ``addend`` are added up.
+    Parts that differ in ``addend`` are added up. A ``sparse`` part has no row where it has no one.
     """
 
     context: Context
@@ -43,6 +43,7 @@ class Part:
     period: Period | None
     unit: str | None
     addend: tuple[str, ...] = ()
+    sparse: bool = False
 
 
 def is_share(label: str) -> bool:
@@ -132,8 +133,9 @@ def _without_repeats(parts: list[Part], notes: Notes) -> list[Part]:
             if name == "sheet":
                 raise choose(cause, "sheet", labels)
             adds_up = not usual and all(same[0].quantity not in RATES for same in clashing)
-            cause += f" by={name} keeps them all." + " 'total' adds them up." * adds_up
-            raise choose(cause, "where", [*labels, *["total"] * adds_up], f"{name}:")
+            cause += " The choice 'total' adds them up." * adds_up
+            choices = [*labels, *["total"] * adds_up]
+            raise ChoiceError(cause, "where", choices, f"{name}:", {"by": name})
         others = set(labels) - {usual[0]}
         notes.add(f"Of '{name}', '{usual[0]}' was taken, and not {listed(sorted(others))}.")
         parts = [part for part in parts if part.context.labels.get(name) not in others]
@@ -151,7 +153,8 @@ def _plain_columns(parts: list[Part], clashing: list[list[Part]], notes: Notes) 
                 raise choose(cause, "where", headers, "column:")
             dropped |= {header for header, is_plain in headers.items() if not is_plain}
     notes.add(
-        f"The columns {listed(sorted(dropped))} were left out, as a plainer one names the same "
-        "measure. If they count other people, add them to it."
+        f"Not read, as their headers are only partly understood: the columns "
+        f"{listed(sorted(dropped))}. If they count people whom no other column does, add them to "
+        "the column where they belong."
     )
     return [part for part in parts if part.context.column.header not in dropped]

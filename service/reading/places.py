@@ -9,7 +9,7 @@ from typing import NamedTuple
 from demopt.service.reading.hints import MOST_COLUMNS, MOST_ROWS, FileError, Hints
 from demopt.service.reading.sheets import Row, Sheet, text_of
 
-__all__ = ["Places", "cropped", "letters", "places_of"]
+__all__ = ["Places", "cropped", "places_of"]
 
 _RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,7}):([A-Z]{1,3})([1-9]\d{0,7})?")
 _COLUMNS = re.compile(r"([A-Z]{1,3})(?:-([A-Z]{1,3}))?")
@@ -25,18 +25,6 @@ class Places(NamedTuple):
     age_row: int | None
     column_labels: dict[int, str]
     row_labels: dict[range, str]
-
-
-def letters(column: int) -> str:
-    """Name a column as a spreadsheet does.
-
-    Examples
-    --------
-    >>> letters(0), letters(27)
-    ('A', 'AB')
-    """
-    before, last = divmod(column, 26)
-    return (letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def _index(name: str) -> int:

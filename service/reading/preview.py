@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from demopt.service.reading.layout import Layout
-from demopt.service.reading.places import letters
-from demopt.service.reading.sheets import Sheet
+from demopt.service.reading.sheets import Sheet, letters
 
 __all__ = ["first_rows", "understood"]
 

@@ -27,6 +27,7 @@ from demopt.service.reading.offers import with_working_choices
 from demopt.service.reading.places import places_of
 from demopt.service.reading.refusal import RefusedError, watched
 from demopt.service.reading.selection import select
+from demopt.service.reading.title_country import title_country
 from demopt.service.reading.unpacking import DAMAGE, open_sheets
 from demopt.service.reading.vocabulary import plain
 
@@ -43,6 +44,7 @@ class Reading:
 
     blocks: dict[str, dict[str, Any]]
     notes: list[str]
+    title_country: str | None = None
 
 
 def check_hints(hints: Hints) -> None:
@@ -92,6 +94,8 @@ def _interpret(findings: Findings, hints: Hints) -> Reading:
 
 def _build(findings: Findings, hints: Hints) -> Reading:
     notes, blocks, failures = Notes(findings.notes), {}, {}
+    if selection := hints.selection():
+        notes.add(f"Chosen at the upload: {'; '.join(selection)}.")
     selected = select(findings, hints, notes)
     for country, parts in selected.items():
         try:
@@ -101,12 +105,15 @@ def _build(findings: Findings, hints: Hints) -> Reading:
             failures[country] = error if isinstance(error, FileError) else FileError(str(error))
     if failures and not (blocks and (hints.country or "").casefold() == ALL_COUNTRIES):
         raise next(iter(failures.values()))
-    check_phrases(findings.remarks, [p for parts in selected.values() for p in parts], hints, notes)
+    read = [part for parts in selected.values() for part in parts]
+    check_phrases(findings.remarks, read, hints, notes)
     kept = [note for note in notes if note.startswith(WARNING)][:_MOST_WARNINGS]
     kept += [note for note in notes if not note.startswith(WARNING)][:_MOST_NOTES]
     if failures:
         kept.append(f"Left out: {listed(failures)}. The first: {next(iter(failures.values()))}")
-    return Reading(blocks, [note[:900] for note in kept])
+    titles = {line for part in read for line in part.context.layout.titles}
+    named = None if findings.countries else title_country(titles)
+    return Reading(blocks, [note[:900] for note in kept], named)
 
 
 def _observe_sheets(file: IO[bytes], hints: Hints, findings: Findings, *, guess: bool) -> None:

@@ -11,7 +11,9 @@ from demopt.service.reading.sheets import Row, Sheet, text_of
 
 __all__ = ["Refusal", "RefusedError", "SheetTop", "watched"]
 
-_SHEETS, _ROWS, _CELLS, _LETTERS, _CHOICES = 12, 20, 16, 40, 300
+_SHEETS, _CELLS, _LETTERS, _CHOICES = 12, 16, 40, 300
+# Titles and blank rows do not count among the rows that are shown, up to the second number.
+_ROWS, _ROWS_WITH_TITLES = 20, 60
 
 
 class SheetTop(BaseModel):
@@ -26,6 +28,7 @@ class Refusal(BaseModel):
 
     cause: str = Field(description="The message, without the choices and the rows.")
     choices: list[str] = Field(description="Values for the hint that `errors` points at.")
+    keep_all: dict[str, str] = Field({}, description="The hint that keeps every choice, if any.")
     sheets: list[SheetTop]
 
 
@@ -38,10 +41,11 @@ class RefusedError(FileError):
     def of(cls, error: FileError, understood: str, sheets: list[SheetTop]) -> "RefusedError":
         """Add to a fault how the file was ``understood``, and the tops of its sheets."""
         refused = cls(f"{error} {understood}".strip(), str(error.field[0]))
-        cause, choices = str(error), []
+        cause, choices, keep_all = str(error), [], {}
         if isinstance(error, ChoiceError):
             cause, choices = error.cause, [error.prefix + each for each in error.choices[:_CHOICES]]
-        refused.refusal = Refusal(cause=cause, choices=choices, sheets=sheets)
+            keep_all = error.keep_all
+        refused.refusal = Refusal(cause=cause, choices=choices, keep_all=keep_all, sheets=sheets)
         return refused
 
 
@@ -52,8 +56,12 @@ def watched(sheet: Sheet, tops: dict[str, SheetTop]) -> Sheet:
     top = tops[sheet.name] = SheetTop(name=sheet.name)
 
     def first_rows() -> Iterator[Row]:
-        for row in islice(sheet.rows, _ROWS):
+        of_the_table = 0
+        for row in islice(sheet.rows, _ROWS_WITH_TITLES):
             top.rows.append([text_of(cell)[:_LETTERS] for cell in row[:_CELLS]])
             yield row
+            of_the_table += sum(map(bool, top.rows[-1])) > 1
+            if of_the_table == _ROWS:
+                return
 
     return replace(sheet, rows=chain(first_rows(), sheet.rows))

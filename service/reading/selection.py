@@ -8,6 +8,7 @@ from demopt.service.reading.findings import Findings, country_code, same_country
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
+    ChoiceError,
     FileError,
     Hints,
     Notes,
@@ -76,8 +77,8 @@ def _of_the_country(
 ) -> list[Part]:
     countries, wanted = findings.countries, hints.country
     if wanted is None and len(countries) > 1:
-        cause = f"The file holds {len(countries)} countries or areas; country=all keeps them all."
-        raise choose(cause, "country", map(_name, countries))
+        cause = f"The file holds {len(countries)} countries or areas."
+        raise ChoiceError(cause, "country", map(_name, countries), "", {"country": ALL_COUNTRIES})
     if countries and not any(countries.values()):
         raise choose(f"The file has no country '{wanted}'.", "country", map(_name, countries))
     if wanted is None or wanted.casefold() == ALL_COUNTRIES:
@@ -158,6 +159,7 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
     stated = {quantity for part in parts if (quantity := part.context.facts.quantity)}
     for part in parts:
         part.quantity = _quantity(part, stated, hints, notes)
+    _name_the_first_table(parts)
     if not hints.measure and _between_places(parts):
         for part in parts:
             part.quantity = "moves" if part.quantity in (None, *_FLOWS) else part.quantity
@@ -179,6 +181,20 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
     if unused := {part.quantity for part in parts if part.quantity} - found - {"other"}:
         notes.add(f"The file also holds {listed(sorted(unused))}, which were not asked for.")
     return [part for part in parts if part.quantity in found]
+
+
+def _name_the_first_table(parts: list[Part]) -> None:
+    """Of stacked tables under like headings, the first has its heading for a title."""
+    headed = {
+        (id(part.context.layout), part.context.column.index, part.quantity)
+        for part in parts
+        if part.context.labels["section"] and not part.context.layout.described
+    }
+    for part in parts:
+        layout, column = part.context.layout, part.context.column
+        first = part.quantity is None and part.sex and not part.context.labels["section"]
+        if first and (id(layout), column.index, layout.title.quantity) in headed:
+            part.quantity = layout.title.quantity
 
 
 def _between_places(parts: list[Part]) -> bool:

@@ -8,10 +8,10 @@ from math import inf
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.service.reading.hints import FileError, Hints, Notes
+from demopt.service.reading.hints import FileError, Hints, Notes, listed
 from demopt.service.reading.labels import NEWBORN, TOTAL, Age
 from demopt.service.reading.numbers import is_missing, number_of
-from demopt.service.reading.parts import RATES, SHARES, Part
+from demopt.service.reading.parts import RATES, SHARES, Part, labels_of
 from demopt.service.reading.sheets import text_of
 from demopt.service.reading.spans import Span, cover, spans_of
 
@@ -64,11 +64,13 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         outside = {age: at for age, at in empty.items() if not spans[0][0] <= age < (last or inf)}
         _check_blank_ends(outside, parts[0], notes)
     if quantity == "deaths" and spans[0][0] > 0:
-        notes.warn(f"The deaths start at age {spans[0][0]}, as if no one died younger.")
+        start = spans[0][0]
+        cause = f"The {_in_words(parts)} start at age {start}, as if no one died younger."
+        notes.warn_of_worst("late deaths", start, cause)
         # A small place may have no row for the young; a table of old age alone is no life table.
-        if spans[0][0] <= _FEW_DEATHS_UNTIL:
-            present[0, spans[0][0]] = 0.0
-            spans = [(0, spans[0][0]), *spans]
+        if start <= _FEW_DEATHS_UNTIL or parts[0].sparse:
+            present[0, start] = 0.0
+            spans = [(0, start), *spans]
     # Life tables thin out at the oldest ages; a population must be counted to its end.
     closing = [(last + 1, None)] if quantity in _COUNTED and last in empty and last < 100 else []
     bounds = [(0, 0)] * (quantity in _FROM_BIRTH) + spans + closing
@@ -112,6 +114,16 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
                 f"file's total is {totals[0]:,.0f}. {cause}"
             )
     return series
+
+
+def _in_words(parts: list[Part]) -> str:
+    """Name a series, such as "male deaths of 'Hills' in 2020"."""
+    first, labels = parts[0], labels_of(parts)
+    own = [labels[name] for name in first.context.layout.dimensions.values() if name in labels]
+    names = [*first.context.country[-1:], *(each[0] for each in own if len(each) == 1 and each[0])]
+    of = f" of {listed(names, 3)}" if names else ""
+    when = f" in {first.period.label}" if first.period else ""
+    return f"{first.sex} {first.quantity}{of}{when}"
 
 
 def _check_blank_ends(blanks: dict[int, str], part: Part, notes: Notes) -> None:

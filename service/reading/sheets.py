@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-__all__ = ["Cell", "Row", "Sheet", "text_of"]
+__all__ = ["Cell", "Row", "Sheet", "letters", "text_of"]
 
 Cell: TypeAlias = str | float
 Row: TypeAlias = Sequence[Cell]
@@ -40,9 +40,21 @@ class Sheet:
     pass_over: Callable[[Row], None] = lambda cells: None
 
     def place(self, row: int, column: int | None = None) -> str:
-        """Name a row, or a cell, as the file's reader would count: from 1."""
-        cell = "" if column is None else f", column {max(column - self.packed_columns, 0) + 1}"
+        """Name a row, or a cell, as a spreadsheet does."""
+        cell = "" if column is None else f", column {letters(max(column - self.packed_columns, 0))}"
         return f"'{self.name}', row {row + 1}{cell}" if self.name else f"row {row + 1}{cell}"
+
+
+def letters(column: int) -> str:
+    """Name a column as a spreadsheet does.
+
+    Examples
+    --------
+    >>> letters(0), letters(27)
+    ('A', 'AB')
+    """
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def text_of(cell: Cell) -> str:

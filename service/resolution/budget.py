@@ -35,7 +35,7 @@ def resolve_budget(
                     dataset = required_dataset(given.dataset, find_dataset)
                 column, amounts = _column(given, dataset, country, alone=users[given.dataset] == 1)
                 account["amounts"], used = _in_one_year(amounts, year)
-            name = dataset.about.name or given.dataset
+            name = dataset.about.in_words(given.dataset)
             detail = f"The dataset {name}: {column}, read as money per person a year"[:1000]
             account["origin"] = {"source": "dataset", "reference": given.dataset, "detail": detail}
             sources.append(credit_for(dataset, given.dataset))

@@ -15,6 +15,7 @@ from demopt.service.resolution.by_year import UNDATED, ByYear, by_year, over_tim
 from demopt.service.resolution.from_country import is_built_in
 from demopt.service.resolution.from_datasets import Dated
 from demopt.service.resolution.layers import STOCKS, BySex, Layer, Sourced, stands_for, without
+from demopt.service.resolution.words import country_in_words, schedule_in_words
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.schedules import Graduation
 
@@ -41,12 +42,17 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
             shares = {"female": total.schedule}
         elif name in _RATES:
             shares = dict.fromkeys(SEXES if has_men else ["female"], total.schedule)
-            notes.append(f"Women and men have the {name} of both sexes together.")
+            notes.append(
+                f"Women and men have the {schedule_in_words(name)} of both sexes together."
+            )
         else:
             with within("total", name):
                 counts = by_year(name, total.schedule, block.graduation)
                 shares = _split(name, counts, country, year)
-            notes.append(f"The count of {name} was split by sex in the proportions of {country}.")
+            notes.append(
+                f"The count of {schedule_in_words(name)} was split by sex in the proportions of "
+                f"{country_in_words(country or '')}."
+            )
         origin = total.origin.then("for both sexes together")
         for sex, share in shares.items():
             rated[sex] |= without({name: Sourced(share, origin)}, rated[sex])

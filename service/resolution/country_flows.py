@@ -8,14 +8,19 @@ from demopt.service.countries.catalogue import Country
 from demopt.service.countries.flows import GrossFlows, gross_flows
 from demopt.service.resolution.layers import BySex, Layer, Origin, Sourced, joined, without
 from demopt.service.resolution.own_population import OwnPopulation
+from demopt.service.resolution.words import country_in_words
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
 __all__ = ["gross_layer"]
 
 _BESIDE_OWN_RETURNS = (
-    "Beside the return migration given, residents at large emigrate at a modelled rate. "
+    "Apart from the immigrants who return, residents emigrate at a modelled rate. "
     "Give emigration_rate to use observed figures."
+)
+_WHY_RAISED = (
+    "The lower figure cannot be reconciled with the UN's net migration if some residents emigrate "
+    "and a fifth of immigrants later return, so the least that can was taken. "
 )
 
 
@@ -54,16 +59,20 @@ def _arrivals(country: Country, flows: GrossFlows, block: DemographyBlock, own: 
     schedules = _unless_own("immigrants", flows.immigrants, origin, own)
     if not any(schedules.values()):
         return Layer({})
-    ages = f"{country.name}'s immigrants" if flows.own_ages else "European immigrants"
-    curves = f"Their ages are curves fitted to {ages}. Give immigrants to use other figures."
+    place = country_in_words(country) if flows.own_ages else "European countries"
+    curves = (
+        f"The immigrants' ages follow curves fitted to those of immigrants to {place}. "
+        "Give immigrants to use other figures."
+    )
     if block.adjust.immigrants is not None:
-        note = f"The number of gross immigrants is that of adjust.immigrants. {curves}"
+        note = f"The number of immigrants, before any leave, was set for this run. {curves}"
         return Layer(schedules, (flows.ages_source,), (note,))
     sexes = len(own)
+    raised = _WHY_RAISED if flows.raised else ""
     note = (
-        f"The given gross immigration is the average of {flows.period}: "
+        f"Immigration, before any leave, is taken at its average of {flows.period}: "
         f"{flows.immigrants[:sexes].sum():,.0f} {'persons' if sexes == 2 else 'women'} a year "
-        f"({flows.origin}). {curves}"
+        f"({flows.origin}). {raised}{curves}"
     )
     sources = (*filter(None, [flows.arrivals_source]), flows.ages_source)
     fields = {"flows_period": flows.period} if all(schedules.values()) else {}

@@ -16,19 +16,25 @@ from demopt.service.resolution.layers import (
     Sourced,
     overlay,
 )
+from demopt.service.resolution.words import country_in_words, schedule_in_words
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
 __all__ = [
+    "OVERLAP",
     "DatasetLayer",
     "Dated",
     "credit_for",
     "doubts_about",
     "for_the_years",
     "from_datasets",
+    "origin_of",
     "required_dataset",
     "spanning",
 ]
+
+OVERLAP = "Two datasets give the "
+"""Starts the note that says which of them gives way."""
 
 
 @dataclass(frozen=True)
@@ -48,20 +54,28 @@ class Dated(Sourced):
 def required_dataset(dataset_id: str, find_dataset: FindDataset) -> Dataset:
     """Return a dataset, or raise `InputError`."""
     if (dataset := find_dataset(dataset_id)) is None:
-        raise InputError("There is no such dataset. GET /v1/datasets lists those there are.")
+        raise InputError(
+            "There is no such dataset. If it was deleted, upload its file again, or leave it out. "
+            "GET /v1/datasets lists those there are."
+        )
     return dataset
 
 
 def credit_for(dataset: Dataset, dataset_id: str) -> str:
     """Return a dataset's line among a result's sources."""
-    return f"Dataset {dataset.about.name or dataset_id}, SHA-256 {dataset.about.sha256}"
+    return f"Dataset {dataset.about.in_words(dataset_id)}, SHA-256 {dataset.about.sha256}"
+
+
+def origin_of(dataset: Dataset, dataset_id: str) -> Origin:
+    """Return the origin of a dataset's schedules."""
+    return Origin("dataset", dataset_id, f"The dataset {dataset.about.in_words(dataset_id)}")
 
 
 def doubts_about(dataset: Dataset, dataset_id: str) -> list[str]:
     """Return the warnings that reading a dataset's file gave."""
-    name = dataset.about.name or dataset_id
+    name = dataset.about.in_words(dataset_id)
     doubts = [note for note in dataset.about.notes if note.startswith(WARNING)]
-    return [f"The dataset {name[:60]}: {note.removeprefix(WARNING)}" for note in doubts]
+    return [f"The dataset {name[:90]}: {note.removeprefix(WARNING)}" for note in doubts]
 
 
 def from_datasets(
@@ -71,14 +85,21 @@ def from_datasets(
     schedules: BySex = {}
     sources: list[str] = []
     notes: list[str] = []
+    names: dict[str | None, str] = {}
     holds_country = False
     for index, dataset_id in enumerate(block.datasets):
         with within("datasets", index):
             dataset = required_dataset(dataset_id, find_dataset)
-            name = dataset.about.name or dataset_id
-            origin = Origin("dataset", dataset_id, f"The dataset {name}")
+            name = names[dataset_id] = dataset.about.in_words(dataset_id)
+            origin = origin_of(dataset, dataset_id)
             layer = for_the_years(dataset.block(block.country), needs, origin)
-        schedules = overlay(schedules, layer.schedules)
+        earlier, schedules = schedules, overlay(schedules, layer.schedules)
+        for other, lost in _replaced(earlier, schedules).items():
+            if other != dataset_id:
+                notes.append(
+                    f"{OVERLAP}{', '.join(lost)}: {names[other]} gives way to {name}, "
+                    "which was added later."
+                )
         sources.append(credit_for(dataset, dataset_id))
         notes += [note for note in layer.notes if note not in notes]
         notes += doubts_about(dataset, dataset_id)
@@ -87,8 +108,19 @@ def from_datasets(
         if block.country is not None and dataset.holds(block.country):
             holds_country = True
         elif block.country and dataset.about.countries:
-            notes.append(f"The dataset {name} is of {dataset.about.countries[0]}.")
+            own, asked = map(country_in_words, (dataset.about.countries[0], block.country))
+            notes.append(f"The dataset {name} is of {own}, but is used for {asked}.")
     return DatasetLayer(schedules, tuple(sources), tuple(notes), holds_country=holds_country)
+
+
+def _replaced(before: BySex, after: BySex) -> dict[str | None, dict[str, None]]:
+    """Return, by dataset, the schedules that it gave and no longer gives."""
+    lost: dict[str | None, dict[str, None]] = {}
+    for sex, named in before.items():
+        for name, each in named.items():
+            if after[sex].get(name) is not each:
+                lost.setdefault(each.origin.reference, {})[schedule_in_words(name)] = None
+    return lost
 
 
 def for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> Layer:
@@ -109,7 +141,8 @@ def for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> L
             picked[name] = schedule
             if year not in (None, first):
                 notes.append(
-                    f"A dataset's {name} of {year} is taken as that of {first}, which it lacks."
+                    f"A dataset's {schedule_in_words(name)} of {year} is taken as that of {first}, "
+                    "which it lacks."
                 )
         schedules[sex] = {
             name: Dated(each, origin, _with_years(stored[sex][name], stored.get("year")))

@@ -11,6 +11,7 @@ from demopt.core.errors import within
 from demopt.service.countries.catalogue import Country
 from demopt.service.resolution.by_year import by_year
 from demopt.service.resolution.layers import BySex, Layer
+from demopt.service.resolution.words import country_in_words, schedule_in_words
 from demopt.service.schema.schedules import Graduation
 
 __all__ = ["OwnPopulation", "own_population"]
@@ -38,10 +39,12 @@ class OwnPopulation:
         if self.scale == 1:
             return Layer({}, fields={"place": self.country.name})
         names = [n for n in _COUNTS if any(n in named for named in given.schedules.values())]
-        scaled = f", and its counts ({', '.join(names)}) were scaled to that" if names else ""
+        counts = ", ".join(map(schedule_in_words, names))
+        scaled = f", and the country's counts ({counts}) were scaled to its size" if names else ""
         note = (
-            f"The population given is {100 * self.scale:.3g}% of {self.country.name}'s, so it is "
-            f"taken to be another place. It has the country's rates where it has none{scaled}."
+            f"The population given is {100 * self.scale:.3g}% of that of "
+            f"{country_in_words(self.country)}, so it is taken to be another place. It has the "
+            f"country's rates where it has none{scaled}."
         )
         if 0.001 / _FAR < self.scale < 0.001 * _FAR:
             note += " If the population is in thousands, multiply it by 1,000."

@@ -1,6 +1,6 @@
 """Put inline the regions and moves that a request takes from datasets."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from demopt.service.resolution.from_datasets import (
     credit_for,
     doubts_about,
     for_the_years,
+    origin_of,
     required_dataset,
     spanning,
 )
@@ -36,7 +37,13 @@ __all__ = ["RegionResolver"]
 
 _BY_POPULATION = (
     "The dataset gives no immigrants by region, so the nation's are shared out in proportion to "
-    "the population. In fact most go to cities: list the regions, each with its immigrant_share."
+    "the population, though in fact most go to cities. "
+    "Give a list of the regions, each with its immigrant_share, to change that."
+)
+_NO_POPULATION = (
+    "This dataset has no population of its regions, and they all come from this one file. Upload "
+    "it in a zip archive together with the file of their population, or list the regions, each "
+    "with its datasets."
 )
 _MOST_NOTES = 100
 
@@ -69,7 +76,11 @@ class RegionResolver:
                 fields["internal_migration"] = self._moves(
                     moves, [each["name"] for each in regions]
                 )
-        return fields | {"demography": self._nation(regions)}
+        nation = self._nation(regions)
+        if isinstance(moves, MovesOfDataset):
+            origin = origin_of(self._dataset(moves.dataset), moves.dataset)
+            nation["origins"] = nation.get("origins", {}) | {"internal_migration": vars(origin)}
+        return fields | {"demography": nation}
 
     def _dataset(self, dataset_id: str) -> Dataset:
         if dataset_id not in self._datasets:
@@ -90,6 +101,12 @@ class RegionResolver:
                 raise InputError(
                     f"This holds {len(groups):,} regions; the limit is {MOST_REGIONS}."
                 )
+            if not any(
+                "population" in (block.get(sex) or {})
+                for block in groups.values()
+                for sex in SEXES_AND_TOTAL
+            ):
+                raise InputError(_NO_POPULATION)
             limits = given.model_dump(exclude_unset=True, exclude={"dataset"})
             regions = [
                 self._one(Region(name=n[:200], datasets=[given.dataset])) | limits for n in groups
@@ -111,10 +128,9 @@ class RegionResolver:
         for index, dataset_id in enumerate(region.datasets):
             with within("datasets", index):
                 stored = self._block_of(region.name, dataset_id)
-            name = self._dataset(dataset_id).about.name or dataset_id
-            origin = Origin("dataset", dataset_id, f"The dataset {name}")
+            origin = origin_of(self._dataset(dataset_id), dataset_id)
             layer = for_the_years(stored, self.needs, origin)
-            schedules, own["origin"] = overlay(schedules, layer.schedules), vars(origin)
+            schedules = overlay(schedules, layer.schedules)
             self._notes += layer.notes
         inline = {
             sex: sourced(own.pop(sex, None) or {}, Origin("request")) for sex in SEXES_AND_TOTAL
@@ -133,6 +149,8 @@ class RegionResolver:
         except InputError as error:
             raise InputError(f"In the region {region.name!r}: {error}", *error.field) from None
         self._notes += rated.notes
+        if region.datasets:
+            own["origin"] = vars(_common_origin([schedules, inline]))
         return own | {
             sex: {name: each.schedule for name, each in named.items()}
             for sex, named in kept.items()
@@ -213,6 +231,14 @@ class RegionResolver:
             if lines:
                 nation[name] = list(dict.fromkeys([*nation.get(name, ()), *lines]))[:_MOST_NOTES]
         return nation
+
+
+def _common_origin(layers: list[BySex]) -> Origin:
+    """Name all that a region's schedules came from: a region has but one origin."""
+    given = (each for layer in layers for named in layer.values() for each in named.values())
+    origins = list(dict.fromkeys(each.origin for each in given)) or [Origin("request")]
+    last = next((each for each in origins[::-1] if each.reference), origins[0])
+    return replace(last, detail="; ".join(each.detail for each in origins)[:1000])
 
 
 def _matching(name: str, labels: list[str]) -> str | None:

@@ -27,7 +27,7 @@ __all__ = ["Resolved", "no_datasets", "resolve"]
 
 _MOST_NOTES = 100
 _RESOLVED = {"country", "datasets", "trend", "rates", "emigration"}
-_OF_BOTH_SEXES = ("sex_ratio_at_birth", "return_migration", "uncertainty")
+_OF_BOTH_SEXES = ("sex_ratio_at_birth", "return_migration", "uncertainty", "internal_migration")
 
 
 @dataclass(frozen=True)
@@ -146,6 +146,6 @@ def _notes_on_the_year(block: DemographyBlock, needs: DataNeeds) -> list[str]:
     if block.year in (None, needs.first_year):
         return []
     return [
-        f"The built-in population is that of start_year, {needs.first_year}, not of "
-        f"demography.year, {block.year}."
+        f"The built-in population is that of the first year, {needs.first_year}, and not of "
+        f"{block.year}. Give start_year and demography.year the same value."
     ]

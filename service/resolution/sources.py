@@ -1,17 +1,20 @@
 """Say, from a request whose data are inline, where each schedule came from."""
 
-from typing import Literal
+from collections import Counter
+from typing import Literal, TypeAlias
 
 from demopt.core.demography.statistics import SEXES
 from demopt.service.kinds.models import parsed
 from demopt.service.resolution.layers import stands_for
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.origins import ScheduleOrigin
-from demopt.service.schema.regions import RegionsRequest
+from demopt.service.schema.regions import Region, RegionsRequest
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Sources
 
 __all__ = ["credits_of", "migration_flows", "sources_of"]
+
+_Row: TypeAlias = tuple[str, str, ScheduleOrigin]
 
 _INLINE = ScheduleOrigin(source="request", detail="Given in the request")
 _CARRIED = ScheduleOrigin(source="request", detail="Its state replaces the starting population")
@@ -32,15 +35,18 @@ def sources_of(request: Request) -> Sources:
     """Return a row for each schedule of each sex, and for each that is common to both."""
     block = request.demography_block() or DemographyBlock()
     needs = request.data_needs()
-    unused = {"participation", "employment"} - set(needs.labour)
-    unused |= set() if needs.uncertain else {"uncertainty"}
+    not_at_work = {"participation", "employment"} - set(needs.labour)
+    unused = not_at_work | (set() if needs.uncertain else {"uncertainty"})
     unused |= {"immigrants", "net_migration"} if needs.own_arrivals else set()
-    rows = [
-        (name, sex, block.origins.get(f"{sex}.{name}", _INLINE))
-        for sex, schedules in zip(SEXES, block.modelled_sexes(), strict=False)
-        for name, schedule in schedules
-        if schedule is not None and name not in unused
-    ]
+    regions = request.listed_regions() if isinstance(request, RegionsRequest) else []
+    rows: list[_Row] = []
+    for sex, schedules in zip(SEXES, block.modelled_sexes(), strict=False):
+        national = [
+            (name, sex, block.origins.get(f"{sex}.{name}", _INLINE))
+            for name, schedule in schedules
+            if schedule is not None and name not in unused
+        ]
+        rows += _with_regions(national, sex, regions, not_at_work) if regions else national
     rows += [
         (name, "both", block.origins.get(name, _INLINE))
         for name in _OF_THE_BLOCK
@@ -54,10 +60,11 @@ def sources_of(request: Request) -> Sources:
     ]
     if (budget := request.budget_block()) is not None:
         rows += [(f"budget: {a.name}", "both", a.origin or _INLINE) for a in budget.accounts]
-    if isinstance(request, RegionsRequest):
-        rows += [
-            (f"regions: {r.name}", "both", r.origin or _INLINE) for r in request.listed_regions()
-        ]
+    if getattr(request, "internal_migration", None):
+        rows.append(
+            ("internal_migration", "both", block.origins.get("internal_migration", _INLINE))
+        )
+    rows += [(f"regions: {r.name}", "both", r.origin or _INLINE) for r in regions]
     if getattr(request, "continue_from", None):
         rows.append(("continue_from", "both", _CARRIED))
     rows = rows or [("all", "both", _INLINE)]
@@ -68,6 +75,33 @@ def sources_of(request: Request) -> Sources:
         reference=[origin.reference for _, _, origin in rows],
         detail=[origin.detail + _adjustment(name, block) for name, _, origin in rows],
     )
+
+
+def _with_regions(
+    national: list[_Row], sex: str, regions: list[Region], unused: set[str]
+) -> list[_Row]:
+    """Put the regions' own schedules first, and keep the nation's only where one lacks them."""
+    own = Counter(
+        (name, tuple(dict(region.origin or _INLINE).items()))
+        for region in regions
+        for name, schedule in getattr(region, sex)
+        if schedule is not None and name not in unused
+    )
+    rows, having = [], Counter[str]()
+    for (name, origin), count in own.items():
+        having[stands_for(name)] += count
+        whose = "each region" if count == len(regions) else f"{count} of {len(regions)} regions"
+        rows.append((name, sex, _then(ScheduleOrigin(**dict(origin)), f"for {whose}")))
+    for name, _, national_origin in national:
+        if not (count := having[stands_for(name)]):
+            rows.append((name, sex, national_origin))
+        elif count < len(regions):
+            rows.append((name, sex, _then(national_origin, "where a region has none of its own")))
+    return rows
+
+
+def _then(origin: ScheduleOrigin, words: str) -> ScheduleOrigin:
+    return origin.model_copy(update={"detail": f"{origin.detail}, {words}"})
 
 
 def credits_of(request: Request) -> list[str]:

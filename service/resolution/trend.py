@@ -15,6 +15,7 @@ from demopt.core.projection.longevity import last_ratio, with_mortality_held
 from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, Country, country_data
 from demopt.service.resolution.by_year import UNDATED, by_year, over_time
 from demopt.service.resolution.layers import BySex, Layer, Sourced, stands_for
+from demopt.service.resolution.words import country_in_words
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
@@ -37,11 +38,11 @@ def with_trend(own: BySex, block: DemographyBlock, country: Country, needs: Data
                     del schedules[sex][name]
                     schedules[sex][stands_for(name)] = longer
                     carried.append(stands_for(name))
-    note = 'No given death rates or fertility end before the last year, so "trend" does nothing.'
+    note = "No given death rates or fertility end before the last year, so none follow the trend."
     if carried:
         note = (
             f"After its last year, the given {' and '.join(dict.fromkeys(carried))} changes as "
-            f"the UN projects for {country.name}."
+            f"the UN projects for {country_in_words(country)}."
         )
     return Layer(schedules, notes=(note,))
 
@@ -67,9 +68,8 @@ def _continued(
     )
     dated |= dict(zip(data.years[1:], later[1:], strict=True))
     schedule = over_time({year: rates.tolist() for year, rates in dated.items()})
-    return Sourced(
-        schedule, given.origin.then(f"carried forward with the UN's change for {country.name}")
-    )
+    step = f"carried forward with the UN's change for {country_in_words(country)}"
+    return Sourced(schedule, given.origin.then(step))
 
 
 def on_held_mortality(own: BySex, country: Country, needs: DataNeeds) -> tuple[str, ...]:
@@ -105,8 +105,8 @@ def on_held_mortality(own: BySex, country: Country, needs: DataNeeds) -> tuple[s
     held = with_mortality_held(projected, since - first)
     return (
         f"The given death rates are held from {since}, while the UN expects life in "
-        f"{country.name} to grow {gain:.1f} years longer by {until}. In the UN's projection, "
-        f"holding them would lower that year's dependants per person aged 20 to 64 from "
+        f"{country_in_words(country)} to grow {gain:.1f} years longer by {until}. In the UN's "
+        "projection, holding them would lower that year's dependants per person aged 20 to 64 from "
         f'{last_ratio(projected):.2f} to {last_ratio(held):.2f}. Set "trend": "country" in the '
         "demography block to carry them forward.",
     )

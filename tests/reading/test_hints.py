@@ -32,7 +32,7 @@ def test_ages_in_a_row_and_sexes_in_rows():
 def test_a_refusal_shows_what_was_understood():
     with pytest.raises(FileError) as refusal:
         dataset(FOREIGN)
-    assert "row 13, column 2" in str(refusal.value)
+    assert "row 13, column B" in str(refusal.value)
     assert "ages in column B" in str(refusal.value)
     assert "4: [7 | 0-9 | 5100 | 5300]" in str(refusal.value)
 

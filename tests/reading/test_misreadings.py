@@ -200,3 +200,18 @@ def test_a_disagreement_is_the_first_note(cause):
 def test_figures_that_agree_raise_no_warning():
     text = f"Population 2020 (thousands)\n{BY_SEX}Total,{sum(WOMEN)},{sum(MEN)}"
     assert not warnings(dataset(text, country="France"))
+
+
+def test_the_first_of_stacked_tables_has_its_heading_for_a_title():
+    tables = (
+        f"Population by age\n\ngender,{sex}\n\nAge,Coast,Hills\n" + rows("{a},7,{" + key + "}")
+        for sex, key in (("Female", "f"), ("Male", "m"))
+    )
+    read = dataset("\n\n".join(tables), where={"column": "Hills"})
+    assert_people(read, None)
+    assert read.about.selection == ["column: Hills"]
+
+
+def test_a_country_in_the_title_is_recorded_but_does_not_bind_requests():
+    about = dataset("Spain, Population\n\nage,female,male\n" + rows("{a},{f},{m}")).about
+    assert (about.title_country, about.countries) == ("ESP", [])

@@ -1,6 +1,9 @@
 """Files of regions, as offices publish them."""
 
-from tests.reading.tables import dataset
+import pytest
+
+from demopt.service.reading.refusal import RefusedError
+from tests.reading.tables import dataset, rows, warnings
 
 
 def read(text):
@@ -34,3 +37,35 @@ def test_a_small_region_may_have_no_row_for_deaths_of_the_young():
     deaths = by_region(text)["Hills"]["female"]["deaths"]
     assert (deaths["ages"], deaths["values"]) == ([0, 15, 40, 65], [0, 3, 9, 60])
     assert "start at age 15" in read(text).about.notes[0]
+
+
+def test_late_deaths_give_one_warning_that_names_the_worst_region():
+    ages = {"City": (0, 20, 40, 60), "Hills": (20, 40, 60), "Isle": (60,)}
+    lines = [
+        f"{region},female,{age}{'+' if age == 60 else f'-{age + 19}'},5"
+        for region, own in ages.items()
+        for age in own
+    ]
+    found = read("\n".join(["region,sex,age,deaths", *lines]))
+    (warning,) = warnings(found)
+    assert "of 'Isle' start at age 60" in warning
+    assert "worst of 2" in warning
+    assert found.block("Isle")["female"]["deaths"]["values"] == [0, 5]
+
+
+@pytest.mark.parametrize(
+    ("column", "keep_all"), [("region", {"by": "region"}), ("country", {"country": "all"})]
+)
+def test_a_refusal_names_the_hint_that_keeps_all(column, keep_all):
+    text = f"{column},sex,age,population\n" + rows("Aa,male,{a},{m}") + rows("Bb,male,{a},{f}")
+    with pytest.raises(RefusedError) as refused:
+        dataset(text)
+    assert refused.value.refusal.keep_all == keep_all
+    assert "=" not in refused.value.refusal.cause
+    assert not any("added up" in note for note in dataset(text, **keep_all).about.notes)
+
+
+def test_a_large_flow_that_is_not_read_gives_a_warning():
+    header = "sex,age,population,immigrants,net temporary residents,adopted immigrants\n"
+    (warning,) = warnings(dataset(header + rows("female,{a},{f},50,-70,1")))
+    assert "'net temporary residents' holds a large flow" in warning

@@ -110,7 +110,7 @@ def test_a_mark_that_the_sizes_do_not_settle_is_refused():
 )
 def test_a_blank_cell_is_no_zero_where_zero_is_implausible(measure, first):
     text = f"age,female {measure}\n{first}-19,\n20-29,0.1\n30-49,0.02\n"
-    with pytest.raises(FileError, match=f"row 2, column 2: no figure .* at age {first}"):
+    with pytest.raises(FileError, match=f"row 2, column B: no figure .* at age {first}"):
         dataset(text)
 
 
@@ -123,6 +123,6 @@ def test_a_year_lost_from_a_short_series_is_a_warning():
 def test_other_blank_cells_at_the_ends_are_zeros():
     assert not warnings(dataset("age,births\n10-14,\n15-29,50\n30-49,40\n50+,\n"))
     read = dataset("age,female immigrants\n0-19,\n20-39,50\n40+,10\n")
-    assert "row 2, column 2" in warnings(read)[0]
+    assert "row 2, column B" in warnings(read)[0]
     assert "without a row" in warnings(dataset("age,female deaths\n0-4,5\n10-39,9\n40+,90\n"))[0]
     assert "start at age 20" in warnings(dataset("age,female deaths\n20-39,5\n40+,90\n"))[0]

@@ -242,7 +242,7 @@ def test_a_refusal_names_the_hint_that_settles_it(client, hint, choice, content)
 
 
 def test_wrong_cells_hints_and_forms_are_named(client):
-    assert "row 3, column 3" in problem(post(client, SMALL.replace(b"20", b"2o")), 422)["detail"]
+    assert "row 3, column C" in problem(post(client, SMALL.replace(b"20", b"2o")), 422)["detail"]
     assert problem(post(client, SMALL, unit="dozens"), 422)["errors"][0]["pointer"] == "/unit"
     assert problem(post(client, SMALL, contry="AUT"), 422)["errors"][0]["pointer"] == "/contry"
     misnamed = client.post("/v1/datasets", files={"table": SMALL})

@@ -61,3 +61,11 @@ def test_a_converted_schedule_keeps_its_origin():
 def test_a_resolved_block_needs_no_more_resolving():
     block = resolved(country="ITA", datasets=["counts", "late"]).demography
     assert not DemographyBlock.model_validate(block).needs_resolving()
+
+
+def test_warnings_name_the_country_and_say_why_an_estimate_was_raised():
+    notes = " ".join(resolved(country="USA", datasets=["counts"]).demography["notes"])
+    assert "in the proportions of the United States." in notes
+    assert "States's" not in notes
+    raised = " ".join(resolved(country="CAN").demography["notes"])
+    assert "cannot be reconciled with the UN's net migration" in raised

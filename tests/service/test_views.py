@@ -6,7 +6,9 @@ from html import unescape
 
 import pytest
 
-from demopt.service.exports.data import dataset_html
+from demopt.service.exports.data import dataset_html, sources_html
+from demopt.service.resolution import sources_of
+from demopt.service.resolution.requests import Inliner
 from tests.reading.tables import dataset
 from tests.servers import ROOT
 from tests.service.support import AUSTRIA, problem, solved
@@ -32,7 +34,7 @@ def view(text, shown="", **hints):
 def lines(html):
     """The first value of each line that is drawn, by its name."""
     figures = [json.loads(each) for each in re.findall(FIGURE, html, re.DOTALL)]
-    drawn = [line for figure in figures for line in figure["data"]]
+    drawn = [line for figure in figures for line in figure["data"] if "marker" not in line]
     # Plotly reads names as markup, so they are escaped inside the JSON too.
     assert not any("<" in line["name"] for line in drawn)
     return {unescape(line["name"]): line["y"][0] for line in drawn}
@@ -51,9 +53,9 @@ REGIONS = table("region,sex,age,population", "City,female", f"{MARKUP},female")
         (table("year,sex,age,immigrants", "2020,male", "2021,male"), {}, {"Men": 200}),
         (COUNTRIES, {"country": "all", "shown": "ITA"}, {"Women": 200}),
         (COUNTRIES, {"country": "all", "shown": MARKUP}, {"Women": 100}),
-        (REGIONS, {"by": "region"}, {"Women": 300, "City, women": 100, f"{MARKUP}, women": 200}),
+        (REGIONS, {"by": "region"}, {"Women": 300, "City": 100, MARKUP: 200}),
         (f"age,{MARKUP}\n0-19,-5\n20-64,9\n65+,7", {"measure": "amounts"}, {MARKUP: -5}),
-        (table("origin,destination,sex,age,moves", "A,B,male"), {}, {"A to B, men": 100}),
+        (table("origin,destination,sex,age,moves", "A,B,male"), {}, {"A to B": 100}),
     ],
     ids=["plain", "grouped", "dated", "country", "no-country", "regional", "amounts", "moves"],
 )
@@ -64,6 +66,15 @@ def test_a_dataset_is_drawn_as_the_file_gave_it(text, hints, drawn):
 def test_the_view_names_the_area_that_it_chose():
     assert "The charts show Italy." in view(COUNTRIES, "Italy", country="all")
     assert "The charts show City." in view(REGIONS, "City", by="region")
+
+
+def test_the_largest_regions_are_drawn_near_the_present_with_the_open_group_apart():
+    labels = [f"{year},R{n},male" for year in (2025, 2100) for n in range(8)]
+    html = view(table("year,region,sex,age,population", *labels), by="region")
+    assert lines(html) == {"Men": 3600} | {f"R{n}": 100 * (n + 1) for n in range(2, 8)}
+    assert re.findall("<h3>(.*?)</h3>", html) == ["Population in all", "Population by region"]
+    assert "Men only. These are the largest 6 of 8. Drawn for 2025" in html
+    assert '"Men, 65+"' in html
 
 
 def test_regions_whose_long_names_start_alike_each_keep_their_line():
@@ -90,6 +101,29 @@ def test_an_upload_is_drawn_and_is_named_among_the_sources_in_escaped_text(clien
     html = client.post("/v1/views/sources", json=request).text
     assert MARKUP in unescape(html)
     assert "<script>" not in html
+
+
+def test_sources_tell_the_regions_own_schedules_from_the_nations():
+    header = "region,sex,age,population,deaths,immigrants"
+    labels = [f"{region},{sex}" for region in ("New Town", "Hills") for sex in ("female", "male")]
+    text = "\n".join([header, *(f"{each},{age},900,9,5" for each in labels for age in GROUPS)])
+    stored = {
+        "regions": dataset(text, by="region"),
+        "moves": dataset(table("origin,destination,sex,age,moves", "Hills,New Town,male")),
+        "a": dataset(table("part,sex,age,emigrants", "A,male", "B,male"), where={"part": "A"}),
+        "b": dataset(table("part,sex,age,emigrants", "A,male", "B,male"), where={"part": "B"}),
+    }
+    request = {"kind": "projection", "demography": {"country": "AUT", "datasets": ["a", "b"]}}
+    request |= {"regions": {"dataset": "regions"}, "internal_migration": {"dataset": "moves"}}
+    _, resolved, inputs = Inliner(stored.get, 200).resolved(request | {"end_year": 2030})
+    rows = sources_of(resolved)
+    found = set(zip(rows.schedule, rows.reference, strict=True))
+    assert {("mortality", "regions"), ("immigrants", "regions"), ("fertility", "AUT")} <= found
+    assert ("internal_migration", "moves") in found
+    assert not {("mortality", "AUT"), ("immigrants", "AUT")} & found
+    html = sources_html(inputs)
+    assert "Region: New Town" in html
+    assert "emigrants: table (part: A) gives way to table (part: B)" in html
 
 
 def test_the_list_gives_short_requests_when_asked(client, script):

@@ -109,3 +109,25 @@ def test_a_copied_request_shows_its_dataset_and_another_country_leaves_it_out(ta
     tab.press("Run")
     expect(tab("#used")).to_be_focused()
     expect(tab("#alert")).not_to_contain_text("/v1/")
+    expect(tab("#alert")).to_contain_text("upload its file again")
+
+
+def test_regions_are_kept_with_their_country_and_year_until_the_country_changes(tab):
+    rows = [
+        f"{year},{region},{sex},{age},900"
+        for year in (2019, 2020, 2099)
+        for region in ("City", "Hills")
+        for sex in ("female", "male")
+        for age in ("0-19", "20-64", "65+")
+    ]
+    lines = ["Spain, Population", *["Remark"] * 20, "year,region,sex,age,population", *rows]
+    tab.open("#data")
+    tab.upload("regions.csv", "\n".join(lines).encode())
+    expect(tab("#first-rows tbody tr").nth(1)).to_contain_text("region")
+    tab.press("Keep each region")
+    tab.stored("regions.csv")
+    expect(tab("#upload .notice")).to_contain_text("The country is now Spain")
+    expect(tab.field("Starting year")).to_have_value("2020")
+    tab.field("Country").select_option("JPN")
+    expect(tab("#upload .notice")).to_contain_text("another country: regions.csv")
+    assert "regions" not in tab.request

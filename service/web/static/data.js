@@ -1,6 +1,6 @@
 // The view of the data: uploading, every dataset, and where the request's schedules come from.
 import { countryName } from "./catalogue.js";
-import { deleteDataset, isUsed, leaveOut, showDataset, useStored } from "./datasets.js";
+import { areasOf, datasetName, deleteDataset, isUsed, leaveOut, showDataset, useStored } from "./datasets.js";
 import { button, h, served } from "./dom.js";
 import { state } from "./state.js";
 import { uploadView } from "./upload.js";
@@ -8,9 +8,11 @@ import { plainly } from "./wording.js";
 
 const MOST_NAMED = 3;
 
-function datasetRow({ id, name, countries, notes, created_at }) {
+function datasetRow(dataset) {
+  const { id, notes, created_at } = dataset;
   const { shown, html } = state.datasets;
-  const title = name ?? id;
+  const title = datasetName(id);
+  const countries = areasOf(dataset);
   const areas = countries.length > MOST_NAMED ? `${countries.length} areas` : countries.map(countryName).join(", ") || "No area named";
   const warned = notes.some((note) => note.startsWith("Warning: "));
   const onchange = ({ target }) => (target.checked ? useStored(id) : leaveOut(id));

@@ -3,14 +3,20 @@ import { attempt, call, patiently } from "./api.js";
 import { accepts, countryName, findCountry } from "./catalogue.js";
 import { ask, requestText, setValues } from "./draft.js";
 import { state, update, updatePart } from "./state.js";
-import { inWords, plainly } from "./wording.js";
+import { inWords, lettered, plainly } from "./wording.js";
 
 const find = (id) => state.datasets.items?.find((item) => item.id === id);
 const complain = (problem) => updatePart("datasets", { fault: inWords(problem, "dataset") });
-const codesOf = (dataset) => (dataset?.countries ?? []).map((name) => findCountry(name)?.[0]).filter(Boolean);
+export const areasOf = (dataset) => (dataset?.title_country ? [dataset.title_country] : (dataset?.countries ?? []));
+const codesOf = (dataset) => areasOf(dataset).map((name) => findCountry(name)?.[0]).filter(Boolean);
 const presentCountry = () => findCountry(state.draft.request.demography?.country)?.[0];
 
-export const datasetName = (id) => find(id)?.name ?? (find(id) || !state.datasets.items ? String(id) : "A dataset that cannot be found");
+// Two parts of one file share its name.
+export function datasetName(id) {
+  if (!find(id)) return state.datasets.items ? "A dataset that cannot be found" : String(id);
+  const { name, selection } = find(id);
+  return `${name ?? id}${selection.length ? ` (${lettered(selection.join("; "))})` : ""}`;
+}
 
 export function usedDatasets() {
   const ids = state.draft.request.demography?.datasets;
@@ -19,51 +25,91 @@ export function usedDatasets() {
 
 const using = (ids) => ({ "demography/datasets": ids.length ? ids : undefined });
 
-export function isUsed(id) {
-  const { regions, internal_migration } = state.draft.request;
-  return [...usedDatasets(), regions?.dataset, internal_migration?.dataset].includes(id);
+const REGIONAL = ["regions", "internal_migration"];
+const allUsed = () => [...new Set([...usedDatasets(), ...REGIONAL.flatMap((path) => state.draft.request[path]?.dataset ?? [])])];
+
+export const isUsed = (id) => allUsed().includes(id);
+
+// The changes that take these datasets out of the request.
+function without(ids) {
+  const named = REGIONAL.filter((path) => ids.includes(state.draft.request[path]?.dataset));
+  return { ...using(usedDatasets().filter((id) => !ids.includes(id))), ...Object.fromEntries(named.map((path) => [path, undefined])) };
 }
 
 export function leaveOut(id) {
-  const named = ["regions", "internal_migration"].filter((path) => state.draft.request[path]?.dataset === id);
-  if (isUsed(id)) setValues({ ...using(usedDatasets().filter((each) => each !== id)), ...Object.fromEntries(named.map((path) => [path, undefined])) });
+  if (isUsed(id)) setValues(without([id]));
 }
 
 // Datasets stay with a new country if they are of it, or if it is the first one named for them.
-export function chooseCountry(code) {
+function moveTo(code) {
   const stays = (id) => !code || codesOf(find(id)).includes(code) || (!presentCountry() && !codesOf(find(id)).length);
-  const dropped = usedDatasets().filter((id) => !stays(id));
-  setValues({ "demography/country": code || undefined, ...using(usedDatasets().filter(stays)) });
-  update({ notice: dropped.length ? `Left out, as they were chosen for another country: ${dropped.map(datasetName).join(", ")}.` : null });
+  const dropped = allUsed().filter((id) => !stays(id));
+  setValues({ "demography/country": code || undefined, ...without(dropped) });
+  return dropped.length ? [`Left out, as they were chosen for another country: ${dropped.map(datasetName).join(", ")}.`] : [];
+}
+
+const tell = (lines) => update({ notice: lines.join(" ") || null });
+
+export const chooseCountry = (code) => tell(moveTo(code));
+
+// Each of the next three changes the request to suit a dataset, and returns what to say of that.
+function takeCountry(dataset) {
+  const codes = codesOf(dataset);
+  if (codes.includes(presentCountry())) return [];
+  if (codes.length === 1) return [`The country is now ${countryName(codes[0])}, as in the file${dataset.title_country ? "'s title" : ""}.`, ...moveTo(codes[0])];
+  if (usedDatasets().length || state.draft.request.regions?.dataset) return [];
+  moveTo("");
+  return ["The file does not say that it is of the country that was chosen. Choose the country whose rates should fill its gaps, or none if your data are complete."];
+}
+
+function takeFigures({ id, groups, moves }) {
+  const deleted = allUsed().filter((each) => each !== id && state.datasets.items && !find(each));
+  if (deleted.length) setValues(without(deleted));
+  if (!groups && !moves?.length) {
+    setValues(using([...usedDatasets().filter((each) => each !== id), id]));
+    return [];
+  }
+  const [path, what] = groups ? ["regions", "regions"] : ["internal_migration", "moves"];
+  const before = state.draft.request[path]?.dataset;
+  const listedMoves = groups && Array.isArray(state.draft.request.internal_migration);
+  setValues({ [path]: { dataset: id }, ...(listedMoves && { internal_migration: undefined }) });
+  return before && before !== id ? [`The ${what} come from one file. That is now ${datasetName(id)}, in place of ${datasetName(before)}.`] : [];
+}
+
+function takeYear(dataset) {
+  const years = countedYears(dataset).filter(Number.isInteger);
+  if (!years.length || years.includes(state.draft.request.demography?.year)) return [];
+  const past = years.filter((year) => year <= new Date().getFullYear());
+  const year = past.length ? Math.max(...past) : Math.min(...years);
+  setValues({ "demography/year": year });
+  return [`The starting year is now ${year}, that of the file's ${past.length && years.length > 1 ? "latest " : ""}population.`];
+}
+
+// The years of a dataset's population, null among them if it is undated. There are none if it has no population.
+function countedYears({ demography, groups }) {
+  for (const block of [demography, ...Object.values(groups?.blocks ?? {})]) {
+    const population = block?.female?.population ?? block?.total?.population;
+    if (population) return population.years ?? [block.year ?? null];
+  }
+  return [];
 }
 
 // Takes a dataset with its content, which says whether it holds a nation, regions or moves.
-export function use(dataset) {
-  const { id, groups, moves, amounts, demography } = dataset;
-  if (Object.keys(amounts ?? {}).length) {
-    return update({ notice: `This dataset holds money by age. Give its id, ${id}, to an account of the budget in the JSON.` });
+export async function use(given) {
+  const ofSeveral = given.demography === null && codesOf(given).includes(presentCountry());
+  const dataset = ofSeveral ? await call(`v1/datasets/${given.id}?country=${presentCountry()}`) : given;
+  const { id, groups, moves, amounts } = dataset;
+  if (Object.keys(amounts ?? {}).length) return tell([`This dataset holds money by age. Give its id, ${id}, to an account of the budget in the JSON.`]);
+  if (groups && !countedYears(dataset).length) {
+    return tell([
+      `${datasetName(id)} is not used, as it has no population: the regions come from one file, which must have theirs.`,
+      "To use several files together, upload them in one zip archive.",
+    ]);
   }
-  const regional = Boolean(groups || moves?.length);
-  if (regional) ask("regions");
+  update({ notice: null });
+  if (groups || moves?.length) ask("regions");
   else if (!accepts(state.draft.request.kind, "demography")) ask("reform");
-  const codes = codesOf(dataset);
-  const first = !usedDatasets().length && !state.draft.request.regions?.dataset;
-  if (codes.length === 1 && codes[0] !== presentCountry()) {
-    chooseCountry(codes[0]);
-    update({ notice: `The country is now ${countryName(codes[0])}, as in the file. ${state.notice ?? ""}` });
-  } else if (!codes.includes(presentCountry()) && first) {
-    chooseCountry("");
-    update({ notice: "The file does not say that it is of the country that was chosen. Choose the country whose rates should fill its gaps, or none if your data are complete." });
-  }
-  const listedMoves = Array.isArray(state.draft.request.internal_migration);
-  if (groups) setValues({ regions: { dataset: id }, ...(listedMoves && { internal_migration: undefined }) });
-  else if (regional) setValues({ internal_migration: { dataset: id } });
-  else setValues(using([...usedDatasets().filter((each) => each !== id), id]));
-  const counted = [demography, ...Object.values(groups?.blocks ?? {})].find((block) => block?.year && ["female", "total"].some((sex) => block[sex]?.population));
-  if (counted && counted.year !== state.draft.request.demography?.year) {
-    setValues({ "demography/year": counted.year });
-    update({ notice: `${state.notice ?? ""} The starting year is now ${counted.year}, that of the file's population.` });
-  }
+  tell([...takeCountry(dataset), ...takeFigures(dataset), ...takeYear(dataset), ...(state.notice ? [state.notice] : [])]);
 }
 
 export const useStored = (id) => attempt(async () => use(await call(`v1/datasets/${id}`)), complain);
@@ -89,7 +135,7 @@ export function showDataset(id) {
 }
 
 export function deleteDataset(id) {
-  if (!confirm(`Delete ${datasetName(id)} for good? Saved runs keep their own copy.`)) return;
+  if (!confirm(`Delete ${datasetName(id)} for good? Saved runs keep their results, but to change one of them you will have to upload the file again.`)) return;
   return attempt(async () => {
     await call(`v1/datasets/${id}`, { method: "DELETE", as: "text" });
     leaveOut(id);

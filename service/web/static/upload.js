@@ -4,12 +4,13 @@ import { measures, units } from "./catalogue.js";
 import { loadDatasets, showDataset, use } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { blank, state, update, updatePart } from "./state.js";
-import { HINT_LABELS, inWords, plainly, spaced } from "./wording.js";
+import { HINT_LABELS, inWords, lettered, plainly, spaced } from "./wording.js";
 
 const CHOICES = { measure: measures, sex: ["female", "male", "total"], unit: units, decimal: ["point", "comma"] };
 const SUCH_AS = { where: "name:value; name:value", by: "region", cells: "A5:D105", ages: "Column A, or row 5", label: "B:female; C:male" };
 const LISTS = ["where", "label"];
 const ROLES = [["", "–"], ["ages", "Ages"], ["female", "Women"], ["male", "Men"], ["total", "Both sexes"]];
+const MOST_TITLES = 5;
 const CHANGED = "The file has changed since you chose it. Choose it again.";
 
 const partsOf = (text = "") => text.split(";").map((part) => part.trim()).filter(Boolean);
@@ -44,7 +45,7 @@ async function send() {
       const dataset = await call(`v1/datasets?${query}`, { method: "POST", body, seconds: 3600 });
       await loadDatasets();
       update({ upload: { ...blank().upload, stored: dataset.name } });
-      use(dataset);
+      await use(dataset);
       await showDataset(dataset.id);
     },
     async (problem) => {
@@ -64,13 +65,20 @@ function hintField(hint) {
   );
 }
 
-function answers({ hint, choices }) {
+function answers({ hint, choices, keep_all }) {
   const answer = (choice) => {
     setHints({ [hint]: LISTS.includes(hint) ? [...partsOf(state.upload.hints[hint]), choice].join("; ") : choice });
     send();
   };
-  const words = (choice) => (hint in CHOICES ? spaced(choice) : hint === "where" ? choice.replace(":", ": ") : choice);
+  const words = (choice) => (hint in CHOICES ? spaced(choice) : hint === "where" ? lettered(choice.replace(":", ": ")) : choice);
+  const keepAll = () => {
+    setHints(keep_all);
+    send();
+  };
+  // Only one dimension can be kept apart.
+  const all = keep_all?.by ? !state.upload.hints.by && `Keep each ${lettered(keep_all.by)}` : keep_all?.country && "Keep all areas";
   return h("div", { class: "actions choices", role: "group", "aria-label": HINT_LABELS[hint] },
+    all && button(all, keepAll, { disabled: state.upload.sending }),
     choices.map((choice) => button(words(choice), () => answer(choice), { disabled: state.upload.sending })),
   );
 }
@@ -89,18 +97,27 @@ function roleChoice(place, words, sheet) {
   return [place, " ", h("select", { value: ages === place ? "ages" : (own ?? ""), onchange, "aria-label": `${words} ${place} holds` }, options(ROLES))];
 }
 
+// Rows with their places, without the blank ones, and without a block of titles that would hide the table.
+function worthShowing(rows) {
+  const filled = (row) => row.filter(Boolean).length;
+  const table = rows.findIndex((row) => filled(row) > 1);
+  const start = table > MOST_TITLES + 1 ? table - 1 : 0;
+  return [...rows.entries()].filter(([index, row]) => index >= start && filled(row));
+}
+
 function firstRows(sheets) {
   const { name, rows } = sheets[state.upload.sheet];
   const sheet = sheets.length > 1 ? name : "";
   const letters = Array.from({ length: Math.max(0, ...rows.map((row) => row.length)) }, (_, index) => String.fromCharCode(65 + index));
+  const shown = worthShowing(rows);
   const turn = ({ target }) => updatePart("upload", { sheet: Number(target.value) });
   return rows.length + sheets.length > 1 && [
-    h("p", {}, "These are the file's first rows. If it was misread, point at the ages and at each sex, and upload it again."),
+    h("p", {}, `These are the file's first rows${shown[0]?.[0] > MOST_TITLES ? " below its titles" : ""}. If it was misread, point at the ages and at each sex, and upload it again.`),
     sheet && h("label", {}, "Show the sheet ", h("select", { value: state.upload.sheet, onchange: turn }, options(sheets.map((each, index) => [index, each.name])))),
     h("div", { id: "first-rows", class: "scroll" },
       h("table", {},
         h("thead", {}, h("tr", {}, h("td", {}), letters.map((letter) => h("th", { scope: "col" }, roleChoice(letter, "Column", sheet))))),
-        h("tbody", {}, rows.map((row, index) =>
+        h("tbody", {}, shown.map(([index, row]) =>
           h("tr", {}, h("th", { scope: "row" }, roleChoice(String(index + 1), "Row", sheet)), letters.map((_, column) => h("td", {}, row[column]))),
         )),
       ),
@@ -125,6 +142,8 @@ export function uploadView() {
       button("Upload", send, { id: "send-file", class: "primary", disabled: !file || sending }),
       h("span", { id: "upload-status", role: "status" }, sending ? `Reading ${file.name}…` : stored ? `${stored} is stored.` : file?.name),
     ),
+    // The form says this too, but on a phone the form is out of sight.
+    state.notice && h("p", { id: "data-notice", class: "notice" }, state.notice),
     refusal && h("div", {},
       h("p", { id: "refusal", class: "error", role: "alert", tabindex: -1 }, refusal.cause),
       refusal.choices?.length > 0 && answers(refusal),

@@ -18,12 +18,18 @@ const LABELS = {
       .filter(([name]) => /^[a-z].*[_.][a-z_]+$/.test(name)),
   ),
 };
-const HINT = new RegExp(`\\b(${Object.keys(HINT_LABELS).join("|")})=([^\\s,]*[^\\s,.]|)`, "g");
+const HINT = new RegExp(`\\b([Gg]ive )?(${Object.keys(HINT_LABELS).join("|")})=([^\\s,]*[^\\s,.]|)`, "g");
 
 export const spaced = (name) => name.replaceAll("_", " ");
 
+// The reader numbers a column that has no header, whereas the preview gives it a letter.
+export const lettered = (text) =>
+  text.replaceAll(/(?<=^|['( ])column (\d\d?)(?=[':]|$)/g, (whole, number) => (number <= 26 ? `column ${String.fromCharCode(64 + Number(number))}` : whole));
+
+const hintValue = (value) => spaced(value.replace("…", "").replace(/:$/, ""));
+
 export function plainly(text) {
-  return text
+  return lettered(text)
     .replaceAll(/GET \/v1\/datasets\/template\.csv/g, "The template")
     .replaceAll(/ ?GET \/v1\/\S+ lists [^.]*\./g, "")
     .replaceAll(/ ?First rows[^]*$/g, "")
@@ -31,7 +37,13 @@ export function plainly(text) {
     .replaceAll("Give [from, to] with from below to.", "The first age must be below the second.")
     .replaceAll("give the schedules inline", "upload your own data")
     .replaceAll("set choose_ages in a stream", "tick “Choose ages” for a programme")
-    .replaceAll(HINT, (_, hint, value) => `“${HINT_LABELS[hint]}”${value.replace("…", "").replace(/:$/, "") ? ` set to ${spaced(value)}` : ""}`)
+    .replaceAll("give where=column:… and measure.", `upload the file again with two hints: “${HINT_LABELS.where}”, as column:its header, and “${HINT_LABELS.measure}”.`)
+    .replaceAll(/Name a built-in 'country'/g, "Choose a country")
+    .replaceAll(HINT, (_, give = "", hint, value) => {
+      const [name, to] = [`the hint “${HINT_LABELS[hint]}”`, hintValue(value)];
+      if (give) return `${give === "Give " ? "Set" : "set"} ${name}${to && ` to ${to}`}`;
+      return `${name}${to && ` set to ${to}`}`;
+    })
     .replaceAll(/['`](country|year|datasets)['`]/g, (_, name) => ({ country: "a country", year: "a starting year", datasets: "your own data" })[name])
     .replaceAll(/['`]?\b([a-z]+(?:[_.][a-z]+)+)\b['`]?/g, (whole, name) => (Object.hasOwn(LABELS, name) ? `“${LABELS[name]}”` : whole));
 }
@@ -60,7 +72,9 @@ export function faultsOf({ errors, message }, question, request) {
       (within("demography", path) && !request.demography?.country ? own.find((each) => each.path === "demography/country") : undefined);
     if (field?.label && detail.startsWith("This field is missing")) return { path: field.path, text: `“${field.label}” is needed.` };
     if (field) return { path: field.path, text: plainly(detail) };
-    return { path: null, text: pointer ? `At ${pointer}: ${detail}` : plainly(detail) };
+    // A schedule that the country filled in has no place in the JSON to point at.
+    const filledIn = /^demography\/(female|male)\b/.test(path) && request.demography?.[path.split("/")[1]] === undefined;
+    return { path: null, text: pointer && !filledIn ? `At ${pointer}: ${detail}` : plainly(detail) };
   });
 }
 

@@ -1,0 +1,35 @@
+"""The country that a file names in its title, and not in a column."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from demopt.core.errors import InputError
+from demopt.service.countries.catalogue import find_country
+from demopt.service.reading.vocabulary import has
+
+__all__ = ["title_country"]
+
+# Shorter words, such as "Man" or "per", may be codes.
+_SHORTEST_NAME = 4
+_OF_ELSEWHERE = "columns.about_country", "columns.origin", "columns.destination"
+
+
+def title_country(titles: Iterable[str]) -> str | None:
+    """Return the code of the one built-in country whose name stands between punctuation marks.
+
+    Examples
+    --------
+    >>> title_country(["Spain, Death rates (period 1x1)"])
+    'ESP'
+    >>> title_country(["East Germany, Fertility", "Country of birth: Poland"])
+    """
+    codes = set()
+    for line in titles:
+        if any(has(line, meaning) for meaning in _OF_ELSEWHERE):
+            continue
+        for words in re.split(r"[,;:|\t]| [-–] ", line):
+            if len(words.strip()) >= _SHORTEST_NAME:
+                with suppress(InputError):
+                    codes.add(find_country(words).code)
+    return codes.pop() if len(codes) == 1 else None

@@ -120,7 +120,7 @@ def test_a_province_gets_its_share_of_the_countrys_migrants(flows):
         for block in ({}, own)
     )
     assert province.summary["population"] == pytest.approx(nation.summary["population"] / 5)
-    assert "20% of Canada's" in text(province)
+    assert "20% of that of Canada" in text(province)
     assert "<title>Canada" in nation.report()
     assert "<title>Own population" in province.report()
 

@@ -213,5 +213,5 @@ def test_the_first_of_stacked_tables_has_its_heading_for_a_title():
 
 
 def test_a_country_in_the_title_is_recorded_but_does_not_bind_requests():
-    about = dataset("Spain, Population\n\nage,female,male\n" + rows("{a},{f},{m}")).about
+    about = dataset("Population, Spain\n\nage,female,male\n" + rows("{a},{f},{m}")).about
     assert (about.title_country, about.countries) == ("ESP", [])

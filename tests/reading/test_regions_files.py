@@ -42,7 +42,7 @@ def test_a_small_region_may_have_no_row_for_deaths_of_the_young():
 def test_late_deaths_give_one_warning_that_names_the_worst_region():
     ages = {"City": (0, 20, 40, 60), "Hills": (20, 40, 60), "Isle": (60,)}
     lines = [
-        f"{region},female,{age}{'+' if age == 60 else f'-{age + 19}'},5"
+        f"{region},female,{age}{'+' if age == 60 else f'-{age + 19}'},{5 * len(own)}"
         for region, own in ages.items()
         for age in own
     ]

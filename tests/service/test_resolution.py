@@ -67,5 +67,6 @@ def test_warnings_name_the_country_and_say_why_an_estimate_was_raised():
     notes = " ".join(resolved(country="USA", datasets=["counts"]).demography["notes"])
     assert "in the proportions of the United States." in notes
     assert "States's" not in notes
-    raised = " ".join(resolved(country="CAN").demography["notes"])
-    assert "cannot be reconciled with the UN's net migration" in raised
+    raised = "cannot be reconciled with the UN's net migration"
+    assert raised in notes
+    assert raised not in " ".join(resolved(country="CAN").demography["notes"])

@@ -120,7 +120,7 @@ def test_regions_are_kept_with_their_country_and_year_until_the_country_changes(
         for sex in ("female", "male")
         for age in ("0-19", "20-64", "65+")
     ]
-    lines = ["Spain, Population", *["Remark"] * 20, "year,region,sex,age,population", *rows]
+    lines = ["Population, Spain", *["Remark"] * 20, "year,region,sex,age,population", *rows]
     tab.open("#data")
     tab.upload("regions.csv", "\n".join(lines).encode())
     expect(tab("#first-rows tbody tr").nth(1)).to_contain_text("region")

@@ -21,7 +21,7 @@ def test_entries_outlast_another_question_another_kind_and_a_reload(tab, seed):
     before = tab.request
 
     tab.ask("programmes")
-    expect(tab(".notice")).to_contain_text(f"does not use “{QUOTA}”")
+    expect(tab("#request .notice")).to_contain_text(f"does not use “{QUOTA}”")
     assert tab.request["end_year"] == 2075
     for question in ("plan", "levers", "stationary_optimum", "momentum"):
         tab.ask(question)

@@ -99,10 +99,11 @@ function roleChoice(place, words, sheet) {
 
 // Rows with their places, without the blank ones, and without a block of titles that would hide the table.
 function worthShowing(rows) {
-  const filled = (row) => row.filter(Boolean).length;
-  const table = rows.findIndex((row) => filled(row) > 1);
-  const start = table > MOST_TITLES + 1 ? table - 1 : 0;
-  return [...rows.entries()].filter(([index, row]) => index >= start && filled(row));
+  const filled = [...rows.entries()].filter(([, row]) => row.some(Boolean));
+  const wide = filled.map(([, row]) => row.filter(Boolean).length > 1);
+  // A comma may cut one title in two, but a table has several such rows together.
+  const table = wide.findIndex((each, index) => each && wide[index + 1]);
+  return table > MOST_TITLES + 1 ? filled.slice(table - 1) : filled;
 }
 
 function firstRows(sheets) {

@@ -131,3 +131,20 @@ def test_regions_are_kept_with_their_country_and_year_until_the_country_changes(
     tab.field("Country").select_option("JPN")
     expect(tab("#upload .notice")).to_contain_text("another country: regions.csv")
     assert "regions" not in tab.request
+
+
+def test_regions_without_rates_ask_for_a_country(tab):
+    rows = [
+        f"{region},{sex},{age},{people}"
+        for region, people in (("City", 900), ("Hills", 400))
+        for sex in ("female", "male")
+        for age in ("0-19", "20-64", "65+")
+    ]
+    tab.open("#data")
+    tab.upload("regions.csv", "\n".join(["region,sex,age,population", *rows]).encode())
+    tab.press("Keep each region")
+    tab.stored("regions.csv")
+    cure = "has no female death rates. Choose a country to fill the gap, or upload these figures."
+    expect(tab("main")).to_contain_text(cure)
+    tab.press("Run")
+    tab.expect_fault("Country", cure)

@@ -38,7 +38,8 @@ export function plainly(text) {
     .replaceAll("give the schedules inline", "upload your own data")
     .replaceAll("set choose_ages in a stream", "tick “Choose ages” for a programme")
     .replaceAll("give where=column:… and measure.", `upload the file again with two hints: “${HINT_LABELS.where}”, as column:its header, and “${HINT_LABELS.measure}”.`)
-    .replaceAll(/Name a built-in 'country'/g, "Choose a country")
+    .replaceAll(/Give [^,']*, or name a (built-in )?'country'( there)?/g, "Choose a country to fill the gap, or upload these figures")
+    .replaceAll(/Name a built-in 'country'|Give 'country'/g, "Choose a country")
     .replaceAll(HINT, (_, give = "", hint, value) => {
       const [name, to] = [`the hint “${HINT_LABELS[hint]}”`, hintValue(value)];
       if (give) return `${give === "Give " ? "Set" : "set"} ${name}${to && ` to ${to}`}`;
@@ -65,11 +66,13 @@ export function faultsOf({ errors, message }, question, request) {
     const path = pointer.slice(1).replace(/^start_year$/, "demography/year");
     const own = /^Unknown field/.test(detail) ? [] : fields;
     const below = own.filter((field) => path && within(path, field.path));
+    const country = request.demography?.country ? undefined : own.find((each) => each.path === "demography/country");
     const field =
+      (detail.includes("'country'") ? country : undefined) ??
       own.find((each) => each.path === path) ??
       own.findLast((each) => within(each.path, path) && (each.type === "run" || each.unit || !/\/\d+\//.test(path))) ??
       (path === "working_ages" ? below.find((each) => !each.rare) : below[0]) ??
-      (within("demography", path) && !request.demography?.country ? own.find((each) => each.path === "demography/country") : undefined);
+      (within("demography", path) ? country : undefined);
     if (field?.label && detail.startsWith("This field is missing")) return { path: field.path, text: `“${field.label}” is needed.` };
     if (field) return { path: field.path, text: plainly(detail) };
     // A schedule that the country filled in has no place in the JSON to point at.

@@ -65,12 +65,12 @@ def _arrivals(country: Country, flows: GrossFlows, block: DemographyBlock, own: 
         "Give immigrants to use other figures."
     )
     if block.adjust.immigrants is not None:
-        note = f"The number of immigrants, before any leave, was set for this run. {curves}"
+        note = f"The number of gross immigrants was set for this run. {curves}"
         return Layer(schedules, (flows.ages_source,), (note,))
     sexes = len(own)
     raised = _WHY_RAISED if flows.raised else ""
     note = (
-        f"Immigration, before any leave, is taken at its average of {flows.period}: "
+        f"Gross immigration is taken at its average of {flows.period}: "
         f"{flows.immigrants[:sexes].sum():,.0f} {'persons' if sexes == 2 else 'women'} a year "
         f"({flows.origin}). {raised}{curves}"
     )

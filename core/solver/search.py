@@ -139,8 +139,9 @@ class Search:
             gain = min(solution.bound, 0.0) / max(smallest, 1e-3 * weights.sum())
             bound = value + goal.sense * gain
             before, value = value, goal.worst(solution.outcome)
-            # Where rounding keeps the bound from closing, the gap that is left is reported.
-            if abs(value - bound) <= _GAP * abs(value) + 1e-12 or (attempt and value == before):
+            # Only rounding stops a round from gaining. The gap that is then left is reported.
+            stalled = attempt > 0 and goal.sense * (before - value) <= 0
+            if stalled or abs(value - bound) <= _GAP * abs(value) + 1e-12:
                 break
         else:
             raise SolverError(f"The ratio did not settle in {_MOST_ROUNDS} rounds.")

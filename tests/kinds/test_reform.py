@@ -149,6 +149,24 @@ def test_the_defaults_that_matter_are_named_with_what_lifting_them_gives():
     assert lifted["binding_defaults"] == []
 
 
+def test_a_peak_that_rounding_keeps_moving_is_still_found():
+    # Without one default, the peak cycles in its last digit while its bound stays 4e-9 away.
+    fields = {
+        "end_year": 2070,
+        "tail_years": 0,
+        "objective": "min_peak_dependency",
+        "families": True,
+        "min_workers": 27850039.653517246,
+        "max_dependency_ratio": 0.7968686719287543,
+    }
+    rows = solve("plan", {"country": "ESP"}, **fields).tables["defaults"]
+    assert len(rows["lifted"]) >= 2
+    for name, value in zip(rows["lifted"][:2], rows["objective_value"], strict=False):
+        lifted = solve("plan", {"country": "ESP"}, **fields, **{name: None}).summary
+        assert lifted["optimality_gap"] < 1e-7
+        assert value == pytest.approx(lifted["objective_value"])
+
+
 def test_the_stationary_optimum_admits_families_whole():
     block = demography()
     alone, families = (solve("stationary_optimum", block, families=f) for f in (False, True))

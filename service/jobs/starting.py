@@ -7,8 +7,10 @@ that server, ready in milliseconds. Elsewhere, forking after imports is unsafe.
 import multiprocessing
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from multiprocessing.process import BaseProcess
 
 __all__ = ["prepare_for_children", "start_child"]
@@ -20,6 +22,7 @@ _THREAD_SETTINGS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_PREPARING = threading.Lock()
 
 
 def prepare_for_children() -> None:
@@ -28,11 +31,33 @@ def prepare_for_children() -> None:
     for name in _THREAD_SETTINGS:
         os.environ.setdefault(name, "1")
     if sys.platform == "linux":
-        from multiprocessing import forkserver
+        with _PREPARING:
+            _start_fork_server()
 
-        forkserver.set_forkserver_preload(_PRELOADED)
-        with suppress(OSError):
-            forkserver.ensure_running()
+
+@cache
+def _start_fork_server() -> None:
+    from multiprocessing import forkserver
+
+    forkserver.set_forkserver_preload(_PRELOADED)
+    # The server would otherwise import from the working directory, not from this process's path.
+    own_path = _environment(PYTHONSAFEPATH="1", PYTHONPATH=os.pathsep.join(sys.path))
+    with own_path, suppress(OSError):
+        forkserver.ensure_running()
+    # Python replaces a lost server without that path, so its children must do their own imports.
+    forkserver.set_forkserver_preload([])
+
+
+@contextmanager
+def _environment(**settings: str) -> Iterator[None]:
+    before = {name: os.environ[name] for name in settings if name in os.environ}
+    os.environ.update(settings)
+    try:
+        yield
+    finally:
+        for name in settings:
+            del os.environ[name]
+        os.environ.update(before)
 
 
 def start_child(target: Callable[..., None], *arguments: object) -> BaseProcess:

@@ -1,6 +1,7 @@
 """A supervised child answers, or is found dead, or is killed."""
 
 import os
+import subprocess
 import sys
 import time
 from multiprocessing import forkserver
@@ -9,6 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import demopt
 from demopt.service.jobs.readers import read_apart
 from demopt.service.jobs.supervisor import ChildDiedError, Supervisor, TimeLimitError
 from demopt.service.reading.hints import Hints, TooLargeError
@@ -79,6 +81,35 @@ def test_children_start_and_stop_although_the_fork_server_is_lost(child):
     with pytest.raises(TimeLimitError):
         child.run("hold", seconds=0.1)
     wait_until(lambda: is_gone(first), seconds=20)
+
+
+PROGRAM = """
+import os, signal
+from demopt.service.jobs.supervisor import Supervisor
+
+def work(task, progress):
+    import demopt
+    return os.getppid(), demopt.__file__
+
+if __name__ == "__main__":
+    for _ in range(2):
+        with Supervisor(work, megabytes=500) as child:
+            server, path = child.run("", seconds=60)
+        print(path)
+        os.kill(server, signal.SIGKILL)
+        os.waitid(os.P_PID, server, os.WEXITED | os.WNOWAIT)
+    print(os.environ.get("PYTHONSAFEPATH"))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has a fork server.")
+def test_children_import_nothing_from_the_working_directory(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    (tmp_path / "clone/demopt").mkdir(parents=True)
+    (tmp_path / "clone/demopt/__init__.py").touch()
+    command = [sys.executable, tmp_path / "program.py"]
+    printed = subprocess.check_output(command, cwd=tmp_path / "clone", text=True, timeout=120)
+    assert printed.splitlines() == [demopt.__file__] * 2 + [str(os.getenv("PYTHONSAFEPATH"))]
 
 
 def test_a_slow_read_names_its_limit(tmp_path):

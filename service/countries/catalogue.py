@@ -23,6 +23,7 @@ __all__ = [
     "CountryData",
     "countries",
     "country_data",
+    "country_named",
     "find_country",
 ]
 
@@ -77,6 +78,11 @@ def countries() -> tuple[Country, ...]:
     return tuple(Country(code, entry["alpha2"], entry["name"]) for code, entry in entries)
 
 
+def country_named(text: str) -> Country | None:
+    """Return the built-in country with this code or name, if there is one."""
+    return _by_key().get(_key(text)) if len(text) <= _LONGEST_NAME else None
+
+
 def find_country(text: str) -> Country:
     """Return the country with this code or name, whatever its case, accents and punctuation.
 
@@ -85,9 +91,9 @@ def find_country(text: str) -> Country:
     >>> find_country("cote d'ivoire").code
     'CIV'
     """
-    shown = text[:_LONGEST_NAME]
-    if len(text) <= _LONGEST_NAME and (country := _by_key().get(_key(text))):
+    if country := country_named(text):
         return country
+    shown = text[:_LONGEST_NAME]
     # A code is nearest to a code; a name would be offered codes that share its letters.
     known = [country.code if len(shown) <= 3 else country.name for country in countries()]
     raise InputError(

@@ -5,13 +5,12 @@ from datetime import date
 from typing import Any, TypeAlias
 
 from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import find_country
+from demopt.service.countries.catalogue import country_named
 from demopt.service.exports.report import part_html
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.reading.datasets import Dataset
 from demopt.service.resolution import sources_of
-from demopt.service.resolution.from_country import is_built_in
 from demopt.service.resolution.from_datasets import OVERLAP
 from demopt.service.resolution.layers import SEXES_AND_TOTAL, STOCKS
 from demopt.service.schema.validation import validate
@@ -61,9 +60,9 @@ def _schedule(name: str) -> str:
 
 
 def _origin(source: str, reference: str | None, detail: str) -> str:
-    if source != "country" or not reference or not is_built_in(reference):
-        return detail
-    return f"Built in for {find_country(reference).name}. {detail}"
+    if source == "country" and reference and (country := country_named(reference)):
+        return f"Built in for {country.name}. {detail}"
+    return detail
 
 
 def dataset_html(dataset: Dataset, country: str) -> str:

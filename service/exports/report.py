@@ -3,7 +3,6 @@
 import base64
 import hashlib
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
@@ -14,7 +13,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import find_country
+from demopt.service.countries.catalogue import country_named
 from demopt.service.exports.caveats import caveats
 from demopt.service.exports.cells import rows, shown
 from demopt.service.exports.solved import Solved, story_of
@@ -109,8 +108,8 @@ def heading(solved: Solved) -> str:
     place = solved.result.get("provenance", {}).get("place")
     if place is None:
         place = (solved.request.get("demography") or {}).get("country")
-        with suppress(InputError):
-            place = place and find_country(place).name
+        if place and (country := country_named(place)):
+            place = country.name
     return f"{place}: {label(solved.kind).lower()}" if place else label(solved.kind)
 
 

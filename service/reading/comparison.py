@@ -7,8 +7,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
-from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, find_country
+from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, country_named
 from demopt.service.reading.hints import Notes
 
 __all__ = ["compare"]
@@ -23,9 +22,7 @@ _MEASURES = {"fertility": Measure.FERTILITY, "mortality": Measure.MORTALITY}
 def compare(block: dict[str, Any], place: str, notes: Notes) -> None:
     """Warn where a block's size, sex ratio, life expectancy or fertility is far off."""
     people = {sex: f for sex in (*_SEXES, "total") if (f := _one_year(block, sex, "population"))}
-    try:
-        country = find_country(place)
-    except InputError:
+    if (country := country_named(place)) is None:
         _check_fractions([counts for counts, _ in people.values()], notes)
         return
 

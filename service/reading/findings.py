@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import find_country
+from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.heading import Facts, Figures
 from demopt.service.reading.hints import Notes
 from demopt.service.reading.labels import Age
@@ -75,10 +74,8 @@ class Findings:
 @lru_cache(maxsize=10_000)
 def country_code(label: str) -> str:
     """Return the ISO code of a built-in country, else the plain label."""
-    try:
-        return _EUROSTAT_CODES.get(plain(label)) or find_country(label).code
-    except InputError:
-        return plain(label)
+    country = country_named(label)
+    return _EUROSTAT_CODES.get(plain(label)) or (country.code if country else plain(label))
 
 
 def same_country(first: str, second: str) -> bool:

@@ -2,10 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 
-from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import find_country
+from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.vocabulary import has
 
 __all__ = ["title_country"]
@@ -29,7 +27,6 @@ def title_country(titles: Iterable[str]) -> str | None:
         if any(has(line, meaning) for meaning in _OF_ELSEWHERE):
             continue
         for words in re.split(r"[,;:|\t]| [-–] ", line):
-            if len(words.strip()) >= _SHORTEST_NAME:
-                with suppress(InputError):
-                    codes.add(find_country(words).code)
+            if len(words.strip()) >= _SHORTEST_NAME and (country := country_named(words)):
+                codes.add(country.code)
     return codes.pop() if len(codes) == 1 else None

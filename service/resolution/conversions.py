@@ -9,10 +9,15 @@ from demopt.core.demography import conversion
 from demopt.core.demography import schedules as core
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
-from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, find_country
+from demopt.service.countries.catalogue import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    country_data,
+    country_named,
+    find_country,
+)
 from demopt.service.countries.flows import gross_flows
 from demopt.service.resolution.by_year import UNDATED, ByYear, by_year, over_time
-from demopt.service.resolution.from_country import is_built_in
 from demopt.service.resolution.from_datasets import Dated
 from demopt.service.resolution.layers import STOCKS, BySex, Layer, Sourced, stands_for, without
 from demopt.service.resolution.words import country_in_words, schedule_in_words
@@ -138,7 +143,7 @@ def _rates(counts: ByYear, at_risk: ByYear, *, deaths: bool) -> Any:
 
 
 def _split(name: str, counts: ByYear, country: str | None, year: int) -> dict[str, Any]:
-    if country is None or not is_built_in(country):
+    if country is None or country_named(country) is None:
         raise InputError(
             "These counts are of both sexes together. Name a built-in 'country', whose "
             "proportions then split them, or give them by sex."

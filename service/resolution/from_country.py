@@ -23,19 +23,10 @@ from demopt.service.resolution.own_population import OwnPopulation, own_populati
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
-__all__ = ["built_in", "from_country", "is_built_in"]
+__all__ = ["built_in", "from_country"]
 
 _GROSS_FLOWS = {"immigrants", "emigration_rate", "emigrants", "temporary_residents"}
 _COUNTS = ("population", "net_migration")
-
-
-def is_built_in(country: str) -> bool:
-    """Tell whether a code or a name is that of a built-in country."""
-    try:
-        find_country(country)
-    except InputError:
-        return False
-    return True
 
 
 def built_in(name: str, needs: DataNeeds) -> tuple[Country, CountryData]:

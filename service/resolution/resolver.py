@@ -5,9 +5,10 @@ from typing import Any
 
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
+from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.conversions import as_rates_by_sex
-from demopt.service.resolution.from_country import built_in, from_country, is_built_in
+from demopt.service.resolution.from_country import built_in, from_country
 from demopt.service.resolution.from_datasets import from_datasets
 from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
@@ -61,7 +62,7 @@ def resolve(
     """
     datasets = from_datasets(block, needs, find_dataset)
     country = block.country
-    if country is not None and datasets.holds_country and not is_built_in(country):
+    if country is not None and datasets.holds_country and country_named(country) is None:
         # The name only picks a part of a dataset, such as a region.
         country = None
     demography = block.model_dump(exclude_unset=True, exclude=_RESOLVED)

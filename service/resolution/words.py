@@ -2,8 +2,7 @@
 
 import re
 
-from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import Country, find_country
+from demopt.service.countries.catalogue import Country, country_named
 
 __all__ = ["country_in_words", "schedule_in_words"]
 
@@ -20,11 +19,10 @@ def country_in_words(country: Country | str) -> str:
     >>> country_in_words("AUT"), country_in_words("USA"), country_in_words("Flanders")
     ('Austria', 'the United States', 'Flanders')
     """
-    try:
-        name = country.name if isinstance(country, Country) else find_country(country).name
-    except InputError:
+    known = country if isinstance(country, Country) else country_named(country)
+    if known is None:
         return str(country)
-    return f"the {name}" if _TAKES_THE.search(name) else name
+    return f"the {known.name}" if _TAKES_THE.search(known.name) else known.name
 
 
 def schedule_in_words(name: str) -> str:

@@ -115,11 +115,10 @@ def _by_part(parts: Mapping[str, _Schedules], scope: str = "") -> Iterator[Chart
             for (part, sex), schedule in named.items()
         }
         chart = _chart(name, scope, own)
-        whose = [f"{_SEXES[sex]} only." for sex in drawn - {"total"}] * (len(drawn) == 1)
-        few = [f"These are the largest {_MOST_LINES} of {len(parts):,}."] * (
-            len(parts) > _MOST_LINES
-        )
-        chart.caption = " ".join([*whose, *few, chart.caption]).strip()
+        captions = [f"{_SEXES[sex]} only." for sex in ("female", "male") if drawn == {sex}]
+        if len(parts) > _MOST_LINES:
+            captions.append(f"These are the largest {_MOST_LINES} of {len(parts):,}.")
+        chart.caption = " ".join([*captions, chart.caption]).strip()
         yield chart
 
 

@@ -8,7 +8,12 @@ from demopt.core.errors import InputError, suggestion, within
 from demopt.service.countries.budget import NOTE, SOURCE, european_accounts
 from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
 from demopt.service.reading.hints import listed
-from demopt.service.resolution.from_datasets import credit_for, doubts_about, required_dataset
+from demopt.service.resolution.from_datasets import (
+    credit_for,
+    doubts_about,
+    origin_of,
+    required_dataset,
+)
 from demopt.service.schema.budget import Budget, BudgetAccount
 from demopt.service.schema.schedules import OverTime
 
@@ -35,9 +40,9 @@ def resolve_budget(
                     dataset = required_dataset(given.dataset, find_dataset)
                 column, amounts = _column(given, dataset, country, alone=users[given.dataset] == 1)
                 account["amounts"], used = _in_one_year(amounts, year)
-            name = dataset.about.in_words(given.dataset)
-            detail = f"The dataset {name}: {column}, read as money per person a year"[:1000]
-            account["origin"] = {"source": "dataset", "reference": given.dataset, "detail": detail}
+            origin = origin_of(dataset, given.dataset)
+            detail = f"{origin.detail}: {column}, read as money per person a year"[:1000]
+            account["origin"] = vars(origin) | {"detail": detail}
             sources.append(credit_for(dataset, given.dataset))
             notes += doubts_about(dataset, given.dataset)
             if used not in (None, year):

@@ -82,7 +82,7 @@ def _with_regions(
 ) -> list[_Row]:
     """Put the regions' own schedules first, and keep the nation's only where one lacks them."""
     own = Counter(
-        (name, tuple(dict(region.origin or _INLINE).items()))
+        (name, region.origin or _INLINE)
         for region in regions
         for name, schedule in getattr(region, sex)
         if schedule is not None and name not in unused
@@ -91,7 +91,7 @@ def _with_regions(
     for (name, origin), count in own.items():
         having[stands_for(name)] += count
         whose = "each region" if count == len(regions) else f"{count} of {len(regions)} regions"
-        rows.append((name, sex, _then(ScheduleOrigin(**dict(origin)), f"for {whose}")))
+        rows.append((name, sex, _then(origin, f"for {whose}")))
     for name, _, national_origin in national:
         if not (count := having[stands_for(name)]):
             rows.append((name, sex, national_origin))

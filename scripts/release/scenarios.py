@@ -62,6 +62,48 @@ _STREAMS = [
         "female": {"ages": [18], "end": 26, "values": [1]},
     },
 ]
+_PROGRAMMES = [
+    {
+        "name": "work",
+        "immigrants": 30_000,
+        "max": 70_000,
+        "integration": [0.6, 0.8, 1.0],
+        "female": _WORKING,
+        "male": _WORKING,
+    },
+    {
+        "name": "study",
+        "immigrants": 10_000,
+        "max_residents": 60_000,
+        "moves_to": {"work": 0.1},
+        "return_migration": {"share": 1, "mean_stay_years": 3},
+        "female": {"ages": [18], "end": 26, "values": [1]},
+    },
+]
+_BUDGET = {
+    "profile": "europe",
+    "labour_income": 40_000,
+    "currency": "EUR",
+    "accounts": [
+        {"name": "taxes", "total": 1.5e11},
+        {"name": "defence", "side": "spending", "amounts": [500]},
+    ],
+}
+
+
+def _region(name: str, share: float, people: list[float]) -> Json:
+    each_sex = {"population": {"ages": [0, 20, 40, 65], "end": 95, "values": people}}
+    return {"name": name, "immigrant_share": share, "female": each_sex, "male": each_sex}
+
+
+_REGIONS = {
+    "regions": [
+        _region("Città", 0.8, [6e5, 8e5, 1.2e6, 5.5e5]),
+        _region("Hills", 0.2, [2e5, 2e5, 5e5, 2.5e5]),
+    ],
+    "internal_migration": [{"from": "Hills", "to": "Città", "rate": 0.01, "immigrant_factor": 2}],
+}
+_PROJECTION = _YEARS | {"kind": "projection"}
 _CANADA = {"country": "CAN", "year": 2025}
 
 #: By name. These succeed.
@@ -119,6 +161,32 @@ SOLVED: dict[str, Json] = {
     "plan that is infeasible": _FEWEST | {"max_annual_immigrants": 20_000},
     "frontier": _PLANNING | {"kind": "frontier", "peak_from_year": 2028, "points": 3},
     "levers": _YEARS | {"kind": "levers", "max_dependency_ratio": 0.615},
+    "projection with streams": _PROJECTION | {"streams": _PROGRAMMES},
+    "projection with a budget": _PROJECTION | {"budget": _BUDGET},
+    "projection with regions": _PROJECTION | _REGIONS,
+    "projection that is continued": _PROJECTION
+    | {"end_year": 2030, "continue_from": {"year": 2027, "request": _PROJECTION}},
+    "plan of the smallest reform": _FEWEST
+    | {"objective": "min_change", "families": True, "max_dependency_ratio": 0.7},
+    "plan with slack": _PEAK | {"slack": 0.02},
+    "plan with programmes": _PEAK | {"streams": _PROGRAMMES},
+    "plan with a budget": _PEAK
+    | {"objective": "max_fiscal_value", "budget": _BUDGET, "peak_from_year": None},
+    "plan with regions": _PEAK | _REGIONS | {"objective": "min_peak_regional_dependency"},
+    "plan that is revised": _FEWEST | {"uncertainty": {"samples": 5}, "revise_every_years": 2},
+    "immigrant value": {
+        "kind": "immigrant_value",
+        "demography": MADE_UP,
+        "start_year": 2025,
+        "budget": _BUDGET,
+    },
+    "difference": {
+        "kind": "difference",
+        "from": _PROJECTION,
+        "to": _PROJECTION
+        | {"working_ages": [20, 67], "demography": MADE_UP | {"adjust": {"total_fertility": 1.2}}},
+    },
+    "sensitivity": {"kind": "sensitivity", "request": _PROJECTION},
     "momentum": {
         "kind": "momentum",
         "demography": {"country": "NER", "year": 2025},

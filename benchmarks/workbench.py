@@ -26,17 +26,17 @@ QUICK_PLAN = {
     "period_years": 5,
 }
 # The first move is not counted: it loads code on both sides.
-PENSION_AGES = (65.5, 66, 66.5, 67, 67.5, 67, 66.5, 66, 65.5, 65)
+SHIFTS = (0.5, 1, 1.5, 2, 2.5, 2, 1.5, 1, 0.5, 0)
 DRAWN = "#view[aria-busy=false]:not([data-drawing])"
 # The charts out of sight are drawn afterwards, and must not slow the bare solve.
 SETTLING_MS = 2000
 
-RELEASE = """async ([age, drawn]) => {
-  const slider = document.getElementById("slider-working_ages-1");
+RELEASE = """async ([shift, drawn]) => {
+  const slider = document.getElementById("slider-retirement_shift");
   const view = document.getElementById("view");
   const before = view.firstElementChild;
   performance.clearResourceTimings();
-  slider.value = age;
+  slider.value = shift;
   slider.dispatchEvent(new Event("input", { bubbles: true }));
   const released = performance.now();
   slider.dispatchEvent(new Event("change", { bubbles: true }));
@@ -62,11 +62,11 @@ RELEASE = """async ([age, drawn]) => {
 }"""
 
 
-def time_move(page: Page, age: float) -> dict[str, float]:
+def time_move(page: Page, shift: float) -> dict[str, float]:
     """Release the slider, then solve and render the same request in this process."""
-    move = page.evaluate(RELEASE, [age, DRAWN])
+    move = page.evaluate(RELEASE, [shift, DRAWN])
     request = json.loads(move["request"])
-    assert request["working_ages"][1] == age
+    assert request.get("retirement_shift", 0) == shift
     assert move["charts"], "No chart is in sight."
     page.wait_for_timeout(SETTLING_MS)
     start = perf_counter()
@@ -95,7 +95,7 @@ def measure(page: Page, name: str, request: dict[str, object] | None) -> None:
     page.click("#run")
     page.wait_for_selector(f"{DRAWN} figure")
     page.wait_for_timeout(SETTLING_MS)
-    moves = [time_move(page, age) for age in PENSION_AGES][1:]
+    moves = [time_move(page, shift) for shift in SHIFTS][1:]
     usual = {part: median(move[part] for move in moves) for part in moves[0]}
     parts = ", ".join(f"{part} {usual[part]:.3f} s" for part in ("route", "rendering", "drawing"))
     report(

@@ -53,7 +53,8 @@ class ItemSchedules:
     follows_work, follows_retirement
         Whether it is multiplied by integration, and whether it moves with a later retirement.
     total
-        The national sum in the first year, to which all its amounts are rescaled.
+        The national sum in the first year, before any shift of retirement. All its amounts are
+        rescaled to it.
     """
 
     name: str

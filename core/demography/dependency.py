@@ -12,6 +12,7 @@ from demopt.core.demography.schedules import Measure, Path, Schedule, path_value
 from demopt.core.errors import InputError
 
 __all__ = [
+    "LATEST_SHIFT",
     "SHIFTED_FROM",
     "Profiles",
     "Weights",
@@ -23,6 +24,8 @@ __all__ = [
 
 SHIFTED_FROM = 55
 """The age from which a later retirement changes what people give."""
+LATEST_SHIFT = 40.0
+"""The most years by which retirement can be put off."""
 
 
 @dataclass(frozen=True)
@@ -80,8 +83,13 @@ class Weights:
     def support(self) -> Array:
         """What a person gives."""
         support = self.working if self.profile is None else self.profile
-        if self.shift is not None:
+        if self.shift is not None and self.profile is not None:
             support = retiring_later(support, self.shift)
+        elif self.shift is not None:
+            # Working ages that end too early for the shift to reach them must move all the same.
+            early = self.above[:, 0, : SHIFTED_FROM + 1].any(axis=-1)
+            above = retiring_later(self.above, self.shift, np.where(early, 0, SHIFTED_FROM))
+            support = np.maximum(1 - self.below - above, 0.0)
         return support if self.factor == 1 else self.factor * support
 
     @cached_property
@@ -105,13 +113,13 @@ class Weights:
         return self.above if self.is_a_cut else self.above * self.need
 
 
-def retiring_later(values: Array, shift: Array) -> Array:
-    """Give each age a ≥ 55 the value of the age max(55, a − shift), linear between whole ages.
+def retiring_later(values: Array, shift: Array, first: Array | float = SHIFTED_FROM) -> Array:
+    """Give each age a ≥ first the value of the age max(first, a − shift), linear between ages.
 
-    ``values`` are by year, sex and age, and ``shift`` by year.
+    ``values`` are by year, sex and age, ``shift`` is by year, and ``first`` may be.
     """
-    ages = np.arange(values.shape[-1])
-    like = np.where(ages < SHIFTED_FROM, ages, np.maximum(ages - shift[:, None], SHIFTED_FROM))
+    ages, first = np.arange(values.shape[-1]), np.asarray(first)[..., None]
+    like = np.where(ages < first, ages, np.maximum(ages - shift[:, None], first))
     like = like.clip(max=ages[-1])[:, None]
     younger = np.take_along_axis(values, np.floor(like).astype(np.intp), axis=-1)
     older = np.take_along_axis(values, np.ceil(like).astype(np.intp), axis=-1)

@@ -74,7 +74,8 @@ def children_of_adults(immigrants: Array, fertility: Array, adult_age: int) -> A
     if not mothers.any():
         raise InputError(
             f"Children are placed with the immigrant women aged {adult_age} or more, and there "
-            "are none. Give demography.female.immigrants with adults, or lower adult_age.",
+            "are none. Give demography.female.immigrants with adults, or lower adult_age. Net "
+            'flows may hide them: for a built-in country, give "migration": "gross".',
             "families",
         )
     age_at_birth = ages[:, None] - ages

@@ -5,14 +5,14 @@ Each acts in full from the first year, on top of a projection, and stays the sam
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from operator import is_
 
 import numpy as np
 import scipy
 
 from demopt.core.arrays import Array, distinct, quotient
-from demopt.core.demography.dependency import Weights, share_older_than
+from demopt.core.demography.dependency import LATEST_SHIFT, Weights
 from demopt.core.demography.families import age_options
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Trajectory, project
@@ -79,7 +79,9 @@ class Levers:
             people, reference = persons[None] / persons.sum(), np.array([persons.sum()])
             if most_multiple is not None:
                 sexes = np.nan_to_num(quotient(persons, persons.sum(axis=0)))
-                ages = age_options(persons, sexes, fertility, adult_age)
+                # Adults who bring no children need no mothers among them.
+                from_age = adult_age if persons[:, :adult_age].any() else None
+                ages = age_options(persons, sexes, fertility, from_age)
                 people, reference = (
                     ages.people[ages.reference > 0],
                     ages.reference[ages.reference > 0],
@@ -133,34 +135,26 @@ class Levers:
             ]
         )
 
-    def pension_age(self, given: Array) -> Pull | None:
-        """Return the years to add to the ``given`` pension ages."""
-        ages = self.population.demography.grid.ages
-
-        def later(weights: Weights, added: float) -> Weights:
-            above = share_older_than(given + added, ages)[:, None]
-            return replace(weights, above=np.broadcast_to(above, weights.above.shape))
-
-        return self._retired(self._least(partial(self._reweighed, later), ages - 1 - given.max()))
-
     def retirement_shift(self) -> Pull | None:
         """Return the years to add to any shift of retirement that the weights already have."""
-        sums = partial(self._reweighed, Weights.retiring_later)
-        return self._retired(self._least(sums, MOST_EXTRA_SHIFT))
-
-    def _retired(self, pull: Pull | None) -> Pull | None:
-        """Add the balance, with the accounts that follow retirement moved by as many years."""
+        weights = [own for own, _ in self._by_weights]
+        given = 0.0 if weights[0].shift is None else float(weights[0].shift.max())
+        most = MOST_EXTRA_SHIFT
+        if all(own.profile is None for own in weights):
+            # The working ages can reach up to the last age, which is open.
+            most = float(weights[0].above[:, 0].sum(axis=-1).min()) - 1 - given
+        pull = self._least(self._retiring_later, max(min(most, LATEST_SHIFT - given), 0.0))
         if pull is None or (budget := self.population.budget) is None:
             return pull
         # A shift may tell apart groups that the baseline has merged.
         trajectory = project(self.population.compartments, self.baseline.migrants)
         return replace(pull, balances=budget.retiring_later(pull.change).total(trajectory))
 
-    def _reweighed(self, change: Callable[[Weights, float], Weights], added: float) -> list[Array]:
-        """Return the baseline's need and support, with everyone's weights changed."""
+    def _retiring_later(self, added: float) -> list[Array]:
+        """Return the baseline's need and support, with so many more years of work."""
         need, support = np.zeros((2, self.caps.size))
         for weights, persons in self._by_weights:
-            changed = change(weights, added)
+            changed = weights.retiring_later(added)
             need += (changed.need * persons).sum(axis=(1, 2))
             support += (changed.support * persons).sum(axis=(1, 2))
         return [need, support]

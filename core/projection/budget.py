@@ -84,7 +84,10 @@ def build_budget(
     model: LinearModel,
     weights: Mapping[Compartment, Weights],
 ) -> Budget:
-    """Put items on a model's compartments, and rescale those whose national total is known."""
+    """Put items on a model's compartments, and rescale those whose national total is known.
+
+    A total describes the world before any reform, so it is met without the shift of retirement.
+    """
     dated = model.years[0] if discounting.year is None else discounting.year
     grown = float((1 + discounting.growth_rate) ** (model.years[0] - dated))
     scales = []
@@ -94,7 +97,8 @@ def build_budget(
             continue
         found = 0.0
         for group in model.groups:
-            amounts = item.of(group.compartment.stream, weights[group.compartment])
+            unreformed = replace(weights[group.compartment], shift=None)
+            amounts = item.of(group.compartment.stream, unreformed)
             found += float(
                 (group.start * (amounts[0] if changes_by_year(amounts) else amounts)).sum()
             )

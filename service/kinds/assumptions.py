@@ -55,6 +55,8 @@ def about_population(
     if request.retirement_shift is not None:
         lines.append(
             f"From age {SHIFTED_FROM}, people work as those younger by retirement_shift do."
+            if request.kind_of_weights()
+            else "People work for retirement_shift years beyond the end of those ages."
         )
     streams = getattr(request, "streams", None) or ()
     if request.integration or any(stream.integration for stream in streams):

@@ -25,7 +25,7 @@ class BatchRequest(Input):
     request: dict[str, Any] | None = None
     """A scenario's request."""
     vary: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default={}, max_length=20)
-    """Values for dotted paths into `request`, such as `working_ages.1`. Every combination runs."""
+    """Values for dotted paths into `request`, such as `demography.year`. Every combination runs."""
     requests: Annotated[list[Any], Field(min_length=1)] | None = None
     """Scenarios' requests."""
 

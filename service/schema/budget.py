@@ -74,7 +74,8 @@ class BudgetAccount(Input):
     follows_retirement: bool | None = None
     """Whether it moves with `retirement_shift`. Default: false."""
     total: Annotated[float, Field(ge=0, le=LARGEST_SUM)] | None = None
-    """The national sum in `start_year`, to which the amounts are rescaled."""
+    """The national sum in `start_year`, before any `retirement_shift`. The amounts are rescaled to
+    it."""
     origin: ScheduleOrigin | None = None
     """Where the amounts came from, for the table `sources`."""
 

@@ -11,7 +11,7 @@ from demopt.core.errors import InputError
 from demopt.service.schema.base import Age, Input, Year
 from demopt.service.schema.continuing import ContinueFrom
 from demopt.service.schema.demography import DEFAULT_YEAR
-from demopt.service.schema.requests import DataNeeds, PopulationRequest
+from demopt.service.schema.requests import DataNeeds, PopulationRequest, stays_at
 from demopt.service.schema.schedules import MOST_YEARS, AgePath, OverTime, to_path
 
 __all__ = [
@@ -58,7 +58,8 @@ class DatedRequest(PopulationRequest):
     migration_timing: Literal["even", "end"] = "even"
     """Migrants move throughout each year, or at its end as in the UN's projections."""
     working_ages: WorkingAges = Field(default=USUAL_WORKING_AGES)
-    """[from, to). Either bound, or the pair, may be {"years", "values"}."""
+    """[from, to): a definition, which moves no account. For a later pension age, give
+    `retirement_shift`. Either bound, or the pair, may be {"years", "values"}."""
 
     @property
     def first_year(self) -> int:
@@ -98,8 +99,26 @@ class DatedRequest(PopulationRequest):
         )
 
     def working_paths(self) -> tuple[core.Path, core.Path]:
-        """Return the first working age and the pension age."""
+        """Return the ages at which the working ages start and end."""
         return age_paths(self.working_ages)
+
+    def notes(self) -> list[str]:
+        """Add a caveat where what looks like a reform of pensions leaves the budget as it was."""
+        notes, budget = super().notes(), self.budget_block()
+        if budget is None or not budget.has_accounts:
+            return notes
+        if not stays_at(self.working_paths()[1], 65.0):
+            notes.append(
+                "working_ages only defines who is counted as of working age, so its upper age "
+                "moves no tax or benefit. For a change in the pension age, give retirement_shift."
+            )
+        follows = budget.profile or any(each.follows_retirement for each in budget.accounts)
+        if not follows and not stays_at(to_path(self.retirement_shift or 0.0), 0.0):
+            notes.append(
+                "No account follows retirement, so retirement_shift moves no tax or benefit. Set "
+                "follows_retirement on those that it should move, such as taxes and pensions."
+            )
+        return notes
 
 
 def _last_change(part: object) -> float:

@@ -10,7 +10,7 @@ from demopt.core.demography import admission, emigration
 from demopt.core.demography import generations as lineage
 from demopt.core.demography import schedules as core
 from demopt.core.demography.assembly import Demography, assemble
-from demopt.core.demography.dependency import Profiles
+from demopt.core.demography.dependency import LATEST_SHIFT, Profiles
 from demopt.core.demography.families import ADULT_AGE
 from demopt.core.demography.grid import Grid
 from demopt.core.demography.notes import Notes
@@ -41,6 +41,7 @@ __all__ = [
     "Request",
     "Weights",
     "WithFamilies",
+    "stays_at",
 ]
 
 _MOST_GENERATIONS = 10
@@ -79,6 +80,11 @@ class DataNeeds:
     own_arrivals: bool = False
     own_returns: bool = False
     regional: frozenset[str] = frozenset()
+
+
+def stays_at(path: core.Path, value: float) -> bool:
+    """Tell whether a path has this value in every year."""
+    return set(path.values if isinstance(path, core.Timeline) else [path]) == {value}
 
 
 def _require_kind(schema: dict[str, Any]) -> None:
@@ -174,7 +180,7 @@ class GenerationRates(Input):
         return self
 
 
-_Shift: TypeAlias = Annotated[float, Field(ge=-15, le=40)]
+_Shift: TypeAlias = Annotated[float, Field(ge=-15, le=LATEST_SHIFT)]
 
 
 class ShiftOverTime(OverTime[_Shift]):
@@ -198,7 +204,8 @@ class PopulationRequest(Request):
     weights: _WeightsOrLabour | None = None
     """Profiles of support and need, or the block's rates of `participation` or `employment`."""
     retirement_shift: _ShiftPath | None = None
-    """Years. Support at an age a of 55 or more becomes that of the age max(55, a − shift)."""
+    """Years of later retirement, with or without `weights`. Support at an age a of 55 or more, and
+    each account that follows retirement, becomes that of the age max(55, a − shift)."""
     integration: Integration | None = None
     """Factors on arrivals' support by completed years since arrival. The last holds for life."""
     fertility_factors: list[Annotated[float, Field(ge=0, le=20)]] = Field(
@@ -294,7 +301,7 @@ class PopulationRequest(Request):
             fertility_factors=self.fertility_factors,
             own=own,
         )
-        if self.weights and tuple(working_ages) != (20.0, 65.0):
+        if self.weights and not all(map(stays_at, working_ages, (20.0, 65.0))):
             notes += (
                 "The weights decide who works, so working_ages only divides the dependants into "
                 "young and old and sets working_age_population. To retire later, give "

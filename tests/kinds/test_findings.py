@@ -191,4 +191,4 @@ def test_levers_say_first_that_a_cap_is_passed_at_once():
     text = finding(request | {"max_dependency_ratio": 1.0})
     assert text.startswith("The cap is passed in the first year")
     assert "which no country could take" in text
-    assert "No amount of delay in the pension age" in text
+    assert "No amount of later retirement" in text

@@ -71,7 +71,7 @@ BY_HAND = {
         BASE | {"return_migration": {"share": 0.3 + 0.1 * sign, "mean_stay_years": 4}}
     ),
     "integration": lambda sign: BASE | {"integration": [0.5 + 0.05 * sign, 0.8 + 0.08 * sign]},
-    "pension_age": lambda sign: BASE | {"working_ages": [20, 65 + sign]},
+    "pension_age": lambda sign: BASE | {"retirement_shift": sign},
 }
 
 
@@ -110,7 +110,7 @@ def test_a_step_can_be_set_or_left_out():
     result = sensitivity(BASE, **NO_STEPS | {"pension_age": 3, "quota": 0.5})
     rows = result.tables["effects"]
     assert (set(rows["assumption"]), set(rows["step"])) == ({"pension_age"}, {3})
-    assert_moves(result, "pension_age", lambda sign: BASE | {"working_ages": [20, 65 + 3 * sign]})
+    assert_moves(result, "pension_age", lambda sign: BASE | {"retirement_shift": 3 * sign})
     assert any("steps.quota has no effect" in line for line in result.warnings)
 
 

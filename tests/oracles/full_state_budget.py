@@ -17,7 +17,7 @@ def balances(request, years, start, streams, factors):
     _, sexes, ages = start.shape
     age, shifts = np.arange(ages), by_year(request.get("retirement_shift"), years, 0)
 
-    def amounts(account, stream, factor):
+    def amounts(account, stream, factor, shifts):
         given = stream.get("amounts", {}).get(account["name"], account["amounts"])
         by_sex = [given["female"], given.get("male")] if isinstance(given, dict) else [given] * 2
         later = shifts * account.get("follows_retirement", False)
@@ -28,8 +28,11 @@ def balances(request, years, start, streams, factors):
 
     balance = np.zeros((years.size, *start.shape))
     for account in (request.get("budget") or {}).get("accounts", ()):
-        own = np.stack([amounts(account, *each) for each in zip(streams, factors, strict=True)], 1)
+        own, unreformed = (
+            np.stack([amounts(account, *each, by) for each in zip(streams, factors, strict=True)], 1)
+            for by in (shifts, 0 * shifts)
+        )
         if "total" in account:
-            own *= account["total"] / (own[0] * start).sum()
+            own *= account["total"] / (unreformed[0] * start).sum()
         balance += own if account["side"] == "revenue" else -own
     return balance * (discount_and_growth(request)[1] ** (years - years[0]))[:, None, None, None]

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 DESKTOP, PHONE = 1280, 375
 CAP, QUOTA = "Cap on dependants per worker", "Most immigrants a year"
+RETIRING = "Years of later retirement"
 _DRAWN = "#view[aria-busy=false]:not([data-drawing]):has(h1), #alert"
 # The browser logs each refusal and each lost connection, which the page then deals with.
 _HANDLED = "Failed to load resource"

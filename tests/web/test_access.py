@@ -28,13 +28,13 @@ def test_a_phone_and_a_keyboard_are_enough(tab):
     tab.answered()
     expect(tab("h1")).to_have_text("Austria: projection")
     expect(tab("h1")).to_be_focused()
-    reach("#slider-working_ages-1", "Shift+Tab")
+    reach("#slider-retirement_shift", "Shift+Tab")
     for _ in range(4):
         keyboard.press("ArrowRight")
     tab.answered()
     reach("#save")
     keyboard.press("Enter")
-    expect(tab("#history")).to_contain_text("pension age 67")
+    expect(tab("#history")).to_contain_text("years of later retirement 2")
 
 
 def test_the_forms_have_no_barriers(tab):

@@ -5,14 +5,14 @@ import re
 from playwright.sync_api import expect
 
 from tests.web.files import PLAN, PROJECTION
-from tests.web.tab import QUOTA
+from tests.web.tab import QUOTA, RETIRING
 
 NAME = "Name (optional)"
 
 
 def test_entries_outlast_another_question_another_kind_and_a_reload(tab, seed):
     dataset = seed("census.csv")
-    entries = {"Pension age": "67", QUOTA: "400.000", NAME: "Mine", "Last year": "2075"}
+    entries = {RETIRING: "2", QUOTA: "400.000", NAME: "Mine", "Last year": "2075"}
     tab.open("#data")
     tab.page.get_by_label("Use census.csv").check()
     expect(tab("#used")).to_contain_text("census.csv")
@@ -40,10 +40,10 @@ def test_deleting_a_run_leaves_the_form(tab, api):
     tab.open()
     tab.run(PROJECTION)
     tab.save()
-    tab.field("Pension age").fill("68")
+    tab.field(RETIRING).fill("3")
     tab.confirm("Delete")
     expect(tab("#saved")).to_contain_text("None yet.")
-    assert tab.request == PROJECTION | {"working_ages": [20, 68]}
+    assert tab.request == PROJECTION | {"retirement_shift": 3}
     assert api.get("/v1/scenarios").json()["items"] == []
 
 
@@ -85,7 +85,8 @@ def test_an_error_stands_at_its_field_in_the_words_of_the_form(tab):
     for entries, at in [
         ({QUOTA: "-5"}, QUOTA),
         ({"Last year": "2000"}, "Last year"),
-        ({"Pension age": "10"}, "Pension age"),
+        ({"End of working age": "10"}, "End of working age"),
+        ({RETIRING: "67"}, RETIRING),
         ({"Starting year": "1800"}, "Starting year"),
         ({"Last year": ""}, "Last year"),
         ({"Fewest immigrants a year": "9000", QUOTA: "10"}, "Fewest immigrants a year"),

@@ -18,7 +18,7 @@ def use_key(tab, key):
 
 
 def test_the_history_tells_runs_apart(tab, api):
-    japan = solved(api, PROJECTION | {"demography": {"country": "JPN"}, "working_ages": [20, 67]})
+    japan = solved(api, PROJECTION | {"demography": {"country": "JPN"}, "retirement_shift": 2})
     hopeless = {"max_dependency_ratio": 0.3, "max_annual_immigrants": 200_000}
     solved(api, PLAN | {"objective": "min_change"} | hopeless)
     tab.open()
@@ -26,7 +26,7 @@ def test_the_history_tells_runs_apart(tab, api):
     for words in ("Austria: What is the smallest", "cap 0.3, quota 200 000", "Cannot be met"):
         expect(newer).to_contain_text(words)
     ratio = f"Final ratio {japan['result']['summary']['dependency_ratio']:.3g}"
-    for words in ("Japan: What if nothing changes?", "pension age 67, to 2030", ratio):
+    for words in ("Japan: What if nothing changes?", "years of later retirement 2, to 2030", ratio):
         expect(older).to_contain_text(words)
     newer.get_by_role("link").click()
     tab.answered()
@@ -42,12 +42,12 @@ def test_a_shared_run_is_copied_compared_and_explained_and_its_name_stays_text(t
     assert tab.page.evaluate("navigator.clipboard.readText()") == tab.page.url
 
     tab.press("Copy and change")
-    tab.field("Pension age").fill("70")
+    tab.field("Years of later retirement").fill("5")
     tab.field("Name (optional)").fill("Later")
     tab.run()
     second = tab.save()
     request = api.get(f"/v1/scenarios/{second}").json()["request"]
-    assert request == PROJECTION | {"name": "Later", "working_ages": [20, 70]}
+    assert request == PROJECTION | {"name": "Later", "retirement_shift": 5}
 
     tab.page.get_by_label("Compare Later").check()
     tab.page.get_by_label("Compare <script>").check()

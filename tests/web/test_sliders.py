@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.service.support import solved
 from tests.web.files import PLAN, PROJECTION
-from tests.web.tab import CAP, QUOTA
+from tests.web.tab import CAP, QUOTA, RETIRING
 
 FERTILITY, PEAK = "Change in children per woman", "peak_dependency_ratio"
 LINES = """charts => charts.flatMap((chart) => chart.data ?? [])
@@ -28,7 +28,7 @@ def test_each_slider_makes_a_new_plan_beside_its_ghost_and_stores_nothing(tab, a
     # The same answer again must still leave a ghost.
     tab.run()
     for label, key in [
-        ("Pension age", "ArrowRight"),
+        (RETIRING, "ArrowRight"),
         (FERTILITY, "ArrowLeft"),
         (QUOTA, "PageDown"),
         (CAP, "ArrowLeft"),
@@ -39,16 +39,26 @@ def test_each_slider_makes_a_new_plan_beside_its_ghost_and_stores_nothing(tab, a
         assert tab.posts("previews")[-1].post_data_json == tab.request != asked
         expect(tab.slider(label)).to_be_focused()
         expect_ghosts_of(tab, before)
-    expect(tab.field("Pension age")).to_have_value("65.5")
+    expect(tab.field(RETIRING)).to_have_value("0.5")
     summary = api.post("/v1/previews?tables=", json=tab.request).json()["summary"]
     assert tab.figure(PEAK) == pytest.approx(summary[PEAK])
     assert api.get("/v1/scenarios").json()["items"] == []
 
 
+def test_the_slider_of_retirement_moves_the_budget(tab):
+    tab.open()
+    tab.run(PROJECTION | {"budget": {"profile": "europe", "labour_income": 40_000}})
+    before = tab.figure("budget_balance")
+    tab.slider(RETIRING).press("End")
+    tab.answered()
+    assert tab.figure("budget_balance") > before
+    assert "working_ages" not in tab.request
+
+
 def test_a_stale_solve_is_dropped(tab):
     tab.open()
-    tab.run(PROJECTION | {"working_ages": [20, 65]})
-    slider, first = tab.slider("Pension age"), tab.figure("dependency_ratio")
+    tab.run(PROJECTION)
+    slider, first = tab.slider(RETIRING), tab.figure("dependency_ratio")
     with tab.holding("previews") as held:
         slider.press("Home")
         tab.until(lambda: held)
@@ -71,8 +81,8 @@ def test_a_stale_solve_is_dropped(tab):
 
 def test_a_drag_that_ends_where_it_began_is_over(tab):
     tab.open()
-    tab.run(PROJECTION | {"working_ages": [20, 66]})
-    box, mouse = tab.slider("Pension age").bounding_box(), tab.page.mouse
+    tab.run(PROJECTION | {"retirement_shift": 1.5})
+    box, mouse = tab.slider(RETIRING).bounding_box(), tab.page.mouse
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     mouse.move(x, y)
     mouse.down()
@@ -81,7 +91,7 @@ def test_a_drag_that_ends_where_it_began_is_over(tab):
     mouse.move(x, y)
     mouse.up()
     tab.answered()
-    assert tab.request["working_ages"] == [20, 66]
+    assert tab.request["retirement_shift"] == 1.5
     tab.field("Last year").fill("2040")
     expect(tab("#tools")).to_contain_text("The form has changed")
 
@@ -92,12 +102,12 @@ def test_sliders_on_a_saved_run_start_from_it_and_leave_it_as_it_was(tab, api):
     tab.answered()
     before = lines(tab)
     with tab.holding("previews") as held:
-        tab.slider("Pension age").press("ArrowRight")
+        tab.slider(RETIRING).press("ArrowRight")
         tab.slider(FERTILITY).press("ArrowRight")
         tab.until(lambda: held and "fertility" in held[-1].request.post_data)
         held[-1].continue_()
         tab.answered()
-    assert tab.request["working_ages"] == [20, 65.5]
+    assert tab.request["retirement_shift"] == 0.5
     assert tab.request["demography"] == {
         "country": "AUT",
         "adjust": {"extra_total_fertility": 0.05},
@@ -108,4 +118,4 @@ def test_sliders_on_a_saved_run_start_from_it_and_leave_it_as_it_was(tab, api):
     assert item["request"] == PROJECTION
     tab.page.go_back()
     expect(tab.button("Saved")).to_be_visible()
-    expect(tab.slider("Pension age")).to_have_value("65")
+    expect(tab.slider(RETIRING)).to_have_value("0")

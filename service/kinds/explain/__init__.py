@@ -24,7 +24,7 @@ DIFFERENCE = Kind(
         "kind": "difference",
         "from": _PROJECTION,
         "to": _PROJECTION
-        | {"demography": _ITALY | {"adjust": {"total_fertility": 1.1}}, "working_ages": [20, 67]},
+        | {"demography": _ITALY | {"adjust": {"total_fertility": 1.1}}, "retirement_shift": 2},
     },
     check=difference.build,
     build=difference.build,

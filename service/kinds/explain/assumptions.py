@@ -101,21 +101,9 @@ def _integration(document: Document, request: Request, step: float) -> None:
 
 
 def _pension_age(document: Document, request: Request, step: float) -> None:
-    if not isinstance(request, PopulationRequest):
-        return
-
-    def later(age: float) -> float:
-        return age + step
-
-    has_weights = request.kind_of_weights() or any(
-        s.get("weights") for s in document.get("streams") or ()
-    )
-    if has_weights or request.budget_block() or request.retirement_shift is not None:
-        document["retirement_shift"] = _each(document.get("retirement_shift") or 0.0, later)
-    elif isinstance(ages := document.get("working_ages", dict(request)["working_ages"]), dict):
-        ages["values"] = [[first, later(last)] for first, last in ages["values"]]
-    else:
-        document["working_ages"] = [ages[0], _each(ages[1], later)]
+    if isinstance(request, PopulationRequest):
+        shift = document.get("retirement_shift") or 0.0
+        document["retirement_shift"] = _each(shift, lambda years: years + step)
 
 
 def _discount_rate(document: Document, request: Request, step: float) -> None:

@@ -41,7 +41,7 @@ class Steps(Input):
     integration: _Share | None = 0.1
     """A fraction of arrivals' support, in all years since arrival."""
     pension_age: Annotated[float, Field(gt=0, le=10)] | None = 1.0
-    """Years."""
+    """Years, added to `retirement_shift`."""
     discount_rate: Annotated[float, Field(gt=0, le=0.1)] | None = 0.01
     """Added to the rate, where anything is discounted."""
     quota: _Share | None = 0.1

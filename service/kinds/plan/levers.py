@@ -10,10 +10,12 @@ from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
+from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Inflow
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import Course
+from demopt.core.projection.population import Population
 from demopt.service.kinds.assumptions import about_families
 from demopt.service.kinds.plan.money import lever_columns
 from demopt.service.kinds.plan.request import LeversRequest
@@ -49,6 +51,11 @@ class LeversModel:
     request: LeversRequest
     setting: TrajectoryModel
     levers: Levers
+    usual: list[Inflow]
+    """How one extra immigrant divides among the streams, sexes and ages."""
+    to_choose_from: list[Inflow]
+    """The same, for the lever that chooses the ages."""
+    notes: Notes
 
 
 def build(request: LeversRequest) -> LeversModel:
@@ -56,27 +63,59 @@ def build(request: LeversRequest) -> LeversModel:
     model = trajectory_model(request)
     caps = path_values(to_path(request.max_dependency_ratio), model.years)
     first_counted = max((request.peak_from_year or 0) - request.first_year, 1)
-    if (adult_age := request.adult_age()) is not None:
-        for inflow in model.population.given_migrants().inflows:
-            if inflow.persons[0].any() or not request.streams:
-                children_of_adults(inflow.persons[0], model.demography.fertility[0], adult_age)
-    return LeversModel(request, model, Levers(model.population, caps, first_counted))
+    levers = Levers(model.population, caps, first_counted)
+    usual, notes = _todays_profile(model.population)
+    chosen, on_families = _with_mothers(usual, model.population, request.adult_age())
+    return LeversModel(request, model, levers, usual, chosen, notes + on_families)
 
 
-def _todays_profile(levers: Levers) -> tuple[list[Inflow], Notes]:
+def _todays_profile(population: Population) -> tuple[list[Inflow], Notes]:
     """Divide one of the first year's immigrants among the streams, sexes and ages."""
-    inflows = levers.baseline.migrants.inflows
+    inflows = population.given_migrants().inflows
     arrivals = [inflow.persons[0] for inflow in inflows]
-    sampler = Sampler(levers.population.demography.grid)
+    notes: Notes = ()
     if np.sum(arrivals) < 1e-9:
-        sampler.note(
-            "The first year has no immigrants, so the extra ones have a model curve's ages."
-        )
-        ages = sampler.sample(MigrationCurve(PRESETS["labour"], 1.0), Measure.MIGRANTS)[0]
-        arrivals = [np.ones_like(each) * ages for each in arrivals]
+        notes = ("The first year has no immigrants, so the extra ones have a model curve's ages.",)
+        arrivals = [_model_ages(population)] * len(inflows)
     pairs = zip(inflows, arrivals, strict=True)
-    shares = [Inflow(i.entry, own / np.sum(arrivals)) for i, own in pairs if own.any()]
-    return shares, sampler.notes
+    return [Inflow(i.entry, own / np.sum(arrivals)) for i, own in pairs if own.any()], notes
+
+
+def _model_ages(population: Population) -> Array:
+    """Divide one immigrant by a model curve, and evenly between the sexes."""
+    demography = population.demography
+    curve = MigrationCurve(PRESETS["labour"], 1.0)
+    ages = Sampler(demography.grid).sample(curve, Measure.MIGRANTS)[0]
+    return np.tile(ages / ages.sum() / demography.sexes, (demography.sexes, 1))
+
+
+def _with_mothers(
+    profile: list[Inflow], population: Population, adult_age: int | None
+) -> tuple[list[Inflow], Notes]:
+    """Return a profile from which families can be formed, or refuse gross flows that have none."""
+    if adult_age is None:
+        return profile, ()
+    demography = population.demography
+    is_net = demography.net_migration[0].any() and not population.has_given_streams
+    found: list[Inflow] = []
+    notes: Notes = ()
+    for inflow in profile:
+        persons = inflow.persons
+        try:
+            if persons[:, :adult_age].any():
+                children_of_adults(persons, demography.fertility[0], adult_age)
+        except InputError:
+            if not is_net:
+                raise
+            persons = persons.sum() * _model_ages(population)
+            children_of_adults(persons, demography.fertility[0], adult_age)
+            notes = (
+                "The migration is net, and no more women arrive than leave at the ages of mothers. "
+                "So it shows no families, and those at the best ages are chosen from a model "
+                'curve. For the ages of real arrivals, use gross flows: "migration": "gross".',
+            )
+        found.append(Inflow(inflow.entry, persons))
+    return found, notes
 
 
 def course(built: LeversModel, progress: Progress) -> Course:
@@ -91,23 +130,28 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     levers = built.levers
     years = model.years
     counted = years >= years[levers.first_counted]
-    profile, notes = _todays_profile(levers)
-    weights = model.population.weights.values()
-    weighted = any(each.profile is not None or each.shift is not None for each in weights)
-    counted_whole = all(each.is_a_cut for each in weights)
+    weights = list(model.population.weights.values())
+    weighted = any(each.profile is not None for each in weights)
+    counted_whole = not weighted and all(each.factor == 1 for each in weights)
     first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
-    usual = levers.immigrants(profile, None)
-    optimal = levers.immigrants(profile, request.max_share_multiple, request.adult_age())
+    if not weighted and weights[0].shift is not None:
+        pension_ages = pension_ages + weights[0].shift
+    usual = levers.immigrants(built.usual, None)
+    optimal = levers.immigrants(
+        built.to_choose_from, request.max_share_multiple, request.adult_age()
+    )
     progress(0.3)
+    # Later retirement is one reform, under two names that programs rely on.
+    retiring = levers.retirement_shift()
     pulls: dict[str, Pull | None] = {
         "immigrants": usual[0] if usual else None,
         "immigrants_at_optimal_ages": optimal[0] if optimal else None,
-        "pension_age": None if weighted else levers.pension_age(pension_ages),
+        "pension_age": None if weighted else retiring,
         "total_fertility": levers.fertility(),
     }
-    if not counted_whole:
-        pulls["participation"] = levers.participation()
-        pulls["retirement_shift"] = levers.retirement_shift()
+    if not all(each.is_a_cut for each in weights):
+        pulls["participation"] = None if counted_whole else levers.participation()
+        pulls["retirement_shift"] = retiring
     changes = {name: pull.change if pull else None for name, pull in pulls.items()}
     ratios = indicators.stocks(model.population, levers.baseline).dependency_ratio
     over = years[counted & (ratios > levers.caps)]
@@ -147,7 +191,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             **{f"extra_{name}": changes.get(name) for name in _UNITS},
         ),
         tables=tables,
-        warnings=[*_caveats(changes, weighted), *sentences(model.notes + notes)],
+        warnings=[*_caveats(changes, weighted), *sentences(model.notes + built.notes)],
         assumptions=[
             *model.assumptions(),
             *about_families(request.adult_age()),
@@ -161,8 +205,8 @@ def _caveats(changes: dict[str, float | None], weighted: bool) -> list[str]:
     lines = []
     if weighted:
         lines.append(
-            "Weights replace the working ages, so the pension age has no effect here. The lever "
-            "retirement_shift is its counterpart."
+            "With weights there is no single pension age, so the row pension_age is empty. The row "
+            "retirement_shift gives the years of later retirement."
         )
     if (children := changes["total_fertility"]) is None:
         lines.append(

@@ -25,14 +25,14 @@ _UNHEARD_OF = 0.03
 _LEVERS = {
     "immigrants": "more immigrants",
     "immigrants_at_optimal_ages": "more at the best ages",
-    "pension_age": "the pension age",
+    "pension_age": "retiring later",
     "retirement_shift": "retiring later",
     "total_fertility": "more children",
     "participation": "more work",
 }
 _NO_AMOUNT_OF = {
     "immigrants": "immigration at the usual ages",
-    "pension_age": "delay in the pension age",
+    "pension_age": "later retirement",
     "retirement_shift": "later retirement",
     "participation": "extra work",
 }
@@ -49,10 +49,9 @@ def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
             scale = f" ({share:.0%} of today's population, which no country could take)"
             way = f"{count(rounded_up(extra))} more {terms.immigrants} a year{ages}"
             yield way + scale * (share > _UNHEARD_OF)
-    if summary.extra_pension_age is not None:
-        yield f"a pension age {rounded_up(summary.extra_pension_age, 2):g} years later"
-    if summary.extra_retirement_shift is not None:
-        yield f"retiring {rounded_up(summary.extra_retirement_shift, 2):g} years later"
+    later = summary.extra_retirement_shift
+    if (years := summary.extra_pension_age if later is None else later) is not None:
+        yield f"retiring {rounded_up(years, 2):g} years later"
     # Fewer children lower the ratio for twenty years, and raise it for the next fifty.
     if (children := summary.extra_total_fertility or 0.0) > 0:
         yield f"{rounded_up(children, 2):g} more children per woman"
@@ -60,14 +59,14 @@ def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
         yield f"{rounded_up(100 * summary.extra_participation, 2):g}% more work at every age"
 
 
-def _not_enough(table: LeverTable, *, weighted: bool) -> list[str]:
+def _not_enough(table: LeverTable, *, counted_whole: bool) -> list[str]:
     """Name the levers that cannot hold the cap, except fertility, which has its own sentence."""
     failing = {lever for lever, can in zip(table.lever, table.attainable, strict=True) if not can}
-    names = [
-        name
-        for lever, name in _NO_AMOUNT_OF.items()
-        if lever in failing and not (weighted and lever == "pension_age")
-    ]
+    if "retirement_shift" in table.lever:
+        failing.discard("pension_age")
+    if counted_whole:
+        failing.discard("participation")
+    names = [name for lever, name in _NO_AMOUNT_OF.items() if lever in failing]
     if "immigrants_at_optimal_ages" in failing:
         names = ["immigration", *(name for name in names if "immigration" not in name)]
     return [f"No amount of {' or of '.join(names)} holds it alone."] if names else []
@@ -105,7 +104,7 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
                 "once. A cap that starts later may need far less.",
             )
         if ways:
-            finding += _not_enough(result.tables.levers, weighted=request.weights is not None)
+            finding += _not_enough(result.tables.levers, counted_whole=any(table.pension_age))
         if (summary.extra_total_fertility or 0.0) <= 0:
             finding.append("More births cannot hold it, because children are dependants first.")
         if summary.extra_immigrants is not None:

@@ -344,13 +344,13 @@ class LeversSummary(Output):
     extra_immigrants_at_optimal_ages: float | None
     """Persons a year."""
     extra_pension_age: float | None
-    """Years."""
+    """Years to add to `retirement_shift`; null with weights."""
     extra_total_fertility: float | None
     """Children per woman; negative where fewer children hold the cap."""
     extra_participation: float | None
     """Fraction by which support rises at every age; null without weights."""
     extra_retirement_shift: float | None = None
-    """Years to add to `retirement_shift`; null without weights."""
+    """The same years, with weights too; null without weights, integration or a given shift."""
     budget_balance: float | None = None
     """With a `budget`: revenue less spending in `end_year`, with no lever pulled."""
     starting_population: float | None = None
@@ -386,7 +386,7 @@ class LeversByYear(Table):
     max_dependency_ratio: list[float | None]
     """The cap; null where it does not hold."""
     given_pension_age: list[float]
-    """Years."""
+    """Years: the end of the working ages plus, without weights, any `retirement_shift`."""
     pension_age: list[float | None]
     """Years: the age at which the ratio equals the cap; null if none, or with weights or
     integration."""

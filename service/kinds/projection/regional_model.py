@@ -30,8 +30,8 @@ def lay_out_with_regions(
         r.to_core(block.graduation, len(block.modelled_sexes())) for r in request.listed_regions()
     ]
     end = request.working_paths()[1]
-    pension_age = max(end.values) if isinstance(end, Timeline) else end
-    grid, notes = regional_grid(given, first_year, last_year, pension_age)
+    oldest_worker = max(end.values) if isinstance(end, Timeline) else end
+    grid, notes = regional_grid(given, first_year, last_year, oldest_worker)
     nation, regions = lay_out_regions(request.statistics(), given, grid)
     return nation, regions, notes + nation.notes
 

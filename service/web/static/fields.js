@@ -15,11 +15,7 @@ const byAge = (request) => !request.weights;
 export const lastYear = field("end_year", "Last year", "year");
 export const cap = field("max_dependency_ratio", "Cap on dependants per worker", "decimal", "None", { brief: "cap" });
 export const quota = field("max_annual_immigrants", "Most immigrants a year", "count", "No limit", { brief: "quota" });
-export const pensionAge = field("working_ages/1", "Pension age", "decimal", "65", { when: byAge, brief: "pension age" });
-export const retiring = field("retirement_shift", "Years of later retirement", "decimal", "0", {
-  when: (request) => !byAge(request) || request.retirement_shift !== undefined,
-  brief: "years of later retirement",
-});
+export const retiring = field("retirement_shift", "Years of later retirement", "decimal", "0", { brief: "years of later retirement" });
 export const fertility = field("demography/adjust/extra_total_fertility", "Change in children per woman", "decimal", "0", {
   brief: "change in fertility",
 });
@@ -27,10 +23,10 @@ export const children = field("demography/adjust/total_fertility", "Children per
 export const families = flag("families", "Children come only with adults");
 export const futures = field("uncertainty/samples", "Futures to sample", "count", "None", { brief: "futures" });
 export const capFrom = field("peak_from_year", "Count the ratio from", "year", "Next year");
-export const retirement = [pensionAge, retiring];
 
 export const workers = rare(
   field("working_ages/0", "First working age", "decimal", "20", { when: byAge }),
+  field("working_ages/1", "End of working age", "decimal", "65", { when: byAge, brief: "working age to" }),
   choice("weights", "Who counts as a worker", { "": "Everyone of working age", participation: "The labour force", employment: "The employed" }),
   choice("integration", "Immigrants work", { "": "As others do, from arrival", canada_earnings: "Less at first, as in Canada" }),
   fertility,

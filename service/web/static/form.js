@@ -6,7 +6,7 @@ import { datasetName, leaveOut, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { ask, discardJson, jsonSlip, load, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
-import { valueAt } from "./paths.js";
+import { isBlank, valueAt } from "./paths.js";
 import { cellsOf, detailsOf, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 import { spaced } from "./wording.js";
@@ -80,7 +80,7 @@ export function form() {
   const { request } = state.draft;
   const details = detailsOf(question(), request);
   const rare = details.filter((field) => field.rare);
-  const changed = rare.filter(({ path }) => valueAt(request, path) !== valueAt(question().start, path) && path !== "working_ages/0");
+  const changed = rare.filter(({ path }) => valueAt(request, path) !== valueAt(question().start, path) && !isBlank(request, path));
   const onsubmit = (event) => {
     event.preventDefault();
     run();

@@ -10,6 +10,12 @@ export const within = (outer, inner) => `${inner}/`.startsWith(`${outer}/`);
 // What a part must hold beside the one value that a field sets.
 const BLANKS = { working_ages: [20, 65], admission_ages: [0, 110] };
 
+// Whether a value only fills its part, because the other one was set.
+export function isBlank(request, path) {
+  const value = valueAt(request, path);
+  return value !== undefined && value === valueAt(BLANKS, path);
+}
+
 // Returns a copy. An undefined value is removed, and so is any object that this leaves empty.
 export function withValue(request, path, value) {
   const put = (part, [step, ...rest], name) => {

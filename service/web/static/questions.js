@@ -5,7 +5,7 @@ import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 
 const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
-const limits = [f.cap, f.quota, ...f.retirement, f.lastYear];
+const limits = [f.cap, f.quota, f.retiring, f.lastYear];
 const planning = [...f.planning, ...f.workers, ...f.chances];
 // Programmes bring their own ages, so limits on single ages do not apply to them.
 const BY_AGE = ["upper_bound", "lower_bound", "admission_ages", "female_share", "age_band_years", "families"];
@@ -43,20 +43,20 @@ const WITH_FORMS = {
     words: "What if nothing changes?",
     kind: "projection",
     start: { end_year: 2075 },
-    fields: [f.lastYear, ...f.retirement, f.children, f.immigrants, f.migration, f.futures, ...f.workers],
+    fields: [f.lastYear, f.retiring, f.children, f.immigrants, f.migration, f.futures, ...f.workers],
   },
   levers: {
     words: "Immigration, or a later pension?",
     kind: "levers",
     start: { end_year: 2075, max_dependency_ratio: 0.95 },
-    fields: [f.cap, f.lastYear, ...f.retirement, f.capFrom, f.migration, ...f.rare(f.families), ...f.workers],
+    fields: [f.cap, f.lastYear, f.retiring, f.capFrom, f.migration, ...f.rare(f.families), ...f.workers],
   },
   frontier: {
     words: "What does each cap cost?",
     kind: "frontier",
     start: { ...adoptable, objective: "min_change", points: 8 },
     without: ["max_dependency_ratio"],
-    fields: [f.quota, f.lastYear, ...f.retirement, ...f.planning, ...f.workers],
+    fields: [f.quota, f.lastYear, f.retiring, ...f.planning, ...f.workers],
   },
   programmes: {
     words: "What do our programmes do?",
@@ -64,7 +64,7 @@ const WITH_FORMS = {
     family: "programmes",
     start: { end_year: 2060, ...exampleStreams() },
     ofFlows: exampleStreams,
-    fields: [f.lastYear, ...f.retirement, f.futures, ...f.workers],
+    fields: [f.lastYear, f.retiring, f.futures, ...f.workers],
     table: f.givenStreams,
     examples: named("programmes/canada", "programmes/united_states"),
   },
@@ -92,13 +92,13 @@ const WITH_FORMS = {
     words: "What does each age bring?",
     kind: "immigrant_value",
     start: { budget: { profile: "europe", labour_income: 50_000, currency: "EUR" }, families: true },
-    fields: [...f.budget, ...f.retirement, ...f.rare(f.families, f.futures), ...f.workers],
+    fields: [...f.budget, f.retiring, ...f.rare(f.families, f.futures), ...f.workers],
   },
   stationary_optimum: {
     words: "Which ages, in the long run?",
     kind: "stationary_optimum",
     start: { families: true },
-    fields: [...f.stationary, ...f.retirement, f.families, ...f.workers],
+    fields: [...f.stationary, f.retiring, f.families, ...f.workers],
   },
   difference: {
     words: "What changed between runs?",

@@ -38,7 +38,7 @@ function scalesFor({ request, html }) {
   if (["plan", "levers"].includes(kind) && peak) {
     scales.push(scale(f.cap, 0.7 * peak, 1.1 * peak, 0.01, request, { lifted: kind === "plan" && "No cap" }));
   }
-  scales.push(request.weights ? scale(f.retiring, 0, 8, 0.5, request, { usual: 0 }) : scale(f.pensionAge, 60, 72, 0.5, request, { usual: 65 }));
+  scales.push(scale(f.retiring, -5, 8, 0.5, request, { usual: 0 }));
   scales.push(scale(f.fertility, -0.5, 0.8, 0.05, request, { usual: 0 }));
   return scales;
 }
@@ -70,9 +70,9 @@ export function sliders() {
   const slider = (each) => {
     const { field, min, max, step, usual, lifted } = each;
     const given = valueAt(request, field.path);
-    const varies = isObject(given) || (field === f.pensionAge && isObject(request.working_ages) && !Array.isArray(request.working_ages));
+    const varies = isObject(given);
     const value = varies ? usual : (given ?? usual);
-    const words = varies ? "Varies by year" : value === undefined ? lifted || "None" : `${field === f.fertility && value > 0 ? "+" : ""}${written(value, field.unit)}`;
+    const words = varies ? "Varies by year" : value === undefined ? lifted || "None" : `${usual === 0 && value > 0 ? "+" : ""}${written(value, field.unit)}`;
     const id = `slider-${field.path.replaceAll("/", "-")}`;
     const oninput = ({ target }) => move(each, scales, target.valueAsNumber);
     return h("div", {},

@@ -10,7 +10,7 @@ export const HINT_LABELS = {
   ages: "Ages are in", label: "What columns hold",
 };
 const LABELS = {
-  start_year: "Starting year", "demography.year": "Starting year", "demography.country": "Country", working_ages: "Pension age",
+  start_year: "Starting year", "demography.year": "Starting year", "demography.country": "Country", working_ages: "Working ages",
   ...Object.fromEntries(
     Object.values(QUESTIONS)
       .flatMap(({ fields }) => fields)
@@ -71,7 +71,7 @@ export function faultsOf({ errors, message }, question, request) {
       (detail.includes("'country'") ? country : undefined) ??
       own.find((each) => each.path === path) ??
       own.findLast((each) => within(each.path, path) && (each.type === "run" || each.unit || !/\/\d+\//.test(path))) ??
-      (path === "working_ages" ? below.find((each) => !each.rare) : below[0]) ??
+      (path === "working_ages" ? below.at(-1) : below[0]) ??
       (within("demography", path) ? country : undefined);
     if (field?.label && detail.startsWith("This field is missing")) return { path: field.path, text: `“${field.label}” is needed.` };
     if (field) return { path: field.path, text: plainly(detail) };
@@ -104,10 +104,11 @@ export function mainInputs(request) {
   return [...figures, ...years, ...(count ? [`${count} dataset${count > 1 ? "s" : ""}`] : [])].join(", ");
 }
 
+const LATER = "or years of later retirement";
 const ANSWERS = {
   plan: { mean_annual_immigrants: "immigrants a year", dependency_ratio: "final ratio" },
   projection: { dependency_ratio: "final ratio", population: "population" },
-  levers: { extra_immigrants: "more immigrants a year", extra_pension_age: "or years on the pension age" },
+  levers: { extra_immigrants: "more immigrants a year", extra_pension_age: LATER, extra_retirement_shift: LATER },
   frontier: { lowest_attainable_dependency_ratio: "lowest cap" },
 };
 
@@ -117,6 +118,7 @@ export function answerOf({ kind, status, result }) {
   if (summary.feasible === false) return "Cannot be met";
   const known = (name) => typeof summary[name] === "number";
   const names = [Object.keys(ANSWERS[kind] ?? {}), kinds[kind]?.indicators ?? [], Object.keys(summary)].find((each) => each.some(known)) ?? [];
-  const words = names.filter(known).slice(0, 2).map((name) => `${ANSWERS[kind]?.[name] ?? spaced(name)} ${rounded(summary[name])}`).join(", ");
+  const figures = names.filter(known).map((name) => `${ANSWERS[kind]?.[name] ?? spaced(name)} ${rounded(summary[name])}`);
+  const words = [...new Set(figures)].slice(0, 2).join(", ");
   return words.charAt(0).toUpperCase() + words.slice(1);
 }

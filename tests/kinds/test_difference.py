@@ -262,16 +262,16 @@ def test_the_inputs_are_given_in_figures():
     assert "children per woman" in rows["after"][0]
 
 
-def test_a_later_pension_is_called_so_and_older_results_still_tell_their_story():
+def test_an_upper_working_age_is_called_so_and_older_results_still_tell_their_story():
     request = {"kind": "difference", "from": OLD, "to": OLD | {"working_ages": [20, 67]}}
     result = demopt.solve(request)
     text, _ = told(request, stored := result.model_dump(mode="json"))
-    assert text.startswith("The two runs differ only in the pension age (from 65 to 67).")
+    assert text.startswith("The two runs differ only in the end of working age (from 65 to 67).")
     assert "due to" not in text
     rows = stored["tables"]["inputs"]
     assert (rows["input"], rows["before"]) == (["working_ages"], ["20, 65"])
     assert [rows.pop(name) for name in ("what", "was", "now")] == [
-        ["the pension age"],
+        ["the end of working age"],
         ["65"],
         ["67"],
     ]
@@ -281,7 +281,7 @@ def test_a_later_pension_is_called_so_and_older_results_still_tell_their_story()
 def test_a_cause_has_one_name_and_one_colour_in_all_charts():
     new = adjusted(OLD, total_fertility=2.5) | {"working_ages": [20, 67]}
     text, charts = told({"kind": "difference", "from": OLD, "to": new})
-    assert "through the pension age" in text
+    assert "through the end of working age" in text
     (steps,) = charts[0].traces
     yearly = next(chart for chart in charts if chart.x == "Year").traces[:-1]
     colours = dict(zip(steps["x"][:-1], steps["marker"]["color"], strict=False))

@@ -98,7 +98,7 @@ def in_plain_words(
     Examples
     --------
     >>> in_plain_words(("working_ages",), ([20, 65], [20, 67]), ("20, 65", "20, 67"))
-    ('the pension age', '65', '67')
+    ('the end of working age', '65', '67')
     """
     name, (old, new) = str(place[-1]), values
     if part := _part(name, old, new):
@@ -124,7 +124,7 @@ def _name(place: Place) -> str:
 def _part(name: str, old: Any, new: Any) -> tuple[str, str, str] | None:
     """Name the one part that differs, of an input that holds several."""
     if name == "working_ages" and isinstance(old, list) and isinstance(new, list):
-        for moved, what in enumerate(("the age of starting work", "the pension age")):
+        for moved, what in enumerate(("the age of starting work", "the end of working age")):
             if old[1 - moved] == new[1 - moved]:
                 return what, _course(old[moved]), _course(new[moved])
     if name == "budget" and isinstance(old, dict) and isinstance(new, dict):

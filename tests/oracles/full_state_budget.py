@@ -29,7 +29,9 @@ def balances(request, years, start, streams, factors):
     balance = np.zeros((years.size, *start.shape))
     for account in (request.get("budget") or {}).get("accounts", ()):
         own, unreformed = (
-            np.stack([amounts(account, *each, by) for each in zip(streams, factors, strict=True)], 1)
+            np.stack(
+                [amounts(account, *each, by) for each in zip(streams, factors, strict=True)], 1
+            )
             for by in (shifts, 0 * shifts)
         )
         if "total" in account:

@@ -177,7 +177,7 @@ def test_a_comparison_of_two_lists_the_inputs_that_differ(client):
         client.get("/v1/views", params={"id": [ids[0], other]}) for other in ids[1:]
     )
     assert differing.status_code == alike.status_code == 200
-    for name in ("pension age", "relative fertility"):
+    for name in ("end of working age", "relative fertility"):
         assert name in differing.text
         assert name not in alike.text
 

@@ -34,6 +34,9 @@ from demopt.service.schema.schedules import to_path
 
 __all__ = ["LeversModel", "build", "course", "solve"]
 
+_USE_GROSS_FLOWS = (
+    'For the ages of those who arrive, use gross flows, as with "migration": "gross".'
+)
 _UNITS = {
     "immigrants": "persons a year",
     "immigrants_at_optimal_ages": "persons a year",
@@ -75,10 +78,19 @@ def _todays_profile(population: Population) -> tuple[list[Inflow], Notes]:
     arrivals = [inflow.persons[0] for inflow in inflows]
     notes: Notes = ()
     if np.sum(arrivals) < 1e-9:
-        notes = ("The first year has no immigrants, so the extra ones have a model curve's ages.",)
+        notes = (
+            "The migration is net, and in the first year no more arrive than leave at any age. So "
+            f"the extra immigrants have a model curve's ages. {_USE_GROSS_FLOWS}"
+            if _is_net(population)
+            else "The first year has no immigrants, so the extra ones have a model curve's ages.",
+        )
         arrivals = [_model_ages(population)] * len(inflows)
     pairs = zip(inflows, arrivals, strict=True)
     return [Inflow(i.entry, own / np.sum(arrivals)) for i, own in pairs if own.any()], notes
+
+
+def _is_net(population: Population) -> bool:
+    return bool(population.demography.net_migration[0].any()) and not population.has_given_streams
 
 
 def _model_ages(population: Population) -> Array:
@@ -96,7 +108,6 @@ def _with_mothers(
     if adult_age is None:
         return profile, ()
     demography = population.demography
-    is_net = demography.net_migration[0].any() and not population.has_given_streams
     found: list[Inflow] = []
     notes: Notes = ()
     for inflow in profile:
@@ -105,14 +116,14 @@ def _with_mothers(
             if persons[:, :adult_age].any():
                 children_of_adults(persons, demography.fertility[0], adult_age)
         except InputError:
-            if not is_net:
+            if not _is_net(population):
                 raise
             persons = persons.sum() * _model_ages(population)
             children_of_adults(persons, demography.fertility[0], adult_age)
             notes = (
                 "The migration is net, and no more women arrive than leave at the ages of mothers. "
                 "So it shows no families, and those at the best ages are chosen from a model "
-                'curve. For the ages of real arrivals, use gross flows: "migration": "gross".',
+                f"curve. {_USE_GROSS_FLOWS}",
             )
         found.append(Inflow(inflow.entry, persons))
     return found, notes

@@ -286,7 +286,7 @@ def test_a_cause_has_one_name_and_one_colour_in_all_charts():
     yearly = next(chart for chart in charts if chart.x == "Year").traces[:-1]
     colours = dict(zip(steps["x"][:-1], steps["marker"]["color"], strict=False))
     assert colours == {bar["name"]: bar["marker"]["color"] for bar in yearly}
-    assert set(colours) == {"Fertility", "Pension age"}
+    assert set(colours) == {"Fertility", "End of working age"}
     assert steps["base"][1] + steps["y"][1] == pytest.approx(steps["y"][2])
 
 

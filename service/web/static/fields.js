@@ -62,7 +62,7 @@ export const planning = rare(
 export const chances = rare(futures, field("confidence", "Confidence in the cap", "share", "Such as 90%", { brief: "confidence" }));
 
 export const immigrants = field("demography/adjust/immigrants", "Immigrants a year", "count", "As in the data", { brief: "immigrants" });
-export const migration = choice("demography/migration", "Migration follows", { "": "The UN's projection, or your data", gross: "Recent years, as in a plan" });
+export const migration = choice("demography/migration", "Migration follows", { "": "The UN's figures, or your data", gross: "Recent years, as in a plan" });
 export const stationary = [
   field("total_immigrants", "Immigrants a year", "count", "As in the data", { brief: "immigrants" }),
   field("upper_bound/multiple", "Most at an age, × the usual", "decimal", "2"),

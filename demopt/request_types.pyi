@@ -184,6 +184,7 @@ class PlanRequest(plan.PlanRequest):
         age_band_years: int = ...,
         period_years: int = ...,
         tail_years: int = ...,
+        plan_in_force: _Object | None = ...,
         uncertainty: _Object | None = ...,
         confidence: float | None = ...,
         revise_every_years: int | None = ...,
@@ -244,6 +245,7 @@ class FrontierRequest(plan.FrontierRequest):
         age_band_years: int = ...,
         period_years: int = ...,
         tail_years: int = ...,
+        plan_in_force: _Object | None = ...,
         points: int = ...,
     ) -> None: ...
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from demopt.core.arrays import Array, Mask
+from demopt.core.arrays import Array, Mask, quotient
 from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import share_older_than
 from demopt.core.demography.families import AgeOptions, age_options, children_of_adults
@@ -28,12 +28,15 @@ class AgeRules:
     """Bounds on the persons a year of each age, and how many ages one decision covers.
 
     With an ``adult_age``, the rules are for adults, and each brings a share of the children.
+    Without a ``female_share``, women have today's share: that of each age if ``sexes_by_age``, and
+    else that of all ages together.
     """
 
     lower: Schedule | Multiple | None = None
     upper: Schedule | Multiple | None = None
     admission_ages: tuple[int, int] | None = None
     female_share: float | None = None
+    sexes_by_age: bool = False
     band_years: int = 1
     adult_age: int | None = None
 
@@ -68,6 +71,9 @@ def admission_options(
     chosen = replace(rules, admission_ages=(max(first, rules.adult_age or 0), end))
     lower, upper, notes = _bounds(chosen, decided.sum(axis=0), demography.grid, share)
     sexes = _sex_mix(decided, rules.female_share)[:, None]
+    if rules.sexes_by_age and rules.female_share is None:
+        both = decided.sum(axis=0)
+        sexes = np.where(both > 0, quotient(decided, both), sexes)
     options = age_options(today, sexes, demography.fertility[0], rules.adult_age)
     return options, options.with_families(lower), options.with_families(upper), notes
 

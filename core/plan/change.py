@@ -1,11 +1,11 @@
 """How far a plan is from the reference admissions, those that would come with no reform.
 
-With x(t, s) the persons of the option s in the year t, r(s) the same in the reference, and n(t)
-the years that t stands for, the typical relative change is
+With x(t, s) the persons of the option s in the year t, r(t, s) the same in the reference, and
+n(t) the years that t stands for, the typical relative change is
 
-    √[ Σₜ n(t) Σₛ (x(t, s) − r(s))² / r(s) ÷ (Σₜ n(t) · Σₛ r(s)) ].
+    √[ Σₜ n(t) Σₛ (x(t, s) − r(t, s))² / r(t, s) ÷ Σₜ n(t) Σₛ r(t, s) ].
 
-An option with nobody in the reference is measured against a hundredth of the reference's total.
+An option with nobody in the reference is measured against a hundredth of that year's total.
 """
 
 from dataclasses import dataclass, replace
@@ -20,23 +20,26 @@ from demopt.core.solver.search import Optimum, Search
 __all__ = ["Change", "least_change"]
 
 _NEW_OPTION = 0.01
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """``reference`` holds r by option, and ``years`` holds n by planned year."""
+    """``reference`` holds r by planned year and option, and ``years`` holds n by planned year."""
 
     reference: Array
     years: Array
 
     @property
     def _measured_against(self) -> Array:
-        return np.where(self.reference > 0, self.reference, _NEW_OPTION * self.reference.sum())
+        totals = self.reference.sum(axis=1, keepdims=True)
+        totals = np.where(totals > 0, totals, totals.max())
+        return np.where(self.reference > 0, self.reference, _NEW_OPTION * totals)
 
     @property
     def whole(self) -> float:
-        """The divisor Σ n(t) · Σ r(s)."""
-        return float(self.years.sum() * self.reference.sum())
+        """The divisor Σ n(t) Σ r(t, s)."""
+        return float(self.years @ self.reference.sum(axis=1))
 
     def sum_of_squares(self, admissions: Array) -> float:
         """Return the dividend, for a plan by planned year and option."""
@@ -45,15 +48,16 @@ class Change:
 
     def of(self, admissions: Array) -> float:
         """Return the typical relative change of a plan."""
-        return float(np.sqrt(self.sum_of_squares(admissions) / self.whole))
+        change = float(np.sqrt(self.sum_of_squares(admissions) / self.whole))
+        return change if change > _ROUNDING else 0.0
 
     def squares(self, decisions: Decisions) -> Squares:
         """Restate the dividend in the decisions, up to a constant: a band's options move as one."""
-        shares = decisions.shares
-        weights = shares**2 @ (1 / self._measured_against)
-        centre = shares @ (self.reference / self._measured_against) / weights
-        years = np.add.reduceat(self.years, decisions.first_years)
-        return Squares(np.outer(years, weights).ravel(), np.tile(centre, years.size))
+        shares, starts = decisions.shares.T, decisions.first_years
+        yearly = self.years[:, None] / self._measured_against
+        weights = np.add.reduceat(yearly, starts) @ shares**2
+        centre = np.add.reduceat(yearly * self.reference, starts) @ shares / weights
+        return Squares(weights.ravel(), centre.ravel())
 
 
 def least_change(change: Change, decisions: Decisions, search: Search, limits: Mask) -> Optimum:

@@ -86,11 +86,13 @@ class Decisions:
     """One decision for each period and band: its persons a year.
 
     The bands of all blocks stand side by side, and so do the options. The solver takes the
-    decisions in one row, period after period.
+    decisions in one row, period after period. The first period is shorter by the
+    ``years_passed`` of it before the plan.
     """
 
     blocks: tuple[DecisionBlock, ...]
     period_years: int = 1
+    years_passed: int = 0
 
     @property
     def planned_years(self) -> int:
@@ -100,12 +102,12 @@ class Decisions:
     @property
     def period(self) -> Indices:
         """The period of each planned year."""
-        return np.arange(self.planned_years) // self.period_years
+        return (np.arange(self.planned_years) + self.years_passed) // self.period_years
 
     @property
     def first_years(self) -> Indices:
         """The first year of each period."""
-        return np.arange(0, self.planned_years, self.period_years)
+        return np.flatnonzero(np.diff(self.period, prepend=-1))
 
     @cached_property
     def block_of_band(self) -> Indices:

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
+from typing import TypeAlias
 
 import numpy as np
 
 from demopt.core.errors import InputError
 from demopt.core.plan.change import Change
 from demopt.core.plan.confidence import Risk
-from demopt.core.plan.limits import CHANGE
+from demopt.core.plan.limits import CHANGE, CURRENT
 from demopt.core.plan.optimum import Plan, best_value
 from demopt.core.plan.question import UPPER_BOUND, Posed, pose
 
@@ -19,6 +21,8 @@ __all__ = ["Lifted", "binding_defaults"]
 _MATTERS = 0.01
 # A typical relative change is a share itself, and a hundredth of one is nothing to speak of.
 _LEAST_CHANGE = 0.01
+
+_Solve: TypeAlias = Callable[[tuple[str, ...]], float | None]
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,7 @@ class Lifted:
 def binding_defaults(
     posed: Posed, plan: Plan, risk: Risk | None, on_round: Callable[[], None]
 ) -> list[Lifted]:
-    """Lift the defaults that matter, each alone and, if there are two, both together.
-
-    One matters if lifting it gains, either alone or once the other is lifted.
-    """
-    names = posed.defaults()
-    if not names or not (plan.conflict or _any_priced(posed, plan)):
-        return []
+    """Lift the defaults that matter: the inflow before the plan, and then the safeguards."""
 
     def lifted(these: tuple[str, ...]) -> float | None:
         try:
@@ -52,15 +50,41 @@ def binding_defaults(
             problem, risk and replace(risk, problem=problem), plan.formulation, on_round
         )
 
-    def gains(before: float | None, after: float | None) -> bool:
-        if before is None or after is None:
-            return after is not None
-        least = _LEAST_CHANGE if isinstance(posed.problem.objective, Change) else 0.0
-        return bool(np.isnan(after)) != bool(np.isnan(before)) or abs(after - before) > max(
-            _MATTERS * abs(before), least
-        )
+    return [*_start(posed, plan, lifted), *_safeguards(posed, plan, lifted)]
 
-    values = {(): None if plan.conflict else plan.best_objective, names: lifted(names)}
+
+def _best(plan: Plan) -> float | None:
+    return None if plan.conflict else plan.best_objective
+
+
+def _gains(posed: Posed, before: float | None, after: float | None) -> bool:
+    if before is None or after is None:
+        return after is not None
+    least = _LEAST_CHANGE if isinstance(posed.problem.objective, Change) else 0.0
+    if np.isnan(after) != np.isnan(before):
+        return True
+    return abs(after - before) > max(_MATTERS * abs(before), least)
+
+
+def _start(posed: Posed, plan: Plan, lifted: _Solve) -> list[Lifted]:
+    """The inflow before the plan matters if it was moved, or if a free first step gains."""
+    if not posed.starts_from_a_default:
+        return []
+    priced = any((name, row) == (CHANGE, 0) for name, row, _ in plan.shadow_prices)
+    value = lifted((CURRENT,)) if priced or plan.conflict else _best(plan)
+    matters = posed.start_is_moved or _gains(posed, _best(plan), value)
+    return [Lifted((CURRENT,), value)] if matters else []
+
+
+def _safeguards(posed: Posed, plan: Plan, lifted: _Solve) -> list[Lifted]:
+    """Lift each alone and, if there are two, both together.
+
+    One matters if lifting it gains, either alone or once the other is lifted.
+    """
+    names, gains = posed.defaults(), partial(_gains, posed)
+    if not names or not (plan.conflict or _any_priced(posed, plan)):
+        return []
+    values = {(): _best(plan), names: lifted(names)}
     if not gains(values[()], values[names]):
         return []
     values |= {these: lifted(these) for these in combinations(names, 1) if these not in values}

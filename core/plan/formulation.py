@@ -71,7 +71,7 @@ class Formulation:
         shared = (
             like is not None
             and like._position.keys() == self._position.keys()
-            and like.problem.decisions.period_years == problem.decisions.period_years
+            and np.array_equal(like.problem.decisions.period, problem.decisions.period)
             and same_values(like.problem.decisions.shares, problem.decisions.shares)
         )
         if like is not None and shared:

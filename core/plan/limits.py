@@ -20,6 +20,7 @@ __all__ = [
     "BALANCE",
     "CAP",
     "CHANGE",
+    "CURRENT",
     "NEVER_WORSE",
     "SLACK",
     "TOTAL",
@@ -36,6 +37,7 @@ __all__ = [
 BALANCE = "min_budget_balance"
 CAP = "max_dependency_ratio"
 CHANGE = "max_annual_change"
+CURRENT = "current_immigrants"
 NEVER_WORSE = "never_worse_than_baseline"
 SLACK = "slack"
 TOTAL = "max_total_immigrants"

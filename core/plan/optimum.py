@@ -16,6 +16,7 @@ from demopt.core.plan.limits import CAP, Limit
 from demopt.core.plan.points import Points, points
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.terms import Replay
+from demopt.core.plan.ties import nearest_of_the_best
 from demopt.core.solver.search import Optimum
 
 __all__ = ["Plan", "best_plan", "best_value", "creeping"]
@@ -82,17 +83,23 @@ def best_plan(
     conflict = None if optimum.feasible else explain(search, problem.limits)
     if conflict is not None:
         optimum = conflict.plan or search.least_broken(search.rows_of(*range(len(problem.limits))))
-    central = _certified(formulation, optimum, conflict)
+
+    def chosen(optimum: Optimum, conflict: Conflict | None, risk: Risk | None) -> Plan:
+        if conflict is None and problem.slack is None:
+            optimum = nearest_of_the_best(formulation, optimum, risk, on_round)
+        return _within_slack(_certified(formulation, optimum, conflict), risk, on_round)
+
+    central = chosen(optimum, conflict, None)
     if risk is None or (conflict is not None and conflict.relaxed != CAP):
-        return _within_slack(central, None, on_round)
+        return central
 
     optimum, unsafe = hold_with_confidence(risk, formulation, optimum, on_round)
     if conflict is not None and unsafe is not None:
         unsafe = replace(conflict, nearest=dict.fromkeys(conflict.nearest) | unsafe.nearest)
-    safe = _within_slack(_certified(formulation, optimum, unsafe or conflict), risk, on_round)
+    safe = chosen(optimum, unsafe or conflict, risk)
     if safe.conflict is not None:
         return safe
-    more = safe.admissions - _within_slack(central, None, on_round).admissions
+    more = safe.admissions - central.admissions
     return replace(safe, cost_of_confidence=float(problem.years_admitted @ more.sum(axis=1)))
 
 

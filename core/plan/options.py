@@ -39,6 +39,11 @@ class Options:
     ages: AgeOptions | None = None
     notes: Notes = ()
 
+    def from_row(self, row: int) -> "Options":
+        """Leave out the first planned years."""
+        block = replace(self.block, lower=self.block.lower[row:], upper=self.block.upper[row:])
+        return replace(self, block=block, usual=None if self.usual is None else self.usual[row:])
+
 
 def by_age(
     rules: AgeRules,

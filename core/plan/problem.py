@@ -17,6 +17,7 @@ __all__ = ["PlanProblem"]
 
 # Leaves an interior-point method some room to move in.
 _LEAST_SLACK = 1e-8
+_TIE = 1e-10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,7 +28,7 @@ class PlanProblem:
     ----------
     objective
         Rows whose worst ratio is to be as good as possible, or a change that is to be least.
-        None asks for the fewest immigrants, who also break any tie.
+        None asks for the fewest immigrants, who also break any tie, before the least change does.
     change, slack
         How far a plan is from the reference, and the share of the best objective that may be
         given up to come nearer to it.
@@ -76,6 +77,15 @@ class PlanProblem:
         allowed = best + goal.sense * max(self.slack or 0.0, _LEAST_SLACK) * abs(best)
         near = replace(goal, name=SLACK, values=np.full(goal.values.size, allowed))
         return replace(self, limits=(*self.limits, near), objective=self.change, slack=None)
+
+    def among_ties(self, replay: Replay) -> "PlanProblem":
+        """Return the problem of the least change that is as good as a plan, and admits no more."""
+        as_good = []
+        for goal in (self.goal, self.immigration) if self.objective else (self.immigration,):
+            best = goal.worst(replay)
+            allowed = np.full(goal.values.size, best + goal.sense * _TIE * abs(best))
+            as_good.append(replace(goal, name=SLACK, values=allowed))
+        return replace(self, limits=(*self.limits, *as_good), objective=self.change)
 
     def limit(self, name: str) -> Limit | None:
         """Return the limit of this name, if there is one."""

@@ -14,12 +14,13 @@ from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Path, path_values
 from demopt.core.errors import InputError, within
 from demopt.core.model.accounts import Account
-from demopt.core.model.trajectory import project
+from demopt.core.model.trajectory import Inflow, Migrants, project
 from demopt.core.plan import limits, objectives
 from demopt.core.plan.change import Change
 from demopt.core.plan.contradictions import check_levels, check_size
 from demopt.core.plan.decisions import Decisions
-from demopt.core.plan.limits import BALANCE, CAP, CHANGE, NEVER_WORSE, TOTAL, Limit, Sense
+from demopt.core.plan.in_force import PlanInForce
+from demopt.core.plan.limits import BALANCE, CAP, CHANGE, CURRENT, NEVER_WORSE, TOTAL, Limit, Sense
 from demopt.core.plan.options import Options, by_age, whole_stream
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.region_limits import RegionRules, check_rows, region_limits
@@ -84,6 +85,10 @@ class Question:
         Whether the ratio must stay at or below the baseline's.
     current_inflow
         Persons a year before the plan. None takes today's, within the first year's limits.
+    limits_the_first_step
+        Whether the limit on change holds from the inflow before the plan to its first year.
+    in_force, decided
+        The plan that this one continues, and any first years' admissions that it has decided.
     valuation
         What arrivals are worth, for the objective ``max_fiscal_value``.
     """
@@ -102,7 +107,15 @@ class Question:
     slack: float | None = None
     never_worse: bool = False
     current_inflow: float | None = None
+    limits_the_first_step: bool = True
+    in_force: PlanInForce | None = None
+    decided: Array | None = None
     valuation: Valuation | None = None
+
+    @property
+    def refers_to_the_baseline(self) -> bool:
+        """Whether the objective or a limit compares a plan with the baseline."""
+        return self.objective == "min_change" or self.never_worse
 
     def without(self, defaults: tuple[str, ...]) -> "Question":
         """Lift some of the defaults."""
@@ -110,6 +123,7 @@ class Question:
             self,
             levels={**self.levels, CHANGE: None} if CHANGE in defaults else self.levels,
             default_upper_bound=self.default_upper_bound and UPPER_BOUND not in defaults,
+            limits_the_first_step=self.limits_the_first_step and CURRENT not in defaults,
         )
 
 
@@ -150,6 +164,20 @@ class Posed:
         }
         return tuple(name for name, holds in in_force.items() if holds)
 
+    @property
+    def starts_from_a_default(self) -> bool:
+        """Whether the first step starts from an inflow that a quota or a minimum may have moved."""
+        question = self.question
+        if question.current_inflow is not None or self.problem.limit(CHANGE) is None:
+            return False
+        yearly = "min_annual_immigrants", "max_annual_immigrants"
+        return self.start_is_moved or any(question.levels.get(name) is not None for name in yearly)
+
+    @property
+    def start_is_moved(self) -> bool:
+        """Whether the inflow before the plan is taken to be other than today's."""
+        return not np.isclose(self.problem.current_inflow, self.today.sum(), rtol=1e-6)
+
     def in_full_detail(self) -> "Posed":
         """Pose the question anew, with a decision for each single year and age."""
         ages = replace(self.question.ages, band_years=1)
@@ -157,25 +185,42 @@ class Posed:
 
     @cached_property
     def baseline(self) -> Replay:
-        """The projection of the streams' given numbers, or else of today's immigrants."""
-        population = self.population
-        migrants = (
-            population.given_migrants()
-            if population.has_given_streams
-            else population.every_year(*_todays(population)[0])
-        )
-        totals = migrants.immigrants(population.model.steps)[: self.question.planned_years]
-        return Replay(project(population.model, migrants), {"all": totals}, _usual(self.options))
+        """The projection of the streams' given numbers, or else of today's immigrants.
+
+        As in a plan, the inflow of the last planned year goes on through the tail.
+        """
+        in_force, planned = self.question.in_force, self.question.planned_years
+        population = in_force.without_reform if in_force else self.population
+        if population.has_given_streams:
+            years = np.arange(population.model.steps).clip(max=planned - 1)
+            inflows = population.given_migrants().inflows
+            migrants = Migrants(tuple(Inflow(each.entry, each.persons[years]) for each in inflows))
+        else:
+            migrants = population.every_year(*_todays(_from_the_start(population, in_force))[0])
+        admitted = {"all": migrants.immigrants(population.model.steps)[:planned]}
+        if (usual := _usual(self.options)) is not None:
+            by_block = self.given_problem.decisions.by_block(usual)
+            admitted = {block.name: own.sum(axis=1) for block, own in by_block.items()}
+        return Replay(project(population.model, migrants), admitted, usual)
 
 
 def pose(population: Population, question: Question) -> Posed:
     """Build a question's problem, or raise `InputError` for what is wrong on its face."""
     years = population.demography.grid.years
-    todays, notes = _todays(population)
+    in_force = question.in_force
+    whole = _from_the_start(population, in_force)
+    passed = whole.demography.grid.years.size - years.size
+    todays, notes = _todays(whole)
     today = np.sum(todays, axis=0)
     _require_a_reference(question, today, population)
-    options = _options(population, question, todays)
-    decisions = Decisions(tuple(each.block for each in options), question.period_years)
+    since_the_start = _options(whole, question, todays, passed + question.planned_years)
+    options = tuple(each.from_row(passed) for each in since_the_start)
+    usual = _usual(options)
+    decisions = Decisions(
+        tuple(each.block for each in options),
+        question.period_years,
+        in_force.years_passed % question.period_years if in_force else 0,
+    )
     check_size(decisions, years.size - 1)
     by_region = question.objective == "min_peak_regional_dependency"
     check_rows(question.regions, years.size - 1, in_the_objective=by_region)
@@ -188,6 +233,13 @@ def pose(population: Population, question: Question) -> Posed:
         before = _within_the_first_year(usual_inflow, decisions, levels)
     else:
         usual_inflow = before = question.current_inflow
+    if question.refers_to_the_baseline and CHANGE in levels.keys() - question.levels.keys():
+        levels[CHANGE] = np.maximum(levels[CHANGE], _usual_steps(since_the_start, decisions, years))
+    streams_before = {
+        each.name: float(each.immigrants[0])
+        for each in population.streams
+        if each.immigrants is not None
+    } | (in_force.by_stream() if in_force else {})
     rules = [
         replace(r, levels={n: v for n, v in r.levels.items() if n not in ("min", "max")})
         if _has_bounds(r, population)
@@ -197,15 +249,14 @@ def pose(population: Population, question: Question) -> Posed:
     on_streams = [
         limit
         for each in (*rules, *question.stream_groups)
-        for limit in stream_limits(each, population, decisions)
-        if limit.values.size
+        for limit in stream_limits(each, population, decisions, streams_before)
     ]
     on_regions = [
         limit
         for index, each in enumerate(question.regions)
         for limit in region_limits(index, each, population, decisions)
     ]
-    most = _most_in_a_year(decisions, levels, before)
+    most = _most_in_a_year(decisions, levels, before if question.limits_the_first_step else np.inf)
     check_levels(
         levels,
         decisions,
@@ -216,18 +267,21 @@ def pose(population: Population, question: Question) -> Posed:
         and not any("max_annual_immigrants" in each.levels for each in question.regions),
     )
     change = None
-    if (usual := _usual(options)) is not None and usual[0].any():
-        change = Change(usual[0], decisions.years_admitted(years.size - 1))
+    if usual is not None and usual.any():
+        change = Change(usual, decisions.years_admitted(years.size - 1))
+    start = before if question.limits_the_first_step else None
     national = [
-        limits.on_change(name, values, decisions, before, usual_inflow=usual_inflow)
+        limits.on_change(name, values, decisions, start, usual_inflow=usual_inflow)
         if name == CHANGE
         else _limit(name, values, population, decisions)
         for name, values in levels.items()
     ]
     problem = PlanProblem(
         model=population.model,
-        decisions=decisions,
-        limits=(*national, *on_streams, *on_regions),
+        decisions=decisions
+        if question.decided is None
+        else decisions.given_the_past(question.decided),
+        limits=tuple(each for each in (*national, *on_streams, *on_regions) if each.values.size),
         objective=change
         if question.objective == "min_change"
         else _objective(question, population, years.size - 1),
@@ -241,6 +295,25 @@ def pose(population: Population, question: Question) -> Posed:
     return Posed(population, question, problem, today, options, notes)
 
 
+def _from_the_start(population: Population, in_force: PlanInForce | None) -> Population:
+    """Return the population whose first year is "today", for the baseline and the defaults."""
+    return in_force.from_its_start if in_force else population
+
+
+def _usual_steps(options: tuple[Options, ...], decisions: Decisions, years: Array) -> Array:
+    """Return in each period's first year the step that the baseline's mean total takes there."""
+    steps = np.zeros(years.size)
+    if (usual := _usual(options)) is None:
+        return steps
+    yearly, passed = usual.sum(axis=1), len(usual) - decisions.planned_years
+    period = (np.arange(yearly.size) - passed + decisions.years_passed) // decisions.period_years
+    period -= period[0]
+    means = np.bincount(period, yearly) / np.bincount(period)
+    yearly_steps = np.abs(np.diff(means[period], prepend=yearly[0]))
+    steps[: decisions.planned_years] = yearly_steps[passed:]
+    return steps
+
+
 def _todays(population: Population) -> tuple[list[Array], Notes]:
     """Return each place's immigrants of the first year, by sex and age."""
     if population.has_given_streams:
@@ -250,12 +323,11 @@ def _todays(population: Population) -> tuple[list[Array], Notes]:
 
 
 def _options(
-    population: Population, question: Question, todays: list[Array]
+    population: Population, question: Question, todays: list[Array], planned: int
 ) -> tuple[Options, ...]:
     ages = question.ages
     if question.default_upper_bound:
         ages = replace(ages, upper=_DEFAULT_UPPER_BOUND)
-    planned = question.planned_years
     options = []
     for place, today in zip(population.places, todays, strict=True):
         if not place.streams:

@@ -18,19 +18,20 @@ __all__ = [
     "main_ages",
 ]
 
+_ROUNDING = 1e-7
+
 
 def admitted_by_age(plan: Plan) -> Array:
     """Return the persons admitted at each age, over the planned years."""
     return np.asarray(plan.trajectory.arrivals[: len(plan.admissions)].sum(axis=(0, 1, 2)))
 
 
-def by_period(plan: Plan, years: int, first_ages: tuple[int, ...]) -> tuple[Indices, Array]:
-    """Return the first row of each run of ``years``, and its persons a year by age group."""
+def by_period(plan: Plan, starts: Indices, first_ages: tuple[int, ...]) -> Array:
+    """Return the persons a year by age group, in the runs of years that begin at ``starts``."""
     arrivals = plan.trajectory.arrivals[: len(plan.admissions)].sum(axis=(1, 2))
     group = np.searchsorted(first_ages, np.arange(arrivals.shape[1]), side="right") - 1
-    starts = np.arange(0, len(arrivals), years)
     totals = np.add.reduceat(arrivals @ np.eye(len(first_ages))[group], starts)
-    return starts, totals / np.diff(starts, append=len(arrivals))[:, None]
+    return np.asarray(totals / np.diff(starts, append=len(arrivals))[:, None])
 
 
 def main_ages(plan: Plan) -> tuple[int, int] | None:
@@ -45,16 +46,15 @@ def main_ages(plan: Plan) -> tuple[int, int] | None:
 def children_alone(posed: Posed, plan: Plan) -> Array:
     """Return for each planned year the children, chosen one by one, whom no adult would bring."""
     alone = np.zeros(len(plan.admissions))
-    by_block = posed.problem.decisions.by_block(plan.admissions)
-    for options in posed.options:
+    by_block = posed.problem.decisions.by_block(plan.admissions).values()
+    for options, arrivals in zip(posed.options, by_block, strict=True):
         if options.today is not None and (fertility := options.fertility) is not None:
-            arrivals = by_block[options.block]
             try:
                 per_adult = children_of_adults(options.today, fertility, ADULT_AGE).sum(axis=(1, 2))
             except InputError:
                 per_adult = np.zeros(arrivals.shape[1])
             alone += np.maximum(arrivals[:, :ADULT_AGE].sum(axis=1) - arrivals @ per_adult, 0.0)
-    return alone
+    return np.where(alone > _ROUNDING * plan.admissions.sum(axis=1), alone, 0.0)
 
 
 def binding_years(plan: Plan) -> list[tuple[int, int]]:

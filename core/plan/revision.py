@@ -14,6 +14,7 @@ from demopt.core.model.linear_model import LinearModel
 from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import Limit, Sense
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.ties import nearest_of_the_best
 from demopt.core.solver.constraints import Constraint
 from demopt.core.solver.search import Search
 from demopt.core.solver.sifting import Sifter
@@ -74,7 +75,9 @@ def decide(formulation: Formulation, on_round: Callable[[], None]) -> Array | No
     optimum = formulation.optimise(formulation.search([problem.goal], on_round))
     if not optimum.feasible:
         return None
-    if problem.slack is not None and optimum.bound:
+    if problem.slack is None:
+        optimum = nearest_of_the_best(formulation, optimum, None, on_round)
+    elif optimum.bound:
         near = Formulation(problem.within_slack(optimum.bound), formulation)
         nearest = near.optimise(near.search([], on_round))
         optimum = nearest if nearest.feasible else optimum

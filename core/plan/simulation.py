@@ -87,7 +87,8 @@ class Simulation:
     @property
     def rows(self) -> range:
         """The years of the revisions."""
-        return range(self.every, len(self.admissions), self.every)
+        first = self.every - self.posed.problem.decisions.years_passed
+        return range(first, len(self.admissions), self.every)
 
     def revised(self, progress: Progress) -> Revised:
         """Go through each future, planning anew at each revision."""

@@ -46,8 +46,10 @@ class StreamRules:
     choose_ages: bool = False
 
 
-def stream_limits(rules: StreamRules, population: Population, decisions: Decisions) -> list[Limit]:
-    """Return a limit for each level."""
+def stream_limits(
+    rules: StreamRules, population: Population, decisions: Decisions, before: Mapping[str, float]
+) -> list[Limit]:
+    """Return a limit for each level. ``before`` holds the arrivals from which streams start."""
     years = population.demography.grid.years
     levels = {name: path_values(level, years) for name, level in rules.levels.items()}
     for low, high in (("min", "max"), ("min_share", "max_share"), ("min_entries", "max_entries")):
@@ -62,8 +64,9 @@ def stream_limits(rules: StreamRules, population: Population, decisions: Decisio
         if kind in ("min", "max"):
             found.append(limits.on_inflow(name, sense, values, decisions, blocks))
         elif kind == "max_annual_change":
-            before = _first_immigrants(rules, population)
-            found.append(limits.on_change(name, values, decisions, before, blocks))
+            known = [persons for stream, persons in before.items() if stream in rules.streams]
+            start = sum(known) if known else None
+            found.append(limits.on_change(name, values, decisions, start, blocks))
         elif kind in ("min_share", "max_share"):
             found.append(limits.on_share(name, blocks, sense, values, decisions))
         elif kind in ("max_residents", "max_resident_share"):
@@ -72,12 +75,6 @@ def stream_limits(rules: StreamRules, population: Population, decisions: Decisio
         else:
             found.append(_on_entries(name, _entries(rules, population), sense, values, decisions))
     return found
-
-
-def _first_immigrants(rules: StreamRules, population: Population) -> float | None:
-    given = [each.immigrants for each in population.streams if each.name in rules.streams]
-    first = [each[0] for each in given if each is not None]
-    return float(sum(first)) if first else None
 
 
 def _entries(rules: StreamRules, population: Population) -> Account:

@@ -18,9 +18,10 @@ from demopt.core.model.accounts import table_from_year
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection.budget import Budget
+from demopt.core.projection.compartments import Way
 from demopt.core.projection.population import Population, accounts_of
 
-__all__ = ["NATIVES", "Course", "State", "continued"]
+__all__ = ["NATIVES", "Course", "Periods", "State", "continued"]
 
 NATIVES = 1000
 """A state's generation for the natives, however many generations come before them."""
@@ -31,12 +32,26 @@ State: TypeAlias = Mapping[Compartment, Array]
 T = TypeVar("T")
 
 
+class Periods(NamedTuple):
+    """A plan's calendar, and its persons by year and option for each region and stream."""
+
+    first_year: int
+    period_years: int
+    end_year: int
+    admissions: Mapping[Way, Array]
+
+
 class Course(NamedTuple):
-    """A population and its migrants. ``admissions`` are a plan's, by planned year and option."""
+    """A population and its migrants.
+
+    A plan has its ``admissions`` by planned year and option, its periods and its baseline too.
+    """
 
     population: Population
     migrants: Migrants
     admissions: Array | None = None
+    periods: Periods | None = None
+    baseline: "Course | None" = None
 
     def state(self, row: int) -> State:
         """Return who is there in the year of one row, in every compartment that has anyone."""

@@ -9,7 +9,7 @@ import numpy as np
 from demopt.core.arrays import Array, Mask
 from demopt.core.errors import SolverError
 from demopt.core.solver.constraints import Constraint
-from demopt.core.solver.programme import Programme, Solution
+from demopt.core.solver.programme import TOLERANCE, Programme, Solution
 from demopt.core.solver.quadratic import Squares
 from demopt.core.solver.sifting import ImpossibleError, Sifter
 
@@ -44,6 +44,8 @@ class Optimum:
         For each row of the objective, its share in setting it.
     tie_break
         The costs in the choice among equally good decisions.
+    unique
+        Whether the prices of a linear programme leave no room for other decisions as good.
     """
 
     feasible: bool
@@ -55,6 +57,13 @@ class Optimum:
     tie_break: Costs | None = None
     shadow_prices: tuple[Array, ...] = ()
     weights: Array | None = None
+    unique: bool = True
+
+    @property
+    def unpriced(self) -> Mask:
+        """The decisions that may differ among the optima, by complementary slackness."""
+        costs = [self.costs] if self.tie_break is None else [self.costs, self.tie_break]
+        return np.asarray(np.abs(np.sum(costs, axis=1)).max(axis=0) <= TOLERANCE)
 
 
 class Search:
@@ -91,7 +100,8 @@ class Search:
         solution = self._sifter.solve(programme)
         self._outcome = solution.outcome
         bound = max(solution.bound, self.columns.lowest(self.cost))
-        return self._optimum(solution, solution, bound, 1.0)
+        optimum = self._optimum(solution, solution, bound, 1.0)
+        return replace(optimum, unique=self._free(optimum) <= solution.tight.sum())
 
     def nearest(self, squares: Squares, active: Mask) -> Optimum:
         """Minimise ``squares`` under the ``active`` rows, if they can be met."""
@@ -147,7 +157,13 @@ class Search:
             raise SolverError(f"The ratio did not settle in {_MOST_ROUNDS} rounds.")
         chosen = self._cheapest_optimum(programme, solution) if break_ties else solution
         optimum = self._optimum(chosen, solution, bound, goal.sense * weights.sum())
-        return replace(optimum, weights=weights / weights.sum())
+        # One of the tight rows is spent on the peak itself.
+        unique = self._free(optimum) < (solution.tight | (np.abs(chosen.duals) > TOLERANCE)).sum()
+        return replace(optimum, weights=weights / weights.sum(), unique=unique)
+
+    def _free(self, optimum: Optimum) -> int:
+        """Count the decisions that only the tight rows can settle, each of which settles one."""
+        return int((optimum.unpriced & (self.columns.lower < self.columns.upper)).sum())
 
     def _cheapest_optimum(self, programme: Programme, solution: Solution) -> Solution:
         """Search all optima: by complementary slackness, those that leave priced things alone."""

@@ -7,7 +7,13 @@ from demopt.core.errors import InputError, within
 from demopt.core.projection.continuing import Course
 from demopt.service.kinds import groups, momentum, plan, projection, stationary, value
 from demopt.service.kinds.kind import AnyKind, kind_among
-from demopt.service.schema.continuing import CarriedGroup, ContinueFrom
+from demopt.service.kinds.plan.request import PlanningRequest
+from demopt.service.schema.continuing import (
+    CarriedAdmissions,
+    CarriedGroup,
+    ContinueFrom,
+    PlanInForce,
+)
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Findings
@@ -66,14 +72,32 @@ def course_of(kind: AnyKind, request: Request, progress: Progress) -> Course:
     return kind.course(kind.build(request), part_of(progress, 1, 2))
 
 
-def reached(course: Course, year: int) -> ContinueFrom:
-    """Return the state that a course has reached on 1 January of a year."""
+def reached(course: Course, year: int) -> tuple[ContinueFrom, PlanInForce | None]:
+    """Return the state that a course has reached on 1 January of a year, and any plan in force."""
     row = year - int(course.population.demography.grid.years[0])
     if not (state := course.state(row)):
         raise InputError(f"By {year} nobody is left. Continue from an earlier year.")
     planned = course.admissions
     inflow = None if planned is None or not row else float(planned[row - 1].sum())
-    return ContinueFrom(year=year, state=CarriedGroup.all_of(state), inflow=inflow)
+    without_reform = course.baseline.state(row) if course.baseline else {}
+    start = ContinueFrom(
+        year=year,
+        state=CarriedGroup.all_of(state),
+        inflow=inflow,
+        baseline_state=CarriedGroup.all_of(without_reform) or None,
+    )
+    if (periods := course.periods) is None:
+        return start, None
+    return start, PlanInForce(
+        first_year=periods.first_year,
+        end_year=periods.end_year,
+        period_years=periods.period_years,
+        admissions=[
+            CarriedAdmissions(region=region, stream=stream, immigrants=own[row - 1].tolist())
+            for (region, stream), own in periods.admissions.items()
+            if row > 0
+        ],
+    )
 
 
 def carried_on(request: Request, progress: Progress) -> Request:
@@ -83,10 +107,29 @@ def carried_on(request: Request, progress: Progress) -> Request:
     assert isinstance(request, HorizonRequest)
     assert request.continue_from is not None
     with within(*_EARLIER):
-        start = reached(course_of(*earlier, progress), request.first_year)
-    if (inflow := request.continue_from.inflow) is not None:
-        start = start.model_copy(update={"inflow": inflow})
-    return request.model_copy(update={"continue_from": start})
+        start, in_force = _handed_on(*earlier, request.first_year, progress)
+    given = request.continue_from
+    if not given.keep_plan:
+        start, in_force = start.model_copy(update={"baseline_state": None}), None
+    own = {"inflow": given.inflow, "baseline_state": given.baseline_state}
+    start = start.model_copy(update={k: value for k, value in own.items() if value is not None})
+    request = request.model_copy(update={"continue_from": start})
+    if in_force and isinstance(request, PlanningRequest) and request.plan_in_force is None:
+        request = request.model_copy(update={"plan_in_force": in_force})
+    return request
+
+
+def _handed_on(
+    kind: AnyKind, earlier: Request, year: int, progress: Progress
+) -> tuple[ContinueFrom, PlanInForce | None]:
+    assert isinstance(earlier, HorizonRequest)
+    if earlier.continue_from is None or earlier.first_year < year:
+        return reached(course_of(kind, earlier, progress), year)
+    # No year of it has passed, so it hands on what it took over.
+    earlier = carried_on(earlier, progress)
+    assert isinstance(earlier, HorizonRequest)
+    assert earlier.continue_from is not None
+    return earlier.continue_from, getattr(earlier, "plan_in_force", None)
 
 
 def _earlier(request: Request) -> tuple[AnyKind, Request] | None:

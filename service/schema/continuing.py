@@ -12,7 +12,7 @@ from demopt.core.model.compartments import Compartment
 from demopt.core.projection.continuing import NATIVES, State
 from demopt.service.schema.base import WHOLE, Input, NonNegative, Text, Year
 
-__all__ = ["CarriedGroup", "ContinueFrom"]
+__all__ = ["CarriedGroup", "ContinueFrom", "PlanInForce"]
 
 _MOST_GROUPS = 5000
 # A long run may have grown past any real count.
@@ -51,6 +51,9 @@ class CarriedGroup(Input):
         return groups
 
 
+_State = Annotated[list[CarriedGroup], Field(min_length=1, max_length=_MOST_GROUPS)]
+
+
 class ContinueFrom(Input):
     """The people whom an earlier run has in some year take the starting population's place."""
 
@@ -60,10 +63,14 @@ class ContinueFrom(Input):
     """The id of a stored projection, replacement or plan."""
     request: dict[str, Any] | None = None
     """In place of `scenario`: the earlier request, which is solved again."""
-    state: Annotated[list[CarriedGroup], Field(min_length=1, max_length=_MOST_GROUPS)] | None = None
+    state: _State | None = None
     """In place of either: the people themselves."""
     inflow: NonNegative | None = None
     """The arrivals of the year before, for a plan's limit on change. Default: an earlier plan's."""
+    keep_plan: bool = True
+    """Whether a plan keeps an earlier plan's periods, baseline and defaults, or starts afresh."""
+    baseline_state: _State | None = None
+    """The people who would be there with no reform. Default: an earlier plan's baseline."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -73,14 +80,43 @@ class ContinueFrom(Input):
 
     def to_core(self) -> State | None:
         """Hand the people to the core, if they are known yet."""
-        if self.state is None:
-            return None
-        state = {}
-        for index, group in enumerate(self.state):
-            generation = NATIVES if group.generation is None else group.generation
-            labels = group.stream, group.temporary, group.years_since_arrival, group.region
-            if (compartment := Compartment(generation, *labels)) in state:
-                cause = "An earlier group has the same labels."
-                raise InputError(f"{cause} Add the two up.", "continue_from", "state", index)
-            state[compartment] = np.array([group.female, group.male][: 1 + bool(group.male)])
-        return state
+        return None if self.state is None else _to_state(self.state, "state")
+
+    def baseline_to_core(self) -> State | None:
+        """Hand the baseline's people to the core, if it has its own."""
+        groups = self.baseline_state
+        return None if groups is None else _to_state(groups, "baseline_state")
+
+
+def _to_state(groups: list[CarriedGroup], field: str) -> State:
+    state = {}
+    for index, group in enumerate(groups):
+        generation = NATIVES if group.generation is None else group.generation
+        labels = group.stream, group.temporary, group.years_since_arrival, group.region
+        if (compartment := Compartment(generation, *labels)) in state:
+            cause = "An earlier group has the same labels."
+            raise InputError(f"{cause} Add the two up.", "continue_from", field, index)
+        state[compartment] = np.array([group.female, group.male][: 1 + bool(group.male)])
+    return state
+
+
+class CarriedAdmissions(Input):
+    """Those whom a plan admitted to one region by one stream, in the year before this run."""
+
+    region: Text | None = None
+    stream: Text | None = None
+    immigrants: _ByAge
+    """Persons: one number for a stream, or one for each age if the plan chose ages."""
+
+
+class PlanInForce(Input):
+    """The earlier plan whose periods, baseline and defaults this one keeps."""
+
+    first_year: Year
+    """The year in which its first period began."""
+    end_year: Year
+    """The 1 January up to which it decided."""
+    period_years: Annotated[int, Field(ge=1, le=1000), WHOLE] = 1
+    """The length of its periods. With another length, this plan's periods start anew."""
+    admissions: list[CarriedAdmissions] = Field(default=[], max_length=_MOST_GROUPS)
+    """They go on to the end of the running period, if the limits can then still be met."""

@@ -9,6 +9,7 @@ from tests.builders.populations import hump, table
 from tests.builders.random_plans import random_plan, random_reform
 from tests.builders.random_streams import random_stream_plan
 from tests.oracles import full_state_lp as oracle
+from tests.oracles.full_state_problem import sexes_of
 
 TOLERANCE = 1e-6
 VALUE, FLOOR = "max_fiscal_value", "min_budget_balance"
@@ -68,7 +69,8 @@ def with_floor(request, values):
 
 
 def assert_agrees(request):
-    problem, result = oracle.lay_out(request), demopt.solve(request)
+    result = demopt.solve(request)
+    problem = oracle.lay_out(request, **sexes_of(result))
     summary, best = result.summary, oracle.solve(problem)
     assert summary["feasible"] == (best is not None)
     if best is None:

@@ -11,6 +11,7 @@ from tests.builders.populations import seeds, solve, table
 from tests.builders.random_plans import OBJECTIVES, START, random_plan, random_setting
 from tests.oracles import full_state_lp as oracle
 from tests.oracles.differences import assert_between_slopes, limit_moved
+from tests.oracles.full_state_problem import sexes_of
 from tests.shared import assert_meets, reference_cases
 
 TOLERANCE = 1e-6
@@ -27,7 +28,8 @@ def everyone_admitted(request, result):
 
 
 def assert_agrees(request):
-    problem, result = oracle.lay_out(request), demopt.solve(request)
+    result = demopt.solve(request)
+    problem = oracle.lay_out(request, **sexes_of(result))
     summary, optimum = result.summary, oracle.solve(problem)
     assert summary["feasible"] == (optimum is not None)
     if optimum is None:
@@ -82,7 +84,8 @@ def test_the_optimum_is_the_oracles_and_ties_go_to_the_fewest(objective, seed):
 @given(seeds)
 def test_shadow_prices_lie_between_the_one_sided_differences(objective, seed):
     request = random_plan(seed, objective)
-    problem, result = oracle.lay_out(request), demopt.solve(request)
+    result = demopt.solve(request)
+    problem = oracle.lay_out(request, **sexes_of(result))
     assume(result.summary["feasible"])
     rows = result.tables["shadow_prices"]
     prices = dict(
@@ -105,7 +108,8 @@ def test_shadow_prices_lie_between_the_one_sided_differences(objective, seed):
 @given(seeds)
 def test_marginal_values_lie_between_the_one_sided_differences(objective, seed):
     request = random_plan(seed, objective) | {"age_band_years": 1}
-    problem, result = oracle.lay_out(request), demopt.solve(request)
+    result = demopt.solve(request)
+    problem = oracle.lay_out(request, **sexes_of(result))
     assume(result.summary["feasible"])
     rows = table(result, "admissions")
     first, last = request.get("admission_ages", (0, np.inf))

@@ -9,6 +9,7 @@ from tests.builders.populations import seeds, table
 from tests.builders.random_plans import OBJECTIVES, random_reform
 from tests.oracles import full_state_lp as oracle
 from tests.oracles.differences import assert_between_slopes, limit_moved
+from tests.oracles.full_state_problem import sexes_of
 from tests.shared import assert_meets, reference_cases
 
 TOLERANCE = 1e-6
@@ -25,7 +26,8 @@ def test_reference_cases(case):
 
 
 def assert_agrees(request):
-    problem, result = oracle.lay_out(request), demopt.solve(request)
+    result = demopt.solve(request)
+    problem = oracle.lay_out(request, **sexes_of(result))
     summary, best = result.summary, oracle.solve(problem)
     assert summary["feasible"] == (best is not None)
     if best is None:
@@ -67,7 +69,8 @@ def test_the_optimum_is_the_oracles_and_the_points_agree_with_it(objective, seed
 @given(seeds)
 def test_the_prices_of_the_least_change_lie_between_the_one_sided_differences(seed):
     request = random_reform(seed, "min_change")
-    problem, result = oracle.lay_out(request), demopt.solve(request)
+    result = demopt.solve(request)
+    problem = oracle.lay_out(request, **sexes_of(result))
     rows = result.tables["shadow_prices"]
     priced = [
         row for row in zip(*rows.values(), strict=True) if row[0] != "never_worse_than_baseline"

@@ -8,6 +8,7 @@ from tests.builders.populations import seeds
 from tests.builders.random_plans import OBJECTIVES
 from tests.builders.random_streams import random_stream_plan
 from tests.oracles import full_state_lp as oracle
+from tests.oracles.full_state_problem import sexes_of
 
 TOLERANCE = 1e-6
 
@@ -17,7 +18,8 @@ TOLERANCE = 1e-6
 @given(seeds)
 def test_the_optimum_and_the_least_change_are_the_oracles(objective, seed):
     request = random_stream_plan(seed, objective)
-    problem, summary = oracle.lay_out(request), demopt.solve(request).summary
+    result = demopt.solve(request)
+    problem, summary = oracle.lay_out(request, **sexes_of(result)), result.summary
     best = oracle.solve(problem)
     assert summary["feasible"] == (best is not None)
     if best is None:

@@ -377,19 +377,23 @@ class _Programme:
 
     def least_change(self, tolerance=_FINE):
         """Hand the same rows to Clarabel, with the squares by single age."""
-        problem, years = self.problem, self._years_in_periods()
+        problem, years = self.problem, np.ones((self.period_of.size, 1))
+        years[-1] += self.steps - years.size
+        in_period = np.eye(self.period_of[-1] + 1)[self.period_of].T
         today = problem.today / self.unit
-        against = np.where(today > 0, today, today.sum() / 100)
+        against = np.where(today > 0, today, today.sum(axis=1, keepdims=True) / 100)
         count = self.highs.getNumCol()
         curvature, linear = np.zeros((2, count))
-        curvature[self.decisions] = np.kron(years, (2 / against) @ problem.by_age**2)
-        linear[self.decisions] = np.kron(years, (-2 * today / against) @ problem.by_age)
+        curvature[self.decisions] = (in_period @ (2 * years / against) @ problem.by_age**2).ravel()
+        linear[self.decisions] = -(
+            in_period @ (2 * years * today / against) @ problem.by_age
+        ).ravel()
         values = _quadratic(self.highs.getLp(), curvature, linear, tolerance)
         if values is None:
             return None
-        admitted = values[self.decisions].reshape(years.size, -1) @ problem.by_age.T
-        squares = years @ ((admitted - today) ** 2 / against).sum(axis=1)
-        return float(np.sqrt(squares / years.sum() / today.sum()))
+        admitted = values[self.decisions].reshape(len(in_period), -1) @ problem.by_age.T
+        squares = years * (admitted[self.period_of] - today) ** 2 / against
+        return float(np.sqrt(squares.sum() / (years * today).sum()))
 
     def _fiscal_value(self):
         """Weights on the cells, the part of their sum that is no immigrant's, and their unit."""

@@ -67,7 +67,7 @@ class Problem:
     discount_rate: float
     peak_from_year: float
     by_age: np.ndarray  # (parts, options): how a band divides among its ages. A stream is one part.
-    today: np.ndarray  # (parts,): their persons with no reform.
+    today: np.ndarray  # (planned years, parts): their persons with no reform.
     baseline_arrivals: np.ndarray
     never_worse: bool
     slack: float | None
@@ -88,7 +88,7 @@ class _Options(NamedTuple):
     today: np.ndarray
 
 
-def lay_out(request, *, foreign_born_apart=False):
+def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
     request = as_json(request)
     model = _model(request)
     demography, years = model.demography, model.demography.grid.years
@@ -100,7 +100,10 @@ def lay_out(request, *, foreign_born_apart=False):
     given = {name: each["arrivals"] for name, each in streams.items() if "arrivals" in each}
     reference = sum(each[0] for each in given.values())
     decided = [name for name in streams if name] or [None]
-    options = [_options(request, streams[name], demography, planned) for name in decided]
+    rules = request | {"sexes_by_age": sexes_by_age}
+    options = [_options(rules, streams[name], demography, planned) for name in decided]
+    # In the tail, the baseline too holds its last planned year.
+    given = {n: each[np.arange(years.size).clip(max=planned.size - 1)] for n, each in given.items()}
     least, most = np.hstack([o.least for o in options]), np.hstack([o.most for o in options])
     stream_of_option = [n for n, o in zip(decided, options, strict=True) for _ in o.least.T]
 
@@ -131,6 +134,14 @@ def lay_out(request, *, foreign_born_apart=False):
     ]
     boys = demography.sex_ratio / (1 + demography.sex_ratio)
     limits = _limits({"max_annual_change": reference.sum() / 10} | request, years, planned)
+    compared = request["objective"] == "min_change" or request.get("never_worse_than_baseline")
+    if compared and "max_annual_change" not in request:
+        usual, length = sum(given.values()).sum(axis=(1, 2)), request.get("period_years", 1)
+        before = usual[0]
+        for first in range(0, planned.size, length):
+            mean = usual[first : min(first + length, planned.size)].mean()
+            limits["max_annual_change"][first] = max(reference.sum() / 10, abs(mean - before))
+            before = mean
     current = request.get("current_immigrants")
     if current is None:
         lowest = max(least[0].sum(), limits.get("min_annual_immigrants", [0])[0])
@@ -143,7 +154,7 @@ def lay_out(request, *, foreign_born_apart=False):
     if request["objective"] == "max_fiscal_value":
         tail = request.get("tail_years", 50) + YEARS_TO_SETTLE
         longer = request | {"objective": "min_immigration", "tail_years": tail}
-        settled = lay_out(longer, foreign_born_apart=foreign_born_apart)
+        settled = lay_out(longer, foreign_born_apart=foreign_born_apart, sexes_by_age=sexes_by_age)
     return Problem(
         objective=request["objective"],
         years=years,
@@ -165,7 +176,7 @@ def lay_out(request, *, foreign_born_apart=False):
         discount_rate=request.get("discount_rate", 0.0),
         peak_from_year=request.get("peak_from_year") or years[0],
         by_age=block_diag(*(each.by_age for each in options)),
-        today=np.concatenate([each.today for each in options]),
+        today=np.hstack([each.today for each in options]),
         baseline_arrivals=sum(each[:, None] * entry(name) for name, each in given.items()),
         never_worse=request.get("never_worse_than_baseline", False),
         slack=request.get("slack"),
@@ -173,6 +184,11 @@ def lay_out(request, *, foreign_born_apart=False):
         discount_and_growth=discount_and_growth(request),
         settled=settled,
     )
+
+
+def sexes_of(result):
+    """The arguments of `lay_out` for the share of women that a result says it has taken."""
+    return {"sexes_by_age": any("women are the same share" in each for each in result.assumptions)}
 
 
 def _streams(request, demography):
@@ -278,13 +294,15 @@ def _by_sex(schedules, demography):
 
 def _options(request, stream, demography, planned):
     if stream.get("choose_ages"):
-        return _age_bands(request, demography, stream["arrivals"][0], planned)
+        bands = _age_bands(request, demography, stream["arrivals"][0], planned)
+        totals = stream["arrivals"][: planned.size].sum(axis=(1, 2))
+        return bands._replace(today=np.outer(totals / (totals[0] or 1), bands.today))
     return _Options(
         shapes=stream["shape"][:1, ..., None],
         least=by_year(stream.get("min"), planned, 0)[:, None],
         most=by_year(stream.get("max"), planned, np.inf)[:, None],
         by_age=np.ones((1, 1)),
-        today=by_year(stream.get("immigrants"), planned, 0)[:1],
+        today=by_year(stream.get("immigrants"), planned, 0)[:, None],
     )
 
 
@@ -336,6 +354,9 @@ def _age_bands(request, demography, reference, planned):
     women = request.get("female_share")
     if women is None:
         women = 1.0 if demography.sexes == 1 else adults[0].sum() / adults.sum()
-    shapes = np.array([women, 1 - women])[: demography.sexes, None, None] * shares
+    women = np.full(ages.size, women)
+    if request["sexes_by_age"]:
+        np.divide(adults[0], by_age, out=women, where=by_age > 0)
+    shapes = np.array([women, 1 - women])[: demography.sexes, :, None] * shares
     shapes = shapes + children @ shares
     return _Options(shapes[None], least, most, size[:, None] * shares, size * by_age)

@@ -50,8 +50,8 @@ def lay_out(request):
         settled = lay_out(request | {"objective": "min_immigration", "tail_years": tail})
     return replace(
         nation,
-        **{name: joined(name, 1) for name in (*_BY_LAYER.split(), "least", "most")},
-        **{name: joined(name) for name in ("start", "foreign_born", "today")},
+        **{name: joined(name, 1) for name in (*_BY_LAYER.split(), "least", "most", "today")},
+        **{name: joined(name) for name in ("start", "foreign_born")},
         transfers=block_diag(*(part.transfers for part in parts)),
         by_age=block_diag(*(part.by_age for part in parts)),
         child_layer=joined("child_layer") + layers * np.arange(count).repeat(layers),

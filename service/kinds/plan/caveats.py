@@ -6,10 +6,14 @@ import numpy as np
 
 from demopt.core.plan import reading
 from demopt.core.plan.formulation import MOST_POPULATIONS_A_YEAR
-from demopt.core.plan.limits import CHANGE
+from demopt.core.plan.limits import CAP, CHANGE, CURRENT
 from demopt.core.plan.optimum import Plan
 from demopt.service.kinds.plan.model import PlanModel
+from demopt.service.kinds.plan.request import PlanningRequest
+from demopt.service.kinds.plan.reservations import floors
 from demopt.service.kinds.plan.result import PlanSummary
+from demopt.service.kinds.plan.tables import prices_table
+from demopt.service.telling.wording import listed
 
 __all__ = ["caveats"]
 
@@ -39,14 +43,12 @@ def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]
             "the population. Give max_annual_immigrants."
         )
     admitted, cut = reading.admitted_by_age(plan), model.population.generations[0].weights
-    retired = admitted[cut.above[:, 0].min(axis=0) == 1].sum()
+    past_work, today = cut.above[:, 0].min(axis=0) == 1, model.posed.today.sum(axis=0)
+    retired, usual_share = admitted[past_work].sum(), today[past_work].sum() / (today.sum() or 1.0)
     free = all(each.ages for each in model.posed.options) and request.lower_bound is None
     stays_near = request.objective == "min_change" or request.slack is not None
-    if free and not stays_near and retired > 0.01 * admitted.sum():
-        yield (
-            f"The plan admits {retired:,.0f} people past working age, to fill a total that the "
-            "limits demand with those who stay the shortest. Set admission_ages."
-        )
+    if free and not stays_near and retired > (usual_share + 0.01) * admitted.sum():
+        yield _past_working_age(request, retired, floors(request, prices_table(model, plan)))
     if summary.children_alone:
         alone = reading.children_alone(model.posed, plan)
         if (many := alone > np.maximum(_MANY_CHILDREN * plan.admissions.sum(axis=1), 1e-6)).any():
@@ -55,14 +57,27 @@ def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]
                 f"first in numbers in {model.year(int(many.argmax()))}. Set families to true to "
                 "admit children only with adults."
             )
-    if summary.binding_defaults:
+    if safeguards := [name for name in summary.binding_defaults if name != CURRENT]:
         yield (
-            f"The answer depends on the default of {' and '.join(summary.binding_defaults)}. The "
-            "table defaults shows by how much; give your own value, or null to lift it."
+            f"The answer depends on the default of {' and '.join(safeguards)}. The table "
+            "defaults shows by how much; give your own value, or null to lift it."
+        )
+    if CURRENT in summary.binding_defaults:
+        yield (
+            "The answer depends on the default of current_immigrants, which is "
+            f"{problem.current_inflow:,.0f} here and moves with the first year's quota or minimum. "
+            "Give the number who come now."
         )
     holds = any(name != CHANGE for name, _, _ in plan.shadow_prices)
     if request.objective == "min_immigration" and not holds and not plan.conflict:
-        yield "No limit binds, so the plan admits as few as it may. Give max_dependency_ratio."
+        fewest = "max_annual_change" if plan.shadow_prices else "its bounds"
+        if any(limit.name.endswith(CAP) for limit in problem.limits):
+            yield (
+                f"The cap costs no immigrants, so the plan admits as few as {fewest} will let it. "
+                "Lower max_dependency_ratio to see what a tighter cap takes."
+            )
+        else:
+            yield "No limit binds, so the plan admits as few as it may. Give max_dependency_ratio."
     if request.discount_rate and request.objective != "min_average_dependency":
         yield (
             "discount_rate has no effect: it applies to min_average_dependency. Money is "
@@ -70,6 +85,18 @@ def caveats(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[str]
         )
     if request.peak_from_year is not None and problem.goal.denominator is None:
         yield "peak_from_year has no effect: it applies to the objectives on the ratio."
+
+
+def _past_working_age(request: PlanningRequest, persons: float, floors: list[str]) -> str:
+    cause = f"{listed(floors[:3])} holds" if len(floors) == 1 else f"{listed(floors[:3])} hold"
+    cure = "Ease that"
+    if floors == [CHANGE]:
+        default = "" if CHANGE in request.model_fields_set else "the default of "
+        cause, cure = f"{default}{CHANGE} holds", f"Raise {CHANGE} or set it to null"
+    return (
+        f"The plan admits {persons:,.0f} people past working age, because {cause} the total above "
+        f"what it wants, and they stay the shortest. {cure}, or set admission_ages."
+    )
 
 
 def _peak_years(model: PlanModel, summary: PlanSummary) -> str:

@@ -1,7 +1,9 @@
 """Say which limits clash, what would work, and which defaults have a part in the answer."""
 
 from collections.abc import Sequence
+from math import isclose
 
+from demopt.core.plan.limits import CURRENT
 from demopt.service.kinds.plan.limits_in_words import name_of, stated, suggested
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults
 from demopt.service.telling.terms import Terms
@@ -51,17 +53,46 @@ def on_defaults(
     summary: ConflictSummary, table: Defaults | None, objective: str, terms: Terms
 ) -> list[str]:
     """Say which defaults matter, and what lifting them would give."""
-    if not summary.binding_defaults or table is None:
+    if table is None:
         return []
-    several = len(summary.binding_defaults) > 1
-    rules = ", and ".join(_DEFAULTS[name] for name in summary.binding_defaults)
-    role = "the answer" if summary.feasible else "this clash"
-    first = (
-        f"Two standard safeguards, which you did not set, shape {role}: {rules}."
-        if several
-        else f"A standard safeguard, which you did not set, shapes {role}: {rules}."
+    paragraphs = []
+    if safeguards := [_DEFAULTS[name] for name in summary.binding_defaults if name != CURRENT]:
+        several, rules = len(safeguards) > 1, ", and ".join(safeguards)
+        role = "the answer" if summary.feasible else "this clash"
+        first = (
+            f"Two standard safeguards, which you did not set, shape {role}: {rules}."
+            if several
+            else f"A standard safeguard, which you did not set, shapes {role}: {rules}."
+        )
+        outcome = _outcome(summary, table.objective_value[-1], objective, terms)
+        paragraphs.append(f"{first} Without {'them' if several else 'it'}, {outcome}.")
+    if CURRENT in summary.binding_defaults:
+        sentences = [_on_the_start(summary)]
+        row = table.lifted.index(CURRENT)
+        value, own = table.objective_value[row], getattr(summary, "best_objective_value", None)
+        if table.feasible[row] and not (value and own and isclose(value, own, rel_tol=1e-3)):
+            outcome = _outcome(summary, value, objective, terms)
+            sentences.append(f"If the first year could have any number, {outcome}.")
+        paragraphs.append(" ".join(sentences))
+    return paragraphs
+
+
+def _on_the_start(summary: ConflictSummary) -> str:
+    start, usual = (
+        count(each or 0.0) for each in (summary.current_immigrants, summary.usual_immigrants)
     )
-    value = table.objective_value[-1]
+    if start == usual:
+        return (
+            f"You did not say how many come now, so the plan's steps start from the usual {usual} "
+            "a year. A quota or a minimum that rules this out would move that start too."
+        )
+    return (
+        f"You did not say how many come now, and the limits rule out the usual {usual} a year, so "
+        f"the plan's steps start from {start}. Other limits would move that start too."
+    )
+
+
+def _outcome(summary: ConflictSummary, value: float | None, objective: str, terms: Terms) -> str:
     if value is None:
         outcome = "nothing would limit the inflow"
     elif not summary.feasible:
@@ -79,4 +110,4 @@ def on_defaults(
     else:
         figure = "average" if objective == "min_average_dependency" else "peak"
         outcome = f"the {figure} could be as low as {value:.3f}"
-    return [f"{first} Without {'them' if several else 'it'}, {outcome}."]
+    return outcome

@@ -28,7 +28,7 @@ from demopt.service.telling.wording import count, listed, told_apart, upper
 __all__ = ["NO_CHANGE_TO_SPEAK_OF", "aim_and_limits", "plan_finding"]
 
 NO_CHANGE_TO_SPEAK_OF = 0.01
-"""A plan has one share of women at all ages, so it cannot quite match the baseline."""
+"""A typical change below this is next to no reform."""
 
 _MOST_BINDING_NAMED = 5
 
@@ -56,7 +56,7 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
         f"The plan {_admits(request, result, terms)}",
         *stream_finding(result.tables.by_stream, result.tables.baseline_by_stream),
         " ".join(_fiscal_value(request, result, terms)),
-        " ".join([*_gain_and_price(request, result, terms), *_chances(result)]),
+        " ".join([*_gain_and_price(request, result, terms), *_chances(request, result)]),
         *region_finding(result.tables.by_region, compared),
         " ".join(_binding_in_regions(request, result)),
         *budget_finding(terms, result.tables.budget),
@@ -125,17 +125,30 @@ def _has_regional_limits(request: PlanRequest) -> bool:
 
 
 def _needs_no_reform(result: PlanResult) -> bool:
-    change = result.summary.change_from_today
-    return change is not None and change < NO_CHANGE_TO_SPEAK_OF
+    """Tell whether the plan is the baseline: in its admissions, and in all that comes of them."""
+    summary = result.summary
+    _, ours, usual = yearly_ratios(result)
+    return (
+        summary.change_from_today is not None
+        and summary.change_from_today < 1e-6
+        and isclose(summary.population, summary.baseline_population, rel_tol=1e-7)
+        and np.allclose(ours, usual, rtol=1e-7, atol=0, equal_nan=True)
+    )
 
 
 def _no_reform(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
-    if not _needs_no_reform(result):
+    change = result.summary.change_from_today
+    if change is None or change >= NO_CHANGE_TO_SPEAK_OF:
         return
-    summary = result.summary
     near = "" if request.slack is None else ", and come close enough to the best plan"
-    if (summary.change_from_today or 0.0) < 1e-6:
+    if _needs_no_reform(result):
         yield f"No reform is needed: admissions as they are meet the limits{near}."
+    elif change < 1e-6:
+        yield f"The usual numbers {terms.at_each_option} meet the limits{near}."
+        if request.continue_from is not None:
+            yield "The figures differ from those with no reform by the years that have passed."
+        else:
+            yield "The plan differs from no reform only in having one share of women at all ages."
     else:
         yield (
             f"Next to no reform is needed: admissions that typically differ by under 1% "
@@ -179,12 +192,6 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
         yield f"{span}, {terms.ratio} peak at {np.nanmax(ours[counted]):.2f}."
         if request.objective == "min_change" and request.max_dependency_ratio is not None:
             yield "Only a cap below that would call for a reform."
-        by_age = result.tables.admissions.age is not None
-        if by_age and not isclose(summary.population, summary.baseline_population, rel_tol=1e-6):
-            yield (
-                "The plan's figures still differ from those with no reform, because a plan admits "
-                "one share of women at all ages."
-            )
         return
     if request.objective == "min_average_dependency":
         mine, theirs = told_apart(summary.objective_value, summary.baseline_objective_value)
@@ -249,13 +256,23 @@ def _given_up(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
     return f"{sentence}; this one gives up {part} of its gain."
 
 
-def _chances(result: PlanResult) -> Iterator[str]:
+def _chances(request: PlanRequest, result: PlanResult) -> Iterator[str]:
     summary = result.summary
     if (chance := summary.probability_within_limits) is not None:
         sentence = f"it keeps within its limits in {chance:.0%} of the sampled futures"
+        of_the_cap = summary.probability_within_cap
+        if of_the_cap is not None and (
+            request.confidence or f"{of_the_cap:.0%}" != f"{chance:.0%}"
+        ):
+            sentence = f"it holds the cap in {of_the_cap:.0%} of the sampled futures"
         extra = summary.cost_of_confidence
         price = ""
         if extra is not None and abs(extra) >= 1:
             more = "more" if extra > 0 else "fewer"
             price = f"; for that safety it admits {count(abs(extra))} {more} immigrants in all"
         yield upper(f"{sentence}{price}.")
+        if of_the_cap is not None and f"{of_the_cap:.0%}" != f"{chance:.0%}":
+            yield (
+                "Its other limits are set for the central projection, with no margin for chance, "
+                f"so all limits together hold in {chance:.0%}."
+            )

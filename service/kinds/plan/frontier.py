@@ -43,7 +43,7 @@ def build(request: FrontierRequest) -> FrontierModel:
 
 def course(built: FrontierModel, progress: Progress) -> Course:
     """Return the population with no reform, since a frontier chooses no one plan."""
-    return Course(built.model.population, built.model.posed.baseline.trajectory.migrants)
+    return built.model.course(None)
 
 
 def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
@@ -52,19 +52,21 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
     planned = model.problem.decisions.planned_years
     trace = change_frontier if model.request.objective == "min_change" else frontier
     points = trace(model.problem, built.points, lambda done: progress(0.8 * done))
-    lowest = best_plan(replace(model.problem, slack=None))
+    lowest = best_plan(replace(model.problem, slack=None, change=None))
     lifted = binding_defaults(model.posed, lowest, None, creeping(progress, 0.8))
     change = model.problem.change
     conflicts = None
     if isinstance(points, Conflict):
         conflicts = conflicts_table(points)
-        summary = FrontierSummary.of(**model.conflict_fields(points), **defaults_fields(lifted))
+        summary = FrontierSummary.of(
+            **model.conflict_fields(points), **defaults_fields(model, lifted)
+        )
         warnings = [model.explain(points)]
         points = []
     else:
         summary = FrontierSummary.of(
             feasible=True,
-            **defaults_fields(lifted),
+            **defaults_fields(model, lifted),
             lowest_attainable_dependency_ratio=points[0].cap,
             highest_dependency_ratio=points[-1].cap,
             most_immigrants=points[0].admissions.sum(),

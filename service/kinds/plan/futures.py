@@ -116,7 +116,7 @@ def plan_futures(
         if confidence is not None and uncertainty.samples > _MOST_SAMPLES_WITH_CONFIDENCE:
             most = _MOST_SAMPLES_WITH_CONFIDENCE
             raise InputError(f"With a confidence, take at most {most:,}.", "samples")
-    if confidence is not None and model.posed.given_problem.limit(CAP) is None:
+    if confidence is not None and model.as_given.given_problem.limit(CAP) is None:
         if model.population.has_regions:
             raise InputError(
                 "A confidence is that of holding the nation's cap; a region's own cap holds in the "

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from demopt.core.plan.region_limits import REGION_LIMITS
 from demopt.service.kinds.plan.request import PlanningRequest
@@ -73,6 +74,7 @@ _OF_REGIONS = {
     **{kind: _OF_STREAMS[kind] for kind in ("min_share", "max_share")},
 }
 _MOST_STREAM_LIMITS_NAMED = 4
+_MOST_TURNS_NAMED = 4
 _OTHERS = {
     "never_worse_than_baseline": "the promise never to do worse than with no reform",
     "confidence": "the confidence asked for",
@@ -183,13 +185,20 @@ def _on_regions(request: PlanningRequest, terms: Terms) -> list[str]:
 
 def _figure(level: Level, words: _Words, terms: Terms) -> str:
     values = level.values if isinstance(level, OverTime) else [level]
-    ends = min(values), max(values)
-    if values[0] > values[-1]:
-        ends = ends[::-1]
-    first, last = map(
-        as_typed if words.is_ratio else terms.money if words.is_money else count, ends
-    )
-    if "share" in words.phrase:
-        first, last = (f"{100 * end:.4g}%" for end in ends)
-    falling = " falling" if list(values) == sorted(values, reverse=True) else ""
-    return first if first == last else f"{first}{falling} to {last}"
+
+    def shown(value: float) -> str:
+        if "share" in words.phrase:
+            return f"{100 * value:.4g}%"
+        return (as_typed if words.is_ratio else terms.money if words.is_money else count)(value)
+
+    first, last, least, most = map(shown, (values[0], values[-1], min(values), max(values)))
+    if least == most:
+        return first
+    if list(values) == sorted(values):
+        return f"{first} rising to {last}"
+    if list(values) == sorted(values, reverse=True):
+        return f"{first} falling to {last}"
+    turns = [figure for figure, _ in groupby(map(shown, values))]
+    if len(turns) > _MOST_TURNS_NAMED:
+        return f"between {least} and {most}"
+    return f"{', then '.join(turns[:-1])} and then {turns[-1]}"

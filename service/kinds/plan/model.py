@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from demopt.core.arrays import Array
 from demopt.core.plan.conflicts import Conflict
+from demopt.core.plan.in_force import PlanInForce
 from demopt.core.plan.limits import CHANGE
+from demopt.core.plan.preparation import prepared
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.question import LIMITS, Objective, Posed, Question, pose
 from demopt.core.plan.region_limits import REGION_LIMITS, RegionRules
 from demopt.core.plan.stream_limits import STREAM_LIMITS, StreamRules
+from demopt.core.projection.continuing import Course, Periods, continued
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population
 from demopt.service.kinds.assumptions import about_families, on_fixed_emigration
@@ -28,21 +35,53 @@ class PlanModel:
 
     request: PlanningRequest
     setting: TrajectoryModel
-    posed: Posed
+    as_given: Posed
+
+    @cached_property
+    def posed(self) -> Posed:
+        """The problem as it is solved. Checking a request does not need it."""
+        return prepared(self.as_given)
 
     @property
     def population(self) -> Population:
         """The people in their compartments."""
-        return self.posed.population
+        return self.as_given.population
 
     @property
     def problem(self) -> PlanProblem:
         """The decisions, the limits and the objective."""
         return self.posed.problem
 
+    @property
+    def years_in_force(self) -> int:
+        """The years since the first of the periods that this plan keeps."""
+        return _years_in_force(self.request)
+
+    def course(self, admissions: Array | None) -> Course:
+        """Return the population with a plan's admissions, or else with the baseline's."""
+        request, in_force = self.request, self.posed.question.in_force
+        by_block = {} if admissions is None else self.problem.decisions.by_block(admissions)
+        periods = Periods(
+            request.first_year - self.years_in_force,
+            request.period_years,
+            request.end_year,
+            {(block.region, block.stream): own for block, own in by_block.items()},
+        )
+        usual = self.posed.baseline.trajectory.migrants
+        baseline = Course(in_force.without_reform if in_force else self.population, usual)
+        migrants = usual if admissions is None else self.problem.migrants(admissions)
+        return Course(self.population, migrants, admissions, periods, baseline)
+
     def warnings(self, flows: Flows | None = None) -> list[str]:
         """Return the caveats on the schedules and on a run with these flows."""
         lines = self.setting.warnings(flows, self.posed.notes)
+        question = self.posed.question
+        if question.in_force and question.in_force.years_left and question.decided is None:
+            lines = [
+                "The admissions of the plan in force no longer fit the bounds and limits, so the "
+                "rest of the running period is decided anew.",
+                *lines,
+            ]
         if any(stream.given.returns.share for stream in self.population.streams):
             return lines
         return on_fixed_emigration(self.population.demography) + lines
@@ -89,6 +128,8 @@ class PlanModel:
             "The plan replaces the given immigrants and net migration; the emigration rates stay. "
             "Everyone whom it admits is assumed to come.",
             *about_families(request.adult_age()),
+            *self._about_sexes(),
+            *self._about_the_plan_in_force(),
         ]
         if request.tail_years:
             lines.append(
@@ -106,6 +147,23 @@ class PlanModel:
             )
         return lines
 
+    def _about_sexes(self) -> list[str]:
+        chooses_ages = any(each.ages for each in self.posed.options)
+        if not chooses_ages or self.population.demography.sexes == 1:
+            return []
+        if self.posed.question.ages.sexes_by_age:
+            return ["At each age, women are the same share of those admitted as with no reform."]
+        return ["Women are one share of those admitted, at all the ages that the plan chooses."]
+
+    def _about_the_plan_in_force(self) -> list[str]:
+        if (in_force := self.request.plan_in_force) is None:
+            return []
+        line = f"The baseline and the defaults are those of the plan of {in_force.first_year}."
+        if (decided := self.posed.question.decided) is not None:
+            last = self.year(len(decided) - 1)
+            line += f" Its running period lasts through {last}, and keeps its admissions."
+        return [line]
+
 
 def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
     """Lay out and check a request whose data are inline."""
@@ -114,6 +172,8 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
     before = request.current_immigrants
     if before is None and request.continue_from is not None:
         before = request.continue_from.inflow
+    if before is None and request.plan_in_force and request.plan_in_force.admissions:
+        before = sum(sum(each.immigrants) for each in request.plan_in_force.admissions)
     question = Question(
         planned_years=request.end_year - request.first_year,
         objective=objective,
@@ -140,9 +200,41 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
             if name in request.model_fields_set
         },
         current_inflow=before,
+        in_force=_in_force(request, setting),
         valuation=valuation_of(setting) if objective == "max_fiscal_value" else None,
     )
     return PlanModel(request, setting, pose(setting.population, question))
+
+
+def _years_in_force(request: PlanningRequest) -> int:
+    earlier = request.plan_in_force
+    if earlier is None or earlier.period_years != request.period_years:
+        return 0
+    return request.first_year - earlier.first_year
+
+
+def _in_force(request: PlanningRequest, setting: TrajectoryModel) -> PlanInForce | None:
+    """Hand what a plan keeps of an earlier one to the core."""
+    whole, earlier = setting.from_base_year, request.plan_in_force
+    state = request.continue_from.baseline_to_core() if request.continue_from else None
+    without_reform = setting.population
+    if state is not None:
+        without_reform, _ = continued(whole, request.first_year - request.base_year, state)
+    if earlier is None:
+        if state is None:
+            return None
+        return PlanInForce(
+            from_its_start=setting.population, without_reform=without_reform, admissions={}
+        )
+    passed = _years_in_force(request) % request.period_years
+    is_running = passed and earlier.admissions and request.first_year < earlier.end_year
+    return PlanInForce(
+        from_its_start=continued(whole, max(earlier.first_year - request.base_year, 0), None)[0],
+        without_reform=without_reform,
+        admissions={(e.region, e.stream): np.array(e.immigrants) for e in earlier.admissions},
+        years_passed=passed,
+        years_left=request.period_years - passed if is_running else 0,
+    )
 
 
 def _rules(field: str, given: Sequence[StreamLimits]) -> tuple[StreamRules, ...]:

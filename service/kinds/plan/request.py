@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from demopt.core.errors import InputError
 from demopt.core.plan.question import Objective
 from demopt.service.schema.base import WHOLE, NonNegative, Year
+from demopt.service.schema.continuing import PlanInForce
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, WithFamilies
@@ -79,6 +80,8 @@ class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
     """One decision covers so many years."""
     tail_years: Annotated[int, Field(ge=0, le=_LONGEST_TAIL), WHOLE] = 50
     """The last planned inflow goes on so long, with the limits and the objective in force."""
+    plan_in_force: PlanInForce | None = None
+    """Default: the earlier plan that `continue_from` names."""
 
     @property
     def last_year(self) -> int:
@@ -96,6 +99,9 @@ class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
             )
         if self.peak_from_year is not None and not first <= self.peak_from_year <= self.last_year:
             raise InputError(f"Give a year from {first} to {self.last_year}.", "peak_from_year")
+        if self.plan_in_force is not None and self.plan_in_force.first_year > first:
+            cause = f"The plan in force began after this one, which begins in {first}."
+            raise InputError(f"{cause} Give an earlier year.", "plan_in_force", "first_year")
         return self
 
     @model_validator(mode="after")

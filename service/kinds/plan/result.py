@@ -51,6 +51,10 @@ class ConflictSummary(Output):
     """The first year up to which the limits cannot all be met."""
     binding_defaults: list[str] = Field(default=[])
     """The defaults that matter: the table `defaults` gives what lifting them would do."""
+    current_immigrants: float | None = None
+    """Persons a year before the plan, from which the first step is measured."""
+    usual_immigrants: float | None = None
+    """Persons a year with no reform, from which the defaults are taken."""
 
 
 class PlanSummary(ConflictSummary, TrajectorySummary):
@@ -200,7 +204,7 @@ class Defaults(Table):
     """What lifting the defaults that matter would give."""
 
     lifted: list[str]
-    """One default, or both."""
+    """One default, or two together."""
     feasible: list[bool]
     """Whether a plan then meets the limits."""
     objective_value: list[float | None]

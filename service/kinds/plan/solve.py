@@ -69,7 +69,7 @@ def course(built: PlanWithFutures, progress: Progress) -> Course:
     if plan.conflict is not None:
         cure = "Relax its limits: its own result says how."
         raise InputError(f"No plan meets this request's limits, so there is none to follow. {cure}")
-    return Course(built.model.population, plan.trajectory.migrants, plan.admissions)
+    return built.model.course(plan.admissions)
 
 
 def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
@@ -125,7 +125,7 @@ def solve(built: PlanWithFutures, progress: Progress) -> PlanResult:
         best_objective_value=None if conflict else plan.best_objective,
         change_from_today=change and change.of(plan.admissions),
         children_alone=reading.children_alone(model.posed, plan).sum() if chosen_alone else None,
-        **defaults_fields(lifted),
+        **defaults_fields(model, lifted),
         **chances,
         **revised,
     )
@@ -191,7 +191,7 @@ def _loss(
     # Each region may have rows of its own.
     if decisions * model.problem.model.steps * len(regions) > MOST_COEFFICIENTS:
         return None
-    detailed = replace(model.posed.in_full_detail().problem, slack=None)
+    detailed = replace(model.posed.in_full_detail().problem, slack=None, change=None)
     risk = futures.risk(detailed) if futures else None
     best = best_plan(detailed, lambda done: progress(0.7 + 0.2 * done), risk)
     return max(detailed.goal.sense * (plan.best_objective - best.objective), 0.0)

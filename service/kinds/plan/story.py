@@ -20,6 +20,7 @@ from demopt.service.kinds.projection.charts import (
 )
 from demopt.service.kinds.projection.regions import region_charts
 from demopt.service.kinds.projection.streams import stream_charts
+from demopt.service.schema.results import Provenance
 from demopt.service.telling.charts import GREY, Chart, line
 from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.terms import Terms
@@ -69,12 +70,21 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
         *ages_chart(terms, tables.admissions),
         *admissions_chart(terms, tables.admissions),
         *points_chart(tables.points, with_families=bool(request.families)),
-        population_chart(terms, table, tables.quantiles),
-        pyramid_chart(tables.by_year_age),
+        population_chart(request, result.provenance, table, tables.quantiles),
+        pyramid_chart(request, result.provenance, tables.by_year_age),
     ]
     finding = plan_finding(request, result, terms) + revised_finding(request, result)
+    finding += _on_the_ceiling(request, result.provenance)
     schedule = Excerpt(f"The schedule: {terms.immigrants} a year, by period and age", "by_period")
     return Story(finding, charts, [schedule] if result.summary.feasible else [])
+
+
+def _on_the_ceiling(request: PlanRequest | FrontierRequest, provenance: Provenance) -> list[str]:
+    """Say if a ceiling on the foreign-born leaves out most of those who are there already."""
+    if request.max_foreign_born_share is None or not (since := provenance.foreign_born_since):
+        return []
+    residents = " or were in a stream by then" * any(s.residents for s in request.streams or ())
+    return [f"The foreign-born share counts only those who arrived since {since}{residents}."]
 
 
 def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
@@ -89,8 +99,11 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
         aim += f", allowing up to {100 * request.slack:.3g}% more if that makes the reform smaller"
     setting = aim_and_limits(aim, request, terms)
     defaults = on_defaults(summary, result.tables.defaults, "min_peak_dependency", terms)
+    ceiling = _on_the_ceiling(request, result.provenance)
     if not summary.feasible:
-        return Story([clash(summary, result.tables.conflicts, terms), *defaults, setting], [])
+        return Story(
+            [clash(summary, result.tables.conflicts, terms), *defaults, setting, *ceiling], []
+        )
     caps = table.max_dependency_ratio
     yearly = (np.array(table.total_immigrants) / (request.end_year - request.first_year)).tolist()
 
@@ -140,4 +153,6 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     points = Excerpt(
         f"Each cap, with its immigrants and population by {request.end_year}", "frontier", columns
     )
-    return Story([*finding, *defaults], charts, [points] * (len(caps) <= _MOST_CAPS_IN_A_BRIEF))
+    return Story(
+        [*finding, *defaults, *ceiling], charts, [points] * (len(caps) <= _MOST_CAPS_IN_A_BRIEF)
+    )

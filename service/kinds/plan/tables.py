@@ -33,7 +33,9 @@ __all__ = [
 def by_period_table(model: PlanModel, plan: Plan) -> PlanByPeriod:
     """Return the yearly means of every five years, or of each longer period."""
     request = model.request
-    starts, means = reading.by_period(plan, max(request.period_years, 5), (0, 20, 30, 40))
+    shown = (np.arange(len(plan.admissions)) + model.years_in_force) // max(request.period_years, 5)
+    starts = np.flatnonzero(np.diff(shown, prepend=-1))
+    means = reading.by_period(plan, starts, (0, 20, 30, 40))
     groups = (name for name in PlanByPeriod.model_fields if name.startswith("aged_"))
     return PlanByPeriod.of(
         year=request.first_year + starts,
@@ -66,11 +68,11 @@ def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
     lower, upper = model.problem.decisions.option_bounds
 
     def by_own_age(admissions: Array) -> Array:
-        by_block = model.problem.decisions.by_block(admissions)
+        by_block = model.problem.decisions.by_block(admissions).values()
         return np.hstack(
             [
-                by_block[e.block] @ e.ages.people.sum(axis=1) if e.ages else by_block[e.block]
-                for e in options
+                own @ each.ages.people.sum(axis=1) if each.ages else own
+                for each, own in zip(options, by_block, strict=True)
             ]
         )
 
@@ -129,9 +131,15 @@ def conflicts_table(conflict: Conflict) -> Conflicts:
     )
 
 
-def defaults_fields(lifted: list[Lifted]) -> dict[str, list[str]]:
-    """Return the summary's list of the defaults that matter."""
-    return {"binding_defaults": list(lifted[-1].defaults) if lifted else []}
+def defaults_fields(model: PlanModel, lifted: list[Lifted]) -> dict[str, object]:
+    """Return the summary's list of the defaults that matter, and the inflow before the plan."""
+    # The last row has all the safeguards together.
+    names = dict.fromkeys(name for each in lifted[::-1] for name in each.defaults)
+    return {
+        "binding_defaults": list(names),
+        "current_immigrants": model.problem.current_inflow,
+        "usual_immigrants": model.posed.today.sum(),
+    }
 
 
 def defaults_table(lifted: list[Lifted]) -> Defaults | None:

@@ -39,11 +39,15 @@ __all__ = ["TrajectoryModel", "trajectory_model"]
 
 @dataclass(frozen=True)
 class TrajectoryModel:
-    """A request's population, and what had to be assumed in building it."""
+    """A request's population, and what had to be assumed in building it.
+
+    ``from_base_year`` still has the years before those of a run that continues another.
+    """
 
     request: DatedRequest
     population: Population
     notes: Notes
+    from_base_year: Population
 
     @property
     def demography(self) -> Demography:
@@ -69,13 +73,6 @@ class TrajectoryModel:
                 "Net emigration exceeds the people present at some ages, first in "
                 f"{self.years[(short > 0).argmax()]:.0f}. It was capped there: the "
                 f"shortfall is {count(short.sum())} emigrants in all."
-            )
-        if self.demography.foreign_born is None and not any(
-            s.given.residents for s in self.population.streams
-        ):
-            lines.append(
-                f"The foreign-born include only arrivals since {request.first_year}. To count "
-                "earlier ones too, give foreign_born for each sex."
             )
         return lines
 
@@ -181,11 +178,12 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         regions=places,
         moves=moves,
     )
+    whole = population
     if isinstance(request, HorizonRequest) and (earlier := request.continue_from) is not None:
         row = earlier.year - request.base_year
         population, on_state = continued(population, row, earlier.to_core())
         notes += on_state
-    return TrajectoryModel(request, population, notes + on_moves + on_items)
+    return TrajectoryModel(request, population, notes + on_moves + on_items, whole)
 
 
 def _lay_out_nation(

@@ -16,6 +16,8 @@ _HIGHEST_SEX_RATIO = 2.0
 _EARLY_AGES = 70
 _HIGHEST_EARLY_HAZARD = 25.0
 _LOWEST_LIFE_EXPECTANCY = 25.0
+# No open age group dies faster than this, and a rate per 1,000 there is far higher.
+_HIGHEST_RATE = 1.5
 
 # From each age on, the lowest and the highest rate that is within human experience, with room for
 # famines and for the chance figures of small places.
@@ -99,6 +101,11 @@ def _check_mortality(rates: Array) -> None:
         return
     if rates.size > 1 and rates[0] > rates[-1] and (np.diff(rates) <= 0).all():
         cure = "They look like survivors (lx): give ln(l(x) / l(x + 1)) for each age x."
+    elif rates.size < _EARLY_AGES and rates.max() <= _HIGHEST_RATE:
+        cure = (
+            f"A list is read by single age, so its last rate holds from age {rates.size - 1} on. "
+            'If these are for age groups, give {"ages", "values"}.'
+        )
     else:
         cure = "If they are per 1,000, divide them by 1,000; if they are deaths, by the population."
     raise InputError(

@@ -8,7 +8,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.life_table import decay_integral
-from demopt.core.demography.schedules import AgeSchedule, Schedule, Timeline
+from demopt.core.demography.plausibility import check_schedule
+from demopt.core.demography.schedules import AgeSchedule, Measure, Schedule, Timeline
 from demopt.core.errors import InputError, within
 
 __all__ = ["implied_mortality", "lost_to", "survival_ratios", "years_lived"]
@@ -99,4 +100,22 @@ def _death_rates(ratios: AgeSchedule) -> Array:
     # Deaths crowd at the start of life, so the first two ratios belong to age 0.
     rates[0] = max(loss[0] + loss[1] - rates[1] / 2, loss[0])
     rates[-1] = np.exp(-rates[-2] / 2) * np.expm1(loss[-1])
+    try:
+        check_schedule(rates, Measure.MORTALITY)
+    except InputError:
+        # Its advice is for death rates, and a ratio of at most 1 has no other unit.
+        raise InputError(_too_deadly(ratios)) from None
     return rates
+
+
+def _too_deadly(ratios: Array) -> str:
+    cause = (
+        f"Read by single age, with the last for all aged {ratios.size - 1} and over, these "
+        f"{ratios.size} survival ratios give a life expectancy of {years_lived(ratios):.2g} years."
+    )
+    if np.median(ratios) < 0.5:
+        return f"{cause} If they are the shares who die, give 1 less each."
+    return (
+        f"{cause} Give a ratio for each single age up to the open group or, for age groups, give "
+        """'mortality' as {"ages", "values"}: about −ln(ratio) / the group's width in years."""
+    )

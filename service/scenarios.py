@@ -18,6 +18,7 @@ from demopt.core.arrays import Progress, ignore_progress
 from demopt.core.errors import InputError
 from demopt.service.countries.catalogue import LAST_YEAR, countries
 from demopt.service.kinds import KINDS, Kind
+from demopt.service.kinds.foreign_born import arrivals_since, on_arrivals
 from demopt.service.kinds.kind import kind_among
 from demopt.service.kinds.models import check, solved
 from demopt.service.problems import FieldProblem, RequestError
@@ -139,10 +140,11 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
         for name, table in [*findings.tables, ("sources", sources_of(request))]
         if table is not None
     }
+    since = arrivals_since(request) or findings.provenance.foreign_born_since
     return Result.model_construct(
         summary=findings.summary.model_dump(mode="json"),
         tables=tables,
-        warnings=[*findings.warnings, *request.notes()],
+        warnings=[*findings.warnings, *on_arrivals(request, since), *request.notes()],
         assumptions=findings.assumptions,
         provenance=Provenance(
             version=__version__,
@@ -151,6 +153,7 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
             place=block.place or findings.provenance.place,
             migration_flows=migration_flows(request) or findings.provenance.migration_flows,
             flows_period=block.flows_period,
+            foreign_born_since=since,
         ),
     )
 

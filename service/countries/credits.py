@@ -1,9 +1,8 @@
 """What a result says about the UN's data that it uses: credits and warnings."""
 
-__all__ = ["FIRST_PROJECTED_YEAR", "SOURCES", "notes"]
+from demopt.service.telling.estimates import FIRST_PROJECTED_YEAR
 
-FIRST_PROJECTED_YEAR = 2024
-"""The UN's estimates end, and its medium variant begins, on 1 January of this year."""
+__all__ = ["FIRST_PROJECTED_YEAR", "SOURCES", "notes"]
 
 _UN = "United Nations, DESA, Population Division, World Population Prospects"
 _WPP_2024 = f"{_UN} 2024, estimates and medium variant (CC BY 3.0 IGO); interpolated by demopt"
@@ -19,9 +18,16 @@ SOURCES = {
 """The credits for each schedule, the main one first."""
 
 
-def notes(schedule: str, first_year: int) -> tuple[str, ...]:
-    """Return the warnings for a schedule, in a span that starts with ``first_year``."""
+def notes(schedule: str, first_year: int, last_year: int) -> tuple[str, ...]:
+    """Return the warnings for a schedule that is taken for a span of years."""
     lines = []
+    if schedule != "population" and first_year < min(last_year, FIRST_PROJECTED_YEAR):
+        lines.append(
+            f"This run uses hindsight: before {FIRST_PROJECTED_YEAR} the built-in rates are the "
+            f"UN's estimates of what happened, which nobody knew in {first_year}. So it shows "
+            "neither what could have been foreseen then, nor how uncertain that was. Set "
+            f'"rates": "constant" in the demography block to hold those of {first_year}.'
+        )
     if schedule == "net_migration":
         lines.append(
             "Net migration has the UN's total, but its ages are modelled from the changes in the "

@@ -49,7 +49,13 @@ class GrossFlows:
     Attributes
     ----------
     period
-        The years that it is the average of, such as "2018–22".
+        The years that the immigrants are the average of, such as "2018–22".
+    scaled_to
+        The year to whose population that average was scaled, for a run that starts before them.
+    net_period
+        The years that the net migration is the average of.
+    last_year
+        The last year that either rests on.
     emigration_rate, whole_emigration_rate
         The hazard of residents at large beside return migration, and the hazard without it.
     arrivals_source, ages_source, net_source
@@ -63,6 +69,9 @@ class GrossFlows:
     """
 
     period: str
+    scaled_to: int | None
+    net_period: str
+    last_year: int
     immigrants: Array
     net: float
     emigration_rate: Array
@@ -107,7 +116,10 @@ def gross_flows(country: Country, year: int, population: Array, scale: float = 1
     leavers = split_emigrants(population, immigrants, arrivals - net, shape, residents_leaving)
     whole = immigrants * (arrivals - net) / max(float((immigrants * population).sum()), 1e-100)
     return GrossFlows(
-        period=_span(totals.first, totals.last),
+        period=_span(*entry["years"]),
+        scaled_to=year if year < entry["years"][0] else None,
+        net_period=_span(totals.first, totals.last),
+        last_year=max(totals.last, entry["years"][1]),
         immigrants=immigrants,
         net=net,
         emigration_rate=leavers.factor * shape,
@@ -144,7 +156,6 @@ def _totals(country: Country, year: int, entry: dict[str, Any]) -> _Totals:
     if abs(net - np.median(by_year)) > EXCEPTIONAL * data.population.sum():
         start, length, net = earliest, _LONG_SPAN, by_year.mean()
     then = country_data(country, year, year).population.sum()
-    origin += f" for {_span(first, last)}, in proportion to the population"
     return _Totals(start, start + length - 1, immigrants * then / counted, net, origin)
 
 

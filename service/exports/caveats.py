@@ -10,7 +10,7 @@ _FIELD = re.compile(r"\b[a-z]{2,}(?:[_.][a-z]{2,})+\b")
 _ADVICE = re.compile(r"(Give|Set) ")
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _OF_A_FILE = "The dataset "
-# The finding tells the first two itself, and a brief gives no count of the foreign-born.
+# The finding tells the first two itself, and figures of the foreign-born say whom they count.
 _LEFT_OUT = (
     "No plan within the bounds meets",
     "The answer depends on the default",

@@ -17,14 +17,14 @@ from demopt.service.countries.catalogue import country_named
 from demopt.service.exports.caveats import caveats
 from demopt.service.exports.cells import rows, shown
 from demopt.service.exports.solved import Solved, story_of
-from demopt.service.exports.units import for_a_reader, units
+from demopt.service.exports.units import for_a_reader, heading_of, units, units_of
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.explain.causes import Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.kinds.explain.plain import SHOWN
 from demopt.service.telling.charts import COLOURS, Chart, line
 from demopt.service.telling.story import Excerpt, Story
-from demopt.service.telling.wording import label, written, written_field
+from demopt.service.telling.wording import born_abroad, label, written, written_field
 
 __all__ = [
     "PLOTLY_STYLES",
@@ -69,6 +69,7 @@ _templates = Environment(
 )
 _templates.filters |= {"label": label, "written": written, "written_field": written_field}
 _templates.filters |= {"rows": rows, "shown": shown, "for_a_reader": for_a_reader}
+_templates.filters |= {"heading_of": heading_of}
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
@@ -126,8 +127,9 @@ def _context(solved: Solved) -> dict[str, Any]:
             (each, _columns(each, solved)) for each in story.tables if each.table in solved.tables
         ],
         "shown_whole": [each.table for each in story.tables if each.columns is None],
-        "units": units(solved.kind),
-        "table_units": {name: units(solved.kind, name) for name in solved.tables},
+        "foreign_born_since": solved.foreign_born_since,
+        "units": units_of(solved),
+        "table_units": {name: units_of(solved, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
         "caveats": chosen,
         "crowded": bool(story.tables) or len(" ".join([*story.finding, *chosen])) > _FEW_LETTERS,
@@ -207,6 +209,13 @@ def comparison_html(results: Sequence[Solved]) -> str:
     stories = [story_of(each) for each in results]
     charts = overlaid(dict(zip(names, stories, strict=True)))
     shared = [chart for chart in charts.values() if len(chart.traces) > 1]
+    years = [each.foreign_born_since for each in results]
+    meanings = {name: unit for each in results for name, unit in units_of(each).items()}
+    if len(set(years)) > 1:
+        # One row holds figures that count different people.
+        whose = (f"{n}: {born_abroad(year).lower()}" for n, year in enumerate(years, 1))
+        counted = f"Fraction of the population. {'; '.join(whose)}."
+        meanings |= {name: counted for name in meanings if name.endswith("foreign_born_share")}
     return _templates.get_template("comparison.html").render(
         names=names,
         findings=[story.finding for story in stories],
@@ -215,7 +224,8 @@ def comparison_html(results: Sequence[Solved]) -> str:
         input_units=units("difference", "inputs"),
         summaries=[each.summary for each in results],
         fields=list(dict.fromkeys(name for each in results for name in _known(each.summary))),
-        units={name: unit for each in results for name, unit in units(each.kind).items()},
+        units=meanings,
+        foreign_born_since=years[0] if len(set(years)) == 1 else None,
     )
 
 

@@ -1,5 +1,6 @@
 """A request with its result, and the story that its kind tells of them."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,8 @@ from demopt.service.telling.story import Story
 from demopt.service.telling.wording import label, written
 
 __all__ = ["Solved", "story_of"]
+
+_ONLY_ARRIVALS = re.compile(r"The foreign-born include only arrivals since (\d+)")
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,20 @@ class Solved:
         """The result's tables."""
         return dict(self.result["tables"])
 
+    @property
+    def foreign_born_since(self) -> int | None:
+        """The year from which arrivals count as foreign-born, if earlier immigrants do not."""
+        if since := self.result.get("provenance", {}).get("foreign_born_since"):
+            return int(since)
+        # Earlier releases said so only in a warning, and not at all if a stream had residents.
+        for warning in self.result.get("warnings", ()):
+            if found := _ONLY_ARRIVALS.match(warning):
+                return int(found[1])
+        schedules = self.tables.get("sources", {}).get("schedule", ())
+        if "by_stream" not in self.tables or any("foreign_born" in each for each in schedules):
+            return None
+        return None if self.request.get("continue_from") else int(self.tables["by_year"]["year"][0])
+
 
 def story_of(solved: Solved) -> Story:
     """Return the finding and the charts of a result."""
@@ -42,6 +59,8 @@ def story_of(solved: Solved) -> Story:
         return _every_column(solved)
     request = kind.request.model_validate(solved.request)
     result = kind.result.model_validate(solved.result)
+    since = {"foreign_born_since": solved.foreign_born_since}
+    result.provenance = result.provenance.model_copy(update=since)
     return kind.story(request, result)
 
 

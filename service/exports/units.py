@@ -6,11 +6,19 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
+from demopt.service.exports.solved import Solved
 from demopt.service.kinds import KINDS
+from demopt.service.telling.wording import label
 
-__all__ = ["for_a_reader", "table_names", "units"]
+__all__ = ["for_a_reader", "heading_of", "table_names", "units", "units_of"]
 
 _NAMES = {"end_year": "the last year", "start_year": "the first year"}
+_OF_THE_FOREIGN_BORN = {
+    "foreign_born": ("Arrived since {}", "Persons"),
+    "foreign_born_share": ("Share arrived since {}", "Fraction of the population"),
+    "baseline_foreign_born_share": ("Baseline share arrived since {}", "With no reform, the share"),
+}
+_FOR_A_PROGRAM = " With `provenance.foreign_born_since`"
 
 
 def for_a_reader(description: str) -> str:
@@ -33,6 +41,30 @@ def units(kind: str, table: str | None = None) -> dict[str, str]:
     if table is not None and model is not None:
         model = _model(model.model_fields, table)
     return {name: f.description or "" for name, f in model.model_fields.items()} if model else {}
+
+
+def units_of(solved: Solved, table: str | None = None) -> dict[str, str]:
+    """Return the units of one result, which say whom it counts as foreign-born."""
+    found, since = dict(units(solved.kind, table)), solved.foreign_born_since
+    for name in found.keys() & _OF_THE_FOREIGN_BORN:
+        found[name] = " ".join(found[name].split()).partition(_FOR_A_PROGRAM)[0]
+        if since is not None:
+            whom = f"who arrived since {since}, with any residents of streams"
+            found[name] = f"{_OF_THE_FOREIGN_BORN[name][1]} {whom}; not all who were born abroad."
+    return found
+
+
+def heading_of(name: str, foreign_born_since: int | None = None) -> str:
+    """Turn a result's field into words.
+
+    Examples
+    --------
+    >>> heading_of("foreign_born_share"), heading_of("foreign_born_share", 2025)
+    ('Foreign born share', 'Share arrived since 2025')
+    """
+    if foreign_born_since is None or name not in _OF_THE_FOREIGN_BORN:
+        return label(name)
+    return _OF_THE_FOREIGN_BORN[name][0].format(foreign_born_since)
 
 
 def table_names(kind: str) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from demopt.service.exports.solved import Solved, story_of
-from demopt.service.exports.units import units
+from demopt.service.exports.units import units_of
 
 __all__ = ["result_workbook"]
 
@@ -44,11 +44,11 @@ def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
             page.set_column(0, len(header) - 1, 24)
             return page
 
-        meanings = units(solved.kind)
+        meanings = units_of(solved)
         summary = [(name, value, meanings.get(name)) for name, value in solved.summary.items()]
         sheet("summary", ("field", "value", "unit"), summary).set_column(0, 0, 40)
         for name, table in solved.tables.items():
-            about = [units(solved.kind, name).get(column, "") for column in table]
+            about = [units_of(solved, name).get(column, "") for column in table]
             sheet(name, list(table), zip(*table.values(), strict=True), about)
         sheet("notes", ("sort", "text"), _notes(solved)).set_column(1, 1, 120)
         # A difference has a table of that name.

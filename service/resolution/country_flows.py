@@ -36,7 +36,7 @@ def gross_layer(
     """Return the immigrants and, unless only their ages are wanted, those who leave."""
     flows = gross_flows(country, needs.first_year, people.people, people.scale)
     flows = replace(flows, origin=flows.origin + people.remark)
-    arrivals = _arrivals(country, flows, block, own)
+    arrivals = _arrivals(country, flows, block, own, needs.first_year)
     if needs.own_arrivals:
         arrivals = Layer(arrivals.schedules)
     if ages_only or block.adjust.net_migration is not None:
@@ -53,8 +53,14 @@ def _unless_own(name: str, values: Array, origin: Origin, own: BySex) -> BySex:
     }
 
 
-def _arrivals(country: Country, flows: GrossFlows, block: DemographyBlock, own: BySex) -> Layer:
-    detail = f"{flows.origin}, the average of {flows.period}. Ages: {flows.ages_source}"
+def _arrivals(
+    country: Country, flows: GrossFlows, block: DemographyBlock, own: BySex, year: int
+) -> Layer:
+    period = in_short = flows.period
+    if flows.scaled_to is not None:
+        period += f", scaled to the population of {flows.scaled_to}"
+        in_short += f" scaled to {flows.scaled_to}"
+    detail = f"{flows.origin}, the average of {period}. Ages: {flows.ages_source}"
     origin = Origin("country", country.code, detail)
     schedules = _unless_own("immigrants", flows.immigrants, origin, own)
     if not any(schedules.values()):
@@ -69,13 +75,14 @@ def _arrivals(country: Country, flows: GrossFlows, block: DemographyBlock, own: 
         return Layer(schedules, (flows.ages_source,), (note,))
     sexes = len(own)
     raised = _WHY_RAISED if flows.raised else ""
+    hindsight = f"That was not yet known in {year}. " * (year <= flows.last_year)
     note = (
-        f"Gross immigration is taken at its average of {flows.period}: "
+        f"Gross immigration is taken at its average of {period}: "
         f"{flows.immigrants[:sexes].sum():,.0f} {'persons' if sexes == 2 else 'women'} a year "
-        f"({flows.origin}). {raised}{curves}"
+        f"({flows.origin}). {hindsight}{raised}{curves}"
     )
     sources = (*filter(None, [flows.arrivals_source]), flows.ages_source)
-    fields = {"flows_period": flows.period} if all(schedules.values()) else {}
+    fields = {"flows_period": in_short} if all(schedules.values()) else {}
     return Layer(schedules, sources, (note,), fields)
 
 
@@ -87,7 +94,7 @@ def _departures(
     people: OwnPopulation,
     own: BySex,
 ) -> Layer:
-    detail = f"Modelled from gross immigration and the UN's net migration of {flows.period}"
+    detail = f"Modelled from gross immigration and the UN's net migration of {flows.net_period}"
     detail += people.remark
     origin = Origin("country", country.code, detail)
     if needs.regional.union(*own.values()) & {"emigration_rate", "emigrants"}:
@@ -105,7 +112,7 @@ def _departures(
         leaving = flows.immigrants.sum() - flows.net
         returning = min(flows.returns.share * flows.immigrants.sum() / leaving, 1.0)
         note = (
-            f"Emigration is modelled. In {flows.period} the UN's net migration"
+            f"Emigration is modelled. In {flows.net_period} the UN's net migration"
             f"{people.remark}, {flows.net:,.0f} a year, implies {leaving:,.0f} emigrants. "
             f"Of these, {returning:.0%} "
             "are taken to be recent immigrants who return. Give emigrants "

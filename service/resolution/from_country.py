@@ -98,7 +98,7 @@ class _Giver:
         else:
             tables = [values] if name == "fertility" else values.swapaxes(0, 1)
             by_sex = [self._over_time(table) for table in tables]
-        caveats = notes(name, self.needs.first_year)
+        caveats = notes(name, self.needs.first_year, self.needs.last_year)
         return self._unless_own(name, by_sex, self._origin(name), SOURCES[name], caveats)
 
     def labour(self) -> Layer:

@@ -18,6 +18,7 @@ from demopt.service.resolution.layers import BySex, Layer, Sourced, stands_for
 from demopt.service.resolution.words import country_in_words
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
+from demopt.service.telling.estimates import FIRST_PROJECTED_YEAR, un_figures
 
 __all__ = ["on_held_mortality", "with_trend"]
 
@@ -42,7 +43,8 @@ def with_trend(own: BySex, block: DemographyBlock, country: Country, needs: Data
     if carried:
         note = (
             f"After its last year, the given {' and '.join(dict.fromkeys(carried))} changes as "
-            f"the UN projects for {country_in_words(country)}."
+            f"in the UN's {un_figures(needs.first_year, needs.last_year)} for "
+            f"{country_in_words(country)}."
         )
     return Layer(schedules, notes=(note,))
 
@@ -103,10 +105,14 @@ def on_held_mortality(own: BySex, country: Country, needs: DataNeeds) -> tuple[s
     if (gain := years[-1] - years[since - first]) < _YEARS_WORTH_A_WARNING:
         return ()
     held = with_mortality_held(projected, since - first)
+    place, longer = country_in_words(country), f"{gain:.1f} years longer by {until}"
+    change = f"expects life in {place} to grow {longer}"
+    if until <= FIRST_PROJECTED_YEAR:
+        change = f"estimates that life in {place} grew {longer}"
     return (
-        f"The given death rates are held from {since}, while the UN expects life in "
-        f"{country_in_words(country)} to grow {gain:.1f} years longer by {until}. In the UN's "
-        "projection, holding them would lower that year's dependants per person aged 20 to 64 from "
+        f"The given death rates are held from {since}, while the UN {change}. In the UN's "
+        f"{un_figures(first, until)}, holding them would lower that year's dependants per person "
+        "aged 20 to 64 from "
         f'{last_ratio(projected):.2f} to {last_ratio(held):.2f}. Set "trend": "country" in the '
         "demography block to carry them forward.",
     )

@@ -101,6 +101,9 @@ class Provenance(Output):
     """Whether the given migration counts arrivals less departures, or each apart."""
     flows_period: str | None = None
     """The years that the given immigrants are the average of, if not the first year."""
+    foreign_born_since: int | None = None
+    """If set, every figure of the foreign-born counts only those who arrive from this year on, and
+    any residents of streams. Earlier immigrants are counted with the natives."""
 
 
 SummaryT = TypeVar("SummaryT")

@@ -12,7 +12,7 @@ from demopt.service.telling.wording import count
 __all__ = ["pyramid", "pyramid_over_time"]
 
 _MOST_FRAMES = 101
-_ORIGINS = {"Foreign-born": ORANGE, "Their children": COLOURS[4], "Everyone else": BLUE}
+_OTHERS = ("Their children", COLOURS[4]), ("Everyone else", BLUE)
 
 
 def pyramid_over_time(
@@ -21,10 +21,12 @@ def pyramid_over_time(
     *,
     sexes: int = 1,
     origins: Sequence[Sequence[float]] = (),
+    immigrants: str = "",
 ) -> Chart:
     """Draw the columns of a table by year, sex and age. It opens at the last year.
 
     ``origins`` are the foreign-born and their children, if the table tells them apart.
+    ``immigrants`` is the label of the former.
     """
     years = sorted(set(year))
     shape = len(years), sexes, -1
@@ -32,7 +34,7 @@ def pyramid_over_time(
     parts = [np.reshape(column, shape) for column in origins]
     counts = np.stack([*parts, total - sum(parts)], axis=1)
     shown = np.unique(np.linspace(0, len(years) - 1, _MOST_FRAMES).round().astype(int))
-    chart = pyramid("Population by age", counts[-1], float(total.max()))
+    chart = pyramid("Population by age", counts[-1], float(total.max()), immigrants)
     outline = _outline(total[0], f"In year {years[0]}" if years[0] == 0 else f"In {years[0]}")
     chart.traces.append(outline)
     chart.frames = [
@@ -42,10 +44,10 @@ def pyramid_over_time(
     return chart
 
 
-def pyramid(title: str, counts: Array, widest: float | None = None) -> Chart:
+def pyramid(title: str, counts: Array, widest: float | None = None, immigrants: str = "") -> Chart:
     """Draw persons by origin, sex and age: men to the left, and women to the right."""
     sexes, ages = counts.shape[1:]
-    origins = list(_ORIGINS.items())[-len(counts) :]
+    origins = [(immigrants, ORANGE), *_OTHERS][-len(counts) :]
     traces = [
         {"type": "bar", "orientation": "h", "x": x, "y0": 0.5, "dy": 1, "hoverinfo": "skip"}
         | {"name": name if len(counts) > 1 else "Women", "legendgroup": name}

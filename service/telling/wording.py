@@ -8,6 +8,7 @@ __all__ = [
     "RATIO",
     "about",
     "as_typed",
+    "born_abroad",
     "count",
     "label",
     "listed",
@@ -21,6 +22,19 @@ __all__ = [
 _RANGES = ("main_ages", "admitted_ages", "binding_years")
 
 RATIO = "Dependants per worker"
+
+
+def born_abroad(since: int | None, *, with_residents: bool = False) -> str:
+    """Label the people whom a run counts as foreign-born.
+
+    Examples
+    --------
+    >>> born_abroad(None), born_abroad(2025)
+    ('Foreign-born', 'Arrived since 2025')
+    """
+    if since is None:
+        return "Foreign-born"
+    return f"Arrived since {since}" + ", or in a stream by then" * with_residents
 
 
 def label(name: str) -> str:

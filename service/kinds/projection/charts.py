@@ -1,14 +1,18 @@
 """The charts of a population over calendar years, which plans draw too."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from demopt.core.demography.schedules import path_values
 from demopt.service.kinds.projection.result import Quantiles, TrajectoryByYear, TrajectoryByYearAge
+from demopt.service.schema.requests import PopulationRequest, Request
+from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import Level, MoneyLevel, to_path
 from demopt.service.telling.charts import BLUE, GREEN, GREY, ORANGE, Chart, Trace, band, line
 from demopt.service.telling.pyramids import pyramid_over_time
 from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import upper
+from demopt.service.telling.wording import born_abroad, upper
 
 __all__ = [
     "cap_line",
@@ -62,18 +66,31 @@ def ratio_chart(
     )
 
 
+def _born_abroad(request: Request, provenance: Provenance) -> tuple[str, str]:
+    """Return a label for those counted as foreign-born, and a caption on who is left out."""
+    since = provenance.foreign_born_since
+    residents = any(each.residents for each in getattr(request, "streams", None) or ())
+    others = "Other immigrants" if residents else "Immigrants"
+    caption = f"{others} who came before {since} are not told apart from the native-born."
+    return born_abroad(since, with_residents=residents), caption * (since is not None)
+
+
 def population_chart(
-    terms: Terms, table: TrajectoryByYear, quantiles: Quantiles | None = None
+    request: PopulationRequest,
+    provenance: Provenance,
+    table: TrajectoryByYear,
+    quantiles: Quantiles | None = None,
 ) -> Chart:
     """Draw the population and its main parts."""
+    terms = Terms.of(request, provenance)
+    immigrants, caption = _born_abroad(request, provenance)
     main = line("Everyone", table.year, table.population)
     workers = line("Working ages", table.year, table.working_age_population, GREY, dash="dash")
     if terms.workers in ("the labour force", "the employed") and table.workers:
         name = upper(terms.workers.removeprefix("the "))
         workers = line(name, table.year, table.workers, GREY, dash="dash")
-    foreign = line("Foreign-born", table.year, table.foreign_born, ORANGE, dash="dot")
+    foreign = line(immigrants, table.year, table.foreign_born, ORANGE, dash="dot")
     traces = [*fan(quantiles, "population", table.year[-1]), main, workers, foreign]
-    caption = "The foreign-born are those who arrive from now on." * (not table.foreign_born[0])
     return Chart("Population", "Year", "Persons", traces, caption, main=main, from_zero=True)
 
 
@@ -100,9 +117,12 @@ def mean_age_chart(table: TrajectoryByYear) -> Chart:
     return Chart("Mean age", "Year", "Years", [main, median], main=main)
 
 
-def pyramid_chart(table: TrajectoryByYearAge) -> Chart:
+def pyramid_chart(request: Request, provenance: Provenance, table: TrajectoryByYearAge) -> Chart:
     """Draw the population by sex, age and origin, with a slider for the year."""
     origins = table.foreign_born, table.second_generation
-    return pyramid_over_time(
-        table.year, table.population, sexes=len(set(table.sex)), origins=origins
+    immigrants, caption = _born_abroad(request, provenance)
+    sexes = len(set(table.sex))
+    chart = pyramid_over_time(
+        table.year, table.population, sexes=sexes, origins=origins, immigrants=immigrants
     )
+    return replace(chart, caption=caption)

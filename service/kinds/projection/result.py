@@ -46,7 +46,8 @@ class TrajectorySummary(Output):
     mean_age: float | None
     """Years."""
     foreign_born_share: float | None
-    """Fraction of the population."""
+    """Fraction of the population. With `provenance.foreign_born_since`, only those who arrived
+    since then."""
     peak_dependency_ratio: float | None
     """The highest ratio on any 1 January from the first to that of `end_year`."""
     peak_year: int | None
@@ -77,7 +78,7 @@ class TrajectoryByYear(Table):
     ageing_index: list[float | None]
     """Persons aged 65 and over per person under 20."""
     foreign_born: list[float]
-    """Persons."""
+    """Persons. With `provenance.foreign_born_since`, only those who arrived since then."""
     second_generation: list[float]
     """Persons born in the country since the start, to a foreign-born mother."""
     births: list[float | None]
@@ -124,7 +125,7 @@ class TrajectoryByYearAge(Table):
     population: list[float]
     """Persons."""
     foreign_born: list[float]
-    """Persons."""
+    """Persons. With `provenance.foreign_born_since`, only those who arrived since then."""
     second_generation: list[float]
     """Persons."""
 

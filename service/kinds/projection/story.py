@@ -25,6 +25,7 @@ from demopt.service.schema.results import Sources
 from demopt.service.schema.streams import ProjectedRequest
 from demopt.service.telling.adjustments import adjustments
 from demopt.service.telling.charts import GREY, ORANGE, line
+from demopt.service.telling.estimates import FIRST_PROJECTED_YEAR, un_figures
 from demopt.service.telling.story import Story
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import about, count, upper
@@ -70,16 +71,25 @@ def _migration(terms: Terms, table: TrajectoryByYear) -> str:
 
 
 def whose_migration(request: ProjectedRequest, sources: Sources | None) -> list[str]:
-    """Tell the UN's projection of migration from a plan's "no reform", which it is not."""
+    """Say what the UN's migration is in these years, and that it is not a plan's "no reform"."""
     used = zip(sources.schedule, sources.source, strict=True) if sources else ()
     if (
         "net_migration",
         "country",
     ) not in used or request.demography.adjust.net_migration is not None:
         return []
+    first = request.base_year if request.demography.rates else request.first_year
+    if request.demography.rates:
+        flows = f"stays at the UN's {un_figures(first, first + 1)} of net flows for {first}"
+    elif first < FIRST_PROJECTED_YEAR:
+        flows = f"follows the UN's estimates of the net flows that took place, unknown in {first}"
+        if request.end_year > FIRST_PROJECTED_YEAR:
+            flows += f", and its projection from {FIRST_PROJECTED_YEAR}"
+    else:
+        flows = "follows the UN's projection of net flows"
     return [
-        "Migration follows the UN's projection of net flows. A plan's “no reform” continues the "
-        "gross flows of recent years instead, so its figures differ."
+        f"Migration {flows}. A plan's “no reform” continues the gross flows of recent years "
+        "instead, so its figures differ."
     ]
 
 
@@ -107,9 +117,9 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
     charts = [
         ratio_chart(terms, ratio, parts, quantiles),
         *region_charts(terms, result.tables.by_region),
-        population_chart(terms, table, quantiles),
+        population_chart(request, result.provenance, table, quantiles),
         *budget_charts(terms, result.tables.budget, result.tables.accounts, quantiles),
-        pyramid_chart(result.tables.by_year_age),
+        pyramid_chart(request, result.provenance, result.tables.by_year_age),
         inflow_chart(terms, table, []),
         mean_age_chart(table),
         *stream_charts(terms, result.tables.by_stream, result.tables.retention),
@@ -147,8 +157,8 @@ def replacement(request: ReplacementRequest, result: ReplacementResult) -> Story
     charts = [
         inflow_chart(terms, table, []),
         ratio_chart(terms, line("With this inflow", table.year, table.dependency_ratio), cap),
-        population_chart(terms, table),
-        pyramid_chart(result.tables.by_year_age),
+        population_chart(request, result.provenance, table),
+        pyramid_chart(request, result.provenance, result.tables.by_year_age),
     ]
     setting = " ".join([terms.who_works, *adjustments(request.demography.adjust)])
     return Story([first, *course(terms, summary, table), setting], charts)

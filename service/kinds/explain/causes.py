@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import getitem
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -42,6 +43,8 @@ _FIELDS = {
     "amounts",
 }
 _CAUSE_OF = {name: cause for cause, names in _FIELDS.items() for name in names.split()}
+_NAMED_LISTS = "streams", "regions"
+_RATES = "growth_rate", "discount_rate"
 _WITH_STREAMS = ("stream_groups", "streams")
 # These move no figure.
 _LABELS = frozenset(
@@ -86,7 +89,11 @@ class Pair:
     @cached_property
     def differing(self) -> dict[Place, tuple[Any, Any]]:
         """The old and the new value of each input that differs. Either may be `ABSENT`."""
-        return {place: values for place, values in self._inputs.items() if not self._alike(*values)}
+        return {
+            place: values
+            for place, values in self._inputs.items()
+            if not (self._alike(*values) or self._same_once_read(place))
+        }
 
     @property
     def causes(self) -> list[str]:
@@ -108,6 +115,8 @@ class Pair:
                 for step in place[:-1]:
                     branch = branch.setdefault(step, {})
                 branch[place[-1]] = value
+        if "budget" not in tree and (accounts := self._lent_budget):
+            tree["budget"] = accounts
         if isinstance(groups := tree.get("stream_groups"), dict):
             tree["stream_groups"] = groups["streams"]
         return dict(_with_lists(tree))
@@ -116,7 +125,7 @@ class Pair:
     def _inputs(self) -> dict[Place, tuple[Any, Any]]:
         old, new = self.old, dict(self.new)
         split = {"generations"}
-        for name in ("streams", "regions"):
+        for name in _NAMED_LISTS:
             before, after = ({e["name"]: e for e in each.get(name) or ()} for each in (old, new))
             if before and before.keys() == after.keys():
                 new[name] = [after[key] for key in before]
@@ -129,11 +138,40 @@ class Pair:
         if "streams" not in split and ("stream_groups",) in inputs:
             # Groups name their streams, and so must be switched with them.
             inputs[_WITH_STREAMS] = inputs.pop(("stream_groups",))
-        budgets = [each for each in inputs.get(("budget",), ()) if each is not ABSENT]
-        if len(budgets) == 1:
-            # It matters only to a policy that uses it, which must then find it in every mixture.
-            inputs["budget",] = (budgets[0], budgets[0])
         return inputs
+
+    @cached_property
+    def _lent_budget(self) -> Document | None:
+        """The budget of the one request that has any: a policy that uses it must find it."""
+        budgets = self.old.get("budget"), self.new.get("budget")
+        if all(budgets) or not any(budgets):
+            return None
+        lent: Document = budgets[0] or self.new["budget"]
+        borrower = self.requests[bool(budgets[0])]
+        if isinstance(borrower, DatedRequest) and borrower.looks_ahead_for_ever():
+            # It takes present values at the default rates, and those are its own.
+            return {name: value for name, value in lent.items() if name not in _RATES}
+        return lent
+
+    @cached_property
+    def _read(self) -> list[Document]:
+        """Both with their defaults filled in, and the new one's lists in the old one's order."""
+        old, new = (request.model_dump(by_alias=True) for request in self.requests)
+        for name in _NAMED_LISTS:
+            order = {each["name"]: index for index, each in enumerate(old.get(name) or ())}
+            if new.get(name):
+                new[name].sort(key=lambda each, order=order: order.get(each["name"], 0))
+        return [old, new]
+
+    def _same_once_read(self, place: Place) -> bool:
+        """Tell whether an input differs only in that one request spells out a default."""
+        if place[-1] in _MEANT or place == _WITH_STREAMS:
+            return False
+        try:
+            old, new = (reduce(getitem, place, each) for each in self._read)  # type: ignore[arg-type]
+        except (LookupError, TypeError):
+            return False
+        return bool(_unlabelled(old) == _unlabelled(new))
 
     @cached_property
     def _spans(self) -> list[tuple[int, int]]:

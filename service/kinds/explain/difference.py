@@ -28,13 +28,15 @@ from demopt.service.kinds.explain.trials import (
     described,
     examined,
     ready,
+    set_aside,
     tried,
 )
+from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import course_of, parsed, reached
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.results import known
-from demopt.service.telling.wording import listed
+from demopt.service.telling.wording import born_abroad, listed
 
 __all__ = ["DifferenceModel", "build", "solve"]
 
@@ -84,6 +86,8 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
             )
     pair = Pair(*aligned)
     causes = pair.causes
+    # What no mixture needs is listed all the same, so that no change goes unsaid.
+    whole = Pair(pair.old | set_aside(built.pair.old), pair.new | set_aside(built.pair.new))
     sets = [
         frozenset(each) for size in range(len(causes) + 1) for each in combinations(causes, size)
     ]
@@ -116,7 +120,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         from_value=known(old[0]) if count else None,
         to_value=known(new[0]) if count else None,
         change=known(new[0] - old[0]) if count else None,
-        causes=["time"] * ("time" in split) + causes,
+        causes=["time"] * ("time" in split) + whole.causes,
         largest_cause=max(headline, key=headline.__getitem__, default=None),
         complete=not any(trial.reason for trial in (*ends, *trials.values())),
         from_year=built.first_years[0] if built.first_years else None,
@@ -131,7 +135,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         ),
         contributions=figures.contributions(split),
         contributions_by_year=figures.by_year(split),
-        inputs=changed_inputs(pair),
+        inputs=changed_inputs(whole),
         mixtures=Mixtures(
             new=[_named(each) for each in sets],
             feasible=[trial.reason is None for trial in trials.values()],
@@ -146,7 +150,8 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         warnings=[
             *_on_gaps(ends, trials, parts, len(causes)),
             *_on_horizons(built.pair),
-            *ends[1].findings.warnings,
+            *_on_units(built.pair),
+            *ends[1].warnings,
             *built.pair.requests[1].notes(),
         ],
         assumptions=[
@@ -172,7 +177,10 @@ def _in_the_later_year(built: DifferenceModel, document: Document, progress: Pro
     if built.kind.course is None:
         return later | {"start_year": year}
     course = course_of(built.kind, request, progress)
-    later["continue_from"] = reached(course, year).model_dump(exclude_none=True)
+    start, in_force = reached(course, year)
+    later["continue_from"] = start.model_dump(exclude_none=True)
+    if in_force is not None:
+        later["plan_in_force"] = in_force.model_dump(exclude_none=True)
     if later.get("peak_from_year") is not None:
         later["peak_from_year"] = max(later["peak_from_year"], year)
     if course.admissions is not None:
@@ -270,6 +278,21 @@ def _on_gaps(
         f"{len(failed)} of {len(trials)} mixtures have no feasible answer: those with {named}"
         f"{', and more' * (len(failed) > _MOST_NAMED)}. {trials[failed[0]].reason} {rest}"
     ]
+
+
+def _on_units(pair: Pair) -> list[str]:
+    """Say where the two results count different things under one name."""
+    lines = []
+    old, new = (born_abroad(arrivals_since(each)).lower() for each in pair.requests)
+    if old != new:
+        lines.append(
+            f"The foreign-born share counts different people in the two runs: “{old}” in the "
+            f"earlier, and “{new}” in the later. Give both foreign_born for each sex."
+        )
+    before, after = (described(each)[0]["currency"] for each in pair.requests)
+    if before and after and before != after:
+        lines.append(f"The budgets are in {before} and in {after}, and neither was converted.")
+    return lines
 
 
 def _on_horizons(pair: Pair) -> list[str]:

@@ -6,7 +6,7 @@ from demopt.service.kinds.explain.charts import by_year_charts, waterfall
 from demopt.service.kinds.explain.plain import NOT_SET, SHOWN
 from demopt.service.kinds.explain.request import DifferenceRequest
 from demopt.service.kinds.explain.result import ChangedInputs, DifferenceResult, DifferenceSummary
-from demopt.service.kinds.explain.words import CAUSES, ROUNDING, Indicator, indicator
+from demopt.service.kinds.explain.words import BALANCE, CAUSES, ROUNDING, Indicator, indicator
 from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.wording import listed, upper
 
@@ -32,8 +32,10 @@ def story(request: DifferenceRequest, result: DifferenceResult) -> Story:
     figures, charts = [], by_year_charts(result.tables.contributions_by_year, names)
     # One cause's waterfall is two equal bars.
     waterfalls, wanted = [], several or not charts
-    for name, old, new in (changed or known[:1])[:_FIGURES_TOLD]:
-        figure = indicator(name, summary)
+    told = (changed or known[:1])[:_FIGURES_TOLD]
+    told += [row for row in known if row[0] == BALANCE and row not in told]
+    for name, old, new in told:
+        figure = indicator(name, summary, result.provenance.foreign_born_since)
         own = {
             cause: change
             for each, cause, change in zip(parts.indicator, parts.cause, parts.change, strict=True)
@@ -43,7 +45,7 @@ def story(request: DifferenceRequest, result: DifferenceResult) -> Story:
         figures.append(" ".join([_change(figure, old, new), *split, *figure.meaning]))
         if own and wanted:
             waterfalls.append(waterfall(figure, old, new, own, names))
-    finding = [_what_differs(summary, inputs), *_gaps(summary), *figures]
+    finding = [_what_differs(summary, inputs), *_gaps(summary), *figures, *_one_budget(inputs)]
     if "time" in summary.causes:
         finding.append(
             f"The runs start in {summary.from_year} and in {summary.to_year}. The earlier one was "
@@ -112,6 +114,16 @@ def _gaps(summary: DifferenceSummary) -> list[str]:
         return [f"No plan meets the limits of {' or '.join(lacking)}, so nothing can be compared."]
     rest = "is not known" if summary.largest_cause is None else "rests on the others alone"
     return [f"Some mixtures of old and new inputs have no answer, so the split by cause {rest}."]
+
+
+def _one_budget(inputs: ChangedInputs) -> list[str]:
+    rows = zip(inputs.input, inputs.was or (), inputs.now or (), strict=False)
+    return [
+        f"Only the {'later' if was == NOT_SET else 'earlier'} run has a budget, so there is no "
+        "change in its balance to tell."
+        for name, was, now in rows
+        if name == "budget" and NOT_SET in (was, now)
+    ]
 
 
 def _change(figure: Indicator, old: float, new: float) -> str:

@@ -59,8 +59,11 @@ _NAMES = {
     "slack": "the room left for a gentler plan",
     "end_year": "the last year",
     "period_years": "the length of a period",
+    "plan_in_force": "the plan's calendar",
     "age_band_years": "the width of an age band",
     "tail_years": "the time counted after the plan",
+    "revise_every_years": "the years between revisions",
+    "observed": "the observed figures",
 }
 _MASS_NOUNS = (
     "fertility",
@@ -155,6 +158,8 @@ def _factor(old: dict[str, Any], new: dict[str, Any]) -> float | None:
 def _value(name: str, value: Any) -> str | None:
     if value is ABSENT:
         return NOT_SET
+    if name == "plan_in_force" and isinstance(value, dict):
+        return f"that of {value['first_year']}"
     if name == "objective":
         return _AIMS.get(value)
     if name == "working_ages" and isinstance(value, list):
@@ -169,6 +174,17 @@ def _value(name: str, value: Any) -> str | None:
         return f"{_percent(value['share'])} leaving after about {value['mean_stay_years']:g} years"
     if isinstance(value, dict) and "accounts" in value:
         return listed([each["name"] for each in value["accounts"]]) or None
+    if name == "budget" and isinstance(value, dict):
+        return (
+            listed(
+                [
+                    f"a {key.replace('_', ' ')} of {_percent(value[key])}"
+                    for key in ("growth_rate", "discount_rate")
+                    if key in value
+                ]
+            )
+            or None
+        )
     if _is_number(value) and name == "max_dependency_ratio":
         return as_typed(value)
     if _is_number(value) and name.endswith(("share", "slack", "discount_rate")):

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from demopt.service.schema.results import Findings, Output, Table, Tables
 
 __all__ = [
@@ -147,6 +149,10 @@ class SensitivitySummary(ExplainedSummary):
     highest: float | None
     most_important: str | None
     """The assumption that moves it most."""
+    feasible: bool | None = None
+    """Whether the request has an answer with the assumptions as they are given."""
+    conflicting_limits: list[str] = Field(default=[])
+    """If it has none, the limits that no plan meets together."""
 
 
 class Effects(Table):

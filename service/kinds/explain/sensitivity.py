@@ -105,16 +105,21 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
         **{way: known(column) for way, column in columns.items()},
         **held,
     )
-    fields, provenance = described(request)
+    fields, provenance = described(parsed(built.document)[1])
     assert central.findings is not None
     return SensitivityResult(
         summary=SensitivitySummary.of(
-            **fields, **_headline(indicators, middle, anew), solves=1 + len(trials)
+            **fields,
+            **_headline(indicators, middle, anew),
+            solves=1 + len(trials),
+            feasible=central.reason is None,
+            conflicting_limits=getattr(central.findings.summary, "conflicting_limits", []),
         ),
         tables=SensitivityTables(effects=effects, broken_limits=broken),
         warnings=[
-            *_caveats(built.steps, steps, trials),
-            *central.findings.warnings,
+            *_unanswered(central, steps, trials),
+            *_unused(built.steps, steps),
+            *central.warnings,
             *request.notes(),
         ],
         assumptions=[
@@ -173,13 +178,23 @@ def _in_a_cell(limit: str) -> str:
     return "no worse than no reform" if limit == "never_worse_than_baseline" else name_of(limit)
 
 
-def _caveats(asked: Steps, steps: dict[str, float], trials: dict[_Move, Trial]) -> list[str]:
-    lines = [
+def _unanswered(central: Trial, steps: dict[str, float], trials: dict[_Move, Trial]) -> list[str]:
+    if central.reason:
+        # To list the cases without an answer would suggest that their steps are the cause.
+        answered = sum(trial.reason is None for trial in trials.values())
+        return [
+            f"The request has no answer as it is given. {central.reason} Of the {len(trials)} "
+            f"cases tried, {answered or 'none'} {'have' if answered > 1 else 'has'} one."
+        ]
+    return [
         f"There is no answer if {case_in_words(name, steps[name], way)}. {trial.reason}"
         for (name, way), trial in trials.items()
         if trial.reason
     ]
-    return lines + [
+
+
+def _unused(asked: Steps, steps: dict[str, float]) -> list[str]:
+    return [
         f"steps.{name} has no effect: this request has no such assumption."
         for name, step in asked
         if step and name in asked.model_fields_set and name not in steps

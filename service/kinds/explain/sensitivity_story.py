@@ -5,8 +5,14 @@ from typing import NamedTuple
 
 from demopt.service.kinds.explain.charts import tornado
 from demopt.service.kinds.explain.request import SensitivityRequest
-from demopt.service.kinds.explain.result import BrokenLimits, Effects, SensitivityResult
+from demopt.service.kinds.explain.result import (
+    BrokenLimits,
+    Effects,
+    SensitivityResult,
+    SensitivitySummary,
+)
 from demopt.service.kinds.explain.words import (
+    BALANCE,
     ROUNDING,
     Indicator,
     assumption_in_words,
@@ -60,10 +66,12 @@ def story(request: SensitivityRequest, result: SensitivityResult) -> Story:
     summary, table = result.summary, result.tables.effects
     broken = result.tables.broken_limits
     names = list(dict.fromkeys(table.indicator))
+    if summary.value is None:
+        return Story(_without_an_answer(summary, table), [])
     if not names or not (headline := _effects(table, names[0])):
-        cause = "As it is given, the request has no answer" if names else "Nothing could be moved"
-        return Story([f"{cause}, so there is no figure to compare with."], [])
-    figure = indicator(names[0], summary)
+        return Story(["Nothing could be moved, so there is no figure to compare with."], [])
+    since = result.provenance.foreign_born_since
+    figure = indicator(names[0], summary, since)
     is_a_plan = table.fixed_low is not None
     finding = [
         " ".join(
@@ -83,6 +91,11 @@ def story(request: SensitivityRequest, result: SensitivityResult) -> Story:
         else:
             finding.append(f"{what} if {', or if '.join(lacking)}.")
     shown = [(names[0], False), *((name, False) for name in names[1:2])]
+    if BALANCE not in names[:1] and (money := _effects(table, BALANCE)):
+        balance = indicator(BALANCE, summary)
+        level = f"{upper(balance.name)} is {balance.level(money[0].central)}."
+        finding.append(" ".join([level, *_dependence(balance, money, is_a_plan)]))
+        shown += [(BALANCE, False)] * (BALANCE not in names[:2])
     if is_a_plan:
         held = [*_if_held(table, broken), *_foresight(table, broken, figure)]
         finding.append(" ".join(held))
@@ -92,7 +105,7 @@ def story(request: SensitivityRequest, result: SensitivityResult) -> Story:
     for name, fixed in shown:
         rows = _effects(table, name, fixed=fixed)
         if rows and rows[0].width > ROUNDING * abs(rows[0].central):
-            own = indicator(name, summary)
+            own = indicator(name, summary, since)
             plan = (" if the plan is kept" if fixed else " if the plan is made anew") * is_a_plan
             bars = {
                 f"{assumption_in_words(r.assumption)} ±{step_in_words(r.assumption, r.step)}": (
@@ -106,6 +119,26 @@ def story(request: SensitivityRequest, result: SensitivityResult) -> Story:
     columns = ("case", "breaks", "first_year", "limit", "reached")
     excerpt = Excerpt("The limits that the plan breaks if it is kept", "broken_limits", columns)
     return Story(finding, charts, [excerpt] if broken and broken.case else [])
+
+
+def _without_an_answer(summary: SensitivitySummary, table: Effects) -> list[str]:
+    """Say that the request itself has no answer, and which single steps would give it one."""
+    lack = "As it is given, the request has no answer"
+    if summary.explained_kind in ("plan", "frontier"):
+        limits = " together with ".join(map(name_of, summary.conflicting_limits))
+        lack = (
+            f"There is no plan: with the assumptions as given, none meets {limits or 'the limits'}"
+        )
+    cases = [
+        case_in_words(table.assumption[row], table.step[row], way)
+        for row, name in enumerate(table.indicator)
+        for way, column in (("low", table.low), ("high", table.high))
+        if name == summary.indicator and column[row] is not None
+    ]
+    cure = "No single step in an assumption changes that."
+    if cases:
+        cure = f"There is one if {', or if '.join(cases)}."
+    return [f"{lack}. So there is no figure to compare with.", cure]
 
 
 def _dependence(figure: Indicator, rows: list[_Effect], is_a_plan: bool) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Solve one variant of a request, which may have no answer."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -7,16 +8,19 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.errors import InputError
+from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import MODELS, carried_on, check, parsed, solved
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Findings, Provenance
 
-__all__ = ["Document", "Trial", "attempt", "described", "examined", "ready", "tried"]
+__all__ = ["Document", "Trial", "attempt", "described", "examined", "ready", "set_aside", "tried"]
 
 Document: TypeAlias = dict[str, Any]
 """A request as JSON, with all its data inline."""
+
+_ON_THE_PLAN_SHOWN = re.compile(r" The plan shown .*?\.(?= |$)")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,12 @@ class Trial:
         """Return some fields of the summary, with NaN for what is not known."""
         summary = self.findings.summary if self.findings and not self.reason else None
         return np.array([getattr(summary, name, None) for name in indicators], float)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The result's own, without what they say of a plan that an explanation does not show."""
+        lines = self.findings.warnings if self.findings else []
+        return [_ON_THE_PLAN_SHOWN.sub("", line) for line in lines]
 
     def by_year(self, column: str) -> dict[int, float | None]:
         """Return a column of the table ``by_year``, if there is one."""
@@ -50,18 +60,24 @@ def examined(document: Document) -> tuple[AnyKind, Request]:
     return kind, request
 
 
-def ready(document: Document, progress: Progress) -> Document:
-    """Do once what all variants share, and leave out what moves no main figure."""
-    _, request = parsed(document)
+def set_aside(document: Document) -> Document:
+    """Return the inputs that move no main figure, and are left out of every variant."""
     unused = {"name", "revise_every_years", "observed"}
     if not document.get("confidence"):
         unused.add("uncertainty")
+    return {name: value for name, value in document.items() if name in unused}
+
+
+def ready(document: Document, progress: Progress) -> Document:
+    """Do once what all variants share, and leave out what moves no main figure."""
+    _, request = parsed(document)
+    unused = set_aside(document)
     document = {name: value for name, value in document.items() if name not in unused}
     if request.nested():
         later = carried_on(request, progress)
         assert isinstance(later, HorizonRequest)
         assert later.continue_from is not None
-        document["continue_from"] = later.continue_from.model_dump(exclude_none=True)
+        document |= later.model_dump(include={"continue_from", "plan_in_force"}, exclude_none=True)
     return document
 
 
@@ -92,4 +108,5 @@ def described(request: Request) -> tuple[dict[str, Any], Provenance]:
         "currency": budget.currency if budget else None,
         "end_year": getattr(request, "end_year", None),
     }
-    return fields, Provenance(place=block.place if block else None)
+    place = block.place if block else None
+    return fields, Provenance(place=place, foreign_born_since=arrivals_since(request))

@@ -6,6 +6,7 @@ from demopt.service.kinds.explain.result import ExplainedSummary
 from demopt.service.telling.wording import count, label
 
 __all__ = [
+    "BALANCE",
     "CAUSES",
     "ROUNDING",
     "Indicator",
@@ -14,6 +15,9 @@ __all__ = [
     "indicator",
     "step_in_words",
 ]
+
+BALANCE = "budget_balance"
+"""The indicator that is told whenever a request has accounts."""
 
 ROUNDING = 1e-9
 """A relative change that is smaller than this is none."""
@@ -135,11 +139,15 @@ class Indicator:
         return self._size(value)
 
 
-def indicator(field: str, summary: ExplainedSummary) -> Indicator:
+def indicator(
+    field: str, summary: ExplainedSummary, foreign_born_since: int | None = None
+) -> Indicator:
     """Choose the words for one of the explained kind's figures."""
     name, unit = _INDICATORS.get(field, (label(field).lower(), "Value"))
     if field in ("objective_value", "mean_value") and summary.objective is not None:
         name, unit = _OBJECTIVES[summary.objective]
+    if field == "foreign_born_share" and foreign_born_since is not None:
+        name = f"the share{{when}} who arrived since {foreign_born_since}"
     when = "" if summary.end_year is None else f" in {summary.end_year}"
     return Indicator(field, name.format(when=when), unit, summary.currency)
 

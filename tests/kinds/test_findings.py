@@ -62,7 +62,9 @@ def test_a_brief_offers_no_schedule_and_no_field_where_no_plan_meets_the_limits(
 
 def test_a_reform_too_small_to_speak_of_is_called_none():
     request = ITALY | {"demography": {"country": "DEU"}, "objective": "min_change"}
-    request |= {"never_worse_than_baseline": True, "max_dependency_ratio": 1, "period_years": 5}
+    request |= {"max_dependency_ratio": 1, "period_years": 5}
+    peak = max(demopt.solve(request).tables["baseline"]["dependency_ratio"])
+    request["max_dependency_ratio"] = peak - 2e-4
     assert 1e-6 < demopt.solve(request).summary["change_from_today"] < 0.01
     assert finding(request).startswith("Next to no reform is needed")
 

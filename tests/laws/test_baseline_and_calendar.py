@@ -168,7 +168,7 @@ def test_a_later_start_alone_changes_no_admissions(in_force):
     later = in_force | {"demography": {"country": "ITA", "year": START + 1}}
     result = demopt.solve({"kind": "difference", "from": in_force, "to": later})
     parts = result.table("contributions_by_year").query("cause == 'time'")
-    assert len(parts) > 0
+    assert "the plan's calendar" in result.tables["inputs"]["what"]
     assert parts.query("indicator == 'immigrants'")["change"].abs().max() < 1
     assert parts.query("indicator == 'dependency_ratio'")["change"].abs().max() < 1e-7
 

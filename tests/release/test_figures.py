@@ -8,6 +8,11 @@ import pytest
 import demopt
 from tests.release.recorded import RELEASES, changed_figures, solved, stored
 
+# What a release got wrong, and what stands in its place.
+CORRECTED = {
+    # `working_ages` is a definition; the pension age is `retirement_shift`.
+    "/tables/inputs/what/1 was 'the pension age' and is 'the end of working age'",
+}
 CASES = [
     pytest.param(
         stored(release, "sqlite")["answers"][f"{path}/inputs"],
@@ -23,7 +28,7 @@ CASES = [
 def test_stored_inputs_give_the_same_figures(inputs, result):
     assert "country" not in inputs.get("demography", {})
     again = demopt.solve(inputs).model_dump(mode="json")
-    assert changed_figures(inputs["kind"], result, again) == []
+    assert set(changed_figures(inputs["kind"], result, again)) <= CORRECTED
 
 
 @pytest.mark.parametrize(("inputs", "result"), CASES)

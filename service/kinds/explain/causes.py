@@ -14,10 +14,11 @@ from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.service.kinds.explain.trials import Document
 from demopt.service.kinds.models import parsed
+from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import Request
 
-__all__ = ["ABSENT", "CAUSES", "Pair", "Place", "cause_of", "require_comparable"]
+__all__ = ["ABSENT", "CAUSES", "Pair", "Place", "require_comparable"]
 
 CAUSES = ("population", "fertility", "mortality", "migration", "work", "policy")
 
@@ -52,11 +53,6 @@ _LABELS = frozenset(
 )
 # For these, null or the default's own value means something other than leaving them out.
 _MEANT = ("max_annual_change", "upper_bound")
-
-
-def cause_of(place: Place) -> str:
-    """Return the cause that an input belongs to."""
-    return _CAUSE_OF.get(str(place[-1]), "policy")
 
 
 def require_comparable(old: Request, new: Request) -> None:
@@ -98,8 +94,22 @@ class Pair:
     @property
     def causes(self) -> list[str]:
         """Those that differ."""
-        found = set(map(cause_of, self.differing))
+        found = set(map(self.cause_of, self.differing))
         return [cause for cause in CAUSES if cause in found]
+
+    def cause_of(self, place: Place) -> str:
+        """Return the cause that an input belongs to."""
+        if place == ("plan_in_force",) and self._periods_begin_alike:
+            return "population"
+        return _CAUSE_OF.get(str(place[-1]), "policy")
+
+    @cached_property
+    def _periods_begin_alike(self) -> bool:
+        """Whether a plan in force is only a part of the state that one side has reached."""
+        plans = [each for each in self.requests if isinstance(each, PlanningRequest)]
+        return any(each.continue_from for each in plans) and not any(
+            each.years_in_force % each.period_years for each in plans
+        )
 
     def mixture(self, switched: frozenset[str]) -> Document:
         """Return the request in which these causes have their new values."""
@@ -109,7 +119,7 @@ class Pair:
         longer = int(self._spans[1][1] > self._spans[0][1])
         tree: dict[str | int, Any] = {}
         for place, values in self._inputs.items():
-            value = values[cause_of(place) in switched if place in self.differing else longer]
+            value = values[self.cause_of(place) in switched if place in self.differing else longer]
             if value is not ABSENT:
                 branch = tree
                 for step in place[:-1]:

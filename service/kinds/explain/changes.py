@@ -9,7 +9,7 @@ from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
-from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, Place, cause_of
+from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, Place
 from demopt.service.kinds.explain.plain import in_plain_words
 from demopt.service.kinds.explain.result import ChangedInputs
 from demopt.service.kinds.explain.trials import Document
@@ -38,11 +38,11 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
     """List what differs, cause by cause."""
     first = max(getattr(request, "first_year", 0) for request in pair.requests)
     last = min(getattr(request, "end_year", first) for request in pair.requests)
-    places = sorted(pair.differing, key=lambda place: CAUSES.index(cause_of(place)))
+    places = sorted(pair.differing, key=lambda place: CAUSES.index(pair.cause_of(place)))
     if any(getattr(request, "continue_from", None) for request in pair.requests):
         # A state takes the place of the block's population, so the two make one row.
-        places = [place for place in places if not _is_of_the_start(place)]
-        places[:0] = [_START] * any(map(_is_of_the_start, pair.differing))
+        others = [place for place in places if not _is_of_the_start(place, pair)]
+        places = others if others == places else [_START, *others]
     before, after = (
         [_described(place, _given(pair, place, side), first, last) for place in places]
         for side in (0, 1)
@@ -54,7 +54,7 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         for place, (old, _), (new, _) in zip(places, before, after, strict=True)
     ]
     return ChangedInputs(
-        cause=list(map(cause_of, places)),
+        cause=list(map(pair.cause_of, places)),
         input=[".".join(map(str, _named(place, pair))) for place in places],
         before=[words for words, _ in before],
         after=[
@@ -69,8 +69,8 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
     )
 
 
-def _is_of_the_start(place: Place) -> bool:
-    return cause_of(place) == "population" and place[-1] != "graduation"
+def _is_of_the_start(place: Place, pair: Pair) -> bool:
+    return pair.cause_of(place) == "population" and place[-1] != "graduation"
 
 
 def _people(document: Document, year: int) -> tuple[str, float | None]:

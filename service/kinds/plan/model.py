@@ -52,17 +52,12 @@ class PlanModel:
         """The decisions, the limits and the objective."""
         return self.posed.problem
 
-    @property
-    def years_in_force(self) -> int:
-        """The years since the first of the periods that this plan keeps."""
-        return _years_in_force(self.request)
-
     def course(self, admissions: Array | None) -> Course:
         """Return the population with a plan's admissions, or else with the baseline's."""
         request, in_force = self.request, self.posed.question.in_force
         by_block = {} if admissions is None else self.problem.decisions.by_block(admissions)
         periods = Periods(
-            request.first_year - self.years_in_force,
+            request.first_year - request.years_in_force,
             request.period_years,
             request.end_year,
             {(block.region, block.stream): own for block, own in by_block.items()},
@@ -206,13 +201,6 @@ def plan_model(request: PlanningRequest, objective: Objective) -> PlanModel:
     return PlanModel(request, setting, pose(setting.population, question))
 
 
-def _years_in_force(request: PlanningRequest) -> int:
-    earlier = request.plan_in_force
-    if earlier is None or earlier.period_years != request.period_years:
-        return 0
-    return request.first_year - earlier.first_year
-
-
 def _in_force(request: PlanningRequest, setting: TrajectoryModel) -> PlanInForce | None:
     """Hand what a plan keeps of an earlier one to the core."""
     whole, earlier = setting.from_base_year, request.plan_in_force
@@ -226,7 +214,7 @@ def _in_force(request: PlanningRequest, setting: TrajectoryModel) -> PlanInForce
         return PlanInForce(
             from_its_start=setting.population, without_reform=without_reform, admissions={}
         )
-    passed = _years_in_force(request) % request.period_years
+    passed = request.years_in_force % request.period_years
     is_running = passed and earlier.admissions and request.first_year < earlier.end_year
     return PlanInForce(
         from_its_start=continued(whole, max(earlier.first_year - request.base_year, 0), None)[0],

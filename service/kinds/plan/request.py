@@ -88,6 +88,14 @@ class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
         """The last 1 January of the tail."""
         return self.end_year + self.tail_years
 
+    @property
+    def years_in_force(self) -> int:
+        """The years since the first of the periods that this plan keeps."""
+        earlier = self.plan_in_force
+        if earlier is None or earlier.period_years != self.period_years:
+            return 0
+        return self.first_year - earlier.first_year
+
     @model_validator(mode="after")
     def _within_the_plan(self) -> Self:
         first = self.first_year

@@ -33,7 +33,8 @@ __all__ = [
 def by_period_table(model: PlanModel, plan: Plan) -> PlanByPeriod:
     """Return the yearly means of every five years, or of each longer period."""
     request = model.request
-    shown = (np.arange(len(plan.admissions)) + model.years_in_force) // max(request.period_years, 5)
+    years = request.years_in_force + np.arange(len(plan.admissions))
+    shown = years // max(request.period_years, 5)
     starts = np.flatnonzero(np.diff(shown, prepend=-1))
     means = reading.by_period(plan, starts, (0, 20, 30, 40))
     groups = (name for name in PlanByPeriod.model_fields if name.startswith("aged_"))

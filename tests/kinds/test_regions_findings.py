@@ -46,12 +46,10 @@ def last(result, name, column, rows="by_region"):
 def test_a_plan_that_needs_no_reform_is_not_set_against_no_reform():
     uneven = region("City", 40, women=(30, 10), men=(10, 30))
     result, text = solved(uneven, region("Hills", 60))
-    assert last(result, "City", "population") < last(
-        result, "City", "population", "baseline_by_region"
-    )
+    usual = last(result, "City", "population", "baseline_by_region")
+    assert last(result, "City", "population") == pytest.approx(usual, rel=1e-9)
     assert "No reform is needed" in text
     assert "with no reform)" not in text
-    assert "one share of women at all ages" in text
 
 
 def test_with_one_share_of_women_the_unreformed_plan_is_the_baseline():

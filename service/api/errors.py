@@ -1,18 +1,22 @@
 """Every error, answered as a problem document."""
 
+import asyncio
 import errno
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from demopt.service.api.methods import allowed_methods
 from demopt.service.exports.stored import NoSuchTableError
 from demopt.service.jobs.failures import Problem, problem
+from demopt.service.jobs.supervisor import ChildKilledError
 from demopt.service.problems import FieldProblem, MalformedJsonError, RequestError, json_pointer
 from demopt.service.reading.hints import FileError, TooLargeError
 from demopt.service.reading.refusal import Refusal, RefusedError
@@ -64,7 +68,31 @@ def problem_response(body: Problem, headers: Mapping[str, str] | None = None) ->
     return Response(body.model_dump_json(), body.status, headers, PROBLEM_JSON)
 
 
+@dataclass(frozen=True)
+class _AnswerWhenStopped:
+    """Answers a request that the server cancels as it stops, which would else get a bare 500."""
+
+    app: ASGIApp
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        started = False
+
+        async def note_start(message: Message) -> None:
+            nonlocal started
+            started = True
+            await send(message)
+
+        try:
+            await self.app(scope, receive, note_start)
+        except asyncio.CancelledError:
+            if started:
+                raise
+            body = problem(503, "stopping", "The service is stopping. Send the request again.")
+            await problem_response(body, {"Retry-After": "2"})(scope, receive, send)
+
+
 def handle_errors(app: FastAPI) -> None:
+    app.add_middleware(_AnswerWhenStopped)
     expected = (
         ApiError,
         RequestError,
@@ -74,6 +102,7 @@ def handle_errors(app: FastAPI) -> None:
         FileError,
         NoSuchTableError,
         MemoryError,
+        ChildKilledError,
     )
     for error_type in (
         *expected,
@@ -99,6 +128,13 @@ async def _answer(request: Request, error: Exception) -> Response:
             logger.warning("A request found no memory.")
             detail = "The service is short of memory. Try again shortly, or send less."
             body, headers = problem(503, "out-of-memory", detail), {"Retry-After": "10"}
+        case ChildKilledError():
+            logger.warning("A child process was killed with %s.", error)
+            detail = (
+                "The process that worked on this request was killed, by an operator or because "
+                "the machine is short of memory. Try again shortly, or send less."
+            )
+            body, headers = problem(503, "process-killed", detail), {"Retry-After": "10"}
         case MalformedJsonError():
             body = problem(400, "malformed-json", str(error), error.errors)
         case RequestError():

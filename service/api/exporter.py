@@ -11,7 +11,12 @@ from demopt.core.arrays import Progress
 from demopt.service.api.capacity import Capacity
 from demopt.service.api.errors import ApiError
 from demopt.service.exports.stored import Export, Stored
-from demopt.service.jobs.supervisor import ChildDiedError, Supervisor, TimeLimitError
+from demopt.service.jobs.supervisor import (
+    ChildDiedError,
+    ChildKilledError,
+    Supervisor,
+    TimeLimitError,
+)
 from demopt.service.settings import Settings
 
 __all__ = ["Exporter"]
@@ -53,6 +58,8 @@ class Exporter:
                 except TimeLimitError:
                     cause = f"The export took over {seconds:g} seconds."
                     raise _refusal("time-limit", cause, "DEMOPT_MAX_EXPORT_SECONDS") from None
+                except ChildKilledError:
+                    raise
                 except ChildDiedError:
                     # Compiled libraries abort when they cannot allocate.
                     made = None

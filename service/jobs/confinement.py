@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from demopt.core.arrays import Progress
+from demopt.service.jobs.starting import STOP_SIGNALS
 
 __all__ = ["READY", "Answer", "serve"]
 
@@ -39,8 +40,9 @@ def serve(
     megabytes: int,
 ) -> None:
     """Answer tasks until the parent goes away."""
-    # Ctrl-C reaches the whole process group; the parent decides what stops.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # These reach the whole process group; the parent decides what stops.
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
     _exit_with_parent()
     if set_up is not None:
         set_up()

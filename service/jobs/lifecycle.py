@@ -10,6 +10,7 @@ from sqlalchemy.exc import DBAPIError
 
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.queue import migrate_queue
+from demopt.service.jobs.starting import STOP_SIGNALS, kill_children
 from demopt.service.logs import configure_logs
 from demopt.service.settings import Settings
 from demopt.service.store.database import create_engine, unusable
@@ -54,12 +55,15 @@ def running_dispatcher(settings: Settings, solvers: int) -> Iterator[Dispatcher]
 
 @contextmanager
 def stop_on_signal() -> Iterator[threading.Event]:
-    """Yield an event that Ctrl-C and SIGTERM set, in place of ending the process."""
+    """Yield an event that Ctrl-C and SIGTERM set, in place of ending the process.
+
+    Children that outlast the block are killed.
+    """
     stop = threading.Event()
-    signals = (signal.SIGINT, signal.SIGTERM)
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in signals}
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in STOP_SIGNALS}
     try:
         yield stop
     finally:
+        kill_children()
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from demopt.core.arrays import Progress
-from demopt.service.jobs.supervisor import ChildDiedError, Supervisor, TimeLimitError
+from demopt.service.jobs.supervisor import (
+    ChildDiedError,
+    ChildKilledError,
+    Supervisor,
+    TimeLimitError,
+)
 from demopt.service.reading.datasets import Dataset, read_dataset
 from demopt.service.reading.hints import FileError, Hints, TooLargeError
 from demopt.service.settings import Settings
@@ -32,6 +37,8 @@ def read_apart(path: Path, hints: Hints, name: str | None, settings: Settings) -
             f"Reading the file took over {seconds:g} seconds. Send a part of it, or raise "
             "DEMOPT_MAX_READ_SECONDS."
         ) from None
+    except ChildKilledError:
+        raise
     except ChildDiedError:
         # The workbook library aborts when it cannot allocate.
         answer = MemoryError()

@@ -2,19 +2,28 @@
 
 Importing the models takes seconds. On Linux, one fork server does it, and each child is a copy of
 that server, ready in milliseconds. Elsewhere, forking after imports is unsafe.
+
+Ctrl-C, and the SIGTERM of a service manager, reach every process of the service. Children and the
+fork server leave both to their parent, which decides what may finish and kills the rest.
 """
 
+import atexit
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 
-__all__ = ["prepare_for_children", "start_child"]
+__all__ = ["STOP_SIGNALS", "kill_children", "prepare_for_children", "start_child"]
 
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+_CHILD_NAME = "demopt-child"
 _PRELOADED = ["demopt.service.jobs.child", "demopt.service.jobs.readers", "scipy.linalg"]
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
@@ -42,7 +51,7 @@ def _start_fork_server() -> None:
     forkserver.set_forkserver_preload(_PRELOADED)
     # The server would otherwise import from the working directory, not from this process's path.
     own_path = _environment(PYTHONSAFEPATH="1", PYTHONPATH=os.pathsep.join(sys.path))
-    with own_path, suppress(OSError):
+    with own_path, suppress(OSError), _stop_signals_blocked():
         forkserver.ensure_running()
     # Python replaces a lost server without that path, so its children must do their own imports.
     forkserver.set_forkserver_preload([])
@@ -60,18 +69,44 @@ def _environment(**settings: str) -> Iterator[None]:
         os.environ.update(before)
 
 
+@contextmanager
+def _stop_signals_blocked() -> Iterator[None]:
+    """Have the processes that this thread starts inherit a mask, which holds from their start."""
+    if sys.platform == "win32":
+        yield
+    else:
+        # Starting the tracker unblocks these signals, so it must come first.
+        resource_tracker.ensure_running()
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+# This runs before multiprocessing's own hook, which would send SIGTERM and then wait for ever.
+@atexit.register
+def kill_children() -> None:
+    """Kill every child that is left, so that neither it nor its waiting thread delays the exit."""
+    for process in multiprocessing.active_children():
+        if process.name == _CHILD_NAME:
+            with suppress(ValueError):  # Another thread has just closed it.
+                process.kill()
+
+
 def start_child(target: Callable[..., None], *arguments: object) -> BaseProcess:
     """Call ``target`` in a new process."""
     prepare_for_children()
     process: BaseProcess
     if sys.platform == "linux":
         # Its socket is a temporary file, which a system may forbid or clean away.
-        with suppress(OSError, EOFError):
+        with suppress(OSError, EOFError), _stop_signals_blocked():
             forking = multiprocessing.get_context("forkserver")
-            process = forking.Process(target=target, args=arguments, daemon=True)
+            process = forking.Process(target=target, args=arguments, name=_CHILD_NAME, daemon=True)
             process.start()
             return process
     spawning = multiprocessing.get_context("spawn")
-    process = spawning.Process(target=target, args=arguments, daemon=True)
-    process.start()
+    process = spawning.Process(target=target, args=arguments, name=_CHILD_NAME, daemon=True)
+    with _stop_signals_blocked():
+        process.start()
     return process

@@ -14,16 +14,22 @@ from demopt.core.errors import DemoptError
 from demopt.service.jobs.confinement import READY, Answer, serve
 from demopt.service.jobs.starting import start_child
 
-__all__ = ["ChildDiedError", "Supervisor", "TimeLimitError"]
+__all__ = ["ChildDiedError", "ChildKilledError", "Supervisor", "TimeLimitError"]
 
 TaskT = TypeVar("TaskT")
 AnswerT = TypeVar("AnswerT")
 
 _CHECK_SECONDS = 0.2
+# The exit codes of SIGHUP and SIGKILL. A child that passes its own limit aborts or exits instead.
+_KILLED = (-1, -9)
 
 
 class ChildDiedError(DemoptError):
     """A child process ended by itself. The message is its signal or its exit code."""
+
+
+class ChildKilledError(ChildDiedError):
+    """A child was killed from outside, so its task is not known to be at fault."""
 
 
 class TimeLimitError(DemoptError):
@@ -138,4 +144,5 @@ class Supervisor(Generic[TaskT, AnswerT]):
         self._process.join(1)
         code = self._process.exitcode
         self.close()
-        return ChildDiedError(f"signal {-code}" if code and code < 0 else f"exit code {code}")
+        error = ChildKilledError if code in _KILLED else ChildDiedError
+        return error(f"signal {-code}" if code and code < 0 else f"exit code {code}")

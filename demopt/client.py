@@ -12,10 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 from uuid import uuid4
 
-import httpx
-
 from demopt.client_results import Batch, Job, Scenario, ScenarioError
-from demopt.client_transport import send
+from demopt.client_transport import connect, send
 from demopt.core.errors import InputError
 from demopt.json_values import given_fields
 
@@ -51,20 +49,7 @@ class Client:
         retry_seconds: float = 120,
         **http_options: Any,
     ) -> None:
-        if not re.match(r"https?://[^/]", url, re.IGNORECASE):
-            raise InputError("The URL must start with http:// or https:// and a host.", "url")
-        # Checked here, because the HTTP library's own error would print the key.
-        if key and not re.fullmatch(r"[!-~]+", key.strip()):
-            raise InputError("An API key is one word of ASCII characters. Copy it again.", "key")
-        defaults: dict[str, Any] = {
-            # Reading a large upload can take minutes.
-            "timeout": httpx.Timeout(300, connect=10),
-            # A proxy from the environment cannot reach this machine's loopback.
-            "trust_env": httpx.URL(url).host not in ("localhost", "127.0.0.1", "::1"),
-        }
-        self._http = httpx.Client(base_url=url, **defaults | http_options)
-        if key:
-            self._http.headers["Authorization"] = f"Bearer {key.strip()}"
+        self._http = connect(url, key, http_options)
         self._retry_seconds = retry_seconds
 
     def __enter__(self) -> Self:
@@ -97,7 +82,7 @@ class Client:
         return scenario
 
     def get(self, scenario: str | Json) -> Scenario:
-        return Scenario(self._send("GET", _path(_SCENARIOS, scenario)).json())
+        return Scenario(self._send("GET", _path(_SCENARIOS, scenario)))
 
     def wait(self, scenario: str | Json, *, timeout: float | None = None) -> Scenario:
         """Return the scenario once it ends, in any status, or raise `TimeoutError`."""
@@ -105,10 +90,10 @@ class Client:
 
     def inputs(self, scenario: str | Json) -> dict[str, Any]:
         """Return the request with all its data inline, fit to be submitted again."""
-        return dict(self._send("GET", f"{_path(_SCENARIOS, scenario)}/inputs").json())
+        return self._send("GET", f"{_path(_SCENARIOS, scenario)}/inputs")
 
     def cancel(self, scenario: str | Json) -> Scenario:
-        return Scenario(self._send("POST", f"{_path(_SCENARIOS, scenario)}/cancel").json())
+        return Scenario(self._send("POST", f"{_path(_SCENARIOS, scenario)}/cancel"))
 
     def delete(self, scenario: str | Json) -> None:
         self._send("DELETE", _path(_SCENARIOS, scenario))
@@ -134,7 +119,7 @@ class Client:
 
     def get_batch(self, batch: str | Json, *, items: bool = True) -> Batch:
         """Read a batch; without ``items``, only its status, progress and counts."""
-        return Batch(self._send("GET", _path(_BATCHES, batch), params={"items": items}).json())
+        return Batch(self._send("GET", _path(_BATCHES, batch), params={"items": items}))
 
     def wait_batch(self, batch: str | Json, *, timeout: float | None = None) -> Batch:
         """Return the batch once every item has ended, or raise `TimeoutError`."""
@@ -142,7 +127,7 @@ class Client:
         return self.get_batch(batch)
 
     def cancel_batch(self, batch: str | Json) -> Batch:
-        return Batch(self._send("POST", f"{_path(_BATCHES, batch)}/cancel").json())
+        return Batch(self._send("POST", f"{_path(_BATCHES, batch)}/cancel"))
 
     def delete_batch(self, batch: str | Json) -> None:
         self._send("DELETE", _path(_BATCHES, batch))
@@ -168,12 +153,11 @@ class Client:
             nullcontext(BytesIO(file)) if isinstance(file, bytes) else Path(file).open("rb")
         ) as opened:
             # httpx streams the file, and rewinds it for each attempt.
-            answer = self._send("POST", _DATASETS, params=query, files={"file": (name, opened)})
-        return dict(answer.json())
+            return self._send("POST", _DATASETS, params=query, files={"file": (name, opened)})
 
     def get_dataset(self, dataset: str | Json, *, country: str | None = None) -> dict[str, Any]:
         query = _given(country=country)
-        return dict(self._send("GET", _path(_DATASETS, dataset), params=query).json())
+        return self._send("GET", _path(_DATASETS, dataset), params=query)
 
     def delete_dataset(self, dataset: str | Json) -> None:
         self._send("DELETE", _path(_DATASETS, dataset))
@@ -183,7 +167,7 @@ class Client:
 
     def _send(
         self, method: str, path: str, deadline: float = math.inf, **options: Any
-    ) -> httpx.Response:
+    ) -> dict[str, Any]:
         patience = min(self._retry_seconds, deadline - time.monotonic())
         return send(self._http, method, path, patience=patience, **options)
 
@@ -196,13 +180,13 @@ class Client:
             cure = "Use 1 to 255 printable ASCII characters, with no space at either end."
             raise InputError(f"The idempotency key cannot be sent. {cure}", "idempotency_key")
         headers = {"Content-Type": "application/json", "Idempotency-Key": key or str(uuid4())}
-        return self._send("POST", path, content=content, headers=headers | _prefer(hold)).json()
+        return self._send("POST", path, content=content, headers=headers | _prefer(hold))
 
     def _wait(self, kind: type[J], path: str, deadline: float, **query: Any) -> J:
         while True:
             next_poll = min(time.monotonic() + _POLL_SECONDS, deadline)
             headers = _prefer(_hold(deadline))
-            job = kind(self._send("GET", path, deadline, params=query, headers=headers).json())
+            job = kind(self._send("GET", path, deadline, params=query, headers=headers))
             if job.ended:
                 return job
             if time.monotonic() >= deadline:
@@ -213,7 +197,7 @@ class Client:
     def _pages(self, path: str, **filters: object) -> Iterator[dict[str, Any]]:
         cursor = None
         while True:
-            page = self._send("GET", path, params=_given(**filters, cursor=cursor)).json()
+            page = self._send("GET", path, params=_given(**filters, cursor=cursor))
             yield from page["items"]
             if (cursor := page["next_cursor"]) is None:
                 return

@@ -10,7 +10,7 @@ __all__ = ["Batch", "Job", "Scenario", "ScenarioError", "ServiceError", "Unreach
 
 
 class ServiceError(DemoptError):
-    """The service answered with a problem document.
+    """The service answered with a problem document, or another server answered in its place.
 
     Attributes
     ----------

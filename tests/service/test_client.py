@@ -80,7 +80,7 @@ def test_a_scenario_has_the_views_of_a_result_in_process(api):
     assert scenario.tables.keys() == expected.tables.keys()
     assert len(scenario.figures()) == len(expected.figures())
     assert scenario._repr_html_().split("<div", 2)[1] == expected._repr_html_().split("<div", 2)[1]
-    assert scenario.report() == api._send("GET", f"/v1/scenarios/{scenario.id}/report.html").text
+    assert scenario.report() == api._http.get(f"/v1/scenarios/{scenario.id}/report.html").text
 
 
 def test_a_scenario_without_a_whole_result_shows_as_plain_text(api):

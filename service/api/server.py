@@ -1,6 +1,7 @@
 """Listen on a port and serve the API until told to stop."""
 
 import errno
+import logging
 import os
 import socket
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from demopt.service.settings import Settings, StartupError
 from demopt.service.store.keys import KeyStore
 
 __all__ = ["serve"]
+
+logger = logging.getLogger(__name__)
 
 
 def serve(
@@ -63,16 +66,8 @@ def _listen(host: str, port: int, settings: Settings) -> socket.socket:
         )
     except (OSError, UnicodeError):
         raise StartupError(f"--host {host!r} is not an address. Try 127.0.0.1.") from None
-    if (
-        not is_loopback(str(address[0]))
-        and not settings.allow_anonymous
-        and not _has_keys(settings)
-    ):
-        raise StartupError(
-            f"--host {host} would let anyone who reaches this machine read and delete scenarios. "
-            "Create a key with `demopt keys create NAME`, use 127.0.0.1, or set "
-            "DEMOPT_ALLOW_ANONYMOUS=true if the network is trusted."
-        )
+    if not is_loopback(str(address[0])):
+        _check_exposure(host, settings)
     # asyncio turns off Nagle's delay only on sockets that name their protocol.
     listener = socket.socket(family, kind, protocol)
     try:
@@ -88,6 +83,23 @@ def _listen(host: str, port: int, settings: Settings) -> socket.socket:
             message = f"Cannot listen on {host}:{port}: {error.strerror}. Check --host and --port."
         raise StartupError(message) from None
     return listener
+
+
+def _check_exposure(host: str, settings: Settings) -> None:
+    """Refuse to serve other machines without a key, or warn if that is allowed under any name."""
+    if (settings.allow_anonymous and settings.allowed_hosts) or _has_keys(settings):
+        return
+    if not settings.allow_anonymous:
+        raise StartupError(
+            f"--host {host} would let anyone who reaches this machine read and delete scenarios. "
+            "Create a key with `demopt keys create NAME`, use 127.0.0.1, or set "
+            "DEMOPT_ALLOW_ANONYMOUS=true if the network is trusted."
+        )
+    logger.warning(
+        "The service needs no key and answers to any Host, so a web page can read and delete "
+        "scenarios through the browser of anyone who reaches it (DNS rebinding). Set "
+        "DEMOPT_ALLOWED_HOSTS to the service's names, such as localhost, or create a key."
+    )
 
 
 def _has_keys(settings: Settings) -> bool:

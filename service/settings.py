@@ -50,6 +50,9 @@ class Settings(BaseSettings):
     root_path: Annotated[str, AfterValidator(_path_prefix)] = ""
     keep_alive_seconds: int = Field(default=5, ge=1, le=86_400)
     max_body_bytes: int = Field(default=16 * 2**20, gt=0)
+    max_body_seconds: float = Field(default=30, gt=0)
+    max_check_seconds: float = Field(default=60, gt=0)
+    max_check_megabytes: int = Field(default=500, ge=50)
     max_json_depth: int = Field(default=32, ge=8, le=200)
     max_list_length: int = Field(default=100_000, ge=200)
     max_horizon_years: int = Field(default=1000, ge=1, le=1000)

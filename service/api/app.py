@@ -48,15 +48,15 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
         responses=problems(403),
     )
     access = require_access(KeyStore(dispatcher.engine), settings.max_requests_per_minute)
-    capacity = Capacity(settings.max_body_bytes)
+    capacity = Capacity(settings)
     exporter = Exporter(capacity, settings)
     for router in (
         scenario_routes(dispatcher, settings, capacity),
         preview_routes(dispatcher, settings, capacity, exporter),
         export_routes(dispatcher, exporter),
-        data_views(dispatcher, capacity),
+        data_views(capacity),
         batch_routes(dispatcher, settings, capacity),
-        dataset_routes(dispatcher, settings),
+        dataset_routes(dispatcher, settings, capacity),
         countries.router,
     ):
         app.include_router(router, dependencies=[access], responses=problems(401, 429, 503))

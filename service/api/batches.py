@@ -1,16 +1,18 @@
 """Routes under /v1/batches."""
 
-import json
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from typing import Annotated, Any
 
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
-from pydantic_core import from_json, to_json
+from pydantic_core import to_json
 
+from demopt.service.api.answers import batch_items, batch_summary
 from demopt.service.api.capacity import Capacity
+from demopt.service.api.errors import ApiError
 from demopt.service.api.openapi import CSV, IDEMPOTENCY_KEY, PREFER, answer, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
 from demopt.service.api.reading import (
@@ -21,11 +23,12 @@ from demopt.service.api.reading import (
     only_query,
     preferred_wait,
 )
-from demopt.service.exports.csv_table import table_to_csv
+from demopt.service.jobs.checks import check_batch, read_idempotency
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.failures import Problem
+from demopt.service.jobs.supervisor import ChildKilledError
 from demopt.service.settings import Settings
-from demopt.service.store.batches import Batch, ItemState
+from demopt.service.store.batches import Batch
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.records import Status
 
@@ -69,72 +72,40 @@ class BatchPage(BaseModel):
     next_cursor: str | None
 
 
-def _plain(item: ItemState) -> dict[str, Any]:
-    return {
-        "id": item.id,
-        "name": item.name,
-        "status": item.status,
-        "values": from_json(item.varied),
-        "summary": item.overview and from_json(item.overview)["summary"],
-        "error": item.error and from_json(item.error),
-    }
-
-
-def _batch_json(batch: Batch, items: list[ItemState] | None) -> bytes:
-    """Parse one item at a time: together they would take many times their JSON."""
+def _batch_json(batch: Batch, items: bytes) -> bytes:
     state = to_json(dict(BatchState.model_validate(batch))).removesuffix(b"}")
-    if items is None:
-        return state + b',"items":null}'
-    return b'%b,"items":[%b]}' % (state, b",".join(to_json(_plain(item)) for item in items))
-
-
-def _summary_table(items: list[ItemState]) -> dict[str, list[Any]]:
-    """A summary's field that was varied too keeps its own column, as summary.name."""
-    rows, errors = [], []
-    for item in map(_plain, items):
-        # As text at once, which is far smaller than the parsed lists.
-        values = {
-            k: json.dumps(v) if isinstance(v, list | dict) else v for k, v in item["values"].items()
-        }
-        taken = {"id", "name", "status", "error", *values}
-        summary = {
-            f"summary.{k}" if k in taken else k: v for k, v in (item["summary"] or {}).items()
-        }
-        rows.append({k: item[k] for k in ("id", "name", "status")} | values | summary)
-        errors.append(item["error"] and item["error"]["detail"])
-    names = dict.fromkeys(["id", "name", "status", *(name for row in rows for name in row)])
-    return {name: [row.get(name) for row in rows] for name in names} | {"error": errors}
+    return b'%b,"items":%b}' % (state, items)
 
 
 def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity) -> APIRouter:
     router = APIRouter(prefix="/v1/batches", tags=["batches"], responses=problems(422, 503))
+    checking = capacity.checking
 
     def stored(request: Request, batch_id: str) -> Batch:
         if (batch := dispatcher.batches(request.state.owner).get(batch_id)) is None:
             raise not_found(request)
         return batch
 
-    def items_of(request: Request, batch: Batch) -> list[ItemState]:
-        return dispatcher.batches(request.state.owner).items(batch)
-
     async def respond(
         request: Request, batch: Batch, status: int = 200, items: bool = True
     ) -> Response:
-        if items:
-            body = await to_thread.run_sync(
-                lambda: _batch_json(batch, items_of(request, batch)), limiter=capacity.rewriting
-            )
-        else:
-            body = _batch_json(batch, None)
+        work = partial(batch_items, batch)
+        body = _batch_json(batch, await checking.answer(request, work) if items else b"null")
         headers = location(request, f"{router.prefix}/{batch.id}") if status != 200 else None
         return Response(body, status, headers, "application/json")
 
     async def submit(request: Request) -> Batch:
         owner, key = request.state.owner, idempotency_key(request)
+        own = dispatcher.batches(owner)
         async with capacity.body(request) as body:
-            return await to_thread.run_sync(
-                dispatcher.submit_batch, owner, body, key, limiter=capacity.large
-            )
+            if key and await to_thread.run_sync(own.has_key, key):
+                work = partial(read_idempotency, body, key)
+                idempotency = await checking.answer(request, work, len(body))
+                if earlier := await to_thread.run_sync(own.find, idempotency):
+                    return earlier
+            check = partial(check_batch, body, key)
+            async with checking.holding(request, check, len(body)) as checked:
+                return await to_thread.run_sync(dispatcher.submit_batch, owner, checked)
 
     async def wait(request: Request, batch_id: str) -> bool:
         if seconds := preferred_wait(request, settings.max_wait_seconds):
@@ -147,7 +118,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         status_code=202,
         response_model=BatchBody,
         responses={201: {"model": BatchBody, "description": "It ended within the wait."}}
-        | problems(400, 413),
+        | problems(400, 408, 413),
         openapi_extra={
             "parameters": [PREFER, IDEMPOTENCY_KEY],
             "requestBody": {**answer("BatchRequest", "The scenarios."), "required": True},
@@ -157,7 +128,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         """Store many scenarios at once, and solve them. One that is wrong fails alone."""
         batch = await submit(request)
         # It is stored: whatever happens now, the caller must learn its id.
-        with suppress(*UNAVAILABLE):
+        with suppress(ApiError, ChildKilledError, *UNAVAILABLE):
             if waited := await wait(request, batch.id):
                 batch = await to_thread.run_sync(stored, request, batch.id)
             status = 201 if waited and batch.status.is_final else 202
@@ -193,10 +164,8 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
     @router.get("/{id}/summary.csv", response_class=Response, responses={200: CSV, **problems(404)})
     async def get_batch_summary(request: Request, batch_id: Id) -> Response:
         """Download one row for each item: what was varied, and its summary or error."""
-        table = await to_thread.run_sync(
-            lambda: table_to_csv(_summary_table(items_of(request, stored(request, batch_id)))),
-            limiter=capacity.rewriting,
-        )
+        batch = await to_thread.run_sync(stored, request, batch_id)
+        table = await checking.answer(request, partial(batch_summary, batch))
         headers = {"Content-Disposition": 'attachment; filename="summary.csv"'}
         return Response(table, 200, headers, "text/csv")
 

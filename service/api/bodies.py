@@ -1,6 +1,6 @@
 """The JSON of a scenario. Stored documents are passed on as they are, without being parsed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import chain
 
@@ -9,14 +9,13 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
-from demopt.service.api.table_choice import only_tables
 from demopt.service.store.packing import unpack_in_pieces
 from demopt.service.store.records import Scenario, ScenarioHead, Status
 
-__all__ = ["ScenarioState", "page_json", "scenario_response"]
+__all__ = ["ScenarioState", "json_response", "page_json", "scenario_response"]
 
 _JSON = "application/json"
-_STREAMED_FROM_BYTES = 2**20
+_STREAMED_FROM_BYTES = 2 * 2**20
 
 
 class ScenarioState(BaseModel):
@@ -36,21 +35,32 @@ class ScenarioState(BaseModel):
 
 def scenario_response(
     scenario: Scenario,
-    tables: frozenset[str] | None = None,
+    result: bytes | None = None,
     status: int = 200,
     headers: Mapping[str, str] | None = None,
 ) -> Response:
-    """Answer with a scenario, and all of its result's tables or only some."""
-    head, request, packed = scenario.head, scenario.request, scenario.packed_result
-    if tables is None and packed and len(packed) > _STREAMED_FROM_BYTES:
-        # The result comes last, so it takes the place of a null.
-        opening = _json(head, request=request, result=None).removesuffix(b"null}")
-        pieces = chain([opening], unpack_in_pieces(packed), [b"}"])
-        return StreamingResponse(pieces, status, headers, _JSON)
-    result = scenario.result
-    if result and tables is not None:
-        result = only_tables(result, tables)
-    return Response(_json(head, request=request, result=result), status, headers, _JSON)
+    """Answer with a scenario, and its own result unless ``result`` takes that one's place."""
+    packed = scenario.packed_result
+    pieces = chain(
+        [_json(scenario.head).removesuffix(b"}"), b',"request":'],
+        unpack_in_pieces(scenario.packed_request),
+        [b',"result":'],
+        unpack_in_pieces(packed) if packed and not result else [result or b"null"],
+        [b"}"],
+    )
+    return json_response(pieces, status, headers)
+
+
+def json_response(
+    pieces: Iterator[bytes], status: int = 200, headers: Mapping[str, str] | None = None
+) -> Response:
+    """Send a short answer whole, and a long one only as fast as its caller reads it."""
+    first, size = [], 0
+    for piece in pieces:
+        first.append(piece)
+        if (size := size + len(piece)) > _STREAMED_FROM_BYTES:
+            return StreamingResponse(chain(first, pieces), status, headers, _JSON)
+    return Response(b"".join(first), status, headers, _JSON)
 
 
 def page_json(

@@ -1,13 +1,16 @@
 """Bound the memory that requests take together: heavy work waits for its turn."""
 
+from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from anyio import CapacityLimiter
 from fastapi import Request
 
+from demopt.service.api.checking import Checking
 from demopt.service.api.errors import ApiError
 from demopt.service.api.reading import limited_stream
+from demopt.service.api.turns import Turns
+from demopt.service.settings import Settings
 
 __all__ = ["Capacity"]
 
@@ -23,37 +26,37 @@ class Capacity:
 
     Attributes
     ----------
-    small
-        For checking a scenario with a small body.
-    large
-        For checking a large body, and for writing out a batch, however small its body.
+    checking
+        For work whose cost depends on what a request names.
+    listing
+        For a page of scenarios.
     rewriting
-        For an answer that is made in this process from stored JSON.
+        For an answer that is made in this process from a little stored JSON.
     exporter
         For an export that is made in a child process.
     """
 
-    def __init__(self, max_body_bytes: int) -> None:
-        self.small, self.large = CapacityLimiter(4), CapacityLimiter(1)
-        self.rewriting, self.exporter = CapacityLimiter(2), CapacityLimiter(1)
-        self._max_body_bytes, self._held = max_body_bytes, 0
-
-    def turn_to_check(self, body: bytes) -> CapacityLimiter:
-        return self.small if len(body) <= _SMALL_BODY_BYTES else self.large
+    def __init__(self, settings: Settings) -> None:
+        self.checking, self.listing = Checking(settings), Turns(3)
+        self.rewriting, self.exporter = Turns(3), Turns(1)
+        self._max_body_bytes, self._seconds = settings.max_body_bytes, settings.max_body_seconds
+        self._held: Counter[str] = Counter()
 
     @asynccontextmanager
     async def body(self, request: Request) -> AsyncIterator[bytes]:
-        """Read a JSON body, which counts as held until the block ends. A small one always fits."""
+        """Read a JSON body, which counts as held until the block ends.
+
+        A small one always fits, and so does a key's only one, whatever other keys hold.
+        """
+        owner, most = request.state.owner, self._max_body_bytes
         parts, size = [], 0
         try:
-            async for part in limited_stream(
-                request, self._max_body_bytes, "DEMOPT_MAX_BODY_BYTES"
-            ):
+            async for part in limited_stream(request, most, "DEMOPT_MAX_BODY_BYTES", self._seconds):
                 parts.append(part)
                 size += len(part)
-                self._held += len(part)
-                full = self._held > _MOST_BODIES_HELD * self._max_body_bytes
-                if full and size > _SMALL_BODY_BYTES:
+                self._held[owner] += len(part)
+                full = self._held.total() > _MOST_BODIES_HELD * most
+                if full and size > _SMALL_BODY_BYTES and self._held[owner] > most:
                     detail = "Too many large requests are waiting to be checked. Try again shortly."
                     raise ApiError(429, "busy", detail, headers={"Retry-After": "5"})
             body = b"".join(parts)
@@ -61,7 +64,7 @@ class Capacity:
             self._refuse_too_many_values(body)
             yield body
         finally:
-            self._held -= size
+            self._held -= Counter({owner: size})
 
     def _refuse_too_many_values(self, body: bytes) -> None:
         """Count without parsing. Punctuation inside texts counts too, and is rare at this scale."""

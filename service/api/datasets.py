@@ -1,9 +1,9 @@
 """Routes under /v1/datasets."""
 
 import shutil
-from collections.abc import AsyncGenerator
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Annotated, Any
@@ -16,19 +16,19 @@ from python_multipart.exceptions import FormParserError
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from demopt.core.errors import InputError
+from demopt.service.api.answers import dataset_body, dataset_item, dataset_json
+from demopt.service.api.capacity import Capacity
 from demopt.service.api.errors import PROBLEM_JSON, ApiError, bad_parameter
 from demopt.service.api.openapi import CSV, answer, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
 from demopt.service.api.reading import Id, limited_stream, location, not_found, only_query
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.readers import read_apart
-from demopt.service.reading.datasets import About, Breakdowns, Dataset
+from demopt.service.reading.datasets import About, Breakdowns
 from demopt.service.reading.hints import MEASURES, UNITS, Hints, read_where
 from demopt.service.reading.reader import check_hints
 from demopt.service.reading.template import TEMPLATE
 from demopt.service.settings import Settings
-from demopt.service.store.datasets import DatasetHead
 
 __all__ = ["dataset_routes"]
 
@@ -74,22 +74,7 @@ def _hint(description: str, choices: tuple[str, ...] = ()) -> Any:
     )
 
 
-def _item(head: DatasetHead) -> dict[str, Any]:
-    return {
-        "id": head.id,
-        "created_at": head.created_at,
-        **dict(About.model_validate_json(head.about)),
-    }
-
-
-def _body(head: DatasetHead, dataset: Dataset, country: str | None = None) -> dict[str, Any]:
-    several = len(dataset.blocks) > 1 and country is None
-    if several:
-        return {**_item(head), "demography": None}
-    return {**_item(head), "demography": dataset.block(country), **dataset.breakdowns(country)}
-
-
-def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
+def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity) -> APIRouter:
     router = APIRouter(prefix="/v1/datasets", tags=["datasets"], responses=problems(422, 503))
     readers = CapacityLimiter(_READERS)
     hints = "measure", "country", "year", "sex", "sheet", "unit", "decimal", "name"
@@ -99,7 +84,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         status_code=201,
         response_model=DatasetBody,
         responses={
-            **problems(400, 413),
+            **problems(400, 408, 413),
             422: answer("FileProblem", "The file or a hint is refused.", PROBLEM_JSON),
         },
         openapi_extra={"requestBody": _FILE_BODY},
@@ -146,7 +131,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         with TemporaryDirectory(prefix="demopt-") as folder:
             path = Path(folder, "upload")
             with path.open("wb") as file:
-                file_name = await _receive(request, file, settings.max_upload_bytes)
+                file_name = await _receive(request, file, settings)
             arguments = (
                 path,
                 replace(given, file_name=file_name),
@@ -159,7 +144,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
             about, blocks = dataset.about.model_dump_json(), to_json(dataset.blocks)
             head = dispatcher.datasets(request.state.owner).add(about, blocks)
             headers = location(request, f"{router.prefix}/{head.id}")
-            return Response(to_json(_body(head, dataset)), 201, headers, "application/json")
+            return Response(dataset_body(head, dataset), 201, headers, "application/json")
 
         return await to_thread.run_sync(store)
 
@@ -171,7 +156,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
             store.newest(limit=limit + 1, before=read_cursor(cursor)), limit
         )
         return DatasetPage(
-            items=[DatasetItem(**_item(head)) for head in heads], next_cursor=following
+            items=[DatasetItem(**dataset_item(head)) for head in heads], next_cursor=following
         )
 
     @router.get(
@@ -190,19 +175,16 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
         responses=problems(404),
         dependencies=[only_query("country")],
     )
-    def get_dataset(
+    async def get_dataset(
         request: Request,
         dataset_id: Id,
         country: Annotated[str | None, _hint("One of the dataset's countries.")] = None,
     ) -> Response:
         """Read a dataset."""
-        if (found := dispatcher.datasets(request.state.owner).get(dataset_id)) is None:
+        read = partial(dataset_json, dataset_id, country or None)
+        if (body := await capacity.checking.answer(request, read)) is None:
             raise not_found(request)
-        try:
-            body = _body(found[0], Dataset.of(found[0].about, found[1]), country or None)
-        except InputError as error:
-            raise bad_parameter("country", str(error)) from None
-        return Response(to_json(body), media_type="application/json")
+        return Response(body, media_type="application/json")
 
     @router.delete("/{id}", status_code=204, responses=problems(404))
     def delete_dataset(request: Request, dataset_id: Id) -> None:
@@ -213,9 +195,10 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings) -> APIRouter:
     return router
 
 
-async def _receive(request: Request, file: IO[bytes], limit: int) -> str:
+async def _receive(request: Request, file: IO[bytes], settings: Settings) -> str:
     """Write the raw body, or the form's field ``file``, to ``file``. Return its name, if any."""
-    stream: AsyncGenerator[bytes, None] = limited_stream(request, limit, "DEMOPT_MAX_UPLOAD_BYTES")
+    limit, seconds = settings.max_upload_bytes, settings.max_body_seconds
+    stream = limited_stream(request, limit, "DEMOPT_MAX_UPLOAD_BYTES", seconds, each_part=True)
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         async for chunk in stream:
             # A write to the page cache is quicker than handing it to a thread.

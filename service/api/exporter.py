@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from anyio import to_thread
+from fastapi import Request
+from starlette.requests import ClientDisconnect
 
 from demopt.core.arrays import Progress
 from demopt.service.api.capacity import Capacity
@@ -26,6 +28,8 @@ _SMALL_BYTES = 2 * 2**20
 # Parsing and drawing take several times the JSON's length, so more could not succeed.
 _MEMORY_A_BYTE = 8
 
+_Load = Callable[[int], Iterable[Stored]]
+
 
 @dataclass(frozen=True)
 class Exporter:
@@ -34,27 +38,31 @@ class Exporter:
     capacity: Capacity
     settings: Settings
 
-    async def make(self, export: Export, load: Callable[[], Iterable[Stored]]) -> bytes:
-        """Apply ``export``, which must be picklable, to the results that ``load`` reads."""
-        made = await to_thread.run_sync(self._here, export, load, limiter=self.capacity.rewriting)
-        if made is not None:
-            return made
-        return await to_thread.run_sync(self._apart, export, load, limiter=self.capacity.exporter)
+    async def make(self, request: Request, export: Export, load: _Load) -> bytes:
+        """Apply ``export``, which must be picklable, to the results that ``load`` reads.
 
-    def _here(self, export: Export, load: Callable[[], Iterable[Stored]]) -> bytes | None:
-        results = _within(_SMALL_BYTES, load())
+        ``load`` is told how many bytes there is room for, and may stop reading beyond that.
+        """
+        async with self.capacity.rewriting.take(request):
+            if (made := await to_thread.run_sync(self._here, export, load)) is not None:
+                return made
+        async with self.capacity.exporter.take(request) as is_gone:
+            return await to_thread.run_sync(self._apart, export, load, is_gone)
+
+    def _here(self, export: Export, load: _Load) -> bytes | None:
+        results = _within(_SMALL_BYTES, load)
         return None if results is None else export(results)
 
-    def _apart(self, export: Export, load: Callable[[], Iterable[Stored]]) -> bytes:
+    def _apart(self, export: Export, load: _Load, is_gone: Callable[[], bool]) -> bytes:
         megabytes, seconds = self.settings.max_export_megabytes, self.settings.max_export_seconds
-        results, made = _within(megabytes * 2**20 // _MEMORY_A_BYTE, load()), None
+        results, made = _within(megabytes * 2**20 // _MEMORY_A_BYTE, load), None
         if results is not None:
             # A killed child cannot remove its own temporary files.
             with tempfile.TemporaryDirectory(prefix="demopt-") as folder:
                 work, set_up = partial(_export, export), partial(_keep_files_in, folder)
                 try:
                     with Supervisor(work, megabytes=megabytes, set_up=set_up) as child:
-                        made = child.run(results, seconds=seconds)
+                        made = child.run(results, seconds=seconds, wanted=lambda _: not is_gone())
                 except TimeLimitError:
                     cause = f"The export took over {seconds:g} seconds."
                     raise _refusal("time-limit", cause, "DEMOPT_MAX_EXPORT_SECONDS") from None
@@ -63,6 +71,8 @@ class Exporter:
                 except ChildDiedError:
                     # Compiled libraries abort when they cannot allocate.
                     made = None
+        if is_gone():
+            raise ClientDisconnect
         if isinstance(made, Exception):
             raise made
         if made is None:
@@ -71,10 +81,10 @@ class Exporter:
         return made
 
 
-def _within(room: int, results: Iterable[Stored]) -> list[Stored] | None:
+def _within(room: int, load: _Load) -> list[Stored] | None:
     """Read results until they pass ``room`` bytes, and then give up."""
     kept = []
-    for result in results:
+    for result in load(room):
         if (room := room - result.size) < 0:
             return None
         kept.append(result)

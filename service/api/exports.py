@@ -15,6 +15,7 @@ from demopt.service.exports import stored
 from demopt.service.exports.report import report_policy
 from demopt.service.exports.stored import Stored
 from demopt.service.jobs.dispatch import Dispatcher
+from demopt.service.store.packing import unpack_start
 
 __all__ = ["export_routes"]
 
@@ -36,11 +37,11 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         default_response_class=Response,
     )
 
-    def read(request: Request, scenario_id: str, inputs: bool) -> Stored:
+    def read(request: Request, scenario_id: str, inputs: bool, room: int) -> Stored:
         store = dispatcher.scenarios(request.state.owner)
         if (scenario := store.get(scenario_id)) is None:
             raise not_found(request)
-        if (result := scenario.result) is None:
+        if (result := scenario.packed_result) is None:
             status = scenario.head.status
             cure = (
                 "Send the request again." if status.is_final else "Wait for it with Prefer: wait."
@@ -48,13 +49,16 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
             raise ApiError(
                 409, "no-result", f"The scenario has no result: it is '{status}'. {cure}"
             )
-        resolved = store.inputs(scenario_id) if inputs else None
-        return Stored(scenario.request, result, resolved or b"")
+        resolved = store.packed_inputs(scenario_id) if inputs else None
+        documents = scenario.packed_request, result, resolved
+        return Stored(*(unpack_start(each, room) if each else b"" for each in documents))
 
     async def make(
         export: stored.Export, request: Request, *ids: str, inputs: bool = False
     ) -> bytes:
-        return await exporter.make(export, lambda: (read(request, each, inputs) for each in ids))
+        return await exporter.make(
+            request, export, lambda room: (read(request, each, inputs, room) for each in ids)
+        )
 
     @router.get("/scenarios/{id}/tables/{name}.csv", responses={200: CSV})
     async def get_table(request: Request, scenario_id: Id, name: str) -> Response:

@@ -31,6 +31,7 @@ _PROBLEMS = {
     401: "A key is needed, and is missing, unknown or revoked.",
     403: "The Host or Origin is not the service's own.",
     404: "There is no such thing.",
+    408: "The body arrived too slowly.",
     409: "The scenario has no result.",
     413: "The body is too large.",
     422: "A field or parameter is wrong; `errors` gives the cause and the cure.",

@@ -1,5 +1,6 @@
 """Read the parts of an HTTP request."""
 
+import asyncio
 import re
 from collections.abc import AsyncGenerator
 from typing import Annotated
@@ -23,16 +24,29 @@ _ID = re.compile(r"[0-9a-f-]{36}")
 _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:$|[,;])', re.IGNORECASE)
 
 
-async def limited_stream(request: Request, limit: int, setting: str) -> AsyncGenerator[bytes, None]:
-    """Yield the body, whatever its Content-Type, and stop as soon as it passes ``limit`` bytes."""
-    size = 0
-    if int(request.headers.get("content-length", 0)) <= limit:
-        async for chunk in request.stream():
-            if (size := size + len(chunk)) > limit:
-                break
-            yield chunk
-        else:
+async def limited_stream(
+    request: Request, limit: int, setting: str, seconds: float, *, each_part: bool = False
+) -> AsyncGenerator[bytes, None]:
+    """Yield the body, whatever its Content-Type, and stop as soon as it passes ``limit`` bytes.
+
+    The whole must arrive within ``seconds`` or, with ``each_part``, never pause for that long.
+    """
+    size, parts, now = 0, request.stream(), asyncio.get_running_loop().time
+    deadline = now() + seconds
+    while max(size, int(request.headers.get("content-length", 0))) <= limit:
+        try:
+            async with asyncio.timeout_at(now() + seconds if each_part else deadline):
+                part = await anext(parts, None)
+        except TimeoutError:
+            detail = (
+                f"The body {'paused for' if each_part else 'did not arrive within'} {seconds:g} "
+                "seconds. Send it again, or raise DEMOPT_MAX_BODY_SECONDS."
+            )
+            raise ApiError(408, "body-too-slow", detail, headers={"Connection": "close"}) from None
+        if part is None:
             return
+        if (size := size + len(part)) <= limit:
+            yield part
     detail = f"The body is over {limit:,} bytes. Send less, or raise {setting}."
     raise ApiError(413, "body-too-large", detail)
 

@@ -2,14 +2,17 @@
 
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
 from demopt.core.errors import suggestion
-from demopt.service.api.bodies import page_json, scenario_response
+from demopt.service.api.answers import only_tables, stored_tables
+from demopt.service.api.bodies import json_response, page_json, scenario_response
 from demopt.service.api.capacity import Capacity
+from demopt.service.api.checking import LIGHT_BYTES
 from demopt.service.api.errors import ApiError, bad_parameter
 from demopt.service.api.openapi import (
     IDEMPOTENCY_KEY,
@@ -28,10 +31,13 @@ from demopt.service.api.reading import (
     preferred_wait,
 )
 from demopt.service.api.table_choice import TableChoice
+from demopt.service.jobs.checks import check_scenario, read_idempotency
 from demopt.service.jobs.dispatch import Dispatcher
+from demopt.service.jobs.supervisor import ChildKilledError
 from demopt.service.kinds import KINDS
 from demopt.service.settings import Settings
 from demopt.service.store.database import UNAVAILABLE
+from demopt.service.store.packing import unpack_in_pieces, unpack_start
 from demopt.service.store.records import Scenario, Status
 from demopt.service.store.scenarios import ScenarioStore
 
@@ -55,23 +61,44 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         return scenario
 
     async def respond(
+        request: Request,
         scenario: Scenario,
         tables: frozenset[str] | None,
         status: int = 200,
         headers: dict[str, str] | None = None,
     ) -> Response:
-        if tables is None:
-            return scenario_response(scenario, tables, status, headers)
-        arguments = scenario, tables, status, headers
-        return await to_thread.run_sync(scenario_response, *arguments, limiter=capacity.rewriting)
+        result = None if tables is None else await chosen(request, scenario, tables)
+        return scenario_response(scenario, result, status, headers)
+
+    async def chosen(request: Request, scenario: Scenario, tables: frozenset[str]) -> bytes | None:
+        if (packed := scenario.packed_result) is None:
+            return None
+
+        def if_short() -> bytes | None:
+            result = unpack_start(packed, LIGHT_BYTES)
+            return only_tables(result, tables) if len(result) <= LIGHT_BYTES else None
+
+        async with capacity.rewriting.take(request):
+            result = await to_thread.run_sync(if_short)
+        work = partial(stored_tables, scenario.head.id, tables)
+        if (result := result or await capacity.checking.answer(request, work)) is None:
+            raise not_found(request)
+        return result
 
     async def submit(request: Request, wait: float) -> tuple[Scenario, float]:
         """Return the scenario and the end of the wait. The body is let go before that wait."""
-        owner, key = request.state.owner, idempotency_key(request)
+        own, key, checking = store(request), idempotency_key(request), capacity.checking
         async with capacity.body(request) as body:
-            deadline, turn = time.monotonic() + wait, capacity.turn_to_check(body)
-            arguments = owner, body, key, wait
-            return await to_thread.run_sync(dispatcher.submit, *arguments, limiter=turn), deadline
+            deadline = time.monotonic() + wait
+            if key and await to_thread.run_sync(own.has_key, key):
+                work = partial(read_idempotency, body, key)
+                idempotency = await checking.answer(request, work, len(body))
+                if earlier := await to_thread.run_sync(own.find, idempotency):
+                    return earlier, deadline
+            check = partial(check_scenario, body, key)
+            async with checking.holding(request, check, len(body)) as checked:
+                arguments = request.state.owner, checked, wait
+                return await to_thread.run_sync(dispatcher.submit, *arguments), deadline
 
     @router.post(
         "",
@@ -80,7 +107,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         responses={
             201: {**answer("Scenario", "It ended within the wait."), "headers": _LOCATION},
             202: {**answer("Scenario", "It is stored and will end."), "headers": _LOCATION},
-            **problems(400, 413),
+            **problems(400, 408, 413),
         },
         openapi_extra={
             "parameters": [PREFER, IDEMPOTENCY_KEY],
@@ -101,7 +128,10 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
                 scenario = latest or scenario
         status = 201 if wait and scenario.head.status.is_final else 202
         headers = location(request, f"{router.prefix}/{scenario.head.id}")
-        return await respond(scenario, tables, status, headers)
+        with suppress(ApiError, ChildKilledError, *UNAVAILABLE):
+            return await respond(request, scenario, tables, status, headers)
+        # The tables could not be picked out, and all of them need no work.
+        return scenario_response(scenario, None, status, headers)
 
     @router.get(
         "",
@@ -109,7 +139,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         responses={200: answer("ScenarioPage", "One page.")},
         dependencies=[only_query("kind", "status", "batched", "requests", "limit", "cursor")],
     )
-    def list_scenarios(
+    async def list_scenarios(
         request: Request,
         kind: Annotated[str | None, Query(json_schema_extra={"enum": list(KINDS)})] = None,
         status: Status | None = None,
@@ -122,16 +152,21 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         if kind and kind not in KINDS:
             cure = suggestion(kind, KINDS) or f" The kinds are {', '.join(KINDS)}."
             raise bad_parameter("kind", f"Unknown kind.{cure}")
-        heads = store(request).newest(
-            limit=limit + 1,
-            before=read_cursor(cursor),
-            kind=kind or None,
-            status=status,
-            batched=batched,
-        )
-        page, following = split_page(heads, limit)
-        sent = store(request).short_requests(page, _SHORT_REQUEST_BYTES) if requests else {}
-        return Response(page_json(page, following, sent), media_type=_JSON)
+
+        def read() -> Response:
+            heads = store(request).newest(
+                limit=limit + 1,
+                before=read_cursor(cursor),
+                kind=kind or None,
+                status=status,
+                batched=batched,
+            )
+            page, following = split_page(heads, limit)
+            sent = store(request).short_requests(page, _SHORT_REQUEST_BYTES) if requests else {}
+            return Response(page_json(page, following, sent), media_type=_JSON)
+
+        async with capacity.listing.take(request):
+            return await to_thread.run_sync(read)
 
     @router.get(
         "/{id}",
@@ -144,7 +179,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         if wait := preferred_wait(request, settings.max_wait_seconds):
             await dispatcher.endings.wait(scenario_id, wait, store(request).is_open)
         scenario = await to_thread.run_sync(stored, request, scenario_id)
-        return await respond(scenario, tables)
+        return await respond(request, scenario, tables)
 
     @router.post(
         "/{id}/cancel",
@@ -169,7 +204,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
     )
     def get_inputs(request: Request, scenario_id: Id) -> Response:
         """Read what was solved: the request with all its data inline, fit to be sent again."""
-        inputs = store(request).inputs(scenario_id)
+        inputs = store(request).packed_inputs(scenario_id)
         if inputs is None:
             raise not_found(request)
         if not inputs:
@@ -177,6 +212,6 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
                 "An item of a batch has inputs once it has succeeded. Read its request instead."
             )
             raise ApiError(409, "no-result", detail)
-        return Response(inputs, media_type=_JSON)
+        return json_response(unpack_in_pieces(inputs))
 
     return router

@@ -3,14 +3,13 @@
 from typing import Annotated
 
 from fastapi import Depends, Query, Request
-from pydantic_core import from_json, to_json
 
 from demopt.core.errors import suggestion
 from demopt.service.api.errors import bad_parameter
 from demopt.service.exports.units import table_names
 from demopt.service.kinds import KINDS
 
-__all__ = ["TableChoice", "only_tables"]
+__all__ = ["TableChoice"]
 
 _ABOUT = "The result's tables to send, separated by commas; empty for none. Default: all."
 
@@ -30,10 +29,3 @@ async def _chosen(
 
 
 TableChoice = Annotated[frozenset[str] | None, Depends(_chosen)]
-
-
-def only_tables(document: bytes, names: frozenset[str]) -> bytes:
-    """Return a result with only those of ``names`` that it had."""
-    result = from_json(document)
-    result["tables"] = {name: table for name, table in result["tables"].items() if name in names}
-    return to_json(result)

@@ -24,7 +24,12 @@ __all__ = ["STOP_SIGNALS", "kill_children", "prepare_for_children", "start_child
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 _CHILD_NAME = "demopt-child"
-_PRELOADED = ["demopt.service.jobs.child", "demopt.service.jobs.readers", "scipy.linalg"]
+_PRELOADED = [
+    "demopt.service.jobs.checks",
+    "demopt.service.jobs.child",
+    "demopt.service.jobs.readers",
+    "scipy.linalg",
+]
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",

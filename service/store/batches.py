@@ -9,7 +9,6 @@ from uuid import uuid4
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
-from demopt.service.store.packing import pack
 from demopt.service.store.records import Enqueue, Idempotency, Status, Withdraw, in_utc
 from demopt.service.store.rows import OPEN, cancelled, check_repeat
 from demopt.service.store.tables import batches, documents, scenarios
@@ -77,14 +76,14 @@ class BatchStore:
         self,
         jobs: Sequence[Sequence[NewItem]],
         name: str | None,
-        datasets: bytes,
+        packed_datasets: bytes,
         idempotency: Idempotency | None,
         enqueue: Enqueue,
         most_queued: int,
     ) -> Batch:
         """Store a batch, its items and their jobs in one transaction."""
         batch_id, common = str(uuid4()), {"owner": self._owner, "created_at": datetime.now(UTC)}
-        row = {"id": batch_id, "name": name, "cancelled": False, "datasets": pack(datasets)}
+        row = {"id": batch_id, "name": name, "cancelled": False, "datasets": packed_datasets}
         if idempotency:
             row |= {"idempotency_key": idempotency.key, "request_hash": idempotency.request_hash}
         waiting = {"status": Status.QUEUED.value, "progress": 0.0, "starts": 0, **common}
@@ -127,6 +126,11 @@ class BatchStore:
 
     def get(self, batch_id: str) -> Batch | None:
         return next(iter(self._batches(_HEADS.where(batches.c.id == batch_id))), None)
+
+    def has_key(self, idempotency_key: str) -> bool:
+        query = _HEADS.where(batches.c.idempotency_key == idempotency_key, self._own)
+        with self._engine.connect() as connection:
+            return connection.execute(query).first() is not None
 
     def find(self, idempotency: Idempotency) -> Batch | None:
         """Return the batch made with this key, which must have had the same request."""

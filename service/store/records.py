@@ -125,8 +125,12 @@ class Scenario:
     """A stored scenario with its request and, once it has succeeded, its result."""
 
     head: ScenarioHead
-    request: bytes
+    packed_request: bytes
     packed_result: bytes | None
+
+    @property
+    def request(self) -> bytes:
+        return unpack(self.packed_request)
 
     @property
     def result(self) -> bytes | None:

@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
-from demopt.service.store.packing import pack, unpack
+from demopt.service.store.packing import pack, unpack, unpack_start
 from demopt.service.store.records import (
     Enqueue,
     Idempotency,
@@ -69,11 +69,8 @@ class ScenarioStore:
             "request_hash": idempotency.request_hash if idempotency else None,
             **state,
         }
-        packed = {
-            "request": pack(submission.request),
-            "inputs": pack(submission.inputs),
-            "result": result and pack(result),
-        }
+        request, packed_result = pack(submission.request), result and pack(result)
+        packed = {"request": request, "inputs": pack(submission.inputs), "result": packed_result}
         try:
             with self._engine.begin() as connection:
                 inserted = connection.execute(scenarios.insert(), row).inserted_primary_key
@@ -87,7 +84,7 @@ class ScenarioStore:
             if idempotency and (earlier := self.find(idempotency)):
                 return earlier
             raise
-        return Scenario(_head(row), submission.request, packed["result"])
+        return Scenario(_head(row), request, packed_result)
 
     def get(self, scenario_id: str) -> Scenario | None:
         row = self._first(_WHOLE.where(self._own(scenario_id)))
@@ -96,6 +93,10 @@ class ScenarioStore:
     def head(self, scenario_id: str) -> ScenarioHead | None:
         row = self._first(_HEADS.where(self._own(scenario_id)))
         return _head(row) if row else None
+
+    def has_key(self, idempotency_key: str) -> bool:
+        keyed = scenarios.c.idempotency_key == idempotency_key, scenarios.c.owner == self._owner
+        return bool(self._first(sa.select(scenarios.c.serial).where(*keyed)))
 
     def find(self, idempotency: Idempotency) -> Scenario | None:
         """Return the scenario made with this key, which must have had the same request."""
@@ -106,10 +107,14 @@ class ScenarioStore:
 
     def inputs(self, scenario_id: str) -> bytes | None:
         """Return what is solved; empty for an item of a batch that was never resolved."""
+        packed = self.packed_inputs(scenario_id)
+        return packed and unpack(packed)
+
+    def packed_inputs(self, scenario_id: str) -> bytes | None:
         row = self._first(
             sa.select(documents.c.inputs).join(scenarios).where(self._own(scenario_id))
         )
-        return row and row["inputs"] and unpack(row["inputs"])  # type: ignore[return-value]
+        return row["inputs"] if row else None
 
     def is_open(self, scenario_id: str) -> bool:
         """Tell whether a scenario exists and has not ended."""
@@ -145,7 +150,8 @@ class ScenarioStore:
             documents.c.serial.in_(ids), sa.func.length(documents.c.request) <= most_bytes
         )
         with self._engine.connect() as connection:
-            sent = ((ids[serial], unpack(packed)) for serial, packed in connection.execute(query))
+            rows = connection.execute(query)
+            sent = ((ids[serial], unpack_start(packed, most_bytes)) for serial, packed in rows)
             return {each: request for each, request in sent if len(request) <= most_bytes}
 
     def cancel(self, scenario_id: str) -> bool:
@@ -186,4 +192,4 @@ def _head(row: dict[str, Any]) -> ScenarioHead:
 
 
 def _scenario(row: dict[str, Any]) -> Scenario:
-    return Scenario(_head(row), unpack(row["request"]), row["result"])
+    return Scenario(_head(row), row["request"], row["result"])

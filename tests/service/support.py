@@ -1,5 +1,8 @@
 """What the service's tests share."""
 
+import asyncio
+from types import SimpleNamespace
+
 import httpx
 import psutil
 
@@ -48,6 +51,24 @@ def is_gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+class Visitor:
+    """Stands in for a request of a key, whose caller stays until told to hang up."""
+
+    def __init__(self, owner="", body=b""):
+        self.state, self.headers = SimpleNamespace(owner=owner), {}
+        self._body, self._gone = body, asyncio.Event()
+
+    async def stream(self):
+        yield self._body
+
+    async def receive(self):
+        await self._gone.wait()
+        return {"type": "http.disconnect"}
+
+    def hang_up(self):
+        self._gone.set()
 
 
 class Script:

@@ -2,10 +2,11 @@
 
 import asyncio
 import json
-from types import SimpleNamespace
+import time
 
 import pytest
 from pydantic import ValidationError
+from starlette.requests import ClientDisconnect
 
 from demopt.service.api import exporter
 from demopt.service.api.capacity import Capacity
@@ -14,7 +15,7 @@ from demopt.service.exports import stored
 from demopt.service.json_text import read_json
 from demopt.service.kinds import KINDS
 from demopt.service.settings import Settings
-from tests.service.support import AUSTRIA, problem, solved
+from tests.service.support import AUSTRIA, Visitor, problem, solved
 
 
 def faults(request):
@@ -58,19 +59,18 @@ def test_a_body_of_very_many_lists_is_refused_unparsed(client):
 
 
 def test_large_bodies_wait_within_a_budget_and_small_ones_pass():
-    capacity = Capacity(2**18)
+    capacity = Capacity(Settings(max_body_bytes=2**18))
 
-    async def hold(sizes):
-        async def stream():
-            yield b" " * sizes[0]
+    async def hold(bodies):
+        if bodies:
+            owner, size = bodies[0]
+            async with capacity.body(Visitor(owner, b" " * size)):
+                await hold(bodies[1:])
 
-        if sizes:
-            async with capacity.body(SimpleNamespace(headers={}, stream=stream)):
-                await hold(sizes[1:])
-
+    full = [("a", 2**18)] * 8
     with pytest.raises(ApiError, match="Too many large requests"):
-        asyncio.run(hold([2**18] * 9))
-    asyncio.run(hold([2**18] * 8 + [100]))
+        asyncio.run(hold([*full, ("a", 2**18)]))
+    asyncio.run(hold([*full, ("a", 100), ("b", 2**18)]))
 
 
 def test_a_large_export_is_made_in_a_child_within_limits(client):
@@ -78,9 +78,9 @@ def test_a_large_export_is_made_in_a_child_within_limits(client):
     request, result = (json.dumps(scenario[part]).encode() for part in ("request", "result"))
 
     def make(export, padding=3_000_000, **limits):
-        maker = exporter.Exporter(Capacity(1), Settings(**limits))
+        maker = exporter.Exporter(Capacity(Settings()), Settings(**limits))
         results = [stored.Stored(request, result + b" " * padding)]
-        return asyncio.run(maker.make(export, lambda: results))
+        return asyncio.run(maker.make(Visitor(), export, lambda _room: results))
 
     assert make(stored.view) == make(stored.view, padding=0)
     with pytest.raises(ApiError, match="DEMOPT_MAX_EXPORT_SECONDS"):
@@ -89,17 +89,46 @@ def test_a_large_export_is_made_in_a_child_within_limits(client):
         make(greedy, max_export_megabytes=50)
 
 
+def test_an_export_ends_when_its_caller_hangs_up():
+    maker, caller = exporter.Exporter(Capacity(Settings()), Settings()), Visitor()
+    caller.hang_up()
+    results = [stored.Stored(b"", b" " * 3_000_000)]
+    with pytest.raises(ClientDisconnect):
+        asyncio.run(maker.make(caller, endless, lambda _room: results))
+
+
 def test_a_long_result_is_sent_in_pieces_and_arrives_whole(client):
     request = {"kind": "projection", "demography": {"country": "AUT"}, "end_year": 2425}
     path = f"/v1/scenarios/{solved(client, request)['id']}"
     plain = {"Accept-Encoding": "identity"}
     streamed = client.get(path, headers=plain)
     tables = ",".join(streamed.json()["result"]["tables"])
-    at_once = client.get(path, params={"tables": tables}, headers=plain)
-    assert ["content-length" in each.headers for each in (streamed, at_once)] == [False, True]
-    assert streamed.json() == at_once.json() == client.get(path).json()
+    chosen = client.get(path, params={"tables": tables}, headers=plain)
+    one = client.get(path, params={"tables": "sources"}, headers=plain)
+    assert ["content-length" in each.headers for each in (streamed, one)] == [False, True]
+    assert list(one.json()["result"]["tables"]) == ["sources"]
+    assert streamed.json() == chosen.json() == client.get(path).json()
     assert client.head(path).status_code == 200
+
+
+def test_a_long_request_and_its_inputs_are_sent_in_pieces(client):
+    paths = {"total_fertility": [[1e-4] * 1000] * 300}
+    request = {"kind": "projection", "demography": {"country": "AUT"}, "end_year": 2030}
+    request["uncertainty"] = {"paths": paths}
+    # Written back as 0.0001, it is longer than it was sent.
+    body = json.dumps(request, separators=(",", ":")).replace("0.0001", "1e-4")
+    path = client.post("/v1/scenarios", content=body).headers["location"]
+    client.post(f"{path}/cancel")
+    plain = {"Accept-Encoding": "identity"}
+    scenario, inputs = (client.get(each, headers=plain) for each in (path, f"{path}/inputs"))
+    assert not any("content-length" in each.headers for each in (scenario, inputs))
+    assert scenario.json()["request"] == request
+    assert inputs.json()["uncertainty"]["paths"] == paths
 
 
 def greedy(_results):
     return bytes(bytearray(200 * 2**20))
+
+
+def endless(_results):
+    time.sleep(3600)

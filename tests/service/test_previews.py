@@ -70,6 +70,23 @@ def test_a_caller_who_hangs_up_frees_the_solver(server, client, script):
     assert client.post(PATH, json=script.request()).status_code == 200
 
 
+def test_one_keys_previews_leave_a_solver_for_another(tmp_path, script):
+    with (
+        running_server(tmp_path, workers=0, module=SCRIPTED, max_preview_seconds=3600) as server,
+        with_new_key(server) as one,
+        with_new_key(server) as other,
+        ThreadPoolExecutor(7) as threads,
+    ):
+        sent = [threads.submit(one.post, PATH, json=script.request(hold=True)) for _ in range(7)]
+        try:
+            # The seventh is refused, so six are open.
+            assert code(next(as_completed(sent)).result(), 429) == "busy"
+            script.wait_for_starts(1)
+            assert other.post(PATH, json=AUSTRIA).status_code == 200
+        finally:
+            script.release()
+
+
 def test_an_api_with_no_workers_previews_and_stores_nothing(caller):
     assert caller.post(PATH, json=AUSTRIA).json()["summary"]["dependency_ratio"] > 0
     assert caller.get("/v1/scenarios").json()["items"] == []

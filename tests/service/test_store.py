@@ -114,7 +114,7 @@ def test_a_job_with_nothing_left_to_solve_leaves_the_queue(engine):
 
     def add_batch(jobs):
         items = [[NewItem("any", None, pack(b"{}"), "{}")] * 2] * jobs
-        return batches.add(items, None, b"{}", None, queue.enqueue, 10_000)
+        return batches.add(items, None, pack(b"{}"), None, queue.enqueue, 10_000)
 
     def waiting():
         return len(dbos.list_workflows(status="ENQUEUED", load_input=False))
@@ -165,7 +165,7 @@ def test_retention_removes_what_has_ended_and_a_batch_only_whole(engine):
     store, batches = ScenarioStore(engine, ""), BatchStore(engine, "")
     old, waiting = add(store), add(store)
     batch = batches.add(
-        [[NewItem("any", None, pack(b"{}"), "{}")] * 2], None, b"{}", None, lambda *_: None, 9
+        [[NewItem("any", None, pack(b"{}"), "{}")] * 2], None, pack(b"{}"), None, lambda *_: None, 9
     )
     first, second = (item.id for item in batches.items(batch))
     for scenario_id in (old, first):

@@ -25,6 +25,8 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
+    # The methods used are serial, yet HiGHS would start threads by the machine's number of cores.
+    "threads": 1,
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
     "small_matrix_value": 1e-12,
@@ -108,7 +110,7 @@ class WorkingSet:
             highs.setBasis(basis)
         rescues = iter(_RESCUES)
         while True:
-            highs.run()
+            _run_alone(highs)
             if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
                 return highs
             if (options := next(rescues, None)) is None:
@@ -156,6 +158,19 @@ class WorkingSet:
         lengths = np.r_[0, in_head.sum(axis=1), np.ones(count, int), in_block.sum(axis=1)]
         indices = np.r_[np.nonzero(in_head)[1], np.arange(count), block_rows[in_block]]
         return lengths.cumsum(), indices, np.r_[head[in_head], -np.ones(count), block[in_block]]
+
+
+def _run_alone(highs: highspy.Highs) -> None:
+    """Run without disturbing, or being disturbed by, the caller's own use of HiGHS.
+
+    HiGHS keeps a scheduler for each calling thread, and refuses a run that asks for another
+    number of threads than the scheduler has.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _highs(options: Mapping[str, bool | int | float | str]) -> highspy.Highs:

@@ -84,3 +84,31 @@ def test_a_limit_below_the_solvers_tolerance_still_settles():
     plan = best_plan(problem_of(fields | limits | {"objective": "min_peak_dependency"}))
     assert plan.admissions.sum() < 1e-3
     assert plan.gap < 1e-6
+
+
+def run_highs_with(threads):
+    """Solve as a program that uses both demopt and HiGHS might."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", threads)
+    highs.addVar(0, 1)
+    return highs.run()
+
+
+def test_highs_takes_one_thread_and_leaves_the_callers_choice_free(monkeypatch):
+    threads, run = [], highspy.Highs.run
+
+    def noted(highs):
+        threads.append(highs.getOptions().threads)
+        return run(highs)
+
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        assert run_highs_with(3) == highspy.HighsStatus.kOk
+        with monkeypatch.context() as patch:
+            patch.setattr(highspy.Highs, "run", noted)
+            assert best_plan(ageing_plan()).gap < 1e-8
+        assert set(threads) == {1}
+        assert run_highs_with(3) == highspy.HighsStatus.kOk
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

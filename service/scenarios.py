@@ -1,6 +1,6 @@
 """From a request to its result.
 
-A scenario that is queued takes two steps in two processes: the API calls `prepare`, and a solver
+A scenario that is queued takes two steps in two processes: a checker calls `prepare`, and a solver
 calls `run`. A process that is sent a request and solves it too calls `answer`, which needs no
 check and hands the validated request straight to its kind.
 """

@@ -27,8 +27,8 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     Attributes
     ----------
     check
-        Raises `InputError` for what is cheaply known to be wrong. It runs in the API, outside
-        the solver's limits on time and memory, so it never solves and allocates nothing large.
+        Raises `InputError` for what is cheaply known to be wrong. It runs while the caller
+        waits, under lower limits on time and memory than a solver's, so it never solves.
         It only refuses early: ``build`` or ``solve`` must refuse the same requests without it.
         Where laying a request out is all that it takes, it is ``build`` itself.
     build

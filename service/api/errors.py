@@ -20,7 +20,7 @@ from demopt.service.jobs.supervisor import ChildKilledError
 from demopt.service.problems import FieldProblem, MalformedJsonError, RequestError, json_pointer
 from demopt.service.reading.hints import FileError, TooLargeError
 from demopt.service.reading.refusal import Refusal, RefusedError
-from demopt.service.store.database import UNAVAILABLE
+from demopt.service.store.database import UNAVAILABLE, is_full
 from demopt.service.store.rows import KeyReusedError
 from demopt.service.store.turns import QueueFullError
 
@@ -29,6 +29,7 @@ __all__ = [
     "ApiError",
     "FileProblem",
     "bad_parameter",
+    "database_unavailable",
     "handle_errors",
     "problem_response",
 ]
@@ -62,6 +63,16 @@ class ApiError(Exception):
 def bad_parameter(name: str, detail: str) -> RequestError:
     """Describe a fault in a query parameter or header."""
     return RequestError([FieldProblem(pointer=json_pointer([name]), detail=detail)])
+
+
+def database_unavailable(error: Exception | None) -> ApiError:
+    """Describe a database that failed with ``error``, or gave no answer."""
+    detail = (
+        "The database's disk is full. Delete scenarios, batches or datasets, or make room on it."
+        if is_full(error)
+        else "The database cannot be reached or written. Try again shortly."
+    )
+    return ApiError(503, "database-unavailable", detail, headers={"Retry-After": "2"})
 
 
 def problem_response(body: Problem, headers: Mapping[str, str] | None = None) -> Response:
@@ -166,9 +177,7 @@ async def _answer(request: Request, error: Exception) -> Response:
             body = problem(400, "malformed-json", "The connection closed before the body ended.")
         case _ if isinstance(error, UNAVAILABLE):
             logger.warning("The database is unavailable: %s", error)
-            headers = {"Retry-After": "2"}
-            detail = "The database cannot be reached or written. Try again shortly."
-            body = problem(503, "database-unavailable", detail)
+            return await _answer(request, database_unavailable(error))
         case OSError() if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             logger.warning("The disk is full: %s", error)
             headers = {"Retry-After": "60"}

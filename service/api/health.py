@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel
 
-from demopt.service.api.errors import ApiError
+from demopt.service.api.errors import database_unavailable
 from demopt.service.api.openapi import problems
 from demopt.service.api.probing import Probe
 from demopt.service.api.watching import Metrics
@@ -32,8 +32,7 @@ def health_routes(store: UpkeepStore, metrics: Metrics) -> APIRouter:
     async def check_ready() -> Health:
         """Answer if the database can be reached and takes writes."""
         if not await ping.succeeds():
-            detail = "The database cannot be reached or written. Try again shortly."
-            raise ApiError(503, "database-unavailable", detail, headers={"Retry-After": "2"})
+            raise database_unavailable(ping.error)
         return Health(status="ok")
 
     @router.get("/metrics", response_class=PlainTextResponse)

@@ -25,6 +25,8 @@ class Probe:
     def __init__(self, query: Callable[[], None]) -> None:
         self._query = query
         self._run: asyncio.Future[bool] | None = None
+        #: Why the last run failed, if it has.
+        self.error: Exception | None = None
 
     async def succeeds(self) -> bool:
         """Tell whether the database answers the query in time."""
@@ -37,10 +39,12 @@ class Probe:
         return False
 
     def _ask(self, outcome: Future[bool]) -> None:
+        self.error = None
         try:
             self._query()
         except UNAVAILABLE as error:
             logger.warning("The database is unavailable: %s", error)
+            self.error = error
             outcome.set_result(False)
         except Exception as error:
             outcome.set_exception(error)

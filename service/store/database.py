@@ -5,13 +5,15 @@ import sqlite3
 from pathlib import Path
 
 import sqlalchemy as sa
+from psycopg.errors import DiskFull
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from demopt.service.settings import StartupError
+from demopt.service.store.disk import Disk
 from demopt.service.store.postgres import limit_silence, never_prepare, treat_failover_as_outage
 
-__all__ = ["UNAVAILABLE", "create_engine", "describe", "parse_url", "unusable"]
+__all__ = ["UNAVAILABLE", "create_engine", "describe", "is_full", "parse_url", "unusable"]
 
 #: What an unreachable, overloaded, read-only or full database raises. Trying again may succeed.
 UNAVAILABLE = (OperationalError, InterfaceError, PoolTimeoutError)
@@ -20,6 +22,8 @@ _URL_FORMS = "Use sqlite:///path/to/file.db or postgresql://user:password@host/d
 _ESCAPE = "Write an @ in the password as %40."
 # A password ends at its first @, so what stands before a second may be the rest of it.
 _SECOND_AT = re.compile(r"://[^:/]*:[^@]*@.*@", re.DOTALL)
+# The first to have RETURNING.
+_OLDEST_SQLITE = (3, 35)
 _POOL = {"pool_size": 10, "max_overflow": 20, "pool_timeout": 10}
 
 
@@ -44,7 +48,16 @@ def parse_url(text: str) -> sa.URL:
 
 def describe(url: sa.URL) -> str:
     """Name a database without its secrets, which a query string may hold too."""
+    if url.get_backend_name() == "sqlite":
+        # The file's own path, which a URL would percent-encode.
+        return str(url.database)
     return url.set(drivername=url.get_backend_name(), query={}).render_as_string()
+
+
+def is_full(error: BaseException | None) -> bool:
+    """Tell whether the database failed for want of room."""
+    cause = getattr(error, "orig", None)
+    return isinstance(cause, DiskFull) or str(cause) == "database or disk is full"
 
 
 def unusable(text: str, error: DBAPIError) -> StartupError:
@@ -52,9 +65,8 @@ def unusable(text: str, error: DBAPIError) -> StartupError:
     if _SECOND_AT.search(text):
         return StartupError(f"Cannot use the database. Check DEMOPT_DATABASE_URL. {_ESCAPE}")
     cause = str(error.orig).strip().partition("\n")[0]
-    return StartupError(
-        f"Cannot use the database {describe(parse_url(text))}: {cause}. Check DEMOPT_DATABASE_URL."
-    )
+    cure = "Make room on its disk." if is_full(error) else "Check DEMOPT_DATABASE_URL."
+    return StartupError(f"Cannot use the database {describe(parse_url(text))}: {cause}. {cure}")
 
 
 def create_engine(text: str, *, frozen_after: float | None = None) -> sa.Engine:
@@ -64,14 +76,22 @@ def create_engine(text: str, *, frozen_after: float | None = None) -> sa.Engine:
     """
     url = parse_url(text)
     if url.get_backend_name() == "postgresql":
-        url = url.set(query={"connect_timeout": "5", **url.query})
+        # A role or the environment may name an encoding that lacks some characters.
+        url = url.set(query={"connect_timeout": "5", **url.query, "client_encoding": "utf8"})
         engine = sa.create_engine(url, pool_pre_ping=True, hide_parameters=True, **_POOL)
         sa.event.listen(engine, "connect", never_prepare, insert=True)
         sa.event.listen(engine, "handle_error", treat_failover_as_outage)
         if frozen_after:
             limit_silence(engine, frozen_after)
         return engine
-    folder = Path(str(url.database)).parent
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise StartupError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and demopt needs "
+            f"{'.'.join(map(str, _OLDEST_SQLITE))} or later. Use a Python with a later SQLite, "
+            "or set DEMOPT_DATABASE_URL to a PostgreSQL database."
+        )
+    file = Path(str(url.database))
+    folder = file.parent
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -81,6 +101,7 @@ def create_engine(text: str, *, frozen_after: float | None = None) -> sa.Engine:
         ) from None
     engine = sa.create_engine(url, hide_parameters=True, **_POOL)
     sa.event.listen(engine, "connect", _configure_sqlite)
+    Disk(file).watch(engine)
     return engine
 
 

@@ -12,7 +12,7 @@ from alembic.util import CommandError
 from sqlalchemy.exc import OperationalError
 
 from demopt.service.settings import StartupError
-from demopt.service.store.postgres import never_prepare
+from demopt.service.store.postgres import check_encoding, never_prepare
 
 __all__ = ["alembic_config", "foreign_migration", "upgrade"]
 
@@ -33,6 +33,7 @@ def upgrade(engine: sa.Engine) -> None:
             _use_write_ahead_log(connection)
             connection.exec_driver_sql("BEGIN IMMEDIATE")
         else:
+            check_encoding(connection)
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
         try:
             command.upgrade(alembic_config(connection), "head")

@@ -10,12 +10,25 @@ from psycopg.errors import ReadOnlySqlTransaction
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import OperationalError
 
-__all__ = ["limit_silence", "never_prepare", "treat_failover_as_outage"]
+from demopt.service.settings import StartupError
+
+__all__ = ["check_encoding", "limit_silence", "never_prepare", "treat_failover_as_outage"]
 
 # The server is given longer than a client, as it may be at work or waiting for a client's lock.
 _SERVER_PATIENCE = 6
 
 T = TypeVar("T")
+
+
+def check_encoding(connection: sa.Connection) -> None:
+    """Refuse a database that cannot hold every character, or that counts text in bytes."""
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
+    if encoding != "UTF8":
+        raise StartupError(
+            f"The database's encoding is {encoding}, and demopt needs UTF8. Create one with "
+            "`createdb --encoding UTF8 --locale C --template template0 NAME`, move any data there "
+            "with pg_dump and pg_restore, and name it in DEMOPT_DATABASE_URL."
+        )
 
 
 def never_prepare(connection: object, _record: object) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from demopt.service.store.disk import check_room
 from demopt.service.store.records import Status
 from demopt.service.store.tables import NO_BATCH, batches, scenarios, workers
 
@@ -21,11 +22,13 @@ class UpkeepStore:
         self._engine = engine
 
     def ping(self) -> None:
-        """Raise if the database cannot be read, or is a PostgreSQL that takes no writes."""
+        """Raise if the database cannot be read, or takes no writes."""
         with self._engine.connect() as connection:
             connection.execute(sa.select(scenarios.c.serial).limit(1))
-            # On SQLite this would wait for the one write lock.
-            if connection.dialect.name == "postgresql":
+            if connection.dialect.name == "sqlite":
+                # A write would wait for the one write lock.
+                check_room(connection)
+            else:
                 connection.execute(workers.delete().where(sa.false()))
 
     def load(self) -> tuple[dict[str, int], int]:

@@ -17,6 +17,8 @@ def full_disk(database, server, client):
     with database.full_disk(server):
         yield
         assert client.get("/v1/scenarios").json()["items"], "Reading needs no space."
+        if isinstance(database, Sqlite):
+            problem(client.get("/readyz"), 503)
 
 
 @contextmanager

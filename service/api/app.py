@@ -3,7 +3,6 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI
-from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
 from demopt.service.api import countries
@@ -17,6 +16,7 @@ from demopt.service.api.exports import export_routes
 from demopt.service.api.guard import SiteGuard
 from demopt.service.api.health import health_routes
 from demopt.service.api.methods import HeadAsGet
+from demopt.service.api.negotiation import Negotiation
 from demopt.service.api.openapi import describe_kinds, problems
 from demopt.service.api.previews import preview_routes
 from demopt.service.api.scenarios import scenario_routes
@@ -29,8 +29,6 @@ from demopt.service.store.upkeep import UpkeepStore
 from demopt.service.web import page
 
 __all__ = ["create_app"]
-
-_COMPRESSED_FROM_BYTES = 50_000
 
 
 def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) -> FastAPI:
@@ -68,8 +66,7 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
 
     handle_errors(app)
     describe_kinds(app)
-    # The quickest level already shrinks figures by more than half.
-    app.add_middleware(GZipMiddleware, minimum_size=_COMPRESSED_FROM_BYTES, compresslevel=1)
+    app.add_middleware(Negotiation)
     app.add_middleware(
         SiteGuard,
         allowed_hosts=settings.allowed_hosts,

@@ -12,6 +12,7 @@ from pydantic_core import to_json
 
 from demopt.service.api.answers import batch_items, batch_summary
 from demopt.service.api.capacity import Capacity
+from demopt.service.api.downloads import Bom, csv_download
 from demopt.service.api.errors import ApiError
 from demopt.service.api.openapi import CSV, IDEMPOTENCY_KEY, PREFER, answer, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
@@ -162,12 +163,11 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         return await respond(request, batch, 200, items)
 
     @router.get("/{id}/summary.csv", response_class=Response, responses={200: CSV, **problems(404)})
-    async def get_batch_summary(request: Request, batch_id: Id) -> Response:
+    async def get_batch_summary(request: Request, batch_id: Id, bom: Bom = False) -> Response:
         """Download one row for each item: what was varied, and its summary or error."""
         batch = await to_thread.run_sync(stored, request, batch_id)
         table = await checking.answer(request, partial(batch_summary, batch))
-        headers = {"Content-Disposition": 'attachment; filename="summary.csv"'}
-        return Response(table, 200, headers, "text/csv")
+        return csv_download(table, "summary.csv", bom=bom)
 
     @router.post("/{id}/cancel", response_model=BatchBody, responses=problems(404))
     async def cancel_batch(request: Request, batch_id: Id) -> Response:

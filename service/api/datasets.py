@@ -18,6 +18,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from demopt.service.api.answers import dataset_body, dataset_item, dataset_json
 from demopt.service.api.capacity import Capacity
+from demopt.service.api.downloads import Bom, csv_download
 from demopt.service.api.errors import PROBLEM_JSON, ApiError, bad_parameter
 from demopt.service.api.openapi import CSV, answer, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
@@ -164,10 +165,9 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
         response_class=Response,
         responses={200: CSV},
     )
-    def get_template() -> Response:
+    def get_template(bom: Bom = False) -> Response:
         """Download a table to fill in. Its figures are made up."""
-        headers = {"Content-Disposition": 'attachment; filename="demopt-template.csv"'}
-        return Response(TEMPLATE, headers=headers, media_type="text/csv")
+        return csv_download(TEMPLATE, "demopt-template.csv", bom=bom)
 
     @router.get(
         "/{id}",

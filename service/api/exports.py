@@ -6,6 +6,7 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query, Request, Response
 
+from demopt.service.api.downloads import WORKBOOK, Bom, csv_download, workbook_download
 from demopt.service.api.errors import ApiError
 from demopt.service.api.exporter import Exporter
 from demopt.service.api.openapi import CSV, problems
@@ -19,14 +20,8 @@ from demopt.service.store.packing import unpack_start
 
 __all__ = ["export_routes"]
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _PAGE = {"description": "HTML.", "content": {"text/html": {"schema": {"type": "string"}}}}
-_WORKBOOK = {"description": "A workbook.", "content": {_XLSX: {}}}
 _MOST_COMPARED = 12
-
-
-def _attachment(name: str) -> dict[str, str]:
-    return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
 def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
@@ -61,16 +56,16 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         )
 
     @router.get("/scenarios/{id}/tables/{name}.csv", responses={200: CSV})
-    async def get_table(request: Request, scenario_id: Id, name: str) -> Response:
+    async def get_table(request: Request, scenario_id: Id, name: str, bom: Bom = False) -> Response:
         """Download one table of a result."""
         table = await make(partial(stored.table, name), request, scenario_id)
-        return Response(table, 200, _attachment(f"{name}.csv"), "text/csv")
+        return csv_download(table, f"{name}.csv", bom=bom)
 
-    @router.get("/scenarios/{id}/result.xlsx", responses={200: _WORKBOOK})
+    @router.get("/scenarios/{id}/result.xlsx", responses={200: WORKBOOK})
     async def get_workbook(request: Request, scenario_id: Id) -> Response:
         """Download the summary, the tables with their units, and the inputs."""
         workbook = await make(stored.workbook, request, scenario_id, inputs=True)
-        return Response(workbook, 200, _attachment("result.xlsx"), _XLSX)
+        return workbook_download(request, workbook)
 
     @router.get("/scenarios/{id}/report.html", responses={200: _PAGE})
     async def get_report(request: Request, scenario_id: Id) -> Response:

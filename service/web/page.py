@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, HTTPException, Response
 from jinja2 import Environment
 
 from demopt.service.countries.catalogue import countries
@@ -71,12 +71,10 @@ def _file(name: str) -> tuple[bytes, str]:
 
 
 @router.get("/static/{name}")
-def static(request: Request, name: str) -> Response:
+def static(name: str) -> Response:
     if name not in _OWN | _SHARED:
         raise HTTPException(404)
     content, tag = _file(name)
     headers = {"ETag": tag, "Cache-Control": "no-cache"}
-    if request.headers.get("if-none-match") == tag:
-        return Response(status_code=304, headers=headers)
     media_type = "text/css" if name.endswith(".css") else "text/javascript"
     return Response(content, headers=headers, media_type=media_type)

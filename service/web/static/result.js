@@ -68,7 +68,7 @@ function downloads(result) {
     link("Workbook", "result.xlsx", ".xlsx"),
     h("details", { id: "tables" },
       h("summary", {}, "Tables as CSV"),
-      h("div", { class: "actions" }, tables.map((name) => link(spaced(name), `tables/${name}.csv`, `-${name}.csv`))),
+      h("div", { class: "actions" }, tables.map((name) => link(spaced(name), `tables/${name}.csv?bom=true`, `-${name}.csv`))),
     ),
   ];
 }

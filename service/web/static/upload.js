@@ -128,7 +128,7 @@ function firstRows(sheets) {
 
 function template(event) {
   event.preventDefault();
-  attempt(() => download("v1/datasets/template.csv", "demopt-template.csv"), (problem) => refused({ cause: inWords(problem) }));
+  attempt(() => download("v1/datasets/template.csv?bom=true", "demopt-template.csv"), (problem) => refused({ cause: inWords(problem) }));
 }
 
 export function uploadView() {
@@ -136,7 +136,7 @@ export function uploadView() {
   const given = Object.entries(hints).filter(([, value]) => value).map(([hint, value]) => `${HINT_LABELS[hint]}: ${value}`);
   return h("section", { id: "upload" },
     h("h2", {}, "Upload your own statistics"),
-    h("p", { class: "quiet" }, "Send them as your office publishes them, or in this ", h("a", { href: "v1/datasets/template.csv", onclick: template }, "template"), "."),
+    h("p", { class: "quiet" }, "Send them as your office publishes them, or in this ", h("a", { href: "v1/datasets/template.csv?bom=true", onclick: template }, "template"), "."),
     h("div", { class: "actions" },
       h("input", { id: "file", type: "file", class: "unseen", onchange: choose, disabled: sending }),
       h("label", { for: "file", class: "button" }, "Choose a file"),

@@ -45,6 +45,7 @@ def test_downloads_have_names_of_their_own_and_the_report_works_by_itself(tab, a
     tab.unfold("#tables")
     tables = tab("#tables a").all_inner_texts()[:2]
     names += [tab.download(words).suggested_filename for words in ("Workbook", *tables)]
+    assert tab.download(tables[0]).path().read_bytes().startswith(b"\xef\xbb\xbf")
     assert len(set(names)) == 5
     assert all(name.startswith("austria-projection-") for name in names)
 

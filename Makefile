@@ -16,10 +16,10 @@ TREE := build/tree
 SLOW := tests/packaging/test_installs.py \
 	$(patsubst %,tests/service/test_%.py,backup chaos load outages postgres_faults recovery)
 
-.PHONY: help run test lint format bench dev constraints clean
+.PHONY: help run test image-test lint format bench dev constraints clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
 
 run: .venv/.runtime ## Start the service on HOST and PORT
 	@exec $(BIN)/demopt serve --host $(HOST) --port $(PORT) $(ARGS)
@@ -29,6 +29,9 @@ test: .venv/.extra-test ## Run all but the slow tests, or those that TESTS names
 	@$(BIN)/python -m compileall -q core demopt migrations service
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS) \
 		$(or $(TESTS),$(addprefix --ignore=,$(SLOW)))
+
+image-test: .venv/.extra-test ## Build the image and try it, with Docker, Podman or buildah
+	$(BIN)/python -m scripts.check_image $(ARGS)
 
 # mypy and import-linter cannot follow the package-dir mapping, so they get the installed layout.
 lint: .venv/.extra-lint ## Check style, types and import rules

@@ -6,7 +6,6 @@ name: demopt
 
 x-demopt: &demopt
   build: .
-  init: true
   restart: unless-stopped
   stop_grace_period: 30s
   cap_drop: [ALL]
@@ -45,7 +44,8 @@ services:
 
   api:
     <<: *demopt
-    # It refuses this address until a key exists. The image's health check reads /readyz.
+    # It refuses this address until a key exists, so no Host is served without one.
+    # The image's health check reads /readyz.
     command: [demopt, serve, --host, 0.0.0.0, --port, "8000", --workers, "0"]
     ports:
       - ${API_ADDRESS:-127.0.0.1}:${API_PORT:-8000}:8000

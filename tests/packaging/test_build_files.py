@@ -1,7 +1,9 @@
 """The Makefile, the Dockerfile and the pins, checked without installing anything."""
 
+import json
 import os
 import shutil
+import sys
 import time
 import tomllib
 from itertools import chain
@@ -10,8 +12,9 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from scripts.check_image import documented_settings, readme_request
 from tests.packaging.dockerfile import BUILD, IMAGE
-from tests.packaging.programs import ROOT, require, run
+from tests.packaging.programs import ROOT, require, run, user_environment
 
 
 @pytest.fixture
@@ -29,6 +32,28 @@ def test_hadolint_accepts_the_dockerfile():
 
 def test_the_image_does_not_run_as_root():
     assert int(IMAGE["USER"][-1].split(":")[0]) > 0
+
+
+def test_the_image_installs_the_init_that_it_starts():
+    init = json.loads(IMAGE["ENTRYPOINT"][0])[0]
+    assert init in IMAGE["RUN"][0].split()
+
+
+def test_the_documented_docker_run_names_its_hosts():
+    assert "DEMOPT_ALLOWED_HOSTS=localhost" in documented_settings()
+
+
+def test_the_image_test_finds_the_readmes_request():
+    request, immigrants = readme_request()
+    assert request["kind"] == "plan"
+    assert immigrants > 0
+
+
+def test_the_image_test_explains_that_it_needs_an_engine(tmp_path):
+    env = user_environment(PATH=str(tmp_path))
+    refused = run(sys.executable, "-m", "scripts.check_image", env=env, check=False)
+    assert refused.returncode == 1
+    assert "tried: docker, podman, buildah" in refused.stderr
 
 
 def test_the_image_takes_the_environment_that_the_build_stage_makes():

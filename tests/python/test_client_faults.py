@@ -95,8 +95,9 @@ def test_localhost_obeys_ssl_cert_file_but_no_proxy(certificate, monkeypatch):
         assert demopt.Client(f"https://localhost:{port}", retry_seconds=0).get("a") == SCENARIO
 
 
-def test_a_missing_certificate_file_is_named(tmp_path, monkeypatch):
-    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "absent.pem"))
+def test_an_unreadable_certificate_file_is_named(tmp_path, monkeypatch):
+    (tmp_path / "empty.pem").touch()
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "empty.pem"))
     with pytest.raises(demopt.InputError, match="SSL_CERT_FILE"):
         demopt.Client("https://localhost")
     demopt.Client("http://localhost").close()

@@ -1,4 +1,4 @@
-"""Refuse limits that contradict each other on their face, and problems too large to solve."""
+"""Refuse limits that contradict each other on their face."""
 
 from collections.abc import Mapping
 
@@ -8,10 +8,7 @@ from demopt.core.arrays import Array
 from demopt.core.errors import InputError
 from demopt.core.plan.decisions import Decisions
 
-__all__ = ["MOST_COEFFICIENTS", "check_levels", "check_size", "refuse_above"]
-
-MOST_COEFFICIENTS = 12_000_000
-"""The largest product of periods, streams or bands, and years with the tail."""
+__all__ = ["check_levels", "refuse_above"]
 
 _ON_THE_STOCK = ("max_population", "max_foreign_born_share")
 
@@ -27,18 +24,6 @@ def refuse_above(
             f"In {years[at]:.0f}, {lower}, {least[at]:,.10g}, is above {upper}, {most[at]:,.10g}. "
             "Lower the first or raise the second.",
             *field,
-        )
-
-
-def check_size(decisions: Decisions, steps: int) -> None:
-    """Raise `InputError` for more decisions and years than can be solved."""
-    count = decisions.bounds.lower.size
-    if count * steps > MOST_COEFFICIENTS:
-        raise InputError(
-            f"{count:,} decisions over {steps} years, tail included, make {count * steps:,} "
-            f"coefficients; the limit is {MOST_COEFFICIENTS:,}. End earlier, or raise "
-            "period_years or age_band_years.",
-            "end_year",
         )
 
 

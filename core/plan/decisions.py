@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -115,9 +115,26 @@ class Decisions:
         return np.repeat(np.arange(len(self.blocks)), [len(each.shares) for each in self.blocks])
 
     @cached_property
-    def shares(self) -> Array:
-        """(bands, options) of all blocks: how each band divides among the options."""
-        return np.asarray(scipy.linalg.block_diag(*(each.shares for each in self.blocks)))
+    def shares(self) -> Any:
+        """(bands, options) of all blocks, as a sparse array: how each band divides."""
+        blocks = [scipy.sparse.csr_array(each.shares) for each in self.blocks]
+        return scipy.sparse.block_diag(blocks, format="csr")
+
+    @cached_property
+    def band_of_option(self) -> Indices:
+        """The position of each option's band, or −1 if no band admits anyone by it."""
+        band = np.full(self.shares.shape[1], -1)
+        bands, options = self.shares.nonzero()
+        band[options] = bands
+        return band
+
+    def is_like(self, other: "Decisions") -> bool:
+        """Tell whether two sets of decisions have the same periods and bands."""
+        return (
+            np.array_equal(self.period, other.period)
+            and self.shares.shape == other.shares.shape
+            and not (self.shares != other.shares).nnz
+        )
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -164,7 +181,7 @@ class Decisions:
     def per_person(self, costs: Array) -> Array:
         """Turn the decisions' costs into those of one person, by planned year and option."""
         yearly = costs.reshape(self.bounds.lower.shape) / np.bincount(self.period)[:, None]
-        return np.asarray(yearly[self.period] @ np.sign(self.shares))
+        return np.asarray(yearly[self.period] @ self.shares.sign())
 
     def by_block(self, admissions: Array) -> dict[DecisionBlock, Array]:
         """Split an array by planned year and option among the blocks."""

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from demopt.core.arrays import Array, Indices, Mask, same_values
+from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
@@ -71,8 +71,7 @@ class Formulation:
         shared = (
             like is not None
             and like._position.keys() == self._position.keys()
-            and np.array_equal(like.problem.decisions.period, problem.decisions.period)
-            and same_values(like.problem.decisions.shares, problem.decisions.shares)
+            and like.problem.decisions.is_like(problem.decisions)
         )
         if like is not None and shared:
             self._position = like._position

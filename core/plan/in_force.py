@@ -53,7 +53,7 @@ class PlanInForce:
             return None
         admitted = np.concatenate([self.admissions[way] for way in options])
         # New data may have changed the proportions within a band, and its total is what stays.
-        by_band = np.sign(decisions.shares) @ admitted
+        by_band = decisions.shares.sign() @ admitted
         lower, upper = (bound[0] for bound in decisions.bounds)
         within = by_band.clip(lower, upper)
         if np.abs(within - by_band).sum() > _ROUNDING * admitted.sum():

@@ -42,9 +42,9 @@ def points(decisions: Decisions, costs: Costs, tie_break: Costs | None) -> Point
         own = Points(
             np.where(unpriced, second.points, own.points), np.where(unpriced, cutoff, own.cutoff)
         )
-    band = decisions.shares.argmax(axis=0)
+    band = decisions.band_of_option
     is_open = np.maximum.reduceat(decisions.option_bounds.upper, decisions.first_years) > 0
-    known = is_open & decisions.shares.any(axis=0) & ~np.isnan(own.points[:, band])
+    known = is_open & (band >= 0) & ~np.isnan(own.points[:, band])
     return Points(*(np.where(known, each[:, band], np.nan) for each in (own.points, own.cutoff)))
 
 

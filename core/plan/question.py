@@ -17,13 +17,14 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.trajectory import Inflow, Migrants, project
 from demopt.core.plan import limits, objectives
 from demopt.core.plan.change import Change
-from demopt.core.plan.contradictions import check_levels, check_size
+from demopt.core.plan.contradictions import check_levels
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.in_force import PlanInForce
 from demopt.core.plan.limits import BALANCE, CAP, CHANGE, CURRENT, NEVER_WORSE, TOTAL, Limit, Sense
 from demopt.core.plan.options import Options, by_age, whole_stream
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.region_limits import RegionRules, check_rows, region_limits
+from demopt.core.plan.size import check_choices_of_ages, check_decisions, check_memory
 from demopt.core.plan.stream_limits import StreamRules, stream_limits
 from demopt.core.plan.terms import Replay
 from demopt.core.projection.compartments import Place
@@ -213,6 +214,7 @@ def pose(population: Population, question: Question) -> Posed:
     todays, notes = _todays(whole)
     today = np.sum(todays, axis=0)
     _require_a_reference(question, today, population)
+    check_choices_of_ages(len(whole.places) * sum(each.choose_ages for each in question.streams))
     since_the_start = _options(whole, question, todays, passed + question.planned_years)
     options = tuple(each.from_row(passed) for each in since_the_start)
     usual = _usual(options)
@@ -221,7 +223,7 @@ def pose(population: Population, question: Question) -> Posed:
         question.period_years,
         in_force.years_passed % question.period_years if in_force else 0,
     )
-    check_size(decisions, years.size - 1)
+    check_decisions(decisions, years.size - 1)
     by_region = question.objective == "min_peak_regional_dependency"
     check_rows(question.regions, years.size - 1, in_the_objective=by_region)
 
@@ -291,6 +293,7 @@ def pose(population: Population, question: Question) -> Posed:
         most_in_a_year=np.maximum(most, usual_inflow),
         current_inflow=before,
     )
+    check_memory(problem)
     notes += tuple(note for each in options for note in each.notes)
     return Posed(population, question, problem, today, options, notes)
 

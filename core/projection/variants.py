@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import eq
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from demopt.core.arrays import Array, Indices, Progress, ignore_progress, same_values
+from demopt.core.arrays import Array, Indices, Progress, distinct, ignore_progress, same_values
 from demopt.core.model.accounts import Account
-from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.linear_model import Group, LinearModel
 from demopt.core.model.step import Rates, childbearing, step
 from demopt.core.model.trajectory import Migrants, refuse_overflow
 
@@ -16,6 +17,7 @@ __all__ = ["Swings", "Variants", "VariedRates", "project_variants"]
 
 # The populations of this many variants fit in a processor's own cache.
 _CHUNK = 64
+_MOST_CELLS_AT_ONCE = 2_000_000
 _SURVIVAL_ERROR = 1e-10
 
 
@@ -63,11 +65,20 @@ class VariedRates:
         self._orders = np.arange(degree + 1)
         nodes = chebyshev.chebpts1(degree + 1)
         factors = np.exp(middle + radius * nodes)
-        survival = np.stack([_survival(model, factor) for factor in factors], axis=1)
-        births = childbearing(_fertility(model)[:, None], survival[..., 0, :])
         to_series = np.linalg.inv(chebyshev.chebvander(nodes, degree)).astype(float)
-        self._survival = _combine(to_series, survival)
-        self._childbearing = _combine(to_series, births)
+        # Groups with the same rates share one series.
+        firsts, self._series_of_group = _alike_in_rates(model)
+        sexes, ages = model.start.shape[1:]
+        self._survival = np.empty((model.years.size, degree + 1, len(firsts), sexes, ages))
+        self._childbearing = np.empty((model.years.size, degree + 1, len(firsts), ages))
+        for index, group in enumerate(firsts):
+            hazards = [
+                replace(group.hazards, mortality=f * group.hazards.mortality) for f in factors
+            ]
+            survival = np.stack([each.survival for each in hazards], axis=1)
+            births = childbearing(group.fertility[:, None], survival[..., 0, :])
+            self._survival[:, :, index] = _combine(to_series, survival)
+            self._childbearing[:, :, index] = _combine(to_series, births)
 
     def rates(self, year: int, chosen: slice | Indices) -> Rates:
         """Return one year's rates of the ``chosen`` variants, with a batch axis."""
@@ -76,28 +87,40 @@ class VariedRates:
         survival = _combine(terms, self._survival[None, year])[0]
         if (swings := self.variants.swings) is not None:
             survival *= np.exp(swings.persons[chosen, year, None, None, None] * swings.rate)
+        births = _combine(fertility * terms, self._childbearing[None, year])[0]
+        groups = self._series_of_group
         return self.model.rates(year)._replace(
-            survival=survival,
-            childbearing=_combine(fertility * terms, self._childbearing[None, year])[0],
+            survival=survival[:, groups], childbearing=births[:, groups]
         )
 
 
-def _survival(model: LinearModel, factor: float) -> Array:
-    """Return survival under a multiple of mortality. One group stands for all, if it can."""
-    survival = model.by_hazards(lambda h: replace(h, mortality=factor * h.mortality).survival)
-    return survival[:, :1] if len(model.distinct_hazards) == 1 else survival
-
-
-def _fertility(model: LinearModel) -> Array:
-    schedules = [group.fertility for group in model.groups]
-    alike = all(same_values(each, schedules[0]) for each in schedules)
-    return np.stack(schedules[:1] if alike else schedules, axis=1)
+def _alike_in_rates(model: LinearModel) -> tuple[list[Group], slice | Indices]:
+    """Return one group for each set of rates, and the index that spreads them over all groups."""
+    firsts: list[Group] = []
+    position = np.empty(len(model.groups), np.intp)
+    for _, groups in model.distinct_hazards:
+        for _, alike in distinct([model.groups[g].fertility for g in groups], same_values):
+            position[groups[alike]] = len(firsts)
+            firsts.append(model.groups[groups[alike[0]]])
+    # A single set stands for all groups as it is.
+    return firsts, position if len(firsts) > 1 else slice(None)
 
 
 def _combine(coefficients: Array, tables: Array) -> Array:
     """Multiply a matrix into the second axis of ``tables``."""
     combined = coefficients @ tables.reshape(*tables.shape[:2], -1)
     return combined.reshape(len(tables), -1, *tables.shape[2:])
+
+
+def _weights_by_span(
+    model: LinearModel, accounts: Sequence[Account]
+) -> list[tuple[slice, Indices, Array]]:
+    """Stack the accounts that weigh the same groups, so that a region's take room for it alone."""
+    found = []
+    for groups, rows in distinct([model.span(each.on_stock) for each in accounts], eq):
+        weights = np.stack([model.weights(accounts[row].on_stock, groups) for row in rows], axis=1)
+        found.append((groups, rows, weights.reshape(model.years.size, rows.size, -1)))
+    return found
 
 
 def project_variants(
@@ -112,13 +135,19 @@ def project_variants(
     """
     model, factors = varied.model, varied.variants.arrivals
     movements = migrants.movements(model)
-    on_stock = np.stack([model.weights(account.on_stock) for account in accounts], axis=1)
-    on_stock = on_stock.reshape(model.years.size, len(accounts), -1)
+    by_span = _weights_by_span(model, accounts)
     totals = np.empty((len(accounts), len(factors), model.years.size))
-    totals[:, :, 0] = (on_stock[0] @ model.start.ravel())[:, None]
-    for first in range(0, len(factors), _CHUNK):
+
+    def count(population: Array, chunk: slice, year: int) -> None:
+        for groups, rows, weights in by_span:
+            cells = population[:, groups].reshape(len(population), -1)
+            totals[rows, chunk, year] = weights[year] @ cells.T
+
+    count(model.start[None], slice(None), 0)
+    size = min(_CHUNK, 1 + _MOST_CELLS_AT_ONCE // model.start.size)
+    for first in range(0, len(factors), size):
         progress(first / len(factors))
-        chunk = slice(first, first + _CHUNK)
+        chunk = slice(first, first + size)
         population = np.repeat(model.start[None], len(factors[chunk]), axis=0)
         most_births = np.empty(model.steps)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -128,8 +157,7 @@ def project_variants(
                 rates = varied.rates(year, chunk)
                 population, _, births, _ = step(population, rates, early and moving, moving)
                 most_births[year] = births.max()
-                cells = population.reshape(len(population), -1)
-                totals[:, chunk, year + 1] = on_stock[year + 1] @ cells.T
+                count(population, chunk, year + 1)
         refuse_overflow(most_births, model.years)
     for account, own in zip(accounts, totals, strict=True):
         if account.on_arrivals:

@@ -12,7 +12,7 @@ from demopt.core.arrays import Array, Mask
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.programme import Programme
 
-__all__ = ["RowsInPlay"]
+__all__ = ["MOST_SLOPES_AT_ONCE", "RowsInPlay"]
 
 MOST_SLOPES_AT_ONCE = 16_000_000
 _BROKEN = 1e-8

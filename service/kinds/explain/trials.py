@@ -85,6 +85,10 @@ def tried(document: Document, progress: Progress) -> Trial:
     """Solve a request, or raise `InputError`."""
     findings = solved(*parsed(document), progress)
     progress(1.0)
+    # Dozens of variants are held at once, and only this table of each is read.
+    unread = type(findings.tables).model_fields.keys() - {"by_year"}
+    tables = findings.tables.model_copy(update=dict.fromkeys(unread))
+    findings = findings.model_copy(update={"tables": tables})
     if getattr(findings.summary, "feasible", True):
         return Trial(findings)
     limits = " together with ".join(getattr(findings.summary, "conflicting_limits", ()))

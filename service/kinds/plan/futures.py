@@ -11,6 +11,7 @@ from demopt.core.plan.confidence import Risk, within_limits
 from demopt.core.plan.limits import CAP
 from demopt.core.plan.optimum import Plan
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.size import check_memory
 from demopt.core.projection import futures
 from demopt.service.kinds.plan.model import PlanModel
 from demopt.service.kinds.projection.result import Quantiles
@@ -46,7 +47,8 @@ class PlanFutures:
         return any(process.paths is not None for process in processes)
 
     def check(self) -> None:
-        """Raise `InputError` for paths that the rates cannot follow."""
+        """Raise `InputError` for paths that the rates cannot follow, or too large a plan."""
+        check_memory(self.model.as_given.given_problem, sampled=True)
         inflow = np.ones(self.model.population.model.steps)
         check_paths(self.uncertainty, self.model.population.demography, inflow)
 

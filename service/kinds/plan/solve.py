@@ -8,10 +8,10 @@ import numpy as np
 from demopt.core.arrays import Progress, part_of
 from demopt.core.errors import InputError
 from demopt.core.plan import reading
-from demopt.core.plan.contradictions import MOST_COEFFICIENTS
 from demopt.core.plan.defaults import binding_defaults
 from demopt.core.plan.limits import CAP
 from demopt.core.plan.optimum import Plan, best_plan, creeping
+from demopt.core.plan.size import MOST_COEFFICIENTS
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import Course
 from demopt.service.kinds.plan.caveats import caveats
@@ -191,7 +191,10 @@ def _loss(
     # Each region may have rows of its own.
     if decisions * model.problem.model.steps * len(regions) > MOST_COEFFICIENTS:
         return None
-    detailed = replace(model.posed.in_full_detail().problem, slack=None, change=None)
+    try:
+        detailed = replace(model.posed.in_full_detail().problem, slack=None, change=None)
+    except InputError:
+        return None
     risk = futures.risk(detailed) if futures else None
     best = best_plan(detailed, lambda done: progress(0.7 + 0.2 * done), risk)
     return max(detailed.goal.sense * (plan.best_objective - best.objective), 0.0)

@@ -13,9 +13,7 @@ _BYTES = "application/octet-stream"
 # openapi-python-client drops a response unless it knows one of its types.
 WORKBOOK = {
     "description": "A workbook.",
-    "content": {
-        name: {"schema": {"type": "string", "format": "binary"}} for name in (_XLSX, _BYTES)
-    },
+    "content": {_XLSX: {}, _BYTES: {"schema": {"type": "string", "format": "binary"}}},
 }
 
 Bom = Annotated[

@@ -25,14 +25,14 @@ import psutil
 
 from demopt.service.store.database import create_engine
 from demopt.service.store.keys import KeyStore
-from tests.servers import running_server, running_worker
+from tests.servers import running_server
 
 CAP = 10**9
 AUSTRIA = {"demography": {"country": "AUT"}}
 PROJECTION = {"kind": "projection", **AUSTRIA, "end_year": 2075}
 SMALL = {"kind": "stationary_optimum", **AUSTRIA}
 # Shorter than the defaults, so that eight requests that are stopped do not take eight minutes.
-LIMITS = {"max_check_seconds": 10, "max_preview_seconds": 3, "max_export_seconds": 30}
+LIMITS = {"max_check_seconds": 5, "max_preview_seconds": 3, "max_export_seconds": 30}
 SEXES = ("female", "male")
 
 
@@ -72,9 +72,10 @@ class Stored:
         return {"dataset": answer.raise_for_status().json()["id"]}
 
     def solve(self, collection: str, request: dict[str, Any]) -> str:
-        with running_worker(self.folder, self.server.database_url):
-            wait = {"Prefer": "wait=300"}
-            answer = self.client.post(f"/v1/{collection}", json=request, headers=wait)
+        """Have another server, with a solver and the default limits, store a result."""
+        with running_server(self.folder, database_url=self.server.database_url) as solving:
+            url, wait = f"{solving.url}/v1/{collection}", {"Prefer": "wait=300"}
+            answer = self.client.post(url, json=request, headers=wait)
         assert answer.status_code == 201, answer.text[:500]
         return answer.json()["id"]
 
@@ -112,10 +113,7 @@ class Stored:
     @cached_property
     def wordy(self) -> str:
         """A scenario whose request and inputs are 12 MB each."""
-        answer = self.client.post("/v1/scenarios", json=paths(1.5, 3000))
-        path = answer.raise_for_status().headers["location"]
-        self.client.post(f"{path}/cancel")
-        return path
+        return f"/v1/scenarios/{self.solve('scenarios', paths(1.5, 3000) | {'end_year': 2027})}"
 
     @cached_property
     def faulty(self) -> str:
@@ -136,7 +134,7 @@ def chain(request: dict[str, Any]) -> dict[str, Any]:
         run = request | {
             "start_year": year,
             "end_year": year + 5,
-            "continue_from": {"request": run},
+            "continue_from": {"request": run, "year": year},
         }
     return run
 
@@ -165,7 +163,10 @@ def rows(stored: Stored) -> Iterator[tuple[str, Callable[[], tuple[str, Any]]]]:
         "Sources of moves": lambda: ("/v1/views/sources", stored.moves),
         "A batch of a stored scenario": lambda: (
             "/v1/batches",
-            {"request": PROJECTION | {"continue_from": stored.regional}, "vary": years},
+            {
+                "request": PROJECTION | {"continue_from": stored.regional | {"year": 2030}},
+                "vary": years,
+            },
         ),
         "A batch of datasets": lambda: ("/v1/batches", {"request": stored.moves, "vary": years}),
         "A dataset": lambda: (

@@ -99,7 +99,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         owner, key = request.state.owner, idempotency_key(request)
         own = dispatcher.batches(owner)
         async with capacity.body(request) as body:
-            if key and await to_thread.run_sync(own.has_key, key):
+            if key is not None and await to_thread.run_sync(own.has_key, key):
                 work = partial(read_idempotency, body, key)
                 idempotency = await checking.answer(request, work, len(body))
                 if earlier := await to_thread.run_sync(own.find, idempotency):

@@ -35,8 +35,10 @@ class Checking:
 
     def __init__(self, settings: Settings) -> None:
         self._seconds, most = settings.max_check_seconds, settings.max_check_megabytes
-        self._light = Checkers(settings, megabytes=min(most, _LIGHT_MEGABYTES), reuse=True)
-        self._heavy = Checkers(settings, megabytes=most, reuse=False)
+        self._light = Checkers(
+            settings, megabytes=min(most, _LIGHT_MEGABYTES), kept=_LIGHT_CHECKERS
+        )
+        self._heavy = Checkers(settings, megabytes=most, kept=0)
         self._light_turns, self._heavy_turns = Turns(_LIGHT_CHECKERS), Turns(1)
         self._light_answers = Turns(_LIGHT_ANSWERS)
         # Threads that wait on checkers are not taken from those that every route shares.

@@ -90,7 +90,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         own, key, checking = store(request), idempotency_key(request), capacity.checking
         async with capacity.body(request) as body:
             deadline = time.monotonic() + wait
-            if key and await to_thread.run_sync(own.has_key, key):
+            if key is not None and await to_thread.run_sync(own.has_key, key):
                 work = partial(read_idempotency, body, key)
                 idempotency = await checking.answer(request, work, len(body))
                 if earlier := await to_thread.run_sync(own.find, idempotency):

@@ -3,7 +3,6 @@
 import asyncio
 import json
 import os
-import time
 from contextlib import ExitStack, closing
 from functools import partial
 from http.client import HTTPConnection
@@ -13,13 +12,14 @@ from urllib.parse import urlsplit
 import pytest
 from starlette.requests import ClientDisconnect
 
-from demopt.service.api.checking import Checking
+from demopt.service.api.checking import LIGHT_BYTES, Checking
 from demopt.service.api.errors import ApiError
 from demopt.service.api.turns import Turns
 from demopt.service.settings import Settings
 from demopt.service.store.packing import pack, unpack_in_pieces
 from tests.servers import running_server, wait_until
 from tests.service.support import AUSTRIA, Visitor, connect, is_gone, problem
+from tests.service.workloads import endless, greedy, pid, wordy
 
 # A turn that is never given would otherwise hang the test.
 PATIENCE = 60
@@ -75,20 +75,6 @@ def test_a_waiter_who_hangs_up_or_loses_patience_gives_up_its_turn():
     run(test())
 
 
-def endless(log, _caller):
-    with log.open("a") as file:
-        file.write(f"{os.getpid()}\n")
-    time.sleep(3600)
-
-
-def greedy(megabytes, _caller):
-    return len(bytearray(megabytes * 2**20))
-
-
-def wordy(megabytes, _caller):
-    return bytes(megabytes * 2**20)
-
-
 @pytest.fixture
 def checking(tmp_path):
     return lambda **limits: Checking(Settings(database_url=f"sqlite:///{tmp_path}/a.db", **limits))
@@ -100,15 +86,15 @@ def test_a_heavy_check_holds_up_no_light_one_and_ends_when_its_caller_hangs_up(c
 
     async def test():
         checks, caller = checking(max_check_seconds=3600), Visitor("a")
-        heavy = asyncio.create_task(checks.answer(caller, partial(endless, log)))
-        await asyncio.to_thread(wait_until, lambda: len(log.read_text().split()) == 2)
+        heavy = asyncio.create_task(checks.answer(caller, partial(endless, log), LIGHT_BYTES + 1))
+        await asyncio.to_thread(wait_until, log.read_text)
         assert await checks.answer(Visitor("a"), partial(greedy, 1)) == 2**20
         caller.hang_up()
         with pytest.raises(ClientDisconnect):
             await heavy
 
     run(test())
-    assert all(is_gone(int(pid)) for pid in log.read_text().split())
+    assert is_gone(int(log.read_text()))
 
 
 @pytest.mark.parametrize(
@@ -128,6 +114,16 @@ def test_a_check_past_a_limit_is_refused_with_the_setting(checking, work, limits
     with pytest.raises(ApiError, match=setting) as caught:
         run(checking(**limits).answer(Visitor(), work))
     assert caught.value.problem.status == 422
+
+
+def test_one_keys_heavy_checks_leave_another_its_warm_checker(checking):
+    async def test():
+        checks = checking()
+        warm = await checks.answer(Visitor("a"), pid)
+        await checks.answer(Visitor("b"), partial(greedy, 250))
+        assert await checks.answer(Visitor("a"), pid) == warm
+
+    run(test())
 
 
 def test_a_check_too_large_to_be_light_is_still_done(checking):

@@ -32,8 +32,30 @@ def mortality_factor(
 ) -> Array:
     """Find, for each year, the factor on all death rates that gives a life expectancy.
 
-    ``mortality`` has shape (years, sexes, ages); ``target`` is for the sexes together.
-    Newton's method runs on the logarithm of the factor, inside a shrinking bracket.
+        e₀(k·m) = target.
+
+    Newton's method runs on ln k, inside a shrinking bracket.
+
+    Parameters
+    ----------
+    mortality
+        (years, sexes, ages): m, per person-year.
+    sex_ratio
+        (years,): boys born per girl, which weighs the sexes in e₀.
+    target
+        (years,): life expectancy at birth of the sexes together, in years.
+    open_ended
+        Whether the last rate continues for ever.
+
+    Returns
+    -------
+    Array
+        (years,): k.
+
+    Raises
+    ------
+    InputError
+        If no factor from e⁻⁸ to e⁸ reaches the target.
     """
 
     def excess(log_factor: Array) -> Array:

@@ -65,7 +65,28 @@ class Demography:
 
 
 def assemble(statistics: Statistics, grid: Grid) -> Demography:
-    """Check the schedules, lay them on ``grid`` and rescale them as asked."""
+    """Check a country's schedules, lay them on a grid and rescale them as asked.
+
+    Age groups are split into single ages, and timelines are interpolated between their years.
+    Mortality is rescaled before fertility, so a net reproduction rate holds at the new mortality.
+
+    Parameters
+    ----------
+    statistics
+        The schedules as given: counts in persons, and rates per person-year.
+    grid
+        The years and ages of the model.
+
+    Returns
+    -------
+    Demography
+        Arrays by year, sex and age, with notes on what had to be assumed.
+
+    Raises
+    ------
+    InputError
+        If a schedule is missing or is surely in the wrong unit. Its ``field`` names the schedule.
+    """
     sexes = statistics.by_sex
     adjust = statistics.adjust
     _require(sexes)

@@ -114,9 +114,25 @@ class Weights:
 
 
 def retiring_later(values: Array, shift: Array, first: Array | float = SHIFTED_FROM) -> Array:
-    """Give each age a ≥ first the value of the age max(first, a − shift), linear between ages.
+    """Shift the older part of an age profile to later ages.
 
-    ``values`` are by year, sex and age, ``shift`` is by year, and ``first`` may be.
+        v′(a) = v(max(first, a − shift))  for a ≥ first,
+
+    linear between whole ages. Younger ages keep their values.
+
+    Parameters
+    ----------
+    values
+        (years, sexes, ages): v, per person.
+    shift
+        (years,): in years of age.
+    first
+        The age from which the profile moves: a number, or one for each year.
+
+    Returns
+    -------
+    Array
+        (years, sexes, ages): v′.
     """
     ages, first = np.arange(values.shape[-1]), np.asarray(first)[..., None]
     like = np.where(ages < first, ages, np.maximum(ages - shift[:, None], first))
@@ -138,7 +154,29 @@ def share_older_than(bound: Array | float, ages: int) -> Array:
 
 
 def age_cut(working_ages: tuple[Path, Path], grid: Grid, sexes: int) -> Weights:
-    """Count those from the first working age up to the second as workers, the rest as not."""
+    """Count those of working age as workers, and the rest as dependants.
+
+        below(a) = clip(from − a, 0, 1),    above(a) = clip(a + 1 − to, 0, 1),
+
+    so support is 1 − below − above, and need is below + above.
+
+    Parameters
+    ----------
+    working_ages
+        The exact ages (from, to), which may be fractional and may change over time.
+    grid, sexes
+        The model's years and ages, and its number of sexes.
+
+    Returns
+    -------
+    Weights
+        Of shape (years, sexes, ages), per person.
+
+    Raises
+    ------
+    InputError
+        If the range is empty in some year, or ends past the ages that the grid tells apart.
+    """
     start, end = (path_values(bound, grid.years) for bound in working_ages)
     if (start >= end).any():
         year = int(np.argmax(start >= end))

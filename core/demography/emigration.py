@@ -104,10 +104,30 @@ def split_emigrants(
     shape: Array,
     residents_leaving: float | None = None,
 ) -> Leavers:
-    """Explain a year's ``emigrants`` by return migration and a hazard with this ``shape``.
+    """Explain a year's emigrants by return migration and a hazard on everyone.
 
-    The arrays are by sex and age. The hazard takes what return migration leaves over, so that
-    the first year of a projection has these emigrants.
+        s = (E − R) / I,  between 0 and `MOST_TEMPORARY`,
+
+    is the temporary share of arrivals. The hazard takes what return migration leaves over, so
+    that the first year of a projection has these emigrants.
+
+    Parameters
+    ----------
+    population
+        (sexes, ages): persons.
+    immigrants
+        (sexes, ages): persons a year, whose sum is I.
+    emigrants
+        E, in persons a year.
+    shape
+        (sexes, ages): the hazard of leaving, up to a factor.
+    residents_leaving
+        R, in persons a year. By default it is `RESIDENTS_RATE` times the population.
+
+    Returns
+    -------
+    Leavers
+        The share s with its mean stay, today's temporary residents, and the factor on ``shape``.
     """
     if residents_leaving is None:
         residents_leaving = RESIDENTS_RATE * population.sum()

@@ -67,7 +67,31 @@ def age_options(
 
 
 def children_of_adults(immigrants: Array, fertility: Array, adult_age: int) -> Array:
-    """Return the children who come with one adult of each age, of shape (ages, sexes, ages)."""
+    """Return the children who come with one adult of each age.
+
+        children(a, sex, c) = I(sex, c) · w(a, c) / Σₐ w(a, c) / I(both, a),
+
+    with w(a, c) = I(female, a)·f(a − c) for an adult's age a and a child's age c.
+
+    Parameters
+    ----------
+    immigrants
+        (sexes, ages): I, in persons a year.
+    fertility
+        (ages,): f, of which only the shape matters.
+    adult_age
+        The first age that comes on its own.
+
+    Returns
+    -------
+    Array
+        (ages, sexes, ages): children per adult, by the adult's age and the child's sex and age.
+
+    Raises
+    ------
+    InputError
+        If no immigrant woman can be the mother of any of the children.
+    """
     ages = np.arange(fertility.size)
     adult = ages >= adult_age
     mothers = immigrants[0] * adult

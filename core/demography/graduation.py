@@ -19,8 +19,24 @@ _ROUNDS = 60
 def split_counts(edges: ArrayLike, totals: Array, *, smooth: bool = True) -> Array:
     """Spread each group's total over its ages, keeping the total and its sign.
 
-    The smooth method differences a monotone cubic through the cumulative sum. Its slopes are
-    those of the cubic spline, limited as little as keeps it monotone (Hyman's filter).
+        n(a) = C(a + 1) − C(a),
+
+    where C is a monotone cubic through the cumulative totals at the edges. Its slopes are those of
+    the cubic spline, limited as little as keeps it monotone (Hyman's filter).
+
+    Parameters
+    ----------
+    edges
+        (groups + 1,): the groups' bounds, in whole years of age.
+    totals
+        (groups,): persons or events. Gains and losses are spread apart.
+    smooth
+        If false, C is straight within each group.
+
+    Returns
+    -------
+    Array
+        (edges[-1] − edges[0],): n, by single age.
 
     Examples
     --------
@@ -53,10 +69,26 @@ def split_rates(edges: ArrayLike, rates: Array, *, smooth: bool = True) -> Array
 
 
 def split_death_rates(edges: ArrayLike, rates: Array, *, smooth: bool = True) -> Array:
-    """Give each age a death rate, keeping the survival exp(−width·rate) through each group.
+    """Give each age a death rate, keeping the survival through each group.
+
+        Σ m(a) over a group = width·rate.
 
     The smooth method interpolates the logarithm of the rates, in which mortality is nearly
     straight, and then scales each group to its mean.
+
+    Parameters
+    ----------
+    edges
+        (groups + 1,): the groups' bounds, in whole years of age.
+    rates
+        (groups,): each group's mean hazard, per person-year.
+    smooth
+        If false, every age has its group's rate.
+
+    Returns
+    -------
+    Array
+        (edges[-1] − edges[0],): m, per person-year.
     """
     bounds = np.asarray(edges, dtype=np.intp)
     widths = np.diff(bounds)

@@ -25,8 +25,22 @@ _SERIES_TERMS = 9
 def decay_integral(hazard: Array, order: int = 1) -> Array:
     """Integrate exp(−m·t) from 0, ``order`` times over, up to t = 1.
 
-    Order 1, (1 − e^−m)/m, is the time lived within a year of age by someone who starts it.
-    Order 2 is that time for someone who arrives at a random moment of the year.
+        I₁(m) = (1 − e^−m) / m,    Iₖ(m) = (1/(k − 1)! − Iₖ₋₁(m)) / m.
+
+    I₁ is the time lived within a year of age by someone who starts it, and I₂ that time for
+    someone who arrives at a random moment of the year.
+
+    Parameters
+    ----------
+    hazard
+        m, per person-year, of any shape. It may be zero or negative.
+    order
+        k, at least 1.
+
+    Returns
+    -------
+    Array
+        Iₖ(m), shaped like ``hazard``.
 
     Examples
     --------
@@ -53,21 +67,58 @@ def cumulative_hazard(hazard: Array) -> Array:
 
 
 def survivors(hazard: Array) -> Array:
-    """Return l(a), the share of the newborn who reach each birthday."""
+    """Return the share of the newborn who reach each birthday.
+
+        l(a) = exp(−m(0) − … − m(a − 1)),    l(0) = 1.
+
+    Parameters
+    ----------
+    hazard
+        (..., ages): m, per person-year.
+
+    Returns
+    -------
+    Array
+        (..., ages): l.
+    """
     return np.exp(-cumulative_hazard(hazard))
 
 
 def person_years(hazard: Array, *, open_ended: bool = True) -> Array:
-    """Return L(a), the years lived at each age per birth.
+    """Return the years lived at each age per birth.
 
-    If ``open_ended``, the last rate (which must be positive) continues for ever and the
-    last entry covers all higher ages. Otherwise life ends with the last year of age.
+        L(a) = l(a)·(1 − e^−m(a)) / m(a),    and L(ω) = l(ω) / m(ω) in an open group.
+
+    Parameters
+    ----------
+    hazard
+        (..., ages): m, per person-year.
+    open_ended
+        Whether the last rate, which must then be positive, continues for ever. Otherwise life
+        ends with the last year of age.
+
+    Returns
+    -------
+    Array
+        (..., ages): L, in years.
     """
     return survivors(hazard) * _time_at_age(hazard, open_ended)
 
 
 def life_expectancy(hazard: Array, *, open_ended: bool = True) -> Array:
-    """Return the life expectancy at birth.
+    """Return the life expectancy at birth, e₀ = Σ L(a).
+
+    Parameters
+    ----------
+    hazard
+        (..., ages): death rates per person-year.
+    open_ended
+        Whether the last rate continues for ever, as in `person_years`.
+
+    Returns
+    -------
+    Array
+        (...): e₀, in years.
 
     Examples
     --------
@@ -78,11 +129,26 @@ def life_expectancy(hazard: Array, *, open_ended: bool = True) -> Array:
 
 
 def years_ahead(hazard: Array, weight: Array | float = 1.0, *, open_ended: bool = True) -> Array:
-    """Return E_w(a) = ∫ₐ w(x)·l(x)/l(a) dx at each birthday a.
+    """Return the weighted years that lie ahead of someone at each birthday.
 
-    With w = 1 this is the remaining life expectancy, and with w the rate of bearing
-    daughters the reproductive value. The recurrence runs backwards from the last age, so
-    it holds where l(a) underflows to zero.
+        E(a) = ∫ₐ w(x)·l(x)/l(a) dx = w(a)·(1 − e^−m(a))/m(a) + e^−m(a)·E(a + 1).
+
+    With w = 1 this is the remaining life expectancy, and with w the rate of bearing daughters
+    the reproductive value. The recurrence holds where l(a) underflows to zero.
+
+    Parameters
+    ----------
+    hazard
+        (..., ages): m, per person-year.
+    weight
+        w, per person-year. It broadcasts with ``hazard``.
+    open_ended
+        Whether the last rate and weight continue for ever.
+
+    Returns
+    -------
+    Array
+        (..., ages): E, in the weight's unit times years.
     """
     ahead = weight * _time_at_age(hazard, open_ended)
     survival = np.exp(-hazard)

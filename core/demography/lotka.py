@@ -21,10 +21,21 @@ _TOLERANCE = 1e-15
 
 
 def lotka_root(ages: Array, net_maternity: Array) -> float | None:
-    """Solve Σ e^(−r·age)·net_maternity = 1 for r, per year; None if no daughters are born.
+    """Solve Lotka's equation for births at exact ages.
 
-    ``net_maternity`` holds the daughters per newborn girl born at each of the exact ``ages``,
-    which must be positive.
+        Σ e^(−r·a)·φ(a) = 1.
+
+    Parameters
+    ----------
+    ages
+        (n,): the exact ages a, in years. They must be positive.
+    net_maternity
+        (n,): φ, the daughters born at each, per newborn girl.
+
+    Returns
+    -------
+    float or None
+        r, per year; None if no daughters are born.
 
     Examples
     --------
@@ -37,10 +48,21 @@ def lotka_root(ages: Array, net_maternity: Array) -> float | None:
 
 
 def intrinsic_growth_rate(hazard: Array, daughters: Array) -> float | None:
-    """Return r, per year, for rates that are constant within each year of age.
+    """Solve Lotka's equation for rates that are constant within each year of age.
 
-    ``hazard`` and ``daughters`` (per woman-year) have shape (ages,), and life ends with the
-    last age. The result is None if no daughters are born.
+        ∫ e^(−r·a)·l(a)·f(a) da = 1.
+
+    Parameters
+    ----------
+    hazard
+        (ages,): women's death rates per person-year, which give l. Life ends with the last age.
+    daughters
+        (ages,): f, daughters per woman-year.
+
+    Returns
+    -------
+    float or None
+        r, per year; None if no daughters are born.
 
     Examples
     --------

@@ -21,7 +21,24 @@ def birth_shares(sex_ratio: Array, sexes: int) -> Array:
 
 
 def net_reproduction_rate(female_hazard: Array, fertility: Array, sex_ratio: Array) -> Array:
-    """Return the daughters that a newborn girl will bear. Fertility counts both sexes."""
+    """Return the daughters that a newborn girl will bear.
+
+        R₀ = Σ L(a)·f(a) / (1 + s).
+
+    Parameters
+    ----------
+    female_hazard
+        (..., ages): women's death rates per person-year, which give L. Life ends with the last age.
+    fertility
+        (..., ages): f, births of both sexes per woman-year.
+    sex_ratio
+        (...): s, boys born per girl.
+
+    Returns
+    -------
+    Array
+        (...): R₀.
+    """
     births = (person_years(female_hazard, open_ended=False) * fertility).sum(axis=-1)
     return np.asarray(births / (1 + sex_ratio))
 
@@ -29,7 +46,21 @@ def net_reproduction_rate(female_hazard: Array, fertility: Array, sex_ratio: Arr
 def newborn_life_expectancy(mortality: Array, sex_ratio: Array, *, open_ended: bool) -> Array:
     """Return the life expectancy of the modelled sexes together, weighted as they are born.
 
-    ``mortality`` has shape (..., sexes, ages) and ``sex_ratio`` shape (...).
+        e₀ = (e₀(women) + s·e₀(men)) / (1 + s),    or that of women if they are alone.
+
+    Parameters
+    ----------
+    mortality
+        (..., sexes, ages): death rates per person-year.
+    sex_ratio
+        (...): s, boys born per girl.
+    open_ended
+        Whether the last rate continues for ever.
+
+    Returns
+    -------
+    Array
+        (...): e₀, in years.
     """
     shares = birth_shares(sex_ratio, mortality.shape[-2])
     by_sex = life_expectancy(mortality, open_ended=open_ended)

@@ -18,9 +18,21 @@ _FEWEST_AGES = 4
 
 
 def survival_ratios(hazard: Array) -> Array:
-    """Return L(0), then L(a)/L(a − 1), and last L(ω)/(L(ω − 1) + L(ω)).
+    """Return the share of each cohort that lives to the next 1 January.
+
+        S(0) = L(0),    S(a) = L(a) / L(a − 1),    S(ω) = L(ω) / (L(ω − 1) + L(ω)).
 
     The survivors l(a) cancel, so the ratios hold where l(a) would underflow.
+
+    Parameters
+    ----------
+    hazard
+        (..., ages): per person-year. The last age, ω, is the open group.
+
+    Returns
+    -------
+    Array
+        (..., ages): S, by the age reached. S(0) is for the year's births.
 
     Examples
     --------
@@ -63,8 +75,25 @@ def years_lived(ratios: Array) -> Array:
 def implied_mortality(ratios: Schedule) -> Schedule:
     """Return death rates that give nearly these survival ratios.
 
-    The exact inverse oscillates and turns negative, so each age takes the mean of the two
-    ratios that span it.
+        m(a) = −(ln S(a) + ln S(a + 1)) / 2,
+
+    but for the two youngest and the two oldest ages. The exact inverse oscillates and turns
+    negative, so each age takes the mean of the two ratios that span it.
+
+    Parameters
+    ----------
+    ratios
+        S by single age, from birth to the open group, or a timeline of such lists.
+
+    Returns
+    -------
+    Schedule
+        m per person-year, in the same form.
+
+    Raises
+    ------
+    InputError
+        If the ratios are grouped, exceed 1, or leave next to nobody alive, or if the last is 1.
     """
     if not isinstance(ratios, Timeline):
         return _death_rates(ratios)

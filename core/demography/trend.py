@@ -9,9 +9,23 @@ __all__ = ["fertility_with_trend", "mortality_with_trend"]
 
 
 def mortality_with_trend(given: Array, reference: Array) -> Array:
-    """Return m(t, a) = given(a) × reference(t, a) / reference(0, a), by year and age.
+    """Carry death rates forward with the change of a reference population.
+
+        m(t, a) = given(a) · reference(t, a) / reference(0, a).
 
     An open group that starts earlier than the reference's follows the pooled rate of its ages.
+
+    Parameters
+    ----------
+    given
+        (ages,): the first year's death rates, per person-year.
+    reference
+        (years, its own ages): death rates per person-year, from the same first year.
+
+    Returns
+    -------
+    Array
+        (years, ages): m.
     """
     shared = min(given.size, reference.shape[1])
     pooled = reference[:, :shared].copy()

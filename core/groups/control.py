@@ -54,7 +54,33 @@ def first_infeasible_node(problem: Problem) -> int | None:
 
 
 def optimal_policy(problem: Problem, progress: Progress = ignore_progress) -> Optimum:
-    """Solve a problem that has no `first_infeasible_node`."""
+    """Find the immigration and job creation that steer the total into a band at the least cost.
+
+        minimise    ∫ above·(N − upper)₊² + below·(lower − N)₊² + w·m² + wᵤ·U² + wⱼ·j² dt
+        subject to  x′ = M(t)·x + arrivals·m,    floor·A ≤ m ≤ cap·A,
+                    E′ = j,    0 ≤ j ≤ jobs.cap·U,    E ≤ ceiling·A.
+
+    Here x is the three groups, N their total, A the adults and m the adult immigrants a year. With
+    jobs, E is the employed, U = A − E, and j the new jobs a year. The cost counts in millions. On
+    the trapezoid rule's grid this is a convex quadratic programme, so the optimum is global.
+
+    Parameters
+    ----------
+    problem
+        One that has no `first_infeasible_node`.
+    progress
+        Is told the fraction done.
+
+    Returns
+    -------
+    Optimum
+        The policy with the counts that it gives, its cost, and its distance from the dual bound.
+
+    Raises
+    ------
+    SolverError
+        If no attempt gives a finite answer.
+    """
     programme = ControlProgramme(problem)
     weights = [problem.above, problem.below, problem.immigration_weight]
     if problem.jobs:

@@ -44,7 +44,25 @@ def first_trial(misfit: Misfit) -> Trial:
 
 
 def fit_rates(problem: FitProblem, progress: Progress = ignore_progress) -> Fit:
-    """Find a local minimum of the squared errors plus the pull towards the priors."""
+    """Fit rates to a record, by damped Newton steps within bounds.
+
+        minimise  Σ ((x − observed) / N₀)² + prior_weight·Σ (rate / prior − 1)²,
+
+    where x is the simulated counts and N₀ the first total. The first sum is over the counts that
+    were observed, and the second over the years and the estimated rates.
+
+    Parameters
+    ----------
+    problem
+        The record in persons, and the priors and bounds per person-year.
+    progress
+        Is told the fraction done.
+
+    Returns
+    -------
+    Fit
+        The best rates found, which are a local minimum if it has ``converged``.
+    """
     misfit = Misfit(problem)
     best, damping, iterations = first_trial(misfit), _LEAST_DAMPING, 0
     curved = False

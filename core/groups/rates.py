@@ -77,7 +77,29 @@ def carry(initial: Array, transitions: Array) -> Array:
 
 
 def simulate(initial: Array, rates: Array) -> tuple[Array, Array]:
-    """Return the counts at each year's start, and the person-years lived in each year."""
+    """Follow the three groups exactly, with rates that are constant within each year.
+
+        x(t + 1) = exp(M(t))·x(t),    person-years(t) = ∫₀¹ exp(s·M(t))·x(t) ds.
+
+    Parameters
+    ----------
+    initial
+        (3,): x(0), in persons.
+    rates
+        (years, 12): per person-year. They give M by `matrices`.
+
+    Returns
+    -------
+    counts : Array
+        (years + 1, 3): persons at each year's start.
+    person_years : Array
+        (years, 3): the years lived in each group.
+
+    Raises
+    ------
+    InputError
+        If the population grows past counting.
+    """
     # The top blocks of exp([[M, I], [0, 0]]) are exp(M) and its integral over the year.
     blocks = np.zeros((len(rates), 6, 6))
     blocks[:, :3, :3], blocks[:, :3, 3:] = matrices(rates), np.eye(3)

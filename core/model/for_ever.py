@@ -47,7 +47,28 @@ class ForEver:
         return rates if self._births else rates._replace(childbearing=0 * rates.childbearing)
 
     def measures(self, accounts: Sequence[Account], factor: float) -> list[Measure]:
-        """Return Σ factor^t·account(t) over all years, as measures for a sweep under `rates`."""
+        """Return the measures Σₜ qᵗ·account(t), summed over all years to come.
+
+        The years after the model's last, T, enter as the ``afterwards`` q^T·(λ − weights), where
+        λ solves (I − q·Aᵀ)·λ = weights for the last year's weights on stocks.
+
+        Parameters
+        ----------
+        accounts
+            Weights per person and year.
+        factor
+            q, what a year counts for against the one before.
+
+        Returns
+        -------
+        list of Measure
+            One for each account, for a sweep under `rates`.
+
+        Raises
+        ------
+        DivergenceError
+            If q times the long-run growth factor is 1 or more.
+        """
         model = self.model
         if (solver := self._solver(factor)) is None:
             raise DivergenceError

@@ -113,9 +113,9 @@ class LinearModel:
         late = one_year.Movement((1 - self.early_share) * arrivals)
         return one_year.step(population, self.rates(year), early, late)
 
-    def adjoint(self, year: int, worth: Array) -> one_year.Costate:
-        """Carry the worth of a person back through one year."""
-        return one_year.adjoint(worth, self.rates(year))
+    def adjoint(self, year: int, costate: Array) -> one_year.Costate:
+        """Carry the costate back through one year."""
+        return one_year.adjoint(costate, self.rates(year))
 
     def from_year(self, year: int, population: Array) -> "LinearModel":
         """Return the model that starts later, from a ``population`` by group, sex and age."""

@@ -19,7 +19,26 @@ __all__ = ["merge"]
 
 
 def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
-    """Return a model with as few groups as still give these accounts."""
+    """Lump the groups that some accounts cannot tell apart.
+
+    With L the matrix that sums each lump, the smaller model's Ã and T̃ satisfy
+
+        L·A = Ã·L,    L·T = T̃·L,
+
+    so projecting L·P gives the same totals as projecting P.
+
+    Parameters
+    ----------
+    model
+        The model to reduce. Its regions stay apart.
+    accounts
+        Those whose totals must stay as they are.
+
+    Returns
+    -------
+    LinearModel
+        The model with a group for each lump, or ``model`` itself if no groups are alike.
+    """
 
     def alike(first: Group, second: Group) -> bool:
         return (

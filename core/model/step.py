@@ -94,16 +94,31 @@ class Year(NamedTuple):
 
 
 class Costate(NamedTuple):
-    """What one person is worth: present on 1 January, or arriving during the year."""
+    """The marginal value of one person: present on 1 January, or arriving during the year."""
 
     of_residents: Array
     of_arrivals: Array
 
 
 def childbearing(fertility: Array, female_survival: Array) -> Array:
-    """Return (f(a) + S(a + 1)·f(a + 1))/2, the births per woman aged a at the year's start.
+    """Return the year's births per woman of each age at its start.
 
-    With it, B = Σ childbearing(a)·P(a), as in step 4 once Q is written out.
+        childbearing(a) = (f(a) + S(a + 1)·f(a + 1)) / 2,
+
+    where a + 1 is ω for the open group ω itself. Then B = Σ childbearing(a)·P(a), as in step 4
+    once Q is written out. The year's newborn bear no children.
+
+    Parameters
+    ----------
+    fertility
+        (..., ages): f, births of both sexes per woman-year.
+    female_survival
+        (..., ages): S, women's ratio of survival into each age.
+
+    Returns
+    -------
+    Array
+        (..., ages): births of both sexes per woman.
     """
     if_surviving = fertility * female_survival
     a_year_later = np.concatenate([if_surviving[..., 1:], if_surviving[..., -1:]], axis=-1)
@@ -111,9 +126,27 @@ def childbearing(fertility: Array, female_survival: Array) -> Array:
 
 
 def step(population: Array, rates: Rates, early: Movement | None, late: Movement) -> Year:
-    """Carry a population one year on, with the migrants of its start and of its end.
+    """Carry a population from one 1 January to the next.
 
-    Without departures, the step is linear in the population and the arrivals.
+        P′ = A·(T·P + M₀) + M₁,
+
+    where T moves people between groups, A lets them age, die, leave and bear children, and M₀ and
+    M₁ are the early and the late arrivals. Departures are taken after each of these, from the
+    groups in proportion, and at most all who are there. Without them the step is linear.
+
+    Parameters
+    ----------
+    population
+        (..., groups, sexes, ages): P, in persons.
+    rates
+        The year's A and T. Its ``early_share`` is not read: the migrants come already divided.
+    early, late
+        The migrants of the year's start, if any, and of its end, in persons.
+
+    Returns
+    -------
+    Year
+        P′, shaped like P, with the population exposed and the births.
     """
     present: tuple[Array, ...] = ()
     exposed = population if rates.transfers is None else rates.transfers.times(population)
@@ -133,19 +166,33 @@ def step(population: Array, rates: Rates, early: Movement | None, late: Movement
     return Year(later, exposed, births, present)
 
 
-def adjoint(worth: Array, rates: Rates) -> Costate:
-    """Transpose `step`: from what a person is worth next 1 January, find the worth a year before.
+def adjoint(costate: Array, rates: Rates) -> Costate:
+    """Transpose `step`: carry the costate back from next 1 January to this one.
 
-    A person is worth the chance of surviving times the worth at the next age, and a woman also
-    her births times the worth of a newborn.
+        of_residents = Tᵀ·Aᵀ·λ′,    of_arrivals = e·Aᵀ·λ′ + (1 − e)·λ′,
+
+    where e is the early share. Aᵀ·λ′ is the chance of surviving times λ′ at the next age and, for
+    a woman, also her births times a newborn's survival and λ′. Departures have no part in it.
+
+    Parameters
+    ----------
+    costate
+        (..., groups, sexes, ages): λ′, what one more person next 1 January adds to some sum.
+    rates
+        The year's A, T and e.
+
+    Returns
+    -------
+    Costate
+        What one more resident, and one more arrival, add to that sum. Both are shaped like λ′.
     """
-    if_surviving = worth * rates.survival
+    if_surviving = costate * rates.survival
     exposed = _a_year_younger(if_surviving)
-    newborn = if_surviving[..., 0].reshape(*worth.shape[:-3], -1)
+    newborn = if_surviving[..., 0].reshape(*costate.shape[:-3], -1)
     exposed[..., _WOMEN, :] += rates.childbearing * (newborn @ rates.children.T)[..., None]
 
     of_arrivals = rates.early_share * exposed
-    of_arrivals += np.multiply(worth, 1 - rates.early_share, out=if_surviving)
+    of_arrivals += np.multiply(costate, 1 - rates.early_share, out=if_surviving)
     of_residents = exposed if rates.transfers is None else rates.transfers.transposed.times(exposed)
     return Costate(of_residents, of_arrivals)
 
@@ -162,14 +209,14 @@ def _a_year_older(population: Array, births: Array) -> Array:
     return later.reshape(population.shape)
 
 
-def _a_year_younger(worth: Array) -> Array:
+def _a_year_younger(costate: Array) -> Array:
     """Return V(a) = W(a + 1), and V(ω) = W(ω)."""
-    ages = worth.shape[-1]
-    later = worth.ravel()
+    ages = costate.shape[-1]
+    later = costate.ravel()
     now = np.empty(later.size)
     now[:-1] = later[1:]
     now[ages - 1 :: ages] = later[ages - 1 :: ages]
-    return now.reshape(worth.shape)
+    return now.reshape(costate.shape)
 
 
 def _depart(population: Array, moving: Movement) -> Array:

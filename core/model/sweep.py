@@ -74,9 +74,29 @@ def sweep(
     own_rates: OwnRates | None = None,
     weights_of: Callable[[LinearModel, Account], AccountWeights] = AccountWeights.of,
 ) -> Iterator[Worth]:
-    """Yield the worth of an arrival in each year, from the last that matters to the first.
+    """Run the adjoint backwards, to find what one more person adds to each measure.
 
-    Many sweeps of the same accounts can share a ``weights_of`` that remembers its answers.
+        λ(t) = w(t)·on_stock(t) + T(t)ᵀ·A(t)ᵀ·λ(t + 1),
+        μ(t) = w(t)·on_arrivals(t) + e·A(t)ᵀ·λ(t + 1) + (1 − e)·λ(t + 1),
+
+    for a resident and for an arrival. The last year's λ is w·on_stock plus ``afterwards``.
+
+    Parameters
+    ----------
+    model
+        Each year's A and T, and the early share e.
+    measures
+        The sums Σ w(t)·account(t), each with a w of shape (years,).
+    own_rates
+        Takes the place of the model's rates, as for sampled futures.
+    weights_of
+        Lays out an account. Many sweeps can share one that remembers its answers.
+
+    Yields
+    ------
+    Worth
+        μ(t) and λ(t), in the account's unit per person, from the last year that matters to the
+        first. It holds only the measures that have any weight in t or later.
     """
     by_year = np.array([measure.by_year for measure in measures])
     last_years = np.where(by_year != 0, np.arange(model.years.size), 0).max(axis=1)

@@ -92,7 +92,18 @@ class Trajectory:
         return self.migrants.arrivals(self.model)
 
     def total(self, account: Account) -> Array:
-        """Return an account in each year. Nobody arrives in the last."""
+        """Return Σ on_stock(t)·P(t) + Σ on_arrivals(t)·M(t) in each year.
+
+        Parameters
+        ----------
+        account
+            Weights per person. They must not tell apart compartments that the model has merged.
+
+        Returns
+        -------
+        Array
+            (years,): in the account's unit. Nobody arrives in the last year.
+        """
         groups = self.model.span(account.on_stock)
         on_stock = self.model.weights(account.on_stock, groups)
         totals = _weighted_sum(on_stock, self.populations[:, groups])
@@ -108,7 +119,29 @@ def _weighted_sum(weights: Array, persons: Array) -> Array:
 
 
 def project(model: LinearModel, migrants: Migrants) -> Trajectory:
-    """Project a model's starting population to its last year."""
+    """Project a model's starting population to its last year.
+
+        P(t + 1) = A(t)·(T(t)·P(t) + e·M(t)) + (1 − e)·M(t),
+
+    less any departures, where e is the model's early share.
+
+    Parameters
+    ----------
+    model
+        P(0), and each year's A and T.
+    migrants
+        The arrivals M and the departures, in persons a year by step, sex and age.
+
+    Returns
+    -------
+    Trajectory
+        P on every 1 January, with each year's births and departures.
+
+    Raises
+    ------
+    InputError
+        If the population grows past counting.
+    """
     populations, exposed = np.empty((2, model.years.size, *model.start.shape))
     born = []
     present: list[Array] = []

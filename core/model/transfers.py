@@ -75,7 +75,28 @@ def _terms(later: _Sparse, earlier: _Sparse) -> int:
 def round_matrix(
     transfers: Round, group_of: Mapping[Compartment, int], shape: tuple[int, ...], year: int
 ) -> _Sparse:
-    """Return one round's matrix, for a flattened population of ``shape``: (groups, sexes, ages)."""
+    """Return the matrix of one round of transfers.
+
+        T[target, source] = share,    T[source, source] = 1 − Σ shares,
+
+    for each sex and age on its own. Every column sums to 1, so nobody is lost.
+
+    Parameters
+    ----------
+    transfers
+        Moves that happen at once, as shares of their source's people.
+    group_of
+        The position of each compartment's group.
+    shape
+        That of a population: (groups, sexes, ages).
+    year
+        The row to take from shares that change by year.
+
+    Returns
+    -------
+    csr_array
+        (cells, cells): T, for a flattened population.
+    """
     cells = np.arange(np.prod(shape), dtype=np.int32).reshape(shape[0], -1)
     sources = cells[[group_of[transfer.source] for transfer in transfers]].ravel()
     targets = cells[[group_of[transfer.target] for transfer in transfers]].ravel()

@@ -131,7 +131,18 @@ class Cohorts:
         return np.asarray(shares / self.survival)
 
     def keyfitz_momentum(self) -> float:
-        """Return b·e₀·(R₀ − 1)/(r·μ·R₀), the momentum of the stable population."""
+        """Return the momentum of the stable population, by Keyfitz's formula (1971).
+
+            M = b·e₀·(R₀ − 1) / (r·μ·R₀),
+
+        with b the birth rate and r the growth rate, per year, and e₀ the life expectancy and μ the
+        mean age of childbearing, in years.
+
+        Returns
+        -------
+        float
+            The eventual population over today's, if fertility moves to replacement at once.
+        """
         reproduction = self.women.reproduction
         if abs(reproduction - 1) < 1e-9:
             return 1.0

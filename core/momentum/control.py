@@ -58,7 +58,33 @@ def straight_path(cohorts: Cohorts, years: int, costs: Costs) -> Path:
 def optimal_control(
     cohorts: Cohorts, years: int, costs: Costs, progress: Progress = ignore_progress
 ) -> Control:
-    """Steer the net reproduction rate from R₀ to 1 in ``years``."""
+    """Steer the net reproduction rate R from R₀ to 1 at the least cost.
+
+        minimise  C·∫k² dt + G·(M(T) − 1)² + W·∫(100·(N − N̄)/N(0))² dt,    k = d ln R/dt,
+
+    subject to the renewal equation. M is the momentum, N the population and N̄ its target.
+
+    Parameters
+    ----------
+    cohorts
+        The women, their R₀, and the steps in a year.
+    years
+        T.
+    costs
+        C, G, W and N̄/N(0).
+    progress
+        Is told the fraction done.
+
+    Returns
+    -------
+    Control
+        The best path found, with ln R at each of the years × steps + 1 nodes.
+
+    Raises
+    ------
+    InputError
+        If no woman can still bear children, or the population grows or shrinks past counting.
+    """
     path = straight_path(cohorts, years, costs)
     with np.errstate(all="ignore"):
         if not costs.size:

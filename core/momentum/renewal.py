@@ -59,7 +59,22 @@ class Renewal:
         return np.concatenate([sums, np.zeros(self.steps + 1)])[: self.steps + 1]
 
     def births(self, rates: Array) -> Array:
-        """Set each step's net reproduction rate ρ, and return its births."""
+        """Solve the renewal equation, and keep its matrix for later calls of `solve`.
+
+            xₙ = ρₙ·Σⱼ φⱼ·xₙ₋ⱼ,
+
+        where φ is the cohorts' ``lags``, and births before the start are their ``history``.
+
+        Parameters
+        ----------
+        rates
+            (steps,): ρ, each step's net reproduction rate.
+
+        Returns
+        -------
+        Array
+            (steps,): x, the girls born in each step, as shares of the first population.
+        """
         self._band[0] = 1 / rates
         return self.solve(self._daughters)
 

@@ -67,10 +67,29 @@ class Futures:
 def sample(
     uncertainty: Uncertainty, demography: Demography, inflow: Array, *, fresh: bool = False
 ) -> Futures:
-    """Draw futures around the block's rates and the yearly ``inflow``.
+    """Draw futures around the given rates and inflow.
 
-    Each quantity has its own stream of numbers, and each future its own stretch of it, so a
-    future is the same however many are drawn. ``fresh`` ones come from other streams.
+        d(t) = (1 − reversion)·d(t − 1) + yearly_sd·ε(t),    ε ~ N(0, 1),    d(−1) = 0.
+
+    Fertility and immigrants are multiplied by e^d. Life expectancy gains d years, and net
+    migration d persons a year. Extreme draws are clipped. Each quantity has its own stream of
+    numbers, and each future its own stretch of it, so a future is the same however many are drawn.
+
+    Parameters
+    ----------
+    uncertainty
+        Each quantity's process or own paths, the number of futures, and the seed.
+    demography
+        The central rates.
+    inflow
+        (steps,): the central immigrants, in persons a year.
+    fresh
+        Whether to draw from other streams, to test a plan on futures that it has not seen.
+
+    Returns
+    -------
+    Futures
+        The factors on the rates, and the levels that they give, of shape (futures, steps).
     """
     shape, levels, factors = (uncertainty.samples, inflow.size), {}, {}
 

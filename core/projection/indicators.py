@@ -76,7 +76,25 @@ def peak(values: Array) -> int | None:
 
 
 def stocks(population: Population, trajectory: Trajectory) -> Stocks:
-    """Sum up each 1 January of a run of the population's model."""
+    """Sum up each 1 January of a run.
+
+        dependency ratio = Σ need·P / Σ support·P,    ageing index = P(65 and over) / P(under 20).
+
+    The mean age takes each age at its middle, and the open group at ω + 1/m(ω) with the natives'
+    death rate m.
+
+    Parameters
+    ----------
+    population
+        Gives the accounts.
+    trajectory
+        A run of ``population.model``.
+
+    Returns
+    -------
+    Stocks
+        Arrays of shape (years,), but for ``by_origin``: persons, ratios, and ages in years.
+    """
     accounts = population.accounts
     by_origin = _by_origin(trajectory)
     by_sex_age = np.einsum("yosa->ysa", by_origin)
@@ -136,7 +154,24 @@ def _median_age(by_age: Array) -> Array:
 
 
 def flows(population: Population, trajectory: Trajectory) -> Flows:
-    """Count each year's events. Deaths come from the rates, not as the accounts' remainder."""
+    """Count each year's events, which balance the totals:
+
+        P(t + 1) − P(t) = births − deaths + immigrants − emigrants.
+
+    Deaths come from the rates, not as the remainder of that equation.
+
+    Parameters
+    ----------
+    population
+        Gives the natives' rates.
+    trajectory
+        A run of ``population.model``.
+
+    Returns
+    -------
+    Flows
+        Arrays of shape (steps,): persons a year, children per woman, and years of life.
+    """
     model = trajectory.model
     deaths, emigrants = deaths_and_emigrants(trajectory, np.ones(len(model.groups), bool))
     immigrants = trajectory.migrants.immigrants(model.steps)

@@ -166,7 +166,31 @@ def build_population(
     regions: Sequence[Place] = (),
     moves: InternalMigration = (),
 ) -> Population:
-    """Build the model. ``integration`` is that of all arrivals whose stream has none of its own."""
+    """Build the linear model of a country's population, with its accounts.
+
+    Parameters
+    ----------
+    demography
+        The nation's starting population and rates. It must have a population.
+    generations
+        The rates and weights of each generation: the foreign-born first, and the natives last.
+    timing
+        Whether migrants move half at each end of the year, or all at its end.
+    streams
+        The categories of admission.
+    integration
+        Factors on support by completed years since arrival, for all arrivals whose stream has
+        none of its own. The last holds for life.
+    items, discounting
+        The public budget, in money per person a year, and its yearly growth and discount rates.
+    regions, moves
+        The regions, if any, and the shares of their people who move between them in a year.
+
+    Returns
+    -------
+    Population
+        A group for each compartment, and the accounts that results report.
+    """
     places = tuple(regions) or (Place(None, demography, tuple(generations), tuple(streams)),)
     division = divide(places, integration, moves)
     model = LinearModel(

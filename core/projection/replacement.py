@@ -65,10 +65,26 @@ def starting_ratio(population: Population) -> float | None:
 
 
 def replace(population: Population, profile: Array, target: Target) -> Replacement:
-    """Meet ``target`` on every next 1 January. ``profile`` is one immigrant, by sex and age.
+    """Admit in each year the fewest immigrants who meet a target on the next 1 January.
 
-    The step is linear, so a year without immigrants and a year of one immigrant alone tell
-    how many are needed.
+        x(t) = max(0, (level − w·Q) / (w·q)),
+
+    where w is the target's weights then, Q the population that the year leaves without immigrants,
+    and q what it leaves of one immigrant alone. Each year is decided with no thought of later ones.
+
+    Parameters
+    ----------
+    population
+        The model, whose own migrants are left out.
+    profile
+        (sexes, ages): how one immigrant divides. It sums to 1.
+    target
+        w by year, group, sex and age, and the level.
+
+    Returns
+    -------
+    Replacement
+        The run with x(t) immigrants a year, and the steps in which no inflow meets the target.
     """
     model, entry = population.model, population.entries[None]
     nobody = np.zeros_like(model.start)

@@ -75,7 +75,25 @@ class Valuation:
         return found | {round(self.discounting.discount_rate, 12): self}
 
     def values(self, sums: Sequence[tuple[Account, float]], *, descendants: bool) -> Values:
-        """Return Σ factor^t·account(t) for each account and factor, in one sweep."""
+        """Return what one more person adds to some sums Σₜ qᵗ·account(t), over all years to come.
+
+        Parameters
+        ----------
+        sums
+            Each account with its q: (1 + g)/(1 + r) for a present value, or 1 for a plain sum.
+        descendants
+            Whether the person's descendants count too.
+
+        Returns
+        -------
+        Values
+            In each account's unit per person, for a first-year arrival and for a newborn native.
+
+        Raises
+        ------
+        DivergenceError
+            If a sum has no limit.
+        """
         model = self.population.model
         for_ever = ForEver(model, births=descendants)
         measures: dict[tuple[Account, float], Measure] = {}

@@ -129,9 +129,27 @@ def project_variants(
     accounts: Sequence[Account],
     progress: Progress = ignore_progress,
 ) -> Array:
-    """Return the totals of each account, variant and year.
+    """Project many variants at once, and keep only the totals of some accounts.
 
-    Populations by age are not kept, so memory grows with the totals alone.
+        Pᵥ(t + 1) = Aᵥ(t)·(T(t)·Pᵥ(t) + e·kᵥ(t)·M(t)) + (1 − e)·kᵥ(t)·M(t),
+
+    less any departures, where Aᵥ has the variant's rates and kᵥ is its factor on arrivals.
+
+    Parameters
+    ----------
+    varied
+        The model, and each variant's factors.
+    migrants
+        The central arrivals M and the departures, in persons a year.
+    accounts
+        What to count.
+    progress
+        Is told the fraction done.
+
+    Returns
+    -------
+    Array
+        (accounts, variants, years): each in its account's unit.
     """
     model, factors = varied.model, varied.variants.arrivals
     movements = migrants.movements(model)

@@ -56,10 +56,30 @@ def nearest(
     penalty: float,
     on_step: Callable[[], None],
 ) -> Solution:
-    """Solve a scaled programme, whose rows may be broken at the price ``penalty``.
+    """Solve a scaled quadratic programme by interior-point steps.
 
-    At the usual `PENALTY`, it gives up once a row's price nears that, as the row is then likely to
-    stay broken. Whether any decisions meet the rows is quicker to ask by itself.
+        minimise  Σ weights·(x − centre)² + penalty·Σ excess
+        subject to  rows·y(x) ≤ excess,  excess ≥ 0,  lower ≤ x ≤ upper.
+
+    Parameters
+    ----------
+    columns
+        The bounds on x, and its outcome y.
+    programme
+        The rows, after `Programme.scaled`.
+    squares
+        The weights and the centre, each of shape (decisions,).
+    penalty
+        The price of breaking a row. At the usual `PENALTY`, it gives up once a row's price nears
+        that, as the row is then likely to stay broken. Feasibility is quicker to ask by itself.
+    on_step
+        Is called before each step.
+
+    Returns
+    -------
+    Solution
+        The best x found, with the bound that its duals prove. That it is not ``feasible`` does
+        not prove that no x is.
     """
     duals = np.zeros(len(programme.rows))
     start = squares.lowest_with(np.zeros(columns.lower.size), columns)

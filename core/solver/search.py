@@ -91,7 +91,25 @@ class Search:
         return self._sifter.feasible(self._programme(self.constraints, active))
 
     def cheapest(self, active: Mask, window: tuple[Mask, Array] | None = None) -> Optimum:
-        """Minimise the cost under the ``active`` rows, if they can be met."""
+        """Solve the linear programme
+
+            minimise  cost·y(x)  subject to  sense·(N − value·D)·y(x) ≤ 0,  lower ≤ x ≤ upper,
+
+        where y is the outcome, and N and D are a constraint's numerator and denominator.
+
+        Parameters
+        ----------
+        active
+            (rows,): the rows that count, over all constraints in order.
+        window
+            Two arrays of shape (decisions,): which are in doubt, and the values of the others.
+            It only speeds up the start.
+
+        Returns
+        -------
+        Optimum
+            x with its dual bound and shadow prices. It is not ``feasible`` if no x meets the rows.
+        """
         programme = replace(self._programme(self.constraints, active), cost=self.cost)
         try:
             self._sifter.approach(programme, 0 * programme.rows, window)
@@ -104,17 +122,54 @@ class Search:
         return replace(optimum, unique=self._free(optimum) <= solution.tight.sum())
 
     def nearest(self, squares: Squares, active: Mask) -> Optimum:
-        """Minimise ``squares`` under the ``active`` rows, if they can be met."""
+        """Solve the quadratic programme
+
+            minimise  Σ weights·(x − centre)²  subject to  the rows,  lower ≤ x ≤ upper.
+
+        Parameters
+        ----------
+        squares
+            The weights and the centre, each of shape (decisions,).
+        active
+            (rows,): the rows that count, over all constraints in order.
+
+        Returns
+        -------
+        Optimum
+            x with its dual bound and shadow prices. It is not ``feasible`` if no x meets the rows.
+        """
         solution = self._sifter.nearest(self._programme(self.constraints, active), squares)
         self._outcome = solution.outcome
         return self._optimum(solution, solution, max(solution.bound, 0.0), 1.0)
 
     def tightest(self, index: int, active: Mask, *, break_ties: bool = True) -> Optimum:
-        """Find the tightest value of one constraint that can be met with the ``active`` rows.
+        """Find the tightest single value of one constraint that the other rows allow.
+
+            minimise  maxᵢ sense·(Nᵢ·y(x)) / (Dᵢ·y(x))  subject to  the rows,  lower ≤ x ≤ upper.
 
         Each round minimises the largest excess over the last round's value, as a share of the
         last round's denominators. That is Dinkelbach's method as Crouzeix, Ferland and Schaible
-        (1985) extend it to several ratios. Ties go to the lower cost.
+        (1985) extend it to several ratios.
+
+        Parameters
+        ----------
+        index
+            The constraint whose rows i are the ratios. Its own values are ignored.
+        active
+            (rows,): the other rows that count, over all constraints in order.
+        break_ties
+            Whether to take the cheapest of the optima.
+
+        Returns
+        -------
+        Optimum
+            x, a bound on the ratio, the shadow prices, and each row's weight in the peak. It is
+            not ``feasible`` if no x meets the rows.
+
+        Raises
+        ------
+        UndefinedRatioError
+            If a denominator is zero at the solution.
         """
         constraints = list(self.constraints)
         goal = constraints[index]

@@ -75,7 +75,24 @@ class Sifter:
         return outcome
 
     def solve(self, programme: Programme) -> Solution:
-        """Let rows be broken at a high price, so that every working set has an answer."""
+        """Solve a linear programme, starting from the last one's basis.
+
+            minimise  cost·y(x) + τ  subject to  rows·y(x) ≤ slack·τ,  lower ≤ x ≤ upper,
+
+        where y is the outcome. Rows may at first be broken at a high price, so that every working
+        set has an answer.
+
+        Parameters
+        ----------
+        programme
+            The cost, rows and slack, unscaled.
+
+        Returns
+        -------
+        Solution
+            x, with duals, reduced costs and a bound in the programme's own units. If it is not
+            ``feasible``, x breaks the rows least.
+        """
         scaled, row_scale, cost_scale = programme.scaled(self.columns)
         solution = self._sift(scaled, PENALTY)
         if not solution.feasible:

@@ -42,7 +42,24 @@ def closed_population(natives: Generation, sex_ratio: Array) -> ClosedPopulation
 
 
 def stable_structure(natives: Generation, sex_ratio: Array, growth_rate: float) -> AgeStructure:
-    """Describe N(a) ∝ e^(−ra)·l(a). With r = 0 it is the population at replacement fertility."""
+    """Describe the stable population that grows at a given rate.
+
+        N(a) ∝ e^(−r·a)·l(a),  for each sex in its share of births.
+
+    Parameters
+    ----------
+    natives
+        The first year's death rates, which give l, and the weights.
+    sex_ratio
+        (years,): boys born per girl. The first counts.
+    growth_rate
+        r, per year. With 0, it is the population at replacement fertility.
+
+    Returns
+    -------
+    AgeStructure
+        The mean age in years, two ratios, and each age's share.
+    """
     mortality = natives.mortality[0]
     log_years = log_stable_years(mortality, growth_rate)
     shares = birth_shares(sex_ratio[0], len(mortality))

@@ -71,7 +71,26 @@ class CrudePopulation:
 
 
 def crude_path(population: CrudePopulation, years: int) -> Array:
-    """Return F, C and H at the years 0 to ``years``, from x(t + 1) = exp(A)·x(t).
+    """Follow the three groups exactly, from year to year.
+
+        x(t + 1) = exp(A)·x(t),    x = (I, F, C, H).
+
+    Parameters
+    ----------
+    population
+        x(0), in persons and persons a year, and the rates per person-year that make up A.
+    years
+        How many to follow.
+
+    Returns
+    -------
+    Array
+        (years + 1, 3): F, C and H, in persons.
+
+    Raises
+    ------
+    InputError
+        If the population grows past counting.
 
     Examples
     --------

@@ -86,7 +86,36 @@ def stationary_kernels(
     returns: ReturnMigration,
     integration: tuple[float, ...] | None = None,
 ) -> Kernels:
-    """Build the kernels from the first year's rates. Life ends with the last year of age."""
+    """Find what one immigrant a year sustains for ever, by sex and age at arrival.
+
+        K(a) = E(a) + v(a)·E(0) / (1 − R),
+
+    where E(a) is the weighted years ahead of an arrival aged a, v(a) the children still to come,
+    E(0) the weighted years of one birth, and R the natives' net reproduction rate, after
+    emigration. Generations with rates of their own replace the first terms of that geometric sum.
+    Arrivals are spread evenly over their year of age, and life ends with the last.
+
+    Parameters
+    ----------
+    generations
+        At least three, from the foreign-born to the natives. Only the first year's rates count.
+    sex_ratio
+        Boys born per girl.
+    returns
+        The temporary share of arrivals, and their mean stay in years.
+    integration
+        Factors on support, by completed years since arrival.
+
+    Returns
+    -------
+    Kernels
+        K of shape (quantities, sexes, ages), per immigrant a year, and its parts.
+
+    Raises
+    ------
+    InputError
+        If R is 1 or more, so that no population is stationary.
+    """
     residence, direct = _arrivals(generations[0], 0.0)
     if returns.share > 0:
         brief_residence, brief = _arrivals(generations[0], 1 / returns.mean_stay_years)

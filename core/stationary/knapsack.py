@@ -82,7 +82,24 @@ def require_support(problem: RatioProblem) -> None:
 
 
 def minimise_ratio(problem: RatioProblem) -> RatioOptimum:
-    """Solve a problem whose budget is attainable. At most one entry is off its bounds.
+    """Solve a fractional knapsack problem exactly, by Dinkelbach's iteration.
+
+        minimise (need·x) / (support·x)  subject to  cost·x = budget,  lower ≤ x ≤ upper.
+
+    Parameters
+    ----------
+    problem
+        Vectors of shape (n,), and a budget that the bounds can meet.
+
+    Returns
+    -------
+    RatioOptimum
+        x of shape (n,), with at most one entry off its bounds, its ratio and its certificate.
+
+    Raises
+    ------
+    InputError
+        If no feasible x has any support.
 
     Examples
     --------

@@ -96,11 +96,29 @@ class OptimalProfile:
 
 
 def optimal_profile(problem: ProfileProblem) -> OptimalProfile:
-    """Solve exactly, and price each age.
+    """Find the ages of immigrants that minimise the stationary dependency ratio, and price each.
 
-    With D the ratio, F, G and Q the kernels of support, persons and need, and W all support,
-    the value is (D·F − Q)/W under Policy 1. Under Policy 2 it is (D·F − Q + θ·G)/(1 + D),
-    with θ the price of the size; where Q = G − F this is the paper's F − λ·G.
+        minimise  D = (Q·x) / (F·x)  subject to  lower ≤ x ≤ upper,
+        and  Σ x = target (Policy 1)  or  G·x = target (Policy 2),
+
+    where Q, F and G are the kernels of need, support and persons. An age's value is
+    (D·F − Q)/(F·x) under Policy 1. Under Policy 2 it is (D·F − Q + θ·G)/(1 + D), with θ the
+    price of the size; where Q = G − F this is the paper's F − λ·G.
+
+    Parameters
+    ----------
+    problem
+        The kernels, bounds of shape (options,) in persons a year, and the target.
+
+    Returns
+    -------
+    OptimalProfile
+        x in persons a year, the population that it sustains, and the values, each by option.
+
+    Raises
+    ------
+    InputError
+        If the bounds cannot meet the target, or give no workers.
     """
     optimum = minimise_ratio(problem.as_ratio_problem())
     kernels, ratio = problem.kernels, optimum.ratio

@@ -66,7 +66,20 @@ class NativeLife:
 
 
 def stationary_state(kernels: Kernels, inflow: Array) -> StationaryState:
-    """Return what ``inflow``, by sex and age, sustains."""
+    """Return the stationary population that an inflow sustains, with totals Σ K·M.
+
+    Parameters
+    ----------
+    kernels
+        K, per immigrant a year.
+    inflow
+        (sexes, ages): M, in persons a year.
+
+    Returns
+    -------
+    StationaryState
+        Persons by origin, sex and age, and the total of each `Quantity`.
+    """
     totals = (kernels.total * inflow).sum(axis=(1, 2))
     return StationaryState(inflow, kernels.population(inflow), totals)
 

@@ -102,7 +102,8 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     fertility = sampler.sample(sexes["female"].fertility, Measure.FERTILITY, "female", "fertility")
     flows = lay_out_flows(statistics, population, sampler)
 
-    if (adjusted := adjusted_mortality(mortality, sex_ratio, adjust, grid)) is not None:
+    adjusted = adjusted_mortality(mortality, sex_ratio, adjust, grid)
+    if adjusted is not None:
         mortality = adjusted
         survival_scale = None
     fertility = adjusted_fertility(fertility, mortality[:, 0], sex_ratio, adjust, grid)
@@ -184,7 +185,8 @@ def death_rates(sexes: dict[str, SexSchedules], sampler: Sampler) -> tuple[Array
     mortality = np.empty((grid.years.size, len(sexes), grid.ages))
     scale = None
     for index, (sex, schedules) in enumerate(sexes.items()):
-        if (ratios := schedules.survival_ratio) is None:
+        ratios = schedules.survival_ratio
+        if ratios is None:
             mortality[:, index] = sampler.sample(
                 schedules.mortality, Measure.MORTALITY, sex, "mortality"
             )

@@ -40,7 +40,8 @@ def life_table_rates(
     """
     ages, values = np.array(table.ages), table.values
     if survivors:
-        if (rising := np.diff(values) > 0).any():
+        rising = np.diff(values) > 0
+        if rising.any():
             raise InputError(f"The survivors rise at age {ages[1:][rising][0]}. Correct them.")
         values = np.append(
             1 - np.divide(values[1:], values[:-1], out=0 * values[1:], where=values[:-1] > 0), 1.0

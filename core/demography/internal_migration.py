@@ -171,7 +171,8 @@ def _at_most_everyone(
         foreign[move.origin] = foreign[move.origin] + move.factor * move.share
     scales: dict[str | None, Array] = {}
     for name, persons in people.items():
-        if (leaving := np.maximum(natives[name], foreign[name])).max() <= 1 + 1e-12:
+        leaving = np.maximum(natives[name], foreign[name])
+        if leaving.max() <= 1 + 1e-12:
             continue
         too_many = ((leaving - 1).clip(min=0) * persons).sum() / max(
             (leaving * persons).sum(), 1e-9

@@ -281,7 +281,8 @@ def _notes(
             else:
                 notes += (replace(note, label=f"the regions' {note.label}"),)
     for note, (first, *others) in list(where.items())[:20]:
-        notes += (f"In {first!r}{f' and {len(others)} more regions' * bool(others)}: {note}",)
+        more = f" and {len(others)} more regions" if others else ""
+        notes += (f"In {first!r}{more}: {note}",)
     if abs(nation.population.sum() - everyone.sum()) > _APART * everyone.sum():
         notes += (
             f"The regions have {everyone.sum():,.0f} people, and the demography block "

@@ -57,9 +57,11 @@ def part_of_population(
             last = min(*listed_ages(schedule, Measure.POPULATION), sampler.grid.ages) - 1
         counts[index] = sampler.sample(schedule, Measure.POPULATION, sex, name)[0]
         # An open group that starts earlier than the population's takes its shape.
-        if (oldest := population[index, last:]).any():
+        oldest = population[index, last:]
+        if oldest.any():
             counts[index, last:] = counts[index, last:].sum() * oldest / oldest.sum()
-        if (excess := counts[index] > population[index] * (1 + 1e-9)).any():
+        excess = counts[index] > population[index] * (1 + 1e-9)
+        if excess.any():
             age = int(excess.argmax())
             raise InputError(
                 f"At age {age} the {who}, {counts[index, age]:,.6g}, outnumber the "

@@ -142,7 +142,8 @@ def _residents(stream: StreamSchedules, sexes: int, sampler: Sampler) -> Array:
 
 
 def _refuse_excess(members: Array, population: Array, name: str) -> None:
-    if (excess := members > population * (1 + 1e-9)).any():
+    excess = members > population * (1 + 1e-9)
+    if excess.any():
         sex, age = np.argwhere(excess)[0]
         raise InputError(
             f"With the stream {name!r}, the residents aged {age} come to {members[sex, age]:,.6g}, "

@@ -62,7 +62,8 @@ def _interior(hessian: Array, gradient: Array, low: Array, high: Array) -> tuple
     price = np.abs(gradient + hessian @ step).max() * margin / slack + 1e-100
     first_gap, length = (slack * price).mean(), 0.5
     for _ in range(_MOST_INTERIOR_STEPS):
-        if (gap := (slack * price).mean()) < 1e-18 * first_gap:
+        gap = (slack * price).mean()
+        if gap < 1e-18 * first_gap:
             break
         pull = max((1 - length) ** 2, 0.02) * gap / slack
         move = _solve(

@@ -72,7 +72,8 @@ def _first_distinct(effects: Array) -> tuple[list[int], Array]:
         known, rest = basis[: len(distinct)], effect
         for _ in range(2):  # The second pass removes the first one's rounding.
             rest = rest - (known @ rest) @ known
-        if (length := np.linalg.norm(rest)) > _DISTINCT:
+        length = np.linalg.norm(rest)
+        if length > _DISTINCT:
             basis[len(distinct)] = rest / length
             distinct.append(index)
     return distinct, basis[: len(distinct)]

@@ -127,7 +127,8 @@ def events(initial: Array, rates: Array) -> dict[str, Array]:
 
 def refuse_overflow(counts: Array) -> None:
     """Raise `InputError` if the counts of any year are past counting."""
-    if not (countable := counts.max(axis=1) < _LARGEST_COUNT).all():
+    countable = counts.max(axis=1) < _LARGEST_COUNT
+    if not countable.all():
         raise InputError(
             f"After {countable.argmin()} years the population has grown past counting. Check "
             "that the rates are per person-year, or end earlier.",
@@ -168,7 +169,8 @@ def groups_of(demography: Demography) -> tuple[Array, Array]:
         ]
     )
     sizes = grouped(population)
-    if (empty := sizes < 1e-9).any():
+    empty = sizes < 1e-9
+    if empty.any():
         raise InputError(
             f"The population has no {GROUPS[empty.argmax()]}, so their rates are undefined. Give "
             "'initial' and 'rates' instead.",

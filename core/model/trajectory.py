@@ -175,7 +175,8 @@ def project(model: LinearModel, migrants: Migrants) -> Trajectory:
 
 def refuse_overflow(births: Array, years: Array) -> None:
     """Raise `InputError` if the births of any year are past counting."""
-    if not (countable := births < _LARGEST_COUNT).all():
+    countable = births < _LARGEST_COUNT
+    if not countable.all():
         raise InputError(
             f"By {years[countable.argmin()]:.0f} the population has grown past counting. "
             "Check the fertility rates, or end earlier.",

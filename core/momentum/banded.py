@@ -61,7 +61,8 @@ class BandedHessian:
         transposed = rates.T.tocsr()
         positive = self._of_sizes + transposed @ (self._effort @ rates)
         rest = births.T @ _over(births, path.births / path.curving_slope)
-        if (solve := self._factorise(positive + rest) or self._factorise(positive)) is None:
+        solve = self._factorise(positive + rest) or self._factorise(positive)
+        if solve is None:
             return None
 
         def inverse(forces: Array) -> Array:
@@ -97,7 +98,8 @@ def banded_hessian(objective: Objective) -> BandedHessian | None:
 def _differenced(weights: Array, steps: int) -> _Sparse:
     """Return the matrix that takes c to Σⱼ weightsⱼ·dxₙ₋ⱼ."""
     changes = np.diff(weights, prepend=0, append=0)[:steps]
-    if not (lags := np.flatnonzero(changes)).size:
+    lags = np.flatnonzero(changes)
+    if not lags.size:
         return scipy.sparse.csr_array((steps, steps))
     return scipy.sparse.diags_array(changes[lags], offsets=-lags, shape=(steps, steps)).tocsr()
 

@@ -120,7 +120,8 @@ def _descend(path: Path, newton_step: Callable[[Path], Array], progress: Progres
         decrement = -float(path.gradient @ step)
         if 0 <= decrement <= 1e-11 * path.cost + rounding:
             return Control(path, iteration, True)
-        if (better := _along(path, step, decrement, max(each.cost for each in recent))) is None:
+        better = _along(path, step, decrement, max(each.cost for each in recent))
+        if better is None:
             # Rounding hides any further gain, which is no fault if little was promised.
             return Control(_moved(path, 0.0), iteration, 0 <= decrement < 1e-8 * path.cost)
         path, best = better, min(best, better, key=lambda each: each.cost)

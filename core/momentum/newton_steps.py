@@ -108,7 +108,8 @@ def _conjugate(path: Path, precondition: Operator) -> Array:
             if abs(size) <= tolerance * first:
                 return step
             product = path.hessian_times(direction, exact=exact)
-            if not (curvature := direction @ product) > 0:
+            curvature = direction @ product
+            if not curvature > 0:
                 break
             step += size / curvature * direction
             residual -= size / curvature * product

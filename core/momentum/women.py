@@ -69,12 +69,14 @@ def _schedules(
         check_sex_ratio(sex_ratio)
     name, mortality = "mortality", female.mortality
     if female.survival_ratio is not None:
-        with within("female", name := "survival_ratio"):
+        name = "survival_ratio"
+        with within("female", name):
             mortality = implied_mortality(female.survival_ratio)
     hazard = sampler.sample(mortality, Measure.MORTALITY, "female", name)
     fertility = sampler.sample(female.fertility, Measure.FERTILITY, "female", "fertility")
     population = sampler.sample(female.population, Measure.POPULATION, "female", "population")
-    if (adjusted := adjusted_mortality(hazard[:, None], sex_ratio, adjust, grid)) is not None:
+    adjusted = adjusted_mortality(hazard[:, None], sex_ratio, adjust, grid)
+    if adjusted is not None:
         hazard = adjusted[:, 0]
     fertility = adjusted_fertility(fertility, hazard, sex_ratio, adjust, grid)
     if female.population is not None and population.sum() < 1e-6:

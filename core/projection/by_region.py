@@ -61,7 +61,8 @@ def by_region(population: Population, trajectory: Trajectory) -> dict[str, Regio
     moved_in, moved_out = _moved(population, trajectory)
     courses = {}
     for index, place in enumerate(population.places):
-        if (name := place.name) is not None:
+        name = place.name
+        if name is not None:
             own = replace(population, places=(place,), accounts=population.accounts_in(name))
             run = _within(trajectory, name, index)
             courses[name] = RegionCourse(

@@ -154,7 +154,8 @@ def _divide_one(
             stream.name, own, given.returns, given.integration or integration
         )
     natives = len(generations) - 1
-    if (uncounted := Compartment(natives, temporary=True)) in starts:
+    uncounted = Compartment(natives, temporary=True)
+    if uncounted in starts:
         divider.add(uncounted, generations[natives], demography.returns)
     for later in range(1, len(generations)):
         divider.add(Compartment(later), generations[later], demography.returns)

@@ -106,23 +106,27 @@ def sample(
 
     given = {"total_fertility": demography.fertility[:-1].sum(axis=1), "immigrants": inflow}
     for stream, (name, central) in enumerate(given.items()):
-        if (process := getattr(uncertainty, name)).paths is None:
+        process = getattr(uncertainty, name)
+        if process.paths is None:
             factors[name] = np.exp(deviations(process, stream).clip(max=_WIDEST_LOG_FACTOR))
-        elif ((wanted := own(process.paths)) * (central <= 1e-100)).any():
-            cause = "In some year the schedule to rescale is zero, so it has no shape."
-            raise InputError(f"{cause} Give it in the demography block.", "paths", name)
         else:
+            wanted = own(process.paths)
+            if (wanted * (central <= 1e-100)).any():
+                cause = "In some year the schedule to rescale is zero, so it has no shape."
+                raise InputError(f"{cause} Give it in the demography block.", "paths", name)
             factors[name] = np.nan_to_num(quotient(wanted, central))
         levels[name] = factors[name] * central
 
     table, process = _life_expectancies(demography), uncertainty.life_expectancy
     if process.paths is None:
         wanted = table[_LOG_FACTORS.size // 2] + deviations(process, len(given))
-    elif ((wanted := own(process.paths)) > table[0]).any() or (wanted < table[-1]).any():
-        cure = f"Keep them between {table[-1].max():.1f} and {table[0].min():.1f} years."
-        raise InputError(
-            f"Some are too far from the given mortality. {cure}", "paths", "life_expectancy"
-        )
+    else:
+        wanted = own(process.paths)
+        if (wanted > table[0]).any() or (wanted < table[-1]).any():
+            cure = f"Keep them between {table[-1].max():.1f} and {table[0].min():.1f} years."
+            raise InputError(
+                f"Some are too far from the given mortality. {cure}", "paths", "life_expectancy"
+            )
     levels["life_expectancy"] = wanted.clip(table[-1], table[0])
     mortality = np.stack(
         [

@@ -193,7 +193,8 @@ def deaths_and_emigrants(trajectory: Trajectory, among: Mask) -> tuple[Array, Ar
     """Count each year's deaths in the marked groups, and those who leave by their hazard."""
     lost, emigrants = np.zeros((2, trajectory.model.steps))
     for hazards, alike in trajectory.model.distinct_hazards:
-        if not (groups := alike[among[alike]]).size:
+        groups = alike[among[alike]]
+        if not groups.size:
             continue
         exposed = reduce(np.add, (trajectory.exposed[:, group] for group in groups))
         births = trajectory.births[:, groups].sum(axis=1)

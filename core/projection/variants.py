@@ -85,7 +85,8 @@ class VariedRates:
         terms = np.cos(self._angles[chosen, year, None] * self._orders)
         fertility = self.variants.fertility[chosen, year, None]
         survival = _combine(terms, self._survival[None, year])[0]
-        if (swings := self.variants.swings) is not None:
+        swings = self.variants.swings
+        if swings is not None:
             survival *= np.exp(swings.persons[chosen, year, None, None, None] * swings.rate)
         births = _combine(fertility * terms, self._childbearing[None, year])[0]
         groups = self._series_of_group

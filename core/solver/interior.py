@@ -75,7 +75,8 @@ def estimate(
                 break
             if point.highest_price > _DOUBTFUL * PENALTY and not asked:
                 asked = True
-                if impossible := feasibility(columns, hard, on_step) is False:
+                impossible = feasibility(columns, hard, on_step) is False
+                if impossible:
                     break
     row_freedom = np.repeat([[np.inf], [0.0]], programme.active.size, axis=1)
     freedom, row_freedom[:, active] = point.freedom()

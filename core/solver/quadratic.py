@@ -111,7 +111,9 @@ def nearest(
                     columns, programme, squares, point.snapped() * columns.unit, duals
                 )
                 error = max(1 - found.bound / max(squares.value(found.decisions), 1e-100), 0.0)
-                if (error := error + (not found.feasible)) < least_error:
+                if not found.feasible:
+                    error += 1
+                if error < least_error:
                     best, least_error = found, error
                 if gap < _LEAST_GAP or error < _ACCURACY:
                     break

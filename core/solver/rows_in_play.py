@@ -49,7 +49,8 @@ class RowsInPlay:
             return False
         playing = self._playing(programme)
         excess = programme.rows @ outcome
-        if (loosened := playing & programme.active & (slack > 0)).any():
+        loosened = playing & programme.active & (slack > 0)
+        if loosened.any():
             excess -= slack * (excess[loosened] / slack[loosened]).max()
         broken = programme.active & ~playing & (excess > _BROKEN * self._columns.unit)
         worst_first = np.flatnonzero(broken)[np.argsort(-excess[broken])]

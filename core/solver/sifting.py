@@ -117,7 +117,8 @@ class Sifter:
         if not solution.feasible:
             if not self.feasible(programme):
                 return solution
-            if not (possible := self.least_excess(programme)).feasible:
+            possible = self.least_excess(programme)
+            if not possible.feasible:
                 return possible
             # The price was too low, or the rows can only just be met.
             solution = self._nearest(scaled, squares, PENALTY**2)

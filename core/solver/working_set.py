@@ -111,9 +111,11 @@ class WorkingSet:
         rescues = iter(_RESCUES)
         while True:
             _run_alone(highs)
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+            status = highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
                 return highs
-            if (options := next(rescues, None)) is None:
+            options = next(rescues, None)
+            if options is None:
                 raise SolverError(f"HiGHS found no solution: {highs.modelStatusToString(status)}.")
             highs = _highs(options)
             highs.passModel(*model)

@@ -130,7 +130,9 @@ def minimise_ratio(problem: RatioProblem) -> RatioOptimum:
     # Any start converges, and the ratio of everything allowed is a close one.
     _, all_need, all_support = whole.sum(axis=1).tolist()
     best = fill(need * all_support - support * all_need)
-    if best.ratio == inf and (best := fill(-support)).ratio == inf:
+    if best.ratio == inf:
+        best = fill(-support)
+    if best.ratio == inf:
         raise InputError(_NO_WORKERS, "admission_ages")
     for _ in range(_ROUNDS):
         trial = fill(need - best.ratio * support)

@@ -32,7 +32,8 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> Problem:
         by_year(each, request.years)
         for each in (request.min_immigration_rate, request.max_immigration_rate)
     )
-    if (above := floor > cap).any():
+    above = floor > cap
+    if above.any():
         row = above.argmax()
         raise InputError(
             f"In year {model.first_year + row} the floor, {floor[row]:g}, is above "
@@ -53,12 +54,14 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> Problem:
         steps_per_year=request.steps_per_year,
         jobs=_jobs(request.jobs, model, times) if request.jobs else None,
     )
-    if request.steps_per_year < (needed := problem.fewest_steps_per_year()):
+    needed = problem.fewest_steps_per_year()
+    if request.steps_per_year < needed:
         raise InputError(
             f"These rates are too fast for the grid. Take at least {needed} steps a year.",
             "steps_per_year",
         )
-    if (vast := problem.smallest.total > 100 * LARGEST).any():
+    vast = problem.smallest.total > 100 * LARGEST
+    if vast.any():
         raise InputError(
             f"Even with the fewest immigrants, the population passes {100 * LARGEST:g} after "
             f"{times[vast.argmax()]:.0f} years. Check that the rates are per person-year, or end "
@@ -71,7 +74,8 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> Problem:
 def _band(band: Band, times: Array, first_year: int) -> tuple[Array, Array]:
     rise = -band.rise * np.expm1(-band.rise_rate * times)
     lower, upper = at_nodes(band.lower, times), at_nodes(band.upper, times)
-    if (inverted := lower > upper).any():
+    inverted = lower > upper
+    if inverted.any():
         year = np.ceil(times[inverted.argmax()])
         low, high = (at_nodes(limit, np.array([year]))[0] for limit in (band.lower, band.upper))
         raise InputError(
@@ -80,7 +84,8 @@ def _band(band: Band, times: Array, first_year: int) -> tuple[Array, Array]:
             "target",
             "lower",
         )
-    if (negative := upper + rise < 0).any():
+    negative = upper + rise < 0
+    if negative.any():
         raise InputError(
             f"The band falls below zero in year {first_year + int(times[negative.argmax()])}. "
             "Give a smaller fall.",

@@ -56,7 +56,8 @@ def build(request: GroupFitRequest) -> GroupFitModel:
         )
     model = group_model(request, years, observed[0])
     for name in names:
-        if (low := model.rates[:, RATES.index(name)] < _LEAST_PRIOR).any():
+        low = model.rates[:, RATES.index(name)] < _LEAST_PRIOR
+        if low.any():
             raise InputError(
                 f"'{name}' is estimated, so it needs a positive prior, at least {_LEAST_PRIOR:f}, "
                 f"and has none for year {model.first_year + low.argmax()}. Give your best guess "
@@ -147,7 +148,8 @@ def _warnings(fit: Fit, found: Identification) -> list[str]:
     bound = ((best.ratios == misfit.low) ^ (best.ratios == misfit.high)).reshape(misfit.scale.shape)
     if names := [RATES[rate] for rate in misfit.problem.estimated[bound.any(axis=0)]]:
         lines.append(f"These rates are at a bound in some or all years: {', '.join(names)}.")
-    if (worst := np.abs(best.errors).max()) > _POOR_FIT:
+    worst = np.abs(best.errors).max()
+    if worst > _POOR_FIT:
         lines.append(
             f"The largest error is {worst:.1%} of the first total. Check the counts, the known "
             "rates and the bounds."

@@ -49,7 +49,8 @@ class GroupRecord(Input):
         self._check_years()
         counts = self.counts()
         first = self.years.index(min(self.years)) if self.years else 0
-        if (unknown := np.isnan(counts[0])).any():
+        unknown = np.isnan(counts[0])
+        if unknown.any():
             raise InputError(
                 "The fit starts from the earliest counts, so all three must be known. Give this "
                 "one, or leave that year out.",

@@ -137,10 +137,11 @@ def fit(request: GroupFitRequest, result: GroupFitResult) -> Story:
     summary = result.summary
     rates = result.tables.rates
     sets = len(summary.unidentified)
+    ways = "ways" if sets > 1 else "way"
     finding = [
         f"The fitted rates reproduce the record within {count(summary.max_error)} persons"
         f"{'' if summary.converged else ', but the fit did not converge'}.",
-        f"The counts cannot tell the rates apart in {sets} way{'s' * (sets > 1)}, so the priors "
+        f"The counts cannot tell the rates apart in {sets} {ways}, so the priors "
         "decide them: a small error alone proves nothing."
         if sets
         else "The counts tell all the estimated rates apart.",

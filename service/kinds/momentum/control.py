@@ -112,7 +112,8 @@ def _caveats(
             f"The solver did not converge in {control.iterations} iterations: this path is the "
             "best found, and not optimal. Raise effort_weight against the other weights."
         )
-    if (change := np.abs(np.diff(control.path.log_rates)).max()) > _COARSE_CHANGE:
+    change = np.abs(np.diff(control.path.log_rates)).max()
+    if change > _COARSE_CHANGE:
         yield (
             f"ln R changes by up to {change:.2f} in one step, too fast for this grid: the "
             "objective may be off by several per cent. Raise steps_per_year."

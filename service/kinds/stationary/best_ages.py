@@ -29,9 +29,13 @@ def best_ages(request: StationaryOptimumRequest, result: StationaryOptimumResult
     main = [each for each in large if each[0] < request.working_ages[1]] or large
     if request.population_size is not None:
         main = large
-    spans, whose = listed([_span(each) for each in main]), " for adults" * bool(request.families)
+    spans = listed([_span(each) for each in main])
+    whose = " for adults" if request.families else ""
     several = sum(end - first for first, end in main) > 1
-    yield f"The best age{'s' * several} on arrival{whose} {'are' if several else 'is'} {spans}."
+    if several:
+        yield f"The best ages on arrival{whose} are {spans}."
+    else:
+        yield f"The best age on arrival{whose} is {spans}."
     if filling := sum(chosen[each] for each in large if each not in main):
         share = filling / result.summary.immigrants
         yield f"They cannot fill the inflow, so {share:.0%} of it comes after the working ages."

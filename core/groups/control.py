@@ -6,10 +6,10 @@ import numpy as np
 
 from demopt.core.arrays import Progress, ignore_progress
 from demopt.core.errors import SolverError
-from demopt.core.groups.control_problem import MILLION, Course, Problem
+from demopt.core.groups.control_problem import MILLION, ControlProblem, GroupTrajectory
 from demopt.core.groups.control_programme import ControlProgramme
 
-__all__ = ["Optimum", "first_infeasible_node", "optimal_policy"]
+__all__ = ["OptimalPolicy", "first_infeasible_node", "optimal_policy"]
 
 _ACCEPTED = 1e-5
 _UNITS_OF_COST = (3e2, 3e2, 1.0, 1e-2, 1e5, 1e-4)
@@ -18,7 +18,7 @@ _NEGLIGIBLE_MISS = 1e-6
 
 
 @dataclass(frozen=True)
-class Optimum:
+class OptimalPolicy:
     """A policy and how near it is to the global optimum.
 
     Attributes
@@ -29,7 +29,7 @@ class Optimum:
         The largest relative violation of feasibility, stationarity and complementarity.
     """
 
-    course: Course
+    trajectory: GroupTrajectory
     cost: float
     gap: float
     residual: float
@@ -44,7 +44,7 @@ class Optimum:
         return self.error <= _ACCEPTED
 
 
-def first_infeasible_node(problem: Problem) -> int | None:
+def first_infeasible_node(problem: ControlProblem) -> int | None:
     """Find where even the most adults and the fewest jobs leave too many in work."""
     if problem.jobs is None:
         return None
@@ -53,7 +53,7 @@ def first_infeasible_node(problem: Problem) -> int | None:
     return int(nodes[0]) + 1 if len(nodes) else None
 
 
-def optimal_policy(problem: Problem, progress: Progress = ignore_progress) -> Optimum:
+def optimal_policy(problem: ControlProblem, progress: Progress = ignore_progress) -> OptimalPolicy:
     """Find the immigration and job creation that steer the total into a band at the least cost.
 
         minimise    ∫ above·(N − upper)₊² + below·(lower − N)₊² + w·m² + wᵤ·U² + wⱼ·j² dt
@@ -73,7 +73,7 @@ def optimal_policy(problem: Problem, progress: Progress = ignore_progress) -> Op
 
     Returns
     -------
-    Optimum
+    OptimalPolicy
         The policy with the counts that it gives, its cost, and its distance from the dual bound.
 
     Raises
@@ -90,11 +90,13 @@ def optimal_policy(problem: Problem, progress: Progress = ignore_progress) -> Op
     negligible = weight * float(problem.node_weights @ miss**2)
 
     # No policy costs less than the gaps that none can close, so one that costs no more is optimal.
-    costs = [problem.cost(course) for course in (problem.smallest, problem.largest)]
+    costs = [problem.cost(trajectory) for trajectory in (problem.smallest, problem.largest)]
     if problem.jobs is None:
-        for course, cost in zip((problem.smallest, problem.largest), costs, strict=True):
+        for trajectory, cost in zip((problem.smallest, problem.largest), costs, strict=True):
             if cost <= programme.constant * (1 + 1e-13):
-                return Optimum(course, cost, abs(cost - programme.constant) / (cost or 1), 0.0, 0)
+                return OptimalPolicy(
+                    trajectory, cost, abs(cost - programme.constant) / (cost or 1), 0.0, 0
+                )
 
     # The solver works best when the optimal cost is a few hundred units. That cost lies between
     # the constant and the better extreme; each attempt improves the estimate for the next.
@@ -108,10 +110,10 @@ def optimal_policy(problem: Problem, progress: Progress = ignore_progress) -> Op
         progress((attempt + 1) / len(_UNITS_OF_COST))
         if not np.isfinite([found.residual, found.bound]).all():
             continue
-        course = programme.course(found.values)
-        reached = problem.cost(course)
+        trajectory = programme.trajectory(found.values)
+        reached = problem.cost(trajectory)
         gap = abs(reached - max(found.bound, programme.constant)) / max(reached, negligible)
-        optimum = Optimum(course, reached, gap, found.residual, iterations)
+        optimum = OptimalPolicy(trajectory, reached, gap, found.residual, iterations)
         if best is None or optimum.error < best.error:
             best = optimum
         if best.converged:

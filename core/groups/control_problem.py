@@ -1,4 +1,4 @@
-"""The control of three age groups on a grid: its data, and the course and cost of any policy."""
+"""The control of three age groups on a grid: its data, and the trajectory and cost of any policy."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +8,7 @@ import scipy
 
 from demopt.core.arrays import Array
 
-__all__ = ["ADULTS", "MILLION", "Course", "Jobs", "Problem", "step_means"]
+__all__ = ["ADULTS", "MILLION", "ControlProblem", "GroupTrajectory", "Jobs", "step_means"]
 
 ADULTS = 1
 MILLION = 1e6
@@ -51,7 +51,7 @@ class Jobs:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Course:
+class GroupTrajectory:
     """Counts at the nodes, in persons, and flows within the steps, in persons a year."""
 
     groups: Array
@@ -78,7 +78,7 @@ class Course:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class ControlProblem:
     """Steer the total into a band. The weights apply to counts and flows in millions.
 
     Attributes
@@ -122,14 +122,14 @@ class Problem:
         return weights
 
     @cached_property
-    def smallest(self) -> Course:
-        """The course at the floor, without new jobs. No policy makes any group smaller."""
-        return self.course(np.zeros_like(self.cap) + self.floor)
+    def smallest(self) -> GroupTrajectory:
+        """The trajectory at the floor, without new jobs. No policy makes any group smaller."""
+        return self.trajectory(np.zeros_like(self.cap) + self.floor)
 
     @cached_property
-    def largest(self) -> Course:
-        """The course at the cap, without new jobs. No policy makes any group larger."""
-        return self.course(self.cap)
+    def largest(self) -> GroupTrajectory:
+        """The trajectory at the cap, without new jobs. No policy makes any group larger."""
+        return self.trajectory(self.cap)
 
     def by_step(self, by_year: Array) -> Array:
         return np.repeat(by_year, self.steps_per_year, axis=0)
@@ -143,11 +143,11 @@ class Problem:
         growth = self.with_immigration(self.cap).sum(axis=1).max()
         return int(np.ceil(max(growth, -self.matrices.min(), 1)))
 
-    def grid_error(self, course: Course) -> float:
+    def grid_error(self, trajectory: GroupTrajectory) -> float:
         """Return the total's largest relative distance from the same rates in continuous time."""
-        moves = scipy.linalg.expm(self.with_immigration(course.immigration_rate) * self.step)
+        moves = scipy.linalg.expm(self.with_immigration(trajectory.immigration_rate) * self.step)
         exact = _follow(self.initial, moves).sum(axis=1)
-        return float(np.max(np.abs(course.total - exact) / np.maximum(exact, 1e-100)))
+        return float(np.max(np.abs(trajectory.total - exact) / np.maximum(exact, 1e-100)))
 
     def with_immigration(self, rates: Array) -> Array:
         """Return the matrices under immigration rates by year or by step."""
@@ -155,30 +155,32 @@ class Problem:
         matrices[:, :, ADULTS] += rates[:, None] * self.arrivals
         return matrices
 
-    def course(self, rates: Array, new_jobs: Array | None = None) -> Course:
+    def trajectory(self, rates: Array, new_jobs: Array | None = None) -> GroupTrajectory:
         """Follow immigration rates by year or by step, with the trapezoid rule."""
         repeats, identity = self.steps // len(rates), np.eye(3)
         moves = 2 * np.linalg.inv(identity - self.with_immigration(rates) * self.step / 2)
         moves = np.repeat(moves - identity, repeats, axis=0)
         new_jobs = np.zeros(self.steps) if new_jobs is None else new_jobs
         created = self.step * np.concatenate([[0], np.cumsum(new_jobs)])
-        return Course(
+        return GroupTrajectory(
             groups=_follow(self.initial, moves),
             immigration_rate=np.repeat(rates, repeats),
             employed=created + (self.jobs.employed if self.jobs else 0),
             new_jobs=new_jobs,
         )
 
-    def excess(self, course: Course) -> Array:
-        return np.maximum(course.total - self.upper, 0)
+    def excess(self, trajectory: GroupTrajectory) -> Array:
+        return np.maximum(trajectory.total - self.upper, 0)
 
-    def shortfall(self, course: Course) -> Array:
-        return np.maximum(self.lower - course.total, 0)
+    def shortfall(self, trajectory: GroupTrajectory) -> Array:
+        return np.maximum(self.lower - trajectory.total, 0)
 
-    def cost(self, course: Course) -> float:
-        at_nodes = self.above * self.excess(course) ** 2 + self.below * self.shortfall(course) ** 2
-        in_steps = self.immigration_weight * course.adult_immigrants**2
+    def cost(self, trajectory: GroupTrajectory) -> float:
+        at_nodes = (
+            self.above * self.excess(trajectory) ** 2 + self.below * self.shortfall(trajectory) ** 2
+        )
+        in_steps = self.immigration_weight * trajectory.adult_immigrants**2
         if self.jobs:
-            at_nodes += self.jobs.not_employed_weight * course.not_employed**2
-            in_steps += self.jobs.creation_weight * course.new_jobs**2
+            at_nodes += self.jobs.not_employed_weight * trajectory.not_employed**2
+            in_steps += self.jobs.creation_weight * trajectory.new_jobs**2
         return float(self.node_weights @ at_nodes + self.step * in_steps.sum()) / MILLION**2

@@ -3,8 +3,15 @@
 import numpy as np
 
 from demopt.core.arrays import Array, Indices, Mask
-from demopt.core.groups.control_problem import ADULTS, MILLION, Course, Jobs, Problem, step_means
-from demopt.core.groups.control_qp import Programme, Term
+from demopt.core.groups.control_problem import (
+    ADULTS,
+    MILLION,
+    ControlProblem,
+    GroupTrajectory,
+    Jobs,
+    step_means,
+)
+from demopt.core.groups.control_qp import RowTerm, SeparableQP
 
 __all__ = ["ControlProgramme"]
 
@@ -14,10 +21,10 @@ _GAP = 0.1
 _ROUNDING = 1e-9
 
 
-class ControlProgramme(Programme):
+class ControlProgramme(SeparableQP):
     """Every unknown and row is in units of the population at its time, so that scale drops out."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ControlProblem) -> None:
         super().__init__()
         self._problem = problem
         least, most = problem.smallest.total, problem.largest.total
@@ -31,16 +38,16 @@ class ControlProgramme(Programme):
         self._add_limit(-1, problem.lower, problem.below, best=most, worst=least)
         self._new_jobs = self._add_jobs(problem.jobs) if problem.jobs else None
 
-    def course(self, values: Array) -> Course:
+    def trajectory(self, values: Array) -> GroupTrajectory:
         """Run the policy in ``values`` afresh, so that the dynamics hold to rounding."""
         problem, adults = self._problem, values[self._groups[ADULTS]]
         rates = _rate(values[self._immigrants], adults, problem.by_step(problem.cap))
         rates = np.maximum(rates, problem.smallest.immigration_rate)
         if problem.jobs is None or self._new_jobs is None:
-            return problem.course(rates)
+            return problem.trajectory(rates)
         new_jobs, not_employed = (values[columns] for columns in self._new_jobs)
         creation = _rate(new_jobs, not_employed, problem.by_step(problem.jobs.cap))
-        return problem.course(rates, creation * np.maximum(step_means(not_employed), 0))
+        return problem.trajectory(rates, creation * np.maximum(step_means(not_employed), 0))
 
     def _flow(self, weight: float) -> Indices:
         return self.unknowns(_FLOW * self.size[1:], weight * self._problem.step / MILLION**2)
@@ -50,7 +57,7 @@ class ControlProgramme(Programme):
         half = problem.by_step(problem.matrices) * problem.step / 2
         for group, own in enumerate(self._groups):
             self.equal.add([(own[:1], 1.0)], problem.initial[group], self.size[:1])
-            terms: list[Term] = [(self._immigrants, -problem.step * problem.arrivals[group])]
+            terms: list[RowTerm] = [(self._immigrants, -problem.step * problem.arrivals[group])]
             for source, other in enumerate(self._groups):
                 same, rate = float(source == group), half[:, group, source]
                 if same or rate.any():
@@ -68,7 +75,7 @@ class ControlProgramme(Programme):
         cap, floor = map(self._problem.by_step, np.broadcast_arrays(yearly_cap, yearly_floor))
         unit = _FLOW * self.size[1:]
 
-        def above(rate: Array, steps: Mask, sign: float) -> list[Term]:
+        def above(rate: Array, steps: Mask, sign: float) -> list[RowTerm]:
             ends = [(end[steps], -sign * rate[steps] / 2) for end in (stock[:-1], stock[1:])]
             return [(flow[steps], sign), *ends]
 
@@ -89,7 +96,7 @@ class ControlProgramme(Programme):
         unit = _GAP * self.size[nodes]
         further = self.unknowns(unit, weights, 2 * weights * certain)
         self.constant += float(weights @ certain**2)
-        total: list[Term] = [(group[nodes], float(sign)) for group in self._groups]
+        total: list[RowTerm] = [(group[nodes], float(sign)) for group in self._groups]
         edge = np.where(certain > 0, best[nodes], limit[nodes])
         self.at_most.add([*total, (further, -1.0)], sign * edge, unit)
 
@@ -98,11 +105,11 @@ class ControlProgramme(Programme):
         weights = jobs.not_employed_weight * problem.node_weights / MILLION**2
         idle, new_jobs = self.unknowns(self.size, weights), self._flow(jobs.creation_weight)
         self.equal.add([(adults[:1], 1.0), (idle[:1], -1.0)], jobs.employed, self.size[:1])
-        change: list[Term] = [(adults[1:], 1.0), (idle[1:], -1.0)]
+        change: list[RowTerm] = [(adults[1:], 1.0), (idle[1:], -1.0)]
         change += [(adults[:-1], -1.0), (idle[:-1], 1.0), (new_jobs, -problem.step)]
         self.equal.add(change, 0.0, self._unit_of_change)
         self._add_cap(new_jobs, jobs.cap, idle)
-        in_work: list[Term] = [(adults[1:], 1 - jobs.ceiling[1:]), (idle[1:], -1.0)]
+        in_work: list[RowTerm] = [(adults[1:], 1 - jobs.ceiling[1:]), (idle[1:], -1.0)]
         self.at_most.add(in_work, 0.0, _GAP * self.size[1:])
         return new_jobs, idle
 

@@ -8,14 +8,14 @@ import scipy
 
 from demopt.core.arrays import Array, Indices
 
-__all__ = ["Programme", "Solution", "Term"]
+__all__ = ["QPSolution", "RowTerm", "SeparableQP"]
 
-Term: TypeAlias = tuple[Indices, Array | float]
+RowTerm: TypeAlias = tuple[Indices, Array | float]
 """One unknown and its coefficient for each row of a block."""
 
 
 @dataclass(frozen=True)
-class Solution:
+class QPSolution:
     """The unknowns, the dual bound on the cost, and the largest relative KKT residual."""
 
     values: Array
@@ -32,7 +32,7 @@ class _Rows:
         self.values: list[Array] = []
         self.sides: list[Array] = []
 
-    def add(self, terms: list[Term], side: Array | float, unit: Array) -> None:
+    def add(self, terms: list[RowTerm], side: Array | float, unit: Array) -> None:
         """Add a block of rows, each divided by its typical size ``unit``."""
         rows = self.count + np.arange(len(unit))
         for columns, coefficients in terms:
@@ -43,7 +43,7 @@ class _Rows:
         self.count += len(unit)
 
 
-class Programme:
+class SeparableQP:
     """Minimise the sum of ``square × x² + linear × x``, with rows ``equal`` or ``at_most``."""
 
     def __init__(self) -> None:
@@ -63,7 +63,7 @@ class Programme:
         self._linear.append(linear * unit)
         return first + np.arange(len(unit))
 
-    def solve(self, cost_unit: float, *, careful: bool) -> Solution:
+    def solve(self, cost_unit: float, *, careful: bool) -> QPSolution:
         """Solve with the cost in units of ``cost_unit``. Care takes about twice the time."""
         import clarabel  # type: ignore[import-untyped]  # Only solving processes pay for it.
 
@@ -101,4 +101,4 @@ class Programme:
             np.abs(slack * prices)[equal.count :].max(initial=0) / max(1, abs(found.obj_val)),
         ]
         bound = self.constant + cost_unit * found.obj_val_dual
-        return Solution(point * units, bound, float(np.max(residuals)), found.iterations)
+        return QPSolution(point * units, bound, float(np.max(residuals)), found.iterations)

@@ -7,10 +7,10 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress, ignore_progress
 from demopt.core.groups.box_qp import minimise_in_box
-from demopt.core.groups.misfit import Expansion, FitProblem, Misfit, Trial
+from demopt.core.groups.misfit import FitProblem, Iterate, Misfit, MisfitDerivatives
 from demopt.core.groups.rates import refuse_overflow
 
-__all__ = ["Fit", "first_trial", "fit_rates"]
+__all__ = ["Fit", "first_iterate", "fit_rates"]
 
 _MOST_ITERATIONS = 300
 # Shares of one year's largest second derivative. The least keeps the Hessian definite.
@@ -30,13 +30,13 @@ class Fit:
     """
 
     misfit: Misfit
-    best: Trial
+    best: Iterate
     residual: float
     converged: bool
     iterations: int
 
 
-def first_trial(misfit: Misfit) -> Trial:
+def first_iterate(misfit: Misfit) -> Iterate:
     """Start from the priors, moved inside the bounds."""
     trial = misfit.at(np.clip(1.0, misfit.low, misfit.high))
     refuse_overflow(trial.counts * max(misfit.size, 1e50))
@@ -64,13 +64,13 @@ def fit_rates(problem: FitProblem, progress: Progress = ignore_progress) -> Fit:
         The best rates found, which are a local minimum if it has ``converged``.
     """
     misfit = Misfit(problem)
-    best, damping, iterations = first_trial(misfit), _LEAST_DAMPING, 0
+    best, damping, iterations = first_iterate(misfit), _LEAST_DAMPING, 0
     curved = False
     while True:
         progress(iterations / _MOST_ITERATIONS)
-        expansion = Expansion(misfit, best)
+        derivatives = MisfitDerivatives(misfit, best)
         low, high = misfit.low - best.ratios, misfit.high - best.ratios
-        model = _Quadratic(expansion, low, high, curved)
+        model = _Quadratic(derivatives, low, high, curved)
         negligible = _COST_TOLERANCE * best.cost + _ROUNDING * (best.cost**0.5 + _ROUNDING)
         step, promised = model.step(damping)
         # Damping shrinks the promise, so only an undamped step can show convergence.
@@ -94,13 +94,13 @@ def fit_rates(problem: FitProblem, progress: Progress = ignore_progress) -> Fit:
         # While the errors are still vanishing, their curvature misleads.
         curved = trial.cost > 0.5 * best.cost
         best, iterations = trial, iterations + 1
-    residual = float(np.abs(np.clip(-2 * expansion.gradient, low, high)).max())
+    residual = float(np.abs(np.clip(-2 * derivatives.gradient, low, high)).max())
     return Fit(
         misfit=misfit, best=best, residual=residual, converged=converged, iterations=iterations
     )
 
 
-def _take(misfit: Misfit, start: Trial, step: Array) -> Trial:
+def _take(misfit: Misfit, start: Iterate, step: Array) -> Iterate:
     """Take a step, and land exactly on the bounds that it reaches."""
     ratios = np.where(step <= misfit.low - start.ratios, misfit.low, start.ratios + step)
     return misfit.at(np.where(step >= misfit.high - start.ratios, misfit.high, ratios))
@@ -108,9 +108,9 @@ def _take(misfit: Misfit, start: Trial, step: Array) -> Trial:
 
 @dataclass(frozen=True)
 class _Quadratic:
-    """Half the objective near one trial, and the room that the bounds leave."""
+    """Half the objective near one iterate, and the room that the bounds leave."""
 
-    expansion: Expansion
+    derivatives: MisfitDerivatives
     low: Array
     high: Array
     curved: bool
@@ -119,14 +119,14 @@ class _Quadratic:
         """Return Newton's step, else Gauss-Newton's, and the fall in cost that it promises."""
         if self.curved:
             with suppress(np.linalg.LinAlgError):
-                step, promised = self._minimise(self.expansion.hessian(curved=True), damping)
+                step, promised = self._minimise(self.derivatives.hessian(curved=True), damping)
                 if promised >= 0:
                     return step, promised
-        return self._minimise(self.expansion.hessian(curved=False), damping)
+        return self._minimise(self.derivatives.hessian(curved=False), damping)
 
     def _minimise(self, hessian: Array, damping: float) -> tuple[Array, float]:
-        hessian.flat[:: len(hessian) + 1] += damping * self.expansion.size + 1e-100
-        gradient = self.expansion.gradient
+        hessian.flat[:: len(hessian) + 1] += damping * self.derivatives.size + 1e-100
+        gradient = self.derivatives.gradient
         step, free = np.zeros_like(gradient), self.low < self.high
         if free.any():
             block = hessian if free.all() else hessian[free][:, free]

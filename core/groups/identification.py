@@ -60,7 +60,7 @@ def _effects(fit: Fit) -> Array:
         lived = (best.counts[1:] + best.counts[:-1])[:, EXPOSED[estimated]] / 2
         pushes = EFFECTS[estimated] @ (best.transitions.mT + np.eye(3)) / 2
         pushes *= (lived * misfit.scale)[:, :, None]
-    effects: Array = misfit.responses(best, pushes)[misfit.seen]
+    effects: Array = misfit.jacobian(best, pushes)[misfit.seen]
     return effects
 
 

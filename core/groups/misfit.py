@@ -8,7 +8,7 @@ from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.groups.rates import EFFECTS, EXPOSED, carry
 from demopt.core.groups.transitions import derivatives, series
 
-__all__ = ["Expansion", "FitProblem", "Misfit", "Trial"]
+__all__ = ["FitProblem", "Iterate", "Misfit", "MisfitDerivatives"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class FitProblem:
 
 
 @dataclass(frozen=True)
-class Trial:
+class Iterate:
     """The path under one choice of rates. Counts and errors are shares of the first total."""
 
     ratios: Array
@@ -68,7 +68,7 @@ class Misfit:
         self.stiffness = problem.prior_weight * stiffness.ravel()
         self.low, self.high = (problem.bounds[:, None] / self.scale).reshape(2, -1)
 
-    def at(self, ratios: Array) -> Trial:
+    def at(self, ratios: Array) -> Iterate:
         """Simulate. The cost is infinite or NaN if the counts overflow."""
         problem, rates = self.problem, self.problem.rates.copy()
         chosen = np.clip(ratios.reshape(self.scale.shape) * self.scale, *problem.bounds)
@@ -81,58 +81,58 @@ class Misfit:
             cost = (errors**2).sum() + problem.prior_weight * (
                 (chosen / self._priors - 1) ** 2
             ).sum()
-        return Trial(ratios, rates, terms, transitions, counts, errors, float(cost))
+        return Iterate(ratios, rates, terms, transitions, counts, errors, float(cost))
 
-    def slopes(self, trial: Trial) -> Array:
+    def slopes(self, iterate: Iterate) -> Array:
         """Return the derivative of each year's transition by that year's ratios."""
-        return derivatives(trial.terms, self.problem.estimated) * self.scale[:, :, None, None]
+        return derivatives(iterate.terms, self.problem.estimated) * self.scale[:, :, None, None]
 
-    def responses(self, trial: Trial, pushes: Array) -> Array:
+    def jacobian(self, iterate: Iterate, pushes: Array) -> Array:
         """Carry forward what each ratio adds to its year's end, of shape (years, rates, 3).
 
         Return the derivative of all counts by all ratios, of shape (years + 1, 3, ratios).
         """
         years, rates, _ = pushes.shape
-        responses = np.zeros((years + 1, 3, self.scale.size))
+        jacobian = np.zeros((years + 1, 3, self.scale.size))
         if self.problem.constant:
-            responses[1:] = pushes.mT
+            jacobian[1:] = pushes.mT
         else:
             each = np.arange(years)
-            responses.reshape(-1, 3, years, rates)[each + 1, :, each] = pushes.mT
+            jacobian.reshape(-1, 3, years, rates)[each + 1, :, each] = pushes.mT
         for transition, now, later in zip(
-            trial.transitions, responses, responses[1:], strict=False
+            iterate.transitions, jacobian, jacobian[1:], strict=False
         ):
             later += transition.dot(now)
-        return responses
+        return jacobian
 
 
-class Expansion:
-    """The derivatives of half the objective at one trial, by recursion back through the years."""
+class MisfitDerivatives:
+    """The derivatives of half the objective at one iterate, by recursion back through the years."""
 
-    def __init__(self, misfit: Misfit, trial: Trial) -> None:
+    def __init__(self, misfit: Misfit, iterate: Iterate) -> None:
         self._misfit = misfit
-        slopes, estimated = misfit.slopes(trial), misfit.problem.estimated
-        pushes = np.einsum("trij,tj->tri", slopes, trial.counts[:-1])
-        self._responses = misfit.responses(trial, pushes)[:-1]
-        worth, weight = _later_cost(trial, misfit.seen)
-        gradient = np.einsum("tri,ti->tr", pushes, worth[1:])
+        slopes, estimated = misfit.slopes(iterate), misfit.problem.estimated
+        pushes = np.einsum("trij,tj->tri", slopes, iterate.counts[:-1])
+        self._jacobian = misfit.jacobian(iterate, pushes)[:-1]
+        costate, weight = _later_cost(iterate, misfit.seen)
+        gradient = np.einsum("tri,ti->tr", pushes, costate[1:])
         gradient = gradient.sum(axis=0) if misfit.problem.constant else gradient.ravel()
-        self.gradient: Array = gradient + misfit.stiffness * (trial.ratios - 1)
+        self.gradient: Array = gradient + misfit.stiffness * (iterate.ratios - 1)
 
         # A year's rates meet earlier ones through the counts at its start, and meet each other.
         weighted = pushes @ weight[1:]
-        self._across, self._within = weighted @ trial.transitions, weighted @ pushes.mT
+        self._across, self._within = weighted @ iterate.transitions, weighted @ pushes.mT
         self.size = float(self._within.max() + misfit.stiffness.max())
-        self._curved_across = np.einsum("ti,trij->trj", worth[1:], slopes)
+        self._curved_across = np.einsum("ti,trij->trj", costate[1:], slopes)
         # Taken at mid-year: close enough for a step, and no part of the gradient.
         effects, exposed = EFFECTS[estimated], EXPOSED[estimated]
-        gain = (worth[1:] - trial.errors[:-1] + worth[:-1]) / 2 @ effects.T * misfit.scale
-        lived = (trial.counts[1:] + trial.counts[:-1])[:, exposed] / 2 * misfit.scale
+        gain = (costate[1:] - iterate.errors[:-1] + costate[:-1]) / 2 @ effects.T * misfit.scale
+        lived = (iterate.counts[1:] + iterate.counts[:-1])[:, exposed] / 2 * misfit.scale
         self._curved_within = gain[:, :, None] * effects[:, exposed].T * lived[:, None]
 
     def hessian(self, *, curved: bool) -> Array:
         """Return Newton's matrix if ``curved``, else Gauss-Newton's, which is never indefinite."""
-        half: Array = (self._across + curved * self._curved_across) @ self._responses
+        half: Array = (self._across + curved * self._curved_across) @ self._jacobian
         within = (self._within + curved * self._curved_within) / 2
         if self._misfit.problem.constant:
             half = (half + within).sum(axis=0)
@@ -145,12 +145,12 @@ class Expansion:
         return half + half.T
 
 
-def _later_cost(trial: Trial, seen: Mask) -> tuple[Array, Array]:
+def _later_cost(iterate: Iterate, seen: Mask) -> tuple[Array, Array]:
     """Return half the gradient and Hessian, by each year's counts, of the errors from then on."""
     # One quadratic form in (counts, 1) holds both.
     forms, moves = np.zeros((2, len(seen), 4, 4))
-    forms[:, :3, :3], forms[:, :3, 3] = seen[:, None] * np.eye(3), trial.errors
-    moves[1:, :3, :3], moves[:, 3, 3] = trial.transitions, 1.0
+    forms[:, :3, :3], forms[:, :3, 3] = seen[:, None] * np.eye(3), iterate.errors
+    moves[1:, :3, :3], moves[:, 3, 3] = iterate.transitions, 1.0
     for earlier, later, move in zip(forms[-2::-1], forms[::-1], moves[::-1], strict=False):
         earlier += move.T.dot(later).dot(move)
     return forms[:, :3, 3], forms[:, :3, :3]

@@ -21,7 +21,7 @@ import numpy as np
 import scipy
 
 from demopt.core.arrays import Array
-from demopt.core.momentum.objective import Objective, Path, on_nodes
+from demopt.core.momentum.objective import CostFunctional, FertilityPath, on_nodes
 
 __all__ = ["BandedHessian", "Operator", "banded_hessian"]
 
@@ -37,7 +37,7 @@ _WIDEST_BAND = 300
 class BandedHessian:
     """P for the paths of one objective. It has ``width`` diagonals below the main one."""
 
-    def __init__(self, objective: Objective) -> None:
+    def __init__(self, objective: CostFunctional) -> None:
         cohorts, steps, diagonal = objective.cohorts, objective.steps, scipy.sparse.diags_array
         self._births = births = _differenced(np.ones(1), steps)
         self._mothers = _differenced(cohorts.lags, steps)
@@ -54,7 +54,7 @@ class BandedHessian:
         rows, columns = self._place[np.array(ties.nonzero())]
         self.width = int((rows - columns).max())
 
-    def inverse(self, path: Path) -> Operator | None:
+    def inverse(self, path: FertilityPath) -> Operator | None:
         """Return nearly the Hessian's inverse in u, or None if births are too few to divide by."""
         stiffness, births = path.objective.stiffness, self._births
         rates = _over(births, path.births) - _over(self._mothers, path.mothers)
@@ -85,7 +85,7 @@ class BandedHessian:
         return lambda right: lapack.dpbtrs(factor, right[self._order], lower=1)[0][self._place]
 
 
-def banded_hessian(objective: Objective) -> BandedHessian | None:
+def banded_hessian(objective: CostFunctional) -> BandedHessian | None:
     """Return P, or None if births or deaths are spread over so many ages that it is not sparse."""
     cohorts = objective.cohorts
     births_and_deaths = np.diff(cohorts.survival, prepend=0, append=0)

@@ -82,8 +82,11 @@ class Cohorts:
         return float(self.lags @ np.arange(self.lags.size) / self.steps)
 
     @cached_property
-    def legacy(self) -> Array:
-        """The eventual population at replacement, per birth in the cohort of each cell."""
+    def reproductive_value(self) -> Array:
+        """The eventual population at replacement, per birth in the cohort of each cell.
+
+        It is the share of the cohort's daughters that is still unborn, times e₀/μ.
+        """
         unborn = self.lags[:0:-1].cumsum()[::-1]
         return np.asarray(unborn * self.life_expectancy / self.childbearing_age)
 

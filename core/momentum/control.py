@@ -10,10 +10,10 @@ from demopt.core.arrays import Array, Progress, ignore_progress
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts
 from demopt.core.momentum.newton_steps import FineSteps, dense_step, unpenalised_step
-from demopt.core.momentum.objective import Costs, Objective, Path, on_nodes
+from demopt.core.momentum.objective import CostFunctional, CostWeights, FertilityPath, on_nodes
 from demopt.core.momentum.renewal import WIDEST_RANGE
 
-__all__ = ["Control", "optimal_control", "require_mothers", "straight_path"]
+__all__ = ["OptimalPath", "optimal_control", "require_mothers", "straight_path"]
 
 MOST_ITERATIONS = 400
 _SMALLEST_STEP = 1e-10
@@ -21,29 +21,29 @@ _MEMORY = 4
 
 
 @dataclass(frozen=True)
-class Control:
+class OptimalPath:
     """The best path found. It is a local optimum only if ``converged``."""
 
-    path: Path
+    path: FertilityPath
     iterations: int
     converged: bool
 
 
 def require_mothers(cohorts: Cohorts) -> None:
     """Raise `InputError` if no woman at the start can still bear children."""
-    if not cohorts.history @ cohorts.legacy > 0:
+    if not cohorts.history @ cohorts.reproductive_value > 0:
         raise InputError(
             "No woman is young enough to bear children, so fertility has nothing to steer.",
             *("demography", "female", "population"),
         )
 
 
-def straight_path(cohorts: Cohorts, years: int, costs: Costs) -> Path:
+def straight_path(cohorts: Cohorts, years: int, costs: CostWeights) -> FertilityPath:
     """Return the path of constant effort, or raise `InputError` if it cannot be counted."""
     require_mothers(cohorts)
-    objective = Objective(cohorts, years, costs)
+    objective = CostFunctional(cohorts, years, costs)
     with np.errstate(all="ignore"):
-        path = Path(
+        path = FertilityPath(
             objective, np.linspace(np.log(cohorts.women.reproduction), 0, objective.steps + 1)
         )
     if not (1 / WIDEST_RANGE < path.births.max() < WIDEST_RANGE and path.cost < WIDEST_RANGE**2):
@@ -56,8 +56,8 @@ def straight_path(cohorts: Cohorts, years: int, costs: Costs) -> Path:
 
 
 def optimal_control(
-    cohorts: Cohorts, years: int, costs: Costs, progress: Progress = ignore_progress
-) -> Control:
+    cohorts: Cohorts, years: int, costs: CostWeights, progress: Progress = ignore_progress
+) -> OptimalPath:
     """Steer the net reproduction rate R from R₀ to 1 at the least cost.
 
         minimise  C·∫k² dt + G·(M(T) − 1)² + W·∫(100·(N − N̄)/N(0))² dt,    k = d ln R/dt,
@@ -77,7 +77,7 @@ def optimal_control(
 
     Returns
     -------
-    Control
+    OptimalPath
         The best path found, with ln R at each of the years × steps + 1 nodes.
 
     Raises
@@ -94,23 +94,27 @@ def optimal_control(
         yearly = optimal_control(Cohorts(cohorts.women, 1), years, costs, lambda p: progress(p / 2))
         nodes = np.linspace(0, years, path.log_rates.size)
         fine = _descend(
-            Path(path.objective, np.interp(nodes, np.arange(years + 1), yearly.path.log_rates)),
+            FertilityPath(
+                path.objective, np.interp(nodes, np.arange(years + 1), yearly.path.log_rates)
+            ),
             FineSteps(yearly.path.objective, path.objective),
             lambda done: progress((1 + done) / 2),
         )
-    return Control(fine.path, yearly.iterations + fine.iterations, fine.converged)
+    return OptimalPath(fine.path, yearly.iterations + fine.iterations, fine.converged)
 
 
-def _better_start(straight: Path) -> Path:
+def _better_start(straight: FertilityPath) -> FertilityPath:
     """Try the path that at once gives the yearly births of the target population."""
     objective, log_rates = straight.objective, straight.log_rates.copy()
     births = np.full(objective.steps, objective.costs.target / objective.cohorts.survival.sum())
     log_rates[1:-1] = on_nodes(np.log(objective.renewal.rates_for(births)))
-    level = Path(objective, log_rates)
+    level = FertilityPath(objective, log_rates)
     return level if level.cost < straight.cost else _moved(straight, 0.0)
 
 
-def _descend(path: Path, newton_step: Callable[[Path], Array], progress: Progress) -> Control:
+def _descend(
+    path: FertilityPath, newton_step: Callable[[FertilityPath], Array], progress: Progress
+) -> OptimalPath:
     # The cost may rise for a few steps: a long step along a bent valley ends up its side.
     recent, best = deque([path], _MEMORY if path.size_cost else 1), path
     rounding = 1e-20 + 1e-28 * (path.objective.costs.momentum + path.objective.size_weights.sum())
@@ -119,17 +123,19 @@ def _descend(path: Path, newton_step: Callable[[Path], Array], progress: Progres
         step = newton_step(path)
         decrement = -float(path.gradient @ step)
         if 0 <= decrement <= 1e-11 * path.cost + rounding:
-            return Control(path, iteration, True)
+            return OptimalPath(path, iteration, True)
         better = _along(path, step, decrement, max(each.cost for each in recent))
         if better is None:
             # Rounding hides any further gain, which is no fault if little was promised.
-            return Control(_moved(path, 0.0), iteration, 0 <= decrement < 1e-8 * path.cost)
+            return OptimalPath(_moved(path, 0.0), iteration, 0 <= decrement < 1e-8 * path.cost)
         path, best = better, min(best, better, key=lambda each: each.cost)
         recent.append(path)
-    return Control(_moved(best, 0.0), MOST_ITERATIONS, False)
+    return OptimalPath(_moved(best, 0.0), MOST_ITERATIONS, False)
 
 
-def _along(path: Path, step: Array, decrement: float, ceiling: float) -> Path | None:
+def _along(
+    path: FertilityPath, step: Array, decrement: float, ceiling: float
+) -> FertilityPath | None:
     """Try a step of at most 1 in ln R, and halve it until the cost is well below ``ceiling``."""
     longest = float(np.abs(step).max())
     share = 1 / max(1.0, longest)
@@ -143,7 +149,7 @@ def _along(path: Path, step: Array, decrement: float, ceiling: float) -> Path | 
     return None
 
 
-def _moved(path: Path, step: Array | float) -> Path:
+def _moved(path: FertilityPath, step: Array | float) -> FertilityPath:
     log_rates = path.log_rates.copy()
     log_rates[1:-1] += step
-    return Path(path.objective, log_rates)
+    return FertilityPath(path.objective, log_rates)

@@ -13,7 +13,7 @@ import scipy
 
 from demopt.core.arrays import Array
 from demopt.core.momentum.banded import Operator, banded_hessian
-from demopt.core.momentum.objective import Objective, Path
+from demopt.core.momentum.objective import CostFunctional, FertilityPath
 
 __all__ = ["FineSteps", "dense_step", "unpenalised_step"]
 
@@ -21,12 +21,12 @@ _MOST_GRADIENTS = 200
 _STALE = 0.1
 
 
-def dense_step(path: Path) -> Array:
+def dense_step(path: FertilityPath) -> Array:
     """Return the step on a yearly grid."""
     return _inverse(path)(-path.gradient)
 
 
-def unpenalised_step(path: Path) -> Array:
+def unpenalised_step(path: FertilityPath) -> Array:
     """Return the step without a size penalty."""
     stiffness = path.objective.stiffness
     return _conjugate(path, _with_momentum(path, lambda forces: _unbend(forces, stiffness)))
@@ -35,7 +35,7 @@ def unpenalised_step(path: Path) -> Array:
 class FineSteps:
     """Steps on the grid of ``fine``, whose yearly counterpart is ``yearly``."""
 
-    def __init__(self, yearly: Objective, fine: Objective) -> None:
+    def __init__(self, yearly: CostFunctional, fine: CostFunctional) -> None:
         self._yearly, self._banded = yearly, banded_hessian(fine)
         self._steps = steps = fine.cohorts.steps
         self._hat = hat = 1 - np.abs(np.arange(1 - steps, steps)) / steps
@@ -43,7 +43,7 @@ class FineSteps:
         self._overlaps = scipy.linalg.lapack.dpbtrf(overlaps, lower=1)[0]
         self._last: tuple[Array, Operator] | None = None
 
-    def __call__(self, path: Path) -> Array:
+    def __call__(self, path: FertilityPath) -> Array:
         """Return the step. The preconditioner is kept until the path has moved well away."""
         log_rates = path.log_rates[:: self._steps].copy()
         log_rates[1:-1] = self._gather(path.log_rates[1:-1]) / self._steps
@@ -51,10 +51,10 @@ class FineSteps:
             self._last = log_rates, self._preconditioner(path, log_rates)
         return _conjugate(path, self._last[1])
 
-    def _preconditioner(self, path: Path, yearly_rates: Array) -> Operator:
+    def _preconditioner(self, path: FertilityPath, yearly_rates: Array) -> Operator:
         if self._banded and (inverse := self._banded.inverse(path)):
             return _with_momentum(path, inverse)
-        between_years = _inverse(Path(self._yearly, yearly_rates))
+        between_years = _inverse(FertilityPath(self._yearly, yearly_rates))
         stiffness = path.objective.stiffness
 
         def precondition(forces: Array) -> Array:
@@ -78,7 +78,7 @@ class FineSteps:
         return np.asarray(scipy.linalg.lapack.dpbtrs(self._overlaps, gathered, lower=1)[0])
 
 
-def _with_momentum(path: Path, inverse: Operator) -> Operator:
+def _with_momentum(path: FertilityPath, inverse: Operator) -> Operator:
     """Add the momentum's term of rank one to an inverse, by Sherman and Morrison's formula."""
     slope, weight = path.momentum_gradient, 2 * path.objective.costs.momentum
     bent = inverse(slope)
@@ -86,7 +86,7 @@ def _with_momentum(path: Path, inverse: Operator) -> Operator:
     return lambda forces: inverse(forces) - (bent @ forces) * scaled
 
 
-def _inverse(path: Path) -> Operator:
+def _inverse(path: FertilityPath) -> Operator:
     lapack, (positive, rest) = scipy.linalg.lapack, path.hessians()
     factor, failed = lapack.dpotrf((positive + rest).T, lower=1, clean=0, overwrite_a=1)
     # Only rounding keeps Gauss-Newton's matrix from being positive definite.
@@ -98,7 +98,7 @@ def _inverse(path: Path) -> Operator:
     return lambda forces: np.asarray(lapack.dpotrs(factor, forces, lower=1)[0])
 
 
-def _conjugate(path: Path, precondition: Operator) -> Array:
+def _conjugate(path: FertilityPath, precondition: Operator) -> Array:
     for exact in (True, False):
         step, residual = np.zeros(path.gradient.size), -path.gradient
         direction = precondition(residual)

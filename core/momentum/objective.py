@@ -15,11 +15,11 @@ from demopt.core.arrays import Array
 from demopt.core.momentum.cohorts import Cohorts
 from demopt.core.momentum.renewal import Renewal
 
-__all__ = ["Costs", "Objective", "Path", "on_nodes"]
+__all__ = ["CostFunctional", "CostWeights", "FertilityPath", "on_nodes"]
 
 
 @dataclass(frozen=True)
-class Costs:
+class CostWeights:
     """C, G and W, and the target population as a multiple of the first."""
 
     effort: float
@@ -28,18 +28,18 @@ class Costs:
     target: float = 1.0
 
 
-class Objective:
+class CostFunctional:
     """J = C∫k² + G(M(T) − 1)² + W∫(100(N − N̄)/N(0))², on the grid of ``cohorts``."""
 
-    def __init__(self, cohorts: Cohorts, years: int, costs: Costs) -> None:
+    def __init__(self, cohorts: Cohorts, years: int, costs: CostWeights) -> None:
         self.cohorts, self.costs, self.steps = cohorts, costs, years * cohorts.steps
         self.renewal = Renewal(cohorts, self.steps)
         self.stiffness = 2 * costs.effort * cohorts.steps
         self.earlier_sizes = self.renewal.from_history(cohorts.survival)
-        self.earlier_legacy = float(self.renewal.from_history(cohorts.legacy)[-1])
-        self.last_size, self.last_legacy = (
+        self.earlier_value = float(self.renewal.from_history(cohorts.reproductive_value)[-1])
+        self.last_size, self.last_value = (
             np.r_[weights, np.zeros(self.steps)][self.steps - 1 :: -1].copy()
-            for weights in (cohorts.survival, cohorts.legacy)
+            for weights in (cohorts.survival, cohorts.reproductive_value)
         )
         # Twice the trapezoid rule's weight on each node's squared distance from the target.
         self.size_weights = np.full(self.steps + 1, 2e4 * costs.size / cohorts.steps)
@@ -77,19 +77,19 @@ class Objective:
         )
 
 
-class Path:
+class FertilityPath:
     """The objective at one ``log_rates``. Its derivatives hold until the next path is made.
 
     ``distance`` is N − N̄ at each node, and ``predicted`` what the step to here expected of it.
     """
 
-    def __init__(self, objective: Objective, log_rates: Array) -> None:
+    def __init__(self, objective: CostFunctional, log_rates: Array) -> None:
         self.objective, self.log_rates, costs = objective, log_rates, objective.costs
         self._change = log_rates[1:] - log_rates[:-1]
         self._rates = np.exp(log_rates[:-1] + self._change / 2)
         self.births = births = objective.renewal.births(self._rates)
         self._size = objective.last_size @ births + objective.earlier_sizes[-1]
-        self._momentum = (objective.last_legacy @ births + objective.earlier_legacy) / self._size
+        self._momentum = (objective.last_value @ births + objective.earlier_value) / self._size
         self.effort_cost = float(objective.stiffness / 2 * (self._change @ self._change))
         self.momentum_cost = float(costs.momentum * (self._momentum - 1) ** 2)
         self.predicted: Array | None = None
@@ -103,7 +103,7 @@ class Path:
     def _momentum_slope(self) -> Array:
         objective = self.objective
         return np.asarray(
-            (objective.last_legacy - self._momentum * objective.last_size) / self._size
+            (objective.last_value - self._momentum * objective.last_size) / self._size
         )
 
     @cached_property

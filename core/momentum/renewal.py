@@ -11,13 +11,13 @@ from demopt.core.demography.dependency import share_older_than
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts
 
-__all__ = ["WIDEST_RANGE", "Course", "Renewal", "linear_transition"]
+__all__ = ["WIDEST_RANGE", "Renewal", "RenewalTrajectory", "linear_transition"]
 
 WIDEST_RANGE = 1e60
 
 
 @dataclass(frozen=True, kw_only=True)
-class Course:
+class RenewalTrajectory:
     """A population at the start of each year, and its events in each year.
 
     Attributes
@@ -89,7 +89,7 @@ class Renewal:
         solution: Array = scipy.linalg.blas.dtbsv(width, self._band, right, 1, 0, 1, transposed)
         return solution
 
-    def course(self, log_rates: Array) -> Course:
+    def trajectory(self, log_rates: Array) -> RenewalTrajectory:
         """Follow the population, given ln R at every node."""
         cohorts, per_year = self.cohorts, self.cohorts.steps
         with np.errstate(all="ignore"):
@@ -104,10 +104,10 @@ class Renewal:
         born = sliding_window_view(timeline, cohorts.survival.size)[::-per_year]
         cells, yearly = born * cohorts.survival, births.reshape(-1, per_year).sum(axis=1)
         population = cells.sum(axis=1)
-        return Course(
+        return RenewalTrajectory(
             cells=cells,
             population=population,
-            momentum=quotient(born @ cohorts.legacy, population),
+            momentum=quotient(born @ cohorts.reproductive_value, population),
             births=yearly,
             deaths=np.maximum(yearly - np.diff(population), 0.0),
         )

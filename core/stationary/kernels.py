@@ -19,10 +19,10 @@ from demopt.core.demography.life_table import cumulative_hazard, decay_integral
 from demopt.core.demography.reproduction import birth_shares
 from demopt.core.errors import InputError
 
-__all__ = ["Kernels", "Quantity", "person_year_weights", "stationary_kernels"]
+__all__ = ["Aggregate", "Kernels", "person_year_weights", "stationary_kernels"]
 
 
-class Quantity(IntEnum):
+class Aggregate(IntEnum):
     """What is summed over a population: the first axis of the kernels."""
 
     PERSONS = 0
@@ -127,7 +127,7 @@ def stationary_kernels(
 
     shares = birth_shares(np.asarray(sex_ratio), direct.shape[1])
     native_years, native_life = _newborn(generations[-1], shares)
-    reproduction = native_life[Quantity.BIRTHS]
+    reproduction = native_life[Aggregate.BIRTHS]
     if reproduction > 1 - 1e-9:
         after = ", even after emigration" if generations[-1].emigration.any() else ""
         raise InputError(
@@ -147,11 +147,11 @@ def stationary_kernels(
     for generation in generations[-2:0:-1]:
         same = generation is generations[-1]
         years, life = (native_years, native_life) if same else _newborn(generation, shares)
-        later = life[Quantity.BIRTHS] * line
-        per_birth, line = life + life[Quantity.BIRTHS] * per_birth, years + later
+        later = life[Aggregate.BIRTHS] * line
+        per_birth, line = life + life[Aggregate.BIRTHS] * per_birth, years + later
     return Kernels(
         direct=direct,
-        births=direct[Quantity.BIRTHS],
+        births=direct[Aggregate.BIRTHS],
         per_birth=per_birth,
         per_native_birth=per_native_birth,
         residence=residence,
@@ -173,18 +173,18 @@ def person_year_weights(
     if (cuts % 1).any():
         cuts = cuts**order * decay_integral(hazard * cuts, order) / lived
         weights = replace(weights, below=cuts[0], above=1 - cuts[1])
-    table = np.zeros((len(Quantity), *hazard.shape))
-    table[Quantity.PERSONS] = 1.0
-    table[Quantity.SUPPORT] = weights.support[0]
-    table[Quantity.NEED] = weights.need[0]
-    table[Quantity.YOUNG] = weights.young[0]
-    table[Quantity.OLD] = weights.old[0]
-    table[Quantity.AGE] = (
+    table = np.zeros((len(Aggregate), *hazard.shape))
+    table[Aggregate.PERSONS] = 1.0
+    table[Aggregate.SUPPORT] = weights.support[0]
+    table[Aggregate.NEED] = weights.need[0]
+    table[Aggregate.YOUNG] = weights.young[0]
+    table[Aggregate.OLD] = weights.old[0]
+    table[Aggregate.AGE] = (
         np.arange(1, hazard.shape[1] + 1) - decay_integral(hazard, order + 1) / lived
     )
-    table[Quantity.BIRTHS, 0] = generation.fertility[0]
-    table[Quantity.DEATHS] = generation.mortality[0]
-    table[Quantity.EMIGRANTS] = generation.emigration[0] + extra_hazard
+    table[Aggregate.BIRTHS, 0] = generation.fertility[0]
+    table[Aggregate.DEATHS] = generation.mortality[0]
+    table[Aggregate.EMIGRANTS] = generation.emigration[0] + extra_hazard
     return table
 
 
@@ -195,11 +195,11 @@ def _while_integrating(weights: Weights, residence: Array, factors: tuple[float,
     """
     ages = np.arange(residence.shape[-1])
     older = ages - ages[:, None]
-    added = np.zeros((len(Quantity), *residence.shape[:2]))
+    added = np.zeros((len(Aggregate), *residence.shape[:2]))
     for years, factor in enumerate(factors):
         share = sum((older - lag).clip(0, len(factors) - 1) == years for lag in (0, 1)) / 2
         own = replace(weights, factor=factor)
-        for quantity in (Quantity.SUPPORT, Quantity.NEED, Quantity.YOUNG, Quantity.OLD):
+        for quantity in (Aggregate.SUPPORT, Aggregate.NEED, Aggregate.YOUNG, Aggregate.OLD):
             difference = getattr(own, quantity.name.lower()) - getattr(
                 weights, quantity.name.lower()
             )

@@ -8,7 +8,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import intervals
 from demopt.core.errors import InputError
-from demopt.core.stationary.kernels import Kernels, Quantity
+from demopt.core.stationary.kernels import Aggregate, Kernels
 from demopt.core.stationary.knapsack import RatioProblem, minimise_ratio
 from demopt.core.stationary.state import StationaryState, stationary_state
 
@@ -36,7 +36,7 @@ class ProfileProblem:
 
     @cached_property
     def sustained(self) -> Array:
-        """Each `Quantity` that one immigrant a year sustains, by age at arrival."""
+        """Each `Aggregate` that one immigrant a year sustains, by age at arrival."""
         return self.per_option(self.kernels.total)
 
     def per_option(self, kernel: Array) -> Array:
@@ -47,10 +47,10 @@ class ProfileProblem:
 
     def as_ratio_problem(self) -> RatioProblem:
         """Return the problem in the optimiser's terms, or refuse a target out of reach."""
-        persons = self.sustained[Quantity.PERSONS]
+        persons = self.sustained[Aggregate.PERSONS]
         problem = RatioProblem(
-            need=self.sustained[Quantity.NEED],
-            support=self.sustained[Quantity.SUPPORT],
+            need=self.sustained[Aggregate.NEED],
+            support=self.sustained[Aggregate.SUPPORT],
             cost=persons if self.fixed_size else np.ones_like(persons),
             budget=self.target,
             lower=self.lower,
@@ -123,14 +123,14 @@ def optimal_profile(problem: ProfileProblem) -> OptimalProfile:
     optimum = minimise_ratio(problem.as_ratio_problem())
     kernels, ratio = problem.kernels, optimum.ratio
     state = stationary_state(kernels, np.tensordot(optimum.x, problem.people, axes=1))
-    prices = np.zeros(len(Quantity))
-    prices[Quantity.SUPPORT], prices[Quantity.NEED] = ratio, -1.0
+    prices = np.zeros(len(Aggregate))
+    prices[Aggregate.SUPPORT], prices[Aggregate.NEED] = ratio, -1.0
     if problem.fixed_size:
-        prices[Quantity.PERSONS] = optimum.price
+        prices[Aggregate.PERSONS] = optimum.price
         prices /= 1 + ratio
         threshold, size_price = 0.0, (1 - optimum.price) / (1 + ratio)
     else:
-        support = float(state.totals[Quantity.SUPPORT])
+        support = float(state.totals[Aggregate.SUPPORT])
         prices /= support
         threshold, size_price = -optimum.price / support, None
     return OptimalProfile(

@@ -13,10 +13,10 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import project
 from demopt.core.projection.population import build_population
-from demopt.core.stationary.kernels import Quantity
+from demopt.core.stationary.kernels import Aggregate
 from demopt.core.stationary.state import StationaryState
 
-__all__ = ["HORIZON", "Settling", "approach"]
+__all__ = ["HORIZON", "Settling", "settling_time"]
 
 HORIZON = 1000
 """The years for which the population is followed."""
@@ -36,7 +36,7 @@ class Settling:
     last_gap: float
 
 
-def approach(
+def settling_time(
     demography: Demography,
     generations: tuple[Generation, ...],
     state: StationaryState,
@@ -71,8 +71,8 @@ def approach(
 
 def _settling(state: StationaryState, size: Array, need: Array, support: Array) -> Settling:
     """Compare a path's yearly totals with ``state``: its size, and its ratio if it has one."""
-    gap = np.abs(size / state.totals[Quantity.PERSONS] - 1)
-    if ratio := state.ratio(Quantity.NEED, Quantity.SUPPORT):
+    gap = np.abs(size / state.totals[Aggregate.PERSONS] - 1)
+    if ratio := state.ratio(Aggregate.NEED, Aggregate.SUPPORT):
         expected = ratio * support
         gap = np.maximum(gap, np.abs(need - expected) / np.maximum(expected, 1e-100))
     far = np.flatnonzero(gap > _TOLERANCE)

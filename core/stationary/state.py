@@ -12,11 +12,11 @@ from demopt.core.demography.reproduction import (
     net_reproduction_rate,
     newborn_life_expectancy,
 )
-from demopt.core.stationary.kernels import Kernels, Quantity
+from demopt.core.stationary.kernels import Aggregate, Kernels
 
 __all__ = [
-    "Flows",
     "NativeLife",
+    "StationaryFlows",
     "StationaryState",
     "native_life",
     "stationary_state",
@@ -26,15 +26,15 @@ __all__ = [
 
 @dataclass(frozen=True)
 class StationaryState:
-    """An inflow (sexes, ages), its population (3, sexes, ages) and each `Quantity`'s total."""
+    """An inflow (sexes, ages), its population (3, sexes, ages) and each `Aggregate`'s total."""
 
     inflow: Array
     population: Array
     totals: Array
 
-    def ratio(self, part: Quantity, whole: Quantity) -> float | None:
+    def ratio(self, part: Aggregate, whole: Aggregate) -> float | None:
         """Divide one total by another; None where the second is zero."""
-        if self.totals[whole] <= 1e-12 * self.totals[Quantity.PERSONS]:
+        if self.totals[whole] <= 1e-12 * self.totals[Aggregate.PERSONS]:
             return None
         return float(self.totals[part] / self.totals[whole])
 
@@ -45,7 +45,7 @@ class StationaryState:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flows:
+class StationaryFlows:
     """Persons a year, of the modelled sexes."""
 
     births: float
@@ -78,20 +78,20 @@ def stationary_state(kernels: Kernels, inflow: Array) -> StationaryState:
     Returns
     -------
     StationaryState
-        Persons by origin, sex and age, and the total of each `Quantity`.
+        Persons by origin, sex and age, and the total of each `Aggregate`.
     """
     totals = (kernels.total * inflow).sum(axis=(1, 2))
     return StationaryState(inflow, kernels.population(inflow), totals)
 
 
-def yearly_flows(state: StationaryState, sex_ratio: Array) -> Flows:
+def yearly_flows(state: StationaryState, sex_ratio: Array) -> StationaryFlows:
     """Return the births, deaths and emigrants that keep the population as it is."""
     modelled = birth_shares(sex_ratio[0], len(state.inflow)).sum()
-    births, emigrants = modelled * state.totals[Quantity.BIRTHS], state.totals[Quantity.EMIGRANTS]
+    births, emigrants = modelled * state.totals[Aggregate.BIRTHS], state.totals[Aggregate.EMIGRANTS]
     # The death rates miss those whose life ends with the last age; the balance does not.
-    at_last_age = births + state.inflow.sum() - emigrants - state.totals[Quantity.DEATHS]
-    deaths = state.totals[Quantity.DEATHS] + max(at_last_age, 0.0)
-    return Flows(births=float(births), deaths=float(deaths), emigrants=float(emigrants))
+    at_last_age = births + state.inflow.sum() - emigrants - state.totals[Aggregate.DEATHS]
+    deaths = state.totals[Aggregate.DEATHS] + max(at_last_age, 0.0)
+    return StationaryFlows(births=float(births), deaths=float(deaths), emigrants=float(emigrants))
 
 
 def native_life(natives: Generation, sex_ratio: Array) -> NativeLife:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.stationary.kernels import Kernels, Quantity
+from demopt.core.stationary.kernels import Aggregate, Kernels
 
 __all__ = [
     "AgeStructure",
@@ -37,7 +37,7 @@ class AgeStructure:
 
 
 def age_structure(population: Array, totals: Array) -> AgeStructure:
-    """Describe a population from its persons by age and its total of each `Quantity`."""
+    """Describe a population from its persons by age and its total of each `Aggregate`."""
     old, young = population[_OLD_FROM:].sum(), population[:_YOUNG_BELOW].sum()
     shares = population / population.sum() if population.any() else None
     return AgeStructure(
@@ -47,16 +47,16 @@ def age_structure(population: Array, totals: Array) -> AgeStructure:
 
 def mean_age(totals: Array) -> float | None:
     """Return the mean exact age; None if there is nobody."""
-    return _ratio(totals[Quantity.AGE], totals[Quantity.PERSONS], totals)
+    return _ratio(totals[Aggregate.AGE], totals[Aggregate.PERSONS], totals)
 
 
 def dependency_ratio(totals: Array) -> float | None:
     """Return need over support; None if nobody gives support."""
-    return _ratio(totals[Quantity.NEED], totals[Quantity.SUPPORT], totals)
+    return _ratio(totals[Aggregate.NEED], totals[Aggregate.SUPPORT], totals)
 
 
 def totals_by_birthplace(kernels: Kernels, inflow: Array) -> tuple[Array, Array]:
-    """Return each `Quantity`'s total over the foreign-born, and over the native-born."""
+    """Return each `Aggregate`'s total over the foreign-born, and over the native-born."""
     return (kernels.direct * inflow).sum(axis=(1, 2)), (kernels.indirect * inflow).sum(axis=(1, 2))
 
 
@@ -66,4 +66,4 @@ def totals_by_arrival_age(kernels: Kernels, inflow: Array) -> Array:
 
 
 def _ratio(part: float, whole: float, totals: Array) -> float | None:
-    return float(part / whole) if whole > _NEGLIGIBLE * totals[Quantity.PERSONS] else None
+    return float(part / whole) if whole > _NEGLIGIBLE * totals[Aggregate.PERSONS] else None

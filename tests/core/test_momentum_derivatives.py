@@ -5,7 +5,7 @@ from hypothesis import given
 from demopt.core.momentum import control, newton_steps
 from demopt.core.momentum.banded import banded_hessian
 from demopt.core.momentum.cohorts import Cohorts, Women
-from demopt.core.momentum.objective import Costs, Objective, Path
+from demopt.core.momentum.objective import CostFunctional, CostWeights, FertilityPath
 from tests.builders.populations import gompertz, hump, seeds, solve
 
 
@@ -17,14 +17,20 @@ def random_path(seed):
         population=random.uniform(1, 2, 90) if random.random() < 0.5 else 100.0,
         reproduction=random.uniform(0.5, 3),
     )
-    costs = Costs(10, random.uniform(0, 1e3), random.choice([0, 1e-4]), random.uniform(0.5, 2))
-    objective = Objective(Cohorts(women, random.integers(1, 4)), random.integers(2, 130), costs)
+    costs = CostWeights(
+        10, random.uniform(0, 1e3), random.choice([0, 1e-4]), random.uniform(0.5, 2)
+    )
+    objective = CostFunctional(
+        Cohorts(women, random.integers(1, 4)), random.integers(2, 130), costs
+    )
     log_rates = random.normal(0, 0.2, objective.steps + 1)
     return objective, log_rates, np.r_[0, random.normal(size=objective.steps - 1), 0]
 
 
 def central_difference(function, objective, log_rates, direction, size=1e-5):
-    ahead, behind = (function(Path(objective, log_rates + s * direction)) for s in (size, -size))
+    ahead, behind = (
+        function(FertilityPath(objective, log_rates + s * direction)) for s in (size, -size)
+    )
     return (ahead - behind) / (2 * size)
 
 
@@ -32,14 +38,16 @@ def central_difference(function, objective, log_rates, direction, size=1e-5):
 def test_the_gradient_matches_finite_differences(seed):
     objective, log_rates, direction = random_path(seed)
     slope = central_difference(lambda path: path.cost, objective, log_rates, direction)
-    np.testing.assert_allclose(Path(objective, log_rates).gradient @ direction[1:-1], slope, 1e-6)
+    np.testing.assert_allclose(
+        FertilityPath(objective, log_rates).gradient @ direction[1:-1], slope, 1e-6
+    )
 
 
 @given(seeds)
 def test_both_forms_of_the_hessian_match_finite_differences(seed):
     objective, log_rates, direction = random_path(seed)
     bend = central_difference(lambda path: path.gradient, objective, log_rates, direction)
-    path, vector = Path(objective, log_rates), direction[1:-1]
+    path, vector = FertilityPath(objective, log_rates), direction[1:-1]
     positive, rest = path.hessians()
     for product in (path.hessian_times(vector, exact=True), (positive + rest) @ vector):
         np.testing.assert_allclose(product, bend, atol=1e-7 * np.abs(bend).max())
@@ -62,7 +70,7 @@ def concentrated(age=30.0, population=100.0):
 
 @pytest.mark.parametrize(("age", "years"), [(30.0, 200), (27.3, 130), (30.0, 20)])
 def test_the_band_matrix_nearly_inverts_the_hessian(age, years):
-    costs = Costs(10, 0, 1)
+    costs = CostWeights(10, 0, 1)
     path = control.optimal_control(concentrated(age), years, costs).path
     inverse = banded_hessian(path.objective).inverse(path)
     product = np.array([inverse(column) for column in sum(path.hessians())])
@@ -71,14 +79,14 @@ def test_the_band_matrix_nearly_inverts_the_hessian(age, years):
 
 
 def test_concentrated_rates_need_few_conjugate_gradients(monkeypatch):
-    products, multiply = [], Path.hessian_times
+    products, multiply = [], FertilityPath.hessian_times
 
     def counted(path, vector, *, exact):
         products.append(exact)
         return multiply(path, vector, exact=exact)
 
-    monkeypatch.setattr(Path, "hessian_times", counted)
-    found = control.optimal_control(concentrated(), 200, Costs(10, 1e5, 1))
+    monkeypatch.setattr(FertilityPath, "hessian_times", counted)
+    found = control.optimal_control(concentrated(), 200, CostWeights(10, 1e5, 1))
     assert found.converged
     assert len(products) < 120  # About 60, and 250 without the band matrix.
 
@@ -87,7 +95,7 @@ def test_concentrated_rates_need_few_conjugate_gradients(monkeypatch):
 def test_the_band_matrix_leaves_the_optimum_as_it_is_even_with_empty_cohorts(
     monkeypatch, population
 ):
-    problem = concentrated(population=population), 120, Costs(10, 1e5, 1e-3)
+    problem = concentrated(population=population), 120, CostWeights(10, 1e5, 1e-3)
     found = control.optimal_control(*problem)
     monkeypatch.setattr(newton_steps, "banded_hessian", lambda _: None)
     assert found.converged

@@ -8,7 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress, quotient
 from demopt.core.groups.control import first_infeasible_node, optimal_policy
-from demopt.core.groups.control_problem import Course, Problem, step_means
+from demopt.core.groups.control_problem import ControlProblem, GroupTrajectory, step_means
 from demopt.core.groups.rates import IMMIGRATION
 from demopt.service.kinds.groups.control_model import at_nodes, problem_of
 from demopt.service.kinds.groups.model import GroupModel, horizon_model, summary_fields
@@ -43,7 +43,7 @@ class GroupControlModel:
 
     request: GroupControlRequest
     population: GroupModel
-    problem: Problem
+    problem: ControlProblem
 
 
 def build(request: GroupControlRequest) -> GroupControlModel:
@@ -60,7 +60,7 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
     starts = slice(None, None, request.steps_per_year)
     if (node := first_infeasible_node(problem)) is None:
         optimum = optimal_policy(problem, progress)
-        course = optimum.course
+        trajectory = optimum.trajectory
         fields: dict[str, Any] = {
             "converged": optimum.converged,
             "objective": optimum.cost,
@@ -68,14 +68,14 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
             "optimality_residual": optimum.residual,
         }
     else:
-        course, year = problem.largest, model.first_year + (node - 1) // request.steps_per_year
+        trajectory, year = problem.largest, model.first_year + (node - 1) // request.steps_per_year
         fields = {"converged": False, "first_infeasible_year": year}
 
-    adults = problem.yearly_means(course.adult_immigrants)
+    adults = problem.yearly_means(trajectory.adult_immigrants)
     immigrants, cap = adults * problem.arrivals.sum(), problem.by_step(problem.cap)
-    distance = problem.excess(course) - problem.shortfall(course)
+    distance = problem.excess(trajectory) - problem.shortfall(trajectory)
     unavoidable = problem.excess(problem.smallest) - problem.shortfall(problem.largest)
-    by_year = model.by_year(course.groups[starts]) | {
+    by_year = model.by_year(trajectory.groups[starts]) | {
         "lower": problem.lower[starts],
         "upper": problem.upper[starts],
         "distance": distance[starts],
@@ -83,21 +83,21 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
     }
     policy = {
         "year": by_year["year"][:-1],
-        "immigration_rate": problem.yearly_means(course.immigration_rate),
+        "immigration_rate": problem.yearly_means(trajectory.immigration_rate),
         "adult_immigrants": adults,
         "immigrants": immigrants,
     }
     by_step = {
         "time": model.first_year + np.arange(problem.steps) * problem.step,
-        "immigration_rate": course.immigration_rate,
+        "immigration_rate": trajectory.immigration_rate,
         "min_immigration_rate": problem.smallest.immigration_rate,
         "max_immigration_rate": cap,
-        "immigrants": course.adult_immigrants * problem.arrivals.sum(),
+        "immigrants": trajectory.adult_immigrants * problem.arrivals.sum(),
     }
     if request.jobs and problem.jobs:
-        unemployment = _unemployment(request.jobs, problem, course)
-        creation = np.nan_to_num(quotient(course.new_jobs, step_means(course.not_employed)))
-        by_year["not_employed"] = course.not_employed[starts]
+        unemployment = _unemployment(request.jobs, problem, trajectory)
+        creation = np.nan_to_num(quotient(trajectory.new_jobs, step_means(trajectory.not_employed)))
+        by_year["not_employed"] = trajectory.not_employed[starts]
         by_year["unemployment_rate"] = np.ma.masked_invalid(unemployment[starts])
         by_year["participation"] = at_nodes(
             request.jobs.participation, np.arange(request.years + 1.0)
@@ -107,23 +107,24 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
             "max_creation_rate": problem.by_step(problem.jobs.cap),
         }
         policy["creation_rate"] = problem.yearly_means(creation)
-        policy["jobs_created"] = problem.yearly_means(course.new_jobs)
+        policy["jobs_created"] = problem.yearly_means(trajectory.new_jobs)
         highest_floor = _unemployment(request.jobs, problem, problem.largest)[1:].min()
         fields |= {
             "total_jobs_created": policy["jobs_created"].sum(),
-            "final_not_employed": course.not_employed[-1],
+            "final_not_employed": trajectory.not_employed[-1],
             "final_unemployment_rate": known(unemployment[-1]),
             "highest_unemployment_floor": known(highest_floor),
         }
     summary = GroupControlSummary.of(
-        **summary_fields(course.groups, immigrants.sum()),
+        **summary_fields(trajectory.groups, immigrants.sum()),
         **fields,
         feasible=node is None,
-        grid_error=problem.grid_error(course),
+        grid_error=problem.grid_error(trajectory),
         first_year_immigrants=immigrants[0],
-        years_at_cap=problem.step * ((cap > 0) & (course.immigration_rate >= _AT_CAP * cap)).sum(),
-        max_above=problem.excess(course).max(),
-        max_below=problem.shortfall(course).max(),
+        years_at_cap=problem.step
+        * ((cap > 0) & (trajectory.immigration_rate >= _AT_CAP * cap)).sum(),
+        max_above=problem.excess(trajectory).max(),
+        max_below=problem.shortfall(trajectory).max(),
         final_distance=distance[-1],
         band_reachable=unavoidable[-1] == 0,
         unavoidable_distance=unavoidable[-1],
@@ -144,10 +145,10 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
     )
 
 
-def _unemployment(jobs: JobCreation, problem: Problem, course: Course) -> Array:
+def _unemployment(jobs: JobCreation, problem: ControlProblem, trajectory: GroupTrajectory) -> Array:
     times = np.linspace(0, len(problem.matrices), problem.steps + 1)
     participation = at_nodes(jobs.participation, times)
-    return 1 - quotient(course.employed, participation * course.adults)
+    return 1 - quotient(trajectory.employed, participation * trajectory.adults)
 
 
 def _job_caveats(

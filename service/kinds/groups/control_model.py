@@ -4,7 +4,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.errors import InputError
-from demopt.core.groups.control_problem import ADULTS, Jobs, Problem
+from demopt.core.groups.control_problem import ADULTS, ControlProblem, Jobs
 from demopt.core.groups.rates import IMMIGRATION, by_year, matrices
 from demopt.service.kinds.groups.model import GroupModel
 from demopt.service.kinds.groups.request import Band, GroupControlRequest, JobCreation
@@ -20,7 +20,7 @@ def at_nodes(level: float | list[float], times: Array) -> Array:
     return joined
 
 
-def problem_of(request: GroupControlRequest, model: GroupModel) -> Problem:
+def problem_of(request: GroupControlRequest, model: GroupModel) -> ControlProblem:
     """Lay the request out on its grid, or raise `InputError`."""
     if model.initial.sum() < 1e-6:
         raise InputError("The population is empty. Give the groups in persons.", "initial")
@@ -40,7 +40,7 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> Problem:
             f"max_immigration_rate, {cap[row]:g}. Lower the first or raise the second.",
             "min_immigration_rate",
         )
-    problem = Problem(
+    problem = ControlProblem(
         matrices=matrices(rates),
         initial=model.initial,
         arrivals=np.array([request.children_per_adult, 1, request.seniors_per_adult]),

@@ -6,7 +6,7 @@ import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError
-from demopt.core.groups.fit import Fit, first_trial, fit_rates
+from demopt.core.groups.fit import Fit, first_iterate, fit_rates
 from demopt.core.groups.identification import NOISE, WEAK, Identification, identify
 from demopt.core.groups.misfit import FitProblem, Misfit
 from demopt.core.groups.rates import GROUPS, HIGHEST_RATE, RATES, VITAL_RATES
@@ -40,7 +40,7 @@ class GroupFitModel:
 
 def check(request: GroupFitRequest) -> None:
     """Refuse priors that are missing or overflow. A record is short, so one pass is cheap."""
-    first_trial(Misfit(build(request).problem))
+    first_iterate(Misfit(build(request).problem))
 
 
 def build(request: GroupFitRequest) -> GroupFitModel:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Progress
-from demopt.core.momentum.control import Control, optimal_control, require_mothers
-from demopt.core.momentum.objective import Costs
+from demopt.core.momentum.control import OptimalPath, optimal_control, require_mothers
+from demopt.core.momentum.objective import CostWeights
 from demopt.service.kinds.momentum.model import ClosedModel, closed_model
 from demopt.service.kinds.momentum.request import MomentumControlRequest
 from demopt.service.kinds.momentum.result import (
@@ -33,7 +33,7 @@ class MomentumControlModel:
 
     request: MomentumControlRequest
     population: ClosedModel
-    costs: Costs
+    costs: CostWeights
 
 
 def check(request: MomentumControlRequest) -> None:
@@ -45,7 +45,7 @@ def build(request: MomentumControlRequest) -> MomentumControlModel:
     """Lay out a request whose data are inline."""
     model = closed_model(request)
     target = (request.target_population or model.cohorts.size) / model.cohorts.size
-    costs = Costs(request.effort_weight, request.momentum_weight, request.size_weight, target)
+    costs = CostWeights(request.effort_weight, request.momentum_weight, request.size_weight, target)
     return MomentumControlModel(request, model, costs)
 
 
@@ -58,9 +58,9 @@ def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlRes
     path = control.path
     residual = np.linalg.norm(path.gradient)
     birth_costs = path.birth_costs.reshape(-1, steps).mean(axis=1) / model.cohorts.size
-    course, rates = path.objective.renewal.course(path.log_rates), np.exp(path.log_rates)
-    effort, sizes = np.diff(path.log_rates[::steps]), course.population
-    by_age = model.cohorts.by_age(course.cells)
+    trajectory, rates = path.objective.renewal.trajectory(path.log_rates), np.exp(path.log_rates)
+    effort, sizes = np.diff(path.log_rates[::steps]), trajectory.population
+    by_age = model.cohorts.by_age(trajectory.cells)
     years, ages = np.indices(by_age.shape).reshape(2, -1)
     summary = MomentumControlSummary.of(
         converged=control.converged,
@@ -70,8 +70,8 @@ def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlRes
         effort_cost=path.effort_cost,
         momentum_cost=path.momentum_cost,
         size_cost=path.size_cost,
-        initial_momentum=course.momentum[0],
-        final_momentum=known(course.momentum[-1]),
+        initial_momentum=trajectory.momentum[0],
+        final_momentum=known(trajectory.momentum[-1]),
         initial_population=sizes[0],
         final_population=sizes[-1],
         population_ratio=sizes[-1] / sizes[0],
@@ -86,7 +86,7 @@ def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlRes
     )
     tables = MomentumControlTables(
         by_year=ControlByYear.of(
-            **model.by_year(course, path.log_rates),
+            **model.by_year(trajectory, path.log_rates),
             effort=[*effort.tolist(), None],
             marginal_birth_cost=[*birth_costs.tolist(), None],
         ),
@@ -105,7 +105,7 @@ def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlRes
 
 
 def _caveats(
-    request: MomentumControlRequest, control: Control, summary: MomentumControlSummary
+    request: MomentumControlRequest, control: OptimalPath, summary: MomentumControlSummary
 ) -> Iterator[str]:
     if not control.converged:
         yield (

@@ -12,7 +12,7 @@ from demopt.core.demography.notes import sentences
 from demopt.core.demography.schedules import Timeline, path_values
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts
-from demopt.core.momentum.renewal import Course
+from demopt.core.momentum.renewal import RenewalTrajectory
 from demopt.core.momentum.women import closed_women
 from demopt.service.kinds.assumptions import NOT_A_FORECAST
 from demopt.service.kinds.momentum.request import ClosedRequest
@@ -36,7 +36,7 @@ class ClosedModel:
     working_ages: tuple[Array, Array]
     warnings: list[str]
 
-    def by_year(self, course: Course, log_rates: Array) -> dict[str, Any]:
+    def by_year(self, trajectory: RenewalTrajectory, log_rates: Array) -> dict[str, Any]:
         """Return the columns of `MomentumByYear`."""
         steps = self.cohorts.steps
         rates, (first, last) = np.exp(log_rates[::steps]), self.working_ages
@@ -44,11 +44,11 @@ class ClosedModel:
             "year": np.arange(rates.size),
             "net_reproduction_rate": rates,
             "total_fertility": rates * self.replacement_fertility,
-            "momentum": known(course.momentum),
-            "population": course.population,
-            "dependency_ratio": known(course.dependency_ratio(first * steps, last * steps)),
-            "births": [*course.births.tolist(), None],
-            "deaths": [*course.deaths.tolist(), None],
+            "momentum": known(trajectory.momentum),
+            "population": trajectory.population,
+            "dependency_ratio": known(trajectory.dependency_ratio(first * steps, last * steps)),
+            "births": [*trajectory.births.tolist(), None],
+            "deaths": [*trajectory.deaths.tolist(), None],
         }
 
     def assumptions(self) -> list[str]:

@@ -41,11 +41,11 @@ def solve(built: MomentumModel, progress: Progress) -> MomentumResult:
     steps = request.steps_per_year
     horizon = max(request.years, math.ceil(request.transition_years))
     log_rates = linear_transition(cohorts, request.transition_years, horizon)
-    whole = Renewal(cohorts, horizon * steps).course(log_rates)
+    whole = Renewal(cohorts, horizon * steps).trajectory(log_rates)
     log_rates = log_rates[: request.years * steps + 1]
-    course = Renewal(cohorts, request.years * steps).course(log_rates)
+    trajectory = Renewal(cohorts, request.years * steps).trajectory(log_rates)
     ultimate = float(np.nan_to_num(whole.momentum[-1]) * whole.population[-1])
-    contribution = cohorts.by_age(cohorts.history * cohorts.legacy)
+    contribution = cohorts.by_age(cohorts.history * cohorts.reproductive_value)
     return MomentumResult(
         summary=MomentumSummary.of(
             momentum=contribution.sum(),
@@ -63,12 +63,12 @@ def solve(built: MomentumModel, progress: Progress) -> MomentumResult:
         tables=MomentumTables(
             by_age=MomentumByAge.of(
                 age=np.arange(contribution.size),
-                population=cohorts.by_age(course.cells[0]),
+                population=cohorts.by_age(trajectory.cells[0]),
                 stable_population=cohorts.by_age(cohorts.stable_shares * cohorts.size),
                 ultimate_population=cohorts.by_age(ultimate * cohorts.stationary_shares),
                 momentum_contribution=contribution,
             ),
-            by_year=MomentumByYear.of(**model.by_year(course, log_rates)),
+            by_year=MomentumByYear.of(**model.by_year(trajectory, log_rates)),
         ),
         warnings=model.warnings,
         assumptions=model.assumptions(),

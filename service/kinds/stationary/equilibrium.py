@@ -11,8 +11,8 @@ from demopt.core.demography.starting_population import part_of_population
 from demopt.core.errors import InputError, within
 from demopt.core.stationary import structure
 from demopt.core.stationary.closed import closed_population, stable_structure
-from demopt.core.stationary.kernels import Quantity
-from demopt.core.stationary.settling import HORIZON, Settling, approach
+from demopt.core.stationary.kernels import Aggregate
+from demopt.core.stationary.settling import HORIZON, Settling, settling_time
 from demopt.core.stationary.state import native_life, stationary_state, yearly_flows
 from demopt.service.kinds.stationary.model import StationaryModel, stationary_model, summary_fields
 from demopt.service.kinds.stationary.request import EquilibriumRequest
@@ -67,7 +67,7 @@ def _rescaled_inflow(request: EquilibriumRequest, model: StationaryModel) -> Arr
         )
     if request.population_size is None:
         return model.inflow * ((request.total_immigrants or total) / total)
-    size = float(stationary_state(model.kernels, model.inflow).totals[Quantity.PERSONS])
+    size = float(stationary_state(model.kernels, model.inflow).totals[Aggregate.PERSONS])
     return model.inflow * (request.population_size / size)
 
 
@@ -86,7 +86,7 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
     born_abroad, native_born = structure.totals_by_birthplace(model.kernels, state.inflow)
     flows = yearly_flows(state, sex_ratio)
     start = replace(model.demography, foreign_born=built.foreign_born)
-    settling = approach(start, model.generations, state, to_factors(request.integration))
+    settling = settling_time(start, model.generations, state, to_factors(request.integration))
     summary = EquilibriumSummary.of(
         **summary_fields(state, life),
         births=flows.births,
@@ -122,7 +122,7 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
     outcomes = structure.totals_by_arrival_age(model.kernels, state.inflow)
     by_arrival_age = ByArrivalAge.of(
         age=np.arange(request.max_age),
-        population=outcomes[:, Quantity.PERSONS],
+        population=outcomes[:, Aggregate.PERSONS],
         dependency_ratio=[structure.dependency_ratio(totals) for totals in outcomes],
         mean_age=[structure.mean_age(totals) for totals in outcomes],
     )

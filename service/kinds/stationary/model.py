@@ -11,7 +11,7 @@ from demopt.core.demography.assembly import Demography
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.grid import Grid
 from demopt.core.demography.notes import Notes, sentences
-from demopt.core.stationary.kernels import Kernels, Quantity, stationary_kernels
+from demopt.core.stationary.kernels import Aggregate, Kernels, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.stationary.request import StationaryRequest
@@ -74,12 +74,12 @@ def summary_fields(state: StationaryState, life: NativeLife) -> dict[str, Any]:
     """Return the values of `StationarySummary`."""
     female, *male = life.life_expectancy_by_sex
     return {
-        "dependency_ratio": state.ratio(Quantity.NEED, Quantity.SUPPORT),
-        "young_dependency_ratio": state.ratio(Quantity.YOUNG, Quantity.SUPPORT),
-        "old_dependency_ratio": state.ratio(Quantity.OLD, Quantity.SUPPORT),
-        "population": state.totals[Quantity.PERSONS],
+        "dependency_ratio": state.ratio(Aggregate.NEED, Aggregate.SUPPORT),
+        "young_dependency_ratio": state.ratio(Aggregate.YOUNG, Aggregate.SUPPORT),
+        "old_dependency_ratio": state.ratio(Aggregate.OLD, Aggregate.SUPPORT),
+        "population": state.totals[Aggregate.PERSONS],
         "immigrants": state.inflow.sum(),
-        "mean_age": state.ratio(Quantity.AGE, Quantity.PERSONS),
+        "mean_age": state.ratio(Aggregate.AGE, Aggregate.PERSONS),
         "foreign_born_share": state.foreign_born_share,
         "net_reproduction_rate": life.net_reproduction_rate,
         "life_expectancy": life.life_expectancy,

@@ -9,7 +9,7 @@ from demopt.core.demography.admission import admission_options
 from demopt.core.demography.families import AgeOptions
 from demopt.core.demography.notes import Notes
 from demopt.core.errors import InputError
-from demopt.core.stationary.kernels import Quantity
+from demopt.core.stationary.kernels import Aggregate
 from demopt.core.stationary.knapsack import require_support
 from demopt.core.stationary.optimum import OptimalProfile, ProfileProblem, optimal_profile
 from demopt.core.stationary.state import native_life, stationary_state
@@ -90,7 +90,7 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
         size_price=optimum.size_price,
         newborn_value=optimum.newborn_value,
         optimality_gap=optimum.gap,
-        baseline_dependency_ratio=baseline.ratio(Quantity.NEED, Quantity.SUPPORT),
+        baseline_dependency_ratio=baseline.ratio(Aggregate.NEED, Aggregate.SUPPORT),
     )
     by_age = ProfileByAge.of(
         age=np.arange(request.max_age),
@@ -113,9 +113,9 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
         indirect_effect=optimum.indirect_value,
         mortality=model.demography.mortality[0, 0],
         fertility=model.demography.fertility[0],
-        sustained_population=problem.sustained[Quantity.PERSONS],
-        sustained_support=problem.sustained[Quantity.SUPPORT],
-        sustained_need=problem.sustained[Quantity.NEED],
+        sustained_population=problem.sustained[Aggregate.PERSONS],
+        sustained_support=problem.sustained[Aggregate.SUPPORT],
+        sustained_need=problem.sustained[Aggregate.NEED],
     )
     return StationaryOptimumResult(
         summary=summary,

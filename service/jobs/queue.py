@@ -1,4 +1,4 @@
-"""The durable queue: the only module that knows DBOS.
+"""The durable queue: with `dbos_internals`, the only module that knows DBOS.
 
 DBOS stores one concurrency limit for all workers, but workers differ in size. So the queue
 gives each worker one job at a time, to a workflow that only admits it: that starts the solve as
@@ -8,14 +8,13 @@ a second workflow, outside the limit, and ends as soon as the worker has room fo
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib.metadata import version
 from typing import Protocol
 from uuid import NAMESPACE_OID, uuid5
 
 import sqlalchemy as sa
-from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions, _sys_db
+from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
 
-from demopt.service.settings import StartupError
+from demopt.service.jobs.dbos_internals import cancel_enqueued, retry_transient_sqlite_errors
 
 __all__ = ["Consumer", "Handler", "Queue", "migrate_queue"]
 
@@ -28,7 +27,7 @@ _SOLVE = "solve_scenario"
 
 _POLL_SECONDS = 0.1
 _SETTLE_SECONDS = 0.01
-_AT_ONCE = 500
+_PRUNED_AT_ONCE = 500
 _FIRST_TURN = 1
 
 
@@ -48,24 +47,6 @@ class Handler(Protocol):
 def migrate_queue(engine: sa.Engine) -> None:
     """Create or upgrade the queue's own tables."""
     DBOS.migrate(engine.url.render_as_string(hide_password=False))
-
-
-def _may_pass(error: Exception) -> bool:
-    """Tell whether SQLite may take a failed statement later."""
-    code = getattr(getattr(error, "orig", error), "sqlite_errorname", "")
-    return code.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN"))
-
-
-def _retry_what_may_pass() -> None:
-    """On SQLite, DBOS waits out a lock but drops a job at a full disk, with no setting for it."""
-    name = "retriable_sqlite_exception"
-    retrying = _sys_db.db_retry()(lambda: None) if hasattr(_sys_db, "db_retry") else None
-    if not (retrying and name in retrying.__code__.co_names and hasattr(_sys_db, name)):
-        raise StartupError(
-            f"This release does not work with DBOS {version('dbos')}. "
-            "Install demopt again, with the version of DBOS that it asks for."
-        )
-    setattr(_sys_db, name, _may_pass)
 
 
 def _admission(entry: str, turn: int) -> EnqueueOptions:
@@ -92,12 +73,6 @@ class Queue:
 
     def __init__(self, engine: sa.Engine) -> None:
         self._client = _client(engine)
-        self._entries = sa.table(
-            "workflow_status",
-            sa.column("workflow_uuid"),
-            sa.column("status"),
-            schema=None if engine.dialect.name == "sqlite" else "dbos",
-        )
         self._client.register_queue(
             _QUEUE, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS
         )
@@ -108,12 +83,7 @@ class Queue:
 
     def withdraw(self, connection: sa.Connection, job_ids: Sequence[str]) -> None:
         """Cancel those jobs that still wait, within the caller's transaction."""
-        # DBOS's own cancel cannot join a transaction, and would hit jobs that have started.
-        entries = self._entries
-        cancel = entries.update().where(entries.c.status == "ENQUEUED").values(status="CANCELLED")
-        for start in range(0, len(job_ids), _AT_ONCE):
-            some = job_ids[start : start + _AT_ONCE]
-            connection.execute(cancel.where(entries.c.workflow_uuid.in_(some)))
+        cancel_enqueued(connection, job_ids)
 
 
 class Consumer:
@@ -125,7 +95,7 @@ class Consumer:
         self._worker_id, self._client = worker_id, _client(engine)
         # The workflows that run in this process; one that was taken over may run here twice.
         self._held: list[str | None] = []
-        _retry_what_may_pass()
+        retry_transient_sqlite_errors()
         DBOS(
             config={
                 "name": _APPLICATION,
@@ -204,7 +174,10 @@ class Consumer:
     def prune(self) -> None:
         """Forget finished jobs; their outcome is in the store."""
         jobs = DBOS.list_workflows(
-            status=["SUCCESS", "CANCELLED"], limit=_AT_ONCE, load_input=False, load_output=False
+            status=["SUCCESS", "CANCELLED"],
+            limit=_PRUNED_AT_ONCE,
+            load_input=False,
+            load_output=False,
         )
         if jobs:
             DBOS.delete_workflows([job.workflow_id for job in jobs])

@@ -1,7 +1,8 @@
 """The schema and the store's promises."""
 
+import sqlite3
 import zlib
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from uuid import uuid4
 
@@ -10,6 +11,7 @@ import sqlalchemy as sa
 from alembic import command
 from dbos import DBOSClient, _sys_db
 
+from demopt.service.jobs.dbos_internals import retry_transient_sqlite_errors
 from demopt.service.jobs.lifecycle import migrated_database
 from demopt.service.jobs.queue import Consumer, Queue, migrate_queue
 from demopt.service.settings import Settings, StartupError
@@ -128,6 +130,20 @@ def test_a_job_with_nothing_left_to_solve_leaves_the_queue(engine):
     assert waiting() == 1
     store.delete(second.id)
     assert waiting() == 0
+
+
+def test_the_patch_makes_dbos_retry_at_a_full_disk():
+    retry_transient_sqlite_errors()
+    page_limits = [1, 100]
+
+    @_sys_db.db_retry(initial_backoff=0)
+    def write():
+        with closing(sqlite3.connect(":memory:")) as connection:
+            connection.execute(f"PRAGMA max_page_count = {page_limits.pop(0)}")
+            connection.execute("CREATE TABLE jobs (id)")
+
+    write()
+    assert page_limits == []
 
 
 def test_a_dbos_that_would_ignore_the_patch_is_refused(engine, monkeypatch):

@@ -34,7 +34,7 @@ def _cores() -> int:
 
 def _solvers(asked: int | None) -> int:
     """Return the number of solver processes, whose imports then run beside the command's own."""
-    from demopt.service.jobs.starting import prepare_for_children
+    from demopt.service.jobs.processes import prepare_for_children
 
     if asked != 0:
         prepare_for_children()

@@ -14,7 +14,7 @@ from demopt.service.exports.data import dataset_html, sources_html
 from demopt.service.jobs.checks import Caller
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import About, Dataset
-from demopt.service.store.batches import Batch, ItemState
+from demopt.service.store.batches import ItemState, StoredBatch
 from demopt.service.store.datasets import DatasetHead
 
 __all__ = [
@@ -73,12 +73,12 @@ def dataset_json(dataset_id: str, country: str | None, caller: Caller) -> bytes 
         raise RequestError([FieldProblem(pointer="/country", detail=str(error))]) from None
 
 
-def batch_items(batch: Batch, caller: Caller) -> bytes:
+def batch_items(batch: StoredBatch, caller: Caller) -> bytes:
     """Parse one item at a time: together they would take many times their JSON."""
     return b"[%b]" % b",".join(to_json(_plain(item)) for item in caller.batches.items(batch))
 
 
-def batch_summary(batch: Batch, caller: Caller) -> str:
+def batch_summary(batch: StoredBatch, caller: Caller) -> str:
     return table_to_csv(_summary_table(caller.batches.items(batch)))
 
 

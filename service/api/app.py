@@ -24,8 +24,8 @@ from demopt.service.api.views import data_views
 from demopt.service.api.watching import Metrics, Watcher
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.settings import Settings
+from demopt.service.store.admin import AdminStore
 from demopt.service.store.keys import KeyStore
-from demopt.service.store.upkeep import UpkeepStore
 from demopt.service.web import page
 
 __all__ = ["create_app"]
@@ -58,9 +58,9 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
         countries.router,
     ):
         app.include_router(router, dependencies=[access], responses=problems(401, 429, 503))
-    upkeep = UpkeepStore(dispatcher.engine)
-    metrics = Metrics(upkeep)
-    app.include_router(health_routes(upkeep, metrics))
+    admin = AdminStore(dispatcher.engine)
+    metrics = Metrics(admin)
+    app.include_router(health_routes(admin, metrics))
 
     app.include_router(page.router)
 

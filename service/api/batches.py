@@ -29,7 +29,7 @@ from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.failures import Problem
 from demopt.service.jobs.supervisor import ChildKilledError
 from demopt.service.settings import Settings
-from demopt.service.store.batches import Batch
+from demopt.service.store.batches import StoredBatch
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.records import Status
 
@@ -73,7 +73,7 @@ class BatchPage(BaseModel):
     next_cursor: str | None
 
 
-def _batch_json(batch: Batch, items: bytes) -> bytes:
+def _batch_json(batch: StoredBatch, items: bytes) -> bytes:
     state = to_json(dict(BatchState.model_validate(batch))).removesuffix(b"}")
     return b'%b,"items":%b}' % (state, items)
 
@@ -82,20 +82,20 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
     router = APIRouter(prefix="/v1/batches", tags=["batches"], responses=problems(422, 503))
     checking = capacity.checking
 
-    def stored(request: Request, batch_id: str) -> Batch:
+    def stored(request: Request, batch_id: str) -> StoredBatch:
         if (batch := dispatcher.batches(request.state.owner).get(batch_id)) is None:
             raise not_found(request)
         return batch
 
     async def respond(
-        request: Request, batch: Batch, status: int = 200, items: bool = True
+        request: Request, batch: StoredBatch, status: int = 200, items: bool = True
     ) -> Response:
         work = partial(batch_items, batch)
         body = _batch_json(batch, await checking.answer(request, work) if items else b"null")
         headers = location(request, f"{router.prefix}/{batch.id}") if status != 200 else None
         return Response(body, status, headers, "application/json")
 
-    async def submit(request: Request) -> Batch:
+    async def submit(request: Request) -> StoredBatch:
         owner, key = request.state.owner, idempotency_key(request)
         own = dispatcher.batches(owner)
         async with capacity.body(request) as body:
@@ -111,7 +111,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
     async def wait(request: Request, batch_id: str) -> bool:
         if seconds := preferred_wait(request, settings.max_wait_seconds):
             is_open = dispatcher.batches(request.state.owner).is_open
-            await dispatcher.endings.wait(batch_id, seconds, is_open)
+            await dispatcher.notifier.wait(batch_id, seconds, is_open)
         return bool(seconds)
 
     @router.post(

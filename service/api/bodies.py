@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
 from demopt.service.store.packing import unpack_in_pieces
-from demopt.service.store.records import Scenario, ScenarioHead, Status
+from demopt.service.store.records import ScenarioHead, Status, StoredScenario
 
 __all__ = ["ScenarioState", "json_response", "page_json", "scenario_response"]
 
@@ -34,7 +34,7 @@ class ScenarioState(BaseModel):
 
 
 def scenario_response(
-    scenario: Scenario,
+    scenario: StoredScenario,
     result: bytes | None = None,
     status: int = 200,
     headers: Mapping[str, str] | None = None,

@@ -24,7 +24,7 @@ from demopt.service.api.openapi import CSV, answer, problems
 from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
 from demopt.service.api.reading import Id, limited_stream, location, not_found, only_query
 from demopt.service.jobs.dispatch import Dispatcher
-from demopt.service.jobs.readers import read_apart
+from demopt.service.jobs.readers import read_in_child
 from demopt.service.reading.datasets import About, Breakdowns
 from demopt.service.reading.hints import MEASURES, UNITS, Hints, read_where
 from demopt.service.reading.reader import check_hints
@@ -139,7 +139,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
                 name or file_name or None,
                 settings,
             )
-            dataset = await to_thread.run_sync(read_apart, *arguments, limiter=readers)
+            dataset = await to_thread.run_sync(read_in_child, *arguments, limiter=readers)
 
         def store() -> Response:
             about, blocks = dataset.about.model_dump_json(), to_json(dataset.blocks)

@@ -21,8 +21,8 @@ from demopt.service.problems import FieldProblem, MalformedJsonError, RequestErr
 from demopt.service.reading.hints import FileError, TooLargeError
 from demopt.service.reading.refusal import Refusal, RefusedError
 from demopt.service.store.database import UNAVAILABLE, is_full
+from demopt.service.store.priority import QueueFullError
 from demopt.service.store.rows import KeyReusedError
-from demopt.service.store.turns import QueueFullError
 
 __all__ = [
     "PROBLEM_JSON",

@@ -10,7 +10,7 @@ from demopt.service.api.errors import database_unavailable
 from demopt.service.api.openapi import problems
 from demopt.service.api.probing import Probe
 from demopt.service.api.watching import Metrics
-from demopt.service.store.upkeep import UpkeepStore
+from demopt.service.store.admin import AdminStore
 
 __all__ = ["health_routes"]
 
@@ -19,7 +19,7 @@ class Health(BaseModel):
     status: Literal["ok"]
 
 
-def health_routes(store: UpkeepStore, metrics: Metrics) -> APIRouter:
+def health_routes(store: AdminStore, metrics: Metrics) -> APIRouter:
     router = APIRouter(tags=["health"])
     ping = Probe(store.ping)
 

@@ -38,7 +38,7 @@ from demopt.service.kinds import KINDS
 from demopt.service.settings import Settings
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.packing import unpack_in_pieces, unpack_start
-from demopt.service.store.records import Scenario, Status
+from demopt.service.store.records import Status, StoredScenario
 from demopt.service.store.scenarios import ScenarioStore
 
 __all__ = ["scenario_routes"]
@@ -55,14 +55,14 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
     def store(request: Request) -> ScenarioStore:
         return dispatcher.scenarios(request.state.owner)
 
-    def stored(request: Request, scenario_id: str) -> Scenario:
+    def stored(request: Request, scenario_id: str) -> StoredScenario:
         if (scenario := store(request).get(scenario_id)) is None:
             raise not_found(request)
         return scenario
 
     async def respond(
         request: Request,
-        scenario: Scenario,
+        scenario: StoredScenario,
         tables: frozenset[str] | None,
         status: int = 200,
         headers: dict[str, str] | None = None,
@@ -70,7 +70,9 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         result = None if tables is None else await chosen(request, scenario, tables)
         return scenario_response(scenario, result, status, headers)
 
-    async def chosen(request: Request, scenario: Scenario, tables: frozenset[str]) -> bytes | None:
+    async def chosen(
+        request: Request, scenario: StoredScenario, tables: frozenset[str]
+    ) -> bytes | None:
         if (packed := scenario.packed_result) is None:
             return None
 
@@ -85,7 +87,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
             raise not_found(request)
         return result
 
-    async def submit(request: Request, wait: float) -> tuple[Scenario, float]:
+    async def submit(request: Request, wait: float) -> tuple[StoredScenario, float]:
         """Return the scenario and the end of the wait. The body is let go before that wait."""
         own, key, checking = store(request), idempotency_key(request), capacity.checking
         async with capacity.body(request) as body:
@@ -121,7 +123,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         if wait and not scenario.head.status.is_final:
             # It is stored: whatever happens now, the caller must learn its id.
             with suppress(*UNAVAILABLE):
-                await dispatcher.endings.wait(
+                await dispatcher.notifier.wait(
                     scenario.head.id, deadline - time.monotonic(), own.is_open
                 )
                 latest = await to_thread.run_sync(own.get, scenario.head.id)
@@ -177,7 +179,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
     async def get_scenario(request: Request, scenario_id: Id, tables: TableChoice) -> Response:
         """Read a scenario, with its result once it has one."""
         if wait := preferred_wait(request, settings.max_wait_seconds):
-            await dispatcher.endings.wait(scenario_id, wait, store(request).is_open)
+            await dispatcher.notifier.wait(scenario_id, wait, store(request).is_open)
         scenario = await to_thread.run_sync(stored, request, scenario_id)
         return await respond(request, scenario, tables)
 

@@ -40,7 +40,7 @@ def serve(
                     on_ready(_url(address, port))
 
             async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-                dispatcher.endings.close()
+                dispatcher.notifier.close()
                 dispatcher.previewer.stop_solving()
                 await super().shutdown(sockets)
 

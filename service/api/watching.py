@@ -20,8 +20,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from demopt.service.api.probing import Probe
 from demopt.service.kinds import KINDS
 from demopt.service.logs import REQUEST_ID
+from demopt.service.store.admin import AdminStore
 from demopt.service.store.records import Status, in_utc
-from demopt.service.store.upkeep import UpkeepStore
 
 __all__ = ["Metrics", "Watcher"]
 
@@ -37,7 +37,7 @@ logger = logging.getLogger("demopt.requests")
 class Metrics:
     """This process's requests and, from the database, the whole system's scenarios."""
 
-    def __init__(self, store: UpkeepStore) -> None:
+    def __init__(self, store: AdminStore) -> None:
         self._store, self._probe = store, Probe(self._refresh)
         self._since = self._start = datetime.now(UTC)
         self._counted: set[int] = set()
@@ -78,7 +78,7 @@ class Metrics:
         return generate_latest(self._registry)
 
     def _refresh(self) -> None:
-        counts, workers = self._store.load()
+        counts, workers = self._store.count_active()
         self._queued.set(counts["queued"])
         self._running.set(counts["running"])
         self._workers.set(workers)

@@ -21,14 +21,14 @@ from demopt.service.settings import Settings
 from demopt.service.store.batches import NewItem
 from demopt.service.store.packing import pack
 
-__all__ = ["divide"]
+__all__ = ["split_into_jobs"]
 
 # Enough jobs to keep several workers busy, and few enough to queue in one transaction.
 _FEWEST_JOBS, _MOST_JOBS = 8, 2000
 _MOST_BODIES = 32
 
 
-def divide(
+def split_into_jobs(
     document: Any,
     find_dataset: FindDataset,
     settings: Settings,

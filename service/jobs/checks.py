@@ -22,7 +22,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError
-from demopt.service.jobs.batching import divide
+from demopt.service.jobs.batching import split_into_jobs
 from demopt.service.json_text import read_json
 from demopt.service.problems import RequestError
 from demopt.service.reading.datasets import Dataset
@@ -132,7 +132,7 @@ def check_batch(body: bytes, key: str | None, caller: Caller) -> CheckedBatch:
     """Write out a batch. Its items are checked by the solvers, one by one."""
     document = caller.read(body)
     idempotency = _idempotency(document, key) if key else None
-    name, jobs, datasets = divide(
+    name, jobs, datasets = split_into_jobs(
         document, caller.find_dataset, caller.settings, caller.find_scenario
     )
     return CheckedBatch(name, jobs, pack(datasets), idempotency)

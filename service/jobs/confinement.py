@@ -18,7 +18,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from demopt.core.arrays import Progress
-from demopt.service.jobs.starting import STOP_SIGNALS
+from demopt.service.jobs.processes import STOP_SIGNALS
 
 __all__ = ["READY", "Answer", "serve"]
 

@@ -3,14 +3,14 @@
 import sqlalchemy as sa
 
 from demopt.service.jobs.checks import CheckedBatch, CheckedScenario
-from demopt.service.jobs.endings import Endings
+from demopt.service.jobs.completion import CompletionNotifier
 from demopt.service.jobs.previews import Previewer
 from demopt.service.jobs.queue import Queue
 from demopt.service.jobs.worker import Worker
 from demopt.service.settings import Settings
-from demopt.service.store.batches import Batch, BatchStore
+from demopt.service.store.batches import BatchStore, StoredBatch
 from demopt.service.store.datasets import DatasetStore
-from demopt.service.store.records import Scenario
+from demopt.service.store.records import StoredScenario
 from demopt.service.store.scenarios import ScenarioStore
 
 __all__ = ["Dispatcher"]
@@ -24,10 +24,10 @@ class Dispatcher:
 
     def __init__(self, engine: sa.Engine, settings: Settings, solvers: int) -> None:
         self.engine, self._settings = engine, settings
-        self.endings = Endings()
+        self.notifier = CompletionNotifier()
         self.previewer = Previewer(settings)
         self._queue = Queue(engine)
-        self._worker = Worker(engine, settings, solvers, self.endings.announce) if solvers else None
+        self._worker = Worker(engine, settings, solvers, self.notifier.notify) if solvers else None
 
     def start(self) -> None:
         if self._worker:
@@ -47,7 +47,7 @@ class Dispatcher:
     def datasets(self, owner: str) -> DatasetStore:
         return DatasetStore(self.engine, owner)
 
-    def submit(self, owner: str, checked: CheckedScenario, wait: float) -> Scenario:
+    def submit(self, owner: str, checked: CheckedScenario, wait: float) -> StoredScenario:
         """Store a request whose sender will wait ``wait`` seconds for the result."""
         store, submission = self.scenarios(owner), checked.submission
         if self._worker and checked.quick and wait > 0:
@@ -59,7 +59,7 @@ class Dispatcher:
         self._wake()
         return scenario
 
-    def submit_batch(self, owner: str, checked: CheckedBatch) -> Batch:
+    def submit_batch(self, owner: str, checked: CheckedBatch) -> StoredBatch:
         """Store a batch and queue its jobs."""
         batch = self.batches(owner).add(
             checked.jobs,
@@ -75,12 +75,12 @@ class Dispatcher:
     def cancel(self, owner: str, scenario_id: str) -> None:
         """Mark a scenario as cancelled; whichever worker holds it sees that and stops."""
         if self.scenarios(owner).cancel(scenario_id):
-            self.endings.announce(scenario_id)
+            self.notifier.notify(scenario_id)
 
     def delete(self, owner: str, scenario_id: str) -> bool:
         """Remove a scenario, which stops its solver too, and tell whether there was one."""
         if existed := self.scenarios(owner).delete(scenario_id):
-            self.endings.announce(scenario_id)
+            self.notifier.notify(scenario_id)
         return existed
 
     def _wake(self) -> None:

@@ -1,17 +1,13 @@
-"""Find dead workers and dropped jobs, queue them again, and remove what is no longer kept."""
+"""Show that this worker lives, and recover dead workers' jobs and dropped ones."""
 
 import logging
-import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
 from math import ceil
 from typing import Generic, TypeVar
 
 from demopt.service.jobs.queue import Consumer
-from demopt.service.settings import Settings
 from demopt.service.store.database import UNAVAILABLE
-from demopt.service.store.upkeep import UpkeepStore
 from demopt.service.store.workers import WorkerStore
 
 __all__ = ["Heartbeat"]
@@ -37,69 +33,38 @@ class _Suspects(Generic[T]):
 class Heartbeat:
     """Raises this worker's count, and gives up on workers whose count stands still.
 
-    Silence is timed in the watcher's own beats. So the machines' clocks need not agree, and an
-    outage, in which nobody can beat, counts against nobody.
+    Silence is timed in this worker's own beats, one every ``interval`` seconds. So the machines'
+    clocks need not agree, and an outage, in which nobody can beat, counts against nobody.
     """
 
     def __init__(
-        self,
-        store: WorkerStore,
-        upkeep: UpkeepStore,
-        consumer: Consumer,
-        worker_id: str,
-        settings: Settings,
+        self, store: WorkerStore, consumer: Consumer, worker_id: str, timeout: float
     ) -> None:
         self._store = store
         self._consumer = consumer
         self._id = worker_id
-        self._upkeep, self._retention_days = upkeep, settings.retention_days
-        timeout = settings.worker_timeout_seconds
-        patience = max(_BEATS_PER_TIMEOUT, ceil(timeout))
-        self._interval, self._beats = timeout / patience, 0
-        self._silent = _Suspects[tuple[str, int]](patience)
-        self._dropped = _Suspects[str](patience)
-        self._stopping = threading.Event()
-        # The chores may wait for another worker's locks, and the beat must not wait with them.
-        self._threads = [
-            threading.Thread(target=self._repeat, args=[name, task], name=name, daemon=True)
-            for name, task in (("heartbeat", self._beat), ("upkeep", self._do_chores))
-        ]
-
-    def start(self) -> None:
-        self._beat()
-        for thread in self._threads:
-            thread.start()
-
-    def stop(self) -> None:
-        self._stopping.set()
-        for thread in self._threads:
-            thread.join(5)
+        timeout_beats = max(_BEATS_PER_TIMEOUT, ceil(timeout))
+        self.interval = timeout / timeout_beats
+        self._beats = 0
+        self._silent = _Suspects[tuple[str, int]](timeout_beats)
+        self._dropped = _Suspects[str](timeout_beats)
 
     def sign_off(self) -> None:
         """Let the others take over at once, without waiting for the timeout."""
         with suppress(*UNAVAILABLE):
             self._store.remove(self._id)
 
-    def _repeat(self, name: str, task: Callable[[], None]) -> None:
-        while not self._stopping.wait(self._interval):
-            try:
-                task()
-            except Exception as error:
-                logger.warning("The %s failed and will be tried again: %s", name, error)
-
-    def _beat(self) -> None:
+    def beat(self) -> None:
         self._store.beat(self._id)
         self._beats += 1
 
-    def _do_chores(self) -> None:
+    def recover_jobs(self) -> None:
+        """Queue again the jobs of dead workers, and those that were dropped."""
         self._take_over_from_the_dead()
         # A job also looks dropped for a moment as it starts and as it ends.
         for entry in self._dropped.lasting(self._consumer.dropped(), self._beats):
             logger.warning("Queueing a dropped job again: %s", entry)
             self._consumer.requeue(entry)
-        self._consumer.prune()
-        if self._retention_days:
-            self._upkeep.forget(datetime.now(UTC) - timedelta(self._retention_days))
 
     def _take_over_from_the_dead(self) -> None:
         # In this order, a worker that has only just started is never taken for dead.

@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
 from demopt.service.jobs.dispatch import Dispatcher
+from demopt.service.jobs.processes import STOP_SIGNALS, kill_children
 from demopt.service.jobs.queue import migrate_queue
-from demopt.service.jobs.starting import STOP_SIGNALS, kill_children
 from demopt.service.logs import configure_logs
 from demopt.service.settings import Settings
 from demopt.service.store.database import create_engine, unusable

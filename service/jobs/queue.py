@@ -28,7 +28,7 @@ _SOLVE = "solve_scenario"
 _POLL_SECONDS = 0.1
 _SETTLE_SECONDS = 0.01
 _PRUNED_AT_ONCE = 500
-_FIRST_TURN = 1
+_FIRST_PRIORITY = 1
 
 
 class Handler(Protocol):
@@ -49,13 +49,13 @@ def migrate_queue(engine: sa.Engine) -> None:
     DBOS.migrate(engine.url.render_as_string(hide_password=False))
 
 
-def _admission(entry: str, turn: int) -> EnqueueOptions:
+def _admission(entry: str, priority: int) -> EnqueueOptions:
     return {
         "queue_name": _QUEUE,
         "workflow_name": _ADMIT,
         "workflow_id": entry,
         "app_version": _VERSION,
-        "priority": turn,
+        "priority": priority,
     }
 
 
@@ -77,9 +77,9 @@ class Queue:
             _QUEUE, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS
         )
 
-    def enqueue(self, connection: sa.Connection, job_id: str, turn: int) -> None:
-        """Add a job within the caller's transaction. Lower turns are served first."""
-        self._client.enqueue_in_transaction(connection, _admission(job_id, turn), job_id)
+    def enqueue(self, connection: sa.Connection, job_id: str, priority: int) -> None:
+        """Add a job within the caller's transaction. Lower numbers are served first."""
+        self._client.enqueue_in_transaction(connection, _admission(job_id, priority), job_id)
 
     def withdraw(self, connection: sa.Connection, job_ids: Sequence[str]) -> None:
         """Cancel those jobs that still wait, within the caller's transaction."""
@@ -94,7 +94,7 @@ class Consumer:
         self._lock = threading.Lock()
         self._worker_id, self._client = worker_id, _client(engine)
         # The workflows that run in this process; one that was taken over may run here twice.
-        self._held: list[str | None] = []
+        self._running_here: list[str | None] = []
         retry_transient_sqlite_errors()
         DBOS(
             config={
@@ -114,7 +114,7 @@ class Consumer:
         # The handler counts a scenario's starts, so that giving up is recorded in the store.
         @DBOS.workflow(name=_SOLVE, max_recovery_attempts=None)
         def solve(job_id: str) -> None:
-            with self._holding():
+            with self._tracking():
                 handler.solve(job_id)
 
         # A step is skipped on replay, when the solve may be running on another worker.
@@ -124,7 +124,7 @@ class Consumer:
 
         @DBOS.workflow(name=_ADMIT, max_recovery_attempts=None)
         def admit(job_id: str) -> None:
-            with self._holding():
+            with self._tracking():
                 reserve(job_id)
                 DBOS.start_workflow(solve, job_id)
                 handler.wait_for_room()
@@ -161,14 +161,16 @@ class Consumer:
         own = DBOS.list_workflows(
             status="PENDING", executor_id=self._worker_id, load_input=False, load_output=False
         )
-        return {job.workflow_id for job in (*failed, *own) if job.workflow_id not in self._held}
+        return {
+            job.workflow_id for job in (*failed, *own) if job.workflow_id not in self._running_here
+        }
 
     def requeue(self, entry: str) -> None:
         """Replace a dropped entry with a new one at the head of the queue. Safe to repeat."""
         for job in DBOS.list_workflows(workflow_ids=[entry], load_output=False):
             if job.input:
                 successor = str(uuid5(NAMESPACE_OID, entry))
-                self._client.enqueue(_admission(successor, _FIRST_TURN), *job.input["args"])
+                self._client.enqueue(_admission(successor, _FIRST_PRIORITY), *job.input["args"])
                 DBOS.delete_workflows([entry])
 
     def prune(self) -> None:
@@ -183,10 +185,10 @@ class Consumer:
             DBOS.delete_workflows([job.workflow_id for job in jobs])
 
     @contextmanager
-    def _holding(self) -> Iterator[None]:
+    def _tracking(self) -> Iterator[None]:
         entry = DBOS.workflow_id
-        self._held.append(entry)
+        self._running_here.append(entry)
         try:
             yield
         finally:
-            self._held.remove(entry)
+            self._running_here.remove(entry)

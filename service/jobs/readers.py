@@ -15,7 +15,7 @@ from demopt.service.reading.datasets import Dataset, read_dataset
 from demopt.service.reading.hints import FileError, Hints, TooLargeError
 from demopt.service.settings import Settings
 
-__all__ = ["read_apart"]
+__all__ = ["read_in_child"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class _Upload:
     name: str | None
 
 
-def read_apart(path: Path, hints: Hints, name: str | None, settings: Settings) -> Dataset:
+def read_in_child(path: Path, hints: Hints, name: str | None, settings: Settings) -> Dataset:
     """Read a file within the limits on time and memory, or raise `FileError`."""
     megabytes = settings.max_read_megabytes
     seconds = settings.max_read_seconds

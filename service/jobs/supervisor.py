@@ -12,7 +12,7 @@ from typing import Generic, Self, TypeVar, cast
 from demopt.core.arrays import Progress
 from demopt.core.errors import DemoptError
 from demopt.service.jobs.confinement import READY, Answer, serve
-from demopt.service.jobs.starting import start_child
+from demopt.service.jobs.processes import start_child
 
 __all__ = ["ChildDiedError", "ChildKilledError", "Supervisor", "TimeLimitError"]
 

@@ -12,14 +12,15 @@ import sqlalchemy as sa
 
 from demopt.service.jobs.failures import crash, failure
 from demopt.service.jobs.heartbeat import Heartbeat
+from demopt.service.jobs.maintenance import Maintenance
 from demopt.service.jobs.queue import Consumer
 from demopt.service.jobs.solvers import Solver, SolverPool
 from demopt.service.jobs.supervisor import ChildDiedError, TimeLimitError
 from demopt.service.settings import Settings
+from demopt.service.store.admin import AdminStore
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.jobs import JobStore
 from demopt.service.store.records import Outcome, Task
-from demopt.service.store.upkeep import UpkeepStore
 from demopt.service.store.workers import WorkerStore
 
 __all__ = ["Worker"]
@@ -58,11 +59,14 @@ class Worker:
         self._stopping = threading.Event()
         self._consumer = Consumer(engine, worker_id, self)
         self._heartbeat = Heartbeat(
-            WorkerStore(engine), UpkeepStore(engine), self._consumer, worker_id, settings
+            WorkerStore(engine), self._consumer, worker_id, settings.worker_timeout_seconds
+        )
+        self._maintenance = Maintenance(
+            self._heartbeat, self._consumer, AdminStore(engine), settings.retention_days
         )
 
     def start(self) -> None:
-        self._heartbeat.start()
+        self._maintenance.start()
         self._consumer.start()
 
     def stop(self) -> None:
@@ -70,7 +74,7 @@ class Worker:
         self._stopping.set()
         with self._jobs_changed:
             self._jobs_changed.notify_all()
-        self._heartbeat.stop()
+        self._maintenance.stop()
         self._consumer.stop()
         self._pool.close()
         self._heartbeat.sign_off()
@@ -131,13 +135,13 @@ class Worker:
 
     def _solve_tasks(self, solver: Solver, job_id: str) -> dict[str, Outcome]:
         """Solve a job's scenarios that are still wanted. Return the outcomes not yet stored."""
-        tasks = self._patiently(lambda: self._store.start(job_id))
+        tasks = self._retrying(lambda: self._store.start(job_id))
         wanted, stored_at = {task.scenario_id for task in tasks}, time.monotonic()
         outcomes: dict[str, Outcome] = {}
         for task in tasks:
             if outcomes and time.monotonic() - stored_at > _STORE_SECONDS:
                 self._store_all(outcomes)
-                wanted = self._patiently(lambda: self._store.still_open(job_id))
+                wanted = self._retrying(lambda: self._store.still_open(job_id))
                 outcomes, stored_at = {}, time.monotonic()
             if self._stopping.is_set():
                 break
@@ -147,7 +151,7 @@ class Worker:
 
     def _store_all(self, outcomes: dict[str, Outcome]) -> None:
         if outcomes:
-            self._patiently(lambda: self._store.finish(outcomes))
+            self._retrying(lambda: self._store.finish(outcomes))
         for scenario_id, outcome in outcomes.items():
             self._on_end(scenario_id)
             fields = {"id": scenario_id, "status": outcome.status}
@@ -194,7 +198,7 @@ class Worker:
                 logger.warning("The solver of scenario %s died (%s).", scenario_id, cause)
         return crash(f"{_MAX_CRASHES} times, the last with {cause}")
 
-    def _patiently(self, query: Callable[[], T]) -> T:
+    def _retrying(self, query: Callable[[], T]) -> T:
         """Run a query, waiting for as long as the database is away."""
         while True:
             try:

@@ -9,12 +9,12 @@ from uuid import uuid4
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
+from demopt.service.store.priority import next_priority
 from demopt.service.store.records import Enqueue, Idempotency, Status, Withdraw, in_utc
-from demopt.service.store.rows import OPEN, cancelled, check_repeat
+from demopt.service.store.rows import OPEN, cancelled_columns, check_repeat
 from demopt.service.store.tables import batches, documents, scenarios
-from demopt.service.store.turns import next_turn
 
-__all__ = ["Batch", "BatchStore", "ItemState", "NewItem"]
+__all__ = ["BatchStore", "ItemState", "NewItem", "StoredBatch"]
 
 _HEADS = sa.select(*(column for column in batches.c if column.name != "datasets"))
 
@@ -42,7 +42,7 @@ class ItemState:
 
 
 @dataclass(frozen=True)
-class Batch:
+class StoredBatch:
     """A batch, with the number of its items in each status and the fraction done."""
 
     serial: int
@@ -80,7 +80,7 @@ class BatchStore:
         idempotency: Idempotency | None,
         enqueue: Enqueue,
         most_queued: int,
-    ) -> Batch:
+    ) -> StoredBatch:
         """Store a batch, its items and their jobs in one transaction."""
         batch_id, common = str(uuid4()), {"owner": self._owner, "created_at": datetime.now(UTC)}
         row = {"id": batch_id, "name": name, "cancelled": False, "datasets": packed_datasets}
@@ -96,7 +96,9 @@ class BatchStore:
                 serial = connection.scalar(
                     batches.insert().returning(batches.c.serial), row | common
                 )
-                first = next_turn(connection, self._owner, len(requests), most_queued, batch=True)
+                first = next_priority(
+                    connection, self._owner, len(requests), most_queued, batch=True
+                )
                 items = [
                     {
                         "id": str(uuid4()),
@@ -104,8 +106,8 @@ class BatchStore:
                         "name": item.name,
                         "varied": item.varied,
                     }
-                    | {"batch": serial, "job": job_id, "turn": turn, **waiting}
-                    for turn, (job_id, job) in enumerate(zip(job_ids, jobs, strict=True), first)
+                    | {"batch": serial, "job": job_id, "turn": priority, **waiting}
+                    for priority, (job_id, job) in enumerate(zip(job_ids, jobs, strict=True), first)
                     for item in job
                 ]
                 connection.execute(scenarios.insert(), items)
@@ -114,17 +116,17 @@ class BatchStore:
                 pairs = zip(serials, requests, strict=True)
                 rows = [{"serial": each, "request": text, "inputs": b""} for each, text in pairs]
                 connection.execute(documents.insert(), rows)
-                for turn, job_id in enumerate(job_ids, first):
-                    enqueue(connection, job_id, turn)
+                for priority, job_id in enumerate(job_ids, first):
+                    enqueue(connection, job_id, priority)
         except IntegrityError:
             # Another request with the same key got there first.
             if idempotency and (earlier := self.find(idempotency)):
                 return earlier
             raise
         counts = dict.fromkeys(Status, 0) | {Status.QUEUED: len(requests)}
-        return Batch(serial, batch_id, name, common["created_at"], False, counts, 0.0)  # type: ignore[arg-type]
+        return StoredBatch(serial, batch_id, name, common["created_at"], False, counts, 0.0)  # type: ignore[arg-type]
 
-    def get(self, batch_id: str) -> Batch | None:
+    def get(self, batch_id: str) -> StoredBatch | None:
         return next(iter(self._batches(_HEADS.where(batches.c.id == batch_id))), None)
 
     def has_key(self, idempotency_key: str) -> bool:
@@ -132,7 +134,7 @@ class BatchStore:
         with self._engine.connect() as connection:
             return connection.execute(query).first() is not None
 
-    def find(self, idempotency: Idempotency) -> Batch | None:
+    def find(self, idempotency: Idempotency) -> StoredBatch | None:
         """Return the batch made with this key, which must have had the same request."""
         query = _HEADS.where(batches.c.idempotency_key == idempotency.key, self._own)
         with self._engine.connect() as connection:
@@ -141,11 +143,11 @@ class BatchStore:
             check_repeat(idempotency, row.request_hash)
             return _batch(connection, row)
 
-    def newest(self, *, limit: int, before: int | None) -> list[Batch]:
+    def newest(self, *, limit: int, before: int | None) -> list[StoredBatch]:
         query = _HEADS.order_by(batches.c.serial.desc()).limit(limit)
         return self._batches(query if before is None else query.where(batches.c.serial < before))
 
-    def items(self, batch: Batch) -> list[ItemState]:
+    def items(self, batch: StoredBatch) -> list[ItemState]:
         query = sa.select(*(scenarios.c[name] for name in ItemState.__annotations__))
         query = query.where(scenarios.c.batch == batch.serial).order_by(scenarios.c.serial)
         with self._engine.connect() as connection:
@@ -161,7 +163,7 @@ class BatchStore:
         """Cancel the items that have not ended. A batch that has ended stays as it is."""
         with self._engine.begin() as connection:
             update = scenarios.update().where(self._items_of(batch_id), OPEN)
-            if self._close(connection, update.values(cancelled())):
+            if self._close(connection, update.values(cancelled_columns())):
                 connection.execute(
                     batches.update().where(batches.c.id == batch_id), {"cancelled": True}
                 )
@@ -189,13 +191,13 @@ class BatchStore:
             scenarios.c.batch == serial.scalar_subquery(), scenarios.c.owner == self._owner
         )
 
-    def _batches(self, query: sa.Select[Any]) -> list[Batch]:
+    def _batches(self, query: sa.Select[Any]) -> list[StoredBatch]:
         with self._engine.connect() as connection:
             rows = connection.execute(query.where(self._own)).all()
             return [_batch(connection, row) for row in rows]
 
 
-def _batch(connection: sa.Connection, row: Any) -> Batch:
+def _batch(connection: sa.Connection, row: Any) -> StoredBatch:
     query = sa.select(scenarios.c.status, sa.func.count(), sa.func.sum(scenarios.c.progress))
     query = query.where(scenarios.c.batch == row.serial).group_by(scenarios.c.status)
     counts, done = dict.fromkeys(Status, 0), 0.0
@@ -203,6 +205,6 @@ def _batch(connection: sa.Connection, row: Any) -> Batch:
         counts[Status(status)] = count
         done += count if Status(status).is_final else progress
     progress = min(done / total, 1.0) if (total := sum(counts.values())) else 1.0
-    return Batch(
+    return StoredBatch(
         row.serial, row.id, row.name, in_utc(row.created_at), row.cancelled, counts, progress
     )

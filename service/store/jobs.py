@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from demopt.service.store.packing import pack, unpack
 from demopt.service.store.records import Outcome, Status, Task
-from demopt.service.store.rows import OPEN, ending
+from demopt.service.store.rows import OPEN, finished_columns
 from demopt.service.store.tables import batches, documents, scenarios
 
 __all__ = ["JobStore"]
@@ -82,7 +82,7 @@ class JobStore:
         keep = documents.update().where(documents.c.serial == sa.bindparam("which"))
         with self._engine.begin() as connection:
             for scenario_id, outcome in outcomes.items():
-                row = {"which": scenario_id, **ending(outcome)}
+                row = {"which": scenario_id, **finished_columns(outcome)}
                 serial = connection.scalar(end.returning(scenarios.c.serial), row)
                 if serial is not None and packed[scenario_id]:
                     connection.execute(keep, {"which": serial, **packed[scenario_id]})

@@ -12,13 +12,13 @@ import sqlalchemy as sa
 from demopt.service.store.records import NO_OWNER, in_utc
 from demopt.service.store.tables import api_keys, batches, datasets, scenarios
 
-__all__ = ["Key", "KeyStore"]
+__all__ = ["ApiKey", "KeyStore"]
 
 _LIVE = api_keys.c.revoked_at.is_(None)
 
 
 @dataclass(frozen=True)
-class Key:
+class ApiKey:
     """What is known of a key."""
 
     name: str
@@ -60,11 +60,12 @@ class KeyStore:
         with self._engine.begin() as connection:
             return connection.execute(update.values(revoked_at=datetime.now(UTC))).rowcount > 0
 
-    def all(self) -> Sequence[Key]:
+    def all(self) -> Sequence[ApiKey]:
         with self._engine.connect() as connection:
             rows = connection.execute(api_keys.select().order_by(api_keys.c.created_at)).all()
         return [
-            Key(r.name, in_utc(r.created_at), r.revoked_at and in_utc(r.revoked_at)) for r in rows
+            ApiKey(r.name, in_utc(r.created_at), r.revoked_at and in_utc(r.revoked_at))
+            for r in rows
         ]
 
     def owner_of(self, secret: str | None) -> str | None:

@@ -16,9 +16,9 @@ __all__ = [
     "Enqueue",
     "Idempotency",
     "Outcome",
-    "Scenario",
     "ScenarioHead",
     "Status",
+    "StoredScenario",
     "Submission",
     "Task",
     "Withdraw",
@@ -29,7 +29,7 @@ NO_OWNER = ""
 """The owner of what is stored while there are no keys."""
 
 Enqueue: TypeAlias = Callable[["sa.Connection", str, int], None]
-"""Adds a job, by its id and turn, within a transaction."""
+"""Adds a job, by its id and priority, within a transaction."""
 
 Withdraw: TypeAlias = Callable[["sa.Connection", Sequence[str]], None]
 """Takes jobs that have nothing left to solve out of the queue, within a transaction."""
@@ -121,7 +121,7 @@ class ScenarioHead:
 
 
 @dataclass(frozen=True)
-class Scenario:
+class StoredScenario:
     """A stored scenario with its request and, once it has succeeded, its result."""
 
     head: ScenarioHead

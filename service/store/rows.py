@@ -6,7 +6,7 @@ from typing import Any
 from demopt.service.store.records import Idempotency, Outcome, Status
 from demopt.service.store.tables import scenarios
 
-__all__ = ["OPEN", "KeyReusedError", "cancelled", "check_repeat", "ending"]
+__all__ = ["OPEN", "KeyReusedError", "cancelled_columns", "check_repeat", "finished_columns"]
 
 # "Not ended" cannot use an index on status, which leaves the planner the one on id or job.
 OPEN = scenarios.c.status.not_in([status.value for status in Status if status.is_final])
@@ -25,7 +25,7 @@ def check_repeat(idempotency: Idempotency, earlier_hash: str | None) -> None:
         )
 
 
-def ending(outcome: Outcome) -> dict[str, Any]:
+def finished_columns(outcome: Outcome) -> dict[str, Any]:
     """Return the columns of a scenario that has just ended."""
     return {
         "status": outcome.status.value,
@@ -37,6 +37,6 @@ def ending(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def cancelled() -> dict[str, Any]:
+def cancelled_columns() -> dict[str, Any]:
     """Return the columns of a scenario that has just been cancelled."""
     return {"status": Status.CANCELLED.value, "finished_at": datetime.now(UTC)}

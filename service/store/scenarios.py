@@ -9,20 +9,20 @@ import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
 from demopt.service.store.packing import pack, unpack, unpack_start
+from demopt.service.store.priority import next_priority
 from demopt.service.store.records import (
     Enqueue,
     Idempotency,
     Outcome,
-    Scenario,
     ScenarioHead,
     Status,
+    StoredScenario,
     Submission,
     Withdraw,
     in_utc,
 )
-from demopt.service.store.rows import OPEN, cancelled, check_repeat, ending
+from demopt.service.store.rows import OPEN, cancelled_columns, check_repeat, finished_columns
 from demopt.service.store.tables import NO_BATCH, documents, scenarios
-from demopt.service.store.turns import next_turn
 
 __all__ = ["ScenarioStore"]
 
@@ -39,16 +39,18 @@ class ScenarioStore:
     def __init__(self, engine: sa.Engine, owner: str, withdraw: Withdraw | None = None) -> None:
         self._engine, self._owner, self._withdraw = engine, owner, withdraw
 
-    def add_queued(self, submission: Submission, enqueue: Enqueue, most_queued: int) -> Scenario:
+    def add_queued(
+        self, submission: Submission, enqueue: Enqueue, most_queued: int
+    ) -> StoredScenario:
         """Store a scenario and its job in one transaction."""
         state = {"status": Status.QUEUED.value, "progress": 0.0, "starts": 0, "job": submission.id}
         with self._engine.connect() as connection:
-            state["turn"] = next_turn(connection, self._owner, 1, most_queued, batch=False)
+            state["turn"] = next_priority(connection, self._owner, 1, most_queued, batch=False)
         return self._add(submission, state, None, enqueue)
 
-    def add_finished(self, submission: Submission, outcome: Outcome) -> Scenario:
+    def add_finished(self, submission: Submission, outcome: Outcome) -> StoredScenario:
         """Store a scenario that has already been solved."""
-        state = {"progress": 0.0, "starts": 1, **ending(outcome)}
+        state = {"progress": 0.0, "starts": 1, **finished_columns(outcome)}
         return self._add(submission, state, outcome.result, None)
 
     def _add(
@@ -57,7 +59,7 @@ class ScenarioStore:
         state: dict[str, Any],
         result: bytes | None,
         enqueue: Enqueue | None,
-    ) -> Scenario:
+    ) -> StoredScenario:
         idempotency = submission.idempotency
         row = {
             "id": submission.id,
@@ -84,9 +86,9 @@ class ScenarioStore:
             if idempotency and (earlier := self.find(idempotency)):
                 return earlier
             raise
-        return Scenario(_head(row), request, packed_result)
+        return StoredScenario(_head(row), request, packed_result)
 
-    def get(self, scenario_id: str) -> Scenario | None:
+    def get(self, scenario_id: str) -> StoredScenario | None:
         row = self._first(_WHOLE.where(self._own(scenario_id)))
         return _scenario(row) if row else None
 
@@ -98,7 +100,7 @@ class ScenarioStore:
         keyed = scenarios.c.idempotency_key == idempotency_key, scenarios.c.owner == self._owner
         return bool(self._first(sa.select(scenarios.c.serial).where(*keyed)))
 
-    def find(self, idempotency: Idempotency) -> Scenario | None:
+    def find(self, idempotency: Idempotency) -> StoredScenario | None:
         """Return the scenario made with this key, which must have had the same request."""
         keyed = scenarios.c.idempotency_key == idempotency.key
         if row := self._first(_WHOLE.where(keyed, scenarios.c.owner == self._owner)):
@@ -157,7 +159,7 @@ class ScenarioStore:
     def cancel(self, scenario_id: str) -> bool:
         """Cancel a scenario, and tell whether it was open."""
         update = scenarios.update().where(self._own(scenario_id), OPEN)
-        return self._close(update.values(cancelled()))
+        return self._close(update.values(cancelled_columns()))
 
     def delete(self, scenario_id: str) -> bool:
         """Remove a scenario, and tell whether there was one."""
@@ -191,5 +193,5 @@ def _head(row: dict[str, Any]) -> ScenarioHead:
     return ScenarioHead(**values)
 
 
-def _scenario(row: dict[str, Any]) -> Scenario:
-    return Scenario(_head(row), row["request"], row["result"])
+def _scenario(row: dict[str, Any]) -> StoredScenario:
+    return StoredScenario(_head(row), row["request"], row["result"])

@@ -12,10 +12,10 @@ import sqlalchemy as sa
 from sqlalchemy.exc import OperationalError
 
 from demopt.service.settings import StartupError
+from demopt.service.store.admin import AdminStore
 from demopt.service.store.database import create_engine, describe, is_full, parse_url
 from demopt.service.store.datasets import DatasetStore
 from demopt.service.store.migrate import upgrade
-from demopt.service.store.upkeep import UpkeepStore
 from tests.service.databases import first_pass_only, own_postgres
 
 pytestmark = first_pass_only
@@ -62,7 +62,7 @@ def add(engine):
 
 
 def assert_full(engine):
-    for attempt in UpkeepStore(engine).ping, lambda: add(engine):
+    for attempt in AdminStore(engine).ping, lambda: add(engine):
         with pytest.raises(OperationalError) as refusal:
             attempt()
         assert is_full(refusal.value)
@@ -71,7 +71,7 @@ def assert_full(engine):
 def assert_deleting_makes_room(engine, ids):
     for each in ids:
         assert DatasetStore(engine, "").delete(each)
-    UpkeepStore(engine).ping()
+    AdminStore(engine).ping()
     add(engine)
 
 

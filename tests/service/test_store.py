@@ -15,6 +15,7 @@ from demopt.service.jobs.dbos_internals import retry_transient_sqlite_errors
 from demopt.service.jobs.lifecycle import migrated_database
 from demopt.service.jobs.queue import Consumer, Queue, migrate_queue
 from demopt.service.settings import Settings, StartupError
+from demopt.service.store.admin import AdminStore
 from demopt.service.store.batches import BatchStore, NewItem
 from demopt.service.store.database import create_engine, describe, parse_url
 from demopt.service.store.jobs import JobStore
@@ -23,7 +24,6 @@ from demopt.service.store.packing import pack
 from demopt.service.store.records import Idempotency, Outcome, Status, Submission
 from demopt.service.store.scenarios import ScenarioStore
 from demopt.service.store.tables import documents
-from demopt.service.store.upkeep import UpkeepStore
 from tests.servers import Process
 
 
@@ -186,8 +186,8 @@ def test_retention_removes_what_has_ended_and_a_batch_only_whole(engine):
     first, second = (item.id for item in batches.items(batch))
     for scenario_id in (old, first):
         store.cancel(scenario_id)
-    UpkeepStore(engine).forget(datetime.now(UTC))
+    AdminStore(engine).delete_expired(datetime.now(UTC))
     assert {head.id for head in store.newest(limit=9)} == {waiting, first, second}
     store.cancel(second)
-    UpkeepStore(engine).forget(datetime.now(UTC))
+    AdminStore(engine).delete_expired(datetime.now(UTC))
     assert ([head.id for head in store.newest(limit=9)], batches.get(batch.id)) == ([waiting], None)

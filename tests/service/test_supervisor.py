@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import demopt
-from demopt.service.jobs.readers import read_apart
+from demopt.service.jobs.readers import read_in_child
 from demopt.service.jobs.supervisor import ChildDiedError, Supervisor, TimeLimitError
 from demopt.service.reading.hints import Hints, TooLargeError
 from demopt.service.settings import Settings
@@ -118,4 +118,4 @@ def test_a_slow_read_names_its_limit(tmp_path):
     path.write_text("year,age,population\n" + "".join(rows))
     settings = Settings().model_copy(update={"max_read_seconds": 0.001})
     with pytest.raises(TooLargeError, match="DEMOPT_MAX_READ_SECONDS"):
-        read_apart(path, Hints(), None, settings)
+        read_in_child(path, Hints(), None, settings)

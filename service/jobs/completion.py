@@ -8,16 +8,16 @@ from functools import partial
 
 from anyio import to_thread
 
-__all__ = ["Endings"]
+__all__ = ["CompletionNotifier"]
 
-_FIRST_LOOK_SECONDS = 0.02
-_LONGEST_LOOK_SECONDS = 0.25
+_FIRST_POLL_SECONDS = 0.02
+_LONGEST_POLL_SECONDS = 0.25
 
 
-class Endings:
+class CompletionNotifier:
     """Wakes a waiter at once when this process ends its scenario.
 
-    Waiters also look in the database now and then, for scenarios that other processes end.
+    Waiters also poll the database, for scenarios that other processes end.
     """
 
     def __init__(self) -> None:
@@ -25,7 +25,7 @@ class Endings:
         self._lock = threading.Lock()
         self._closed = False
 
-    def announce(self, scenario_id: str) -> None:
+    def notify(self, scenario_id: str) -> None:
         """Say, from any thread, that a scenario has ended or is gone."""
         with self._lock:
             for wake, awaited in self._waiters.items():
@@ -49,15 +49,15 @@ class Endings:
             self._waiters[wake] = scenario_id
         try:
             with suppress(TimeoutError):
-                await asyncio.wait_for(_watch(partial(is_open, scenario_id), ended), seconds)
+                await asyncio.wait_for(_poll(partial(is_open, scenario_id), ended), seconds)
         finally:
             with self._lock:
                 del self._waiters[wake]
 
 
-async def _watch(is_open: Callable[[], bool], ended: asyncio.Event) -> None:
-    pause = _FIRST_LOOK_SECONDS
+async def _poll(is_open: Callable[[], bool], ended: asyncio.Event) -> None:
+    pause = _FIRST_POLL_SECONDS
     while not ended.is_set() and await to_thread.run_sync(is_open):
         with suppress(TimeoutError):
             await asyncio.wait_for(ended.wait(), pause)
-        pause = min(1.5 * pause, _LONGEST_LOOK_SECONDS)
+        pause = min(1.5 * pause, _LONGEST_POLL_SECONDS)

@@ -1,8 +1,10 @@
-"""Share the queue fairly, by giving each job its turn as it is stored.
+"""Share the queue fairly, by giving each job its priority as it is stored. Lower goes first.
 
-Each key has two lines, one of single scenarios and one of batches. A job's turn follows the last
-of its own line, or else is the one now being served. So the lines advance in step, however long
-they are, and a newcomer waits for one job of each line at most.
+Each key has two lines, one of single scenarios and one of batches. A job's priority follows the
+last of its own line, or else is the one now being served. So the lines advance in step, however
+long they are, and a newcomer waits for one job of each line at most.
+
+The column that holds a priority is ``scenarios.turn``.
 """
 
 import sqlalchemy as sa
@@ -10,15 +12,17 @@ import sqlalchemy as sa
 from demopt.service.store.records import Status
 from demopt.service.store.tables import NO_BATCH, scenarios
 
-__all__ = ["QueueFullError", "next_turn"]
+__all__ = ["QueueFullError", "next_priority"]
 
 
 class QueueFullError(Exception):
     """A key has as many scenarios waiting as it may."""
 
 
-def next_turn(connection: sa.Connection, owner: str, adding: int, most: int, *, batch: bool) -> int:
-    """Return the first turn for ``adding`` more scenarios, or raise `QueueFullError`."""
+def next_priority(
+    connection: sa.Connection, owner: str, adding: int, most: int, *, batch: bool
+) -> int:
+    """Return the first priority for ``adding`` more scenarios, or raise `QueueFullError`."""
     waiting = scenarios.c.status == Status.QUEUED.value
     own = sa.and_(waiting, scenarios.c.owner == owner)
     in_line = (scenarios.c.batch != NO_BATCH) if batch else (scenarios.c.batch == NO_BATCH)
@@ -31,5 +35,8 @@ def next_turn(connection: sa.Connection, owner: str, adding: int, most: int, *, 
             f"{queued:,} of your scenarios are waiting, and the limit is {most:,}. Send these "
             "when some have ended, or raise DEMOPT_MAX_QUEUED."
         )
-    # A single scenario goes ahead of the turn being served.
-    return int(max((now or 2) - (not batch), (last or 0) + 1))
+    earliest = now or 2
+    if not batch:
+        # A single scenario goes ahead of the priority being served.
+        earliest -= 1
+    return int(max(earliest, (last or 0) + 1))

@@ -10,12 +10,12 @@ from demopt.service.store.disk import check_room
 from demopt.service.store.records import Status
 from demopt.service.store.tables import NO_BATCH, batches, scenarios, workers
 
-__all__ = ["UpkeepStore"]
+__all__ = ["AdminStore"]
 
 _REMOVED_AT_ONCE = 500
 
 
-class UpkeepStore:
+class AdminStore:
     """What an operator asks of the database."""
 
     def __init__(self, engine: sa.Engine) -> None:
@@ -31,7 +31,7 @@ class UpkeepStore:
             else:
                 connection.execute(workers.delete().where(sa.false()))
 
-    def load(self) -> tuple[dict[str, int], int]:
+    def count_active(self) -> tuple[dict[str, int], int]:
         """Return the number of scenarios in each open status, and that of workers."""
         counts = {status.value: 0 for status in Status if not status.is_final}
         query = sa.select(scenarios.c.status, sa.func.count()).where(scenarios.c.status.in_(counts))
@@ -46,7 +46,7 @@ class UpkeepStore:
         with self._engine.connect() as connection:
             return connection.execute(query.where(scenarios.c.finished_at >= moment)).all()
 
-    def forget(self, moment: datetime) -> None:
+    def delete_expired(self, moment: datetime) -> None:
         """Remove some of what ended before ``moment``. A batch goes whole, after its last item."""
         old, others = scenarios.c.finished_at < moment, scenarios.alias()
         recent = sa.or_(others.c.finished_at.is_(None), others.c.finished_at >= moment)

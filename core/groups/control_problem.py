@@ -1,4 +1,4 @@
-"""The control of three age groups on a grid: its data, and the trajectory and cost of any policy."""
+"""The control of three age groups on a grid: its data, and any policy's trajectory and cost."""
 
 from dataclasses import dataclass
 from functools import cached_property

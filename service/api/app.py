@@ -1,27 +1,29 @@
 """Assemble the web application."""
 
+from dataclasses import dataclass
 from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.types import ASGIApp, Receive, Scope, Send
 
-from demopt.service.api import countries
 from demopt.service.api.access import require_access
-from demopt.service.api.batches import batch_routes
-from demopt.service.api.capacity import Capacity
-from demopt.service.api.datasets import dataset_routes
+from demopt.service.api.capacity.exporter import Exporter
+from demopt.service.api.capacity.limits import Capacity
 from demopt.service.api.errors import handle_errors
-from demopt.service.api.exporter import Exporter
-from demopt.service.api.exports import export_routes
-from demopt.service.api.guard import SiteGuard
-from demopt.service.api.health import health_routes
-from demopt.service.api.methods import HeadAsGet
-from demopt.service.api.negotiation import Negotiation
+from demopt.service.api.middleware.negotiation import Negotiation
+from demopt.service.api.middleware.request_log import RequestLog
+from demopt.service.api.middleware.site_guard import SiteGuard
+from demopt.service.api.monitoring import Metrics
 from demopt.service.api.openapi import describe_kinds, problems
-from demopt.service.api.previews import preview_routes
-from demopt.service.api.scenarios import scenario_routes
-from demopt.service.api.views import data_views
-from demopt.service.api.watching import Metrics, Watcher
+from demopt.service.api.routes import countries
+from demopt.service.api.routes.batches import batch_routes
+from demopt.service.api.routes.datasets import dataset_routes
+from demopt.service.api.routes.exports import export_routes
+from demopt.service.api.routes.health import health_routes
+from demopt.service.api.routes.previews import preview_routes
+from demopt.service.api.routes.scenarios import scenario_routes
+from demopt.service.api.routes.views import data_views
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.settings import Settings
 from demopt.service.store.admin import AdminStore
@@ -72,6 +74,17 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
         allowed_hosts=settings.allowed_hosts,
         check_host=loopback or bool(settings.allowed_hosts),
     )
-    app.add_middleware(Watcher, metrics=metrics)
+    app.add_middleware(RequestLog, metrics=metrics)
     app.add_middleware(HeadAsGet)
     return app
+
+
+@dataclass(frozen=True)
+class HeadAsGet:
+    """Answers HEAD as GET. The server leaves out the body, since its own scope still says HEAD."""
+
+    app: ASGIApp
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        is_head = scope.get("method") == "HEAD"
+        await self.app({**scope, "method": "GET"} if is_head else scope, receive, send)

@@ -11,9 +11,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from demopt.service.api.methods import allowed_methods
 from demopt.service.exports.stored import NoSuchTableError
 from demopt.service.jobs.failures import Problem, problem
 from demopt.service.jobs.supervisor import ChildKilledError
@@ -31,6 +31,7 @@ __all__ = [
     "bad_parameter",
     "database_unavailable",
     "handle_errors",
+    "not_found",
     "problem_response",
 ]
 
@@ -171,7 +172,7 @@ async def _answer(request: Request, error: Exception) -> Response:
             body = problem(422, "idempotency-key-reused", str(error), [fault])
         case HTTPException():
             wrong_method = error.status_code == 405
-            headers = {"Allow": allowed_methods(request)} if wrong_method else error.headers
+            headers = {"Allow": _allowed_methods(request)} if wrong_method else error.headers
             body = _routing_problem(request, error)
         case ClientDisconnect():
             body = problem(400, "malformed-json", "The connection closed before the body ended.")
@@ -196,3 +197,24 @@ def _routing_problem(request: Request, error: HTTPException) -> Problem:
     }
     code = HTTPStatus(error.status_code).phrase.lower().replace(" ", "-")
     return problem(error.status_code, code, details.get(error.status_code, error.detail))
+
+
+def _allowed_methods(request: Request) -> str:
+    """Return the Allow header. The router's own names only the first route on the path."""
+
+    def takes(method: str) -> bool:
+        scope = {**request.scope, "method": method}
+        return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
+
+    taken = [method for method in ("GET", "POST", "DELETE") if takes(method)]
+    # A mounted folder of files matches no route from inside, and takes only GET.
+    return ", ".join(taken or ["GET"]).replace("GET", "GET, HEAD")
+
+
+def not_found(request: Request) -> ApiError:
+    """Describe an id that is unknown, or another key's."""
+    collection = request.scope["route"].path.split("/")[2].replace("views", "scenarios")
+    detail = (
+        f"There is nothing with this id. GET /v1/{collection} lists the {collection} there are."
+    )
+    return ApiError(404, "not-found", detail)

@@ -7,8 +7,8 @@ from fastapi import FastAPI
 from pydantic import BaseModel, Field, create_model
 from pydantic.json_schema import models_json_schema
 
-from demopt.service.api.bodies import ScenarioState
 from demopt.service.api.errors import PROBLEM_JSON, FileProblem
+from demopt.service.api.responses import ScenarioState
 from demopt.service.jobs.failures import Problem
 from demopt.service.kinds import KINDS, Kind
 from demopt.service.schema.batch import BatchRequest

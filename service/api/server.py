@@ -10,7 +10,7 @@ from ipaddress import ip_address
 import uvicorn
 
 from demopt.service.api.app import create_app
-from demopt.service.api.guard import is_loopback
+from demopt.service.api.middleware.site_guard import is_loopback
 from demopt.service.jobs.lifecycle import migrated_database, running_dispatcher, stop_on_signal
 from demopt.service.settings import Settings, StartupError
 from demopt.service.store.keys import KeyStore

@@ -8,8 +8,8 @@ import pytest
 from pydantic import ValidationError
 from starlette.requests import ClientDisconnect
 
-from demopt.service.api import exporter
-from demopt.service.api.capacity import Capacity
+from demopt.service.api.capacity import exporter
+from demopt.service.api.capacity.limits import Capacity
 from demopt.service.api.errors import ApiError
 from demopt.service.exports import stored
 from demopt.service.json_text import read_json

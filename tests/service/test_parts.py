@@ -9,7 +9,7 @@ import pytest
 from starlette.requests import Request
 
 from demopt.service.api.app import create_app
-from demopt.service.api.reading import preferred_wait
+from demopt.service.api.parameters import preferred_wait
 from demopt.service.exports.csv_table import table_to_csv
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.lifecycle import migrated_database

@@ -6,12 +6,17 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query, Request, Response
 
-from demopt.service.api.downloads import WORKBOOK, Bom, csv_download, workbook_download
-from demopt.service.api.errors import ApiError
-from demopt.service.api.exporter import Exporter
+from demopt.service.api.capacity.exporter import Exporter
+from demopt.service.api.errors import ApiError, not_found
 from demopt.service.api.openapi import CSV, problems
-from demopt.service.api.reading import Id, not_found, only_query
-from demopt.service.api.views import fragment
+from demopt.service.api.parameters import Id, only_query
+from demopt.service.api.responses import (
+    WORKBOOK,
+    Bom,
+    csv_download,
+    html_fragment,
+    workbook_download,
+)
 from demopt.service.exports import stored
 from demopt.service.exports.report import report_policy
 from demopt.service.exports.stored import Stored
@@ -79,6 +84,6 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         request: Request, ids: Annotated[list[UUID], Query(alias="id", max_length=_MOST_COMPARED)]
     ) -> Response:
         """Give the web page one result, or a comparison of several."""
-        return fragment(await make(stored.view, request, *map(str, ids), inputs=len(ids) == 2))
+        return html_fragment(await make(stored.view, request, *map(str, ids), inputs=len(ids) == 2))
 
     return router

@@ -10,14 +10,14 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import Request
 from starlette.requests import ClientDisconnect
 
+from demopt.service.api.capacity.semaphore import FairSemaphore
 from demopt.service.api.errors import ApiError
-from demopt.service.api.turns import Turns
 from demopt.service.jobs.checkers import Checkers
 from demopt.service.jobs.checks import Caller, Check
 from demopt.service.jobs.supervisor import ChildDiedError, ChildKilledError, TimeLimitError
 from demopt.service.settings import Settings
 
-__all__ = ["LIGHT_BYTES", "Checking"]
+__all__ = ["LIGHT_BYTES", "CheckRunner"]
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ _LIGHT_CHECKERS, _LIGHT_ANSWERS = 2, 5
 _MEMORY_A_BYTE = 4
 
 
-class Checking:
+class CheckRunner:
     """Measures a request's cost by trying it, so that no estimate can be wrong."""
 
     def __init__(self, settings: Settings) -> None:
@@ -39,8 +39,8 @@ class Checking:
             settings, megabytes=min(most, _LIGHT_MEGABYTES), kept=_LIGHT_CHECKERS
         )
         self._heavy = Checkers(settings, megabytes=most, kept=0)
-        self._light_turns, self._heavy_turns = Turns(_LIGHT_CHECKERS), Turns(1)
-        self._light_answers = Turns(_LIGHT_ANSWERS)
+        self._light_slots, self._heavy_slots = FairSemaphore(_LIGHT_CHECKERS), FairSemaphore(1)
+        self._light_answers = FairSemaphore(_LIGHT_ANSWERS)
         # Threads that wait on checkers are not taken from those that every route shares.
         self._threads = CapacityLimiter(_LIGHT_CHECKERS + 1)
 
@@ -53,20 +53,20 @@ class Checking:
     async def holding(
         self, request: Request, work: Callable[[Caller], T], size: int = 0
     ) -> AsyncIterator[T]:
-        """Give the answer, and keep its turn until the block ends, so that few are in memory."""
+        """Give the answer, and keep its slot until the block ends, so that few are in memory."""
         owner = request.state.owner
         if size <= LIGHT_BYTES:
-            async with self._light_answers.take(request):
+            async with self._light_answers.acquire(request):
                 if answer := await self._try_light(request, Check(owner, work, LIGHT_BYTES)):
                     yield pickle.loads(answer)
                     return
         check = Check(owner, work, self._heavy.megabytes * 2**20 // _MEMORY_A_BYTE)
-        async with self._heavy_turns.take(request) as is_gone:
+        async with self._heavy_slots.acquire(request) as is_gone:
             yield pickle.loads(await self._do_heavy(check, is_gone))
 
     async def _try_light(self, request: Request, check: Check) -> bytes | None:
         seconds = min(_LIGHT_SECONDS, self._seconds)
-        async with self._light_turns.take(request) as is_gone:
+        async with self._light_slots.acquire(request) as is_gone:
             answer = None
             with suppress(TimeLimitError, MemoryError, ChildDiedError):
                 # It ends so soon that stopping it is not worth the loss of a warm checker.

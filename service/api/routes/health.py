@@ -7,9 +7,8 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel
 
 from demopt.service.api.errors import database_unavailable
+from demopt.service.api.monitoring import DatabaseProbe, Metrics
 from demopt.service.api.openapi import problems
-from demopt.service.api.probing import Probe
-from demopt.service.api.watching import Metrics
 from demopt.service.store.admin import AdminStore
 
 __all__ = ["health_routes"]
@@ -21,7 +20,7 @@ class Health(BaseModel):
 
 def health_routes(store: AdminStore, metrics: Metrics) -> APIRouter:
     router = APIRouter(tags=["health"])
-    ping = Probe(store.ping)
+    ping = DatabaseProbe(store.ping)
 
     @router.get("/healthz")
     async def check_alive() -> Health:

@@ -10,15 +10,15 @@ from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from starlette.requests import ClientDisconnect
 
-from demopt.service.api.answers import only_tables
-from demopt.service.api.capacity import Capacity
-from demopt.service.api.checking import LIGHT_BYTES
+from demopt.service.api.capacity.check_runner import LIGHT_BYTES
+from demopt.service.api.capacity.exporter import Exporter
+from demopt.service.api.capacity.limits import Capacity
+from demopt.service.api.capacity.semaphore import FairSemaphore
+from demopt.service.api.checker_tasks import only_tables
 from demopt.service.api.errors import ApiError, problem_response
-from demopt.service.api.exporter import Exporter
 from demopt.service.api.openapi import answer, problems, scenario_request_body
-from demopt.service.api.table_choice import TableChoice
-from demopt.service.api.turns import Turns
-from demopt.service.api.views import fragment
+from demopt.service.api.parameters import TableChoice
+from demopt.service.api.responses import html_fragment
 from demopt.service.exports import stored
 from demopt.service.jobs.checks import check_scenario
 from demopt.service.jobs.dispatch import Dispatcher
@@ -36,7 +36,8 @@ def preview_routes(
     dispatcher: Dispatcher, settings: Settings, capacity: Capacity, exporter: Exporter
 ) -> APIRouter:
     router = APIRouter(prefix="/v1/previews", tags=["scenarios"])
-    turns, most_open = Turns(settings.preview_solvers), settings.preview_solvers + _MOST_WANTED
+    semaphore = FairSemaphore(settings.preview_solvers)
+    most_open = settings.preview_solvers + _MOST_WANTED
     open_previews: Counter[str] = Counter()
     # Threads that wait on solvers are not taken from those that every route shares.
     threads = anyio.CapacityLimiter(settings.preview_solvers)
@@ -57,10 +58,10 @@ def preview_routes(
         try:
             async with (
                 capacity.body(request) as body,
-                turns.take(request, settings.max_preview_seconds) as is_stale,
+                semaphore.acquire(request, settings.max_preview_seconds) as is_stale,
             ):
                 check = partial(check_scenario, body, None)
-                sent = (await capacity.checking.answer(request, check, len(body))).submission
+                sent = (await capacity.checks.answer(request, check, len(body))).submission
                 outcome = await to_thread.run_sync(
                     dispatcher.previewer.solve, sent.inputs, is_stale, limiter=threads
                 )
@@ -74,8 +75,8 @@ def preview_routes(
     async def chosen(request: Request, result: bytes, tables: frozenset[str]) -> bytes:
         if len(result) > LIGHT_BYTES:
             work = partial(only_tables, result, tables)
-            return await capacity.checking.answer(request, work, len(result))
-        async with capacity.rewriting.take(request):
+            return await capacity.checks.answer(request, work, len(result))
+        async with capacity.small_exports.acquire(request):
             return await to_thread.run_sync(only_tables, result, tables)
 
     @router.post(
@@ -92,7 +93,9 @@ def preview_routes(
                 return problem_response(Problem.model_validate_json(outcome.error or ""))
             if request.headers.get("accept") == "text/html":
                 results = [stored.Stored(document, result)]
-                return fragment(await exporter.make(request, stored.view, lambda _room: results))
+                return html_fragment(
+                    await exporter.make(request, stored.view, lambda _room: results)
+                )
             fewer = result if tables is None else await chosen(request, result, tables)
             return Response(fewer, media_type="application/json")
 

@@ -1,18 +1,18 @@
-"""Bound the memory that requests take together: heavy work waits for its turn."""
+"""Bound the memory that requests take together: their bodies, and how many work at once."""
 
+import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import asynccontextmanager
 
 from fastapi import Request
 
-from demopt.service.api.checking import Checking
+from demopt.service.api.capacity.check_runner import CheckRunner
+from demopt.service.api.capacity.semaphore import FairSemaphore
 from demopt.service.api.errors import ApiError
-from demopt.service.api.reading import limited_stream
-from demopt.service.api.turns import Turns
 from demopt.service.settings import Settings
 
-__all__ = ["Capacity"]
+__all__ = ["Capacity", "limited_stream"]
 
 _SMALL_BODY_BYTES = 2**17
 _MOST_BODIES_HELD = 8
@@ -22,23 +22,25 @@ _BYTES_A_VALUE, _BYTES_A_CONTAINER = 4, 32
 
 
 class Capacity:
-    """The turns of one API process. Waiting for a turn takes no thread.
+    """The semaphores of one API process, and the room for its requests' bodies.
 
     Attributes
     ----------
-    checking
+    checks
         For work whose cost depends on what a request names.
     listing
         For a page of scenarios.
-    rewriting
+    small_exports
         For an answer that is made in this process from a little stored JSON.
-    exporter
+    large_exports
         For an export that is made in a child process.
     """
 
     def __init__(self, settings: Settings) -> None:
-        self.checking, self.listing = Checking(settings), Turns(3)
-        self.rewriting, self.exporter = Turns(3), Turns(1)
+        self.checks = CheckRunner(settings)
+        self.listing = FairSemaphore(3)
+        self.small_exports = FairSemaphore(3)
+        self.large_exports = FairSemaphore(1)
         self._max_body_bytes, self._seconds = settings.max_body_bytes, settings.max_body_seconds
         self._held: Counter[str] = Counter()
 
@@ -79,3 +81,30 @@ class Capacity:
                     "DEMOPT_MAX_BODY_BYTES."
                 )
                 raise ApiError(413, "body-too-large", detail)
+
+
+async def limited_stream(
+    request: Request, limit: int, setting: str, seconds: float, *, each_part: bool = False
+) -> AsyncGenerator[bytes, None]:
+    """Yield the body, whatever its Content-Type, and stop as soon as it passes ``limit`` bytes.
+
+    The whole must arrive within ``seconds`` or, with ``each_part``, never pause for that long.
+    """
+    size, parts, now = 0, request.stream(), asyncio.get_running_loop().time
+    deadline = now() + seconds
+    while max(size, int(request.headers.get("content-length", 0))) <= limit:
+        try:
+            async with asyncio.timeout_at(now() + seconds if each_part else deadline):
+                part = await anext(parts, None)
+        except TimeoutError:
+            detail = (
+                f"The body {'paused for' if each_part else 'did not arrive within'} {seconds:g} "
+                "seconds. Send it again, or raise DEMOPT_MAX_BODY_SECONDS."
+            )
+            raise ApiError(408, "body-too-slow", detail, headers={"Connection": "close"}) from None
+        if part is None:
+            return
+        if (size := size + len(part)) <= limit:
+            yield part
+    detail = f"The body is over {limit:,} bytes. Send less, or raise {setting}."
+    raise ApiError(413, "body-too-large", detail)

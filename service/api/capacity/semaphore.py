@@ -1,4 +1,4 @@
-"""Let requests wait for a scarce thing, key by key, for as long as their callers stay."""
+"""A semaphore that is fair among keys, and that a caller leaves by hanging up."""
 
 import asyncio
 import threading
@@ -11,14 +11,14 @@ from starlette.requests import ClientDisconnect
 
 from demopt.service.store.records import NO_OWNER
 
-__all__ = ["Turns"]
+__all__ = ["FairSemaphore"]
 
 
-class Turns:
+class FairSemaphore:
     """Lets ``size`` requests work at once. Waiting takes no thread.
 
-    Keys take turns, and one key never holds all of several places, so the next key to come need
-    not wait for it. While there are no keys, there is nobody to keep a place for.
+    Keys take turns, and one key never holds all of several slots, so the next key to come need
+    not wait for it. While there are no keys, there is nobody to keep a slot for.
     """
 
     def __init__(self, size: int) -> None:
@@ -28,13 +28,13 @@ class Turns:
         self._waiting: dict[str, list[asyncio.Future[None]]] = {}
 
     @asynccontextmanager
-    async def take(
-        self, request: Request, patience: float | None = None
+    async def acquire(
+        self, request: Request, timeout: float | None = None
     ) -> AsyncIterator[Callable[[], bool]]:
-        """Wait for a place, and give a function that tells any thread if the caller has hung up.
+        """Wait for a slot, and give a function that tells any thread if the caller has hung up.
 
         The request's body must have been read. A wait ends with `ClientDisconnect` if the caller
-        hangs up, and with `TimeoutError` after ``patience`` seconds.
+        hangs up, and with `TimeoutError` after ``timeout`` seconds.
         """
         owner, gone = request.state.owner, threading.Event()
 
@@ -45,27 +45,27 @@ class Turns:
 
         # A task group would wrap the route's errors in a group of exceptions.
         watcher = asyncio.create_task(watch())
-        place: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self._waiting.setdefault(owner, []).append(place)
+        slot: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._waiting.setdefault(owner, []).append(slot)
         self._admit()
         try:
-            if not place.done():
-                either = place, watcher
-                await asyncio.wait(either, timeout=patience, return_when=asyncio.FIRST_COMPLETED)
+            if not slot.done():
+                either = slot, watcher
+                await asyncio.wait(either, timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
                 if gone.is_set():
                     raise ClientDisconnect
-                if not place.done():
+                if not slot.done():
                     raise TimeoutError
             yield gone.is_set
         finally:
             # The server cancels a request as it stops, and a thread may still be working for it.
             gone.set()
             watcher.cancel()
-            self._leave(owner, place)
+            self._leave(owner, slot)
 
-    def _leave(self, owner: str, place: asyncio.Future[None]) -> None:
-        if not place.done():
-            self._stop_waiting(owner, place)
+    def _leave(self, owner: str, slot: asyncio.Future[None]) -> None:
+        if not slot.done():
+            self._stop_waiting(owner, slot)
             return
         self._working -= Counter([owner])
         if owner in self._waiting:
@@ -76,12 +76,12 @@ class Turns:
         for owner in sorted(self._waiting, key=self._working.__getitem__):
             share = self._size if owner == NO_OWNER else max(self._size - 1, 1)
             if self._working.total() < self._size and self._working[owner] < share:
-                place = self._waiting[owner][0]
-                self._stop_waiting(owner, place)
+                slot = self._waiting[owner][0]
+                self._stop_waiting(owner, slot)
                 self._working[owner] += 1
-                place.set_result(None)
+                slot.set_result(None)
 
-    def _stop_waiting(self, owner: str, place: asyncio.Future[None]) -> None:
-        self._waiting[owner].remove(place)
+    def _stop_waiting(self, owner: str, slot: asyncio.Future[None]) -> None:
+        self._waiting[owner].remove(slot)
         if not self._waiting[owner]:
             del self._waiting[owner]

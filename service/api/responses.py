@@ -1,10 +1,12 @@
-"""The JSON of a scenario. Stored documents are passed on as they are, without being parsed."""
+"""Build responses: JSON, files and HTML. Stored documents are passed on without being parsed."""
 
+import codecs
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import chain
+from typing import Annotated
 
-from fastapi import Response
+from fastapi import Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
@@ -12,10 +14,34 @@ from pydantic_core import to_json
 from demopt.service.store.packing import unpack_in_pieces
 from demopt.service.store.records import ScenarioHead, Status, StoredScenario
 
-__all__ = ["ScenarioState", "json_response", "page_json", "scenario_response"]
+__all__ = [
+    "WORKBOOK",
+    "Bom",
+    "ScenarioState",
+    "csv_download",
+    "html_fragment",
+    "json_response",
+    "location",
+    "page_json",
+    "scenario_response",
+    "workbook_download",
+]
 
 _JSON = "application/json"
 _STREAMED_FROM_BYTES = 2 * 2**20
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_BYTES = "application/octet-stream"
+
+# openapi-python-client drops a response unless it knows one of its types.
+WORKBOOK = {
+    "description": "A workbook.",
+    "content": {_XLSX: {}, _BYTES: {"schema": {"type": "string", "format": "binary"}}},
+}
+
+Bom = Annotated[
+    bool, Query(description="Starts with a byte order mark, which Excel needs to read accents.")
+]
 
 
 class ScenarioState(BaseModel):
@@ -80,3 +106,28 @@ def _json(head: ScenarioHead, **documents: bytes | str | None) -> bytes:
         text = document.encode() if isinstance(document, str) else document
         parts += [b',"%b":' % name.encode(), text or b"null"]
     return b"".join([*parts, b"}"])
+
+
+def location(request: Request, path: str) -> dict[str, str]:
+    """Return the header that names a new thing, under the prefix that a proxy serves it at."""
+    return {"Location": request.scope.get("root_path", "") + path}
+
+
+def html_fragment(html: str | bytes) -> Response:
+    """Answer with HTML for the page to insert. Opened by itself, it can run nothing."""
+    return Response(html, 200, {"Content-Security-Policy": "default-src 'none'"}, "text/html")
+
+
+def csv_download(table: str | bytes, name: str, *, bom: bool) -> Response:
+    content = table.encode() if isinstance(table, str) else table
+    mark = codecs.BOM_UTF8 if bom else b""
+    return Response(mark + content, 200, _attachment(name), "text/csv")
+
+
+def workbook_download(request: Request, workbook: bytes) -> Response:
+    media_type = _BYTES if request.headers.get("accept") == _BYTES else _XLSX
+    return Response(workbook, 200, {**_attachment("result.xlsx"), "Vary": "Accept"}, media_type)
+
+
+def _attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}

@@ -10,7 +10,7 @@ from fastapi import Request
 from starlette.requests import ClientDisconnect
 
 from demopt.core.arrays import Progress
-from demopt.service.api.capacity import Capacity
+from demopt.service.api.capacity.limits import Capacity
 from demopt.service.api.errors import ApiError
 from demopt.service.exports.stored import Export, Stored
 from demopt.service.jobs.supervisor import (
@@ -43,17 +43,17 @@ class Exporter:
 
         ``load`` is told how many bytes there is room for, and may stop reading beyond that.
         """
-        async with self.capacity.rewriting.take(request):
-            if (made := await to_thread.run_sync(self._here, export, load)) is not None:
+        async with self.capacity.small_exports.acquire(request):
+            if (made := await to_thread.run_sync(self._in_process, export, load)) is not None:
                 return made
-        async with self.capacity.exporter.take(request) as is_gone:
-            return await to_thread.run_sync(self._apart, export, load, is_gone)
+        async with self.capacity.large_exports.acquire(request) as is_gone:
+            return await to_thread.run_sync(self._in_child, export, load, is_gone)
 
-    def _here(self, export: Export, load: _Load) -> bytes | None:
+    def _in_process(self, export: Export, load: _Load) -> bytes | None:
         results = _within(_SMALL_BYTES, load)
         return None if results is None else export(results)
 
-    def _apart(self, export: Export, load: _Load, is_gone: Callable[[], bool]) -> bytes:
+    def _in_child(self, export: Export, load: _Load, is_gone: Callable[[], bool]) -> bytes:
         megabytes, seconds = self.settings.max_export_megabytes, self.settings.max_export_seconds
         results, made = _within(megabytes * 2**20 // _MEMORY_A_BYTE, load), None
         if results is not None:

@@ -12,9 +12,9 @@ from urllib.parse import urlsplit
 import pytest
 from starlette.requests import ClientDisconnect
 
-from demopt.service.api.checking import LIGHT_BYTES, Checking
+from demopt.service.api.capacity.check_runner import LIGHT_BYTES, CheckRunner
+from demopt.service.api.capacity.semaphore import FairSemaphore
 from demopt.service.api.errors import ApiError
-from demopt.service.api.turns import Turns
 from demopt.service.settings import Settings
 from demopt.service.store.packing import pack, unpack_in_pieces
 from tests.servers import running_server, wait_until
@@ -33,10 +33,10 @@ def order_served(size, owners):
     """Who works at first, and the order of all, when each ends in the order that it began."""
 
     async def test():
-        turns, served, release = Turns(size), [], asyncio.Semaphore(0)
+        semaphore, served, release = FairSemaphore(size), [], asyncio.Semaphore(0)
 
         async def work(owner):
-            async with turns.take(Visitor(owner)):
+            async with semaphore.acquire(Visitor(owner)):
                 served.append(owner)
                 await release.acquire()
 
@@ -62,14 +62,14 @@ def test_one_key_leaves_a_place_for_the_next_unless_there_are_no_keys():
 
 def test_a_waiter_who_hangs_up_or_loses_patience_gives_up_its_turn():
     async def test():
-        turns, leaving = Turns(1), Visitor("b")
-        async with turns.take(Visitor("a")):
+        semaphore, leaving = FairSemaphore(1), Visitor("b")
+        async with semaphore.acquire(Visitor("a")):
             leaving.hang_up()
             with pytest.raises(ClientDisconnect):
-                await turns.take(leaving).__aenter__()
+                await semaphore.acquire(leaving).__aenter__()
             with pytest.raises(TimeoutError):
-                await turns.take(Visitor("b"), 0.01).__aenter__()
-        async with turns.take(Visitor("c")) as gone:
+                await semaphore.acquire(Visitor("b"), 0.01).__aenter__()
+        async with semaphore.acquire(Visitor("c")) as gone:
             assert not gone()
 
     run(test())
@@ -77,7 +77,9 @@ def test_a_waiter_who_hangs_up_or_loses_patience_gives_up_its_turn():
 
 @pytest.fixture
 def checking(tmp_path):
-    return lambda **limits: Checking(Settings(database_url=f"sqlite:///{tmp_path}/a.db", **limits))
+    return lambda **limits: CheckRunner(
+        Settings(database_url=f"sqlite:///{tmp_path}/a.db", **limits)
+    )
 
 
 def test_a_heavy_check_holds_up_no_light_one_and_ends_when_its_caller_hangs_up(checking, tmp_path):

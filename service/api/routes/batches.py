@@ -10,20 +10,21 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
-from demopt.service.api.answers import batch_items, batch_summary
-from demopt.service.api.capacity import Capacity
-from demopt.service.api.downloads import Bom, csv_download
-from demopt.service.api.errors import ApiError
+from demopt.service.api.capacity.limits import Capacity
+from demopt.service.api.checker_tasks import batch_items, batch_summary
+from demopt.service.api.errors import ApiError, not_found
 from demopt.service.api.openapi import CSV, IDEMPOTENCY_KEY, PREFER, answer, problems
-from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
-from demopt.service.api.reading import (
+from demopt.service.api.parameters import (
+    Cursor,
     Id,
+    PageSize,
     idempotency_key,
-    location,
-    not_found,
     only_query,
     preferred_wait,
+    read_cursor,
+    split_page,
 )
+from demopt.service.api.responses import Bom, csv_download, location
 from demopt.service.jobs.checks import check_batch, read_idempotency
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.failures import Problem
@@ -80,7 +81,7 @@ def _batch_json(batch: StoredBatch, items: bytes) -> bytes:
 
 def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity) -> APIRouter:
     router = APIRouter(prefix="/v1/batches", tags=["batches"], responses=problems(422, 503))
-    checking = capacity.checking
+    checks = capacity.checks
 
     def stored(request: Request, batch_id: str) -> StoredBatch:
         if (batch := dispatcher.batches(request.state.owner).get(batch_id)) is None:
@@ -91,7 +92,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         request: Request, batch: StoredBatch, status: int = 200, items: bool = True
     ) -> Response:
         work = partial(batch_items, batch)
-        body = _batch_json(batch, await checking.answer(request, work) if items else b"null")
+        body = _batch_json(batch, await checks.answer(request, work) if items else b"null")
         headers = location(request, f"{router.prefix}/{batch.id}") if status != 200 else None
         return Response(body, status, headers, "application/json")
 
@@ -101,11 +102,11 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         async with capacity.body(request) as body:
             if key is not None and await to_thread.run_sync(own.has_key, key):
                 work = partial(read_idempotency, body, key)
-                idempotency = await checking.answer(request, work, len(body))
+                idempotency = await checks.answer(request, work, len(body))
                 if earlier := await to_thread.run_sync(own.find, idempotency):
                     return earlier
             check = partial(check_batch, body, key)
-            async with checking.holding(request, check, len(body)) as checked:
+            async with checks.holding(request, check, len(body)) as checked:
                 return await to_thread.run_sync(dispatcher.submit_batch, owner, checked)
 
     async def wait(request: Request, batch_id: str) -> bool:
@@ -137,7 +138,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         return await respond(request, batch, 202, items=False)
 
     @router.get("", dependencies=[only_query("limit", "cursor")])
-    def list_batches(request: Request, limit: Limit = 50, cursor: Cursor = None) -> BatchPage:
+    def list_batches(request: Request, limit: PageSize = 50, cursor: Cursor = None) -> BatchPage:
         """List batches, newest first, without their items."""
         store = dispatcher.batches(request.state.owner)
         page, following = split_page(
@@ -166,7 +167,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
     async def get_batch_summary(request: Request, batch_id: Id, bom: Bom = False) -> Response:
         """Download one row for each item: what was varied, and its summary or error."""
         batch = await to_thread.run_sync(stored, request, batch_id)
-        table = await checking.answer(request, partial(batch_summary, batch))
+        table = await checks.answer(request, partial(batch_summary, batch))
         return csv_download(table, "summary.csv", bom=bom)
 
     @router.post("/{id}/cancel", response_model=BatchBody, responses=problems(404))

@@ -9,11 +9,10 @@ from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
 from demopt.core.errors import suggestion
-from demopt.service.api.answers import only_tables, stored_tables
-from demopt.service.api.bodies import json_response, page_json, scenario_response
-from demopt.service.api.capacity import Capacity
-from demopt.service.api.checking import LIGHT_BYTES
-from demopt.service.api.errors import ApiError, bad_parameter
+from demopt.service.api.capacity.check_runner import LIGHT_BYTES
+from demopt.service.api.capacity.limits import Capacity
+from demopt.service.api.checker_tasks import only_tables, stored_tables
+from demopt.service.api.errors import ApiError, bad_parameter, not_found
 from demopt.service.api.openapi import (
     IDEMPOTENCY_KEY,
     PREFER,
@@ -21,16 +20,18 @@ from demopt.service.api.openapi import (
     problems,
     scenario_request_body,
 )
-from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
-from demopt.service.api.reading import (
+from demopt.service.api.parameters import (
+    Cursor,
     Id,
+    PageSize,
+    TableChoice,
     idempotency_key,
-    location,
-    not_found,
     only_query,
     preferred_wait,
+    read_cursor,
+    split_page,
 )
-from demopt.service.api.table_choice import TableChoice
+from demopt.service.api.responses import json_response, location, page_json, scenario_response
 from demopt.service.jobs.checks import check_scenario, read_idempotency
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.supervisor import ChildKilledError
@@ -80,25 +81,25 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
             result = unpack_start(packed, LIGHT_BYTES)
             return only_tables(result, tables) if len(result) <= LIGHT_BYTES else None
 
-        async with capacity.rewriting.take(request):
+        async with capacity.small_exports.acquire(request):
             result = await to_thread.run_sync(if_short)
         work = partial(stored_tables, scenario.head.id, tables)
-        if (result := result or await capacity.checking.answer(request, work)) is None:
+        if (result := result or await capacity.checks.answer(request, work)) is None:
             raise not_found(request)
         return result
 
     async def submit(request: Request, wait: float) -> tuple[StoredScenario, float]:
         """Return the scenario and the end of the wait. The body is let go before that wait."""
-        own, key, checking = store(request), idempotency_key(request), capacity.checking
+        own, key, checks = store(request), idempotency_key(request), capacity.checks
         async with capacity.body(request) as body:
             deadline = time.monotonic() + wait
             if key is not None and await to_thread.run_sync(own.has_key, key):
                 work = partial(read_idempotency, body, key)
-                idempotency = await checking.answer(request, work, len(body))
+                idempotency = await checks.answer(request, work, len(body))
                 if earlier := await to_thread.run_sync(own.find, idempotency):
                     return earlier, deadline
             check = partial(check_scenario, body, key)
-            async with checking.holding(request, check, len(body)) as checked:
+            async with checks.holding(request, check, len(body)) as checked:
                 arguments = request.state.owner, checked, wait
                 return await to_thread.run_sync(dispatcher.submit, *arguments), deadline
 
@@ -147,7 +148,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         status: Status | None = None,
         batched: Annotated[bool, Query(description="False leaves out batches' items.")] = True,
         requests: Annotated[bool, Query(description="Adds each request under 20 kB.")] = False,
-        limit: Limit = 50,
+        limit: PageSize = 50,
         cursor: Cursor = None,
     ) -> Response:
         """List scenarios, newest first, without their tables."""
@@ -167,7 +168,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
             sent = store(request).short_requests(page, _SHORT_REQUEST_BYTES) if requests else {}
             return Response(page_json(page, following, sent), media_type=_JSON)
 
-        async with capacity.listing.take(request):
+        async with capacity.listing.acquire(request):
             return await to_thread.run_sync(read)
 
     @router.get(

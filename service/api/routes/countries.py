@@ -7,7 +7,7 @@ from pydantic_core import to_json
 
 from demopt.service.api.errors import ApiError
 from demopt.service.api.openapi import answer, problems
-from demopt.service.api.reading import only_query
+from demopt.service.api.parameters import only_query
 from demopt.service.problems import RequestError
 from demopt.service.scenarios import CountryList, country_block, country_list
 

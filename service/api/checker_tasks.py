@@ -1,4 +1,4 @@
-"""Answers that a checker makes from what is stored. None means that it is not found.
+"""The routes' work on stored JSON, which runs in a checker. None means that it is not found.
 
 A checker imports this module, so it does not import the web framework.
 """

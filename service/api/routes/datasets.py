@@ -16,13 +16,12 @@ from python_multipart.exceptions import FormParserError
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from demopt.service.api.answers import dataset_body, dataset_item, dataset_json
-from demopt.service.api.capacity import Capacity
-from demopt.service.api.downloads import Bom, csv_download
-from demopt.service.api.errors import PROBLEM_JSON, ApiError, bad_parameter
+from demopt.service.api.capacity.limits import Capacity, limited_stream
+from demopt.service.api.checker_tasks import dataset_body, dataset_item, dataset_json
+from demopt.service.api.errors import PROBLEM_JSON, ApiError, bad_parameter, not_found
 from demopt.service.api.openapi import CSV, answer, problems
-from demopt.service.api.paging import Cursor, Limit, read_cursor, split_page
-from demopt.service.api.reading import Id, limited_stream, location, not_found, only_query
+from demopt.service.api.parameters import Cursor, Id, PageSize, only_query, read_cursor, split_page
+from demopt.service.api.responses import Bom, csv_download, location
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.readers import read_in_child
 from demopt.service.reading.datasets import About, Breakdowns
@@ -150,7 +149,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
         return await to_thread.run_sync(store)
 
     @router.get("", dependencies=[only_query("limit", "cursor")])
-    def list_datasets(request: Request, limit: Limit = 50, cursor: Cursor = None) -> DatasetPage:
+    def list_datasets(request: Request, limit: PageSize = 50, cursor: Cursor = None) -> DatasetPage:
         """List datasets, newest first, without their schedules."""
         store = dispatcher.datasets(request.state.owner)
         heads, following = split_page(
@@ -182,7 +181,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
     ) -> Response:
         """Read a dataset."""
         read = partial(dataset_json, dataset_id, country or None)
-        if (body := await capacity.checking.answer(request, read)) is None:
+        if (body := await capacity.checks.answer(request, read)) is None:
             raise not_found(request)
         return Response(body, media_type="application/json")
 

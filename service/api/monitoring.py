@@ -1,10 +1,12 @@
-"""Give each request an id, log it, and report metrics."""
+"""Prometheus metrics, and a probe of the database that answers even when the database does not."""
 
+import asyncio
 import logging
-import re
-import time
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from uuid import uuid4
 
 from prometheus_client import (
     CollectorRegistry,
@@ -14,31 +16,63 @@ from prometheus_client import (
     ProcessCollector,
     generate_latest,
 )
-from starlette.datastructures import Headers, MutableHeaders
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from demopt.service.api.probing import Probe
 from demopt.service.kinds import KINDS
-from demopt.service.logs import REQUEST_ID
 from demopt.service.store.admin import AdminStore
+from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.records import Status, in_utc
 
-__all__ = ["Metrics", "Watcher"]
+__all__ = ["DatabaseProbe", "Metrics"]
 
-_GIVEN_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
-_SECONDS = (0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600, 3600)
-# An ending is dated before it is committed, and by another machine's clock.
+_PROBE_TIMEOUT_SECONDS = 3
+_BUCKET_SECONDS = (0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600, 3600)
+# A scenario's end is dated before it is committed, and by another machine's clock.
 _OVERLAP = timedelta(minutes=2)
-_PROBES = {"/healthz", "/readyz", "/metrics"}
 
-logger = logging.getLogger("demopt.requests")
+logger = logging.getLogger(__name__)
+
+
+class DatabaseProbe:
+    """Runs a query in a thread of its own, since stuck requests may hold all the shared ones.
+
+    Callers share the run that is under way, so a hung database costs one thread.
+    """
+
+    def __init__(self, query: Callable[[], None]) -> None:
+        self._query = query
+        self._run: asyncio.Future[bool] | None = None
+        #: Why the last run failed, if it has.
+        self.error: Exception | None = None
+
+    async def succeeds(self) -> bool:
+        """Tell whether the database answers the query in time."""
+        if self._run is None or self._run.done():
+            outcome: Future[bool] = Future()
+            threading.Thread(target=self._ask, args=[outcome], name="probe", daemon=True).start()
+            self._run = asyncio.wrap_future(outcome)
+        with suppress(TimeoutError):
+            return await asyncio.wait_for(asyncio.shield(self._run), _PROBE_TIMEOUT_SECONDS)
+        return False
+
+    def _ask(self, outcome: Future[bool]) -> None:
+        self.error = None
+        try:
+            self._query()
+        except UNAVAILABLE as error:
+            logger.warning("The database is unavailable: %s", error)
+            self.error = error
+            outcome.set_result(False)
+        except Exception as error:
+            outcome.set_exception(error)
+        else:
+            outcome.set_result(True)
 
 
 class Metrics:
     """This process's requests and, from the database, the whole system's scenarios."""
 
     def __init__(self, store: AdminStore) -> None:
-        self._store, self._probe = store, Probe(self._refresh)
+        self._store, self._probe = store, DatabaseProbe(self._refresh)
         self._since = self._start = datetime.now(UTC)
         self._counted: set[int] = set()
         self._registry = registry = CollectorRegistry()
@@ -48,7 +82,9 @@ class Metrics:
             return Gauge(name, meaning, namespace="demopt", registry=registry)
 
         def seconds(name: str, meaning: str, *labels: str) -> Histogram:
-            return Histogram(name, meaning, labels, "demopt", registry=registry, buckets=_SECONDS)
+            return Histogram(
+                name, meaning, labels, "demopt", registry=registry, buckets=_BUCKET_SECONDS
+            )
 
         self.requests = seconds("request_seconds", "Time to answer.", "method", "route", "status")
         self._waits = seconds("queue_wait_seconds", "From stored to started.", "kind")
@@ -96,43 +132,3 @@ class Metrics:
 
 def _between(start: datetime, end: datetime) -> float:
     return max((end - start).total_seconds(), 0.0)
-
-
-class Watcher:
-    """Logs the route and the id in a path, and never a query, a header or a body."""
-
-    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
-        self._app, self._metrics = app, metrics
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        given = Headers(scope=scope).get("x-request-id", "")
-        request_id = given if _GIVEN_ID.fullmatch(given) else uuid4().hex
-        REQUEST_ID.set(request_id)
-        start, status, location = time.perf_counter(), 500, None
-
-        async def sending(message: Message) -> None:
-            nonlocal status, location
-            if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                status, location = message["status"], headers.get("location")
-                headers["X-Request-ID"], headers["X-Content-Type-Options"] = request_id, "nosniff"
-            await send(message)
-
-        try:
-            await self._app(scope, receive, sending)
-        finally:
-            seconds, route = (
-                time.perf_counter() - start,
-                getattr(scope.get("route"), "path", "other"),
-            )
-            method = scope["method"] if route != "other" and status != 405 else "other"
-            self._metrics.requests.labels(method, route, status).observe(seconds)
-            fields = {"method": method, "route": route, "status": status, "location": location}
-            fields |= {
-                "seconds": round(seconds, 4),
-                "key_id": scope.get("state", {}).get("owner") or None,
-            }
-            if status < 400:
-                fields["id"] = scope.get("path_params", {}).get("id")
-            level = logging.DEBUG if route in _PROBES and status < 400 else logging.INFO
-            logger.log(level, "%s %s %s", method, route, status, extra={"fields": fields})

@@ -179,8 +179,9 @@ def reproduce(
         lines.append(title)
         for each in rows:
             printed, ours, _, tolerance = each.cells
-            verdict = "within" if each.agrees else "MISSED:"
-            lines.append(f"  {each.row.label}: {printed}; ours {ours} ({verdict} {tolerance})")
+            checked = f"{'within' if each.agrees else 'MISSED:'} {tolerance}"
+            verdict = each.verdict if each.differs else checked
+            lines.append(f"  {each.row.label}: {printed}; ours {ours} ({verdict})")
     typer.echo("\n".join([*lines, f"The report is {report}."]).encode())
     if found.misses:
         raise typer.Exit(1)

@@ -42,6 +42,8 @@ class Row(Input):
     """The tolerance, as a fraction of the printed value."""
     between: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
     """The range that the paper's words are taken to mean."""
+    differs_because: Annotated[str, Field(min_length=1)] | None = None
+    """Why ours is not the paper's value. The tolerance then only guards against change."""
 
     @model_validator(mode="after")
     def _can_be_checked(self) -> Self:
@@ -53,7 +55,7 @@ class Row(Input):
 
     @property
     def allowed(self) -> tuple[float, float]:
-        """The range in which our value agrees."""
+        """The range outside which our value is a miss."""
         if self.between is not None:
             return self.between[0], self.between[1]
         printed = self.printed or 0.0
@@ -66,6 +68,8 @@ class Comparison(Input):
 
     title: str
     reason: str
+    differs_because: Annotated[str, Field(min_length=1)] | None = None
+    """The default for its rows."""
     rows: list[Row]
 
 

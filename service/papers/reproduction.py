@@ -23,16 +23,32 @@ __all__ = ["Compared", "Reproduction", "reproduce"]
 
 @dataclass(frozen=True)
 class Compared:
-    """A printed value beside ours."""
+    """A printed value beside ours, and the cause of any known gap between them."""
 
     row: Row
     ours: float
+    cause: str | None = None
 
     @property
     def agrees(self) -> bool:
         """Whether ours is within the tolerance."""
         low, high = self.row.allowed
         return low <= self.ours <= high
+
+    @property
+    def differs(self) -> bool:
+        """Whether ours is within a tolerance that only records a known gap."""
+        same = self.row.printed is not None and written(self.row.printed) == written(self.ours)
+        return self.agrees and self.cause is not None and not same
+
+    @property
+    def verdict(self) -> str:
+        """The outcome, for a reader. A known gap is never called met."""
+        if not self.agrees:
+            return "missed"
+        if self.differs:
+            return f"differs, because {self.cause}"
+        return "met" if self.cause is None else "the same"
 
     @property
     def cells(self) -> tuple[str, str, str, str]:
@@ -71,7 +87,10 @@ class Reproduction:
             return _figure_of(self.runs[row.run], row.figure) - less
 
         return {
-            each.title: [Compared(row, ours(row)) for row in each.rows]
+            each.title: [
+                Compared(row, ours(row), row.differs_because or each.differs_because)
+                for row in each.rows
+            ]
             for each in self.paper.comparisons
         }
 
@@ -89,6 +108,7 @@ class Reproduction:
             "compared": self.compared,
             "count": sum(map(len, self.compared.values())),
             "misses": len(self.misses),
+            "gaps": sum(row.differs for rows in self.compared.values() for row in rows),
             "charts": list(map(self._chart, self.paper.figures)),
             "requests": {name: json.dumps(each.request) for name, each in self.runs.items()},
             "sources": list(

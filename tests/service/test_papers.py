@@ -1,6 +1,7 @@
 """`demopt reproduce`: the four papers' sets, and what a miss or a bad folder gives."""
 
 import json
+import re
 import shutil
 import sys
 from html import unescape
@@ -91,12 +92,43 @@ def test_a_paper_is_reproduced_from_its_folder_alone(name, reproduce, tmp_path):
     status, output, errors = reproduce(name)
     assert status == 0, output + errors
     rows = sum(len(each.rows) for each in paper.comparisons)
-    assert output.count("(within ") == rows > 10
+    gaps = output.count("(differs, because ")
+    assert output.count("(within ") + gaps == rows > 10
     page = unescape((tmp_path / f"{name}.html").read_text(encoding="utf-8"))
-    assert f"All {rows} values and claims of the paper are met" in page
+    assert f"Ours differ from {gaps} of the paper's {rows} values" in page
+    assert page.count("<td>differs, because ") == gaps > 0
+    assert "are met" not in page
     wanted = [each.title for each in paper.figures] + [each.reason for each in paper.comparisons]
     assert [words for words in wanted if words not in page] == []
     assert {run.request for run in paper.runs.values()} == {p.name for p in folder.glob("*.json")}
+
+
+@pytest.mark.parametrize("name", ["simon", "manfredi", "feichtinger", "ahmed"])
+def test_a_tolerance_wider_than_rounding_comes_with_its_cause(name):
+    paper, _ = read_paper(PAPERS / name)
+    unexplained = [
+        row.label
+        for table in paper.comparisons
+        for row in table.rows
+        if row.printed is not None
+        and row.allowed[1] - row.printed > 0.005 * abs(row.printed)
+        and not (row.differs_because or table.differs_because)
+    ]
+    assert unexplained == []
+
+
+def test_a_known_gap_is_never_called_met(reproduce, tmp_path):
+    old = 'reason = "Rounding."'
+    folder = own_paper(tmp_path, old, f'{old}\ndiffers_because = "it rounds"')
+    manifest = folder / "paper.toml"
+    text = manifest.read_text().replace("printed = 352", "printed = 350")
+    manifest.write_text(text + 'differs_because = "it guesses"\n')
+    status, output, _ = reproduce(folder)
+    page = (tmp_path / "own.html").read_text(encoding="utf-8")
+    assert status == 0
+    assert "ours 36.79 (differs, because it rounds)" in output
+    outcomes = re.findall(r"<td>([^<]*)</td></tr>", page)
+    assert outcomes == ["differs, because it rounds", "the same", "differs, because it guesses"]
 
 
 def test_ahmeds_record_is_the_built_in_canada():
@@ -124,6 +156,8 @@ def test_values_are_taken_from_the_summary_a_table_or_two_runs(reproduce, tmp_pa
     assert "Total: 352; ours 350 (within ±1%)" in output
     assert f"Gap: Fewer; ours {100 * (np.exp(-2) - np.exp(-1)):.2f} (within" in output
     assert [path.name for path in tmp_path.glob("*.html")] == ["page.html"]
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "All 3 values and claims of the paper are met" in page
 
 
 @pytest.mark.parametrize(
@@ -131,6 +165,7 @@ def test_values_are_taken_from_the_summary_a_table_or_two_runs(reproduce, tmp_pa
     [
         ("within = 0.3", "within = 0.2", "Left"),
         ("printed = 37", "printed = 36", "Left"),
+        ("printed = 37", 'printed = 36\ndiffers_because = "it rounds"', "Left"),
         ("within_share = 0.01", "within_share = 0.005", "Total"),
         ("[-24, -23]", "[-23, 0]", "Gap"),
     ],

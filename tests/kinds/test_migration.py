@@ -140,13 +140,21 @@ def test_a_life_table_follows_the_countrys_trend_or_warns():
 
 def test_a_trend_scales_an_abridged_table_and_keeps_its_level():
     table_ = {"ages": [0, 1, 40, 60, 85], "values": [0.004, 0.0006, 0.004, 0.03, 0.2]}
-    block = {"country": "DEU", "total": {"mortality": table_}}
-    un, held, carried = (
-        years_of(each, 2070)["life_expectancy"][[0, -2]]
-        for each in ({"country": "DEU"}, block, block | {"trend": "country"})
+    block = {"country": "DEU", "total": {"mortality": table_ | {"graduation": "uniform"}}}
+    un = country_data(find_country("DEU"), 2025, 2070).mortality
+    by_age = np.repeat(table_["values"], np.diff([*table_["ages"], un.shape[-1]]))
+    # The open group follows the death rate of all its ages: one over the years left at 85.
+    rates = un[[0, -1], :, 85:]
+    alive = np.exp(rates - rates.cumsum(axis=-1))
+    dying = -np.diff(alive, append=0)
+    left, change = (dying / rates).sum(axis=-1), un[-1] / un[0]
+    change[:, 85:] = (left[0] / left[1])[:, None]
+    scaled = {sex: {"mortality": by_age * own} for sex, own in zip(SEXES, change, strict=True)}
+    held, carried, in_2070 = (
+        years_of(each, 2071)["life_expectancy"][[0, -2]]
+        for each in (block, block | {"trend": "country"}, {"country": "DEU"} | scaled)
     )
-    assert carried[0] == pytest.approx(held[0])
-    assert np.diff(carried) == pytest.approx(np.diff(un), rel=0.25)
+    assert carried == pytest.approx([held[0], in_2070[1]], rel=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,11 @@ def discount_and_growth(request):
     return 1 + budget.get("discount_rate", 0.03), 1 + budget.get("growth_rate", 0.01)
 
 
-def balances(request, years, start, streams, factors):
-    """(years, layers, sexes, ages), growth included. Each layer has a stream and a work factor."""
+def accounts(request, years, start, streams, factors):
+    """Each account, each side and the balance, as (years, layers, sexes, ages), growth included.
+
+    Each layer has a stream and a work factor.
+    """
     _, sexes, ages = start.shape
     age, shifts = np.arange(ages), by_year(request.get("retirement_shift"), years, 0)
 
@@ -26,7 +29,8 @@ def balances(request, years, start, streams, factors):
         works = account.get("follows_work", account["side"] == "revenue")
         return factor * table if works else table
 
-    balance = np.zeros((years.size, *start.shape))
+    grown = (discount_and_growth(request)[1] ** (years - years[0]))[:, None, None, None]
+    money = {side: np.zeros((years.size, *start.shape)) for side in ("revenue", "spending")}
     for account in (request.get("budget") or {}).get("accounts", ()):
         own, unreformed = (
             np.stack(
@@ -36,5 +40,6 @@ def balances(request, years, start, streams, factors):
         )
         if "total" in account:
             own *= account["total"] / (unreformed[0] * start).sum()
-        balance += own if account["side"] == "revenue" else -own
-    return balance * (discount_and_growth(request)[1] ** (years - years[0]))[:, None, None, None]
+        money[f"accounts.{account['name']}"] = own * grown
+        money[account["side"]] += own * grown
+    return money | {"balance": money["revenue"] - money["spending"]}

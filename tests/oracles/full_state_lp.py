@@ -1,13 +1,25 @@
 """A plan as a programme with one variable per year, layer, sex and age: its oracle and its peer."""
 
+from typing import NamedTuple
+
 import clarabel
 import highspy
 import numpy as np
 from scipy import sparse
 
-from tests.oracles.full_state_problem import lay_out
+from tests.oracles.full_state_problem import in_detail, lay_out
+from tests.oracles.full_state_rows import Goal
 
-__all__ = ["fewest_immigrants", "lay_out", "least_change", "solve"]
+__all__ = [
+    "Path",
+    "baseline",
+    "extremes",
+    "fewest_immigrants",
+    "in_detail",
+    "lay_out",
+    "least_change",
+    "solve",
+]
 
 _STATUS = highspy.HighsModelStatus
 # The starting population in the solver's units: cells and decisions then lie around one.
@@ -19,9 +31,21 @@ _PRIMAL_SIMPLEX = 4
 _MOST_YEARS = 10_000
 
 
+class Path(NamedTuple):
+    """Persons by year, layer, sex and age."""
+
+    people: np.ndarray
+    arrivals: np.ndarray
+
+    def of(self, count):
+        return (count.weights * (self.arrivals if count.is_flow else self.people)).sum((1, 2, 3))
+
+
 def solve(problem, method="ipm", tolerance=_FINE):
     """The optimum, with ties left unbroken, or None if no plan meets the limits."""
     programme = _Programme(problem, method)
+    if isinstance(problem.objective, Goal):
+        return programme.lowest_peak()
     if problem.objective == "min_change":
         try:
             return programme.least_change(tolerance)
@@ -51,6 +75,25 @@ def least_change(problem, objective):
     programme = _Programme(problem, "ipm")
     programme.hold_objective_to(objective)
     return programme.least_change()
+
+
+def baseline(problem):
+    """The path with no reform."""
+    size, states = problem.start.size, [problem.start.ravel()]
+    steps, transfers = _steps(problem), _transfers(problem)
+    for year, arrivals in enumerate(problem.baseline_arrivals[:-1]):
+        cells = slice(year * size, (year + 1) * size)
+        moved = transfers[cells, cells] @ states[-1]
+        early = problem.early_share * arrivals.ravel()
+        states.append(steps[cells, cells] @ (moved + early) + arrivals.ravel() - early)
+    return Path(np.reshape(states, problem.hazard.shape), problem.baseline_arrivals)
+
+
+def extremes(problem):
+    """The paths with the fewest immigrants and with the most, or None if there is no plan."""
+    programme = _Programme(problem, "ipm")
+    paths = [programme.extreme(sign) for sign in (1, -1)]
+    return None if paths[0] is None else paths
 
 
 def _survival(problem):
@@ -184,6 +227,10 @@ class _Programme:
             self._limit_region(inside[:, None, None], limits)
         for rows in problem.rows.values():
             self._limit(rows)
+        for sums in problem.sums:
+            self._limit_sums(sums)
+        # What one unit of the objective's ratio is worth; negative where more is better.
+        self.goal_unit = self.ratio_unit
 
     def _add_columns(self, count, lower, upper):
         first = self.highs.getNumCol()
@@ -241,6 +288,44 @@ class _Programme:
         lower, upper = ((each - known) / self.unit for each in (rows.lower, rows.upper))
         self._add_matrix(sparse.hstack(parts, format="csr"), lower, upper)
 
+    def _counted(self, count):
+        """A column for the count in each year, and its unit. Nobody arrives after the tail."""
+        problem, largest = self.problem, np.abs(count.weights).max() or 1.0
+        weights, known = count.weights / largest, np.zeros(self.steps + 1)
+        size, columns = problem.start.size, self._add_columns(known.size, -np.inf, np.inf)
+        year, cell = np.arange(self.steps)[:, None], self.cells.reshape(self.steps, size)
+        shape = known.size, self.highs.getNumCol()
+        if count.is_flow:
+            each = _matrix(weights[:-1].reshape(-1, size), year, cell, (known.size, cell.size))
+            each = (each @ _arrivals(problem, self.period_starts.size)).tocoo()
+            matrix = _matrix(each.data, each.row, self.decisions[each.col], shape)
+        else:
+            known[0] = (weights[0] * problem.start).sum() / self.unit
+            matrix = _matrix(weights[1:].reshape(-1, size), year + 1, cell, shape)
+        self._add_matrix(_matrix(1.0, np.arange(known.size), columns, shape) - matrix, known, known)
+        return columns, largest * self.unit
+
+    def _limit_sums(self, sums):
+        counted = [(by, *self._counted(count)) for by, count in sums.terms]
+        first = counted[0][2]
+        terms = [(by * unit / first, np.broadcast_to(at, by.shape)) for by, at, unit in counted]
+        self._add_rows(terms, sums.lower / first, sums.upper / first)
+
+    def _goal_terms(self):
+        goal = self.problem.objective
+
+        def summed(count, sign):
+            columns, unit = self._counted(count)
+            return self._add_sums(sign * goal.over, np.broadcast_to(columns, goal.over.shape)), unit
+
+        above, unit = summed(goal.count, goal.sign)
+        if goal.per is None:
+            below, per_unit = self._add_columns(len(above), _SIZE, _SIZE)[:, None], 1 / _SIZE
+        else:
+            below, per_unit = summed(goal.per, 1)
+        self.goal_unit = goal.sign * unit / per_unit
+        return above, below
+
     def _limit_inflow(self):
         problem, starts = self.problem, self.period_starts
 
@@ -257,9 +342,10 @@ class _Programme:
             most = problem.max_total_immigrants / self.unit
             self._add_rows([(np.bincount(self.period_of), totals.T)], upper=most)
         if "max_annual_change" in problem.limits:
-            change, later = limit("max_annual_change", np.inf)[starts], starts[:, None] > 0
+            change = limit("max_annual_change", np.inf)[starts]
+            later = np.arange(starts.size)[:, None] >= problem.ramp_periods
             before = ~later[:, 0] * problem.current_immigrants / self.unit
-            terms = [(1.0, totals), (-1.0 * later, np.roll(totals, 1))]
+            terms = [(1.0, totals), (-1.0 * later, np.roll(totals, problem.ramp_periods))]
             self._add_rows(terms, before - change, before + change)
 
     def _limit_population(self):
@@ -309,14 +395,7 @@ class _Programme:
                 self._add_rows([self._by_year(inside * weights)], lower=limits[name] / unit)
 
     def _baseline_ratios(self):
-        problem, size = self.problem, self.problem.start.size
-        steps, transfers, states = _steps(problem), _transfers(problem), [problem.start.ravel()]
-        for year, arrivals in enumerate(problem.baseline_arrivals[:-1]):
-            cells = slice(year * size, (year + 1) * size)
-            moved = transfers[cells, cells] @ states[-1]
-            early = problem.early_share * arrivals.ravel()
-            states.append(steps[cells, cells] @ (moved + early) + arrivals.ravel() - early)
-        states = np.reshape(states, problem.hazard.shape)
+        states = baseline(self.problem).people
         return (self.need * states).sum(axis=(1, 2, 3)) / (self.support * states).sum(
             axis=(1, 2, 3)
         )
@@ -325,6 +404,8 @@ class _Programme:
         """Columns for the need and support of each ratio in the objective."""
         problem, years = self.problem, self.problem.years[1:]
         counted = years >= problem.peak_from_year
+        if isinstance(problem.objective, Goal):
+            return self._goal_terms()
 
         def yearly(weights):
             return self._add_sums(*(each[counted] for each in self._by_year(weights)))
@@ -421,12 +502,23 @@ class _Programme:
             self._add_rows([(self._years_in_periods(), self.totals.T)], upper=ratio / self.unit)
             return
         need, support = self._ratio_terms()
-        self._add_rows([(1.0, need), (-ratio / self.ratio_unit, support)], upper=0)
+        self._add_rows([(1.0, need), (-ratio / self.goal_unit, support)], upper=0)
 
     def fewest_immigrants(self):
         years = self._years_in_periods()
         values = self._minimise(years, self.totals)
         return None if values is None else float(years @ values[self.totals[:, 0]] * self.unit)
+
+    def extreme(self, sign):
+        values = self._minimise(sign * self._years_in_periods(), self.totals)
+        if values is None:
+            return None
+        problem, persons = self.problem, values * self.unit
+        arrivals = _arrivals(problem, self.period_starts.size) @ persons[self.decisions]
+        return Path(
+            np.r_[problem.start.ravel(), persons[self.cells]].reshape(problem.hazard.shape),
+            np.r_[arrivals, 0 * problem.start.ravel()].reshape(problem.hazard.shape),
+        )
 
     def lowest_average(self):
         """Dinkelbach's rounds: only the costs change."""
@@ -452,8 +544,8 @@ class _Programme:
             if values is None:
                 return None
             before, ratio = ratio, (values[need] / values[support]).max()
-            if done and before - ratio <= _CONVERGED * ratio:
-                return float(ratio * self.ratio_unit)
+            if done and before - ratio <= _CONVERGED * abs(ratio):
+                return float(ratio * self.goal_unit)
             scales = values[support[:, 0]] / values[support].mean()
             for row, column, scale in zip(rows, support[:, 0], scales, strict=True):
                 self.highs.changeCoeff(row, column, -ratio)

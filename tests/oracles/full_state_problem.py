@@ -19,9 +19,9 @@ from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.resolution import resolve
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.schedules import Schedule, to_schedule
-from tests.oracles.full_state_budget import balances, discount_and_growth
+from tests.oracles.full_state_budget import accounts, discount_and_growth
 from tests.oracles.full_state_layers import Layer, arriving, starting, transfers
-from tests.oracles.full_state_rows import by_year, stream_rows
+from tests.oracles.full_state_rows import Rows, by_year, stream_rows
 
 SEXES = ("female", "male")
 POPULATION_LIMITS = (
@@ -42,7 +42,7 @@ YEARS_TO_SETTLE = 20
 class Problem:
     """Arrays are (years, layers, sexes, ages) unless stated. A layer is people with like rates."""
 
-    objective: str
+    objective: object  # A released name, or a `Goal`.
     years: np.ndarray  # Every 1 January, from the start to the end of the tail.
     start: np.ndarray  # (layers, sexes, ages)
     hazard: np.ndarray
@@ -72,10 +72,14 @@ class Problem:
     never_worse: bool
     slack: float | None
     balance: np.ndarray  # Money per person, growth included.
+    money: dict  # The same for each account and each side of the budget.
+    stream_of_layer: tuple
     discount_and_growth: tuple  # The budget's two yearly factors.
     settled: "Problem | None"  # For a fiscal value: the same people, until no rate changes.
     moves: sparse.csr_array | None = None  # (to, from) over a year's cells, after `transfers`.
     regions: tuple = ()  # Each region's layers as a mask, and its limits on the population.
+    sums: tuple = ()  # Limits on any quantity, as `Sums`.
+    ramp_periods: int = 1  # The limit on change compares totals so many periods apart.
 
 
 class _Options(NamedTuple):
@@ -86,6 +90,7 @@ class _Options(NamedTuple):
     most: np.ndarray
     by_age: np.ndarray
     today: np.ndarray
+    adults: np.ndarray  # (ages, options): those whom the bounds by age count, per immigrant.
 
 
 def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
@@ -105,6 +110,7 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
     # In the tail, the baseline too holds its last planned year.
     given = {n: each[np.arange(years.size).clip(max=planned.size - 1)] for n, each in given.items()}
     least, most = np.hstack([o.least for o in options]), np.hstack([o.most for o in options])
+    together = _bounds_together(request, options, demography.grid, planned)
     stream_of_option = [n for n, o in zip(decided, options, strict=True) for _ in o.least.T]
 
     longest = max(len(to_factors(e.get("integration")) or ()) for e in [request, *streams.values()])
@@ -150,6 +156,7 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
     start = np.array([people.get(layer, 0 * demography.population) for layer in layers])
     own = [_stream_of(layer, streams) for layer in layers]
     factors = [_work_factor(layer, stream) for layer, stream in zip(layers, own, strict=True)]
+    money = accounts(request, years, start, own, factors)
     settled = None
     if request["objective"] == "max_fiscal_value":
         tail = request.get("tail_years", 50) + YEARS_TO_SETTLE
@@ -170,7 +177,7 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
         most=most,
         period_years=request.get("period_years", 1),
         limits=limits,
-        rows=stream_rows(request, layers, stream_of_option, years, planned),
+        rows=stream_rows(request, layers, stream_of_option, years, planned) | together,
         max_total_immigrants=request.get("max_total_immigrants"),
         current_immigrants=float(current),
         discount_rate=request.get("discount_rate", 0.0),
@@ -180,9 +187,23 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
         baseline_arrivals=sum(each[:, None] * entry(name) for name, each in given.items()),
         never_worse=request.get("never_worse_than_baseline", False),
         slack=request.get("slack"),
-        balance=balances(request, years, start, own, factors),
+        balance=money["balance"],
+        money=money,
+        stream_of_layer=tuple(layer.stream for layer in layers),
         discount_and_growth=discount_and_growth(request),
         settled=settled,
+    )
+
+
+def in_detail(request, **options):
+    """The same plan by single years and ages, whose total may change no faster."""
+    simple = lay_out(request, **options)
+    detailed = lay_out(request | {"age_band_years": 1, "period_years": 1}, **options)
+    return replace(
+        detailed,
+        limits=simple.limits,
+        current_immigrants=simple.current_immigrants,
+        ramp_periods=simple.period_years,
     )
 
 
@@ -247,7 +268,7 @@ def _rates(layer, generations, streams):
 
 def _model(request):
     """The schedules of the population without its streams."""
-    restated = {"streams", "stream_groups", "integration", "budget"}
+    restated = {"streams", "stream_groups", "integration", "budget", "quantities", "limits"}
     shared = ProjectionRequest.model_fields.keys() - restated
     fields = {name: request[name] for name in shared if name in request}
     fields |= {
@@ -265,7 +286,9 @@ def _model(request):
 def _distinct(generations, request, foreign_born_apart):
     """Merge the last generations into the natives, as far as nothing tells them apart."""
     kept = list(generations)
-    fewest = 2 if foreign_born_apart or request.get("max_foreign_born_share") is not None else 1
+    named = "foreign_born" in str([request.get("limits"), request["objective"]])
+    capped = request.get("max_foreign_born_share") is not None
+    fewest = 2 if foreign_born_apart or named or capped else 1
     while len(kept) > fewest and kept[-2] is kept[-1]:
         kept.pop()
     return kept
@@ -303,7 +326,25 @@ def _options(request, stream, demography, planned):
         most=by_year(stream.get("max"), planned, np.inf)[:, None],
         by_age=np.ones((1, 1)),
         today=by_year(stream.get("immigrants"), planned, 0)[:, None],
+        adults=np.zeros((demography.grid.ages, 1)),
     )
+
+
+def _is_shared(request, bound):
+    """Whether a bound is in persons, and several streams that choose ages must keep it together."""
+    choosing = sum(bool(each.get("choose_ages")) for each in request.get("streams") or ())
+    return choosing > 1 and bound is not None and "multiple" not in bound
+
+
+def _bounds_together(request, options, grid, planned):
+    adults, rows = np.hstack([each.adults for each in options]), {}
+    admitted = adults.any(axis=1)
+    for side in ("lower", "upper"):
+        if _is_shared(request, bound := request.get(f"{side}_bound")):
+            weights = np.eye(planned.size)[:, None, :, None] * adults[admitted][:, None]
+            level = _sample(bound, grid, planned)[:, admitted].ravel()
+            rows[f"{side}_bound"] = Rows(None, np.concatenate(weights), **{side: level})
+    return rows
 
 
 def _children(reference, fertility, adult_age):
@@ -341,7 +382,7 @@ def _age_bands(request, demography, reference, planned):
 
     def band_totals(bound, default):
         """The size of each band at which each of its ages meets the bound."""
-        if bound is None:
+        if bound is None or _is_shared(request, bound):
             values = np.full((planned.size, ages.size), default)
         elif "multiple" in bound:
             values = np.tile(bound["multiple"] * by_age, (planned.size, 1))
@@ -359,4 +400,4 @@ def _age_bands(request, demography, reference, planned):
         np.divide(adults[0], by_age, out=women, where=by_age > 0)
     shapes = np.array([women, 1 - women])[: demography.sexes, :, None] * shares
     shapes = shapes + children @ shares
-    return _Options(shapes[None], least, most, size[:, None] * shares, size * by_age)
+    return _Options(shapes[None], least, most, size[:, None] * shares, size * by_age, shares)

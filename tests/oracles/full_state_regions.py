@@ -38,6 +38,11 @@ def lay_out(request):
         return np.concatenate([getattr(part, name) for part in parts], axis=axis)
 
     rows = {name: _in_every_region(each, count) for name, each in nation.rows.items()}
+    for name in rows.keys() & {"lower_bound", "upper_bound"}:
+        del rows[name]
+        for index, part in enumerate(parts):
+            own = np.kron(np.eye(count)[index], part.rows[name].on_admissions)
+            rows[f"{name}.{index}"] = replace(part.rows[name], on_admissions=own)
     for region, admitted in zip(regions, np.eye(count).repeat(options, axis=1), strict=True):
         rows |= _inflow_rows(region, admitted, nation.years[: len(nation.least)])
     limits = [
@@ -56,6 +61,8 @@ def lay_out(request):
         by_age=block_diag(*(part.by_age for part in parts)),
         child_layer=joined("child_layer") + layers * np.arange(count).repeat(layers),
         arrivals=arrivals,
+        money={name: np.hstack([part.money[name] for part in parts]) for name in nation.money},
+        stream_of_layer=nation.stream_of_layer * count,
         rows=rows,
         moves=_moves(regions, pairs, [part.start.sum(axis=0) for part in parts], nation),
         regions=tuple(zip(np.eye(count).repeat(layers, axis=1), limits, strict=True)),

@@ -1,4 +1,4 @@
-"""The limits on streams and their groups, as rows over layers and admissions."""
+"""The forms of limits and objectives, and the limits on streams and their groups as rows."""
 
 from dataclasses import dataclass
 
@@ -25,6 +25,33 @@ class Rows:
     on_admissions: np.ndarray | None = None  # (rows, planned years, options)
     lower: np.ndarray | float = -np.inf
     upper: np.ndarray | float = np.inf
+
+
+@dataclass(frozen=True)
+class Count:
+    """A weighted sum of the people on each 1 January, or of each year's arrivals."""
+
+    weights: np.ndarray  # (years, layers, sexes, ages)
+    is_flow: bool
+
+
+@dataclass(frozen=True)
+class Sums:
+    """lower ≤ the sum of coefficients @ count ≤ upper, in the first count's unit."""
+
+    terms: tuple  # Pairs of coefficients (rows, years) and a `Count`.
+    lower: np.ndarray | float = -np.inf
+    upper: np.ndarray | float = np.inf
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimise the highest of sign times (over @ count) / (over @ per)."""
+
+    over: np.ndarray  # (rows, years): one row for a sum, or one for each year.
+    count: Count
+    per: Count | None
+    sign: int
 
 
 def by_year(path, years, default=None):

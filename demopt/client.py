@@ -199,7 +199,8 @@ class Client:
         while True:
             page = self._send("GET", path, params=_given(**filters, cursor=cursor))
             yield from page["items"]
-            if (cursor := page["next_cursor"]) is None:
+            cursor = page["next_cursor"]
+            if cursor is None:
                 return
 
 
@@ -228,7 +229,8 @@ def _prefer(seconds: int) -> dict[str, str]:
 
 def _plain(value: Any) -> object:
     """Turn typed requests, arrays, ranges and generators into what JSON can hold."""
-    if (fields := given_fields(value)) is not None:
+    fields = given_fields(value)
+    if fields is not None:
         return fields
     if hasattr(value, "tolist"):
         return value.tolist()

@@ -103,7 +103,8 @@ def send(
         except httpx.RequestError as error:
             may_have_arrived |= not isinstance(error, _NEVER_SENT)
             message = f"{method} {path} got no answer from {http.base_url.host}: {error!r}."
-            if cure := _cure(error):
+            cure = _cure(error)
+            if cure:
                 message += f" {cure}"
             if may_have_arrived:
                 message += " It may have arrived."
@@ -116,7 +117,8 @@ def send(
             if method == "DELETE" and (status == 204 or (status == 404 and may_have_arrived)):
                 return {}
             # A proxy's sign-in page is a success too, but no resource, list or request.
-            if response.is_success and (body := _json(response)).keys() & {"id", "items", "kind"}:
+            body = _json(response) if response.is_success else {}
+            if body.keys() & {"id", "items", "kind"}:
                 return body
             failure = ServiceError(_problem(response), _retry_after(response), key)
             if status not in _PASSING:

@@ -12,7 +12,8 @@ def as_json(value: Any) -> Any:
         return {name: as_json(item) for name, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [item if type(item) is float else as_json(item) for item in value]
-    if (fields := given_fields(value)) is not None:
+    fields = given_fields(value)
+    if fields is not None:
         return as_json(fields)
     return value.tolist() if hasattr(value, "tolist") else value
 

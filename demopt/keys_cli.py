@@ -39,7 +39,8 @@ def create(
     if not (name.isprintable() and 0 < len(name.strip()) <= 200):
         raise InputError("Give a name of 1 to 200 printable characters.")
     with _store() as store:
-        if (secret := store.create(name, adopt=adopt)) is None:
+        secret = store.create(name, adopt=adopt)
+        if secret is None:
             raise InputError(f"There is a key named '{name}'. Revoke it, or choose another name.")
     typer.echo(secret)
 

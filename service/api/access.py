@@ -33,7 +33,8 @@ def require_access(keys: KeyStore, per_minute: int) -> params.Depends:
             raise ApiError(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
         now = time.monotonic()
         later = max(whole_at.get(owner, now), now) + 60 / per_minute
-        if (excess := later - now - 60) > 1e-6:
+        excess = later - now - 60
+        if excess > 1e-6:
             detail = (
                 f"This is more than {per_minute:,} requests a minute. Wait, use a batch or "
                 "Prefer: wait, or raise DEMOPT_MAX_REQUESTS_PER_MINUTE."

@@ -65,7 +65,8 @@ def dataset_body(head: DatasetHead, dataset: Dataset, country: str | None = None
 
 
 def dataset_json(dataset_id: str, country: str | None, caller: Caller) -> bytes | None:
-    if (found := caller.datasets.get(dataset_id)) is None:
+    found = caller.datasets.get(dataset_id)
+    if found is None:
         return None
     try:
         return dataset_body(found[0], Dataset.of(found[0].about, found[1]), country)

@@ -88,7 +88,8 @@ def read_cursor(cursor: str | None) -> int | None:
     """Return the serial number below which a page starts."""
     if not cursor:
         return None
-    if not (found := _CURSOR.fullmatch(cursor)):
+    found = _CURSOR.fullmatch(cursor)
+    if not found:
         detail = "This is not a cursor. Pass the next_cursor of the page before, unchanged."
         raise bad_parameter("cursor", detail)
     return int(found[1], 16)
@@ -102,7 +103,8 @@ def split_page(items: Sequence[T], limit: int) -> tuple[Sequence[T], str | None]
 async def _chosen_tables(
     request: Request, tables: Annotated[str | None, Query(description=_TABLES_DESCRIPTION)] = None
 ) -> frozenset[str] | None:
-    if not (given := request.query_params.getlist("tables")):
+    given = request.query_params.getlist("tables")
+    if not given:
         return None
     names = [name.strip() for name in ",".join(given).split(",") if name.strip()]
     known = sorted({name for kind in KINDS for name in table_names(kind)})

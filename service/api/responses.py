@@ -84,7 +84,8 @@ def json_response(
     first, size = [], 0
     for piece in pieces:
         first.append(piece)
-        if (size := size + len(piece)) > _STREAMED_FROM_BYTES:
+        size += len(piece)
+        if size > _STREAMED_FROM_BYTES:
             return StreamingResponse(chain(first, pieces), status, headers, _JSON)
     return Response(b"".join(first), status, headers, _JSON)
 

@@ -59,7 +59,8 @@ def split_into_jobs(
             text = to_json(request, inf_nan_mode="strings")
             items.append(_item(request, text, varied))
             datasets |= {i: find_dataset(i) for i in dataset_ids(request) if i not in datasets}
-            if (room := room - len(text)) < 0:
+            room -= len(text)
+            if room < 0:
                 raise InputError(
                     f"The items together are over {_MOST_BODIES} times DEMOPT_MAX_BODY_BYTES. "
                     "Upload the schedules as a dataset, and name it.",

@@ -79,7 +79,8 @@ class Caller:
         if head is not None and head.status is not Status.SUCCEEDED:
             cure = "Name one that has succeeded." if head.status.is_final else "Wait for it to end."
             raise InputError(f"This scenario has no result: it is '{head.status}'. {cure}")
-        if not (inputs := head and self.scenarios.inputs(scenario_id)):
+        inputs = self.scenarios.inputs(scenario_id) if head else None
+        if not inputs:
             raise InputError(NOT_FOUND)
         return dict(json.loads(inputs))
 

@@ -79,7 +79,8 @@ class Dispatcher:
 
     def delete(self, owner: str, scenario_id: str) -> bool:
         """Remove a scenario, which stops its solver too, and tell whether there was one."""
-        if existed := self.scenarios(owner).delete(scenario_id):
+        existed = self.scenarios(owner).delete(scenario_id)
+        if existed:
             self.notifier.notify(scenario_id)
         return existed
 

@@ -73,6 +73,7 @@ class Heartbeat:
         for worker_id, _count in self._silent.lasting(beats.items(), now):
             self._store.remove(worker_id)
             del beats[worker_id]
-        if dead := holders - beats.keys() - {self._id}:
+        dead = holders - beats.keys() - {self._id}
+        if dead:
             logger.warning("Taking over the jobs of stopped workers: %s", ", ".join(sorted(dead)))
             self._consumer.take_over(dead)

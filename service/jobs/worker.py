@@ -145,7 +145,10 @@ class Worker:
                 outcomes, stored_at = {}, time.monotonic()
             if self._stopping.is_set():
                 break
-            if task.scenario_id in wanted and (outcome := self._outcome(solver, task)):
+            if task.scenario_id not in wanted:
+                continue
+            outcome = self._outcome(solver, task)
+            if outcome:
                 outcomes[task.scenario_id] = outcome
         return outcomes
 

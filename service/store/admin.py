@@ -56,6 +56,7 @@ class AdminStore:
         with self._engine.begin() as connection:
             if serials := connection.scalars(single.limit(_REMOVED_AT_ONCE)).all():
                 connection.execute(scenarios.delete().where(scenarios.c.serial.in_(serials)))
-            if (batch := connection.scalar(expired)) is not None:
+            batch = connection.scalar(expired)
+            if batch is not None:
                 connection.execute(scenarios.delete().where(scenarios.c.batch == batch))
                 connection.execute(batches.delete().where(batches.c.serial == batch))

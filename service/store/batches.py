@@ -120,7 +120,8 @@ class BatchStore:
                     enqueue(connection, job_id, priority)
         except IntegrityError:
             # Another request with the same key got there first.
-            if idempotency and (earlier := self.find(idempotency)):
+            earlier = self.find(idempotency) if idempotency else None
+            if earlier:
                 return earlier
             raise
         counts = dict.fromkeys(Status, 0) | {Status.QUEUED: len(requests)}
@@ -138,7 +139,8 @@ class BatchStore:
         """Return the batch made with this key, which must have had the same request."""
         query = _HEADS.where(batches.c.idempotency_key == idempotency.key, self._own)
         with self._engine.connect() as connection:
-            if (row := connection.execute(query).first()) is None:
+            row = connection.execute(query).first()
+            if row is None:
                 return None
             check_repeat(idempotency, row.request_hash)
             return _batch(connection, row)
@@ -204,7 +206,8 @@ def _batch(connection: sa.Connection, row: Any) -> StoredBatch:
     for status, count, progress in connection.execute(query):
         counts[Status(status)] = count
         done += count if Status(status).is_final else progress
-    progress = min(done / total, 1.0) if (total := sum(counts.values())) else 1.0
+    total = sum(counts.values())
+    progress = min(done / total, 1.0) if total else 1.0
     return StoredBatch(
         row.serial, row.id, row.name, in_utc(row.created_at), row.cancelled, counts, progress
     )

@@ -112,7 +112,8 @@ def check_room(connection: sa.Connection) -> None:
 def _free(folder: Path) -> int:
     """Return the free bytes. Where a file system does not tell, there are taken to be plenty."""
     with suppress(OSError):
-        if (usage := shutil.disk_usage(folder)).total:
+        usage = shutil.disk_usage(folder)
+        if usage.total:
             return usage.free
     return 2**63
 

@@ -80,7 +80,8 @@ def _watched(
     try:
         awaited = next(exchange)
         while True:
-            if ready := (yield awaited):
+            ready = yield awaited
+            if ready:
                 heard_at = time.monotonic()
             elif time.monotonic() - heard_at > seconds:
                 connection.pgconn.finish()

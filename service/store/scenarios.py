@@ -83,7 +83,8 @@ class ScenarioStore:
                     enqueue(connection, submission.id, state["turn"])
         except IntegrityError:
             # Another request with the same key got there first.
-            if idempotency and (earlier := self.find(idempotency)):
+            earlier = self.find(idempotency) if idempotency else None
+            if earlier:
                 return earlier
             raise
         return StoredScenario(_head(row), request, packed_result)

@@ -92,7 +92,8 @@ class CheckRunner:
         self, checkers: Checkers, check: Check, seconds: float, is_gone: Callable[[], bool]
     ) -> bytes:
         run = partial(checkers.run, check, seconds, is_gone)
-        if (answer := await to_thread.run_sync(run, limiter=self._threads)) is None:
+        answer = await to_thread.run_sync(run, limiter=self._threads)
+        if answer is None:
             raise ClientDisconnect
         return answer
 

@@ -44,7 +44,8 @@ class Exporter:
         ``load`` is told how many bytes there is room for, and may stop reading beyond that.
         """
         async with self.capacity.small_exports.acquire(request):
-            if (made := await to_thread.run_sync(self._in_process, export, load)) is not None:
+            made = await to_thread.run_sync(self._in_process, export, load)
+            if made is not None:
                 return made
         async with self.capacity.large_exports.acquire(request) as is_gone:
             return await to_thread.run_sync(self._in_child, export, load, is_gone)
@@ -85,7 +86,8 @@ def _within(room: int, load: _Load) -> list[Stored] | None:
     """Read results until they pass ``room`` bytes, and then give up."""
     kept = []
     for result in load(room):
-        if (room := room - result.size) < 0:
+        room -= result.size
+        if room < 0:
             return None
         kept.append(result)
     return kept

@@ -104,7 +104,8 @@ async def limited_stream(
             raise ApiError(408, "body-too-slow", detail, headers={"Connection": "close"}) from None
         if part is None:
             return
-        if (size := size + len(part)) <= limit:
+        size += len(part)
+        if size <= limit:
             yield part
     detail = f"The body is over {limit:,} bytes. Send less, or raise {setting}."
     raise ApiError(413, "body-too-large", detail)

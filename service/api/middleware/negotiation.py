@@ -33,7 +33,8 @@ class Negotiation:
                     await send(message)
                 return
             headers = MutableHeaders(scope=message)
-            if tag := headers.get("etag", "").removeprefix("W/"):
+            tag = headers.get("etag", "").removeprefix("W/")
+            if tag:
                 # Only a weak tag may stand for both the plain and the compressed bytes.
                 headers["etag"] = f"W/{tag}"
                 if "accept-encoding" not in headers.get("vary", "").lower():

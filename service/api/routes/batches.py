@@ -84,7 +84,8 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
     checks = capacity.checks
 
     def stored(request: Request, batch_id: str) -> StoredBatch:
-        if (batch := dispatcher.batches(request.state.owner).get(batch_id)) is None:
+        batch = dispatcher.batches(request.state.owner).get(batch_id)
+        if batch is None:
             raise not_found(request)
         return batch
 
@@ -110,7 +111,8 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
                 return await to_thread.run_sync(dispatcher.submit_batch, owner, checked)
 
     async def wait(request: Request, batch_id: str) -> bool:
-        if seconds := preferred_wait(request, settings.max_wait_seconds):
+        seconds = preferred_wait(request, settings.max_wait_seconds)
+        if seconds:
             is_open = dispatcher.batches(request.state.owner).is_open
             await dispatcher.notifier.wait(batch_id, seconds, is_open)
         return bool(seconds)
@@ -131,7 +133,8 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         batch = await submit(request)
         # It is stored: whatever happens now, the caller must learn its id.
         with suppress(ApiError, ChildKilledError, *UNAVAILABLE):
-            if waited := await wait(request, batch.id):
+            waited = await wait(request, batch.id)
+            if waited:
                 batch = await to_thread.run_sync(stored, request, batch.id)
             status = 201 if waited and batch.status.is_final else 202
             return await respond(request, batch, status)

@@ -181,7 +181,8 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
     ) -> Response:
         """Read a dataset."""
         read = partial(dataset_json, dataset_id, country or None)
-        if (body := await capacity.checks.answer(request, read)) is None:
+        body = await capacity.checks.answer(request, read)
+        if body is None:
             raise not_found(request)
         return Response(body, media_type="application/json")
 

@@ -39,9 +39,11 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
 
     def read(request: Request, scenario_id: str, inputs: bool, room: int) -> Stored:
         store = dispatcher.scenarios(request.state.owner)
-        if (scenario := store.get(scenario_id)) is None:
+        scenario = store.get(scenario_id)
+        if scenario is None:
             raise not_found(request)
-        if (result := scenario.packed_result) is None:
+        result = scenario.packed_result
+        if result is None:
             status = scenario.head.status
             cure = (
                 "Send the request again." if status.is_final else "Wait for it with Prefer: wait."

@@ -89,7 +89,8 @@ def preview_routes(
         """Solve a request and store nothing. Closing the connection drops the solve."""
         with counted(request.state.owner):
             document, outcome = await solved(request)
-            if (result := outcome.result) is None:
+            result = outcome.result
+            if result is None:
                 return problem_response(Problem.model_validate_json(outcome.error or ""))
             if request.headers.get("accept") == "text/html":
                 results = [stored.Stored(document, result)]

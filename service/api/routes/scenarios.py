@@ -57,7 +57,8 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         return dispatcher.scenarios(request.state.owner)
 
     def stored(request: Request, scenario_id: str) -> StoredScenario:
-        if (scenario := store(request).get(scenario_id)) is None:
+        scenario = store(request).get(scenario_id)
+        if scenario is None:
             raise not_found(request)
         return scenario
 
@@ -74,7 +75,8 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
     async def chosen(
         request: Request, scenario: StoredScenario, tables: frozenset[str]
     ) -> bytes | None:
-        if (packed := scenario.packed_result) is None:
+        packed = scenario.packed_result
+        if packed is None:
             return None
 
         def if_short() -> bytes | None:
@@ -84,7 +86,9 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         async with capacity.small_exports.acquire(request):
             result = await to_thread.run_sync(if_short)
         work = partial(stored_tables, scenario.head.id, tables)
-        if (result := result or await capacity.checks.answer(request, work)) is None:
+        if not result:
+            result = await capacity.checks.answer(request, work)
+        if result is None:
             raise not_found(request)
         return result
 

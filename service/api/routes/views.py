@@ -20,7 +20,8 @@ def data_views(capacity: Capacity) -> APIRouter:
     async def get_dataset_view(request: Request, dataset_id: Id, country: str = "") -> Response:
         """Draw a dataset's schedules."""
         draw = partial(dataset_view, dataset_id, country[:200])
-        if (html := await capacity.checks.answer(request, draw)) is None:
+        html = await capacity.checks.answer(request, draw)
+        if html is None:
             raise not_found(request)
         return html_fragment(html)
 

@@ -8,9 +8,9 @@ from time import perf_counter
 from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.plan.frontier import frontier
 from demopt.core.plan.optimum import best_plan
-from demopt.service.kinds.plan.model import plan_model
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.scenarios import prepare
+from tests.builders.plan_models import model_of
 from tests.oracles import full_state_lp
 
 AUSTRIA = {"kind": "plan", "demography": {"country": "AUT", "year": 2024}, "end_year": 2100}
@@ -24,7 +24,7 @@ LONG = AUSTRIA | {"end_year": 2224, "objective": "min_peak_dependency"}
 
 def problem_of(request):
     inputs = PlanRequest.model_validate(prepare(request).inputs)
-    return plan_model(inputs, inputs.objective).problem
+    return model_of(inputs).problem
 
 
 def without_tables(problem):

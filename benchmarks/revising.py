@@ -32,13 +32,13 @@ def revised(futures):
     return demopt.solve(PLAN | {"uncertainty": {"samples": futures}, "revise_every_years": 5})
 
 
-def as_request(posed, plan, row, fertility, mortality):
+def as_request(model, plan, row, fertility, mortality):
     """One revision as a request of its own: the state that it has reached, and its forecast."""
-    population, rates = posed.population, posed.population.demography
+    population, rates = model.population, model.population.demography
     seen = replace(
         population, compartments=with_factors(population.compartments, fertility, mortality)
     )
-    start = reached(Course(seen, posed.problem.migrants(plan), plan), START + row)
+    start, _ = reached(Course(seen, model.problem.migrants(plan), seen, plan), START + row)
 
     def by_year(values):
         return {"years": rates.grid.years[row:].tolist(), "values": values[row:].tolist()}
@@ -62,7 +62,7 @@ def first_revisions():
     def recording(simulation, plan, row, *forecast):
         new, within_reach = revise(simulation, plan, row, *forecast)
         to_come = new[row:].sum() + TAIL * new[-1].sum() if within_reach else None
-        found.append((as_request(simulation.posed, plan, row, *forecast), to_come))
+        found.append((as_request(simulation.plan_model, plan, row, *forecast), to_come))
         return new, within_reach
 
     with patch.object(Simulation, "_revise", recording):

@@ -13,13 +13,12 @@ from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import project
 from demopt.core.plan.optimum import best_plan
 from demopt.core.projection import futures
-from demopt.service.kinds.plan.futures import plan_futures
-from demopt.service.kinds.plan.model import plan_model
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.scenarios import prepare
 from demopt.service.schema.uncertainty import Uncertainty
+from tests.builders.plan_models import model_of
 from tests.oracles import extensive_form
 
 AUSTRIA = {"country": "AUT", "year": 2024}
@@ -75,17 +74,17 @@ def main() -> None:
     report("MB for 10,000 futures", peak_megabytes(MANY), at_most=500)
 
     request = PlanRequest.model_validate(prepare(PLAN).inputs)
-    posed = plan_model(request, request.objective)
-    problem = posed.problem
-    drawn = plan_futures(posed, request.uncertainty, request.confidence)
+    model = model_of(request)
+    problem = model.problem
 
     def plan():
-        return best_plan(anew := without_tables(problem), risk=drawn.risk(anew))
+        anew = without_tables(problem)
+        return best_plan(anew, risk=replace(model.risk(), problem=anew))
 
     (ours,), peers = compare(plan, repeats=3), {}
     for method in ("highs-ipm", "highs-ds"):
         start = perf_counter()
-        objective = extensive_form.fewest_immigrants(drawn.risk(problem), method)
+        objective = extensive_form.fewest_immigrants(model.risk(), method)
         peers[method] = perf_counter() - start
         assert math.isclose(objective, plan().objective, rel_tol=1e-6)
     method = min(peers, key=peers.get)

@@ -12,7 +12,16 @@ from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.schedules import Measure, Schedule, Timeline
 
-__all__ = ["Amounts", "Discounting", "Item", "ItemSchedules", "Side", "lay_out_items", "step_curve"]
+__all__ = [
+    "Amounts",
+    "Discounting",
+    "Item",
+    "ItemSchedules",
+    "Side",
+    "lay_out_amounts",
+    "lay_out_items",
+    "step_curve",
+]
 
 Side: TypeAlias = Literal["revenue", "spending"]
 
@@ -89,23 +98,27 @@ class Item:
         return weights.factor * amounts if self.given.follows_work else amounts
 
 
+def lay_out_amounts(amounts: Amounts, sampler: Sampler) -> Array:
+    """Return amounts per person by sex and age, and by year too if they change."""
+    by_sex = [
+        sampler.sample(schedule, Measure.NEED, *place)
+        for schedule, place in zip(amounts.sexes, amounts.fields, strict=True)
+    ]
+    if any(isinstance(each, Timeline) for each in amounts.sexes):
+        return np.stack(by_sex, axis=1)
+    return np.stack([each[0] for each in by_sex])
+
+
 def lay_out_items(items: Sequence[ItemSchedules], grid: Grid) -> tuple[tuple[Item, ...], Notes]:
     """Lay items on the grid. The last age's amount holds at all older ages."""
     sampler = Sampler(grid)
 
-    def laid(amounts: Amounts) -> Array:
-        by_sex = [
-            sampler.sample(schedule, Measure.NEED, *place)
-            for schedule, place in zip(amounts.sexes, amounts.fields, strict=True)
-        ]
-        if any(isinstance(each, Timeline) for each in amounts.sexes):
-            return np.stack(by_sex, axis=1)
-        return np.stack([each[0] for each in by_sex])
-
     found = []
     for given in items:
-        amounts: dict[str | None, Array] = {None: laid(given.amounts)}
-        amounts |= {stream: laid(own) for stream, own in given.of_streams.items()}
+        amounts: dict[str | None, Array] = {None: lay_out_amounts(given.amounts, sampler)}
+        amounts |= {
+            stream: lay_out_amounts(own, sampler) for stream, own in given.of_streams.items()
+        }
         if amounts[None].max() <= 0 > amounts[None].min():
             effect = "lowers" if given.side == "revenue" else "raises"
             sampler.note(

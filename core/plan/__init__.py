@@ -59,20 +59,22 @@ x = 60. In general x = 80/cap − 100, whose slope in the cap is −80/0.5² = �
 (60.0, [('cap', -320.0)])
 
 ============== =====================================================================
-question       What a planner asks, with its defaults, and the problem that it poses
+spec           What a planner asks, as data: quantities, limits, an objective
+quantities     The only list of what can be counted
+build          The one builder, from a specification to a `model` and its problem
+rows           A limit or an objective as rows; `steps` and `shared_bounds` add others
+terms, limits  The sums that rows are made of, and the one form of a limit
 decisions      The options, their bounds, and their bands and periods
 options        The two kinds of option: single ages, and streams
-terms          The sums that limits and objectives are made of
-limits         One function for each family of limits
-stream_limits  Limits on streams, and `region_limits` on regions
-objectives     The objectives, in the form of limits
+baseline       Who comes with no reform
+in_force       What a plan keeps of the one that it continues, after `preparation`
 change         The distance from the admissions with no reform
 problem        A model, its decisions, the limits and the objective
 formulation    That problem as the solver's columns and constraints, with its `slopes`
-optimum        The best plan, replayed and certified
+optimum        The best plan, replayed and certified, with its `ties` broken
 points         The plan as a points system
 defaults       Which defaults decide the answer
-contradictions Limits that are wrong on their face
+contradictions Limits that are wrong on their face, by their `inflow` or `size`
 conflicts      Which limits clash, where no plan meets them
 confidence     Plans that hold the cap in sampled futures, by the method of `cuts`
 simulation     Plans that are made anew in each future, by the rule of `revision`

@@ -15,7 +15,7 @@ from demopt.core.model.sweep import Measure
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.cuts import CutProgramme, Cuts
 from demopt.core.plan.formulation import Formulation
-from demopt.core.plan.limits import CAP, NEVER_WORSE, Limit
+from demopt.core.plan.limits import Limit
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.slopes import slopes
 from demopt.core.plan.terms import Count
@@ -45,7 +45,7 @@ class Risk:
     @property
     def cap(self) -> Limit:
         """The limit on need over support, in every year after the start."""
-        cap = self.problem.limit(CAP)
+        cap = self.problem.cap
         assert cap is not None, "a confidence is that of holding the cap"
         return cap
 
@@ -115,7 +115,7 @@ def hold_with_confidence(
         raise SolverError(f"The cuts did not settle in {_MOST_ROUNDS} rounds.")
     if lowest is None:
         return optimum, None
-    return optimum, Conflict({CAP: lowest, "confidence": None}, None, CAP, optimum)
+    return optimum, Conflict({risk.cap: lowest}, None, risk.cap, optimum, with_confidence=True)
 
 
 def _most_broken(excess: Array, futures: int) -> tuple[Indices, Indices]:
@@ -135,7 +135,7 @@ def in_futures(limit: Limit, totals: Mapping[Account, Array]) -> Array:
     return quotient(part, *whole) if whole else np.asarray(part)
 
 
-def within_limits(problem: PlanProblem, totals: Mapping[Account, Array]) -> dict[str, Mask]:
+def within_limits(problem: PlanProblem, totals: Mapping[Account, Array]) -> dict[Limit, Mask]:
     """For each limit on the population, mark the futures that meet it in all years.
 
     ``totals`` holds each account by future and year.
@@ -143,7 +143,7 @@ def within_limits(problem: PlanProblem, totals: Mapping[Account, Array]) -> dict
     met = {}
     for limit in problem.limits:
         # The baseline is that of the given paths, so no other future can be held to it.
-        if limit.is_on_the_population and limit.name != NEVER_WORSE:
+        if limit.is_on_the_population and not limit.follows_the_baseline:
             excess = limit.sense * (in_futures(limit, totals) - limit.values)
-            met[limit.name] = np.asarray((excess <= 1e-7 * np.abs(limit.values)).all(axis=1))
+            met[limit] = np.asarray(~(excess > 1e-7 * np.abs(limit.values)).any(axis=1))
     return met

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from demopt.core.plan.limits import CAP, CHANGE, NEVER_WORSE, Limit
+from demopt.core.plan.limits import Limit
 from demopt.core.solver.search import Optimum, Search, UndefinedRatioError
 
 __all__ = ["Conflict", "explain"]
@@ -18,20 +18,29 @@ class Conflict:
 
     Attributes
     ----------
-    nearest
-        For each of them, the nearest constant value that a plan meets with all other limits as
+    limits
+        Each of them, with the nearest constant value that a plan meets with all other limits as
         they are. None where relaxing it alone is not enough.
     first_year
         The row of the years by which the limits can no longer all be met. None if it is only
         their confidence that fails.
     relaxed, plan
         The limit that gives way, if one is enough, and the plan that meets its nearest value.
+    with_confidence
+        Whether the confidence is a part of the clash.
     """
 
-    nearest: dict[str, float | None]
+    limits: dict[Limit, float | None]
     first_year: int | None
-    relaxed: str | None
+    relaxed: Limit | None
     plan: Optimum | None
+    with_confidence: bool = False
+
+    @property
+    def nearest(self) -> dict[str, float | None]:
+        """The nearest values, by the name of each limit."""
+        by_name = {limit.name: value for limit, value in self.limits.items()}
+        return by_name | ({"confidence": None} if self.with_confidence else {})
 
 
 def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
@@ -45,29 +54,26 @@ def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
     )
     clashing = list(range(len(limits)))
     # The limit on change is often only a default, and the cap is what a planner is after.
-    order = {CHANGE: -1, CAP: 1}
-    for index in sorted(clashing, key=lambda index: order.get(limits[index].name, 0)):
+    for index in sorted(clashing, key=lambda i: limits[i].is_the_cap - limits[i].limits_the_step):
         rest = [other for other in clashing if other != index]
         if rest and not search.feasible(search.rows_of(*rest)):
             clashing = rest
-    nearest: dict[str, float | None] = {}
+    nearest: dict[Limit, float | None] = {}
     relaxed, plan = None, None
-    for index in sorted(clashing, key=lambda index: limits[index].name != CAP):
-        name = limits[index].name
-        if name == NEVER_WORSE:
-            nearest[name] = None
+    for index in sorted(clashing, key=lambda index: not limits[index].is_the_cap):
+        limit = limits[index]
+        nearest[limit] = None
+        if limit.follows_the_baseline:
             continue
         try:
             optimum = search.tightest(index, everything)
         except UndefinedRatioError:
-            if name == CAP:
+            if limit.is_the_cap:
                 raise
             # A share of no arrivals at all has no nearest value.
-            nearest[name] = None
             continue
-        nearest[name] = (
-            search.constraints[index].worst(optimum.outcome) if optimum.feasible else None
-        )
+        if optimum.feasible:
+            nearest[limit] = search.constraints[index].worst(optimum.outcome)
         if optimum.feasible and plan is None:
-            relaxed, plan = name, optimum
+            relaxed, plan = limit, optimum
     return Conflict(nearest, int(candidates[first]), relaxed, plan)

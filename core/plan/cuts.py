@@ -16,7 +16,7 @@ import numpy as np
 
 from demopt.core.arrays import Array, Indices
 from demopt.core.plan.formulation import Formulation
-from demopt.core.plan.limits import CAP, Limit
+from demopt.core.plan.limits import Limit
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint, Sense
 from demopt.core.solver.search import Costs, Optimum, Search
@@ -69,7 +69,7 @@ class CutProgramme:
         problem = plain.problem
         self._plain = plain
         self._futures = np.unique(cuts.futures)
-        self.cap = [limit.name for limit in problem.limits].index(CAP)
+        self.cap = [limit.is_the_cap for limit in problem.limits].index(True)
         cap = problem.limits[self.cap]
         self._magnitude = max(each.magnitude for each in cap.accounts)
         self._years = np.r_[cap.years, cuts.years]

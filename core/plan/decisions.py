@@ -1,6 +1,5 @@
 """What a planner decides: how many to admit by each option in each year."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -147,14 +146,6 @@ class Decisions:
         """By planned year and option."""
         lower = np.hstack([each.lower for each in self.blocks])
         return Bounds(lower, np.hstack([each.upper for each in self.blocks]))
-
-    def of_streams(self, streams: Collection[str]) -> frozenset[str]:
-        """Return the names of some streams' blocks."""
-        return frozenset(block.name for block in self.blocks if block.stream in streams)
-
-    def of_region(self, region: str) -> frozenset[str]:
-        """Return the names of a region's blocks."""
-        return frozenset(block.name for block in self.blocks if block.region == region)
 
     def years_admitted(self, steps: int) -> Array:
         """Count the years that each planned year stands for: the last stands for the tail too."""

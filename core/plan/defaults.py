@@ -9,13 +9,17 @@ from typing import TypeAlias
 import numpy as np
 
 from demopt.core.errors import InputError
-from demopt.core.plan.change import Change
+from demopt.core.plan.build import build
 from demopt.core.plan.confidence import Risk
-from demopt.core.plan.limits import CHANGE, CURRENT
+from demopt.core.plan.inflow import yearly_totals
+from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan, best_value
-from demopt.core.plan.question import UPPER_BOUND, Posed, pose
+from demopt.core.plan.spec import PlanSpec
 
-__all__ = ["Lifted", "binding_defaults"]
+__all__ = ["CURRENT_INFLOW", "UPPER_BOUND", "Lifted", "binding_defaults"]
+
+# The defaults that are not limits of their own.
+UPPER_BOUND, CURRENT_INFLOW = "upper_bound", "current_immigrants"
 
 # A default matters if lifting it gains this share of the objective.
 _MATTERS = 0.01
@@ -37,52 +41,74 @@ class Lifted:
 
 
 def binding_defaults(
-    posed: Posed, plan: Plan, risk: Risk | None, on_round: Callable[[], None]
+    model: PlanModel, plan: Plan, risk: Risk | None, on_round: Callable[[], None]
 ) -> list[Lifted]:
     """Lift the defaults that matter: the inflow before the plan, and then the safeguards."""
 
     def lifted(these: tuple[str, ...]) -> float | None:
         try:
-            problem = pose(posed.population, posed.question.without(these)).problem
+            problem = build(model.quantities, _without(model.spec, these)).problem
         except InputError:
             return np.nan
         return best_value(
             problem, risk and replace(risk, problem=problem), plan.formulation, on_round
         )
 
-    return [*_start(posed, plan, lifted), *_safeguards(posed, plan, lifted)]
+    return [*_start(model, plan, lifted), *_safeguards(model, plan, lifted)]
+
+
+def _safeguards_in_force(model: PlanModel) -> tuple[str, ...]:
+    """Name the limits that hold although the planner did not ask for them."""
+    names = [each.name for each in model.problem.limits if each.spec and each.spec.is_default]
+    if model.spec.upper_bound_is_default and any(each.ages for each in model.options):
+        names.append(UPPER_BOUND)
+    return tuple(names)
+
+
+def _without(spec: PlanSpec, defaults: tuple[str, ...]) -> PlanSpec:
+    return replace(
+        spec,
+        limits=tuple(each for each in spec.limits if each.name not in defaults),
+        ages=replace(spec.ages, upper=None) if UPPER_BOUND in defaults else spec.ages,
+        limits_the_first_step=CURRENT_INFLOW not in defaults,
+    )
 
 
 def _best(plan: Plan) -> float | None:
     return None if plan.conflict else plan.best_objective
 
 
-def _gains(posed: Posed, before: float | None, after: float | None) -> bool:
+def _gains(model: PlanModel, before: float | None, after: float | None) -> bool:
     if before is None or after is None:
         return after is not None
-    least = _LEAST_CHANGE if isinstance(posed.problem.objective, Change) else 0.0
+    least = _LEAST_CHANGE if model.spec.objective is None else 0.0
     if np.isnan(after) != np.isnan(before):
         return True
     return abs(after - before) > max(_MATTERS * abs(before), least)
 
 
-def _start(posed: Posed, plan: Plan, lifted: _Solve) -> list[Lifted]:
+def _start(model: PlanModel, plan: Plan, lifted: _Solve) -> list[Lifted]:
     """The inflow before the plan matters if it was moved, or if a free first step gains."""
-    if not posed.starts_from_a_default:
+    problem = model.problem
+    if model.spec.current_inflow is not None or problem.step is None:
         return []
-    priced = any((name, row) == (CHANGE, 0) for name, row, _ in plan.shadow_prices)
-    value = lifted((CURRENT,)) if priced or plan.conflict else _best(plan)
-    matters = posed.start_is_moved or _gains(posed, _best(plan), value)
-    return [Lifted((CURRENT,), value)] if matters else []
+    is_moved = not np.isclose(problem.current_inflow, model.today.sum(), rtol=1e-6)
+    # Where no quota or minimum could move it, it is simply today's inflow.
+    if not is_moved and not list(yearly_totals(model.spec, problem.model.years)):
+        return []
+    priced = any(limit.limits_the_step and row == 0 for limit, row, _ in plan.prices)
+    value = lifted((CURRENT_INFLOW,)) if priced or plan.conflict else _best(plan)
+    matters = is_moved or _gains(model, _best(plan), value)
+    return [Lifted((CURRENT_INFLOW,), value)] if matters else []
 
 
-def _safeguards(posed: Posed, plan: Plan, lifted: _Solve) -> list[Lifted]:
+def _safeguards(model: PlanModel, plan: Plan, lifted: _Solve) -> list[Lifted]:
     """Lift each alone and, if there are two, both together.
 
     One matters if lifting it gains, either alone or once the other is lifted.
     """
-    names, gains = posed.defaults(), partial(_gains, posed)
-    if not names or not (plan.conflict or _any_priced(posed, plan)):
+    names, gains = _safeguards_in_force(model), partial(_gains, model)
+    if not names or not (plan.conflict or _any_priced(model, plan)):
         return []
     values = {(): _best(plan), names: lifted(names)}
     if not gains(values[()], values[names]):
@@ -105,13 +131,9 @@ def _is_finite(value: float | None) -> bool:
     return value is not None and not np.isnan(value)
 
 
-def _any_priced(posed: Posed, plan: Plan) -> bool:
+def _any_priced(model: PlanModel, plan: Plan) -> bool:
     """Tell whether any default has a price. If none has, lifting them all gains nothing."""
-    defaults = posed.defaults()
-    if CHANGE in defaults and any(name == CHANGE for name, _, _ in plan.shadow_prices):
+    if any(limit.spec and limit.spec.is_default for limit, _, _ in plan.prices):
         return True
-    return (
-        UPPER_BOUND in defaults
-        and plan.marginal_values is not None
-        and bool(plan.marginal_values.any())
-    )
+    is_priced = plan.marginal_values is not None and bool(plan.marginal_values.any())
+    return is_priced and UPPER_BOUND in _safeguards_in_force(model)

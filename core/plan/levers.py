@@ -18,7 +18,7 @@ from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Trajectory, project
 from demopt.core.plan.decisions import DecisionBlock, Decisions
 from demopt.core.plan.formulation import Formulation
-from demopt.core.plan.limits import CAP, Sense, on_accounts, on_share
+from demopt.core.plan.limits import Sense, on_accounts, on_share
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.projection.population import Population
 from demopt.core.projection.variants import Variants, VariedRates, project_variants
@@ -101,7 +101,7 @@ class Levers:
         )
         decisions = Decisions(blocks, period_years=model.steps)
         ratio = accounts.need, accounts.support
-        limits = [on_accounts(CAP, *ratio, Sense.AT_MOST, self.caps, self.first_counted)]
+        limits = [on_accounts("cap", *ratio, Sense.AT_MOST, self.caps, self.first_counted)]
         for block, share in zip(blocks, shares, strict=True):
             most = np.full(model.steps, (most_multiple or 1.0) * share)
             if len(blocks) > 1:

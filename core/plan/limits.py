@@ -5,6 +5,7 @@ the model's years.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,35 +13,14 @@ from demopt.core.arrays import Array, Indices, Mask, quotient
 from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.plan.decisions import Decisions
+from demopt.core.plan.spec import DEPENDANTS, IMMIGRANTS, WORKERS, LimitSpec
 from demopt.core.plan.terms import Admitted, Count, Counts, Replay, Term
-from demopt.core.projection.budget import Budget
 from demopt.core.solver.constraints import Sense
 
-__all__ = [
-    "BALANCE",
-    "CAP",
-    "CHANGE",
-    "CURRENT",
-    "NEVER_WORSE",
-    "SLACK",
-    "TOTAL",
-    "Limit",
-    "Sense",
-    "on_accounts",
-    "on_balance",
-    "on_change",
-    "on_inflow",
-    "on_share",
-    "on_total",
-]
+__all__ = ["OBJECTIVE", "Limit", "Sense", "each_year", "on_accounts", "on_inflow", "on_share"]
 
-BALANCE = "min_budget_balance"
-CAP = "max_dependency_ratio"
-CHANGE = "max_annual_change"
-CURRENT = "current_immigrants"
-NEVER_WORSE = "never_worse_than_baseline"
-SLACK = "slack"
-TOTAL = "max_total_immigrants"
+OBJECTIVE = "objective"
+"""The name of an objective in the form of a limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +33,8 @@ class Limit:
         The position among the model's years at which each row is dated.
     cumulative
         Whether a row holds for all years up to its date.
+    spec
+        What was asked for, unless the limit is an objective or was made by hand.
     """
 
     name: str
@@ -62,6 +44,7 @@ class Limit:
     sense: Sense
     values: Array
     cumulative: bool = False
+    spec: LimitSpec | None = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -81,8 +64,36 @@ class Limit:
 
     @property
     def is_on_the_population(self) -> bool:
-        """Whether it limits what comes of the admissions, and not these themselves."""
-        return not any(isinstance(term, Admitted) for term in self.terms)
+        """Whether it limits what comes of the admissions, and not only these themselves."""
+        return any(account.on_stock for account in self.accounts)
+
+    @property
+    def follows_the_baseline(self) -> bool:
+        """Whether its values are those with no reform, and so depend on the rates."""
+        return self.spec is not None and self.spec.level == "baseline"
+
+    @property
+    def caps_dependency(self) -> bool:
+        """Whether it is a given ceiling on anyone's dependants per worker."""
+        if self.spec is None or self.spec.per is None or self.follows_the_baseline:
+            return False
+        ratio = self.spec.quantity.name, self.spec.per.name
+        is_a_ceiling = self.sense is Sense.AT_MOST and not self.cumulative
+        return is_a_ceiling and ratio == (DEPENDANTS.name, WORKERS.name)
+
+    @property
+    def is_the_cap(self) -> bool:
+        """Whether it caps the nation's dependency ratio in every year after the start."""
+        if self.spec is None or not self.caps_dependency:
+            return False
+        in_every_year = self.years.size == self.numerator.weights.shape[1] - 1
+        return in_every_year and (self.spec.quantity, self.spec.per) == (DEPENDANTS, WORKERS)
+
+    @property
+    def limits_the_step(self) -> bool:
+        """Whether it limits the steps of all admissions together."""
+        spec = self.spec
+        return spec is not None and spec.over == "step" and spec.quantity == IMMIGRANTS
 
     def rows(self, kept: Mask) -> "Limit":
         """Return the limit with only some of its rows."""
@@ -94,11 +105,18 @@ class Limit:
             values=self.values[kept],
         )
 
+    def once_a_period(self, decisions: Decisions) -> "Limit":
+        """Keep only the first of each period's rows, at the tightest of their values."""
+        period = decisions.period[self.years.clip(max=decisions.planned_years - 1)]
+        is_first = np.diff(period, prepend=-1) > 0
+        tightest = np.minimum.reduceat(self.sense * self.values, np.flatnonzero(is_first))
+        return replace(self.rows(is_first), values=self.sense * tightest)
+
     def scale(self, model: LinearModel) -> Array:
         """Return what each row's excess is a share of: its value, unless that is near zero."""
         least = 0.01
         if self.denominator is None:
-            weight = sum(account.magnitude for account in self.accounts) or 0.01
+            weight = sum(each.magnitude for each in self.accounts if each.on_stock) or 0.01
             least *= weight * max(model.start.sum(), 1.0)
         return np.asarray(np.maximum(np.abs(self.values), least))
 
@@ -107,25 +125,32 @@ class Limit:
         part = self.numerator.value(replay)
         return part if self.denominator is None else quotient(part, self.denominator.value(replay))
 
+    def excess(self, replay: Replay) -> Array:
+        """Return the share by which each row is broken. It is negative where a row has room."""
+        gap = self.sense * (self.ratios(replay) - self.values)
+        return np.asarray(np.nan_to_num(gap / self.scale(replay.trajectory.model)))
+
     def worst(self, replay: Replay) -> float:
         """Return the tightest single value that a plan meets in all rows."""
         return self.sense.worst(self.ratios(replay))
+
+
+@lru_cache(maxsize=4)
+def each_year(years: int) -> Array:
+    """Return the weights that pick one year in each row. All limits share one read-only array."""
+    weights = np.eye(years)
+    weights.flags.writeable = False
+    return weights
 
 
 def on_accounts(
     name: str, part: Account, whole: Account | None, sense: Sense, values: Array, first: int = 1
 ) -> Limit:
     """part(t) / whole(t) ≶ value(t), or part(t) alone, on each 1 January from the ``first``."""
-    each_year = np.eye(values.size)[first:]
-    denominator = None if whole is None else Count(whole, each_year)
+    weights = each_year(values.size)[first:]
+    denominator = None if whole is None else Count(whole, weights)
     years = np.arange(first, values.size)
-    return Limit(name, years, Count(part, each_year), denominator, sense, values[first:])
-
-
-def on_balance(budget: Budget, values: Array) -> Limit:
-    """balance(t)·(1 + g)^t ≥ value(t) on each 1 January after the first."""
-    balance = Count(budget.balance, np.diag(budget.growth)[1:])
-    return Limit(BALANCE, np.arange(1, values.size), balance, None, Sense.AT_LEAST, values[1:])
+    return Limit(name, years, Count(part, weights), denominator, sense, values[first:])
 
 
 def on_inflow(
@@ -137,44 +162,13 @@ def on_inflow(
 ) -> Limit:
     """X(t) ≶ value(t) in each planned year, for all blocks or for some."""
     years = np.arange(decisions.planned_years)
-    return Limit(name, years, Admitted(np.eye(years.size), blocks), None, sense, values[years])
+    return Limit(name, years, Admitted(each_year(years.size), blocks), None, sense, values[years])
 
 
 def on_share(
     name: str, blocks: frozenset[str], sense: Sense, values: Array, decisions: Decisions
 ) -> Limit:
     """(X(t) of some blocks) / X(t) ≶ value(t), with the tightest value of each period."""
-    years = decisions.first_years
-    tightest = sense * np.minimum.reduceat(sense * values[: decisions.planned_years], years)
-    each_year = np.eye(decisions.planned_years)[years]
-    return Limit(name, years, Admitted(each_year, blocks), Admitted(each_year), sense, tightest)
-
-
-def on_total(name: str, values: Array, decisions: Decisions) -> Limit:
-    """Σ X(t) ≤ value, over the planned years."""
-    last = np.array([decisions.planned_years - 1])
-    total = Admitted(np.ones((1, decisions.planned_years)))
-    return Limit(name, last, total, None, Sense.AT_MOST, values[last], cumulative=True)
-
-
-def on_change(
-    name: str,
-    values: Array,
-    decisions: Decisions,
-    current_inflow: float | None,
-    blocks: frozenset[str] | None = None,
-    usual_inflow: float | None = None,
-) -> Limit:
-    """|X(t) − X(t − 1)| ≤ value(t) in the first year of each period, from X(−1) if given.
-
-    Where X(−1) is a ``usual_inflow`` that a quota or a minimum has moved, a step back towards it
-    is measured from it. That limit forbids such a step anyway, so this matters only once it is
-    relaxed, to find its nearest value.
-    """
-    years = decisions.first_years[current_inflow is None :]
-    rise = (np.eye(decisions.planned_years) - np.eye(decisions.planned_years, k=-1))[years]
-    starts = [each for each in (current_inflow, usual_inflow) if each is not None] or [0.0]
-    offset = np.r_[-max(starts) * (years == 0), min(starts) * (years == 0)]
-    rise_and_fall = Admitted(np.r_[rise, -rise], blocks, offset=offset)
-    dates = np.tile(years, 2)
-    return Limit(name, dates, rise_and_fall, None, Sense.AT_MOST, values[dates])
+    part = on_inflow(name, sense, values, decisions, blocks)
+    whole = Admitted(each_year(decisions.planned_years))
+    return replace(part, denominator=whole).once_a_period(decisions)

@@ -12,7 +12,7 @@ from demopt.core.plan.change import Change
 from demopt.core.plan.confidence import Risk, hold_with_confidence
 from demopt.core.plan.conflicts import Conflict, explain
 from demopt.core.plan.formulation import Formulation, needing_workers
-from demopt.core.plan.limits import CAP, Limit
+from demopt.core.plan.limits import Limit
 from demopt.core.plan.points import Points, points
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.terms import Replay
@@ -40,7 +40,7 @@ class Plan:
         The objective of the best plan, of which slack gives up a part.
     gap
         By duality, no plan within the limits is better by more than this fraction.
-    shadow_prices
+    prices
         (limit, row of the years, the objective's change per unit of the limit).
     weights
         For each row of the years, its share in setting a peak.
@@ -57,10 +57,15 @@ class Plan:
     best_objective: float
     violation: float
     gap: float | None
-    shadow_prices: list[tuple[str, int, float]]
+    prices: list[tuple[Limit, int, float]]
     weights: Array
     conflict: Conflict | None
     cost_of_confidence: float | None
+
+    @property
+    def shadow_prices(self) -> list[tuple[str, int, float]]:
+        """The ``prices``, with the name of each limit."""
+        return [(limit.name, row, price) for limit, row, price in self.prices]
 
 
 def creeping(
@@ -90,12 +95,14 @@ def best_plan(
         return _within_slack(_certified(formulation, optimum, conflict), risk, on_round)
 
     central = chosen(optimum, conflict, None)
-    if risk is None or (conflict is not None and conflict.relaxed != CAP):
+    if risk is None or (conflict is not None and conflict.relaxed is not problem.cap):
         return central
 
     optimum, unsafe = hold_with_confidence(risk, formulation, optimum, on_round)
     if conflict is not None and unsafe is not None:
-        unsafe = replace(conflict, nearest=dict.fromkeys(conflict.nearest) | unsafe.nearest)
+        unsafe = replace(
+            conflict, limits=dict.fromkeys(conflict.limits) | unsafe.limits, with_confidence=True
+        )
     safe = chosen(optimum, unsafe or conflict, risk)
     if safe.conflict is not None:
         return safe
@@ -172,7 +179,7 @@ def _certified(formulation: Formulation, optimum: Optimum, conflict: Conflict | 
         best_objective=objective,
         violation=max(violations, default=0.0),
         gap=None if conflict else abs(objective - optimum.bound) / scale,
-        shadow_prices=[] if conflict else _binding(problem, optimum),
+        prices=[] if conflict else _binding(problem, optimum),
         weights=weights,
         conflict=conflict,
         cost_of_confidence=None,
@@ -193,9 +200,9 @@ def _violation(limit: Limit, replay: Replay, formulation: Formulation) -> float:
     return float(np.fmax.reduce(excess / np.maximum(np.abs(limit.values), least), initial=0.0))
 
 
-def _binding(problem: PlanProblem, optimum: Optimum) -> list[tuple[str, int, float]]:
+def _binding(problem: PlanProblem, optimum: Optimum) -> list[tuple[Limit, int, float]]:
     rows = []
     for limit, prices in zip(problem.limits, optimum.shadow_prices, strict=False):
         by_year = np.bincount(limit.years, prices)
-        rows += [(limit.name, int(year), float(by_year[year])) for year in np.flatnonzero(by_year)]
+        rows += [(limit, int(year), float(by_year[year])) for year in np.flatnonzero(by_year)]
     return rows

@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.admission import AgeRules, admission_options
+from demopt.core.demography.admission import AgeRules, Multiple, admission_options
 from demopt.core.demography.families import AgeOptions
 from demopt.core.demography.notes import Notes
-from demopt.core.demography.schedules import Path, path_values
+from demopt.core.demography.schedules import path_values
 from demopt.core.demography.streams import Stream
-from demopt.core.errors import InputError
-from demopt.core.plan.contradictions import refuse_above
+from demopt.core.errors import InputError, within
 from demopt.core.plan.decisions import DecisionBlock
+from demopt.core.plan.spec import LimitSpec, PlanSpec
 from demopt.core.projection.compartments import Place
 from demopt.core.projection.population import Population
+from demopt.core.solver.constraints import Sense
 
-__all__ = ["Options", "by_age", "whole_stream"]
+__all__ = ["Options", "is_a_bound", "options_of", "refuse_above", "usual_admissions"]
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,68 @@ class Options:
         return replace(self, block=block, usual=None if self.usual is None else self.usual[row:])
 
 
-def by_age(
+def options_of(
+    population: Population, spec: PlanSpec, todays: list[Array], planned: int
+) -> tuple[Options, ...]:
+    """Return the options of each region and stream. ``todays`` are each region's immigrants."""
+    rules = spec.ages
+    if len(spec.choose_ages) > 1 and not isinstance(rules.lower, Multiple):
+        # No one stream has to fill a bound that they share.
+        rules = replace(rules, lower=None)
+    options = []
+    for place, today in zip(population.places, todays, strict=True):
+        if not place.streams:
+            shape = today if place.share else np.sum(todays, axis=0)
+            try:
+                options.append(_by_age(rules, population, place, shape, planned))
+            except InputError as error:
+                where = "" if place.name is None else f"In the region {place.name!r}: "
+                raise InputError(f"{where}{error}", *error.field) from None
+        for index, (stream, whole) in enumerate(
+            zip(place.streams, population.streams, strict=True)
+        ):
+            if stream.name not in spec.choose_ages:
+                with within("streams", index):
+                    options.append(_whole_stream(stream, population, place, spec, planned))
+            elif whole.arrivals[0].any():
+                shape = (stream if place.share else whole).arrivals[0]
+                options.append(_by_age(rules, population, place, shape, planned, stream))
+            else:
+                raise InputError(
+                    f"The stream {stream.name!r} has nobody in the first year, whose ages are "
+                    "today's. Give it some.",
+                    *("streams", index, "immigrants"),
+                )
+    return tuple(options)
+
+
+def usual_admissions(options: tuple[Options, ...]) -> Array | None:
+    """Return the persons with no reform by planned year and option, if they are known."""
+    known = [each.usual for each in options if each.usual is not None]
+    return np.hstack(known) if len(known) == len(options) else None
+
+
+def is_a_bound(limit: LimitSpec, population: Population, spec: PlanSpec) -> bool:
+    """Tell whether a limit bounds a stream that is one option, and so needs no rows."""
+    return limit.may_be_a_bound and not (limit.owner in spec.choose_ages or population.has_regions)
+
+
+def refuse_above(
+    low: tuple[str, Array], high: tuple[str, Array], years: Array, *field: str | int
+) -> None:
+    """Raise `InputError` if a named minimum is above a named maximum in any of ``years``."""
+    (lower, least), (upper, most) = low, high
+    above = least > most + 1e-9 * np.abs(most)
+    if above.any():
+        at = int(above.argmax())
+        raise InputError(
+            f"In {years[at]:.0f}, {lower}, {least[at]:,.10g}, is above {upper}, {most[at]:,.10g}. "
+            "Lower the first or raise the second.",
+            *field,
+        )
+
+
+def _by_age(
     rules: AgeRules,
     population: Population,
     place: Place,
@@ -102,22 +164,22 @@ def _bands(width: int, upper: Array, reference: Array) -> Array:
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
 
-def whole_stream(
-    stream: Stream,
-    population: Population,
-    place: Place,
-    planned_years: int,
-    least: Path,
-    most: Path,
+def _whole_stream(
+    stream: Stream, population: Population, place: Place, spec: PlanSpec, planned_years: int
 ) -> Options:
-    """Make a stream one option, between so many persons a year."""
+    """Make a stream one option, within any bounds on its persons a year."""
     if not stream.has_fixed_ages:
         cure = "Give one schedule, or a stream for each period with 'max' over time."
         raise InputError(f"In a plan, a stream's ages do not change over time. {cure}", "female")
     if not stream.shape[0].any():
         raise InputError("This stream has nobody in it. Give its ages on arrival.", "female")
     years = population.demography.grid.years[:planned_years]
-    lower, upper = path_values(least, years), path_values(most, years)
+    bounds = {Sense.AT_LEAST: np.zeros(years.size), Sense.AT_MOST: np.full(years.size, np.inf)}
+    for limit in spec.limits:
+        if limit.owner == stream.name and is_a_bound(limit, population, spec):
+            assert not isinstance(limit.level, str | Multiple)
+            bounds[limit.sense] = path_values(limit.level, years)
+    lower, upper = bounds[Sense.AT_LEAST], bounds[Sense.AT_MOST]
     refuse_above(("min", lower), ("max", upper), years, "min")
     block = _block(
         population,

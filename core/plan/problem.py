@@ -9,9 +9,8 @@ from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.plan.change import Change
 from demopt.core.plan.decisions import Decisions
-from demopt.core.plan.limits import SLACK, Limit
-from demopt.core.plan.objectives import immigration
-from demopt.core.plan.terms import Replay
+from demopt.core.plan.limits import OBJECTIVE, Limit, Sense
+from demopt.core.plan.terms import Admitted, Replay
 
 __all__ = ["PlanProblem"]
 
@@ -58,7 +57,8 @@ class PlanProblem:
     @property
     def immigration(self) -> Limit:
         """Everyone admitted, tail included."""
-        return immigration(self.years_admitted)
+        everyone = Admitted(self.years_admitted[None])
+        return Limit(OBJECTIVE, np.zeros(1, np.intp), everyone, None, Sense.AT_MOST, np.zeros(1))
 
     @property
     def goal(self) -> Limit:
@@ -75,7 +75,7 @@ class PlanProblem:
         """Return the problem of the least change that keeps the objective near its ``best``."""
         goal = self.goal
         allowed = best + goal.sense * max(self.slack or 0.0, _LEAST_SLACK) * abs(best)
-        near = replace(goal, name=SLACK, values=np.full(goal.values.size, allowed))
+        near = replace(goal, values=np.full(goal.values.size, allowed))
         return replace(self, limits=(*self.limits, near), objective=self.change, slack=None)
 
     def among_ties(self, replay: Replay) -> "PlanProblem":
@@ -84,8 +84,18 @@ class PlanProblem:
         for goal in (self.goal, self.immigration) if self.objective else (self.immigration,):
             best = goal.worst(replay)
             allowed = np.full(goal.values.size, best + goal.sense * _TIE * abs(best))
-            as_good.append(replace(goal, name=SLACK, values=allowed))
+            as_good.append(replace(goal, values=allowed))
         return replace(self, limits=(*self.limits, *as_good), objective=self.change)
+
+    @property
+    def cap(self) -> Limit | None:
+        """The ceiling on the nation's dependency ratio, if there is one."""
+        return next((limit for limit in self.limits if limit.is_the_cap), None)
+
+    @property
+    def step(self) -> Limit | None:
+        """The limit on the steps of the yearly total, if there is one."""
+        return next((limit for limit in self.limits if limit.limits_the_step), None)
 
     def limit(self, name: str) -> Limit | None:
         """Return the limit of this name, if there is one."""

@@ -6,9 +6,8 @@ from demopt.core.arrays import Array, Indices
 from demopt.core.demography.admission import intervals
 from demopt.core.demography.families import ADULT_AGE, children_of_adults
 from demopt.core.errors import InputError
-from demopt.core.plan.limits import CAP
+from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan
-from demopt.core.plan.question import Posed
 
 __all__ = [
     "admitted_by_age",
@@ -43,11 +42,11 @@ def main_ages(plan: Plan) -> tuple[int, int] | None:
     return int(first), int(last) + 1
 
 
-def children_alone(posed: Posed, plan: Plan) -> Array:
+def children_alone(model: PlanModel, plan: Plan) -> Array:
     """Return for each planned year the children, chosen one by one, whom no adult would bring."""
     alone = np.zeros(len(plan.admissions))
-    by_block = posed.problem.decisions.by_block(plan.admissions).values()
-    for options, arrivals in zip(posed.options, by_block, strict=True):
+    by_block = model.problem.decisions.by_block(plan.admissions).values()
+    for options, arrivals in zip(model.options, by_block, strict=True):
         if options.today is not None and (fertility := options.fertility) is not None:
             try:
                 per_adult = children_of_adults(options.today, fertility, ADULT_AGE).sum(axis=(1, 2))
@@ -60,5 +59,5 @@ def children_alone(posed: Posed, plan: Plan) -> Array:
 def binding_years(plan: Plan) -> list[tuple[int, int]]:
     """Return the half-open ranges of the years whose ratio sets the peak or meets the cap."""
     binding = plan.weights > 1e-9
-    binding[[year for name, year, _ in plan.shadow_prices if name.split(".")[-1] == CAP]] = True
+    binding[[year for limit, year, _ in plan.prices if limit.caps_dependency]] = True
     return intervals(binding)

@@ -16,10 +16,11 @@ from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import project
 from demopt.core.plan.confidence import in_futures
 from demopt.core.plan.formulation import Formulation
-from demopt.core.plan.limits import NEVER_WORSE, Limit
+from demopt.core.plan.limits import Limit
+from demopt.core.plan.model import PlanModel
 from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.question import Posed
 from demopt.core.plan.revision import decide, eased, forecast, from_row, with_factors
+from demopt.core.plan.spec import LimitSpec
 from demopt.core.projection.variants import Variants, VariedRates, project_variants
 
 __all__ = ["Revised", "Safety", "Simulation"]
@@ -76,7 +77,7 @@ class Simulation:
         Further futures, which tell how widely the limited figures stray.
     """
 
-    posed: Posed
+    plan_model: PlanModel
     admissions: Array
     every: int
     futures: Variants
@@ -87,13 +88,13 @@ class Simulation:
     @property
     def rows(self) -> range:
         """The years of the revisions."""
-        first = self.every - self.posed.problem.decisions.years_passed
+        first = self.every - self.plan_model.problem.decisions.years_passed
         return range(first, len(self.admissions), self.every)
 
     def revised(self, progress: Progress) -> Revised:
         """Go through each future, planning anew at each revision."""
         count, planned = len(self.futures.fertility), len(self.admissions)
-        accounts = self.posed.population.accounts
+        accounts = self.plan_model.population.accounts
         totals = {account: np.empty((count, self._model.years.size)) for account in self._accounts}
         immigrants, objectives = np.empty((count, planned)), np.empty(count)
         within_reach = np.ones((count, len(self.rows)), bool)
@@ -171,19 +172,25 @@ class Simulation:
         return plan if found is None else np.concatenate([plan[:row], found[row:]]), within_reach
 
     def _against_no_reform(self, problem: PlanProblem) -> PlanProblem:
-        """Hold the ratio under the one that no reform would give with the same rates."""
-        if (limit := problem.limit(NEVER_WORSE)) is None:
+        """Give the limits that follow the baseline its figures under the same rates."""
+        if not any(limit.follows_the_baseline for limit in problem.limits):
             return problem
-        baseline = self.posed.baseline
-        usual = replace(baseline, trajectory=project(problem.model, baseline.trajectory.migrants))
-        own = replace(limit, values=limit.ratios(usual))
-        return replace(problem, limits=tuple(own if e is limit else e for e in problem.limits))
+        baseline = self.plan_model.baseline
+        model = problem.model
+        if self.plan_model.spec.in_force is not None:
+            model = model.from_year(0, merge(baseline.trajectory.model, self._counted).start)
+        usual = replace(baseline, trajectory=project(model, baseline.trajectory.migrants))
+        limits = (
+            replace(each, values=each.ratios(usual)) if each.follows_the_baseline else each
+            for each in problem.limits
+        )
+        return replace(problem, limits=tuple(limits))
 
     def _inside(self, problem: PlanProblem, margin: Callable[[Limit, Array], Array]) -> PlanProblem:
         """Tighten each limit on the population by a margin, which follows from its spread."""
         limits = (
-            replace(each, values=each.values - each.sense * margin(each, self._spreads[each.name]))
-            if each.name in self._spreads
+            replace(each, values=each.values - each.sense * margin(each, self._spreads[each.spec]))
+            if each.spec in self._spreads
             else each
             for each in problem.limits
         )
@@ -191,34 +198,41 @@ class Simulation:
 
     @cached_property
     def _limits(self) -> list[Limit]:
-        limits = self.posed.problem.limits
-        return [each for each in limits if each.is_on_the_population and each.name != NEVER_WORSE]
+        limits = self.plan_model.problem.limits
+        return [
+            each for each in limits if each.is_on_the_population and not each.follows_the_baseline
+        ]
 
     @cached_property
     def _accounts(self) -> list[Account]:
-        own = self.posed.population.accounts
+        own = self.plan_model.population.accounts
         limited = (account for limit in self._limits for account in limit.accounts)
         return list(dict.fromkeys([own.need, own.support, *limited]))
 
     @cached_property
+    def _counted(self) -> list[Account]:
+        problem = self.plan_model.problem
+        limited = (each for limit in (*problem.limits, problem.goal) for each in limit.accounts)
+        return list(dict.fromkeys([*self._accounts, *limited]))
+
+    @cached_property
     def _model(self) -> LinearModel:
-        problem = self.posed.problem
-        return merge(problem.model, [*self._accounts, *problem.goal.accounts])
+        return merge(self.plan_model.problem.model, self._counted)
 
     @cached_property
     def _problem(self) -> PlanProblem:
-        return replace(self.posed.problem, model=self._model)
+        return replace(self.plan_model.problem, model=self._model)
 
     @cached_property
     def _rates(self) -> VariedRates:
         return VariedRates(self._model, self.futures)
 
     @cached_property
-    def _spreads(self) -> dict[str, Array]:
+    def _spreads(self) -> dict[LimitSpec | None, Array]:
         """The standard deviation of each limited figure, by row, if the plan is never revised."""
         totals = self._totals(VariedRates(self._model, self.others), self.admissions)
         return {
-            each.name: np.nan_to_num(in_futures(each, totals).std(axis=0)) for each in self._limits
+            each.spec: np.nan_to_num(in_futures(each, totals).std(axis=0)) for each in self._limits
         }
 
     def _totals(self, rates: VariedRates, admissions: Array) -> dict[Account, Array]:
@@ -232,5 +246,5 @@ class Simulation:
                 limit.sense * (in_futures(limit, totals) - limit.values) / limit.scale(self._model)
             )
             planned = excess[:, limit.years <= len(self.admissions)]
-            overshoot = np.fmax(overshoot, np.fmax.reduce(planned, axis=1))
+            overshoot = np.fmax(overshoot, np.fmax.reduce(planned, axis=1, initial=0.0))
         return Safety(overshoot)

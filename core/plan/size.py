@@ -3,10 +3,11 @@
 from demopt.core.errors import InputError
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.spec import PlanSpec
 from demopt.core.plan.terms import Admitted
 from demopt.core.solver.rows_in_play import MOST_SLOPES_AT_ONCE
 
-__all__ = ["MOST_COEFFICIENTS", "check_choices_of_ages", "check_decisions", "check_memory"]
+__all__ = ["MOST_COEFFICIENTS", "check_decisions", "check_memory", "check_spec"]
 
 MOST_COEFFICIENTS = 12_000_000
 """The largest product of periods, streams or bands, and years with the tail."""
@@ -15,6 +16,7 @@ MOST_MEGABYTES = 3400
 """Leaves a margin within the 4,000 that a solver has by default."""
 
 _MOST_BLOCKS = 5000
+_MOST_REGIONAL_ROWS = 4000
 # Peak bytes, fitted to plans in which each of these in turn was the largest part.
 _PER_ROW_OF_ADMISSIONS = 1000
 _PER_GROUP_AND_YEAR = 9000
@@ -37,8 +39,18 @@ def check_decisions(decisions: Decisions, steps: int) -> None:
         )
 
 
-def check_choices_of_ages(count: int) -> None:
-    """Raise `InputError` if too many pairs of a region and a stream choose their ages."""
+def check_spec(spec: PlanSpec, regions: int, steps: int) -> None:
+    """Raise `InputError` for what is too large even to be laid out."""
+    figures = sum(limit.field[:1] == ("regions",) for limit in spec.limits)
+    figures += regions if spec.objective and spec.objective.in_each_region else 0
+    if figures * steps > _MOST_REGIONAL_ROWS:
+        raise InputError(
+            f"{figures:,} regional limits and objectives over {steps} years, tail included, make "
+            f"{figures * steps:,} rows; the limit is {_MOST_REGIONAL_ROWS:,}. Join regions, leave "
+            "some limits out, or shorten tail_years.",
+            "regions",
+        )
+    count = regions * len(spec.choose_ages)
     if count > _MOST_BLOCKS:
         raise InputError(
             f"Regions × streams that choose ages is {count:,}; the limit is {_MOST_BLOCKS:,}. "
@@ -77,7 +89,7 @@ def _megabytes(problem: PlanProblem, sampled: bool) -> dict[str, float]:
     return {cure: size / 2**20 for cure, size in parts.items()}
 
 
-def check_memory(problem: PlanProblem, *, sampled: bool = False) -> None:
+def check_memory(problem: PlanProblem, *, sampled: bool) -> None:
     """Raise `InputError` for a problem that would not fit in a solver's memory."""
     parts = _megabytes(problem, sampled)
     if (whole := sum(parts.values())) > MOST_MEGABYTES:

@@ -12,7 +12,7 @@ from operator import is_
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.budget import Discounting, Item
+from demopt.core.demography.budget import Discounting, Item, Side
 from demopt.core.demography.dependency import Weights
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account, changes_by_year
@@ -53,6 +53,14 @@ class Budget:
         """The part of the balance that follows work."""
         return self._part("from work", lambda item: item.given.follows_work)
 
+    def side(self, side: Side) -> Account:
+        """Return all revenue or all spending, as a positive sum."""
+        return self._part(side, lambda item: item.given.side == side, signed=False)
+
+    def item(self, name: str) -> Account:
+        """Return one item's own sum, which is positive for spending too."""
+        return self._part(name, lambda item: item.given.name == name, signed=False)
+
     def total(self, trajectory: Trajectory, account: Account | None = None) -> Array:
         """Return the balance, or one of the accounts, in each year."""
         return np.asarray(self.growth * trajectory.total(account or self.balance))
@@ -62,7 +70,7 @@ class Budget:
         later = {own: own.retiring_later(added) for own in set(self.weights.values())}
         return replace(self, weights={each: later[own] for each, own in self.weights.items()})
 
-    def _part(self, name: str, counted: Callable[[Item], bool]) -> Account:
+    def _part(self, name: str, counted: Callable[[Item], bool], *, signed: bool = True) -> Account:
         pairs = [pair for pair in zip(self.items, self.scales, strict=True) if counted(pair[0])]
         # Most compartments have the same amounts, and then share one table.
         tables: dict[object, Array] = {}
@@ -72,7 +80,10 @@ class Budget:
             has_own = any(stream in item.amounts for item, _ in pairs)
             key = stream if has_own else None, own.factor, own.shift is None or own.shift.tobytes()
             if key not in tables:
-                parts = (item.sign * scale * item.of(stream, own) for item, scale in pairs)
+                parts = (
+                    (item.sign if signed else 1.0) * scale * item.of(stream, own)
+                    for item, scale in pairs
+                )
                 tables[key] = sum(parts, np.zeros(own.below.shape[1:]))
             on_stock[compartment] = tables[key]
         return Account(name, on_stock)

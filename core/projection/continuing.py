@@ -44,28 +44,35 @@ class Periods(NamedTuple):
 class Course(NamedTuple):
     """A population and its migrants.
 
+    ``origin`` begins with the people of the first run, if this one continues others.
     A plan has its ``admissions`` by planned year and option, its periods and its baseline too.
     """
 
     population: Population
     migrants: Migrants
+    origin: Population
     admissions: Array | None = None
     periods: Periods | None = None
     baseline: "Course | None" = None
 
     def state(self, row: int) -> State:
         """Return who is there in the year of one row, in every compartment that has anyone."""
-        model, natives = (
-            self.population.compartments,
-            self.population.natives.compartment.generation,
-        )
-        persons = np.maximum(project(model, self.migrants).populations[row], 0.0)
-        labels = (group.compartment for group in model.groups)
-        return {
-            each._replace(generation=NATIVES) if each.generation == natives else each: own
-            for each, own in zip(labels, persons, strict=True)
-            if own.any()
-        }
+        persons = project(self.population.compartments, self.migrants).populations[row]
+        return _labelled(self.population, np.maximum(persons, 0.0))
+
+    def first_state(self) -> State:
+        """Return who was there when the first run began."""
+        return _labelled(self.origin, self.origin.compartments.start)
+
+
+def _labelled(population: Population, persons: Array) -> State:
+    natives = population.natives.compartment.generation
+    labels = (group.compartment for group in population.compartments.groups)
+    return {
+        each._replace(generation=NATIVES) if each.generation == natives else each: own
+        for each, own in zip(labels, persons, strict=True)
+        if own.any()
+    }
 
 
 def continued(population: Population, row: int, state: State | None) -> tuple[Population, Notes]:

@@ -1,6 +1,6 @@
 """Build the linear model of a country's population, and the accounts that results report."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -100,10 +100,6 @@ class Population:
     @cached_property
     def _regional_accounts(self) -> dict[str, Accounts]:
         return {}
-
-    def members(self, streams: Collection[str]) -> Account:
-        """Count the members of some streams."""
-        return Account("members", {each: 1.0 for each in self.weights if each.stream in streams})
 
     @property
     def natives(self) -> Group:

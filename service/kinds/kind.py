@@ -11,7 +11,7 @@ from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Findings
 from demopt.service.telling.story import Story
 
-__all__ = ["AnyKind", "Kind", "kind_among"]
+__all__ = ["AnyKind", "Kind", "as_it_is", "kind_among"]
 
 RequestT = TypeVar("RequestT", bound=Request)
 ModelT = TypeVar("ModelT")
@@ -65,6 +65,11 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
 
 
 AnyKind: TypeAlias = Kind[Any, Any, Any]
+
+
+def as_it_is(request: RequestT) -> RequestT:
+    """The ``build`` of a kind whose ``solve`` lays the request out itself."""
+    return request
 
 
 def kind_among(kinds: Mapping[str, AnyKind], document: Any) -> AnyKind:

@@ -40,6 +40,7 @@ _ALL: list[AnyKind] = [
 MODELS = {kind.name: kind for kind in _ALL}
 
 _WITH_ONE_COURSE = ("projection", "replacement", "plan")
+_KEPT_OF_A_PLAN = "baseline_state", "first_year", "first_state"
 _EARLIER = "continue_from", "request"
 
 
@@ -85,6 +86,8 @@ def reached(course: Course, year: int) -> tuple[ContinueFrom, PlanInForce | None
         state=CarriedGroup.all_of(state),
         inflow=inflow,
         baseline_state=CarriedGroup.all_of(without_reform) or None,
+        first_year=int(course.origin.compartments.years[0]),
+        first_state=CarriedGroup.all_of(course.first_state()),
     )
     if (periods := course.periods) is None:
         return start, None
@@ -110,8 +113,8 @@ def carried_on(request: Request, progress: Progress) -> Request:
         start, in_force = _handed_on(*earlier, request.first_year, progress)
     given = request.continue_from
     if not given.keep_plan:
-        start, in_force = start.model_copy(update={"baseline_state": None}), None
-    own = {"inflow": given.inflow, "baseline_state": given.baseline_state}
+        start, in_force = start.model_copy(update=dict.fromkeys(_KEPT_OF_A_PLAN)), None
+    own = {name: getattr(given, name) for name in ("inflow", *_KEPT_OF_A_PLAN)}
     start = start.model_copy(update={k: value for k, value in own.items() if value is not None})
     request = request.model_copy(update={"continue_from": start})
     if in_force and isinstance(request, PlanningRequest) and request.plan_in_force is None:

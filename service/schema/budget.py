@@ -12,7 +12,15 @@ from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text, Year
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
 
-__all__ = ["ACCOUNT_EXAMPLE", "MOST_ACCOUNTS", "AccountName", "Amounts", "Budget", "BudgetAccount"]
+__all__ = [
+    "ACCOUNT_EXAMPLE",
+    "MOST_ACCOUNTS",
+    "AccountName",
+    "Amounts",
+    "Budget",
+    "BudgetAccount",
+    "to_amounts",
+]
 
 MOST_ACCOUNTS = 30
 ACCOUNT_EXAMPLE = '"budget": {"profile": "europe", "labour_income": 40000}, or your own accounts'
@@ -47,7 +55,8 @@ Amounts: TypeAlias = Annotated[
 ]
 
 
-def _to_amounts(amounts: Amounts, sexes: int, *field: str | int) -> core.Amounts:
+def to_amounts(amounts: Amounts, sexes: int, *field: str | int) -> core.Amounts:
+    """Hand amounts per person to the core. ``field`` is where the request gives them."""
     if not isinstance(amounts, AmountsBySex):
         return core.Amounts((to_schedule(amounts, "uniform"),) * sexes, (field,) * sexes)
     if sexes == 2 and amounts.male is None:
@@ -168,7 +177,7 @@ class Budget(Input):
                 if name not in own:
                     cure = suggestion(name, own) or f" The accounts are: {', '.join(own)}."
                     raise InputError(f"The budget has no account {name!r}.{cure[:500]}", *field)
-                own[name][stream] = _to_amounts(amounts, sexes, *field)
+                own[name][stream] = to_amounts(amounts, sexes, *field)
         found = []
         for index, each in enumerate(self.accounts):
             assert each.side is not None
@@ -177,7 +186,7 @@ class Budget(Input):
             item = core.ItemSchedules(
                 name=each.name,
                 side=each.side,
-                amounts=_to_amounts(each.amounts, sexes, "budget", "accounts", index, "amounts"),
+                amounts=to_amounts(each.amounts, sexes, "budget", "accounts", index, "amounts"),
                 of_streams=own[each.name],
                 follows_work=works,
                 follows_retirement=bool(each.follows_retirement),

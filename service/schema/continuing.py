@@ -71,11 +71,17 @@ class ContinueFrom(Input):
     """Whether a plan keeps an earlier plan's periods, baseline and defaults, or starts afresh."""
     baseline_state: _State | None = None
     """The people who would be there with no reform. Default: an earlier plan's baseline."""
+    first_year: Year | None = None
+    """With `first_state`: the year that a level of `"start"` means. Default: the earlier run's."""
+    first_state: _State | None = None
+    """The people of that year."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(each is not None for each in (self.scenario, self.request, self.state)) != 1:
             raise InputError("Give one of 'scenario', 'request' and 'state'.")
+        if (self.first_year is None) != (self.first_state is None):
+            raise InputError("Give first_year and first_state together, or neither.", "first_year")
         return self
 
     def to_core(self) -> State | None:
@@ -86,6 +92,10 @@ class ContinueFrom(Input):
         """Hand the baseline's people to the core, if it has its own."""
         groups = self.baseline_state
         return None if groups is None else _to_state(groups, "baseline_state")
+
+    def first_to_core(self) -> State | None:
+        """Hand the people of the earliest run's first year to the core, if they are known."""
+        return None if self.first_state is None else _to_state(self.first_state, "first_state")
 
 
 def _to_state(groups: list[CarriedGroup], field: str) -> State:

@@ -11,6 +11,7 @@ from demopt.core.errors import InputError
 from demopt.service.schema.base import Age, Input, Year
 from demopt.service.schema.continuing import ContinueFrom
 from demopt.service.schema.demography import DEFAULT_YEAR
+from demopt.service.schema.limits import MOST_QUANTITIES, OwnQuantity
 from demopt.service.schema.requests import DataNeeds, PopulationRequest, stays_at
 from demopt.service.schema.schedules import MOST_YEARS, AgePath, OverTime, to_path
 
@@ -140,6 +141,8 @@ class HorizonRequest(DatedRequest):
     continue_from: ContinueFrom | None = None
     """Begins in a later year, with the people of an earlier run. `start_year` then only dates the
     block's population and the budget's amounts."""
+    quantities: list[OwnQuantity] = Field(default=[], max_length=MOST_QUANTITIES)
+    """Your own things to count, such as households. Limits and objectives may name them."""
 
     @property
     def first_year(self) -> int:

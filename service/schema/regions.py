@@ -11,6 +11,7 @@ from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
 from demopt.service.schema.base import Fraction, Input
 from demopt.service.schema.demography import SexBlock
+from demopt.service.schema.limits import OF_REGIONS, refuse_percentages
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.requests import DataNeeds
 from demopt.service.schema.schedules import (
@@ -111,12 +112,7 @@ class RegionLimits(Input):
 
     @model_validator(mode="after")
     def _shares_are_fractions(self) -> Self:
-        for name in ("min_share", "max_share"):
-            level = getattr(self, name) or 0.0
-            if (highest := max(level.values) if isinstance(level, OverTime) else level) > 1:
-                whose = repr(getattr(self, "name", "a region"))
-                cure = f"Give a fraction, such as {highest / 100:g} for {highest:g}%."
-                raise InputError(f"A share of {whose} cannot be above 1. {cure}", name)
+        refuse_percentages(self, OF_REGIONS, f" of {getattr(self, 'name', 'a region')!r}")
         return self
 
 

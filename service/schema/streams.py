@@ -19,12 +19,12 @@ from demopt.service.schema.budget import (
 )
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import Integration, to_factors
+from demopt.service.schema.limits import OF_STREAMS, refuse_percentages
 from demopt.service.schema.migration import ReturnMigration
 from demopt.service.schema.requests import DataNeeds, Weights
 from demopt.service.schema.schedules import (
     Graduation,
     Level,
-    OverTime,
     Schedule,
     to_path,
     to_schedule,
@@ -64,11 +64,7 @@ class StreamLimits(Input):
 
     @model_validator(mode="after")
     def _shares_are_fractions(self) -> Self:
-        for name in ("min_share", "max_share", "max_resident_share"):
-            level = getattr(self, name) or 0.0
-            if (highest := max(level.values) if isinstance(level, OverTime) else level) > 1:
-                cure = f"Give a fraction, such as {highest / 100:g} for {highest:g}%."
-                raise InputError(f"A share of {self.name!r} cannot be above 1. {cure}", name)
+        refuse_percentages(self, OF_STREAMS, f" of {self.name!r}")
         return self
 
 

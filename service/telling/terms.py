@@ -50,6 +50,8 @@ class Terms:
         Such as " in “work”", with its space, if rules by age apply to only some of the streams.
     whose_accounts
         Sentences, after a space, on any built-in profile and the income that scales it.
+    quantities
+        The names of the request's own quantities.
     """
 
     ratio: str
@@ -61,6 +63,7 @@ class Terms:
     where_chosen: str
     currency: str | None
     whose_accounts: str = ""
+    quantities: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
@@ -86,6 +89,7 @@ class Terms:
             at_each_option=at_each_option,
             where_chosen=f" in {listed(chosen)}" if 0 < len(chosen) < len(streams) else "",
             currency=budget.currency,
+            quantities=tuple(each.name for each in getattr(request, "quantities", ())),
         )
         if budget.labour_income is None:
             return terms

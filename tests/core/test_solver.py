@@ -8,15 +8,15 @@ from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.optimum import best_plan
 from demopt.core.solver import rows_in_play
 from demopt.in_process import as_json
-from demopt.service.kinds.plan.model import plan_model
 from demopt.service.kinds.plan.request import PlanRequest
+from tests.builders.plan_models import model_of
 from tests.builders.populations import ageing_population
 from tests.builders.random_plans import OBJECTIVES, random_plan
 
 
 def problem_of(fields):
     request = PlanRequest.model_validate(as_json(fields))
-    return plan_model(request, request.objective).problem
+    return model_of(request).problem
 
 
 def ageing_plan():

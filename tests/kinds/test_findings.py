@@ -10,7 +10,8 @@ from demopt.in_process import as_json
 from demopt.service.exports.caveats import caveats
 from demopt.service.exports.solved import Solved, story_of
 from demopt.service.kinds import KINDS
-from demopt.service.kinds.plan.limits_in_words import suggested
+from demopt.service.schema.limits import shorthand_named
+from demopt.service.telling.limits import suggested
 from tests.builders.populations import ageing_population, seeds
 from tests.builders.random_plans import random_plan
 
@@ -109,7 +110,7 @@ def test_every_nearest_value_works_as_suggested(seed):
     assume(rows)
     for name, value in zip(*rows.values(), strict=True):
         if value is not None:
-            typed = float(suggested(name, value).replace(",", ""))
+            typed = float(suggested(shorthand_named(name), value).replace(",", ""))
             assert demopt.solve(request | {name: typed}).summary["feasible"], name
 
 

@@ -5,10 +5,9 @@ from hypothesis import given, settings
 from demopt.core.plan.optimum import best_plan
 from demopt.core.projection import variants
 from demopt.in_process import as_json
-from demopt.service.kinds.plan.futures import plan_futures
-from demopt.service.kinds.plan.model import plan_model
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.scenarios import prepare
+from tests.builders.plan_models import model_of
 from tests.builders.populations import demography, refusal, seeds, solve, table
 from tests.builders.random_projections import YEARS, varied_request
 from tests.oracles import extensive_form
@@ -88,9 +87,9 @@ def test_a_plan_at_confidence_equals_its_extensive_form(seed):
     request = PlanRequest.model_validate(
         prepare(as_json({"kind": "plan", "demography": block, **fields})).inputs
     )
-    model = plan_model(request, request.objective)
+    model = model_of(request)
     problem = model.problem
-    risk = plan_futures(model, request.uncertainty, request.confidence).risk(problem)
+    risk = model.risk()
     plan, expected = best_plan(problem, risk=risk), extensive_form.fewest_immigrants(risk)
     assert (plan.conflict is None) == (expected is not None)
     if expected is not None:

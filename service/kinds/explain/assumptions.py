@@ -110,7 +110,7 @@ def _discount_rate(document: Document, request: Request, step: float) -> None:
     if isinstance(request, DatedRequest) and request.looks_ahead_for_ever():
         rate = (request.budget_block() or Budget()).discount_rate
         document["budget"] = (document.get("budget") or {}) | {"discount_rate": rate + step}
-    elif document.get("objective") == "min_average_dependency":
+    elif _discounts_its_objective(document):
         document["discount_rate"] = max(document.get("discount_rate", 0.0) + step, 0.0)
 
 
@@ -132,3 +132,10 @@ _MOVES: dict[str, Callable[[Document, Request, float], None]] = {
     "discount_rate": _discount_rate,
     "quota": _quota,
 }
+
+
+def _discounts_its_objective(document: Document) -> bool:
+    objective = document.get("objective")
+    if isinstance(objective, dict):
+        return objective.get("over") == "sum"
+    return objective == "min_average_dependency"

@@ -51,8 +51,6 @@ _WITH_STREAMS = ("stream_groups", "streams")
 _LABELS = frozenset(
     {"sources", "notes", "origin", "origins", "place", "flows_period", "migration", "currency"}
 )
-# For these, null or the default's own value means something other than leaving them out.
-_MEANT = ("max_annual_change", "upper_bound")
 
 
 def require_comparable(old: Request, new: Request) -> None:
@@ -175,7 +173,7 @@ class Pair:
 
     def _same_once_read(self, place: Place) -> bool:
         """Tell whether an input differs only in that one request spells out a default."""
-        if place[-1] in _MEANT or place == _WITH_STREAMS:
+        if place == _WITH_STREAMS:
             return False
         try:
             old, new = (reduce(getitem, place, each) for each in self._read)  # type: ignore[arg-type]
@@ -209,7 +207,7 @@ def _without_defaults(document: Document, request: Request) -> Document:
     return {
         name: value
         for name, value in document.items()
-        if name in ("kind", *_MEANT) or getattr(request, name) != fields[name].default
+        if name == "kind" or getattr(request, name) != fields[name].default
     }
 
 

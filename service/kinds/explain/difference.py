@@ -208,7 +208,10 @@ class _Figures:
 
     @classmethod
     def of(cls, built: DifferenceModel, ends: list[Trial]) -> "_Figures":
-        old, new = (described(request)[0]["objective"] for request in built.pair.requests)
+        old, new = (
+            getattr(each, "objective", None) or getattr(each, "by", None)
+            for each in built.pair.requests
+        )
         apart = {"objective_value", "mean_value", "newborn_value"} if old != new else set()
         summaries = [end.findings.summary for end in ends if end.findings and not end.reason]
         indicators = [

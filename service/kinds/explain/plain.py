@@ -4,8 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from demopt.core.demography.schedules import Timeline
+from demopt.core.plan.spec import LimitSpec
+from demopt.core.solver.constraints import Sense
 from demopt.service.kinds.explain.causes import ABSENT, Place
 from demopt.service.schema.budget import Budget
+from demopt.service.schema.limits import NATIONAL, OF_STREAMS, Limit, Objective, listed_limits
+from demopt.service.telling.limits import counted
 from demopt.service.telling.wording import as_typed, listed, written
 
 __all__ = ["NOT_SET", "SHOWN", "in_plain_words"]
@@ -14,7 +19,7 @@ SHOWN = "cause", "what", "was", "now"
 """The columns of the table ``inputs`` that a reader is shown."""
 NOT_SET = "not set"
 
-_NAMES = {
+_NAMES = {name: each.label for name, each in (OF_STREAMS | NATIONAL).items()} | {
     "population": "the starting population",
     "foreign_born": "the foreign-born at the start",
     "residents": "the residents at the start",
@@ -43,15 +48,9 @@ _NAMES = {
     "by": "what is scored",
     "descendants": "whether descendants count",
     "families": "whether children come with adults",
-    "never_worse_than_baseline": "the promise never to do worse than with no reform",
-    "max_dependency_ratio": "the cap",
     "peak_from_year": "the first year of the cap",
-    "max": "the quota",
-    "max_annual_immigrants": "the quota",
-    "min": "the yearly minimum",
-    "min_annual_immigrants": "the yearly minimum",
-    "max_total_immigrants": "the limit on all arrivals",
-    "max_annual_change": "the limit on change",
+    "limits": "the list of limits",
+    "quantities": "the list of own quantities",
     "upper_bound": "the most admitted at each age",
     "lower_bound": "the fewest admitted at each age",
     "admission_ages": "the ages admitted",
@@ -161,7 +160,12 @@ def _value(name: str, value: Any) -> str | None:
     if name == "plan_in_force" and isinstance(value, dict):
         return f"that of {value['first_year']}"
     if name == "objective":
-        return _AIMS.get(value)
+        return _AIMS.get(value) if isinstance(value, str) else _own_aim(Objective(**value))
+    if name == "limits":
+        limits = listed_limits([Limit(**each) for each in value])
+        return listed([f"{each.name} {_side(each)}" for each in limits]) or NOT_SET
+    if name == "quantities":
+        return listed([each["name"] for each in value]) or NOT_SET
     if name == "working_ages" and isinstance(value, list):
         return " until ".join(map(_course, value))
     if name == "admission_ages" and value:
@@ -192,6 +196,20 @@ def _value(name: str, value: Any) -> str | None:
     if _is_level(value) and not name.endswith("year"):
         return _course(value, _UNITS.get(name, ""))
     return None
+
+
+def _own_aim(aim: Objective) -> str:
+    over = "in the worst year" if aim.over == "worst_year" else "over all years"
+    best = "lowest" if aim.sense == "min" else "highest"
+    return f"the {best} {counted(aim.spec(None, 0.0))} {over}"
+
+
+def _side(limit: LimitSpec) -> str:
+    side, level = "at most" if limit.sense is Sense.AT_MOST else "at least", limit.level
+    if isinstance(level, Timeline):
+        return f"{side} {_course(vars(level))}"
+    named = {"start": "as at the start", "baseline": "as with no reform"}
+    return f"{side} {named[level] if isinstance(level, str) else _course(level)}"
 
 
 def _is_number(value: Any) -> bool:

@@ -29,9 +29,9 @@ from demopt.service.kinds.explain.words import case_in_words
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import course_of, parsed
 from demopt.service.kinds.plan.held import held_plan
-from demopt.service.kinds.plan.limits_in_words import name_of
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.schema.results import known
+from demopt.service.telling.limits import label_of
 from demopt.service.telling.wording import upper
 
 __all__ = ["SensitivityModel", "build", "solve"]
@@ -175,7 +175,7 @@ def _held(
 
 
 def _in_a_cell(limit: str) -> str:
-    return "no worse than no reform" if limit == "never_worse_than_baseline" else name_of(limit)
+    return "no worse than no reform" if limit == "never_worse_than_baseline" else label_of(limit)
 
 
 def _unanswered(central: Trial, steps: dict[str, float], trials: dict[_Move, Trial]) -> list[str]:

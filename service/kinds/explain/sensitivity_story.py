@@ -20,7 +20,7 @@ from demopt.service.kinds.explain.words import (
     indicator,
     step_in_words,
 )
-from demopt.service.kinds.plan.limits_in_words import name_of
+from demopt.service.telling.limits import label_of
 from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.wording import listed, told_apart, upper
 
@@ -125,7 +125,7 @@ def _without_an_answer(summary: SensitivitySummary, table: Effects) -> list[str]
     """Say that the request itself has no answer, and which single steps would give it one."""
     lack = "As it is given, the request has no answer"
     if summary.explained_kind in ("plan", "frontier"):
-        limits = " together with ".join(map(name_of, summary.conflicting_limits))
+        limits = " together with ".join(map(label_of, summary.conflicting_limits))
         lack = (
             f"There is no plan: with the assumptions as given, none meets {limits or 'the limits'}"
         )
@@ -176,7 +176,7 @@ def _if_held(effects: Effects, table: BrokenLimits | None) -> Iterator[str]:
         worst = max(rows[limit], key=lambda row: abs(table.reached[row] - table.limit[row]))
         assumption, cases = table.assumption[worst], len(rows[limit])
         case = case_in_words(assumption, steps[assumption], table.direction[worst])
-        lead = f"{'It also' if rank else 'Kept as it is, the plan'} breaks {name_of(limit)}"
+        lead = f"{'It also' if rank else 'Kept as it is, the plan'} breaks {label_of(limit)}"
         if abs(table.reached[worst] - table.limit[worst]) < _SLIGHT * abs(table.limit[worst]):
             yield f"{lead} in {cases} case{'s' * (cases > 1)}, but by less than {_SLIGHT:.1%}."
             continue

@@ -12,6 +12,7 @@ from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import MODELS, carried_on, check, parsed, solved
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.limits import Objective
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Findings, Provenance
 
@@ -106,9 +107,10 @@ def attempt(document: Document, progress: Progress) -> Trial:
 def described(request: Request) -> tuple[dict[str, Any], Provenance]:
     """Return what a story must know of the request that was explained."""
     block, budget = request.demography_block(), request.budget_block()
+    objective = getattr(request, "objective", None) or getattr(request, "by", None)
     fields = {
         "explained_kind": request.kind,
-        "objective": getattr(request, "objective", None) or getattr(request, "by", None),
+        "objective": "own" if isinstance(objective, Objective) else objective,
         "currency": budget.currency if budget else None,
         "end_year": getattr(request, "end_year", None),
     }

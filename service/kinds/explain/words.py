@@ -80,6 +80,7 @@ _OBJECTIVES = {
     "min_average_dependency": ("the plan's average dependency ratio", _RATIO),
     "min_change": ("the size of the reform", _SHARE),
     "max_fiscal_value": ("the plan's fiscal value", _MONEY),
+    "own": ("the plan's objective", "Value"),
     "budget": ("the average arrival's effect on the budget", _MONEY),
     "dependency": ("the average arrival's effect in dependant-years", _YEARS),
 }

@@ -1,6 +1,6 @@
 """The kinds that choose a policy to hold limits over calendar years."""
 
-from demopt.service.kinds.kind import Kind
+from demopt.service.kinds.kind import Kind, as_it_is
 from demopt.service.kinds.plan import frontier, levers, levers_story, solve, story
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
@@ -24,8 +24,8 @@ PLAN = Kind(
         "never_worse_than_baseline": True,
         "period_years": 5,
     },
-    check=solve.build,
-    build=solve.build,
+    check=solve.check,
+    build=as_it_is,
     solve=solve.solve,
     story=story.plan,
     indicators=(
@@ -50,8 +50,8 @@ FRONTIER = Kind(
         "end_year": 2075,
         "max_annual_immigrants": 800000,
     },
-    check=frontier.build,
-    build=frontier.build,
+    check=frontier.check,
+    build=as_it_is,
     solve=frontier.solve,
     story=story.frontier,
     indicators=(

@@ -3,19 +3,18 @@
 from collections.abc import Sequence
 from math import isclose
 
-from demopt.core.plan.limits import CURRENT
-from demopt.service.kinds.plan.limits_in_words import name_of, stated, suggested
+from demopt.core.plan.defaults import CURRENT_INFLOW, UPPER_BOUND
+from demopt.service.kinds.plan.given_limits import limit_named
+from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults
+from demopt.service.kinds.plan.spec import objective_spec
+from demopt.service.telling.limits import figure, label_of, stated, suggested
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import count, listed
 
 __all__ = ["clash", "held_unaided", "on_defaults"]
 
 _LASTING_YEARS = 10
-_DEFAULTS = {
-    "max_annual_change": "the yearly total may move by only a tenth of the usual inflow at a time",
-    "upper_bound": "no age may exceed five times its usual number",
-}
 
 
 def held_unaided(
@@ -29,18 +28,23 @@ def held_unaided(
     return [f"With no reform the ratio falls below the cap by itself, from {over[-1] + 1}."]
 
 
-def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> str:
+def clash(
+    request: PlanningRequest, summary: ConflictSummary, table: Conflicts | None, terms: Terms
+) -> str:
     """Say which limits cannot be met together, and what would work."""
-    names = [name_of(limit) for limit in summary.conflicting_limits]
+    names = [label_of(limit) for limit in summary.conflicting_limits]
     year = summary.first_infeasible_year
     limits = " together with ".join(filter(None, [*names[:1], listed(names[1:])]))
     sentences = [f"No plan can meet {limits}."]
     if year is not None:
         sentences.append(f"The first year in which the limits cannot all be met is {year}.")
-    rows = zip(table.constraint, table.nearest_value, strict=True) if table else ()
-    cures = [
-        stated(name, suggested(name, value), terms) for name, value in rows if value is not None
-    ]
+    cures = []
+    for row, value in enumerate(table.nearest_value if table else ()):
+        if table and value is not None:
+            spec = limit_named(
+                request, table.constraint[row], table.side[row] if table.side else None
+            )
+            cures.append(stated(spec, suggested(spec, value), terms))
     if cures:
         sentences.append(
             f"With all else unchanged, {' would work, and so would '.join(cures)}"
@@ -50,13 +54,15 @@ def clash(summary: ConflictSummary, table: Conflicts | None, terms: Terms) -> st
 
 
 def on_defaults(
-    summary: ConflictSummary, table: Defaults | None, objective: str, terms: Terms
+    request: PlanningRequest, summary: ConflictSummary, table: Defaults | None, terms: Terms
 ) -> list[str]:
     """Say which defaults matter, and what lifting them would give."""
     if table is None:
         return []
     paragraphs = []
-    if safeguards := [_DEFAULTS[name] for name in summary.binding_defaults if name != CURRENT]:
+    if safeguards := [
+        _safeguard(name) for name in summary.binding_defaults if name != CURRENT_INFLOW
+    ]:
         several, rules = len(safeguards) > 1, ", and ".join(safeguards)
         role = "the answer" if summary.feasible else "this clash"
         first = (
@@ -64,17 +70,23 @@ def on_defaults(
             if several
             else f"A standard safeguard, which you did not set, shapes {role}: {rules}."
         )
-        outcome = _outcome(summary, table.objective_value[-1], objective, terms)
+        outcome = _outcome(summary, table.objective_value[-1], request, terms)
         paragraphs.append(f"{first} Without {'them' if several else 'it'}, {outcome}.")
-    if CURRENT in summary.binding_defaults:
+    if CURRENT_INFLOW in summary.binding_defaults:
         sentences = [_on_the_start(summary)]
-        row = table.lifted.index(CURRENT)
+        row = table.lifted.index(CURRENT_INFLOW)
         value, own = table.objective_value[row], getattr(summary, "best_objective_value", None)
         if table.feasible[row] and not (value and own and isclose(value, own, rel_tol=1e-3)):
-            outcome = _outcome(summary, value, objective, terms)
+            outcome = _outcome(summary, value, request, terms)
             sentences.append(f"If the first year could have any number, {outcome}.")
         paragraphs.append(" ".join(sentences))
     return paragraphs
+
+
+def _safeguard(name: str) -> str:
+    if name == UPPER_BOUND:
+        return "no age may exceed five times its usual number"
+    return "the yearly total may move by only a tenth of the usual inflow at a time"
 
 
 def _on_the_start(summary: ConflictSummary) -> str:
@@ -92,7 +104,10 @@ def _on_the_start(summary: ConflictSummary) -> str:
     )
 
 
-def _outcome(summary: ConflictSummary, value: float | None, objective: str, terms: Terms) -> str:
+def _outcome(
+    summary: ConflictSummary, value: float | None, request: PlanningRequest, terms: Terms
+) -> str:
+    objective = request.objective if request.kind == "plan" else "min_peak_dependency"
     if value is None:
         outcome = "nothing would limit the inflow"
     elif not summary.feasible:
@@ -100,7 +115,11 @@ def _outcome(summary: ConflictSummary, value: float | None, objective: str, term
             "min_immigration": f", with {count(value)} immigrants in all",
             "min_change": f", with a typical change of {value:,.0%}",
         }
-        outcome = f"the limits could be met{prices.get(objective, '')}"
+        outcome = f"the limits could be met{prices.get(str(objective), '')}"
+    elif not isinstance(objective, str):
+        aim = objective_spec(request)
+        assert aim is not None
+        outcome = f"the aim could reach {figure(aim, value, terms)}"
     elif objective == "min_immigration":
         outcome = f"{count(value)} immigrants in all would do"
     elif objective == "min_change":
@@ -108,6 +127,6 @@ def _outcome(summary: ConflictSummary, value: float | None, objective: str, term
     elif objective == "max_fiscal_value":
         outcome = f"the value could be as high as {terms.money(value)}"
     else:
-        figure = "average" if objective == "min_average_dependency" else "peak"
-        outcome = f"the {figure} could be as low as {value:.3f}"
+        measure = "average" if objective == "min_average_dependency" else "peak"
+        outcome = f"the {measure} could be as low as {value:.3f}"
     return outcome

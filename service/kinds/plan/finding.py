@@ -7,21 +7,23 @@ from statistics import fmean
 import numpy as np
 
 from demopt.core.demography.schedules import path_values
-from demopt.core.plan.limits import CAP
-from demopt.core.plan.region_limits import REGION_LIMITS
 from demopt.service.kinds.plan.clashes import clash, held_unaided, on_defaults
-from demopt.service.kinds.plan.limits_in_words import given_limits, name_of
+from demopt.service.kinds.plan.given_limits import binding_limits, given_limits
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
-from demopt.service.kinds.plan.reservations import in_years, reservations, yearly_ratios
+from demopt.service.kinds.plan.reservations import reservations, yearly_ratios
 from demopt.service.kinds.plan.result import PlanResult
+from demopt.service.kinds.plan.spec import limit_specs, objective_spec
 from demopt.service.kinds.projection.budget import budget_finding
+from demopt.service.kinds.projection.limits_story import quantities_finding
 from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.kinds.projection.regions import region_finding
 from demopt.service.kinds.projection.result import TrajectoryByYear
 from demopt.service.kinds.projection.story import mean_flows
 from demopt.service.kinds.projection.streams import stream_finding
+from demopt.service.schema.limits import CAP
 from demopt.service.schema.schedules import to_path
 from demopt.service.telling.adjustments import adjustments
+from demopt.service.telling.limits import counted, figure, in_years, label
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import count, listed, told_apart, upper
 
@@ -37,7 +39,7 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
     """Return the paragraphs of the finding."""
     summary = result.summary
     setting = aim_and_limits(_aim(request, terms), request, terms)
-    defaults = on_defaults(summary, result.tables.defaults, request.objective, terms)
+    defaults = on_defaults(request, summary, result.tables.defaults, terms)
     if not summary.feasible:
         baseline = result.tables.baseline
         unaided = held_unaided(baseline.year, baseline.dependency_ratio, _caps(request, baseline))
@@ -45,7 +47,7 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
             "The charts show the nearest plan, which goes to extremes and is no proposal. "
             f"It {_admits(request, result, terms)}"
         )
-        why = " ".join([clash(summary, result.tables.conflicts, terms), *unaided])
+        why = " ".join([clash(request, summary, result.tables.conflicts, terms), *unaided])
         return [why, *defaults, setting, nearest]
     # Where the plan is no reform, there is nothing to set a region's figures against.
     compared = None if _needs_no_reform(result) else result.tables.baseline_by_region
@@ -56,7 +58,9 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
         f"The plan {_admits(request, result, terms)}",
         *stream_finding(result.tables.by_stream, result.tables.baseline_by_stream),
         " ".join(_fiscal_value(request, result, terms)),
+        " ".join(_own_objective(request, result, terms)),
         " ".join([*_gain_and_price(request, result, terms), *_chances(request, result)]),
+        " ".join([*_own_limits(request, result), *quantities_finding(result.tables.quantities)]),
         *region_finding(result.tables.by_region, compared),
         " ".join(_binding_in_regions(request, result)),
         *budget_finding(terms, result.tables.budget),
@@ -67,17 +71,42 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
 
 def _aim(request: PlanRequest, terms: Terms) -> str:
     since = f" from {request.peak_from_year}" if request.peak_from_year else ""
-    aim = {
+    named = {
         "min_immigration": "the fewest immigrants",
         "min_peak_dependency": f"the lowest peak of {terms.ratio}{since}",
         "min_average_dependency": f"the lowest average of {terms.ratio}{since}",
         "min_peak_regional_dependency": f"the lowest peak of {terms.ratio} in any region{since}",
         "min_change": "the smallest reform of immigration",
         "max_fiscal_value": "the highest present value to the budget",
-    }[request.objective]
+    }
+    if isinstance(request.objective, str):
+        aim = named[request.objective]
+    else:
+        best = "lowest" if request.objective.sense == "min" else "highest"
+        aim = f"the {best} {_measure(request)}{since}"
     if request.slack is None:
         return aim
     return f"the smallest reform that comes within {100 * request.slack:.3g}% of {aim}"
+
+
+def _measure(request: PlanRequest) -> str:
+    """Name what an objective that is given as an object makes best."""
+    aim = objective_spec(request)
+    assert aim is not None
+    if aim.over == "worst_year":
+        return f"{counted(aim)} in the worst year"
+    discounted = "discounted " if aim.discount_rate else ""
+    return f"{discounted}{'average' if aim.per else 'sum'} of {counted(aim)}"
+
+
+def _own_objective(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
+    summary, aim = result.summary, objective_spec(request)
+    if isinstance(request.objective, str) or aim is None or summary.objective_value is None:
+        return
+    usual = summary.baseline_objective_value
+    against = "" if usual is None else f", against {figure(aim, usual, terms)} with no reform"
+    reached = figure(aim, summary.objective_value, terms)
+    yield f"For the {_measure(request)}, it reaches {reached}{against}."
 
 
 def aim_and_limits(aim: str, request: PlanningRequest, terms: Terms) -> str:
@@ -99,19 +128,13 @@ def _caps(request: PlanRequest, table: TrajectoryByYear) -> list[float]:
 
 def _binding_in_regions(request: PlanRequest, result: PlanResult) -> Iterator[str]:
     """Say which regions' own limits bind and when: the caps first, and then the earliest."""
-    prices = result.tables.shadow_prices
-    years: dict[tuple[str, str], list[int]] = {}
-    for region, kind, year in zip(
-        prices.region or (), prices.constraint, prices.year, strict=False
-    ):
-        if region is not None:
-            years.setdefault((region, kind), []).append(year)
-    order = sorted(years, key=lambda limit: (limit[1] != CAP, years[limit][0]))
+    binding = binding_limits(request, result.tables.shadow_prices)
+    years = {limit: own for limit, own in binding.items() if limit.field[0] == "regions"}
+    order = sorted(years, key=lambda limit: (limit.field[-1] != CAP, years[limit][0]))
     # With slack, the prices are not those of the plan that is shown.
     whose = "" if request.slack is None else "in the best plan, "
-    for region, kind in order[:_MOST_BINDING_NAMED]:
-        limit = name_of(f"regions.{region}.{kind}")
-        yield upper(f"{whose}{limit} binds {in_years(years[region, kind])}.")
+    for limit in order[:_MOST_BINDING_NAMED]:
+        yield upper(f"{whose}{label(limit)} binds {in_years(years[limit])}.")
         whose = ""
     if len(order) > _MOST_BINDING_NAMED:
         yield f"The shadow prices list all {len(order)} regional limits that bind."
@@ -120,8 +143,27 @@ def _binding_in_regions(request: PlanRequest, result: PlanResult) -> Iterator[st
 
 
 def _has_regional_limits(request: PlanRequest) -> bool:
-    regions = (request.regions, *request.listed_regions())
-    return any(getattr(each, kind, None) is not None for each in regions for kind in REGION_LIMITS)
+    return any(limit.field[0] == "regions" for limit in limit_specs(request))
+
+
+def _own_limits(request: PlanRequest, result: PlanResult) -> Iterator[str]:
+    """Say when the request's ``limits`` bind, and when they would be broken with no reform."""
+    table = result.tables.limits
+    if table is None:
+        return
+    binding = binding_limits(request, result.tables.shadow_prices)
+    years = {limit: own for limit, own in binding.items() if limit.field[0] == "limits"}
+    whose = "" if request.slack is None else "in the best plan, "
+    for limit, own in list(years.items())[:_MOST_BINDING_NAMED]:
+        when = "" if limit.over == "sum" else f" {in_years(own)}"
+        yield upper(f"{whose}{label(limit)} binds{when}.")
+    rows = zip(table.limit, table.baseline_first_broken_year or (), strict=False)
+    broken = [f"“{name}” in {year}" for name, year in rows if year is not None]
+    if broken:
+        named = listed(broken[:_MOST_BINDING_NAMED])
+        yield f"With no reform, the first breach would be of {named}."
+    elif not years:
+        yield "The limits that you listed hold with no reform too, and cost nothing here."
 
 
 def _needs_no_reform(result: PlanResult) -> bool:
@@ -184,12 +226,12 @@ def _admits(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
 def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
     summary = result.summary
     years, ours, usual = yearly_ratios(result)
-    counted = years >= max(request.peak_from_year or 0, request.first_year + 1)
-    if np.isnan(ours[counted]).all() or np.isnan(usual[counted]).all():
+    shown = years >= max(request.peak_from_year or 0, request.first_year + 1)
+    if np.isnan(ours[shown]).all() or np.isnan(usual[shown]).all():
         return
-    span = f"From {years[counted][0]} to {years[-1]}"
+    span = f"From {years[shown][0]} to {years[-1]}"
     if _needs_no_reform(result):
-        yield f"{span}, {terms.ratio} peak at {np.nanmax(ours[counted]):.2f}."
+        yield f"{span}, {terms.ratio} peak at {np.nanmax(ours[shown]):.2f}."
         if request.objective == "min_change" and request.max_dependency_ratio is not None:
             yield "Only a cap below that would call for a reform."
         return
@@ -200,7 +242,7 @@ def _gain_and_price(request: PlanRequest, result: PlanResult, terms: Terms) -> I
         mine, theirs = told_apart(summary.objective_value, summary.baseline_objective_value)
         yield f"{span}, no region's ratio passes {mine}, against {theirs} with no reform."
     else:
-        mine, theirs = told_apart(np.nanmax(ours[counted]), np.nanmax(usual[counted]))
+        mine, theirs = told_apart(np.nanmax(ours[shown]), np.nanmax(usual[shown]))
         yield f"{span}, {terms.ratio} peak at {mine}, against {theirs} with no reform."
     mine, theirs = told_apart(summary.dependency_ratio, summary.baseline_dependency_ratio)
     people, usual_people = count(summary.population), count(summary.baseline_population)
@@ -244,12 +286,19 @@ def _given_up(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
         )
     )
     is_money = request.objective == "max_fiscal_value"
+    aim = objective_spec(request)
+    assert aim is not None
+    reached = (
+        f"{best:.3f}"
+        if isinstance(request.objective, str) and not is_money
+        else figure(aim, best, terms)
+    )
     sentence = "Within the same limits, the best plan " + (
         f"admits {count(best)} immigrants before {request.last_year}"
         if request.objective == "min_immigration"
-        else f"reaches {terms.money(best) if is_money else f'{best:.3f}'}"
+        else f"reaches {reached}"
     )
-    if (best - usual if is_money else usual - best) <= 1e-9 * abs(usual):
+    if aim.sense * (usual - best) <= 1e-9 * abs(usual):
         return f"{sentence}."
     share = (ours - best) / (usual - best)
     part = "all" if share > 0.995 else "under 1%" if 1e-6 < share < 0.005 else f"{abs(share):.0%}"

@@ -1,67 +1,92 @@
 """The kind ``frontier``: the least immigration for each cap on the dependency ratio."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from demopt.core.arrays import Progress
+from demopt.core.plan.build import require_a_reference
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.defaults import binding_defaults
 from demopt.core.plan.frontier import change_frontier, frontier
+from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import best_plan, creeping
+from demopt.core.plan.preparation import prepared
 from demopt.core.projection import indicators
 from demopt.core.projection.by_region import by_region, worst_region
 from demopt.core.projection.continuing import Course
-from demopt.service.kinds.plan.model import PlanModel, plan_model
+from demopt.service.kinds.plan.assumptions import about_the_plan, on_the_inputs
+from demopt.service.kinds.plan.caveats import on_the_conflict
 from demopt.service.kinds.plan.request import FrontierRequest
 from demopt.service.kinds.plan.result import (
     FrontierPoints,
+    FrontierQuantities,
     FrontierResult,
     FrontierSummary,
     FrontierTables,
 )
-from demopt.service.kinds.plan.tables import conflicts_table, defaults_fields, defaults_table
+from demopt.service.kinds.plan.solve import course_with
+from demopt.service.kinds.plan.spec import plan_model
+from demopt.service.kinds.plan.tables import (
+    conflict_fields,
+    conflicts_table,
+    defaults_fields,
+    defaults_table,
+)
 from demopt.service.kinds.projection.budget import last_balance
+from demopt.service.kinds.projection.limits import quantity_table
+from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.result import QuantitiesByYear
 from demopt.service.schema.results import known
 
-__all__ = ["FrontierModel", "build", "course", "solve"]
+__all__ = ["check", "course", "solve"]
 
 
-@dataclass(frozen=True)
-class FrontierModel:
-    """A plan's problem without a cap, and how many caps to try."""
-
-    model: PlanModel
-    points: int
-
-
-def build(request: FrontierRequest) -> FrontierModel:
-    """Lay out a request whose data are inline. The lowest peak is the frontier's first cap."""
+def _lowest_peak(request: FrontierRequest, setting: TrajectoryModel) -> PlanModel:
+    """Pose the problem whose answer is the frontier's first cap."""
     if request.objective == "min_change":
-        # It is refused for whatever a plan with that objective would be.
-        plan_model(request, "min_change")
-    return FrontierModel(plan_model(request, "min_peak_dependency"), request.points)
+        require_a_reference(setting.population, "objective")
+    return plan_model(request, setting)
 
 
-def course(built: FrontierModel, progress: Progress) -> Course:
+def check(request: FrontierRequest) -> None:
+    """Refuse a request whose problem cannot be posed."""
+    _lowest_peak(request, trajectory_model(request))
+
+
+def course(request: FrontierRequest, progress: Progress) -> Course:
     """Return the population with no reform, since a frontier chooses no one plan."""
-    return built.model.course(None)
+    return course_with(request, _lowest_peak(request, trajectory_model(request)), None)
 
 
-def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
+def _quantities(by_cap: dict[float, QuantitiesByYear | None]) -> FrontierQuantities | None:
+    """Put the tables of the caps one below another."""
+    tables = {cap: table for cap, table in by_cap.items() if table is not None}
+    if not tables:
+        return None
+    columns = {
+        name: [value for table in tables.values() for value in getattr(table, name)]
+        for name in QuantitiesByYear.model_fields
+    }
+    caps = [cap for cap, table in tables.items() for _ in table.year]
+    return FrontierQuantities.of(**columns, max_dependency_ratio=caps)
+
+
+def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     """Find the fewest immigrants for each cap."""
-    model = built.model
+    setting = trajectory_model(request)
+    model = prepared(_lowest_peak(request, setting))
     planned = model.problem.decisions.planned_years
-    trace = change_frontier if model.request.objective == "min_change" else frontier
-    points = trace(model.problem, built.points, lambda done: progress(0.8 * done))
+    trace = change_frontier if request.objective == "min_change" else frontier
+    points = trace(model.problem, request.points, lambda done: progress(0.8 * done))
     lowest = best_plan(replace(model.problem, slack=None, change=None))
-    lifted = binding_defaults(model.posed, lowest, None, creeping(progress, 0.8))
+    lifted = binding_defaults(model, lowest, None, creeping(progress, 0.8))
     change = model.problem.change
     conflicts = None
     if isinstance(points, Conflict):
-        conflicts = conflicts_table(points)
+        conflicts = conflicts_table(model, points)
         summary = FrontierSummary.of(
-            **model.conflict_fields(points), **defaults_fields(model, lifted)
+            **conflict_fields(model, points), **defaults_fields(model, lifted)
         )
-        warnings = [model.explain(points)]
+        warnings = [on_the_conflict(model, points)]
         points = []
     else:
         summary = FrontierSummary.of(
@@ -77,10 +102,13 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
             "More immigrants cannot lower the peak, so the frontier is one point. If the first "
             "years set the peak, give peak_from_year."
         ] * (len(points) == 1)
-    stocks, balances, worst = [], [], []
+    stocks, balances, worst, own = [], [], [], {}
     for point in points:
         trajectory = model.problem.replay(point.admissions).trajectory
         stocks.append(indicators.stocks(model.population, trajectory))
+        own[point.cap] = quantity_table(
+            model.quantities, planned, trajectory, model.baseline.trajectory
+        )
         balances.append(last_balance(model.population, planned, trajectory))
         worst.append(worst_region(by_region(model.population, trajectory), planned))
     table = FrontierPoints.of(
@@ -92,14 +120,17 @@ def solve(built: FrontierModel, progress: Progress) -> FrontierResult:
         shadow_price=[point.shadow_price for point in points],
         change_from_today=change and [change.of(point.admissions) for point in points],
         budget_balance=balances if model.population.budget else None,
-        worst_region=[name for name, _ in worst] if model.request.regions else None,
-        peak_regional_dependency_ratio=[peak for _, peak in worst]
-        if model.request.regions
-        else None,
+        worst_region=[name for name, _ in worst] if request.regions else None,
+        peak_regional_dependency_ratio=[peak for _, peak in worst] if request.regions else None,
     )
     return FrontierResult(
         summary=summary,
-        tables=FrontierTables(frontier=table, conflicts=conflicts, defaults=defaults_table(lifted)),
-        warnings=[*warnings, *model.warnings()],
-        assumptions=model.assumptions(),
+        tables=FrontierTables(
+            frontier=table,
+            conflicts=conflicts,
+            defaults=defaults_table(lifted),
+            quantities=_quantities(own),
+        ),
+        warnings=[*warnings, *on_the_inputs(setting, model)],
+        assumptions=[*setting.assumptions(), *about_the_plan(request, model)],
     )

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
 from demopt.core.arrays import Array
+from demopt.core.plan.preparation import prepared
 from demopt.core.projection import indicators
-from demopt.service.kinds.plan.model import plan_model
 from demopt.service.kinds.plan.request import PlanRequest
+from demopt.service.kinds.plan.spec import plan_model
 from demopt.service.kinds.projection.budget import last_balance
+from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.tables import summary_fields
 
@@ -24,12 +24,12 @@ def held_plan(
 
     A breach is the limit's name, its first year, and its level and the figure where it is worst.
     """
-    model = plan_model(request, request.objective)
+    model = prepared(plan_model(request, trajectory_model(request)))
     population, problem, planned = model.population, model.problem, len(admissions)
     replay = problem.replay(admissions)
     stocks = indicators.stocks(population, replay.trajectory)
     flows = indicators.flows(population, replay.trajectory)
-    fields = summary_fields(model.setting.years, stocks, flows, planned) | {
+    fields = summary_fields(problem.model.years, stocks, flows, planned) | {
         "objective_value": problem.objective_of(replay),
         "mean_annual_immigrants": flows.immigrants[:planned].mean(),
         "budget_balance": last_balance(population, planned, replay.trajectory),
@@ -37,8 +37,7 @@ def held_plan(
     fields |= region_figures(population, replay.trajectory, planned)[0]
     breaches = []
     for limit in problem.limits:
-        reached = limit.ratios(replay)
-        excess = np.nan_to_num(limit.sense * (reached - limit.values) / limit.scale(problem.model))
+        reached, excess = limit.ratios(replay), limit.excess(replay)
         if (broken := excess > _ROUNDING).any():
             year, worst = model.year(int(limit.years[broken].min())), excess.argmax()
             breaches.append((limit.name, year, float(limit.values[worst]), float(reached[worst])))

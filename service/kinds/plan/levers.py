@@ -28,6 +28,7 @@ from demopt.service.kinds.plan.result import (
     OptimalAges,
 )
 from demopt.service.kinds.projection.budget import budget_tables, last_balance
+from demopt.service.kinds.projection.limits import quantity_table
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.schema.results import known
 from demopt.service.schema.schedules import to_path
@@ -131,7 +132,7 @@ def _with_mothers(
 
 def course(built: LeversModel, progress: Progress) -> Course:
     """Return the population with no lever pulled."""
-    return Course(built.setting.population, built.setting.population.given_migrants())
+    return built.setting.course(built.setting.population.given_migrants())
 
 
 def solve(built: LeversModel, progress: Progress) -> LeversResult:
@@ -191,6 +192,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
         optimal_ages=None
         if optimal is None
         else OptimalAges.of(age=np.arange(optimal[1].size), immigrants=optimal[1]),
+        quantities=quantity_table(model.quantities, years.size - 1, levers.baseline),
         **budget_tables(model.population, years.size - 1, levers.baseline),
     )
     return LeversResult(

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demopt.core.plan.limits import CAP
 from demopt.service.kinds.plan.clashes import held_unaided
-from demopt.service.kinds.plan.limits_in_words import stated
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import LeversResult, LeversSummary, LeverTable
 from demopt.service.kinds.projection.budget import budget_charts, budget_finding
 from demopt.service.kinds.projection.charts import ratio_chart
 from demopt.service.kinds.projection.story import whose_migration
+from demopt.service.schema.limits import CAP, NATIONAL
 from demopt.service.telling.adjustments import adjustments
 from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.telling.story import Story
@@ -80,7 +79,8 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
     figure = " to ".join(dict.fromkeys(as_typed(cap) for cap in (min(caps), max(caps))))
     first = table.year[-len(caps)]
     peak = about(summary.baseline_peak_dependency_ratio)
-    aim = f"The aim is {stated(CAP, figure, terms)} from {first} to {request.end_year}."
+    cap_in_words = NATIONAL[CAP].phrase.format(figure, ratio=terms.ratio)
+    aim = f"The aim is {cap_in_words} from {first} to {request.end_year}."
     finding = [
         " ".join([aim, terms.who_works, *adjustments(request.demography.adjust)]),
         *whose_migration(request, result.tables.sources),

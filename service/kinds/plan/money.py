@@ -6,8 +6,8 @@ import numpy as np
 
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.plan.levers import Levers, Pull
+from demopt.core.plan.model import PlanModel
 from demopt.core.projection.valuation import Valuation
-from demopt.service.kinds.plan.model import PlanModel
 from demopt.service.kinds.plan.result import PlanByDiscountRate
 from demopt.service.kinds.projection.budget import budget_table, budget_tables
 from demopt.service.kinds.projection.present_values import on_divergence
@@ -17,13 +17,13 @@ __all__ = ["lever_columns", "money_tables"]
 
 def money_tables(model: PlanModel, trajectory: Trajectory) -> tuple[dict[str, Any], list[str]]:
     """Return a plan's tables of money, if it has a budget, and any warning on them."""
-    population, baseline = model.population, model.posed.baseline.trajectory
+    population, baseline = model.population, model.baseline.trajectory
     planned = model.problem.decisions.planned_years
     tables = budget_tables(population, planned, trajectory, baseline)
-    if population.budget is not None and model.request.tail_years:
+    if population.budget is not None and planned < population.model.steps:
         tail = slice(planned, None)
         tables["budget_tail"] = budget_table(population.budget, tail, trajectory, baseline)
-    if (valuation := model.posed.question.valuation) is None:
+    if (valuation := model.spec.valuation) is None:
         return tables, []
 
     def values(each: Valuation | None) -> list[float | None]:

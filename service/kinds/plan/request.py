@@ -1,14 +1,21 @@
 """The requests of a plan, a frontier and the levers."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.errors import InputError
-from demopt.core.plan.question import Objective
-from demopt.service.schema.base import WHOLE, NonNegative, Year
+from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
 from demopt.service.schema.continuing import PlanInForce
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.limits import (
+    MOST_LIMITS,
+    NATIONAL,
+    Limit,
+    Objective,
+    listed_limits,
+    refuse_percentages,
+)
 from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, WithFamilies
 from demopt.service.schema.schedules import Level, MoneyLevel
@@ -32,22 +39,46 @@ _BY_AGE_ONLY = (
     "families",
 )
 
+NamedObjective: TypeAlias = Literal[
+    "min_immigration",
+    "min_peak_dependency",
+    "min_average_dependency",
+    "min_change",
+    "max_fiscal_value",
+    "min_peak_regional_dependency",
+]
+_Objective: TypeAlias = Annotated[
+    Annotated[NamedObjective, Tag("<name>")] | Annotated[Objective, Tag("<given>")],
+    Discriminator(lambda value: "<given>" if isinstance(value, dict | Input) else "<name>"),
+]
+
+
+def _step_form(value: Any) -> str:
+    is_multiple = isinstance(value, Multiple) or (isinstance(value, dict) and "multiple" in value)
+    return "<multiple>" if is_multiple else "<level>"
+
+
+_Step: TypeAlias = Annotated[
+    Annotated[Level, Tag("<level>")] | Annotated[Multiple, Tag("<multiple>")],
+    Discriminator(_step_form),
+]
+
 
 class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
     """Each yearly limit is a number or {"years", "values"}."""
 
     upper_bound: Bound | None = Multiple(multiple=5)
     """The most immigrants at each age in a year. A multiple is of those of `start_year`."""
-    objective: Objective
+    objective: _Objective
     """Everyone admitted, the highest ratio, the discounted ratio, the typical relative change
     from the admissions of `start_year`, the present value to the budget, or the highest ratio of
-    any region; each with the tail."""
+    any region; each with the tail. An object names any other quantity or ratio."""
     slack: float | None = Field(default=None, ge=0, le=10)
     """Gives up this fraction of the best objective, such as 0.02, to change admissions least."""
     never_worse_than_baseline: bool = False
     """Holds the ratio at or below that of the unchanged inflow on every 1 January."""
     discount_rate: float = Field(default=0.0, ge=0, le=1)
-    """A fraction a year, for `min_average_dependency`."""
+    """A fraction a year, for `min_average_dependency` and an objective that is a `sum`."""
     peak_from_year: Year | None = None
     """Leaves earlier years out of the objective's ratios."""
     max_dependency_ratio: Level | None = None
@@ -70,8 +101,11 @@ class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
     """Persons a year."""
     max_total_immigrants: NonNegative | None = None
     """Persons, over the planned years."""
-    max_annual_change: Level | None = None
-    """Persons, from one year's total to the next. Default: a tenth of today's. Null: no limit."""
+    max_annual_change: _Step | None = Field(default_factory=lambda: Multiple(multiple=0.1))
+    """The largest step of the yearly total, which with periods is one step a period: persons, or
+    a multiple of today's total. Default: {"multiple": 0.1}. Null: no limit."""
+    limits: list[Limit] = Field(default=[], max_length=MOST_LIMITS)
+    """Floors and ceilings on any quantity or ratio. The fields above abbreviate some of them."""
     current_immigrants: NonNegative | None = None
     """Persons a year before the plan. Default: today's, within the first year's limits."""
     age_band_years: Annotated[int, Field(ge=1, le=151), WHOLE] = 1
@@ -110,6 +144,12 @@ class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
         if self.plan_in_force is not None and self.plan_in_force.first_year > first:
             cause = f"The plan in force began after this one, which begins in {first}."
             raise InputError(f"{cause} Give an earlier year.", "plan_in_force", "first_year")
+        return self
+
+    @model_validator(mode="after")
+    def _limits_are_well_formed(self) -> Self:
+        refuse_percentages(self, NATIONAL)
+        listed_limits(self.limits)
         return self
 
     @model_validator(mode="after")
@@ -187,7 +227,7 @@ class FrontierRequest(PlanningRequest):
     """Trace the least immigration against the cap, which holds from `peak_from_year`."""
 
     kind: Literal["frontier"] = "frontier"
-    objective: Objective = "min_immigration"
+    objective: NamedObjective = "min_immigration"
     """With `min_change`, each point is the smallest reform; else, the least immigration."""
     points: Annotated[int, Field(ge=2, le=100), WHOLE] = 20
     """Caps, evenly spaced."""

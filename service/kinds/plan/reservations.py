@@ -1,30 +1,25 @@
 """What a minister must hear before a plan: the ways in which it may not be what it seems."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from demopt.core.plan.limits import CHANGE
-from demopt.service.kinds.plan.limits_in_words import name_of
+from demopt.core.plan.spec import FEWEST_IMMIGRANTS, IMMIGRANTS, LimitSpec
+from demopt.core.solver.constraints import Sense
+from demopt.service.kinds.plan.given_limits import binding_limits
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
-from demopt.service.kinds.plan.result import PlanResult, PlanTables, ShadowPrices
+from demopt.service.kinds.plan.result import PlanResult, PlanTables
+from demopt.service.kinds.plan.spec import limit_specs, objective_spec
+from demopt.service.telling.limits import in_years, label
 from demopt.service.telling.wording import count, listed
 
-__all__ = ["floors", "in_years", "reservations", "yearly_ratios"]
+__all__ = ["floors", "reservations", "yearly_ratios"]
 
 _MANY_CHILDREN = 0.02
 _OLD, _MANY_MORE_OLD = 70, 0.01
 _VISIBLY_WORSE = 0.005
 _EARLY_YEARS = 10
-_FLOORS = (
-    CHANGE,
-    "min_annual_immigrants",
-    "min_population",
-    "min",
-    "min_share",
-    "max_share",
-    "min_entries",
-)
+_SIDE_OF = {Sense.AT_MOST: "under", Sense.AT_LEAST: "above"}
 
 
 def yearly_ratios(result: PlanResult) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -43,8 +38,9 @@ def yearly_ratios(result: PlanResult) -> tuple[np.ndarray, np.ndarray, np.ndarra
 def reservations(request: PlanRequest, result: PlanResult) -> Iterator[str]:
     """Yield a sentence or two for each."""
     summary = result.summary
-    prices = set(result.tables.shadow_prices.constraint) - {"max_annual_change"}
-    if request.objective == "min_immigration" and not prices:
+    aim, binding = objective_spec(request), binding_limits(request, result.tables.shadow_prices)
+    winds_down = aim == FEWEST_IMMIGRANTS and all(e.over == "step" and not e.owner for e in binding)
+    if winds_down:
         yield _no_limit_binds(request)
     if (alone := summary.children_alone or 0.0) > _MANY_CHILDREN * summary.total_immigrants:
         yield (
@@ -64,15 +60,16 @@ def reservations(request: PlanRequest, result: PlanResult) -> Iterator[str]:
         )
     spans = summary.binding_years
     early = spans and spans[-1][1] <= request.first_year + _EARLY_YEARS + 1
-    if request.objective.startswith("min_peak") and early and not request.peak_from_year:
+    if aim and aim.over == "worst_year" and early and not request.peak_from_year:
+        worst = "peak" if aim.sense is Sense.AT_MOST else "lowest point"
         yield (
-            f"The peak comes by {spans[-1][1] - 1}, too soon for immigration to change it much, so "
-            "this plan does nothing for later years but stay under it."
+            f"The {worst} comes by {spans[-1][1] - 1}, too soon for immigration to change it much, "
+            f"so this plan does nothing for later years but stay {_SIDE_OF[aim.sense]} it."
         )
     yield from _more_old_people(request, result.tables)
     years, ours, usual = yearly_ratios(result)
     worse = years[ours > usual + _VISIBLY_WORSE]
-    if worse.size and prices | {request.objective} != {"min_immigration"}:
+    if worse.size and not winds_down:
         when, most = in_years(worse.tolist()), np.nanmax(ours - usual)
         yield f"This plan leaves dependency higher than with no reform {when}, by up to {most:.2f}."
 
@@ -81,6 +78,8 @@ def _no_limit_binds(request: PlanRequest) -> str:
     winds_down = "this plan merely winds immigration down as fast as it may."
     if request.max_dependency_ratio is not None:
         return f"The cap calls for no more immigrants than must come anyway, so {winds_down}"
+    if request.limits:
+        return f"The limits call for no more immigrants than must come anyway, so {winds_down}"
     if any(each.max_dependency_ratio is not None for each in request.listed_regions()):
         return f"The regions' caps call for no more than must come anyway, so {winds_down}"
     return (
@@ -89,17 +88,16 @@ def _no_limit_binds(request: PlanRequest) -> str:
     )
 
 
-def floors(request: PlanningRequest, prices: ShadowPrices) -> list[str]:
-    """Return the limits that keep numbers up, whoever fills them: those with a price, if any."""
-    names = prices.constraint
-    if prices.region is not None:
-        by_region = zip(prices.region, names, strict=True)
-        names = [
-            name if region is None else f"regions.{region}.{name}" for region, name in by_region
-        ]
-    priced = [name for name in dict.fromkeys(names) if name.rpartition(".")[2] in _FLOORS]
-    given = [name for name in _FLOORS if getattr(request, name, None) is not None]
-    return priced or given or [CHANGE]
+def floors(request: PlanningRequest, binding: Iterable[LimitSpec]) -> list[LimitSpec]:
+    """Return the limits that keep numbers up, whoever fills them: those that bind, if any do."""
+
+    def keeps_numbers_up(limit: LimitSpec) -> bool:
+        counts_everyone = limit.quantity.name in ("immigrants", "entries", "population")
+        is_a_floor = limit.sense is Sense.AT_LEAST or limit.per == IMMIGRANTS
+        return counts_everyone and (is_a_floor or limit.over == "step")
+
+    priced = list(filter(keeps_numbers_up, dict.fromkeys(binding)))
+    return priced or list(filter(keeps_numbers_up, limit_specs(request)))
 
 
 def _more_old_people(request: PlanRequest, tables: PlanTables) -> Iterator[str]:
@@ -115,20 +113,11 @@ def _more_old_people(request: PlanRequest, tables: PlanTables) -> Iterator[str]:
     )
     if (more := admitted - usual > _MANY_MORE_OLD * everyone).any():
         first = int(more.argmax())
-        limits = floors(request, tables.shadow_prices)
-        cause = listed([name_of(each) for each in limits[:3]])
+        limits = floors(request, binding_limits(request, tables.shadow_prices))
+        cause = listed([label(each) for each in limits[:3]]) or "the limits"
         yield (
             f"In {table.year[0] + first} this plan admits {count(admitted[first])} people aged "
             f"{_OLD} or more, against {count(usual[first])} with no reform. The plan would rather "
             f"admit nobody in their place, but the total is held up by {cause}, and they will "
             "not live to the years that count. Easing that, or an age limit, would rule it out."
         )
-
-
-def in_years(years: Sequence[int]) -> str:
-    """Name some years, which are in order."""
-    if len(years) <= 2:
-        return f"in {listed([str(year) for year in years])}"
-    span = f"from {years[0]} to {years[-1]}"
-    unbroken = len(years) == years[-1] - years[0] + 1
-    return span if unbroken else f"in {len(years)} of the years {span}"

@@ -7,7 +7,10 @@ from demopt.service.kinds.projection.result import (
     BudgetByYear,
     ByRegion,
     ByStream,
+    LimitsByYear,
+    LimitsMet,
     Quantiles,
+    QuantitiesByYear,
     TrajectoryByYear,
     TrajectorySummary,
     TrajectoryTables,
@@ -20,6 +23,7 @@ __all__ = [
     "Conflicts",
     "Defaults",
     "FrontierPoints",
+    "FrontierQuantities",
     "FrontierResult",
     "FrontierSummary",
     "FrontierTables",
@@ -28,6 +32,7 @@ __all__ = [
     "LeversResult",
     "LeversSummary",
     "LeversTables",
+    "ObjectiveByYear",
     "OptimalAges",
     "PlanByDiscountRate",
     "PlanByPeriod",
@@ -215,7 +220,9 @@ class ShadowPrices(Table):
     """The limits that bind."""
 
     constraint: list[str]
-    """The limit's field, or one such as streams.<name>.max_share."""
+    """The limit's name or field, or one such as streams.<name>.max_share."""
+    side: list[str] | None = None
+    """With `limits`: `min` or `max`."""
     region: list[str | None] | None = None
     """With `regions`: the one whose limit it is; null for the nation's."""
     year: list[int]
@@ -229,7 +236,9 @@ class Conflicts(Table):
     """The limits that clash."""
 
     constraint: list[str]
-    """The limit's field, or one such as streams.<name>.max_share."""
+    """The limit's name or field, or one such as streams.<name>.max_share."""
+    side: list[str | None] | None = None
+    """With `limits`: `min` or `max`."""
     nearest_value: list[float | None]
     """In the limit's unit: what can be met in all years if it alone gives way; else null."""
 
@@ -260,6 +269,17 @@ class PlanByDiscountRate(Table):
     """The same with no reform."""
 
 
+class ObjectiveByYear(Table):
+    """What an objective that is given as an object counts, in each of its years."""
+
+    year: list[int]
+    """Calendar year."""
+    value: list[float | None]
+    """In the objective's unit, without any discount."""
+    baseline_value: list[float | None]
+    """The same with no reform."""
+
+
 class PlanTables(TrajectoryTables):
     """The tables of a plan."""
 
@@ -278,6 +298,9 @@ class PlanTables(TrajectoryTables):
     budget_tail: BudgetByYear | None = None
     by_discount_rate: PlanByDiscountRate | None = None
     defaults: Defaults | None = None
+    limits: LimitsMet | None = None
+    limits_by_year: LimitsByYear | None = None
+    objective_by_year: ObjectiveByYear | None = None
 
 
 class PlanResult(Findings[PlanSummary, PlanTables]):
@@ -324,12 +347,20 @@ class FrontierPoints(Table):
     """The region that has it."""
 
 
+class FrontierQuantities(QuantitiesByYear):
+    """The request's own quantities under each cap, on each 1 January."""
+
+    max_dependency_ratio: list[float]
+    """Dependants per worker, at most."""
+
+
 class FrontierTables(Tables):
     """The tables of a frontier."""
 
     frontier: FrontierPoints
     conflicts: Conflicts | None = None
     defaults: Defaults | None = None
+    quantities: FrontierQuantities | None = None
 
 
 class FrontierResult(Findings[FrontierSummary, FrontierTables]):
@@ -413,6 +444,7 @@ class LeversTables(Tables):
     optimal_ages: OptimalAges | None = None
     budget: BudgetByYear | None = None
     accounts: BudgetAccounts | None = None
+    quantities: QuantitiesByYear | None = None
 
 
 class LeversResult(Findings[LeversSummary, LeversTables]):

@@ -1,16 +1,15 @@
 """A plan that is made anew at intervals in each sampled future: its figures and its story."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError
+from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan, creeping
 from demopt.core.plan.simulation import Simulation
 from demopt.core.projection.futures import LEVELS
-from demopt.service.kinds.plan.futures import PlanFutures
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, Revisions
 from demopt.service.kinds.projection.charts import cap_line, fan
@@ -27,13 +26,13 @@ _USUAL_FUTURES = 100
 _FUTURES_FOR_SPREAD = 500
 
 
-def futures_to_revise(request: PlanRequest, futures: PlanFutures | None) -> int:
+def futures_to_revise(request: PlanRequest, model: PlanModel) -> int:
     """Return in how many futures a plan is revised, or raise `InputError` for too many."""
-    if request.revise_every_years is None or futures is None:
+    if request.revise_every_years is None or model.spec.uncertainty is None:
         return 0
     given = request.uncertainty
     is_set = given is not None and (given.samples is not None or given.paths.given())
-    samples = futures.uncertainty.samples if is_set else _USUAL_FUTURES
+    samples = model.spec.uncertainty.samples if is_set else _USUAL_FUTURES
     revisions = (request.end_year - request.first_year - 1) // request.revise_every_years
     if samples * revisions > MOST_REVISIONS:
         raise InputError(
@@ -46,23 +45,24 @@ def futures_to_revise(request: PlanRequest, futures: PlanFutures | None) -> int:
 
 
 def simulate(
-    request: PlanRequest, futures: PlanFutures, plan: Plan, progress: Progress
+    request: PlanRequest, model: PlanModel, plan: Plan, progress: Progress
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the fields of the summary, and the tables."""
     assert request.revise_every_years is not None
-    uncertainty, samples = futures.uncertainty, futures_to_revise(request, futures)
+    uncertainty, samples = model.spec.uncertainty, futures_to_revise(request, model)
+    assert uncertainty is not None
     has_paths = request.uncertainty is not None and request.uncertainty.paths.given()
-    others = replace(uncertainty, samples=uncertainty.samples if has_paths else _FUTURES_FOR_SPREAD)
+    others = uncertainty.samples if has_paths else _FUTURES_FOR_SPREAD
     # A plan with a confidence has seen the usual futures, and is followed through fresh ones.
-    seen = futures.confidence is not None
+    seen = model.spec.confidence is not None
     simulation = Simulation(
-        posed=futures.model.posed,
+        plan_model=model,
         admissions=plan.admissions,
         every=request.revise_every_years,
-        futures=futures.sample(replace(uncertainty, samples=samples), fresh=seen).variants,
-        others=futures.sample(others, fresh=not seen).variants,
+        futures=model.futures(fresh=seen, samples=samples).variants,
+        others=model.futures(fresh=not seen, samples=others).variants,
         reversions=(uncertainty.total_fertility.reversion, uncertainty.life_expectancy.reversion),
-        confidence=futures.confidence,
+        confidence=model.spec.confidence,
     )
     revised = simulation.revised(lambda done: progress(0.95 * done))
     as_safe = simulation.as_safe(revised.safety, creeping(progress, 0.95))

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from demopt.core.plan.limits import CAP
 from demopt.service.kinds.plan.charts import admissions_chart, ages_chart, points_chart
 from demopt.service.kinds.plan.clashes import clash, on_defaults
 from demopt.service.kinds.plan.finding import NO_CHANGE_TO_SPEAK_OF, aim_and_limits, plan_finding
-from demopt.service.kinds.plan.limits_in_words import suggested
+from demopt.service.kinds.plan.given_limits import limit_named
 from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, PlanResult
 from demopt.service.kinds.plan.revising import revised_charts, revised_finding
+from demopt.service.kinds.plan.spec import objective_spec
 from demopt.service.kinds.projection.budget import balance_in_words, budget_charts
 from demopt.service.kinds.projection.charts import (
     cap_line,
@@ -18,10 +18,13 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
+from demopt.service.kinds.projection.limits_story import limit_charts, quantity_charts
 from demopt.service.kinds.projection.regions import region_charts
 from demopt.service.kinds.projection.streams import stream_charts
+from demopt.service.schema.limits import CAP
 from demopt.service.schema.results import Provenance
 from demopt.service.telling.charts import GREY, Chart, line
+from demopt.service.telling.limits import counted, suggested, unit
 from demopt.service.telling.story import Excerpt, Story
 from demopt.service.telling.terms import Terms
 from demopt.service.telling.wording import about, count, upper
@@ -57,10 +60,13 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
     # The first two go in the brief, and a regional plan is about its regions.
     charts = [
         *regional[:1],
+        *_objective_chart(request, result, terms, name),
         ratio_chart(
             terms, line(name, table.year, table.dependency_ratio), others, tables.quantiles
         ),
         inflow_chart(terms, table, [usual, *quota]),
+        *limit_charts(request.limits, tables.limits_by_year, terms, name),
+        *quantity_charts(tables.quantities, name),
         *regional[1:],
         *revised_charts(request, result, terms),
         *budget_charts(
@@ -77,6 +83,17 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
     finding += _on_the_ceiling(request, result.provenance)
     schedule = Excerpt(f"The schedule: {terms.immigrants} a year, by period and age", "by_period")
     return Story(finding, charts, [schedule] if result.summary.feasible else [])
+
+
+def _objective_chart(
+    request: PlanRequest, result: PlanResult, terms: Terms, run: str
+) -> list[Chart]:
+    table, aim = result.tables.objective_by_year, objective_spec(request)
+    if table is None or aim is None:
+        return []
+    main = line(run, table.year, table.value)
+    traces = [main, line("No reform", table.year, table.baseline_value, GREY, width=2)]
+    return [Chart(f"The aim: {counted(aim)}", "Year", unit(aim, terms), traces, main=main)]
 
 
 def _on_the_ceiling(request: PlanRequest | FrontierRequest, provenance: Provenance) -> list[str]:
@@ -98,11 +115,12 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     if request.slack is not None:
         aim += f", allowing up to {100 * request.slack:.3g}% more if that makes the reform smaller"
     setting = aim_and_limits(aim, request, terms)
-    defaults = on_defaults(summary, result.tables.defaults, "min_peak_dependency", terms)
+    defaults = on_defaults(request, summary, result.tables.defaults, terms)
     ceiling = _on_the_ceiling(request, result.provenance)
     if not summary.feasible:
         return Story(
-            [clash(summary, result.tables.conflicts, terms), *defaults, setting, *ceiling], []
+            [clash(request, summary, result.tables.conflicts, terms), *defaults, setting, *ceiling],
+            [],
         )
     caps = table.max_dependency_ratio
     yearly = (np.array(table.total_immigrants) / (request.end_year - request.first_year)).tolist()
@@ -115,9 +133,10 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
             price += f", with a typical change of {change:.0%} {terms.at_each_option}"
         return f"{price}, and leads to {count(table.population[row])} people in {request.end_year}"
 
+    lowest, highest = (suggested(limit_named(request, CAP), caps[end]) for end in (0, -1))
     finding = [
         setting,
-        f"The lowest cap that can be held is {suggested(CAP, caps[0])}. It {takes(0)}.",
+        f"The lowest cap that can be held is {lowest}. It {takes(0)}.",
     ]
     if len(caps) == 1:
         finding.insert(0, "Immigration cannot lower the peak, so there is no trade-off to show.")
@@ -125,7 +144,7 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
         finding.insert(0, "Immigration can hardly lower the peak, so there is little to trade.")
         finding.append(f"At the other end, almost the same cap {takes(-1)}.")
     else:
-        finding.append(f"At the other end, a cap of {suggested(CAP, caps[-1])} {takes(-1)}.")
+        finding.append(f"At the other end, a cap of {highest} {takes(-1)}.")
     curves = [
         (f"{upper(terms.immigrants)} for each cap", yearly, "Persons a year"),
         ("Final population for each cap", table.population, "Persons"),
@@ -146,9 +165,9 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
         percent = [100 * change for change in table.change_from_today]
         curves.insert(0, ("The reform for each cap", percent, "Typical change, %"))
     charts = []
-    for title, values, unit in curves:
+    for title, values, axis in curves:
         main = line(title, caps, values) | {"mode": "lines+markers"}
-        charts.append(Chart(title, f"Cap: {terms.ratio}", unit, [main], main=main, from_zero=True))
+        charts.append(Chart(title, f"Cap: {terms.ratio}", axis, [main], main=main, from_zero=True))
     columns = CAP, "change_from_today", "total_immigrants", "population"
     points = Excerpt(
         f"Each cap, with its immigrants and population by {request.end_year}", "frontier", columns

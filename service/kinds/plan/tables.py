@@ -1,5 +1,7 @@
 """Fill the tables of a plan and of a frontier."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from demopt.core.arrays import Array, Indices
@@ -7,32 +9,38 @@ from demopt.core.plan import reading
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.decisions import DecisionBlock
 from demopt.core.plan.defaults import Lifted
+from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan
-from demopt.service.kinds.plan.model import PlanModel
+from demopt.core.plan.rows import Rows
+from demopt.core.plan.terms import Replay
+from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import (
     Admissions,
     Conflicts,
     Defaults,
+    ObjectiveByYear,
     PlanByPeriod,
     PointsTable,
     ShadowPrices,
 )
+from demopt.service.schema.limits import SIDES
 from demopt.service.schema.results import known
 
 __all__ = [
     "admissions_table",
     "by_period_table",
+    "conflict_fields",
     "conflicts_table",
     "defaults_fields",
     "defaults_table",
+    "objective_table",
     "points_table",
     "prices_table",
 ]
 
 
-def by_period_table(model: PlanModel, plan: Plan) -> PlanByPeriod:
+def by_period_table(request: PlanningRequest, plan: Plan) -> PlanByPeriod:
     """Return the yearly means of every five years, or of each longer period."""
-    request = model.request
     years = request.years_in_force + np.arange(len(plan.admissions))
     shown = years // max(request.period_years, 5)
     starts = np.flatnonzero(np.diff(shown, prepend=-1))
@@ -50,22 +58,22 @@ def _option_column(model: PlanModel, options: Indices) -> dict[str, object]:
     """Name each of these options by its age, its stream and its region, as far as it has them."""
     blocks: list[DecisionBlock] = []
     ages: list[int | None] = []
-    for each in model.posed.options:
+    for each in model.options:
         blocks += [each.block] * len(each.block.people)
         ages += range(len(each.block.people)) if each.ages else [None]
     columns: dict[str, object] = {}
-    if any(each.ages for each in model.posed.options):
+    if any(each.ages for each in model.options):
         columns["age"] = [ages[option] for option in options]
-    if model.request.streams:
+    if model.population.streams:
         columns["stream"] = [blocks[option].stream for option in options]
-    if model.request.regions:
+    if model.population.has_regions:
         columns["region"] = [blocks[option].region for option in options]
     return columns
 
 
 def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
     """List everyone under their own age. A child who comes with an adult has no bound or price."""
-    options = model.posed.options
+    options = model.options
     lower, upper = model.problem.decisions.option_bounds
 
     def by_own_age(admissions: Array) -> Array:
@@ -80,10 +88,10 @@ def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
     size = np.concatenate([each.ages.size if each.ages else [1.0] for each in options])
     size[size == 0] = np.nan
     values = np.nan if plan.marginal_values is None else plan.marginal_values
-    usual = model.posed.baseline.admissions
+    usual = model.baseline.admissions
     rows, columns = np.indices(plan.admissions.shape).reshape(2, -1)
     return Admissions.of(
-        year=model.request.first_year + rows,
+        year=model.year(0) + rows,
         **_option_column(model, columns),
         immigrants=by_own_age(plan.admissions).ravel(),
         marginal_value=known(np.broadcast_to(values * size, lower.shape).ravel()),
@@ -101,7 +109,7 @@ def points_table(model: PlanModel, plan: Plan) -> PointsTable | None:
     starts = decisions.first_years
     periods, options = np.nonzero(np.maximum.reduceat(decisions.option_bounds.upper, starts) > 0)
     return PointsTable.of(
-        year=model.request.first_year + starts[periods],
+        year=model.year(0) + starts[periods],
         **_option_column(model, options),
         points=known(plan.points.points[periods, options]),
         cutoff=known(plan.points.cutoff[periods, options]),
@@ -111,24 +119,55 @@ def points_table(model: PlanModel, plan: Plan) -> PointsTable | None:
 
 def prices_table(model: PlanModel, plan: Plan) -> ShadowPrices:
     """Return the limits that bind. A region's has the name of its field, beside the region's."""
-    names, regions = [], []
-    for name, _, _ in plan.shadow_prices:
-        region, _, field = name.removeprefix("regions.").rpartition(".")
-        is_regional = name.startswith("regions.")
-        names.append(field if is_regional else name)
-        regions.append(region if is_regional else None)
+    specs = [limit.spec for limit, _, _ in plan.prices if limit.spec]
+    regions = [spec.owner if spec.field[0] == "regions" else None for spec in specs]
     return ShadowPrices(
-        constraint=names,
-        region=regions if model.request.regions else None,
-        year=[model.year(row) for _, row, _ in plan.shadow_prices],
-        value=[value for _, _, value in plan.shadow_prices],
+        constraint=[str(s.field[-1]) if r else s.name for s, r in zip(specs, regions, strict=True)],
+        side=[SIDES[spec.sense] for spec in specs] if _lists_limits(model) else None,
+        region=regions if model.population.has_regions else None,
+        year=[model.year(row) for _, row, _ in plan.prices],
+        value=[value for _, _, value in plan.prices],
     )
 
 
-def conflicts_table(conflict: Conflict) -> Conflicts:
+def _lists_limits(model: PlanModel) -> bool:
+    return any(limit.field[0] == "limits" for limit in model.spec.limits)
+
+
+def objective_table(model: PlanModel, plan: Plan) -> ObjectiveByYear:
+    """Return what the objective counts in each of its years."""
+    assert model.spec.objective is not None
+    yearly = Rows(model.quantities).objective(replace(model.spec.objective, over="worst_year"))
+    return ObjectiveByYear.of(
+        year=model.year(0) + yearly.years,
+        value=known(yearly.ratios(Replay(plan.trajectory, {}))),
+        baseline_value=known(yearly.ratios(model.baseline)),
+    )
+
+
+def conflict_fields(model: PlanModel, conflict: Conflict | None) -> dict[str, object]:
+    """Return the summary's fields on whether the limits can be met."""
+    if conflict is None:
+        return {"feasible": True}
+    first = conflict.first_year
+    return {
+        "feasible": False,
+        "conflicting_limits": list(conflict.nearest),
+        "first_infeasible_year": None if first is None else model.year(first),
+    }
+
+
+def conflicts_table(model: PlanModel, conflict: Conflict) -> Conflicts:
     """Return the limits that clash."""
+    rows: list[tuple[str, str | None, float | None]] = [
+        (limit.name, SIDES[limit.sense], value) for limit, value in conflict.limits.items()
+    ]
+    if conflict.with_confidence:
+        rows.append(("confidence", None, None))
     return Conflicts(
-        constraint=list(conflict.nearest), nearest_value=list(conflict.nearest.values())
+        constraint=[name for name, _, _ in rows],
+        side=[side for _, side, _ in rows] if _lists_limits(model) else None,
+        nearest_value=[value for _, _, value in rows],
     )
 
 
@@ -139,7 +178,7 @@ def defaults_fields(model: PlanModel, lifted: list[Lifted]) -> dict[str, object]
     return {
         "binding_defaults": list(names),
         "current_immigrants": model.problem.current_inflow,
-        "usual_immigrants": model.posed.today.sum(),
+        "usual_immigrants": model.today.sum(),
     }
 
 

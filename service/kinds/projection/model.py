@@ -14,8 +14,10 @@ from demopt.core.demography.starting_population import grid_for
 from demopt.core.demography.statistics import SEXES
 from demopt.core.demography.streams import Stream, lay_out_streams
 from demopt.core.errors import within
+from demopt.core.model.trajectory import Migrants
+from demopt.core.plan.quantities import Quantities
 from demopt.core.projection.compartments import Place
-from demopt.core.projection.continuing import continued
+from demopt.core.projection.continuing import Course, continued
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
@@ -26,7 +28,7 @@ from demopt.service.kinds.projection.regional_model import (
     lay_out_with_regions,
     places_and_moves,
 )
-from demopt.service.schema.budget import Budget
+from demopt.service.schema.budget import Budget, to_amounts
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.regions import RegionsRequest
@@ -41,13 +43,16 @@ __all__ = ["TrajectoryModel", "trajectory_model"]
 class TrajectoryModel:
     """A request's population, and what had to be assumed in building it.
 
-    ``from_base_year`` still has the years before those of a run that continues another.
+    ``from_base_year`` still has the years before those of a run that continues another, and
+    ``origin`` begins with the people of the first run in such a chain.
     """
 
     request: DatedRequest
     population: Population
     notes: Notes
     from_base_year: Population
+    origin: Population
+    quantities: Quantities
 
     @property
     def demography(self) -> Demography:
@@ -58,6 +63,10 @@ class TrajectoryModel:
     def years(self) -> Array:
         """Every 1 January."""
         return self.demography.grid.years
+
+    def course(self, migrants: Migrants) -> Course:
+        """Return the population with these migrants, for a later run to continue."""
+        return Course(self.population, migrants, self.origin)
 
     def warnings(self, flows: Flows | None = None, notes: Notes = ()) -> list[str]:
         """Return the caveats on the schedules and on a run with these flows and further notes."""
@@ -178,12 +187,25 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         regions=places,
         moves=moves,
     )
-    whole = population
+    whole = origin = population
     if isinstance(request, HorizonRequest) and (earlier := request.continue_from) is not None:
         row = earlier.year - request.base_year
         population, on_state = continued(population, row, earlier.to_core())
         notes += on_state
-    return TrajectoryModel(request, population, notes + on_moves + on_items, whole)
+        origin = population
+        if earlier.first_year is not None:
+            first = min(max(earlier.first_year - request.base_year, 0), row)
+            origin, _ = continued(whole, first, earlier.first_to_core())
+    own = [
+        (
+            each.name,
+            to_amounts(each.per_person, demography.sexes, "quantities", index, "per_person"),
+        )
+        for index, each in enumerate(getattr(request, "quantities", ()))
+    ]
+    quantities = Quantities(population, own)
+    notes += on_moves + on_items + quantities.notes
+    return TrajectoryModel(request, population, notes, whole, origin, quantities)
 
 
 def _lay_out_nation(

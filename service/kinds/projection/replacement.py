@@ -22,6 +22,7 @@ from demopt.core.projection.replacement import (
     starting_ratio,
 )
 from demopt.service.kinds.assumptions import on_fixed_emigration
+from demopt.service.kinds.projection.limits import quantity_table
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import RatioCap, ReplacementRequest
 from demopt.service.kinds.projection.result import (
@@ -86,7 +87,7 @@ def _target(target: str | RatioCap, population: Population) -> Target:
 def course(built: ReplacementModel, progress: Progress) -> Course:
     """Return the population with the inflow that meets the target."""
     population = built.model.population
-    return Course(population, replace(population, built.shares, built.target).trajectory.migrants)
+    return built.model.course(replace(population, built.shares, built.target).trajectory.migrants)
 
 
 def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
@@ -113,6 +114,7 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
         tables=ReplacementTables(
             by_year=by_year(years, stocks, flows, 0, last),
             by_year_age=by_year_age(years, stocks, last),
+            quantities=quantity_table(model.quantities, last, replacement.trajectory),
             profile=ImmigrantProfile.of(
                 sex=[SEXES[sex] for sex in sexes], age=ages, share=shares.ravel()
             ),

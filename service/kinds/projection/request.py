@@ -1,11 +1,12 @@
 """The requests of a projection and of replacement migration."""
 
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.service.schema.base import Input
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.limits import MOST_LIMITS, Limit, listed_limits
 from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.schedules import Level
 from demopt.service.schema.streams import ProjectedRequest
@@ -20,6 +21,13 @@ class ProjectionRequest(RegionsRequest, ProjectedRequest):
     kind: Literal["projection"] = "projection"
     uncertainty: Uncertainty | None = None
     """Adds the table `quantiles`."""
+    limits: list[Limit] = Field(default=[], max_length=MOST_LIMITS)
+    """A projection keeps none of them, and reports where each is first and most broken."""
+
+    @model_validator(mode="after")
+    def _limits_have_names_of_their_own(self) -> Self:
+        listed_limits(self.limits)
+        return self
 
 
 _Constant: TypeAlias = Literal[

@@ -11,10 +11,13 @@ __all__ = [
     "ByRegion",
     "ByStream",
     "ImmigrantProfile",
+    "LimitsByYear",
+    "LimitsMet",
     "ProjectionResult",
     "ProjectionSummary",
     "ProjectionTables",
     "Quantiles",
+    "QuantitiesByYear",
     "ReplacementResult",
     "ReplacementSummary",
     "ReplacementTables",
@@ -189,6 +192,57 @@ class BudgetAccounts(Table):
     """The factor on its amounts that gives its `total`."""
 
 
+class QuantitiesByYear(Table):
+    """The request's own quantities, on each 1 January."""
+
+    year: list[int]
+    """Calendar year."""
+    quantity: list[str]
+    """Its name."""
+    value: list[float]
+    """In the quantity's own unit."""
+    baseline_value: list[float] | None = None
+    """In a plan: the same with no reform."""
+
+
+class LimitsMet(Table):
+    """Where each side of the request's `limits` is first and most broken."""
+
+    limit: list[str]
+    """Its name."""
+    side: list[str]
+    """`min` or `max`."""
+    met: list[bool]
+    """Whether it holds in all its years."""
+    first_broken_year: list[int | None]
+    """Null if it is met."""
+    worst_year: list[int]
+    """The year in which it is most broken, or else has least room."""
+    value: list[float | None]
+    """In the limit's unit: the figure of that year; null where a denominator is zero."""
+    level: list[float]
+    """In the limit's unit: what is allowed in that year."""
+    baseline_first_broken_year: list[int | None] | None = None
+    """In a plan: the first year in which it would be broken with no reform."""
+
+
+class LimitsByYear(Table):
+    """What each side of the request's `limits` holds, in the years that it covers."""
+
+    limit: list[str]
+    """Its name."""
+    side: list[str]
+    """`min` or `max`."""
+    year: list[int]
+    """Calendar year; the last one of a sum."""
+    value: list[float | None]
+    """In the limit's unit; null where a denominator is zero."""
+    level: list[float]
+    """In the limit's unit: what is allowed."""
+    baseline_value: list[float | None] | None = None
+    """In a plan: the figure with no reform."""
+
+
 class TrajectoryTables(Tables):
     """The tables of a population over time."""
 
@@ -199,6 +253,7 @@ class TrajectoryTables(Tables):
     retention: Retention | None = None
     budget: BudgetByYear | None = None
     accounts: BudgetAccounts | None = None
+    quantities: QuantitiesByYear | None = None
 
 
 class Quantiles(Table):
@@ -237,6 +292,8 @@ class ProjectionTables(TrajectoryTables):
     """The tables of a projection."""
 
     quantiles: Quantiles | None = None
+    limits: LimitsMet | None = None
+    limits_by_year: LimitsByYear | None = None
 
 
 class ProjectionResult(Findings[ProjectionSummary, ProjectionTables]):

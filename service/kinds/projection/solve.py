@@ -8,6 +8,11 @@ from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection import futures, indicators
 from demopt.core.projection.continuing import Course
 from demopt.service.kinds.projection.budget import budget_tables, last_balance
+from demopt.service.kinds.projection.limits import (
+    projected_limits,
+    projection_limit_tables,
+    quantity_table,
+)
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.request import ProjectionRequest
@@ -27,6 +32,7 @@ __all__ = ["ProjectionModel", "build", "check", "course", "solve"]
 class ProjectionModel:
     """A request's population, its migrants, and how far its futures may stray."""
 
+    request: ProjectionRequest
     model: TrajectoryModel
     migrants: Migrants
     uncertainty: futures.Uncertainty | None
@@ -39,6 +45,7 @@ class ProjectionModel:
 def check(request: ProjectionRequest) -> None:
     """Refuse schedules that cannot be laid out, and paths that they cannot follow."""
     built = build(request)
+    projected_limits(request, built.model)
     if built.uncertainty is not None:
         check_paths(built.uncertainty, built.model.demography, built.inflow())
 
@@ -52,18 +59,19 @@ def build(request: ProjectionRequest) -> ProjectionModel:
             uncertainty = request.uncertainty.to_core(
                 model.years.size - 1, request.demography.uncertainty
             )
-    return ProjectionModel(model, model.population.given_migrants(), uncertainty)
+    return ProjectionModel(request, model, model.population.given_migrants(), uncertainty)
 
 
 def course(built: ProjectionModel, progress: Progress) -> Course:
     """Return the population with the given migrants."""
-    return Course(built.model.population, built.migrants)
+    return built.model.course(built.migrants)
 
 
 def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
     """Project the population, and its sampled futures if there are any."""
     model = built.model
     population = model.population
+    limits, on_limits = projected_limits(built.request, model)
     trajectory = project(population.model, built.migrants)
     stocks = indicators.stocks(population, trajectory)
     flows = indicators.flows(population, trajectory)
@@ -90,9 +98,11 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             by_year_age=by_year_age(years, stocks, last),
             by_region=by_region,
             quantiles=quantiles,
+            quantities=quantity_table(model.quantities, last, trajectory),
+            **projection_limit_tables(built.request, model, limits, trajectory),
             **stream_tables(population, trajectory, last),
             **budget_tables(population, last, trajectory),
         ),
-        warnings=model.warnings(flows),
+        warnings=[*on_limits, *model.warnings(flows)],
         assumptions=assumptions,
     )

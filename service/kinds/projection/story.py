@@ -12,6 +12,12 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
+from demopt.service.kinds.projection.limits_story import (
+    limit_charts,
+    limits_finding,
+    quantities_finding,
+    quantity_charts,
+)
 from demopt.service.kinds.projection.regions import region_charts, region_finding
 from demopt.service.kinds.projection.request import ProjectionRequest, RatioCap, ReplacementRequest
 from demopt.service.kinds.projection.result import (
@@ -116,6 +122,8 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
     ratio = line("All dependants", table.year, table.dependency_ratio)
     charts = [
         ratio_chart(terms, ratio, parts, quantiles),
+        *limit_charts(request.limits, result.tables.limits_by_year, terms, "Projected"),
+        *quantity_charts(result.tables.quantities, "Projected"),
         *region_charts(terms, result.tables.by_region),
         population_chart(request, result.provenance, table, quantiles),
         *budget_charts(terms, result.tables.budget, result.tables.accounts, quantiles),
@@ -124,6 +132,11 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
         mean_age_chart(table),
         *stream_charts(terms, result.tables.by_stream, result.tables.retention),
     ]
+    own = [
+        *limits_finding(request.limits, result.tables.limits, terms),
+        *quantities_finding(result.tables.quantities),
+    ]
+    finding += [" ".join(own)] if own else []
     finding += region_finding(result.tables.by_region)
     finding += budget_finding(terms, result.tables.budget)
     return Story(finding + stream_finding(result.tables.by_stream), charts)

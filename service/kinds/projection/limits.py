@@ -1,0 +1,115 @@
+"""The tables of a run's own quantities, and of how it stands towards its ``limits``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from demopt.core.model.trajectory import Trajectory, project
+from demopt.core.plan.limits import Limit
+from demopt.core.plan.quantities import Quantities
+from demopt.core.plan.rows import Rows, with_levels
+from demopt.core.plan.spec import QuantitySpec
+from demopt.core.plan.terms import Replay
+from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.request import ProjectionRequest
+from demopt.service.kinds.projection.result import LimitsByYear, LimitsMet, QuantitiesByYear
+from demopt.service.schema.demography import Adjust
+from demopt.service.schema.limits import SIDES, listed_limits
+from demopt.service.schema.results import known
+
+__all__ = ["limit_tables", "projected_limits", "projection_limit_tables", "quantity_table"]
+
+_ROUNDING = 1e-6
+
+
+def quantity_table(
+    quantities: Quantities, last: int, trajectory: Trajectory, baseline: Trajectory | None = None
+) -> QuantitiesByYear | None:
+    """Return the request's own quantities up to the row ``last``, if it has any."""
+    names = [name for name, _ in quantities.own]
+    if not names:
+        return None
+
+    def column(run: Trajectory) -> Any:
+        return np.concatenate([quantities.by_year(QuantitySpec(n), run)[: last + 1] for n in names])
+
+    years = trajectory.model.years[: last + 1].astype(int)
+    return QuantitiesByYear.of(
+        year=np.tile(years, len(names)),
+        quantity=[name for name in names for _ in years],
+        value=column(trajectory),
+        baseline_value=None if baseline is None else column(baseline),
+    )
+
+
+def limit_tables(
+    limits: Sequence[Limit], replay: Replay, baseline: Replay | None = None
+) -> dict[str, Any]:
+    """Return the tables ``limits`` and ``limits_by_year``, for the limits of that field."""
+    listed = [each for each in limits if each.spec and each.spec.field[0] == "limits"]
+    if not listed:
+        return {}
+    years = replay.trajectory.model.years.astype(int)
+
+    def first_broken(limit: Limit, run: Replay) -> int | None:
+        broken = limit.excess(run) > _ROUNDING
+        return int(years[limit.years[broken.argmax()]]) if broken.any() else None
+
+    values = [limit.ratios(replay) for limit in listed]
+    gaps = (each.sense * (own - each.values) for each, own in zip(listed, values, strict=True))
+    worst = [int(np.nan_to_num(gap, nan=-np.inf).argmax()) for gap in gaps]
+    firsts = [first_broken(limit, replay) for limit in listed]
+    met = LimitsMet.of(
+        limit=[limit.name for limit in listed],
+        side=[SIDES[limit.sense] for limit in listed],
+        met=[year is None for year in firsts],
+        first_broken_year=firsts,
+        worst_year=[int(years[each.years[row]]) for each, row in zip(listed, worst, strict=True)],
+        value=known(np.array([own[row] for own, row in zip(values, worst, strict=True)])),
+        level=[float(each.values[row]) for each, row in zip(listed, worst, strict=True)],
+        baseline_first_broken_year=baseline and [first_broken(each, baseline) for each in listed],
+    )
+    by_year = LimitsByYear.of(
+        limit=[limit.name for limit in listed for _ in limit.years],
+        side=[SIDES[limit.sense] for limit in listed for _ in limit.years],
+        year=np.concatenate([years[limit.years] for limit in listed]),
+        value=known(np.concatenate(values)),
+        level=np.concatenate([limit.values for limit in listed]),
+        baseline_value=baseline and known(np.concatenate([e.ratios(baseline) for e in listed])),
+    )
+    return {"limits": met, "limits_by_year": by_year}
+
+
+def projected_limits(
+    request: ProjectionRequest, model: TrajectoryModel
+) -> tuple[list[Limit], list[str]]:
+    """Return the rows of a projection's limits, and a warning for each that has none."""
+    rows = Rows(model.quantities)
+    found = {spec: rows.limit(spec) for spec in listed_limits(request.limits)}
+    passed = dict.fromkeys(spec.name for spec, limit in found.items() if limit is None)
+    warnings = [f"The limit {name!r} covers no year after the start." for name in passed]
+    return [limit for limit in found.values() if limit is not None], warnings
+
+
+def projection_limit_tables(
+    request: ProjectionRequest, model: TrajectoryModel, limits: list[Limit], trajectory: Trajectory
+) -> dict[str, Any]:
+    """Return the `limit_tables` of a projection, whose baseline has no shift and no ``adjust``."""
+    replay = unreformed = Replay(trajectory, {})
+    rows = Rows(model.quantities)
+    if any(limit.follows_the_baseline for limit in limits):
+        block = request.demography.model_copy(update={"adjust": Adjust()})
+        usual = trajectory_model(
+            request.model_copy(update={"demography": block, "retirement_shift": None})
+        )
+        rows = Rows(usual.quantities)
+        unreformed = Replay(project(usual.population.model, usual.population.given_migrants()), {})
+
+    def with_no_reform(limit: Limit) -> Any:
+        assert limit.spec is not None
+        own = rows.limit(limit.spec)
+        assert own is not None
+        return own.ratios(unreformed)
+
+    return limit_tables(with_levels(limits, model.quantities, model.origin, with_no_reform), replay)

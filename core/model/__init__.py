@@ -9,16 +9,16 @@ where T moves people between groups, A lets them age, die, leave and bear childr
 year's arrivals, and e is the share of these who come at its start. An `Account` weighs the
 population, to count its workers, say, or its taxes.
 
-============== =====================================================================
-compartments   The labels, and how to select among them
-hazards        Mortality and emigration, and the survival that follows from them
-transfers      Moves between compartments
-step           The equation above, and its adjoint
-accounts       Weights on stocks and on arrivals
-linear_model   All of these for every year, with the starting population
-merging        A smaller model that gives the same accounts
-trajectory     The step run forwards: the population in every year
-sweep          The adjoint run backwards: what one arrival adds to later accounts
-for_ever       The same, with the last year's rates held and no end
-============== =====================================================================
+================ ==================================================================
+compartments     The labels, and how to select among them
+hazards          Mortality and emigration, and the survival that follows from them
+transfers        Moves between compartments
+step             The equation above, and its adjoint
+accounts         Weights on stocks and on arrivals
+linear_model     All of these for every year, with the starting population
+merging          A smaller model that gives the same accounts
+trajectory       The step run forwards: the population in every year
+sweep            The adjoint run backwards: what one arrival adds to later accounts
+infinite_horizon The same, with the last year's rates held and no end
+================ ==================================================================
 """

@@ -21,14 +21,14 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.step import Rates, adjoint
 
-__all__ = ["AccountWeights", "Measure", "OwnRates", "Worth", "sweep"]
+__all__ = ["AccountMeasure", "AccountWeights", "MarginalValues", "OwnRates", "sweep"]
 
 OwnRates: TypeAlias = Callable[[int, Indices], Rates]
 """Gives a year's rates for some of the measures, with a batch axis that follows them."""
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class AccountMeasure:
     """An account, summed with a weight for each of the model's years.
 
     ``afterwards`` is what a person who is present on the last 1 January adds in later years, by
@@ -40,11 +40,11 @@ class Measure:
     afterwards: Array | None = None
 
 
-class Worth(NamedTuple):
+class MarginalValues(NamedTuple):
     """What one person who arrives during ``year`` adds to some measures, and nothing to the rest.
 
     ``of_arrivals`` has the shape (measures, groups, sexes, ages). So has ``of_residents``, the
-    worth of one who is present on 1 January, which the sweep overwrites as it goes on.
+    value of one who is present on 1 January, which the sweep overwrites as it goes on.
     """
 
     year: int
@@ -70,10 +70,10 @@ class AccountWeights(NamedTuple):
 
 def sweep(
     model: LinearModel,
-    measures: Sequence[Measure],
+    measures: Sequence[AccountMeasure],
     own_rates: OwnRates | None = None,
     weights_of: Callable[[LinearModel, Account], AccountWeights] = AccountWeights.of,
-) -> Iterator[Worth]:
+) -> Iterator[MarginalValues]:
     """Run the adjoint backwards, to find what one more person adds to each measure.
 
         λ(t) = w(t)·on_stock(t) + T(t)ᵀ·A(t)ᵀ·λ(t + 1),
@@ -94,7 +94,7 @@ def sweep(
 
     Yields
     ------
-    Worth
+    MarginalValues
         μ(t) and λ(t), in the account's unit per person, from the last year that matters to the
         first. It holds only the measures that have any weight in t or later.
     """
@@ -120,7 +120,7 @@ def sweep(
         for each in weighing:
             each.add_stock(costate, year)
             each.add_arrivals(of_arrivals, year)
-        yield Worth(year, joined, of_arrivals, costate[: joined.size])
+        yield MarginalValues(year, joined, of_arrivals, costate[: joined.size])
 
 
 class _Weighing:
@@ -130,13 +130,13 @@ class _Weighing:
         self._by_year = by_year
         self._groups, self._on_stock, self._on_arrivals = weights
 
-    def add_stock(self, worth: Array, year: int) -> None:
-        self._add(worth, year, self._on_stock)
+    def add_stock(self, values: Array, year: int) -> None:
+        self._add(values, year, self._on_stock)
 
-    def add_arrivals(self, worth: Array, year: int) -> None:
+    def add_arrivals(self, values: Array, year: int) -> None:
         if self._on_arrivals is not None:
-            self._add(worth, year, self._on_arrivals)
+            self._add(values, year, self._on_arrivals)
 
-    def _add(self, worth: Array, year: int, weights: Array) -> None:
+    def _add(self, values: Array, year: int, weights: Array) -> None:
         for measure in self._by_year[:, year].nonzero()[0]:
-            worth[measure, self._groups] += self._by_year[measure, year] * weights[year]
+            values[measure, self._groups] += self._by_year[measure, year] * weights[year]

@@ -11,7 +11,7 @@ from demopt.core.errors import SolverError
 from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.step import Rates
-from demopt.core.model.sweep import Measure
+from demopt.core.model.sweep import AccountMeasure
 from demopt.core.plan.conflicts import Conflict
 from demopt.core.plan.cuts import CutProgramme, Cuts
 from demopt.core.plan.formulation import Formulation
@@ -71,7 +71,9 @@ class Risk:
         """Sweep the step backwards for all new cuts at once, each with its future's rates."""
         model = self._rates.model
         each_year = np.eye(model.years.size)
-        measures = [Measure(each, each_year[year]) for year in years for each in self.cap.accounts]
+        measures = [
+            AccountMeasure(each, each_year[year]) for year in years for each in self.cap.accounts
+        ]
 
         def own_rates(year: int, which: Indices) -> Rates:
             return self._rates.rates(year, futures[which // 2])

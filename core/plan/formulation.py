@@ -13,7 +13,7 @@ from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
-from demopt.core.model.sweep import Measure
+from demopt.core.model.sweep import AccountMeasure
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.plan.change import Change, least_change
 from demopt.core.plan.limits import Limit
@@ -22,7 +22,7 @@ from demopt.core.plan.slopes import slopes
 from demopt.core.plan.terms import Admitted, Count, Counts, Term
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint
-from demopt.core.solver.responses import Responses
+from demopt.core.solver.jacobian import Jacobian
 from demopt.core.solver.search import Optimum, Search, UndefinedRatioError
 from demopt.core.solver.sifting import Sifter
 
@@ -63,7 +63,7 @@ class Formulation:
         rows = {(c.account, row.tobytes()): row for c in counts for row in c.weights}
         # Latest first, which is the order in which the sweep takes them.
         keys = sorted(rows, key=lambda key: -rows[key].nonzero()[0].max(initial=0))
-        self._measures = [Measure(key[0], rows[key]) for key in keys]
+        self._measures = [AccountMeasure(key[0], rows[key]) for key in keys]
         self._position: dict[tuple[Account, bytes], int] = {
             key: position for position, key in enumerate(keys)
         }
@@ -76,7 +76,7 @@ class Formulation:
         if like is not None and shared:
             self._position = like._position
         self.columns: Columns = self._columns(
-            like.columns.responses if like and shared else self._responses()
+            like.columns.jacobian if like and shared else self._jacobian()
         )
 
     def constraint(self, limit: Limit) -> Constraint:
@@ -138,7 +138,7 @@ class Formulation:
         rows[:, layout.one] = term.offset
         return rows
 
-    def _columns(self, responses: Responses) -> Columns:
+    def _columns(self, jacobian: Jacobian) -> Columns:
         problem = self.problem
         decisions = problem.decisions
         lower, upper = decisions.bounds
@@ -150,14 +150,14 @@ class Formulation:
         ceiling = np.minimum(2 * most + unit, MOST_POPULATIONS_A_YEAR * size)
         sets = self._set_of_block[decisions.block_of_band]
         return Columns(
-            responses=responses,
+            jacobian=jacobian,
             lower=lower.ravel(),
             upper=np.maximum(lower, np.minimum(upper, ceiling[:, None])).ravel(),
             total=(np.arange(len(lower))[:, None] * (sets.max() + 1) + sets).ravel(),
             unit=unit,
         )
 
-    def _responses(self) -> Responses:
+    def _jacobian(self) -> Jacobian:
         problem = self.problem
 
         def slopes_of(wanted: Indices) -> Array:
@@ -172,4 +172,4 @@ class Formulation:
             return measures_with(problem.migrants(problem.decisions.admissions(decisions)))
 
         magnitude = [m.account.magnitude * np.abs(m.by_year).max() for m in self._measures]
-        return Responses(measures_with(problem.given), np.array(magnitude), slopes_of, evaluate)
+        return Jacobian(measures_with(problem.given), np.array(magnitude), slopes_of, evaluate)

@@ -5,7 +5,7 @@ from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.spec import PlanSpec
 from demopt.core.plan.terms import Admitted
-from demopt.core.solver.rows_in_play import MOST_SLOPES_AT_ONCE
+from demopt.core.solver.lazy_constraints import MOST_SLOPES_AT_ONCE
 
 __all__ = ["MOST_COEFFICIENTS", "check_decisions", "check_memory", "check_spec"]
 

@@ -9,7 +9,7 @@ from demopt.core.arrays import Array, Indices, Mask, distinct, same_values
 from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.merging import merge
-from demopt.core.model.sweep import AccountWeights, Measure, OwnRates, sweep
+from demopt.core.model.sweep import AccountMeasure, AccountWeights, OwnRates, sweep
 from demopt.core.plan.decisions import Decisions
 
 __all__ = ["slopes"]
@@ -21,7 +21,7 @@ _FEWEST_MEASURES = 8
 def slopes(
     model: LinearModel,
     decisions: Decisions,
-    measures: Sequence[Measure],
+    measures: Sequence[AccountMeasure],
     own_rates: OwnRates | None = None,
 ) -> Array:
     """Return an array by measure and decision. The last period's decisions fill the tail too."""
@@ -37,7 +37,7 @@ def slopes(
     first_years = np.array([(each.by_year != 0).argmax() for each in measures])
     recent = np.arange(model.steps) >= first_years[:, None] - longest
     recent &= np.array([[settled[each.account] is not each.account] for each in measures])
-    long_ago = [Measure(settled[each.account], each.by_year) for each in measures]
+    long_ago = [AccountMeasure(settled[each.account], each.by_year) for each in measures]
     found = _swept(merge(model, list(settled.values())), decisions, long_ago, ~recent)
     if (some := np.flatnonzero(recent.any(axis=1))).size:
         found[some] += _swept(model, decisions, [measures[i] for i in some.tolist()], recent[some])
@@ -61,7 +61,7 @@ def _settled(account: Account, model: LinearModel, longest: int) -> Account:
 def _swept(
     model: LinearModel,
     decisions: Decisions,
-    measures: Sequence[Measure],
+    measures: Sequence[AccountMeasure],
     counted: Mask,
     own_rates: OwnRates | None = None,
 ) -> Array:

@@ -17,9 +17,9 @@ from demopt.core.arrays import Array, Progress
 from demopt.core.demography.budget import Discounting
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
-from demopt.core.model.for_ever import ForEver
+from demopt.core.model.infinite_horizon import InfiniteHorizon
 from demopt.core.model.merging import merge
-from demopt.core.model.sweep import Measure, Worth, sweep
+from demopt.core.model.sweep import AccountMeasure, MarginalValues, sweep
 from demopt.core.projection.population import Population
 from demopt.core.projection.variants import Variants, VariedRates
 
@@ -95,13 +95,13 @@ class Valuation:
             If a sum has no limit.
         """
         model = self.population.model
-        for_ever = ForEver(model, births=descendants)
-        measures: dict[tuple[Account, float], Measure] = {}
+        horizon = InfiniteHorizon(model, births=descendants)
+        measures: dict[tuple[Account, float], AccountMeasure] = {}
         for factor in {factor for _, factor in sums}:
             accounts = [account for account, own in sums if own == factor]
-            measures |= {(m.account, factor): m for m in for_ever.measures(accounts, factor)}
+            measures |= {(m.account, factor): m for m in horizon.measures(accounts, factor)}
         rows = [measures[each] for each in sums]
-        first = _last(sweep(model, rows, lambda year, _: for_ever.rates(year)))
+        first = _last(sweep(model, rows, lambda year, _: horizon.rates(year)))
         order = np.argsort(first.measures)
         natives = first.of_residents[order, model.group_of[self.population.natives.compartment]]
         sexes = model.sex_shares[0] / model.sex_shares[0].sum()
@@ -115,14 +115,16 @@ class Valuation:
         After the model's last year, the central rates hold again.
         """
         model, count = self.population.model, len(variants.fertility)
-        (measure,) = ForEver(model, births=descendants).measures([account], self.discounting.factor)
+        (measure,) = InfiniteHorizon(model, births=descendants).measures(
+            [account], self.discounting.factor
+        )
         varied = VariedRates(model, replace(variants, fertility=descendants * variants.fertility))
         for first in range(0, count, _FUTURES_AT_ONCE):
             progress(first / count)
             chunk = slice(first, min(first + _FUTURES_AT_ONCE, count))
             copies = [measure] * (chunk.stop - first)
-            worth = sweep(model, copies, lambda year, _, chunk=chunk: varied.rates(year, chunk))  # type: ignore[misc]
-            yield self._by_entry(_last(worth).of_arrivals)
+            marginal = sweep(model, copies, lambda year, _, chunk=chunk: varied.rates(year, chunk))  # type: ignore[misc]
+            yield self._by_entry(_last(marginal).of_arrivals)
 
     def of_admissions(self, steps: int) -> Account:
         """Return an account that weighs each year's arrivals by their fiscal value.
@@ -146,17 +148,19 @@ class Valuation:
     def _of_each_years_arrivals(self) -> Array:
         population, model = self.population, self.population.model
         assert population.budget is not None, "a fiscal value needs a budget"
-        measures = ForEver(model).measures([population.budget.balance], self.discounting.factor)
+        measures = InfiniteHorizon(model).measures(
+            [population.budget.balance], self.discounting.factor
+        )
         values = np.zeros((model.steps + 1, len(population.ways), *model.start.shape[1:]))
-        for worth in sweep(model, measures):
-            values[worth.year] = self._by_entry(worth.of_arrivals)[0]
+        for marginal in sweep(model, measures):
+            values[marginal.year] = self._by_entry(marginal.of_arrivals)[0]
         return values
 
     @cached_property
-    def _bare(self) -> ForEver:
+    def _bare(self) -> InfiniteHorizon:
         """The last year alone, with no groups told apart that grow alike."""
         model = self.population.compartments
-        return ForEver(merge(model.from_year(model.steps - 1, model.start), []))
+        return InfiniteHorizon(merge(model.from_year(model.steps - 1, model.start), []))
 
     @cached_property
     def _shares(self) -> Array:
@@ -170,6 +174,6 @@ class Valuation:
         )
 
 
-def _last(years: Iterator[Worth]) -> Worth:
+def _last(years: Iterator[MarginalValues]) -> MarginalValues:
     """Run a sweep to its end, which is the first year."""
     return deque(years, maxlen=1)[0]

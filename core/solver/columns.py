@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from demopt.core.arrays import Array, Indices, Mask
-from demopt.core.solver.responses import Responses
+from demopt.core.solver.jacobian import Jacobian
 
 __all__ = ["Columns", "Layout"]
 
@@ -65,7 +65,7 @@ class Columns:
         The amount that the solver counts as 1: about a tenth of a typical decision.
     """
 
-    responses: Responses
+    jacobian: Jacobian
     lower: Array
     upper: Array
     total: Indices
@@ -74,15 +74,15 @@ class Columns:
     @cached_property
     def layout(self) -> Layout:
         """The order of an outcome's entries."""
-        return Layout(self.responses.base.size, int(self.total.max()) + 1)
+        return Layout(self.jacobian.base.size, int(self.total.max()) + 1)
 
     def outcome(self, decisions: Array) -> Array:
         """Return the measures, the totals and 1."""
-        return self._outcome(self.responses.measures(decisions), decisions)
+        return self._outcome(self.jacobian.measures(decisions), decisions)
 
     def known_outcome(self, decisions: Array) -> Array:
         """Return an outcome that is right for the rows whose slopes are known."""
-        return self._outcome(self.responses.known_measures(decisions), decisions)
+        return self._outcome(self.jacobian.known_measures(decisions), decisions)
 
     def _outcome(self, measures: Array, decisions: Array) -> Array:
         totals = np.bincount(self.total, decisions, self.layout.total_count)
@@ -90,12 +90,12 @@ class Columns:
 
     def costs(self, prices: Array) -> Array:
         """Return what each decision costs at ``prices`` on an outcome."""
-        through_measures = self.responses.costs(prices[self.layout.measures])
+        through_measures = self.jacobian.costs(prices[self.layout.measures])
         return np.asarray(through_measures + prices[self.layout.totals][self.total])
 
     def constant(self, prices: Array) -> float:
         """Return prices·outcome where all decisions are zero."""
-        return float(prices[self.layout.measures] @ self.responses.base + prices[self.layout.one])
+        return float(prices[self.layout.measures] @ self.jacobian.base + prices[self.layout.one])
 
     def lowest(self, prices: Array) -> float:
         """Return the least that prices·outcome can be, for any decisions within their bounds."""
@@ -109,7 +109,7 @@ class Columns:
 
         The new decisions move the new measures only.
         """
-        own, measures, decisions = self.responses, self.layout.measure_count, self.lower.size
+        own, measures, decisions = self.jacobian, self.layout.measure_count, self.lower.size
 
         def slopes_of(wanted: Indices) -> Array:
             old = wanted < measures
@@ -123,7 +123,7 @@ class Columns:
             return np.concatenate([own.measures(values[:decisions]), base + slopes @ values])
 
         return Columns(
-            responses=Responses(
+            jacobian=Jacobian(
                 np.r_[own.base, base], np.r_[own.magnitude, magnitude], slopes_of, evaluate
             ),
             lower=np.r_[self.lower, np.zeros(upper.size)],

@@ -24,7 +24,7 @@ class DenseRows:
         self._dense = int(columns.layout.dense(rows).sum())
         self._totals = rows[self._dense :, columns.layout.totals]
         tables = [rows, give] if columns.layout.dense(give).any() else [rows]
-        self._exact = [columns.responses.through(each[: self._dense], moving) for each in tables]
+        self._exact = [columns.jacobian.through(each[: self._dense], moving) for each in tables]
         self.moving = np.flatnonzero(moving)
         self._tau = 0.0
         self.keep(np.ones(self.moving.size, bool), at / columns.unit)

@@ -21,7 +21,7 @@ from demopt.core.solver.columns import Columns
 from demopt.core.solver.dense_rows import DenseRows
 from demopt.core.solver.programme import LARGEST_EXCESS, PENALTY, Programme
 
-__all__ = ["Estimate", "Point", "estimate", "feasibility"]
+__all__ = ["Estimate", "InteriorPoint", "estimate", "feasibility"]
 
 _MOST_STEPS = 60
 _ACCURACY = 1e-7
@@ -65,7 +65,7 @@ def estimate(
     """Walk towards the optimum. The arguments are those of `Sifter.approach`, scaled."""
     active = programme.dense_first(columns)
     matrix = DenseRows(columns, programme.rows[active], give[active], *window)
-    point = Point(columns, matrix, programme.cost, window[1], PENALTY)
+    point = InteriorPoint(columns, matrix, programme.cost, window[1], PENALTY)
     hard = replace(programme, active=programme.active & ~give.any(axis=1))
     impossible = asked = False
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
@@ -97,7 +97,7 @@ def feasibility(columns: Columns, programme: Programme, on_step: Callable[[], No
     if not active.size:
         return True
     matrix = DenseRows(columns, rows, 0 * rows, columns.lower < columns.upper, columns.lower)
-    point = Point(columns, matrix, 0 * programme.cost, columns.lower, 2 * _FIRST_DUAL)
+    point = InteriorPoint(columns, matrix, 0 * programme.cost, columns.lower, 2 * _FIRST_DUAL)
     point.start_within_the_rows()
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
@@ -112,7 +112,7 @@ def feasibility(columns: Columns, programme: Programme, on_step: Callable[[], No
     return None
 
 
-class Point:
+class InteriorPoint:
     """Pairs of variables whose products fall to zero.
 
     ``primal`` holds each moving decision's distance from its lower bound and from its upper,

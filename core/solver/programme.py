@@ -52,7 +52,7 @@ class Programme:
 
     def scaled(self, columns: Columns) -> tuple["Programme", Array, float]:
         """Count rows, τ and cost as decisions are counted, and return the factors used."""
-        magnitude = np.r_[columns.responses.magnitude, np.ones(columns.layout.total_count), 0.0]
+        magnitude = np.r_[columns.jacobian.magnitude, np.ones(columns.layout.total_count), 0.0]
         largest = (np.abs(self.rows) * magnitude).max(axis=1, initial=0.0)
         row_scale = 1 / np.where(largest > 0, largest, 1.0)
         slack = self.slack * row_scale

@@ -17,7 +17,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.dense_rows import DenseRows
-from demopt.core.solver.interior import Point
+from demopt.core.solver.interior import InteriorPoint
 from demopt.core.solver.programme import LARGEST_EXCESS, PENALTY, Programme, Solution
 
 __all__ = ["Squares", "nearest"]
@@ -92,7 +92,7 @@ def nearest(
     rows = programme.rows[active]
     matrix = DenseRows(columns, rows, 0 * rows, moving, columns.lower)
     # In the columns' unit, the sum is weights × unit times the squares of the scaled decisions.
-    point = Point(columns, matrix, programme.cost, columns.lower, penalty)
+    point = InteriorPoint(columns, matrix, programme.cost, columns.lower, penalty)
     point.add_squares(2 * columns.unit * squares.weights, squares.centre / columns.unit)
     least_error = np.inf
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):

@@ -14,9 +14,9 @@ from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.errors import SolverError
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.interior import estimate, feasibility
+from demopt.core.solver.lazy_constraints import LazyConstraints
 from demopt.core.solver.programme import LARGEST_EXCESS, PENALTY, TOLERANCE, Programme, Solution
 from demopt.core.solver.quadratic import Squares, nearest
-from demopt.core.solver.rows_in_play import RowsInPlay
 from demopt.core.solver.working_set import WorkingSet
 
 __all__ = ["ImpossibleError", "Sifter"]
@@ -44,7 +44,7 @@ class Sifter:
     def __init__(self, columns: Columns, on_round: Callable[[], None]) -> None:
         self.columns = columns
         self._on_round = on_round
-        self._rows = RowsInPlay(columns)
+        self._lazy = LazyConstraints(columns)
         self._working = WorkingSet(columns)
 
     def approach(
@@ -59,9 +59,9 @@ class Sifter:
         whole, row_scale, _ = programme.scaled(columns)
         give = give * row_scale[:, None]
         for _ in range(_MOST_ESTIMATES):
-            scaled = self._rows.restrict(whole, np.asarray(give.any(axis=1)))
+            scaled = self._lazy.restrict(whole, np.asarray(give.any(axis=1)))
             rows = scaled.rows[scaled.active]
-            moving, decisions = window or (columns.responses.can_help(rows), columns.lower)
+            moving, decisions = window or (columns.jacobian.can_help(rows), columns.lower)
             moving = moving & (columns.lower < columns.upper)
             if moving.sum() * columns.layout.dense(rows).sum() < _WORTH_AN_ESTIMATE:
                 return None
@@ -69,7 +69,7 @@ class Sifter:
             outcome = columns.outcome(near.decisions)
             if near.impossible:
                 raise ImpossibleError(near.decisions)
-            if not self._rows.admit_broken(whole, give @ outcome, outcome):
+            if not self._lazy.admit_broken(whole, give @ outcome, outcome):
                 break
         self._working.start_from(near, bool(give.any()))
         return outcome
@@ -130,16 +130,16 @@ class Sifter:
 
     def _nearest(self, programme: Programme, squares: Squares, penalty: float) -> Solution:
         while True:
-            in_play = self._rows.restrict(programme, programme.slack > 0)
-            solution = nearest(self.columns, in_play, squares, penalty, self._on_round)
-            if not self._rows.admit_broken(programme, programme.slack, solution.outcome):
+            restricted = self._lazy.restrict(programme, programme.slack > 0)
+            solution = nearest(self.columns, restricted, squares, penalty, self._on_round)
+            if not self._lazy.admit_broken(programme, programme.slack, solution.outcome):
                 return solution
 
     def feasible(self, programme: Programme) -> bool:
         """Tell whether any decisions meet the active rows."""
         columns = self.columns
         whole, _, _ = programme.scaled(columns)
-        scaled = self._rows.restrict(whole, np.zeros_like(whole.active))
+        scaled = self._lazy.restrict(whole, np.zeros_like(whole.active))
         dense = columns.layout.dense(scaled.rows[scaled.active]).sum()
         if np.count_nonzero(columns.lower < columns.upper) * dense >= _WORTH_AN_ESTIMATE:
             verdict = feasibility(columns, scaled, self._on_round)
@@ -154,9 +154,9 @@ class Sifter:
 
     def _sift(self, programme: Programme, penalty: float | None, tau_cost: float = 1.0) -> Solution:
         while True:
-            in_play = self._rows.restrict(programme, programme.slack > 0)
-            solution = self._price(in_play, penalty, tau_cost)
-            if not self._rows.admit_broken(programme, programme.slack, solution.outcome):
+            restricted = self._lazy.restrict(programme, programme.slack > 0)
+            solution = self._price(restricted, penalty, tau_cost)
+            if not self._lazy.admit_broken(programme, programme.slack, solution.outcome):
                 return solution
 
     def _price(self, programme: Programme, penalty: float | None, tau_cost: float) -> Solution:

@@ -154,7 +154,7 @@ class WorkingSet:
         head[-1, :count] = -programme.slack
         dense = np.flatnonzero(layout.dense(rows))
         total = columns.total[self.members]
-        block = np.c_[columns.responses.through(rows[dense], self.members), -np.ones(total.size)]
+        block = np.c_[columns.jacobian.through(rows[dense], self.members), -np.ones(total.size)]
         block_rows = np.c_[np.broadcast_to(dense, (total.size, dense.size)), count + total]
         in_head, in_block = head != 0, np.abs(block) > 1e-12
         lengths = np.r_[0, in_head.sum(axis=1), np.ones(count, int), in_block.sum(axis=1)]

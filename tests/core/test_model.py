@@ -9,7 +9,7 @@ from demopt.core.model.compartments import Compartment
 from demopt.core.model.hazards import Hazards
 from demopt.core.model.linear_model import Group, LinearModel
 from demopt.core.model.merging import merge
-from demopt.core.model.sweep import Measure, sweep
+from demopt.core.model.sweep import AccountMeasure, sweep
 from demopt.core.model.trajectory import Inflow, Migrants, project
 from demopt.core.model.transfers import Transfer
 from tests.builders.models import AGES, random_model
@@ -50,7 +50,7 @@ def test_the_sweep_gives_what_projecting_the_arrivals_gives(seed):
     model = random_model(random)
     migrants = random_migrants(random, model)
     years = random.normal(size=(3, model.years.size)) * (random.random((3, model.years.size)) < 0.5)
-    measures = [Measure(signed_account(random, model), by_year) for by_year in years]
+    measures = [AccountMeasure(signed_account(random, model), by_year) for by_year in years]
     added = np.zeros(3)
     for year, which, worth, _ in sweep(model, measures):
         added[which] += np.tensordot(worth, migrants.arrivals(model)[year], axes=3)

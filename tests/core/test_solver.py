@@ -6,7 +6,7 @@ import pytest
 
 from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.optimum import best_plan
-from demopt.core.solver import rows_in_play
+from demopt.core.solver import lazy_constraints
 from demopt.in_process import as_json
 from demopt.service.kinds.plan.request import PlanRequest
 from tests.builders.plan_models import model_of
@@ -47,11 +47,11 @@ def test_the_seed_leaves_the_simplex_method_few_rounds_and_pivots(pivots):
 
 def test_only_the_rows_in_play_have_their_slopes_stored(monkeypatch):
     expected = best_plan(ageing_plan()).objective
-    monkeypatch.setattr(rows_in_play, "MOST_SLOPES_AT_ONCE", 200_000)
+    monkeypatch.setattr(lazy_constraints, "MOST_SLOPES_AT_ONCE", 200_000)
     formulation = Formulation(ageing_plan())
     optimum = formulation.optimise(formulation.search([formulation.problem.goal], lambda: None))
     assert optimum.bound == pytest.approx(expected, rel=1e-8)
-    assert not formulation.columns.responses.known.all()
+    assert not formulation.columns.jacobian.known.all()
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -59,7 +59,7 @@ def test_only_the_rows_in_play_have_their_slopes_stored(monkeypatch):
 def test_leaving_rows_out_of_play_changes_no_answer(seed, objective, monkeypatch):
     problem = problem_of(random_plan(seed, objective))
     expected = best_plan(problem)
-    monkeypatch.setattr(rows_in_play, "MOST_SLOPES_AT_ONCE", 100)
+    monkeypatch.setattr(lazy_constraints, "MOST_SLOPES_AT_ONCE", 100)
     plan = best_plan(problem)
     if expected.conflict:
         ours, theirs = (np.array([*p.conflict.nearest.values()], float) for p in (plan, expected))

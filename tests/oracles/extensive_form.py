@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from demopt.core.model.merging import merge
-from demopt.core.model.sweep import Measure
+from demopt.core.model.sweep import AccountMeasure
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.plan.slopes import slopes
 
@@ -32,7 +32,7 @@ def _loss_rows(risk, unit, fertility, mortality):
     need, support = (
         np.c_[
             closed.total(account)[1:] / unit,
-            slopes(own, risk.problem.decisions, [Measure(account, year) for year in years]),
+            slopes(own, risk.problem.decisions, [AccountMeasure(account, year) for year in years]),
         ]
         for account in risk.cap.accounts
     )

@@ -1,7 +1,7 @@
-"""Keep the slopes of only those rows that matter, where all would fill the memory.
+"""Lazy constraints: keep the slopes of only the rows that matter, where all would fill memory.
 
-An even sample of the dense rows is in play from the start. A solution that breaks others brings
-them into play, and one that breaks none is optimal for all.
+An even sample of the dense rows is included from the start. A solution that breaks others adds
+them, and one that breaks none is optimal for all.
 """
 
 from dataclasses import replace
@@ -12,57 +12,57 @@ from demopt.core.arrays import Array, Mask
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.programme import Programme
 
-__all__ = ["MOST_SLOPES_AT_ONCE", "RowsInPlay"]
+__all__ = ["MOST_SLOPES_AT_ONCE", "LazyConstraints"]
 
 MOST_SLOPES_AT_ONCE = 16_000_000
 _BROKEN = 1e-8
 
 
-class RowsInPlay:
-    """A row is in play once the slopes of all its measures are known."""
+class LazyConstraints:
+    """A row is included once the slopes of all its measures are known."""
 
     def __init__(self, columns: Columns) -> None:
         self._columns = columns
         slopes = columns.layout.measure_count * columns.lower.size
         self._stride = 1 if slopes <= MOST_SLOPES_AT_ONCE else 2 + 2 * slopes // MOST_SLOPES_AT_ONCE
         if self._stride == 1:
-            columns.responses.require(np.ones(columns.layout.measure_count, bool))
+            columns.jacobian.require(np.ones(columns.layout.measure_count, bool))
 
     def restrict(self, programme: Programme, loosened: Mask) -> Programme:
-        """Blank the rows that are not in play. Some of those that τ has ``loosened`` always are."""
+        """Blank the rows that are left out. Some of those that τ has ``loosened`` never are."""
         if self._stride == 1:
             return programme
         dense = programme.active & self._columns.layout.dense(programme.rows)
         for kind in (loosened, ~loosened):
             self._require(programme.rows[np.flatnonzero(dense & kind)[:: -self._stride]])
-        playing = self._playing(programme)
+        included = self._included(programme)
         return replace(
             programme,
-            rows=programme.rows * playing[:, None],
-            slack=programme.slack * playing,
-            active=programme.active & playing,
+            rows=programme.rows * included[:, None],
+            slack=programme.slack * included,
+            active=programme.active & included,
         )
 
     def admit_broken(self, programme: Programme, slack: Array, outcome: Array) -> bool:
-        """Bring into play the rows that ``outcome`` breaks most, and tell whether there are any."""
+        """Include the rows that ``outcome`` breaks most, and tell whether there are any."""
         if self._stride == 1:
             return False
-        playing = self._playing(programme)
+        included = self._included(programme)
         excess = programme.rows @ outcome
-        loosened = playing & programme.active & (slack > 0)
+        loosened = included & programme.active & (slack > 0)
         if loosened.any():
             excess -= slack * (excess[loosened] / slack[loosened]).max()
-        broken = programme.active & ~playing & (excess > _BROKEN * self._columns.unit)
+        broken = programme.active & ~included & (excess > _BROKEN * self._columns.unit)
         worst_first = np.flatnonzero(broken)[np.argsort(-excess[broken])]
         # Neighbours of a broken row are broken too, and most are mended along with it.
         self._require(programme.rows[worst_first[:: 1 + worst_first.size // 20]])
         return bool(broken.any())
 
-    def _playing(self, programme: Programme) -> Mask:
+    def _included(self, programme: Programme) -> Mask:
         on_measures = programme.rows[:, self._columns.layout.measures]
-        return np.asarray(~on_measures[:, ~self._columns.responses.known].any(axis=1))
+        return np.asarray(~on_measures[:, ~self._columns.jacobian.known].any(axis=1))
 
     def _require(self, rows: Array) -> None:
-        self._columns.responses.require(
+        self._columns.jacobian.require(
             np.asarray(rows[:, self._columns.layout.measures].any(axis=0))
         )

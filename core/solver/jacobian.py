@@ -7,10 +7,10 @@ import scipy
 
 from demopt.core.arrays import Array, Indices, Mask
 
-__all__ = ["Responses"]
+__all__ = ["Jacobian"]
 
 
-class Responses:
+class Jacobian:
     """Keeps the slopes of those measures that have been asked for.
 
     Parameters

@@ -1,7 +1,7 @@
 """Sums over all years to come, with the last year's rates held.
 
 With constant rates, a year takes a population P to A·P. If each year counts q times as much as
-the one before, a person is worth λ = weights + q·Aᵀ·λ. So one linear solve,
+the one before, a person's costate is λ = weights + q·Aᵀ·λ. So one linear solve,
 
     (I − q·Aᵀ)·λ = weights,
 
@@ -22,9 +22,9 @@ from demopt.core.errors import DemoptError
 from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.step import Rates
-from demopt.core.model.sweep import Measure
+from demopt.core.model.sweep import AccountMeasure
 
-__all__ = ["DivergenceError", "ForEver"]
+__all__ = ["DivergenceError", "InfiniteHorizon"]
 
 # Nearer to divergence than this many years' worth, a sum has no digits that can be trusted.
 _LONGEST = 1e12
@@ -34,7 +34,7 @@ class DivergenceError(DemoptError):
     """The population grows faster than later years lose their weight."""
 
 
-class ForEver:
+class InfiniteHorizon:
     """A model whose last rates go on. Without ``births``, only people's own lives count."""
 
     def __init__(self, model: LinearModel, *, births: bool = True) -> None:
@@ -46,7 +46,7 @@ class ForEver:
         rates = self.model.rates(year)
         return rates if self._births else rates._replace(childbearing=0 * rates.childbearing)
 
-    def measures(self, accounts: Sequence[Account], factor: float) -> list[Measure]:
+    def measures(self, accounts: Sequence[Account], factor: float) -> list[AccountMeasure]:
         """Return the measures Σₜ qᵗ·account(t), summed over all years to come.
 
         The years after the model's last, T, enter as the ``afterwards`` q^T·(λ − weights), where
@@ -61,7 +61,7 @@ class ForEver:
 
         Returns
         -------
-        list of Measure
+        list of AccountMeasure
             One for each account, for a sweep under `rates`.
 
         Raises
@@ -76,7 +76,7 @@ class ForEver:
         later = (solver.solve(last.T).T - last).reshape(len(accounts), *model.start.shape)
         by_year = factor ** np.arange(model.steps + 1.0)
         return [
-            Measure(account, by_year, by_year[-1] * own)
+            AccountMeasure(account, by_year, by_year[-1] * own)
             for account, own in zip(accounts, later, strict=True)
         ]
 

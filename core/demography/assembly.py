@@ -12,7 +12,7 @@ from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
 from demopt.core.demography.reproduction import net_reproduction_rate, newborn_life_expectancy
-from demopt.core.demography.schedules import Measure, listed_ages, path_values
+from demopt.core.demography.schedules import Measure, listed_ages, series_values
 from demopt.core.demography.starting_population import part_of_population
 from demopt.core.demography.statistics import SEXES, Adjustment, SexSchedules, Statistics
 from demopt.core.demography.survival import implied_mortality, survival_ratios
@@ -92,9 +92,9 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     _require(sexes)
     sampler = Sampler(grid)
     sampler.note_end(statistics.sex_ratio, "sex_ratio_at_birth")
-    for name, path in adjust.levels().items():
-        sampler.note_end(path, f"adjust.{name}")
-    sex_ratio = path_values(statistics.sex_ratio, grid.years)
+    for name, series in adjust.levels().items():
+        sampler.note_end(series, f"adjust.{name}")
+    sex_ratio = series_values(statistics.sex_ratio, grid.years)
     with within("sex_ratio_at_birth"):
         check_sex_ratio(sex_ratio)
     population = sampler.sample_sexes(sexes, "population", Measure.POPULATION)
@@ -137,14 +137,14 @@ def adjusted_fertility(
     if adjust.net_reproduction_rate is not None:
         given = net_reproduction_rate(female_mortality, fertility, sex_ratio)
         per_daughter = np.nan_to_num(quotient(fertility.sum(axis=1), given), nan=1.0)
-        totals = per_daughter * path_values(adjust.net_reproduction_rate, grid.years)
+        totals = per_daughter * series_values(adjust.net_reproduction_rate, grid.years)
         with within("adjust", "net_reproduction_rate"):
             fertility = scale_to_total(fertility, totals)
     if adjust.total_fertility is not None:
         with within("adjust", "total_fertility"):
-            fertility = scale_to_total(fertility, path_values(adjust.total_fertility, grid.years))
+            fertility = scale_to_total(fertility, series_values(adjust.total_fertility, grid.years))
     if adjust.extra_total_fertility is not None:
-        totals = fertility.sum(axis=1) + path_values(adjust.extra_total_fertility, grid.years)
+        totals = fertility.sum(axis=1) + series_values(adjust.extra_total_fertility, grid.years)
         with within("adjust", "extra_total_fertility"):
             if totals.min() < 0:
                 raise InputError("This would leave fewer than no children. Take less away.")
@@ -160,19 +160,19 @@ def adjusted_mortality(
         (slice(index, index + 1), adjust.life_expectancy_by_sex[index], (sex,))
         for index, sex in enumerate(SEXES[: mortality.shape[1]])
     ]
-    if adjust.extra_life_expectancy is None and all(path is None for _, path, _ in targets):
+    if adjust.extra_life_expectancy is None and all(series is None for _, series, _ in targets):
         return None
     adjusted = mortality.copy()
-    for sexes, path, field in targets:
-        if path is not None:
-            years = path_values(path, grid.years)
+    for sexes, series, field in targets:
+        if series is not None:
+            years = series_values(series, grid.years)
             with within("adjust", "life_expectancy", *field):
                 rates = mortality[:, sexes]
                 factor = mortality_factor(rates, sex_ratio, years, open_ended=grid.open_ended)
             adjusted[:, sexes] *= factor[:, None, None]
     if adjust.extra_life_expectancy is not None:
         years = newborn_life_expectancy(adjusted, sex_ratio, open_ended=grid.open_ended)
-        years = years + path_values(adjust.extra_life_expectancy, grid.years)
+        years = years + series_values(adjust.extra_life_expectancy, grid.years)
         with within("adjust", "extra_life_expectancy"):
             factor = mortality_factor(adjusted, sex_ratio, years, open_ended=grid.open_ended)
         adjusted *= factor[:, None, None]

@@ -8,7 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.schedules import Measure, Path, Schedule, path_values
+from demopt.core.demography.schedules import Measure, Schedule, TimeSeries, series_values
 from demopt.core.errors import InputError
 
 __all__ = [
@@ -153,7 +153,7 @@ def share_older_than(bound: Array | float, ages: int) -> Array:
     return np.asarray(np.clip(np.arange(1.0, ages + 1) - np.asarray(bound)[..., None], 0.0, 1.0))
 
 
-def age_cut(working_ages: tuple[Path, Path], grid: Grid, sexes: int) -> Weights:
+def age_cut(working_ages: tuple[TimeSeries, TimeSeries], grid: Grid, sexes: int) -> Weights:
     """Count those of working age as workers, and the rest as dependants.
 
         below(a) = clip(from − a, 0, 1),    above(a) = clip(a + 1 − to, 0, 1),
@@ -177,7 +177,7 @@ def age_cut(working_ages: tuple[Path, Path], grid: Grid, sexes: int) -> Weights:
     InputError
         If the range is empty in some year, or ends past the ages that the grid tells apart.
     """
-    start, end = (path_values(bound, grid.years) for bound in working_ages)
+    start, end = (series_values(bound, grid.years) for bound in working_ages)
     if (start >= end).any():
         year = int(np.argmax(start >= end))
         raise InputError(

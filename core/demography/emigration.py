@@ -18,13 +18,13 @@ __all__ = [
     "MEAN_STAY_YEARS",
     "MOST_TEMPORARY",
     "RESIDENTS_RATE",
-    "Leavers",
+    "EmigrationSplit",
     "ReturnMigration",
     "enough_immigrants",
     "hidden_returns",
-    "left_behind",
     "split_emigrants",
     "temporary_share",
+    "temporary_stock",
 ]
 
 RESIDENTS_RATE = 0.001
@@ -45,7 +45,7 @@ class ReturnMigration:
 
 
 @dataclass(frozen=True)
-class Leavers:
+class EmigrationSplit:
     """A year's emigration, explained.
 
     Attributes
@@ -79,7 +79,7 @@ def hidden_returns(population: Array, immigrants: Array, hazard: Array) -> float
     return temporary_share(immigrants.sum(), emigrants, RESIDENTS_RATE * population.sum())
 
 
-def left_behind(immigrants: Array, returns: ReturnMigration, population: Array) -> Array:
+def temporary_stock(immigrants: Array, returns: ReturnMigration, population: Array) -> Array:
     """Return the s × I × mean stay temporary residents of a long-lasting inflow, by present age.
 
     Of those who came k years ago, exp(−k / mean stay) are still there, k years older. They are
@@ -103,7 +103,7 @@ def split_emigrants(
     emigrants: float,
     shape: Array,
     residents_leaving: float | None = None,
-) -> Leavers:
+) -> EmigrationSplit:
     """Explain a year's emigrants by return migration and a hazard on everyone.
 
         s = (E − R) / I,  between 0 and `MOST_TEMPORARY`,
@@ -126,14 +126,14 @@ def split_emigrants(
 
     Returns
     -------
-    Leavers
+    EmigrationSplit
         The share s with its mean stay, today's temporary residents, and the factor on ``shape``.
     """
     if residents_leaving is None:
         residents_leaving = RESIDENTS_RATE * population.sum()
     share = temporary_share(immigrants.sum(), emigrants, residents_leaving)
     returns = ReturnMigration(share, MEAN_STAY_YEARS)
-    residents = left_behind(immigrants, returns, population)
+    residents = temporary_stock(immigrants, returns, population)
     temporary = residents + share * immigrants / 2
     permanent = population + immigrants / 2 - temporary
 
@@ -146,4 +146,4 @@ def split_emigrants(
     factor = left_over / max(float((shape * population).sum()), 1e-100)
     for _ in range(_ROUNDS):
         factor *= left_over / max(leaving(factor) - leaving(0.0), left_over / 2, 1e-100)
-    return Leavers(returns, residents, factor)
+    return EmigrationSplit(returns, residents, factor)

@@ -10,19 +10,19 @@ from demopt.core.demography.adjustment import scale_to_total
 from demopt.core.demography.emigration import ReturnMigration, split_emigrants
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.rogers_castro import PRESETS
-from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
+from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
 from demopt.core.demography.starting_population import part_of_population
 from demopt.core.demography.statistics import SEXES, SexSchedules, Statistics
 from demopt.core.errors import InputError, within
 
-__all__ = ["Flows", "emigration_rate", "lay_out_flows"]
+__all__ = ["MigrationFlows", "emigration_rate", "lay_out_flows"]
 
 # A net pattern is scaled only if its total is this share of its inflows and outflows together.
 _LEAST_BALANCE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flows:
+class MigrationFlows:
     """The fields of `Demography` that concern migration."""
 
     immigrants: Array
@@ -32,21 +32,21 @@ class Flows:
     temporary_residents: Array | None = None
 
 
-def lay_out_flows(statistics: Statistics, population: Array, sampler: Sampler) -> Flows:
+def lay_out_flows(statistics: Statistics, population: Array, sampler: Sampler) -> MigrationFlows:
     """Sample the flows and rescale them as asked. ``population`` is by year, sex and age."""
     sexes = statistics.by_sex
     emigration = sampler.sample_sexes(sexes, "emigration_rate", Measure.EMIGRATION_RATE)
     if any(schedules.emigrants is not None for schedules in statistics.sexes):
         emigrants = sampler.sample_sexes(sexes, "emigrants", Measure.MIGRANTS)
         emigration += emigration_rate(emigrants, population, sampler)
-    flows = Flows(
+    flows = MigrationFlows(
         immigrants=sampler.sample_sexes(sexes, "immigrants", Measure.MIGRANTS),
         emigration=emigration,
         net_migration=sampler.sample_sexes(sexes, "net_migration", Measure.MIGRANTS),
     )
     years = sampler.grid.years
     if statistics.adjust.net_migration is not None:
-        return _net_only(flows, path_values(statistics.adjust.net_migration, years), sampler)
+        return _net_only(flows, series_values(statistics.adjust.net_migration, years), sampler)
     if statistics.returns == "calibrated":
         flows = _calibrated(flows, population[0], statistics, sampler)
     else:
@@ -54,18 +54,18 @@ def lay_out_flows(statistics: Statistics, population: Array, sampler: Sampler) -
     # Past arrivals were as they were, so the inflow is rescaled last.
     if statistics.adjust.immigrants is not None:
         with within("adjust", "immigrants"):
-            totals = path_values(statistics.adjust.immigrants, years)
+            totals = series_values(statistics.adjust.immigrants, years)
             flows = replace(flows, immigrants=scale_to_total(flows.immigrants, totals))
     return flows
 
 
 def _with_given_returns(
-    flows: Flows,
+    flows: MigrationFlows,
     sexes: Mapping[str, SexSchedules],
     returns: ReturnMigration | None,
     population: Array,
     sampler: Sampler,
-) -> Flows:
+) -> MigrationFlows:
     residents = part_of_population(sexes, "temporary_residents", population, sampler)
     if returns is None and residents is not None:
         raise InputError(
@@ -77,7 +77,9 @@ def _with_given_returns(
     return replace(flows, returns=returns or ReturnMigration(), temporary_residents=residents)
 
 
-def _calibrated(flows: Flows, population: Array, statistics: Statistics, sampler: Sampler) -> Flows:
+def _calibrated(
+    flows: MigrationFlows, population: Array, statistics: Statistics, sampler: Sampler
+) -> MigrationFlows:
     """Turn a part of the given emigration into return migration."""
     emigrants = float((flows.emigration[0] * population).sum())
     immigrants = flows.immigrants[0]
@@ -88,20 +90,20 @@ def _calibrated(flows: Flows, population: Array, statistics: Statistics, sampler
             "female",
             "emigrants" if immigrants.any() else "immigrants",
         )
-    leavers = split_emigrants(population, immigrants, emigrants, flows.emigration[0])
-    if leavers.returns.share == 0:
+    split = split_emigrants(population, immigrants, emigrants, flows.emigration[0])
+    if split.returns.share == 0:
         sampler.note("So few emigrate that the calibration found no return migration among them.")
         return flows
     given = part_of_population(statistics.by_sex, "temporary_residents", population, sampler)
     return replace(
         flows,
-        emigration=leavers.factor * flows.emigration,
-        returns=leavers.returns,
-        temporary_residents=leavers.temporary_residents if given is None else given,
+        emigration=split.factor * flows.emigration,
+        returns=split.returns,
+        temporary_residents=split.temporary_residents if given is None else given,
     )
 
 
-def _net_only(flows: Flows, totals: Array, sampler: Sampler) -> Flows:
+def _net_only(flows: MigrationFlows, totals: Array, sampler: Sampler) -> MigrationFlows:
     """Replace all flows by net migration with these yearly ``totals``."""
     pattern = flows.net_migration
     balance = pattern.sum(axis=(1, 2))
@@ -119,7 +121,9 @@ def _net_only(flows: Flows, totals: Array, sampler: Sampler) -> Flows:
                 "scaled to adjust.net_migration."
             )
     net = pattern * (totals / pattern.sum(axis=(1, 2)))[:, None, None]
-    return Flows(immigrants=np.zeros_like(net), emigration=np.zeros_like(net), net_migration=net)
+    return MigrationFlows(
+        immigrants=np.zeros_like(net), emigration=np.zeros_like(net), net_migration=net
+    )
 
 
 def emigration_rate(emigrants: Array, population: Array, sampler: Sampler) -> Array:

@@ -8,7 +8,7 @@ from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Profiles, Weights, age_cut, weigh
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes
-from demopt.core.demography.schedules import Measure, Path, path_values
+from demopt.core.demography.schedules import Measure, TimeSeries, series_values
 from demopt.core.demography.statistics import SEXES, SexSchedules
 from demopt.core.errors import within
 
@@ -40,9 +40,9 @@ class Generation:
 def build_generations(
     demography: Demography,
     *,
-    working_ages: tuple[Path, Path] = (20.0, 65.0),
+    working_ages: tuple[TimeSeries, TimeSeries] = (20.0, 65.0),
     profiles: Sequence[Profiles] | None = None,
-    retirement_shift: Path | None = None,
+    retirement_shift: TimeSeries | None = None,
     fertility_factors: Sequence[float] = (),
     own: Sequence[OwnSchedules] = (),
 ) -> tuple[tuple[Generation, ...], Notes]:
@@ -54,7 +54,7 @@ def build_generations(
     cut = age_cut(working_ages, demography.grid, demography.sexes)
     if retirement_shift is not None:
         sampler.note_end(retirement_shift, "retirement_shift")
-        cut = replace(cut, shift=path_values(retirement_shift, demography.grid.years))
+        cut = replace(cut, shift=series_values(retirement_shift, demography.grid.years))
     natives = Generation(
         mortality=demography.mortality,
         emigration=demography.emigration,

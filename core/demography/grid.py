@@ -7,15 +7,15 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.life_table import years_ahead
-from demopt.core.demography.notes import Held, Note, Notes
-from demopt.core.demography.plausibility import check_schedule, unheard_of
+from demopt.core.demography.notes import ConstantExtrapolation, Note, Notes
+from demopt.core.demography.plausibility import check_schedule, describe_outlier
 from demopt.core.demography.schedules import (
     AgeGroups,
     AgeSchedule,
     Measure,
-    Path,
     Schedule,
     Timeline,
+    TimeSeries,
     between_years,
     single_ages,
 )
@@ -60,11 +60,11 @@ class Sampler:
         if note not in self.notes:
             self.notes += (note,)
 
-    def note_end(self, given: Schedule | Path | None, label: str) -> None:
+    def note_end(self, given: Schedule | TimeSeries | None, label: str) -> None:
         """Record it if ``given`` changes over time and ends before the last rates are needed."""
         last_year = float(self.grid.years[-1])
         if isinstance(given, Timeline) and given.years[-1] < last_year - 1:
-            self.note(Held(label, given.years[-1], last_year))
+            self.note(ConstantExtrapolation(label, given.years[-1], last_year))
 
     def sample(self, schedule: Schedule | None, measure: Measure, *name: str | int) -> Array:
         """Return a schedule with shape (years, ages); zeros for None. ``name`` is its field."""
@@ -122,7 +122,7 @@ class Sampler:
     def _note_assumptions(
         self, schedule: AgeSchedule, values: Array, measure: Measure, label: str
     ) -> None:
-        if label not in self._doubted and (doubt := unheard_of(values, measure)):
+        if label not in self._doubted and (doubt := describe_outlier(values, measure)):
             self._doubted.add(label)
             self.note(f"{label} {doubt}")
         if measure is Measure.MORTALITY and values[-1] == 1 and values.max() == 1:

@@ -23,10 +23,10 @@ from demopt.core.demography.schedules import (
 )
 from demopt.core.errors import InputError, within
 
-__all__ = ["Figures", "GivenMove", "InternalMigration", "Move", "lay_out_moves"]
+__all__ = ["GivenMove", "InternalMigration", "Move", "MoveSchedules", "lay_out_moves"]
 
 _InOneYear: TypeAlias = float | AgeSchedule
-Figures: TypeAlias = tuple[_InOneYear | Timeline[float] | Timeline[AgeSchedule], ...]
+MoveSchedules: TypeAlias = tuple[_InOneYear | Timeline[float] | Timeline[AgeSchedule], ...]
 """A number for all ages or a schedule, or a timeline of these: one for all, or one for each sex."""
 
 # So much of a region's counted moves may exceed the people of their age, as in small places.
@@ -44,8 +44,8 @@ class GivenMove:
     origin: str | None
     destination: str | None
     field: tuple[str | int, ...]
-    rate: Figures | None = None
-    persons: Figures | None = None
+    rate: MoveSchedules | None = None
+    persons: MoveSchedules | None = None
     factor: float = 1.0
 
 
@@ -97,7 +97,7 @@ def _is_a_total(move: GivenMove) -> bool:
     return any(isinstance(each, int | float) for each in firsts)
 
 
-def _table(figures: Figures, people: Array, grid: Grid, *, counts: bool) -> Array:
+def _table(figures: MoveSchedules, people: Array, grid: Grid, *, counts: bool) -> Array:
     """Return shares by year, sex and age, with one year if they stay the same."""
     whose = people.sum(axis=0, keepdims=True) if len(figures) == 1 else people
     by_sex = []

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-__all__ = ["Held", "Note", "Notes", "sentences"]
+__all__ = ["ConstantExtrapolation", "Note", "Notes", "sentences"]
 
 
 @dataclass(frozen=True)
-class Held:
+class ConstantExtrapolation:
     """An input that ends in the year ``since``, and keeps its last values ``until`` a later one."""
 
     label: str
@@ -16,7 +16,7 @@ class Held:
     until: float
 
 
-Note: TypeAlias = str | Held
+Note: TypeAlias = str | ConstantExtrapolation
 Notes: TypeAlias = tuple[Note, ...]
 
 
@@ -25,7 +25,7 @@ def sentences(notes: Iterable[Note]) -> list[str]:
     lines = []
     held: dict[tuple[float, float], list[str]] = {}
     for note in dict.fromkeys(notes):
-        if isinstance(note, Held):
+        if isinstance(note, ConstantExtrapolation):
             held.setdefault((note.since, note.until), []).append(note.label)
         else:
             lines.append(note)

@@ -7,7 +7,7 @@ from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure
 from demopt.core.errors import InputError
 
-__all__ = ["HIGHEST_TOTAL_FERTILITY", "check_schedule", "check_sex_ratio", "unheard_of"]
+__all__ = ["HIGHEST_TOTAL_FERTILITY", "check_schedule", "check_sex_ratio", "describe_outlier"]
 
 HIGHEST_TOTAL_FERTILITY = 15.0
 _HIGHEST_SEX_RATIO = 2.0
@@ -37,7 +37,7 @@ _SPIKE = 30.0
 _LOWEST_SPIKE = 0.01
 
 
-def unheard_of(values: Array, measure: Measure) -> str | None:
+def describe_outlier(values: Array, measure: Measure) -> str | None:
     """Describe the first rate, by single age, that is far outside human experience."""
     if measure not in _EXPERIENCE:
         return None

@@ -10,7 +10,7 @@ from demopt.core.demography.assembly import Demography, assemble, death_rates
 from demopt.core.demography.flows import emigration_rate
 from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
-from demopt.core.demography.schedules import Measure, listed_ages, path_values
+from demopt.core.demography.schedules import Measure, listed_ages, series_values
 from demopt.core.demography.starting_population import grid_for, part_of_population
 from demopt.core.demography.statistics import SEXES, Adjustment, SexSchedules, Statistics
 from demopt.core.errors import InputError, within
@@ -97,7 +97,7 @@ def lay_out_regions(
             own = _own_rates(nation, unadjusted, each[0], each[2])
             laid.append(_own_people(own, *each))
     if statistics.adjust.immigrants is not None:
-        laid = _rescaled(laid, path_values(statistics.adjust.immigrants, grid.years))
+        laid = _rescaled(laid, series_values(statistics.adjust.immigrants, grid.years))
     arrivals = np.array([np.maximum(e.immigrants[0] + e.net_migration[0], 0.0).sum() for e in laid])
     if any(region.immigrant_share for region in regions) and not _have_own_flows(regions):
         arrivals = np.array([region.immigrant_share or 0.0 for region in regions])

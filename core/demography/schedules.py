@@ -17,12 +17,12 @@ __all__ = [
     "AgeSchedule",
     "Measure",
     "MigrationCurve",
-    "Path",
     "Schedule",
+    "TimeSeries",
     "Timeline",
     "between_years",
     "listed_ages",
-    "path_values",
+    "series_values",
     "single_ages",
 ]
 
@@ -75,14 +75,14 @@ class Timeline(Generic[T]):
 
 AgeSchedule: TypeAlias = Array | AgeGroups | MigrationCurve
 Schedule: TypeAlias = AgeSchedule | Timeline[AgeSchedule]
-Path: TypeAlias = float | Timeline[float]
+TimeSeries: TypeAlias = float | Timeline[float]
 
 
-def path_values(path: Path, years: Array) -> Array:
+def series_values(series: TimeSeries, years: Array) -> Array:
     """Return a number, or a number that changes over time, for each of ``years``."""
-    if isinstance(path, Timeline):
-        return np.asarray(np.interp(years, path.years, path.values))
-    return np.full(years.shape, float(path))
+    if isinstance(series, Timeline):
+        return np.asarray(np.interp(years, series.years, series.values))
+    return np.full(years.shape, float(series))
 
 
 def between_years(known_years: tuple[float, ...], values: Array, years: Array) -> Array:

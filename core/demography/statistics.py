@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from demopt.core.demography.emigration import ReturnMigration
-from demopt.core.demography.schedules import Path, Schedule
+from demopt.core.demography.schedules import Schedule, TimeSeries
 
 __all__ = ["SEXES", "Adjustment", "SexSchedules", "Statistics"]
 
@@ -39,20 +39,20 @@ class Adjustment:
         Added to the level that each year then has.
     """
 
-    total_fertility: Path | None = None
-    net_reproduction_rate: Path | None = None
-    life_expectancy: Path | None = None
-    life_expectancy_by_sex: tuple[Path | None, Path | None] = (None, None)
-    immigrants: Path | None = None
-    net_migration: Path | None = None
-    extra_total_fertility: Path | None = None
-    extra_life_expectancy: Path | None = None
+    total_fertility: TimeSeries | None = None
+    net_reproduction_rate: TimeSeries | None = None
+    life_expectancy: TimeSeries | None = None
+    life_expectancy_by_sex: tuple[TimeSeries | None, TimeSeries | None] = (None, None)
+    immigrants: TimeSeries | None = None
+    net_migration: TimeSeries | None = None
+    extra_total_fertility: TimeSeries | None = None
+    extra_life_expectancy: TimeSeries | None = None
 
-    def levels(self) -> dict[str, Path | None]:
+    def levels(self) -> dict[str, TimeSeries | None]:
         """Return each level by the name of its field in a request."""
         levels = dict(vars(self))
         by_sex = zip(SEXES, levels.pop("life_expectancy_by_sex"), strict=True)
-        return levels | {f"life_expectancy.{sex}": path for sex, path in by_sex}
+        return levels | {f"life_expectancy.{sex}": series for sex, series in by_sex}
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Statistics:
     """
 
     sexes: tuple[SexSchedules, ...]
-    sex_ratio: Path = 1.05
+    sex_ratio: TimeSeries = 1.05
     adjust: Adjustment = Adjustment()
     returns: ReturnMigration | Literal["calibrated"] | None = None
 

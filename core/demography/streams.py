@@ -11,7 +11,7 @@ from demopt.core.demography.dependency import Profiles, Weights, weigh
 from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes
-from demopt.core.demography.schedules import Measure, Path, Schedule, Timeline, path_values
+from demopt.core.demography.schedules import Measure, Schedule, Timeline, TimeSeries, series_values
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
 
@@ -43,7 +43,7 @@ class StreamSchedules:
 
     name: str
     sexes: tuple[Schedule | None, Schedule | None]
-    immigrants: Path | None = None
+    immigrants: TimeSeries | None = None
     integration: tuple[float, ...] | None = None
     fertility_factor: float = 1.0
     profiles: tuple[Profiles, ...] | None = None
@@ -101,7 +101,7 @@ def lay_out_streams(
         with within("streams", index):
             immigrants = None
             if given.immigrants is not None:
-                immigrants = path_values(given.immigrants, demography.grid.years)
+                immigrants = series_values(given.immigrants, demography.grid.years)
                 sampler.note_end(given.immigrants, f"the immigrants of the stream {given.name}")
             stream = Stream(
                 given=given,

@@ -8,7 +8,7 @@ from demopt.core.demography.grid import Grid, Sampler
 from demopt.core.demography.notes import Notes
 from demopt.core.demography.plausibility import check_sex_ratio
 from demopt.core.demography.reproduction import net_reproduction_rate
-from demopt.core.demography.schedules import Measure, path_values
+from demopt.core.demography.schedules import Measure, series_values
 from demopt.core.demography.statistics import Statistics
 from demopt.core.demography.survival import implied_mortality
 from demopt.core.errors import InputError, within
@@ -64,7 +64,7 @@ def _schedules(
     statistics: Statistics, sampler: Sampler
 ) -> tuple[Array, Array | None, Array | None, Array]:
     female, adjust, grid = statistics.sexes[0], statistics.adjust, sampler.grid
-    sex_ratio = path_values(statistics.sex_ratio, grid.years)
+    sex_ratio = series_values(statistics.sex_ratio, grid.years)
     with within("sex_ratio_at_birth"):
         check_sex_ratio(sex_ratio)
     name, mortality = "mortality", female.mortality

@@ -20,8 +20,8 @@ def from_today(population: Population, spec: PlanSpec) -> Population:
 def todays_immigrants(population: Population) -> tuple[list[Array], Notes]:
     """Return each region's immigrants of the first year, by sex and age."""
     if population.has_given_streams:
-        return [np.sum([s.arrivals[0] for s in p.streams], axis=0) for p in population.places], ()
-    inflows = [current_inflow(place.demography) for place in population.places]
+        return [np.sum([s.arrivals[0] for s in p.streams], axis=0) for p in population.regions], ()
+    inflows = [current_inflow(region.demography) for region in population.regions]
     return [today for today, _ in inflows], next((notes for _, notes in inflows if notes), ())
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import Multiple
-from demopt.core.demography.schedules import path_values
+from demopt.core.demography.schedules import series_values
 from demopt.core.errors import InputError
 from demopt.core.plan import contradictions, size
 from demopt.core.plan.baseline import from_today, todays_immigrants
@@ -49,7 +49,7 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
     today = np.sum(todays, axis=0)
     if spec.objective is None or spec.slack is not None:
         require_a_reference(since_today, "slack" if spec.objective else "objective")
-    size.check_spec(spec, len(population.places), steps)
+    size.check_spec(spec, len(population.regions), steps)
 
     passed = since_today.compartments.steps - steps
     options_since_today = options_of(since_today, spec, todays, passed + spec.planned_years)
@@ -153,7 +153,7 @@ def _step_sizes(
     """Return the largest step in each planned year, or None if a default has nothing to go by."""
     assert not isinstance(limit.level, str)
     if not isinstance(limit.level, Multiple):
-        return path_values(limit.level, rows.years[: spec.planned_years])
+        return series_values(limit.level, rows.years[: spec.planned_years])
     if not today.any():
         if limit.is_default:
             return None

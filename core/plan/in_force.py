@@ -7,8 +7,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.plan.decisions import Decisions
-from demopt.core.projection.compartments import Way
 from demopt.core.projection.population import Population
+from demopt.core.projection.state_space import EntryRoute
 
 __all__ = ["PlanInForce"]
 
@@ -34,7 +34,7 @@ class PlanInForce:
 
     from_its_start: Population
     without_reform: Population
-    admissions: Mapping[Way, Array]
+    admissions: Mapping[EntryRoute, Array]
     years_passed: int = 0
     years_left: int = 0
 
@@ -49,9 +49,9 @@ class PlanInForce:
     def running_period(self, decisions: Decisions) -> Array | None:
         """Return what is decided by year and option, or None if it does not fit ``decisions``."""
         options = {(block.region, block.stream): len(block.people) for block in decisions.blocks}
-        if options != {way: persons.size for way, persons in self.admissions.items()}:
+        if options != {route: persons.size for route, persons in self.admissions.items()}:
             return None
-        admitted = np.concatenate([self.admissions[way] for way in options])
+        admitted = np.concatenate([self.admissions[route] for route in options])
         # New data may have changed the proportions within a band, and its total is what stays.
         by_band = decisions.shares.sign() @ admitted
         lower, upper = (bound[0] for bound in decisions.bounds)

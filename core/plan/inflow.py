@@ -6,7 +6,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import Multiple
-from demopt.core.demography.schedules import path_values
+from demopt.core.demography.schedules import series_values
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import Limit, Sense
 from demopt.core.plan.spec import IMMIGRANTS, LimitSpec, PlanSpec
@@ -21,7 +21,7 @@ def yearly_totals(spec: PlanSpec, years: Array) -> Iterator[tuple[LimitSpec, Arr
         on_the_total = (limit.quantity, limit.per, limit.over) == (IMMIGRANTS, None, "each_year")
         if on_the_total and not isinstance(limit.level, str | Multiple):
             covered = (planned >= (limit.from_year or 0)) & (planned <= (limit.to_year or np.inf))
-            yield limit, np.where(covered, path_values(limit.level, planned), np.nan)
+            yield limit, np.where(covered, series_values(limit.level, planned), np.nan)
 
 
 def inflow_range(spec: PlanSpec, decisions: Decisions, years: Array) -> tuple[Array, Array]:

@@ -8,13 +8,13 @@ from demopt.core.arrays import Array
 from demopt.core.demography.admission import AgeRules, Multiple, admission_options
 from demopt.core.demography.families import AgeOptions
 from demopt.core.demography.notes import Notes
-from demopt.core.demography.schedules import path_values
+from demopt.core.demography.schedules import series_values
 from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError, within
 from demopt.core.plan.decisions import DecisionBlock
 from demopt.core.plan.spec import LimitSpec, PlanSpec
-from demopt.core.projection.compartments import Place
 from demopt.core.projection.population import Population
+from demopt.core.projection.state_space import ModelRegion
 from demopt.core.solver.constraints import Sense
 
 __all__ = ["Options", "is_a_bound", "options_of", "refuse_above", "usual_admissions"]
@@ -55,23 +55,23 @@ def options_of(
         # No one stream has to fill a bound that they share.
         rules = replace(rules, lower=None)
     options = []
-    for place, today in zip(population.places, todays, strict=True):
-        if not place.streams:
-            shape = today if place.share else np.sum(todays, axis=0)
+    for region, today in zip(population.regions, todays, strict=True):
+        if not region.streams:
+            shape = today if region.share else np.sum(todays, axis=0)
             try:
-                options.append(_by_age(rules, population, place, shape, planned))
+                options.append(_by_age(rules, population, region, shape, planned))
             except InputError as error:
-                where = "" if place.name is None else f"In the region {place.name!r}: "
+                where = "" if region.name is None else f"In the region {region.name!r}: "
                 raise InputError(f"{where}{error}", *error.field) from None
         for index, (stream, whole) in enumerate(
-            zip(place.streams, population.streams, strict=True)
+            zip(region.streams, population.streams, strict=True)
         ):
             if stream.name not in spec.choose_ages:
                 with within("streams", index):
-                    options.append(_whole_stream(stream, population, place, spec, planned))
+                    options.append(_whole_stream(stream, population, region, spec, planned))
             elif whole.arrivals[0].any():
-                shape = (stream if place.share else whole).arrivals[0]
-                options.append(_by_age(rules, population, place, shape, planned, stream))
+                shape = (stream if region.share else whole).arrivals[0]
+                options.append(_by_age(rules, population, region, shape, planned, stream))
             else:
                 raise InputError(
                     f"The stream {stream.name!r} has nobody in the first year, whose ages are "
@@ -110,7 +110,7 @@ def refuse_above(
 def _by_age(
     rules: AgeRules,
     population: Population,
-    place: Place,
+    region: ModelRegion,
     today: Array,
     planned_years: int,
     stream: Stream | None = None,
@@ -119,24 +119,24 @@ def _by_age(
 
     In a region that has no share of them, they are the nation's, and give only the ages.
     """
-    has_none = place.share == 0 and today.any()
-    ages, lower, upper, notes = admission_options(rules, today, place.demography, place.share)
+    has_none = region.share == 0 and today.any()
+    ages, lower, upper, notes = admission_options(rules, today, region.demography, region.share)
     lower, upper = lower[:planned_years], upper[:planned_years]
     if has_none:
         lower, upper = 0 * lower, np.where(np.isinf(upper), upper, 0.0)
-    block = _block(population, place, stream, ages.people, lower, upper)
+    block = _block(population, region, stream, ages.people, lower, upper)
     if rules.band_years > 1:
         block = replace(block, bands=_bands(rules.band_years, upper, ages.reference))
     growth = np.full(planned_years, float(not has_none))
     if stream is not None and stream.immigrants is not None and not has_none:
         growth = stream.immigrants[:planned_years] / stream.immigrants[0]
     usual = np.outer(growth, ages.reference)
-    return Options(block, usual, today, place.demography.fertility[0], ages, notes)
+    return Options(block, usual, today, region.demography.fertility[0], ages, notes)
 
 
 def _block(
     population: Population,
-    place: Place,
+    region: ModelRegion,
     stream: Stream | None,
     people: Array,
     lower: Array,
@@ -144,12 +144,12 @@ def _block(
 ) -> DecisionBlock:
     label = None if stream is None else stream.name
     return DecisionBlock(
-        name=label or "ages" if place.name is None else repr((place.name, label)),
-        entry=population.ways[place.name, label],
+        name=label or "ages" if region.name is None else repr((region.name, label)),
+        entry=population.routes[region.name, label],
         people=people,
         lower=lower,
         upper=upper,
-        region=place.name,
+        region=region.name,
         stream=label,
     )
 
@@ -165,7 +165,7 @@ def _bands(width: int, upper: Array, reference: Array) -> Array:
 
 
 def _whole_stream(
-    stream: Stream, population: Population, place: Place, spec: PlanSpec, planned_years: int
+    stream: Stream, population: Population, region: ModelRegion, spec: PlanSpec, planned_years: int
 ) -> Options:
     """Make a stream one option, within any bounds on its persons a year."""
     if not stream.has_fixed_ages:
@@ -178,12 +178,12 @@ def _whole_stream(
     for limit in spec.limits:
         if limit.owner == stream.name and is_a_bound(limit, population, spec):
             assert not isinstance(limit.level, str | Multiple)
-            bounds[limit.sense] = path_values(limit.level, years)
+            bounds[limit.sense] = series_values(limit.level, years)
     lower, upper = bounds[Sense.AT_LEAST], bounds[Sense.AT_MOST]
     refuse_above(("min", lower), ("max", upper), years, "min")
     block = _block(
         population,
-        place,
+        region,
         stream,
         stream.shape[:1],
         np.minimum(lower, upper)[:, None],

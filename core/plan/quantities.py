@@ -128,7 +128,7 @@ class Quantities:
     def _within_its_scope(self, spec: QuantitySpec) -> Account:
         scope, population = spec.scope, self.population
         _require_known("streams", scope.streams, [each.name for each in population.streams])
-        _require_known("regions", scope.regions, [p.name for p in population.places if p.name])
+        _require_known("regions", scope.regions, [p.name for p in population.regions if p.name])
         whole = self.account(QuantitySpec(spec.name))
         on_stock = whole.on_stock
         if spec.name == "entries":

@@ -8,7 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Array, Indices
 from demopt.core.demography.admission import Multiple
-from demopt.core.demography.schedules import path_values
+from demopt.core.demography.schedules import series_values
 from demopt.core.errors import InputError, within
 from demopt.core.model.trajectory import project
 from demopt.core.plan.decisions import Decisions
@@ -33,8 +33,8 @@ def named(spec: LimitSpec | ObjectiveSpec) -> Iterator[None]:
     except InputError as error:
         if spec.field[:1] != ("limits",):
             raise InputError(str(error), *spec.field) from None
-        place = (*spec.field[:-1], *error.field) if error.field else spec.field
-        raise InputError(f"In the limit {spec.name!r}: {error}", *place) from None
+        region = (*spec.field[:-1], *error.field) if error.field else spec.field
+        raise InputError(f"In the limit {spec.name!r}: {error}", *region) from None
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Rows:
             numerator = replace(numerator, offset=-(before or 0.0) * (rows == 0))
         values = np.full(rows.size, np.nan)
         if not isinstance(spec.level, str | Multiple):
-            values = path_values(spec.level, self.years[rows])
+            values = series_values(spec.level, self.years[rows])
         return Limit(
             spec.name, rows, numerator, denominator, spec.sense, values, spec.over == "sum", spec
         )
@@ -162,7 +162,7 @@ class Rows:
         return Count(self.quantities.account(spec), weights if growth is None else weights * growth)
 
     def _in_each_region(self, spec: ObjectiveSpec, rows: Indices, weights: Array) -> Limit:
-        regions = [place.name for place in self.quantities.population.places if place.name]
+        regions = [region.name for region in self.quantities.population.regions if region.name]
 
         def counts(of: QuantitySpec) -> Counts:
             scopes = (replace(of.scope, regions=(name,)) for name in regions)

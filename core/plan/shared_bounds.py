@@ -45,12 +45,12 @@ def _by_age(asked: LimitSpec, persons: Array, spec: PlanSpec, rows: Rows) -> Lim
     tightest = asked.sense * np.minimum.reduceat(asked.sense * persons, starts)
     weights = each_year(rows.years.size)[starts]
     counts, values = [], []
-    for place in rows.quantities.population.places:
-        regions = None if place.name is None else (place.name,)
+    for region in rows.quantities.population.regions:
+        regions = None if region.name is None else (region.name,)
         for age in np.flatnonzero(tightest.any(axis=0)).tolist():
             scope = Scope(ages=(age, age + 1), streams=streams, regions=regions)
             counts.append(Count(rows.quantities.account(replace(IMMIGRANTS, scope=scope)), weights))
-            values.append(place.share * tightest[:, age])
+            values.append(region.share * tightest[:, age])
     years, term = np.tile(starts, len(counts)), Counts(tuple(counts))
     asked = replace(asked, quantity=replace(IMMIGRANTS, scope=Scope(streams=streams)))
     return Limit(asked.name, years, term, None, asked.sense, np.concatenate(values), spec=asked)

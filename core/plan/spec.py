@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import AgeRules, Multiple
-from demopt.core.demography.schedules import Path
+from demopt.core.demography.schedules import TimeSeries
 from demopt.core.plan.in_force import PlanInForce
 from demopt.core.projection.futures import Uncertainty
 from demopt.core.projection.population import Population
@@ -76,7 +76,7 @@ class LimitSpec:
     name: str
     quantity: QuantitySpec
     sense: Sense
-    level: Path | Multiple | Literal["start", "baseline"]
+    level: TimeSeries | Multiple | Literal["start", "baseline"]
     per: QuantitySpec | None = None
     over: Over = "each_year"
     from_year: int | None = None

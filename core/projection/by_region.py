@@ -1,4 +1,4 @@
-"""Each region as a place of its own: its streams, its stocks and flows, and who moves."""
+"""Each region on its own: its streams, its stocks and flows, and who moves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,16 +12,16 @@ from demopt.core.demography.regions import Region
 from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Migrants, Trajectory
-from demopt.core.projection.compartments import Place
 from demopt.core.projection.indicators import Flows, Stocks, flows, stocks
 from demopt.core.projection.population import Population
+from demopt.core.projection.state_space import ModelRegion
 
-__all__ = ["RegionCourse", "by_region", "place_of", "require_shares", "worst_region"]
+__all__ = ["RegionIndicators", "by_region", "model_region", "require_shares", "worst_region"]
 
 
-def place_of(
+def model_region(
     region: Region, generations: Sequence[Generation], streams: Sequence[Stream], nation: Demography
-) -> Place:
+) -> ModelRegion:
     """Give a region its share of each stream's arrivals, and of its residents at each age."""
     assert region.demography.population is not None
     assert nation.population is not None
@@ -35,7 +35,7 @@ def place_of(
         )
         for stream in streams
     )
-    return Place(region.name, region.demography, tuple(generations), tuple(own), region.share)
+    return ModelRegion(region.name, region.demography, tuple(generations), tuple(own), region.share)
 
 
 def require_shares(regions: Sequence[Region], streams: Sequence[Stream]) -> None:
@@ -47,7 +47,7 @@ def require_shares(regions: Sequence[Region], streams: Sequence[Stream]) -> None
 
 
 @dataclass(frozen=True)
-class RegionCourse:
+class RegionIndicators:
     """A region's indicators, and those who move in from other regions and out to them."""
 
     stocks: Stocks
@@ -56,26 +56,28 @@ class RegionCourse:
     moved_out: Array
 
 
-def by_region(population: Population, trajectory: Trajectory) -> dict[str, RegionCourse]:
+def by_region(population: Population, trajectory: Trajectory) -> dict[str, RegionIndicators]:
     """Sum up each region in a run of the population's model."""
     moved_in, moved_out = _moved(population, trajectory)
-    courses = {}
-    for index, place in enumerate(population.places):
-        name = place.name
+    indicators = {}
+    for index, region in enumerate(population.regions):
+        name = region.name
         if name is not None:
-            own = replace(population, places=(place,), accounts=population.accounts_in(name))
+            own = replace(population, regions=(region,), accounts=population.accounts_in(name))
             run = _within(trajectory, name, index)
-            courses[name] = RegionCourse(
+            indicators[name] = RegionIndicators(
                 stocks(own, run), flows(own, run), moved_in[name], moved_out[name]
             )
-    return courses
+    return indicators
 
 
-def worst_region(courses: dict[str, RegionCourse], last: int) -> tuple[str | None, float | None]:
+def worst_region(
+    indicators: dict[str, RegionIndicators], last: int
+) -> tuple[str | None, float | None]:
     """Return the region with the highest ratio up to the row ``last``, and that ratio."""
     peaks = {
         name: np.fmax.reduce(own.stocks.dependency_ratio[: last + 1])
-        for name, own in courses.items()
+        for name, own in indicators.items()
     }
     known = {name: float(peak) for name, peak in peaks.items() if not np.isnan(peak)}
     name = max(known, key=known.__getitem__, default=None)

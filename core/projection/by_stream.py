@@ -10,11 +10,11 @@ from demopt.core.model.trajectory import Inflow, Migrants, Trajectory, project
 from demopt.core.projection.indicators import deaths_and_emigrants
 from demopt.core.projection.population import Population
 
-__all__ = ["StreamCourse", "by_stream", "retention"]
+__all__ = ["StreamIndicators", "by_stream", "retention"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class StreamCourse:
+class StreamIndicators:
     """Stocks on each 1 January, and flows in each year but the last."""
 
     residents: Array
@@ -26,7 +26,7 @@ class StreamCourse:
     emigrants: Array
 
 
-def by_stream(population: Population, trajectory: Trajectory) -> dict[str, StreamCourse]:
+def by_stream(population: Population, trajectory: Trajectory) -> dict[str, StreamIndicators]:
     """Sum up each stream in a run of the population's model."""
     model = trajectory.model
     support = model.weights(population.accounts.support.on_stock)
@@ -35,7 +35,7 @@ def by_stream(population: Population, trajectory: Trajectory) -> dict[str, Strea
         stream.name: trajectory.populations[:, labels == stream.name].sum(axis=(1, 2, 3))
         for stream in population.streams
     }
-    courses = {}
+    indicators = {}
     for stream in population.streams:
         name = stream.name
         own = labels == name
@@ -43,7 +43,7 @@ def by_stream(population: Population, trajectory: Trajectory) -> dict[str, Strea
         moving_in = (
             each.given.moves_to.get(name, 0.0) * residents[each.name] for each in population.streams
         )
-        courses[name] = StreamCourse(
+        indicators[name] = StreamIndicators(
             residents=residents[name],
             workers=np.einsum("ygsa,ygsa->y", support[:, own], trajectory.populations[:, own]),
             arrivals=trajectory.arrivals[:, own].sum(axis=(1, 2, 3)),
@@ -52,7 +52,7 @@ def by_stream(population: Population, trajectory: Trajectory) -> dict[str, Strea
             deaths=deaths,
             emigrants=emigrants,
         )
-    return courses
+    return indicators
 
 
 def retention(population: Population) -> dict[str, Array]:

@@ -18,10 +18,10 @@ from demopt.core.model.accounts import table_from_year
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection.budget import Budget
-from demopt.core.projection.compartments import Way
 from demopt.core.projection.population import Population, accounts_of
+from demopt.core.projection.state_space import EntryRoute
 
-__all__ = ["NATIVES", "Course", "Periods", "State", "continued"]
+__all__ = ["NATIVES", "ModelRun", "Periods", "State", "continued"]
 
 NATIVES = 1000
 """A state's generation for the natives, however many generations come before them."""
@@ -38,10 +38,10 @@ class Periods(NamedTuple):
     first_year: int
     period_years: int
     end_year: int
-    admissions: Mapping[Way, Array]
+    admissions: Mapping[EntryRoute, Array]
 
 
-class Course(NamedTuple):
+class ModelRun(NamedTuple):
     """A population and its migrants.
 
     ``origin`` begins with the people of the first run, if this one continues others.
@@ -53,7 +53,7 @@ class Course(NamedTuple):
     origin: Population
     admissions: Array | None = None
     periods: Periods | None = None
-    baseline: "Course | None" = None
+    baseline: "ModelRun | None" = None
 
     def state(self, row: int) -> State:
         """Return who is there in the year of one row, in every compartment that has anyone."""
@@ -108,14 +108,14 @@ def continued(population: Population, row: int, state: State | None) -> tuple[Po
         demography=of_groups(population.demography, slice(None)),
         generations=rates(population.generations),
         streams=admitted(population.streams),
-        places=tuple(
+        regions=tuple(
             replace(
-                place,
-                demography=of_groups(place.demography, model.regions[place.name]),
-                generations=rates(place.generations),
-                streams=admitted(place.streams),
+                region,
+                demography=of_groups(region.demography, model.regions[region.name]),
+                generations=rates(region.generations),
+                streams=admitted(region.streams),
             )
-            for place in population.places
+            for region in population.regions
         ),
         moves=tuple(
             replace(m, share=np.asarray(table_from_year(m.share, row))) for m in population.moves

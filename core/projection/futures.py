@@ -17,7 +17,7 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Migrants
 from demopt.core.projection.population import Population
-from demopt.core.projection.variants import Swings, Variants, VariedRates, project_variants
+from demopt.core.projection.variants import MigrationShocks, Variants, VariedRates, project_variants
 
 __all__ = ["LEVELS", "Futures", "Process", "Uncertainty", "quantiles", "sample", "totals_in"]
 
@@ -27,7 +27,7 @@ LEVELS = (0.05, 0.1, 0.5, 0.9, 0.95)
 _LOG_FACTORS = np.linspace(-2.5, 2.5, 21)
 _WIDEST_LOG_FACTOR = 5.0
 # No cohort more than doubles, or halves, in a year.
-_WIDEST_SWING = 0.7
+_WIDEST_SHOCK = 0.7
 
 
 @dataclass(frozen=True)
@@ -135,16 +135,16 @@ def sample(
         ],
         axis=1,
     )
-    swings = None
+    migration_shocks = None
     if uncertainty.net_migration.yearly_sd:
         persons = deviations(uncertainty.net_migration, len(given) + 1)
-        most = _WIDEST_SWING / _one_migrant(demography).max()
-        swings = Swings(persons.clip(-most, most), _one_migrant(demography))
+        most = _WIDEST_SHOCK / _one_migrant(demography).max()
+        migration_shocks = MigrationShocks(persons.clip(-most, most), _one_migrant(demography))
     variants = Variants(
         fertility=factors["total_fertility"],
         mortality=mortality,
         arrivals=factors["immigrants"],
-        swings=swings,
+        shocks=migration_shocks,
     )
     return Futures(variants, levels)
 

@@ -132,8 +132,8 @@ def stocks(population: Population, trajectory: Trajectory) -> Stocks:
 
 
 def _natives(population: Population, trajectory: Trajectory) -> list[tuple[Generation, slice]]:
-    """Return the natives' rates in each place, with all of the place's groups."""
-    return [(p.generations[-1], trajectory.model.regions[p.name]) for p in population.places]
+    """Return the natives' rates in each region, with all of the region's groups."""
+    return [(p.generations[-1], trajectory.model.regions[p.name]) for p in population.regions]
 
 
 def _by_origin(trajectory: Trajectory) -> Array:
@@ -215,19 +215,19 @@ def _events(shares: Array, exposed: Array, births: Array) -> Array:
 def _vital_rates(population: Population, trajectory: Trajectory) -> Array:
     """Return the natives' total fertility and life expectancy in each year."""
     model = trajectory.model
-    places = _natives(population, trajectory)
+    regions = _natives(population, trajectory)
     last = population.natives.compartment
-    natives = [model.group_of[last._replace(region=place.name)] for place in population.places]
+    natives = [model.group_of[last._replace(region=region.name)] for region in population.regions]
     lives: dict[int, Array] = {}
     for hazards, groups in model.distinct_hazards:
         if alike := set(natives).intersection(groups.tolist()):
             lives |= dict.fromkeys(alike, _life_expectancy(hazards, model.sex_shares[:-1]))
-    fertility = [own.fertility[:-1].sum(axis=1) for own, _ in places]
+    fertility = [own.fertility[:-1].sum(axis=1) for own, _ in regions]
     rates = np.stack([fertility, [lives[group] for group in natives]], axis=1)
-    if len(places) == 1:
+    if len(regions) == 1:
         return np.asarray(rates[0])
     sizes = (
-        np.array([trajectory.populations[:-1, own].sum(axis=(1, 2, 3)) for _, own in places])
+        np.array([trajectory.populations[:-1, own].sum(axis=(1, 2, 3)) for _, own in regions])
         + 1e-100
     )
     return np.asarray((rates * sizes[:, None]).sum(axis=0) / sizes.sum(axis=0))

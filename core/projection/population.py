@@ -20,7 +20,7 @@ from demopt.core.model.linear_model import Group, LinearModel, Timing
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Migrants
 from demopt.core.projection.budget import Budget, build_budget
-from demopt.core.projection.compartments import Place, Way, divide
+from demopt.core.projection.state_space import EntryRoute, ModelRegion, build_state_space
 
 __all__ = ["Accounts", "Population", "accounts_of", "build_population"]
 
@@ -53,9 +53,9 @@ class Population:
     ----------
     compartments
         The model with a group for each compartment. Building it computes no life table.
-    places, moves
+    regions, moves
         The regions and the moves between them, or else the nation alone.
-    ways
+    routes
         Where the arrivals of each region and stream go.
     """
 
@@ -65,8 +65,8 @@ class Population:
     compartments: LinearModel
     weights: Mapping[Compartment, Weights]
     accounts: Accounts
-    places: tuple[Place, ...]
-    ways: Mapping[Way, Entry]
+    regions: tuple[ModelRegion, ...]
+    routes: Mapping[EntryRoute, Entry]
     moves: InternalMigration = ()
     budget: Budget | None = None
 
@@ -87,8 +87,8 @@ class Population:
 
     @property
     def has_regions(self) -> bool:
-        """Whether its places are regions."""
-        return self.places[0].name is not None
+        """Whether it has regions, and not the nation alone."""
+        return self.regions[0].name is not None
 
     def accounts_in(self, region: str) -> Accounts:
         """Return the accounts of one region. They are the same objects every time."""
@@ -109,11 +109,11 @@ class Population:
     @cached_property
     def entries(self) -> Mapping[str | None, Entry]:
         """Where each stream's arrivals go, in all regions. None stands for those of no stream."""
-        shares = {place.name: place.share for place in self.places}
+        shares = {each.name: each.share for each in self.regions}
         if not any(shares.values()):
             shares = dict.fromkeys(shares, 1 / len(shares))
         entries: dict[str | None, dict[Compartment, float]] = {}
-        for (region, stream), entry in self.ways.items():
+        for (region, stream), entry in self.routes.items():
             entries.setdefault(stream, {}).update({c: shares[region] * s for c, s in entry.items()})
         return entries
 
@@ -125,27 +125,27 @@ class Population:
         if self.has_given_streams:
             return Migrants(
                 tuple(
-                    Inflow(self.ways[place.name, stream.name], stream.arrivals[:-1])
-                    for place in self.places
-                    for stream in place.streams
+                    Inflow(self.routes[region.name, stream.name], stream.arrivals[:-1])
+                    for region in self.regions
+                    for stream in region.streams
                 )
             )
         inflows, outflows = [], []
-        for place in self.places:
-            net = place.demography.net_migration[:-1]
-            arriving = place.demography.immigrants[:-1] + np.maximum(net, 0.0)
-            inflows.append(Inflow(self.ways[place.name, None], arriving))
+        for region in self.regions:
+            net = region.demography.net_migration[:-1]
+            arriving = region.demography.immigrants[:-1] + np.maximum(net, 0.0)
+            inflows.append(Inflow(self.routes[region.name, None], arriving))
             outflows.append(np.maximum(-net, 0.0))
         departing = np.stack(outflows, axis=1) if self.has_regions else outflows[0]
         return Migrants(tuple(inflows), departing if departing.any() else None)
 
     def every_year(self, *immigrants: Array) -> Migrants:
-        """Return the same immigrants in all years, given by sex and age for each place."""
+        """Return the same immigrants in all years, given by sex and age for each region."""
         steps = self.compartments.steps
         return Migrants(
             tuple(
-                Inflow(self.ways[place.name, None], np.broadcast_to(own, (steps, *own.shape)))
-                for place, own in zip(self.places, immigrants, strict=True)
+                Inflow(self.routes[region.name, None], np.broadcast_to(own, (steps, *own.shape)))
+                for region, own in zip(self.regions, immigrants, strict=True)
             )
         )
 
@@ -159,7 +159,7 @@ def build_population(
     integration: tuple[float, ...] | None = None,
     items: tuple[Item, ...] = (),
     discounting: Discounting | None = None,
-    regions: Sequence[Place] = (),
+    regions: Sequence[ModelRegion] = (),
     moves: InternalMigration = (),
 ) -> Population:
     """Build the linear model of a country's population, with its accounts.
@@ -187,13 +187,15 @@ def build_population(
     Population
         A group for each compartment, and the accounts that results report.
     """
-    places = tuple(regions) or (Place(None, demography, tuple(generations), tuple(streams)),)
-    division = divide(places, integration, moves)
+    modelled = tuple(regions) or (
+        ModelRegion(None, demography, tuple(generations), tuple(streams)),
+    )
+    space = build_state_space(modelled, integration, moves)
     model = LinearModel(
         years=demography.grid.years,
-        groups=division.groups,
+        groups=space.groups,
         sex_shares=birth_shares(demography.sex_ratio, demography.sexes),
-        transfers=division.transfers,
+        transfers=space.transfers,
         timing=timing,
     )
     return Population(
@@ -201,12 +203,12 @@ def build_population(
         generations=tuple(generations),
         streams=tuple(streams),
         compartments=model,
-        weights=division.weights,
-        accounts=accounts_of(division.weights),
-        places=places,
-        ways=division.entries,
+        weights=space.weights,
+        accounts=accounts_of(space.weights),
+        regions=modelled,
+        routes=space.entries,
         moves=moves,
-        budget=build_budget(items, discounting or Discounting(), model, division.weights)
+        budget=build_budget(items, discounting or Discounting(), model, space.weights)
         if items
         else None,
     )

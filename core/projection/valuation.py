@@ -132,15 +132,15 @@ class Valuation:
         It is for a model of so many ``steps``, and counts descendants too.
         """
         values = self._of_each_years_arrivals[: steps + 1]
-        # Everyone who enters by the same way has its mean, so no merging of groups upsets it.
-        ways = {
+        # Everyone who enters by the same route has its mean, so no merging of groups upsets it.
+        routes = {
             (first.stream, first.region): values[:, index]
-            for index, (first, *_) in enumerate(self.population.ways.values())
+            for index, (first, *_) in enumerate(self.population.routes.values())
         }
         on_arrivals = {
-            each: ways[each.stream, each.region]
+            each: routes[each.stream, each.region]
             for each in self.population.compartments.select(generation=0)
-            if (each.stream, each.region) in ways
+            if (each.stream, each.region) in routes
         }
         return Account("fiscal value", on_arrivals=on_arrivals)
 
@@ -151,7 +151,7 @@ class Valuation:
         measures = InfiniteHorizon(model).measures(
             [population.budget.balance], self.discounting.factor
         )
-        values = np.zeros((model.steps + 1, len(population.ways), *model.start.shape[1:]))
+        values = np.zeros((model.steps + 1, len(population.routes), *model.start.shape[1:]))
         for marginal in sweep(model, measures):
             values[marginal.year] = self._by_entry(marginal.of_arrivals)[0]
         return values
@@ -165,7 +165,7 @@ class Valuation:
     @cached_property
     def _shares(self) -> Array:
         model = self.population.model
-        return np.array([model.shares(entry) for entry in self.population.ways.values()])
+        return np.array([model.shares(entry) for entry in self.population.routes.values()])
 
     def _by_entry(self, by_group: Array) -> Array:
         sums, groups, *cells = by_group.shape

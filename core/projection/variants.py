@@ -13,7 +13,7 @@ from demopt.core.model.linear_model import Group, LinearModel
 from demopt.core.model.step import Rates, childbearing, step
 from demopt.core.model.trajectory import Migrants, refuse_overflow
 
-__all__ = ["Swings", "Variants", "VariedRates", "project_variants"]
+__all__ = ["MigrationShocks", "Variants", "VariedRates", "project_variants"]
 
 # The populations of this many variants fit in a processor's own cache.
 _CHUNK = 64
@@ -22,11 +22,11 @@ _SURVIVAL_ERROR = 1e-10
 
 
 @dataclass(frozen=True)
-class Swings:
+class MigrationShocks:
     """Further net migration, as a rate on everyone: exp(persons(t) × rate) multiplies survival.
 
     ``persons`` are by variant and step. ``rate``, by age, is one migrant of the starting
-    population. A swing thus grows and shrinks with the population, and cannot empty a cohort.
+    population. A shock thus grows and shrinks with the population, and cannot empty a cohort.
     """
 
     persons: Array
@@ -37,13 +37,13 @@ class Swings:
 class Variants:
     """Factors of shape (variants, steps) on each year's rates, at all ages alike.
 
-    ``swings`` add migrants to the given ones, or take some away.
+    ``shocks`` add migrants to the given ones, or take some away.
     """
 
     fertility: Array
     mortality: Array
     arrivals: Array
-    swings: Swings | None = None
+    shocks: MigrationShocks | None = None
 
 
 class VariedRates:
@@ -85,9 +85,9 @@ class VariedRates:
         terms = np.cos(self._angles[chosen, year, None] * self._orders)
         fertility = self.variants.fertility[chosen, year, None]
         survival = _combine(terms, self._survival[None, year])[0]
-        swings = self.variants.swings
-        if swings is not None:
-            survival *= np.exp(swings.persons[chosen, year, None, None, None] * swings.rate)
+        shocks = self.variants.shocks
+        if shocks is not None:
+            survival *= np.exp(shocks.persons[chosen, year, None, None, None] * shocks.rate)
         births = _combine(fertility * terms, self._childbearing[None, year])[0]
         groups = self._series_of_group
         return self.model.rates(year)._replace(

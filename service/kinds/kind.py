@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError, suggestion
-from demopt.core.projection.continuing import Course
+from demopt.core.projection.continuing import ModelRun
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Findings
 from demopt.service.telling.story import Story
@@ -59,7 +59,7 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     solve: Callable[[ModelT, Progress], ResultT]
     story: Callable[[RequestT, ResultT], Story] | None = None
     indicators: tuple[str, ...] = ()
-    course: Callable[[ModelT, Progress], Course] | None = None
+    course: Callable[[ModelT, Progress], ModelRun] | None = None
     quick: Callable[[RequestT], bool] = lambda request: False
     per_job: int = 1
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from demopt.core.arrays import Progress, part_of
 from demopt.core.errors import InputError, within
-from demopt.core.projection.continuing import Course
+from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds import groups, momentum, plan, projection, stationary, value
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.plan.request import PlanningRequest
@@ -66,14 +66,14 @@ def solved(kind: AnyKind, request: Request, progress: Progress) -> Findings[Any,
     return findings
 
 
-def course_of(kind: AnyKind, request: Request, progress: Progress) -> Course:
+def course_of(kind: AnyKind, request: Request, progress: Progress) -> ModelRun:
     """Return a request's population, with the migrants that it gives or chooses."""
     assert kind.course is not None
     request = carried_on(request, part_of(progress, 0, 2))
     return kind.course(kind.build(request), part_of(progress, 1, 2))
 
 
-def reached(course: Course, year: int) -> tuple[ContinueFrom, PlanInForce | None]:
+def reached(course: ModelRun, year: int) -> tuple[ContinueFrom, PlanInForce | None]:
     """Return the state that a course has reached on 1 January of a year, and any plan in force."""
     row = year - int(course.population.demography.grid.years[0])
     if not (state := course.state(row)):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from demopt.core.arrays import Array
-from demopt.core.demography.emigration import left_behind
+from demopt.core.demography.emigration import temporary_stock
 from demopt.service.countries.catalogue import Country
 from demopt.service.countries.flows import GrossFlows, gross_flows
 from demopt.service.resolution.layers import BySex, Layer, Origin, Sourced, joined, without
@@ -104,7 +104,7 @@ def _departures(
     layers = [Layer(_unless_own("emigration_rate", flows.emigration_rate, origin, own))]
     given = needs.returns or (block.return_migration and block.return_migration.to_core())
     if given:
-        residents = left_behind(flows.immigrants, given, people.people)
+        residents = temporary_stock(flows.immigrants, given, people.people)
         note = _BESIDE_OWN_RETURNS
     else:
         residents = flows.temporary_residents

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography.plausibility import HIGHEST_TOTAL_FERTILITY
-from demopt.core.demography.schedules import Path
+from demopt.core.demography.schedules import TimeSeries
 from demopt.core.demography.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Input, Text, Year
@@ -172,7 +172,7 @@ class Adjust(Input):
         return self
 
 
-def _path(level: float | OverTime[float] | None) -> Path | None:
+def _path(level: float | OverTime[float] | None) -> TimeSeries | None:
     return None if level is None else to_path(level)
 
 

@@ -43,7 +43,7 @@ WorkingAges: TypeAlias = Annotated[
 ]
 
 
-def age_paths(ages: WorkingAges) -> tuple[core.Path, core.Path]:
+def age_paths(ages: WorkingAges) -> tuple[core.TimeSeries, core.TimeSeries]:
     """Hand the two bounds to the core."""
     if isinstance(ages, list):
         return to_path(ages[0]), to_path(ages[1])
@@ -99,7 +99,7 @@ class DatedRequest(PopulationRequest):
             uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
         )
 
-    def working_paths(self) -> tuple[core.Path, core.Path]:
+    def working_paths(self) -> tuple[core.TimeSeries, core.TimeSeries]:
         """Return the ages at which the working ages start and end."""
         return age_paths(self.working_ages)
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from demopt.core.demography.schedules import Path
+from demopt.core.demography.schedules import TimeSeries
 from demopt.core.errors import InputError
 from demopt.core.plan.spec import LimitSpec, ObjectiveSpec, Over, QuantitySpec, Scope
 from demopt.core.solver.constraints import Sense
@@ -350,7 +350,7 @@ class Limit(_Ratio):
             given = getattr(self, side)
             if given is None:
                 continue
-            level: Path | Any = given if isinstance(given, str) else to_path(given)
+            level: TimeSeries | Any = given if isinstance(given, str) else to_path(given)
             specs.append(
                 LimitSpec(
                     name=name,

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from demopt.core.demography.internal_migration import Figures, GivenMove
+from demopt.core.demography.internal_migration import GivenMove, MoveSchedules
 from demopt.core.demography.regions import RegionSchedules
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
@@ -76,7 +76,7 @@ Movers: TypeAlias = Annotated[
 ]
 
 
-def _to_figures(movers: Movers | None, sexes: int) -> Figures | None:
+def _to_figures(movers: Movers | None, sexes: int) -> MoveSchedules | None:
     if movers is None:
         return None
     given: list[Any] = (

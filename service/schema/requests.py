@@ -82,7 +82,7 @@ class DataNeeds:
     regional: frozenset[str] = frozenset()
 
 
-def stays_at(path: core.Path, value: float) -> bool:
+def stays_at(path: core.TimeSeries, value: float) -> bool:
     """Tell whether a path has this value in every year."""
     return set(path.values if isinstance(path, core.Timeline) else [path]) == {value}
 
@@ -272,7 +272,7 @@ class PopulationRequest(Request):
         return tuple(profiles)
 
     def lay_out(
-        self, grid: Grid, working_ages: tuple[core.Path, core.Path]
+        self, grid: Grid, working_ages: tuple[core.TimeSeries, core.TimeSeries]
     ) -> tuple[Demography, tuple[lineage.Generation, ...], Notes]:
         """Return the schedules and each generation's rates on ``grid``, and what they assume."""
         with within("demography"):
@@ -283,7 +283,7 @@ class PopulationRequest(Request):
     def generations_of(
         self,
         demography: Demography,
-        working_ages: tuple[core.Path, core.Path],
+        working_ages: tuple[core.TimeSeries, core.TimeSeries],
         labour: Sequence[SexBlock] = (),
     ) -> tuple[tuple[lineage.Generation, ...], Notes]:
         """Return each generation's rates. ``labour`` holds the rates of work, if not the block."""

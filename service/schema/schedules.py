@@ -216,7 +216,7 @@ AgePath: TypeAlias = Annotated[
 ]
 
 
-def to_path(path: float | OverTime[float]) -> core.Path:
+def to_path(path: float | OverTime[float]) -> core.TimeSeries:
     """Hand a number or its timeline to the core."""
     if isinstance(path, OverTime):
         return core.Timeline(tuple(path.years), tuple(path.values))

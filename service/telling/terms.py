@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from demopt.core.demography.schedules import Path, Timeline
+from demopt.core.demography.schedules import Timeline, TimeSeries
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import PopulationRequest
@@ -143,7 +143,7 @@ def _who_works(request: PopulationRequest) -> str:
     return f"{sentence}."
 
 
-def _course(path: Path) -> str:
+def _course(path: TimeSeries) -> str:
     if not isinstance(path, Timeline):
         return f"{path:g}"
     first, last = path.values[0], path.values[-1]

@@ -9,7 +9,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.dependency import age_cut
 from demopt.core.demography.grid import Grid
 from demopt.core.demography.notes import sentences
-from demopt.core.demography.schedules import Timeline, path_values
+from demopt.core.demography.schedules import Timeline, series_values
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts
 from demopt.core.momentum.renewal import RenewalTrajectory
@@ -94,7 +94,7 @@ def closed_model(request: ClosedRequest) -> ClosedModel:
         raise InputError(f"These years lie past the end. {cure}", "working_ages")
     if "working_ages" in request.model_fields_set:
         age_cut(paths, Grid(years, ages, open_ended=False), 1)
-    bounds = path_values(paths[0], years), path_values(paths[1], years)
+    bounds = series_values(paths[0], years), series_values(paths[1], years)
     return ClosedModel(
         request, Cohorts(women, request.steps_per_year), children, bounds, sentences(notes)
     )

@@ -6,7 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
-from demopt.core.demography.schedules import path_values
+from demopt.core.demography.schedules import series_values
 from demopt.service.kinds.plan.clashes import clash, held_unaided, on_defaults
 from demopt.service.kinds.plan.given_limits import binding_limits, given_limits
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
@@ -123,7 +123,7 @@ def aim_and_limits(aim: str, request: PlanningRequest, terms: Terms) -> str:
 
 def _caps(request: PlanRequest, table: TrajectoryByYear) -> list[float]:
     cap = request.max_dependency_ratio
-    return [] if cap is None else list(path_values(to_path(cap), np.array(table.year, float)))
+    return [] if cap is None else list(series_values(to_path(cap), np.array(table.year, float)))
 
 
 def _binding_in_regions(request: PlanRequest, result: PlanResult) -> Iterator[str]:

@@ -12,7 +12,7 @@ from demopt.core.plan.optimum import best_plan, creeping
 from demopt.core.plan.preparation import prepared
 from demopt.core.projection import indicators
 from demopt.core.projection.by_region import by_region, worst_region
-from demopt.core.projection.continuing import Course
+from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds.plan.assumptions import about_the_plan, on_the_inputs
 from demopt.service.kinds.plan.caveats import on_the_conflict
 from demopt.service.kinds.plan.request import FrontierRequest
@@ -52,7 +52,7 @@ def check(request: FrontierRequest) -> None:
     _lowest_peak(request, trajectory_model(request))
 
 
-def course(request: FrontierRequest, progress: Progress) -> Course:
+def course(request: FrontierRequest, progress: Progress) -> ModelRun:
     """Return the population with no reform, since a frontier chooses no one plan."""
     return course_with(request, _lowest_peak(request, trajectory_model(request)), None)
 

@@ -9,12 +9,12 @@ from demopt.core.demography.families import children_of_adults
 from demopt.core.demography.grid import Sampler
 from demopt.core.demography.notes import Notes, sentences
 from demopt.core.demography.rogers_castro import PRESETS
-from demopt.core.demography.schedules import Measure, MigrationCurve, path_values
+from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
 from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Inflow
 from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
 from demopt.core.projection import indicators
-from demopt.core.projection.continuing import Course
+from demopt.core.projection.continuing import ModelRun
 from demopt.core.projection.population import Population
 from demopt.service.kinds.assumptions import about_families
 from demopt.service.kinds.plan.money import lever_columns
@@ -65,7 +65,7 @@ class LeversModel:
 def build(request: LeversRequest) -> LeversModel:
     """Lay out a request whose data are inline."""
     model = trajectory_model(request)
-    caps = path_values(to_path(request.max_dependency_ratio), model.years)
+    caps = series_values(to_path(request.max_dependency_ratio), model.years)
     first_counted = max((request.peak_from_year or 0) - request.first_year, 1)
     levers = Levers(model.population, caps, first_counted)
     usual, notes = _todays_profile(model.population)
@@ -130,7 +130,7 @@ def _with_mothers(
     return found, notes
 
 
-def course(built: LeversModel, progress: Progress) -> Course:
+def course(built: LeversModel, progress: Progress) -> ModelRun:
     """Return the population with no lever pulled."""
     return built.setting.course(built.setting.population.given_migrants())
 
@@ -145,7 +145,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     weights = list(model.population.weights.values())
     weighted = any(each.profile is not None for each in weights)
     counted_whole = not weighted and all(each.factor == 1 for each in weights)
-    first_ages, pension_ages = (path_values(bound, years) for bound in request.working_paths())
+    first_ages, pension_ages = (series_values(bound, years) for bound in request.working_paths())
     if not weighted and weights[0].shift is not None:
         pension_ages = pension_ages + weights[0].shift
     usual = levers.immigrants(built.usual, None)

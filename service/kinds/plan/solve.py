@@ -17,7 +17,7 @@ from demopt.core.plan.optimum import Plan, best_plan, best_value, creeping
 from demopt.core.plan.preparation import prepared
 from demopt.core.plan.size import MOST_COEFFICIENTS
 from demopt.core.projection import indicators
-from demopt.core.projection.continuing import Course, Periods
+from demopt.core.projection.continuing import ModelRun, Periods
 from demopt.service.kinds.plan.assumptions import about_the_plan, on_the_inputs
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import about_the_futures, in_futures, on_confidence
@@ -54,7 +54,7 @@ def check(request: PlanRequest) -> None:
     futures_to_revise(request, plan_model(request, trajectory_model(request)))
 
 
-def course(request: PlanRequest, progress: Progress) -> Course:
+def course(request: PlanRequest, progress: Progress) -> ModelRun:
     """Return the population with the best plan's admissions."""
     model = prepared(plan_model(request, trajectory_model(request)))
     plan = best_plan(model.problem, progress, model.risk())
@@ -64,7 +64,7 @@ def course(request: PlanRequest, progress: Progress) -> Course:
     return course_with(request, model, plan.admissions)
 
 
-def course_with(request: PlanningRequest, model: PlanModel, admissions: Array | None) -> Course:
+def course_with(request: PlanningRequest, model: PlanModel, admissions: Array | None) -> ModelRun:
     """Return the population with a plan's admissions, or else with the baseline's."""
     by_block = {} if admissions is None else model.problem.decisions.by_block(admissions)
     periods = Periods(
@@ -74,9 +74,9 @@ def course_with(request: PlanningRequest, model: PlanModel, admissions: Array | 
         {(block.region, block.stream): own for block, own in by_block.items()},
     )
     usual, origin = model.baseline.trajectory.migrants, model.spec.origin
-    baseline = Course(model.without_reform, usual, origin)
+    baseline = ModelRun(model.without_reform, usual, origin)
     migrants = usual if admissions is None else model.problem.migrants(admissions)
-    return Course(model.population, migrants, origin, admissions, periods, baseline)
+    return ModelRun(model.population, migrants, origin, admissions, periods, baseline)
 
 
 def solve(request: PlanRequest, progress: Progress) -> PlanResult:
@@ -209,7 +209,7 @@ def _cost_of_simplicity(model: PlanModel, plan: Plan, on_round: Callable[[], Non
 
     That plan's total may move no faster, so only the grouping is priced.
     """
-    decisions, regions = model.problem.decisions.option_bounds.lower.size, model.population.places
+    decisions, regions = model.problem.decisions.option_bounds.lower.size, model.population.regions
     # Each region may have rows of its own.
     if decisions * model.problem.model.steps * len(regions) > MOST_COEFFICIENTS:
         return None

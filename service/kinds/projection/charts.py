@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from demopt.core.demography.schedules import path_values
+from demopt.core.demography.schedules import series_values
 from demopt.service.kinds.projection.result import Quantiles, TrajectoryByYear, TrajectoryByYearAge
 from demopt.service.schema.requests import PopulationRequest, Request
 from demopt.service.schema.results import Provenance
@@ -47,7 +47,7 @@ def cap_line(cap: MoneyLevel | Level | None, years: list[int], name: str = "Cap"
     """Return a line for a request's cap, which may change over time or be absent."""
     if cap is None:
         return []
-    values = path_values(to_path(cap), np.array(years, float)).tolist()
+    values = series_values(to_path(cap), np.array(years, float)).tolist()
     return [line(name, years, values, ORANGE, dash="dash", width=2)]
 
 

@@ -9,17 +9,17 @@ from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.internal_migration import InternalMigration
 from demopt.core.demography.notes import Notes, sentences
-from demopt.core.demography.schedules import Path, Timeline
+from demopt.core.demography.schedules import Timeline, TimeSeries
 from demopt.core.demography.starting_population import grid_for
 from demopt.core.demography.statistics import SEXES
 from demopt.core.demography.streams import Stream, lay_out_streams
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants
 from demopt.core.plan.quantities import Quantities
-from demopt.core.projection.compartments import Place
-from demopt.core.projection.continuing import Course, continued
+from demopt.core.projection.continuing import ModelRun, continued
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
+from demopt.core.projection.state_space import ModelRegion
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.projection.budget import about_budget
 from demopt.service.kinds.projection.regional_model import (
@@ -64,9 +64,9 @@ class TrajectoryModel:
         """Every 1 January."""
         return self.demography.grid.years
 
-    def course(self, migrants: Migrants) -> Course:
+    def course(self, migrants: Migrants) -> ModelRun:
         """Return the population with these migrants, for a later run to continue."""
-        return Course(self.population, migrants, self.origin)
+        return ModelRun(self.population, migrants, self.origin)
 
     def warnings(self, flows: Flows | None = None, notes: Notes = ()) -> list[str]:
         """Return the caveats on the schedules and on a run with these flows and further notes."""
@@ -169,7 +169,7 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
     budget = request.budget_block() or Budget()
     own_amounts = {each.name: each.amounts for each in getattr(request, "streams", None) or ()}
     items, on_items = lay_out_items(budget.items(demography.sexes, own_amounts), demography.grid)
-    places: tuple[Place, ...] = ()
+    places: tuple[ModelRegion, ...] = ()
     moves: InternalMigration = ()
     on_moves: Notes = ()
     if regional is not None:
@@ -229,7 +229,7 @@ def _streams_returns(request: StreamsRequest, demography: Demography) -> ReturnM
     return ReturnMigration()
 
 
-def _describe(age: Path) -> str:
+def _describe(age: TimeSeries) -> str:
     if not isinstance(age, Timeline):
         return f"{age:g}"
     if len(set(age.values)) == 1:

@@ -12,9 +12,9 @@ from demopt.core.demography.schedules import Timeline
 from demopt.core.demography.statistics import SEXES
 from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError
-from demopt.core.projection.by_region import place_of, require_shares
-from demopt.core.projection.compartments import Place
+from demopt.core.projection.by_region import model_region, require_shares
 from demopt.core.projection.population import Population
+from demopt.core.projection.state_space import ModelRegion
 from demopt.service.schema.demography import SexBlock
 from demopt.service.schema.regions import RegionsRequest
 
@@ -59,7 +59,7 @@ def places_and_moves(
     regions: Sequence[Region],
     national: Sequence[Generation],
     streams: Sequence[Stream],
-) -> tuple[tuple[Place, ...], InternalMigration, Notes]:
+) -> tuple[tuple[ModelRegion, ...], InternalMigration, Notes]:
     """Give each region its generations and streams, and lay out the moves between them."""
     require_shares(regions, streams)
     places, people = [], {}
@@ -70,7 +70,7 @@ def places_and_moves(
             # Shared weights are computed once.
             pairs = zip(generations, national, strict=True)
             generations = tuple(replace(own, weights=whole.weights) for own, whole in pairs)
-        places.append(place_of(region, generations, streams, nation))
+        places.append(model_region(region, generations, streams, nation))
         assert region.demography.population is not None
         people[region.name] = region.demography.population
     moves, notes = lay_out_moves(request.given_moves(nation.sexes), people, nation.grid)

@@ -7,11 +7,11 @@ import numpy as np
 from demopt.core.arrays import Array, Progress
 from demopt.core.demography.admission import current_inflow
 from demopt.core.demography.notes import Notes
-from demopt.core.demography.schedules import path_values
+from demopt.core.demography.schedules import series_values
 from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.core.projection import indicators
-from demopt.core.projection.continuing import Course
+from demopt.core.projection.continuing import ModelRun
 from demopt.core.projection.population import Population
 from demopt.core.projection.replacement import (
     Replacement,
@@ -67,7 +67,7 @@ def build(request: ReplacementRequest) -> ReplacementModel:
 def _target(target: str | RatioCap, population: Population) -> Target:
     years = population.model.years
     if isinstance(target, RatioCap):
-        caps = path_values(to_path(target.max_dependency_ratio), years)
+        caps = series_values(to_path(target.max_dependency_ratio), years)
         return cap_on_ratio(population, caps)
     if target == "constant_population":
         return floor_on(population, population.accounts.persons)
@@ -84,7 +84,7 @@ def _target(target: str | RatioCap, population: Population) -> Target:
     return cap_on_ratio(population, np.full(years.size, ratio))
 
 
-def course(built: ReplacementModel, progress: Progress) -> Course:
+def course(built: ReplacementModel, progress: Progress) -> ModelRun:
     """Return the population with the inflow that meets the target."""
     population = built.model.population
     return built.model.course(replace(population, built.shares, built.target).trajectory.migrants)

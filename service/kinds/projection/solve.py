@@ -6,7 +6,7 @@ from demopt.core.arrays import Array, Progress
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection import futures, indicators
-from demopt.core.projection.continuing import Course
+from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds.projection.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.limits import (
     projected_limits,
@@ -62,7 +62,7 @@ def build(request: ProjectionRequest) -> ProjectionModel:
     return ProjectionModel(request, model, model.population.given_migrants(), uncertainty)
 
 
-def course(built: ProjectionModel, progress: Progress) -> Course:
+def course(built: ProjectionModel, progress: Progress) -> ModelRun:
     """Return the population with the given migrants."""
     return built.model.course(built.migrants)
 

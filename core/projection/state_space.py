@@ -1,4 +1,4 @@
-"""Divide a population by region, generation, stream, length of stay and years since arrival.
+"""The compartments: by region, generation, stream, length of stay and years since arrival.
 
 A year begins with two rounds of transfers. In the first, a share of each stream's members changes
 to another stream. In the second, everyone's years since arrival grow by one, up to the last that
@@ -25,11 +25,11 @@ from demopt.core.model.hazards import Hazards
 from demopt.core.model.linear_model import Group
 from demopt.core.model.transfers import Round, Transfer
 
-__all__ = ["Division", "Place", "Way", "divide"]
+__all__ = ["EntryRoute", "ModelRegion", "StateSpace", "build_state_space"]
 
 
 @dataclass(frozen=True)
-class Place:
+class ModelRegion:
     """A region with its ``share`` of the immigrants, or the nation, whose name is None."""
 
     name: str | None
@@ -39,69 +39,71 @@ class Place:
     share: float = 1.0
 
 
-Way: TypeAlias = tuple[str | None, str | None]
-"""A way in: a region and a stream, either of which may be None."""
+EntryRoute: TypeAlias = tuple[str | None, str | None]
+"""A region and a stream, either of which may be None."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Division:
-    """The groups, the natives last, with their weights, and where the arrivals of each way go."""
+class StateSpace:
+    """The groups, the natives last, with their weights, and where each route's arrivals go."""
 
     groups: tuple[Group, ...]
     weights: dict[Compartment, Weights]
-    entries: dict[Way, Entry]
+    entries: dict[EntryRoute, Entry]
     transfers: tuple[Round, ...]
 
 
-def divide(
-    places: Sequence[Place], integration: tuple[float, ...] | None, moves: InternalMigration = ()
-) -> Division:
+def build_state_space(
+    regions: Sequence[ModelRegion],
+    integration: tuple[float, ...] | None,
+    moves: InternalMigration = (),
+) -> StateSpace:
     """Give every kind of person a group. ``integration`` is that of arrivals without their own."""
-    curves = [integration, *(stream.given.integration for stream in places[0].streams)]
+    curves = [integration, *(stream.given.integration for stream in regions[0].streams)]
     durations: list[int | None] = list(range(max(len(curve or ()) for curve in curves))) or [None]
     starts = [
-        _starts(p.demography, len(p.generations) - 1, p.streams, durations[-1]) for p in places
+        _starts(p.demography, len(p.generations) - 1, p.streams, durations[-1]) for p in regions
     ]
     # A mover needs the same compartment in every region.
     nobody = {each: 0 * persons for own in starts for each, persons in own.items()}
     parts = [
-        _in_region(_divide_one(place, nobody | own, integration, durations), place.name)
-        for place, own in zip(places, starts, strict=True)
+        _in_region(_regional_space(region, nobody | own, integration, durations), region.name)
+        for region, own in zip(regions, starts, strict=True)
     ]
     labels = [group.compartment._replace(region=None) for group in parts[0].groups]
     if any(move.origin is None for move in moves):
-        pool = _in_region(_divide_one(places[0], nobody, integration, durations), POOL)
+        pool = _in_region(_regional_space(regions[0], nobody, integration, durations), POOL)
         parts.insert(0, replace(pool, entries={}))
     within_regions = (
         tuple(chain.from_iterable(rounds))
         for rounds in zip(*(p.transfers for p in parts), strict=True)
     )
-    return Division(
+    return StateSpace(
         groups=tuple(group for part in parts for group in part.groups),
         weights={each: own for part in parts for each, own in part.weights.items()},
-        entries={way: entry for part in parts for way, entry in part.entries.items()},
+        entries={route: entry for part in parts for route, entry in part.entries.items()},
         transfers=(*within_regions, *_between_regions(moves, labels)),
     )
 
 
-def _in_region(division: Division, region: str | None) -> Division:
+def _in_region(space: StateSpace, region: str | None) -> StateSpace:
     """Put a region's name on every compartment."""
     if region is None:
-        return division
-    named = {each: each._replace(region=region) for each in division.weights}
-    return Division(
+        return space
+    named = {each: each._replace(region=region) for each in space.weights}
+    return StateSpace(
         groups=tuple(
             replace(group, compartment=named[group.compartment], children=named[group.children])
-            for group in division.groups
+            for group in space.groups
         ),
-        weights={named[each]: own for each, own in division.weights.items()},
+        weights={named[each]: own for each, own in space.weights.items()},
         entries={
             (region, stream): {named[each]: share for each, share in entry.items()}
-            for (_, stream), entry in division.entries.items()
+            for (_, stream), entry in space.entries.items()
         },
         transfers=tuple(
             tuple(Transfer(named[each.source], named[each.target], each.share) for each in moves)
-            for moves in division.transfers
+            for moves in space.transfers
         ),
     )
 
@@ -126,22 +128,22 @@ def _between_regions(moves: InternalMigration, labels: list[Compartment]) -> tup
     return tuple(leaving), tuple(from_the_pool)
 
 
-def _divide_one(
-    place: Place,
+def _regional_space(
+    region: ModelRegion,
     starts: dict[Compartment, Array],
     integration: tuple[float, ...] | None,
     durations: list[int | None],
-) -> Division:
-    demography, generations, streams = place.demography, place.generations, place.streams
-    divider = _Divider(generations, starts, durations)
+) -> StateSpace:
+    demography, generations, streams = region.demography, region.generations, region.streams
+    builder = _GroupBuilder(generations, starts, durations)
     abroad = generations[0]
 
     for compartment in [Compartment(0), *starts]:
         if compartment.stream is None and compartment.generation == 0:
-            divider.add(compartment, abroad, demography.returns)
+            builder.add(compartment, abroad, demography.returns)
     entries: dict[str | None, Entry] = {}
     if not any(stream.immigrants is not None for stream in streams):
-        entries[None] = divider.add_arrivals(None, abroad, demography.returns, integration)
+        entries[None] = builder.add_arrivals(None, abroad, demography.returns, integration)
     for stream in streams:
         given = stream.given
         fertility = (
@@ -150,26 +152,26 @@ def _divide_one(
             else given.fertility_factor * abroad.fertility
         )
         own = replace(abroad, weights=stream.weights, fertility=fertility)
-        entries[stream.name] = divider.add_arrivals(
+        entries[stream.name] = builder.add_arrivals(
             stream.name, own, given.returns, given.integration or integration
         )
     natives = len(generations) - 1
     uncounted = Compartment(natives, temporary=True)
     if uncounted in starts:
-        divider.add(uncounted, generations[natives], demography.returns)
+        builder.add(uncounted, generations[natives], demography.returns)
     for later in range(1, len(generations)):
-        divider.add(Compartment(later), generations[later], demography.returns)
+        builder.add(Compartment(later), generations[later], demography.returns)
 
-    groups = tuple(divider.groups.values())
-    return Division(
+    groups = tuple(builder.groups.values())
+    return StateSpace(
         groups=groups,
-        weights=divider.weights,
+        weights=builder.weights,
         entries={(None, stream): entry for stream, entry in entries.items()},
         transfers=(_moves(groups, streams, entries), _years_passing(groups, len(durations))),
     )
 
 
-class _Divider:
+class _GroupBuilder:
     """Collects the groups."""
 
     def __init__(

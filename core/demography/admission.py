@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, Mask, quotient
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import share_older_than
-from demopt.core.demography.families import AgeOptions, age_options, children_of_adults
-from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.migration.families import AgeOptions, age_options, children_of_adults
 from demopt.core.demography.schedules import Measure, Schedule
 from demopt.core.errors import InputError
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.dependency import Weights, retiring_later
-from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.schedules import Measure, Schedule, Timeline
 
 __all__ = [

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.grid import Grid, Sampler
+from demopt.core.demography.inputs.grid import Grid, Sampler
 from demopt.core.demography.schedules import Measure, Schedule, TimeSeries, series_values
 from demopt.core.errors import InputError
 

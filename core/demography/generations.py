@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Profiles, Weights, age_cut, weigh
-from demopt.core.demography.grid import Sampler
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.statistics import SEXES, SexSchedules
 from demopt.core.demography.schedules import Measure, TimeSeries, series_values
-from demopt.core.demography.statistics import SEXES, SexSchedules
 from demopt.core.errors import within
 
 __all__ = ["Generation", "OwnSchedules", "build_generations"]

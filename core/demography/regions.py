@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, quotient
-from demopt.core.demography.assembly import Demography, assemble, death_rates
-from demopt.core.demography.flows import emigration_rate
-from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.assembly import Demography, assemble, death_rates
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.starting_population import grid_for, part_of_population
+from demopt.core.demography.inputs.statistics import SEXES, Adjustment, SexSchedules, Statistics
+from demopt.core.demography.migration.flows import emigration_rate
 from demopt.core.demography.schedules import Measure, listed_ages, series_values
-from demopt.core.demography.starting_population import grid_for, part_of_population
-from demopt.core.demography.statistics import SEXES, Adjustment, SexSchedules, Statistics
 from demopt.core.errors import InputError, within
 
 __all__ = ["Region", "RegionSchedules", "lay_out_regions", "regional_grid"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.graduation import split_counts, split_death_rates, split_rates
-from demopt.core.demography.rogers_castro import RogersCastro
+from demopt.core.demography.migration.rogers_castro import RogersCastro
 from demopt.core.errors import InputError, within
 
 __all__ = [

@@ -7,8 +7,8 @@ ages together, which both end in the open group.
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.inputs.plausibility import check_schedule
 from demopt.core.demography.life_table import decay_integral
-from demopt.core.demography.plausibility import check_schedule
 from demopt.core.demography.schedules import AgeSchedule, Measure, Schedule, Timeline
 from demopt.core.errors import InputError, within
 

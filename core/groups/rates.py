@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
+from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.errors import InputError
 
 __all__ = [

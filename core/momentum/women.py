@@ -3,13 +3,13 @@
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import adjusted_fertility, adjusted_mortality
-from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.notes import Notes
-from demopt.core.demography.plausibility import check_sex_ratio
+from demopt.core.demography.inputs.assembly import adjusted_fertility, adjusted_mortality
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.plausibility import check_sex_ratio
+from demopt.core.demography.inputs.statistics import Statistics
 from demopt.core.demography.reproduction import net_reproduction_rate
 from demopt.core.demography.schedules import Measure, series_values
-from demopt.core.demography.statistics import Statistics
 from demopt.core.demography.survival import implied_mortality
 from demopt.core.errors import InputError, within
 from demopt.core.momentum.cohorts import Women

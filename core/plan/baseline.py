@@ -4,7 +4,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import current_inflow
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.notes import Notes
 from demopt.core.model.trajectory import Inflow, Migrants
 from demopt.core.plan.spec import PlanSpec
 from demopt.core.projection.population import Population

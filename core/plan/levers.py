@@ -13,7 +13,7 @@ import scipy
 
 from demopt.core.arrays import Array, distinct, quotient
 from demopt.core.demography.dependency import LATEST_SHIFT, Weights
-from demopt.core.demography.families import age_options
+from demopt.core.demography.migration.families import age_options
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Trajectory, project
 from demopt.core.plan.decisions import DecisionBlock, Decisions

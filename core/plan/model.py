@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.notes import Notes
 from demopt.core.errors import within
 from demopt.core.model.trajectory import project
 from demopt.core.plan.baseline import baseline_migrants

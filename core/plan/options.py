@@ -6,10 +6,10 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import AgeRules, Multiple, admission_options
-from demopt.core.demography.families import AgeOptions
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.migration.families import AgeOptions
+from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.schedules import series_values
-from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError, within
 from demopt.core.plan.decisions import DecisionBlock
 from demopt.core.plan.spec import LimitSpec, PlanSpec

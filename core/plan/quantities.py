@@ -13,8 +13,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.budget import Amounts, lay_out_amounts
-from demopt.core.demography.grid import Sampler
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion
 from demopt.core.model.accounts import Account, Table
 from demopt.core.model.compartments import Compartment

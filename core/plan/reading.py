@@ -4,7 +4,7 @@ import numpy as np
 
 from demopt.core.arrays import Array, Indices
 from demopt.core.demography.admission import intervals
-from demopt.core.demography.families import ADULT_AGE, children_of_adults
+from demopt.core.demography.migration.families import ADULT_AGE, children_of_adults
 from demopt.core.errors import InputError
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan

@@ -6,7 +6,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import Multiple
-from demopt.core.demography.grid import Sampler
+from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.schedules import Measure
 from demopt.core.plan.limits import Limit, Sense, each_year
 from demopt.core.plan.options import Options

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, quotient
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.generations import Generation
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.regions import Region
-from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Migrants, Trajectory
 from demopt.core.projection.indicators import Flows, Stocks, flows, stocks

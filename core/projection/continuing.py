@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
-from demopt.core.demography.notes import Notes
-from demopt.core.demography.streams import Stream
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.migration.streams import Stream
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import table_from_year
 from demopt.core.model.compartments import Compartment

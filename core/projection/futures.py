@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 
 from demopt.core.arrays import Array, Progress, ignore_progress, quotient
-from demopt.core.demography.assembly import Demography
-from demopt.core.demography.grid import Sampler
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.reproduction import newborn_life_expectancy
-from demopt.core.demography.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account

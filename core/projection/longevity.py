@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.generations import build_generations
+from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.model.trajectory import project
 from demopt.core.projection.population import build_population
 

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.budget import Discounting, Item
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
-from demopt.core.demography.internal_migration import InternalMigration
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.migration.internal_migration import InternalMigration
+from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.reproduction import birth_shares
-from demopt.core.demography.streams import Stream
 from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Compartment, Entry, Origin, select
 from demopt.core.model.linear_model import Group, LinearModel, Timing

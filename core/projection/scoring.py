@@ -6,8 +6,8 @@ import numpy as np
 
 from demopt.core.arrays import Array, Indices, quotient
 from demopt.core.demography.admission import current_inflow
-from demopt.core.demography.families import children_of_adults
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.migration.families import children_of_adults
 from demopt.core.projection.population import Population
 
 __all__ = ["Arrivals", "arrivals_of", "break_even_ages", "to_points"]

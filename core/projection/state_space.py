@@ -14,12 +14,12 @@ from typing import TypeAlias
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
-from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.generations import Generation
-from demopt.core.demography.internal_migration import InternalMigration
-from demopt.core.demography.streams import Stream
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.migration.emigration import ReturnMigration
+from demopt.core.demography.migration.internal_migration import InternalMigration
+from demopt.core.demography.migration.streams import Stream
 from demopt.core.model.compartments import POOL, Compartment, Entry
 from demopt.core.model.hazards import Hazards
 from demopt.core.model.linear_model import Group

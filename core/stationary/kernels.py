@@ -13,9 +13,9 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.dependency import Weights
-from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.life_table import cumulative_hazard, decay_integral
+from demopt.core.demography.migration.emigration import ReturnMigration
 from demopt.core.demography.reproduction import birth_shares
 from demopt.core.errors import InputError
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.grid import Grid
 from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import project

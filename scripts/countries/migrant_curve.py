@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from demopt.core.demography.rogers_castro import RogersCastro
+from demopt.core.demography.migration.rogers_castro import RogersCastro
 
 # Fitted to the mean shares by sex and age of the immigrants of 2019 to Austria, Belgium,
 # Finland, Italy, Norway, Spain and Sweden (Eurostat, migr_imm8). Least squares on the fifth

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from demopt.core.demography.rogers_castro import RogersCastro
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
+from demopt.core.demography.migration.rogers_castro import RogersCastro
 
 AGES = 101
 _NAMES = [field.name for field in fields(RogersCastro) if field.name != "a2"]

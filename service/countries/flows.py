@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.emigration import (
+from demopt.core.demography.inputs.statistics import SEXES
+from demopt.core.demography.migration.emigration import (
     RESIDENTS_RATE,
     ReturnMigration,
     enough_immigrants,
     split_emigrants,
 )
-from demopt.core.demography.rogers_castro import RogersCastro
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.migration.rogers_castro import RogersCastro
 from demopt.service.countries.catalogue import FIRST_YEAR, Country, country_data
 
 __all__ = ["EXCEPTIONAL", "GrossFlows", "gross_flows"]

@@ -1,8 +1,8 @@
 """The sentences that tell a reader what a result takes as given."""
 
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import SHIFTED_FROM
-from demopt.core.demography.emigration import ReturnMigration, hidden_returns
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.migration.emigration import ReturnMigration, hidden_returns
 from demopt.service.schema.requests import PopulationRequest
 
 __all__ = ["NOT_A_FORECAST", "about_families", "about_population", "on_fixed_emigration"]

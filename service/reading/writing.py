@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.plausibility import check_schedule
+from demopt.core.demography.inputs.plausibility import check_schedule
 from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
 from demopt.core.errors import InputError
 from demopt.service.reading.hints import FileError, Notes, choose

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
 from demopt.service.countries.budget import NOTE, SOURCE, european_accounts
 from demopt.service.reading.datasets import ByAge, Dataset, FindDataset

@@ -7,7 +7,7 @@ import numpy as np
 
 from demopt.core.demography import conversion
 from demopt.core.demography import schedules as core
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import (
     FIRST_YEAR,

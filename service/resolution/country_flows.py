@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from demopt.core.arrays import Array
-from demopt.core.demography.emigration import temporary_stock
+from demopt.core.demography.migration.emigration import temporary_stock
 from demopt.service.countries.catalogue import Country
 from demopt.service.countries.flows import GrossFlows, gross_flows
 from demopt.service.resolution.layers import BySex, Layer, Origin, Sourced, joined, without

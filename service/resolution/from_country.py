@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from demopt.core.arrays import Array
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import (
     FIRST_YEAR,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 
 __all__ = [
     "SEXES_AND_TOTAL",

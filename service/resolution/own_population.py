@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import Measure, single_ages
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import within
 from demopt.service.countries.catalogue import Country
 from demopt.service.resolution.by_year import by_year

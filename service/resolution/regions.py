@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import Measure, single_ages
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
 from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.reading.dimensions import goes_by

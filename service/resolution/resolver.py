@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.datasets import FindDataset

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Literal, TypeAlias
 
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.service.kinds.models import parsed
 from demopt.service.resolution.layers import stands_for
 from demopt.service.schema.demography import DemographyBlock

@@ -3,13 +3,13 @@
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import assemble
-from demopt.core.demography.grid import Grid
+from demopt.core.demography.inputs.adjustment import fertility_with_trend, mortality_with_trend
+from demopt.core.demography.inputs.assembly import assemble
+from demopt.core.demography.inputs.grid import Grid
+from demopt.core.demography.inputs.statistics import SEXES, SexSchedules, Statistics
 from demopt.core.demography.reproduction import newborn_life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
-from demopt.core.demography.statistics import SEXES, SexSchedules, Statistics
 from demopt.core.demography.survival import implied_mortality
-from demopt.core.demography.trend import fertility_with_trend, mortality_with_trend
 from demopt.core.errors import within
 from demopt.core.projection.longevity import last_ratio, with_mortality_held
 from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, Country, country_data

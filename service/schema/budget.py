@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import budget as core
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion
 from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text, Year
 from demopt.service.schema.origins import ScheduleOrigin

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import OLDEST_AGE
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.core.model.compartments import Compartment
 from demopt.core.projection.continuing import NATIVES, State

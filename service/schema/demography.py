@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from demopt.core.demography.plausibility import HIGHEST_TOTAL_FERTILITY
+from demopt.core.demography.inputs.plausibility import HIGHEST_TOTAL_FERTILITY
+from demopt.core.demography.inputs.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.demography.schedules import TimeSeries
-from demopt.core.demography.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Input, Text, Year
 from demopt.service.schema.migration import ReturnMigration

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Discriminator, Field, Tag
 
-from demopt.core.demography.streams import INTEGRATION_CURVES
+from demopt.core.demography.migration.streams import INTEGRATION_CURVES
 
 __all__ = ["Integration", "to_factors"]
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Discriminator, Field, Tag
 
-from demopt.core.demography import emigration
+from demopt.core.demography.migration import emigration
 from demopt.service.schema.base import Fraction, Input
 
 __all__ = ["GivenOrCalibrated", "ReturnMigration"]

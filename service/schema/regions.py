@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from demopt.core.demography.internal_migration import GivenMove, MoveSchedules
+from demopt.core.demography.inputs.statistics import SEXES
+from demopt.core.demography.migration.internal_migration import GivenMove, MoveSchedules
 from demopt.core.demography.regions import RegionSchedules
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
 from demopt.service.schema.base import Fraction, Input
 from demopt.service.schema.demography import SexBlock

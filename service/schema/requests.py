@@ -6,15 +6,16 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
-from demopt.core.demography import admission, emigration
+from demopt.core.demography import admission
 from demopt.core.demography import generations as lineage
 from demopt.core.demography import schedules as core
-from demopt.core.demography.assembly import Demography, assemble
 from demopt.core.demography.dependency import LATEST_SHIFT, Profiles
-from demopt.core.demography.families import ADULT_AGE
-from demopt.core.demography.grid import Grid
-from demopt.core.demography.notes import Notes
-from demopt.core.demography.statistics import SEXES, Statistics
+from demopt.core.demography.inputs.assembly import Demography, assemble
+from demopt.core.demography.inputs.grid import Grid
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.statistics import SEXES, Statistics
+from demopt.core.demography.migration import emigration
+from demopt.core.demography.migration.families import ADULT_AGE
 from demopt.core.errors import InputError, within
 from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
 from demopt.service.schema.budget import Budget

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import schedules as core
-from demopt.core.demography.rogers_castro import PRESETS, RogersCastro
+from demopt.core.demography.migration.rogers_castro import PRESETS, RogersCastro
 from demopt.core.errors import InputError
 from demopt.service.schema.base import LARGEST_SUM, Age, Input, NonNegative, Number, WholeAge
 

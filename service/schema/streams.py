@@ -5,9 +5,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from demopt.core.demography import emigration
 from demopt.core.demography import schedules as core
-from demopt.core.demography.streams import StreamSchedules
+from demopt.core.demography.migration import emigration
+from demopt.core.demography.migration.streams import StreamSchedules
 from demopt.core.errors import InputError, suggestion, within
 from demopt.service.schema.base import Fraction, Input
 from demopt.service.schema.budget import (

@@ -5,7 +5,7 @@ from typing import Annotated, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from demopt.core.demography.plausibility import HIGHEST_TOTAL_FERTILITY
+from demopt.core.demography.inputs.plausibility import HIGHEST_TOTAL_FERTILITY
 from demopt.core.errors import InputError
 from demopt.core.projection import futures
 from demopt.service.schema.base import WHOLE, Fraction, Input, NonNegative

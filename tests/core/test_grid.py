@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from demopt.core.demography.assembly import assemble
 from demopt.core.demography.dependency import age_cut
-from demopt.core.demography.grid import Grid, Sampler
+from demopt.core.demography.inputs.assembly import assemble
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.demography.life_table import life_expectancy
-from demopt.core.demography.rogers_castro import PRESETS
+from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.schedules import AgeGroups, Measure, MigrationCurve, Timeline
-from demopt.core.demography.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.errors import InputError
 from tests.builders.populations import gompertz, hump
 

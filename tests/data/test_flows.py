@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from demopt.core.demography.emigration import RESIDENTS_RATE
+from demopt.core.demography.migration.emigration import RESIDENTS_RATE
 from demopt.service.countries.catalogue import countries, country_data, find_country
 from demopt.service.countries.flows import gross_flows
 from demopt.service.scenarios import country_block

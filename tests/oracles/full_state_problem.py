@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from scipy import sparse
 from scipy.linalg import block_diag
 
-from demopt.core.demography.grid import Sampler
+from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.schedules import Measure
 from demopt.in_process import as_json
 from demopt.service.kinds.projection.model import trajectory_model

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any
 
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.service.kinds.explain.trials import Document
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.schema.budget import Budget

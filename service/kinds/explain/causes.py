@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import between_years
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.service.kinds.explain.trials import Document
 from demopt.service.kinds.models import parsed

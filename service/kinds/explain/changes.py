@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, Place
 from demopt.service.kinds.explain.plain import in_plain_words

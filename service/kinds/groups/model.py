@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import assemble
-from demopt.core.demography.notes import sentences
-from demopt.core.demography.starting_population import grid_for
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.assembly import assemble
+from demopt.core.demography.inputs.notes import sentences
+from demopt.core.demography.inputs.starting_population import grid_for
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import within
 from demopt.core.groups.rates import GROUPS, RATES, by_year, events, groups_of
 from demopt.service.kinds.assumptions import NOT_A_FORECAST

@@ -7,8 +7,8 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.dependency import age_cut
-from demopt.core.demography.grid import Grid
-from demopt.core.demography.notes import sentences
+from demopt.core.demography.inputs.grid import Grid
+from demopt.core.demography.inputs.notes import sentences
 from demopt.core.demography.schedules import Timeline, series_values
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
-from demopt.core.demography.families import children_of_adults
-from demopt.core.demography.grid import Sampler
-from demopt.core.demography.notes import Notes, sentences
-from demopt.core.demography.rogers_castro import PRESETS
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.inputs.notes import Notes, sentences
+from demopt.core.demography.migration.families import children_of_adults
+from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
 from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Inflow

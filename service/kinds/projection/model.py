@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.budget import lay_out_items
-from demopt.core.demography.emigration import ReturnMigration
 from demopt.core.demography.generations import Generation
-from demopt.core.demography.internal_migration import InternalMigration
-from demopt.core.demography.notes import Notes, sentences
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.notes import Notes, sentences
+from demopt.core.demography.inputs.starting_population import grid_for
+from demopt.core.demography.inputs.statistics import SEXES
+from demopt.core.demography.migration.emigration import ReturnMigration
+from demopt.core.demography.migration.internal_migration import InternalMigration
+from demopt.core.demography.migration.streams import Stream, lay_out_streams
 from demopt.core.demography.schedules import Timeline, TimeSeries
-from demopt.core.demography.starting_population import grid_for
-from demopt.core.demography.statistics import SEXES
-from demopt.core.demography.streams import Stream, lay_out_streams
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants
 from demopt.core.plan.quantities import Quantities

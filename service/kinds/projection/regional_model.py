@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.generations import Generation
-from demopt.core.demography.internal_migration import InternalMigration, lay_out_moves
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.statistics import SEXES
+from demopt.core.demography.migration.internal_migration import InternalMigration, lay_out_moves
+from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.regions import Region, lay_out_regions, regional_grid
 from demopt.core.demography.schedules import Timeline
-from demopt.core.demography.statistics import SEXES
-from demopt.core.demography.streams import Stream
 from demopt.core.errors import InputError
 from demopt.core.projection.by_region import model_region, require_shares
 from demopt.core.projection.population import Population

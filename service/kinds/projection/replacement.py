@@ -6,9 +6,9 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.demography.admission import current_inflow
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import series_values
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.assembly import Demography
+from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.errors import within
 from demopt.core.model.accounts import Account
 from demopt.core.projection import futures

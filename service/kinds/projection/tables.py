@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.model.compartments import Origin
 from demopt.core.projection.indicators import Flows, Stocks, peak
 from demopt.service.kinds.projection.result import (

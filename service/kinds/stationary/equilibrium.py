@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
-from demopt.core.demography.grid import Sampler
-from demopt.core.demography.starting_population import part_of_population
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.inputs.starting_population import part_of_population
 from demopt.core.errors import InputError, within
 from demopt.core.stationary import structure
 from demopt.core.stationary.closed import closed_population, stable_structure

@@ -7,10 +7,10 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import current_inflow
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.generations import Generation
-from demopt.core.demography.grid import Grid
-from demopt.core.demography.notes import Notes, sentences
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.grid import Grid
+from demopt.core.demography.inputs.notes import Notes, sentences
 from demopt.core.stationary.kernels import Aggregate, Kernels, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population

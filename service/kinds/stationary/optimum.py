@@ -6,8 +6,8 @@ import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.demography.admission import admission_options
-from demopt.core.demography.families import AgeOptions
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.migration.families import AgeOptions
 from demopt.core.errors import InputError
 from demopt.core.stationary.kernels import Aggregate
 from demopt.core.stationary.knapsack import require_support

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
-from demopt.core.demography.notes import Notes, sentences
-from demopt.core.demography.statistics import SEXES
+from demopt.core.demography.inputs.notes import Notes, sentences
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.core.projection import futures
 from demopt.core.projection.appraisal import Appraisal

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.inputs.notes import ConstantExtrapolation, Note, Notes
+from demopt.core.demography.inputs.plausibility import check_schedule, describe_outlier
 from demopt.core.demography.life_table import years_ahead
-from demopt.core.demography.notes import ConstantExtrapolation, Note, Notes
-from demopt.core.demography.plausibility import check_schedule, describe_outlier
 from demopt.core.demography.schedules import (
     AgeGroups,
     AgeSchedule,

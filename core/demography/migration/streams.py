@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from demopt.core.arrays import Array, quotient
-from demopt.core.demography.assembly import Demography
 from demopt.core.demography.dependency import Profiles, Weights, weigh
-from demopt.core.demography.emigration import ReturnMigration
-from demopt.core.demography.grid import Sampler
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.statistics import SEXES
+from demopt.core.demography.migration.emigration import ReturnMigration
 from demopt.core.demography.schedules import Measure, Schedule, Timeline, TimeSeries, series_values
-from demopt.core.demography.statistics import SEXES
 from demopt.core.errors import InputError, within
 
 __all__ = ["INTEGRATION_CURVES", "Stream", "StreamSchedules", "lay_out_streams"]

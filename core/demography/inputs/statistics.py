@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from demopt.core.demography.emigration import ReturnMigration
+from demopt.core.demography.migration.emigration import ReturnMigration
 from demopt.core.demography.schedules import Schedule, TimeSeries
 
 __all__ = ["SEXES", "Adjustment", "SexSchedules", "Statistics"]

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.statistics import SexSchedules
 from demopt.core.demography.schedules import Measure, Schedule, listed_ages
-from demopt.core.demography.statistics import SexSchedules
 from demopt.core.errors import InputError, within
 
 __all__ = ["grid_for", "part_of_population"]

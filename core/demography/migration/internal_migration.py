@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 
 from demopt.core.arrays import Array, quotient
-from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.notes import Notes
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.schedules import (
     AgeGroups,
     AgeSchedule,

@@ -1,12 +1,13 @@
-"""Rescale schedules to a stated level, keeping their shape over the ages."""
+"""Rescale schedules: to a stated level, or with the trend of a reference population."""
 
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.life_table import years_ahead
 from demopt.core.demography.reproduction import newborn_life_expectancy
 from demopt.core.errors import InputError
 
-__all__ = ["mortality_factor", "scale_to_total"]
+__all__ = ["fertility_with_trend", "mortality_factor", "mortality_with_trend", "scale_to_total"]
 
 _WIDEST_LOG_FACTOR = 8.0
 _ROUNDS = 60
@@ -77,3 +78,35 @@ def mortality_factor(
         f"No multiple of the death rates gives a life expectancy of {target[worst]:g} years; "
         f"the nearest is {target[worst] + error[worst]:.1f}."
     )
+
+
+def mortality_with_trend(given: Array, reference: Array) -> Array:
+    """Carry death rates forward with the change of a reference population.
+
+        m(t, a) = given(a) · reference(t, a) / reference(0, a).
+
+    An open group that starts earlier than the reference's follows the pooled rate of its ages.
+
+    Parameters
+    ----------
+    given
+        (ages,): the first year's death rates, per person-year.
+    reference
+        (years, its own ages): death rates per person-year, from the same first year.
+
+    Returns
+    -------
+    Array
+        (years, ages): m.
+    """
+    shared = min(given.size, reference.shape[1])
+    pooled = reference[:, :shared].copy()
+    pooled[:, -1] = 1 / years_ahead(reference[:, shared - 1 :])[:, 0]
+    change = pooled / pooled[0]
+    return np.asarray(given * change[:, np.arange(given.size).clip(max=shared - 1)])
+
+
+def fertility_with_trend(given: Array, reference: Array) -> Array:
+    """Return f(t, a) = given(a) × TFR(t) / TFR(0), with the reference's total fertility."""
+    total = reference.sum(axis=1)
+    return np.asarray(np.multiply.outer(total / total[0], given))

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array, quotient
-from demopt.core.demography.adjustment import mortality_factor, scale_to_total
-from demopt.core.demography.emigration import ReturnMigration
-from demopt.core.demography.flows import lay_out_flows
-from demopt.core.demography.grid import Grid, Sampler
-from demopt.core.demography.notes import Notes
-from demopt.core.demography.plausibility import check_sex_ratio
+from demopt.core.demography.inputs.adjustment import mortality_factor, scale_to_total
+from demopt.core.demography.inputs.grid import Grid, Sampler
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.plausibility import check_sex_ratio
+from demopt.core.demography.inputs.starting_population import part_of_population
+from demopt.core.demography.inputs.statistics import SEXES, Adjustment, SexSchedules, Statistics
+from demopt.core.demography.migration.emigration import ReturnMigration
+from demopt.core.demography.migration.flows import lay_out_flows
 from demopt.core.demography.reproduction import net_reproduction_rate, newborn_life_expectancy
 from demopt.core.demography.schedules import Measure, listed_ages, series_values
-from demopt.core.demography.starting_population import part_of_population
-from demopt.core.demography.statistics import SEXES, Adjustment, SexSchedules, Statistics
 from demopt.core.demography.survival import implied_mortality, survival_ratios
 from demopt.core.errors import InputError, within
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.adjustment import scale_to_total
-from demopt.core.demography.emigration import ReturnMigration, split_emigrants
-from demopt.core.demography.grid import Sampler
-from demopt.core.demography.rogers_castro import PRESETS
+from demopt.core.demography.inputs.adjustment import scale_to_total
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.inputs.starting_population import part_of_population
+from demopt.core.demography.inputs.statistics import SEXES, SexSchedules, Statistics
+from demopt.core.demography.migration.emigration import ReturnMigration, split_emigrants
+from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
-from demopt.core.demography.starting_population import part_of_population
-from demopt.core.demography.statistics import SEXES, SexSchedules, Statistics
 from demopt.core.errors import InputError, within
 
 __all__ = ["MigrationFlows", "emigration_rate", "lay_out_flows"]

@@ -6,7 +6,7 @@ from functools import partial
 from time import perf_counter
 
 from benchmarks.timing import compare, peak_megabytes, report
-from demopt.core.plan.frontier import frontier
+from demopt.core.plan.analysis.frontier import frontier
 from demopt.core.plan.optimum import best_plan
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.scenarios import prepare

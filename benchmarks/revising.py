@@ -11,7 +11,7 @@ import demopt
 from benchmarks.timing import report
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.plan.revision import with_factors
-from demopt.core.plan.simulation import Simulation
+from demopt.core.plan.uncertainty.simulation import Simulation
 from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds.models import reached
 

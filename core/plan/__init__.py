@@ -58,28 +58,21 @@ x = 60. In general x = 80/cap − 100, whose slope in the cap is −80/0.5² = �
 >>> round(plan.objective, 6), [(name, round(price, 6)) for name, _, price in plan.shadow_prices]
 (60.0, [('cap', -320.0)])
 
-============== =====================================================================
-spec           What a planner asks, as data: quantities, limits, an objective
-quantities     The only list of what can be counted
-build          The one builder, from a specification to a `model` and its problem
-rows           A limit or an objective as rows; `steps` and `shared_bounds` add others
-terms, limits  The sums that rows are made of, and the one form of a limit
-decisions      The options, their bounds, and their bands and periods
-options        The two kinds of option: single ages, and streams
-baseline       Who comes with no reform
-in_force       What a plan keeps of the one that it continues, after `preparation`
-change         The distance from the admissions with no reform
-problem        A model, its decisions, the limits and the objective
-formulation    That problem as the solver's columns and constraints, with its `slopes`
-optimum        The best plan, replayed and certified, with its `ties` broken
-points         The plan as a points system
-defaults       Which defaults decide the answer
-contradictions Limits that are wrong on their face, by their `inflow` or `size`
-conflicts      Which limits clash, where no plan meets them
-confidence     Plans that hold the cap in sampled futures, by the method of `cuts`
-simulation     Plans that are made anew in each future, by the rule of `revision`
-frontier       The least immigration for each cap
-levers         What immigration or another lever must do alone
-reading        What a reader should notice about a plan
-============== =====================================================================
+=========== ==================================================================
+spec        What a planner asks, as data: quantities, limits, an objective
+quantities  The only list of what can be counted
+in_force    What a plan keeps of the one that it continues
+build       The one builder, from a specification to a `model` and its problem
+building    Its parts: the decision variables, the rows, and the checks
+problem     A model, its decisions, the limits and the objective
+decisions   The options, their bounds, and their bands and periods
+terms       The sums that rows are made of
+limits      The one form of a limit
+change      The distance from the admissions with no reform
+optimum     The best plan, replayed and certified
+solving     Its parts: the problem for the solver, and what the answer means
+revision    The rule by which a plan is made anew in a later year
+uncertainty Plans in sampled futures
+analysis    Frontiers, levers, binding defaults and summaries
+=========== ==================================================================
 """

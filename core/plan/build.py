@@ -1,27 +1,33 @@
 """The one builder: from a population's quantities and a specification to a plan's problem."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from demopt.core.arrays import Array
+from demopt.core.arrays import Array, Indices
 from demopt.core.demography.admission import Multiple
-from demopt.core.demography.schedules import series_values
+from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.schedules import Measure, series_values
 from demopt.core.errors import InputError
-from demopt.core.plan import contradictions, size
-from demopt.core.plan.baseline import from_today, todays_immigrants
+from demopt.core.plan.building import contradictions, size
+from demopt.core.plan.building.baseline import from_today, todays_immigrants
+from demopt.core.plan.building.inflow import inflow_range, most_in_a_year
+from demopt.core.plan.building.rows import Rows, named
+from demopt.core.plan.building.variables import (
+    DecisionVariables,
+    decision_variables,
+    is_a_bound,
+    usual_admissions,
+)
 from demopt.core.plan.change import Change
 from demopt.core.plan.decisions import Decisions
-from demopt.core.plan.inflow import inflow_range, most_in_a_year
-from demopt.core.plan.limits import Limit
+from demopt.core.plan.limits import Limit, Sense, each_year
 from demopt.core.plan.model import PlanModel
-from demopt.core.plan.options import is_a_bound, options_of, usual_admissions
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.quantities import Quantities
-from demopt.core.plan.rows import Rows, named
-from demopt.core.plan.shared_bounds import shared_bounds
 from demopt.core.plan.spec import FEWEST_IMMIGRANTS, IMMIGRANTS, LimitSpec, PlanSpec, Scope
-from demopt.core.plan.steps import baseline_steps, on_steps
+from demopt.core.plan.terms import AccountTerm, InflowTerm, StackedTerms
 from demopt.core.projection.population import Population
 
 __all__ = ["build", "require_a_reference"]
@@ -52,10 +58,12 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
     size.check_spec(spec, len(population.regions), steps)
 
     passed = since_today.compartments.steps - steps
-    options_since_today = options_of(since_today, spec, todays, passed + spec.planned_years)
-    options = tuple(each.from_row(passed) for each in options_since_today)
+    variables_since_today = decision_variables(
+        since_today, spec, todays, passed + spec.planned_years
+    )
+    variables = tuple(each.from_row(passed) for each in variables_since_today)
     years_passed = spec.in_force.years_passed % spec.period_years if spec.in_force else 0
-    decisions = Decisions(tuple(each.block for each in options), spec.period_years, years_passed)
+    decisions = Decisions(tuple(each.block for each in variables), spec.period_years, years_passed)
     size.check_decisions(decisions, steps)
 
     rows = Rows(quantities, decisions)
@@ -71,20 +79,20 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
             continue
         own_starts = starts if each.quantity == IMMIGRANTS else _streams_before(each, rows, spec)
         if each.over == "step":
-            values = _step_sizes(each, spec, today, usual_admissions(options_since_today), rows)
+            values = _step_sizes(each, spec, today, usual_admissions(variables_since_today), rows)
             if values is None:
                 continue
             blocks = rows.blocks(each.quantity.scope)
-            limits.append(on_steps(each, values, spec, decisions, blocks, own_starts))
+            limits.append(_on_steps(each, values, spec, decisions, blocks, own_starts))
         elif (limit := rows.limit(each, own_starts[0] if own_starts else None)) is not None:
             limits.append(limit)
         else:
             notes += (f"The limit {each.name!r} covers no year that this plan can change.",)
-    limits += shared_bounds(spec, rows, options)
+    limits += _shared_bounds(spec, rows, variables)
 
     ceilings = most_in_a_year(limits, decisions, before if starts else np.inf)
     contradictions.check(spec, limits, rows, ceilings)
-    usual = usual_admissions(options)
+    usual = usual_admissions(variables)
     change = None
     if usual is not None and usual.any():
         change = Change(usual, decisions.years_admitted(steps))
@@ -101,9 +109,14 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
     )
     size.check_memory(outline, sampled=spec.uncertainty is not None)
     contradictions.check_denominator(spec, outline, rows.years)
-    notes += tuple(note for each in options for note in each.notes)
+    notes += tuple(note for each in variables for note in each.notes)
     return PlanModel(
-        quantities=quantities, spec=spec, options=options, today=today, outline=outline, notes=notes
+        quantities=quantities,
+        spec=spec,
+        variables=variables,
+        today=today,
+        outline=outline,
+        notes=notes,
     )
 
 
@@ -164,5 +177,92 @@ def _step_sizes(
     # A plan that is measured against the baseline must be able to follow it.
     compared = spec.objective is None or any(each.level == "baseline" for each in spec.limits)
     if compared and usual is not None:
-        return np.asarray(np.maximum(sizes, baseline_steps(usual.sum(axis=1), spec)))
+        return np.asarray(np.maximum(sizes, _baseline_steps(usual.sum(axis=1), spec)))
     return sizes
+
+
+def _step_of(rows: Indices, plan: PlanSpec) -> Indices:
+    """Number the spans of ``step_years``, from 0 for the one in which the plan begins."""
+    passed = plan.in_force.years_passed % plan.step_years if plan.in_force else 0
+    return (rows + passed) // plan.step_years
+
+
+def _on_steps(
+    spec: LimitSpec,
+    values: Array,
+    plan: PlanSpec,
+    decisions: Decisions,
+    blocks: frozenset[str] | None,
+    starts: Sequence[float],
+) -> Limit:
+    """|X(t) − X(t − s)| ≤ value(t) in the first year of each period, where s is ``step_years``.
+
+    The first step is measured from ``starts``, and is free if there are none. There are two if a
+    quota or a minimum has moved the usual inflow: a step back towards it is then measured from it.
+    That limit forbids such a step anyway, so this matters only once it is relaxed.
+    """
+    step = _step_of(np.arange(decisions.planned_years), plan)
+    years = decisions.first_years
+    years = years if starts else years[step[years] > 0]
+    is_first, pick = step[years] == 0, each_year(decisions.planned_years)
+    rise = pick[years] - pick[(years - plan.step_years).clip(min=0)] * ~is_first[:, None]
+    offset = np.r_[-max(starts, default=0.0) * is_first, min(starts, default=0.0) * is_first]
+    rise_and_fall = InflowTerm(np.r_[rise, -rise], blocks, offset=offset)
+    dates = np.tile(years, 2)
+    levels = values[np.searchsorted(step, step[dates])]
+    return Limit(spec.name, dates, rise_and_fall, None, spec.sense, levels, spec=spec)
+
+
+def _baseline_steps(yearly: Array, plan: PlanSpec) -> Array:
+    """Return the step that the baseline's mean total takes in each planned year.
+
+    ``yearly`` holds its totals from today, which may be before the plan, to the plan's end.
+    """
+    passed = yearly.size - plan.planned_years
+    step = _step_of(np.arange(yearly.size) - passed, plan)
+    step -= step[0]
+    means = np.bincount(step, yearly) / np.bincount(step)
+    return np.abs(np.diff(means[step], prepend=yearly[0]))[passed:]
+
+
+def _shared_bounds(
+    spec: PlanSpec, rows: Rows, variables: tuple[DecisionVariables, ...]
+) -> list[Limit]:
+    """Hold a bound in persons at each age for all the streams that choose their ages together."""
+    if len(spec.choose_ages) < 2:
+        return []
+    sides = (
+        ("lower_bound", Sense.AT_LEAST, spec.ages.lower),
+        ("upper_bound", Sense.AT_MOST, spec.ages.upper),
+    )
+    sampler = Sampler(rows.quantities.population.demography.grid)
+    is_open = np.any([each.block.upper.any(axis=0) for each in variables if each.ages], axis=0)
+    limits = []
+    for name, sense, schedule in sides:
+        if schedule is None or isinstance(schedule, Multiple):
+            continue
+        persons = sampler.sample(schedule, Measure.MIGRANTS, name)[: spec.planned_years] * is_open
+        if persons.any():
+            asked = LimitSpec(name=name, quantity=IMMIGRANTS, sense=sense, level=0.0, field=(name,))
+            limits.append(_by_age(asked, persons, spec, rows))
+    return limits
+
+
+def _by_age(asked: LimitSpec, persons: Array, spec: PlanSpec, rows: Rows) -> Limit:
+    """Return a row for each region, age and period. A region has its share of the bound."""
+    assert rows.decisions is not None
+    starts, streams = rows.decisions.first_years, tuple(sorted(spec.choose_ages))
+    tightest = asked.sense * np.minimum.reduceat(asked.sense * persons, starts)
+    weights = each_year(rows.years.size)[starts]
+    counts, values = [], []
+    for region in rows.quantities.population.regions:
+        regions = None if region.name is None else (region.name,)
+        for age in np.flatnonzero(tightest.any(axis=0)).tolist():
+            scope = Scope(ages=(age, age + 1), streams=streams, regions=regions)
+            counts.append(
+                AccountTerm(rows.quantities.account(replace(IMMIGRANTS, scope=scope)), weights)
+            )
+            values.append(region.share * tightest[:, age])
+    years, term = np.tile(starts, len(counts)), StackedTerms(tuple(counts))
+    asked = replace(asked, quantity=replace(IMMIGRANTS, scope=Scope(streams=streams)))
+    return Limit(asked.name, years, term, None, asked.sense, np.concatenate(values), spec=asked)

@@ -14,7 +14,7 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.spec import DEPENDANTS, IMMIGRANTS, WORKERS, LimitSpec
-from demopt.core.plan.terms import Admitted, Count, Counts, Replay, Term
+from demopt.core.plan.terms import AccountTerm, InflowTerm, Replay, StackedTerms, Term
 from demopt.core.solver.constraints import Sense
 
 __all__ = ["OBJECTIVE", "Limit", "Sense", "each_year", "on_accounts", "on_inflow", "on_share"]
@@ -52,10 +52,10 @@ class Limit:
         return (self.numerator,) if self.denominator is None else (self.numerator, self.denominator)
 
     @property
-    def counts(self) -> tuple[Count, ...]:
+    def counts(self) -> tuple[AccountTerm, ...]:
         """The counts in its terms."""
-        parts = (term.parts if isinstance(term, Counts) else (term,) for term in self.terms)
-        return tuple(each for own in parts for each in own if isinstance(each, Count))
+        parts = (term.parts if isinstance(term, StackedTerms) else (term,) for term in self.terms)
+        return tuple(each for own in parts for each in own if isinstance(each, AccountTerm))
 
     @property
     def accounts(self) -> tuple[Account, ...]:
@@ -148,9 +148,9 @@ def on_accounts(
 ) -> Limit:
     """part(t) / whole(t) ≶ value(t), or part(t) alone, on each 1 January from the ``first``."""
     weights = each_year(values.size)[first:]
-    denominator = None if whole is None else Count(whole, weights)
+    denominator = None if whole is None else AccountTerm(whole, weights)
     years = np.arange(first, values.size)
-    return Limit(name, years, Count(part, weights), denominator, sense, values[first:])
+    return Limit(name, years, AccountTerm(part, weights), denominator, sense, values[first:])
 
 
 def on_inflow(
@@ -162,7 +162,7 @@ def on_inflow(
 ) -> Limit:
     """X(t) ≶ value(t) in each planned year, for all blocks or for some."""
     years = np.arange(decisions.planned_years)
-    return Limit(name, years, Admitted(each_year(years.size), blocks), None, sense, values[years])
+    return Limit(name, years, InflowTerm(each_year(years.size), blocks), None, sense, values[years])
 
 
 def on_share(
@@ -170,5 +170,5 @@ def on_share(
 ) -> Limit:
     """(X(t) of some blocks) / X(t) ≶ value(t), with the tightest value of each period."""
     part = on_inflow(name, sense, values, decisions, blocks)
-    whole = Admitted(each_year(decisions.planned_years))
+    whole = InflowTerm(each_year(decisions.planned_years))
     return replace(part, denominator=whole).once_a_period(decisions)

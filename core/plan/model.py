@@ -9,15 +9,15 @@ from demopt.core.arrays import Array
 from demopt.core.demography.inputs.notes import Notes
 from demopt.core.errors import within
 from demopt.core.model.trajectory import project
-from demopt.core.plan.baseline import baseline_migrants
-from demopt.core.plan.confidence import Risk
+from demopt.core.plan.building.baseline import baseline_migrants
+from demopt.core.plan.building.rows import with_levels
+from demopt.core.plan.building.variables import DecisionVariables, usual_admissions
 from demopt.core.plan.limits import OBJECTIVE, Limit, Sense
-from demopt.core.plan.options import Options, usual_admissions
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.quantities import Quantities
-from demopt.core.plan.rows import with_levels
 from demopt.core.plan.spec import PlanSpec
-from demopt.core.plan.terms import Admitted, Count, Replay
+from demopt.core.plan.terms import AccountTerm, InflowTerm, Replay
+from demopt.core.plan.uncertainty.confidence import Risk
 from demopt.core.projection import futures
 from demopt.core.projection.population import Population
 
@@ -40,7 +40,7 @@ class PlanModel:
 
     quantities: Quantities
     spec: PlanSpec
-    options: tuple[Options, ...]
+    variables: tuple[DecisionVariables, ...]
     today: Array
     outline: PlanProblem
     notes: Notes
@@ -62,7 +62,7 @@ class PlanModel:
     @cached_property
     def baseline(self) -> Replay:
         """The projection with no reform."""
-        model, usual = self.without_reform.model, usual_admissions(self.options)
+        model, usual = self.without_reform.model, usual_admissions(self.variables)
         migrants = baseline_migrants(self.population, self.spec)
         admitted = {"all": migrants.immigrants(model.steps)[: self.spec.planned_years]}
         if usual is not None:
@@ -87,14 +87,14 @@ class PlanModel:
         # A share of the admissions is the same in all years of a period.
         limits = tuple(
             each.once_a_period(problem.decisions)
-            if isinstance(each.denominator, Admitted)
+            if isinstance(each.denominator, InflowTerm)
             else each
             for each in self.limits
         )
         if self.spec.valuation is None:
             return replace(problem, limits=limits)
         steps, row = problem.model.steps, np.zeros(1, np.intp)
-        value = Count(self.spec.valuation.of_admissions(steps), np.ones((1, steps + 1)))
+        value = AccountTerm(self.spec.valuation.of_admissions(steps), np.ones((1, steps + 1)))
         objective = Limit(OBJECTIVE, row, value, None, Sense.AT_LEAST, np.zeros(1))
         return replace(problem, limits=limits, objective=objective)
 

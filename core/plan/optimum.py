@@ -9,17 +9,17 @@ import numpy as np
 from demopt.core.arrays import Array, Progress, ignore_progress
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.plan.change import Change
-from demopt.core.plan.confidence import Risk, hold_with_confidence
-from demopt.core.plan.conflicts import Conflict, explain
-from demopt.core.plan.formulation import Formulation, needing_workers
 from demopt.core.plan.limits import Limit
-from demopt.core.plan.points import Points, points
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.solving.conflicts import Conflict, explain
+from demopt.core.plan.solving.formulation import Formulation, needing_workers
+from demopt.core.plan.solving.points import Points, points
+from demopt.core.plan.solving.ties import nearest_of_the_best
 from demopt.core.plan.terms import Replay
-from demopt.core.plan.ties import nearest_of_the_best
+from demopt.core.plan.uncertainty.confidence import Risk, hold_with_confidence
 from demopt.core.solver.search import Optimum
 
-__all__ = ["Plan", "best_plan", "best_value", "creeping"]
+__all__ = ["Plan", "best_plan", "best_value", "progress_callback"]
 
 _TYPICAL_ROUNDS = 30
 
@@ -68,7 +68,7 @@ class Plan:
         return [(limit.name, row, price) for limit, row, price in self.prices]
 
 
-def creeping(
+def progress_callback(
     progress: Progress, start: float = 0.0, end: float = 1.0, typical: int = _TYPICAL_ROUNDS
 ) -> Callable[[], None]:
     """Return a function that reports one more round, of an unknown number."""
@@ -81,7 +81,7 @@ def best_plan(
     problem: PlanProblem, progress: Progress = ignore_progress, risk: Risk | None = None
 ) -> Plan:
     """Solve, or explain why no plan meets the limits, or withstands the ``risk``."""
-    on_round = creeping(progress, typical=_TYPICAL_ROUNDS * (10 if risk else 1))
+    on_round = progress_callback(progress, typical=_TYPICAL_ROUNDS * (10 if risk else 1))
     formulation = Formulation(problem)
     search = formulation.search([problem.goal], on_round)
     optimum = formulation.optimise(search)

@@ -10,7 +10,7 @@ from demopt.core.model.trajectory import Migrants, project
 from demopt.core.plan.change import Change
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import OBJECTIVE, Limit, Sense
-from demopt.core.plan.terms import Admitted, Replay
+from demopt.core.plan.terms import InflowTerm, Replay
 
 __all__ = ["PlanProblem"]
 
@@ -57,7 +57,7 @@ class PlanProblem:
     @property
     def immigration(self) -> Limit:
         """Everyone admitted, tail included."""
-        everyone = Admitted(self.years_admitted[None])
+        everyone = InflowTerm(self.years_admitted[None])
         return Limit(OBJECTIVE, np.zeros(1, np.intp), everyone, None, Sense.AT_MOST, np.zeros(1))
 
     @property

@@ -11,10 +11,10 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.model.linear_model import LinearModel
-from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import Limit, Sense
 from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.ties import nearest_of_the_best
+from demopt.core.plan.solving.formulation import Formulation
+from demopt.core.plan.solving.ties import nearest_of_the_best
 from demopt.core.solver.constraints import Constraint
 from demopt.core.solver.search import Search
 from demopt.core.solver.sifting import Sifter

@@ -10,7 +10,7 @@ from demopt.core.arrays import Array, Mask
 from demopt.core.model.accounts import Account
 from demopt.core.model.trajectory import Trajectory
 
-__all__ = ["Admitted", "Count", "Counts", "Replay", "Term"]
+__all__ = ["AccountTerm", "InflowTerm", "Replay", "StackedTerms", "Term"]
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,13 @@ class Replay:
 
 
 @dataclass(frozen=True, eq=False)
-class Count:
+class AccountTerm:
     """Σₜ weights(row, t)·account(t), over all the model's years."""
 
     account: Account
     weights: Array
 
-    def rows(self, kept: Mask) -> "Count":
+    def rows(self, kept: Mask) -> "AccountTerm":
         """Return some of the rows."""
         return replace(self, weights=self.weights[kept])
 
@@ -39,20 +39,22 @@ class Count:
 
 
 @dataclass(frozen=True, eq=False)
-class Counts:
+class StackedTerms:
     """The rows of several counts, one count after another."""
 
-    parts: tuple[Count, ...]
+    parts: tuple[AccountTerm, ...]
 
     @property
     def weights(self) -> Array:
         """Those of all rows."""
         return np.concatenate([part.weights for part in self.parts])
 
-    def rows(self, kept: Mask) -> "Counts":
+    def rows(self, kept: Mask) -> "StackedTerms":
         """Return some of the rows."""
         masks = np.split(kept, np.cumsum([len(part.weights) for part in self.parts])[:-1])
-        return Counts(tuple(part.rows(own) for part, own in zip(self.parts, masks, strict=True)))
+        return StackedTerms(
+            tuple(part.rows(own) for part, own in zip(self.parts, masks, strict=True))
+        )
 
     def value(self, replay: Replay) -> Array:
         """Return each row's value under a plan."""
@@ -60,7 +62,7 @@ class Counts:
 
 
 @dataclass(frozen=True, eq=False)
-class Admitted:
+class InflowTerm:
     """offset(row) + Σₜ weights(row, t)·X(t), over the planned years.
 
     X holds the persons admitted by the named ``blocks``, or by all.
@@ -70,7 +72,7 @@ class Admitted:
     blocks: frozenset[str] | None = None
     offset: Array | float = 0.0
 
-    def rows(self, kept: Mask) -> "Admitted":
+    def rows(self, kept: Mask) -> "InflowTerm":
         """Return some of the rows."""
         offset = np.broadcast_to(self.offset, kept.shape)[kept]
         return replace(self, weights=self.weights[kept], offset=offset)
@@ -87,4 +89,4 @@ class Admitted:
         return np.asarray(self.weights @ persons + self.offset)
 
 
-Term: TypeAlias = Count | Counts | Admitted
+Term: TypeAlias = AccountTerm | StackedTerms | InflowTerm

@@ -10,7 +10,7 @@ from demopt.core.plan.decisions import DecisionBlock, Decisions
 from demopt.core.plan.limits import Limit, Sense, on_accounts, on_inflow, on_share
 from demopt.core.plan.optimum import best_plan
 from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.terms import Count
+from demopt.core.plan.terms import AccountTerm
 from tests.builders.models import AGES, random_model
 from tests.builders.populations import seeds
 
@@ -52,7 +52,7 @@ def test_two_groups_with_a_transfer_and_a_signed_account(seed):
         on_inflow("quota", Sense.AT_MOST, np.full(years, QUOTA), decisions),
         on_share("share", first, Sense.AT_MOST, np.full(years, SHARE), decisions),
     )
-    value = Count(balance, discount[None])
+    value = AccountTerm(balance, discount[None])
     goal = Limit("value", np.zeros(1, int), value, None, Sense.AT_LEAST, np.zeros(1))
     plan = best_plan(PlanProblem(model=model, decisions=decisions, limits=limits, objective=goal))
 

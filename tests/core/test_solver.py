@@ -4,8 +4,8 @@ import highspy
 import numpy as np
 import pytest
 
-from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.optimum import best_plan
+from demopt.core.plan.solving.formulation import Formulation
 from demopt.core.solver import lazy_constraints
 from demopt.in_process import as_json
 from demopt.service.kinds.plan.request import PlanRequest

@@ -5,7 +5,7 @@ import tracemalloc
 import pytest
 
 import demopt
-from demopt.core.plan import size
+from demopt.core.plan.building import size
 from tests.builders.populations import demography
 
 AGES = 41

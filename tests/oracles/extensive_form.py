@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 from demopt.core.model.merging import merge
 from demopt.core.model.sweep import AccountMeasure
 from demopt.core.model.trajectory import Migrants, project
-from demopt.core.plan.slopes import slopes
+from demopt.core.plan.solving.slopes import slopes
 
 
 def _loss_rows(risk, unit, fertility, mortality):

@@ -35,7 +35,7 @@ def about_the_plan(request: PlanningRequest, model: PlanModel) -> Iterator[str]:
         "Everyone whom it admits is assumed to come."
     )
     yield from about_families(request.adult_age())
-    if any(each.ages for each in model.options) and model.population.demography.sexes == 2:
+    if any(each.ages for each in model.variables) and model.population.demography.sexes == 2:
         if spec.ages.sexes_by_age:
             yield "At each age, women are the same share of those admitted as with no reform."
         else:

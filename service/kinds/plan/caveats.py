@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demopt.core.plan import reading
-from demopt.core.plan.conflicts import Conflict
-from demopt.core.plan.defaults import CURRENT_INFLOW
-from demopt.core.plan.formulation import MOST_POPULATIONS_A_YEAR
+from demopt.core.plan.analysis import summaries
+from demopt.core.plan.analysis.defaults import CURRENT_INFLOW
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan
+from demopt.core.plan.solving.conflicts import Conflict
+from demopt.core.plan.solving.formulation import MOST_POPULATIONS_A_YEAR
 from demopt.core.plan.spec import FEWEST_IMMIGRANTS, LimitSpec
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.reservations import floors
@@ -64,16 +64,16 @@ def caveats(
             f"Some yearly admissions reach the solver's limit of {MOST_POPULATIONS_A_YEAR} times "
             "the population. Give max_annual_immigrants."
         )
-    admitted, cut = reading.admitted_by_age(plan), model.population.generations[0].weights
+    admitted, cut = summaries.admitted_by_age(plan), model.population.generations[0].weights
     past_work, today = cut.above[:, 0].min(axis=0) == 1, model.today.sum(axis=0)
     retired, usual_share = admitted[past_work].sum(), today[past_work].sum() / (today.sum() or 1.0)
-    free = all(each.ages for each in model.options) and request.lower_bound is None
+    free = all(each.ages for each in model.variables) and request.lower_bound is None
     held_up = floors(request, [limit.spec for limit, _, _ in plan.prices if limit.spec])
     stays_near = request.objective == "min_change" or request.slack is not None
     if free and not stays_near and held_up and retired > (usual_share + 0.01) * admitted.sum():
         yield _past_working_age(retired, held_up)
     if summary.children_alone:
-        alone = reading.children_alone(model, plan)
+        alone = summaries.children_alone(model, plan)
         if (many := alone > np.maximum(_MANY_CHILDREN * plan.admissions.sum(axis=1), 1e-6)).any():
             yield (
                 f"The plan admits {summary.children_alone:,.0f} children without their parents, "

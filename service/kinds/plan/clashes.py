@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import isclose
 
-from demopt.core.plan.defaults import CURRENT_INFLOW, UPPER_BOUND
+from demopt.core.plan.analysis.defaults import CURRENT_INFLOW, UPPER_BOUND
 from demopt.service.kinds.plan.given_limits import limit_named
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults

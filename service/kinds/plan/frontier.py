@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from demopt.core.arrays import Progress
+from demopt.core.plan.analysis.defaults import binding_defaults
+from demopt.core.plan.analysis.frontier import change_frontier, frontier
 from demopt.core.plan.build import require_a_reference
-from demopt.core.plan.conflicts import Conflict
-from demopt.core.plan.defaults import binding_defaults
-from demopt.core.plan.frontier import change_frontier, frontier
+from demopt.core.plan.building.preparation import prepared
 from demopt.core.plan.model import PlanModel
-from demopt.core.plan.optimum import best_plan, creeping
-from demopt.core.plan.preparation import prepared
+from demopt.core.plan.optimum import best_plan, progress_callback
+from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.projection import indicators
 from demopt.core.projection.by_region import by_region, worst_region
 from demopt.core.projection.continuing import ModelRun
@@ -78,7 +78,7 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     trace = change_frontier if request.objective == "min_change" else frontier
     points = trace(model.problem, request.points, lambda done: progress(0.8 * done))
     lowest = best_plan(replace(model.problem, slack=None, change=None))
-    lifted = binding_defaults(model, lowest, None, creeping(progress, 0.8))
+    lifted = binding_defaults(model, lowest, None, progress_callback(progress, 0.8))
     change = model.problem.change
     conflicts = None
     if isinstance(points, Conflict):

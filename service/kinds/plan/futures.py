@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Progress
-from demopt.core.plan.confidence import within_limits
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan
 from demopt.core.plan.spec import PlanSpec
+from demopt.core.plan.uncertainty.confidence import within_limits
 from demopt.core.projection.futures import totals_in
 from demopt.service.kinds.projection.result import Quantiles
 from demopt.service.kinds.projection.sampled import about_futures, quantile_table

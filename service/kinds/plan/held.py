@@ -3,7 +3,7 @@
 from typing import Any
 
 from demopt.core.arrays import Array
-from demopt.core.plan.preparation import prepared
+from demopt.core.plan.building.preparation import prepared
 from demopt.core.projection import indicators
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.spec import plan_model

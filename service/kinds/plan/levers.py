@@ -12,7 +12,7 @@ from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
 from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Inflow
-from demopt.core.plan.levers import MOST_EXTRA_CHILDREN, Levers, Pull
+from demopt.core.plan.analysis.levers import MOST_EXTRA_CHILDREN, Levers, RequiredChange
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun
 from demopt.core.projection.population import Population
@@ -155,7 +155,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     progress(0.3)
     # Later retirement is one reform, under two names that programs rely on.
     retiring = levers.retirement_shift()
-    pulls: dict[str, Pull | None] = {
+    pulls: dict[str, RequiredChange | None] = {
         "immigrants": usual[0] if usual else None,
         "immigrants_at_optimal_ages": optimal[0] if optimal else None,
         "pension_age": None if weighted else retiring,

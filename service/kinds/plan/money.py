@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.model.trajectory import Trajectory
-from demopt.core.plan.levers import Levers, Pull
+from demopt.core.plan.analysis.levers import Levers, RequiredChange
 from demopt.core.plan.model import PlanModel
 from demopt.core.projection.valuation import Valuation
 from demopt.service.kinds.plan.result import PlanByDiscountRate
@@ -40,7 +40,7 @@ def money_tables(model: PlanModel, trajectory: Trajectory) -> tuple[dict[str, An
     return tables, on_divergence(others, valuation.discounting.discount_rate)
 
 
-def lever_columns(levers: Levers, pulls: list[Pull | None]) -> dict[str, Any]:
+def lever_columns(levers: Levers, pulls: list[RequiredChange | None]) -> dict[str, Any]:
     """Return each lever's balance, and what it adds, if there is a budget."""
     if (budget := levers.population.budget) is None:
         return {}

@@ -7,8 +7,8 @@ import numpy as np
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError
 from demopt.core.plan.model import PlanModel
-from demopt.core.plan.optimum import Plan, creeping
-from demopt.core.plan.simulation import Simulation
+from demopt.core.plan.optimum import Plan, progress_callback
+from demopt.core.plan.uncertainty.simulation import Simulation
 from demopt.core.projection.futures import LEVELS
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, Revisions
@@ -65,7 +65,7 @@ def simulate(
         confidence=model.spec.confidence,
     )
     revised = simulation.revised(lambda done: progress(0.95 * done))
-    as_safe = simulation.as_safe(revised.safety, creeping(progress, 0.95))
+    as_safe = simulation.as_safe(revised.safety, progress_callback(progress, 0.95))
     fixed, total = simulation.fixed(plan.admissions), revised.immigrants.sum(axis=1).mean()
     summary = {
         "revised_probability_within_limits": revised.safety.probability,

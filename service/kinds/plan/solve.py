@@ -8,14 +8,14 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress, part_of
 from demopt.core.errors import InputError
-from demopt.core.plan import reading
+from demopt.core.plan.analysis import summaries
+from demopt.core.plan.analysis.defaults import binding_defaults
 from demopt.core.plan.build import build
-from demopt.core.plan.conflicts import Conflict
-from demopt.core.plan.defaults import binding_defaults
+from demopt.core.plan.building.preparation import prepared
+from demopt.core.plan.building.size import MOST_COEFFICIENTS
 from demopt.core.plan.model import PlanModel
-from demopt.core.plan.optimum import Plan, best_plan, best_value, creeping
-from demopt.core.plan.preparation import prepared
-from demopt.core.plan.size import MOST_COEFFICIENTS
+from demopt.core.plan.optimum import Plan, best_plan, best_value, progress_callback
+from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun, Periods
 from demopt.service.kinds.plan.assumptions import about_the_plan, on_the_inputs
@@ -88,10 +88,10 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     simplified = request.age_band_years > 1 or request.period_years > 1
     risk = model.risk()
     plan = best_plan(model.problem, lambda done: progress(0.4 * done), risk)
-    lifted = binding_defaults(model, plan, risk, creeping(progress, 0.4, 0.7))
+    lifted = binding_defaults(model, plan, risk, progress_callback(progress, 0.4, 0.7))
     loss = None
     if simplified and not plan.conflict:
-        loss = _cost_of_simplicity(model, plan, creeping(progress, 0.7, 0.9))
+        loss = _cost_of_simplicity(model, plan, progress_callback(progress, 0.7, 0.9))
     chances, quantiles = in_futures(model, plan, lambda done: progress(0.9 + done / 10))
     revised: dict[str, Any] = {}
     revised_tables: dict[str, Any] = {}
@@ -108,7 +108,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     usual, usual_by_region = region_figures(model.population, model.baseline.trajectory, planned)
     conflict = plan.conflict
     change = model.problem.change
-    chosen_alone = any(each.ages for each in model.options) and not request.families
+    chosen_alone = any(each.ages for each in model.variables) and not request.families
     summary = PlanSummary.of(
         **summary_fields(years, stocks, flows, planned),
         **conflict_fields(model, conflict),
@@ -119,8 +119,8 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         optimality_gap=plan.gap,
         max_violation=plan.violation,
         lowest_attainable_dependency_ratio=_lowest_cap(conflict),
-        binding_years=[tuple(map(model.year, span)) for span in reading.binding_years(plan)],
-        main_ages=reading.main_ages(plan),
+        binding_years=[tuple(map(model.year, span)) for span in summaries.binding_years(plan)],
+        main_ages=summaries.main_ages(plan),
         mean_annual_immigrants=flows.immigrants[:planned].mean(),
         mean_annual_net_migration=flows.net_migration[:planned].mean(),
         budget_balance=last_balance(model.population, planned, plan.trajectory),
@@ -128,7 +128,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         cost_of_confidence=plan.cost_of_confidence,
         best_objective_value=None if conflict else plan.best_objective,
         change_from_today=change and change.of(plan.admissions),
-        children_alone=reading.children_alone(model, plan).sum() if chosen_alone else None,
+        children_alone=summaries.children_alone(model, plan).sum() if chosen_alone else None,
         **defaults_fields(model, lifted),
         **chances,
         **revised,

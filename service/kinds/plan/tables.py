@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from demopt.core.arrays import Array, Indices
-from demopt.core.plan import reading
-from demopt.core.plan.conflicts import Conflict
+from demopt.core.plan.analysis import summaries
+from demopt.core.plan.analysis.defaults import Relaxation
+from demopt.core.plan.building.rows import Rows
 from demopt.core.plan.decisions import DecisionBlock
-from demopt.core.plan.defaults import Lifted
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan
-from demopt.core.plan.rows import Rows
+from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.plan.terms import Replay
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import (
@@ -44,7 +44,7 @@ def by_period_table(request: PlanningRequest, plan: Plan) -> PlanByPeriod:
     years = request.years_in_force + np.arange(len(plan.admissions))
     shown = years // max(request.period_years, 5)
     starts = np.flatnonzero(np.diff(shown, prepend=-1))
-    means = reading.by_period(plan, starts, (0, 20, 30, 40))
+    means = summaries.by_period(plan, starts, (0, 20, 30, 40))
     groups = (name for name in PlanByPeriod.model_fields if name.startswith("aged_"))
     return PlanByPeriod.of(
         year=request.first_year + starts,
@@ -58,11 +58,11 @@ def _option_column(model: PlanModel, options: Indices) -> dict[str, object]:
     """Name each of these options by its age, its stream and its region, as far as it has them."""
     blocks: list[DecisionBlock] = []
     ages: list[int | None] = []
-    for each in model.options:
+    for each in model.variables:
         blocks += [each.block] * len(each.block.people)
         ages += range(len(each.block.people)) if each.ages else [None]
     columns: dict[str, object] = {}
-    if any(each.ages for each in model.options):
+    if any(each.ages for each in model.variables):
         columns["age"] = [ages[option] for option in options]
     if model.population.streams:
         columns["stream"] = [blocks[option].stream for option in options]
@@ -73,7 +73,7 @@ def _option_column(model: PlanModel, options: Indices) -> dict[str, object]:
 
 def admissions_table(model: PlanModel, plan: Plan) -> Admissions:
     """List everyone under their own age. A child who comes with an adult has no bound or price."""
-    options = model.options
+    options = model.variables
     lower, upper = model.problem.decisions.option_bounds
 
     def by_own_age(admissions: Array) -> Array:
@@ -171,7 +171,7 @@ def conflicts_table(model: PlanModel, conflict: Conflict) -> Conflicts:
     )
 
 
-def defaults_fields(model: PlanModel, lifted: list[Lifted]) -> dict[str, object]:
+def defaults_fields(model: PlanModel, lifted: list[Relaxation]) -> dict[str, object]:
     """Return the summary's list of the defaults that matter, and the inflow before the plan."""
     # The last row has all the safeguards together.
     names = dict.fromkeys(name for each in lifted[::-1] for name in each.defaults)
@@ -182,7 +182,7 @@ def defaults_fields(model: PlanModel, lifted: list[Lifted]) -> dict[str, object]
     }
 
 
-def defaults_table(lifted: list[Lifted]) -> Defaults | None:
+def defaults_table(lifted: list[Relaxation]) -> Defaults | None:
     """Return what lifting them would give, if any matter."""
     if not lifted:
         return None

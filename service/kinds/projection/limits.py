@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from demopt.core.model.trajectory import Trajectory, project
+from demopt.core.plan.building.rows import Rows, with_levels
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.quantities import Quantities
-from demopt.core.plan.rows import Rows, with_levels
 from demopt.core.plan.spec import QuantitySpec
 from demopt.core.plan.terms import Replay
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model

@@ -15,7 +15,7 @@ from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import OBJECTIVE, Limit, each_year
 from demopt.core.plan.quantities import Quantities
 from demopt.core.plan.spec import LimitSpec, ObjectiveSpec, QuantitySpec, Scope
-from demopt.core.plan.terms import Admitted, Count, Counts, Replay, Term
+from demopt.core.plan.terms import AccountTerm, InflowTerm, Replay, StackedTerms, Term
 from demopt.core.projection.population import Population
 
 __all__ = ["Rows", "named", "with_levels"]
@@ -68,7 +68,7 @@ class Rows:
             if spec.over == "yearly_change":
                 weights = weights - np.pad(weights[:, 1:], ((0, 0), (0, 1)))
             numerator, denominator = self._terms(spec, weights)
-        if spec.over == "yearly_change" and isinstance(numerator, Admitted):
+        if spec.over == "yearly_change" and isinstance(numerator, InflowTerm):
             numerator = replace(numerator, offset=-(before or 0.0) * (rows == 0))
         values = np.full(rows.size, np.nan)
         if not isinstance(spec.level, str | Multiple):
@@ -150,23 +150,27 @@ class Rows:
         everyone = spec.scope.ages is None and spec.scope.sex is None
         return self.decisions is not None and spec.name == "immigrants" and everyone
 
-    def _admitted(self, spec: QuantitySpec, weights: Array) -> Admitted:
+    def _admitted(self, spec: QuantitySpec, weights: Array) -> InflowTerm:
         assert self.decisions is not None
         # The last planned year's admissions go on through the tail.
         last = self.decisions.planned_years - 1
         folded = np.c_[weights[:, :last], weights[:, last:-1].sum(axis=1)]
-        return Admitted(folded, self.blocks(spec.scope))
+        return InflowTerm(folded, self.blocks(spec.scope))
 
-    def _count(self, spec: QuantitySpec, weights: Array) -> Count:
+    def _count(self, spec: QuantitySpec, weights: Array) -> AccountTerm:
         growth = self.quantities.growth(spec)
-        return Count(self.quantities.account(spec), weights if growth is None else weights * growth)
+        return AccountTerm(
+            self.quantities.account(spec), weights if growth is None else weights * growth
+        )
 
     def _in_each_region(self, spec: ObjectiveSpec, rows: Indices, weights: Array) -> Limit:
         regions = [region.name for region in self.quantities.population.regions if region.name]
 
-        def counts(of: QuantitySpec) -> Counts:
+        def counts(of: QuantitySpec) -> StackedTerms:
             scopes = (replace(of.scope, regions=(name,)) for name in regions)
-            return Counts(tuple(self._count(replace(of, scope=each), weights) for each in scopes))
+            return StackedTerms(
+                tuple(self._count(replace(of, scope=each), weights) for each in scopes)
+            )
 
         years, per = np.tile(rows, len(regions)), None if spec.per is None else counts(spec.per)
         return Limit(OBJECTIVE, years, counts(spec.quantity), per, spec.sense, np.zeros(years.size))

@@ -12,13 +12,13 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.step import Rates
 from demopt.core.model.sweep import AccountMeasure
-from demopt.core.plan.conflicts import Conflict
-from demopt.core.plan.cuts import CutProgramme, Cuts
-from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.slopes import slopes
-from demopt.core.plan.terms import Count
+from demopt.core.plan.solving.conflicts import Conflict
+from demopt.core.plan.solving.formulation import Formulation
+from demopt.core.plan.solving.slopes import slopes
+from demopt.core.plan.terms import AccountTerm
+from demopt.core.plan.uncertainty.cuts import CutProgramme, Cuts
 from demopt.core.projection.variants import Variants, VariedRates, project_variants
 from demopt.core.solver.search import Optimum
 
@@ -132,7 +132,7 @@ def _most_broken(excess: Array, futures: int) -> tuple[Indices, Indices]:
 
 def in_futures(limit: Limit, totals: Mapping[Account, Array]) -> Array:
     """Return what a limit on the population limits, by future and row."""
-    counts = [term for term in limit.terms if isinstance(term, Count)]
+    counts = [term for term in limit.terms if isinstance(term, AccountTerm)]
     part, *whole = (totals[count.account] @ count.weights.T for count in counts)
     return quotient(part, *whole) if whole else np.asarray(part)
 

@@ -1,4 +1,4 @@
-"""The ways in: each year of age on its own, or streams whose ages are fixed or chosen."""
+"""The decision variables: each year of age on its own, or streams whose ages are fixed or chosen."""
 
 from dataclasses import dataclass, replace
 
@@ -17,11 +17,17 @@ from demopt.core.projection.population import Population
 from demopt.core.projection.state_space import ModelRegion
 from demopt.core.solver.constraints import Sense
 
-__all__ = ["Options", "is_a_bound", "options_of", "refuse_above", "usual_admissions"]
+__all__ = [
+    "DecisionVariables",
+    "decision_variables",
+    "is_a_bound",
+    "refuse_above",
+    "usual_admissions",
+]
 
 
 @dataclass(frozen=True)
-class Options:
+class DecisionVariables:
     """A block of decisions, and who comes by its options with no reform.
 
     Attributes
@@ -40,15 +46,15 @@ class Options:
     ages: AgeOptions | None = None
     notes: Notes = ()
 
-    def from_row(self, row: int) -> "Options":
+    def from_row(self, row: int) -> "DecisionVariables":
         """Leave out the first planned years."""
         block = replace(self.block, lower=self.block.lower[row:], upper=self.block.upper[row:])
         return replace(self, block=block, usual=None if self.usual is None else self.usual[row:])
 
 
-def options_of(
+def decision_variables(
     population: Population, spec: PlanSpec, todays: list[Array], planned: int
-) -> tuple[Options, ...]:
+) -> tuple[DecisionVariables, ...]:
     """Return the options of each region and stream. ``todays`` are each region's immigrants."""
     rules = spec.ages
     if len(spec.choose_ages) > 1 and not isinstance(rules.lower, Multiple):
@@ -81,7 +87,7 @@ def options_of(
     return tuple(options)
 
 
-def usual_admissions(options: tuple[Options, ...]) -> Array | None:
+def usual_admissions(options: tuple[DecisionVariables, ...]) -> Array | None:
     """Return the persons with no reform by planned year and option, if they are known."""
     known = [each.usual for each in options if each.usual is not None]
     return np.hstack(known) if len(known) == len(options) else None
@@ -114,7 +120,7 @@ def _by_age(
     today: Array,
     planned_years: int,
     stream: Stream | None = None,
-) -> Options:
+) -> DecisionVariables:
     """Make each age an option. ``today`` holds the reference immigrants by sex and age.
 
     In a region that has no share of them, they are the nation's, and give only the ages.
@@ -131,7 +137,7 @@ def _by_age(
     if stream is not None and stream.immigrants is not None and not has_none:
         growth = stream.immigrants[:planned_years] / stream.immigrants[0]
     usual = np.outer(growth, ages.reference)
-    return Options(block, usual, today, region.demography.fertility[0], ages, notes)
+    return DecisionVariables(block, usual, today, region.demography.fertility[0], ages, notes)
 
 
 def _block(
@@ -166,7 +172,7 @@ def _bands(width: int, upper: Array, reference: Array) -> Array:
 
 def _whole_stream(
     stream: Stream, population: Population, region: ModelRegion, spec: PlanSpec, planned_years: int
-) -> Options:
+) -> DecisionVariables:
     """Make a stream one option, within any bounds on its persons a year."""
     if not stream.has_fixed_ages:
         cure = "Give one schedule, or a stream for each period with 'max' over time."
@@ -189,6 +195,6 @@ def _whole_stream(
         np.minimum(lower, upper)[:, None],
         upper[:, None],
     )
-    return Options(
+    return DecisionVariables(
         block, None if stream.immigrants is None else stream.immigrants[:planned_years, None]
     )

@@ -1,4 +1,4 @@
-"""What a reader should notice about a plan."""
+"""Summaries of a plan: whom it admits, and in which years its cap binds."""
 
 import numpy as np
 
@@ -46,10 +46,12 @@ def children_alone(model: PlanModel, plan: Plan) -> Array:
     """Return for each planned year the children, chosen one by one, whom no adult would bring."""
     alone = np.zeros(len(plan.admissions))
     by_block = model.problem.decisions.by_block(plan.admissions).values()
-    for options, arrivals in zip(model.options, by_block, strict=True):
-        if options.today is not None and (fertility := options.fertility) is not None:
+    for variables, arrivals in zip(model.variables, by_block, strict=True):
+        if variables.today is not None and (fertility := variables.fertility) is not None:
             try:
-                per_adult = children_of_adults(options.today, fertility, ADULT_AGE).sum(axis=(1, 2))
+                per_adult = children_of_adults(variables.today, fertility, ADULT_AGE).sum(
+                    axis=(1, 2)
+                )
             except InputError:
                 per_adult = np.zeros(arrivals.shape[1])
             alone += np.maximum(arrivals[:, :ADULT_AGE].sum(axis=1) - arrivals @ per_adult, 0.0)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from demopt.core.plan.build import build
-from demopt.core.plan.formulation import Formulation, needing_workers
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.solving.formulation import Formulation, needing_workers
 from demopt.core.plan.terms import Replay
 
 __all__ = ["prepared"]
@@ -28,7 +28,7 @@ def _admitting_the_baseline(model: PlanModel) -> PlanModel:
     spec, usual = model.spec, model.baseline.admissions
     if spec.ages.female_share is not None or usual is None:
         return model
-    if not any(each.ages for each in model.options) or not _meets(model.problem, model.baseline):
+    if not any(each.ages for each in model.variables) or not _meets(model.problem, model.baseline):
         return model
     if spec.objective is not None and _meets(model.problem, model.problem.replay(usual)):
         return model

@@ -1,4 +1,4 @@
-"""Why no plan meets the limits: which of them clash, from when, and what could be met."""
+"""Why no plan meets the limits: which of them conflict, from when, and what could be met."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class Conflict:
     relaxed, plan
         The limit that gives way, if one is enough, and the plan that meets its nearest value.
     with_confidence
-        Whether the confidence is a part of the clash.
+        Whether the confidence is a part of the conflict.
     """
 
     limits: dict[Limit, float | None]
@@ -52,15 +52,17 @@ def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
     first = bisect_left(
         candidates[:-1], True, key=lambda year: not search.feasible(everything & (years <= year))
     )
-    clashing = list(range(len(limits)))
+    conflicting = list(range(len(limits)))
     # The limit on change is often only a default, and the cap is what a planner is after.
-    for index in sorted(clashing, key=lambda i: limits[i].is_the_cap - limits[i].limits_the_step):
-        rest = [other for other in clashing if other != index]
+    for index in sorted(
+        conflicting, key=lambda i: limits[i].is_the_cap - limits[i].limits_the_step
+    ):
+        rest = [other for other in conflicting if other != index]
         if rest and not search.feasible(search.rows_of(*rest)):
-            clashing = rest
+            conflicting = rest
     nearest: dict[Limit, float | None] = {}
     relaxed, plan = None, None
-    for index in sorted(clashing, key=lambda index: not limits[index].is_the_cap):
+    for index in sorted(conflicting, key=lambda index: not limits[index].is_the_cap):
         limit = limits[index]
         nearest[limit] = None
         if limit.follows_the_baseline:

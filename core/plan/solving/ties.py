@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from demopt.core.plan.confidence import Risk, hold_with_confidence
-from demopt.core.plan.formulation import Formulation
+from demopt.core.plan.solving.formulation import Formulation
+from demopt.core.plan.uncertainty.confidence import Risk, hold_with_confidence
 from demopt.core.solver.search import Optimum
 
 __all__ = ["nearest_of_the_best"]

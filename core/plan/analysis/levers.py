@@ -17,13 +17,13 @@ from demopt.core.demography.migration.families import age_options
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Trajectory, project
 from demopt.core.plan.decisions import DecisionBlock, Decisions
-from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import Sense, on_accounts, on_share
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.solving.formulation import Formulation
 from demopt.core.projection.population import Population
 from demopt.core.projection.variants import Variants, VariedRates, project_variants
 
-__all__ = ["MOST_EXTRA_CHILDREN", "Levers", "Pull"]
+__all__ = ["MOST_EXTRA_CHILDREN", "Levers", "RequiredChange"]
 
 MOST_EXTRA_CHILDREN = 4.0
 MOST_EXTRA_SHIFT = 30.0
@@ -33,7 +33,7 @@ _REFINEMENTS = 7
 
 
 @dataclass(frozen=True)
-class Pull:
+class RequiredChange:
     """The least change of a lever that holds the cap, and each year's ratio and balance with it."""
 
     change: float
@@ -64,7 +64,7 @@ class Levers:
 
     def immigrants(
         self, profiles: Sequence[Inflow], most_multiple: float | None, adult_age: int | None = None
-    ) -> tuple[Pull, Array] | None:
+    ) -> tuple[RequiredChange, Array] | None:
         """Return the fewest extra immigrants a year, and how many of them have each age.
 
         ``profiles`` divide one immigrant among the streams, each by sex and age. With
@@ -118,7 +118,7 @@ class Levers:
         by_age = optimum.decisions @ np.sum(options, axis=1)
         ratios = quotient(*map(trajectory.total, ratio))
         budget = self.population.budget
-        return Pull(
+        return RequiredChange(
             float(by_age.sum()), ratios, budget.total(trajectory) if budget else None
         ), by_age
 
@@ -135,7 +135,7 @@ class Levers:
             ]
         )
 
-    def retirement_shift(self) -> Pull | None:
+    def retirement_shift(self) -> RequiredChange | None:
         """Return the years to add to any shift of retirement that the weights already have."""
         weights = [own for own, _ in self._by_weights]
         given = 0.0 if weights[0].shift is None else float(weights[0].shift.max())
@@ -143,12 +143,12 @@ class Levers:
         if all(own.profile is None for own in weights):
             # The working ages can reach up to the last age, which is open.
             most = float(weights[0].above[:, 0].sum(axis=-1).min()) - 1 - given
-        pull = self._least(self._retiring_later, max(min(most, LATEST_SHIFT - given), 0.0))
-        if pull is None or (budget := self.population.budget) is None:
-            return pull
+        required = self._least(self._retiring_later, max(min(most, LATEST_SHIFT - given), 0.0))
+        if required is None or (budget := self.population.budget) is None:
+            return required
         # A shift may tell apart groups that the baseline has merged.
         trajectory = project(self.population.compartments, self.baseline.migrants)
-        return replace(pull, balances=budget.retiring_later(pull.change).total(trajectory))
+        return replace(required, balances=budget.retiring_later(required.change).total(trajectory))
 
     def _retiring_later(self, added: float) -> list[Array]:
         """Return the baseline's need and support, with so many more years of work."""
@@ -166,7 +166,7 @@ class Levers:
         persons = self.baseline.populations
         return [(weights, persons[:, groups].sum(axis=1)) for weights, groups in distinct(own, is_)]
 
-    def _least(self, sums: Callable[[float], list[Array]], most: float) -> Pull | None:
+    def _least(self, sums: Callable[[float], list[Array]], most: float) -> RequiredChange | None:
         """Find the least change, up to ``most``, whose need and support hold the cap."""
 
         def excess(change: float) -> float:
@@ -175,9 +175,9 @@ class Levers:
         if excess(0.0) > 0 and excess(most) > 0:
             return None
         change = 0.0 if excess(0.0) <= 0 else scipy.optimize.brentq(excess, 0, most)
-        return Pull(change, quotient(*sums(change)))
+        return RequiredChange(change, quotient(*sums(change)))
 
-    def fertility(self) -> Pull | None:
+    def fertility(self) -> RequiredChange | None:
         """Return the children per woman to add, or take away.
 
         Children first raise the ratio and later lower it, so the peak is not monotone in them.
@@ -201,13 +201,15 @@ class Levers:
             holds = excess <= 0
             best = int(np.where(holds, np.abs(changes), np.inf if holds.any() else excess).argmin())
             balances = budget.growth * money[0][best] if budget else None
-            pull = Pull(float(changes[best]), quotient(need[best], support[best]), balances)
+            required = RequiredChange(
+                float(changes[best]), quotient(need[best], support[best]), balances
+            )
             before, after = changes[max(best - 1, 0)], changes[min(best + 1, changes.size - 1)]
-            sides = (np.linspace(end, pull.change, _TRIALS // 2) for end in (before, after))
+            sides = (np.linspace(end, required.change, _TRIALS // 2) for end in (before, after))
             changes = np.unique(np.concatenate(list(sides)))
-        return pull if holds.any() else None
+        return required if holds.any() else None
 
-    def participation(self) -> Pull | None:
+    def participation(self) -> RequiredChange | None:
         """Return the fraction by which support must rise at every age.
 
         Where need is 1 − support, need falls in step, and support stops at 1. At each age, the
@@ -228,9 +230,9 @@ class Levers:
             weights = np.where(complementary, 1 - higher, need), higher
             return [np.einsum("ygsa,ygsa->y", each, persons) for each in weights]
 
-        pull = self._least(sums, _MOST_SUPPORT_FACTOR)
-        if pull is None or (budget := self.population.budget) is None:
-            return pull
-        rises = np.nan_to_num(quotient(raised(pull.change) - support, support))
+        required = self._least(sums, _MOST_SUPPORT_FACTOR)
+        if required is None or (budget := self.population.budget) is None:
+            return required
+        rises = np.nan_to_num(quotient(raised(required.change) - support, support))
         extra = np.einsum("ygsa,ygsa->y", rises * model.weights(budget.from_work.on_stock), persons)
-        return replace(pull, balances=budget.total(self.baseline) + budget.growth * extra)
+        return replace(required, balances=budget.total(self.baseline) + budget.growth * extra)

@@ -21,7 +21,7 @@ _FLAT = 1e-7
 
 @dataclass(frozen=True)
 class Points:
-    """By period and option. Each period's worth runs from 0 to 100 over the options that are open.
+    """By period and option. Each period's value runs from 0 to 100 over the options that are open.
 
     Both are NaN for a closed option, and in a period where nothing tells the options apart.
     """
@@ -50,9 +50,9 @@ def points(decisions: Decisions, costs: Costs, tie_break: Costs | None) -> Point
 
 def _scaled(decisions: Decisions, costs: Costs) -> Points:
     upper = decisions.bounds.upper
-    worth = np.where(upper > 0, -costs.through_measures.reshape(upper.shape), np.nan)
-    least = np.fmin.reduce(worth, axis=1, keepdims=True)
-    span = np.fmax.reduce(worth, axis=1, keepdims=True) - least
+    value = np.where(upper > 0, -costs.through_measures.reshape(upper.shape), np.nan)
+    least = np.fmin.reduce(value, axis=1, keepdims=True)
+    span = np.fmax.reduce(value, axis=1, keepdims=True) - least
     span = np.where(span > _FLAT, span, 0.0)
     place = costs.through_totals.reshape(upper.shape)
-    return Points(100 * quotient(worth - least, span), 100 * quotient(place - least, span))
+    return Points(100 * quotient(value - least, span), 100 * quotient(place - least, span))

@@ -1,6 +1,6 @@
 """Restate a plan's problem for the solver, with the population eliminated.
 
-Each row of a `Count` becomes one of the solver's measures. `Admitted` terms become its totals:
+Each row of a `AccountTerm` becomes one of the solver's measures. `InflowTerm` terms become its totals:
 one for each period and each set of blocks that no term tells apart.
 """
 
@@ -18,8 +18,8 @@ from demopt.core.model.trajectory import Migrants, project
 from demopt.core.plan.change import Change, least_change
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.slopes import slopes
-from demopt.core.plan.terms import Admitted, Count, Counts, Term
+from demopt.core.plan.solving.slopes import slopes
+from demopt.core.plan.terms import AccountTerm, InflowTerm, StackedTerms, Term
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint
 from demopt.core.solver.jacobian import Jacobian
@@ -67,7 +67,7 @@ class Formulation:
         self._position: dict[tuple[Account, bytes], int] = {
             key: position for position, key in enumerate(keys)
         }
-        self._set_of_block = self._sets([term for term in terms if isinstance(term, Admitted)])
+        self._set_of_block = self._sets([term for term in terms if isinstance(term, InflowTerm)])
         shared = (
             like is not None
             and like._position.keys() == self._position.keys()
@@ -115,19 +115,19 @@ class Formulation:
             return least_change(objective, self.problem.decisions, search, limits)
         return search.tightest(len(search.constraints) - 1, limits, break_ties=break_ties)
 
-    def _sets(self, terms: list[Admitted]) -> Indices:
+    def _sets(self, terms: list[InflowTerm]) -> Indices:
         numbers: dict[tuple[bool, ...], int] = {}
         names = (block.name for block in self.problem.decisions.blocks)
         counted_in = (tuple(term.counts(name) for term in terms) for name in names)
         return np.array([numbers.setdefault(each, len(numbers)) for each in counted_in])
 
     def _rows(self, term: Term) -> Array:
-        if isinstance(term, Counts):
+        if isinstance(term, StackedTerms):
             return np.concatenate([self._rows(part) for part in term.parts])
         layout = self.columns.layout
         decisions = self.problem.decisions
         rows = layout.rows(len(term.weights))
-        if isinstance(term, Count):
+        if isinstance(term, AccountTerm):
             for row, by_year in zip(rows, term.weights, strict=True):
                 row[self._position[term.account, by_year.tobytes()]] = 1.0
             return rows

@@ -4,7 +4,7 @@ from demopt.core.errors import InputError
 from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.spec import PlanSpec
-from demopt.core.plan.terms import Admitted
+from demopt.core.plan.terms import InflowTerm
 from demopt.core.solver.lazy_constraints import MOST_SLOPES_AT_ONCE
 
 __all__ = ["MOST_COEFFICIENTS", "check_decisions", "check_memory", "check_spec"]
@@ -65,7 +65,7 @@ def _megabytes(problem: PlanProblem, sampled: bool) -> dict[str, float]:
     limits = (*problem.limits, problem.goal)
     rows = sum(limit.values.size for limit in limits)
     measures = sum(len(count.weights) for limit in limits for count in limit.counts)
-    scopes = {t.blocks for limit in limits for t in limit.terms if isinstance(t, Admitted)}
+    scopes = {t.blocks for limit in limits for t in limit.terms if isinstance(t, InflowTerm)}
     # The solver has a total for each period and each set of blocks that the limits tell apart.
     sets = {tuple(b.name in each for each in scopes if each) for b in decisions.blocks}
     totals = len(sets) * decisions.first_years.size

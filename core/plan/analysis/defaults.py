@@ -10,13 +10,13 @@ import numpy as np
 
 from demopt.core.errors import InputError
 from demopt.core.plan.build import build
-from demopt.core.plan.confidence import Risk
-from demopt.core.plan.inflow import yearly_totals
+from demopt.core.plan.building.inflow import yearly_totals
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan, best_value
 from demopt.core.plan.spec import PlanSpec
+from demopt.core.plan.uncertainty.confidence import Risk
 
-__all__ = ["CURRENT_INFLOW", "UPPER_BOUND", "Lifted", "binding_defaults"]
+__all__ = ["CURRENT_INFLOW", "UPPER_BOUND", "Relaxation", "binding_defaults"]
 
 # The defaults that are not limits of their own.
 UPPER_BOUND, CURRENT_INFLOW = "upper_bound", "current_immigrants"
@@ -30,7 +30,7 @@ _Solve: TypeAlias = Callable[[tuple[str, ...]], float | None]
 
 
 @dataclass(frozen=True)
-class Lifted:
+class Relaxation:
     """The best objective without some defaults: None if no plan then meets the limits.
 
     It is NaN if nothing would then limit the inflow.
@@ -42,10 +42,10 @@ class Lifted:
 
 def binding_defaults(
     model: PlanModel, plan: Plan, risk: Risk | None, on_round: Callable[[], None]
-) -> list[Lifted]:
+) -> list[Relaxation]:
     """Lift the defaults that matter: the inflow before the plan, and then the safeguards."""
 
-    def lifted(these: tuple[str, ...]) -> float | None:
+    def relaxed(these: tuple[str, ...]) -> float | None:
         try:
             problem = build(model.quantities, _without(model.spec, these)).problem
         except InputError:
@@ -54,13 +54,13 @@ def binding_defaults(
             problem, risk and replace(risk, problem=problem), plan.formulation, on_round
         )
 
-    return [*_start(model, plan, lifted), *_safeguards(model, plan, lifted)]
+    return [*_start(model, plan, relaxed), *_safeguards(model, plan, relaxed)]
 
 
 def _safeguards_in_force(model: PlanModel) -> tuple[str, ...]:
     """Name the limits that hold although the planner did not ask for them."""
     names = [each.name for each in model.problem.limits if each.spec and each.spec.is_default]
-    if model.spec.upper_bound_is_default and any(each.ages for each in model.options):
+    if model.spec.upper_bound_is_default and any(each.ages for each in model.variables):
         names.append(UPPER_BOUND)
     return tuple(names)
 
@@ -87,7 +87,7 @@ def _gains(model: PlanModel, before: float | None, after: float | None) -> bool:
     return abs(after - before) > max(_MATTERS * abs(before), least)
 
 
-def _start(model: PlanModel, plan: Plan, lifted: _Solve) -> list[Lifted]:
+def _start(model: PlanModel, plan: Plan, relaxed: _Solve) -> list[Relaxation]:
     """The inflow before the plan matters if it was moved, or if a free first step gains."""
     problem = model.problem
     if model.spec.current_inflow is not None or problem.step is None:
@@ -97,12 +97,12 @@ def _start(model: PlanModel, plan: Plan, lifted: _Solve) -> list[Lifted]:
     if not is_moved and not list(yearly_totals(model.spec, problem.model.years)):
         return []
     priced = any(limit.limits_the_step and row == 0 for limit, row, _ in plan.prices)
-    value = lifted((CURRENT_INFLOW,)) if priced or plan.conflict else _best(plan)
+    value = relaxed((CURRENT_INFLOW,)) if priced or plan.conflict else _best(plan)
     matters = is_moved or _gains(model, _best(plan), value)
-    return [Lifted((CURRENT_INFLOW,), value)] if matters else []
+    return [Relaxation((CURRENT_INFLOW,), value)] if matters else []
 
 
-def _safeguards(model: PlanModel, plan: Plan, lifted: _Solve) -> list[Lifted]:
+def _safeguards(model: PlanModel, plan: Plan, relaxed: _Solve) -> list[Relaxation]:
     """Lift each alone and, if there are two, both together.
 
     One matters if lifting it gains, either alone or once the other is lifted.
@@ -110,10 +110,10 @@ def _safeguards(model: PlanModel, plan: Plan, lifted: _Solve) -> list[Lifted]:
     names, gains = _safeguards_in_force(model), partial(_gains, model)
     if not names or not (plan.conflict or _any_priced(model, plan)):
         return []
-    values = {(): _best(plan), names: lifted(names)}
+    values = {(): _best(plan), names: relaxed(names)}
     if not gains(values[()], values[names]):
         return []
-    values |= {these: lifted(these) for these in combinations(names, 1) if these not in values}
+    values |= {these: relaxed(these) for these in combinations(names, 1) if these not in values}
     matter = tuple(
         name
         for name in names
@@ -124,7 +124,7 @@ def _safeguards(model: PlanModel, plan: Plan, lifted: _Solve) -> list[Lifted]:
         )
     )
     shown = dict.fromkeys([*combinations(matter, 1), matter] if matter else [])
-    return [Lifted(these, values[these]) for these in shown]
+    return [Relaxation(these, values[these]) for these in shown]
 
 
 def _is_finite(value: float | None) -> bool:

@@ -15,8 +15,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, Indices
-from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import Limit
+from demopt.core.plan.solving.formulation import Formulation
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint, Sense
 from demopt.core.solver.search import Costs, Optimum, Search

@@ -14,13 +14,13 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import project
-from demopt.core.plan.confidence import in_futures
-from demopt.core.plan.formulation import Formulation
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.revision import decide, eased, forecast, from_row, with_factors
+from demopt.core.plan.solving.formulation import Formulation
 from demopt.core.plan.spec import LimitSpec
+from demopt.core.plan.uncertainty.confidence import in_futures
 from demopt.core.projection.variants import Variants, VariedRates, project_variants
 
 __all__ = ["Revised", "Safety", "Simulation"]

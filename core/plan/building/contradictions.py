@@ -7,13 +7,13 @@ import numpy as np
 
 from demopt.core.arrays import Array, Mask
 from demopt.core.errors import InputError
-from demopt.core.plan.inflow import yearly_totals
+from demopt.core.plan.building.inflow import yearly_totals
+from demopt.core.plan.building.rows import Rows
+from demopt.core.plan.building.variables import refuse_above
 from demopt.core.plan.limits import Limit, Sense
-from demopt.core.plan.options import refuse_above
 from demopt.core.plan.problem import PlanProblem
-from demopt.core.plan.rows import Rows
 from demopt.core.plan.spec import DEPENDANTS, IMMIGRANTS, WORKERS, LimitSpec, PlanSpec, QuantitySpec
-from demopt.core.plan.terms import Counts
+from demopt.core.plan.terms import StackedTerms
 
 __all__ = ["check", "check_denominator"]
 
@@ -58,7 +58,11 @@ def _check_floors_and_ceilings(limits: Sequence[Limit], years: Array) -> None:
     sides: dict[object, dict[Sense, list[tuple[LimitSpec, Limit]]]] = {}
     for limit in limits:
         spec = limit.spec
-        if spec is None or spec.over in ("step", "sum") or isinstance(limit.numerator, Counts):
+        if (
+            spec is None
+            or spec.over in ("step", "sum")
+            or isinstance(limit.numerator, StackedTerms)
+        ):
             continue
         counted = [spec.quantity]
         if spec.quantity == _PART_OF_THE_POPULATION and spec.sense is Sense.AT_LEAST:

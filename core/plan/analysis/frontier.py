@@ -9,14 +9,14 @@ import scipy
 from demopt.core.arrays import Array, Mask, Progress, ignore_progress
 from demopt.core.errors import SolverError
 from demopt.core.plan.change import Change, least_change
-from demopt.core.plan.conflicts import Conflict, explain
-from demopt.core.plan.formulation import Formulation, needing_workers
-from demopt.core.plan.optimum import creeping
+from demopt.core.plan.optimum import progress_callback
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.solving.conflicts import Conflict, explain
+from demopt.core.plan.solving.formulation import Formulation, needing_workers
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.search import Optimum, Search
 
-__all__ = ["Point", "change_frontier", "frontier"]
+__all__ = ["CapOptimum", "change_frontier", "frontier"]
 
 _SHARE_OF_THE_ENDS = 0.3
 # Leaves an interior-point method some room to move in, where only one plan meets a cap.
@@ -24,7 +24,7 @@ _ROOM = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class CapOptimum:
     """One cap and its plan.
 
     Attributes
@@ -48,19 +48,19 @@ class Point:
 @needing_workers()
 def frontier(
     problem: PlanProblem, points: int, progress: Progress = ignore_progress
-) -> list[Point] | Conflict:
+) -> list[CapOptimum] | Conflict:
     """Return points from the lowest cap that can be met to the one that costs no immigrants.
 
     The caps are values of the problem's objective. There is one point if these two are the same,
-    and a `Conflict` if the other limits clash.
+    and a `Conflict` if the other limits conflict.
     """
     count = len(problem.limits)
-    creep = creeping(progress, 0.0, _SHARE_OF_THE_ENDS)
+    report_round = progress_callback(progress, 0.0, _SHARE_OF_THE_ENDS)
     solved: dict[int, Optimum] = {}
 
     def on_round() -> None:
         done = _SHARE_OF_THE_ENDS + (1 - _SHARE_OF_THE_ENDS) * len(solved) / points
-        return progress(done) if solved else creep()
+        return progress(done) if solved else report_round()
 
     search = Formulation(problem).search([problem.goal, problem.immigration], on_round)
     cap, admitted = search.constraints[count:]
@@ -87,14 +87,14 @@ def frontier(
                 raise SolverError(f"No plan was found for the cap {caps[middle]:.9g}.")
             spans += [(left, middle), (middle, right)]
 
-    def point(index: int, optimum: Optimum) -> Point:
+    def point(index: int, optimum: Optimum) -> CapOptimum:
         persons, inner = admitted.worst(optimum.outcome), 0 < index < points - 1
         other = index + 1 if index == 0 else index - 1
         price = float(optimum.shadow_prices[count].sum())
         if not inner and points > 1:
             price = (admitted.worst(solved[other].outcome) - persons) / (caps[other] - caps[index])
         reached = persons if inner else cap.worst(optimum.outcome)
-        return Point(
+        return CapOptimum(
             cap=float(caps[index]),
             admissions=problem.decisions.admissions(optimum.decisions),
             value=persons,
@@ -108,7 +108,7 @@ def frontier(
     return [_within_slack(problem, search, each) for each in found]
 
 
-def _within_slack(problem: PlanProblem, search: Search, best: Point) -> Point:
+def _within_slack(problem: PlanProblem, search: Search, best: CapOptimum) -> CapOptimum:
     """Come nearest to the reference under a point's cap, with few more than its immigrants."""
     assert problem.change is not None
     assert problem.slack is not None
@@ -133,12 +133,14 @@ def _gap(change: Change, admissions: Array, optimum: Optimum) -> float:
 @needing_workers()
 def change_frontier(
     problem: PlanProblem, points: int, progress: Progress = ignore_progress
-) -> list[Point] | Conflict:
+) -> list[CapOptimum] | Conflict:
     """Return the least change, from the lowest cap that can be met to the one that needs none."""
     change, decisions = problem.change, problem.decisions
     assert change is not None
     count = len(problem.limits)
-    search = Formulation(problem).search([problem.goal], creeping(progress, typical=20 * points))
+    search = Formulation(problem).search(
+        [problem.goal], progress_callback(progress, typical=20 * points)
+    )
     cap = search.constraints[count]
     limits = search.rows_of(*range(count))
     if not (uncapped := least_change(change, decisions, search, limits)).feasible:
@@ -155,7 +157,7 @@ def change_frontier(
             raise SolverError(f"No plan was found for the cap {value:.9g}.")
         admissions = decisions.admissions(optimum.decisions)
         found.append(
-            Point(
+            CapOptimum(
                 cap=float(value),
                 admissions=admissions,
                 value=change.of(admissions),

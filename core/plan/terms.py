@@ -40,7 +40,7 @@ class AccountTerm:
 
 @dataclass(frozen=True, eq=False)
 class StackedTerms:
-    """The rows of several counts, one count after another."""
+    """The rows of several account terms, one term after another."""
 
     parts: tuple[AccountTerm, ...]
 

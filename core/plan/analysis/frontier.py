@@ -65,7 +65,8 @@ def frontier(
     search = Formulation(problem).search([problem.goal, problem.immigration], on_round)
     cap, admitted = search.constraints[count:]
     limits = search.rows_of(*range(count))
-    if not (cheapest := search.cheapest(limits)).feasible:
+    cheapest = search.cheapest(limits)
+    if not cheapest.feasible:
         return explain(search, problem.limits)
     search.constraints[-1] = admitted.at(admitted.worst(cheapest.outcome) * (1 + 1e-9))
     ends = [search.tightest(count, rows) for rows in (limits | search.rows_of(count + 1), limits)]
@@ -143,7 +144,8 @@ def change_frontier(
     )
     cap = search.constraints[count]
     limits = search.rows_of(*range(count))
-    if not (uncapped := least_change(change, decisions, search, limits)).feasible:
+    uncapped = least_change(change, decisions, search, limits)
+    if not uncapped.feasible:
         return explain(search, problem.limits)
     highest = cap.worst(uncapped.outcome)
     lowest = cap.worst(search.tightest(count, limits, break_ties=False).outcome) * (1 + _ROOM)

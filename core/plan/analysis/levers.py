@@ -144,7 +144,8 @@ class Levers:
             # The working ages can reach up to the last age, which is open.
             most = float(weights[0].above[:, 0].sum(axis=-1).min()) - 1 - given
         required = self._least(self._retiring_later, max(min(most, LATEST_SHIFT - given), 0.0))
-        if required is None or (budget := self.population.budget) is None:
+        budget = self.population.budget
+        if required is None or budget is None:
             return required
         # A shift may tell apart groups that the baseline has merged.
         trajectory = project(self.population.compartments, self.baseline.migrants)
@@ -231,7 +232,8 @@ class Levers:
             return [np.einsum("ygsa,ygsa->y", each, persons) for each in weights]
 
         required = self._least(sums, _MOST_SUPPORT_FACTOR)
-        if required is None or (budget := self.population.budget) is None:
+        budget = self.population.budget
+        if required is None or budget is None:
             return required
         rises = np.nan_to_num(quotient(raised(required.change) - support, support))
         extra = np.einsum("ygsa,ygsa->y", rises * model.weights(budget.from_work.on_stock), persons)

@@ -47,7 +47,8 @@ def children_alone(model: PlanModel, plan: Plan) -> Array:
     alone = np.zeros(len(plan.admissions))
     by_block = model.problem.decisions.by_block(plan.admissions).values()
     for variables, arrivals in zip(model.variables, by_block, strict=True):
-        if variables.today is not None and (fertility := variables.fertility) is not None:
+        fertility = variables.fertility
+        if variables.today is not None and fertility is not None:
             try:
                 per_adult = children_of_adults(variables.today, fertility, ADULT_AGE).sum(
                     axis=(1, 2)

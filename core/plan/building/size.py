@@ -92,7 +92,8 @@ def _megabytes(problem: PlanProblem, sampled: bool) -> dict[str, float]:
 def check_memory(problem: PlanProblem, *, sampled: bool) -> None:
     """Raise `InputError` for a problem that would not fit in a solver's memory."""
     parts = _megabytes(problem, sampled)
-    if (whole := sum(parts.values())) > MOST_MEGABYTES:
+    whole = sum(parts.values())
+    if whole > MOST_MEGABYTES:
         raise InputError(
             f"Solving this plan would take about {whole:,.0f} MB; the limit is "
             f"{MOST_MEGABYTES:,}. {max(parts, key=parts.__getitem__)}.",

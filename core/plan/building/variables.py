@@ -1,4 +1,4 @@
-"""The decision variables: each year of age on its own, or streams whose ages are fixed or chosen."""
+"""The decision variables: single years of age, or streams whose ages are fixed or chosen."""
 
 from dataclasses import dataclass, replace
 

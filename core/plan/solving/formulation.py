@@ -1,6 +1,6 @@
 """Restate a plan's problem for the solver, with the population eliminated.
 
-Each row of a `AccountTerm` becomes one of the solver's measures. `InflowTerm` terms become its totals:
+Each row of an `AccountTerm` becomes one of the solver's measures. An `InflowTerm` uses its totals:
 one for each period and each set of blocks that no term tells apart.
 """
 

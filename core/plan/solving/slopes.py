@@ -39,7 +39,8 @@ def slopes(
     recent &= np.array([[settled[each.account] is not each.account] for each in measures])
     long_ago = [AccountMeasure(settled[each.account], each.by_year) for each in measures]
     found = _swept(merge(model, list(settled.values())), decisions, long_ago, ~recent)
-    if (some := np.flatnonzero(recent.any(axis=1))).size:
+    some = np.flatnonzero(recent.any(axis=1))
+    if some.size:
         found[some] += _swept(model, decisions, [measures[i] for i in some.tolist()], recent[some])
     return found
 

@@ -140,7 +140,8 @@ class Simulation:
             return best
         low, high, best = 0.0, _WIDEST_MARGIN, None
         for _ in range(_HALVINGS):
-            found = with_margin(middle := (low + high) / 2)
+            middle = (low + high) / 2
+            found = with_margin(middle)
             if found is None or self.fixed(found).at_least(wanted):
                 high, best = middle, best if found is None else found
             else:

@@ -117,8 +117,7 @@ def eased(formulation: Formulation, every: int, on_round: Callable[[], None]) ->
             else limit
             for limit in problem.limits
         )
-        if (
-            found := decide(Formulation(replace(problem, limits=limits), formulation), on_round)
-        ) is not None:
+        found = decide(Formulation(replace(problem, limits=limits), formulation), on_round)
+        if found is not None:
             return found
     return problem.decisions.admissions(nearest.decisions)

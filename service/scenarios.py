@@ -132,26 +132,26 @@ def answer(
 
 
 def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> Result:
-    findings = solved(kind, request, progress)
+    result = solved(kind, request, progress)
     block = request.demography_block() or DemographyBlock()
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
     tables = {
         name: {column: values for column, values in table if values is not None}
-        for name, table in [*findings.tables, ("sources", sources_of(request))]
+        for name, table in [*result.tables, ("sources", sources_of(request))]
         if table is not None
     }
-    since = arrivals_since(request) or findings.provenance.foreign_born_since
+    since = arrivals_since(request) or result.provenance.foreign_born_since
     return Result.model_construct(
-        summary=findings.summary.model_dump(mode="json"),
+        summary=result.summary.model_dump(mode="json"),
         tables=tables,
-        warnings=[*findings.warnings, *on_arrivals(request, since), *request.notes()],
-        assumptions=findings.assumptions,
+        warnings=[*result.warnings, *on_arrivals(request, since), *request.notes()],
+        assumptions=result.assumptions,
         provenance=Provenance(
             version=__version__,
             sources=credits_of(request),
             input_hash=digest,
-            place=block.place or findings.provenance.place,
-            migration_flows=migration_flows(request) or findings.provenance.migration_flows,
+            place=block.place or result.provenance.place,
+            migration_flows=migration_flows(request) or result.provenance.migration_flows,
             flows_period=block.flows_period,
             foreign_born_since=since,
         ),

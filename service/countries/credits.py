@@ -1,6 +1,6 @@
 """What a result says about the UN's data that it uses: credits and warnings."""
 
-from demopt.service.telling.estimates import FIRST_PROJECTED_YEAR
+from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR
 
 __all__ = ["FIRST_PROJECTED_YEAR", "SOURCES", "notes"]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from demopt.service.telling.wording import written_field
+from demopt.service.reporting.wording import written_field
 
 __all__ = ["rows", "shown"]
 

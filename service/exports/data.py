@@ -10,12 +10,12 @@ from demopt.service.exports.report import part_html
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.reading.datasets import Dataset
+from demopt.service.reporting.charts import COLOURS, Chart, Trace, line
+from demopt.service.reporting.wording import label
 from demopt.service.resolution import sources_of
 from demopt.service.resolution.from_datasets import OVERLAP
 from demopt.service.resolution.layers import SEXES_AND_TOTAL, STOCKS
 from demopt.service.schema.validation import validate
-from demopt.service.telling.charts import COLOURS, Chart, Trace, line
-from demopt.service.telling.wording import label
 
 __all__ = ["dataset_html", "sources_html"]
 

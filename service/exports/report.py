@@ -16,15 +16,15 @@ from demopt.core.errors import InputError
 from demopt.service.countries.catalogue import country_named
 from demopt.service.exports.caveats import caveats
 from demopt.service.exports.cells import rows, shown
-from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.solved import Solved, narrative_of
 from demopt.service.exports.units import for_a_reader, heading_of, units, units_of
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.explain.causes import Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.kinds.explain.plain import SHOWN
-from demopt.service.telling.charts import COLOURS, Chart, line
-from demopt.service.telling.story import Excerpt, Story
-from demopt.service.telling.wording import born_abroad, label, written, written_field
+from demopt.service.reporting.charts import COLOURS, Chart, line
+from demopt.service.reporting.narrative import Excerpt, Narrative
+from demopt.service.reporting.wording import born_abroad, label, written, written_field
 
 __all__ = [
     "PLOTLY_STYLES",
@@ -115,24 +115,27 @@ def heading(solved: Solved) -> str:
 
 
 def _context(solved: Solved) -> dict[str, Any]:
-    story, summary = story_of(solved), solved.summary
+    narrative, summary = narrative_of(solved), solved.summary
     chosen = caveats(solved.result.get("warnings", []))
     return {
         **solved.result,
         "heading": heading(solved),
         "question": KINDS[solved.kind].title if solved.kind in KINDS else "",
-        "finding": story.finding,
-        "charts": story.charts,
+        "finding": narrative.finding,
+        "charts": narrative.charts,
         "excerpts": [
-            (each, _columns(each, solved)) for each in story.tables if each.table in solved.tables
+            (each, _columns(each, solved))
+            for each in narrative.tables
+            if each.table in solved.tables
         ],
-        "shown_whole": [each.table for each in story.tables if each.columns is None],
+        "shown_whole": [each.table for each in narrative.tables if each.columns is None],
         "foreign_born_since": solved.foreign_born_since,
         "units": units_of(solved),
         "table_units": {name: units_of(solved, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
         "caveats": chosen,
-        "crowded": bool(story.tables) or len(" ".join([*story.finding, *chosen])) > _FEW_LETTERS,
+        "crowded": bool(narrative.tables)
+        or len(" ".join([*narrative.finding, *chosen])) > _FEW_LETTERS,
         "most_rows": _MOST_ROWS_SHOWN,
     }
 
@@ -168,12 +171,12 @@ def notebook_html(solved: Solved) -> str:
     )
 
 
-def overlaid(stories: Mapping[str, Story]) -> dict[str, Chart]:
-    """Put the main lines of several named stories on one chart for each title."""
+def overlaid(narratives: Mapping[str, Narrative]) -> dict[str, Chart]:
+    """Put the main lines of several named narratives on one chart for each title."""
     charts: dict[str, Chart] = {}
-    for index, (name, story) in enumerate(stories.items()):
+    for index, (name, narrative) in enumerate(narratives.items()):
         colour, dash = COLOURS[index % len(COLOURS)], _DASHES[index % len(_DASHES)]
-        for chart in story.charts:
+        for chart in narrative.charts:
             if chart.main is not None:
                 layout = {"showlegend": True, "yaxis": chart.layout.get("yaxis", {})}
                 empty = replace(chart, traces=[], caption="", layout=layout)
@@ -206,8 +209,8 @@ def comparison_html(results: Sequence[Solved]) -> str:
     flows = [each.result.get("provenance", {}).get("migration_flows") for each in results]
     if len(set(flows) - {None}) > 1:
         names = [f"{n[:34]} ({f} flows)" if f else n for n, f in zip(names, flows, strict=True)]
-    stories = [story_of(each) for each in results]
-    charts = overlaid(dict(zip(names, stories, strict=True)))
+    narratives = [narrative_of(each) for each in results]
+    charts = overlaid(dict(zip(names, narratives, strict=True)))
     shared = [chart for chart in charts.values() if len(chart.traces) > 1]
     years = [each.foreign_born_since for each in results]
     meanings = {name: unit for each in results for name, unit in units_of(each).items()}
@@ -218,7 +221,7 @@ def comparison_html(results: Sequence[Solved]) -> str:
         meanings |= {name: counted for name in meanings if name.endswith("foreign_born_share")}
     return _templates.get_template("comparison.html").render(
         names=names,
-        findings=[story.finding for story in stories],
+        findings=[narrative.finding for narrative in narratives],
         charts=shared or list(charts.values()),
         inputs=_differing_inputs(results),
         input_units=units("difference", "inputs"),

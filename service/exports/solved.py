@@ -1,15 +1,15 @@
-"""A request with its result, and the story that its kind tells of them."""
+"""A request with its result, and the narrative that its kind tells of them."""
 
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from demopt.service.kinds import KINDS
-from demopt.service.telling.charts import Chart, line
-from demopt.service.telling.story import Story
-from demopt.service.telling.wording import label, written
+from demopt.service.reporting.charts import Chart, line
+from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.wording import label, written
 
-__all__ = ["Solved", "story_of"]
+__all__ = ["Solved", "narrative_of"]
 
 _ONLY_ARRIVALS = re.compile(r"The foreign-born include only arrivals since (\d+)")
 
@@ -52,19 +52,19 @@ class Solved:
         return None if self.request.get("continue_from") else int(self.tables["by_year"]["year"][0])
 
 
-def story_of(solved: Solved) -> Story:
+def narrative_of(solved: Solved) -> Narrative:
     """Return the finding and the charts of a result."""
     kind = KINDS.get(solved.kind)
-    if kind is None or kind.story is None:
+    if kind is None or kind.narrative is None:
         return _every_column(solved)
     request = kind.request.model_validate(solved.request)
     result = kind.result.model_validate(solved.result)
     since = {"foreign_born_since": solved.foreign_born_since}
     result.provenance = result.provenance.model_copy(update=since)
-    return kind.story(request, result)
+    return kind.narrative(request, result)
 
 
-def _every_column(solved: Solved) -> Story:
+def _every_column(solved: Solved) -> Narrative:
     charts = []
     for table in solved.tables.values():
         (across, x), *columns = table.items()
@@ -72,4 +72,4 @@ def _every_column(solved: Solved) -> Story:
             trace = line(label(name), x, y)
             charts.append(Chart(label(name), label(across), label(name), [trace], main=trace))
     first = list(solved.summary.items())[:3]
-    return Story([f"{label(name)}: {written(value)}." for name, value in first], charts)
+    return Narrative([f"{label(name)}: {written(value)}." for name, value in first], charts)

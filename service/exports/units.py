@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from demopt.service.exports.solved import Solved
 from demopt.service.kinds import KINDS
-from demopt.service.telling.wording import label
+from demopt.service.reporting.wording import label
 
 __all__ = ["for_a_reader", "heading_of", "table_names", "units", "units_of"]
 

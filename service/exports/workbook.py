@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.solved import Solved, narrative_of
 from demopt.service.exports.units import units_of
 
 __all__ = ["result_workbook"]
@@ -60,7 +60,7 @@ def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
 def _notes(solved: Solved) -> Iterator[tuple[str, str]]:
     result, provenance = solved.result, solved.result["provenance"]
     for sort, lines in (
-        ("finding", story_of(solved).finding),
+        ("finding", narrative_of(solved).finding),
         ("warning", result["warnings"]),
         ("assumption", result["assumptions"]),
         ("source", provenance["sources"]),

@@ -5,7 +5,7 @@ Each family of kinds has a folder. Its ``__init__`` declares the kinds, and besi
 - ``request.py`` and ``result.py``: what is sent and what is answered
 - ``model.py``: the request laid out for the core, as far as the family shares it
 - a module for each kind, with its ``build`` and ``solve`` (``solve.py`` for the family's namesake)
-- ``story.py``: each kind's finding and charts
+- ``narrative.py``: each kind's finding and charts
 
 A new kind is declared in its family, and listed in ``models.py``. The family ``explain`` solves
 requests of those kinds.

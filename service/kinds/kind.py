@@ -7,15 +7,15 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError, suggestion
 from demopt.core.projection.continuing import ModelRun
+from demopt.service.reporting.narrative import Narrative
 from demopt.service.schema.requests import Request
-from demopt.service.schema.results import Findings
-from demopt.service.telling.story import Story
+from demopt.service.schema.results import KindResult
 
 __all__ = ["AnyKind", "Kind", "as_it_is", "kind_among"]
 
 RequestT = TypeVar("RequestT", bound=Request)
 ModelT = TypeVar("ModelT")
-ResultT = TypeVar("ResultT", bound=Findings[Any, Any])
+ResultT = TypeVar("ResultT", bound=KindResult[Any, Any])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,13 +35,13 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
         Lays the request out for the core, once, in the process that solves.
     solve
         Raises `InputError` for what only solving can find, such as a population that overflows.
-    story
+    narrative
         Tells the finding and draws the charts, from the request as it was sent and its result.
         A kind without one gets a chart of each column.
     indicators
         The main figures of its summary, the headline first. A kind that has some can be
         explained by ``difference`` and ``sensitivity``.
-    course
+    model_run
         Returns the population and its migrants, from which a later run can continue.
     quick
         Tells whether a request solves in milliseconds, so that queueing it would cost more.
@@ -57,9 +57,9 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     check: Callable[[RequestT], object]
     build: Callable[[RequestT], ModelT]
     solve: Callable[[ModelT, Progress], ResultT]
-    story: Callable[[RequestT, ResultT], Story] | None = None
+    narrative: Callable[[RequestT, ResultT], Narrative] | None = None
     indicators: tuple[str, ...] = ()
-    course: Callable[[ModelT, Progress], ModelRun] | None = None
+    model_run: Callable[[ModelT, Progress], ModelRun] | None = None
     quick: Callable[[RequestT], bool] = lambda request: False
     per_job: int = 1
 

@@ -16,10 +16,18 @@ from demopt.service.schema.continuing import (
 )
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import Request
-from demopt.service.schema.results import Findings
+from demopt.service.schema.results import KindResult
 from demopt.service.schema.validation import validate
 
-__all__ = ["MODELS", "carried_on", "check", "course_of", "parsed", "reached", "solved"]
+__all__ = [
+    "MODELS",
+    "check",
+    "model_run_of",
+    "parsed",
+    "solved",
+    "state_reached",
+    "with_earlier_state",
+]
 
 _ALL: list[AnyKind] = [
     stationary.STATIONARY_OPTIMUM,
@@ -39,7 +47,7 @@ _ALL: list[AnyKind] = [
 ]
 MODELS = {kind.name: kind for kind in _ALL}
 
-_WITH_ONE_COURSE = ("projection", "replacement", "plan")
+_WITH_ONE_RUN = ("projection", "replacement", "plan")
 _KEPT_OF_A_PLAN = "baseline_state", "first_year", "first_state"
 _EARLIER = "continue_from", "request"
 
@@ -58,38 +66,41 @@ def check(kind: AnyKind, request: Request) -> None:
     kind.check(request)
 
 
-def solved(kind: AnyKind, request: Request, progress: Progress) -> Findings[Any, Any]:
+def solved(kind: AnyKind, request: Request, progress: Progress) -> KindResult[Any, Any]:
     """Solve a request whose data are inline."""
     if _EARLIER in request.nested():
-        request, progress = carried_on(request, part_of(progress, 0, 2)), part_of(progress, 1, 2)
-    findings: Findings[Any, Any] = kind.solve(kind.build(request), progress)
-    return findings
+        request, progress = (
+            with_earlier_state(request, part_of(progress, 0, 2)),
+            part_of(progress, 1, 2),
+        )
+    result: KindResult[Any, Any] = kind.solve(kind.build(request), progress)
+    return result
 
 
-def course_of(kind: AnyKind, request: Request, progress: Progress) -> ModelRun:
+def model_run_of(kind: AnyKind, request: Request, progress: Progress) -> ModelRun:
     """Return a request's population, with the migrants that it gives or chooses."""
-    assert kind.course is not None
-    request = carried_on(request, part_of(progress, 0, 2))
-    return kind.course(kind.build(request), part_of(progress, 1, 2))
+    assert kind.model_run is not None
+    request = with_earlier_state(request, part_of(progress, 0, 2))
+    return kind.model_run(kind.build(request), part_of(progress, 1, 2))
 
 
-def reached(course: ModelRun, year: int) -> tuple[ContinueFrom, PlanInForce | None]:
-    """Return the state that a course has reached on 1 January of a year, and any plan in force."""
-    row = year - int(course.population.demography.grid.years[0])
-    if not (state := course.state(row)):
+def state_reached(model_run: ModelRun, year: int) -> tuple[ContinueFrom, PlanInForce | None]:
+    """Return the state that a run has reached on 1 January of a year, and any plan in force."""
+    row = year - int(model_run.population.demography.grid.years[0])
+    if not (state := model_run.state(row)):
         raise InputError(f"By {year} nobody is left. Continue from an earlier year.")
-    planned = course.admissions
+    planned = model_run.admissions
     inflow = None if planned is None or not row else float(planned[row - 1].sum())
-    without_reform = course.baseline.state(row) if course.baseline else {}
+    without_reform = model_run.baseline.state(row) if model_run.baseline else {}
     start = ContinueFrom(
         year=year,
         state=CarriedGroup.all_of(state),
         inflow=inflow,
         baseline_state=CarriedGroup.all_of(without_reform) or None,
-        first_year=int(course.origin.compartments.years[0]),
-        first_state=CarriedGroup.all_of(course.first_state()),
+        first_year=int(model_run.origin.compartments.years[0]),
+        first_state=CarriedGroup.all_of(model_run.first_state()),
     )
-    if (periods := course.periods) is None:
+    if (periods := model_run.periods) is None:
         return start, None
     return start, PlanInForce(
         first_year=periods.first_year,
@@ -103,14 +114,14 @@ def reached(course: ModelRun, year: int) -> tuple[ContinueFrom, PlanInForce | No
     )
 
 
-def carried_on(request: Request, progress: Progress) -> Request:
+def with_earlier_state(request: Request, progress: Progress) -> Request:
     """Solve any request that this one continues from, and put the state in its place."""
     if (earlier := _earlier(request)) is None:
         return request
     assert isinstance(request, HorizonRequest)
     assert request.continue_from is not None
     with within(*_EARLIER):
-        start, in_force = _handed_on(*earlier, request.first_year, progress)
+        start, in_force = _state_handed_on(*earlier, request.first_year, progress)
     given = request.continue_from
     if not given.keep_plan:
         start, in_force = start.model_copy(update=dict.fromkeys(_KEPT_OF_A_PLAN)), None
@@ -122,14 +133,14 @@ def carried_on(request: Request, progress: Progress) -> Request:
     return request
 
 
-def _handed_on(
+def _state_handed_on(
     kind: AnyKind, earlier: Request, year: int, progress: Progress
 ) -> tuple[ContinueFrom, PlanInForce | None]:
     assert isinstance(earlier, HorizonRequest)
     if earlier.continue_from is None or earlier.first_year < year:
-        return reached(course_of(kind, earlier, progress), year)
+        return state_reached(model_run_of(kind, earlier, progress), year)
     # No year of it has passed, so it hands on what it took over.
-    earlier = carried_on(earlier, progress)
+    earlier = with_earlier_state(earlier, progress)
     assert isinstance(earlier, HorizonRequest)
     assert earlier.continue_from is not None
     return earlier.continue_from, getattr(earlier, "plan_in_force", None)
@@ -138,7 +149,7 @@ def _handed_on(
 def _earlier(request: Request) -> tuple[AnyKind, Request] | None:
     if (document := request.nested().get(_EARLIER)) is None:
         return None
-    if (name := document.get("kind")) not in _WITH_ONE_COURSE:
+    if (name := document.get("kind")) not in _WITH_ONE_RUN:
         cause = f"The kind {str(name)[:40]!r} has no one population by year to continue from."
         raise InputError(f"{cause} Name a projection, a replacement or a plan.", "continue_from")
     with within(*_EARLIER):

@@ -10,13 +10,13 @@ from demopt import __version__
 from demopt.core.arrays import Progress, ignore_progress, part_of
 from demopt.core.errors import InputError, suggestion
 from demopt.service.exports.report import overlaid, page_html
-from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.solved import Solved, narrative_of
 from demopt.service.papers.paper import Figure, Paper, Row, read_paper
 from demopt.service.problems import RequestError
+from demopt.service.reporting.charts import Chart
+from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.wording import written
 from demopt.service.scenarios import answer
-from demopt.service.telling.charts import Chart
-from demopt.service.telling.story import Story
-from demopt.service.telling.wording import written
 
 __all__ = ["Compared", "Reproduction", "reproduce"]
 
@@ -119,11 +119,13 @@ class Reproduction:
         return page_html("paper.html", context)
 
     def _chart(self, figure: Figure) -> Chart:
-        stories: dict[str, Story] = {name: story_of(self.runs[name]) for name in figure.runs}
-        if len(stories) == 1:
-            charts = {chart.title: chart for chart in stories[figure.runs[0]].charts}
+        narratives: dict[str, Narrative] = {
+            name: narrative_of(self.runs[name]) for name in figure.runs
+        }
+        if len(narratives) == 1:
+            charts = {chart.title: chart for chart in narratives[figure.runs[0]].charts}
         else:
-            charts = overlaid(stories)
+            charts = overlaid(narratives)
         if figure.chart not in charts:
             cause = f"The run {figure.runs[0]!r} has no chart {figure.chart!r}."
             raise InputError(cause + suggestion(figure.chart, charts), "figures")

@@ -9,8 +9,8 @@ from pydantic_core import from_json
 
 from demopt.core.errors import InputError
 from demopt.service.reading.dimensions import goes_by
-from demopt.service.reading.findings import same_country
 from demopt.service.reading.hints import Hints, listed
+from demopt.service.reading.parsed_cells import same_country
 from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.schedules import SignedSchedule

@@ -6,7 +6,6 @@ from itertools import chain, islice
 from operator import itemgetter
 
 from demopt.service.reading import hints as limits
-from demopt.service.reading.findings import Context, Findings, Observation, same_country
 from demopt.service.reading.heading import Facts, facts_in, statement
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
@@ -30,6 +29,7 @@ from demopt.service.reading.labels import (
 )
 from demopt.service.reading.layout import Layout, find_layout
 from demopt.service.reading.numbers import is_rule, looks_numeric
+from demopt.service.reading.parsed_cells import Context, Observation, ParsedCells, same_country
 from demopt.service.reading.places import cropped, places_of
 from demopt.service.reading.preview import first_rows, understood
 from demopt.service.reading.sections import Sections
@@ -45,17 +45,17 @@ _POWERS |= {f"-{power}": f"per_{10**power}" for power in range(2, 6)}
 _NUMBERED_SEXES = {"1": "male", "2": "female", "0": "total", "3": "total", "9": "total"}
 
 
-def observe(sheet: Sheet, hints: Hints, findings: Findings, *, guess: bool) -> None:
-    """Add a sheet's figures to ``findings``, those of other countries left out.
+def observe(sheet: Sheet, hints: Hints, parsed: ParsedCells, *, guess: bool) -> None:
+    """Add a sheet's figures to ``parsed``, those of other countries left out.
 
     Only with ``guess`` are bare numbers that no header calls ages taken for them.
     """
     if cells := places_of(hints).cells:
         sheet = cropped(sheet, *cells)
-    _observe(sheet, hints, findings, guess)
+    _observe(sheet, hints, parsed, guess)
 
 
-def _observe(sheet: Sheet, hints: Hints, findings: Findings, guess: bool) -> None:
+def _observe(sheet: Sheet, hints: Hints, parsed: ParsedCells, guess: bool) -> None:
     sample = list(islice(sheet.rows, _SAMPLE_ROWS))
     width = max(map(len, sample), default=0)
     if width > limits.MOST_COLUMNS:
@@ -66,7 +66,7 @@ def _observe(sheet: Sheet, hints: Hints, findings: Findings, guess: bool) -> Non
     for index, row in enumerate(texts):
         if is_rule(row):
             texts[index], sample[index] = [""] * width, []
-    findings.understood = findings.understood or first_rows(sheet, texts)
+    parsed.understood = parsed.understood or first_rows(sheet, texts)
     try:
         layout = find_layout(sheet, texts, hints)
         if layout.axis.guessed and not guess:
@@ -75,22 +75,22 @@ def _observe(sheet: Sheet, hints: Hints, findings: Findings, guess: bool) -> Non
         whole = len(sample) < _SAMPLE_ROWS and not sheet.packed_columns
         if not (whole and (aged := with_age_column(sheet, sample))):
             raise
-        return _observe(aged, hints, findings, guess)
-    findings.understood = understood(sheet, layout, texts)
-    findings.remarks |= dict.fromkeys([*layout.titles, *sheet.aside, sheet.name])
+        return _observe(aged, hints, parsed, guess)
+    parsed.understood = understood(sheet, layout, texts)
+    parsed.remarks |= dict.fromkeys([*layout.titles, *sheet.aside, sheet.name])
     above = [t for t in layout.titles if sum(map(looks_numeric, t.split(", "))) > 1]
     if len(above) > 2:
-        findings.notes.warn(
+        parsed.notes.warn(
             f"{len(above)} rows of figures above {sheet.place(layout.axis.first_row)} were not "
             "read. If they are the table, give its range, as in cells=A5:D105."
         )
     if layout.unread:
-        findings.notes.add(
+        parsed.notes.add(
             f"Not read, as their meaning is unknown: the columns {limits.listed(layout.unread)}. "
             "To read one, give where=column:… and measure."
         )
     rows = enumerate(chain(sample[layout.axis.first_row :], sheet.rows), layout.axis.first_row)
-    _Table(sheet, layout, hints, findings, texts).read(rows, width)
+    _Table(sheet, layout, hints, parsed, texts).read(rows, width)
     return None
 
 
@@ -106,10 +106,10 @@ class _Table:
         sheet: Sheet,
         layout: Layout,
         hints: Hints,
-        findings: Findings,
+        parsed: ParsedCells,
         sample: list[list[str]],
     ) -> None:
-        self._sheet, self._layout, self._hints, self._findings = sheet, layout, hints, findings
+        self._sheet, self._layout, self._hints, self._findings = sheet, layout, hints, parsed
         self._section, self._row_labels = Sections(layout), places_of(hints).row_labels
         # Headings between the headers and the first figures open the first section.
         above = [self._filled(row) for row in sample[: layout.axis.first_row] if any(row)]
@@ -133,7 +133,7 @@ class _Table:
         self._sexes = _NUMBERED_SEXES | ({"m": "female"} if {"h", "m"} <= sexes else {})
 
     def read(self, rows: Iterator[tuple[int, Row]], width: int) -> None:
-        layout, findings = self._layout, self._findings
+        layout, parsed = self._layout, self._findings
         country_of = (
             itemgetter(*layout.countries, layout.countries[0]) if layout.countries else None
         )
@@ -160,9 +160,7 @@ class _Table:
             else:
                 self._take(row, number)
         if self._skipped:
-            findings.notes.add(
-                f"Rows that are no age were skipped: {limits.listed(self._skipped)}."
-            )
+            parsed.notes.add(f"Rows that are no age were skipped: {limits.listed(self._skipped)}.")
 
     def _has_figures(self, row: Row) -> bool:
         """Tell a row of the table from a footnote, a repeated header or a section's heading."""
@@ -226,7 +224,7 @@ class _Table:
         return seen[country]
 
     def _take(self, row: Row, number: int) -> None:
-        layout, findings, age = self._layout, self._findings, None
+        layout, parsed, age = self._layout, self._findings, None
         if (column := layout.axis.column) is not None:
             label = text_of(row[column])
             age = NEWBORN if label == "-1" and self._has_age_zero else age_of(label)
@@ -254,8 +252,8 @@ class _Table:
             known_age = age or figures.age
             assert known_age is not None
             observations.append(Observation(known_age, row[figures.index], number, figures.index))
-        findings.count += len(series)
-        if findings.count > limits.MOST_VALUES:
+        parsed.count += len(series)
+        if parsed.count > limits.MOST_VALUES:
             raise TooLargeError(
                 f"The file holds over {limits.MOST_VALUES:,} figures to keep. Choose a country or "
                 "a sheet, or send a part of it."

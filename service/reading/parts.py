@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from demopt.service.reading.findings import Context, Observation
 from demopt.service.reading.hints import ChoiceError, Notes, choose, listed
 from demopt.service.reading.labels import Period, spellings, unit_of
+from demopt.service.reading.parsed_cells import Context, Observation
 from demopt.service.reading.vocabulary import has, plain, without
 
 __all__ = [

@@ -7,7 +7,6 @@ from demopt.core.errors import InputError
 from demopt.service.reading.breakdowns import build_all
 from demopt.service.reading.checks import check_phrases
 from demopt.service.reading.comparison import compare
-from demopt.service.reading.findings import Findings
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
@@ -24,6 +23,7 @@ from demopt.service.reading.hints import (
 )
 from demopt.service.reading.observations import observe
 from demopt.service.reading.offers import with_working_choices
+from demopt.service.reading.parsed_cells import ParsedCells
 from demopt.service.reading.places import places_of
 from demopt.service.reading.refusal import RefusedError, watched
 from demopt.service.reading.selection import select
@@ -58,24 +58,24 @@ def check_hints(hints: Hints) -> None:
 def read_file(file: IO[bytes], hints: Hints) -> Reading:
     """Read a seekable file of any format, or raise `FileError`."""
     check_hints(hints)
-    findings = Findings()
+    parsed = ParsedCells()
     try:
-        _gather(file, hints, findings)
-        return _interpret(findings, hints)
+        _gather(file, hints, parsed)
+        return _interpret(parsed, hints)
     except TooLargeError:
         raise
     except FileError as error:
-        raise RefusedError.of(error, findings.understood, list(findings.tops.values())) from None
+        raise RefusedError.of(error, parsed.understood, list(parsed.tops.values())) from None
 
 
-def _gather(file: IO[bytes], hints: Hints, findings: Findings) -> None:
+def _gather(file: IO[bytes], hints: Hints, parsed: ParsedCells) -> None:
     try:
         try:
-            _observe_sheets(file, hints, findings, guess=hints.sheet is not None)
+            _observe_sheets(file, hints, parsed, guess=hints.sheet is not None)
         except NoTableError:
             # Only if no sheet names its ages may a column of small numbers be them.
             file.seek(0)
-            _observe_sheets(file, hints, findings, guess=True)
+            _observe_sheets(file, hints, parsed, guess=True)
     except DAMAGE as error:
         if "limit exceeded" in str(error):
             raise TooLargeError("A sheet spans too many cells. Send a part of it.") from None
@@ -83,20 +83,20 @@ def _gather(file: IO[bytes], hints: Hints, findings: Findings) -> None:
         raise FileError(f"The file is damaged ({cause}). Save or download it again.") from None
 
 
-def _interpret(findings: Findings, hints: Hints) -> Reading:
+def _interpret(parsed: ParsedCells, hints: Hints) -> Reading:
     try:
-        return _build(findings, hints)
+        return _build(parsed, hints)
     except ChoiceError as error:
-        if findings.count > _MOST_TO_TRY:
+        if parsed.count > _MOST_TO_TRY:
             raise
-        raise with_working_choices(error, hints, lambda other: _build(findings, other)) from None
+        raise with_working_choices(error, hints, lambda other: _build(parsed, other)) from None
 
 
-def _build(findings: Findings, hints: Hints) -> Reading:
-    notes, blocks, failures = Notes(findings.notes), {}, {}
+def _build(parsed: ParsedCells, hints: Hints) -> Reading:
+    notes, blocks, failures = Notes(parsed.notes), {}, {}
     if selection := hints.selection():
         notes.add(f"Chosen at the upload: {'; '.join(selection)}.")
-    selected = select(findings, hints, notes)
+    selected = select(parsed, hints, notes)
     for country, parts in selected.items():
         try:
             blocks[country] = build_all(parts, hints, notes)
@@ -106,31 +106,29 @@ def _build(findings: Findings, hints: Hints) -> Reading:
     if failures and not (blocks and (hints.country or "").casefold() == ALL_COUNTRIES):
         raise next(iter(failures.values()))
     read = [part for parts in selected.values() for part in parts]
-    check_phrases(findings.remarks, read, hints, notes)
+    check_phrases(parsed.remarks, read, hints, notes)
     kept = [note for note in notes if note.startswith(WARNING)][:_MOST_WARNINGS]
     kept += [note for note in notes if not note.startswith(WARNING)][:_MOST_NOTES]
     if failures:
         kept.append(f"Left out: {listed(failures)}. The first: {next(iter(failures.values()))}")
     titles = {line for part in read for line in part.context.layout.titles}
-    named = None if findings.countries else title_country(titles)
+    named = None if parsed.countries else title_country(titles)
     return Reading(blocks, [note[:900] for note in kept], named)
 
 
-def _observe_sheets(file: IO[bytes], hints: Hints, findings: Findings, *, guess: bool) -> None:
+def _observe_sheets(file: IO[bytes], hints: Hints, parsed: ParsedCells, *, guess: bool) -> None:
     names, without_table = [], {}
     for sheet in open_sheets(file):
         names.append(sheet.name)
         if hints.sheet is None or not sheet.name or plain(sheet.name) == plain(hints.sheet):
-            findings.notes.add(f"The file is {sheet.format}.")
+            parsed.notes.add(f"The file is {sheet.format}.")
             try:
-                observe(
-                    watched(sheet, findings.tops), hints, findings, guess=guess or not sheet.name
-                )
+                observe(watched(sheet, parsed.tops), hints, parsed, guess=guess or not sheet.name)
             except NoTableError as error:
                 without_table[sheet.name] = error
     if hints.sheet is not None and any(names) and plain(hints.sheet) not in map(plain, names):
         raise choose(f"The file has no sheet '{hints.sheet[:60]}'.", "sheet", names)
-    if not (findings.figures or findings.countries):
+    if not (parsed.figures or parsed.countries):
         raise next(iter(without_table.values()), FileError("The file holds no table."))
     if without_table:
-        findings.notes.add(f"No table by age was found in {listed(without_table)}.")
+        parsed.notes.add(f"No table by age was found in {listed(without_table)}.")

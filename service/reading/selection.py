@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from demopt.service.reading.dimensions import goes_by, where
-from demopt.service.reading.findings import Findings, country_code, same_country
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
@@ -17,6 +16,7 @@ from demopt.service.reading.hints import (
 )
 from demopt.service.reading.labels import TOTAL, Period, period_of, sex_of
 from demopt.service.reading.numbers import is_missing
+from demopt.service.reading.parsed_cells import ParsedCells, country_code, same_country
 from demopt.service.reading.parts import RATES, SHARES, Part, is_share, labels_of
 from demopt.service.reading.sections import UNSTATED
 from demopt.service.reading.vocabulary import has, plain
@@ -32,7 +32,7 @@ _FLOWS = "immigrants", "emigrants"
 _SEXES = "female", "male", "total"
 
 
-def select(findings: Findings, hints: Hints, notes: Notes) -> dict[str, list[Part]]:
+def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Part]]:
     """Return the parts by country, which is "" if the file names none."""
     parts = [
         Part(
@@ -43,12 +43,12 @@ def select(findings: Findings, hints: Hints, notes: Notes) -> dict[str, list[Par
             facts.period,
             facts.unit,
         )
-        for context, figures in findings.figures.items()
+        for context, figures in parsed.figures.items()
         if any(each.age != TOTAL and not is_missing(each.cell) for each in figures)
         for facts in [context.facts.over(context.layout.title)]
         if facts.sex != "unknown"
     ]
-    parts = _of_the_country(parts, findings, hints, notes)
+    parts = _of_the_country(parts, parsed, hints, notes)
     if not parts:
         raise FileError("The table has ages, but no figures for them.")
     for name, value in hints.where.items():
@@ -58,7 +58,7 @@ def select(findings: Findings, hints: Hints, notes: Notes) -> dict[str, list[Par
     )
     by_country = defaultdict(list)
     for part in parts:
-        by_country[_country_key(part.context.country) if findings.countries else ""].append(part)
+        by_country[_country_key(part.context.country) if parsed.countries else ""].append(part)
     return dict(by_country)
 
 
@@ -73,9 +73,9 @@ def _country_key(country: tuple[str, ...]) -> str:
 
 
 def _of_the_country(
-    parts: list[Part], findings: Findings, hints: Hints, notes: Notes
+    parts: list[Part], parsed: ParsedCells, hints: Hints, notes: Notes
 ) -> list[Part]:
-    countries, wanted = findings.countries, hints.country
+    countries, wanted = parsed.countries, hints.country
     if wanted is None and len(countries) > 1:
         cause = f"The file holds {len(countries)} countries or areas."
         raise ChoiceError(cause, "country", map(_name, countries), "", {"country": ALL_COUNTRIES})

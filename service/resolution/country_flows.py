@@ -6,7 +6,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.migration.emigration import temporary_stock
 from demopt.service.countries.catalogue import Country
 from demopt.service.countries.flows import GrossFlows, gross_flows
-from demopt.service.resolution.layers import BySex, Layer, Origin, Sourced, joined, without
+from demopt.service.resolution.layers import BySex, DataSource, Layer, Sourced, joined, without
 from demopt.service.resolution.own_population import OwnPopulation
 from demopt.service.resolution.words import country_in_words
 from demopt.service.schema.demography import DemographyBlock
@@ -46,7 +46,7 @@ def gross_layer(
     return joined([arrivals, _departures(country, flows, block, needs, people, own)])
 
 
-def _unless_own(name: str, values: Array, origin: Origin, own: BySex) -> BySex:
+def _unless_own(name: str, values: Array, origin: DataSource, own: BySex) -> BySex:
     return {
         sex: without({name: Sourced(each.tolist(), origin)}, given)
         for (sex, given), each in zip(own.items(), values, strict=False)
@@ -61,7 +61,7 @@ def _arrivals(
         period += f", scaled to the population of {flows.scaled_to}"
         in_short += f" scaled to {flows.scaled_to}"
     detail = f"{flows.origin}, the average of {period}. Ages: {flows.ages_source}"
-    origin = Origin("country", country.code, detail)
+    origin = DataSource("country", country.code, detail)
     schedules = _unless_own("immigrants", flows.immigrants, origin, own)
     if not any(schedules.values()):
         return Layer({})
@@ -96,7 +96,7 @@ def _departures(
 ) -> Layer:
     detail = f"Modelled from gross immigration and the UN's net migration of {flows.net_period}"
     detail += people.remark
-    origin = Origin("country", country.code, detail)
+    origin = DataSource("country", country.code, detail)
     if needs.regional.union(*own.values()) & {"emigration_rate", "emigrants"}:
         # The request's own emigration holds the return migrants, so the other sex's must too.
         return Layer(_unless_own("emigration_rate", flows.whole_emigration_rate, origin, own))

@@ -18,7 +18,7 @@ from demopt.service.countries.credits import SOURCES, notes
 from demopt.service.countries.labour import labour_rates
 from demopt.service.countries.spread import spread
 from demopt.service.resolution.country_flows import gross_layer
-from demopt.service.resolution.layers import BySex, Layer, Origin, Sourced, joined, without
+from demopt.service.resolution.layers import BySex, DataSource, Layer, Sourced, joined, without
 from demopt.service.resolution.own_population import OwnPopulation, own_population
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
@@ -105,7 +105,7 @@ class _Giver:
         layers = []
         for name in self.needs.labour:
             labour = labour_rates(self.country, name)
-            origin = Origin("country", self.country.code, labour.source)
+            origin = DataSource("country", self.country.code, labour.source)
             # A block that is only fetched holds both measures, and a result may use neither.
             said = len(self.needs.labour) == 1
             credit, note = ((line,) * said for line in (labour.source, labour.note))
@@ -119,14 +119,14 @@ class _Giver:
         # A number of immigrants that the request sets varies by a factor, so that none stay none.
         if block.adjust.immigrants is None:
             processes |= {"net_migration": widths.net_migration, "immigrants": {"yearly_sd": 0.0}}
-        origin = Origin("country", self.country.code, widths.source)
+        origin = DataSource("country", self.country.code, widths.source)
         return Layer({"total": {"uncertainty": Sourced(processes, origin)}}, (widths.source,))
 
     def _unless_own(
         self,
         name: str,
         by_sex: list[Any],
-        origin: Origin,
+        origin: DataSource,
         sources: tuple[str, ...],
         caveats: tuple[str, ...],
     ) -> Layer:
@@ -136,8 +136,8 @@ class _Giver:
         }
         return Layer(schedules, sources, caveats) if any(schedules.values()) else Layer({})
 
-    def _origin(self, name: str) -> Origin:
-        return Origin(
+    def _origin(self, name: str) -> DataSource:
+        return DataSource(
             "country", self.country.code, SOURCES[name][0] + self.people.remark * (name in _COUNTS)
         )
 

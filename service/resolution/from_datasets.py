@@ -11,8 +11,8 @@ from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
     STOCKS,
     BySex,
+    DataSource,
     Layer,
-    Origin,
     Sourced,
     overlay,
 )
@@ -66,9 +66,9 @@ def credit_for(dataset: Dataset, dataset_id: str) -> str:
     return f"Dataset {dataset.about.in_words(dataset_id)}, SHA-256 {dataset.about.sha256}"
 
 
-def origin_of(dataset: Dataset, dataset_id: str) -> Origin:
+def origin_of(dataset: Dataset, dataset_id: str) -> DataSource:
     """Return the origin of a dataset's schedules."""
-    return Origin("dataset", dataset_id, f"The dataset {dataset.about.in_words(dataset_id)}")
+    return DataSource("dataset", dataset_id, f"The dataset {dataset.about.in_words(dataset_id)}")
 
 
 def doubts_about(dataset: Dataset, dataset_id: str) -> list[str]:
@@ -123,7 +123,7 @@ def _replaced(before: BySex, after: BySex) -> dict[str | None, dict[str, None]]:
     return lost
 
 
-def for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: Origin) -> Layer:
+def for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: DataSource) -> Layer:
     """Take the stocks of the first year, and the rates that span the years."""
     first = needs.first_year
     schedules: BySex = {}

@@ -10,8 +10,8 @@ __all__ = [
     "SEXES_AND_TOTAL",
     "STOCKS",
     "BySex",
+    "DataSource",
     "Layer",
-    "Origin",
     "Sourced",
     "joined",
     "overlay",
@@ -32,7 +32,7 @@ _STANDS_FOR = {
 
 
 @dataclass(frozen=True)
-class Origin:
+class DataSource:
     """Where one schedule came from.
 
     Attributes
@@ -47,7 +47,7 @@ class Origin:
     reference: str | None = None
     detail: str = "Given in the request"
 
-    def then(self, step: str) -> "Origin":
+    def then(self, step: str) -> "DataSource":
         """Record something that was done to the schedule."""
         return replace(self, detail=f"{self.detail}, {step}")
 
@@ -57,7 +57,7 @@ class Sourced:
     """A schedule, as a request writes it, and its origin."""
 
     schedule: Any
-    origin: Origin
+    origin: DataSource
 
 
 BySex: TypeAlias = dict[str, dict[str, Sourced]]
@@ -88,7 +88,7 @@ def joined(layers: Iterable[Layer]) -> Layer:
     return whole
 
 
-def sourced(schedules: Mapping[str, Any], origin: Origin) -> dict[str, Sourced]:
+def sourced(schedules: Mapping[str, Any], origin: DataSource) -> dict[str, Sourced]:
     """Mark each schedule that is present with ``origin``."""
     return {name: Sourced(each, origin) for name, each in schedules.items() if each is not None}
 

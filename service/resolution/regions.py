@@ -22,7 +22,7 @@ from demopt.service.resolution.from_datasets import (
     required_dataset,
     spanning,
 )
-from demopt.service.resolution.layers import SEXES_AND_TOTAL, BySex, Origin, overlay, sourced
+from demopt.service.resolution.layers import SEXES_AND_TOTAL, BySex, DataSource, overlay, sourced
 from demopt.service.resolution.simplifying import simplified
 from demopt.service.schema.regions import (
     MOST_REGIONS,
@@ -133,7 +133,7 @@ class RegionResolver:
             schedules = overlay(schedules, layer.schedules)
             self._notes += layer.notes
         inline = {
-            sex: sourced(own.pop(sex, None) or {}, Origin("request")) for sex in SEXES_AND_TOTAL
+            sex: sourced(own.pop(sex, None) or {}, DataSource("request")) for sex in SEXES_AND_TOTAL
         }
         # A share that the request gives takes the place of a dataset's immigrants.
         replaced = () if region.immigrant_share is None else ("immigrants", "net_migration")
@@ -233,10 +233,10 @@ class RegionResolver:
         return nation
 
 
-def _common_origin(layers: list[BySex]) -> Origin:
+def _common_origin(layers: list[BySex]) -> DataSource:
     """Name all that a region's schedules came from: a region has but one origin."""
     given = (each for layer in layers for named in layer.values() for each in named.values())
-    origins = list(dict.fromkeys(each.origin for each in given)) or [Origin("request")]
+    origins = list(dict.fromkeys(each.origin for each in given)) or [DataSource("request")]
     last = next((each for each in origins[::-1] if each.reference), origins[0])
     return replace(last, detail="; ".join(each.detail for each in origins)[:1000])
 

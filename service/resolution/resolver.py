@@ -13,14 +13,14 @@ from demopt.service.resolution.from_datasets import from_datasets
 from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
     BySex,
+    DataSource,
     Layer,
-    Origin,
     Sourced,
     joined,
     overlay,
 )
-from demopt.service.resolution.simplifying import held, notes_on, simplified
-from demopt.service.resolution.trend import on_held_mortality, with_trend
+from demopt.service.resolution.simplifying import constant_schedule, notes_on, simplified
+from demopt.service.resolution.trend import on_constant_mortality, with_trend
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
@@ -69,7 +69,9 @@ def resolve(
     if not block.emigration:
         demography.pop("return_migration", None)
     if block.rates and (ratio := demography.get("sex_ratio_at_birth")) is not None:
-        demography["sex_ratio_at_birth"] = held("", ratio, needs.first_year, block.graduation)
+        demography["sex_ratio_at_birth"] = constant_schedule(
+            "", ratio, needs.first_year, block.graduation
+        )
     given = overlay(datasets.schedules, _inline(demography, block))
     own = as_rates_by_sex(given, block, country, needs.first_year)
     own = replace(own, schedules=simplified(own.schedules, block, needs.first_year))
@@ -98,9 +100,9 @@ def resolve(
 def _inline(demography: dict[str, Any], block: DemographyBlock) -> BySex:
     """Return the block's own schedules. Those of an earlier result keep their origin."""
 
-    def origin(sex: str, name: str) -> Origin:
+    def origin(sex: str, name: str) -> DataSource:
         known = block.origins.get(f"{sex}.{name}")
-        return Origin("request") if known is None else Origin(**dict(known))
+        return DataSource("request") if known is None else DataSource(**dict(known))
 
     return {
         sex: {
@@ -121,7 +123,7 @@ def _with_country(name: str, own: Layer, block: DemographyBlock, needs: DataNeed
         continued = with_trend(own.schedules, block, country, needs)
         own = Layer(continued.schedules, notes=own.notes + continued.notes)
     elif not block.adjust.life_expectancy:
-        notes += on_held_mortality(own.schedules, country, needs)
+        notes += on_constant_mortality(own.schedules, country, needs)
     return [from_country(name, block, needs, own.schedules), own, Layer({}, notes=tuple(notes))]
 
 

@@ -12,7 +12,7 @@ from demopt.service.resolution.layers import STOCKS, BySex, Sourced
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.schedules import Graduation
 
-__all__ = ["held", "notes_on", "simplified"]
+__all__ = ["constant_schedule", "notes_on", "simplified"]
 
 _OF_LEAVING = {"emigration_rate", "emigrants", "temporary_residents", "return_migration"}
 _MEASURES = {
@@ -36,12 +36,14 @@ def simplified(schedules: BySex, block: DemographyBlock, year: int) -> BySex:
         }
         for name, each in found[sex].items() if block.rates else ():
             with within(sex, name):
-                if (one := held(name, each.schedule, year, block.graduation)) is not each.schedule:
+                if (
+                    one := constant_schedule(name, each.schedule, year, block.graduation)
+                ) is not each.schedule:
                     found[sex][name] = Sourced(one, each.origin.then(f"held as in {year}"))
     return found
 
 
-def held(name: str, given: Any, year: int, graduation: Graduation) -> Any:
+def constant_schedule(name: str, given: Any, year: int, graduation: Graduation) -> Any:
     """Return a schedule or a number, as a request writes it, in one year."""
     if not isinstance(given, dict) or "years" not in given:
         return given

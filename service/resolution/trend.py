@@ -13,14 +13,14 @@ from demopt.core.demography.survival import implied_mortality
 from demopt.core.errors import within
 from demopt.core.projection.longevity import last_ratio, with_mortality_held
 from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, Country, country_data
+from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR, un_figures
 from demopt.service.resolution.by_year import UNDATED, by_year, over_time
 from demopt.service.resolution.layers import BySex, Layer, Sourced, stands_for
 from demopt.service.resolution.words import country_in_words
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
-from demopt.service.telling.estimates import FIRST_PROJECTED_YEAR, un_figures
 
-__all__ = ["on_held_mortality", "with_trend"]
+__all__ = ["on_constant_mortality", "with_trend"]
 
 _MEASURES = {"mortality": Measure.MORTALITY, "fertility": Measure.FERTILITY}
 _YEARS_WORTH_A_WARNING = 0.5
@@ -74,7 +74,7 @@ def _continued(
     return Sourced(schedule, given.origin.then(step))
 
 
-def on_held_mortality(own: BySex, country: Country, needs: DataNeeds) -> tuple[str, ...]:
+def on_constant_mortality(own: BySex, country: Country, needs: DataNeeds) -> tuple[str, ...]:
     """Warn of given death rates that end while the country's go on falling."""
     ends = [
         given.schedule["years"][-1] if "years" in given.schedule else needs.first_year

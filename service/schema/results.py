@@ -1,7 +1,7 @@
 """The shape of every result.
 
 A result is stored as JSON for good, without its absent tables and columns, and each later release
-reads it with its kind's model to tell its story. So a field that is optional, or that is added to
+reads it with its kind's model to tell its narrative. So a field that is optional, or that is added to
 a model once released, has a default. No field is renamed or removed, and no type is narrowed.
 """
 
@@ -14,7 +14,7 @@ from demopt.core.arrays import Array
 from demopt.service.schema.documented import Documented
 
 __all__ = [
-    "Findings",
+    "KindResult",
     "NamedColumns",
     "Output",
     "Provenance",
@@ -110,7 +110,7 @@ SummaryT = TypeVar("SummaryT")
 TablesT = TypeVar("TablesT")
 
 
-class Findings(Output, Generic[SummaryT, TablesT]):
+class KindResult(Output, Generic[SummaryT, TablesT]):
     """Ratios and shares are fractions, counts are persons, and rates are per person-year."""
 
     summary: SummaryT
@@ -122,7 +122,7 @@ class Findings(Output, Generic[SummaryT, TablesT]):
     provenance: Provenance = Provenance()
 
 
-class Result(Findings[dict[str, Any], dict[str, dict[str, list[Any]]]]):
+class Result(KindResult[dict[str, Any], dict[str, dict[str, list[Any]]]]):
     """The result of any kind. ``pandas.DataFrame(result.tables[name])`` reads a table."""
 
 

@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 
 import demopt
 from demopt.in_process import as_json
+from tests.builders.narratives import told
 from tests.builders.populations import demography, gompertz, hump, seeds, table
 from tests.builders.random_streams import random_programmes
-from tests.builders.stories import told
 
 AGES = 81
 YEARS = {"start_year": 2025, "end_year": 2035}
@@ -262,7 +262,7 @@ def test_the_inputs_are_given_in_figures():
     assert "children per woman" in rows["after"][0]
 
 
-def test_an_upper_working_age_is_called_so_and_older_results_still_tell_their_story():
+def test_an_upper_working_age_is_called_so_and_older_results_still_tell_their_narrative():
     request = {"kind": "difference", "from": OLD, "to": OLD | {"working_ages": [20, 67]}}
     result = demopt.solve(request)
     text, _ = told(request, stored := result.model_dump(mode="json"))

@@ -8,10 +8,10 @@ from hypothesis import assume, given, settings
 import demopt
 from demopt.in_process import as_json
 from demopt.service.exports.caveats import caveats
-from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.solved import Solved, narrative_of
 from demopt.service.kinds import KINDS
+from demopt.service.reporting.limits import suggested
 from demopt.service.schema.limits import shorthand_named
-from demopt.service.telling.limits import suggested
 from tests.builders.populations import ageing_population, seeds
 from tests.builders.random_plans import random_plan
 
@@ -20,7 +20,7 @@ ITALY = {"kind": "plan", "demography": {"country": "ITA"}, "end_year": 2055, "ta
 
 def finding(request):
     result = demopt.solve(request).model_dump(mode="json")
-    return " ".join(story_of(Solved(as_json(request), result)).finding)
+    return " ".join(narrative_of(Solved(as_json(request), result)).finding)
 
 
 def number(pattern, text):

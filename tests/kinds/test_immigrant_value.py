@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.builders.budgets import AGES, TAXES, budget
+from tests.builders.narratives import told
 from tests.builders.populations import demography, gompertz, hump, refusal, solve, table
-from tests.builders.stories import told
 
 START, SEXES = 2025, ("female", "male")
 ACCOUNTS = "taxes", "services", "pensions"

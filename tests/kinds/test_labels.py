@@ -12,7 +12,7 @@ import demopt
 from demopt.service.exports.report import comparison_html
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.workbook import result_workbook
-from tests.builders.stories import told
+from tests.builders.narratives import told
 
 CANADA = json.loads((Path(__file__).parents[2] / "examples/programmes/canada.json").read_text())
 CANADA["end_year"] = 2030

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import demopt
-from tests.builders.stories import told
+from tests.builders.narratives import told
 
 CURVE = {"rogers_castro": "labour", "total": 1}
 HOUSEHOLDS = {
@@ -39,7 +39,7 @@ def regions(**limits):
     return {"demography": block, "regions": [north, south | limits]}
 
 
-def story(request):
+def narrative(request):
     return told(request, demopt.solve(request).model_dump(mode="json"))
 
 
@@ -218,7 +218,7 @@ def test_a_projection_reports_where_a_limit_is_first_and_most_broken():
     assert pupils.level == pytest.approx(
         result.table("by_year_age").query("year == 2025 and 6 <= age < 18").population.sum()
     )
-    text, charts = story(request)
+    text, charts = narrative(request)
     assert f"“jobs” is broken first in {jobs.first_broken_year:.0f} and most in 2045" in text
     assert {"Jobs", "Population aged 6 to 17"} <= {chart.title for chart in charts}
 
@@ -262,7 +262,7 @@ def test_a_limit_has_its_name_in_prices_conflicts_findings_and_charts():
     eased = demopt.solve(request | {"limits": [housing | {"max": 25_010}]}).summary
     gain = eased["objective_value"] - result.summary["objective_value"]
     assert gain == pytest.approx(10 * prices.value.sum(), rel=0.01)
-    text, charts = story(request)
+    text, charts = narrative(request)
     assert "the yearly change in households at most 25,000" in text
     assert "The limit on “housing” binds" in text
     assert "Housing" in [chart.title for chart in charts]
@@ -272,7 +272,7 @@ def test_a_limit_has_its_name_in_prices_conflicts_findings_and_charts():
     assert clash.side["housing"] == "max"
     nearest = housing | {"max": clash.nearest_value["housing"] * (1 + 1e-6)}
     assert demopt.solve(request | {"limits": [nearest]}).summary["feasible"]
-    assert "the limit on “housing”" in story(request)[0]
+    assert "the limit on “housing”" in narrative(request)[0]
 
 
 @pytest.mark.parametrize(
@@ -308,9 +308,9 @@ def test_limits_and_objectives_can_be_explained():
     aim = {"quantity": "workers", "sense": "max", "over": "sum"}
     old = PLAN | {"objective": aim, "limits": [{"quantity": "immigrants", "max": 3e5}]}
     new = old | {"limits": [{"quantity": "immigrants", "max": 3.2e5}]}
-    text, _ = story({"kind": "difference", "from": old, "to": new})
+    text, _ = narrative({"kind": "difference", "from": old, "to": new})
     assert "immigrants at most 300,000" in text
-    assert "objective" in story({"kind": "sensitivity", "request": old})[0]
+    assert "objective" in narrative({"kind": "sensitivity", "request": old})[0]
 
 
 def test_requests_with_different_answers_have_different_hashes():

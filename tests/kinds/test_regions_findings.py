@@ -5,9 +5,9 @@ import re
 import pytest
 
 import demopt
-from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.solved import Solved, narrative_of
+from tests.builders.narratives import told
 from tests.builders.populations import table
-from tests.builders.stories import told
 
 PLAN = {
     "kind": "plan",
@@ -35,7 +35,7 @@ def region(name, old, women=(20.3, 20.3), men=(20.3, 20.3), **limits):
 def solved(*regions, **fields):
     request = PLAN | {"regions": list(regions)} | fields
     result = demopt.solve(request)
-    return result, " ".join(story_of(Solved(request, result.model_dump(mode="json"))).finding)
+    return result, " ".join(narrative_of(Solved(request, result.model_dump(mode="json"))).finding)
 
 
 def last(result, name, column, rows="by_region"):

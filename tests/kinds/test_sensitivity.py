@@ -8,8 +8,8 @@ import pytest
 import demopt
 from demopt.in_process import as_json
 from demopt.service.kinds.explain.request import Steps
+from tests.builders.narratives import told
 from tests.builders.populations import ageing_population, demography, hump, refusal, table
-from tests.builders.stories import told
 
 SEXES = "female", "male"
 YEARS = {"start_year": 2025, "end_year": 2035}

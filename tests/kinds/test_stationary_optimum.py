@@ -7,8 +7,8 @@ from scipy.linalg import expm
 
 import demopt
 from demopt.core.stationary.knapsack import RatioProblem
+from tests.builders.narratives import told
 from tests.builders.populations import demography, gompertz, hump, seeds, solve, table
-from tests.builders.stories import told
 from tests.oracles.ratio_lp import solve_with_highs
 from tests.shared import assert_meets, reference_cases
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import demopt
-from tests.builders.stories import told
+from tests.builders.narratives import told
 
 START, END, TAIL = 2024, 2042, 8
 CURVE = {"rogers_castro": "labour", "total": 1}

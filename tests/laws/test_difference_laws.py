@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 import demopt
 from demopt.service.kinds.models import MODELS
-from tests.builders.stories import told
+from tests.builders.narratives import told
 
 COUNTRIES = st.sampled_from(["AUT", "CAN", "DEU", "ITA", "JPN", "KOR"])
 BUDGET = {"profile": "europe", "labour_income": 40_000, "currency": "EUR"}

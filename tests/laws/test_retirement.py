@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import demopt
-from tests.builders.stories import told
+from tests.builders.narratives import told
 
 REGIONS = Path(__file__).parents[2] / "examples" / "regions.json"
 YEARS = 12

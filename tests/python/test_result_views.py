@@ -9,7 +9,7 @@ import pytest
 from plotly.graph_objects import Figure
 
 import demopt
-from demopt.service.exports.solved import story_of
+from demopt.service.exports.solved import narrative_of
 from demopt.service.kinds import KINDS
 from tests.packaging.programs import ROOT
 
@@ -25,14 +25,14 @@ def result():
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_every_view(kind):
     result = demopt.solve(KINDS[kind].example)
-    story = story_of(result._solved())
+    narrative = narrative_of(result._solved())
     for name, columns in result.tables.items():
         assert list(result.table(name)) == list(columns)
     figures = result.figures()
     assert all(isinstance(figure, Figure) for figure in figures)
-    assert [len(figure.data) for figure in figures] == [len(c.traces) for c in story.charts]
+    assert [len(figure.data) for figure in figures] == [len(c.traces) for c in narrative.charts]
     for page in (result.report(), result._repr_html_()):
-        assert escape(story.finding[0], quote=False) in page.replace("&#39;", "'")
+        assert escape(narrative.finding[0], quote=False) in page.replace("&#39;", "'")
 
 
 def test_an_unknown_table_is_named_with_the_known_ones(result):

@@ -13,7 +13,7 @@ from demopt.cli import main
 from demopt.core.errors import InputError, SolverError
 from demopt.service.kinds import KINDS, Kind
 from demopt.service.schema.requests import Request
-from demopt.service.schema.results import Findings, Output, Table
+from demopt.service.schema.results import KindResult, Output, Table
 
 FAULTS = {
     "input": InputError("Too late.", "fault"),
@@ -45,7 +45,7 @@ class ScriptedTables(Output):
     labels: Labels
 
 
-class ScriptedResult(Findings[ScriptedSummary, ScriptedTables]):
+class ScriptedResult(KindResult[ScriptedSummary, ScriptedTables]):
     pass
 
 

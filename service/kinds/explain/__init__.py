@@ -2,9 +2,9 @@
 
 from demopt.service.kinds.explain import (
     difference,
-    difference_story,
+    difference_narrative,
     sensitivity,
-    sensitivity_story,
+    sensitivity_narrative,
 )
 from demopt.service.kinds.explain.request import DifferenceRequest, SensitivityRequest
 from demopt.service.kinds.explain.result import DifferenceResult, SensitivityResult
@@ -29,7 +29,7 @@ DIFFERENCE = Kind(
     check=difference.build,
     build=difference.build,
     solve=difference.solve,
-    story=difference_story.story,
+    narrative=difference_narrative.narrative,
 )
 SENSITIVITY = Kind(
     name="sensitivity",
@@ -40,5 +40,5 @@ SENSITIVITY = Kind(
     check=sensitivity.build,
     build=sensitivity.build,
     solve=sensitivity.solve,
-    story=sensitivity_story.story,
+    narrative=sensitivity_narrative.narrative,
 )

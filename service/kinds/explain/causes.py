@@ -18,11 +18,11 @@ from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import Request
 
-__all__ = ["ABSENT", "CAUSES", "Pair", "Place", "require_comparable"]
+__all__ = ["ABSENT", "CAUSES", "FieldPath", "Pair", "require_comparable"]
 
 CAUSES = ("population", "fertility", "mortality", "migration", "work", "policy")
 
-Place: TypeAlias = tuple[str | int, ...]
+FieldPath: TypeAlias = tuple[str | int, ...]
 """The path to one input in a request."""
 
 ABSENT: Any = object()
@@ -81,12 +81,12 @@ class Pair:
         return parsed(self.old)[1], parsed(self.new)[1]
 
     @cached_property
-    def differing(self) -> dict[Place, tuple[Any, Any]]:
+    def differing(self) -> dict[FieldPath, tuple[Any, Any]]:
         """The old and the new value of each input that differs. Either may be `ABSENT`."""
         return {
-            place: values
-            for place, values in self._inputs.items()
-            if not (self._alike(*values) or self._same_once_read(place))
+            field_path: values
+            for field_path, values in self._inputs.items()
+            if not (self._alike(*values) or self._same_once_read(field_path))
         }
 
     @property
@@ -95,11 +95,11 @@ class Pair:
         found = set(map(self.cause_of, self.differing))
         return [cause for cause in CAUSES if cause in found]
 
-    def cause_of(self, place: Place) -> str:
+    def cause_of(self, field_path: FieldPath) -> str:
         """Return the cause that an input belongs to."""
-        if place == ("plan_in_force",) and self._periods_begin_alike:
+        if field_path == ("plan_in_force",) and self._periods_begin_alike:
             return "population"
-        return _CAUSE_OF.get(str(place[-1]), "policy")
+        return _CAUSE_OF.get(str(field_path[-1]), "policy")
 
     @cached_property
     def _periods_begin_alike(self) -> bool:
@@ -116,13 +116,15 @@ class Pair:
         # Of two timelines that agree, the one that was taken for more years serves both.
         longer = int(self._spans[1][1] > self._spans[0][1])
         tree: dict[str | int, Any] = {}
-        for place, values in self._inputs.items():
-            value = values[self.cause_of(place) in switched if place in self.differing else longer]
+        for field_path, values in self._inputs.items():
+            value = values[
+                self.cause_of(field_path) in switched if field_path in self.differing else longer
+            ]
             if value is not ABSENT:
                 branch = tree
-                for step in place[:-1]:
+                for step in field_path[:-1]:
                     branch = branch.setdefault(step, {})
-                branch[place[-1]] = value
+                branch[field_path[-1]] = value
         if "budget" not in tree and (accounts := self._lent_budget):
             tree["budget"] = accounts
         if isinstance(groups := tree.get("stream_groups"), dict):
@@ -130,7 +132,7 @@ class Pair:
         return dict(_with_lists(tree))
 
     @cached_property
-    def _inputs(self) -> dict[Place, tuple[Any, Any]]:
+    def _inputs(self) -> dict[FieldPath, tuple[Any, Any]]:
         old, new = self.old, dict(self.new)
         split = {"generations"}
         for name in _NAMED_LISTS:
@@ -171,12 +173,12 @@ class Pair:
                 new[name].sort(key=lambda each, order=order: order.get(each["name"], 0))
         return [old, new]
 
-    def _same_once_read(self, place: Place) -> bool:
+    def _same_once_read(self, field_path: FieldPath) -> bool:
         """Tell whether an input differs only in that one request spells out a default."""
-        if place == _WITH_STREAMS:
+        if field_path == _WITH_STREAMS:
             return False
         try:
-            old, new = (reduce(getitem, place, each) for each in self._read)  # type: ignore[arg-type]
+            old, new = (reduce(getitem, field_path, each) for each in self._read)  # type: ignore[arg-type]
         except (LookupError, TypeError):
             return False
         return bool(_unlabelled(old) == _unlabelled(new))
@@ -211,14 +213,16 @@ def _without_defaults(document: Document, request: Request) -> Document:
     }
 
 
-def _parts(block: dict[str, Any], place: Place, split: set[str]) -> Iterator[tuple[Place, Any]]:
+def _parts(
+    block: dict[str, Any], field_path: FieldPath, split: set[str]
+) -> Iterator[tuple[FieldPath, Any]]:
     """Yield each input that has one cause. The lists named in ``split`` are taken apart too."""
-    in_a_stream = place[:1] == ("streams",)
+    in_a_stream = field_path[:1] == ("streams",)
     for name, value in block.items():
-        here = (*place, name)
-        if name in _LABELS or here == ("name",) or (value is None and place):
+        here = (*field_path, name)
+        if name in _LABELS or here == ("name",) or (value is None and field_path):
             continue
-        if name in split and not place:
+        if name in split and not field_path:
             for index, each in enumerate(value):
                 yield from _parts(each, (*here, index), split)
         elif isinstance(value, dict) and (

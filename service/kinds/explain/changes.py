@@ -9,12 +9,12 @@ from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
 from demopt.core.errors import InputError
-from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, Place
+from demopt.service.kinds.explain.causes import ABSENT, CAUSES, FieldPath, Pair
 from demopt.service.kinds.explain.plain import in_plain_words
 from demopt.service.kinds.explain.result import ChangedInputs
 from demopt.service.kinds.explain.trials import Document
+from demopt.service.reporting.wording import written
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
-from demopt.service.telling.wording import written
 
 __all__ = ["changed_inputs"]
 
@@ -38,24 +38,33 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
     """List what differs, cause by cause."""
     first = max(getattr(request, "first_year", 0) for request in pair.requests)
     last = min(getattr(request, "end_year", first) for request in pair.requests)
-    places = sorted(pair.differing, key=lambda place: CAUSES.index(pair.cause_of(place)))
+    field_paths = sorted(
+        pair.differing, key=lambda field_path: CAUSES.index(pair.cause_of(field_path))
+    )
     if any(getattr(request, "continue_from", None) for request in pair.requests):
         # A state takes the place of the block's population, so the two make one row.
-        others = [place for place in places if not _is_of_the_start(place, pair)]
-        places = others if others == places else [_START, *others]
+        others = [
+            field_path for field_path in field_paths if not _is_of_the_start(field_path, pair)
+        ]
+        field_paths = others if others == field_paths else [_START, *others]
     before, after = (
-        [_described(place, _given(pair, place, side), first, last) for place in places]
+        [
+            _described(field_path, _given(pair, field_path, side), first, last)
+            for field_path in field_paths
+        ]
         for side in (0, 1)
     )
     plain = [
         in_plain_words(
-            _named(place, pair), (_given(pair, place, 0), _given(pair, place, 1)), (old, new)
+            _named(field_path, pair),
+            (_given(pair, field_path, 0), _given(pair, field_path, 1)),
+            (old, new),
         )
-        for place, (old, _), (new, _) in zip(places, before, after, strict=True)
+        for field_path, (old, _), (new, _) in zip(field_paths, before, after, strict=True)
     ]
     return ChangedInputs(
-        cause=list(map(pair.cause_of, places)),
-        input=[".".join(map(str, _named(place, pair))) for place in places],
+        cause=list(map(pair.cause_of, field_paths)),
+        input=[".".join(map(str, _named(field_path, pair))) for field_path in field_paths],
         before=[words for words, _ in before],
         after=[
             f"{words}, with other details" if words == old else words
@@ -69,8 +78,8 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
     )
 
 
-def _is_of_the_start(place: Place, pair: Pair) -> bool:
-    return pair.cause_of(place) == "population" and place[-1] != "graduation"
+def _is_of_the_start(field_path: FieldPath, pair: Pair) -> bool:
+    return pair.cause_of(field_path) == "population" and field_path[-1] != "graduation"
 
 
 def _people(document: Document, year: int) -> tuple[str, float | None]:
@@ -88,32 +97,38 @@ def _people(document: Document, year: int) -> tuple[str, float | None]:
     return f"{persons:,.0f} persons, as given for {year}", persons
 
 
-def _given(pair: Pair, place: Place, side: int) -> Any:
+def _given(pair: Pair, field_path: FieldPath, side: int) -> Any:
     """Return an input's value, or its default if that is a plain figure."""
-    if place == _START:
+    if field_path == _START:
         return (pair.old, pair.new)[side]
-    value = pair.differing[place][side]
-    if value is ABSENT and len(place) == 1:
-        default = getattr(pair.requests[side], str(place[0]), None)
+    value = pair.differing[field_path][side]
+    if value is ABSENT and len(field_path) == 1:
+        default = getattr(pair.requests[side], str(field_path[0]), None)
         return default if default != [] and isinstance(default, int | float | str | list) else value
     return value
 
 
-def _named(place: Place, pair: Pair) -> Place:
+def _named(field_path: FieldPath, pair: Pair) -> FieldPath:
     """Put a stream's or a region's name in place of its position."""
-    if len(place) > 1 and place[0] in ("streams", "regions") and isinstance(place[1], int):
-        return (place[0], pair.old[str(place[0])][place[1]]["name"], *place[2:])
-    return place
+    if (
+        len(field_path) > 1
+        and field_path[0] in ("streams", "regions")
+        and isinstance(field_path[1], int)
+    ):
+        return (field_path[0], pair.old[str(field_path[0])][field_path[1]]["name"], *field_path[2:])
+    return field_path
 
 
-def _described(place: Place, value: Any, first: int, last: int) -> tuple[str, float | None]:
+def _described(
+    field_path: FieldPath, value: Any, first: int, last: int
+) -> tuple[str, float | None]:
     """Return words for an input, and the figure that they begin with."""
-    name = str(place[-1])
+    name = str(field_path[-1])
     if value is ABSENT:
         return "not given", None
     if isinstance(value, int | float) and not isinstance(value, bool):
         return written(value if name.endswith("year") else float(value)), value
-    if place == _START:
+    if field_path == _START:
         return _people(value, first)
     if name in _SCHEDULES and (levels := _levels(value, _SCHEDULES[name][0], first, last)):
         words = f"{written(levels[0])} {_SCHEDULES[name][1]}"

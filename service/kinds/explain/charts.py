@@ -4,8 +4,18 @@ from itertools import accumulate
 
 from demopt.service.kinds.explain.result import ContributionsByYear
 from demopt.service.kinds.explain.words import CAUSES, Indicator
-from demopt.service.telling.charts import BLUE, COLOURS, GREY, INK, ORANGE, Chart, bars, line, text
-from demopt.service.telling.wording import upper
+from demopt.service.reporting.charts import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    ORANGE,
+    Chart,
+    bars,
+    line,
+    text,
+)
+from demopt.service.reporting.wording import upper
 
 __all__ = ["by_year_charts", "tornado", "waterfall"]
 

@@ -24,19 +24,19 @@ from demopt.service.kinds.explain.result import (
 from demopt.service.kinds.explain.trials import (
     Document,
     Trial,
-    attempt,
     described,
     examined,
     ready,
     set_aside,
-    tried,
+    solve_variant,
+    try_solve_variant,
 )
 from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
-from demopt.service.kinds.models import course_of, parsed, reached
+from demopt.service.kinds.models import model_run_of, parsed, state_reached
+from demopt.service.reporting.wording import born_abroad, listed
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.results import known
-from demopt.service.telling.wording import born_abroad, listed
 
 __all__ = ["DifferenceModel", "build", "solve"]
 
@@ -78,9 +78,9 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     ):
         with within(side):
             given.append(ready(document, part_of(preparing, 3 * index, 6)))
-            ends.append(tried(given[-1], part_of(preparing, 3 * index + 1, 6)))
+            ends.append(solve_variant(given[-1], part_of(preparing, 3 * index + 1, 6)))
             carrying = part_of(preparing, 3 * index + 2, 6)
-            # A side without an answer has no course to be carried along.
+            # A side without an answer has no run to be carried along.
             aligned.append(
                 given[-1] if ends[-1].reason else _in_the_later_year(built, given[-1], carrying)
             )
@@ -95,7 +95,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     for index, switched in enumerate(sets):
         mixture = pair.mixture(switched)
         done = next((end for end, own in zip(ends, given, strict=True) if own is mixture), None)
-        trials[switched] = done or attempt(
+        trials[switched] = done or try_solve_variant(
             mixture, part_of(lambda share: progress(0.1 + 0.9 * share), index, len(sets))
         )
 
@@ -143,7 +143,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
             reason=[trial.reason for trial in trials.values()],
         ),
     )
-    assert ends[1].findings is not None
+    assert ends[1].result is not None
     return DifferenceResult(
         summary=summary,
         tables=tables,
@@ -157,7 +157,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         assumptions=[
             "Each cause's part is its effect averaged over all orders in which the causes can be "
             "switched from old to new. It splits the model's arithmetic, and is no proof of cause.",
-            *ends[1].findings.assumptions,
+            *ends[1].result.assumptions,
         ],
         provenance=provenance,
     )
@@ -174,19 +174,19 @@ def _in_the_later_year(built: DifferenceModel, document: Document, progress: Pro
         later["budget"] = document["budget"] | {"year": request.base_year}
     if request.first_year == year:
         return later if later != document else document
-    if built.kind.course is None:
+    if built.kind.model_run is None:
         return later | {"start_year": year}
-    course = course_of(built.kind, request, progress)
-    start, in_force = reached(course, year)
+    model_run = model_run_of(built.kind, request, progress)
+    start, in_force = state_reached(model_run, year)
     later["continue_from"] = start.model_dump(exclude_none=True)
     if in_force is not None:
         later["plan_in_force"] = in_force.model_dump(exclude_none=True)
     if later.get("peak_from_year") is not None:
         later["peak_from_year"] = max(later["peak_from_year"], year)
-    if course.admissions is not None:
+    if model_run.admissions is not None:
         later.pop("current_immigrants", None)
         if (most := later.get("max_total_immigrants")) is not None:
-            come = float(course.admissions[: year - request.first_year].sum())
+            come = float(model_run.admissions[: year - request.first_year].sum())
             later["max_total_immigrants"] = max(most - come, 0.0)
     return later
 
@@ -213,7 +213,7 @@ class _Figures:
             for each in built.pair.requests
         )
         apart = {"objective_value", "mean_value", "newborn_value"} if old != new else set()
-        summaries = [end.findings.summary for end in ends if end.findings and not end.reason]
+        summaries = [end.result.summary for end in ends if end.result and not end.reason]
         indicators = [
             name
             for name in built.kind.indicators

@@ -7,11 +7,11 @@ import numpy as np
 from demopt.core.demography.schedules import Timeline
 from demopt.core.plan.spec import LimitSpec
 from demopt.core.solver.constraints import Sense
-from demopt.service.kinds.explain.causes import ABSENT, Place
+from demopt.service.kinds.explain.causes import ABSENT, FieldPath
+from demopt.service.reporting.limits import counted
+from demopt.service.reporting.wording import as_typed, listed, written
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.limits import NATIONAL, OF_STREAMS, Limit, Objective, listed_limits
-from demopt.service.telling.limits import counted
-from demopt.service.telling.wording import as_typed, listed, written
 
 __all__ = ["NOT_SET", "SHOWN", "in_plain_words"]
 
@@ -91,35 +91,35 @@ _SEXES = {"female": "women", "male": "men"}
 
 
 def in_plain_words(
-    place: Place, values: tuple[Any, Any], words: tuple[str, str]
+    field_path: FieldPath, values: tuple[Any, Any], words: tuple[str, str]
 ) -> tuple[str, str, str]:
     """Return what an input is called, what it was and what it is now.
 
-    ``place`` holds the name of any stream or region. ``words`` serve where there are no plainer.
+    ``field_path`` holds the name of any stream or region. ``words`` serve where there are no plainer.
 
     Examples
     --------
     >>> in_plain_words(("working_ages",), ([20, 65], [20, 67]), ("20, 65", "20, 67"))
     ('the end of working age', '65', '67')
     """
-    name, (old, new) = str(place[-1]), values
+    name, (old, new) = str(field_path[-1]), values
     if part := _part(name, old, new):
         return part
     was, now = (_value(name, value) or own for value, own in zip(values, words, strict=True))
     was, now = (each.replace(" of life expectancy", "") for each in (was, now))
-    return _name(place), was, f"{now}, with other details" if now == was else now
+    return _name(field_path), was, f"{now}, with other details" if now == was else now
 
 
-def _name(place: Place) -> str:
-    name = str(place[-1])
+def _name(field_path: FieldPath) -> str:
+    name = str(field_path[-1])
     plain = name.replace("min_", "floor on the ").replace("max_", "ceiling on the ")
     words = _NAMES.get(name) or "the " * (not name.endswith(_MASS_NOUNS)) + plain.replace("_", " ")
-    if len(place) > 1 and place[-2] in _SEXES and name != "fertility":
-        words += f" of {_SEXES[str(place[-2])]}"
-    if len(place) > 2 and place[0] == "generations":
-        return f"{words} in generation {int(place[1]) + 1}"
-    if len(place) > 2 and place[0] in ("streams", "regions"):
-        words += f" in “{place[1]}”" if place[0] == "streams" else f" in {place[1]}"
+    if len(field_path) > 1 and field_path[-2] in _SEXES and name != "fertility":
+        words += f" of {_SEXES[str(field_path[-2])]}"
+    if len(field_path) > 2 and field_path[0] == "generations":
+        return f"{words} in generation {int(field_path[1]) + 1}"
+    if len(field_path) > 2 and field_path[0] in ("streams", "regions"):
+        words += f" in “{field_path[1]}”" if field_path[0] == "streams" else f" in {field_path[1]}"
     return words
 
 
@@ -128,7 +128,7 @@ def _part(name: str, old: Any, new: Any) -> tuple[str, str, str] | None:
     if name == "working_ages" and isinstance(old, list) and isinstance(new, list):
         for moved, what in enumerate(("the age of starting work", "the end of working age")):
             if old[1 - moved] == new[1 - moved]:
-                return what, _course(old[moved]), _course(new[moved])
+                return what, _series_in_words(old[moved]), _series_in_words(new[moved])
     if name == "budget" and isinstance(old, dict) and isinstance(new, dict):
         differing = [key for key in old | new if old.get(key) != new.get(key)]
         if differing in (["discount_rate"], ["growth_rate"]):
@@ -167,7 +167,7 @@ def _value(name: str, value: Any) -> str | None:
     if name == "quantities":
         return listed([each["name"] for each in value]) or NOT_SET
     if name == "working_ages" and isinstance(value, list):
-        return " until ".join(map(_course, value))
+        return " until ".join(map(_series_in_words, value))
     if name == "admission_ages" and value:
         return f"{value[0]} to {value[1] - 1}"
     if name == "integration" and isinstance(value, list) and value:
@@ -194,7 +194,7 @@ def _value(name: str, value: Any) -> str | None:
     if _is_number(value) and name.endswith(("share", "slack", "discount_rate")):
         return _percent(value)
     if _is_level(value) and not name.endswith("year"):
-        return _course(value, _UNITS.get(name, ""))
+        return _series_in_words(value, _UNITS.get(name, ""))
     return None
 
 
@@ -207,9 +207,9 @@ def _own_aim(aim: Objective) -> str:
 def _side(limit: LimitSpec) -> str:
     side, level = "at most" if limit.sense is Sense.AT_MOST else "at least", limit.level
     if isinstance(level, Timeline):
-        return f"{side} {_course(vars(level))}"
+        return f"{side} {_series_in_words(vars(level))}"
     named = {"start": "as at the start", "baseline": "as with no reform"}
-    return f"{side} {named[level] if isinstance(level, str) else _course(level)}"
+    return f"{side} {named[level] if isinstance(level, str) else _series_in_words(level)}"
 
 
 def _is_number(value: Any) -> bool:
@@ -225,7 +225,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.3g}%"
 
 
-def _course(level: Any, unit: str = "") -> str:
+def _series_in_words(level: Any, unit: str = "") -> str:
     """Write a number, or the two ends of one that changes over time."""
     values = level["values"] if isinstance(level, dict) else [level]
     first, last = (written(float(values[end])) for end in (0, -1))

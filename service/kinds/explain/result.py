@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from demopt.service.schema.results import Findings, Output, Table, Tables
+from demopt.service.schema.results import KindResult, Output, Table, Tables
 
 __all__ = [
     "BrokenLimits",
@@ -136,7 +136,7 @@ class DifferenceTables(Tables):
     mixtures: Mixtures
 
 
-class DifferenceResult(Findings[DifferenceSummary, DifferenceTables]):
+class DifferenceResult(KindResult[DifferenceSummary, DifferenceTables]):
     """Why a result has changed."""
 
 
@@ -203,5 +203,5 @@ class SensitivityTables(Tables):
     broken_limits: BrokenLimits | None = None
 
 
-class SensitivityResult(Findings[SensitivitySummary, SensitivityTables]):
+class SensitivityResult(KindResult[SensitivitySummary, SensitivityTables]):
     """Which assumptions a result depends on."""

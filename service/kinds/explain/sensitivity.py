@@ -19,20 +19,20 @@ from demopt.service.kinds.explain.result import (
 from demopt.service.kinds.explain.trials import (
     Document,
     Trial,
-    attempt,
     described,
     examined,
     ready,
-    tried,
+    solve_variant,
+    try_solve_variant,
 )
 from demopt.service.kinds.explain.words import case_in_words
 from demopt.service.kinds.kind import AnyKind
-from demopt.service.kinds.models import course_of, parsed
-from demopt.service.kinds.plan.held import held_plan
+from demopt.service.kinds.models import model_run_of, parsed
+from demopt.service.kinds.plan.fixed_plan import evaluate_fixed_plan
 from demopt.service.kinds.plan.request import PlanRequest
+from demopt.service.reporting.limits import label_of
+from demopt.service.reporting.wording import upper
 from demopt.service.schema.results import known
-from demopt.service.telling.limits import label_of
-from demopt.service.telling.wording import upper
 
 __all__ = ["SensitivityModel", "build", "solve"]
 
@@ -61,7 +61,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
     preparing = part_of(progress, 0, 10)
     with within("request"):
         document = ready(built.document, part_of(preparing, 0, 3))
-        central = tried(document, part_of(preparing, 1, 3))
+        central = solve_variant(document, part_of(preparing, 1, 3))
     _, request = parsed(document)
     steps, variants = {}, dict[_Move, Document]()
     for name, step in built.steps:
@@ -73,9 +73,11 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
             variants |= {(name, way): each or document for way, each in both.items()}
     admissions = None
     if isinstance(request, PlanRequest) and not central.reason:
-        admissions = course_of(built.kind, request, part_of(preparing, 2, 3)).admissions
+        admissions = model_run_of(built.kind, request, part_of(preparing, 2, 3)).admissions
     trials = {
-        move: attempt(each, part_of(lambda done: progress(0.1 + 0.9 * done), index, len(variants)))
+        move: try_solve_variant(
+            each, part_of(lambda done: progress(0.1 + 0.9 * done), index, len(variants))
+        )
         for index, (move, each) in enumerate(variants.items())
     }
 
@@ -90,30 +92,30 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
     middle = central.figures(indicators)
     anew = {move: trial.figures(indicators) for move, trial in trials.items()}
     columns = {way: _column(anew, steps, way) for way in _DIRECTIONS}
-    held: dict[str, Any] = {}
+    with_fixed_plan: dict[str, Any] = {}
     broken = None
     if admissions is not None:
-        fixed, broken = _held(variants, steps, admissions, indicators)
+        fixed, broken = _with_fixed_plan(variants, steps, admissions, indicators)
         for way in _DIRECTIONS:
-            held[f"fixed_{way}"] = known(_column(fixed, steps, way))
-            held[f"gap_{way}"] = known(_column(fixed, steps, way) - columns[way])
+            with_fixed_plan[f"fixed_{way}"] = known(_column(fixed, steps, way))
+            with_fixed_plan[f"gap_{way}"] = known(_column(fixed, steps, way) - columns[way])
     effects = Effects(
         assumption=[name for name in steps for _ in indicators],
         step=[step for step in steps.values() for _ in indicators],
         indicator=indicators * len(steps),
         central=known(np.tile(middle, len(steps))),
         **{way: known(column) for way, column in columns.items()},
-        **held,
+        **with_fixed_plan,
     )
     fields, provenance = described(parsed(built.document)[1])
-    assert central.findings is not None
+    assert central.result is not None
     return SensitivityResult(
         summary=SensitivitySummary.of(
             **fields,
             **_headline(indicators, middle, anew),
             solves=1 + len(trials),
             feasible=central.reason is None,
-            conflicting_limits=getattr(central.findings.summary, "conflicting_limits", []),
+            conflicting_limits=getattr(central.result.summary, "conflicting_limits", []),
         ),
         tables=SensitivityTables(effects=effects, broken_limits=broken),
         warnings=[
@@ -125,7 +127,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
         assumptions=[
             "Each assumption moves alone, in every year. The steps are conventions, and say "
             "nothing of how likely such a change is.",
-            *central.findings.assumptions,
+            *central.result.assumptions,
         ],
         provenance=provenance,
     )
@@ -151,7 +153,7 @@ def _headline(indicators: list[str], middle: Array, anew: dict[_Move, Array]) ->
     }
 
 
-def _held(
+def _with_fixed_plan(
     variants: dict[_Move, Document],
     steps: dict[str, float],
     admissions: Array,
@@ -164,7 +166,7 @@ def _held(
         try:
             _, request = parsed(variant)
             assert isinstance(request, PlanRequest)
-            fields, breaches = held_plan(request, admissions)
+            fields, breaches = evaluate_fixed_plan(request, admissions)
         except InputError:
             fields, breaches = {}, []
         figures[move] = np.array([fields.get(name) for name in indicators], float)

@@ -10,13 +10,22 @@ from demopt.core.arrays import Array, Progress
 from demopt.core.errors import InputError
 from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
-from demopt.service.kinds.models import MODELS, carried_on, check, parsed, solved
+from demopt.service.kinds.models import MODELS, check, parsed, solved, with_earlier_state
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.limits import Objective
 from demopt.service.schema.requests import Request
-from demopt.service.schema.results import Findings, Provenance
+from demopt.service.schema.results import KindResult, Provenance
 
-__all__ = ["Document", "Trial", "attempt", "described", "examined", "ready", "set_aside", "tried"]
+__all__ = [
+    "Document",
+    "Trial",
+    "described",
+    "examined",
+    "ready",
+    "set_aside",
+    "solve_variant",
+    "try_solve_variant",
+]
 
 Document: TypeAlias = dict[str, Any]
 """A request as JSON, with all its data inline."""
@@ -28,23 +37,23 @@ _ON_THE_PLAN_SHOWN = re.compile(r" The plan shown .*?\.(?= |$)")
 class Trial:
     """A variant's result, if it has one, and the ``reason`` if that is no answer."""
 
-    findings: Findings[Any, Any] | None
+    result: KindResult[Any, Any] | None
     reason: str | None = None
 
     def figures(self, indicators: list[str]) -> Array:
         """Return some fields of the summary, with NaN for what is not known."""
-        summary = self.findings.summary if self.findings and not self.reason else None
+        summary = self.result.summary if self.result and not self.reason else None
         return np.array([getattr(summary, name, None) for name in indicators], float)
 
     @property
     def warnings(self) -> list[str]:
         """The result's own, without what they say of a plan that an explanation does not show."""
-        lines = self.findings.warnings if self.findings else []
+        lines = self.result.warnings if self.result else []
         return [_ON_THE_PLAN_SHOWN.sub("", line) for line in lines]
 
     def by_year(self, column: str) -> dict[int, float | None]:
         """Return a column of the table ``by_year``, if there is one."""
-        tables = self.findings.tables if self.findings and not self.reason else None
+        tables = self.result.tables if self.result and not self.reason else None
         table = getattr(tables, "by_year", None)
         return dict(
             zip(getattr(table, "year", ()), getattr(table, column, None) or (), strict=False)
@@ -75,37 +84,37 @@ def ready(document: Document, progress: Progress) -> Document:
     unused = set_aside(document)
     document = {name: value for name, value in document.items() if name not in unused}
     if request.nested():
-        later = carried_on(request, progress)
+        later = with_earlier_state(request, progress)
         assert isinstance(later, HorizonRequest)
         assert later.continue_from is not None
         document |= later.model_dump(include={"continue_from", "plan_in_force"}, exclude_none=True)
     return document
 
 
-def tried(document: Document, progress: Progress) -> Trial:
+def solve_variant(document: Document, progress: Progress) -> Trial:
     """Solve a request, or raise `InputError`."""
-    findings = solved(*parsed(document), progress)
+    result = solved(*parsed(document), progress)
     progress(1.0)
     # Dozens of variants are held at once, and only this table of each is read.
-    unread = type(findings.tables).model_fields.keys() - {"by_year"}
-    tables = findings.tables.model_copy(update=dict.fromkeys(unread))
-    findings = findings.model_copy(update={"tables": tables})
-    if getattr(findings.summary, "feasible", True):
-        return Trial(findings)
-    limits = " together with ".join(getattr(findings.summary, "conflicting_limits", ()))
-    return Trial(findings, f"No plan meets {limits or 'the target'}.")
+    unread = type(result.tables).model_fields.keys() - {"by_year"}
+    tables = result.tables.model_copy(update=dict.fromkeys(unread))
+    result = result.model_copy(update={"tables": tables})
+    if getattr(result.summary, "feasible", True):
+        return Trial(result)
+    limits = " together with ".join(getattr(result.summary, "conflicting_limits", ()))
+    return Trial(result, f"No plan meets {limits or 'the target'}.")
 
 
-def attempt(document: Document, progress: Progress) -> Trial:
+def try_solve_variant(document: Document, progress: Progress) -> Trial:
     """Solve a variant that was made here, and so may not be a valid request."""
     try:
-        return tried(document, progress)
+        return solve_variant(document, progress)
     except InputError as error:
         return Trial(None, str(error)[:500])
 
 
 def described(request: Request) -> tuple[dict[str, Any], Provenance]:
-    """Return what a story must know of the request that was explained."""
+    """Return what a narrative must know of the request that was explained."""
     block, budget = request.demography_block(), request.budget_block()
     objective = getattr(request, "objective", None) or getattr(request, "by", None)
     fields = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from demopt.service.kinds.explain.result import ExplainedSummary
-from demopt.service.telling.wording import count, label
+from demopt.service.reporting.wording import count, label
 
 __all__ = [
     "BALANCE",

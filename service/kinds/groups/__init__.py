@@ -1,6 +1,6 @@
 """The kinds about three age groups: children, adults and seniors."""
 
-from demopt.service.kinds.groups import control, fit, projection, story
+from demopt.service.kinds.groups import control, fit, narrative, projection
 from demopt.service.kinds.groups.request import (
     GroupControlRequest,
     GroupFitRequest,
@@ -25,7 +25,7 @@ GROUP_PROJECTION = Kind(
     check=projection.build,
     build=projection.build,
     solve=projection.solve,
-    story=story.projection,
+    narrative=narrative.projection,
     quick=lambda request: True,
     per_job=50,
     indicators=(
@@ -54,7 +54,7 @@ GROUP_FIT = Kind(
     check=fit.check,
     build=fit.build,
     solve=fit.solve,
-    story=story.fit,
+    narrative=narrative.fit,
     per_job=4,
 )
 
@@ -74,7 +74,7 @@ GROUP_CONTROL = Kind(
     check=control.build,
     build=control.build,
     solve=control.solve,
-    story=story.control,
+    narrative=narrative.control,
     per_job=4,
     indicators=(
         "final_dependency_ratio",

@@ -1,6 +1,6 @@
 """The results about children, adults and seniors."""
 
-from demopt.service.schema.results import Findings, Output, Table, Tables
+from demopt.service.schema.results import KindResult, Output, Table, Tables
 
 __all__ = [
     "FitErrors",
@@ -108,7 +108,7 @@ class GroupProjectionTables(Tables):
     flows: GroupFlows | None = None
 
 
-class GroupProjectionResult(Findings[GroupProjectionSummary, GroupProjectionTables]):
+class GroupProjectionResult(KindResult[GroupProjectionSummary, GroupProjectionTables]):
     """The path of the three groups."""
 
 
@@ -175,7 +175,7 @@ class GroupFitTables(Tables):
     flows: GroupFlows | None = None
 
 
-class GroupFitResult(Findings[GroupFitSummary, GroupFitTables]):
+class GroupFitResult(KindResult[GroupFitSummary, GroupFitTables]):
     """The rates that best match a record, and the path that they give."""
 
 
@@ -283,5 +283,5 @@ class GroupControlTables(Tables):
     by_step: GroupPolicyByStep | None = None
 
 
-class GroupControlResult(Findings[GroupControlSummary, GroupControlTables]):
+class GroupControlResult(KindResult[GroupControlSummary, GroupControlTables]):
     """The optimal immigration and job creation, and the groups under them."""

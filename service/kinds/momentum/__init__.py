@@ -1,7 +1,7 @@
 """The kinds about the momentum of a closed population of women."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.momentum import control, solve, story
+from demopt.service.kinds.momentum import control, narrative, solve
 from demopt.service.kinds.momentum.request import MomentumControlRequest, MomentumRequest
 from demopt.service.kinds.momentum.result import MomentumControlResult, MomentumResult
 
@@ -17,7 +17,7 @@ MOMENTUM = Kind(
     check=solve.build,
     build=solve.build,
     solve=solve.solve,
-    story=story.momentum,
+    narrative=narrative.momentum,
     quick=lambda request: True,
     per_job=30,
     indicators=(
@@ -37,7 +37,7 @@ MOMENTUM_CONTROL = Kind(
     check=control.check,
     build=control.build,
     solve=control.solve,
-    story=story.control,
+    narrative=narrative.control,
     per_job=4,
     indicators=(
         "final_population",

@@ -1,6 +1,6 @@
 """The results of momentum and its control."""
 
-from demopt.service.schema.results import Findings, Output, Table, Tables
+from demopt.service.schema.results import KindResult, Output, Table, Tables
 
 __all__ = [
     "ControlByYear",
@@ -86,12 +86,12 @@ class MomentumTables(Tables):
     by_year: MomentumByYear
 
 
-class MomentumResult(Findings[MomentumSummary, MomentumTables]):
+class MomentumResult(KindResult[MomentumSummary, MomentumTables]):
     """The momentum, and the way to the stationary population."""
 
 
 class MomentumControlSummary(Output):
-    """The path's cost and course, and the evidence that it is optimal."""
+    """The path's cost and model_run, and the evidence that it is optimal."""
 
     converged: bool
     """If false, the path is only the best found, and not optimal."""
@@ -159,5 +159,5 @@ class MomentumControlTables(Tables):
     by_year_age: WomenByYearAge
 
 
-class MomentumControlResult(Findings[MomentumControlSummary, MomentumControlTables]):
+class MomentumControlResult(KindResult[MomentumControlSummary, MomentumControlTables]):
     """The optimal path of fertility, and the population along it."""

@@ -1,7 +1,7 @@
 """The kinds that choose a policy to hold limits over calendar years."""
 
 from demopt.service.kinds.kind import Kind, as_it_is
-from demopt.service.kinds.plan import frontier, levers, levers_story, solve, story
+from demopt.service.kinds.plan import frontier, levers, levers_narrative, narrative, solve
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
 from demopt.service.kinds.projection.result import MAIN_FIGURES
@@ -27,7 +27,7 @@ PLAN = Kind(
     check=solve.check,
     build=as_it_is,
     solve=solve.solve,
-    story=story.plan,
+    narrative=narrative.plan,
     indicators=(
         "objective_value",
         "mean_annual_immigrants",
@@ -35,7 +35,7 @@ PLAN = Kind(
         "peak_regional_dependency_ratio",
         "budget_balance",
     ),
-    course=solve.course,
+    model_run=solve.model_run,
 )
 
 
@@ -53,14 +53,14 @@ FRONTIER = Kind(
     check=frontier.check,
     build=as_it_is,
     solve=frontier.solve,
-    story=story.frontier,
+    narrative=narrative.frontier,
     indicators=(
         "lowest_attainable_dependency_ratio",
         "highest_dependency_ratio",
         "most_immigrants",
         "fewest_immigrants",
     ),
-    course=frontier.course,
+    model_run=frontier.model_run,
 )
 
 
@@ -78,7 +78,7 @@ LEVERS = Kind(
     check=levers.build,
     build=levers.build,
     solve=levers.solve,
-    story=levers_story.levers,
+    narrative=levers_narrative.levers,
     indicators=(
         "baseline_peak_dependency_ratio",
         "extra_immigrants",
@@ -89,5 +89,5 @@ LEVERS = Kind(
         "extra_participation",
         "budget_balance",
     ),
-    course=levers.course,
+    model_run=levers.model_run,
 )

@@ -14,8 +14,8 @@ from demopt.core.plan.spec import FEWEST_IMMIGRANTS, LimitSpec
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.reservations import floors
 from demopt.service.kinds.plan.result import PlanSummary
-from demopt.service.telling.limits import suggested
-from demopt.service.telling.wording import listed, written
+from demopt.service.reporting.limits import suggested
+from demopt.service.reporting.wording import listed, written
 
 __all__ = ["caveats", "on_the_conflict"]
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from demopt.service.kinds.plan.result import Admissions, PointsTable
-from demopt.service.telling.charts import COLOURS, GREY, Chart, line
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import listed, upper
+from demopt.service.reporting.charts import COLOURS, GREY, Chart, line
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import listed, upper
 
 __all__ = ["admissions_chart", "ages_chart", "points_chart"]
 

@@ -7,25 +7,25 @@ from statistics import fmean
 import numpy as np
 
 from demopt.core.demography.schedules import series_values
-from demopt.service.kinds.plan.clashes import clash, held_unaided, on_defaults
+from demopt.service.kinds.plan.conflicts import clash, held_unaided, on_defaults
 from demopt.service.kinds.plan.given_limits import binding_limits, given_limits
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.reservations import reservations, yearly_ratios
 from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.spec import limit_specs, objective_spec
 from demopt.service.kinds.projection.budget import budget_finding
-from demopt.service.kinds.projection.limits_story import quantities_finding
+from demopt.service.kinds.projection.limits_narrative import quantities_finding
+from demopt.service.kinds.projection.narrative import mean_flows
 from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.kinds.projection.regions import region_finding
 from demopt.service.kinds.projection.result import TrajectoryByYear
-from demopt.service.kinds.projection.story import mean_flows
 from demopt.service.kinds.projection.streams import stream_finding
+from demopt.service.reporting.adjustments import adjustments
+from demopt.service.reporting.limits import counted, figure, in_years, label
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import count, listed, told_apart, upper
 from demopt.service.schema.limits import CAP
 from demopt.service.schema.schedules import to_path
-from demopt.service.telling.adjustments import adjustments
-from demopt.service.telling.limits import counted, figure, in_years, label
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, listed, told_apart, upper
 
 __all__ = ["NO_CHANGE_TO_SPEAK_OF", "aim_and_limits", "plan_finding"]
 

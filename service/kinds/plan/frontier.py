@@ -23,7 +23,7 @@ from demopt.service.kinds.plan.result import (
     FrontierSummary,
     FrontierTables,
 )
-from demopt.service.kinds.plan.solve import course_with
+from demopt.service.kinds.plan.solve import model_run_with
 from demopt.service.kinds.plan.spec import plan_model
 from demopt.service.kinds.plan.tables import (
     conflict_fields,
@@ -37,7 +37,7 @@ from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_mo
 from demopt.service.kinds.projection.result import QuantitiesByYear
 from demopt.service.schema.results import known
 
-__all__ = ["check", "course", "solve"]
+__all__ = ["check", "model_run", "solve"]
 
 
 def _lowest_peak(request: FrontierRequest, setting: TrajectoryModel) -> PlanModel:
@@ -52,9 +52,9 @@ def check(request: FrontierRequest) -> None:
     _lowest_peak(request, trajectory_model(request))
 
 
-def course(request: FrontierRequest, progress: Progress) -> ModelRun:
+def model_run(request: FrontierRequest, progress: Progress) -> ModelRun:
     """Return the population with no reform, since a frontier chooses no one plan."""
-    return course_with(request, _lowest_peak(request, trajectory_model(request)), None)
+    return model_run_with(request, _lowest_peak(request, trajectory_model(request)), None)
 
 
 def _quantities(by_cap: dict[float, QuantitiesByYear | None]) -> FrontierQuantities | None:
@@ -78,20 +78,20 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     trace = change_frontier if request.objective == "min_change" else frontier
     points = trace(model.problem, request.points, lambda done: progress(0.8 * done))
     lowest = best_plan(replace(model.problem, slack=None, change=None))
-    lifted = binding_defaults(model, lowest, None, progress_callback(progress, 0.8))
+    relaxed = binding_defaults(model, lowest, None, progress_callback(progress, 0.8))
     change = model.problem.change
     conflicts = None
     if isinstance(points, Conflict):
         conflicts = conflicts_table(model, points)
         summary = FrontierSummary.of(
-            **conflict_fields(model, points), **defaults_fields(model, lifted)
+            **conflict_fields(model, points), **defaults_fields(model, relaxed)
         )
         warnings = [on_the_conflict(model, points)]
         points = []
     else:
         summary = FrontierSummary.of(
             feasible=True,
-            **defaults_fields(model, lifted),
+            **defaults_fields(model, relaxed),
             lowest_attainable_dependency_ratio=points[0].cap,
             highest_dependency_ratio=points[-1].cap,
             most_immigrants=points[0].admissions.sum(),
@@ -128,7 +128,7 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
         tables=FrontierTables(
             frontier=table,
             conflicts=conflicts,
-            defaults=defaults_table(lifted),
+            defaults=defaults_table(relaxed),
             quantities=_quantities(own),
         ),
         warnings=[*warnings, *on_the_inputs(setting, model)],

@@ -8,10 +8,10 @@ from demopt.core.solver.constraints import Sense
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import ShadowPrices
 from demopt.service.kinds.plan.spec import EACH_REGION, limit_specs
+from demopt.service.reporting.limits import label, level_in_words, stated
+from demopt.service.reporting.terms import Terms
 from demopt.service.schema.limits import SIDES, listed_limits, shorthand_named
 from demopt.service.schema.requests import Multiple
-from demopt.service.telling.limits import label, level_in_words, stated
-from demopt.service.telling.terms import Terms
 
 __all__ = ["binding_limits", "given_limits", "limit_named"]
 

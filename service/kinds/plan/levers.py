@@ -33,7 +33,7 @@ from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_mo
 from demopt.service.schema.results import known
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["LeversModel", "build", "course", "solve"]
+__all__ = ["LeversModel", "build", "model_run", "solve"]
 
 _USE_GROSS_FLOWS = (
     'For the ages of those who arrive, use gross flows, as with "migration": "gross".'
@@ -130,9 +130,9 @@ def _with_mothers(
     return found, notes
 
 
-def course(built: LeversModel, progress: Progress) -> ModelRun:
+def model_run(built: LeversModel, progress: Progress) -> ModelRun:
     """Return the population with no lever pulled."""
-    return built.setting.course(built.setting.population.given_migrants())
+    return built.setting.model_run(built.setting.population.given_migrants())
 
 
 def solve(built: LeversModel, progress: Progress) -> LeversResult:

@@ -10,8 +10,8 @@ from demopt.service.kinds.plan.given_limits import binding_limits
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, PlanTables
 from demopt.service.kinds.plan.spec import limit_specs, objective_spec
-from demopt.service.telling.limits import in_years, label
-from demopt.service.telling.wording import count, listed
+from demopt.service.reporting.limits import in_years, label
+from demopt.service.reporting.wording import count, listed
 
 __all__ = ["floors", "reservations", "yearly_ratios"]
 

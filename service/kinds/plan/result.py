@@ -15,7 +15,7 @@ from demopt.service.kinds.projection.result import (
     TrajectorySummary,
     TrajectoryTables,
 )
-from demopt.service.schema.results import Findings, Output, Table, Tables
+from demopt.service.schema.results import KindResult, Output, Table, Tables
 
 __all__ = [
     "Admissions",
@@ -303,7 +303,7 @@ class PlanTables(TrajectoryTables):
     objective_by_year: ObjectiveByYear | None = None
 
 
-class PlanResult(Findings[PlanSummary, PlanTables]):
+class PlanResult(KindResult[PlanSummary, PlanTables]):
     """The optimal plan with its proof or, if no plan meets the limits, the nearest."""
 
 
@@ -363,7 +363,7 @@ class FrontierTables(Tables):
     quantities: FrontierQuantities | None = None
 
 
-class FrontierResult(Findings[FrontierSummary, FrontierTables]):
+class FrontierResult(KindResult[FrontierSummary, FrontierTables]):
     """What each cap on the dependency ratio costs in immigrants."""
 
 
@@ -447,5 +447,5 @@ class LeversTables(Tables):
     quantities: QuantitiesByYear | None = None
 
 
-class LeversResult(Findings[LeversSummary, LeversTables]):
+class LeversResult(KindResult[LeversSummary, LeversTables]):
     """What each lever alone must do to hold the cap."""

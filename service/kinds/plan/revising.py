@@ -1,4 +1,4 @@
-"""A plan that is made anew at intervals in each sampled future: its figures and its story."""
+"""A plan that is made anew at intervals in each sampled future: its figures and its narrative."""
 
 from typing import Any
 
@@ -14,10 +14,10 @@ from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, Revisions
 from demopt.service.kinds.projection.charts import cap_line, fan
 from demopt.service.kinds.projection.result import Quantiles
+from demopt.service.reporting.charts import GREY, Chart, line
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import count, upper
 from demopt.service.schema.results import known
-from demopt.service.telling.charts import GREY, Chart, line
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, upper
 
 __all__ = ["about_revisions", "futures_to_revise", "revised_charts", "revised_finding", "simulate"]
 

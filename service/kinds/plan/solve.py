@@ -46,7 +46,7 @@ from demopt.service.kinds.projection.streams import stream_table, stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 from demopt.service.schema.results import known
 
-__all__ = ["check", "course", "course_with", "solve"]
+__all__ = ["check", "model_run", "model_run_with", "solve"]
 
 
 def check(request: PlanRequest) -> None:
@@ -54,17 +54,19 @@ def check(request: PlanRequest) -> None:
     futures_to_revise(request, plan_model(request, trajectory_model(request)))
 
 
-def course(request: PlanRequest, progress: Progress) -> ModelRun:
+def model_run(request: PlanRequest, progress: Progress) -> ModelRun:
     """Return the population with the best plan's admissions."""
     model = prepared(plan_model(request, trajectory_model(request)))
     plan = best_plan(model.problem, progress, model.risk())
     if plan.conflict is not None:
         cure = "Relax its limits: its own result says how."
         raise InputError(f"No plan meets this request's limits, so there is none to follow. {cure}")
-    return course_with(request, model, plan.admissions)
+    return model_run_with(request, model, plan.admissions)
 
 
-def course_with(request: PlanningRequest, model: PlanModel, admissions: Array | None) -> ModelRun:
+def model_run_with(
+    request: PlanningRequest, model: PlanModel, admissions: Array | None
+) -> ModelRun:
     """Return the population with a plan's admissions, or else with the baseline's."""
     by_block = {} if admissions is None else model.problem.decisions.by_block(admissions)
     periods = Periods(
@@ -88,7 +90,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     simplified = request.age_band_years > 1 or request.period_years > 1
     risk = model.risk()
     plan = best_plan(model.problem, lambda done: progress(0.4 * done), risk)
-    lifted = binding_defaults(model, plan, risk, progress_callback(progress, 0.4, 0.7))
+    relaxed = binding_defaults(model, plan, risk, progress_callback(progress, 0.4, 0.7))
     loss = None
     if simplified and not plan.conflict:
         loss = _cost_of_simplicity(model, plan, progress_callback(progress, 0.7, 0.9))
@@ -129,7 +131,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         best_objective_value=None if conflict else plan.best_objective,
         change_from_today=change and change.of(plan.admissions),
         children_alone=summaries.children_alone(model, plan).sum() if chosen_alone else None,
-        **defaults_fields(model, lifted),
+        **defaults_fields(model, relaxed),
         **chances,
         **revised,
     )
@@ -151,7 +153,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         baseline_by_stream=stream_table(model.population, model.baseline.trajectory, planned)
         if model.population.has_given_streams
         else None,
-        defaults=defaults_table(lifted),
+        defaults=defaults_table(relaxed),
         quantities=quantity_table(
             model.quantities, planned, plan.trajectory, model.baseline.trajectory
         ),

@@ -1,7 +1,7 @@
 """The kinds that carry a population forward over calendar years."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.projection import replacement, solve, story
+from demopt.service.kinds.projection import narrative, replacement, solve
 from demopt.service.kinds.projection.request import ProjectionRequest, ReplacementRequest
 from demopt.service.kinds.projection.result import MAIN_FIGURES, ProjectionResult, ReplacementResult
 
@@ -21,14 +21,14 @@ PROJECTION = Kind(
     check=solve.check,
     build=solve.build,
     solve=solve.solve,
-    story=story.projection,
+    narrative=narrative.projection,
     per_job=6,
     indicators=(
         *MAIN_FIGURES,
         "peak_regional_dependency_ratio",
         "budget_balance",
     ),
-    course=solve.course,
+    model_run=solve.model_run,
 )
 
 
@@ -46,11 +46,11 @@ REPLACEMENT = Kind(
     check=replacement.build,
     build=replacement.build,
     solve=replacement.solve,
-    story=story.replacement,
+    narrative=narrative.replacement,
     per_job=6,
     indicators=(
         "mean_annual_immigrants",
         *MAIN_FIGURES,
     ),
-    course=replacement.course,
+    model_run=replacement.model_run,
 )

@@ -10,8 +10,8 @@ from demopt.core.projection.budget import Budget
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.charts import fan
 from demopt.service.kinds.projection.result import BudgetAccounts, BudgetByYear, Quantiles
-from demopt.service.telling.charts import COLOURS, GREY, Chart, Trace, line
-from demopt.service.telling.terms import Terms
+from demopt.service.reporting.charts import COLOURS, GREY, Chart, Trace, line
+from demopt.service.reporting.terms import Terms
 
 __all__ = [
     "about_budget",

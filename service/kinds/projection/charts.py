@@ -6,13 +6,13 @@ import numpy as np
 
 from demopt.core.demography.schedules import series_values
 from demopt.service.kinds.projection.result import Quantiles, TrajectoryByYear, TrajectoryByYearAge
+from demopt.service.reporting.charts import BLUE, GREEN, GREY, ORANGE, Chart, Trace, band, line
+from demopt.service.reporting.pyramids import pyramid_over_time
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import born_abroad, upper
 from demopt.service.schema.requests import PopulationRequest, Request
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import Level, MoneyLevel, to_path
-from demopt.service.telling.charts import BLUE, GREEN, GREY, ORANGE, Chart, Trace, band, line
-from demopt.service.telling.pyramids import pyramid_over_time
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import born_abroad, upper
 
 __all__ = [
     "cap_line",

@@ -26,15 +26,15 @@ from demopt.service.kinds.projection.regional_model import (
     about_regions,
     labour_of,
     lay_out_with_regions,
-    places_and_moves,
+    regions_and_moves,
 )
+from demopt.service.reporting.wording import count
 from demopt.service.schema.budget import Budget, to_amounts
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.schedules import to_schedule
 from demopt.service.schema.streams import StreamsRequest
-from demopt.service.telling.wording import count
 
 __all__ = ["TrajectoryModel", "trajectory_model"]
 
@@ -64,7 +64,7 @@ class TrajectoryModel:
         """Every 1 January."""
         return self.demography.grid.years
 
-    def course(self, migrants: Migrants) -> ModelRun:
+    def model_run(self, migrants: Migrants) -> ModelRun:
         """Return the population with these migrants, for a later run to continue."""
         return ModelRun(self.population, migrants, self.origin)
 
@@ -169,11 +169,11 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
     budget = request.budget_block() or Budget()
     own_amounts = {each.name: each.amounts for each in getattr(request, "streams", None) or ()}
     items, on_items = lay_out_items(budget.items(demography.sexes, own_amounts), demography.grid)
-    places: tuple[ModelRegion, ...] = ()
+    model_regions: tuple[ModelRegion, ...] = ()
     moves: InternalMigration = ()
     on_moves: Notes = ()
     if regional is not None:
-        places, moves, on_moves = places_and_moves(
+        model_regions, moves, on_moves = regions_and_moves(
             regional, demography, regions, generations, streams
         )
     population = build_population(
@@ -184,7 +184,7 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         integration=to_factors(request.integration),
         items=items,
         discounting=budget.discounting(),
-        regions=places,
+        regions=model_regions,
         moves=moves,
     )
     whole = origin = population

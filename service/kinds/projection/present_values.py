@@ -2,8 +2,8 @@
 
 from demopt.core.projection.valuation import Valuation
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.reporting.wording import listed
 from demopt.service.schema.budget import Budget
-from demopt.service.telling.wording import listed
 
 __all__ = ["about_values", "at_other_rates", "on_divergence", "valuation_of"]
 

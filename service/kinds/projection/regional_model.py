@@ -18,7 +18,7 @@ from demopt.core.projection.state_space import ModelRegion
 from demopt.service.schema.demography import SexBlock
 from demopt.service.schema.regions import RegionsRequest
 
-__all__ = ["about_regions", "labour_of", "lay_out_with_regions", "places_and_moves"]
+__all__ = ["about_regions", "labour_of", "lay_out_with_regions", "regions_and_moves"]
 
 
 def lay_out_with_regions(
@@ -53,7 +53,7 @@ def labour_of(request: RegionsRequest, index: int | None = None) -> list[SexBloc
     return found
 
 
-def places_and_moves(
+def regions_and_moves(
     request: RegionsRequest,
     nation: Demography,
     regions: Sequence[Region],
@@ -62,7 +62,7 @@ def places_and_moves(
 ) -> tuple[tuple[ModelRegion, ...], InternalMigration, Notes]:
     """Give each region its generations and streams, and lay out the moves between them."""
     require_shares(regions, streams)
-    places, people = [], {}
+    model_regions, people = [], {}
     for index, (given, region) in enumerate(zip(request.listed_regions(), regions, strict=True)):
         labour = labour_of(request, index)
         generations, _ = request.generations_of(region.demography, request.working_paths(), labour)
@@ -70,7 +70,7 @@ def places_and_moves(
             # Shared weights are computed once.
             pairs = zip(generations, national, strict=True)
             generations = tuple(replace(own, weights=whole.weights) for own, whole in pairs)
-        places.append(model_region(region, generations, streams, nation))
+        model_regions.append(model_region(region, generations, streams, nation))
         assert region.demography.population is not None
         people[region.name] = region.demography.population
     moves, notes = lay_out_moves(request.given_moves(nation.sexes), people, nation.grid)
@@ -79,7 +79,7 @@ def places_and_moves(
             "Nobody moves between the regions, so immigrants stay where they are admitted. Give "
             "internal_migration, or each region's internal_out and internal_in.",
         )
-    return tuple(places), moves, notes
+    return tuple(model_regions), moves, notes
 
 
 def about_regions(population: Population) -> list[str]:

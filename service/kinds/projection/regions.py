@@ -8,9 +8,9 @@ from demopt.core.projection.by_region import by_region, worst_region
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import ByRegion
 from demopt.service.kinds.projection.tables import year_columns
-from demopt.service.telling.charts import COLOURS, GREY, INK, Chart, Trace, bars, line, text
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, listed, told_apart, upper
+from demopt.service.reporting.charts import COLOURS, GREY, INK, Chart, Trace, bars, line, text
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import count, listed, told_apart, upper
 
 __all__ = ["region_charts", "region_figures", "region_finding"]
 
@@ -28,14 +28,14 @@ def region_figures(
     """Return the summary's fields and each region's rows up to ``last``, if there are regions."""
     if not population.has_regions:
         return {}, None
-    courses = by_region(population, trajectory)
+    series = by_region(population, trajectory)
     columns: dict[str, list[Any]] = {}
-    for name, own in courses.items():
+    for name, own in series.items():
         rows = year_columns(trajectory.model.years, own.stocks, own.flows, 0, last)
         rows |= {n: [*getattr(own, n)[:last].tolist(), None] for n in ("moved_in", "moved_out")}
         for column, values in (rows | {"region": [name] * (last + 1)}).items():
             columns.setdefault(column, []).extend(values)
-    worst, peak = worst_region(courses, last)
+    worst, peak = worst_region(series, last)
     return {"peak_regional_dependency_ratio": peak, "worst_region": worst}, ByRegion.of(**columns)
 
 

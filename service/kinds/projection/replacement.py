@@ -34,7 +34,7 @@ from demopt.service.kinds.projection.result import (
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["ReplacementModel", "build", "course", "solve"]
+__all__ = ["ReplacementModel", "build", "model_run", "solve"]
 
 
 @dataclass(frozen=True)
@@ -84,10 +84,12 @@ def _target(target: str | RatioCap, population: Population) -> Target:
     return cap_on_ratio(population, np.full(years.size, ratio))
 
 
-def course(built: ReplacementModel, progress: Progress) -> ModelRun:
+def model_run(built: ReplacementModel, progress: Progress) -> ModelRun:
     """Return the population with the inflow that meets the target."""
     population = built.model.population
-    return built.model.course(replace(population, built.shares, built.target).trajectory.migrants)
+    return built.model.model_run(
+        replace(population, built.shares, built.target).trajectory.migrants
+    )
 
 
 def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from demopt.service.schema.results import Findings, NamedColumns, Output, Table, Tables
+from demopt.service.schema.results import KindResult, NamedColumns, Output, Table, Tables
 
 __all__ = [
     "MAIN_FIGURES",
@@ -296,7 +296,7 @@ class ProjectionTables(TrajectoryTables):
     limits_by_year: LimitsByYear | None = None
 
 
-class ProjectionResult(Findings[ProjectionSummary, ProjectionTables]):
+class ProjectionResult(KindResult[ProjectionSummary, ProjectionTables]):
     """A population year by year."""
 
 
@@ -329,5 +329,5 @@ class ReplacementTables(TrajectoryTables):
     profile: ImmigrantProfile
 
 
-class ReplacementResult(Findings[ReplacementSummary, ReplacementTables]):
+class ReplacementResult(KindResult[ReplacementSummary, ReplacementTables]):
     """The inflow that meets the target, and the population it leads to."""

@@ -25,7 +25,7 @@ from demopt.service.kinds.projection.sampled import about_futures, check_paths, 
 from demopt.service.kinds.projection.streams import stream_tables
 from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
 
-__all__ = ["ProjectionModel", "build", "check", "course", "solve"]
+__all__ = ["ProjectionModel", "build", "check", "model_run", "solve"]
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ def build(request: ProjectionRequest) -> ProjectionModel:
     return ProjectionModel(request, model, model.population.given_migrants(), uncertainty)
 
 
-def course(built: ProjectionModel, progress: Progress) -> ModelRun:
+def model_run(built: ProjectionModel, progress: Progress) -> ModelRun:
     """Return the population with the given migrants."""
-    return built.model.course(built.migrants)
+    return built.model.model_run(built.migrants)
 
 
 def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:

@@ -8,9 +8,9 @@ from demopt.core.model.trajectory import Trajectory
 from demopt.core.projection.by_stream import by_stream, retention
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import ByStream, Retention
-from demopt.service.telling.charts import COLOURS, Chart, bars, line
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, listed
+from demopt.service.reporting.charts import COLOURS, Chart, bars, line
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import count, listed
 
 __all__ = ["stream_charts", "stream_finding", "stream_table", "stream_tables"]
 
@@ -22,17 +22,17 @@ def stream_table(population: Population, trajectory: Trajectory, last: int) -> B
     """Return each stream's rows up to the year of row ``last``, stream after stream."""
     if not population.streams:
         return None
-    courses = by_stream(population, trajectory)
+    series = by_stream(population, trajectory)
     years = trajectory.model.years[: last + 1].astype(int)
     columns: dict[str, list[float | None]] = {}
-    for course in courses.values():
-        for name, values in vars(course).items():
+    for own in series.values():
+        for name, values in vars(own).items():
             is_flow = values.size < trajectory.model.years.size
             rows = [*values[:last].tolist(), None] if is_flow else values[: last + 1].tolist()
             columns.setdefault(name, []).extend(rows)
     return ByStream.of(
-        year=np.tile(years, len(courses)),
-        stream=[name for name in courses for _ in years],
+        year=np.tile(years, len(series)),
+        stream=[name for name in series for _ in years],
         **columns,
     )
 

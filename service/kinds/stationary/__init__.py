@@ -1,7 +1,7 @@
 """The kinds about the long run under constant rates and constant immigration."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.stationary import crude, equilibrium, optimum, story
+from demopt.service.kinds.stationary import crude, equilibrium, narrative, optimum
 from demopt.service.kinds.stationary.request import (
     CrudeProjectionRequest,
     EquilibriumRequest,
@@ -25,7 +25,7 @@ STATIONARY_OPTIMUM = Kind(
     check=optimum.check,
     build=optimum.build,
     solve=optimum.solve,
-    story=story.optimum,
+    narrative=narrative.optimum,
     quick=lambda request: True,
     per_job=50,
     indicators=(
@@ -47,7 +47,7 @@ EQUILIBRIUM = Kind(
     check=equilibrium.build,
     build=equilibrium.build,
     solve=equilibrium.solve,
-    story=story.equilibrium,
+    narrative=narrative.equilibrium,
     # With a starting population, the solve includes a projection over centuries.
     quick=lambda request: request.demography.female.population is None,
     per_job=3,
@@ -77,7 +77,7 @@ CRUDE_PROJECTION = Kind(
     check=crude.build,
     build=crude.build,
     solve=crude.solve,
-    story=story.crude,
+    narrative=narrative.crude,
     quick=lambda request: True,
     per_job=100,
 )

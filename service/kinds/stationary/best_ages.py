@@ -6,8 +6,8 @@ from statistics import fmean
 
 from demopt.service.kinds.stationary.request import StationaryOptimumRequest
 from demopt.service.kinds.stationary.result import StationaryOptimumResult
+from demopt.service.reporting.wording import listed, written_field
 from demopt.service.schema.requests import Multiple
-from demopt.service.telling.wording import listed, written_field
 
 __all__ = ["best_ages", "bounds_in_words"]
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from demopt.service.schema.results import Findings, Output, Table, Tables
+from demopt.service.schema.results import KindResult, Output, Table, Tables
 
 __all__ = [
     "ByArrivalAge",
@@ -119,7 +119,7 @@ class StationaryOptimumTables(Tables):
     by_age: ProfileByAge
 
 
-class StationaryOptimumResult(Findings[StationaryOptimumSummary, StationaryOptimumTables]):
+class StationaryOptimumResult(KindResult[StationaryOptimumSummary, StationaryOptimumTables]):
     """The optimal age profile, with the population it sustains."""
 
 
@@ -207,7 +207,7 @@ class EquilibriumTables(Tables):
     by_arrival_age: ByArrivalAge
 
 
-class EquilibriumResult(Findings[EquilibriumSummary, EquilibriumTables]):
+class EquilibriumResult(KindResult[EquilibriumSummary, EquilibriumTables]):
     """The population that constant rates and constant immigration lead to."""
 
 
@@ -245,5 +245,5 @@ class CrudeTables(Tables):
     by_year: CrudeByYear
 
 
-class CrudeProjectionResult(Findings[CrudeSummary, CrudeTables]):
+class CrudeProjectionResult(KindResult[CrudeSummary, CrudeTables]):
     """The path of a population without age, and its limit."""

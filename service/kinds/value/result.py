@@ -3,7 +3,7 @@
 from typing import Literal
 
 from demopt.service.kinds.projection.result import BudgetAccounts
-from demopt.service.schema.results import Findings, NamedColumns, Output, Table, Tables
+from demopt.service.schema.results import KindResult, NamedColumns, Output, Table, Tables
 
 __all__ = [
     "ImmigrantValueResult",
@@ -134,5 +134,5 @@ class ValueTables(Tables):
     accounts: BudgetAccounts | None = None
 
 
-class ImmigrantValueResult(Findings[ValueSummary, ValueTables]):
+class ImmigrantValueResult(KindResult[ValueSummary, ValueTables]):
     """What one arrival of each age brings."""

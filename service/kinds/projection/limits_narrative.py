@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from demopt.core.plan.spec import LimitSpec
 from demopt.service.kinds.projection.result import LimitsByYear, LimitsMet, QuantitiesByYear
+from demopt.service.reporting.charts import GREY, ORANGE, Chart, line
+from demopt.service.reporting.limits import counted, figure, label, unit
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import count, listed, upper
 from demopt.service.schema.limits import SIDES, Limit, listed_limits
-from demopt.service.telling.charts import GREY, ORANGE, Chart, line
-from demopt.service.telling.limits import counted, figure, label, unit
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, listed, upper
 
 __all__ = ["limit_charts", "limits_finding", "quantities_finding", "quantity_charts"]
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.service.telling.charts import BLUE, COLOURS, ORANGE, Chart, Trace
-from demopt.service.telling.wording import count
+from demopt.service.reporting.charts import BLUE, COLOURS, ORANGE, Chart, Trace
+from demopt.service.reporting.wording import count
 
 __all__ = ["pyramid", "pyramid_over_time"]
 

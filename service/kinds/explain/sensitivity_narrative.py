@@ -1,4 +1,4 @@
-"""The story of a sensitivity."""
+"""The narrative of a sensitivity."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,11 +20,11 @@ from demopt.service.kinds.explain.words import (
     indicator,
     step_in_words,
 )
-from demopt.service.telling.limits import label_of
-from demopt.service.telling.story import Excerpt, Story
-from demopt.service.telling.wording import listed, told_apart, upper
+from demopt.service.reporting.limits import label_of
+from demopt.service.reporting.narrative import Excerpt, Narrative
+from demopt.service.reporting.wording import listed, told_apart, upper
 
-__all__ = ["story"]
+__all__ = ["narrative"]
 
 _ASSUMPTIONS_TOLD = 3
 _LIMITS_TOLD = 2
@@ -61,15 +61,15 @@ def _effects(table: Effects, name: str, *, fixed: bool = False) -> list[_Effect]
     return sorted(rows, key=lambda row: -row.width)
 
 
-def story(request: SensitivityRequest, result: SensitivityResult) -> Story:
+def narrative(request: SensitivityRequest, result: SensitivityResult) -> Narrative:
     """Say which assumptions move the answer most and, for a plan, what holding to it risks."""
     summary, table = result.summary, result.tables.effects
     broken = result.tables.broken_limits
     names = list(dict.fromkeys(table.indicator))
     if summary.value is None:
-        return Story(_without_an_answer(summary, table), [])
+        return Narrative(_without_an_answer(summary, table), [])
     if not names or not (headline := _effects(table, names[0])):
-        return Story(["Nothing could be moved, so there is no figure to compare with."], [])
+        return Narrative(["Nothing could be moved, so there is no figure to compare with."], [])
     since = result.provenance.foreign_born_since
     figure = indicator(names[0], summary, since)
     is_a_plan = table.fixed_low is not None
@@ -97,8 +97,8 @@ def story(request: SensitivityRequest, result: SensitivityResult) -> Story:
         finding.append(" ".join([level, *_dependence(balance, money, is_a_plan)]))
         shown += [(BALANCE, False)] * (BALANCE not in names[:2])
     if is_a_plan:
-        held = [*_if_held(table, broken), *_foresight(table, broken, figure)]
-        finding.append(" ".join(held))
+        with_fixed_plan = [*_if_fixed(table, broken), *_foresight(table, broken, figure)]
+        finding.append(" ".join(with_fixed_plan))
         shown += [("peak_dependency_ratio", True), ("population", True)]
     finding.append("Each case moves one assumption by a set step. None is a forecast.")
     charts = []
@@ -118,7 +118,7 @@ def story(request: SensitivityRequest, result: SensitivityResult) -> Story:
     # A result that was stored by the first release lacks the plain columns.
     columns = ("case", "breaks", "first_year", "limit", "reached")
     excerpt = Excerpt("The limits that the plan breaks if it is kept", "broken_limits", columns)
-    return Story(finding, charts, [excerpt] if broken and broken.case else [])
+    return Narrative(finding, charts, [excerpt] if broken and broken.case else [])
 
 
 def _without_an_answer(summary: SensitivitySummary, table: Effects) -> list[str]:
@@ -162,7 +162,7 @@ def _dependence(figure: Indicator, rows: list[_Effect], is_a_plan: bool) -> Iter
         yield f"Next come{'s' * (len(others) == 1)} {names}."
 
 
-def _if_held(effects: Effects, table: BrokenLimits | None) -> Iterator[str]:
+def _if_fixed(effects: Effects, table: BrokenLimits | None) -> Iterator[str]:
     """Count the cases that break each limit, and name the worst. The table has the rest."""
     if table is None or not table.constraint:
         yield "Kept as it is, the plan stays within its limits in every case."
@@ -209,9 +209,13 @@ def _foresight(effects: Effects, table: BrokenLimits | None, figure: Indicator) 
         and gap
         and abs(gap) > 1e-3 * abs(effects.central[row] or 0)
     ]
-    held = _effects(effects, figure.field, fixed=True)
+    with_fixed_plan = _effects(effects, figure.field, fixed=True)
     # If the figure is the admissions' own, the gap only repeats what a new plan gives.
-    if gaps and held[0].width > 1e-3 * abs(held[0].central) and not figure.meaning:
+    if (
+        gaps
+        and with_fixed_plan[0].width > 1e-3 * abs(with_fixed_plan[0].central)
+        and not figure.meaning
+    ):
         gap, row, way = max(gaps)
         case = case_in_words(effects.assumption[row], effects.step[row], way)
         yield (

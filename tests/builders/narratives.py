@@ -2,11 +2,11 @@
 
 import demopt
 from demopt.in_process import as_json
-from demopt.service.exports.solved import Solved, story_of
+from demopt.service.exports.solved import Solved, narrative_of
 
 
 def told(request, result=None):
     """Return the finding as one text, and the charts."""
     result = result or demopt.solve(request).model_dump(mode="json")
-    story = story_of(Solved(as_json(request), result))
-    return " ".join(story.finding), story.charts
+    narrative = narrative_of(Solved(as_json(request), result))
+    return " ".join(narrative.finding), narrative.charts

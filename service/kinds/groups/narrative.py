@@ -1,4 +1,4 @@
-"""The stories of three age groups."""
+"""The narratives of three age groups."""
 
 from collections.abc import Iterable
 
@@ -19,9 +19,9 @@ from demopt.service.kinds.groups.result import (
     GroupsByYear,
     GroupsSummary,
 )
-from demopt.service.telling.charts import COLOURS, GREY, ORANGE, Chart, Trace, band, line
-from demopt.service.telling.story import Story
-from demopt.service.telling.wording import about, count, label
+from demopt.service.reporting.charts import COLOURS, GREY, ORANGE, Chart, Trace, band, line
+from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.wording import about, count, label
 
 __all__ = ["control", "fit", "projection"]
 
@@ -41,7 +41,7 @@ def _groups_chart(table: GroupsByYear) -> Chart:
     return Chart("Age groups", "Year", "Persons", _lines(table, GROUPS), main=main, from_zero=True)
 
 
-def _course(summary: GroupsSummary, table: GroupsByYear) -> list[str]:
+def _trend_in_words(summary: GroupsSummary, table: GroupsByYear) -> list[str]:
     return [
         f"In {len(table.year) - 1} years the population goes from {count(table.total[0])} to "
         f"{count(summary.final_total)}, with {count(summary.total_immigrants)} gross immigrants.",
@@ -49,14 +49,16 @@ def _course(summary: GroupsSummary, table: GroupsByYear) -> list[str]:
     ]
 
 
-def projection(request: GroupProjectionRequest, result: GroupProjectionResult) -> Story:
+def projection(request: GroupProjectionRequest, result: GroupProjectionResult) -> Narrative:
     """Say where the population goes, and show its groups."""
     tables = result.tables
-    finding = _course(result.summary, tables.by_year)
+    finding = _trend_in_words(result.summary, tables.by_year)
     if (error := result.summary.max_error) is not None:
         finding.append(f"It misses the record by up to {count(error)} persons in one group.")
     against = _against_the_record(tables.by_year, tables.errors)
-    return Story(finding, [_groups_chart(tables.by_year), *against, *_flows_chart(tables.flows)])
+    return Narrative(
+        finding, [_groups_chart(tables.by_year), *against, *_flows_chart(tables.flows)]
+    )
 
 
 def _dots(name: str, x: list[int], y: list[float | None], colour: str) -> Trace:
@@ -132,7 +134,7 @@ def _control_charts(table: GroupPolicyByStep | None) -> list[Chart]:
     return charts
 
 
-def fit(request: GroupFitRequest, result: GroupFitResult) -> Story:
+def fit(request: GroupFitRequest, result: GroupFitResult) -> Narrative:
     """Say how well the rates match the record, and whether the record determines them."""
     summary = result.summary
     rates = result.tables.rates
@@ -158,10 +160,10 @@ def fit(request: GroupFitRequest, result: GroupFitResult) -> Story:
         *_against_the_record(result.tables.by_year, result.tables.errors),
         *_flows_chart(result.tables.flows),
     ]
-    return Story(finding, charts)
+    return Narrative(finding, charts)
 
 
-def control(request: GroupControlRequest, result: GroupControlResult) -> Story:
+def control(request: GroupControlRequest, result: GroupControlResult) -> Narrative:
     """Say what the policy admits, and show the population against its band."""
     summary = result.summary
     table = result.tables.by_year
@@ -194,4 +196,4 @@ def control(request: GroupControlRequest, result: GroupControlResult) -> Story:
         if values is not None:
             main = line(title, years, values, shape=shape)
             charts.append(Chart(title, "Year", unit, [main], main=main, from_zero=True))
-    return Story([first, *_course(summary, table)], [*charts, _groups_chart(table)])
+    return Narrative([first, *_trend_in_words(summary, table)], [*charts, _groups_chart(table)])

@@ -1,4 +1,4 @@
-"""The story of a difference."""
+"""The narrative of a difference."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,10 @@ from demopt.service.kinds.explain.plain import NOT_SET, SHOWN
 from demopt.service.kinds.explain.request import DifferenceRequest
 from demopt.service.kinds.explain.result import ChangedInputs, DifferenceResult, DifferenceSummary
 from demopt.service.kinds.explain.words import BALANCE, CAUSES, ROUNDING, Indicator, indicator
-from demopt.service.telling.story import Excerpt, Story
-from demopt.service.telling.wording import listed, upper
+from demopt.service.reporting.narrative import Excerpt, Narrative
+from demopt.service.reporting.wording import listed, upper
 
-__all__ = ["story"]
+__all__ = ["narrative"]
 
 _FIGURES_TOLD = 3
 _INPUTS_TOLD = 3
@@ -20,7 +20,7 @@ _BROAD = "migration", "work", "policy"
 _FIRST_COLUMNS = "cause", "input", "before", "after"
 
 
-def story(request: DifferenceRequest, result: DifferenceResult) -> Story:
+def narrative(request: DifferenceRequest, result: DifferenceResult) -> Narrative:
     """Say what differs, how the main figures have changed, and how much each cause explains."""
     summary, table, parts = result.summary, result.tables.indicators, result.tables.contributions
     inputs = result.tables.inputs
@@ -54,7 +54,7 @@ def story(request: DifferenceRequest, result: DifferenceResult) -> Story:
         )
     # A result that was stored by the first release lacks the plain columns.
     excerpt = Excerpt("The inputs that differ", "inputs", SHOWN if inputs.what else _FIRST_COLUMNS)
-    return Story(finding, waterfalls + charts, [excerpt] if inputs.input else [])
+    return Narrative(finding, waterfalls + charts, [excerpt] if inputs.input else [])
 
 
 def _rows(inputs: ChangedInputs, cause: str) -> list[tuple[str, str, str]]:

@@ -1,4 +1,4 @@
-"""Say which limits clash, what would work, and which defaults have a part in the answer."""
+"""Say which limits conflict, what would work, and which defaults have a part in the answer."""
 
 from collections.abc import Sequence
 from math import isclose
@@ -8,9 +8,9 @@ from demopt.service.kinds.plan.given_limits import limit_named
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults
 from demopt.service.kinds.plan.spec import objective_spec
-from demopt.service.telling.limits import figure, label_of, stated, suggested
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, listed
+from demopt.service.reporting.limits import figure, label_of, stated, suggested
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import count, listed
 
 __all__ = ["clash", "held_unaided", "on_defaults"]
 

@@ -1,4 +1,4 @@
-"""The stories of a projection and of replacement migration."""
+"""The narratives of a projection and of replacement migration."""
 
 from statistics import fmean
 
@@ -12,7 +12,7 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
-from demopt.service.kinds.projection.limits_story import (
+from demopt.service.kinds.projection.limits_narrative import (
     limit_charts,
     limits_finding,
     quantities_finding,
@@ -27,16 +27,16 @@ from demopt.service.kinds.projection.result import (
     TrajectorySummary,
 )
 from demopt.service.kinds.projection.streams import stream_charts, stream_finding
+from demopt.service.reporting.adjustments import adjustments
+from demopt.service.reporting.charts import GREY, ORANGE, line
+from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR, un_figures
+from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import about, count, upper
 from demopt.service.schema.results import Sources
 from demopt.service.schema.streams import ProjectedRequest
-from demopt.service.telling.adjustments import adjustments
-from demopt.service.telling.charts import GREY, ORANGE, line
-from demopt.service.telling.estimates import FIRST_PROJECTED_YEAR, un_figures
-from demopt.service.telling.story import Story
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import about, count, upper
 
-__all__ = ["course", "mean_flows", "projection", "replacement", "whose_migration"]
+__all__ = ["mean_flows", "projection", "replacement", "trend_in_words", "whose_migration"]
 
 
 _GOALS = {
@@ -46,7 +46,7 @@ _GOALS = {
 }
 
 
-def course(terms: Terms, summary: TrajectorySummary, table: TrajectoryByYear) -> list[str]:
+def trend_in_words(terms: Terms, summary: TrajectorySummary, table: TrajectoryByYear) -> list[str]:
     """Say where the population and the ratio go."""
     ratios = table.dependency_ratio
     years = table.year
@@ -99,14 +99,14 @@ def whose_migration(request: ProjectedRequest, sources: Sources | None) -> list[
     ]
 
 
-def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
+def projection(request: ProjectionRequest, result: ProjectionResult) -> Narrative:
     """Say where the population and the ratio go, and how sure that is."""
     table = result.tables.by_year
     quantiles = result.tables.quantiles
     terms = Terms.of(request, result.provenance)
     migration = [_migration(terms, table), *whose_migration(request, result.tables.sources)]
     finding = [
-        *course(terms, result.summary, table),
+        *trend_in_words(terms, result.summary, table),
         " ".join(migration),
         " ".join([terms.who_works, *adjustments(request.demography.adjust)]),
     ]
@@ -139,10 +139,10 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Story:
     finding += [" ".join(own)] if own else []
     finding += region_finding(result.tables.by_region)
     finding += budget_finding(terms, result.tables.budget)
-    return Story(finding + stream_finding(result.tables.by_stream), charts)
+    return Narrative(finding + stream_finding(result.tables.by_stream), charts)
 
 
-def replacement(request: ReplacementRequest, result: ReplacementResult) -> Story:
+def replacement(request: ReplacementRequest, result: ReplacementResult) -> Narrative:
     """Say how many immigrants the target takes, and what they lead to."""
     summary = result.summary
     table = result.tables.by_year
@@ -174,4 +174,4 @@ def replacement(request: ReplacementRequest, result: ReplacementResult) -> Story
         pyramid_chart(request, result.provenance, result.tables.by_year_age),
     ]
     setting = " ".join([terms.who_works, *adjustments(request.demography.adjust)])
-    return Story([first, *course(terms, summary, table), setting], charts)
+    return Narrative([first, *trend_in_words(terms, summary, table), setting], charts)

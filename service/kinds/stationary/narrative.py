@@ -1,4 +1,4 @@
-"""The stories of populations in the long run."""
+"""The narratives of populations in the long run."""
 
 import numpy as np
 
@@ -17,10 +17,10 @@ from demopt.service.kinds.stationary.result import (
     StationaryOptimumSummary,
     StationarySummary,
 )
-from demopt.service.telling.charts import BLUE, COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
-from demopt.service.telling.story import Story
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import about, count, upper
+from demopt.service.reporting.charts import BLUE, COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
+from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import about, count, upper
 
 __all__ = ["crude", "equilibrium", "optimum"]
 
@@ -48,7 +48,7 @@ def _settles(terms: Terms, summary: StationarySummary) -> str:
     )
 
 
-def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> Story:
+def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> Narrative:
     """Name the best ages, and show what each age is worth."""
     summary = result.summary
     terms = Terms.of(request, result.provenance)
@@ -100,7 +100,7 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
                 "Fertility", "Age", "Births per woman-year", [births], main=births, from_zero=True
             ),
         ]
-    return Story(finding, charts)
+    return Narrative(finding, charts)
 
 
 def _value_chart(summary: StationaryOptimumSummary, table: ProfileByAge) -> Chart:
@@ -162,7 +162,7 @@ def _three_structures(table: EquilibriumByAge) -> list[Chart]:
     ]
 
 
-def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Story:
+def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Narrative:
     """Say where the population settles, and how the age on arrival would move that."""
     summary = result.summary
     terms = Terms.of(request, result.provenance)
@@ -184,10 +184,10 @@ def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Story
         main = line(name, table.age, values)
         title = f"{name} if all arrived at one age"
         charts.append(Chart(title, "Age on arrival", unit, [main], main=main, from_zero=True))
-    return Story(finding, charts)
+    return Narrative(finding, charts)
 
 
-def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Story:
+def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Narrative:
     """Say where the population goes, and show its groups."""
     summary = result.summary
     table = result.tables.by_year
@@ -208,6 +208,6 @@ def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Sto
         for name, persons, colour, dash in groups
         if any(persons)
     ]
-    return Story(
+    return Narrative(
         finding, [Chart("Population", "Year", "Persons", traces, main=main, from_zero=True)]
     )

@@ -1,21 +1,21 @@
-"""The story of the levers."""
+"""The narrative of the levers."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from demopt.service.kinds.plan.clashes import held_unaided
+from demopt.service.kinds.plan.conflicts import held_unaided
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import LeversResult, LeversSummary, LeverTable
 from demopt.service.kinds.projection.budget import budget_charts, budget_finding
 from demopt.service.kinds.projection.charts import ratio_chart
-from demopt.service.kinds.projection.story import whose_migration
+from demopt.service.kinds.projection.narrative import whose_migration
+from demopt.service.reporting.adjustments import adjustments
+from demopt.service.reporting.charts import GREY, ORANGE, Chart, bars, line
+from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import about, as_typed, count, rounded_up, upper
 from demopt.service.schema.limits import CAP, NATIONAL
-from demopt.service.telling.adjustments import adjustments
-from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
-from demopt.service.telling.story import Story
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import about, as_typed, count, rounded_up, upper
 
 __all__ = ["levers"]
 
@@ -71,7 +71,7 @@ def _not_enough(table: LeverTable, *, counted_whole: bool) -> list[str]:
     return [f"No amount of {' or of '.join(names)} holds it alone."] if names else []
 
 
-def levers(request: LeversRequest, result: LeversResult) -> Story:
+def levers(request: LeversRequest, result: LeversResult) -> Narrative:
     """Say when the cap is passed, and what each lever alone must do to hold it."""
     terms = Terms.of(request, result.provenance)
     summary, table = result.summary, result.tables.by_year
@@ -151,7 +151,7 @@ def levers(request: LeversRequest, result: LeversResult) -> Story:
         charts.append(
             Chart(title, "Lever", terms.in_money("a year"), [added], layout={"bargap": 0.4})
         )
-    return Story(
+    return Narrative(
         finding, charts + budget_charts(terms, result.tables.budget, result.tables.accounts)
     )
 

@@ -1,9 +1,9 @@
-"""The stories of a plan and a frontier."""
+"""The narratives of a plan and a frontier."""
 
 import numpy as np
 
 from demopt.service.kinds.plan.charts import admissions_chart, ages_chart, points_chart
-from demopt.service.kinds.plan.clashes import clash, on_defaults
+from demopt.service.kinds.plan.conflicts import clash, on_defaults
 from demopt.service.kinds.plan.finding import NO_CHANGE_TO_SPEAK_OF, aim_and_limits, plan_finding
 from demopt.service.kinds.plan.given_limits import limit_named
 from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
@@ -18,16 +18,16 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
-from demopt.service.kinds.projection.limits_story import limit_charts, quantity_charts
+from demopt.service.kinds.projection.limits_narrative import limit_charts, quantity_charts
 from demopt.service.kinds.projection.regions import region_charts
 from demopt.service.kinds.projection.streams import stream_charts
+from demopt.service.reporting.charts import GREY, Chart, line
+from demopt.service.reporting.limits import counted, suggested, unit
+from demopt.service.reporting.narrative import Excerpt, Narrative
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import about, count, upper
 from demopt.service.schema.limits import CAP
 from demopt.service.schema.results import Provenance
-from demopt.service.telling.charts import GREY, Chart, line
-from demopt.service.telling.limits import counted, suggested, unit
-from demopt.service.telling.story import Excerpt, Story
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import about, count, upper
 
 __all__ = ["frontier", "plan"]
 
@@ -35,7 +35,7 @@ _NARROW = 0.002
 _MOST_CAPS_IN_A_BRIEF = 12
 
 
-def plan(request: PlanRequest, result: PlanResult) -> Story:
+def plan(request: PlanRequest, result: PlanResult) -> Narrative:
     """Say whom the plan admits, and set it beside the inflow with no reform."""
     terms = Terms.of(request, result.provenance)
     tables = result.tables
@@ -82,7 +82,7 @@ def plan(request: PlanRequest, result: PlanResult) -> Story:
     finding = plan_finding(request, result, terms) + revised_finding(request, result)
     finding += _on_the_ceiling(request, result.provenance)
     schedule = Excerpt(f"The schedule: {terms.immigrants} a year, by period and age", "by_period")
-    return Story(finding, charts, [schedule] if result.summary.feasible else [])
+    return Narrative(finding, charts, [schedule] if result.summary.feasible else [])
 
 
 def _objective_chart(
@@ -104,7 +104,7 @@ def _on_the_ceiling(request: PlanRequest | FrontierRequest, provenance: Provenan
     return [f"The foreign-born share counts only those who arrived since {since}{residents}."]
 
 
-def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
+def frontier(request: FrontierRequest, result: FrontierResult) -> Narrative:
     """Say what the two ends of the frontier cost, and show the points between."""
     terms = Terms.of(request, result.provenance)
     summary, table = result.summary, result.tables.frontier
@@ -118,7 +118,7 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     defaults = on_defaults(request, summary, result.tables.defaults, terms)
     ceiling = _on_the_ceiling(request, result.provenance)
     if not summary.feasible:
-        return Story(
+        return Narrative(
             [clash(request, summary, result.tables.conflicts, terms), *defaults, setting, *ceiling],
             [],
         )
@@ -172,6 +172,6 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Story:
     points = Excerpt(
         f"Each cap, with its immigrants and population by {request.end_year}", "frontier", columns
     )
-    return Story(
+    return Narrative(
         [*finding, *defaults, *ceiling], charts, [points] * (len(caps) <= _MOST_CAPS_IN_A_BRIEF)
     )

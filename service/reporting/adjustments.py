@@ -1,8 +1,8 @@
 """Say how a request departs from its data, which its reader cannot see."""
 
+from demopt.service.reporting.wording import count, listed
 from demopt.service.schema.demography import Adjust
 from demopt.service.schema.schedules import OverTime
-from demopt.service.telling.wording import count, listed
 
 __all__ = ["adjustments"]
 

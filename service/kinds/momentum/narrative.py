@@ -1,4 +1,4 @@
-"""The stories of momentum and its control."""
+"""The narratives of momentum and its control."""
 
 from collections.abc import Sequence
 
@@ -11,10 +11,10 @@ from demopt.service.kinds.momentum.result import (
     MomentumResult,
     WomenByYearAge,
 )
-from demopt.service.telling.charts import GREY, ORANGE, Chart, bars, line
-from demopt.service.telling.pyramids import pyramid_over_time
-from demopt.service.telling.story import Story
-from demopt.service.telling.wording import RATIO, about, count
+from demopt.service.reporting.charts import GREY, ORANGE, Chart, bars, line
+from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.pyramids import pyramid_over_time
+from demopt.service.reporting.wording import RATIO, about, count
 
 __all__ = ["control", "momentum"]
 
@@ -85,7 +85,7 @@ def _surface(table: WomenByYearAge) -> Chart:
     return Chart("Women by time and age", _TIME, "Age", [heat], caption)
 
 
-def momentum(request: MomentumRequest, result: MomentumResult) -> Story:
+def momentum(request: MomentumRequest, result: MomentumResult) -> Narrative:
     """Say how far the population goes on changing, and show the way there."""
     summary = result.summary
     table = result.tables.by_age
@@ -104,10 +104,10 @@ def momentum(request: MomentumRequest, result: MomentumResult) -> Story:
     ]
     by_year = result.tables.by_year
     by_age = Chart("Women by age", "Age", "Persons", ages)
-    return Story(finding, [_women(by_year), by_age, _reproduction(by_year), _ratio(by_year)])
+    return Narrative(finding, [_women(by_year), by_age, _reproduction(by_year), _ratio(by_year)])
 
 
-def control(request: MomentumControlRequest, result: MomentumControlResult) -> Story:
+def control(request: MomentumControlRequest, result: MomentumControlResult) -> Narrative:
     """Say where the path of fertility runs, and what becomes of the women."""
     summary = result.summary
     table = result.tables.by_year
@@ -131,4 +131,4 @@ def control(request: MomentumControlRequest, result: MomentumControlResult) -> S
         _surface(by_year_age),
         pyramid_over_time(by_year_age.year, by_year_age.population),
     ]
-    return Story(finding, charts)
+    return Narrative(finding, charts)

@@ -1,4 +1,4 @@
-"""A plan's admissions, held as they are under other assumptions."""
+"""A fixed plan: its admissions stay as they are under other assumptions."""
 
 from typing import Any
 
@@ -12,12 +12,12 @@ from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.tables import summary_fields
 
-__all__ = ["held_plan"]
+__all__ = ["evaluate_fixed_plan"]
 
 _ROUNDING = 1e-6
 
 
-def held_plan(
+def evaluate_fixed_plan(
     request: PlanRequest, admissions: Array
 ) -> tuple[dict[str, Any], list[tuple[str, int, float, float]]]:
     """Return the main figures of a request with these admissions, and the limits that they break.

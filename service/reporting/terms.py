@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from demopt.core.demography.schedules import Timeline, TimeSeries
+from demopt.service.reporting.wording import count, listed
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
 from demopt.service.schema.streams import StreamsRequest
-from demopt.service.telling.wording import count, listed
 
 __all__ = ["Terms"]
 
@@ -131,10 +131,12 @@ def _who_works(request: PopulationRequest) -> str:
             if isinstance(request, DatedRequest)
             else dict(request)["working_ages"]
         )
-        start, end = map(_course, ages)
+        start, end = map(_series_in_words, ages)
         sentence = f"Everyone from the age of {start} until {end} counts as a worker"
     if request.retirement_shift is not None:
-        sentence += f", with retirement {_course(to_path(request.retirement_shift))} years later"
+        sentence += (
+            f", with retirement {_series_in_words(to_path(request.retirement_shift))} years later"
+        )
     streams = (request.streams if isinstance(request, StreamsRequest) else None) or []
     if any(stream.weights for stream in streams):
         sentence += ", except in streams that have their own rates"
@@ -143,7 +145,7 @@ def _who_works(request: PopulationRequest) -> str:
     return f"{sentence}."
 
 
-def _course(path: TimeSeries) -> str:
+def _series_in_words(path: TimeSeries) -> str:
     if not isinstance(path, Timeline):
         return f"{path:g}"
     first, last = path.values[0], path.values[-1]

@@ -1,14 +1,14 @@
-"""The story of the value by age at arrival."""
+"""The narrative of the value by age at arrival."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult, PointsByBand, ValueCurve
-from demopt.service.telling.charts import COLOURS, GREY, INK, ORANGE, Chart, band, bars, line
-from demopt.service.telling.story import Excerpt, Story
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import count, listed, upper
+from demopt.service.reporting.charts import COLOURS, GREY, INK, ORANGE, Chart, band, bars, line
+from demopt.service.reporting.narrative import Excerpt, Narrative
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import count, listed, upper
 
 __all__ = ["immigrant_value"]
 
@@ -16,7 +16,7 @@ _OLDEST_SHOWN = 90
 _OLDEST_SCORED = 60
 
 
-def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Story:
+def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Narrative:
     """Say at which ages an arrival brings most, and how much that depends on the discount rate."""
     terms = Terms.of(request, result.provenance)
     in_money = request.by == "budget"
@@ -40,7 +40,7 @@ def immigrant_value(request: ImmigrantValueRequest, result: ImmigrantValueResult
         _points_chart(result.tables.points),
         _years_chart(result.tables.curve, terms),
     ]
-    return Story(
+    return Narrative(
         list(filter(None, paragraphs)), charts, [Excerpt("Points by age on arrival", "points")]
     )
 

@@ -13,7 +13,7 @@ from demopt.service.reading.refusal import SheetTop
 from demopt.service.reading.sheets import Cell, Sheet
 from demopt.service.reading.vocabulary import plain
 
-__all__ = ["Context", "Findings", "Observation", "country_code", "same_country"]
+__all__ = ["Context", "Observation", "ParsedCells", "country_code", "same_country"]
 
 _EUROSTAT_CODES = {"el": "GRC", "uk": "GBR"}
 
@@ -48,7 +48,7 @@ class Observation(NamedTuple):
 
 
 @dataclass
-class Findings:
+class ParsedCells:
     """The figures of a file, and every country that it names.
 
     Attributes

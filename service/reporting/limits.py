@@ -9,6 +9,8 @@ from demopt.core.demography.schedules import Timeline
 from demopt.core.plan.quantities import BUILT_IN
 from demopt.core.plan.spec import LimitSpec, ObjectiveSpec
 from demopt.core.solver.constraints import Sense
+from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.wording import as_typed, count, listed
 from demopt.service.schema.limits import (
     NATIONAL,
     OF_REGIONS,
@@ -17,8 +19,6 @@ from demopt.service.schema.limits import (
     described,
     shorthand_named,
 )
-from demopt.service.telling.terms import Terms
-from demopt.service.telling.wording import as_typed, count, listed
 
 __all__ = [
     "counted",

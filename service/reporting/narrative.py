@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from demopt.service.telling.charts import Chart
+from demopt.service.reporting.charts import Chart
 
-__all__ = ["Excerpt", "Story"]
+__all__ = ["Excerpt", "Narrative"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Excerpt:
 
 
 @dataclass(frozen=True)
-class Story:
+class Narrative:
     """The finding, in a few short paragraphs, and the charts and tables that show it."""
 
     finding: list[str]

@@ -1,0 +1,1 @@
+"""What a narrative is made of: sentences, charts and pyramids. It knows no kind."""

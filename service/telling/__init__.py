@@ -1,1 +1,0 @@
-"""What a story is made of: sentences, charts and pyramids. It knows no kind."""

@@ -133,8 +133,8 @@ def test_a_floor_out_of_reach_gives_the_highest_that_works(money, objective):
 def test_bands_and_periods_cost_what_the_oracle_says(money):
     request = random_request("reform", money, VALUE, 3)
     request.pop("slack", None)
-    summary = assert_agrees(request | {"age_band_years": 10, "period_years": 3}).summary
-    finest = oracle.solve(oracle.lay_out(request | {"age_band_years": 1, "period_years": 1}))
+    request |= {"age_band_years": 10, "period_years": 3}
+    summary, finest = assert_agrees(request).summary, oracle.solve(oracle.in_detail(request))
     assert finest > summary["objective_value"]
     assert summary["cost_of_simplicity"] == pytest.approx(
         finest - summary["objective_value"], abs=TOLERANCE * abs(finest)

@@ -8,6 +8,8 @@ import pytest
 from demopt.in_process import as_json
 from demopt.service.scenarios import prepare, run
 from tests.builders.populations import ageing_population, demography, hump, refusal, solve, table
+from tests.oracles import full_state_lp as oracle
+from tests.oracles.full_state_problem import sexes_of
 
 BLOCK = ageing_population()
 TODAY = sum(BLOCK[sex]["immigrants"] for sex in ("female", "male"))
@@ -219,14 +221,22 @@ def test_the_baseline_is_a_projection_of_todays_inflow(capped):
 @pytest.mark.parametrize(
     "objective", ["min_immigration", "min_peak_dependency", "min_average_dependency"]
 )
-def test_cost_of_simplicity_is_the_difference_of_two_plans(objective, cap):
+def test_cost_of_simplicity_is_the_oracles_loss_under_the_same_ramp(objective, cap):
     fields = {"objective": objective, "max_dependency_ratio": cap, "peak_from_year": 2035}
-    detailed = plan(**fields).summary
-    simple = plan(**fields, age_band_years=5, period_years=5).summary
-    loss = simple["objective_value"] - detailed["objective_value"]
-    assert loss > 0
-    assert simple["cost_of_simplicity"] == pytest.approx(loss)
-    assert detailed["cost_of_simplicity"] is None
+    fields |= {"age_band_years": 5, "period_years": 5}
+    result, request = plan(**fields), {"kind": "plan", "demography": BLOCK} | FEWEST | fields
+    simple, detailed = (
+        oracle.solve(lay_out(request, **sexes_of(result)))
+        for lay_out in (oracle.lay_out, oracle.in_detail)
+    )
+    # Each optimum is proved to a millionth, and the loss must stand well clear of that.
+    accuracy = 2e-6 * simple
+    assert simple - detailed > 10 * accuracy
+    assert result.summary["cost_of_simplicity"] == pytest.approx(simple - detailed, abs=accuracy)
+
+
+def test_a_plan_by_single_years_and_ages_has_no_cost_of_simplicity(capped):
+    assert capped.summary["cost_of_simplicity"] is None
 
 
 @pytest.mark.parametrize(("band", "period"), [(5, 5), (7, 3)])

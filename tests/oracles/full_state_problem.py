@@ -196,12 +196,19 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
 
 
 def in_detail(request, **options):
-    """The same plan by single years and ages, whose total may change no faster."""
+    """The same plan by single years and ages, whose total may change no faster.
+
+    Each year has the limit on change of its period's first, so the simple plan remains possible.
+    """
     simple = lay_out(request, **options)
     detailed = lay_out(request | {"age_band_years": 1, "period_years": 1}, **options)
+    limits, first = dict(simple.limits), np.arange(len(simple.least))
+    first -= first % simple.period_years
+    if "max_annual_change" in limits:
+        limits["max_annual_change"] = limits["max_annual_change"][first]
     return replace(
         detailed,
-        limits=simple.limits,
+        limits=limits,
         current_immigrants=simple.current_immigrants,
         ramp_periods=simple.period_years,
     )

@@ -48,6 +48,9 @@ class Shorthand:
     ----------
     label, phrase
         What a sentence calls it, and how it states a figure for it.
+    form_label
+        What the page's form calls it; without one, it is set only in the JSON. "{period}" stands
+        for the time that one decision covers.
     per, per_is_whole
         A denominator, and whether that counts everyone where the limit is on a stream or a region.
     preposition
@@ -62,6 +65,7 @@ class Shorthand:
     per_is_whole: bool = False
     over: Over = "each_year"
     preposition: str = "in"
+    form_label: str | None = None
 
     @property
     def is_a_share(self) -> bool:
@@ -83,7 +87,14 @@ class Shorthand:
 
 
 NATIONAL = {
-    CAP: Shorthand("dependants", _MAX, "the cap", "a cap of {} {ratio}", per="workers"),
+    CAP: Shorthand(
+        "dependants",
+        _MAX,
+        "the cap",
+        "a cap of {} {ratio}",
+        per="workers",
+        form_label="Cap on dependants per worker",
+    ),
     "min_population": Shorthand(
         "population", _MIN, "the floor on the population", "a population of at least {}"
     ),
@@ -108,9 +119,15 @@ NATIONAL = {
         "balance", _MIN, "the floor on the balance", "a yearly balance of at least {}"
     ),
     "min_annual_immigrants": Shorthand(
-        "immigrants", _MIN, "the yearly minimum", "at least {} arrivals a year"
+        "immigrants",
+        _MIN,
+        "the yearly minimum",
+        "at least {} arrivals a year",
+        form_label="Fewest immigrants a year",
     ),
-    "max_annual_immigrants": Shorthand("immigrants", _MAX, "the quota", "a quota of {} a year"),
+    "max_annual_immigrants": Shorthand(
+        "immigrants", _MAX, "the quota", "a quota of {} a year", form_label="Most immigrants a year"
+    ),
     "max_total_immigrants": Shorthand(
         "immigrants", _MAX, "the limit on all arrivals", "at most {} arrivals in all", over="sum"
     ),
@@ -120,6 +137,7 @@ NATIONAL = {
         "the limit on change",
         "steps of at most {} in the yearly total",
         over="step",
+        form_label="Largest change a {period}",
     ),
     "never_worse_than_baseline": Shorthand(
         "dependants",
@@ -127,6 +145,7 @@ NATIONAL = {
         "the promise never to do worse than with no reform",
         "no year worse than with no reform",
         per="workers",
+        form_label="Never worse than no reform",
     ),
 }
 _SHARES = {
@@ -151,10 +170,20 @@ _SHARES = {
 }
 OF_STREAMS = {
     "min": Shorthand(
-        "immigrants", _MIN, "the minimum", "at least {} arrivals a year in {who}", preposition="for"
+        "immigrants",
+        _MIN,
+        "the minimum",
+        "at least {} arrivals a year in {who}",
+        preposition="for",
+        form_label="Fewest a year",
     ),
     "max": Shorthand(
-        "immigrants", _MAX, "the quota", "at most {} arrivals a year in {who}", preposition="for"
+        "immigrants",
+        _MAX,
+        "the quota",
+        "at most {} arrivals a year in {who}",
+        preposition="for",
+        form_label="Most a year",
     ),
     "max_annual_change": Shorthand(
         "immigrants", _MAX, "the limit on change", "steps of at most {} in {who}", over="step"
@@ -186,17 +215,23 @@ OF_STREAMS = {
         preposition="to",
     ),
 }
+
+
+def _in_a_region(name: str, form_label: str | None = None) -> Shorthand:
+    national = NATIONAL[name]
+    return replace(national, phrase=national.phrase + " in {who}", form_label=form_label)
+
+
 OF_REGIONS = {
-    name: replace(NATIONAL[name], phrase=NATIONAL[name].phrase + " in {who}")
-    for name in (
-        CAP,
-        "min_population",
-        "min_working_age_population",
-        "min_workers",
-        "min_annual_immigrants",
-        "max_annual_immigrants",
-    )
-} | _SHARES
+    CAP: _in_a_region(CAP, NATIONAL[CAP].form_label),
+    "min_population": _in_a_region("min_population"),
+    "min_working_age_population": _in_a_region("min_working_age_population"),
+    "min_workers": _in_a_region("min_workers"),
+    "min_annual_immigrants": _in_a_region("min_annual_immigrants"),
+    "max_annual_immigrants": _in_a_region("max_annual_immigrants"),
+    "min_share": replace(_SHARES["min_share"], form_label="Smallest share"),
+    "max_share": replace(_SHARES["max_share"], form_label="Largest share"),
+}
 _BY_LIST = {"streams": OF_STREAMS, "stream_groups": OF_STREAMS, "regions": OF_REGIONS}
 # Results give these names to what is not a limit of its own.
 _OTHER_NAMES = ("confidence", "lower_bound", "upper_bound", "objective")

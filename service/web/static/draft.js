@@ -84,6 +84,7 @@ export function ask(id) {
   const isLost = (field) => field in chosen && !(field in request);
   const unused = shownFields().filter(({ path }) => isLost(path.split("/")[0]) && valueAt(before, path) !== undefined);
   const names = unused.map(({ label }) => `“${label}”`);
+  names.push(...["limits", "quantities"].filter((field) => isLost(field) && before[field]?.length).map((field) => `your ${field}`));
   if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
   const notice = names.length ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
   const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0])));

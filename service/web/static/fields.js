@@ -1,11 +1,22 @@
 // The fields of the forms. Each has a path into the request, a label, and a `unit` for a number,
 // `choices`, or another `type`. One that is `rare` folds away; one with `when` shows only then.
-import { countries } from "./catalogue.js";
+import { countries, limits } from "./catalogue.js";
+import { written } from "./numbers.js";
 
 const field = (path, label, unit, placeholder, more) => ({ path, label, unit, placeholder, ...more });
 const choice = (path, label, choices, more) => ({ path, label, choices: Object.entries(choices), wide: true, ...more });
 const flag = (path, label, more) => ({ path, label, type: "flag", wide: true, ...more });
 export const rare = (...fields) => fields.map((each) => ({ ...each, rare: true }));
+
+// The service lists the limits. Left empty, one takes its `usual` value, and null lifts it.
+const NO_LIMIT = "No limit";
+const limit = (given) =>
+  given.unit ? { ...given, placeholder: written(given.usual, given.unit) || NO_LIMIT, ifNull: NO_LIMIT } : flag(given.path, given.label, given);
+const mainLimit = (path, brief) => ({ ...limit(limits.national.find((each) => each.path === path)), brief });
+
+// A plan moves once a period, so the words for a step depend on the request.
+export const labelled = (request) => (each) =>
+  request.period_years > 1 && each.labelWithPeriods ? { ...each, label: each.labelWithPeriods } : each;
 
 export const country = { path: "demography/country", label: "Country", choices: [["", "None"], ...countries] };
 export const year = field("demography/year", "Starting year", "year", "2025");
@@ -13,8 +24,9 @@ export const name = { path: "name", label: "Name (optional)", type: "text", wide
 
 const byAge = (request) => !request.weights;
 export const lastYear = field("end_year", "Last year", "year");
-export const cap = field("max_dependency_ratio", "Cap on dependants per worker", "decimal", "None", { brief: "cap" });
-export const quota = field("max_annual_immigrants", "Most immigrants a year", "count", "No limit", { brief: "quota" });
+export const cap = mainLimit("max_dependency_ratio", "cap");
+export const quota = mainLimit("max_annual_immigrants", "quota");
+const otherLimits = limits.national.filter(({ path }) => path !== cap.path && path !== quota.path).map(limit);
 export const retiring = field("retirement_shift", "Years of later retirement", "decimal", "0", { brief: "years of later retirement" });
 export const fertility = field("demography/adjust/extra_total_fertility", "Change in children per woman", "decimal", "0", {
   brief: "change in fertility",
@@ -50,9 +62,8 @@ export const slack = field("slack", "Share of the aim to give up for a smaller r
 
 export const planning = rare(
   families,
-  flag("never_worse_than_baseline", "Never worse than no reform"),
-  field("min_annual_immigrants", "Fewest immigrants a year", "count", "0"),
-  field("max_annual_change", "Largest change a year", "count", "10% of the usual", { ifNull: "No limit" }),
+  ...otherLimits.filter(({ unit }) => !unit),
+  ...otherLimits.filter(({ unit }) => unit),
   field("admission_ages/0", "Youngest age admitted", "count", "Any"),
   field("admission_ages/1", "Nobody from this age", "count", "Any"),
   field("age_band_years", "Ages in a band", "count", "1"),
@@ -78,11 +89,12 @@ export const budget = [
 ];
 
 const fromFile = (request) => !Array.isArray(request.regions);
+const inEachRegion = ({ path, label, unit, usual }) =>
+  limit({ path: `regions/${path}`, label: `${label} in each region`, unit, usual, wide: true, when: (request) => request.regions?.dataset });
 export const regionsFromFile = [
   { path: "regions", label: "Regions from", type: "dataset", none: "The table", wide: true },
   { path: "internal_migration", label: "Moves between them from", type: "dataset", none: "No dataset", wide: true, when: fromFile },
-  field("regions/max_dependency_ratio", "Cap in each region", "decimal", "None", { when: (request) => request.regions?.dataset }),
-  field("regions/max_share", "Largest share of a region", "share", "None", { when: (request) => request.regions?.dataset }),
+  ...limits.regions.filter(({ side }) => side === "max").map(inEachRegion),
 ];
 
 export const run = (path, label) => ({ path, label, type: "run", wide: true });
@@ -106,7 +118,7 @@ const STREAM = { female: { rogers_castro: "family", total: 1 }, male: { rogers_c
 export const givenStreams = { path: "streams", title: "Programmes", row: "programme", columns: streamColumns, fresh: STREAM };
 export const chosenStreams = {
   ...givenStreams,
-  columns: [...streamColumns, field("min", "Fewest a year", "count", "0"), field("max", "Most a year", "count", "No limit"), flag("choose_ages", "Choose ages")],
+  columns: [...streamColumns, ...limits.streams.map(limit), flag("choose_ages", "Choose ages")],
 };
 export const regions = {
   path: "regions",
@@ -116,8 +128,6 @@ export const regions = {
   columns: [
     rowName,
     field("immigrant_share", "Share of immigrants today", "share"),
-    field("min_share", "Smallest share", "share", "0%"),
-    field("max_share", "Largest share", "share", "100%"),
-    field("max_dependency_ratio", "Cap on dependants per worker", "decimal", "None"),
+    ...limits.regions.map(limit),
   ],
 };

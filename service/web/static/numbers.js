@@ -1,13 +1,18 @@
 // Numbers as people type them. A unit is "count" (whole), "year", "decimal", "share" or "money".
+// "countOrMultiple" is a count, or with a per cent sign a multiple of the usual immigrants.
 // Reading gives {value}, or {doubt} with the `choices` of text that would settle it.
 const MULTIPLES = { k: 1e3, thousand: 1e3, m: 1e6, million: 1e6, bn: 1e9, billion: 1e9 };
 const NUMBER = /^([+-]?)([\d.,]*\d[.,]?)(e[+-]?\d+)?(%|k|thousand|m|million|bn|billion)?$/;
 const GROUPED = /^[1-9]\d{0,2}(?:([.,])\d{2,3}(?=\1))*[.,]\d{3}$/;
 // A space parts thousands, so "65 67" is two numbers.
 const APART = /\d\s+(?!\d{3}(?!\d))\d/;
+const OF_THE_USUAL = /^([^:%]*%)\s*(?:of the usual)?$/;
 const tidy = (value) => Number(value.toPrecision(14));
 
 export function written(value, unit) {
+  if (unit === "countOrMultiple") {
+    return typeof value?.multiple === "number" ? `${written(value.multiple, "share")} of the usual` : written(value, "count");
+  }
   if (Array.isArray(value?.years) && value.values?.every?.((each) => typeof each === "number")) {
     return value.years.map((year, index) => `${year}: ${written(value.values[index], unit)}`).join("; ");
   }
@@ -53,9 +58,17 @@ function readOne(text, unit) {
   return { value };
 }
 
+function readCountOrMultiple(text) {
+  const [, percentage] = text.trim().match(OF_THE_USUAL) ?? [];
+  if (!percentage) return readNumber(text, "count");
+  const reading = readOne(percentage, "share");
+  return reading.doubt ? reading : { value: { multiple: reading.value } };
+}
+
 // A level may change over time: "2025: 400 000; 2030: 350 000".
 export function readNumber(text, unit) {
   if (!text.trim()) return { value: undefined };
+  if (unit === "countOrMultiple") return readCountOrMultiple(text);
   if (!text.includes(":")) return readOne(text.trim(), unit);
   const pairs = text.split(";").filter((pair) => pair.trim()).map((pair) => pair.match(/^\s*(\d{4})\s*:([^:]+)$/));
   const levels = pairs.map((pair) => pair && readOne(pair[2].trim(), unit).value);

@@ -140,7 +140,7 @@ export function cellsOf({ table }, request) {
   );
 }
 
-export const detailsOf = (question, request) => question.fields.filter(({ when }) => !when || when(request));
+export const detailsOf = (question, request) => question.fields.filter(({ when }) => !when || when(request)).map(f.labelled(request));
 
 export function fieldsOf(question, request) {
   const population = kinds[question.kind].fields.includes("demography") ? [f.country, f.year] : [];

@@ -1,23 +1,26 @@
 // The service words its errors for programs. These functions put them in the page's own terms.
 import { countryName, kinds } from "./catalogue.js";
+import { labelled } from "./fields.js";
 import { rounded, written } from "./numbers.js";
 import { valueAt, within } from "./paths.js";
 import { detailsOf, fieldsOf, questionOf, QUESTIONS } from "./questions.js";
+import { state } from "./state.js";
 
 export const HINT_LABELS = {
   measure: "What the figures are", country: "Area in the file", year: "Year in the file", sex: "Sex", unit: "Unit",
   decimal: "Decimal mark", sheet: "Sheet", where: "Only rows where", by: "Keep each of", cells: "Range of cells",
   ages: "Ages are in", label: "What columns hold",
 };
-const LABELS = {
+const labelsFor = (request) => ({
   start_year: "Starting year", "demography.year": "Starting year", "demography.country": "Country", working_ages: "Working ages",
   ...Object.fromEntries(
     Object.values(QUESTIONS)
       .flatMap(({ fields }) => fields)
+      .map(labelled(request))
       .flatMap(({ path, label }) => [path.split("/").pop(), path.replace("demography/", "").replaceAll("/", ".")].map((name) => [name, label]))
       .filter(([name]) => /^[a-z].*[_.][a-z_]+$/.test(name)),
   ),
-};
+});
 const HINT = new RegExp(`\\b([Gg]ive )?(${Object.keys(HINT_LABELS).join("|")})=([^\\s,]*[^\\s,.]|)`, "g");
 
 export const spaced = (name) => name.replaceAll("_", " ");
@@ -29,6 +32,7 @@ export const lettered = (text) =>
 const hintValue = (value) => spaced(value.replace("…", "").replace(/:$/, ""));
 
 export function plainly(text) {
+  const labels = labelsFor(state.draft.request);
   return lettered(text)
     .replaceAll(/GET \/v1\/datasets\/template\.csv/g, "The template")
     .replaceAll(/ ?GET \/v1\/\S+ lists [^.]*\./g, "")
@@ -46,7 +50,7 @@ export function plainly(text) {
       return `${name}${to && ` set to ${to}`}`;
     })
     .replaceAll(/['`](country|year|datasets)['`]/g, (_, name) => ({ country: "a country", year: "a starting year", datasets: "your own data" })[name])
-    .replaceAll(/['`]?\b([a-z]+(?:[_.][a-z]+)+)\b['`]?/g, (whole, name) => (Object.hasOwn(LABELS, name) ? `“${LABELS[name]}”` : whole));
+    .replaceAll(/['`]?\b([a-z]+(?:[_.][a-z]+)+)\b['`]?/g, (whole, name) => (Object.hasOwn(labels, name) ? `“${labels[name]}”` : whole));
 }
 
 export function inWords(problem, thing = "run") {

@@ -4,10 +4,17 @@ These are the service's own models, with a constructor that takes arrays for lis
 the service's errors. ``request_types.pyi`` gives type checkers and editors its keywords.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
+from demopt.core.demography.generations import Generation
+from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.inputs.grid import Grid
+from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.statistics import Statistics
+from demopt.core.demography.schedules import TimeSeries
 from demopt.json_values import as_json
-from demopt.service.kinds import KINDS
+from demopt.service.kinds import KINDS, population
 from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
 from demopt.service.kinds.momentum import request as momentum
@@ -15,6 +22,7 @@ from demopt.service.kinds.plan import request as plan
 from demopt.service.kinds.projection import request as projection
 from demopt.service.kinds.stationary import request as stationary
 from demopt.service.kinds.value import request as value
+from demopt.service.schema.demography import SexBlock
 from demopt.service.schema.requests import Request
 from demopt.service.schema.validation import validate
 
@@ -47,11 +55,34 @@ class _Typed(Request):
         super().__init__(**document)
 
 
-class StationaryOptimumRequest(stationary.StationaryOptimumRequest, _Typed):
+class _TypedPopulation(_Typed):
+    """Keeps the released methods that lay a population out, which is now the kinds' work."""
+
+    def statistics(self: Any) -> Statistics:
+        """Hand the block to the core, with the request's return migration."""
+        return population.statistics_of(self)
+
+    def lay_out(
+        self: Any, grid: Grid, working_ages: tuple[TimeSeries, TimeSeries]
+    ) -> tuple[Demography, tuple[Generation, ...], Notes]:
+        """Return the schedules and each generation's rates on ``grid``, and what they assume."""
+        return population.lay_out(self, grid, working_ages)
+
+    def generations_of(
+        self: Any,
+        demography: Demography,
+        working_ages: tuple[TimeSeries, TimeSeries],
+        labour: Sequence[SexBlock] = (),
+    ) -> tuple[tuple[Generation, ...], Notes]:
+        """Return each generation's rates. ``labour`` holds the rates of work, if not the block."""
+        return population.generations_of(self, demography, working_ages, labour)
+
+
+class StationaryOptimumRequest(stationary.StationaryOptimumRequest, _TypedPopulation):
     """Find the age profile of immigrants that minimises the long-run dependency ratio."""
 
 
-class EquilibriumRequest(stationary.EquilibriumRequest, _Typed):
+class EquilibriumRequest(stationary.EquilibriumRequest, _TypedPopulation):
     """Find the population that today's rates and today's profile of immigrants lead to."""
 
 
@@ -59,27 +90,27 @@ class CrudeProjectionRequest(stationary.CrudeProjectionRequest, _Typed):
     """Project natives and immigrants with crude birth and death rates."""
 
 
-class ProjectionRequest(projection.ProjectionRequest, _Typed):
+class ProjectionRequest(projection.ProjectionRequest, _TypedPopulation):
     """Project a population by the cohort-component method."""
 
 
-class ReplacementRequest(projection.ReplacementRequest, _Typed):
+class ReplacementRequest(projection.ReplacementRequest, _TypedPopulation):
     """Find the least inflow, with today's ages, that meets a target on each next 1 January."""
 
 
-class PlanRequest(plan.PlanRequest, _Typed):
+class PlanRequest(plan.PlanRequest, _TypedPopulation):
     """Find the admissions, year by year, that best meet an objective within the limits."""
 
 
-class FrontierRequest(plan.FrontierRequest, _Typed):
+class FrontierRequest(plan.FrontierRequest, _TypedPopulation):
     """Trace the least immigration against the cap, which holds from `peak_from_year`."""
 
 
-class LeversRequest(plan.LeversRequest, _Typed):
+class LeversRequest(plan.LeversRequest, _TypedPopulation):
     """Find the change by which each lever alone holds a cap, on top of a projection."""
 
 
-class ImmigrantValueRequest(value.ImmigrantValueRequest, _Typed):
+class ImmigrantValueRequest(value.ImmigrantValueRequest, _TypedPopulation):
     """Follow one person who arrives during `start_year`, and all descendants, for ever."""
 
 

@@ -1,25 +1,20 @@
 """What the requests of several kinds have in common."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import admission
-from demopt.core.demography import generations as lineage
 from demopt.core.demography import schedules as core
 from demopt.core.demography.dependency import LATEST_SHIFT, Profiles
-from demopt.core.demography.inputs.assembly import Demography, assemble
-from demopt.core.demography.inputs.grid import Grid
-from demopt.core.demography.inputs.notes import Notes
-from demopt.core.demography.inputs.statistics import SEXES, Statistics
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration import emigration
 from demopt.core.demography.migration.families import ADULT_AGE
-from demopt.core.errors import InputError, within
+from demopt.core.errors import InputError
 from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
 from demopt.service.schema.budget import Budget
-from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, SexBlock, VitalRates
+from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
 from demopt.service.schema.integration import Integration
 from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
 from demopt.service.schema.schedules import (
@@ -29,7 +24,6 @@ from demopt.service.schema.schedules import (
     Schedule,
     ScheduleForms,
     schedule_form,
-    to_path,
     to_schedule,
 )
 
@@ -249,66 +243,6 @@ class PopulationRequest(Request):
         if any(part.need for each in given for part in (each, each.female, each.male)):
             return "need"
         return "support" if given else None
-
-    def statistics(self) -> Statistics:
-        """Hand the block to the core, with the request's return migration."""
-        statistics = self.demography.to_core()
-        if isinstance(self.return_migration, ReturnMigration):
-            return replace(statistics, returns=self.return_migration.to_core())
-        # A block that has its return migration is calibrated already.
-        return replace(statistics, returns=statistics.returns or self.return_migration)
-
-    def _profiles(self, sexes: Sequence[SexBlock]) -> tuple[Profiles, ...] | None:
-        if not isinstance(self.weights, str):
-            return self.weights.to_core(len(sexes)) if self.weights else None
-        profiles = []
-        for sex, schedules in zip(SEXES, sexes, strict=False):
-            if (rates := getattr(schedules, self.weights)) is None:
-                cure = "Give the schedule, or name a built-in 'country'."
-                field = "demography", sex, self.weights
-                raise InputError(f"The {sex} {self.weights} is missing. {cure}", *field)
-            profiles.append(
-                Profiles(to_schedule(rates, "uniform"), None, ("demography", sex), self.weights)
-            )
-        return tuple(profiles)
-
-    def lay_out(
-        self, grid: Grid, working_ages: tuple[core.TimeSeries, core.TimeSeries]
-    ) -> tuple[Demography, tuple[lineage.Generation, ...], Notes]:
-        """Return the schedules and each generation's rates on ``grid``, and what they assume."""
-        with within("demography"):
-            demography = assemble(self.statistics(), grid)
-        generations, notes = self.generations_of(demography, working_ages)
-        return demography, generations, demography.notes + notes
-
-    def generations_of(
-        self,
-        demography: Demography,
-        working_ages: tuple[core.TimeSeries, core.TimeSeries],
-        labour: Sequence[SexBlock] = (),
-    ) -> tuple[tuple[lineage.Generation, ...], Notes]:
-        """Return each generation's rates. ``labour`` holds the rates of work, if not the block."""
-        own, graduation = [], self.demography.graduation
-        for index, rates in enumerate(self.generations):
-            with within("generations", index):
-                sexes = rates.female.to_core(graduation), rates.male.to_core(graduation)
-                profiles = rates.weights.to_core(demography.sexes) if rates.weights else None
-            own.append(lineage.OwnSchedules(sexes, profiles))
-        generations, notes = lineage.build_generations(
-            demography,
-            working_ages=working_ages,
-            profiles=self._profiles(labour or self.demography.modelled_sexes()),
-            retirement_shift=None if (shift := self.retirement_shift) is None else to_path(shift),
-            fertility_factors=self.fertility_factors,
-            own=own,
-        )
-        if self.weights and not all(map(stays_at, working_ages, (20.0, 65.0))):
-            notes += (
-                "The weights decide who works, so working_ages only divides the dependants into "
-                "young and old and sets working_age_population. To retire later, give "
-                "retirement_shift.",
-            )
-        return generations, notes
 
 
 class Multiple(Input):

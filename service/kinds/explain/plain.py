@@ -95,7 +95,7 @@ def in_plain_words(
 ) -> tuple[str, str, str]:
     """Return what an input is called, what it was and what it is now.
 
-    ``field_path`` holds the name of any stream or region. ``words`` serve where there are no plainer.
+    ``field_path`` names any stream or region. ``words`` serve where there are no plainer.
 
     Examples
     --------

@@ -21,6 +21,7 @@ from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
 from demopt.core.projection.state_space import ModelRegion
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
+from demopt.service.kinds.population import generations_of, lay_out
 from demopt.service.kinds.projection.budget import about_budget
 from demopt.service.kinds.projection.regional_model import (
     about_regions,
@@ -153,8 +154,8 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         demography, generations, notes = _lay_out_nation(request, *years)
     else:
         demography, regions, notes = lay_out_with_regions(regional, *years)
-        generations, on_generations = request.generations_of(
-            demography, request.working_paths(), labour_of(regional)
+        generations, on_generations = generations_of(
+            request, demography, request.working_paths(), labour_of(regional)
         )
         notes += on_generations
     streams: tuple[Stream, ...] = ()
@@ -218,7 +219,7 @@ def _lay_out_nation(
     }
     with within("demography"):
         grid, on_ages = grid_for(populations, first_year, last_year)
-    demography, generations, notes = request.lay_out(grid, request.working_paths())
+    demography, generations, notes = lay_out(request, grid, request.working_paths())
     return demography, generations, on_ages + notes
 
 

@@ -15,6 +15,7 @@ from demopt.core.errors import InputError
 from demopt.core.projection.by_region import model_region, require_shares
 from demopt.core.projection.population import Population
 from demopt.core.projection.state_space import ModelRegion
+from demopt.service.kinds.population import generations_of, statistics_of
 from demopt.service.schema.demography import SexBlock
 from demopt.service.schema.regions import RegionsRequest
 
@@ -32,7 +33,7 @@ def lay_out_with_regions(
     end = request.working_paths()[1]
     oldest_worker = max(end.values) if isinstance(end, Timeline) else end
     grid, notes = regional_grid(given, first_year, last_year, oldest_worker)
-    nation, regions = lay_out_regions(request.statistics(), given, grid)
+    nation, regions = lay_out_regions(statistics_of(request), given, grid)
     return nation, regions, notes + nation.notes
 
 
@@ -65,7 +66,7 @@ def regions_and_moves(
     model_regions, people = [], {}
     for index, (given, region) in enumerate(zip(request.listed_regions(), regions, strict=True)):
         labour = labour_of(request, index)
-        generations, _ = request.generations_of(region.demography, request.working_paths(), labour)
+        generations, _ = generations_of(request, region.demography, request.working_paths(), labour)
         if not (labour and request.weights in given.schedules()):
             # Shared weights are computed once.
             pairs = zip(generations, national, strict=True)

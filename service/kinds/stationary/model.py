@@ -14,6 +14,7 @@ from demopt.core.demography.inputs.notes import Notes, sentences
 from demopt.core.stationary.kernels import Aggregate, Kernels, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
+from demopt.service.kinds.population import lay_out
 from demopt.service.kinds.stationary.request import StationaryRequest
 from demopt.service.schema.integration import to_factors
 
@@ -59,7 +60,7 @@ def stationary_model(request: StationaryRequest) -> StationaryModel:
     year = float(request.data_needs().first_year)
     grid = Grid(np.array([year]), request.max_age, open_ended=False)
     start, end = request.working_ages
-    demography, generations, notes = request.lay_out(grid, (start, end))
+    demography, generations, notes = lay_out(request, grid, (start, end))
     kernels = stationary_kernels(
         generations,
         float(demography.sex_ratio[0]),

@@ -10,7 +10,6 @@ from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
-from demopt.service.schema.streams import StreamsRequest
 
 __all__ = ["Terms"]
 
@@ -71,7 +70,7 @@ class Terms:
         period = provenance.flows_period
         year = getattr(request, "first_year", None) or request.data_needs().first_year
         reference = f"the average of {period}" if period else f"the inflow of {year}"
-        streams = (request.streams if isinstance(request, StreamsRequest) else None) or []
+        streams = request.listed_streams() if isinstance(request, DatedRequest) else []
         at_each_option = "in each stream" if streams else "at each age"
         chosen = [f"“{stream.name}”" for stream in streams if stream.choose_ages]
         if chosen:
@@ -137,7 +136,7 @@ def _who_works(request: PopulationRequest) -> str:
         sentence += (
             f", with retirement {_series_in_words(to_path(request.retirement_shift))} years later"
         )
-    streams = (request.streams if isinstance(request, StreamsRequest) else None) or []
+    streams = request.listed_streams() if isinstance(request, DatedRequest) else []
     if any(stream.weights for stream in streams):
         sentence += ", except in streams that have their own rates"
     if request.integration or any(stream.integration for stream in streams):

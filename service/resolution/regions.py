@@ -24,12 +24,12 @@ from demopt.service.resolution.from_datasets import (
 )
 from demopt.service.resolution.layers import SEXES_AND_TOTAL, BySex, DataSource, overlay, sourced
 from demopt.service.resolution.simplifying import simplified
+from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.regions import (
     MOST_REGIONS,
     MovesOfDataset,
     Region,
     RegionsOfDataset,
-    RegionsRequest,
 )
 from demopt.service.schema.requests import DataNeeds
 
@@ -52,7 +52,7 @@ _MOST_NOTES = 100
 class RegionResolver:
     """Resolves one request's regions, and collects the credits and caveats that they bring."""
 
-    request: RegionsRequest
+    request: DatedRequest
     needs: DataNeeds
     find_dataset: FindDataset
     _sources: list[str] = field(default_factory=list)
@@ -61,7 +61,7 @@ class RegionResolver:
 
     def fields(self) -> dict[str, Any]:
         """Return the regions, the moves, and the ``demography`` block made fit for them."""
-        given = self.request.regions
+        given = self.request.regions_block()
         with within("regions"):
             if isinstance(given, RegionsOfDataset):
                 regions = self._all_of(given)
@@ -71,7 +71,7 @@ class RegionResolver:
                     with within(index):
                         regions.append(self._one(region))
         fields: dict[str, Any] = {"regions": regions}
-        if isinstance(moves := self.request.internal_migration, MovesOfDataset):
+        if isinstance(moves := self.request.moves_block(), MovesOfDataset):
             with within("internal_migration", "dataset"):
                 fields["internal_migration"] = self._moves(
                     moves, [each["name"] for each in regions]

@@ -12,8 +12,7 @@ from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.budget import resolve_budget
 from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
-from demopt.service.schema.horizon import HorizonRequest
-from demopt.service.schema.regions import RegionsRequest
+from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.requests import DataNeeds, Request
 from demopt.service.schema.validation import validate
 
@@ -72,7 +71,7 @@ class Inliner:
         if request.nested():
             inputs = self._with_nested(request, document)
             request = validate(kind.request, inputs)
-        if isinstance(request, RegionsRequest) and request.regions is not None:
+        if isinstance(request, DatedRequest) and request.regions_block() is not None:
             inputs = (
                 inputs | RegionResolver(request, self._needs(request), self.find_dataset).fields()
             )

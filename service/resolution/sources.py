@@ -7,8 +7,9 @@ from demopt.core.demography.inputs.statistics import SEXES
 from demopt.service.kinds.models import parsed
 from demopt.service.resolution.layers import stands_for
 from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.origins import ScheduleOrigin
-from demopt.service.schema.regions import Region, RegionsRequest
+from demopt.service.schema.regions import Region
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import Sources
 
@@ -38,7 +39,7 @@ def sources_of(request: Request) -> Sources:
     not_at_work = {"participation", "employment"} - set(needs.labour)
     unused = not_at_work | (set() if needs.uncertain else {"uncertainty"})
     unused |= {"immigrants", "net_migration"} if needs.own_arrivals else set()
-    regions = request.listed_regions() if isinstance(request, RegionsRequest) else []
+    regions = request.listed_regions() if isinstance(request, DatedRequest) else []
     rows: list[_Row] = []
     for sex, schedules in zip(SEXES, block.modelled_sexes(), strict=False):
         national = [

@@ -19,6 +19,7 @@ __all__ = [
     "Amounts",
     "Budget",
     "BudgetAccount",
+    "BudgetField",
     "to_amounts",
 ]
 
@@ -194,3 +195,8 @@ class Budget(Input):
             )
             found.append(item)
         return found
+
+
+BudgetField: TypeAlias = Annotated[
+    Budget | None, Field(description="Public revenue and spending by age.")
+]

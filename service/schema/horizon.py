@@ -7,13 +7,23 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import schedules as core
+from demopt.core.demography.migration.internal_migration import GivenMove
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Age, Input, Year
 from demopt.service.schema.continuing import ContinueFrom
 from demopt.service.schema.demography import DEFAULT_YEAR
+from demopt.service.schema.integration import to_factors
 from demopt.service.schema.limits import MOST_QUANTITIES, OwnQuantity
+from demopt.service.schema.regions import (
+    InternalMigrationField,
+    InternalMove,
+    Region,
+    RegionsField,
+    to_moves,
+)
 from demopt.service.schema.requests import DataNeeds, PopulationRequest, stays_at
 from demopt.service.schema.schedules import MOST_YEARS, AgePath, OverTime, to_path
+from demopt.service.schema.streams import Stream
 
 __all__ = [
     "LONGEST_HORIZON",
@@ -52,7 +62,11 @@ def age_paths(ages: WorkingAges) -> tuple[core.TimeSeries, core.TimeSeries]:
 
 
 class DatedRequest(PopulationRequest):
-    """A request that follows a population on from one 1 January."""
+    """A request that follows a population on from one 1 January.
+
+    A kind that takes streams, a budget or regions declares those fields itself, and checks them
+    with `cross_checks`. For any other kind, the methods here find none.
+    """
 
     start_year: Year | None = None
     """The year of the starting population. Default: `demography.year`."""
@@ -90,14 +104,77 @@ class DatedRequest(PopulationRequest):
         return max(self.last_year, settled)
 
     def data_needs(self) -> DataNeeds:
-        """Take a built-in country's rates for every year."""
+        """Take a built-in country's rates for every year, but for those of streams and regions."""
+        regional = [region.schedules() for region in self.listed_regions()]
+        regions_have_arrivals = bool(regional) and all("immigrants" in each for each in regional)
+        streams_have_arrivals = any(each.immigrants is not None for each in self.listed_streams())
         all_years = self.base_year + LONGEST_HORIZON
         return replace(
             super().data_needs(),
             first_year=self.base_year,
             last_year=all_years if self.looks_ahead_for_ever() else self.last_year,
             uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
+            own_arrivals=streams_have_arrivals or regions_have_arrivals,
+            own_returns=self.streams_have_own_flows(),
+            regional=frozenset().union(*regional),
         )
+
+    def listed_streams(self) -> list[Stream]:
+        """Return the streams, if the request has any."""
+        return getattr(self, "streams", None) or []
+
+    def regions_block(self) -> RegionsField:
+        """Return the ``regions`` as they are given, if the request has any."""
+        regions: RegionsField = getattr(self, "regions", None)
+        return regions
+
+    def moves_block(self) -> InternalMigrationField:
+        """Return the ``internal_migration`` as it is given, if the request has any."""
+        moves: InternalMigrationField = getattr(self, "internal_migration", [])
+        return moves
+
+    def listed_regions(self) -> list[Region]:
+        """Return the regions, unless they have yet to be read from a dataset."""
+        regions = self.regions_block()
+        return regions if isinstance(regions, list) else []
+
+    def listed_moves(self) -> list[InternalMove]:
+        """Return the moves between pairs, unless they have yet to be read from a dataset."""
+        moves = self.moves_block()
+        return moves if isinstance(moves, list) else []
+
+    def given_moves(self, sexes: int) -> list[GivenMove]:
+        """Hand the moves between regions to the core."""
+        return to_moves(self.listed_regions(), self.listed_moves(), sexes)
+
+    def needs_accounts_for(self) -> str | None:
+        """Name what in this request has no meaning without a budget's accounts."""
+        if any(stream.amounts for stream in self.listed_streams()):
+            return "A stream with its own amounts"
+        return "A budget" if self.budget_block() and not self.looks_ahead_for_ever() else None
+
+    def kinds_of_arrival(self) -> int:
+        """Return the streams times the years of the longest integration."""
+        curves = [self.integration, *(stream.integration for stream in self.listed_streams())]
+        return len(self.listed_streams() or (1,)) * max(
+            len(to_factors(curve) or (1,)) for curve in curves
+        )
+
+    def chooses_immigrants(self) -> bool:
+        """Tell whether the numbers admitted are the answer, and so need not be given."""
+        return False
+
+    def streams_have_own_flows(self) -> bool:
+        """Tell whether any stream says who comes or stays, so that a country's figures do not."""
+        return any(
+            s.immigrants is not None or s.residents or s.return_migration
+            for s in self.listed_streams()
+        )
+
+    def immigrants_are_like_natives(self) -> bool:
+        """Tell whether nothing sets immigrants apart, so that net migration can stand for them."""
+        own_rates = self.return_migration or self.generations or self.fertility_factors
+        return not (own_rates or self.listed_streams() or self.integration)
 
     def working_paths(self) -> tuple[core.TimeSeries, core.TimeSeries]:
         """Return the ages at which the working ages start and end."""

@@ -8,12 +8,11 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration.internal_migration import GivenMove, MoveSchedules
 from demopt.core.demography.regions import RegionSchedules
-from demopt.core.errors import InputError, suggestion, within
+from demopt.core.errors import InputError
 from demopt.service.schema.base import Fraction, Input
 from demopt.service.schema.demography import SexBlock
 from demopt.service.schema.limits import OF_REGIONS, refuse_percentages
 from demopt.service.schema.origins import ScheduleOrigin
-from demopt.service.schema.requests import DataNeeds
 from demopt.service.schema.schedules import (
     Graduation,
     Level,
@@ -22,22 +21,24 @@ from demopt.service.schema.schedules import (
     to_path,
     to_schedule,
 )
-from demopt.service.schema.streams import StreamsRequest
 
 __all__ = [
     "MOST_REGIONS",
+    "InternalMigrationField",
     "InternalMove",
+    "Movers",
+    "MoversBySex",
     "MovesOfDataset",
     "Region",
     "RegionLimits",
+    "RegionsField",
     "RegionsOfDataset",
-    "RegionsRequest",
+    "to_moves",
 ]
 
 MOST_REGIONS = 500
 _MOST_MOVES = 20_000
-_MOST_REGION_YEARS = 50_000
-_MOST_MOVE_YEARS = 100_000
+
 
 _Name = Annotated[str, Field(min_length=1, max_length=200)]
 _Id = Annotated[str, Field(max_length=100)]
@@ -83,11 +84,6 @@ def _to_figures(movers: Movers | None, sexes: int) -> MoveSchedules | None:
         [movers.female, movers.male][:sexes] if isinstance(movers, MoversBySex) else [movers]
     )
     return tuple(to_path(e) if _is_a_level(e) else to_schedule(e, "uniform") for e in given)
-
-
-def _changes(movers: Movers | None, year: int) -> bool:
-    given = [movers.female, movers.male] if isinstance(movers, MoversBySex) else [movers]
-    return any(isinstance(e, OverTime) and len(e.years) > 1 and e.years[-1] > year for e in given)
 
 
 class RegionLimits(Input):
@@ -203,116 +199,38 @@ _Moves: TypeAlias = Annotated[
     | Annotated[MovesOfDataset, Tag("<dataset>")],
     _LIST_OR_DATASET,
 ]
+RegionsField: TypeAlias = Annotated[
+    _Regions | None,
+    Field(
+        description='A list of regions, or {"dataset": id}. A plan then also decides where '
+        "immigrants go."
+    ),
+]
+InternalMigrationField: TypeAlias = Annotated[
+    _Moves, Field(description='Moves between pairs of regions, or {"dataset": id}.')
+]
 
 
-class RegionsRequest(StreamsRequest):
-    """A request whose nation may be the sum of regions."""
-
-    regions: _Regions | None = None
-    """A list of regions, or {"dataset": id}. A plan then also decides where immigrants go."""
-    internal_migration: _Moves = Field(default=[])
-    """Moves between pairs of regions, or {"dataset": id}."""
-
-    def listed_regions(self) -> list[Region]:
-        """Return the regions, unless they have yet to be read from a dataset."""
-        return self.regions if isinstance(self.regions, list) else []
-
-    def _listed_moves(self) -> list[InternalMove]:
-        return self.internal_migration if isinstance(self.internal_migration, list) else []
-
-    @model_validator(mode="after")
-    def _known_regions(self) -> Self:
-        if self.regions is None and self.internal_migration:
-            raise InputError("There are no regions to move between. Give them.", "regions")
-        names: dict[str, int] = {}
-        for index, region in enumerate(self.listed_regions()):
-            if names.setdefault(region.name, index) != index:
-                cause = f"Two regions are named {region.name!r}."
-                raise InputError(f"{cause} Give each a name of its own.", "regions", index, "name")
-        pairs: dict[tuple[str, str], int] = {}
-        for index, move in enumerate(self._listed_moves() if names else ()):
-            with within("internal_migration", index):
-                for field, name in (("from", move.from_), ("to", move.to)):
-                    if name not in names:
-                        cure = suggestion(name, names) or f" The regions are: {', '.join(names)}."
-                        raise InputError(f"There is no region {name!r}.{cure[:500]}", field)
-                if move.from_ == move.to:
-                    raise InputError(
-                        f"A move within {move.to!r} changes nothing. Leave it out.", "to"
-                    )
-                if pairs.setdefault((move.from_, move.to), index) != index:
-                    cause = f"The move from {move.from_!r} to {move.to!r} is given twice."
-                    raise InputError(f"{cause} Add the two up.")
-        return self
-
-    @model_validator(mode="after")
-    def _shares_sum_to_one(self) -> Self:
-        regions = enumerate(self.listed_regions())
-        shares = {i: r for i, r in regions if r.immigrant_share is not None}
-        total = sum(region.immigrant_share or 0.0 for region in shares.values())
-        if shares and abs(total - 1) > 1e-6:
-            each = ", ".join(f"{r.name!r} {r.immigrant_share:g}" for r in shares.values())
-            raise InputError(
-                f"The immigrant shares sum to {total:.7g}: {each[:400]}. Make them sum to 1.",
-                *("regions", max(shares), "immigrant_share"),
-            )
-        return self
-
-    @model_validator(mode="after")
-    def _not_too_large(self) -> Self:
-        regions, moves = self.listed_regions(), self._listed_moves()
-        # Two more compartments hold the immigrants' children and the natives.
-        kinds, years = self.kinds_of_arrival() + 2, self.farthest_year() - self.base_year
-        if len(regions) * kinds * years > _MOST_REGION_YEARS:
-            raise InputError(
-                f"Regions × (streams × years of integration + 2) × years is {len(regions)} × "
-                f"{kinds} × {years}; the limit is {_MOST_REGION_YEARS:,}. Join regions or streams, "
-                "shorten the integration, or end earlier.",
-                "regions",
-            )
-        vary = any(_changes(move.rate or move.moves, self.base_year) for move in moves)
-        if len(moves) * kinds * (years if vary else 1) > _MOST_MOVE_YEARS:
-            raise InputError(
-                f"Pairs × (streams × years of integration + 2){' × years' * vary} is "
-                f"{len(moves):,} × {kinds}{f' × {years}' * vary}; the limit is "
-                f"{_MOST_MOVE_YEARS:,}. Give each "
-                "region's internal_out and internal_in instead, or moves of one year.",
-                "internal_migration",
-            )
-        return self
-
-    def data_needs(self) -> DataNeeds:
-        """Say which of a country's flows the regions have of their own."""
-        needs, own = super().data_needs(), [region.schedules() for region in self.listed_regions()]
-        all_have_arrivals = bool(own) and all("immigrants" in each for each in own)
-        return replace(
-            needs,
-            regional=frozenset().union(*own),
-            own_arrivals=needs.own_arrivals or all_have_arrivals,
+def to_moves(regions: list[Region], pairs: list[InternalMove], sexes: int) -> list[GivenMove]:
+    """Hand the moves between pairs, and those into and out of the pool, to the core."""
+    moves = [
+        GivenMove(
+            origin=move.from_,
+            destination=move.to,
+            field=("internal_migration", index, "moves" if move.rate is None else "rate"),
+            rate=_to_figures(move.rate, sexes),
+            persons=_to_figures(move.moves, sexes),
+            factor=move.immigrant_factor,
         )
-
-    def given_moves(self, sexes: int) -> list[GivenMove]:
-        """Hand the moves between pairs, and those into and out of the pool, to the core."""
-        moves = [
-            GivenMove(
-                origin=move.from_,
-                destination=move.to,
-                field=("internal_migration", index, "moves" if move.rate is None else "rate"),
-                rate=_to_figures(move.rate, sexes),
-                persons=_to_figures(move.moves, sexes),
-                factor=move.immigrant_factor,
-            )
-            for index, move in enumerate(self._listed_moves())
-        ]
-        for index, region in enumerate(self.listed_regions()):
-            for name, ends in (
-                ("internal_out", (region.name, None)),
-                ("internal_in", (None, region.name)),
-            ):
-                if (persons := _to_figures(getattr(region, name), sexes)) is not None:
-                    field = "regions", index, name
-                    move = GivenMove(
-                        origin=ends[0], destination=ends[1], field=field, persons=persons
-                    )
-                    moves.append(replace(move, factor=region.immigrant_factor))
-        return moves
+        for index, move in enumerate(pairs)
+    ]
+    for index, region in enumerate(regions):
+        for name, ends in (
+            ("internal_out", (region.name, None)),
+            ("internal_in", (None, region.name)),
+        ):
+            if (persons := _to_figures(getattr(region, name), sexes)) is not None:
+                field = "regions", index, name
+                move = GivenMove(origin=ends[0], destination=ends[1], field=field, persons=persons)
+                moves.append(replace(move, factor=region.immigrant_factor))
+    return moves

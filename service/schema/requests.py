@@ -1,7 +1,7 @@
 """What the requests of several kinds have in common."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Protocol, Self, TypeAlias
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
@@ -28,15 +28,18 @@ from demopt.service.schema.schedules import (
 )
 
 __all__ = [
-    "AdmissionRules",
+    "AdmissionAgesField",
     "Bound",
     "DataNeeds",
+    "FamiliesField",
+    "FemaleShareField",
+    "LowerBoundField",
     "Multiple",
     "PopulationRequest",
     "Request",
     "Weights",
-    "WithFamilies",
     "stays_at",
+    "to_age_rules",
 ]
 
 _MOST_GENERATIONS = 10
@@ -192,6 +195,12 @@ _WeightsOrLabour: TypeAlias = Annotated[
 ]
 
 
+class Families(Input):
+    """Only adults are chosen, and each brings the children who come with that age in the data."""
+
+    adult_age: Annotated[int, Field(ge=1, le=40), WHOLE] = ADULT_AGE
+
+
 class PopulationRequest(Request):
     """A request about a population by single age, with its immigrants and their descendants."""
 
@@ -235,6 +244,13 @@ class PopulationRequest(Request):
             else None,
         )
 
+    def adult_age(self) -> int | None:
+        """Return the age from which people are chosen, if children come with them."""
+        families = getattr(self, "families", False)
+        if isinstance(families, Families):
+            return families.adult_age
+        return ADULT_AGE if families else None
+
     def kind_of_weights(self) -> str | None:
         """Return the measure of work, or "support" or "need" for the most that profiles give."""
         if isinstance(self.weights, str):
@@ -268,46 +284,45 @@ def _to_bound(bound: Bound | None) -> core.Schedule | admission.Multiple | None:
     return None if bound is None else to_schedule(bound)
 
 
-class Families(Input):
-    """Only adults are chosen, and each brings the children who come with that age in the data."""
+FamiliesField: TypeAlias = Annotated[
+    Annotated[bool, Tag("<flag>")] | Annotated[Families, Tag("<given>")],
+    Discriminator(lambda value: "<given>" if isinstance(value, dict | Input) else "<flag>"),
+    Field(
+        description='`true`, or {"adult_age": 18}. Rules by age then apply to adults, and totals '
+        "to everyone."
+    ),
+]
+LowerBoundField: TypeAlias = Annotated[
+    Bound | None, Field(description="The fewest immigrants at each age.")
+]
+AdmissionAgesField: TypeAlias = Annotated[
+    Annotated[list[WholeAge], Field(min_length=2, max_length=2)] | None,
+    Field(description="[from, to): nobody is admitted at other ages."),
+]
+FemaleShareField: TypeAlias = Annotated[
+    Fraction | None,
+    Field(description="The share of women at every age. Default: that of today's immigrants."),
+]
 
-    adult_age: Annotated[int, Field(ge=1, le=40), WHOLE] = ADULT_AGE
+
+class _ChoosesAges(Protocol):
+    lower_bound: Bound | None
+    admission_ages: list[int] | None
+    female_share: float | None
+
+    def adult_age(self) -> int | None: ...
 
 
-class WithFamilies(Input):
-    """A request that may admit families whole."""
-
-    families: Annotated[
-        Annotated[bool, Tag("<flag>")] | Annotated[Families, Tag("<given>")],
-        Discriminator(lambda value: "<given>" if isinstance(value, dict | Input) else "<flag>"),
-    ] = False
-    """`true`, or {"adult_age": 18}. Rules by age then apply to adults, and totals to everyone."""
-
-    def adult_age(self) -> int | None:
-        """Return the age from which people are chosen, if children come with them."""
-        if isinstance(self.families, Families):
-            return self.families.adult_age
-        return ADULT_AGE if self.families else None
-
-
-class AdmissionRules(WithFamilies):
-    """Limits on who is admitted. Bounds count persons a year of both sexes."""
-
-    lower_bound: Bound | None = None
-    """The fewest immigrants at each age."""
-    admission_ages: Annotated[list[WholeAge], Field(min_length=2, max_length=2)] | None = None
-    """[from, to): nobody is admitted at other ages."""
-    female_share: Fraction | None = None
-    """The share of women at every age. Default: that of today's immigrants."""
-
-    def age_rules(self, upper_bound: Bound | None, band_years: int = 1) -> admission.AgeRules:
-        """Hand the rules to the core."""
-        ages = self.admission_ages
-        return admission.AgeRules(
-            lower=_to_bound(self.lower_bound),
-            upper=_to_bound(upper_bound),
-            admission_ages=None if ages is None else (ages[0], ages[1]),
-            female_share=self.female_share,
-            band_years=band_years,
-            adult_age=self.adult_age(),
-        )
+def to_age_rules(
+    request: _ChoosesAges, upper_bound: Bound | None, band_years: int
+) -> admission.AgeRules:
+    """Hand the limits on who is admitted to the core. Bounds count persons a year of both sexes."""
+    ages = request.admission_ages
+    return admission.AgeRules(
+        lower=_to_bound(request.lower_bound),
+        upper=_to_bound(upper_bound),
+        admission_ages=None if ages is None else (ages[0], ages[1]),
+        female_share=request.female_share,
+        band_years=band_years,
+        adult_age=request.adult_age(),
+    )

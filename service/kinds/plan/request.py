@@ -1,12 +1,16 @@
 """The requests of a plan, a frontier and the levers."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from demopt.core.demography.admission import AgeRules
 from demopt.core.errors import InputError
 from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
+from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.continuing import PlanInForce
+from demopt.service.schema.cross_checks import check_budget, check_regions, check_streams
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.limits import (
     MOST_LIMITS,
@@ -16,10 +20,19 @@ from demopt.service.schema.limits import (
     listed_limits,
     refuse_percentages,
 )
-from demopt.service.schema.regions import RegionsRequest
-from demopt.service.schema.requests import AdmissionRules, Bound, Multiple, WithFamilies
+from demopt.service.schema.regions import InternalMigrationField, RegionsField
+from demopt.service.schema.requests import (
+    AdmissionAgesField,
+    Bound,
+    DataNeeds,
+    FamiliesField,
+    FemaleShareField,
+    LowerBoundField,
+    Multiple,
+    to_age_rules,
+)
 from demopt.service.schema.schedules import Level, MoneyLevel
-from demopt.service.schema.streams import ProjectedRequest
+from demopt.service.schema.streams import StreamGroupsField, StreamsField
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = [
@@ -64,9 +77,18 @@ _Step: TypeAlias = Annotated[
 ]
 
 
-class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
+class PlanningRequest(HorizonRequest):
     """Each yearly limit is a number or {"years", "values"}."""
 
+    streams: StreamsField = None
+    stream_groups: StreamGroupsField = Field(default=[])
+    budget: BudgetField = None
+    regions: RegionsField = None
+    internal_migration: InternalMigrationField = Field(default=[])
+    families: FamiliesField = False
+    lower_bound: LowerBoundField = None
+    admission_ages: AdmissionAgesField = None
+    female_share: FemaleShareField = None
     upper_bound: Bound | None = Multiple(multiple=5)
     """The most immigrants at each age in a year. A multiple is of those of `start_year`."""
     objective: _Objective
@@ -131,6 +153,13 @@ class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
         return self.first_year - earlier.first_year
 
     @model_validator(mode="after")
+    def _blocks_fit_together(self) -> Self:
+        check_budget(self)
+        check_streams(self, self.stream_groups)
+        check_regions(self)
+        return self
+
+    @model_validator(mode="after")
     def _within_the_plan(self) -> Self:
         first = self.first_year
         if self.end_year > first + _MOST_PLANNED_YEARS:
@@ -178,6 +207,10 @@ class PlanningRequest(AdmissionRules, RegionsRequest, HorizonRequest):
             cure = "Give them, or choose min_peak_dependency."
             raise InputError(f"The objective {self.objective} needs regions. {cure}", "regions")
         return self
+
+    def age_rules(self, upper_bound: Bound | None, band_years: int = 1) -> AgeRules:
+        """Hand the limits on who is admitted to the core."""
+        return to_age_rules(self, upper_bound, band_years)
 
     def looks_ahead_for_ever(self) -> bool:
         """An arrival's fiscal value counts all later years."""
@@ -251,10 +284,14 @@ class FrontierRequest(PlanningRequest):
         return self
 
 
-class LeversRequest(WithFamilies, ProjectedRequest):
+class LeversRequest(HorizonRequest):
     """Find the change by which each lever alone holds a cap, on top of a projection."""
 
     kind: Literal["levers"] = "levers"
+    streams: StreamsField = None
+    stream_groups: StreamGroupsField = Field(default=[])
+    budget: BudgetField = None
+    families: FamiliesField = False
     max_dependency_ratio: Level
     """On every 1 January after the start: a number, or {"years", "values"}."""
     peak_from_year: Year | None = None
@@ -263,8 +300,18 @@ class LeversRequest(WithFamilies, ProjectedRequest):
     """At optimal ages, no age has more than this many times its share of today's immigrants."""
 
     @model_validator(mode="after")
+    def _blocks_fit_together(self) -> Self:
+        check_budget(self)
+        check_streams(self, self.stream_groups)
+        return self
+
+    @model_validator(mode="after")
     def _capped_years(self) -> Self:
         if not self.first_year <= (self.peak_from_year or self.first_year) <= self.end_year:
             cure = f"Give a year from {self.first_year} to {self.end_year}."
             raise InputError(cure, "peak_from_year")
         return self
+
+    def data_needs(self) -> DataNeeds:
+        """Follow the UN's net migration, unless immigrants differ from natives."""
+        return replace(super().data_needs(), net_migration=self.immigrants_are_like_natives())

@@ -33,9 +33,7 @@ from demopt.service.reporting.wording import count
 from demopt.service.schema.budget import Budget, to_amounts
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import to_factors
-from demopt.service.schema.regions import RegionsRequest
 from demopt.service.schema.schedules import to_schedule
-from demopt.service.schema.streams import StreamsRequest
 
 __all__ = ["TrajectoryModel", "trajectory_model"]
 
@@ -124,7 +122,7 @@ class TrajectoryModel:
 
     def _about_streams(self) -> list[str]:
         request, streams = self.request, self.population.streams
-        if not isinstance(request, StreamsRequest) or not streams:
+        if not streams:
             return []
         lines = [
             "Streams take the place of the block's immigrants. Members change streams at the start "
@@ -132,7 +130,7 @@ class TrajectoryModel:
         ]
         default = _streams_returns(request, self.demography)
         whose = "the request's" if request.return_migration else "the demography block's"
-        if all(stream.return_migration for stream in request.streams or ()):
+        if all(stream.return_migration for stream in request.listed_streams()):
             lines.append("Each stream has its own return migration.")
         elif default.share:
             lines.append(
@@ -149,33 +147,33 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
     """Lay out a request whose data are inline, up to its own last year or another."""
     block = request.demography
     years = request.base_year, last_year or request.last_year
-    regional = request if isinstance(request, RegionsRequest) and request.regions else None
-    if regional is None:
+    has_regions = request.regions_block() is not None
+    if not has_regions:
         demography, generations, notes = _lay_out_nation(request, *years)
     else:
-        demography, regions, notes = lay_out_with_regions(regional, *years)
+        demography, regions, notes = lay_out_with_regions(request, *years)
         generations, on_generations = generations_of(
-            request, demography, request.working_paths(), labour_of(regional)
+            request, demography, request.working_paths(), labour_of(request)
         )
         notes += on_generations
     streams: tuple[Stream, ...] = ()
-    if isinstance(request, StreamsRequest) and request.streams:
+    if request.listed_streams():
         returns = _streams_returns(request, demography)
         given = []
-        for index, stream in enumerate(request.streams):
+        for index, stream in enumerate(request.listed_streams()):
             with within("streams", index):
                 given.append(stream.to_core(block.graduation, demography.sexes, returns))
         streams, on_streams = lay_out_streams(given, demography, generations[0].weights)
         notes += on_streams
     budget = request.budget_block() or Budget()
-    own_amounts = {each.name: each.amounts for each in getattr(request, "streams", None) or ()}
+    own_amounts = {each.name: each.amounts for each in request.listed_streams()}
     items, on_items = lay_out_items(budget.items(demography.sexes, own_amounts), demography.grid)
     model_regions: tuple[ModelRegion, ...] = ()
     moves: InternalMigration = ()
     on_moves: Notes = ()
-    if regional is not None:
+    if has_regions:
         model_regions, moves, on_moves = regions_and_moves(
-            regional, demography, regions, generations, streams
+            request, demography, regions, generations, streams
         )
     population = build_population(
         demography,
@@ -223,7 +221,7 @@ def _lay_out_nation(
     return demography, generations, on_ages + notes
 
 
-def _streams_returns(request: StreamsRequest, demography: Demography) -> ReturnMigration:
+def _streams_returns(request: DatedRequest, demography: Demography) -> ReturnMigration:
     """Return the default: the request's, or the block's if no stream has flows of its own."""
     if request.return_migration or not request.streams_have_own_flows():
         return demography.returns

@@ -33,8 +33,8 @@ from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR, un_figures
 from demopt.service.reporting.narrative import Narrative
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import about, count, upper
+from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.results import Sources
-from demopt.service.schema.streams import ProjectedRequest
 
 __all__ = ["mean_flows", "projection", "replacement", "trend_in_words", "whose_migration"]
 
@@ -76,7 +76,7 @@ def _migration(terms: Terms, table: TrajectoryByYear) -> str:
     return f"Gross immigration averages {count(gross)} a year, or {count(net)} net of emigrants."
 
 
-def whose_migration(request: ProjectedRequest, sources: Sources | None) -> list[str]:
+def whose_migration(request: HorizonRequest, sources: Sources | None) -> list[str]:
     """Say what the UN's migration is in these years, and that it is not a plan's "no reform"."""
     used = zip(sources.schedule, sources.source, strict=True) if sources else ()
     if (

@@ -17,13 +17,13 @@ from demopt.core.projection.population import Population
 from demopt.core.projection.state_space import ModelRegion
 from demopt.service.kinds.population import generations_of, statistics_of
 from demopt.service.schema.demography import SexBlock
-from demopt.service.schema.regions import RegionsRequest
+from demopt.service.schema.horizon import DatedRequest
 
 __all__ = ["about_regions", "labour_of", "lay_out_with_regions", "regions_and_moves"]
 
 
 def lay_out_with_regions(
-    request: RegionsRequest, first_year: int, last_year: int
+    request: DatedRequest, first_year: int, last_year: int
 ) -> tuple[Demography, tuple[Region, ...], Notes]:
     """Return the nation and its regions on one grid."""
     block = request.demography
@@ -37,7 +37,7 @@ def lay_out_with_regions(
     return nation, regions, notes + nation.notes
 
 
-def labour_of(request: RegionsRequest, index: int | None = None) -> list[SexBlock]:
+def labour_of(request: DatedRequest, index: int | None = None) -> list[SexBlock]:
     """Return the blocks with a region's rates of work or, with no ``index``, with the nation's.
 
     Where only regions have these rates, the first one's stand in for the nation's.
@@ -55,7 +55,7 @@ def labour_of(request: RegionsRequest, index: int | None = None) -> list[SexBloc
 
 
 def regions_and_moves(
-    request: RegionsRequest,
+    request: DatedRequest,
     nation: Demography,
     regions: Sequence[Region],
     national: Sequence[Generation],

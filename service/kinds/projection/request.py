@@ -1,33 +1,55 @@
 """The requests of a projection and of replacement migration."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.service.schema.base import Input
+from demopt.service.schema.budget import BudgetField
+from demopt.service.schema.cross_checks import check_budget, check_regions, check_streams
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.limits import MOST_LIMITS, Limit, listed_limits
-from demopt.service.schema.regions import RegionsRequest
+from demopt.service.schema.regions import InternalMigrationField, RegionsField
+from demopt.service.schema.requests import (
+    DataNeeds,
+)
 from demopt.service.schema.schedules import Level
-from demopt.service.schema.streams import ProjectedRequest
+from demopt.service.schema.streams import StreamGroupsField, StreamsField
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["ProjectionRequest", "RatioCap", "ReplacementRequest"]
 
 
-class ProjectionRequest(RegionsRequest, ProjectedRequest):
+class ProjectionRequest(HorizonRequest):
     """Project a population by the cohort-component method."""
 
     kind: Literal["projection"] = "projection"
+    streams: StreamsField = None
+    stream_groups: StreamGroupsField = Field(default=[])
+    budget: BudgetField = None
+    regions: RegionsField = None
+    internal_migration: InternalMigrationField = Field(default=[])
     uncertainty: Uncertainty | None = None
     """Adds the table `quantiles`."""
     limits: list[Limit] = Field(default=[], max_length=MOST_LIMITS)
     """A projection keeps none of them, and reports where each is first and most broken."""
 
     @model_validator(mode="after")
+    def _blocks_fit_together(self) -> Self:
+        check_budget(self)
+        check_streams(self, self.stream_groups)
+        check_regions(self)
+        return self
+
+    @model_validator(mode="after")
     def _limits_have_names_of_their_own(self) -> Self:
         listed_limits(self.limits)
         return self
+
+    def data_needs(self) -> DataNeeds:
+        """Follow the UN's net migration, unless immigrants differ from natives."""
+        return replace(super().data_needs(), net_migration=self.immigrants_are_like_natives())
 
 
 _Constant: TypeAlias = Literal[

@@ -4,16 +4,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from demopt.core.demography.admission import AgeRules
 from demopt.core.demography.schedules import OLDEST_AGE
 from demopt.core.errors import InputError
 from demopt.core.stationary.crude import CrudeModel, CrudePopulation, Group
 from demopt.service.schema.base import WHOLE, Age, Input, NonNegative, Positive
 from demopt.service.schema.requests import (
-    AdmissionRules,
+    AdmissionAgesField,
     Bound,
+    FamiliesField,
+    FemaleShareField,
+    LowerBoundField,
     Multiple,
     PopulationRequest,
     Request,
+    to_age_rules,
 )
 
 __all__ = [
@@ -50,12 +55,20 @@ class StationaryRequest(PopulationRequest):
         return self
 
 
-class StationaryOptimumRequest(AdmissionRules, StationaryRequest):
+class StationaryOptimumRequest(StationaryRequest):
     """Find the age profile of immigrants that minimises the long-run dependency ratio."""
 
     kind: Literal["stationary_optimum"] = "stationary_optimum"
+    families: FamiliesField = False
+    lower_bound: LowerBoundField = None
+    admission_ages: AdmissionAgesField = None
+    female_share: FemaleShareField = None
     upper_bound: Bound | None = Multiple(multiple=2)
     """The most immigrants at each age. With null, everyone arrives at the single best age."""
+
+    def age_rules(self, upper_bound: Bound | None, band_years: int = 1) -> AgeRules:
+        """Hand the limits on who is admitted to the core."""
+        return to_age_rules(self, upper_bound, band_years)
 
 
 class EquilibriumRequest(StationaryRequest):

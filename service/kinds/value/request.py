@@ -1,9 +1,16 @@
 """The request for the value of an arrival by age."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from demopt.service.schema.requests import WithFamilies
-from demopt.service.schema.streams import StreamsRequest
+from pydantic import Field, model_validator
+
+from demopt.service.schema.budget import BudgetField
+from demopt.service.schema.cross_checks import check_budget, check_streams
+from demopt.service.schema.horizon import DatedRequest
+from demopt.service.schema.requests import (
+    FamiliesField,
+)
+from demopt.service.schema.streams import StreamGroupsField, StreamsField
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["ImmigrantValueRequest"]
@@ -11,16 +18,26 @@ __all__ = ["ImmigrantValueRequest"]
 _SAMPLED_YEARS = 100
 
 
-class ImmigrantValueRequest(WithFamilies, StreamsRequest):
+class ImmigrantValueRequest(DatedRequest):
     """Follow one person who arrives during `start_year`, and all descendants, for ever."""
 
     kind: Literal["immigrant_value"] = "immigrant_value"
+    streams: StreamsField = None
+    stream_groups: StreamGroupsField = Field(default=[])
+    budget: BudgetField = None
+    families: FamiliesField = False
     by: Literal["budget", "dependency"] = "budget"
     """What is scored: the balance, or today's ratio × support − need."""
     descendants: bool = True
     """Whether the score counts descendants."""
     uncertainty: Uncertainty | None = None
     """Adds the score's 80% interval over sampled futures of fertility and life expectancy."""
+
+    @model_validator(mode="after")
+    def _blocks_fit_together(self) -> Self:
+        check_budget(self)
+        check_streams(self, self.stream_groups)
+        return self
 
     @property
     def last_year(self) -> int:

@@ -1,0 +1,164 @@
+"""Check a request's streams, budget and regions against each other and against its years."""
+
+from demopt.core.errors import InputError, suggestion, within
+from demopt.service.schema.budget import ACCOUNT_EXAMPLE
+from demopt.service.schema.horizon import DatedRequest
+from demopt.service.schema.regions import Movers, MoversBySex
+from demopt.service.schema.schedules import OverTime
+from demopt.service.schema.streams import Stream, StreamGroup
+
+__all__ = ["check_budget", "check_regions", "check_streams"]
+
+_MOST_DURATIONS = 300
+_MOST_DURATION_YEARS = 50_000
+_MOST_REGION_YEARS = 50_000
+_MOST_MOVE_YEARS = 100_000
+
+
+def check_budget(request: DatedRequest) -> None:
+    """Refuse a request that needs a budget's accounts and has none."""
+    budget, user = request.budget_block(), request.needs_accounts_for()
+    if user and not (budget and budget.has_accounts):
+        raise InputError(f"{user} needs accounts. Give {ACCOUNT_EXAMPLE}.", "budget")
+
+
+def check_streams(request: DatedRequest, groups: list[StreamGroup]) -> None:
+    """Refuse streams with unknown or repeated names, without immigrants, or too many."""
+    _known_names(request, groups)
+    _all_or_none_have_immigrants(request)
+    _not_too_many_compartments(request)
+
+
+def check_regions(request: DatedRequest) -> None:
+    """Refuse regions with unknown or repeated names, with wrong shares, or too many."""
+    _known_regions(request)
+    _shares_sum_to_one(request)
+    _not_too_large(request)
+
+
+def _known_names(request: DatedRequest, groups: list[StreamGroup]) -> None:
+    names = [stream.name for stream in request.listed_streams()]
+    for field, given in (
+        ("streams", names),
+        ("stream_groups", [g.name for g in groups]),
+    ):
+        for index, name in enumerate(given):
+            if name in given[:index]:
+                cause = f"Two {field.replace('_', ' ')} are named {name!r}."
+                raise InputError(f"{cause} Give each a name of its own.", field, index, "name")
+    for index, stream in enumerate(request.listed_streams()):
+        with within("streams", index, "moves_to"):
+            _check_moves(stream, names)
+    for index, group in enumerate(groups):
+        for position, name in enumerate(group.streams):
+            with within("stream_groups", index, "streams", position):
+                _require_stream(name, names, f"The group {group.name!r} holds")
+
+
+def _all_or_none_have_immigrants(request: DatedRequest) -> None:
+    streams = request.listed_streams()
+    needed = not request.chooses_immigrants() or any(
+        each.immigrants is not None for each in streams
+    )
+    for index, stream in enumerate(streams):
+        if stream.immigrants is None and (needed or stream.choose_ages):
+            cure = "Give the persons a year of every stream."
+            raise InputError(
+                f"The stream {stream.name!r} has no immigrants. {cure}",
+                "streams",
+                index,
+                "immigrants",
+            )
+
+
+def _not_too_many_compartments(request: DatedRequest) -> None:
+    count = request.kinds_of_arrival()
+    years = request.farthest_year() - request.base_year
+    if count > _MOST_DURATIONS or count * years > _MOST_DURATION_YEARS:
+        raise InputError(
+            f"Streams times years of integration come to {count:,}, over {years:,} years. The "
+            f"limits are {_MOST_DURATIONS} and, times the years, {_MOST_DURATION_YEARS:,}. "
+            "Join streams, shorten the longest integration, or end earlier.",
+            "streams" if request.listed_streams() else "integration",
+        )
+
+
+def _check_moves(stream: Stream, names: list[str]) -> None:
+    for target in stream.moves_to:
+        with within(target):
+            others = [name for name in names if name != stream.name]
+            _require_stream(target, others, f"The members of {stream.name!r} move to")
+    if (total := sum(stream.moves_to.values())) > 1 + 1e-12:
+        cure = "Give shares of its members that sum to at most 1."
+        raise InputError(f"The shares that leave {stream.name!r} sum to {total:g}. {cure}")
+
+
+def _require_stream(name: str, names: list[str], subject: str) -> None:
+    if name not in names:
+        choices = (
+            suggestion(name, names)
+            or f" The streams that can be named are: {', '.join(names) or 'none'}."
+        )
+        raise InputError(f"{subject} {name!r}, which is no other stream.{choices[:500]}")
+
+
+def _known_regions(request: DatedRequest) -> None:
+    if request.regions_block() is None and request.moves_block():
+        raise InputError("There are no regions to move between. Give them.", "regions")
+    names: dict[str, int] = {}
+    for index, region in enumerate(request.listed_regions()):
+        if names.setdefault(region.name, index) != index:
+            cause = f"Two regions are named {region.name!r}."
+            raise InputError(f"{cause} Give each a name of its own.", "regions", index, "name")
+    pairs: dict[tuple[str, str], int] = {}
+    for index, move in enumerate(request.listed_moves() if names else ()):
+        with within("internal_migration", index):
+            for field, name in (("from", move.from_), ("to", move.to)):
+                if name not in names:
+                    cure = suggestion(name, names) or f" The regions are: {', '.join(names)}."
+                    raise InputError(f"There is no region {name!r}.{cure[:500]}", field)
+            if move.from_ == move.to:
+                raise InputError(f"A move within {move.to!r} changes nothing. Leave it out.", "to")
+            if pairs.setdefault((move.from_, move.to), index) != index:
+                cause = f"The move from {move.from_!r} to {move.to!r} is given twice."
+                raise InputError(f"{cause} Add the two up.")
+
+
+def _shares_sum_to_one(request: DatedRequest) -> None:
+    regions = enumerate(request.listed_regions())
+    shares = {i: r for i, r in regions if r.immigrant_share is not None}
+    total = sum(region.immigrant_share or 0.0 for region in shares.values())
+    if shares and abs(total - 1) > 1e-6:
+        each = ", ".join(f"{r.name!r} {r.immigrant_share:g}" for r in shares.values())
+        raise InputError(
+            f"The immigrant shares sum to {total:.7g}: {each[:400]}. Make them sum to 1.",
+            *("regions", max(shares), "immigrant_share"),
+        )
+
+
+def _not_too_large(request: DatedRequest) -> None:
+    regions, moves = request.listed_regions(), request.listed_moves()
+    # Two more compartments hold the immigrants' children and the natives.
+    kinds, years = request.kinds_of_arrival() + 2, request.farthest_year() - request.base_year
+    if len(regions) * kinds * years > _MOST_REGION_YEARS:
+        raise InputError(
+            f"Regions × (streams × years of integration + 2) × years is {len(regions)} × "
+            f"{kinds} × {years}; the limit is {_MOST_REGION_YEARS:,}. Join regions or streams, "
+            "shorten the integration, or end earlier.",
+            "regions",
+        )
+    vary = any(_changes(move.rate or move.moves, request.base_year) for move in moves)
+    if len(moves) * kinds * (years if vary else 1) > _MOST_MOVE_YEARS:
+        in_words, in_figures = (" × years", f" × {years}") if vary else ("", "")
+        raise InputError(
+            f"Pairs × (streams × years of integration + 2){in_words} is "
+            f"{len(moves):,} × {kinds}{in_figures}; the limit is "
+            f"{_MOST_MOVE_YEARS:,}. Give each "
+            "region's internal_out and internal_in instead, or moves of one year.",
+            "internal_migration",
+        )
+
+
+def _changes(movers: Movers | None, year: int) -> bool:
+    given = [movers.female, movers.male] if isinstance(movers, MoversBySex) else [movers]
+    return any(isinstance(e, OverTime) and len(e.years) > 1 and e.years[-1] > year for e in given)

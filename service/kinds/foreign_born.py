@@ -31,7 +31,7 @@ def on_arrivals(request: Request, since: int | None) -> list[str]:
     if since is None:
         return []
     residents = any(each.residents for each in getattr(request, "streams", None) or ())
-    whom = f"arrivals since {since}" + ", and the streams' residents" * residents
+    whom = f"arrivals since {since}" + (", and the streams' residents" if residents else "")
     return [
         f"The foreign-born include only {whom}. To count earlier ones too, give foreign_born for "
         "each sex."

@@ -34,7 +34,7 @@ def born_abroad(since: int | None, *, with_residents: bool = False) -> str:
     """
     if since is None:
         return "Foreign-born"
-    return f"Arrived since {since}" + ", or in a stream by then" * with_residents
+    return f"Arrived since {since}" + (", or in a stream by then" if with_residents else "")
 
 
 def label(name: str) -> str:
@@ -134,5 +134,5 @@ def written(value: Any) -> str:
         return "; ".join(f"{key}: {written(item)}" for key, item in value.items())
     if isinstance(value, list):
         parts = [f"[{written(x)}]" if isinstance(x, list) else written(x) for x in value[:6]]
-        return ", ".join(parts + ["…"] * (len(value) > 6))
+        return ", ".join(parts + (["…"] if len(value) > 6 else []))
     return str(value)

@@ -127,7 +127,7 @@ def _unmatched(events: str, years: list[float], at_risk: ByYear) -> list[str]:
         far = [y for y in years if y != UNDATED and not min(at_risk) - 1 <= y <= max(at_risk) + 1]
     if not far:
         return []
-    span = f"{far[0]:g}" + f" to {far[-1]:g}" * (len(far) > 1)
+    span = f"{far[0]:g}" + (f" to {far[-1]:g}" if len(far) > 1 else "")
     return [
         f"The {events} of {span} were divided by the people of another year, so the rates are off "
         "wherever the population changes. Give the population or the exposure of those years."

@@ -75,7 +75,7 @@ def _arrivals(
         return Layer(schedules, (flows.ages_source,), (note,))
     sexes = len(own)
     raised = _WHY_RAISED if flows.raised else ""
-    hindsight = f"That was not yet known in {year}. " * (year <= flows.last_year)
+    hindsight = f"That was not yet known in {year}. " if year <= flows.last_year else ""
     note = (
         f"Gross immigration is taken at its average of {period}: "
         f"{flows.immigrants[:sexes].sum():,.0f} {'persons' if sexes == 2 else 'women'} a year "

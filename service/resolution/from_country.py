@@ -108,7 +108,7 @@ class _Giver:
             origin = DataSource("country", self.country.code, labour.source)
             # A block that is only fetched holds both measures, and a result may use neither.
             said = len(self.needs.labour) == 1
-            credit, note = ((line,) * said for line in (labour.source, labour.note))
+            credit, note = (((line,) if said else ()) for line in (labour.source, labour.note))
             layers.append(self._unless_own(name, labour.rates.tolist(), origin, credit, note))
         return joined(layers)
 

@@ -68,6 +68,6 @@ def notes_on(block: DemographyBlock, year: int) -> list[str]:
     """Say what was simplified, since no real population is so."""
     staying = "Nobody is taken to emigrate, unless a stream or a generation has its own departures."
     return [
-        *[f"The schedules of {year} are held in all years."] * bool(block.rates),
-        *[staying] * (not block.emigration),
+        *([f"The schedules of {year} are held in all years."] if block.rates else []),
+        *([] if block.emigration else [staying]),
     ]

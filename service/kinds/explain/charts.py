@@ -82,7 +82,7 @@ def by_year_charts(table: ContributionsByYear | None, names: dict[str, str]) -> 
             ]
             years = sorted({year for own in parts.values() for year in own})
             whole = [sum(own.get(year, 0.0) for own in parts.values()) for year in years]
-            traces += [line("In all", years, whole, INK)] * (len(parts) > 1)
+            traces += [line("In all", years, whole, INK)] if len(parts) > 1 else []
             caption = "The later run less the earlier one."
             charts.append(Chart(title, "Year", unit, traces, caption, layout={"showlegend": True}))
     return charts
@@ -107,7 +107,7 @@ def tornado(
             "type": "bar",
             "orientation": "h",
             "name": words,
-            "y": [upper(name) + " *" * (None in rows[name]) for name in names],
+            "y": [upper(name) + (" *" if None in rows[name] else "") for name in names],
             "x": [None if (v := rows[name][side]) is None else v - central for name in names],
             "base": central,
             "marker": {"color": colour},
@@ -125,5 +125,7 @@ def tornado(
         "yaxis": {"showgrid": False, "title": None},
         "shapes": [rule | {"line": {"color": INK, "width": 1}}],
     }
-    caption = f"As given, it is {figure.level(central)}." + " * One side has no answer." * lacking
+    caption = f"As given, it is {figure.level(central)}." + (
+        " * One side has no answer." if lacking else ""
+    )
     return Chart(title, figure.axis, "Assumption", traces, caption, layout=layout)

@@ -120,7 +120,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         from_value=known(old[0]) if count else None,
         to_value=known(new[0]) if count else None,
         change=known(new[0] - old[0]) if count else None,
-        causes=["time"] * ("time" in split) + whole.causes,
+        causes=(["time"] if "time" in split else []) + whole.causes,
         largest_cause=max(headline, key=headline.__getitem__, default=None),
         complete=not any(trial.reason for trial in (*ends, *trials.values())),
         from_year=built.first_years[0] if built.first_years else None,
@@ -279,7 +279,7 @@ def _on_gaps(
         )
     return [
         f"{len(failed)} of {len(trials)} mixtures have no feasible answer: those with {named}"
-        f"{', and more' * (len(failed) > _MOST_NAMED)}. {trials[failed[0]].reason} {rest}"
+        f"{', and more' if len(failed) > _MOST_NAMED else ''}. {trials[failed[0]].reason} {rest}"
     ]
 
 

@@ -113,7 +113,9 @@ def in_plain_words(
 def _name(field_path: FieldPath) -> str:
     name = str(field_path[-1])
     plain = name.replace("min_", "floor on the ").replace("max_", "ceiling on the ")
-    words = _NAMES.get(name) or "the " * (not name.endswith(_MASS_NOUNS)) + plain.replace("_", " ")
+    words = _NAMES.get(name) or ("" if name.endswith(_MASS_NOUNS) else "the ") + plain.replace(
+        "_", " "
+    )
     if len(field_path) > 1 and field_path[-2] in _SEXES and name != "fertility":
         words += f" of {_SEXES[str(field_path[-2])]}"
     if len(field_path) > 2 and field_path[0] == "generations":
@@ -231,6 +233,6 @@ def _series_in_words(level: Any, unit: str = "") -> str:
     first, last = (written(float(values[end])) for end in (0, -1))
     words = f"{last} {unit.removesuffix('s') if last == '1' else unit}".strip()
     if first == last:
-        return words + ", varying in between" * (len(set(values)) > 1)
+        return words + (", varying in between" if len(set(values)) > 1 else "")
     way = "rising" if values[-1] > values[0] else "falling"
     return f"{first} {way} to {words} by {level['years'][-1]:g}"

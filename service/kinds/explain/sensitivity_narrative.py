@@ -95,7 +95,7 @@ def narrative(request: SensitivityRequest, result: SensitivityResult) -> Narrati
         balance = indicator(BALANCE, summary)
         level = f"{upper(balance.name)} is {balance.level(money[0].central)}."
         finding.append(" ".join([level, *_dependence(balance, money, is_a_plan)]))
-        shown += [(BALANCE, False)] * (BALANCE not in names[:2])
+        shown += [(BALANCE, False)] if BALANCE not in names[:2] else []
     if is_a_plan:
         with_fixed_plan = [*_if_fixed(table, broken), *_foresight(table, broken, figure)]
         finding.append(" ".join(with_fixed_plan))
@@ -106,7 +106,11 @@ def narrative(request: SensitivityRequest, result: SensitivityResult) -> Narrati
         rows = _effects(table, name, fixed=fixed)
         if rows and rows[0].width > ROUNDING * abs(rows[0].central):
             own = indicator(name, summary, since)
-            plan = (" if the plan is kept" if fixed else " if the plan is made anew") * is_a_plan
+            plan = (
+                (" if the plan is kept" if fixed else " if the plan is made anew")
+                if is_a_plan
+                else ""
+            )
             bars = {
                 f"{assumption_in_words(r.assumption)} ±{step_in_words(r.assumption, r.step)}": (
                     r.low,
@@ -159,7 +163,7 @@ def _dependence(figure: Indicator, rows: list[_Effect], is_a_plan: bool) -> Iter
     yield f"{'With the plan made anew, it' if is_a_plan else 'It'} is {', and '.join(ends)}."
     if others:
         names = listed([assumption_in_words(row.assumption) for row in others])
-        yield f"Next come{'s' * (len(others) == 1)} {names}."
+        yield f"Next come{'s' if len(others) == 1 else ''} {names}."
 
 
 def _if_fixed(effects: Effects, table: BrokenLimits | None) -> Iterator[str]:
@@ -178,7 +182,7 @@ def _if_fixed(effects: Effects, table: BrokenLimits | None) -> Iterator[str]:
         case = case_in_words(assumption, steps[assumption], table.direction[worst])
         lead = f"{'It also' if rank else 'Kept as it is, the plan'} breaks {label_of(limit)}"
         if abs(table.reached[worst] - table.limit[worst]) < _SLIGHT * abs(table.limit[worst]):
-            yield f"{lead} in {cases} case{'s' * (cases > 1)}, but by less than {_SLIGHT:.1%}."
+            yield f"{lead} in {cases} case{'s' if cases > 1 else ''}, but by less than {_SLIGHT:.1%}."
             continue
         if cases == 1:
             yield f"{lead} if {case}."
@@ -190,11 +194,11 @@ def _if_fixed(effects: Effects, table: BrokenLimits | None) -> Iterator[str]:
             reached, cap = told_apart(table.reached[worst], table.limit[worst])
             yield (
                 f"The ratio then passes the cap in {table.first_year[worst]}"
-                + f", and reaches {reached} against {cap}" * (reached != cap)
+                + (f", and reaches {reached} against {cap}" if reached != cap else "")
                 + "."
             )
     if more := len(limits[_LIMITS_TOLD:]):
-        yield f"The table lists {more} more limit{'s' * (more > 1)} that it breaks."
+        yield f"The table lists {more} more limit{'s' if more > 1 else ''} that it breaks."
 
 
 def _foresight(effects: Effects, table: BrokenLimits | None, figure: Indicator) -> Iterator[str]:

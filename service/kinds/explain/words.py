@@ -121,7 +121,9 @@ class Indicator:
             return f"{value:.1%}"
         size = self._size(value, other)
         return (
-            f"minus {size}" if value < 0 else "plus " * (self.unit == _MONEY and value > 0) + size
+            f"minus {size}"
+            if value < 0
+            else ("plus " if self.unit == _MONEY and value > 0 else "") + size
         )
 
     def _size(self, value: float, other: float | None = None) -> str:
@@ -163,8 +165,8 @@ def step_in_words(assumption: str, step: float) -> str:
     return _STEPS[assumption][1].format(
         step=step,
         share=f"{100 * step:.3g}%",
-        points=f"{100 * step:.3g} point{'s' * (step != 0.01)}",
-        years=f"{step:g} year{'s' * (step != 1)}",
+        points=f"{100 * step:.3g} point{'s' if step != 0.01 else ''}",
+        years=f"{step:g} year{'s' if step != 1 else ''}",
     )
 
 

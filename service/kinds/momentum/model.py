@@ -62,7 +62,11 @@ class ClosedModel:
             "Fertility changes by one factor at all ages."
             if isinstance(women.maternity, np.ndarray)
             else f"All daughters are born at age {women.maternity:g}.",
-            *["The starting population is stable."] * isinstance(women.population, float),
+            *(
+                ["The starting population is stable."]
+                if isinstance(women.population, float)
+                else []
+            ),
         ]
 
 

@@ -98,10 +98,14 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
             fewest_immigrants=points[-1].admissions.sum(),
             optimality_gap=max(point.gap for point in points),
         )
-        warnings = [
-            "More immigrants cannot lower the peak, so the frontier is one point. If the first "
-            "years set the peak, give peak_from_year."
-        ] * (len(points) == 1)
+        warnings = (
+            [
+                "More immigrants cannot lower the peak, so the frontier is one point. If the first "
+                "years set the peak, give peak_from_year."
+            ]
+            if len(points) == 1
+            else []
+        )
     stocks, balances, worst, own = [], [], [], {}
     for point in points:
         trajectory = model.problem.replay(point.admissions).trajectory

@@ -47,7 +47,7 @@ def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
             share = extra / (summary.starting_population or np.inf)
             scale = f" ({share:.0%} of today's population, which no country could take)"
             way = f"{count(rounded_up(extra))} more {terms.immigrants} a year{ages}"
-            yield way + scale * (share > _UNHEARD_OF)
+            yield way + (scale if share > _UNHEARD_OF else "")
     later = summary.extra_retirement_shift
     if (years := summary.extra_pension_age if later is None else later) is not None:
         yield f"retiring {rounded_up(years, 2):g} years later"

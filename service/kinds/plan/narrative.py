@@ -100,7 +100,9 @@ def _on_the_ceiling(request: PlanRequest | FrontierRequest, provenance: Provenan
     """Say if a ceiling on the foreign-born leaves out most of those who are there already."""
     if request.max_foreign_born_share is None or not (since := provenance.foreign_born_since):
         return []
-    residents = " or were in a stream by then" * any(s.residents for s in request.streams or ())
+    residents = (
+        " or were in a stream by then" if any(s.residents for s in request.streams or ()) else ""
+    )
     return [f"The foreign-born share counts only those who arrived since {since}{residents}."]
 
 
@@ -173,5 +175,7 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Narrative:
         f"Each cap, with its immigrants and population by {request.end_year}", "frontier", columns
     )
     return Narrative(
-        [*finding, *defaults, *ceiling], charts, [points] * (len(caps) <= _MOST_CAPS_IN_A_BRIEF)
+        [*finding, *defaults, *ceiling],
+        charts,
+        [points] if len(caps) <= _MOST_CAPS_IN_A_BRIEF else [],
     )

@@ -174,7 +174,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         warnings=[
             *caveats(request, model, plan, summary),
             *on_money,
-            *["No plan meets the limits, so none is revised."] * bool(revising and conflict),
+            *(["No plan meets the limits, so none is revised."] if revising and conflict else []),
             *on_confidence(model.spec),
             *on_the_inputs(setting, model, flows),
         ],

@@ -72,7 +72,7 @@ def _born_abroad(request: Request, provenance: Provenance) -> tuple[str, str]:
     residents = any(each.residents for each in getattr(request, "streams", None) or ())
     others = "Other immigrants" if residents else "Immigrants"
     caption = f"{others} who came before {since} are not told apart from the native-born."
-    return born_abroad(since, with_residents=residents), caption * (since is not None)
+    return born_abroad(since, with_residents=residents), caption if since is not None else ""
 
 
 def population_chart(

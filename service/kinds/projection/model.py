@@ -138,7 +138,9 @@ class TrajectoryModel:
                 f"are temporary, and stay {default.mean_stay_years:g} years on average."
             )
         else:
-            unused = " The demography block's does not apply." * bool(self.demography.returns.share)
+            unused = (
+                " The demography block's does not apply." if self.demography.returns.share else ""
+            )
             lines.append(f"Streams without their own return migration have none.{unused}")
         return lines
 

@@ -71,7 +71,8 @@ def region_finding(table: ByRegion | None, baseline: ByRegion | None = None) -> 
     for word, name in (("highest", next(iter(ratios))), ("lowest", next(reversed(ratios)))):
         ours, theirs = told_apart(ratios[name], usual.get(name))
         ends.append(
-            f"{word} in {name}, at {ours}" + f" ({theirs} with no reform)" * (name in usual)
+            f"{word} in {name}, at {ours}"
+            + (f" ({theirs} with no reform)" if name in usual else "")
         )
     sentences = [f"In {table.year[-1]} the ratio is {', and '.join(ends[: len(ratios)])}."]
     sizes = {n: v[-1] / v[0] - 1 for n, v in _of_each(table, "population").items() if v[0] > 0}
@@ -128,8 +129,8 @@ def region_charts(
                 line(f"{name}, no reform", years, usual[name], colour, dash="dash", width=1.5)
                 | hidden
             )
-    caption = "Regions with lower last ratios are pale. " * (len(ratios) > len(drawn))
-    caption += "Dashed lines are with no reform." * bool(usual)
+    caption = "Regions with lower last ratios are pale. " if len(ratios) > len(drawn) else ""
+    caption += "Dashed lines are with no reform." if usual else ""
     layout = {"showlegend": True, "yaxis": {"tickformat": ".2f"}}
     first = {name: own[0] for name, own in ratios.items()}
     compared = ("No reform", _last_ratios(baseline)) if baseline else (f"In {years[0]}", first)
@@ -203,5 +204,5 @@ def _side_by_side(
         "xaxis": {"showgrid": True},
         "yaxis": {"type": "category", "title": None, "dtick": 1, "tickfont": {"size": 11}},
     }
-    caption = f"The {_MOST_ROWS} highest." * (len(ours[1]) > _MOST_ROWS)
+    caption = f"The {_MOST_ROWS} highest." if len(ours[1]) > _MOST_ROWS else ""
     return Chart(title, unit, "Region", traces, caption, layout=layout)

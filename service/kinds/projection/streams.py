@@ -115,7 +115,9 @@ def stream_charts(
     # A stream that only holds residents has neither arrivals nor a cohort to follow.
     shown = [n for n, v in admitted.items() if any(v) or any(given.get(n, ()))] or list(admitted)
     arrivals = [line(name, years, admitted[name], colours[name]) for name in shown]
-    caption = "People who move from another stream are not arrivals. " * any(table.moved_in)
+    caption = (
+        "People who move from another stream are not arrivals. " if any(table.moved_in) else ""
+    )
     if baseline is not None:
         caption += "Dashed lines are the given plan."
         arrivals += [

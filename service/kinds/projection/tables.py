@@ -42,7 +42,7 @@ def year_columns(
     years: Array, stocks: Stocks, flows: Flows, first: int, last: int
 ) -> dict[str, Any]:
     """Return the columns of those rows."""
-    closing = [None] * (first <= last)
+    closing = [None] if first <= last else []
     return {
         "year": years[first : last + 1].astype(int).tolist(),
         **{name: known(getattr(stocks, name)[first : last + 1]) for name in _STOCKS},

@@ -61,7 +61,7 @@ def bounds_in_words(request: StationaryOptimumRequest) -> list[str]:
         lines.append(f"Only the ages {_span((first, end))} may be chosen.")
     if limits:
         lines.append(f"Each age takes {listed(limits)}.")
-    return lines + ["No age has a ceiling."] * (request.upper_bound is None)
+    return lines + (["No age has a ceiling."] if request.upper_bound is None else [])
 
 
 def _span(ages: _Range) -> str:

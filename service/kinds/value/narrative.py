@@ -60,7 +60,9 @@ def _scale(request: ImmigrantValueRequest, terms: Terms) -> str:
     if not terms.whose_accounts or budget is None:
         return ""
     mixed = budget.accounts or any(stream.amounts for stream in request.streams or ())
-    return terms.whose_accounts.strip() + " Every sum here is in proportion to it." * (not mixed)
+    return terms.whose_accounts.strip() + (
+        "" if mixed else " Every sum here is in proportion to it."
+    )
 
 
 def _ages(
@@ -70,8 +72,8 @@ def _ages(
     aim = "adds to the budget" if request.by == "budget" else "eases the dependency ratio"
     counted = listed(
         ["a whole life"]
-        + ["the children who come along"] * bool(request.families)
-        + ["all descendants"] * request.descendants
+        + (["the children who come along"] if request.families else [])
+        + (["all descendants"] if request.descendants else [])
     )
     if summary.best_age is None:
         return f"Counting {counted}, there is no age at which an arrival {aim}, so none has points."
@@ -84,7 +86,7 @@ def _ages(
     return (
         f"Counting {counted}, someone who arrives in {request.first_year} aged {listed(spans)} "
         f"{aim}. The best age is {summary.best_age}, with "
-        f"{_balance(values[summary.best_age], size)}{' per person' * bool(request.families)}, in "
+        f"{_balance(values[summary.best_age], size)}{' per person' if request.families else ''}, in "
         "present value."
     )
 
@@ -123,7 +125,7 @@ def _doubts(
     if (mean := table.mean_value[middle]) is not None:
         yield (
             f"At a discount rate of {rates[middle]}, the average arrival means "
-            f"{_balance(mean, size)}{' to the budget' * in_money}, all told."
+            f"{_balance(mean, size)}{' to the budget' if in_money else ''}, all told."
         )
     for row in (middle - 1, middle + 1):
         if table.newborn_value[row] is None:

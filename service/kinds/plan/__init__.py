@@ -1,7 +1,9 @@
 """The kinds that choose a policy to hold limits over calendar years."""
 
 from demopt.service.kinds.kind import Kind, as_it_is
-from demopt.service.kinds.plan import frontier, levers, levers_narrative, narrative, solve
+from demopt.service.kinds.plan import frontier, levers, solve
+from demopt.service.kinds.plan.narrative import levers as levers_narrative
+from demopt.service.kinds.plan.narrative import plan as narrative
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
 from demopt.service.kinds.projection.result import MAIN_FIGURES

@@ -7,10 +7,10 @@ from demopt.core.plan.building.preparation import prepared
 from demopt.core.projection import indicators
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.spec import plan_model
-from demopt.service.kinds.projection.budget import last_balance
 from demopt.service.kinds.projection.model import trajectory_model
-from demopt.service.kinds.projection.regions import region_figures
-from demopt.service.kinds.projection.tables import summary_fields
+from demopt.service.kinds.projection.tables.budget import last_balance
+from demopt.service.kinds.projection.tables.regions import region_figures
+from demopt.service.kinds.projection.tables.trajectory import summary_fields
 
 __all__ = ["evaluate_fixed_plan"]
 

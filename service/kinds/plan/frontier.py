@@ -31,10 +31,10 @@ from demopt.service.kinds.plan.tables import (
     defaults_fields,
     defaults_table,
 )
-from demopt.service.kinds.projection.budget import last_balance
-from demopt.service.kinds.projection.limits import quantity_table
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.result import QuantitiesByYear
+from demopt.service.kinds.projection.tables.budget import last_balance
+from demopt.service.kinds.projection.tables.limits import quantity_table
 from demopt.service.schema.results import known
 
 __all__ = ["check", "model_run", "solve"]

@@ -27,9 +27,9 @@ from demopt.service.kinds.plan.result import (
     LeverTable,
     OptimalAges,
 )
-from demopt.service.kinds.projection.budget import budget_tables, last_balance
-from demopt.service.kinds.projection.limits import quantity_table
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
+from demopt.service.kinds.projection.tables.limits import quantity_table
 from demopt.service.schema.results import known
 from demopt.service.schema.schedules import to_path
 

@@ -9,8 +9,8 @@ from demopt.core.plan.analysis.levers import Levers, RequiredChange
 from demopt.core.plan.model import PlanModel
 from demopt.core.projection.valuation import Valuation
 from demopt.service.kinds.plan.result import PlanByDiscountRate
-from demopt.service.kinds.projection.budget import budget_table, budget_tables
 from demopt.service.kinds.projection.present_values import on_divergence
+from demopt.service.kinds.projection.tables.budget import budget_table, budget_tables
 
 __all__ = ["lever_columns", "money_tables"]
 

@@ -1,4 +1,4 @@
-"""A plan that is made anew at intervals in each sampled future: its figures and its narrative."""
+"""Simulate a plan that is made anew at intervals in each sampled future."""
 
 from typing import Any
 
@@ -11,15 +11,11 @@ from demopt.core.plan.optimum import Plan, progress_callback
 from demopt.core.plan.uncertainty.simulation import Simulation
 from demopt.core.projection.futures import LEVELS
 from demopt.service.kinds.plan.request import PlanRequest
-from demopt.service.kinds.plan.result import PlanResult, Revisions
-from demopt.service.kinds.projection.charts import cap_line, fan
+from demopt.service.kinds.plan.result import Revisions
 from demopt.service.kinds.projection.result import Quantiles
-from demopt.service.reporting.charts import GREY, Chart, line
-from demopt.service.reporting.terms import Terms
-from demopt.service.reporting.wording import count, upper
 from demopt.service.schema.results import known
 
-__all__ = ["about_revisions", "futures_to_revise", "revised_charts", "revised_finding", "simulate"]
+__all__ = ["futures_to_revise", "simulate"]
 
 MOST_REVISIONS = 5000
 _USUAL_FUTURES = 100
@@ -101,62 +97,3 @@ def simulate(
         ),
     }
     return summary, tables
-
-
-def about_revisions(request: PlanRequest, samples: int) -> str:
-    """Say what the revised figures take as given."""
-    return (
-        f"The revised figures are a simulation in {samples:,} futures, and have no certificate. "
-        f"Every {request.revise_every_years} years the plan is made anew, from the population "
-        "reached and with the last deviation from the given rates carried forward. Where the "
-        "limits on the population can no longer be met, they give way as little as they can."
-    )
-
-
-def revised_finding(request: PlanRequest, result: PlanResult) -> list[str]:
-    """Say how much safer revising is, and how many immigrants it saves."""
-    summary = result.summary
-    if (chance := summary.revised_probability_within_limits) is None:
-        return []
-    sentences = [
-        f"If the plan is revised every {request.revise_every_years} years, it keeps within its "
-        f"limits up to {request.end_year} in {chance:.0%} of the futures, against "
-        f"{summary.fixed_probability_within_limits:.0%} if it is not."
-    ]
-    if chance < 0.9:
-        sentences.append(
-            f"In nine futures of ten it misses them by at most {summary.revised_overshoot:.1%}, "
-            f"against {summary.fixed_overshoot:.1%}."
-        )
-    if (saved := summary.immigrants_saved_by_revising) is None:
-        sentences.append("No fixed plan within the same limits is as safe.")
-    elif abs(saved) >= 1:
-        sentences.append(
-            f"On average it admits {count(abs(saved))} {'fewer' if saved > 0 else 'more'} "
-            "immigrants in all than a fixed plan that is as safe."
-        )
-    if chance < 0.5 and request.confidence is None:
-        sentences.append("Each revision aims at the very limit; a confidence would add a margin.")
-    return [" ".join([*sentences, "This is a simulation, and has no certificate."])]
-
-
-def revised_charts(request: PlanRequest, result: PlanResult, terms: Terms) -> list[Chart]:
-    """Draw the ratio and the admissions over the futures, beside the plan that is never revised."""
-    if (table := result.tables.revised_quantiles) is None:
-        return []
-    planned, charts = result.tables.by_year, []
-    for name, title, unit, fixed in (
-        ("dependency_ratio", "Dependency ratio", upper(terms.ratio), planned.dependency_ratio),
-        ("immigrants", upper(terms.immigrants), "Persons a year", planned.immigrants),
-    ):
-        rows = [row for row, each in enumerate(table.indicator) if each == name]
-        traces = [
-            *fan(table, name),
-            line("Median", [table.year[row] for row in rows], [table.p50[row] for row in rows]),
-            line("As first planned", planned.year, fixed, GREY, dash="dash", width=2),
-        ]
-        if name == "dependency_ratio":
-            traces += cap_line(request.max_dependency_ratio, planned.year[1:])
-        title += ", with revisions"
-        charts.append(Chart(title, "Year", unit, traces, from_zero=name == "immigrants"))
-    return charts

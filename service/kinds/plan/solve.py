@@ -22,9 +22,10 @@ from demopt.service.kinds.plan.assumptions import about_the_plan, on_the_inputs
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import about_the_futures, in_futures, on_confidence
 from demopt.service.kinds.plan.money import money_tables
+from demopt.service.kinds.plan.narrative.revisions import about_revisions
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, PlanSummary, PlanTables
-from demopt.service.kinds.plan.revising import about_revisions, futures_to_revise, simulate
+from demopt.service.kinds.plan.revising import futures_to_revise, simulate
 from demopt.service.kinds.plan.spec import plan_model
 from demopt.service.kinds.plan.tables import (
     admissions_table,
@@ -37,13 +38,13 @@ from demopt.service.kinds.plan.tables import (
     points_table,
     prices_table,
 )
-from demopt.service.kinds.projection.budget import last_balance
-from demopt.service.kinds.projection.limits import limit_tables, quantity_table
 from demopt.service.kinds.projection.model import trajectory_model
-from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.result import TrajectoryByYear
-from demopt.service.kinds.projection.streams import stream_table, stream_tables
-from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
+from demopt.service.kinds.projection.tables.budget import last_balance
+from demopt.service.kinds.projection.tables.limits import limit_tables, quantity_table
+from demopt.service.kinds.projection.tables.regions import region_figures
+from demopt.service.kinds.projection.tables.streams import stream_table, stream_tables
+from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
 from demopt.service.schema.results import known
 
 __all__ = ["check", "model_run", "model_run_with", "solve"]

@@ -1,7 +1,8 @@
 """The kinds that carry a population forward over calendar years."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.projection import narrative, replacement, solve
+from demopt.service.kinds.projection import replacement, solve
+from demopt.service.kinds.projection.narrative import trajectory as narrative
 from demopt.service.kinds.projection.request import ProjectionRequest, ReplacementRequest
 from demopt.service.kinds.projection.result import MAIN_FIGURES, ProjectionResult, ReplacementResult
 

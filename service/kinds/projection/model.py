@@ -22,7 +22,7 @@ from demopt.core.projection.population import Population, build_population
 from demopt.core.projection.state_space import ModelRegion
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.population import generations_of, lay_out
-from demopt.service.kinds.projection.budget import about_budget
+from demopt.service.kinds.projection.narrative.budget import about_budget
 from demopt.service.kinds.projection.regional_model import (
     about_regions,
     labour_of,

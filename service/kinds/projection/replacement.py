@@ -22,7 +22,6 @@ from demopt.core.projection.replacement import (
     starting_ratio,
 )
 from demopt.service.kinds.assumptions import on_fixed_emigration
-from demopt.service.kinds.projection.limits import quantity_table
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import RatioCap, ReplacementRequest
 from demopt.service.kinds.projection.result import (
@@ -31,7 +30,8 @@ from demopt.service.kinds.projection.result import (
     ReplacementSummary,
     ReplacementTables,
 )
-from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
+from demopt.service.kinds.projection.tables.limits import quantity_table
+from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
 from demopt.service.schema.schedules import to_path
 
 __all__ = ["ReplacementModel", "build", "model_run", "solve"]

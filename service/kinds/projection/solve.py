@@ -7,14 +7,7 @@ from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection import futures, indicators
 from demopt.core.projection.continuing import ModelRun
-from demopt.service.kinds.projection.budget import budget_tables, last_balance
-from demopt.service.kinds.projection.limits import (
-    projected_limits,
-    projection_limit_tables,
-    quantity_table,
-)
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
-from demopt.service.kinds.projection.regions import region_figures
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import (
     ProjectionResult,
@@ -22,8 +15,15 @@ from demopt.service.kinds.projection.result import (
     ProjectionTables,
 )
 from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
-from demopt.service.kinds.projection.streams import stream_tables
-from demopt.service.kinds.projection.tables import by_year, by_year_age, summary_fields
+from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
+from demopt.service.kinds.projection.tables.limits import (
+    projected_limits,
+    projection_limit_tables,
+    quantity_table,
+)
+from demopt.service.kinds.projection.tables.regions import region_figures
+from demopt.service.kinds.projection.tables.streams import stream_tables
+from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
 
 __all__ = ["ProjectionModel", "build", "check", "model_run", "solve"]
 

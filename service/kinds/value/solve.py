@@ -13,10 +13,10 @@ from demopt.core.projection import futures
 from demopt.core.projection.appraisal import Appraisal
 from demopt.core.projection.scoring import Arrivals, arrivals_of, break_even_ages, to_points
 from demopt.service.kinds.assumptions import on_fixed_emigration
-from demopt.service.kinds.projection.budget import accounts_table
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.present_values import about_values, on_divergence, valuation_of
 from demopt.service.kinds.projection.sampled import about_futures, check_paths
+from demopt.service.kinds.projection.tables.budget import accounts_table
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import (
     ImmigrantValueResult,

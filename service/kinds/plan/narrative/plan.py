@@ -2,25 +2,31 @@
 
 import numpy as np
 
-from demopt.service.kinds.plan.charts import admissions_chart, ages_chart, points_chart
+from demopt.service.kinds.plan.charts.admissions import admissions_chart, ages_chart, points_chart
+from demopt.service.kinds.plan.charts.revisions import revised_charts
 from demopt.service.kinds.plan.conflicts import clash, on_defaults
-from demopt.service.kinds.plan.finding import NO_CHANGE_TO_SPEAK_OF, aim_and_limits, plan_finding
 from demopt.service.kinds.plan.given_limits import limit_named
+from demopt.service.kinds.plan.narrative.finding import (
+    NO_CHANGE_TO_SPEAK_OF,
+    aim_and_limits,
+    plan_finding,
+)
+from demopt.service.kinds.plan.narrative.revisions import revised_finding
 from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, PlanResult
-from demopt.service.kinds.plan.revising import revised_charts, revised_finding
 from demopt.service.kinds.plan.spec import objective_spec
-from demopt.service.kinds.projection.budget import balance_in_words, budget_charts
-from demopt.service.kinds.projection.charts import (
+from demopt.service.kinds.projection.charts.budget import budget_charts
+from demopt.service.kinds.projection.charts.regions import region_charts
+from demopt.service.kinds.projection.charts.streams import stream_charts
+from demopt.service.kinds.projection.charts.trajectory import (
     cap_line,
     inflow_chart,
     population_chart,
     pyramid_chart,
     ratio_chart,
 )
-from demopt.service.kinds.projection.limits_narrative import limit_charts, quantity_charts
-from demopt.service.kinds.projection.regions import region_charts
-from demopt.service.kinds.projection.streams import stream_charts
+from demopt.service.kinds.projection.narrative.budget import balance_in_words
+from demopt.service.kinds.projection.narrative.limits import limit_charts, quantity_charts
 from demopt.service.reporting.charts import GREY, Chart, line
 from demopt.service.reporting.limits import counted, suggested, unit
 from demopt.service.reporting.narrative import Excerpt, Narrative

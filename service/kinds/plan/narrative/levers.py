@@ -7,9 +7,10 @@ import numpy as np
 from demopt.service.kinds.plan.conflicts import held_unaided
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import LeversResult, LeversSummary, LeverTable
-from demopt.service.kinds.projection.budget import budget_charts, budget_finding
-from demopt.service.kinds.projection.charts import ratio_chart
-from demopt.service.kinds.projection.narrative import whose_migration
+from demopt.service.kinds.projection.charts.budget import budget_charts
+from demopt.service.kinds.projection.charts.trajectory import ratio_chart
+from demopt.service.kinds.projection.narrative.budget import budget_finding
+from demopt.service.kinds.projection.narrative.trajectory import whose_migration
 from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.charts import GREY, ORANGE, Chart, bars, line
 from demopt.service.reporting.narrative import Narrative

@@ -13,13 +13,13 @@ from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.reservations import reservations, yearly_ratios
 from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.spec import limit_specs, objective_spec
-from demopt.service.kinds.projection.budget import budget_finding
-from demopt.service.kinds.projection.limits_narrative import quantities_finding
-from demopt.service.kinds.projection.narrative import mean_flows
+from demopt.service.kinds.projection.narrative.budget import budget_finding
+from demopt.service.kinds.projection.narrative.limits import quantities_finding
+from demopt.service.kinds.projection.narrative.regions import region_finding
+from demopt.service.kinds.projection.narrative.streams import stream_finding
+from demopt.service.kinds.projection.narrative.trajectory import mean_flows
 from demopt.service.kinds.projection.present_values import at_other_rates
-from demopt.service.kinds.projection.regions import region_finding
 from demopt.service.kinds.projection.result import TrajectoryByYear
-from demopt.service.kinds.projection.streams import stream_finding
 from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.limits import counted, figure, in_years, label
 from demopt.service.reporting.terms import Terms

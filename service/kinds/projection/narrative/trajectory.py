@@ -2,8 +2,10 @@
 
 from statistics import fmean
 
-from demopt.service.kinds.projection.budget import budget_charts, budget_finding
-from demopt.service.kinds.projection.charts import (
+from demopt.service.kinds.projection.charts.budget import budget_charts
+from demopt.service.kinds.projection.charts.regions import region_charts
+from demopt.service.kinds.projection.charts.streams import stream_charts
+from demopt.service.kinds.projection.charts.trajectory import (
     cap_line,
     fan,
     inflow_chart,
@@ -12,13 +14,15 @@ from demopt.service.kinds.projection.charts import (
     pyramid_chart,
     ratio_chart,
 )
-from demopt.service.kinds.projection.limits_narrative import (
+from demopt.service.kinds.projection.narrative.budget import budget_finding
+from demopt.service.kinds.projection.narrative.limits import (
     limit_charts,
     limits_finding,
     quantities_finding,
     quantity_charts,
 )
-from demopt.service.kinds.projection.regions import region_charts, region_finding
+from demopt.service.kinds.projection.narrative.regions import region_finding
+from demopt.service.kinds.projection.narrative.streams import stream_finding
 from demopt.service.kinds.projection.request import ProjectionRequest, RatioCap, ReplacementRequest
 from demopt.service.kinds.projection.result import (
     ProjectionResult,
@@ -26,7 +30,6 @@ from demopt.service.kinds.projection.result import (
     TrajectoryByYear,
     TrajectorySummary,
 )
-from demopt.service.kinds.projection.streams import stream_charts, stream_finding
 from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.charts import GREY, ORANGE, line
 from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR, un_figures

@@ -1,0 +1,1 @@
+"""The narratives of a plan, a frontier and the levers."""

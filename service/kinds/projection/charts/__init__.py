@@ -1,0 +1,1 @@
+"""The charts of a population over time, which plans draw too."""

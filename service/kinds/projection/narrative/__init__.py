@@ -1,0 +1,1 @@
+"""The words on a population over time, which plans use too."""

@@ -1,0 +1,1 @@
+"""The tables of a population over time, which plans fill too."""

@@ -16,6 +16,7 @@ from demopt.core.solver.sifting import ImpossibleError, Sifter
 __all__ = ["Costs", "Optimum", "Search", "UndefinedRatioError"]
 
 _GAP = 1e-9
+_TIE = 1e-7
 _MOST_ROUNDS = 60
 
 
@@ -211,6 +212,12 @@ class Search:
         else:
             raise SolverError(f"The ratio did not settle in {_MOST_ROUNDS} rounds.")
         chosen = self._cheapest_optimum(programme, solution) if break_ties else solution
+        if goal.sense * (goal.worst(chosen.outcome) - value) > _TIE * abs(value) + 1e-12:
+            # Prices within rounding of zero hid what the tie cost, so hold the value by its rows.
+            constraints[index] = goal.at(value + goal.sense * _GAP * abs(value))
+            held = replace(self._programme(constraints, active | own), cost=self.cost)
+            chosen = self._sifter.solve(held)
+            chosen = chosen if chosen.feasible else solution
         optimum = self._optimum(chosen, solution, bound, goal.sense * weights.sum())
         # One of the tight rows is spent on the peak itself.
         unique = self._free(optimum) < (solution.tight | (np.abs(chosen.duals) > TOLERANCE)).sum()

@@ -43,6 +43,10 @@ def test_the_optimum_is_the_oracles(setting, seed):
     assert_agrees(random_limited_plan(seed, setting))
 
 
+def test_a_tie_break_gives_up_nothing_where_prices_are_tiny():
+    assert_agrees(random_limited_plan(42, "streams"))
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_own_quantities_are_reported_as_the_oracle_counts_them(seed):
     request = random_limited_plan(seed, SETTINGS[seed]) | {"limits": []}

@@ -182,7 +182,8 @@ def _if_fixed(effects: Effects, table: BrokenLimits | None) -> Iterator[str]:
         case = case_in_words(assumption, steps[assumption], table.direction[worst])
         lead = f"{'It also' if rank else 'Kept as it is, the plan'} breaks {label_of(limit)}"
         if abs(table.reached[worst] - table.limit[worst]) < _SLIGHT * abs(table.limit[worst]):
-            yield f"{lead} in {cases} case{'s' if cases > 1 else ''}, but by less than {_SLIGHT:.1%}."
+            noun = "cases" if cases > 1 else "case"
+            yield f"{lead} in {cases} {noun}, but by less than {_SLIGHT:.1%}."
             continue
         if cases == 1:
             yield f"{lead} if {case}."

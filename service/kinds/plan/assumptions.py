@@ -13,7 +13,7 @@ __all__ = ["about_the_plan", "on_the_inputs"]
 
 
 def on_the_inputs(
-    setting: TrajectoryModel, model: PlanModel, flows: Flows | None = None
+    projection: TrajectoryModel, model: PlanModel, flows: Flows | None = None
 ) -> Iterator[str]:
     """Yield the caveats on the schedules and on a run with these flows."""
     if not any(stream.given.returns.share for stream in model.population.streams):
@@ -24,7 +24,7 @@ def on_the_inputs(
             "The admissions of the plan in force no longer fit the bounds and limits, so the "
             "rest of the running period is decided anew."
         )
-    yield from setting.warnings(flows, model.notes)
+    yield from projection.warnings(flows, model.notes)
 
 
 def about_the_plan(request: PlanningRequest, model: PlanModel) -> Iterator[str]:

@@ -40,11 +40,11 @@ from demopt.service.schema.results import known
 __all__ = ["check", "model_run", "solve"]
 
 
-def _lowest_peak(request: FrontierRequest, setting: TrajectoryModel) -> PlanModel:
+def _lowest_peak(request: FrontierRequest, projection: TrajectoryModel) -> PlanModel:
     """Pose the problem whose answer is the frontier's first cap."""
     if request.objective == "min_change":
-        require_a_reference(setting.population, "objective")
-    return plan_model(request, setting)
+        require_a_reference(projection.population, "objective")
+    return plan_model(request, projection)
 
 
 def check(request: FrontierRequest) -> None:
@@ -72,8 +72,8 @@ def _quantities(by_cap: dict[float, QuantitiesByYear | None]) -> FrontierQuantit
 
 def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     """Find the fewest immigrants for each cap."""
-    setting = trajectory_model(request)
-    model = prepared(_lowest_peak(request, setting))
+    projection = trajectory_model(request)
+    model = prepared(_lowest_peak(request, projection))
     planned = model.problem.decisions.planned_years
     trace = change_frontier if request.objective == "min_change" else frontier
     points = trace(model.problem, request.points, lambda done: progress(0.8 * done))
@@ -135,6 +135,6 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
             defaults=defaults_table(relaxed),
             quantities=_quantities(own),
         ),
-        warnings=[*warnings, *on_the_inputs(setting, model)],
-        assumptions=[*setting.assumptions(), *about_the_plan(request, model)],
+        warnings=[*warnings, *on_the_inputs(projection, model)],
+        assumptions=[*projection.assumptions(), *about_the_plan(request, model)],
     )

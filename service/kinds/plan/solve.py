@@ -84,8 +84,8 @@ def model_run_with(
 
 def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     """Find the best plan, replay it, and compare it with today's inflow continued."""
-    setting = trajectory_model(request)
-    model = prepared(plan_model(request, setting))
+    projection = trajectory_model(request)
+    model = prepared(plan_model(request, projection))
     revising = futures_to_revise(request, model)
     overall, progress = progress, part_of(progress, 0, 10 if revising else 1)
     simplified = request.age_band_years > 1 or request.period_years > 1
@@ -177,10 +177,10 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
             *on_money,
             *(["No plan meets the limits, so none is revised."] if revising and conflict else []),
             *on_confidence(model.spec),
-            *on_the_inputs(setting, model, flows),
+            *on_the_inputs(projection, model, flows),
         ],
         assumptions=[
-            *setting.assumptions(),
+            *projection.assumptions(),
             *about_the_plan(request, model),
             *about_the_futures(model.spec),
             *on_revisions,

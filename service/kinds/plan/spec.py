@@ -42,13 +42,13 @@ EACH_REGION = "each region"
 _MOST_SAMPLES_WITH_CONFIDENCE = 2000
 
 
-def plan_model(request: PlanningRequest, setting: TrajectoryModel) -> PlanModel:
+def plan_model(request: PlanningRequest, projection: TrajectoryModel) -> PlanModel:
     """Pose and check the problem of a request, on the population that it describes."""
     confidence = getattr(request, "confidence", None)
     spec = PlanSpec(
         planned_years=request.end_year - request.first_year,
         objective=objective_spec(request),
-        origin=setting.origin,
+        origin=projection.origin,
         limits=tuple(limit_specs(request)),
         slack=request.slack,
         ages=request.age_rules(request.upper_bound, request.age_band_years),
@@ -57,12 +57,12 @@ def plan_model(request: PlanningRequest, setting: TrajectoryModel) -> PlanModel:
         period_years=request.period_years,
         step_years=request.period_years,
         current_inflow=_current_inflow(request),
-        in_force=_in_force(request, setting),
-        valuation=valuation_of(setting) if request.objective == "max_fiscal_value" else None,
-        uncertainty=_uncertainty(request, setting) if isinstance(request, PlanRequest) else None,
+        in_force=_in_force(request, projection),
+        valuation=valuation_of(projection) if request.objective == "max_fiscal_value" else None,
+        uncertainty=_uncertainty(request, projection) if isinstance(request, PlanRequest) else None,
         confidence=confidence,
     )
-    model = build(setting.quantities, spec)
+    model = build(projection.quantities, spec)
     if confidence is not None and model.outline.cap is None:
         if model.population.has_regions:
             raise InputError(
@@ -149,18 +149,18 @@ def _current_inflow(request: PlanningRequest) -> float | None:
     return None
 
 
-def _in_force(request: PlanningRequest, setting: TrajectoryModel) -> PlanInForce | None:
+def _in_force(request: PlanningRequest, projection: TrajectoryModel) -> PlanInForce | None:
     """Hand what a plan keeps of an earlier one to the core."""
-    whole, earlier = setting.from_base_year, request.plan_in_force
+    whole, earlier = projection.from_base_year, request.plan_in_force
     state = request.continue_from.baseline_to_core() if request.continue_from else None
-    without_reform = setting.population
+    without_reform = projection.population
     if state is not None:
         without_reform, _ = continued(whole, request.first_year - request.base_year, state)
     if earlier is None:
         if state is None:
             return None
         return PlanInForce(
-            from_its_start=setting.population, without_reform=without_reform, admissions={}
+            from_its_start=projection.population, without_reform=without_reform, admissions={}
         )
     passed = request.years_in_force % request.period_years
     is_running = passed and earlier.admissions and request.first_year < earlier.end_year
@@ -173,11 +173,11 @@ def _in_force(request: PlanningRequest, setting: TrajectoryModel) -> PlanInForce
     )
 
 
-def _uncertainty(request: PlanRequest, setting: TrajectoryModel) -> futures.Uncertainty | None:
+def _uncertainty(request: PlanRequest, projection: TrajectoryModel) -> futures.Uncertainty | None:
     """Check what a request asks of the futures. A confidence alone takes the default ones."""
     if request.uncertainty is None and request.confidence is None:
         return None
-    given, steps = request.uncertainty or Uncertainty(), setting.years.size - 1
+    given, steps = request.uncertainty or Uncertainty(), projection.years.size - 1
     with within("uncertainty"):
         uncertainty = given.to_core(steps, request.demography.uncertainty)
         if given.paths.immigrants is not None:
@@ -189,5 +189,5 @@ def _uncertainty(request: PlanRequest, setting: TrajectoryModel) -> futures.Unce
             raise InputError(f"With a confidence, take at most {most:,}.", "samples")
     steady = futures.Process()
     uncertainty = replace(uncertainty, immigrants=steady, net_migration=steady)
-    check_paths(uncertainty, setting.demography, np.ones(steps))
+    check_paths(uncertainty, projection.demography, np.ones(steps))
     return uncertainty

@@ -86,8 +86,8 @@ def _ages(
     return (
         f"Counting {counted}, someone who arrives in {request.first_year} aged {listed(spans)} "
         f"{aim}. The best age is {summary.best_age}, with "
-        f"{_balance(values[summary.best_age], size)}{' per person' if request.families else ''}, in "
-        "present value."
+        f"{_balance(values[summary.best_age], size)}{' per person' if request.families else ''}, "
+        "in present value."
     )
 
 

@@ -38,7 +38,7 @@ _AVERAGED = ("working_years", "dependent_years", "fiscal_value", "descendants_fi
 class ValueModel:
     """A request's population, how its arrivals are scored, and who they are today."""
 
-    setting: TrajectoryModel
+    projection: TrajectoryModel
     appraisal: Appraisal
     arrivals: Arrivals
     uncertainty: futures.Uncertainty | None
@@ -68,7 +68,7 @@ def build(request: ImmigrantValueRequest) -> ValueModel:
 
 def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
     """Value each arrival, at the given discount rate and at some others."""
-    model, appraisal, arrivals = built.setting, built.appraisal, built.arrivals
+    model, appraisal, arrivals = built.projection, built.appraisal, built.arrivals
     valuation, budget = appraisal.valuation, model.population.budget
     figures, parts = appraisal.figures()
     others = valuation.at_other_rates()
@@ -167,7 +167,7 @@ def _interval(built: ValueModel, progress: Progress) -> dict[str, Array]:
     """Return the 80% interval of the curve over the sampled futures, if there are any."""
     if built.uncertainty is None:
         return {}
-    model, appraisal, arrivals = built.setting, built.appraisal, built.arrivals
+    model, appraisal, arrivals = built.projection, built.appraisal, built.arrivals
     with within("uncertainty"):
         drawn = futures.sample(built.uncertainty, model.demography, np.ones(model.years.size - 1))
     chunks = appraisal.valuation.in_futures(
@@ -179,7 +179,7 @@ def _interval(built: ValueModel, progress: Progress) -> dict[str, Array]:
 
 
 def _caveats(built: ValueModel) -> list[str]:
-    population = built.setting.population
+    population = built.projection.population
     lines = []
     if not built.arrivals.today.any():
         lines.append("The first year has no immigrants, so there are no means over them.")
@@ -203,6 +203,6 @@ def _assumptions(built: ValueModel) -> list[str]:
             "person of themselves and the children who come with adults of their age today."
         )
     if built.uncertainty is not None:
-        last = built.setting.years[-1]
+        last = built.projection.years[-1]
         lines.append(f"{about_futures(built.uncertainty)} From {last:.0f}, the given rates hold.")
     return lines

@@ -1,7 +1,11 @@
 """The charts of regions."""
 
 from demopt.service.kinds.projection.result import ByRegion
-from demopt.service.kinds.projection.tables.regions import by_name, last_ratios, mean_arrivals
+from demopt.service.kinds.projection.tables.regions import (
+    column_by_region,
+    last_ratios,
+    mean_arrivals,
+)
 from demopt.service.reporting.charts import COLOURS, GREY, INK, Chart, Trace, bars, line, text
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import upper
@@ -22,7 +26,10 @@ def region_charts(
     if table is None:
         return []
     years, last = sorted(set(table.year)), last_ratios(table)
-    ratios, usual = by_name(table, "dependency_ratio"), by_name(baseline, "dependency_ratio")
+    ratios, usual = (
+        column_by_region(table, "dependency_ratio"),
+        column_by_region(baseline, "dependency_ratio"),
+    )
     means = mean_arrivals(table, len(years) - 1)
     colours = _colours(list(last), list(means))
     drawn = list(last)[:_MOST_COLOURED]
@@ -84,7 +91,7 @@ def _colours(oldest: list[str], admitting: list[str]) -> dict[str, str]:
 
 def _stacked(table: ByRegion, order: list[str], colours: dict[str, str]) -> list[Trace]:
     years = sorted(set(table.year))[:-1]
-    arrivals = {name: own[:-1] for name, own in by_name(table, "immigrants").items()}
+    arrivals = {name: own[:-1] for name, own in column_by_region(table, "immigrants").items()}
     traces = [bars(name, years, arrivals[name], colours[name]) for name in order if name in colours]
     if rest := [arrivals[name] for name in order if name not in colours]:
         traces.append(bars("The others", years, list(map(sum, zip(*rest, strict=True))), _PALE))

@@ -1,7 +1,7 @@
 """The charts of streams."""
 
 from demopt.service.kinds.projection.result import ByStream, Retention
-from demopt.service.kinds.projection.tables.streams import by_name
+from demopt.service.kinds.projection.tables.streams import column_by_stream
 from demopt.service.reporting.charts import COLOURS, Chart, bars, line
 from demopt.service.reporting.terms import Terms
 
@@ -24,8 +24,8 @@ def stream_charts(
         name: COLOURS[i % len(COLOURS)] for i, name in enumerate(dict.fromkeys(table.stream))
     }
     legend = {"showlegend": True}
-    admitted = by_name(table, "arrivals")
-    given = by_name(baseline, "arrivals") if baseline else {}
+    admitted = column_by_stream(table, "arrivals")
+    given = column_by_stream(baseline, "arrivals") if baseline else {}
     # A stream that only holds residents has neither arrivals nor a cohort to follow.
     shown = [n for n, v in admitted.items() if any(v) or any(given.get(n, ()))] or list(admitted)
     arrivals = [line(name, years, admitted[name], colours[name]) for name in shown]
@@ -63,7 +63,8 @@ def stream_charts(
     )
     for column, title in (("residents", "Residents by stream"), ("workers", "Workers by stream")):
         stacked = [
-            bars(name, years, v, colours[name]) for name, v in by_name(table, column).items()
+            bars(name, years, v, colours[name])
+            for name, v in column_by_stream(table, column).items()
         ]
         unit = (
             "Total support"
@@ -72,7 +73,9 @@ def stream_charts(
         )
         charts.append(Chart(title, "Year", unit, stacked, members, layout=legend))
     shares = {
-        n: v[: _YEARS_OF_RETENTION + 1] for n, v in by_name(staying, "share").items() if n in shown
+        n: v[: _YEARS_OF_RETENTION + 1]
+        for n, v in column_by_stream(staying, "share").items()
+        if n in shown
     }
     curves = [line(name, list(range(len(v))), v, colours[name]) for name, v in shares.items()]
     caption = "The first year's arrivals who are alive and in the country, in whatever stream."

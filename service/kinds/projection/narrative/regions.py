@@ -1,7 +1,11 @@
 """The finding on regions."""
 
 from demopt.service.kinds.projection.result import ByRegion
-from demopt.service.kinds.projection.tables.regions import by_name, last_ratios, mean_arrivals
+from demopt.service.kinds.projection.tables.regions import (
+    column_by_region,
+    last_ratios,
+    mean_arrivals,
+)
 from demopt.service.reporting.wording import count, listed, told_apart
 
 __all__ = ["region_finding"]
@@ -22,7 +26,9 @@ def region_finding(table: ByRegion | None, baseline: ByRegion | None = None) -> 
             + (f" ({theirs} with no reform)" if name in usual else "")
         )
     sentences = [f"In {table.year[-1]} the ratio is {', and '.join(ends[: len(ratios)])}."]
-    sizes = {n: v[-1] / v[0] - 1 for n, v in by_name(table, "population").items() if v[0] > 0}
+    sizes = {
+        n: v[-1] / v[0] - 1 for n, v in column_by_region(table, "population").items() if v[0] > 0
+    }
     if shrinking := [name for name, change in sizes.items() if change < 0]:
         most = min(shrinking, key=sizes.__getitem__)
         who = f"{len(shrinking)} of the {len(sizes)} regions lose people, {most} most of all: it"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from demopt.service.kinds.projection.result import ByStream
-from demopt.service.kinds.projection.tables.streams import by_name
+from demopt.service.kinds.projection.tables.streams import column_by_stream
 from demopt.service.reporting.wording import count, listed
 
 __all__ = ["stream_finding"]
@@ -31,7 +31,7 @@ def stream_finding(table: ByStream | None, baseline: ByStream | None = None) -> 
         phrases = [f"{count(moved[name])} a year move to “{name}”" for name in _largest(moved)]
         sentences.append(f"From other streams, {listed(phrases)}.")
     residents, workers = (
-        sum(v[-1] for v in by_name(table, c).values()) for c in ("residents", "workers")
+        sum(v[-1] for v in column_by_stream(table, c).values()) for c in ("residents", "workers")
     )
     sentences.append(
         f"In {table.year[-1]} the streams have {count(residents)} members, who count as "
@@ -42,7 +42,9 @@ def stream_finding(table: ByStream | None, baseline: ByStream | None = None) -> 
 
 def _yearly(table: ByStream, column: str, years: int) -> dict[str, float]:
     """Return each stream's mean flow over its first ``years``."""
-    return {name: float(np.mean(each[:years])) for name, each in by_name(table, column).items()}
+    return {
+        name: float(np.mean(each[:years])) for name, each in column_by_stream(table, column).items()
+    }
 
 
 def _largest(means: dict[str, float]) -> list[str]:

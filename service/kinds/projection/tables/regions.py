@@ -9,7 +9,7 @@ from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import ByRegion
 from demopt.service.kinds.projection.tables.trajectory import year_columns
 
-__all__ = ["by_name", "last_ratios", "mean_arrivals", "region_figures"]
+__all__ = ["column_by_region", "last_ratios", "mean_arrivals", "region_figures"]
 
 
 def region_figures(
@@ -29,7 +29,8 @@ def region_figures(
     return {"peak_regional_dependency_ratio": peak, "worst_region": worst}, ByRegion.of(**columns)
 
 
-def by_name(table: ByRegion | None, column: str) -> dict[str, list[Any]]:
+def column_by_region(table: ByRegion | None, column: str) -> dict[str, list[Any]]:
+    """Return each region's values in one column."""
     values: dict[str, list[Any]] = {}
     for name, value in zip(table.region, getattr(table, column), strict=True) if table else ():
         values.setdefault(name, []).append(value)
@@ -38,11 +39,17 @@ def by_name(table: ByRegion | None, column: str) -> dict[str, list[Any]]:
 
 def last_ratios(table: ByRegion | None) -> dict[str, float]:
     """Return the regions' last ratios, the highest first."""
-    last = {n: v[-1] for n, v in by_name(table, "dependency_ratio").items() if v[-1] is not None}
+    last = {
+        n: v[-1]
+        for n, v in column_by_region(table, "dependency_ratio").items()
+        if v[-1] is not None
+    }
     return dict(sorted(last.items(), key=lambda item: -item[1]))
 
 
 def mean_arrivals(table: ByRegion | None, years: int) -> dict[str, float]:
     """Return the regions' immigrants a year, the most first."""
-    means = {name: fmean(own[:years]) for name, own in by_name(table, "immigrants").items()}
+    means = {
+        name: fmean(own[:years]) for name, own in column_by_region(table, "immigrants").items()
+    }
     return dict(sorted(means.items(), key=lambda item: -item[1]))

@@ -9,7 +9,7 @@ from demopt.core.projection.by_stream import by_stream, retention
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import ByStream, Retention
 
-__all__ = ["by_name", "stream_table", "stream_tables"]
+__all__ = ["column_by_stream", "stream_table", "stream_tables"]
 
 
 def stream_table(population: Population, trajectory: Trajectory, last: int) -> ByStream | None:
@@ -45,7 +45,8 @@ def stream_tables(population: Population, trajectory: Trajectory, last: int) -> 
     return {"by_stream": stream_table(population, trajectory, last), "retention": staying}
 
 
-def by_name(table: ByStream | Retention, column: str) -> dict[str, list[Any]]:
+def column_by_stream(table: ByStream | Retention, column: str) -> dict[str, list[Any]]:
+    """Return each stream's values in one column."""
     values: dict[str, list[Any]] = {}
     for name, value in zip(table.stream, getattr(table, column), strict=True):
         values.setdefault(name, []).append(value)

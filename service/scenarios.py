@@ -123,10 +123,11 @@ def answer(
     progress: Progress = ignore_progress,
     find_dataset: FindDataset = no_datasets,
     most_years: int = LONGEST_HORIZON,
+    find_scenario: FindScenario = no_scenarios,
 ) -> Answered:
     """Validate a request, resolve its data and solve it, or raise `RequestError`."""
     with as_request_error():
-        whole = with_scenarios(document, no_scenarios)
+        whole = with_scenarios(document, find_scenario)
         kind, request, inputs = Inliner(find_dataset, most_years).resolved(whole)
         return Answered(inputs, _solve(kind, request, progress))
 

@@ -18,7 +18,7 @@ from demopt.service.logs import configure_logs
 from demopt.service.problems import RequestError
 from demopt.service.reading.datasets import Dataset
 from demopt.service.resolution.stored import NOT_FOUND
-from demopt.service.scenarios import prepare, run
+from demopt.service.scenarios import answer, run
 from demopt.service.settings import Settings
 from demopt.service.store.records import Outcome, Task
 
@@ -52,13 +52,15 @@ def _not_found(scenario_id: str) -> NoReturn:
 
 def _solve(task: Task, report: Progress, settings: Settings) -> Outcome:
     try:
-        inputs, resolved = json.loads(task.document), None
-        if task.datasets is not None:
-            inputs = prepare(
-                inputs, _datasets(task.datasets).get, settings.max_horizon_years, _not_found
-            ).inputs
-            resolved = to_json(inputs)
-        result = run(inputs, report)
+        document = json.loads(task.document)
+        if task.datasets is None:
+            result, resolved = run(document, report), None
+        else:
+            find_dataset = _datasets(task.datasets).get
+            answered = answer(
+                document, report, find_dataset, settings.max_horizon_years, _not_found
+            )
+            result, resolved = answered.result, to_json(answered.inputs)
         return Outcome(
             result=result.model_dump_json().encode(),
             overview=result.model_dump_json(exclude={"tables"}),

@@ -25,7 +25,7 @@ from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution import (
     FindScenario,
-    Inliner,
+    RequestResolver,
     credits_of,
     migration_flows,
     no_datasets,
@@ -105,7 +105,7 @@ def prepare(
     """Validate a request, resolve its data and check it, or raise `RequestError`."""
     with as_request_error():
         whole = with_scenarios(document, find_scenario)
-        kind, request, inputs = Inliner(find_dataset, most_years).resolved(whole)
+        kind, request, inputs = RequestResolver(find_dataset, most_years).resolved(whole)
         check(kind, request)
     return Prepared(kind.name, request.name, document, inputs, kind.quick(request))
 
@@ -128,7 +128,7 @@ def answer(
     """Validate a request, resolve its data and solve it, or raise `RequestError`."""
     with as_request_error():
         whole = with_scenarios(document, find_scenario)
-        kind, request, inputs = Inliner(find_dataset, most_years).resolved(whole)
+        kind, request, inputs = RequestResolver(find_dataset, most_years).resolved(whole)
         return Answered(inputs, _solve(kind, request, progress))
 
 

@@ -3,14 +3,14 @@
 Schedule by schedule, datasets override the country, and inline values override both.
 """
 
-from demopt.service.resolution.requests import Inliner, dataset_ids
+from demopt.service.resolution.requests import RequestResolver, dataset_ids
 from demopt.service.resolution.resolver import Resolved, no_datasets, resolve
 from demopt.service.resolution.sources import credits_of, migration_flows, sources_of
 from demopt.service.resolution.stored import FindScenario, no_scenarios, with_scenarios
 
 __all__ = [
     "FindScenario",
-    "Inliner",
+    "RequestResolver",
     "Resolved",
     "credits_of",
     "dataset_ids",

@@ -50,7 +50,7 @@ def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex
     country, data = built_in(name, needs)
     sexes = ("female",) if block.sexes == "female" or needs.closed_women else SEXES
     people = own_population(own, block.graduation, country, data.population, needs.first_year)
-    giver = _Giver(country, data, needs, people, {sex: own[sex] for sex in sexes})
+    giver = _CountryData(country, data, needs, people, {sex: own[sex] for sex in sexes})
     layers = [giver.vital_statistics(block), giver.labour()]
     net = _takes_net_flows(block, needs, own)
     if net and not needs.closed_women:
@@ -74,7 +74,7 @@ def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bo
 
 
 @dataclass(frozen=True)
-class _Giver:
+class _CountryData:
     """A country's data, for a request that has its ``own`` schedules of the modelled sexes."""
 
     country: Country

@@ -16,7 +16,7 @@ from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.requests import DataNeeds, Request
 from demopt.service.schema.validation import validate
 
-__all__ = ["Inliner", "dataset_ids"]
+__all__ = ["RequestResolver", "dataset_ids"]
 
 _LONGEST_CHAIN = 8
 _DEEPEST = 2 * _LONGEST_CHAIN + 6
@@ -35,7 +35,7 @@ _WITH_DATASETS = (
 
 
 @dataclass(frozen=True)
-class Inliner:
+class RequestResolver:
     """Resolves requests whose stored scenarios are inline already.
 
     Attributes

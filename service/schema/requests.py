@@ -306,10 +306,12 @@ FemaleShareField: TypeAlias = Annotated[
 
 
 class _ChoosesAges(Protocol):
-    lower_bound: Bound | None
-    admission_ages: list[int] | None
-    female_share: float | None
-
+    @property
+    def lower_bound(self) -> Bound | None: ...
+    @property
+    def admission_ages(self) -> list[int] | None: ...
+    @property
+    def female_share(self) -> float | None: ...
     def adult_age(self) -> int | None: ...
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from demopt.service.exports.data import dataset_html, sources_html
 from demopt.service.resolution import sources_of
-from demopt.service.resolution.requests import Inliner
+from demopt.service.resolution.requests import RequestResolver
 from tests.reading.tables import dataset
 from tests.servers import ROOT
 from tests.service.support import AUSTRIA, problem, solved
@@ -115,7 +115,7 @@ def test_sources_tell_the_regions_own_schedules_from_the_nations():
     }
     request = {"kind": "projection", "demography": {"country": "AUT", "datasets": ["a", "b"]}}
     request |= {"regions": {"dataset": "regions"}, "internal_migration": {"dataset": "moves"}}
-    _, resolved, inputs = Inliner(stored.get, 200).resolved(request | {"end_year": 2030})
+    _, resolved, inputs = RequestResolver(stored.get, 200).resolved(request | {"end_year": 2030})
     rows = sources_of(resolved)
     found = set(zip(rows.schedule, rows.reference, strict=True))
     assert {("mortality", "regions"), ("immigrants", "regions"), ("fertility", "AUT")} <= found

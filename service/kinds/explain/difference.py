@@ -24,12 +24,12 @@ from demopt.service.kinds.explain.result import (
 from demopt.service.kinds.explain.trials import (
     Document,
     Trial,
-    described,
-    examined,
-    ready,
-    set_aside,
+    base_of_variants,
+    parse_and_check,
+    request_facts,
     solve_variant,
     try_solve_variant,
+    unused_inputs,
 )
 from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
@@ -57,9 +57,9 @@ class DifferenceModel:
 def build(request: DifferenceRequest) -> DifferenceModel:
     """Check two requests whose data are inline."""
     with within("from"):
-        kind, old = examined(request.from_)
+        kind, old = parse_and_check(request.from_)
     with within("to"):
-        _, new = examined(request.to)
+        _, new = parse_and_check(request.to)
     require_comparable(old, new)
     years = tuple(each.first_year for each in (old, new) if isinstance(each, DatedRequest))
     for side, each, other in zip(_SIDES, (old, new), _SIDES[::-1], strict=True):
@@ -77,7 +77,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         zip(_SIDES, (built.pair.old, built.pair.new), strict=True)
     ):
         with within(side):
-            given.append(ready(document, part_of(preparing, 3 * index, 6)))
+            given.append(base_of_variants(document, part_of(preparing, 3 * index, 6)))
             ends.append(solve_variant(given[-1], part_of(preparing, 3 * index + 1, 6)))
             carrying = part_of(preparing, 3 * index + 2, 6)
             # A side without an answer has no run to be carried along.
@@ -87,7 +87,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     pair = Pair(*aligned)
     causes = pair.causes
     # What no mixture needs is listed all the same, so that no change goes unsaid.
-    whole = Pair(pair.old | set_aside(built.pair.old), pair.new | set_aside(built.pair.new))
+    whole = Pair(pair.old | unused_inputs(built.pair.old), pair.new | unused_inputs(built.pair.new))
     sets = [
         frozenset(each) for size in range(len(causes) + 1) for each in combinations(causes, size)
     ]
@@ -106,7 +106,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     # What the mixtures leave over is due to the later start of one side.
     time = (values[sets[0]] - old) + (new - values[sets[-1]])
     split = _by_cause(causes, parts, time if len(set(built.first_years)) > 1 else None)
-    fields, provenance = described(built.pair.requests[1])
+    fields, provenance = request_facts(built.pair.requests[1])
     if fields["end_year"] != getattr(built.pair.requests[0], "end_year", None):
         fields["end_year"] = None
     count = len(figures.indicators)
@@ -292,7 +292,7 @@ def _on_units(pair: Pair) -> list[str]:
             f"The foreign-born share counts different people in the two runs: “{old}” in the "
             f"earlier, and “{new}” in the later. Give both foreign_born for each sex."
         )
-    before, after = (described(each)[0]["currency"] for each in pair.requests)
+    before, after = (request_facts(each)[0]["currency"] for each in pair.requests)
     if before and after and before != after:
         lines.append(f"The budgets are in {before} and in {after}, and neither was converted.")
     return lines

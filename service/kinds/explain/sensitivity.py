@@ -19,9 +19,9 @@ from demopt.service.kinds.explain.result import (
 from demopt.service.kinds.explain.trials import (
     Document,
     Trial,
-    described,
-    examined,
-    ready,
+    base_of_variants,
+    parse_and_check,
+    request_facts,
     solve_variant,
     try_solve_variant,
 )
@@ -52,7 +52,7 @@ class SensitivityModel:
 def build(request: SensitivityRequest) -> SensitivityModel:
     """Check a request whose data are inline."""
     with within("request"):
-        kind, _ = examined(request.request)
+        kind, _ = parse_and_check(request.request)
     return SensitivityModel(kind, request.request, request.steps)
 
 
@@ -60,7 +60,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
     """Solve the request with each assumption a step lower, and a step higher."""
     preparing = part_of(progress, 0, 10)
     with within("request"):
-        document = ready(built.document, part_of(preparing, 0, 3))
+        document = base_of_variants(built.document, part_of(preparing, 0, 3))
         central = solve_variant(document, part_of(preparing, 1, 3))
     _, request = parsed(document)
     steps, variants = {}, dict[_Move, Document]()
@@ -107,7 +107,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
         **{way: known(column) for way, column in columns.items()},
         **with_fixed_plan,
     )
-    fields, provenance = described(parsed(built.document)[1])
+    fields, provenance = request_facts(parsed(built.document)[1])
     assert central.result is not None
     return SensitivityResult(
         summary=SensitivitySummary.of(

@@ -19,12 +19,12 @@ from demopt.service.schema.results import KindResult, Provenance
 __all__ = [
     "Document",
     "Trial",
-    "described",
-    "examined",
-    "ready",
-    "set_aside",
+    "base_of_variants",
+    "parse_and_check",
+    "request_facts",
     "solve_variant",
     "try_solve_variant",
+    "unused_inputs",
 ]
 
 Document: TypeAlias = dict[str, Any]
@@ -60,7 +60,7 @@ class Trial:
         )
 
 
-def examined(document: Document) -> tuple[AnyKind, Request]:
+def parse_and_check(document: Document) -> tuple[AnyKind, Request]:
     """Validate and check a request that is to be explained."""
     kind, request = parsed(document)
     if not kind.indicators:
@@ -70,7 +70,7 @@ def examined(document: Document) -> tuple[AnyKind, Request]:
     return kind, request
 
 
-def set_aside(document: Document) -> Document:
+def unused_inputs(document: Document) -> Document:
     """Return the inputs that move no main figure, and are left out of every variant."""
     unused = {"name", "revise_every_years", "observed"}
     if not document.get("confidence"):
@@ -78,10 +78,10 @@ def set_aside(document: Document) -> Document:
     return {name: value for name, value in document.items() if name in unused}
 
 
-def ready(document: Document, progress: Progress) -> Document:
+def base_of_variants(document: Document, progress: Progress) -> Document:
     """Do once what all variants share, and leave out what moves no main figure."""
     _, request = parsed(document)
-    unused = set_aside(document)
+    unused = unused_inputs(document)
     document = {name: value for name, value in document.items() if name not in unused}
     if request.nested():
         later = with_earlier_state(request, progress)
@@ -113,7 +113,7 @@ def try_solve_variant(document: Document, progress: Progress) -> Trial:
         return Trial(None, str(error)[:500])
 
 
-def described(request: Request) -> tuple[dict[str, Any], Provenance]:
+def request_facts(request: Request) -> tuple[dict[str, Any], Provenance]:
     """Return what a narrative must know of the request that was explained."""
     block, budget = request.demography_block(), request.budget_block()
     objective = getattr(request, "objective", None) or getattr(request, "by", None)

@@ -25,7 +25,7 @@ _MANY_CHILDREN = 0.05
 
 
 def on_the_conflict(model: PlanModel, conflict: Conflict) -> str:
-    """Say which limits clash, and what would end the clash."""
+    """Say which limits conflict, and what would end the conflict."""
     cures = [
         f"{limit.name} {suggested(limit.spec, value)}"
         for limit, value in conflict.limits.items()

@@ -12,7 +12,7 @@ from demopt.service.reporting.limits import figure, label_of, stated, suggested
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import count, listed
 
-__all__ = ["clash", "held_unaided", "on_defaults"]
+__all__ = ["conflict_in_words", "held_unaided", "on_defaults"]
 
 _LASTING_YEARS = 10
 
@@ -28,7 +28,7 @@ def held_unaided(
     return [f"With no reform the ratio falls below the cap by itself, from {over[-1] + 1}."]
 
 
-def clash(
+def conflict_in_words(
     request: PlanningRequest, summary: ConflictSummary, table: Conflicts | None, terms: Terms
 ) -> str:
     """Say which limits cannot be met together, and what would work."""

@@ -41,14 +41,14 @@ __all__ = ["check", "model_run", "solve"]
 
 
 def _lowest_peak(request: FrontierRequest, projection: TrajectoryModel) -> PlanModel:
-    """Pose the problem whose answer is the frontier's first cap."""
+    """Build the problem whose answer is the frontier's first cap."""
     if request.objective == "min_change":
         require_a_reference(projection.population, "objective")
     return plan_model(request, projection)
 
 
 def check(request: FrontierRequest) -> None:
-    """Refuse a request whose problem cannot be posed."""
+    """Refuse a request whose problem cannot be built."""
     _lowest_peak(request, trajectory_model(request))
 
 

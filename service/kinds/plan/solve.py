@@ -51,7 +51,7 @@ __all__ = ["check", "model_run", "model_run_with", "solve"]
 
 
 def check(request: PlanRequest) -> None:
-    """Refuse a request whose problem cannot be posed."""
+    """Refuse a request whose problem cannot be built."""
     futures_to_revise(request, plan_model(request, trajectory_model(request)))
 
 

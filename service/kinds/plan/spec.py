@@ -43,7 +43,7 @@ _MOST_SAMPLES_WITH_CONFIDENCE = 2000
 
 
 def plan_model(request: PlanningRequest, projection: TrajectoryModel) -> PlanModel:
-    """Pose and check the problem of a request, on the population that it describes."""
+    """Build and check the problem of a request, on the population that it describes."""
     confidence = getattr(request, "confidence", None)
     spec = PlanSpec(
         planned_years=request.end_year - request.first_year,

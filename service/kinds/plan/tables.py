@@ -158,7 +158,7 @@ def conflict_fields(model: PlanModel, conflict: Conflict | None) -> dict[str, ob
 
 
 def conflicts_table(model: PlanModel, conflict: Conflict) -> Conflicts:
-    """Return the limits that clash."""
+    """Return the limits that conflict."""
     rows: list[tuple[str, str | None, float | None]] = [
         (limit.name, SIDES[limit.sense], value) for limit, value in conflict.limits.items()
     ]
@@ -171,10 +171,10 @@ def conflicts_table(model: PlanModel, conflict: Conflict) -> Conflicts:
     )
 
 
-def defaults_fields(model: PlanModel, lifted: list[Relaxation]) -> dict[str, object]:
+def defaults_fields(model: PlanModel, relaxed: list[Relaxation]) -> dict[str, object]:
     """Return the summary's list of the defaults that matter, and the inflow before the plan."""
     # The last row has all the safeguards together.
-    names = dict.fromkeys(name for each in lifted[::-1] for name in each.defaults)
+    names = dict.fromkeys(name for each in relaxed[::-1] for name in each.defaults)
     return {
         "binding_defaults": list(names),
         "current_immigrants": model.problem.current_inflow,
@@ -182,12 +182,12 @@ def defaults_fields(model: PlanModel, lifted: list[Relaxation]) -> dict[str, obj
     }
 
 
-def defaults_table(lifted: list[Relaxation]) -> Defaults | None:
+def defaults_table(relaxed: list[Relaxation]) -> Defaults | None:
     """Return what lifting them would give, if any matter."""
-    if not lifted:
+    if not relaxed:
         return None
     return Defaults.of(
-        lifted=[" and ".join(each.defaults) for each in lifted],
-        feasible=[each.value is not None for each in lifted],
-        objective_value=known(np.array([each.value for each in lifted], float)),
+        lifted=[" and ".join(each.defaults) for each in relaxed],
+        feasible=[each.value is not None for each in relaxed],
+        objective_value=known(np.array([each.value for each in relaxed], float)),
     )

@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from demopt.core.demography.schedules import series_values
-from demopt.service.kinds.plan.conflicts import clash, held_unaided, on_defaults
+from demopt.service.kinds.plan.conflicts import conflict_in_words, held_unaided, on_defaults
 from demopt.service.kinds.plan.given_limits import binding_limits, given_limits
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.reservations import reservations, yearly_ratios
@@ -47,7 +47,9 @@ def plan_finding(request: PlanRequest, result: PlanResult, terms: Terms) -> list
             "The charts show the nearest plan, which goes to extremes and is no proposal. "
             f"It {_admits(request, result, terms)}"
         )
-        why = " ".join([clash(request, summary, result.tables.conflicts, terms), *unaided])
+        why = " ".join(
+            [conflict_in_words(request, summary, result.tables.conflicts, terms), *unaided]
+        )
         return [why, *defaults, setting, nearest]
     # Where the plan is no reform, there is nothing to set a region's figures against.
     compared = None if _needs_no_reform(result) else result.tables.baseline_by_region

@@ -4,7 +4,7 @@ import numpy as np
 
 from demopt.service.kinds.plan.charts.admissions import admissions_chart, ages_chart, points_chart
 from demopt.service.kinds.plan.charts.revisions import revised_charts
-from demopt.service.kinds.plan.conflicts import clash, on_defaults
+from demopt.service.kinds.plan.conflicts import conflict_in_words, on_defaults
 from demopt.service.kinds.plan.given_limits import limit_named
 from demopt.service.kinds.plan.narrative.finding import (
     NO_CHANGE_TO_SPEAK_OF,
@@ -127,7 +127,12 @@ def frontier(request: FrontierRequest, result: FrontierResult) -> Narrative:
     ceiling = _on_the_ceiling(request, result.provenance)
     if not summary.feasible:
         return Narrative(
-            [clash(request, summary, result.tables.conflicts, terms), *defaults, setting, *ceiling],
+            [
+                conflict_in_words(request, summary, result.tables.conflicts, terms),
+                *defaults,
+                setting,
+                *ceiling,
+            ],
             [],
         )
     caps = table.max_dependency_ratio

@@ -17,7 +17,7 @@ import pytest
 import demopt
 from tests.servers import running_server, running_worker, wait_until
 from tests.service.databases import Postgres, first_pass_only, own_database
-from tests.service.support import AUSTRIA, SCRIPTED, connect
+from tests.service.support import AUSTRIA, SCRIPTED, Script, connect
 
 pytestmark = first_pass_only
 
@@ -98,9 +98,8 @@ class Fleet:
         headers = {"Idempotency-Key": request["name"]}
         return self.call("POST", "/v1/scenarios", json=request, headers=headers)["id"]
 
-    def has_work(self):
-        pages = (f"/v1/scenarios?status={status}&limit=1" for status in ("queued", "running"))
-        return any(self.call("GET", page)["items"] for page in pages)
+    def is_in_flight(self, scenario_id):
+        return self.call("GET", f"/v1/scenarios/{scenario_id}")["status"] in ("queued", "running")
 
 
 def numbered_request(number, script):
@@ -150,15 +149,28 @@ def test_every_accepted_scenario_ends_once_with_the_right_result(backend, tmp_pa
                 request = numbered_request(len(accepted), script)
                 accepted[fleet.submit(request)] = request
 
+        scripts = [script]
+
+        def strike(blow):
+            """Hold one scenario open through a blow, since the workers may outrun the client."""
+            name = f"held through blow {len(scripts)}"
+            (tmp_path / name).mkdir()
+            scripts.append(held := Script(tmp_path / name))
+            request = held.request(name=name, labels=[name], hold=True)
+            scenario_id = fleet.submit(request)
+            accepted[scenario_id] = request
+            time.sleep(rng.uniform(0, 0.4))
+            assert fleet.is_in_flight(scenario_id), "A kill with nothing in flight proves nothing."
+            blow(rng)
+            held.release()
+
         fleet.start_workers()
         script.wait_for_starts(2)
         with ThreadPoolExecutor(1) as threads:
             latecomers = threads.submit(keep_submitting)
             try:
                 for blow in blows(fleet, rng):
-                    time.sleep(rng.uniform(0, 0.4))
-                    assert fleet.has_work(), "A kill with nothing in flight would prove nothing."
-                    blow(rng)
+                    strike(blow)
             finally:
                 calm.set()
             latecomers.result()
@@ -173,6 +185,6 @@ def test_every_accepted_scenario_ends_once_with_the_right_result(backend, tmp_pa
             rows = Counter(row.id for row in database.execute(f"SELECT id FROM {table}"))
             assert rows == dict.fromkeys(accepted, 1), table
         slow = sum(request["kind"] == "scripted" for request in accepted.values())
-        repeats = len(script.starts()) - slow
+        repeats = sum(len(each.starts()) for each in scripts) - slow
         assert repeats > 0, "No kill interrupted a solve."
         print(f"{len(accepted)} scenarios, {KILLS} kills, {repeats} solves begun again")

@@ -82,3 +82,5 @@ def test_own_limits_and_objectives_are_shown_kept_and_answered(tab):
         expect(tab(f"[data-table={table}]")).to_be_attached()
     expect(tab("[data-table=limits]")).to_contain_text(MARKUP)
     expect(tab("figure", has_text="housing").locator(".trace path").first).to_be_attached()
+    tab.save()
+    expect(tab("#saved")).to_contain_text("2 own limits")

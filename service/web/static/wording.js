@@ -103,9 +103,9 @@ export function mainInputs(request) {
     if (brief === undefined || value === undefined || value === null) return [];
     return choices ? (choices.find(([each]) => each === value)?.[1].toLowerCase() ?? []) : `${brief} ${written(value, unit)}`;
   });
-  const count = request.demography?.datasets?.length;
+  const counted = (list, thing) => (list?.length ? [`${list.length} ${thing}${list.length > 1 ? "s" : ""}`] : []);
   const years = request.end_year ? [`to ${request.end_year}`] : [];
-  return [...figures, ...years, ...(count ? [`${count} dataset${count > 1 ? "s" : ""}`] : [])].join(", ");
+  return [...figures, ...counted(request.limits, "own limit"), ...years, ...counted(request.demography?.datasets, "dataset")].join(", ");
 }
 
 const LATER = "or years of later retirement";

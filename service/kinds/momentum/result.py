@@ -91,7 +91,7 @@ class MomentumResult(KindResult[MomentumSummary, MomentumTables]):
 
 
 class MomentumControlSummary(Output):
-    """The path's cost and model_run, and the evidence that it is optimal."""
+    """The path's cost and course, and the evidence that it is optimal."""
 
     converged: bool
     """If false, the path is only the best found, and not optimal."""

@@ -13,7 +13,7 @@ from demopt.core.demography.life_table import life_expectancy
 from demopt.core.plan.revision import with_factors
 from demopt.core.plan.uncertainty.simulation import Simulation
 from demopt.core.projection.continuing import ModelRun
-from demopt.service.kinds.models import reached
+from demopt.service.kinds.models import state_reached
 
 FUTURES, REVISIONS, PEERS_FUTURES = 100, 10, 5
 START, TAIL = 2025, 50
@@ -38,7 +38,7 @@ def as_request(model, plan, row, fertility, mortality):
     seen = replace(
         population, compartments=with_factors(population.compartments, fertility, mortality)
     )
-    start, _ = reached(ModelRun(seen, model.problem.migrants(plan), seen, plan), START + row)
+    start, _ = state_reached(ModelRun(seen, model.problem.migrants(plan), seen, plan), START + row)
 
     def by_year(values):
         return {"years": rates.grid.years[row:].tolist(), "values": values[row:].tolist()}

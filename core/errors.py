@@ -1,8 +1,9 @@
 """The exceptions that demopt raises."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 __all__ = ["DemoptError", "InputError", "SolverError", "suggestion", "within"]
 
@@ -18,11 +19,25 @@ class InputError(DemoptError, ValueError):
     ----------
     field
         The path to the offending input, outermost name first.
+    code, params
+        The kind of fault, under a stable name, and the figures and names in the message.
+    cause, cure
+        The two parts of the message.
     """
 
-    def __init__(self, message: str, *field: str | int) -> None:
-        super().__init__(message)
+    def __init__(
+        self,
+        message: str,
+        *field: str | int,
+        code: str = "invalid_value",
+        cure: str | None = None,
+        params: Mapping[str, Any] | None = None,
+    ) -> None:
+        super().__init__(message if cure is None else f"{message} {cure}")
         self.field = field
+        self.code = code
+        self.params = dict(params or {})
+        self.cause, self.cure = message, cure
 
 
 class SolverError(DemoptError, RuntimeError):

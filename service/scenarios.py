@@ -23,6 +23,7 @@ from demopt.service.kinds.kind import kind_among
 from demopt.service.kinds.models import check, solved
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import FindDataset
+from demopt.service.reporting.notices import first_page_caveats, worded
 from demopt.service.resolution import (
     FindScenario,
     RequestResolver,
@@ -136,26 +137,38 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
     result = solved(kind, request, progress)
     block = request.demography_block() or DemographyBlock()
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
-    tables = {
-        name: {column: values for column, values in table if values is not None}
-        for name, table in [*result.tables, ("sources", sources_of(request))]
-        if table is not None
-    }
     since = arrivals_since(request) or result.provenance.foreign_born_since
+    notices = worded([*result.notices, *on_arrivals(request, since), *request.notes()])
+    provenance = Provenance(
+        version=__version__,
+        sources=credits_of(request),
+        input_hash=digest,
+        place=block.place or result.provenance.place,
+        migration_flows=migration_flows(request) or result.provenance.migration_flows,
+        flows_period=block.flows_period,
+        foreign_born_since=since,
+    )
+    sources = sources_of(request)
+    whole = result.model_copy(
+        update={
+            "tables": result.tables.model_copy(update={"sources": sources}),
+            "notices": notices,
+            "provenance": provenance,
+        }
+    )
+    finding = kind.finding(request, whole) if kind.finding else None
     return Result.model_construct(
         summary=result.summary.model_dump(mode="json"),
-        tables=tables,
-        warnings=[*result.warnings, *on_arrivals(request, since), *request.notes()],
+        tables={
+            name: {column: values for column, values in table if values is not None}
+            for name, table in [*result.tables, ("sources", sources)]
+            if table is not None
+        },
+        finding=finding and finding.model_copy(update={"caveats": first_page_caveats(notices)}),
+        notices=notices,
+        warnings=[notice.sentences for notice in notices],
         assumptions=result.assumptions,
-        provenance=Provenance(
-            version=__version__,
-            sources=credits_of(request),
-            input_hash=digest,
-            place=block.place or result.provenance.place,
-            migration_flows=migration_flows(request) or result.provenance.migration_flows,
-            flows_period=block.flows_period,
-            foreign_born_since=since,
-        ),
+        provenance=provenance,
     )
 
 

@@ -55,12 +55,19 @@ class Solved:
 def narrative_of(solved: Solved) -> Narrative:
     """Return the finding and the charts of a result."""
     kind = KINDS.get(solved.kind)
-    if kind is None or kind.narrative is None:
+    if kind is None or not (kind.narrative or kind.exhibits):
         return _every_column(solved)
     request = kind.request.model_validate(solved.request)
     result = kind.result.model_validate(solved.result)
     since = {"foreign_born_since": solved.foreign_born_since}
     result.provenance = result.provenance.model_copy(update=since)
+    if kind.finding and kind.exhibits:
+        finding, exhibits = (
+            result.finding or kind.finding(request, result),
+            kind.exhibits(request, result),
+        )
+        return Narrative([finding.headline, *finding.paragraphs], exhibits.charts, exhibits.tables)
+    assert kind.narrative is not None
     return kind.narrative(request, result)
 
 

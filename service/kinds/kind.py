@@ -7,7 +7,8 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError, suggestion
 from demopt.core.projection.continuing import ModelRun
-from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.narrative import Exhibits, Narrative
+from demopt.service.schema.notices import Finding
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import KindResult
 
@@ -35,6 +36,11 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
         Lays the request out for the core, once, in the process that solves.
     solve
         Raises `InputError` for what only solving can find, such as a population that overflows.
+    finding
+        Says the answer in words, from the request and its result. The request has its data inline
+        or, for a result that an earlier release stored, is as it was sent.
+    exhibits
+        Draws the charts and picks the first page's tables, from the request as it was sent.
     narrative
         Tells the finding and draws the charts, from the request as it was sent and its result.
         A kind without one gets a chart of each column.
@@ -57,6 +63,8 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     check: Callable[[RequestT], object]
     build: Callable[[RequestT], ModelT]
     solve: Callable[[ModelT, Progress], ResultT]
+    finding: Callable[[RequestT, ResultT], Finding] | None = None
+    exhibits: Callable[[RequestT, ResultT], Exhibits] | None = None
     narrative: Callable[[RequestT, ResultT], Narrative] | None = None
     indicators: tuple[str, ...] = ()
     model_run: Callable[[ModelT, Progress], ModelRun] | None = None

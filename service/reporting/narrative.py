@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from demopt.service.reporting.charts import Chart
 
-__all__ = ["Excerpt", "Narrative"]
+__all__ = ["Excerpt", "Exhibits", "Narrative"]
 
 
 @dataclass(frozen=True)
@@ -21,5 +21,13 @@ class Narrative:
     """The finding, in a few short paragraphs, and the charts and tables that show it."""
 
     finding: list[str]
+    charts: list[Chart]
+    tables: list[Excerpt] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Exhibits:
+    """The charts of a result, of which the first two go on the first page with its ``tables``."""
+
     charts: list[Chart]
     tables: list[Excerpt] = field(default_factory=list)

@@ -1,8 +1,9 @@
 """Write fields' names and values for a reader."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
+
+from demopt.service.reporting.numbers import as_typed, count, listed
 
 __all__ = [
     "RATIO",
@@ -47,29 +48,9 @@ def upper(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def count(value: float) -> str:
-    """Round a number of persons for a sentence.
-
-    Examples
-    --------
-    >>> [count(value) for value in (58_934_000, 999_700, 399_312, 86.63)]
-    ['58.9 million', '1 million', '399,000', '86.6']
-    """
-    value = float(f"{value:.3g}")
-    for size, word in ((1e15, None), (1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if abs(value) >= size:
-            return f"{value / size:.3g} {word}" if word else f"{value:.2e}"
-    return f"{value:,.0f}" if abs(value) >= 100 or abs(value) < 0.05 else f"{value:.3g}"
-
-
 def about(ratio: float | None) -> str:
     """Round a ratio for a sentence."""
     return "undefined" if ratio is None else f"{ratio:.2f}"
-
-
-def as_typed(ratio: float) -> str:
-    """Write a ratio that a user gave, with two decimals or up to five."""
-    return f"{ratio:.2f}" if round(ratio, 2) == ratio else f"{ratio:.5f}".rstrip("0")
 
 
 def told_apart(first: float | None, second: float | None) -> tuple[str, str]:
@@ -91,11 +72,6 @@ def rounded_up(value: float, digits: int = 3) -> float:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
     return float(f"{math.ceil(value / step) * step:.{digits}g}")
-
-
-def listed(phrases: Sequence[str]) -> str:
-    """Join phrases with commas and a last "and"."""
-    return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
 def written_field(name: str, value: Any) -> str:

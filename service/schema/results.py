@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from demopt.core.arrays import Array
 from demopt.service.schema.documented import Documented
+from demopt.service.schema.notices import Finding, Notice
 
 __all__ = [
     "KindResult",
@@ -115,8 +116,12 @@ class KindResult(Output, Generic[SummaryT, TablesT]):
 
     summary: SummaryT
     tables: TablesT
+    finding: Finding | None = None
+    """The answer in words. Results that earlier releases stored have none."""
+    notices: list[Notice] = []
+    """What to know before relying on the numbers, the most severe first."""
     warnings: list[str] = []
-    """What to know before relying on the numbers."""
+    """The same notices, each as its text and its cure."""
     assumptions: list[str] = []
     """What the arithmetic takes as given."""
     provenance: Provenance = Provenance()

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-__all__ = ["ConstantExtrapolation", "Note", "Notes", "sentences"]
+from demopt.core.notices import Notice
+
+__all__ = ["ConstantExtrapolation", "Note", "Notes", "merged"]
 
 
 @dataclass(frozen=True)
@@ -16,13 +18,13 @@ class ConstantExtrapolation:
     until: float
 
 
-Note: TypeAlias = str | ConstantExtrapolation
+Note: TypeAlias = str | Notice | ConstantExtrapolation
 Notes: TypeAlias = tuple[Note, ...]
 
 
-def sentences(notes: Iterable[Note]) -> list[str]:
-    """Return each note once, and last a sentence for each year in which some inputs end."""
-    lines = []
+def merged(notes: Iterable[Note]) -> list[str | Notice]:
+    """Return each note once, and last one notice for each year in which some inputs end."""
+    lines: list[str | Notice] = []
     held: dict[tuple[float, float], list[str]] = {}
     for note in dict.fromkeys(notes):
         if isinstance(note, ConstantExtrapolation):
@@ -30,7 +32,6 @@ def sentences(notes: Iterable[Note]) -> list[str]:
         else:
             lines.append(note)
     return lines + [
-        f"These inputs end in {since:g} and are held at their last values until {until:g}: "
-        f"{', '.join(labels)}."
+        Notice.of("inputs_held", since=since, until=until, inputs=tuple(labels))
         for (since, until), labels in sorted(held.items())
     ]

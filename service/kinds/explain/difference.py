@@ -34,6 +34,7 @@ from demopt.service.kinds.explain.trials import (
 from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import model_run_of, parsed, state_reached
+from demopt.service.reporting.notices import worded
 from demopt.service.reporting.wording import born_abroad, listed
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.results import known
@@ -147,13 +148,15 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     return DifferenceResult(
         summary=summary,
         tables=tables,
-        warnings=[
-            *_on_gaps(ends, trials, parts, len(causes)),
-            *_on_horizons(built.pair),
-            *_on_units(built.pair),
-            *ends[1].warnings,
-            *built.pair.requests[1].notes(),
-        ],
+        notices=worded(
+            [
+                *_on_gaps(ends, trials, parts, len(causes)),
+                *_on_horizons(built.pair),
+                *_on_units(built.pair),
+                *ends[1].warnings,
+                *built.pair.requests[1].notes(),
+            ]
+        ),
         assumptions=[
             "Each cause's part is its effect averaged over all orders in which the causes can be "
             "switched from old to new. It splits the model's arithmetic, and is no proof of cause.",

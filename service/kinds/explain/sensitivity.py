@@ -31,6 +31,7 @@ from demopt.service.kinds.models import model_run_of, parsed
 from demopt.service.kinds.plan.fixed_plan import evaluate_fixed_plan
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.reporting.limits import label_of
+from demopt.service.reporting.notices import worded
 from demopt.service.reporting.wording import upper
 from demopt.service.schema.results import known
 
@@ -118,12 +119,14 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
             conflicting_limits=getattr(central.result.summary, "conflicting_limits", []),
         ),
         tables=SensitivityTables(effects=effects, broken_limits=broken),
-        warnings=[
-            *_unanswered(central, steps, trials),
-            *_unused(built.steps, steps),
-            *central.warnings,
-            *request.notes(),
-        ],
+        notices=worded(
+            [
+                *_unanswered(central, steps, trials),
+                *_unused(built.steps, steps),
+                *central.warnings,
+                *request.notes(),
+            ]
+        ),
         assumptions=[
             "Each assumption moves alone, in every year. The steps are conventions, and say "
             "nothing of how likely such a change is.",

@@ -48,7 +48,7 @@ class Trial:
     @property
     def warnings(self) -> list[str]:
         """The result's own, without what they say of a plan that an explanation does not show."""
-        lines = self.result.warnings if self.result else []
+        lines = [each.sentences for each in self.result.notices] if self.result else []
         return [_ON_THE_PLAN_SHOWN.sub("", line) for line in lines]
 
     def by_year(self, column: str) -> dict[int, float | None]:

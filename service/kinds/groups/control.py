@@ -21,6 +21,7 @@ from demopt.service.kinds.groups.result import (
     GroupPolicy,
     GroupPolicyByStep,
 )
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 
 __all__ = ["GroupControlModel", "build", "solve"]
@@ -140,7 +141,7 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
     return GroupControlResult(
         summary=summary,
         tables=tables,
-        warnings=warnings + model.warnings,
+        notices=worded(warnings + model.warnings),
         assumptions=model.assumptions + _ASSUMPTIONS + ([_JOBS_ASSUMPTION] if request.jobs else []),
     )
 

@@ -21,6 +21,7 @@ from demopt.service.kinds.groups.result import (
     GroupFitTables,
     GroupsByYear,
 )
+from demopt.service.reporting.notices import worded
 
 __all__ = ["GroupFitModel", "build", "check", "solve"]
 
@@ -112,7 +113,7 @@ def solve(built: GroupFitModel, progress: Progress) -> GroupFitResult:
             errors=FitErrors.of(year=years, **dict(zip(GROUPS, errors.T, strict=True))),
             flows=flows_table(model, best.rates, built.record),
         ),
-        warnings=model.warnings + _warnings(fit, found),
+        notices=worded(model.warnings + _warnings(fit, found)),
         assumptions=[
             *model.assumptions,
             "The first counts, and the rates that are not estimated, are exact.",

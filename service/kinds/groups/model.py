@@ -7,7 +7,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.inputs.assembly import assemble
-from demopt.core.demography.inputs.notes import sentences
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.demography.inputs.starting_population import grid_for
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import within
@@ -57,7 +57,7 @@ def group_model(request: GroupsRequest, years: int, initial: Array | None) -> Gr
             grid, notes = grid_for(populations, year, year)
             demography = assemble(statistics, grid)
             sizes, defaults = groups_of(demography)
-        warnings += sentences(notes + demography.notes)
+        warnings += merged(notes + demography.notes)
         if demography.returns.share:
             warnings.append(
                 "In three groups, emigration is a fixed rate on everyone, return migration "

@@ -17,6 +17,7 @@ from demopt.service.kinds.groups.result import (
     GroupProjectionTables,
     GroupsByYear,
 )
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 
 __all__ = ["GroupProjectionModel", "build", "solve"]
@@ -67,6 +68,6 @@ def solve(built: GroupProjectionModel, progress: Progress) -> GroupProjectionRes
         tables=GroupProjectionTables(
             by_year=GroupsByYear.of(**by_year), errors=errors, flows=flows
         ),
-        warnings=model.warnings,
+        notices=worded(model.warnings),
         assumptions=[*model.assumptions, "Each group's migrants are in proportion to its size."],
     )

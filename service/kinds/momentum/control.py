@@ -17,6 +17,7 @@ from demopt.service.kinds.momentum.result import (
     MomentumControlTables,
     WomenByYearAge,
 )
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 
 __all__ = ["MomentumControlModel", "build", "check", "solve"]
@@ -95,7 +96,7 @@ def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlRes
     return MomentumControlResult(
         summary=summary,
         tables=tables,
-        warnings=[*_caveats(request, control, summary), *model.warnings],
+        notices=worded([*_caveats(request, control, summary), *model.warnings]),
         assumptions=[
             *model.assumptions(),
             "Fertility can be steered to any level. The problem is not convex, so the conditions "

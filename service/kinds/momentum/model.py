@@ -8,7 +8,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.dependency import age_cut
 from demopt.core.demography.inputs.grid import Grid
-from demopt.core.demography.inputs.notes import sentences
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.demography.schedules import Timeline, series_values
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts
@@ -100,5 +100,5 @@ def closed_model(request: ClosedRequest) -> ClosedModel:
         age_cut(paths, Grid(years, ages, open_ended=False), 1)
     bounds = series_values(paths[0], years), series_values(paths[1], years)
     return ClosedModel(
-        request, Cohorts(women, request.steps_per_year), children, bounds, sentences(notes)
+        request, Cohorts(women, request.steps_per_year), children, bounds, merged(notes)
     )

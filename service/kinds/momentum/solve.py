@@ -16,6 +16,7 @@ from demopt.service.kinds.momentum.result import (
     MomentumSummary,
     MomentumTables,
 )
+from demopt.service.reporting.notices import worded
 
 __all__ = ["MomentumModel", "build", "solve"]
 
@@ -70,6 +71,6 @@ def solve(built: MomentumModel, progress: Progress) -> MomentumResult:
             ),
             by_year=MomentumByYear.of(**model.by_year(trajectory, log_rates)),
         ),
-        warnings=model.warnings,
+        notices=worded(model.warnings),
         assumptions=model.assumptions(),
     )

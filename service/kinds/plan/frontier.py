@@ -35,6 +35,7 @@ from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_mo
 from demopt.service.kinds.projection.result import QuantitiesByYear
 from demopt.service.kinds.projection.tables.budget import last_balance
 from demopt.service.kinds.projection.tables.limits import quantity_table
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 
 __all__ = ["check", "model_run", "solve"]
@@ -135,6 +136,6 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
             defaults=defaults_table(relaxed),
             quantities=_quantities(own),
         ),
-        warnings=[*warnings, *on_the_inputs(projection, model)],
+        notices=worded([*warnings, *on_the_inputs(projection, model)]),
         assumptions=[*projection.assumptions(), *about_the_plan(request, model)],
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.demography.inputs.grid import Sampler
-from demopt.core.demography.inputs.notes import Notes, sentences
+from demopt.core.demography.inputs.notes import Notes, merged
 from demopt.core.demography.migration.families import children_of_adults
 from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
@@ -30,6 +30,7 @@ from demopt.service.kinds.plan.result import (
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.tables.limits import quantity_table
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 from demopt.service.schema.schedules import to_path
 
@@ -204,7 +205,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             **{f"extra_{name}": changes.get(name) for name in _UNITS},
         ),
         tables=tables,
-        warnings=[*_caveats(changes, weighted), *sentences(model.notes + built.notes)],
+        notices=worded([*_caveats(changes, weighted), *merged(model.notes + built.notes)]),
         assumptions=[
             *model.assumptions(),
             *about_families(request.adult_age()),

@@ -45,6 +45,7 @@ from demopt.service.kinds.projection.tables.limits import limit_tables, quantity
 from demopt.service.kinds.projection.tables.regions import region_figures
 from demopt.service.kinds.projection.tables.streams import stream_table, stream_tables
 from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 
 __all__ = ["check", "model_run", "model_run_with", "solve"]
@@ -172,13 +173,19 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     return PlanResult(
         summary=summary,
         tables=tables,
-        warnings=[
-            *caveats(request, model, plan, summary),
-            *on_money,
-            *(["No plan meets the limits, so none is revised."] if revising and conflict else []),
-            *on_confidence(model.spec),
-            *on_the_inputs(projection, model, flows),
-        ],
+        notices=worded(
+            [
+                *caveats(request, model, plan, summary),
+                *on_money,
+                *(
+                    ["No plan meets the limits, so none is revised."]
+                    if revising and conflict
+                    else []
+                ),
+                *on_confidence(model.spec),
+                *on_the_inputs(projection, model, flows),
+            ]
+        ),
         assumptions=[
             *projection.assumptions(),
             *about_the_plan(request, model),

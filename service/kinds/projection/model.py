@@ -6,7 +6,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.budget import lay_out_items
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.inputs.assembly import Demography
-from demopt.core.demography.inputs.notes import Notes, sentences
+from demopt.core.demography.inputs.notes import Notes, merged
 from demopt.core.demography.inputs.starting_population import grid_for
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration.emigration import ReturnMigration
@@ -70,7 +70,7 @@ class TrajectoryModel:
     def warnings(self, flows: Flows | None = None, notes: Notes = ()) -> list[str]:
         """Return the caveats on the schedules and on a run with these flows and further notes."""
         request = self.request
-        lines = sentences(self.notes + notes)
+        lines = merged(self.notes + notes)
         if request.demography.year not in (None, request.base_year):
             lines.append(
                 f"The population is dated {request.demography.year}, but is taken as that of "

@@ -32,6 +32,7 @@ from demopt.service.kinds.projection.result import (
 )
 from demopt.service.kinds.projection.tables.limits import quantity_table
 from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.schedules import to_path
 
 __all__ = ["ReplacementModel", "build", "model_run", "solve"]
@@ -121,11 +122,13 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
                 sex=[SEXES[sex] for sex in sexes], age=ages, share=shares.ravel()
             ),
         ),
-        warnings=[
-            *_failures(replacement, years),
-            *on_fixed_emigration(model.demography),
-            *model.warnings(flows, built.notes),
-        ],
+        notices=worded(
+            [
+                *_failures(replacement, years),
+                *on_fixed_emigration(model.demography),
+                *model.warnings(flows, built.notes),
+            ]
+        ),
         assumptions=[
             *model.assumptions(),
             f"Immigrants have the sexes and ages of those of {request.first_year}. They replace "

@@ -24,6 +24,7 @@ from demopt.service.kinds.projection.tables.limits import (
 from demopt.service.kinds.projection.tables.regions import region_figures
 from demopt.service.kinds.projection.tables.streams import stream_tables
 from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
+from demopt.service.reporting.notices import worded
 
 __all__ = ["ProjectionModel", "build", "check", "model_run", "solve"]
 
@@ -103,6 +104,6 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             **stream_tables(population, trajectory, last),
             **budget_tables(population, last, trajectory),
         ),
-        warnings=[*on_limits, *model.warnings(flows)],
+        notices=worded([*on_limits, *model.warnings(flows)]),
         assumptions=assumptions,
     )

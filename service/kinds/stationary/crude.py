@@ -14,6 +14,7 @@ from demopt.service.kinds.stationary.result import (
     CrudeSummary,
     CrudeTables,
 )
+from demopt.service.reporting.notices import worded
 
 __all__ = ["CrudeProjectionModel", "build", "solve"]
 
@@ -72,7 +73,7 @@ def solve(model: CrudeProjectionModel, progress: Progress) -> CrudeProjectionRes
     return CrudeProjectionResult(
         summary=summary,
         tables=CrudeTables(by_year=by_year),
-        warnings=warnings,
+        notices=worded(warnings),
         assumptions=[
             NOT_A_FORECAST,
             "Crude rates and the inflow stay the same for ever, although a real population's crude "

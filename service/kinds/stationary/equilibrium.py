@@ -23,6 +23,7 @@ from demopt.service.kinds.stationary.result import (
     EquilibriumSummary,
     EquilibriumTables,
 )
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.integration import to_factors
 
 __all__ = ["EquilibriumModel", "build", "solve"]
@@ -129,7 +130,7 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
     return EquilibriumResult(
         summary=summary,
         tables=EquilibriumTables(by_age=by_age, by_arrival_age=by_arrival_age),
-        warnings=[*model.warnings(life), *_gaps(own, settling)],
+        notices=worded([*model.warnings(life), *_gaps(own, settling)]),
         assumptions=model.assumptions(),
     )
 

@@ -10,7 +10,7 @@ from demopt.core.demography.admission import current_inflow
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.demography.inputs.grid import Grid
-from demopt.core.demography.inputs.notes import Notes, sentences
+from demopt.core.demography.inputs.notes import Notes, merged
 from demopt.core.stationary.kernels import Aggregate, Kernels, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
@@ -34,7 +34,7 @@ class StationaryModel:
 
     def warnings(self, life: NativeLife, notes: Notes = ()) -> list[str]:
         """Return the caveats on the schedules, with any further ``notes``."""
-        lines = sentences(note for note in self.notes + notes if isinstance(note, str))
+        lines = merged(note for note in self.notes + notes if isinstance(note, str))
         if life.net_reproduction_rate >= 1:
             lines.append(
                 f"The net reproduction rate is {life.net_reproduction_rate:.3f}: this population "

@@ -23,6 +23,7 @@ from demopt.service.kinds.stationary.result import (
     StationaryOptimumSummary,
     StationaryOptimumTables,
 )
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 
 __all__ = ["OptimumModel", "build", "check", "solve"]
@@ -120,10 +121,12 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
     return StationaryOptimumResult(
         summary=summary,
         tables=StationaryOptimumTables(by_age=by_age),
-        warnings=[
-            *model.warnings(life, built.notes),
-            *_retirees(optimum, problem, request.working_ages[1]),
-        ],
+        notices=worded(
+            [
+                *model.warnings(life, built.notes),
+                *_retirees(optimum, problem, request.working_ages[1]),
+            ]
+        ),
         assumptions=[
             *model.assumptions(),
             *about_families(built.adult_age),

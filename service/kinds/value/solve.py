@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
-from demopt.core.demography.inputs.notes import Notes, sentences
+from demopt.core.demography.inputs.notes import Notes, merged
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, within
 from demopt.core.projection import futures
@@ -27,6 +27,7 @@ from demopt.service.kinds.value.result import (
     ValueSummary,
     ValueTables,
 )
+from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
 
 __all__ = ["ValueModel", "build", "solve"]
@@ -115,11 +116,13 @@ def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
     return ImmigrantValueResult(
         summary=summary,
         tables=tables,
-        warnings=[
-            *on_divergence(others, rate),
-            *_caveats(built),
-            *sentences(model.notes + built.notes),
-        ],
+        notices=worded(
+            [
+                *on_divergence(others, rate),
+                *_caveats(built),
+                *merged(model.notes + built.notes),
+            ]
+        ),
         assumptions=[*model.assumptions(), about_values(valuation), *_assumptions(built)],
     )
 

@@ -1,0 +1,70 @@
+"""Word the notices that a solve returns, and choose those that belong on a first page.
+
+Each code has an entry in a file under ``english/notices/``:
+
+=========== ======================================================================================
+severity    ``critical``: the answer cannot be used as it is. ``warning``: it could change the
+            decision. ``info``: it is good to know
+text, cure  What happened and, apart from that, what to do about it
+brief       The text for a minister's first page, if ``text`` is too technical for that
+in_finding  True if the finding tells it already, so that it is no caveat as well
+=========== ======================================================================================
+"""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, get_args
+
+from pydantic_core import to_jsonable_python
+
+from demopt.core import notices as core
+from demopt.service.problems import json_pointer
+from demopt.service.reporting.templates import catalogue, filled
+from demopt.service.schema.notices import Notice, Severity
+
+__all__ = ["entries", "first_page_caveats", "worded"]
+
+_MOST_CAVEATS = 3
+_SEVERITIES = get_args(Severity)
+
+
+@cache
+def entries() -> dict[str, dict[str, Any]]:
+    """Return the severity and the templates of every code."""
+    return {code: entry for file in catalogue("notices").values() for code, entry in file.items()}
+
+
+def worded(notices: Iterable[core.Notice | Notice | str]) -> list[Notice]:
+    """Return each notice once, in words, with the most severe first."""
+    found: dict[tuple[str, str], Notice] = {}
+    for each in notices:
+        if isinstance(each, str):
+            each = core.Notice.of("data_note", text=each)
+        notice = each if isinstance(each, Notice) else _worded(each)
+        found.setdefault((notice.code, notice.text), notice)
+    return sorted(found.values(), key=lambda notice: _SEVERITIES.index(notice.severity))
+
+
+def _worded(notice: core.Notice) -> Notice:
+    entry = entries()[notice.code]
+    params = to_jsonable_python(dict(notice.params), fallback=lambda scalar: scalar.item())
+    return Notice(
+        code=notice.code,
+        severity=entry["severity"],
+        pointer=json_pointer(notice.field),
+        params=params,
+        text=filled(entry["text"], params),
+        cure=filled(entry["cure"], params) if "cure" in entry else None,
+    )
+
+
+def first_page_caveats(notices: Iterable[Notice]) -> list[str]:
+    """Return the few that could change the decision, the most severe first and without cures."""
+    caveats = []
+    for notice in worded(notices):
+        entry = entries().get(notice.code, {})
+        if notice.severity != "info" and not entry.get("in_finding"):
+            caveats.append(
+                filled(entry["brief"], notice.params) if "brief" in entry else notice.text
+            )
+    return list(dict.fromkeys(caveats))[:_MOST_CAVEATS]

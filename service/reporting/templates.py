@@ -1,0 +1,83 @@
+"""Whole sentences, kept as templates in ``english/`` and filled with figures.
+
+A template is a format string. After a colon, a placeholder may name one of `_FORMATS`, as in
+"{persons:count}", or give a singular and a plural, as in "{cases:case|cases}". "!c" before the
+colon begins the value with a capital. A second language would be a second such folder.
+"""
+
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+from string import Formatter
+from typing import Any
+
+from demopt.service.reporting import numbers
+
+__all__ = ["catalogue", "filled", "say"]
+
+_FORMATS: dict[str, Callable[[Any], str]] = {
+    "count": numbers.count,
+    "persons": numbers.persons,
+    "whole": numbers.whole,
+    "number": numbers.number,
+    "ratio": numbers.ratio,
+    "ratio3": lambda value: numbers.ratio(value, 3),
+    "typed": numbers.as_typed,
+    "percent": numbers.percent,
+    "percent1": lambda share: numbers.percent(share, 1),
+    "typed_percent": numbers.typed_percent,
+    "year": lambda year: str(round(year)),
+    "years": lambda years: _years(years),
+    "list": numbers.listed,
+    "or": lambda items: numbers.listed(items, "or"),
+    "quoted": lambda name: f"“{name}”",
+    "quoted_list": lambda names: numbers.listed([f"“{name}”" for name in names]),
+}
+
+
+class _Filler(Formatter):
+    def convert_field(self, value: Any, conversion: str | None) -> Any:
+        if conversion == "c":
+            return value[:1].upper() + value[1:]
+        return super().convert_field(value, conversion)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec in _FORMATS:
+            return _FORMATS[format_spec](value)
+        if "|" in format_spec:
+            singular, plural = format_spec.split("|")
+            return singular if numbers.is_singular(value) else plural
+        return format(value, format_spec)
+
+
+def filled(template: str, params: Mapping[str, Any]) -> str:
+    """Put figures into a template. Values are never read as templates themselves."""
+    return _Filler().vformat(template, (), params)
+
+
+@cache
+def catalogue(folder: str) -> dict[str, dict[str, Any]]:
+    """Return the contents of each file in one folder of templates, by the file's name."""
+    found = (files("demopt.service.reporting") / "english" / folder).iterdir()
+    return {
+        file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
+        for file in sorted(found, key=lambda file: file.name)
+    }
+
+
+def say(key: str, /, **params: Any) -> str:
+    """Fill the template that ``key`` names: a file of sentences, and then a path within it."""
+    template: Any = catalogue("sentences")
+    for name in key.split("."):
+        template = template[name]
+    return filled(template, params)
+
+
+def _years(years: Sequence[int]) -> str:
+    """Name some years, which are in order, with their preposition."""
+    if len(years) <= 2:
+        return say("common.years.few", years=[str(year) for year in years])
+    unbroken = len(years) == years[-1] - years[0] + 1
+    key = "common.years.span" if unbroken else "common.years.some"
+    return say(key, count=len(years), first=years[0], last=years[-1])

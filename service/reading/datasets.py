@@ -2,17 +2,18 @@
 
 import hashlib
 from collections.abc import Callable
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, Self, TypeAlias
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 from pydantic_core import from_json
 
 from demopt.core.errors import InputError
 from demopt.service.reading.dimensions import goes_by
-from demopt.service.reading.hints import Hints, listed
+from demopt.service.reading.hints import WARNING, Hints, listed
 from demopt.service.reading.parsed_cells import same_country
 from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.notices import Notice
 from demopt.service.schema.schedules import SignedSchedule
 
 __all__ = [
@@ -36,6 +37,11 @@ class About(BaseModel):
         description="ISO codes, or the file's names; empty if it has none."
     )
     notes: list[str] = Field(description="What was found and assumed.")
+    notices: list[Notice] = Field(
+        default=[],
+        description="The notes with their codes and figures. A sign that the file was misread has "
+        "the severity `warning`, and the rest `info`.",
+    )
     title_country: str | None = Field(
         default=None,
         description="If `countries` is empty, the ISO code of any that the file's title names. "
@@ -45,10 +51,27 @@ class About(BaseModel):
         default=[], description="The part of the file that hints chose, such as `region: North`."
     )
 
+    @model_validator(mode="after")
+    def _with_notices(self) -> Self:
+        # Earlier releases stored sentences only, and marked the warnings with a prefix.
+        if not self.notices:
+            self.notices = [_uncoded(note) for note in self.notes]
+        return self
+
     def in_words(self, dataset_id: str) -> str:
         """Return the name, with the part of the file: two parts of one file share their name."""
         part = f" ({'; '.join(self.selection)[:200]})" if self.selection else ""
         return (self.name or dataset_id) + part
+
+
+def _uncoded(note: str) -> Notice:
+    text = note.removeprefix(WARNING)
+    return Notice(
+        code="data_note",
+        severity="info" if text == note else "warning",
+        params={"text": text},
+        text=text,
+    )
 
 
 class ByAge(BaseModel):
@@ -92,6 +115,11 @@ class Dataset(BaseModel):
     def of(cls, about: str, blocks: bytes) -> "Dataset":
         """Put a stored dataset together again."""
         return cls.model_construct(about=About.model_validate_json(about), blocks=from_json(blocks))
+
+    @property
+    def notices(self) -> list[Notice]:
+        """What reading the file found and assumed (`info`), and any sign of a misreading."""
+        return self.about.notices
 
     def holds(self, country: str) -> bool:
         """Tell whether the file names this country, or a group of this name."""

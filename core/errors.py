@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
-__all__ = ["DemoptError", "InputError", "SolverError", "suggestion", "within"]
+__all__ = ["DemoptError", "InputError", "SolverError", "nearest", "suggestion", "within"]
 
 
 class DemoptError(Exception):
@@ -54,8 +54,14 @@ def within(*field: str | int) -> Iterator[None]:
         raise
 
 
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """Return the known name that is nearest to ``word``, if any is near."""
+    names = {name.casefold(): name for name in known}
+    found = get_close_matches(word[:100].casefold(), names, n=1, cutoff=0.6)
+    return names[found[0]] if found else None
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known name, or nothing if none is near."""
-    names = {name.casefold(): name for name in known}
-    nearest = get_close_matches(word[:100].casefold(), names, n=1, cutoff=0.6)
-    return f" Did you mean '{names[nearest[0]]}'?" if nearest else ""
+    name = nearest(word, known)
+    return "" if name is None else f" Did you mean '{name}'?"

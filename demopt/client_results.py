@@ -32,7 +32,7 @@ class ServiceError(DemoptError):
         self.problem = dict(problem)
         self.status: int = problem["status"]
         self.code: str = problem["type"].removeprefix("urn:demopt:problem:")
-        self.errors: list[dict[str, str]] = problem.get("errors", [])
+        self.errors: list[dict[str, Any]] = problem.get("errors", [])
         self.retry_after = retry_after
         self.idempotency_key = idempotency_key
 

@@ -178,7 +178,7 @@ def unknown_names(document: Any) -> list[FieldProblem]:
         with as_request_error():
             validate(kind_among(KINDS, document).request, document)
     except RequestError as error:
-        return [fault for fault in error.errors if fault.detail.startswith("Unknown field")]
+        return [fault for fault in error.errors if fault.code == "unknown_field"]
     return []
 
 
@@ -191,7 +191,12 @@ def country_block(code: str, year: int = DEFAULT_YEAR, until: int | None = None)
     """Return a country as a ``demography`` block: one year's rates, or those up to ``until``."""
     with as_request_error():
         if until is not None and not year <= until <= LAST_YEAR:
-            raise InputError(f"Give a year from {year} to {LAST_YEAR}, not {until}.", "until")
+            raise InputError(
+                f"Give a year from {year} to {LAST_YEAR}, not {until}.",
+                "until",
+                code="out_of_range",
+                params={"value": until, "minimum": year, "maximum": LAST_YEAR},
+            )
         block = validate(DemographyBlock, {"country": code})
         needs = DataNeeds(
             year, until or year, labour=("participation", "employment"), uncertain=True

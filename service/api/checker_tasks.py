@@ -71,7 +71,7 @@ def dataset_json(dataset_id: str, country: str | None, caller: Caller) -> bytes 
     try:
         return dataset_body(found[0], Dataset.of(found[0].about, found[1]), country)
     except InputError as error:
-        raise RequestError([FieldProblem(pointer="/country", detail=str(error))]) from None
+        raise RequestError([FieldProblem.of(error, "/country")]) from None
 
 
 def batch_items(batch: StoredBatch, caller: Caller) -> bytes:

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from http import HTTPStatus
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -14,12 +15,14 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from demopt.core.errors import InputError
 from demopt.service.exports.stored import NoSuchTableError
 from demopt.service.jobs.failures import Problem, problem
 from demopt.service.jobs.supervisor import ChildKilledError
 from demopt.service.problems import FieldProblem, MalformedJsonError, RequestError, json_pointer
 from demopt.service.reading.hints import FileError, TooLargeError
 from demopt.service.reading.refusal import Refusal, RefusedError
+from demopt.service.schema.validation import input_error
 from demopt.service.store.database import UNAVAILABLE, is_full
 from demopt.service.store.priority import QueueFullError
 from demopt.service.store.rows import KeyReusedError
@@ -52,18 +55,29 @@ class ApiError(Exception):
     def __init__(
         self,
         status: int,
-        code: str,
-        detail: str,
+        sort: str,
+        cause: str,
         errors: Sequence[FieldProblem] = (),
         headers: Mapping[str, str] | None = None,
+        *,
+        cure: str | None = None,
+        params: Mapping[str, Any] | None = None,
     ) -> None:
-        super().__init__(detail)
-        self.problem, self.headers = problem(status, code, detail, errors), headers
+        self.problem = problem(status, sort, cause, errors, cure=cure, params=params)
+        self.headers = headers
+        super().__init__(self.problem.detail)
 
 
-def bad_parameter(name: str, detail: str) -> RequestError:
+def bad_parameter(
+    name: str,
+    cause: str,
+    *,
+    code: str = "invalid_value",
+    cure: str | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> RequestError:
     """Describe a fault in a query parameter or header."""
-    return RequestError([FieldProblem(pointer=json_pointer([name]), detail=detail)])
+    return RequestError.of(InputError(cause, name, code=code, cure=cure, params=params))
 
 
 def database_unavailable(error: Exception | None) -> ApiError:
@@ -157,13 +171,12 @@ async def _answer(request: Request, error: Exception) -> Response:
                 if isinstance(error, TooLargeError)
                 else (422, "invalid-file")
             )
-            fault = FieldProblem(pointer=json_pointer(error.field), detail=str(error))
-            body = problem(status, code, str(error), [fault])
+            body = problem(status, code, str(error), [FieldProblem.of(error)])
             if isinstance(error, RefusedError):
                 body = FileProblem(**dict(body), file=error.refusal)
         case RequestValidationError():
             faults = [
-                FieldProblem(pointer=json_pointer(fault["loc"][1:]), detail=f"{fault['msg']}.")
+                FieldProblem.of(input_error(fault), json_pointer(fault["loc"][1:]))
                 for fault in error.errors()
             ]
             return await _answer(request, RequestError(faults))

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 
 from demopt.core.errors import InputError
 from demopt.service.kinds import KINDS
-from demopt.service.problems import FieldProblem, RequestError
+from demopt.service.problems import RequestError
 from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.resolution import FindScenario, dataset_ids, no_scenarios, with_scenarios
 from demopt.service.scenarios import as_request_error, unknown_names
@@ -73,9 +73,7 @@ def split_into_jobs(
 def _refuse_misspelling(request: Any) -> None:
     """A name that no request has would fail every item alike."""
     if faults := unknown_names(request):
-        raise RequestError(
-            [FieldProblem(pointer=f"/request{f.pointer}", detail=f.detail) for f in faults]
-        )
+        raise RequestError([fault.under("/request") for fault in faults])
 
 
 def _item(request: Any, text: bytes, varied: dict[str, Any]) -> NewItem:

@@ -1,16 +1,17 @@
 """Problem documents (RFC 9457): the body of an HTTP error and the `error` of a failed scenario."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
-from demopt.service.problems import FieldProblem
+from demopt.service.problems import Coded, FieldProblem
 from demopt.service.store.records import Outcome
 
 __all__ = ["Problem", "crash", "failure", "problem"]
 
 
-class Problem(BaseModel):
+class Problem(Coded):
     """What went wrong, as an RFC 9457 problem document."""
 
     type: str = Field(description="A stable name for this sort of problem.")
@@ -20,26 +21,44 @@ class Problem(BaseModel):
     errors: list[FieldProblem] = Field(description="The fields at fault, if any.")
 
 
-def problem(status: int, code: str, detail: str, errors: Sequence[FieldProblem] = ()) -> Problem:
-    """Describe a problem whose sort is ``code``, a few words joined by hyphens."""
+def problem(
+    status: int,
+    sort: str,
+    cause: str,
+    errors: Sequence[FieldProblem] = (),
+    *,
+    cure: str | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> Problem:
+    """Describe a problem of a ``sort``: a few words joined by hyphens, which give its code too."""
     return Problem(
-        type=f"urn:demopt:problem:{code}",
-        title=code.replace("-", " ").capitalize(),
+        type=f"urn:demopt:problem:{sort}",
+        title=sort.replace("-", " ").capitalize(),
         status=status,
-        detail=detail,
+        detail=cause if cure is None else f"{cause} {cure}",
         errors=list(errors),
+        code=sort.replace("-", "_"),
+        params=dict(params or {}),
+        cause=cause,
+        cure=cure,
     )
 
 
-def failure(status: int, code: str, detail: str, errors: Sequence[FieldProblem] = ()) -> Outcome:
+def failure(
+    status: int,
+    sort: str,
+    cause: str,
+    errors: Sequence[FieldProblem] = (),
+    *,
+    cure: str | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> Outcome:
     """Describe a solve that ended without a result."""
-    return Outcome(error=problem(status, code, detail, errors).model_dump_json())
+    described = problem(status, sort, cause, errors, cure=cure, params=params)
+    return Outcome(error=described.model_dump_json())
 
 
 def crash(how: str) -> Outcome:
     """Describe a solve whose process died, and ``how``."""
-    detail = (
-        f"The solver process died {how}. If it ran out of memory, send a smaller problem or "
-        "raise DEMOPT_MAX_SOLVE_MEGABYTES."
-    )
-    return failure(500, "solver-crashed", detail)
+    cure = "If it ran out of memory, send a smaller problem or raise DEMOPT_MAX_SOLVE_MEGABYTES."
+    return failure(500, "solver-crashed", f"The solver process died {how}.", cure=cure)

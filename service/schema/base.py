@@ -13,8 +13,8 @@ from pydantic import (
 from pydantic_core import CoreSchema
 
 from demopt.core.demography.schedules import OLDEST_AGE
-from demopt.core.errors import suggestion
-from demopt.service.problems import FieldProblem, RequestError, json_pointer
+from demopt.core.errors import InputError, nearest, suggestion
+from demopt.service.problems import RequestError
 from demopt.service.schema.documented import Documented
 from demopt.service.schema.fail_fast import stop_at_first_fault
 
@@ -86,13 +86,14 @@ class Input(Documented):
         if data.keys() <= set(known):
             return data
         unknown = [str(name)[:100] for name in data if name not in known][:_MOST_UNKNOWN_FIELDS]
-        choices = f" The fields here are: {', '.join(known)}."
-        raise RequestError(
-            [
-                FieldProblem(
-                    pointer=json_pointer([name]),
-                    detail=f"Unknown field '{name}'.{suggestion(name, known) or choices}",
-                )
-                for name in unknown
-            ]
-        )
+        raise RequestError.of(*(_unknown_field(name, known) for name in unknown))
+
+
+def _unknown_field(name: str, known: list[str]) -> InputError:
+    return InputError(
+        f"Unknown field '{name}'.",
+        name,
+        code="unknown_field",
+        cure=suggestion(name, known).strip() or f"The fields here are: {', '.join(known)}.",
+        params={"name": name, "nearest": nearest(name, known)},
+    )

@@ -1,6 +1,5 @@
 """Validate a request, and say what is wrong with it in a planner's words."""
 
-from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -9,29 +8,45 @@ from pydantic_core import ErrorDetails
 from demopt.core.errors import InputError
 from demopt.service.problems import FieldProblem, RequestError, json_pointer
 
-__all__ = ["problems_of", "validate"]
+__all__ = ["input_error", "problems_of", "validate"]
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 _MOST_PROBLEMS = 20
+_FOUND = "Found {found}."
+_LOW, _HIGH = "{found} is too low.", "{found} is too high."
+# The code, the cause and the cure for each of pydantic's types of error.
 _MESSAGES = {
-    "missing": "This field is missing. Add it.",
-    "finite_number": "Found {found}. Give a finite number.",
-    "float_type": "Found {found}. Give a number, without quotes.",
-    "int_type": "Found {found}. Give a whole number, without quotes.",
-    "bool_type": "Found {found}. Give true or false.",
-    "string_type": "Found {found}. Give text, in quotes.",
-    "list_type": "Found {found}. Give a list, in square brackets.",
-    "dict_type": "Found {found}. Give an object, in braces.",
-    "model_type": "Found {found}. Give an object, in braces.",
-    "literal_error": "Found {found}. Give {expected}.",
-    "greater_than": "{found} is too low. Give a value above {gt:,.15g}.",
-    "greater_than_equal": "{found} is too low. Give {ge:,.15g} or more.",
-    "less_than": "{found} is too high. Give a value below {lt:,.15g}.",
-    "less_than_equal": "{found} is too high. Give {le:,.15g} or less.",
-    "too_short": "The list is too short. Give at least {min_length} values.",
-    "too_long": "The list is too long. Give at most {max_length:,} values.",
-    "string_too_long": "The text is too long. Give at most {max_length:,} characters.",
+    "missing": ("missing_field", "This field is missing.", "Add it."),
+    "finite_number": ("invalid_value", _FOUND, "Give a finite number."),
+    "float_type": ("invalid_value", _FOUND, "Give a number, without quotes."),
+    "int_type": ("invalid_value", _FOUND, "Give a whole number, without quotes."),
+    "bool_type": ("invalid_value", _FOUND, "Give true or false."),
+    "string_type": ("invalid_value", _FOUND, "Give text, in quotes."),
+    "list_type": ("invalid_value", _FOUND, "Give a list, in square brackets."),
+    "dict_type": ("invalid_value", _FOUND, "Give an object, in braces."),
+    "model_type": ("invalid_value", _FOUND, "Give an object, in braces."),
+    "literal_error": ("invalid_value", _FOUND, "Give {expected}."),
+    "negative": ("out_of_range", "{found} is negative.", "Give 0 or more."),
+    "greater_than": ("out_of_range", _LOW, "Give a value above {gt:,.15g}."),
+    "greater_than_equal": ("out_of_range", _LOW, "Give {ge:,.15g} or more."),
+    "less_than": ("out_of_range", _HIGH, "Give a value below {lt:,.15g}."),
+    "less_than_equal": ("out_of_range", _HIGH, "Give {le:,.15g} or less."),
+    "too_short": ("invalid_value", "The list is too short.", "Give at least {min_length} values."),
+    "too_long": ("too_large", "The list is too long.", "Give at most {max_length:,} values."),
+    "string_too_long": (
+        "too_large",
+        "The text is too long.",
+        "Give at most {max_length:,} characters.",
+    ),
+}
+_PARAMS = {
+    "gt": "above",
+    "ge": "minimum",
+    "lt": "below",
+    "le": "maximum",
+    "min_length": "min_length",
+    "max_length": "max_length",
 }
 
 
@@ -48,23 +63,28 @@ def problems_of(error: InputError, prefix: str = "") -> list[FieldProblem]:
     """List an error's faults, with their pointers under ``prefix``."""
     prefix += json_pointer(error.field)
     if isinstance(error, RequestError):
-        return [FieldProblem(pointer=prefix + p.pointer, detail=p.detail) for p in error.errors]
-    return [FieldProblem(pointer=prefix, detail=str(error))]
+        return [fault.under(prefix) for fault in error.errors]
+    return [FieldProblem.of(error, prefix)]
 
 
-def _explain(error: ErrorDetails) -> Iterator[FieldProblem]:
-    pointer = json_pointer(part for part in error["loc"] if not str(part).startswith("<"))
+def input_error(error: ErrorDetails) -> InputError:
+    """Word one of pydantic's own errors. The result names no field."""
     context, found = error.get("ctx", {}), error["input"]
-    if isinstance(cause := context.get("error"), InputError):
-        yield from problems_of(cause, pointer)
-        return
-    if error["type"] == "greater_than_equal" and context["ge"] == 0:
-        detail = f"{_show(found)} is negative. Give 0 or more."
-    elif error["type"] in _MESSAGES:
-        detail = _MESSAGES[error["type"]].format(found=_show(found), **context)
-    else:
-        detail = f"Found {_show(found)}. {error['msg'].rstrip('.')}."
-    yield FieldProblem(pointer=pointer, detail=detail)
+    params = {name: context[key] for key, name in _PARAMS.items() if key in context}
+    if isinstance(found, int | float) and abs(found) < 1e60:
+        params["value"] = found
+    sort = "negative" if context.get("ge") == 0 else error["type"]
+    if sort not in _MESSAGES:
+        cause, cure = f"Found {_show(found)}.", f"{error['msg'].rstrip('.')}."
+        return InputError(cause, code="invalid_value", cure=cure, params=params)
+    code, cause, cure = (part.format(found=_show(found), **context) for part in _MESSAGES[sort])
+    return InputError(cause, code=code, cure=cure, params=params)
+
+
+def _explain(error: ErrorDetails) -> list[FieldProblem]:
+    pointer = json_pointer(part for part in error["loc"] if not str(part).startswith("<"))
+    raised = error.get("ctx", {}).get("error")
+    return problems_of(raised if isinstance(raised, InputError) else input_error(error), pointer)
 
 
 def _show(value: object) -> str:

@@ -175,10 +175,17 @@ class Client:
         try:
             content = json.dumps(body, allow_nan=False, default=_plain)
         except (TypeError, ValueError) as error:
-            raise InputError(f"The request cannot be written as JSON: {error}.") from None
+            raise InputError(
+                f"The request cannot be written as JSON: {error}.", code="invalid_value"
+            ) from None
         if key is not None and not re.fullmatch(r"[!-~]([ -~]{0,253}[!-~])?", key):
             cure = "Use 1 to 255 printable ASCII characters, with no space at either end."
-            raise InputError(f"The idempotency key cannot be sent. {cure}", "idempotency_key")
+            raise InputError(
+                "The idempotency key cannot be sent.",
+                "idempotency_key",
+                code="invalid_value",
+                cure=cure,
+            )
         headers = {"Content-Type": "application/json", "Idempotency-Key": key or str(uuid4())}
         return self._send("POST", path, content=content, headers=headers | _prefer(hold))
 
@@ -207,7 +214,11 @@ class Client:
 def _path(collection: str, target: str | Json) -> str:
     identifier = target["id"] if isinstance(target, Mapping) else target
     if not re.fullmatch(r"[\w-]+", str(identifier)):
-        raise InputError(f"{identifier!r} is not an id. Pass the 'id' that the service gave.")
+        raise InputError(
+            f"{identifier!r} is not an id.",
+            code="invalid_value",
+            cure="Pass the 'id' that the service gave.",
+        )
     return f"{collection}/{identifier}"
 
 

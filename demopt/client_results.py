@@ -1,10 +1,13 @@
 """What `demopt.Client` returns and raises."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from demopt.core.errors import DemoptError, InputError
 from demopt.result_views import ResultViews, data_frame
+
+if TYPE_CHECKING:
+    from demopt.service.schema.notices import Finding, Notice
 
 __all__ = ["Batch", "Job", "Scenario", "ScenarioError", "ServiceError", "UnreachableError"]
 
@@ -15,7 +18,8 @@ class ServiceError(DemoptError):
     Attributes
     ----------
     problem
-        The whole document; ``status``, ``code`` and ``errors`` are its main parts.
+        The whole document; ``status``, ``code`` and ``errors`` are its main parts. Each of
+        ``errors`` has its own ``code``, ``pointer``, ``params``, ``cause`` and ``cure``.
     retry_after
         Seconds that the service asked the caller to wait, if it did.
     idempotency_key
@@ -97,12 +101,31 @@ class Scenario(Job, ResultViews):
     def tables(self) -> dict[str, dict[str, list[Any]]]:
         return dict(self._result_json()["tables"])
 
+    @property
+    def finding(self) -> "Finding":
+        """The answer in words. For a result that an earlier release stored, it is made here."""
+        from demopt.service.schema.notices import Finding
+
+        stored = self.result.get("finding")
+        return Finding.model_validate(stored) if stored else self._solved().finding
+
+    @property
+    def notices(self) -> "list[Notice]":
+        """The most severe first. A result that an earlier release stored has only warnings."""
+        from demopt.service.schema.notices import Notice
+
+        return [Notice.model_validate(each) for each in self._result_json().get("notices", ())]
+
     def _request_json(self) -> dict[str, Any] | None:
         return self.get("request")
 
     def _result_json(self) -> dict[str, Any]:
         if self.result.get("tables") is None:
-            raise InputError("A listed scenario has no tables. Read it with Client.get first.")
+            raise InputError(
+                "A listed scenario has no tables, finding or notices.",
+                code="not_read",
+                cure="Read it with Client.get first.",
+            )
         return self.result
 
     def _repr_html_(self) -> str | None:
@@ -119,7 +142,11 @@ class Batch(Job):
         """
         items = self.get("items")
         if items is None:
-            raise InputError("This batch was read without items. Read it with Client.get_batch.")
+            raise InputError(
+                "This batch was read without items.",
+                code="not_read",
+                cure="Read it with Client.get_batch.",
+            )
         taken = {"id", "status", "error"}.union(*(item["values"] or () for item in items))
         rows = [
             {

@@ -41,12 +41,18 @@ def connect(url: str, key: str | None, options: Mapping[str, Any]) -> httpx.Clie
     settings: dict[str, Any] = {"timeout": httpx.Timeout(300, connect=10), **options}
     # Checked here, because the HTTP library's own error would print the key.
     if key and not re.fullmatch(r"[!-~]+", key.strip()):
-        raise InputError("An API key is one word of ASCII characters. Copy it again.", "key")
+        raise InputError(
+            "An API key is one word of ASCII characters.",
+            "key",
+            code="invalid_value",
+            cure="Copy it again.",
+        )
     if key and (address.userinfo or options.get("auth")):
         raise InputError(
-            "A key and a password cannot both be sent, as each takes the Authorization header. "
-            "Leave out the key, or else the URL's user:password@ and any auth option.",
+            "A key and a password cannot both be sent, as each takes the Authorization header.",
             "key",
+            code="conflicting_fields",
+            cure="Leave out the key, or else the URL's user:password@ and any auth option.",
         )
     try:
         if address.host in ("localhost", "127.0.0.1", "::1") and "trust_env" not in options:
@@ -58,7 +64,9 @@ def connect(url: str, key: str | None, options: Mapping[str, Any]) -> httpx.Clie
         http = httpx.Client(base_url=address, **settings)
     except OSError as error:
         cure = "Check SSL_CERT_FILE, and any verify or cert option."
-        raise InputError(f"The certificates cannot be read: {error}. {cure}") from None
+        raise InputError(
+            f"The certificates cannot be read: {error}.", code="invalid_value", cure=cure
+        ) from None
     if key:
         http.headers["Authorization"] = f"Bearer {key.strip()}"
     return http
@@ -67,7 +75,9 @@ def connect(url: str, key: str | None, options: Mapping[str, Any]) -> httpx.Clie
 def _address(url: str) -> httpx.URL:
     """Parse the service's URL. No error repeats it, since it may hold a password."""
     if not re.match(r"https?://[^/]", url, re.IGNORECASE):
-        raise InputError("The URL must start with http:// or https:// and a host.", "url")
+        raise InputError(
+            "The URL must start with http:// or https:// and a host.", "url", code="invalid_value"
+        )
     with suppress(httpx.InvalidURL, UnicodeError):
         address = httpx.URL(url)
         # The socket module encodes it so, which fails for an empty or overlong label.
@@ -76,9 +86,10 @@ def _address(url: str) -> httpx.URL:
         if re.fullmatch(rb"[\w.:-]+", host) and port_fits and not address.query:
             return address
     raise InputError(
-        "The URL needs a valid host, a port from 1 to 65535 if it has one, and no query. "
-        "Write it like http://127.0.0.1:8000.",
+        "The URL needs a valid host, a port from 1 to 65535 if it has one, and no query.",
         "url",
+        code="invalid_value",
+        cure="Write it like http://127.0.0.1:8000.",
     )
 
 

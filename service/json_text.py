@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from typing import Any
 
-from demopt.service.problems import FieldProblem, MalformedJsonError, RequestError
+from demopt.core.errors import InputError
+from demopt.service.problems import MalformedJsonError, RequestError
 
 __all__ = ["DEEPEST_NESTING", "read_json"]
 
@@ -26,24 +27,27 @@ def read_json(data: bytes, deepest: int = DEEPEST_NESTING, longest: int | None =
     """
     text = _decode(data)
     if not text.strip():
-        raise _malformed('The request is empty. Send a JSON object, such as {"kind": …}.')
+        raise _malformed("The request is empty.", 'Send a JSON object, such as {"kind": …}.')
     hooks = _IN_PYTHON if len(text) > _LONG_TEXT else {}
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats, **hooks)
     except json.JSONDecodeError as error:
         raise _malformed(
             f"This is not JSON: {error.msg.removesuffix(' at')} at line {error.lineno}, column "
-            f"{error.colno}. Check the quotes, commas and brackets there."
+            f"{error.colno}.",
+            "Check the quotes, commas and brackets there.",
+            line=error.lineno,
+            column=error.colno,
         ) from None
     except RecursionError:
         raise _too_deep(deepest) from None
     except MalformedJsonError:
         raise
     except ValueError:
-        raise _malformed("A number has thousands of digits. Round it.") from None
+        raise _malformed("A number has thousands of digits.", "Round it.") from None
     _check_size(document, deepest, longest)
     if _SUSPECT_ESCAPE.search(text) and _holds_unstorable(document):
-        raise _malformed("A text holds \\u0000 or half of a surrogate pair. Remove that escape.")
+        raise _malformed("A text holds \\u0000 or half of a surrogate pair.", "Remove that escape.")
     return document
 
 
@@ -54,14 +58,14 @@ def _decode(data: bytes) -> str:
             return data.decode(candidate)
         except UnicodeDecodeError:
             continue
-    raise _malformed("The request is not text. Send JSON, encoded as UTF-8.")
+    raise _malformed("The request is not text.", "Send JSON, encoded as UTF-8.")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         repeated = Counter(name for name, _ in pairs).most_common(1)[0][0]
-        raise _malformed(f"The field {repeated[:100]!a} is given twice in one object. Keep one.")
+        raise _malformed(f"The field {repeated[:100]!a} is given twice in one object.", "Keep one.")
     return members
 
 
@@ -72,11 +76,14 @@ def _check_size(document: Any, deepest: int, longest: int | None) -> None:
         if not level:
             return
         if longest and (length := max(map(len, level))) > longest:
-            detail = (
-                f"A list or object has {length:,} items, and the limit is {longest:,}. Send fewer, "
-                "or raise DEMOPT_MAX_LIST_LENGTH."
+            raise RequestError.of(
+                InputError(
+                    f"A list or object has {length:,} items, and the limit is {longest:,}.",
+                    code="too_large",
+                    cure="Send fewer, or raise DEMOPT_MAX_LIST_LENGTH.",
+                    params={"size": length, "limit": longest, "setting": "DEMOPT_MAX_LIST_LENGTH"},
+                )
             )
-            raise RequestError([FieldProblem(pointer="", detail=detail)])
         level = [x for item in level for x in (item.values() if isinstance(item, dict) else item)]
     raise _too_deep(deepest)
 
@@ -90,9 +97,11 @@ def _holds_unstorable(value: Any) -> bool:
 
 
 def _too_deep(deepest: int) -> RequestError:
-    detail = f"Lists and objects are nested more than {deepest} deep. Flatten them."
-    return RequestError([FieldProblem(pointer="", detail=detail)])
+    cause = f"Lists and objects are nested more than {deepest} deep."
+    return RequestError.of(
+        InputError(cause, code="too_large", cure="Flatten them.", params={"limit": deepest})
+    )
 
 
-def _malformed(detail: str) -> MalformedJsonError:
-    return MalformedJsonError([FieldProblem(pointer="", detail=detail)])
+def _malformed(cause: str, cure: str, **params: int) -> MalformedJsonError:
+    return MalformedJsonError.of(InputError(cause, code="malformed_json", cure=cure, params=params))

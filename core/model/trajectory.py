@@ -178,7 +178,9 @@ def refuse_overflow(births: Array, years: Array) -> None:
     countable = births < _LARGEST_COUNT
     if not countable.all():
         raise InputError(
-            f"By {years[countable.argmin()]:.0f} the population has grown past counting. "
-            "Check the fertility rates, or end earlier.",
+            f"By {years[countable.argmin()]:.0f} the population has grown past counting.",
             "end_year",
+            code="no_answer",
+            cure="Check the fertility rates, or end earlier.",
+            params={"year": int(years[countable.argmin()])},
         )

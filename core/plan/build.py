@@ -10,6 +10,7 @@ from demopt.core.demography.admission import Multiple
 from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.schedules import Measure, series_values
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 from demopt.core.plan.building import contradictions, size
 from demopt.core.plan.building.baseline import from_today, todays_immigrants
 from demopt.core.plan.building.inflow import inflow_range, most_in_a_year
@@ -87,7 +88,7 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
         elif (limit := rows.limit(each, own_starts[0] if own_starts else None)) is not None:
             limits.append(limit)
         else:
-            notes += (f"The limit {each.name!r} covers no year that this plan can change.",)
+            notes += (Notice.of("limit_covers_no_year", *each.field, name=each.name),)
     limits += _shared_bounds(spec, rows, variables)
 
     ceilings = most_in_a_year(limits, decisions, before if starts else np.inf)
@@ -126,14 +127,18 @@ def require_a_reference(population: Population, field: str) -> None:
     if population.streams and not (population.has_given_streams and today.any()):
         raise InputError(
             "A change is measured from each stream's immigrants of the first year, and there are "
-            "none. Give every stream its immigrants.",
+            "none.",
             *("streams", 0, "immigrants"),
+            code="no_stream_immigrants",
+            cure="Give every stream its immigrants.",
         )
     if not today.any():
         raise InputError(
-            "A change is measured from the immigrants of the first year, and there are none. Give "
-            "demography.female.immigrants and demography.male.immigrants, or name a 'country'.",
+            "A change is measured from the immigrants of the first year, and there are none.",
             field,
+            code="no_immigrants_today",
+            cure="Give demography.female.immigrants and demography.male.immigrants, or name a "
+            "'country'.",
         )
 
 
@@ -172,7 +177,7 @@ def _step_sizes(
             return None
         with named(limit):
             cause = "This is a multiple of today's immigrants, and there are none."
-            raise InputError(f"{cause} Give a number of persons.")
+            raise InputError(cause, code="no_answer", cure="Give a number of persons.")
     sizes = np.full(spec.planned_years, limit.level.factor * today.sum())
     # A plan that is measured against the baseline must be able to follow it.
     compared = spec.objective is None or any(each.level == "baseline" for each in spec.limits)

@@ -74,9 +74,10 @@ class DecisionBlock:
 
 def _no_one_number(what: str, field: str) -> InputError:
     return InputError(
-        f"No one number meets the lower and upper bounds in all {what}. Widen the bounds, or set "
-        "this field to 1.",
+        f"No one number meets the lower and upper bounds in all {what}.",
         field,
+        code="conflicting_fields",
+        cure="Widen the bounds, or set this field to 1.",
     )
 
 

@@ -80,7 +80,15 @@ class Quantities:
         for index, (name, amounts) in enumerate(self.own):
             if name in (*self._listed, *BUILT_IN, *_RESERVED) or name.startswith(_ACCOUNTS):
                 cause = f"The name {name!r} is taken by another quantity or an account."
-                raise InputError(f"{cause} Choose another.", "quantities", index, "name")
+                raise InputError(
+                    cause,
+                    "quantities",
+                    index,
+                    "name",
+                    code="duplicate_name",
+                    cure="Choose another.",
+                    params={"name": name},
+                )
             self._listed[name] = _per_person(name, lay_out_amounts(amounts, sampler))
         self.notes = sampler.notes
 
@@ -89,9 +97,21 @@ class Quantities:
         if name in self._listed:
             return self._listed[name]
         if name in BUILT_IN:
-            raise InputError(f"The quantity {name!r} needs a budget. Give one.", "quantity")
+            raise InputError(
+                f"The quantity {name!r} needs a budget.",
+                "quantity",
+                code="missing_field",
+                cure="Give one.",
+                params={"quantity": name},
+            )
         cure = suggestion(name, self._listed) or f" There are: {', '.join(self._listed)}."
-        raise InputError(f"There is no quantity {name!r}.{cure[:500]}", "quantity")
+        raise InputError(
+            f"There is no quantity {name!r}.",
+            "quantity",
+            code="unknown_name",
+            cure=cure[:500].strip(),
+            params={"name": name},
+        )
 
     def account(self, spec: QuantitySpec) -> Account:
         """Return a quantity's weights within its scope. It is the same object every time."""
@@ -142,7 +162,9 @@ class Quantities:
         if not account.magnitude and replace(spec.scope, regions=None) != Scope():
             cause = f"Nobody in this scope counts towards {spec.name!r}."
             field = next(name for name, given in vars(spec.scope).items() if given is not None)
-            raise InputError(f"{cause} Check the ages, the sex and the streams.", field)
+            raise InputError(
+                cause, field, code="no_answer", cure="Check the ages, the sex and the streams."
+            )
         return account
 
 
@@ -174,7 +196,14 @@ def _require_known(field: str, names: Sequence[str] | None, known: list[str]) ->
     for index, name in enumerate(names or ()):
         if name not in known:
             cure = suggestion(name, known) or f" The {field} are: {', '.join(known) or 'none'}."
-            raise InputError(f"{name!r} is none of the {field}.{cure[:500]}", field, index)
+            raise InputError(
+                f"{name!r} is none of the {field}.",
+                field,
+                index,
+                code="unknown_name",
+                cure=cure[:500].strip(),
+                params={"name": name},
+            )
 
 
 def _restricted(

@@ -29,18 +29,22 @@ def require_access(keys: KeyStore, per_minute: int) -> params.Depends:
         owner = await to_thread.run_sync(keys.owner_of, bearer.credentials if bearer else None)
         if owner is None:
             cause = "This key is unknown or revoked." if bearer else "This service needs a key."
-            detail = f"{cause} Send one from `demopt keys create` as Authorization: Bearer …."
-            raise ApiError(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
+            cure = "Send one from `demopt keys create` as Authorization: Bearer …."
+            raise ApiError(
+                401, "unauthorized", cause, headers={"WWW-Authenticate": "Bearer"}, cure=cure
+            )
         now = time.monotonic()
         later = max(whole_at.get(owner, now), now) + 60 / per_minute
         excess = later - now - 60
         if excess > 1e-6:
-            detail = (
-                f"This is more than {per_minute:,} requests a minute. Wait, use a batch or "
-                "Prefer: wait, or raise DEMOPT_MAX_REQUESTS_PER_MINUTE."
+            raise ApiError(
+                429,
+                "too-many-requests",
+                f"This is more than {per_minute:,} requests a minute.",
+                headers={"Retry-After": str(math.ceil(excess))},
+                cure="Wait, use a batch or Prefer: wait, or raise DEMOPT_MAX_REQUESTS_PER_MINUTE.",
+                params={"limit": per_minute, "setting": "DEMOPT_MAX_REQUESTS_PER_MINUTE"},
             )
-            headers = {"Retry-After": str(math.ceil(excess))}
-            raise ApiError(429, "too-many-requests", detail, headers=headers)
         whole_at[owner], request.state.owner = later, owner
 
     dependency: params.Depends = Depends(check)

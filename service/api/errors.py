@@ -39,6 +39,7 @@ __all__ = [
 ]
 
 PROBLEM_JSON = "application/problem+json"
+_SEND_LESS = "Try again shortly, or send less."
 
 logger = logging.getLogger(__name__)
 
@@ -82,12 +83,15 @@ def bad_parameter(
 
 def database_unavailable(error: Exception | None) -> ApiError:
     """Describe a database that failed with ``error``, or gave no answer."""
-    detail = (
-        "The database's disk is full. Delete scenarios, batches or datasets, or make room on it."
+    cause, cure = (
+        (
+            "The database's disk is full.",
+            "Delete scenarios, batches or datasets, or make room on it.",
+        )
         if is_full(error)
-        else "The database cannot be reached or written. Try again shortly."
+        else ("The database cannot be reached or written.", "Try again shortly.")
     )
-    return ApiError(503, "database-unavailable", detail, headers={"Retry-After": "2"})
+    return ApiError(503, "database-unavailable", cause, headers={"Retry-After": "2"}, cure=cure)
 
 
 def problem_response(body: Problem, headers: Mapping[str, str] | None = None) -> Response:
@@ -113,7 +117,9 @@ class _AnswerWhenStopped:
         except asyncio.CancelledError:
             if started:
                 raise
-            body = problem(503, "stopping", "The service is stopping. Send the request again.")
+            body = problem(
+                503, "stopping", "The service is stopping.", cure="Send the request again."
+            )
             await problem_response(body, {"Retry-After": "2"})(scope, receive, send)
 
 
@@ -147,20 +153,24 @@ async def _answer(request: Request, error: Exception) -> Response:
         case ApiError():
             body, headers = error.problem, error.headers
         case QueueFullError():
-            body, headers = problem(429, "queue-full", str(error)), {"Retry-After": "10"}
+            body = problem(429, "queue-full", error.cause, cure=error.cure, params=error.params)
+            headers = {"Retry-After": "10"}
         case NoSuchTableError():
             body = problem(404, "not-found", str(error))
         case MemoryError():
             logger.warning("A request found no memory.")
-            detail = "The service is short of memory. Try again shortly, or send less."
-            body, headers = problem(503, "out-of-memory", detail), {"Retry-After": "10"}
+            body = problem(503, "out-of-memory", "The service is short of memory.", cure=_SEND_LESS)
+            headers = {"Retry-After": "10"}
         case ChildKilledError():
             logger.warning("A child process was killed with %s.", error)
             detail = (
                 "The process that worked on this request was killed, by an operator or because "
-                "the machine is short of memory. Try again shortly, or send less."
+                "the machine is short of memory."
             )
-            body, headers = problem(503, "process-killed", detail), {"Retry-After": "10"}
+            body, headers = (
+                problem(503, "process-killed", detail, cure=_SEND_LESS),
+                {"Retry-After": "10"},
+            )
         case MalformedJsonError():
             body = problem(400, "malformed-json", str(error), error.errors)
         case RequestError():
@@ -181,7 +191,7 @@ async def _answer(request: Request, error: Exception) -> Response:
             ]
             return await _answer(request, RequestError(faults))
         case KeyReusedError():
-            fault = FieldProblem(pointer="/Idempotency-Key", detail=str(error))
+            fault = FieldProblem.of(error)
             body = problem(422, "idempotency-key-reused", str(error), [fault])
         case HTTPException():
             wrong_method = error.status_code == 405
@@ -195,7 +205,7 @@ async def _answer(request: Request, error: Exception) -> Response:
         case OSError() if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             logger.warning("The disk is full: %s", error)
             headers = {"Retry-After": "60"}
-            body = problem(503, "disk-full", "The service's disk is full. Try again later.")
+            body = problem(503, "disk-full", "The service's disk is full.", cure="Try again later.")
         case _:
             logger.error("A request failed.", exc_info=error)
             detail = "The service met an unexpected error; its log has more."
@@ -205,11 +215,12 @@ async def _answer(request: Request, error: Exception) -> Response:
 
 def _routing_problem(request: Request, error: HTTPException) -> Problem:
     details = {
-        404: "There is no such route. /docs lists them all.",
-        405: f"This route does not take {request.method}. /docs lists what it does take.",
+        404: ("There is no such route.", "/docs lists them all."),
+        405: (f"This route does not take {request.method}.", "/docs lists what it does take."),
     }
     code = HTTPStatus(error.status_code).phrase.lower().replace(" ", "-")
-    return problem(error.status_code, code, details.get(error.status_code, error.detail))
+    cause, cure = details.get(error.status_code, (error.detail, None))
+    return problem(error.status_code, code, cause, cure=cure)
 
 
 def _allowed_methods(request: Request) -> str:
@@ -227,7 +238,5 @@ def _allowed_methods(request: Request) -> str:
 def not_found(request: Request) -> ApiError:
     """Describe an id that is unknown, or another key's."""
     collection = request.scope["route"].path.split("/")[2].replace("views", "scenarios")
-    detail = (
-        f"There is nothing with this id. GET /v1/{collection} lists the {collection} there are."
-    )
-    return ApiError(404, "not-found", detail)
+    cure = f"GET /v1/{collection} lists the {collection} there are."
+    return ApiError(404, "not-found", "There is nothing with this id.", cure=cure)

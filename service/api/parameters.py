@@ -68,9 +68,16 @@ def only_query(*single: str, repeatable: tuple[str, ...] = ()) -> params.Depends
         for name in request.query_params:
             if name not in known:
                 cure = suggestion(name, known) or f" This route takes {', '.join(known)}."
-                raise bad_parameter(name[:100], f"Unknown query parameter.{cure}")
+                raise bad_parameter(
+                    name[:100], "Unknown query parameter.", code="unknown_field", cure=cure.strip()
+                )
             if name in single and len(request.query_params.getlist(name)) > 1:
-                raise bad_parameter(name, "This query parameter is repeated. Give it once.")
+                raise bad_parameter(
+                    name,
+                    "This query parameter is repeated.",
+                    code="duplicate_name",
+                    cure="Give it once.",
+                )
 
     dependency: params.Depends = Depends(check)
     return dependency
@@ -90,8 +97,8 @@ def read_cursor(cursor: str | None) -> int | None:
         return None
     found = _CURSOR.fullmatch(cursor)
     if not found:
-        detail = "This is not a cursor. Pass the next_cursor of the page before, unchanged."
-        raise bad_parameter("cursor", detail)
+        cure = "Pass the next_cursor of the page before, unchanged."
+        raise bad_parameter("cursor", "This is not a cursor.", cure=cure)
     return int(found[1], 16)
 
 
@@ -111,7 +118,13 @@ async def _chosen_tables(
     for name in names:
         if name not in known:
             cure = suggestion(name[:100], known) or f" The tables are {', '.join(known)}."
-            raise bad_parameter("tables", f"No result has the table {name[:100]!r}.{cure}")
+            raise bad_parameter(
+                "tables",
+                f"No result has the table {name[:100]!r}.",
+                code="unknown_name",
+                cure=cure.strip(),
+                params={"name": name[:100]},
+            )
     return frozenset(names)
 
 

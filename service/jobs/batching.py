@@ -45,9 +45,15 @@ def split_into_jobs(
         batch, room = validate(BatchRequest, document), _MOST_BODIES * settings.max_body_bytes
         if batch.size > settings.max_batch_size:
             raise InputError(
-                f"This makes {batch.size:,} scenarios; the limit is {settings.max_batch_size:,}. "
-                "Send several batches, or raise DEMOPT_MAX_BATCH_SIZE.",
+                f"This makes {batch.size:,} scenarios; the limit is {settings.max_batch_size:,}.",
                 "requests" if batch.requests else "vary",
+                code="too_large",
+                cure="Send several batches, or raise DEMOPT_MAX_BATCH_SIZE.",
+                params={
+                    "size": batch.size,
+                    "limit": settings.max_batch_size,
+                    "setting": "DEMOPT_MAX_BATCH_SIZE",
+                },
             )
         for given, varied in batch.items():
             request = given
@@ -62,9 +68,11 @@ def split_into_jobs(
             room -= len(text)
             if room < 0:
                 raise InputError(
-                    f"The items together are over {_MOST_BODIES} times DEMOPT_MAX_BODY_BYTES. "
-                    "Upload the schedules as a dataset, and name it.",
+                    f"The items together are over {_MOST_BODIES} times DEMOPT_MAX_BODY_BYTES.",
                     "request",
+                    code="too_large",
+                    cure="Upload the schedules as a dataset, and name it.",
+                    params={"setting": "DEMOPT_MAX_BODY_BYTES"},
                 )
     found = {dataset_id: dataset for dataset_id, dataset in datasets.items() if dataset}
     return batch.name, list(_jobs(items)), to_json(found)

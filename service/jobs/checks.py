@@ -78,10 +78,15 @@ class Caller:
         head = self.scenarios.head(scenario_id) if _ID.fullmatch(scenario_id) else None
         if head is not None and head.status is not Status.SUCCEEDED:
             cure = "Name one that has succeeded." if head.status.is_final else "Wait for it to end."
-            raise InputError(f"This scenario has no result: it is '{head.status}'. {cure}")
+            raise InputError(
+                f"This scenario has no result: it is '{head.status}'.",
+                code="no_result",
+                cure=cure,
+                params={"status": head.status.value},
+            )
         inputs = self.scenarios.inputs(scenario_id) if head else None
         if not inputs:
-            raise InputError(NOT_FOUND)
+            raise InputError(NOT_FOUND, code="unknown_scenario")
         return dict(json.loads(inputs))
 
 

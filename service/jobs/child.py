@@ -47,7 +47,7 @@ def _datasets(snapshot: bytes) -> dict[str, Dataset]:
 
 def _not_found(scenario_id: str) -> NoReturn:
     """Those that were found when the batch was sent are inline."""
-    raise InputError(NOT_FOUND)
+    raise InputError(NOT_FOUND, code="unknown_scenario")
 
 
 def _solve(task: Task, report: Progress, settings: Settings) -> Outcome:
@@ -63,7 +63,7 @@ def _solve(task: Task, report: Progress, settings: Settings) -> Outcome:
             result, resolved = answered.result, to_json(answered.inputs)
         return Outcome(
             result=result.model_dump_json().encode(),
-            overview=result.model_dump_json(exclude={"tables"}),
+            overview=result.model_dump_json(exclude={"tables", "finding", "notices"}),
             inputs=resolved,
         )
     except RequestError as error:
@@ -71,11 +71,14 @@ def _solve(task: Task, report: Progress, settings: Settings) -> Outcome:
     except DemoptError as error:
         return failure(500, "solver-failed", str(error))
     except MemoryError:
-        detail = (
-            f"The solver reached the limit of {settings.max_solve_megabytes:,} MB of memory. "
-            "Send a smaller problem, or raise DEMOPT_MAX_SOLVE_MEGABYTES."
+        megabytes = settings.max_solve_megabytes
+        return failure(
+            422,
+            "memory-limit",
+            f"The solver reached the limit of {megabytes:,} MB of memory.",
+            cure="Send a smaller problem, or raise DEMOPT_MAX_SOLVE_MEGABYTES.",
+            params={"limit": megabytes, "setting": "DEMOPT_MAX_SOLVE_MEGABYTES"},
         )
-        return failure(422, "memory-limit", detail)
     except Exception as error:
         logger.exception("A solver raised an unexpected error.")
         detail = f"The solver met an unexpected {type(error).__name__}; the worker's log has more."

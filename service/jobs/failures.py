@@ -61,4 +61,10 @@ def failure(
 def crash(how: str) -> Outcome:
     """Describe a solve whose process died, and ``how``."""
     cure = "If it ran out of memory, send a smaller problem or raise DEMOPT_MAX_SOLVE_MEGABYTES."
-    return failure(500, "solver-crashed", f"The solver process died {how}.", cure=cure)
+    return failure(
+        500,
+        "solver-crashed",
+        f"The solver process died {how}.",
+        cure=cure,
+        params={"setting": "DEMOPT_MAX_SOLVE_MEGABYTES"},
+    )

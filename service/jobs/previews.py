@@ -40,11 +40,13 @@ class Previewer:
             try:
                 outcome = solver.solve(Task("", 1, inputs), seconds=seconds, wanted=wanted)
             except TimeLimitError:
-                detail = (
-                    f"A preview is stopped after {seconds:g} seconds. Store the request as a "
-                    "scenario, or raise DEMOPT_MAX_PREVIEW_SECONDS."
+                return failure(
+                    422,
+                    "time-limit",
+                    f"A preview is stopped after {seconds:g} seconds.",
+                    cure="Store the request as a scenario, or raise DEMOPT_MAX_PREVIEW_SECONDS.",
+                    params={"limit": seconds, "setting": "DEMOPT_MAX_PREVIEW_SECONDS"},
                 )
-                return failure(422, "time-limit", detail)
             except ChildDiedError as error:
                 return crash(f"with {error}")
         return _stopped() if outcome is None and self._stopping.is_set() else outcome
@@ -65,4 +67,4 @@ class Previewer:
 
 
 def _stopped() -> Outcome:
-    return failure(503, "stopping", "The service is stopping. Send the request again.")
+    return failure(503, "stopping", "The service is stopping.", cure="Send the request again.")

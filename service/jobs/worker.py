@@ -191,11 +191,13 @@ class Worker:
             try:
                 return solver.solve(task, seconds=self._max_seconds, wanted=wanted)
             except TimeLimitError:
-                detail = (
-                    f"The solver was stopped at the limit of {self._max_seconds:g} seconds. "
-                    "Send a smaller problem, or raise DEMOPT_MAX_SOLVE_SECONDS."
+                return failure(
+                    422,
+                    "time-limit",
+                    f"The solver was stopped at the limit of {self._max_seconds:g} seconds.",
+                    cure="Send a smaller problem, or raise DEMOPT_MAX_SOLVE_SECONDS.",
+                    params={"limit": self._max_seconds, "setting": "DEMOPT_MAX_SOLVE_SECONDS"},
                 )
-                return failure(422, "time-limit", detail)
             except ChildDiedError as error:
                 cause = str(error)
                 logger.warning("The solver of scenario %s died (%s).", scenario_id, cause)

@@ -83,7 +83,10 @@ def as_it_is(request: RequestT) -> RequestT:
 def kind_among(kinds: Mapping[str, AnyKind], document: Any) -> AnyKind:
     """Return the kind that a request names, or raise `InputError`."""
     if not isinstance(document, dict):
-        raise InputError('A request is a JSON object, such as {"kind": …, "demography": …}.')
+        raise InputError(
+            'A request is a JSON object, such as {"kind": …, "demography": …}.',
+            code="invalid_value",
+        )
     name = document.get("kind")
     if isinstance(name, str) and name in kinds:
         return kinds[name]
@@ -91,4 +94,10 @@ def kind_among(kinds: Mapping[str, AnyKind], document: Any) -> AnyKind:
         cause = f"Unknown kind '{name[:100]}'.{suggestion(name, kinds)}"
     else:
         cause = "Name the kind of scenario, as text."
-    raise InputError(f"{cause} The kinds are: {', '.join(kinds)}.", "kind")
+    raise InputError(
+        cause,
+        "kind",
+        code="unknown_kind",
+        cure=f"The kinds are: {', '.join(kinds)}.",
+        params={"kinds": list(kinds)},
+    )

@@ -88,7 +88,12 @@ def state_reached(model_run: ModelRun, year: int) -> tuple[ContinueFrom, PlanInF
     """Return the state that a run has reached on 1 January of a year, and any plan in force."""
     row = year - int(model_run.population.demography.grid.years[0])
     if not (state := model_run.state(row)):
-        raise InputError(f"By {year} nobody is left. Continue from an earlier year.")
+        raise InputError(
+            f"By {year} nobody is left.",
+            code="no_answer",
+            cure="Continue from an earlier year.",
+            params={"year": year},
+        )
     planned = model_run.admissions
     inflow = None if planned is None or not row else float(planned[row - 1].sum())
     without_reform = model_run.baseline.state(row) if model_run.baseline else {}
@@ -151,15 +156,27 @@ def _earlier(request: Request) -> tuple[AnyKind, Request] | None:
         return None
     if (name := document.get("kind")) not in _WITH_ONE_RUN:
         cause = f"The kind {str(name)[:40]!r} has no one population by year to continue from."
-        raise InputError(f"{cause} Name a projection, a replacement or a plan.", "continue_from")
+        raise InputError(
+            cause,
+            "continue_from",
+            code="conflicting_fields",
+            cure="Name a projection, a replacement or a plan.",
+            params={"kind": str(name)[:40]},
+        )
     with within(*_EARLIER):
         kind, earlier = parsed(document)
     assert isinstance(earlier, HorizonRequest)
     assert isinstance(request, HorizonRequest)
     if not earlier.first_year <= request.first_year <= earlier.end_year:
         raise InputError(
-            f"{request.first_year} is outside the earlier run. Give a year from "
-            f"{earlier.first_year} to {earlier.end_year}.",
+            f"{request.first_year} is outside the earlier run.",
             *("continue_from", "year"),
+            code="out_of_range",
+            cure=f"Give a year from {earlier.first_year} to {earlier.end_year}.",
+            params={
+                "value": request.first_year,
+                "minimum": earlier.first_year,
+                "maximum": earlier.end_year,
+            },
         )
     return kind, earlier

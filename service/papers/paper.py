@@ -50,7 +50,10 @@ class Row(Input):
         tolerances = [each for each in (self.within, self.within_share) if each is not None]
         by_number = self.printed is not None and len(tolerances) == 1 and not self.between
         if not by_number and not (self.words and self.between and not tolerances):
-            raise InputError("Give 'printed' and one tolerance, or 'words' and 'between'.")
+            raise InputError(
+                "Give 'printed' and one tolerance, or 'words' and 'between'.",
+                code="conflicting_fields",
+            )
         return self
 
     @property
@@ -98,7 +101,13 @@ class Paper(Input):
         named = [name for row in rows for name in (row.run, row.less) if name is not None]
         for name in (*named, *(name for figure in self.figures for name in figure.runs)):
             if name not in self.runs:
-                raise InputError(f"There is no run {name!r}.{suggestion(name, self.runs)}", "runs")
+                raise InputError(
+                    f"There is no run {name!r}.",
+                    "runs",
+                    code="unknown_name",
+                    cure=suggestion(name, self.runs).strip() or None,
+                    params={"name": name},
+                )
         return self
 
 
@@ -107,7 +116,9 @@ def read_paper(folder: Path) -> tuple[Paper, dict[str, dict[str, Any]]]:
     try:
         paper = validate(Paper, tomllib.loads(_read(folder / _MANIFEST).decode("utf-8-sig")))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{folder / _MANIFEST} is not TOML: {error}") from None
+        raise InputError(
+            f"{folder / _MANIFEST} is not TOML: {error}", code="unreadable_paper"
+        ) from None
     requests = {}
     for name, run in paper.runs.items():
         with within("runs", name):
@@ -122,4 +133,9 @@ def _read(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         cure = "Name one paper's folder, such as examples/papers/simon in a clone."
-        raise InputError(f"Cannot read {path}: {error.strerror}. {cure}") from None
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}.",
+            code="unreadable_paper",
+            cure=cure,
+            params={"path": str(path)},
+        ) from None

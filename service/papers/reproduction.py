@@ -10,11 +10,10 @@ from demopt import __version__
 from demopt.core.arrays import Progress, ignore_progress, part_of
 from demopt.core.errors import InputError, suggestion
 from demopt.service.exports.report import overlaid, page_html
-from demopt.service.exports.solved import Solved, narrative_of
+from demopt.service.exports.solved import Solved
 from demopt.service.papers.paper import Figure, Paper, Row, read_paper
 from demopt.service.problems import RequestError
 from demopt.service.reporting.charts import Chart
-from demopt.service.reporting.narrative import Narrative
 from demopt.service.reporting.wording import written
 from demopt.service.scenarios import answer
 
@@ -119,16 +118,20 @@ class Reproduction:
         return page_html("paper.html", context)
 
     def _chart(self, figure: Figure) -> Chart:
-        narratives: dict[str, Narrative] = {
-            name: narrative_of(self.runs[name]) for name in figure.runs
-        }
-        if len(narratives) == 1:
-            charts = {chart.title: chart for chart in narratives[figure.runs[0]].charts}
+        exhibits = {name: self.runs[name].exhibits for name in figure.runs}
+        if len(exhibits) == 1:
+            charts = {chart.title: chart for chart in exhibits[figure.runs[0]].charts}
         else:
-            charts = overlaid(narratives)
+            charts = overlaid(exhibits)
         if figure.chart not in charts:
             cause = f"The run {figure.runs[0]!r} has no chart {figure.chart!r}."
-            raise InputError(cause + suggestion(figure.chart, charts), "figures")
+            raise InputError(
+                cause,
+                "figures",
+                code="unknown_name",
+                cure=suggestion(figure.chart, charts).strip() or None,
+                params={"name": figure.chart},
+            )
         chart = charts[figure.chart]
         return replace(chart, title=figure.title, caption=figure.caption or chart.caption)
 
@@ -141,7 +144,12 @@ def reproduce(folder: Path, progress: Progress = ignore_progress) -> Reproductio
         try:
             result = answer(request, part_of(progress, index, len(requests))).result
         except RequestError as error:
-            raise InputError(f"The run {name!r} is refused: {error}") from None
+            raise InputError(
+                f"The run {name!r} is refused: {error.cause}",
+                code=error.code,
+                cure=error.cure,
+                params=error.params,
+            ) from None
         runs[name] = Solved(request, result.model_dump(mode="json"))
     return Reproduction(paper, runs)
 
@@ -158,5 +166,9 @@ def _figure_of(solved: Solved, figure: str) -> float:
     except (LookupError, TypeError, ValueError):
         cure = "Name a number in its summary, or table.column@year."
         raise InputError(
-            f"A {solved.kind} has no figure {figure!r}. {cure}", "comparisons"
+            f"A {solved.kind} has no figure {figure!r}.",
+            "comparisons",
+            code="unknown_name",
+            cure=cure,
+            params={"name": figure},
         ) from None

@@ -32,7 +32,9 @@ class BatchRequest(Input):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if (self.request is None) == (self.requests is None) or (self.requests and self.vary):
-            raise InputError("Give either 'request' with 'vary', or 'requests'.")
+            raise InputError(
+                "Give either 'request' with 'vary', or 'requests'.", code="conflicting_fields"
+            )
         return self
 
     @property
@@ -62,10 +64,13 @@ class BatchRequest(Input):
         if (total := sum(echoed.values())) > _MOST_VARIED_BYTES:
             raise InputError(
                 f"Repeated for each of {self.size:,} items, what is varied takes {total:,} bytes; "
-                f"the limit is {_MOST_VARIED_BYTES:,}. Move what does not change into 'request', "
-                "vary the ids of datasets, or send several batches.",
+                f"the limit is {_MOST_VARIED_BYTES:,}.",
                 "vary",
                 max(echoed, key=echoed.__getitem__)[:200],
+                code="too_large",
+                cure="Move what does not change into 'request', vary the ids of datasets, or send "
+                "several batches.",
+                params={"size": total, "limit": _MOST_VARIED_BYTES},
             )
 
 
@@ -86,8 +91,10 @@ def _with(document: Any, steps: list[str], value: Any, path: str) -> Any:
     if step and not step.isdecimal() and (document is None or isinstance(document, dict)):
         return {**(document or {}), step: _with((document or {}).get(step), rest, value, path)}
     raise InputError(
-        f"The request has no place '{step[:60]}' on this path. A number picks from a list, which "
-        "the request must give.",
+        f"The request has no place '{step[:60]}' on this path.",
         "vary",
         path[:200],
+        code="unknown_name",
+        cure="A number picks from a list, which the request must give.",
+        params={"name": step[:60]},
     )

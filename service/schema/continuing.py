@@ -36,7 +36,9 @@ class CarriedGroup(Input):
     @model_validator(mode="after")
     def _same_ages(self) -> Self:
         if self.male is not None and len(self.male) != len(self.female):
-            raise InputError("Give as many ages for men as for women.", "male")
+            raise InputError(
+                "Give as many ages for men as for women.", "male", code="conflicting_fields"
+            )
         return self
 
     @classmethod
@@ -79,9 +81,15 @@ class ContinueFrom(Input):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(each is not None for each in (self.scenario, self.request, self.state)) != 1:
-            raise InputError("Give one of 'scenario', 'request' and 'state'.")
+            raise InputError(
+                "Give one of 'scenario', 'request' and 'state'.", code="conflicting_fields"
+            )
         if (self.first_year is None) != (self.first_state is None):
-            raise InputError("Give first_year and first_state together, or neither.", "first_year")
+            raise InputError(
+                "Give first_year and first_state together, or neither.",
+                "first_year",
+                code="missing_field",
+            )
         return self
 
     def to_core(self) -> State | None:
@@ -105,7 +113,9 @@ def _to_state(groups: list[CarriedGroup], field: str) -> State:
         labels = group.stream, group.temporary, group.years_since_arrival, group.region
         if (compartment := Compartment(generation, *labels)) in state:
             cause = "An earlier group has the same labels."
-            raise InputError(f"{cause} Add the two up.", "continue_from", field, index)
+            raise InputError(
+                cause, "continue_from", field, index, code="duplicate_name", cure="Add the two up."
+            )
         state[compartment] = np.array([group.female, group.male][: 1 + bool(group.male)])
     return state
 

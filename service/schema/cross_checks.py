@@ -19,7 +19,12 @@ def check_budget(request: DatedRequest) -> None:
     """Refuse a request that needs a budget's accounts and has none."""
     budget, user = request.budget_block(), request.needs_accounts_for()
     if user and not (budget and budget.has_accounts):
-        raise InputError(f"{user} needs accounts. Give {ACCOUNT_EXAMPLE}.", "budget")
+        raise InputError(
+            f"{user} needs accounts.",
+            "budget",
+            code="accounts_needed",
+            cure=f"Give {ACCOUNT_EXAMPLE}.",
+        )
 
 
 def check_streams(request: DatedRequest, groups: list[StreamGroup]) -> None:
@@ -45,7 +50,15 @@ def _known_names(request: DatedRequest, groups: list[StreamGroup]) -> None:
         for index, name in enumerate(given):
             if name in given[:index]:
                 cause = f"Two {field.replace('_', ' ')} are named {name!r}."
-                raise InputError(f"{cause} Give each a name of its own.", field, index, "name")
+                raise InputError(
+                    cause,
+                    field,
+                    index,
+                    "name",
+                    code="duplicate_name",
+                    cure="Give each a name of its own.",
+                    params={"name": name},
+                )
     for index, stream in enumerate(request.listed_streams()):
         with within("streams", index, "moves_to"):
             _check_moves(stream, names)
@@ -64,10 +77,13 @@ def _all_or_none_have_immigrants(request: DatedRequest) -> None:
         if stream.immigrants is None and (needed or stream.choose_ages):
             cure = "Give the persons a year of every stream."
             raise InputError(
-                f"The stream {stream.name!r} has no immigrants. {cure}",
+                f"The stream {stream.name!r} has no immigrants.",
                 "streams",
                 index,
                 "immigrants",
+                code="missing_field",
+                cure=cure,
+                params={"stream": stream.name},
             )
 
 
@@ -77,9 +93,11 @@ def _not_too_many_compartments(request: DatedRequest) -> None:
     if count > _MOST_DURATIONS or count * years > _MOST_DURATION_YEARS:
         raise InputError(
             f"Streams times years of integration come to {count:,}, over {years:,} years. The "
-            f"limits are {_MOST_DURATIONS} and, times the years, {_MOST_DURATION_YEARS:,}. "
-            "Join streams, shorten the longest integration, or end earlier.",
+            f"limits are {_MOST_DURATIONS} and, times the years, {_MOST_DURATION_YEARS:,}.",
             "streams" if request.listed_streams() else "integration",
+            code="too_large",
+            cure="Join streams, shorten the longest integration, or end earlier.",
+            params={"size": count, "years": years, "limit": _MOST_DURATIONS},
         )
 
 
@@ -90,7 +108,12 @@ def _check_moves(stream: Stream, names: list[str]) -> None:
             _require_stream(target, others, f"The members of {stream.name!r} move to")
     if (total := sum(stream.moves_to.values())) > 1 + 1e-12:
         cure = "Give shares of its members that sum to at most 1."
-        raise InputError(f"The shares that leave {stream.name!r} sum to {total:g}. {cure}")
+        raise InputError(
+            f"The shares that leave {stream.name!r} sum to {total:g}.",
+            code="out_of_range",
+            cure=cure,
+            params={"stream": stream.name, "value": total, "maximum": 1},
+        )
 
 
 def _require_stream(name: str, names: list[str], subject: str) -> None:
@@ -99,29 +122,64 @@ def _require_stream(name: str, names: list[str], subject: str) -> None:
             suggestion(name, names)
             or f" The streams that can be named are: {', '.join(names) or 'none'}."
         )
-        raise InputError(f"{subject} {name!r}, which is no other stream.{choices[:500]}")
+        raise InputError(
+            f"{subject} {name!r}, which is no other stream.",
+            code="unknown_name",
+            cure=choices[:500].strip() or None,
+            params={"name": name},
+        )
 
 
 def _known_regions(request: DatedRequest) -> None:
     if request.regions_block() is None and request.moves_block():
-        raise InputError("There are no regions to move between. Give them.", "regions")
+        raise InputError(
+            "There are no regions to move between.",
+            "regions",
+            code="missing_field",
+            cure="Give them.",
+        )
     names: dict[str, int] = {}
     for index, region in enumerate(request.listed_regions()):
         if names.setdefault(region.name, index) != index:
             cause = f"Two regions are named {region.name!r}."
-            raise InputError(f"{cause} Give each a name of its own.", "regions", index, "name")
+            raise InputError(
+                cause,
+                "regions",
+                index,
+                "name",
+                code="duplicate_name",
+                cure="Give each a name of its own.",
+                params={"name": region.name},
+            )
     pairs: dict[tuple[str, str], int] = {}
     for index, move in enumerate(request.listed_moves() if names else ()):
         with within("internal_migration", index):
             for field, name in (("from", move.from_), ("to", move.to)):
                 if name not in names:
                     cure = suggestion(name, names) or f" The regions are: {', '.join(names)}."
-                    raise InputError(f"There is no region {name!r}.{cure[:500]}", field)
+                    raise InputError(
+                        f"There is no region {name!r}.",
+                        field,
+                        code="unknown_name",
+                        cure=cure[:500].strip(),
+                        params={"name": name},
+                    )
             if move.from_ == move.to:
-                raise InputError(f"A move within {move.to!r} changes nothing. Leave it out.", "to")
+                raise InputError(
+                    f"A move within {move.to!r} changes nothing.",
+                    "to",
+                    code="conflicting_fields",
+                    cure="Leave it out.",
+                    params={"region": move.to},
+                )
             if pairs.setdefault((move.from_, move.to), index) != index:
                 cause = f"The move from {move.from_!r} to {move.to!r} is given twice."
-                raise InputError(f"{cause} Add the two up.")
+                raise InputError(
+                    cause,
+                    code="duplicate_name",
+                    cure="Add the two up.",
+                    params={"from": move.from_, "to": move.to},
+                )
 
 
 def _shares_sum_to_one(request: DatedRequest) -> None:
@@ -131,8 +189,11 @@ def _shares_sum_to_one(request: DatedRequest) -> None:
     if shares and abs(total - 1) > 1e-6:
         each = ", ".join(f"{r.name!r} {r.immigrant_share:g}" for r in shares.values())
         raise InputError(
-            f"The immigrant shares sum to {total:.7g}: {each[:400]}. Make them sum to 1.",
+            f"The immigrant shares sum to {total:.7g}: {each[:400]}.",
             *("regions", max(shares), "immigrant_share"),
+            code="out_of_range",
+            cure="Make them sum to 1.",
+            params={"value": total, "minimum": 1, "maximum": 1},
         )
 
 
@@ -142,20 +203,23 @@ def _not_too_large(request: DatedRequest) -> None:
     kinds, years = request.kinds_of_arrival() + 2, request.farthest_year() - request.base_year
     if len(regions) * kinds * years > _MOST_REGION_YEARS:
         raise InputError(
-            f"Regions × (streams × years of integration + 2) × years is {len(regions)} × "
-            f"{kinds} × {years}; the limit is {_MOST_REGION_YEARS:,}. Join regions or streams, "
-            "shorten the integration, or end earlier.",
+            f"Regions × (streams × years of integration + 2) × years is {len(regions)} × {kinds} "
+            f"× {years}; the limit is {_MOST_REGION_YEARS:,}.",
             "regions",
+            code="too_large",
+            cure="Join regions or streams, shorten the integration, or end earlier.",
+            params={"size": len(regions) * kinds * years, "limit": _MOST_REGION_YEARS},
         )
     vary = any(_changes(move.rate or move.moves, request.base_year) for move in moves)
     if len(moves) * kinds * (years if vary else 1) > _MOST_MOVE_YEARS:
         in_words, in_figures = (" × years", f" × {years}") if vary else ("", "")
         raise InputError(
-            f"Pairs × (streams × years of integration + 2){in_words} is "
-            f"{len(moves):,} × {kinds}{in_figures}; the limit is "
-            f"{_MOST_MOVE_YEARS:,}. Give each "
-            "region's internal_out and internal_in instead, or moves of one year.",
+            f"Pairs × (streams × years of integration + 2){in_words} is {len(moves):,} × "
+            f"{kinds}{in_figures}; the limit is {_MOST_MOVE_YEARS:,}.",
             "internal_migration",
+            code="too_many_moves",
+            cure="Give each region's internal_out and internal_in instead, or moves of one year.",
+            params={"pairs": len(moves), "limit": _MOST_MOVE_YEARS},
         )
 
 

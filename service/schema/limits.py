@@ -258,7 +258,13 @@ def refuse_percentages(given: Input, fields: dict[str, Shorthand], whose: str = 
         highest = max(level.values) if isinstance(level, OverTime) else level or 0.0
         if highest > 1:
             cure = f"Give a fraction, such as {highest / 100:g} for {highest:g}%."
-            raise InputError(f"A share{whose} cannot be above 1. {cure}", name)
+            raise InputError(
+                f"A share{whose} cannot be above 1.",
+                name,
+                code="share_above_one",
+                cure=cure,
+                params={"value": highest, "maximum": 1},
+            )
 
 
 class OwnQuantity(Input):
@@ -351,20 +357,44 @@ class Limit(_Ratio):
     def _has_a_meaning(self) -> Self:
         limit = f"The limit {self.label()!r}"
         if self.min is None and self.max is None:
-            raise InputError(f"{limit} has no side. Give min, max or both.", "max")
+            raise InputError(
+                f"{limit} has no side.",
+                "max",
+                code="limit_without_side",
+                cure="Give min, max or both.",
+            )
         if (self.from_year or 0) > (9999 if self.to_year is None else self.to_year):
-            raise InputError(f"{limit} ends before it begins. Swap its two years.", "to_year")
+            raise InputError(
+                f"{limit} ends before it begins.",
+                "to_year",
+                code="conflicting_fields",
+                cure="Swap its two years.",
+                params={"from_year": self.from_year, "to_year": self.to_year},
+            )
         if self.yearly_change and (self.per is not None or self.cumulative):
             other = "cumulative" if self.cumulative else "per"
             cause = f"{limit} is on a yearly change, which does not go with {other}."
-            raise InputError(f"{cause} Leave one of the two out.", "yearly_change")
+            raise InputError(
+                cause,
+                "yearly_change",
+                code="conflicting_fields",
+                cure="Leave one of the two out.",
+                params={"other": other},
+            )
         for side in SIDES.values():
             level = getattr(self, side)
             if level == "start" and (self.yearly_change or self.cumulative):
                 cause = f"{limit} is on a change or a sum, which has no value at the start."
-                raise InputError(f'{cause} Give a number or "baseline".', side)
+                raise InputError(
+                    cause, side, code="conflicting_fields", cure='Give a number or "baseline".'
+                )
             if isinstance(level, OverTime) and self.cumulative:
-                raise InputError(f"{limit} is on one sum. Give one number.", side)
+                raise InputError(
+                    f"{limit} is on one sum.",
+                    side,
+                    code="conflicting_fields",
+                    cure="Give one number.",
+                )
         return self
 
     def label(self) -> str:
@@ -443,7 +473,15 @@ def listed_limits(limits: list[Limit]) -> list[LimitSpec]:
             continue
         if name in taken or name in _OTHER_NAMES or shorthand_named(name):
             cause = f"Another limit, or a field of the request, is named {name!r}."
-            raise InputError(f"{cause} Choose another name.", "limits", index, "name")
+            raise InputError(
+                cause,
+                "limits",
+                index,
+                "name",
+                code="duplicate_name",
+                cure="Choose another name.",
+                params={"name": name},
+            )
         taken.add(name)
     specs = []
     for index, limit in enumerate(limits):

@@ -138,7 +138,13 @@ class Region(RegionLimits):
         self.male.refuse_fertility("male")
         if self.immigrant_share is not None and self.schedules() & {"immigrants", "net_migration"}:
             cause = f"{self.name!r} has its own immigrants."
-            raise InputError(f"{cause} Give those or a share, not both.", "immigrant_share")
+            raise InputError(
+                cause,
+                "immigrant_share",
+                code="conflicting_fields",
+                cure="Give those or a share, not both.",
+                params={"region": self.name},
+            )
         return self
 
     def schedules(self) -> set[str]:
@@ -175,7 +181,10 @@ class InternalMove(Input):
     def _one_measure(self) -> Self:
         if (self.rate is None) == (self.moves is None):
             raise InputError(
-                f"Give either a rate or moves from {self.from_!r} to {self.to!r}.", "rate"
+                f"Give either a rate or moves from {self.from_!r} to {self.to!r}.",
+                "rate",
+                code="conflicting_fields",
+                params={"from": self.from_, "to": self.to},
             )
         return self
 

@@ -50,11 +50,21 @@ def _check_axis(name: str, axis: Sequence[float], values: Sequence[object]) -> N
     for index, (before, after) in enumerate(pairwise(axis), start=1):
         if after <= before:
             cure = f"List the {name} in rising order, each once."
-            raise InputError(f"{after:g} follows {before:g}. {cure}", name, index)
+            raise InputError(
+                f"{after:g} follows {before:g}.",
+                name,
+                index,
+                code="invalid_value",
+                cure=cure,
+                params={"value": after, "before": before},
+            )
     if len(axis) != len(values):
         raise InputError(
-            f"There are {len(axis)} {name} but {len(values)} values. Give one value for each.",
+            f"There are {len(axis)} {name} but {len(values)} values.",
             "values",
+            code="conflicting_fields",
+            cure="Give one value for each.",
+            params={"expected": len(axis), "found": len(values)},
         )
 
 
@@ -71,7 +81,12 @@ class _Groups(Input, Generic[ValueT]):
     def _ordered(self) -> Self:
         _check_axis("ages", self.ages, self.values)
         if self.end is not None and self.end <= self.ages[-1]:
-            raise InputError(f"The last group starts at {self.ages[-1]}; end it above that.", "end")
+            raise InputError(
+                f"The last group starts at {self.ages[-1]}; end it above that.",
+                "end",
+                code="out_of_range",
+                params={"value": self.end, "above": self.ages[-1]},
+            )
         return self
 
 

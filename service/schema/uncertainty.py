@@ -74,13 +74,32 @@ class Paths(Input):
         for name, paths in given.items():
             if len(paths) != len(first):
                 cure = "Give each quantity one path for each future."
-                raise InputError(f"These are {len(paths)} paths, not {len(first)}. {cure}", name)
+                raise InputError(
+                    f"These are {len(paths)} paths, not {len(first)}.",
+                    name,
+                    code="conflicting_fields",
+                    cure=cure,
+                    params={"expected": len(first), "found": len(paths)},
+                )
             for index, path in enumerate(paths):
                 if len(path) != len(first[0]):
                     cause = f"This path has {len(path)} years, and the first has {len(first[0])}."
-                    raise InputError(f"{cause} Give all the same length.", name, index)
+                    raise InputError(
+                        cause,
+                        name,
+                        index,
+                        code="conflicting_fields",
+                        cure="Give all the same length.",
+                        params={"expected": len(first[0]), "found": len(path)},
+                    )
                 if name == "total_fertility" and max(path) > HIGHEST_TOTAL_FERTILITY:
-                    raise InputError("Give children per woman, not per 1,000 women.", name, index)
+                    raise InputError(
+                        "Give children per woman, not per 1,000 women.",
+                        name,
+                        index,
+                        code="implausible_value",
+                        params={"value": max(path), "maximum": HIGHEST_TOTAL_FERTILITY},
+                    )
         return self
 
     def given(self) -> dict[str, list[list[float]]]:
@@ -112,12 +131,20 @@ class Uncertainty(Processes):
         own = len(next(iter(paths.values()), []))
         samples = self.samples or own or 1000
         if own and samples % own:
-            raise InputError(f"There are {own} paths. Give that, or a multiple of it.", "samples")
+            raise InputError(
+                f"There are {own} paths.",
+                "samples",
+                code="conflicting_fields",
+                cure="Give that, or a multiple of it.",
+                params={"paths": own, "samples": samples},
+            )
         if samples * years > _MOST_SAMPLE_YEARS:
             raise InputError(
-                f"Samples times years may be at most {_MOST_SAMPLE_YEARS:,}. For {years} years, "
-                f"take up to {_MOST_SAMPLE_YEARS // years:,}.",
+                f"Samples times years may be at most {_MOST_SAMPLE_YEARS:,}.",
                 "samples",
+                code="too_large",
+                cure=f"For {years} years, take up to {_MOST_SAMPLE_YEARS // years:,}.",
+                params={"size": samples * years, "limit": _MOST_SAMPLE_YEARS},
             )
         usual = dict(defaults or Processes())
         if self.model_fields_set & {"immigrants"} or "immigrants" in paths:

@@ -18,6 +18,15 @@ __all__ = ["QueueFullError", "next_priority"]
 class QueueFullError(Exception):
     """A key has as many scenarios waiting as it may."""
 
+    def __init__(self, queued: int, most: int) -> None:
+        super().__init__(queued, most)
+        self.cause = f"{queued:,} of your scenarios are waiting, and the limit is {most:,}."
+        self.cure = "Send these when some have ended, or raise DEMOPT_MAX_QUEUED."
+        self.params = {"size": queued, "limit": most, "setting": "DEMOPT_MAX_QUEUED"}
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.cure}"
+
 
 def next_priority(
     connection: sa.Connection, owner: str, adding: int, most: int, *, batch: bool
@@ -31,10 +40,7 @@ def next_priority(
     query = sa.select(sa.func.count(), last_in_line, served.scalar_subquery()).where(own)
     queued, last, now = connection.execute(query.select_from(scenarios)).one()
     if queued + adding > most:
-        raise QueueFullError(
-            f"{queued:,} of your scenarios are waiting, and the limit is {most:,}. Send these "
-            "when some have ended, or raise DEMOPT_MAX_QUEUED."
-        )
+        raise QueueFullError(queued, most)
     earliest = now or 2
     if not batch:
         # A single scenario goes ahead of the priority being served.

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 from typing import Any
 
+from demopt.core.errors import InputError
 from demopt.service.store.records import Idempotency, Outcome, Status
 from demopt.service.store.tables import scenarios
 
@@ -12,7 +13,7 @@ __all__ = ["OPEN", "KeyReusedError", "cancelled_columns", "check_repeat", "finis
 OPEN = scenarios.c.status.not_in([status.value for status in Status if status.is_final])
 
 
-class KeyReusedError(Exception):
+class KeyReusedError(InputError):
     """An idempotency key came again with another request."""
 
 
@@ -20,8 +21,10 @@ def check_repeat(idempotency: Idempotency, earlier_hash: str | None) -> None:
     """Raise unless a key that was used before came with the same request."""
     if earlier_hash != idempotency.request_hash:
         raise KeyReusedError(
-            "This Idempotency-Key was used with another request. "
-            "Send the same request again, or choose a new key."
+            "This Idempotency-Key was used with another request.",
+            "Idempotency-Key",
+            code="idempotency_key_reused",
+            cure="Send the same request again, or choose a new key.",
         )
 
 

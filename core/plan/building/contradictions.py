@@ -29,9 +29,10 @@ def check(spec: PlanSpec, limits: Sequence[Limit], rows: Rows, most_in_a_year: A
     unlimited = np.isinf(np.minimum.reduceat(most_in_a_year, rows.decisions.first_years)).any()
     if unlimited and _wants_more(spec) and not any(map(_may_hold_the_inflow, limits)):
         raise InputError(
-            "Nothing limits the inflow, and ever more immigrants improve the objective further. "
-            "Give max_annual_immigrants, or a bound on each age or stream.",
+            "Nothing limits the inflow, and ever more immigrants improve the objective further.",
             "max_annual_immigrants",
+            code="unlimited_inflow",
+            cure="Give max_annual_immigrants, or a bound on each age or stream.",
         )
 
 
@@ -116,8 +117,11 @@ def check_denominator(spec: PlanSpec, problem: PlanProblem, years: Array) -> Non
         when = "" if aim.over == "sum" else f" in {years[goal.years[is_zero.argmax()]]:.0f}"
         raise InputError(
             f"The objective's denominator, {aim.per.name!r}, can be zero{when}, and the ratio "
-            "would then be undefined. Give it a minimum in limits, or divide by something else.",
+            "would then be undefined.",
             *("objective", "per"),
+            code="no_answer",
+            cure="Give it a minimum in limits, or divide by something else.",
+            params={"quantity": aim.per.name},
         )
 
 

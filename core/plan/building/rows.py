@@ -32,9 +32,17 @@ def named(spec: LimitSpec | ObjectiveSpec) -> Iterator[None]:
         yield
     except InputError as error:
         if spec.field[:1] != ("limits",):
-            raise InputError(str(error), *spec.field) from None
+            raise InputError(
+                error.cause, *spec.field, code=error.code, cure=error.cure, params=error.params
+            ) from None
         region = (*spec.field[:-1], *error.field) if error.field else spec.field
-        raise InputError(f"In the limit {spec.name!r}: {error}", *region) from None
+        raise InputError(
+            f"In the limit {spec.name!r}: {error.cause}",
+            *region,
+            code=error.code,
+            cure=error.cure,
+            params=error.params,
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -115,14 +123,26 @@ class Rows:
         try:
             if self.quantities[spec.per.name].is_flow and not is_flow:
                 cause = f"{spec.quantity.name!r} is a stock, which cannot be divided by a flow."
-                raise InputError(f"{cause} Turn the ratio round.")
+                raise InputError(
+                    cause,
+                    code="conflicting_fields",
+                    cure="Turn the ratio round.",
+                    params={"quantity": spec.quantity.name},
+                )
             if self.quantities.may_be_negative(spec.per):
                 cause = f"{spec.per.name!r} can be negative, so it is no denominator."
-                raise InputError(f"{cause} Divide by people, revenue or spending.")
+                raise InputError(
+                    cause,
+                    code="invalid_value",
+                    cure="Divide by people, revenue or spending.",
+                    params={"quantity": spec.per.name},
+                )
         except InputError as error:
             # A denominator that is only a name has no field "quantity".
             field = () if spec.per.scope == Scope() else error.field
-            raise InputError(str(error), "per", *field) from None
+            raise InputError(
+                error.cause, "per", *field, code=error.code, cure=error.cure, params=error.params
+            ) from None
         return is_flow
 
     def _covered(self, spec: LimitSpec, first: int, usual_last: int) -> Indices:
@@ -133,7 +153,13 @@ class Rows:
             last = min(spec.to_year - start, self.years.size - 1 - is_flow)
         if spec.from_year is not None and spec.from_year - start > last:
             cause = f"It would begin after {start + last}, the last year that it can cover."
-            raise InputError(f"{cause} Give an earlier year, or a later end_year.", "from_year")
+            raise InputError(
+                cause,
+                "from_year",
+                code="limit_begins_too_late",
+                cure="Give an earlier year, or a later end_year.",
+                params={"maximum": start + last},
+            )
         return np.arange(max(first, (spec.from_year or 0) - start), last + 1)
 
     def _terms(self, spec: LimitSpec | ObjectiveSpec, weights: Array) -> tuple[Term, Term | None]:
@@ -211,7 +237,9 @@ def with_levels(
             assert limit.spec.per is not None, "only a ratio can be undefined"
             cause = f"{when} no {limit.spec.per.name}, so there is no ratio to hold."
             with named(limit.spec):
-                raise InputError(f"{cause} Check who is counted, or give a number.")
+                raise InputError(
+                    cause, code="no_answer", cure="Check who is counted, or give a number."
+                )
         return replace(limit, values=values)
 
     return tuple(map(filled, limits))

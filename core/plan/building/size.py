@@ -33,9 +33,11 @@ def check_decisions(decisions: Decisions, steps: int) -> None:
     if count * steps > MOST_COEFFICIENTS:
         raise InputError(
             f"{count:,} decisions over {steps} years, tail included, make {count * steps:,} "
-            f"coefficients; the limit is {MOST_COEFFICIENTS:,}. End earlier, or raise "
-            "period_years or age_band_years.",
+            f"coefficients; the limit is {MOST_COEFFICIENTS:,}.",
             "end_year",
+            code="plan_too_large",
+            cure="End earlier, or raise period_years or age_band_years.",
+            params={"size": count * steps, "limit": MOST_COEFFICIENTS},
         )
 
 
@@ -46,16 +48,20 @@ def check_spec(spec: PlanSpec, regions: int, steps: int) -> None:
     if figures * steps > _MOST_REGIONAL_ROWS:
         raise InputError(
             f"{figures:,} regional limits and objectives over {steps} years, tail included, make "
-            f"{figures * steps:,} rows; the limit is {_MOST_REGIONAL_ROWS:,}. Join regions, leave "
-            "some limits out, or shorten tail_years.",
+            f"{figures * steps:,} rows; the limit is {_MOST_REGIONAL_ROWS:,}.",
             "regions",
+            code="too_many_regional_limits",
+            cure="Join regions, leave some limits out, or shorten tail_years.",
+            params={"size": figures * steps, "limit": _MOST_REGIONAL_ROWS},
         )
     count = regions * len(spec.choose_ages)
     if count > _MOST_BLOCKS:
         raise InputError(
-            f"Regions × streams that choose ages is {count:,}; the limit is {_MOST_BLOCKS:,}. "
-            "Join regions, or let fewer streams choose ages.",
+            f"Regions × streams that choose ages is {count:,}; the limit is {_MOST_BLOCKS:,}.",
             "streams",
+            code="too_large",
+            cure="Join regions, or let fewer streams choose ages.",
+            params={"size": count, "limit": _MOST_BLOCKS},
         )
 
 
@@ -95,7 +101,9 @@ def check_memory(problem: PlanProblem, *, sampled: bool) -> None:
     whole = sum(parts.values())
     if whole > MOST_MEGABYTES:
         raise InputError(
-            f"Solving this plan would take about {whole:,.0f} MB; the limit is "
-            f"{MOST_MEGABYTES:,}. {max(parts, key=parts.__getitem__)}.",
+            f"Solving this plan would take about {whole:,.0f} MB; the limit is {MOST_MEGABYTES:,}.",
             "regions" if len(problem.model.regions) > 1 else "end_year",
+            code="plan_needs_too_much_memory",
+            cure=f"{max(parts, key=parts.__getitem__)}.",
+            params={"size": whole, "limit": MOST_MEGABYTES},
         )

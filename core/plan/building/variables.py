@@ -68,7 +68,13 @@ def decision_variables(
                 options.append(_by_age(rules, population, region, shape, planned))
             except InputError as error:
                 where = "" if region.name is None else f"In the region {region.name!r}: "
-                raise InputError(f"{where}{error}", *error.field) from None
+                raise InputError(
+                    f"{where}{error.cause}",
+                    *error.field,
+                    code=error.code,
+                    cure=error.cure,
+                    params=error.params,
+                ) from None
         for index, (stream, whole) in enumerate(
             zip(region.streams, population.streams, strict=True)
         ):
@@ -81,8 +87,11 @@ def decision_variables(
             else:
                 raise InputError(
                     f"The stream {stream.name!r} has nobody in the first year, whose ages are "
-                    "today's. Give it some.",
+                    "today's.",
                     *("streams", index, "immigrants"),
+                    code="no_stream_immigrants",
+                    cure="Give it some.",
+                    params={"stream": stream.name},
                 )
     return tuple(options)
 
@@ -107,9 +116,17 @@ def refuse_above(
     if above.any():
         at = int(above.argmax())
         raise InputError(
-            f"In {years[at]:.0f}, {lower}, {least[at]:,.10g}, is above {upper}, {most[at]:,.10g}. "
-            "Lower the first or raise the second.",
+            f"In {years[at]:.0f}, {lower}, {least[at]:,.10g}, is above {upper}, {most[at]:,.10g}.",
             *field,
+            code="crossed_bounds",
+            cure="Lower the first or raise the second.",
+            params={
+                "year": int(years[at]),
+                "lower": lower,
+                "upper": upper,
+                "least": float(least[at]),
+                "most": float(most[at]),
+            },
         )
 
 
@@ -176,9 +193,19 @@ def _whole_stream(
     """Make a stream one option, within any bounds on its persons a year."""
     if not stream.has_fixed_ages:
         cure = "Give one schedule, or a stream for each period with 'max' over time."
-        raise InputError(f"In a plan, a stream's ages do not change over time. {cure}", "female")
+        raise InputError(
+            "In a plan, a stream's ages do not change over time.",
+            "female",
+            code="conflicting_fields",
+            cure=cure,
+        )
     if not stream.shape[0].any():
-        raise InputError("This stream has nobody in it. Give its ages on arrival.", "female")
+        raise InputError(
+            "This stream has nobody in it.",
+            "female",
+            code="missing_field",
+            cure="Give its ages on arrival.",
+        )
     years = population.demography.grid.years[:planned_years]
     bounds = {Sense.AT_LEAST: np.zeros(years.size), Sense.AT_MOST: np.full(years.size, np.inf)}
     for limit in spec.limits:

@@ -41,9 +41,10 @@ def needing_workers() -> Iterator[None]:
         yield
     except UndefinedRatioError:
         raise InputError(
-            "In some years the population has no workers, so it has no dependency ratio. "
-            "Check the population, the working ages and the weights.",
+            "In some years the population has no workers, so it has no dependency ratio.",
             "demography",
+            code="no_answer",
+            cure="Check the population, the working ages and the weights.",
         ) from None
 
 

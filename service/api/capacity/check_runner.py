@@ -99,8 +99,10 @@ class CheckRunner:
 
 
 def _refusal(code: str, cause: str, setting: str) -> ApiError:
-    detail = (
-        f"Preparing this request, with the datasets and scenarios that it names, {cause}. "
-        f"Use fewer regions, moves, years or items, or raise {setting}."
+    return ApiError(
+        422,
+        code,
+        f"Preparing this request, with the datasets and scenarios that it names, {cause}.",
+        cure=f"Use fewer regions, moves, years or items, or raise {setting}.",
+        params={"setting": setting},
     )
-    return ApiError(422, code, detail)

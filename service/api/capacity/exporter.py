@@ -108,4 +108,4 @@ def _export(export: Export, results: list[Stored], _progress: Progress) -> bytes
 
 def _refusal(code: str, cause: str, setting: str) -> ApiError:
     cure = f"Read the result as JSON, solve fewer years, or raise {setting}."
-    return ApiError(422, code, f"{cause} {cure}")
+    return ApiError(422, code, cause, cure=cure, params={"setting": setting})

@@ -59,8 +59,13 @@ class Capacity:
                 self._held[owner] += len(part)
                 full = self._held.total() > _MOST_BODIES_HELD * most
                 if full and size > _SMALL_BODY_BYTES and self._held[owner] > most:
-                    detail = "Too many large requests are waiting to be checked. Try again shortly."
-                    raise ApiError(429, "busy", detail, headers={"Retry-After": "5"})
+                    raise ApiError(
+                        429,
+                        "busy",
+                        "Too many large requests are waiting to be checked.",
+                        headers={"Retry-After": "5"},
+                        cure="Try again shortly.",
+                    )
             body = b"".join(parts)
             parts.clear()
             self._refuse_too_many_values(body)
@@ -76,11 +81,13 @@ class Capacity:
             ("lists and objects", body.count(b"[") + body.count(b"{"), room // _BYTES_A_CONTAINER),
         ):
             if count > most:
-                detail = (
-                    f"The body has over {most:,} {what}. Send fewer, or raise "
-                    "DEMOPT_MAX_BODY_BYTES."
+                raise ApiError(
+                    413,
+                    "body-too-large",
+                    f"The body has over {most:,} {what}.",
+                    cure="Send fewer, or raise DEMOPT_MAX_BODY_BYTES.",
+                    params={"limit": most, "setting": "DEMOPT_MAX_BODY_BYTES"},
                 )
-                raise ApiError(413, "body-too-large", detail)
 
 
 async def limited_stream(
@@ -97,15 +104,25 @@ async def limited_stream(
             async with asyncio.timeout_at(now() + seconds if each_part else deadline):
                 part = await anext(parts, None)
         except TimeoutError:
-            detail = (
-                f"The body {'paused for' if each_part else 'did not arrive within'} {seconds:g} "
-                "seconds. Send it again, or raise DEMOPT_MAX_BODY_SECONDS."
-            )
-            raise ApiError(408, "body-too-slow", detail, headers={"Connection": "close"}) from None
+            raise ApiError(
+                408,
+                "body-too-slow",
+                f"The body paused for {seconds:g} seconds."
+                if each_part
+                else f"The body did not arrive within {seconds:g} seconds.",
+                headers={"Connection": "close"},
+                cure="Send it again, or raise DEMOPT_MAX_BODY_SECONDS.",
+                params={"limit": seconds, "setting": "DEMOPT_MAX_BODY_SECONDS"},
+            ) from None
         if part is None:
             return
         size += len(part)
         if size <= limit:
             yield part
-    detail = f"The body is over {limit:,} bytes. Send less, or raise {setting}."
-    raise ApiError(413, "body-too-large", detail)
+    raise ApiError(
+        413,
+        "body-too-large",
+        f"The body is over {limit:,} bytes.",
+        cure=f"Send less, or raise {setting}.",
+        params={"limit": limit, "setting": setting},
+    )

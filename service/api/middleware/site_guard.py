@@ -40,22 +40,24 @@ class SiteGuard:
         name = _host_name(f"//{host}")
         known = is_loopback(name) or name in self.allowed_hosts
         if self.check_host and not known and not _is_probe(scope, name):
-            detail = (
-                "This service does not answer to that Host. "
-                "Call it as localhost, or add the name to DEMOPT_ALLOWED_HOSTS."
+            return problem(
+                403,
+                "forbidden-host",
+                "This service does not answer to that Host.",
+                cure="Call it as localhost, or add the name to DEMOPT_ALLOWED_HOSTS.",
             )
-            return problem(403, "forbidden-host", detail)
         origin = headers.get("origin")
         if origin is None or origin.lower() in (f"http://{host}", f"https://{host}"):
             return None
         if _host_name(origin) in self.allowed_hosts:
             return None
-        detail = (
-            "A page from another Origin cannot use this service. "
-            "If the page is the service's own, behind a proxy, add its name to "
-            "DEMOPT_ALLOWED_HOSTS."
+        return problem(
+            403,
+            "forbidden-origin",
+            "A page from another Origin cannot use this service.",
+            cure="If the page is the service's own, behind a proxy, add its name to "
+            "DEMOPT_ALLOWED_HOSTS.",
         )
-        return problem(403, "forbidden-origin", detail)
 
 
 def _is_probe(scope: Scope, host: str) -> bool:

@@ -49,7 +49,11 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
                 "Send the request again." if status.is_final else "Wait for it with Prefer: wait."
             )
             raise ApiError(
-                409, "no-result", f"The scenario has no result: it is '{status}'. {cure}"
+                409,
+                "no-result",
+                f"The scenario has no result: it is '{status}'.",
+                cure=cure,
+                params={"status": status.value},
             )
         resolved = store.packed_inputs(scenario_id) if inputs else None
         documents = scenario.packed_request, result, resolved

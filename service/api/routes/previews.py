@@ -45,8 +45,14 @@ def preview_routes(
     @contextmanager
     def counted(owner: str) -> Iterator[None]:
         if open_previews[owner] >= most_open:
-            detail = f"{most_open} previews of yours are already open. Wait for one, or close it."
-            raise ApiError(429, "busy", detail, headers=_RETRY)
+            raise ApiError(
+                429,
+                "busy",
+                f"{most_open} previews of yours are already open.",
+                headers=_RETRY,
+                cure="Wait for one, or close it.",
+                params={"limit": most_open},
+            )
         open_previews[owner] += 1
         try:
             yield
@@ -69,8 +75,13 @@ def preview_routes(
                     raise ClientDisconnect
                 return sent.request, outcome
         except TimeoutError:
-            detail = "Other previews hold the solvers. Try again, or store the request."
-            raise ApiError(429, "busy", detail, headers=_RETRY) from None
+            raise ApiError(
+                429,
+                "busy",
+                "Other previews hold the solvers.",
+                headers=_RETRY,
+                cure="Try again, or store the request.",
+            ) from None
 
     async def chosen(request: Request, result: bytes, tables: frozenset[str]) -> bytes:
         if len(result) > LIGHT_BYTES:

@@ -158,7 +158,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         """List scenarios, newest first, without their tables."""
         if kind and kind not in KINDS:
             cure = suggestion(kind, KINDS) or f" The kinds are {', '.join(KINDS)}."
-            raise bad_parameter("kind", f"Unknown kind.{cure}")
+            raise bad_parameter("kind", "Unknown kind.", code="unknown_kind", cure=cure.strip())
 
         def read() -> Response:
             heads = store(request).newest(
@@ -215,10 +215,12 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         if inputs is None:
             raise not_found(request)
         if not inputs:
-            detail = (
-                "An item of a batch has inputs once it has succeeded. Read its request instead."
+            raise ApiError(
+                409,
+                "no-result",
+                "An item of a batch has inputs once it has succeeded.",
+                cure="Read its request instead.",
             )
-            raise ApiError(409, "no-result", detail)
         return json_response(unpack_in_pieces(inputs))
 
     return router

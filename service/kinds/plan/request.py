@@ -164,15 +164,29 @@ class PlanningRequest(HorizonRequest):
         first = self.first_year
         if self.end_year > first + _MOST_PLANNED_YEARS:
             raise InputError(
-                f"A plan covers at most {_MOST_PLANNED_YEARS} years. End it by "
-                f"{first + _MOST_PLANNED_YEARS}.",
+                f"A plan covers at most {_MOST_PLANNED_YEARS} years.",
                 "end_year",
+                code="out_of_range",
+                cure=f"End it by {first + _MOST_PLANNED_YEARS}.",
+                params={"value": self.end_year, "maximum": first + _MOST_PLANNED_YEARS},
             )
         if self.peak_from_year is not None and not first <= self.peak_from_year <= self.last_year:
-            raise InputError(f"Give a year from {first} to {self.last_year}.", "peak_from_year")
+            raise InputError(
+                f"Give a year from {first} to {self.last_year}.",
+                "peak_from_year",
+                code="out_of_range",
+                params={"value": self.peak_from_year, "minimum": first, "maximum": self.last_year},
+            )
         if self.plan_in_force is not None and self.plan_in_force.first_year > first:
             cause = f"The plan in force began after this one, which begins in {first}."
-            raise InputError(f"{cause} Give an earlier year.", "plan_in_force", "first_year")
+            raise InputError(
+                cause,
+                "plan_in_force",
+                "first_year",
+                code="out_of_range",
+                cure="Give an earlier year.",
+                params={"maximum": first},
+            )
         return self
 
     @model_validator(mode="after")
@@ -185,7 +199,12 @@ class PlanningRequest(HorizonRequest):
     def _something_to_give_up(self) -> Self:
         if self.objective == "min_change" and self.slack is not None:
             cure = "Leave it out, or choose another objective."
-            raise InputError(f"min_change already changes admissions least. {cure}", "slack")
+            raise InputError(
+                "min_change already changes admissions least.",
+                "slack",
+                code="slack_without_use",
+                cure=cure,
+            )
         return self
 
     @model_validator(mode="after")
@@ -195,9 +214,10 @@ class PlanningRequest(HorizonRequest):
         for name in _BY_AGE_ONLY:
             if getattr(self, name) not in (None, type(self).model_fields[name].default):
                 raise InputError(
-                    "This field applies to single ages, which streams replace. Leave it out, or "
-                    "set choose_ages in a stream.",
+                    "This field applies to single ages, which streams replace.",
                     name,
+                    code="streams_replace_ages",
+                    cure="Leave it out, or set choose_ages in a stream.",
                 )
         return self
 
@@ -205,7 +225,13 @@ class PlanningRequest(HorizonRequest):
     def _has_the_regions_it_needs(self) -> Self:
         if self.objective == "min_peak_regional_dependency" and self.regions is None:
             cure = "Give them, or choose min_peak_dependency."
-            raise InputError(f"The objective {self.objective} needs regions. {cure}", "regions")
+            raise InputError(
+                f"The objective {self.objective} needs regions.",
+                "regions",
+                code="regions_needed",
+                cure=cure,
+                params={"objective": self.objective},
+            )
         return self
 
     def age_rules(self, upper_bound: Bound | None, band_years: int = 1) -> AgeRules:
@@ -246,12 +272,22 @@ class PlanRequest(PlanningRequest):
             return self
         if self.uncertainty is None and self.confidence is None:
             cause = "A plan is revised because the future differs from the forecast."
-            raise InputError(f'{cause} Add "uncertainty": {{}}.', "revise_every_years")
+            raise InputError(
+                cause,
+                "revise_every_years",
+                code="uncertainty_needed",
+                cure='Add "uncertainty": {}.',
+            )
         if every % self.period_years or every >= self.end_year - self.first_year:
             raise InputError(
                 f"Give a multiple of period_years, {self.period_years}, that is less than the "
                 f"{self.end_year - self.first_year} planned years.",
                 "revise_every_years",
+                code="revision_interval",
+                params={
+                    "period_years": self.period_years,
+                    "planned_years": self.end_year - self.first_year,
+                },
             )
         return self
 
@@ -269,18 +305,29 @@ class FrontierRequest(PlanningRequest):
     def _no_cap(self) -> Self:
         if self.max_dependency_ratio is not None:
             raise InputError(
-                "A frontier tries every cap. Leave this out, or use the kind 'plan'.",
+                "A frontier tries every cap.",
                 "max_dependency_ratio",
+                code="conflicting_fields",
+                cure="Leave this out, or use the kind 'plan'.",
             )
         if self.objective == "max_fiscal_value":
             raise InputError(
                 "A frontier gives the least immigration, or the least change, for each cap, with "
-                "its balance. For the highest fiscal value under a cap, use the kind 'plan'.",
+                "its balance.",
                 "objective",
+                code="conflicting_fields",
+                cure="For the highest fiscal value under a cap, use the kind 'plan'.",
+                params={"objective": self.objective},
             )
         if self.objective == "min_peak_regional_dependency":
             cause = "A frontier's caps are the nation's, and each region may have its own beside."
-            raise InputError(f"{cause} For this objective, use the kind 'plan'.", "objective")
+            raise InputError(
+                cause,
+                "objective",
+                code="conflicting_fields",
+                cure="For this objective, use the kind 'plan'.",
+                params={"objective": self.objective},
+            )
         return self
 
 
@@ -309,7 +356,12 @@ class LeversRequest(HorizonRequest):
     def _capped_years(self) -> Self:
         if not self.first_year <= (self.peak_from_year or self.first_year) <= self.end_year:
             cure = f"Give a year from {self.first_year} to {self.end_year}."
-            raise InputError(cure, "peak_from_year")
+            raise InputError(
+                cure,
+                "peak_from_year",
+                code="out_of_range",
+                params={"minimum": self.first_year, "maximum": self.end_year},
+            )
         return self
 
     def data_needs(self) -> DataNeeds:

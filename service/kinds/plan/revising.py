@@ -33,9 +33,12 @@ def futures_to_revise(request: PlanRequest, model: PlanModel) -> int:
     if samples * revisions > MOST_REVISIONS:
         raise InputError(
             f"{samples:,} futures with {revisions} revisions each make {samples * revisions:,} "
-            f"plans; the limit is {MOST_REVISIONS:,}. Revise less often, or set "
-            f"uncertainty.samples to {MOST_REVISIONS // revisions:,} or fewer.",
+            f"plans; the limit is {MOST_REVISIONS:,}.",
             "revise_every_years",
+            code="too_large",
+            cure="Revise less often, or set uncertainty.samples to "
+            f"{MOST_REVISIONS // revisions:,} or fewer.",
+            params={"size": samples * revisions, "limit": MOST_REVISIONS},
         )
     return samples
 

@@ -66,11 +66,18 @@ def plan_model(request: PlanningRequest, projection: TrajectoryModel) -> PlanMod
     if confidence is not None and model.outline.cap is None:
         if model.population.has_regions:
             raise InputError(
-                "A confidence is that of holding the nation's cap; a region's own cap holds in the "
-                "central projection only. Give the nation's cap too, or leave confidence out.",
+                "A confidence is that of holding the nation's cap; a region's own cap holds in "
+                "the central projection only.",
                 CAP,
+                code="missing_field",
+                cure="Give the nation's cap too, or leave confidence out.",
             )
-        raise InputError("A confidence is that of holding the cap. Give the cap too.", CAP)
+        raise InputError(
+            "A confidence is that of holding the cap.",
+            CAP,
+            code="missing_field",
+            cure="Give the cap too.",
+        )
     return model
 
 
@@ -182,11 +189,20 @@ def _uncertainty(request: PlanRequest, projection: TrajectoryModel) -> futures.U
         uncertainty = given.to_core(steps, request.demography.uncertainty)
         if given.paths.immigrants is not None:
             raise InputError(
-                "The plan chooses the immigrants. Leave these out.", "paths", "immigrants"
+                "The plan chooses the immigrants.",
+                "paths",
+                "immigrants",
+                code="conflicting_fields",
+                cure="Leave these out.",
             )
         if request.confidence is not None and uncertainty.samples > _MOST_SAMPLES_WITH_CONFIDENCE:
             most = _MOST_SAMPLES_WITH_CONFIDENCE
-            raise InputError(f"With a confidence, take at most {most:,}.", "samples")
+            raise InputError(
+                f"With a confidence, take at most {most:,}.",
+                "samples",
+                code="too_large",
+                params={"limit": most},
+            )
     steady = futures.Process()
     uncertainty = replace(uncertainty, immigrants=steady, net_migration=steady)
     check_paths(uncertainty, projection.demography, np.ones(steps))

@@ -42,7 +42,8 @@ def problem(response, status):
     assert document["status"] == status
     assert document["detail"]
     of_a_file = {"file"} if document["type"].endswith(":invalid-file") else set()
-    assert set(document) - of_a_file == {"type", "title", "status", "detail", "errors"}
+    parts = {"code", "params", "cause", "cure"}
+    assert set(document) - of_a_file == {"type", "title", "status", "detail", "errors", *parts}
     return document
 
 

@@ -3,16 +3,21 @@
 import io
 import json
 import math
+import shutil
 import sys
+import textwrap
 import time
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from demopt.core.errors import DemoptError, InputError
 from demopt.keys_cli import keys
+
+if TYPE_CHECKING:
+    from demopt.service.schema.notices import Finding
 
 __all__ = ["main"]
 
@@ -23,6 +28,7 @@ app.add_typer(keys, name="keys")
 
 _FIRST_REQUEST = {"kind": "stationary_optimum", "demography": {"country": "AUT"}}
 _PROGRESS_SECONDS = 0.5
+_WIDEST_TEXT = 100
 
 
 def _cores() -> int:
@@ -125,7 +131,10 @@ def solve(
     report: Annotated[Path | None, typer.Option(help="Also write a page with charts.")] = None,
     xlsx: Annotated[Path | None, typer.Option(help="Also write a workbook.")] = None,
 ) -> None:
-    """Solve one request, with no server or database, and print the result as JSON."""
+    """Solve one request, with no server or database, and print the result as JSON.
+
+    On a terminal, the finding follows in words.
+    """
     from demopt.service.json_text import read_json
     from demopt.service.scenarios import answer
 
@@ -157,6 +166,24 @@ def solve(
             _write(report, report_html(solved).encode())
         if xlsx:
             _write(xlsx, result_workbook(solved, answered.inputs))
+    if result.finding and sys.stderr.isatty():
+        _tell(result.finding)
+
+
+def _tell(finding: "Finding") -> None:
+    """Write the finding on standard error, which leaves standard output to programs."""
+    width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
+
+    def paragraph(text: str, *, bold: bool = False) -> None:
+        # A name in the request must not send control codes to the terminal.
+        printable = "".join(letter if letter.isprintable() else " " for letter in text)
+        typer.secho("\n" + textwrap.fill(printable, width), bold=bold, err=True)
+
+    paragraph(finding.headline, bold=True)
+    for text in finding.paragraphs:
+        paragraph(text)
+    for text in finding.caveats:
+        paragraph(f"Caveat: {text}")
 
 
 @app.command()

@@ -24,7 +24,8 @@ class Result(ResultViews, results.Result):
         return self._request
 
     def _result_json(self) -> dict[str, Any]:
-        return {**dict(self), "provenance": self.provenance.model_dump()}
+        # The tables are plain already, and too large to copy for each view.
+        return {**dict(self), **self.model_dump(include={"finding", "notices", "provenance"})}
 
     def __eq__(self, other: object) -> bool:
         """Compare the figures, however the request was written."""

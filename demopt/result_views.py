@@ -57,7 +57,7 @@ class ResultViews:
         return plotly_figures(self._solved())
 
     def _repr_html_(self) -> str | None:
-        """Show the finding, the key figures and the warnings. None asks for the plain text."""
+        """Show the finding, the key figures and the notices. None asks for the plain text."""
         if self._request_json() is None:
             return None
         from demopt.service.exports.report import notebook_html

@@ -139,9 +139,10 @@ def _page_model(state: type[BaseModel]) -> type[BaseModel]:
     members: dict[str, Any] = {
         name: (field.annotation, field)
         for name, field in Result.model_fields.items()
-        if name != "tables"
+        if name not in ("tables", "finding", "notices")
     }
-    overview = create_model("ResultOverview", __doc__="A result without its tables.", **members)
+    about = "A result without its tables, finding and notices."
+    overview = create_model("ResultOverview", __doc__=about, **members)
     sent = Field(None, description="With `requests=true`: as it was sent, if under 20 kB.")
     item = create_model(
         "ScenarioListItem", __base__=state, result=(overview | None, ...), request=(Any, sent)

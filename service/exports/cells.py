@@ -1,18 +1,20 @@
 """A result's values as HTML. Tables have thousands, which a template would write slowly."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from markupsafe import Markup, escape
 
+from demopt.service.reporting import numbers
 from demopt.service.reporting.wording import written_field
 
 __all__ = ["rows", "shown"]
 
 
-def _html(item: Any, name: str) -> str:
+def _html(item: Any, name: str, *, whole: bool = False) -> str:
     if isinstance(item, int | float) and not isinstance(item, bool):
-        return f'<data value="{item}">{written_field(name, item)}</data>'
+        text = numbers.whole(item) if whole else written_field(name, item)
+        return f'<data value="{item}">{text}</data>'
     return escape(written_field(name, item))
 
 
@@ -21,12 +23,12 @@ def shown(item: Any, name: str = "") -> Markup:
     return Markup(_html(item, name))
 
 
-def rows(columns: Mapping[str, Sequence[Any]]) -> Markup:
-    """Write the rows of a table's body."""
+def rows(columns: Mapping[str, Sequence[Any]], whole: Collection[str] = ()) -> Markup:
+    """Write the rows of a table's body, with no fractions in the columns named ``whole``."""
 
     def cell(name: str, item: Any) -> str:
         style = ' class="words"' if isinstance(item, str) else ""
-        return f"<td{style}>{_html(item, name)}</td>"
+        return f"<td{style}>{_html(item, name, whole=name in whole)}</td>"
 
     by_row = zip(*columns.values(), strict=True)
     lines = (f"<tr>{''.join(map(cell, columns, row))}</tr>" for row in by_row)

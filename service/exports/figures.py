@@ -4,7 +4,7 @@ import textwrap
 from importlib import import_module
 from typing import Any
 
-from demopt.service.exports.solved import Solved, narrative_of
+from demopt.service.exports.solved import Solved
 from demopt.service.reporting.charts import Chart, text
 
 __all__ = ["plotly_figures"]
@@ -17,7 +17,7 @@ def plotly_figures(solved: Solved) -> list[Any]:
     """Return a ``plotly.graph_objects.Figure`` for each chart of the report."""
     # Plotly has no type hints, which a plain import would need.
     figure = import_module("plotly.graph_objects").Figure
-    return [figure(_standing_alone(chart)) for chart in narrative_of(solved).charts]
+    return [figure(_standing_alone(chart)) for chart in solved.exhibits.charts]
 
 
 def _standing_alone(chart: Chart) -> dict[str, Any]:

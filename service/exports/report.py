@@ -13,17 +13,15 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from demopt.core.errors import InputError
-from demopt.service.countries.catalogue import country_named
-from demopt.service.exports.caveats import caveats
 from demopt.service.exports.cells import rows, shown
-from demopt.service.exports.solved import Solved, narrative_of
-from demopt.service.exports.units import for_a_reader, heading_of, units, units_of
+from demopt.service.exports.solved import Solved
+from demopt.service.exports.units import for_a_reader, heading_of, of_persons, units, units_of
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.explain.causes import Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.kinds.explain.plain import SHOWN
 from demopt.service.reporting.charts import COLOURS, Chart, line
-from demopt.service.reporting.narrative import Excerpt, Narrative
+from demopt.service.reporting.narrative import Excerpt, Exhibits
 from demopt.service.reporting.wording import born_abroad, label, written, written_field
 
 __all__ = [
@@ -69,7 +67,7 @@ _templates = Environment(
 )
 _templates.filters |= {"label": label, "written": written, "written_field": written_field}
 _templates.filters |= {"rows": rows, "shown": shown, "for_a_reader": for_a_reader}
-_templates.filters |= {"heading_of": heading_of}
+_templates.filters |= {"heading_of": heading_of, "of_persons": of_persons}
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
@@ -102,40 +100,28 @@ def report_policy() -> str:
     )
 
 
-def heading(solved: Solved) -> str:
-    """Return the scenario's name, or else its country and kind."""
-    if name := solved.request.get("name"):
-        return str(name)
-    place = solved.result.get("provenance", {}).get("place")
-    if place is None:
-        place = (solved.request.get("demography") or {}).get("country")
-        if place and (country := country_named(place)):
-            place = country.name
-    return f"{place}: {label(solved.kind).lower()}" if place else label(solved.kind)
-
-
 def _context(solved: Solved) -> dict[str, Any]:
-    narrative, summary = narrative_of(solved), solved.summary
-    chosen = caveats(solved.result.get("warnings", []))
+    finding, exhibits, summary = solved.finding, solved.exhibits, solved.summary
+    words = " ".join([finding.headline, *finding.paragraphs, *finding.caveats])
     return {
         **solved.result,
-        "heading": heading(solved),
-        "question": KINDS[solved.kind].title if solved.kind in KINDS else "",
-        "finding": narrative.finding,
-        "charts": narrative.charts,
+        "heading": solved.heading,
+        "name": solved.name,
+        "finding": finding,
+        "notices": solved.notices,
+        "unranked_warnings": solved.unranked_warnings,
+        "charts": exhibits.charts,
         "excerpts": [
             (each, _columns(each, solved))
-            for each in narrative.tables
+            for each in exhibits.tables
             if each.table in solved.tables
         ],
-        "shown_whole": [each.table for each in narrative.tables if each.columns is None],
+        "shown_whole": [each.table for each in exhibits.tables if each.columns is None],
         "foreign_born_since": solved.foreign_born_since,
         "units": units_of(solved),
         "table_units": {name: units_of(solved, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
-        "caveats": chosen,
-        "crowded": bool(narrative.tables)
-        or len(" ".join([*narrative.finding, *chosen])) > _FEW_LETTERS,
+        "crowded": bool(exhibits.tables) or len(words) > _FEW_LETTERS,
         "most_rows": _MOST_ROWS_SHOWN,
     }
 
@@ -160,7 +146,7 @@ def _known(summary: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def notebook_html(solved: Solved) -> str:
-    """Return the finding, the key figures and the warnings, with no script or style."""
+    """Return the finding, the key figures and the notices, with no script or style."""
     known = _known(solved.summary)
     # A summary opens with what matters most.
     key = [name for name in known if name not in _CERTIFICATE][:_MOST_KEY_FIGURES]
@@ -171,12 +157,12 @@ def notebook_html(solved: Solved) -> str:
     )
 
 
-def overlaid(narratives: Mapping[str, Narrative]) -> dict[str, Chart]:
-    """Put the main lines of several named narratives on one chart for each title."""
+def overlaid(runs: Mapping[str, Exhibits]) -> dict[str, Chart]:
+    """Put the main lines of several named runs on one chart for each title."""
     charts: dict[str, Chart] = {}
-    for index, (name, narrative) in enumerate(narratives.items()):
+    for index, (name, exhibits) in enumerate(runs.items()):
         colour, dash = COLOURS[index % len(COLOURS)], _DASHES[index % len(_DASHES)]
-        for chart in narrative.charts:
+        for chart in exhibits.charts:
             if chart.main is not None:
                 layout = {"showlegend": True, "yaxis": chart.layout.get("yaxis", {})}
                 empty = replace(chart, traces=[], caption="", layout=layout)
@@ -205,12 +191,11 @@ def page_html(template: str, context: Mapping[str, Any]) -> str:
 
 def comparison_html(results: Sequence[Solved]) -> str:
     """Return the part of a page that shows several results on the same charts."""
-    names = [f"{number}. {heading(each)}" for number, each in enumerate(results, 1)]
+    names = [f"{number}. {_short_name(each)}" for number, each in enumerate(results, 1)]
     flows = [each.result.get("provenance", {}).get("migration_flows") for each in results]
     if len(set(flows) - {None}) > 1:
         names = [f"{n[:34]} ({f} flows)" if f else n for n, f in zip(names, flows, strict=True)]
-    narratives = [narrative_of(each) for each in results]
-    charts = overlaid(dict(zip(names, narratives, strict=True)))
+    charts = overlaid({name: each.exhibits for name, each in zip(names, results, strict=True)})
     shared = [chart for chart in charts.values() if len(chart.traces) > 1]
     years = [each.foreign_born_since for each in results]
     meanings = {name: unit for each in results for name, unit in units_of(each).items()}
@@ -221,7 +206,7 @@ def comparison_html(results: Sequence[Solved]) -> str:
         meanings |= {name: counted for name in meanings if name.endswith("foreign_born_share")}
     return _templates.get_template("comparison.html").render(
         names=names,
-        findings=[narrative.finding for narrative in narratives],
+        findings=[each.finding for each in results],
         charts=shared or list(charts.values()),
         inputs=_differing_inputs(results),
         input_units=units("difference", "inputs"),
@@ -230,6 +215,14 @@ def comparison_html(results: Sequence[Solved]) -> str:
         units=meanings,
         foreign_born_since=years[0] if len(set(years)) == 1 else None,
     )
+
+
+def _short_name(solved: Solved) -> str:
+    """Name a run in a legend, with its place first, since a long name is cut."""
+    place, name = solved.place, solved.name
+    if place and name and place not in name:
+        return f"{place}: {name}"
+    return name or place or label(solved.kind)
 
 
 def _differing_inputs(results: Sequence[Solved]) -> dict[str, list[Any]] | None:

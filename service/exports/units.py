@@ -1,6 +1,7 @@
 """The unit and meaning of each field, from its kind's result model."""
 
 import re
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any, get_args
 
@@ -10,7 +11,7 @@ from demopt.service.exports.solved import Solved
 from demopt.service.kinds import KINDS
 from demopt.service.reporting.wording import label
 
-__all__ = ["for_a_reader", "heading_of", "table_names", "units", "units_of"]
+__all__ = ["for_a_reader", "heading_of", "of_persons", "table_names", "units", "units_of"]
 
 _NAMES = {"end_year": "the last year", "start_year": "the first year"}
 _OF_THE_FOREIGN_BORN = {
@@ -18,6 +19,7 @@ _OF_THE_FOREIGN_BORN = {
     "foreign_born_share": ("Share arrived since {}", "Fraction of the population"),
     "baseline_foreign_born_share": ("Baseline share arrived since {}", "With no reform, the share"),
 }
+_OF_PERSONS = "Persons", "Immigrants", "Admissions"
 _FOR_A_PROGRAM = " With `provenance.foreign_born_since`"
 
 
@@ -65,6 +67,11 @@ def heading_of(name: str, foreign_born_since: int | None = None) -> str:
     if foreign_born_since is None or name not in _OF_THE_FOREIGN_BORN:
         return label(name)
     return _OF_THE_FOREIGN_BORN[name][0].format(foreign_born_since)
+
+
+def of_persons(columns: Iterable[str], units: Mapping[str, str]) -> list[str]:
+    """Return the columns that count people, as a schedule's columns by age or stream do."""
+    return [name for name in columns if name not in units or units[name].startswith(_OF_PERSONS)]
 
 
 def table_names(kind: str) -> list[str]:

@@ -7,13 +7,14 @@ from typing import Any
 
 import xlsxwriter
 
-from demopt.service.exports.solved import Solved, narrative_of
+from demopt.service.exports.solved import Solved
 from demopt.service.exports.units import units_of
 
 __all__ = ["result_workbook"]
 
 # Rows go to temporary files as they are written.
 _OPTIONS = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+_OF_A_NOTICE = "severity", "text", "cure", "code", "pointer"
 
 
 def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
@@ -51,6 +52,9 @@ def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
             about = [units_of(solved, name).get(column, "") for column in table]
             sheet(name, list(table), zip(*table.values(), strict=True), about)
         sheet("notes", ("sort", "text"), _notes(solved)).set_column(1, 1, 120)
+        if solved.notices:
+            notices = ([getattr(each, part) for part in _OF_A_NOTICE] for each in solved.notices)
+            sheet("notices", _OF_A_NOTICE, notices).set_column(1, 2, 80)
         # A difference has a table of that name.
         title = "request" if "inputs" in solved.tables else "inputs"
         sheet(title, ("field", "value, or values by age"), _flat(inputs)).set_column(0, 0, 50)
@@ -58,9 +62,12 @@ def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
 
 
 def _notes(solved: Solved) -> Iterator[tuple[str, str]]:
-    result, provenance = solved.result, solved.result["provenance"]
+    result, provenance, finding = solved.result, solved.result["provenance"], solved.finding
     for sort, lines in (
-        ("finding", narrative_of(solved).finding),
+        ("question", [solved.heading]),
+        ("name", [solved.name] if solved.name else []),
+        ("finding", [finding.headline, *finding.paragraphs]),
+        ("caveat", finding.caveats),
         ("warning", result["warnings"]),
         ("assumption", result["assumptions"]),
         ("source", provenance["sources"]),

@@ -87,7 +87,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a solve ended: a result and its overview (all but the tables), or an error.
+    """How a solve ended: a result and its overview (no tables, finding or notices), or an error.
 
     An item of a batch also has the ``inputs`` that its request resolved to.
     """

@@ -14,7 +14,7 @@ from demopt.cli import app
 from demopt.in_process import as_json
 from demopt.service.exports.csv_table import table_to_csv
 from demopt.service.exports.report import comparison_html, report_html, result_html
-from demopt.service.exports.solved import Solved, narrative_of
+from demopt.service.exports.solved import Solved
 from demopt.service.exports.workbook import result_workbook
 from demopt.service.kinds import KINDS
 from demopt.service.scenarios import prepare, run
@@ -80,7 +80,7 @@ def sheets_of(workbook):
 def test_every_view_has_the_numbers_of_the_json(name):
     solved, inputs = solve((EXAMPLES | UNUSUAL)[name])
     sheets, page = sheets_of(result_workbook(solved, inputs)), Page(result_html(solved))
-    finding = narrative_of(solved).finding
+    finding = [solved.finding.headline, *solved.finding.paragraphs]
     assert 2 <= len(finding) <= 10
     assert " ".join(finding) in page.text
     assert ["kind", solved.kind] in [row[:2] for row in sheets.get("request") or sheets["inputs"]]

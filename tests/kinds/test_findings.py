@@ -6,12 +6,10 @@ import pytest
 from hypothesis import assume, given, settings
 
 import demopt
-from demopt.in_process import as_json
-from demopt.service.exports.caveats import caveats
-from demopt.service.exports.solved import Solved, narrative_of
 from demopt.service.kinds import KINDS
 from demopt.service.reporting.limits import suggested
 from demopt.service.schema.limits import shorthand_named
+from tests.builders.narratives import told
 from tests.builders.populations import ageing_population, seeds
 from tests.builders.random_plans import random_plan
 
@@ -20,7 +18,7 @@ ITALY = {"kind": "plan", "demography": {"country": "ITA"}, "end_year": 2055, "ta
 
 def finding(request):
     result = demopt.solve(request).model_dump(mode="json")
-    return " ".join(narrative_of(Solved(as_json(request), result)).finding)
+    return told(request, result)[0]
 
 
 def number(pattern, text):
@@ -58,7 +56,7 @@ def test_a_brief_offers_no_schedule_and_no_field_where_no_plan_meets_the_limits(
     result = demopt.solve(request)
     assert "Cannot be met" in result.report()
     assert "The schedule" not in result.report()
-    assert not re.search("max |null|default", " ".join(caveats(result.warnings)))
+    assert not re.search("max |null|default", " ".join(result.finding.caveats))
 
 
 def test_a_reform_too_small_to_speak_of_is_called_none():

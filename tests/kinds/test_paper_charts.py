@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from demopt.service.exports.report import overlaid
-from demopt.service.exports.solved import Solved, narrative_of
+from demopt.service.exports.solved import Solved
 from demopt.service.reporting.charts import Chart, line
-from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.narrative import Exhibits
 from demopt.service.scenarios import answer
 
 
@@ -15,7 +15,7 @@ def solved(**request):
 
 
 def charts(result):
-    return {chart.title: chart for chart in narrative_of(result).charts}
+    return {chart.title: chart for chart in result.exhibits.charts}
 
 
 def is_log(chart):
@@ -43,11 +43,11 @@ def test_an_axis_is_logarithmic_only_for_positive_values_far_apart(values, allow
 
 @pytest.mark.parametrize(("other", "expected"), [([100.0, 20000.0], True), ([1.0, 300.0], False)])
 def test_a_comparison_is_logarithmic_when_its_runs_differ_in_size(other, expected):
-    narratives = {
-        "a": Narrative([], [one_line([100.0, 0.5])]),
-        "b": Narrative([], [one_line(other)]),
+    exhibits = {
+        "a": Exhibits([one_line([100.0, 0.5])]),
+        "b": Exhibits([one_line(other)]),
     }
-    assert is_log(overlaid(narratives)["Women"]) == expected
+    assert is_log(overlaid(exhibits)["Women"]) == expected
 
 
 def test_an_optimum_draws_the_rates_that_it_used():

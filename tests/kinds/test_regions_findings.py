@@ -5,7 +5,6 @@ import re
 import pytest
 
 import demopt
-from demopt.service.exports.solved import Solved, narrative_of
 from tests.builders.narratives import told
 from tests.builders.populations import table
 
@@ -35,7 +34,7 @@ def region(name, old, women=(20.3, 20.3), men=(20.3, 20.3), **limits):
 def solved(*regions, **fields):
     request = PLAN | {"regions": list(regions)} | fields
     result = demopt.solve(request)
-    return result, " ".join(narrative_of(Solved(request, result.model_dump(mode="json"))).finding)
+    return result, told(request, result.model_dump(mode="json"))[0]
 
 
 def last(result, name, column, rows="by_region"):

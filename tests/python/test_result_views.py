@@ -9,7 +9,6 @@ import pytest
 from plotly.graph_objects import Figure
 
 import demopt
-from demopt.service.exports.solved import narrative_of
 from demopt.service.kinds import KINDS
 from tests.packaging.programs import ROOT
 
@@ -25,14 +24,14 @@ def result():
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_every_view(kind):
     result = demopt.solve(KINDS[kind].example)
-    narrative = narrative_of(result._solved())
+    charts = result._solved().exhibits.charts
     for name, columns in result.tables.items():
         assert list(result.table(name)) == list(columns)
     figures = result.figures()
     assert all(isinstance(figure, Figure) for figure in figures)
-    assert [len(figure.data) for figure in figures] == [len(c.traces) for c in narrative.charts]
+    assert [len(figure.data) for figure in figures] == [len(c.traces) for c in charts]
     for page in (result.report(), result._repr_html_()):
-        assert escape(narrative.finding[0], quote=False) in page.replace("&#39;", "'")
+        assert escape(result.finding.headline, quote=False) in page.replace("&#39;", "'")
 
 
 def test_an_unknown_table_is_named_with_the_known_ones(result):
@@ -54,8 +53,9 @@ def test_a_pyramid_keeps_its_bars_in_every_year(result):
 def test_the_notebook_view_shows_figures_and_keeps_text_as_text(result):
     page = result._repr_html_()
     assert f'value="{result.summary["dependency_ratio"]}"' in page
-    assert f"<h3>{escape(MARKUP)}</h3>" in page
-    assert f"<li>Note {escape(MARKUP)}</li>" in page
+    assert f"<p>{escape(MARKUP)}</p>" in page
+    assert f"<h3>Italy: {result.finding.question}</h3>" in page
+    assert f"Note {escape(MARKUP)}</li>" in page
     assert "<script" not in page
 
 

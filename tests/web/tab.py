@@ -154,7 +154,7 @@ class Tab:
         raise AssertionError(f"Still not true: {condition}")
 
     def expect_charts(self, heading):
-        expect(self("h1")).to_have_text(heading)
+        expect(self(".result .title, .result > h1")).to_contain_text(heading)
         charts = self(".chart").all()
         assert charts
         for chart in charts:

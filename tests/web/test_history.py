@@ -55,9 +55,9 @@ def test_a_shared_run_is_copied_compared_and_explained_and_its_name_stays_text(t
     expect(tab.page).to_have_url(f"{tab.url}/#compare={first},{second}")
     tab.page.reload()
     tab.expect_charts("Comparison")
-    expect(tab(".finding dt")).to_have_text([f"1. {MARKUP}", "2. Later"])
+    expect(tab(".finding dt")).to_have_text([f"1. Austria: {MARKUP}", "2. Austria: Later"])
     legend = tab(".chart").first.locator(".legendtext")
-    expect(legend).to_contain_text(["1. <script>alert(1)", "2. Later"])
+    expect(legend).to_contain_text(["1. Austria: <script>alert(1)", "2. Austria: Later"])
     expect(tab("img, a[href=x], .chart a")).to_have_count(0)
 
     tab.press("Explain the difference")

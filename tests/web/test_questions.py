@@ -18,7 +18,7 @@ def shorten(tab):
 def test_a_newcomer_gets_a_plan_in_one_click_and_nothing_is_stored(tab, api):
     tab.open()
     tab.run()
-    tab.expect_charts("Italy: plan")
+    tab.expect_charts("Italy: ")
     summary = api.post("/v1/previews?tables=", json=tab.request).json()["summary"]
     assert summary["feasible"]
     assert tab.figure("peak_dependency_ratio") == pytest.approx(summary["peak_dependency_ratio"])
@@ -139,7 +139,7 @@ def test_each_example_of_programmes_fills_the_table_and_runs(tab):
             expect(tab("#rows tbody tr")).to_have_count(len(tab.request["streams"]))
             shorten(tab)
             tab.run()
-            expect(tab("h1")).to_have_text(example.inner_text())
+            expect(tab(".result .name")).to_have_text(example.inner_text())
     assert "integration" in tab.request
     tab.ask("reform")
     assert tab.request["never_worse_than_baseline"]
@@ -155,4 +155,4 @@ def test_an_answer_says_when_the_form_has_moved_on(tab):
     expect(tab("#tools")).to_contain_text("The form has changed")
     tab.save()
     assert tab.posts("scenarios")[0].post_data_json == PLAN | {"name": "Named afterwards"}
-    expect(tab("h1")).to_have_text("Named afterwards")
+    expect(tab(".result .name")).to_have_text("Named afterwards")

@@ -54,7 +54,7 @@ def test_downloads_have_names_of_their_own_and_the_report_works_by_itself(tab, a
     tab.resize(PHONE)
     tab.requests.clear()
     tab.page.goto((tmp_path / "report.html").as_uri())
-    tab.expect_charts("Austria: projection")
+    tab.expect_charts("Austria: ")
     expect(tab(".finding")).to_have_text(finding)
     pyramid = tab("figure:has(.slider)").first
     last = pyramid.locator(".cartesianlayer").inner_html()

@@ -13,7 +13,6 @@ from demopt.service.reading.datasets import Dataset
 from demopt.service.reporting.charts import COLOURS, Chart, Trace, line
 from demopt.service.reporting.wording import label
 from demopt.service.resolution import sources_of
-from demopt.service.resolution.from_datasets import OVERLAP
 from demopt.service.resolution.layers import SEXES_AND_TOTAL, STOCKS
 from demopt.service.schema.validation import validate
 
@@ -39,7 +38,7 @@ def sources_html(inputs: dict[str, Any]) -> str:
         request = parsed(document)[1]
         table, block = sources_of(request), request.demography_block()
         overlaps |= dict.fromkeys(
-            n for n in (block.notes if block else ()) if n.startswith(OVERLAP)
+            n.text for n in (block.notices if block else ()) if n.code == "datasets_overlap"
         )
         details = map(_origin, table.source, table.reference, table.detail)
         for name, sex, detail in zip(table.schedule, table.sex, details, strict=True):

@@ -64,7 +64,13 @@ def first_page_caveats(notices: Iterable[Notice]) -> list[str]:
     for notice in worded(notices):
         entry = entries().get(notice.code, {})
         if notice.severity != "info" and not entry.get("in_finding"):
-            caveats.append(
-                filled(entry["brief"], notice.params) if "brief" in entry else notice.text
-            )
+            caveats.append(_brief(notice, entry))
     return list(dict.fromkeys(caveats))[:_MOST_CAVEATS]
+
+
+def _brief(notice: Notice, entry: dict[str, Any]) -> str:
+    try:
+        return filled(entry["brief"], notice.params) if "brief" in entry else notice.text
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        # A request may bring notices of its own, whose params need not fit the template.
+        return notice.text

@@ -12,6 +12,7 @@ from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.migration.families import AgeOptions, age_options, children_of_adults
 from demopt.core.demography.schedules import Measure, Schedule
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 
 __all__ = ["AgeRules", "Multiple", "admission_options", "current_inflow", "intervals"]
 
@@ -46,9 +47,8 @@ def current_inflow(demography: Demography) -> tuple[Array, Notes]:
     inflow = demography.immigrants[0] + demography.net_migration[0]
     if (inflow >= 0).all():
         return inflow, ()
-    note = (
-        f"Net outflows of {-inflow[inflow < 0].sum():,.0f} persons a year are left out: this "
-        "model needs gross flows. Give 'immigrants' and 'emigration_rate' instead."
+    note = Notice.of(
+        "net_outflows_left_out", "demography", persons=float(-inflow[inflow < 0].sum())
     )
     return np.maximum(inflow, 0.0), (note,)
 
@@ -67,7 +67,13 @@ def admission_options(
     first, end = rules.admission_ages or (0, demography.grid.ages)
     if rules.adult_age is not None and first < end <= rules.adult_age:
         cause = "With families, only adults are chosen, and this range has none."
-        raise InputError(f"{cause} Let it end above {rules.adult_age}.", "admission_ages")
+        raise InputError(
+            cause,
+            "admission_ages",
+            code="conflicting_fields",
+            cure=f"Let it end above {rules.adult_age}.",
+            params={"adult_age": rules.adult_age},
+        )
     chosen = replace(rules, admission_ages=(max(first, rules.adult_age or 0), end))
     lower, upper, notes = _bounds(chosen, decided.sum(axis=0), demography.grid, share)
     sexes = _sex_mix(decided, rules.female_share)[:, None]
@@ -94,9 +100,11 @@ def _bounds(
             return share * sampler.sample(given, Measure.MIGRANTS, name)
         if not reference.any():
             raise InputError(
-                "This bound is a multiple of today's immigrants, but the demography block has "
-                "none. Give its 'immigrants', or give the bound as a schedule.",
+                "This bound is a multiple of today's immigrants, but the demography block "
+                "has none.",
                 name,
+                code="missing_field",
+                cure="Give its 'immigrants', or give the bound as a schedule.",
             )
         return grid.zeros() + given.factor * reference
 
@@ -104,18 +112,27 @@ def _bounds(
     admitted = share_older_than(start, grid.ages) > share_older_than(end, grid.ages)
     if not admitted.any():
         raise InputError(
-            f"No age from {start} up to {end} lies in the model's ages, 0 to {grid.ages - 1}. "
-            "Give [from, to] with from below to.",
+            f"No age from {start} up to {end} lies in the model's ages, 0 to {grid.ages - 1}.",
             "admission_ages",
+            code="out_of_range",
+            cure="Give [from, to] with from below to.",
+            params={"start": start, "end": end, "last_age": grid.ages - 1},
         )
     least = np.where(admitted, bound(rules.lower, 0.0, "lower_bound"), 0.0)
     most = np.where(admitted, bound(rules.upper, np.inf, "upper_bound"), 0.0)
     if (least > most).any():
         year, age = np.argwhere(least > most)[0]
         raise InputError(
-            f"At age {age} the lower bound, {least[year, age]:,.6g}, is above the upper bound, "
-            f"{most[year, age]:,.6g}. Lower the first or raise the second.",
+            f"At age {age} the lower bound, {least[year, age]:,.6g}, is above the upper "
+            f"bound, {most[year, age]:,.6g}.",
             "lower_bound",
+            code="conflicting_fields",
+            cure="Lower the first or raise the second.",
+            params={
+                "age": int(age),
+                "lower": float(least[year, age]),
+                "upper": float(most[year, age]),
+            },
         )
     return least, most, sampler.notes
 
@@ -125,16 +142,19 @@ def _sex_mix(immigrants: Array, female_share: float | None) -> Array:
     if immigrants.shape[0] == 1:
         if female_share not in (None, 1.0):
             raise InputError(
-                "The model holds women only. Give male schedules, or leave female_share out.",
+                "The model holds women only.",
                 "female_share",
+                code="conflicting_fields",
+                cure="Give male schedules, or leave female_share out.",
             )
         return np.ones(1)
     if female_share is None:
         if not immigrants.any():
             raise InputError(
-                "The demography block has no immigrants from which to take the share of women. "
-                "Give its 'immigrants', or give female_share.",
+                "The demography block has no immigrants from which to take the share of women.",
                 "female_share",
+                code="missing_field",
+                cure="Give its 'immigrants', or give female_share.",
             )
         female_share = float(immigrants[0].sum() / immigrants.sum())
     return np.array([female_share, 1 - female_share])

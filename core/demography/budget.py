@@ -11,6 +11,7 @@ from demopt.core.demography.dependency import Weights, retiring_later
 from demopt.core.demography.inputs.grid import Grid, Sampler
 from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.schedules import Measure, Schedule, Timeline
+from demopt.core.notices import Notice
 
 __all__ = [
     "Amounts",
@@ -114,17 +115,14 @@ def lay_out_items(items: Sequence[ItemSchedules], grid: Grid) -> tuple[tuple[Ite
     sampler = Sampler(grid)
 
     found = []
-    for given in items:
+    for index, given in enumerate(items):
         amounts: dict[str | None, Array] = {None: lay_out_amounts(given.amounts, sampler)}
         amounts |= {
             stream: lay_out_amounts(own, sampler) for stream, own in given.of_streams.items()
         }
         if amounts[None].max() <= 0 > amounts[None].min():
-            effect = "lowers" if given.side == "revenue" else "raises"
-            sampler.note(
-                f"The amounts of the account {given.name!r} are negative, so this {given.side} "
-                f"{effect} the balance. If that is not meant, give them without the sign."
-            )
+            code = "negative_revenue" if given.side == "revenue" else "negative_spending"
+            sampler.note(Notice.of(code, "budget", "accounts", index, account=given.name))
         found.append(Item(given, amounts))
     return tuple(found), sampler.notes
 

@@ -42,13 +42,21 @@ def life_table_rates(
     if survivors:
         rising = np.diff(values) > 0
         if rising.any():
-            raise InputError(f"The survivors rise at age {ages[1:][rising][0]}. Correct them.")
+            raise InputError(
+                f"The survivors rise at age {ages[1:][rising][0]}.",
+                code="implausible_value",
+                cure="Correct them.",
+                params={"age": int(ages[1:][rising][0])},
+            )
         values = np.append(
             1 - np.divide(values[1:], values[:-1], out=0 * values[1:], where=values[:-1] > 0), 1.0
         )
     if values.max() > 1:
         raise InputError(
-            f"A probability of dying is {values.max():g}. Say the unit: unit=per_1000."
+            f"A probability of dying is {values.max():g}.",
+            code="implausible_value",
+            cure="Say the unit: unit=per_1000.",
+            params={"value": float(values.max())},
         )
     widths = np.diff(ages, append=table.end or ages[-1] + 1)
     certain = np.append(values[:-1] >= 1, values[-1] >= 1 or table.end is None)
@@ -57,7 +65,9 @@ def life_table_rates(
     if last == ages.size:
         return AgeGroups(table.ages, rates), ""
     if last == 0:
-        raise InputError("Everyone dies at the first age. Check the column.")
+        raise InputError(
+            "Everyone dies at the first age.", code="implausible_value", cure="Check the column."
+        )
     if life_expectancy.get(int(ages[last]), 0) > 0:
         closing, source = 1 / life_expectancy[int(ages[last])], "its life expectancy"
     else:
@@ -81,7 +91,9 @@ def occurrence_rates(counted: AgeSchedule, exposed: AgeSchedule, *, deaths: bool
     bounds = {*at_risk.ages, at_risk.end}
     ages = [age for age in events.ages if age in bounds and age != at_risk.end]
     if not ages:
-        raise InputError("The events and those at risk have no age group in common.")
+        raise InputError(
+            "The events and those at risk have no age group in common.", code="conflicting_fields"
+        )
     end = events.end if events.end in bounds else None
 
     def summed(groups: AgeGroups, first: int) -> Array:

@@ -181,9 +181,11 @@ def age_cut(working_ages: tuple[TimeSeries, TimeSeries], grid: Grid, sexes: int)
     if (start >= end).any():
         year = int(np.argmax(start >= end))
         raise InputError(
-            f"The working ages start at {start[year]:g} and end at {end[year]:g}. "
-            "Give [from, to] with from below to.",
+            f"The working ages start at {start[year]:g} and end at {end[year]:g}.",
             "working_ages",
+            code="conflicting_fields",
+            cure="Give [from, to] with from below to.",
+            params={"start": float(start[year]), "end": float(end[year])},
         )
     last = grid.ages - 1 if grid.open_ended else grid.ages
     if end.max() > last:
@@ -191,9 +193,11 @@ def age_cut(working_ages: tuple[TimeSeries, TimeSeries], grid: Grid, sexes: int)
             "Give the population by age to a higher age." if grid.open_ended else "Raise max_age."
         )
         raise InputError(
-            f"The working ages end at {end.max():g}, but ages are only told apart up to {last}. "
-            + cure,
+            f"The working ages end at {end.max():g}, but ages are only told apart up to {last}.",
             "working_ages",
+            code="out_of_range",
+            cure=cure,
+            params={"end": float(end.max()), "last_age": last},
         )
     shape = grid.years.size, sexes, grid.ages
     return Weights(
@@ -222,8 +226,10 @@ def _support(profiles: Profiles, sampler: Sampler) -> Array:
     support = sampler.sample(profiles.support, Measure.SUPPORT, *field)
     if profiles.need is None and support.max() > 1 + 1e-12:
         raise InputError(
-            f"Support reaches {support.max():g}, so need cannot be taken as 1 − support. "
-            "Give participation as a fraction, or give 'need' too.",
+            f"Support reaches {support.max():g}, so need cannot be taken as 1 − support.",
             *field,
+            code="implausible_value",
+            cure="Give participation as a fraction, or give 'need' too.",
+            params={"value": float(support.max())},
         )
     return support

@@ -10,7 +10,6 @@ from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.inputs.statistics import SEXES, SexSchedules
 from demopt.core.demography.schedules import Measure, TimeSeries, series_values
-from demopt.core.errors import within
 
 __all__ = ["Generation", "OwnSchedules", "build_generations"]
 
@@ -64,7 +63,7 @@ def build_generations(
     )
     generations = [natives] * max(len(own) + 1, len(fertility_factors) + 1, _FEWEST_GENERATIONS)
     for index, schedules in enumerate(own):
-        with within("generations", index):
+        with sampler.within("generations", index):
             generation = _with_own_rates(natives, schedules, demography, sampler)
             if schedules.profiles is not None:
                 generation = replace(generation, weights=weigh(cut, schedules.profiles, sampler))

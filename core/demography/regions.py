@@ -8,12 +8,13 @@ import numpy as np
 from demopt.core.arrays import Array, quotient
 from demopt.core.demography.inputs.assembly import Demography, assemble, death_rates
 from demopt.core.demography.inputs.grid import Grid, Sampler
-from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.notes import ConstantExtrapolation, Notes
 from demopt.core.demography.inputs.starting_population import grid_for, part_of_population
 from demopt.core.demography.inputs.statistics import SEXES, Adjustment, SexSchedules, Statistics
 from demopt.core.demography.migration.flows import emigration_rate
 from demopt.core.demography.schedules import Measure, listed_ages, series_values
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 
 __all__ = ["Region", "RegionSchedules", "lay_out_regions", "regional_grid"]
 
@@ -58,7 +59,14 @@ def regional_grid(
             for sex, own in region.by_sex.items():
                 if own.population is None:
                     cause = f"The region {region.name!r} has no {sex} population."
-                    raise InputError(f"{cause} Give it, or a dataset.", sex, "population")
+                    raise InputError(
+                        cause,
+                        sex,
+                        "population",
+                        code="missing_field",
+                        cure="Give it, or a dataset.",
+                        params={"region": region.name, "sex": sex},
+                    )
             populations = {sex: own.population for sex, own in region.by_sex.items()}
             grid, notes = grid_for(populations, first_year, last_year)
         grids.append(grid)
@@ -70,9 +78,12 @@ def regional_grid(
     if last < pension_age:
         raise InputError(
             f"The population of {name!r} ends at age {last}, and that of another region at "
-            f"{max(sizes) - 1}. One open group from {last} would mix workers and the retired. "
-            f"Give {name!r} its ages up to {pension_age:g} at least.",
+            f"{max(sizes) - 1}. One open group from {last} would mix workers and the "
+            "retired.",
             *("regions", index, "female", "population"),
+            code="conflicting_fields",
+            cure=f"Give {name!r} its ages up to {pension_age:g} at least.",
+            params={"region": name, "last_age": int(last)},
         )
     note = f"The ages of {name!r} end first, so all regions' open group starts at {last}."
     return grids[index], (note,)
@@ -131,22 +142,42 @@ def _require_rates(statistics: Statistics, region: RegionSchedules) -> None:
     cure = "Give them here or in demography, or name a built-in 'country' there."
     for (sex, own), national in zip(region.by_sex.items(), statistics.sexes, strict=True):
         if not (_has_death_rates(own) or _has_death_rates(national)):
-            raise InputError(f"{region.name!r} has no {sex} death rates. {cure}", sex, "mortality")
+            raise InputError(
+                f"{region.name!r} has no {sex} death rates.",
+                sex,
+                "mortality",
+                code="missing_field",
+                cure=cure,
+                params={"region": region.name, "sex": sex},
+            )
     if region.sexes[0].fertility is None and statistics.sexes[0].fertility is None:
         raise InputError(
-            f"{region.name!r} has no rates of fertility. {cure}", "female", "fertility"
+            f"{region.name!r} has no rates of fertility.",
+            "female",
+            "fertility",
+            code="missing_field",
+            cure=cure,
+            params={"region": region.name},
         )
     own_emigration = region.has("emigrants", "emigration_rate")
     if statistics.returns == "calibrated" and own_emigration:
         raise InputError(
-            f"{region.name!r} has its own emigration, but return migration is calibrated to the "
-            "nation's. Give return_migration a share and a mean stay, or leave it out."
+            f"{region.name!r} has its own emigration, but return migration is calibrated to "
+            "the nation's.",
+            code="conflicting_fields",
+            cure="Give return_migration a share and a mean stay, or leave it out.",
+            params={"region": region.name},
         )
     if statistics.adjust.net_migration is not None and (
         own_emigration or _have_own_flows([region])
     ):
         cause = f"adjust.net_migration replaces all other flows, but {region.name!r} has its own."
-        raise InputError(f"{cause} Give it an immigrant_share instead.")
+        raise InputError(
+            cause,
+            code="conflicting_fields",
+            cure="Give it an immigrant_share instead.",
+            params={"region": region.name},
+        )
 
 
 def _nation(
@@ -183,7 +214,11 @@ def _refuse_level(name: str, level: object, extra: str | None = None) -> None:
     if level is not None:
         cause = "Only the regions have this schedule, so the nation has no level to change."
         raise InputError(
-            f"{cause} Give it for the nation too, or use extra_{extra or name}.", "adjust", name
+            cause,
+            "adjust",
+            name,
+            code="missing_field",
+            cure=f"Give it for the nation too, or use extra_{extra or name}.",
         )
 
 
@@ -236,7 +271,14 @@ def _own_people(
     temporary = part_of_population(sexes, "temporary_residents", people, sampler)
     if temporary is not None and not national.returns.share:
         cause = f"{region.name!r} has temporary residents, but there is no return_migration."
-        raise InputError(f"{cause} Give it, or leave these out.", "female", "temporary_residents")
+        raise InputError(
+            cause,
+            "female",
+            "temporary_residents",
+            code="missing_field",
+            cure="Give it, or leave these out.",
+            params={"region": region.name},
+        )
     if temporary is None and national.temporary_residents is not None:
         # Earlier arrivals are taken to have gone where today's do.
         if region.has("immigrants"):
@@ -261,8 +303,10 @@ def _rescaled(regions: list[Demography], totals: Array) -> list[Demography]:
     given = np.sum([each.immigrants.sum(axis=(1, 2)) for each in regions], axis=0)
     if (totals[given < 1e-12] > 0).any():
         raise InputError(
-            "The regions have no immigrants to rescale. Give each an immigrant_share, or its own.",
+            "The regions have no immigrants to rescale.",
             *("demography", "adjust", "immigrants"),
+            code="missing_field",
+            cure="Give each an immigrant_share, or its own.",
         )
     factor = np.nan_to_num(quotient(totals, given))[:, None, None]
     return [replace(each, immigrants=factor * each.immigrants) for each in regions]
@@ -272,27 +316,29 @@ def _notes(
     nation: Demography, regions: Sequence[RegionSchedules], samplers: list[Sampler], everyone: Array
 ) -> Notes:
     assert nation.population is not None
-    where: dict[str, list[str]] = {}
+    where: dict[Notice, list[int]] = {}
     notes: Notes = ()
-    for region, sampler in zip(regions, samplers, strict=True):
+    for index, sampler in enumerate(samplers):
         for note in sampler.notes:
-            if isinstance(note, str):
-                where.setdefault(note, []).append(region.name)
-            else:
+            if isinstance(note, Notice):
+                where.setdefault(note, []).append(index)
+            elif isinstance(note, ConstantExtrapolation):
                 notes += (replace(note, label=f"the regions' {note.label}"),)
-    for note, (first, *others) in list(where.items())[:20]:
-        more = f" and {len(others)} more regions" if others else ""
-        notes += (f"In {first!r}{more}: {note}",)
-    if abs(nation.population.sum() - everyone.sum()) > _APART * everyone.sum():
+    for notice, indices in list(where.items())[:20]:
+        names = tuple(regions[index].name for index in indices)
+        params = (*notice.params, ("regions", names))
+        regional = Notice(f"{notice.code}_in_regions", notice.field, params)
+        notes += (regional.within("regions", indices[0]),)
+    in_regions, in_nation = float(everyone.sum()), float(nation.population.sum())
+    if abs(in_nation - in_regions) > _APART * in_regions:
         notes += (
-            f"The regions have {everyone.sum():,.0f} people, and the demography block "
-            f"{nation.population.sum():,.0f}. The nation is taken to be the sum of its regions.",
+            Notice.of(
+                "regions_differ_from_nation", "regions", in_regions=in_regions, in_nation=in_nation
+            ),
         )
     left_out = [r.name for r in regions if r.immigrant_share is None and not _have_own_flows([r])]
     if left_out and (nation.immigrants.any() or nation.net_migration.any()):
-        who = "any region" if len(left_out) == len(regions) else ", ".join(left_out[:10])
-        notes += (
-            f"Nobody is given to immigrate to {who}: a region does not inherit the nation's "
-            "immigrants. Give it an immigrant_share, or its own.",
-        )
+        everywhere = len(left_out) == len(regions)
+        code = "no_region_has_immigrants" if everywhere else "regions_without_immigrants"
+        notes += (Notice.of(code, "regions", regions=tuple(left_out[:10])),)
     return notes

@@ -108,8 +108,9 @@ def single_ages(schedule: AgeSchedule, measure: Measure) -> Array:
     if isinstance(schedule, MigrationCurve):
         if measure is not Measure.MIGRANTS:
             raise InputError(
-                "A Rogers-Castro curve gives a number of migrants. Give this schedule as a list "
-                "by single age or as age groups."
+                "A Rogers-Castro curve gives a number of migrants.",
+                code="invalid_value",
+                cure="Give this schedule as a list by single age or as age groups.",
             )
         return schedule.total * schedule.curve.shares()
     return schedule
@@ -130,14 +131,25 @@ def _split_groups(groups: AgeGroups, measure: Measure) -> Array:
     first = groups.ages[0]
     if first > 0 and measure in (Measure.POPULATION, Measure.MORTALITY):
         missing = "Age 0 is" if first == 1 else f"Ages 0 to {first - 1} are"
-        raise InputError(f"{missing} missing. Start this schedule at age 0.", "ages")
+        raise InputError(
+            f"{missing} missing.",
+            "ages",
+            code="missing_field",
+            cure="Start this schedule at age 0.",
+            params={"first_age": int(first)},
+        )
     if groups.end is not None:
         split = _split_closed((*groups.ages, groups.end), groups.values, measure, groups.smooth)
         # A zero ends a profile of need, whose last value would otherwise continue.
         return np.asarray(np.r_[np.zeros(first), split, [0.0] * (measure is Measure.NEED)])
     if measure is Measure.FERTILITY:
         if len(groups.ages) < 2:
-            raise InputError("The only age group has no upper bound. Give 'end'.", "end")
+            raise InputError(
+                "The only age group has no upper bound.",
+                "end",
+                code="missing_field",
+                cure="Give 'end'.",
+            )
         end = 2 * groups.ages[-1] - groups.ages[-2]
         return _split_groups(AgeGroups(groups.ages, groups.values, end, groups.smooth), measure)
     closed = _split_closed(groups.ages, groups.values[:-1], measure, groups.smooth)

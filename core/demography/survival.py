@@ -108,19 +108,26 @@ def _death_rates(ratios: AgeSchedule) -> Array:
     if not isinstance(ratios, np.ndarray) or ratios.size < _FEWEST_AGES:
         raise InputError(
             "Give survival ratios as a list by single age, from birth to the open group, or give "
-            "'mortality', which may be grouped."
+            "'mortality', which may be grouped.",
+            code="invalid_value",
         )
     if ratios.max() > 1:
         age = int(np.argmax(ratios > 1))
         raise InputError(
-            f"The survival ratio into age {age} is {ratios[age]:g}. Give a fraction, at most 1; "
-            "if these are survivors (lx) or person-years (Lx), give L(x) / L(x − 1).",
+            f"The survival ratio into age {age} is {ratios[age]:g}.",
             age,
+            code="out_of_range",
+            cure="Give a fraction, at most 1; if these are survivors (lx) or person-years (Lx), "
+            "give L(x) / L(x − 1).",
+            params={"age": int(age), "value": float(ratios[age])},
         )
     if ratios[-1] == 1:
         raise InputError(
-            f"The survival ratio of the open age group, {ratios.size - 1} and over, is 1, so "
-            "nobody in it would die. Give a ratio below 1."
+            f"The survival ratio of the open age group, {ratios.size - 1} and over, is 1, "
+            "so nobody in it would die.",
+            code="implausible_value",
+            cure="Give a ratio below 1.",
+            params={"age": ratios.size - 1},
         )
     loss = -np.log(np.maximum(ratios, 1e-12))
     rates = np.empty_like(ratios)
@@ -133,18 +140,20 @@ def _death_rates(ratios: AgeSchedule) -> Array:
         check_schedule(rates, Measure.MORTALITY)
     except InputError:
         # Its advice is for death rates, and a ratio of at most 1 has no other unit.
-        raise InputError(_too_deadly(ratios)) from None
+        raise _too_deadly(ratios) from None
     return rates
 
 
-def _too_deadly(ratios: Array) -> str:
+def _too_deadly(ratios: Array) -> InputError:
     cause = (
         f"Read by single age, with the last for all aged {ratios.size - 1} and over, these "
         f"{ratios.size} survival ratios give a life expectancy of {years_lived(ratios):.2g} years."
     )
-    if np.median(ratios) < 0.5:
-        return f"{cause} If they are the shares who die, give 1 less each."
-    return (
-        f"{cause} Give a ratio for each single age up to the open group or, for age groups, give "
+    cure = (
+        "Give a ratio for each single age up to the open group or, for age groups, give "
         """'mortality' as {"ages", "values"}: about −ln(ratio) / the group's width in years."""
     )
+    if np.median(ratios) < 0.5:
+        cure = "If they are the shares who die, give 1 less each."
+    params = {"life_expectancy": float(years_lived(ratios))}
+    return InputError(cause, code="implausible_value", cure=cure, params=params)

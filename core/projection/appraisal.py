@@ -32,9 +32,10 @@ class Appraisal:
         """Today's dependency ratio."""
         if (ratio := starting_ratio(self.valuation.population)) is None:
             raise InputError(
-                "The starting population has no workers, so it has no dependency ratio. Check "
-                "the population, the working ages and the weights.",
+                "The starting population has no workers, so it has no dependency ratio.",
                 "demography",
+                code="no_answer",
+                cure="Check the population, the working ages and the weights.",
             )
         return ratio
 

@@ -116,8 +116,11 @@ def build_budget(
         if not found > 1e-50:
             raise InputError(
                 f"On the starting population, the amounts of {item.given.name!r} come to "
-                f"{found:,.6g}, which cannot be rescaled. Give positive amounts, or no total.",
+                f"{found:,.6g}, which cannot be rescaled.",
                 *("budget", "accounts", index, "total"),
+                code="no_answer",
+                cure="Give positive amounts, or no total.",
+                params={"account": item.given.name, "sum": float(found)},
             )
         scales.append(item.given.total / found)
     return Budget(

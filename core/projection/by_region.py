@@ -43,7 +43,14 @@ def require_shares(regions: Sequence[Region], streams: Sequence[Stream]) -> None
     admit = any(each.immigrants is not None and each.immigrants.any() for each in streams)
     if admit and not any(region.share for region in regions):
         cause = f"The streams' arrivals go to no region, {regions[0].name!r} or any other."
-        raise InputError(f"{cause} Give each its immigrant_share.", "regions", 0, "immigrant_share")
+        raise InputError(
+            cause,
+            "regions",
+            0,
+            "immigrant_share",
+            code="missing_field",
+            cure="Give each its immigrant_share.",
+        )
 
 
 @dataclass(frozen=True)

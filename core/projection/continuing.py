@@ -17,6 +17,7 @@ from demopt.core.errors import InputError
 from demopt.core.model.accounts import table_from_year
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.trajectory import Migrants, project
+from demopt.core.notices import Notice
 from demopt.core.projection.budget import Budget
 from demopt.core.projection.population import Population, accounts_of
 from demopt.core.projection.state_space import EntryRoute
@@ -163,7 +164,13 @@ def _placed(state: State, population: Population) -> tuple[Array, Notes]:
         cause = (
             f"has the region {region!r}, and this request has not" if region else "has no regions"
         )
-        raise InputError(f"The earlier run {cause}. Give both the same.", "continue_from")
+        raise InputError(
+            f"The earlier run {cause}.",
+            "continue_from",
+            code="conflicting_fields",
+            cure="Give both the same.",
+            params={"region": region},
+        )
     start = np.zeros_like(model.start)
     notes = []
     for own, persons in state.items():
@@ -171,13 +178,10 @@ def _placed(state: State, population: Population) -> tuple[Array, Notes]:
         found = wanted if wanted in model.group_of else _nearest(wanted, labels)
         start[model.group_of[found]] += _on_the_grid(persons, *start.shape[1:])
         if wanted.stream not in (None, found.stream):
-            notes.append(
-                f"This request has no stream {wanted.stream!r}, so its members go on as other "
-                "foreign-born residents."
-            )
+            notes.append(Notice.of("stream_not_continued", "continue_from", stream=wanted.stream))
         if found.temporary != wanted.temporary:
-            now = "temporary" if found.temporary else "permanent"
-            notes.append(f"Some residents go on as {now}, to fit this request's return migration.")
+            code = "residents_become_temporary" if found.temporary else "residents_become_permanent"
+            notes.append(Notice.of(code, "continue_from"))
     return start, tuple(dict.fromkeys(notes))
 
 
@@ -202,11 +206,19 @@ def _nearest(wanted: Compartment, labels: list[Compartment]) -> Compartment:
 def _on_the_grid(persons: Array, sexes: int, ages: int) -> Array:
     if len(persons) != sexes:
         cause = "One of the state and this request holds women alone, and the other both sexes."
-        raise InputError(f"{cause} Give the same demography.sexes.", "continue_from")
+        raise InputError(
+            cause,
+            "continue_from",
+            code="conflicting_fields",
+            cure="Give the same demography.sexes.",
+        )
     if persons.shape[1] < ages:
         raise InputError(
-            f"The state's open age group starts at {persons.shape[1] - 1}, and this request's at "
-            f"{ages - 1}. End this request's population no later than the state's.",
+            f"The state's open age group starts at {persons.shape[1] - 1}, and this "
+            f"request's at {ages - 1}.",
             "continue_from",
+            code="conflicting_fields",
+            cure="End this request's population no later than the state's.",
+            params={"earlier_last_age": persons.shape[1] - 1, "last_age": ages - 1},
         )
     return np.column_stack([persons[:, : ages - 1], persons[:, ages - 1 :].sum(axis=1)])

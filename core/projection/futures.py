@@ -113,7 +113,13 @@ def sample(
             wanted = own(process.paths)
             if (wanted * (central <= 1e-100)).any():
                 cause = "In some year the schedule to rescale is zero, so it has no shape."
-                raise InputError(f"{cause} Give it in the demography block.", "paths", name)
+                raise InputError(
+                    cause,
+                    "paths",
+                    name,
+                    code="missing_field",
+                    cure="Give it in the demography block.",
+                )
             factors[name] = np.nan_to_num(quotient(wanted, central))
         levels[name] = factors[name] * central
 
@@ -125,7 +131,12 @@ def sample(
         if (wanted > table[0]).any() or (wanted < table[-1]).any():
             cure = f"Keep them between {table[-1].max():.1f} and {table[0].min():.1f} years."
             raise InputError(
-                f"Some are too far from the given mortality. {cure}", "paths", "life_expectancy"
+                "Some are too far from the given mortality.",
+                "paths",
+                "life_expectancy",
+                code="out_of_range",
+                cure=cure,
+                params={"lowest": float(table[-1].max()), "highest": float(table[0].min())},
             )
     levels["life_expectancy"] = wanted.clip(table[-1], table[0])
     mortality = np.stack(

@@ -58,11 +58,18 @@ class Valuation:
         growth, rates = self._bare.growth_factor(), self.discounting
         least = growth * (1 + rates.growth_rate) - 1
         raise InputError(
-            f"Present values have no limit: in the long run the population changes by "
-            f"{growth - 1:+.2%} a year and amounts per person by {rates.growth_rate:+.2%}, which "
-            f"a discount rate of {rates.discount_rate:.2%} does not outweigh. Give a rate of "
-            f"{math.floor(1000 * least + 1.1) / 1000:g} or more, or a lower growth_rate.",
+            "Present values have no limit: in the long run the population changes by "
+            f"{growth - 1:+.2%} a year and amounts per person by {rates.growth_rate:+.2%}, "
+            f"which a discount rate of {rates.discount_rate:.2%} does not outweigh.",
             *("budget", "discount_rate"),
+            code="no_answer",
+            cure=f"Give a rate of {math.floor(1000 * least + 1.1) / 1000:g} or more, or a lower "
+            "growth_rate.",
+            params={
+                "population_growth": float(growth - 1),
+                "growth_rate": rates.growth_rate,
+                "discount_rate": rates.discount_rate,
+            },
         )
 
     def at_other_rates(self) -> "dict[float, Valuation | None]":

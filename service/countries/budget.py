@@ -9,17 +9,12 @@ from typing import Any
 
 from demopt.core.demography.budget import step_curve
 
-__all__ = ["NOTE", "SOURCE", "european_accounts"]
+__all__ = ["SOURCE", "european_accounts"]
 
 SOURCE = (
     "Hammer, Istenič, Verbič, Sambt and Prskawetz (2026), European National Transfer Accounts "
     "2.0.0, doi:10.5281/zenodo.22550976: the EU's mean profiles of 2010, adapted by demopt as "
     "fitted curves"
-)
-NOTE = (
-    'The budget\'s profile "europe" is an average of EU countries in 2010, for both sexes alike. '
-    "It describes no single country, so its balance is not this country's. Give national amounts, "
-    "or each account's total, before quoting a figure."
 )
 
 # The source's last age group is 80 and over.

@@ -98,7 +98,9 @@ def find_country(text: str) -> Country:
     known = [country.code if len(shown) <= 3 else country.name for country in countries()]
     raise InputError(
         f"{shown!r} is not a built-in country.{suggestion(shown, known)} "
-        "GET /v1/countries lists their codes and names."
+        "GET /v1/countries lists their codes and names.",
+        code="unknown_country",
+        params={"country": shown},
     )
 
 
@@ -107,8 +109,10 @@ def country_data(country: Country, first_year: int, last_year: int) -> CountryDa
     """Return the population at the start of ``first_year`` and the schedules to ``last_year``."""
     if not FIRST_YEAR <= first_year <= last_year <= LAST_YEAR:
         raise InputError(
-            f"The built-in countries have no data from {first_year} to {last_year}. "
-            f"Choose years from {FIRST_YEAR} to {LAST_YEAR}, the earlier one first."
+            f"The built-in countries have no data from {first_year} to {last_year}.",
+            code="out_of_range",
+            cure=f"Choose years from {FIRST_YEAR} to {LAST_YEAR}, the earlier one first.",
+            params={"first_year": FIRST_YEAR, "last_year": LAST_YEAR},
         )
     knots, population, schedules = _load(country.code)
     inner = (knot for knot in knots if first_year < knot < last_year)

@@ -1,5 +1,6 @@
-"""What a result says about the UN's data that it uses: credits and warnings."""
+"""What a result says about the UN's data that it uses: credits and notices."""
 
+from demopt.core.notices import Notice
 from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR
 
 __all__ = ["FIRST_PROJECTED_YEAR", "SOURCES", "notes"]
@@ -18,25 +19,17 @@ SOURCES = {
 """The credits for each schedule, the main one first."""
 
 
-def notes(schedule: str, first_year: int, last_year: int) -> tuple[str, ...]:
-    """Return the warnings for a schedule that is taken for a span of years."""
+def notes(schedule: str, first_year: int, last_year: int) -> tuple[Notice, ...]:
+    """Return the notices for a schedule that is taken for a span of years."""
     lines = []
     if schedule != "population" and first_year < min(last_year, FIRST_PROJECTED_YEAR):
         lines.append(
-            f"This run uses hindsight: before {FIRST_PROJECTED_YEAR} the built-in rates are the "
-            f"UN's estimates of what happened, which nobody knew in {first_year}. So it shows "
-            "neither what could have been foreseen then, nor how uncertain that was. Set "
-            f'"rates": "constant" in the demography block to hold those of {first_year}.'
+            Notice.of("hindsight", "rates", year=first_year, projected_from=FIRST_PROJECTED_YEAR)
         )
     if schedule == "net_migration":
-        lines.append(
-            "Net migration has the UN's total, but its ages are modelled from the changes in the "
-            "UN's cohorts."
-        )
+        lines.append(Notice.of("net_migration_ages_modelled", "country"))
     if schedule in ("mortality", "net_migration") and first_year < FIRST_PROJECTED_YEAR:
         lines.append(
-            f"Before {FIRST_PROJECTED_YEAR}, the built-in death rates and net migration are the "
-            "UN's own in every tenth year only. In between, death rates follow the trend, without "
-            "wars or epidemics, and net migration is inferred from the change in population."
+            Notice.of("past_rates_interpolated", "country", projected_from=FIRST_PROJECTED_YEAR)
         )
     return tuple(lines)

@@ -62,6 +62,8 @@ class GrossFlows:
         Credits for the gross total, for its sexes and ages, and for the net total.
     origin
         How the gross total was found, as a part of a sentence.
+    counted
+        Whether the source counted the immigrants, and did not estimate them.
     raised
         Whether the source's total was too low for the net migration, once people also leave.
     own_ages
@@ -82,6 +84,7 @@ class GrossFlows:
     ages_source: str
     net_source: str
     origin: str
+    counted: bool
     raised: bool
     own_ages: bool
 
@@ -132,6 +135,7 @@ def gross_flows(country: Country, year: int, population: Array, scale: float = 1
         + ", adapted by demopt as Rogers-Castro curves",
         net_source=_NET,
         origin=origin,
+        counted=entry["source"] == "eurostat",
         raised=raised,
         own_ages="ages" in entry,
     )

@@ -13,6 +13,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.labour_curve import LabourCurve
+from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import Country, find_country
 
 __all__ = ["LABOUR_YEAR", "LabourRates", "labour_rates"]
@@ -32,7 +33,7 @@ class LabourRates:
 
     rates: Array
     source: str
-    note: str
+    note: Notice
 
 
 def labour_rates(country: Country, measure: Literal["participation", "employment"]) -> LabourRates:
@@ -46,12 +47,11 @@ def labour_rates(country: Country, measure: Literal["participation", "employment
         f"{_SOURCES[entry['basis']]}: {measure} in {observed.name} in {LABOUR_YEAR}, "
         "adapted by demopt as a fitted curve"
     )
-    note = f"The rates of {measure} are a curve fitted to those of {LABOUR_YEAR}"
+    code = "labour_rates_from_broad_ages" if entry["basis"] == "ilo" else "labour_rates_fitted"
+    places = {}
     if stand_in:
-        note += f" in {observed.name}, as none are built in for {country.name}"
-    elif entry["basis"] == "ilo":
-        note += " in broad age groups, so single ages are modelled"
-    note += "; they have no trend, and do not tell immigrants from natives."
+        code, places = "labour_rates_borrowed", {"stand_in": observed.name, "country": country.name}
+    note = Notice.of(code, "country", measure=measure, year=LABOUR_YEAR, **places)
     return LabourRates(np.array(rates), source, note)
 
 

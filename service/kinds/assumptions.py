@@ -3,6 +3,7 @@
 from demopt.core.demography.dependency import SHIFTED_FROM
 from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.demography.migration.emigration import ReturnMigration, hidden_returns
+from demopt.core.notices import Notice
 from demopt.service.schema.requests import PopulationRequest
 
 __all__ = ["NOT_A_FORECAST", "about_families", "about_population", "on_fixed_emigration"]
@@ -13,19 +14,15 @@ NOT_A_FORECAST = "This is arithmetic under the assumptions listed here, not a fo
 _LARGE_SHARE = 0.15
 
 
-def on_fixed_emigration(demography: Demography) -> list[str]:
+def on_fixed_emigration(demography: Demography) -> list[Notice]:
     """Warn, where immigrants are chosen, of large emigration that does not follow them."""
     if demography.population is None or demography.returns.share:
         return []
     hazard = demography.emigration[0]
     if hidden_returns(demography.population, demography.immigrants[0], hazard) < _LARGE_SHARE:
         return []
-    return [
-        f"The {(hazard * demography.population).sum():,.0f} emigrants a year are taken as a rate "
-        "on everyone, so they go on leaving even if nobody arrives. In fact most emigrants are "
-        'recent immigrants. Set "return_migration": "calibrated" to let emigration follow '
-        "immigration."
-    ]
+    emigrants = float((hazard * demography.population).sum())
+    return [Notice.of("emigration_ignores_immigration", "return_migration", emigrants=emigrants)]
 
 
 def about_families(adult_age: int | None) -> list[str]:

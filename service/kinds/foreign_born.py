@@ -1,5 +1,6 @@
 """Whom a run counts as foreign-born: everyone born abroad, or only those who come during it."""
 
+from demopt.core.notices import Notice
 from demopt.service.kinds.models import parsed
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import Request
@@ -26,13 +27,10 @@ def arrivals_since(request: Request) -> int | None:
     return None if given else request.first_year
 
 
-def on_arrivals(request: Request, since: int | None) -> list[str]:
+def on_arrivals(request: Request, since: int | None) -> list[Notice]:
     """Warn that the foreign-born lack those who came before a year."""
     if since is None:
         return []
     residents = any(each.residents for each in getattr(request, "streams", None) or ())
-    whom = f"arrivals since {since}" + (", and the streams' residents" if residents else "")
-    return [
-        f"The foreign-born include only {whom}. To count earlier ones too, give foreign_born for "
-        "each sex."
-    ]
+    code = "foreign_born_partial_with_residents" if residents else "foreign_born_partial"
+    return [Notice.of(code, "demography", "female", "foreign_born", since=since)]

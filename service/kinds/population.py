@@ -11,6 +11,7 @@ from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.inputs.statistics import SEXES, Statistics
 from demopt.core.demography.schedules import TimeSeries
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.service.schema.demography import SexBlock
 from demopt.service.schema.migration import ReturnMigration
 from demopt.service.schema.requests import PopulationRequest, stays_at
@@ -36,7 +37,13 @@ def _profiles(request: PopulationRequest, sexes: Sequence[SexBlock]) -> tuple[Pr
         if (rates := getattr(schedules, request.weights)) is None:
             cure = "Give the schedule, or name a built-in 'country'."
             field = "demography", sex, request.weights
-            raise InputError(f"The {sex} {request.weights} is missing. {cure}", *field)
+            raise InputError(
+                f"The {sex} {request.weights} is missing.",
+                *field,
+                code="missing_field",
+                cure=cure,
+                params={"sex": sex},
+            )
         profiles.append(
             Profiles(to_schedule(rates, "uniform"), None, ("demography", sex), request.weights)
         )
@@ -75,9 +82,5 @@ def generations_of(
         own=own,
     )
     if request.weights and not all(map(stays_at, working_ages, (20.0, 65.0))):
-        notes += (
-            "The weights decide who works, so working_ages only divides the dependants into "
-            "young and old and sets working_age_population. To retire later, give "
-            "retirement_shift.",
-        )
+        notes += (Notice.of("working_ages_beside_weights", "working_ages"),)
     return generations, notes

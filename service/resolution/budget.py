@@ -5,7 +5,8 @@ from typing import Any
 
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
-from demopt.service.countries.budget import NOTE, SOURCE, european_accounts
+from demopt.core.notices import Notice
+from demopt.service.countries.budget import SOURCE, european_accounts
 from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
 from demopt.service.reading.hints import listed
 from demopt.service.resolution.from_datasets import (
@@ -14,12 +15,13 @@ from demopt.service.resolution.from_datasets import (
     origin_of,
     required_dataset,
 )
+from demopt.service.resolution.notices import AnyNotice, notice_fields
 from demopt.service.schema.budget import Budget, BudgetAccount
 from demopt.service.schema.schedules import OverTime
 
 __all__ = ["resolve_budget"]
 
-_MOST_NOTES = 100
+_MOST_SOURCES = 100
 
 
 def resolve_budget(
@@ -27,7 +29,8 @@ def resolve_budget(
 ) -> dict[str, Any]:
     """Return a block that gives the same result with no profile and no datasets."""
     built_in = european_accounts(budget.labour_income) if budget.labour_income else {}
-    sources, notes = list(budget.sources), list(budget.notes)
+    sources = list(budget.sources)
+    notes: list[AnyNotice] = []
     users = Counter(account.dataset for account in budget.accounts)
     accounts = []
     for index, given in enumerate(budget.accounts):
@@ -44,11 +47,11 @@ def resolve_budget(
             detail = f"{origin.detail}: {column}, read as money per person a year"[:1000]
             account["origin"] = vars(origin) | {"detail": detail}
             sources.append(credit_for(dataset, given.dataset))
-            notes += doubts_about(dataset, given.dataset)
+            field = "budget", "accounts", index, "dataset"
+            notes += doubts_about(dataset, given.dataset, *field)
             if used not in (None, year):
                 notes.append(
-                    f"A dataset's amounts of {used:g} are taken as those of {year}. To bring them "
-                    "up to date, give each account's total."
+                    Notice.of("amounts_of_another_year", *field, year=used, budget_year=year)
                 )
         accounts.append(account)
 
@@ -59,11 +62,20 @@ def resolve_budget(
         if account["name"] in built_in and "amounts" not in account:
             account["origin"] = {"source": "profile", "reference": budget.profile, "detail": SOURCE}
             sources.append(SOURCE)
-            notes.append(NOTE)
+            # The inlined block has no labour income, so findings read it from here.
+            notes.append(
+                Notice.of(
+                    "budget_profile",
+                    "budget",
+                    "profile",
+                    labour_income=budget.labour_income,
+                    currency=budget.currency,
+                )
+            )
     return budget.model_dump(exclude_unset=True, exclude={"profile", "labour_income"}) | {
         "accounts": [built_in.get(account["name"], {}) | account for account in accounts],
-        "sources": list(dict.fromkeys(sources))[:_MOST_NOTES],
-        "notes": list(dict.fromkeys(notes))[:_MOST_NOTES],
+        "sources": list(dict.fromkeys(sources))[:_MOST_SOURCES],
+        **notice_fields(notes, budget),
     }
 
 
@@ -74,7 +86,11 @@ def _column(
     with within("dataset"):
         held = dataset.amounts(country)
         if not held:
-            raise InputError("This dataset holds no money. Upload its file with measure=amounts.")
+            raise InputError(
+                "This dataset holds no money.",
+                code="unsuitable_dataset",
+                cure="Upload its file with measure=amounts.",
+            )
     wanted = account.column or account.name
     matches = [name for name in held if name == wanted] or [
         name for name in held if name.casefold() == wanted.casefold()
@@ -83,7 +99,13 @@ def _column(
         matches = list(held)
     if len(matches) != 1:
         cure = suggestion(wanted, held) or f" Give 'column': {listed(held, 300)}."
-        raise InputError(f"The dataset has no account {wanted!r}.{cure}", "column")
+        raise InputError(
+            f"The dataset has no account {wanted!r}.",
+            "column",
+            code="unknown_name",
+            cure=cure.strip(),
+            params={"name": wanted},
+        )
     return matches[0], held[matches[0]]
 
 

@@ -9,6 +9,7 @@ from demopt.core.demography import conversion
 from demopt.core.demography import schedules as core
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -36,10 +37,11 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
     Counts of both sexes are split in the proportions that ``country`` has in ``year``.
     """
     rated = {}
-    notes: list[str] = []
+    notes: list[Notice] = []
     for sex, schedules in given.items():
         with within(sex):
-            rated[sex] = _with_rates(schedules, block.graduation, notes)
+            rated[sex], unmatched = _with_rates(schedules, block.graduation)
+        notes += [notice.within(sex) for notice in unmatched]
     totals = rated.pop("total")
     has_men = country is not None or block.sexes == "both" or bool(rated["male"])
     for name, total in totals.items():
@@ -48,15 +50,20 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
         elif name in _RATES:
             shares = dict.fromkeys(SEXES if has_men else ["female"], total.schedule)
             notes.append(
-                f"Women and men have the {schedule_in_words(name)} of both sexes together."
+                Notice.of("rate_of_both_sexes", "total", name, schedule=schedule_in_words(name))
             )
         else:
             with within("total", name):
                 counts = by_year(name, total.schedule, block.graduation)
                 shares = _split(name, counts, country, year)
             notes.append(
-                f"The count of {schedule_in_words(name)} was split by sex in the proportions of "
-                f"{country_in_words(country or '')}."
+                Notice.of(
+                    "count_split_by_sex",
+                    "total",
+                    name,
+                    schedule=schedule_in_words(name),
+                    country=country_in_words(country or ""),
+                )
             )
         origin = total.origin.then("for both sexes together")
         for sex, share in shares.items():
@@ -65,11 +72,12 @@ def as_rates_by_sex(given: BySex, block: DemographyBlock, country: str | None, y
 
 
 def _with_rates(
-    given: dict[str, Sourced], graduation: Graduation, notes: list[str]
-) -> dict[str, Sourced]:
+    given: dict[str, Sourced], graduation: Graduation
+) -> tuple[dict[str, Sourced], list[Notice]]:
     """Divide deaths and births by those at risk."""
     rated = {name: each for name, each in given.items() if name not in (*_EVENTS, "exposure")}
     exposure = given.get("exposure") or given.get("population")
+    notes: list[Notice] = []
     for events in _EVENTS:
         if events not in given:
             continue
@@ -77,7 +85,9 @@ def _with_rates(
             if exposure is None:
                 cure = "Give the 'exposure' or the 'population' of the same sex."
                 raise InputError(
-                    f"These {events} become rates by dividing by those at risk. {cure}"
+                    f"These {events} become rates by dividing by those at risk.",
+                    code="missing_field",
+                    cure=cure,
                 )
             at_risk = by_year("exposure", _in_all_years(exposure), graduation)
             counts = by_year(events, given[events].schedule, graduation)
@@ -93,7 +103,7 @@ def _with_rates(
             rates = _rates(counts, exposed, deaths=events == "deaths")
         origin = given[events].origin.then(f"as {events} divided by those at risk")
         rated[stands_for(events)] = Sourced(rates, origin)
-    return rated
+    return rated, notes
 
 
 def _in_all_years(given: Sourced) -> Any:
@@ -119,7 +129,7 @@ def _in_year(at_risk: ByYear, year: float) -> core.AgeSchedule:
     return first if weight <= 0.5 else last
 
 
-def _unmatched(events: str, years: list[float], at_risk: ByYear) -> list[str]:
+def _unmatched(events: str, years: list[float], at_risk: ByYear) -> list[Notice]:
     """Say if events are divided by the people of another year."""
     if UNDATED in at_risk:
         far = years if len(years) > 1 else []
@@ -127,11 +137,8 @@ def _unmatched(events: str, years: list[float], at_risk: ByYear) -> list[str]:
         far = [y for y in years if y != UNDATED and not min(at_risk) - 1 <= y <= max(at_risk) + 1]
     if not far:
         return []
-    span = f"{far[0]:g}" + (f" to {far[-1]:g}" if len(far) > 1 else "")
-    return [
-        f"The {events} of {span} were divided by the people of another year, so the rates are off "
-        "wherever the population changes. Give the population or the exposure of those years."
-    ]
+    code = "exposure_of_other_years" if len(far) > 1 else "exposure_of_another_year"
+    return [Notice.of(code, events, events=events, first_year=far[0], last_year=far[-1])]
 
 
 def _rates(counts: ByYear, at_risk: ByYear, *, deaths: bool) -> Any:
@@ -145,8 +152,10 @@ def _rates(counts: ByYear, at_risk: ByYear, *, deaths: bool) -> Any:
 def _split(name: str, counts: ByYear, country: str | None, year: int) -> dict[str, Any]:
     if country is None or country_named(country) is None:
         raise InputError(
-            "These counts are of both sexes together. Name a built-in 'country', whose "
-            "proportions then split them, or give them by sex."
+            "These counts are of both sexes together.",
+            code="missing_field",
+            cure="Name a built-in 'country', whose proportions then split them, or give them by "
+            "sex.",
         )
     year = min(max(year, FIRST_YEAR), LAST_YEAR)
     reference = country_data(find_country(country), year, year).population

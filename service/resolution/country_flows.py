@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from demopt.core.arrays import Array
 from demopt.core.demography.migration.emigration import temporary_stock
+from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import Country
 from demopt.service.countries.flows import GrossFlows, gross_flows
 from demopt.service.resolution.layers import BySex, DataSource, Layer, Sourced, joined, without
@@ -14,14 +15,7 @@ from demopt.service.schema.requests import DataNeeds
 
 __all__ = ["gross_layer"]
 
-_BESIDE_OWN_RETURNS = (
-    "Apart from the immigrants who return, residents emigrate at a modelled rate. "
-    "Give emigration_rate to use observed figures."
-)
-_WHY_RAISED = (
-    "The lower figure cannot be reconciled with the UN's net migration if some residents emigrate "
-    "and a fifth of immigrants later return, so the least that can was taken. "
-)
+_BESIDE_OWN_RETURNS = Notice.of("residents_emigration_modelled", "country")
 
 
 def gross_layer(
@@ -66,24 +60,39 @@ def _arrivals(
     if not any(schedules.values()):
         return Layer({})
     place = country_in_words(country) if flows.own_ages else "European countries"
-    curves = (
-        f"The immigrants' ages follow curves fitted to those of immigrants to {place}. "
-        "Give immigrants to use other figures."
-    )
     if block.adjust.immigrants is not None:
-        note = f"The number of gross immigrants was set for this run. {curves}"
+        note = Notice.of("gross_immigration_set", "adjust", "immigrants", place=place)
         return Layer(schedules, (flows.ages_source,), (note,))
     sexes = len(own)
-    raised = _WHY_RAISED if flows.raised else ""
-    hindsight = f"That was not yet known in {year}. " if year <= flows.last_year else ""
-    note = (
-        f"Gross immigration is taken at its average of {period}: "
-        f"{flows.immigrants[:sexes].sum():,.0f} {'persons' if sexes == 2 else 'women'} a year "
-        f"({flows.origin}). {hindsight}{raised}{curves}"
-    )
+    notes = [
+        Notice.of(
+            _code_of_total(flows),
+            "country",
+            period=period,
+            years=flows.period,
+            immigrants=float(flows.immigrants[:sexes].sum()),
+            counted="persons" if sexes == 2 else "women",
+            source=flows.origin,
+        ),
+        Notice.of("immigrant_ages_fitted", "country", place=place),
+    ]
+    if year <= flows.last_year:
+        notes.append(
+            Notice.of(
+                "gross_immigration_hindsight", "country", year=year, last_year=flows.last_year
+            )
+        )
     sources = (*filter(None, [flows.arrivals_source]), flows.ages_source)
     fields = {"flows_period": in_short} if all(schedules.values()) else {}
-    return Layer(schedules, sources, (note,), fields)
+    return Layer(schedules, sources, tuple(notes), fields)
+
+
+def _code_of_total(flows: GrossFlows) -> str:
+    if flows.raised:
+        return "gross_immigration_raised"
+    if flows.counted:
+        return "gross_immigration_counted"
+    return "gross_immigration_estimated" if flows.arrivals_source else "gross_immigration_assumed"
 
 
 def _departures(
@@ -111,12 +120,13 @@ def _departures(
         layers.append(Layer({"total": {"return_migration": Sourced(vars(flows.returns), origin)}}))
         leaving = flows.immigrants.sum() - flows.net
         returning = min(flows.returns.share * flows.immigrants.sum() / leaving, 1.0)
-        note = (
-            f"Emigration is modelled. In {flows.net_period} the UN's net migration"
-            f"{people.remark}, {flows.net:,.0f} a year, implies {leaving:,.0f} emigrants. "
-            f"Of these, {returning:.0%} "
-            "are taken to be recent immigrants who return. Give emigrants "
-            'and "return_migration": "calibrated" to use observed figures.'
+        note = Notice.of(
+            "emigration_modelled" if people.scale == 1 else "emigration_modelled_and_scaled",
+            "country",
+            period=flows.net_period,
+            net_migration=float(flows.net),
+            emigrants=float(leaving),
+            returning=float(returning) if leaving > 0 else 0.0,
         )
     if needs.own_returns:
         note = _BESIDE_OWN_RETURNS

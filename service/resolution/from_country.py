@@ -6,6 +6,7 @@ from typing import Any
 from demopt.core.arrays import Array
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -35,9 +36,11 @@ def built_in(name: str, needs: DataNeeds) -> tuple[Country, CountryData]:
         country = find_country(name)
     if not FIRST_YEAR <= needs.first_year <= LAST_YEAR:
         raise InputError(
-            f"The built-in data cover {FIRST_YEAR} to {LAST_YEAR}, not {needs.first_year}. "
-            "Choose a year in that range, or give the schedules inline.",
+            f"The built-in data cover {FIRST_YEAR} to {LAST_YEAR}, not {needs.first_year}.",
             "year",
+            code="out_of_range",
+            cure="Choose a year in that range, or give the schedules inline.",
+            params={"year": needs.first_year, "first_year": FIRST_YEAR, "last_year": LAST_YEAR},
         )
     return country, country_data(country, needs.first_year, min(needs.last_year, LAST_YEAR))
 
@@ -108,7 +111,7 @@ class _CountryData:
             origin = DataSource("country", self.country.code, labour.source)
             # A block that is only fetched holds both measures, and a result may use neither.
             said = len(self.needs.labour) == 1
-            credit, note = (((line,) if said else ()) for line in (labour.source, labour.note))
+            credit, note = ((labour.source,), (labour.note,)) if said else ((), ())
             layers.append(self._unless_own(name, labour.rates.tolist(), origin, credit, note))
         return joined(layers)
 
@@ -128,7 +131,7 @@ class _CountryData:
         by_sex: list[Any],
         origin: DataSource,
         sources: tuple[str, ...],
-        caveats: tuple[str, ...],
+        caveats: tuple[Notice, ...],
     ) -> Layer:
         schedules = {
             sex: without({name: Sourced(schedule, origin)}, own)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
+from demopt.service.problems import json_pointer
 from demopt.service.reading.datasets import Dataset, FindDataset
-from demopt.service.reading.hints import WARNING
+from demopt.service.reporting.templates import say
 from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
     STOCKS,
@@ -16,12 +18,13 @@ from demopt.service.resolution.layers import (
     Sourced,
     overlay,
 )
+from demopt.service.resolution.notices import AnyNotice
 from demopt.service.resolution.words import country_in_words, schedule_in_words
+from demopt.service.schema.block_notices import LARGEST_NOTICE, LONGEST_NOTE
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
 
 __all__ = [
-    "OVERLAP",
     "DatasetLayer",
     "Dated",
     "credit_for",
@@ -32,9 +35,6 @@ __all__ = [
     "required_dataset",
     "spanning",
 ]
-
-OVERLAP = "Two datasets give the "
-"""Starts the note that says which of them gives way."""
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,11 @@ def required_dataset(dataset_id: str, find_dataset: FindDataset) -> Dataset:
     """Return a dataset, or raise `InputError`."""
     if (dataset := find_dataset(dataset_id)) is None:
         raise InputError(
-            "There is no such dataset. If it was deleted, upload its file again, or leave it out. "
-            "GET /v1/datasets lists those there are."
+            "There is no such dataset.",
+            code="unknown_dataset",
+            cure="If it was deleted, upload its file again, or leave it out. GET /v1/datasets "
+            "lists those there are.",
+            params={"dataset": dataset_id},
         )
     return dataset
 
@@ -71,11 +74,24 @@ def origin_of(dataset: Dataset, dataset_id: str) -> DataSource:
     return DataSource("dataset", dataset_id, f"The dataset {dataset.about.in_words(dataset_id)}")
 
 
-def doubts_about(dataset: Dataset, dataset_id: str) -> list[str]:
-    """Return the warnings that reading a dataset's file gave."""
-    name = dataset.about.in_words(dataset_id)
-    doubts = [note for note in dataset.about.notes if note.startswith(WARNING)]
-    return [f"The dataset {name[:90]}: {note.removeprefix(WARNING)}" for note in doubts]
+def doubts_about(dataset: Dataset, dataset_id: str, *field: str | int) -> list[AnyNotice]:
+    """Return the signs that a dataset's file was misread. The request names it at ``field``."""
+    name = dataset.about.in_words(dataset_id)[:90]
+    doubts: list[AnyNotice] = []
+    for notice in dataset.notices:
+        if notice.severity == "info":
+            continue
+        # Params may quote a file at any length, and a block has no room for that.
+        params = notice.params if len(notice.model_dump_json()) < LARGEST_NOTICE / 2 else {}
+        update = {
+            "severity": "warning",
+            "pointer": json_pointer(field),
+            "params": params | {"dataset": name},
+            "text": say("input_data.doubt", dataset=name, text=notice.text)[:LONGEST_NOTE],
+            "cure": notice.cure and notice.cure[:LONGEST_NOTE],
+        }
+        doubts.append(notice.model_copy(update=update))
+    return doubts
 
 
 def from_datasets(
@@ -84,11 +100,12 @@ def from_datasets(
     """Lay each of the block's datasets over those before it."""
     schedules: BySex = {}
     sources: list[str] = []
-    notes: list[str] = []
+    notes: list[AnyNotice] = []
     names: dict[str | None, str] = {}
     holds_country = False
     for index, dataset_id in enumerate(block.datasets):
-        with within("datasets", index):
+        field = "datasets", index
+        with within(*field):
             dataset = required_dataset(dataset_id, find_dataset)
             name = names[dataset_id] = dataset.about.in_words(dataset_id)
             origin = origin_of(dataset, dataset_id)
@@ -97,19 +114,28 @@ def from_datasets(
         for other, lost in _replaced(earlier, schedules).items():
             if other != dataset_id:
                 notes.append(
-                    f"{OVERLAP}{', '.join(lost)}: {names[other]} gives way to {name}, "
-                    "which was added later."
+                    Notice.of(
+                        "datasets_overlap",
+                        *field,
+                        schedules=tuple(lost),
+                        earlier=names[other],
+                        later=name,
+                    )
                 )
         sources.append(credit_for(dataset, dataset_id))
-        notes += [note for note in layer.notes if note not in notes]
-        notes += doubts_about(dataset, dataset_id)
+        notes += doubts_about(dataset, dataset_id, "demography", *field)
+        notes += [note.within(*field) for note in layer.notes if isinstance(note, Notice)]
         if not any(layer.schedules.values()):
-            notes.append(f"The dataset {name} gives no schedule of the population or its rates.")
+            notes.append(Notice.of("dataset_unused", *field, dataset=name))
         if block.country is not None and dataset.holds(block.country):
             holds_country = True
         elif block.country and dataset.about.countries:
             own, asked = map(country_in_words, (dataset.about.countries[0], block.country))
-            notes.append(f"The dataset {name} is of {own}, but is used for {asked}.")
+            notes.append(
+                Notice.of(
+                    "dataset_of_another_country", *field, dataset=name, own=own, country=asked
+                )
+            )
     return DatasetLayer(schedules, tuple(sources), tuple(notes), holds_country=holds_country)
 
 
@@ -141,8 +167,12 @@ def for_the_years(stored: dict[str, Any], needs: DataNeeds, origin: DataSource) 
             picked[name] = schedule
             if year not in (None, first):
                 notes.append(
-                    f"A dataset's {schedule_in_words(name)} of {year} is taken as that of {first}, "
-                    "which it lacks."
+                    Notice.of(
+                        "dataset_of_another_year",
+                        schedule=schedule_in_words(name),
+                        year=year,
+                        start_year=first,
+                    )
                 )
         schedules[sex] = {
             name: Dated(each, origin, _with_years(stored[sex][name], stored.get("year")))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from demopt.core.demography.inputs.statistics import SEXES
+from demopt.service.resolution.notices import AnyNotice
 
 __all__ = [
     "SEXES_AND_TOTAL",
@@ -66,11 +67,14 @@ BySex: TypeAlias = dict[str, dict[str, Sourced]]
 
 @dataclass(frozen=True)
 class Layer:
-    """What one source gives: schedules, the credit for them, caveats, and labels for the block."""
+    """What one source gives: schedules, the credit for them, notices, and labels for the block.
+
+    The notices' fields are within the block.
+    """
 
     schedules: BySex
     sources: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[AnyNotice, ...] = ()
     fields: dict[str, Any] = field(default_factory=dict)
 
 

@@ -8,6 +8,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import Measure, single_ages
 from demopt.core.errors import within
+from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import Country
 from demopt.service.resolution.by_year import by_year
 from demopt.service.resolution.layers import BySex, Layer
@@ -39,16 +40,19 @@ class OwnPopulation:
         if self.scale == 1:
             return Layer({}, fields={"place": self.country.name})
         names = [n for n in _COUNTS if any(n in named for named in given.schedules.values())]
-        counts = ", ".join(map(schedule_in_words, names))
-        scaled = f", and the country's counts ({counts}) were scaled to its size" if names else ""
-        note = (
-            f"The population given is {100 * self.scale:.3g}% of that of "
-            f"{country_in_words(self.country)}, so it is taken to be another place. It has the "
-            f"country's rates where it has none{scaled}."
-        )
+        country = country_in_words(self.country)
+        notes = [
+            Notice.of(
+                "own_population_scaled" if names else "own_population",
+                "country",
+                percent=100 * self.scale,
+                country=country,
+                scaled=tuple(map(schedule_in_words, names)),
+            )
+        ]
         if 0.001 / _FAR < self.scale < 0.001 * _FAR:
-            note += " If the population is in thousands, multiply it by 1,000."
-        return Layer({}, notes=(note,), fields={"place": "Own population"})
+            notes.insert(0, Notice.of("own_population_in_thousands", country=country))
+        return Layer({}, notes=tuple(notes), fields={"place": "Own population"})
 
 
 def own_population(

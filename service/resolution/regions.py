@@ -9,6 +9,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import Measure, single_ages
 from demopt.core.errors import InputError, suggestion, within
+from demopt.core.notices import Notice
 from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.reading.dimensions import goes_by
 from demopt.service.reading.hints import listed
@@ -22,7 +23,15 @@ from demopt.service.resolution.from_datasets import (
     required_dataset,
     spanning,
 )
-from demopt.service.resolution.layers import SEXES_AND_TOTAL, BySex, DataSource, overlay, sourced
+from demopt.service.resolution.layers import (
+    SEXES_AND_TOTAL,
+    BySex,
+    DataSource,
+    Layer,
+    overlay,
+    sourced,
+)
+from demopt.service.resolution.notices import AnyNotice, notice_fields
 from demopt.service.resolution.simplifying import simplified
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.regions import (
@@ -35,17 +44,11 @@ from demopt.service.schema.requests import DataNeeds
 
 __all__ = ["RegionResolver"]
 
-_BY_POPULATION = (
-    "The dataset gives no immigrants by region, so the nation's are shared out in proportion to "
-    "the population, though in fact most go to cities. "
-    "Give a list of the regions, each with its immigrant_share, to change that."
+_ADD_POPULATION = (
+    "Upload it in a zip archive together with the file of their population, or list the regions, "
+    "each with its datasets."
 )
-_NO_POPULATION = (
-    "This dataset has no population of its regions, and they all come from this one file. Upload "
-    "it in a zip archive together with the file of their population, or list the regions, each "
-    "with its datasets."
-)
-_MOST_NOTES = 100
+_MOST_SOURCES = 100
 
 
 @dataclass
@@ -56,7 +59,7 @@ class RegionResolver:
     needs: DataNeeds
     find_dataset: FindDataset
     _sources: list[str] = field(default_factory=list)
-    _notes: list[str] = field(default_factory=list)
+    _notes: list[AnyNotice] = field(default_factory=list)
     _datasets: dict[str, Dataset] = field(default_factory=dict)
 
     def fields(self) -> dict[str, Any]:
@@ -82,12 +85,18 @@ class RegionResolver:
             nation["origins"] = nation.get("origins", {}) | {"internal_migration": vars(origin)}
         return fields | {"demography": nation}
 
-    def _dataset(self, dataset_id: str) -> Dataset:
+    def _dataset(self, dataset_id: str, named_in: str = "regions") -> Dataset:
         if dataset_id not in self._datasets:
             dataset = self._datasets[dataset_id] = required_dataset(dataset_id, self.find_dataset)
             self._sources.append(credit_for(dataset, dataset_id))
-            self._notes += doubts_about(dataset, dataset_id)
+            self._notes += doubts_about(dataset, dataset_id, named_in)
         return self._datasets[dataset_id]
+
+    def _note(self, layer: Layer) -> None:
+        # Regions share their notices, so these point at none in particular.
+        self._notes += [
+            replace(n, field=("regions",)) for n in layer.notes if isinstance(n, Notice)
+        ]
 
     def _groups(self, dataset_id: str) -> dict[str, Any]:
         breakdowns = self._dataset(dataset_id).breakdowns(self.request.demography.country)
@@ -96,17 +105,28 @@ class RegionResolver:
     def _all_of(self, given: RegionsOfDataset) -> list[dict[str, Any]]:
         with within("dataset"):
             if not (groups := self._groups(given.dataset)):
-                raise InputError("This dataset holds no regions. Upload its file with by=region.")
+                raise InputError(
+                    "This dataset holds no regions.",
+                    code="unsuitable_dataset",
+                    cure="Upload its file with by=region.",
+                )
             if len(groups) > MOST_REGIONS:
                 raise InputError(
-                    f"This holds {len(groups):,} regions; the limit is {MOST_REGIONS}."
+                    f"This holds {len(groups):,} regions; the limit is {MOST_REGIONS}.",
+                    code="too_large",
+                    params={"regions": len(groups), "limit": MOST_REGIONS},
                 )
             if not any(
                 "population" in (block.get(sex) or {})
                 for block in groups.values()
                 for sex in SEXES_AND_TOTAL
             ):
-                raise InputError(_NO_POPULATION)
+                raise InputError(
+                    "This dataset has no population of its regions, and they all come from this "
+                    "one file.",
+                    code="unsuitable_dataset",
+                    cure=_ADD_POPULATION,
+                )
             limits = given.model_dump(exclude_unset=True, exclude={"dataset"})
             regions = [
                 self._one(Region(name=n[:200], datasets=[given.dataset])) | limits for n in groups
@@ -116,7 +136,7 @@ class RegionResolver:
             sizes = np.array([sum(self._people(r, sex).sum() for sex in SEXES) for r in regions])
             for region, size in zip(regions, sizes, strict=True):
                 region["immigrant_share"] = float(size / sizes.sum()) if sizes.any() else None
-            self._notes.append(_BY_POPULATION)
+            self._notes.append(Notice.of("immigrants_shared_by_population", "regions"))
         return regions
 
     def _one(self, region: Region) -> dict[str, Any]:
@@ -131,7 +151,7 @@ class RegionResolver:
             origin = origin_of(self._dataset(dataset_id), dataset_id)
             layer = for_the_years(stored, self.needs, origin)
             schedules = overlay(schedules, layer.schedules)
-            self._notes += layer.notes
+            self._note(layer)
         inline = {
             sex: sourced(own.pop(sex, None) or {}, DataSource("request")) for sex in SEXES_AND_TOTAL
         }
@@ -147,8 +167,14 @@ class RegionResolver:
             }
             kept = simplified(kept, block, year)
         except InputError as error:
-            raise InputError(f"In the region {region.name!r}: {error}", *error.field) from None
-        self._notes += rated.notes
+            raise InputError(
+                f"In the region {region.name!r}: {error.cause}",
+                *error.field,
+                code=error.code,
+                cure=error.cure,
+                params=error.params | {"region": region.name},
+            ) from None
+        self._note(rated)
         if region.datasets:
             own["origin"] = vars(_common_origin([schedules, inline]))
         return own | {
@@ -161,16 +187,24 @@ class RegionResolver:
         if groups := self._groups(dataset_id):
             if (label := _matching(name, list(groups))) is None:
                 cure = suggestion(name, groups) or f" It has: {listed(groups, 300)}."
-                raise InputError(f"This dataset has no region {name!r}.{cure}")
+                raise InputError(
+                    f"This dataset has no region {name!r}.",
+                    code="unknown_name",
+                    cure=cure.strip(),
+                    params={"name": name},
+                )
             return dict(groups[label])
         dataset = self._dataset(dataset_id)
         return dataset.block(name if dataset.holds(name) else self.request.demography.country)
 
     def _moves(self, given: MovesOfDataset, names: list[str]) -> list[dict[str, Any]]:
-        stored = self._dataset(given.dataset).breakdowns(self.request.demography.country)
+        dataset = self._dataset(given.dataset, "internal_migration")
+        stored = dataset.breakdowns(self.request.demography.country)
         if not stored.get("moves"):
             raise InputError(
-                "This dataset holds no moves. Its file needs origins and destinations."
+                "This dataset holds no moves.",
+                code="unsuitable_dataset",
+                cure="Its file needs origins and destinations.",
             )
         ends = {
             label for move in stored["moves"] for label in (move["origin"], move["destination"])
@@ -181,7 +215,12 @@ class RegionResolver:
                 suggestion(unknown[0], names)
                 or " Add it to the regions, or take it out of the file."
             )
-            raise InputError(f"The dataset has moves of {unknown[0]!r}, which is no region.{cure}")
+            raise InputError(
+                f"The dataset has moves of {unknown[0]!r}, which is no region.",
+                code="unknown_name",
+                cure=cure.strip(),
+                params={"name": unknown[0]},
+            )
         moves = []
         for move in stored["moves"]:
             origin, destination = regions[move["origin"]], regions[move["destination"]]
@@ -227,9 +266,11 @@ class RegionResolver:
                 nation[sex] = (nation.get(sex) or {}) | {"population": np.asarray(summed).tolist()}
                 origin = {"source": "request", "detail": "The sum of the regions"}
                 nation["origins"] = nation.get("origins", {}) | {f"{sex}.population": origin}
-        for name, lines in (("sources", self._sources), ("notes", self._notes)):
-            if lines:
-                nation[name] = list(dict.fromkeys([*nation.get(name, ()), *lines]))[:_MOST_NOTES]
+        if self._sources:
+            sources = dict.fromkeys([*block.sources, *self._sources])
+            nation["sources"] = list(sources)[:_MOST_SOURCES]
+        if self._notes:
+            nation |= notice_fields(self._notes, block)
         return nation
 
 

@@ -56,17 +56,31 @@ class RequestResolver:
         kind = kind_among(KINDS, document)
         if self.depth and kind.name not in MODELS:
             cure = "Give the projection or the plan itself."
-            raise InputError(f"A {kind.name} cannot stand inside another request. {cure}", "kind")
+            raise InputError(
+                f"A {kind.name} cannot stand inside another request.",
+                "kind",
+                code="invalid_value",
+                cure=cure,
+                params={"kind": kind.name},
+            )
         if self.depth > _LONGEST_CHAIN:
             raise InputError(
-                f"Runs continue from one another at most {_LONGEST_CHAIN} times. Start anew from "
-                "a counted population."
+                f"Runs continue from one another at most {_LONGEST_CHAIN} times.",
+                code="too_large",
+                cure="Start anew from a counted population.",
+                params={"limit": _LONGEST_CHAIN},
             )
         request: Request = validate(kind.request, document)
         field, years = request.horizon()
         if years > self.most_years:
             cause = f"This spans {years:,} years; the limit is {self.most_years:,}."
-            raise InputError(f"{cause} Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS.", field)
+            raise InputError(
+                cause,
+                field,
+                code="too_large",
+                cure="Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS.",
+                params={"years": years, "limit": self.most_years},
+            )
         inputs = document
         if request.nested():
             inputs = self._with_nested(request, document)

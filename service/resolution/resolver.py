@@ -5,6 +5,7 @@ from typing import Any
 
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.conversions import as_rates_by_sex
@@ -19,6 +20,7 @@ from demopt.service.resolution.layers import (
     joined,
     overlay,
 )
+from demopt.service.resolution.notices import notice_fields
 from demopt.service.resolution.simplifying import constant_schedule, notes_on, simplified
 from demopt.service.resolution.trend import on_constant_mortality, with_trend
 from demopt.service.schema.demography import DemographyBlock
@@ -26,7 +28,7 @@ from demopt.service.schema.requests import DataNeeds
 
 __all__ = ["Resolved", "no_datasets", "resolve"]
 
-_MOST_NOTES = 100
+_MOST_SOURCES = 100
 _RESOLVED = {"country", "datasets", "trend", "rates", "emigration"}
 _OF_BOTH_SEXES = ("sex_ratio_at_birth", "return_migration", "uncertainty", "internal_migration")
 
@@ -41,8 +43,10 @@ class Resolved:
 def no_datasets(dataset_id: str) -> None:
     """Refuse to look a dataset up, where there is no server."""
     raise InputError(
-        "Datasets are kept by a server. Send this request to it, or give the schedules inline: "
-        "`demopt data read FILE` prints them."
+        "Datasets are kept by a server.",
+        code="needs_server",
+        cure="Send this request to it, or give the schedules inline: `demopt data read FILE` "
+        "prints them.",
     )
 
 
@@ -82,17 +86,24 @@ def resolve(
     elif block.trend is not None:
         cure = "Name a built-in 'country', or leave this out."
         raise InputError(
-            f"There is no country whose change the rates could follow. {cure}", "trend"
+            "There is no country whose change the rates could follow.",
+            "trend",
+            code="missing_field",
+            cure=cure,
         )
     whole = joined(layers)
 
     demography = {name: value for name, value in demography.items() if name not in SEXES_AND_TOTAL}
     sources = [*whole.sources, *datasets.sources, *block.sources]
-    notes = [*whole.notes, *notes_on(block, needs.first_year), *datasets.notes, *block.notes]
+    # Doubts about a file come first. They are in words, and have their whole pointer.
+    notes = [
+        note.within("demography") if isinstance(note, Notice) else note
+        for note in (*datasets.notes, *whole.notes, *notes_on(block, needs.first_year))
+    ]
     credit = {
         "origins": _origins(whole.schedules, block),
-        "sources": list(dict.fromkeys(sources))[:_MOST_NOTES],
-        "notes": list(dict.fromkeys(notes))[:_MOST_NOTES],
+        "sources": list(dict.fromkeys(sources))[:_MOST_SOURCES],
+        **notice_fields(notes, block),
     }
     return Resolved(whole.fields | demography | _as_fields(whole.schedules) | credit)
 
@@ -145,10 +156,14 @@ def _origins(schedules: BySex, block: DemographyBlock) -> dict[str, Any]:
     }
 
 
-def _notes_on_the_year(block: DemographyBlock, needs: DataNeeds) -> list[str]:
+def _notes_on_the_year(block: DemographyBlock, needs: DataNeeds) -> list[Notice]:
     if block.year in (None, needs.first_year):
         return []
     return [
-        f"The built-in population is that of the first year, {needs.first_year}, and not of "
-        f"{block.year}. Give start_year and demography.year the same value."
+        Notice.of(
+            "built_in_population_of_first_year",
+            "year",
+            start_year=needs.first_year,
+            year=block.year,
+        )
     ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from demopt.core.demography.schedules import Measure, single_ages
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.service.resolution.by_year import by_year
 from demopt.service.resolution.layers import STOCKS, BySex, Sourced
 from demopt.service.schema.demography import DemographyBlock
@@ -30,7 +31,13 @@ def simplified(schedules: BySex, block: DemographyBlock, year: int) -> BySex:
     for sex, named in schedules.items():
         if "net_migration" in named and not block.emigration:
             cause = "Net migration counts those who leave."
-            raise InputError(f"{cause} Give immigrants, or allow emigration.", sex, "net_migration")
+            raise InputError(
+                cause,
+                sex,
+                "net_migration",
+                code="conflicting_fields",
+                cure="Give immigrants, or allow emigration.",
+            )
         found[sex] = {
             n: each for n, each in named.items() if block.emigration or n not in _OF_LEAVING
         }
@@ -64,10 +71,9 @@ def constant_schedule(name: str, given: Any, year: int, graduation: Graduation) 
     return (first + share * (last - first)).tolist()
 
 
-def notes_on(block: DemographyBlock, year: int) -> list[str]:
+def notes_on(block: DemographyBlock, year: int) -> list[Notice]:
     """Say what was simplified, since no real population is so."""
-    staying = "Nobody is taken to emigrate, unless a stream or a generation has its own departures."
     return [
-        *([f"The schedules of {year} are held in all years."] if block.rates else []),
-        *([] if block.emigration else [staying]),
+        *([Notice.of("rates_held", "rates", year=year)] if block.rates else []),
+        *([] if block.emigration else [Notice.of("no_emigration", "emigration")]),
     ]

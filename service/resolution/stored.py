@@ -17,7 +17,11 @@ _HOLD_REQUESTS = {"difference": ("from", "to"), "sensitivity": ("request",)}
 
 def no_scenarios(scenario_id: str) -> dict[str, Any]:
     """Refuse to look a scenario up, where there is no server."""
-    raise InputError("Scenarios are kept by a server. Send this to it, or give the request itself.")
+    raise InputError(
+        "Scenarios are kept by a server.",
+        code="needs_server",
+        cure="Send this to it, or give the request itself.",
+    )
 
 
 def with_scenarios(document: Any, find_scenario: FindScenario) -> Any:
@@ -51,9 +55,11 @@ def with_scenarios(document: Any, find_scenario: FindScenario) -> Any:
 def _named(reference: dict[str, Any], find_scenario: FindScenario) -> dict[str, Any]:
     with within("scenario"):
         if not isinstance(reference["scenario"], str):
-            raise InputError("Give a scenario's id, in quotes.")
+            raise InputError("Give a scenario's id, in quotes.", code="invalid_value")
         if len(reference) > 1:
             raise InputError(
-                "A stored scenario is taken as it is. Give its id alone, or a request."
+                "A stored scenario is taken as it is.",
+                code="conflicting_fields",
+                cure="Give its id alone, or a request.",
             )
         return find_scenario(reference["scenario"])

@@ -11,6 +11,7 @@ from demopt.core.demography.reproduction import newborn_life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
 from demopt.core.demography.survival import implied_mortality
 from demopt.core.errors import within
+from demopt.core.notices import Notice
 from demopt.core.projection.longevity import last_ratio, with_mortality_held
 from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, Country, country_data
 from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR, un_figures
@@ -39,12 +40,14 @@ def with_trend(own: BySex, block: DemographyBlock, country: Country, needs: Data
                     del schedules[sex][name]
                     schedules[sex][stands_for(name)] = longer
                     carried.append(stands_for(name))
-    note = "No given death rates or fertility end before the last year, so none follow the trend."
+    note = Notice.of("trend_unused", "trend")
     if carried:
-        note = (
-            f"After its last year, the given {' and '.join(dict.fromkeys(carried))} changes as "
-            f"in the UN's {un_figures(needs.first_year, needs.last_year)} for "
-            f"{country_in_words(country)}."
+        note = Notice.of(
+            "trend_applied",
+            "trend",
+            schedules=tuple(dict.fromkeys(carried)),
+            figures=un_figures(needs.first_year, needs.last_year),
+            country=country_in_words(country),
         )
     return Layer(schedules, notes=(note,))
 
@@ -74,7 +77,7 @@ def _continued(
     return Sourced(schedule, given.origin.then(step))
 
 
-def on_constant_mortality(own: BySex, country: Country, needs: DataNeeds) -> tuple[str, ...]:
+def on_constant_mortality(own: BySex, country: Country, needs: DataNeeds) -> tuple[Notice, ...]:
     """Warn of given death rates that end while the country's go on falling."""
     ends = [
         given.schedule["years"][-1] if "years" in given.schedule else needs.first_year
@@ -105,14 +108,16 @@ def on_constant_mortality(own: BySex, country: Country, needs: DataNeeds) -> tup
     if (gain := years[-1] - years[since - first]) < _YEARS_WORTH_A_WARNING:
         return ()
     held = with_mortality_held(projected, since - first)
-    place, longer = country_in_words(country), f"{gain:.1f} years longer by {until}"
-    change = f"expects life in {place} to grow {longer}"
-    if until <= FIRST_PROJECTED_YEAR:
-        change = f"estimates that life in {place} grew {longer}"
-    return (
-        f"The given death rates are held from {since}, while the UN {change}. In the UN's "
-        f"{un_figures(first, until)}, holding them would lower that year's dependants per person "
-        "aged 20 to 64 from "
-        f'{last_ratio(projected):.2f} to {last_ratio(held):.2f}. Set "trend": "country" in the '
-        "demography block to carry them forward.",
+    past = until <= FIRST_PROJECTED_YEAR
+    notice = Notice.of(
+        "mortality_held_against_estimates" if past else "mortality_held_against_projection",
+        "trend",
+        since=since,
+        until=until,
+        country=country_in_words(country),
+        gain=float(gain),
+        figures=un_figures(first, until),
+        ratio=last_ratio(projected),
+        ratio_held=last_ratio(held),
     )
+    return (notice,)

@@ -9,6 +9,7 @@ from demopt.core.demography import budget as core
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion
 from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text, Year
+from demopt.service.schema.block_notices import BlockNotices
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
 
@@ -62,7 +63,9 @@ def to_amounts(amounts: Amounts, sexes: int, *field: str | int) -> core.Amounts:
         return core.Amounts((to_schedule(amounts, "uniform"),) * sexes, (field,) * sexes)
     if sexes == 2 and amounts.male is None:
         cure = "Give them too, or one schedule for both sexes."
-        raise InputError(f"The men's amounts are missing. {cure}", *field, "male")
+        raise InputError(
+            "The men's amounts are missing.", *field, "male", code="missing_field", cure=cure
+        )
     schedules = tuple(to_schedule(getattr(amounts, sex), "uniform") for sex in SEXES[:sexes])
     return core.Amounts(schedules, tuple((*field, sex) for sex in SEXES[:sexes]))
 
@@ -92,12 +95,25 @@ class BudgetAccount(Input):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.amounts is not None and self.dataset is not None:
-            raise InputError("Give amounts or a dataset, not both.", "dataset")
+            raise InputError(
+                "Give amounts or a dataset, not both.", "dataset", code="conflicting_fields"
+            )
         if self.column is not None and self.dataset is None:
-            raise InputError("This names a column of a dataset. Give 'dataset' too.", "column")
+            raise InputError(
+                "This names a column of a dataset.",
+                "column",
+                code="missing_field",
+                cure="Give 'dataset' too.",
+            )
         if self.name in _OTHER_COLUMNS or self.name.startswith("baseline_"):
             cause = f"Each account is a column of the results, where {self.name!r} is taken."
-            raise InputError(f"{cause} Choose another name, such as 'public {self.name}'.", "name")
+            raise InputError(
+                cause,
+                "name",
+                code="duplicate_name",
+                cure=f"Choose another name, such as 'public {self.name}'.",
+                params={"name": self.name},
+            )
         return self
 
 
@@ -121,37 +137,77 @@ class Budget(Input):
     """Credit for the amounts; repeated in the result's provenance."""
     notes: list[Text] = Field(default=[], max_length=100)
     """Caveats on the amounts; repeated in the result's warnings."""
+    notices: BlockNotices = Field(default=[])
+    """The codes and figures of the notes that demopt wrote; repeated in the result's notices."""
 
     @model_validator(mode="after")
     def _rates_are_fractions(self) -> Self:
         for name, highest in (("growth_rate", 0.2), ("discount_rate", 0.5)):
             if not -0.1 <= (rate := getattr(self, name)) <= highest:
                 cure = f"Give a fraction from -0.1 to {highest}, such as 0.03 for 3%."
-                raise InputError(f"{rate:g} a year is not plausible. {cure}", name)
+                raise InputError(
+                    f"{rate:g} a year is not plausible.",
+                    name,
+                    code="implausible_value",
+                    cure=cure,
+                    params={"value": rate, "lowest": -0.1, "highest": highest},
+                )
         return self
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.profile is not None and self.labour_income is None:
             cure = "Give the mean yearly labour income of everyone aged 30 to 49."
-            raise InputError(f"The profile's curves are multiples of it. {cure}", "labour_income")
+            raise InputError(
+                "The profile's curves are multiples of it.",
+                "labour_income",
+                code="missing_field",
+                cure=cure,
+            )
         if self.profile is None and self.labour_income is not None:
-            raise InputError('This scales a profile. Add "profile": "europe".', "labour_income")
+            raise InputError(
+                "This scales a profile.",
+                "labour_income",
+                code="missing_field",
+                cure='Add "profile": "europe".',
+            )
         names = [account.name for account in self.accounts]
         for index, account in enumerate(self.accounts):
             if account.name in names[:index]:
                 cause = f"Two accounts are named {account.name!r}."
-                raise InputError(f"{cause} Give each a name of its own.", "accounts", index, "name")
+                raise InputError(
+                    cause,
+                    "accounts",
+                    index,
+                    "name",
+                    code="duplicate_name",
+                    cure="Give each a name of its own.",
+                    params={"name": account.name},
+                )
             # A profile's accounts are filled in first, and checked then.
             if self.profile is None and account.side is None:
                 cause = f"The account {account.name!r} has no side."
                 raise InputError(
-                    f'{cause} Give "revenue" or "spending".', "accounts", index, "side"
+                    cause,
+                    "accounts",
+                    index,
+                    "side",
+                    code="missing_field",
+                    cure='Give "revenue" or "spending".',
+                    params={"account": account.name},
                 )
             if self.profile is None and account.amounts is None and account.dataset is None:
                 cause = f"The account {account.name!r} has no amounts."
                 cure = "Give money per person a year by age, or a 'dataset'."
-                raise InputError(f"{cause} {cure}", "accounts", index, "amounts")
+                raise InputError(
+                    cause,
+                    "accounts",
+                    index,
+                    "amounts",
+                    code="missing_field",
+                    cure=cure,
+                    params={"account": account.name},
+                )
         return self
 
     @property
@@ -177,7 +233,13 @@ class Budget(Input):
                 field = "streams", index, "amounts", name
                 if name not in own:
                     cure = suggestion(name, own) or f" The accounts are: {', '.join(own)}."
-                    raise InputError(f"The budget has no account {name!r}.{cure[:500]}", *field)
+                    raise InputError(
+                        f"The budget has no account {name!r}.",
+                        *field,
+                        code="unknown_name",
+                        cure=cure[:500].strip(),
+                        params={"name": name},
+                    )
                 own[name][stream] = to_amounts(amounts, sexes, *field)
         found = []
         for index, each in enumerate(self.accounts):

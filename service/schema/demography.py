@@ -10,6 +10,7 @@ from demopt.core.demography.inputs.statistics import Adjustment, SexSchedules, S
 from demopt.core.demography.schedules import TimeSeries
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Input, Text, Year
+from demopt.service.schema.block_notices import BlockNotices
 from demopt.service.schema.migration import ReturnMigration
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import (
@@ -60,7 +61,13 @@ class VitalRates(Input):
             not isinstance(self.fertility, list) or any(self.fertility)
         ):
             cure = "Move it to 'female', counting the births of both sexes."
-            raise InputError(f"Only women bear children in the model. {cure}", *field, "fertility")
+            raise InputError(
+                "Only women bear children in the model.",
+                *field,
+                "fertility",
+                code="invalid_value",
+                cure=cure,
+            )
 
 
 class SexBlock(VitalRates):
@@ -97,7 +104,12 @@ class SexBlock(VitalRates):
     def _one_of_each(self) -> Self:
         for names in _ALTERNATIVES:
             if len(both := [name for name in names if getattr(self, name) is not None]) > 1:
-                raise InputError(f"Give {both[0]} or {both[1]}, not both.", both[0])
+                raise InputError(
+                    f"Give {both[0]} or {both[1]}, not both.",
+                    both[0],
+                    code="conflicting_fields",
+                    params={"fields": both},
+                )
         return self
 
 
@@ -160,15 +172,21 @@ class Adjust(Input):
             highest = max(level.values) if isinstance(level, OverTime) else level
             if highest > HIGHEST_TOTAL_FERTILITY:
                 raise InputError(
-                    f"{highest:g} children per woman is not plausible. If it is per 1,000 women, "
-                    "divide it by 1,000.",
+                    f"{highest:g} children per woman is not plausible.",
                     name,
+                    code="implausible_value",
+                    cure="If it is per 1,000 women, divide it by 1,000.",
+                    params={"value": highest},
                 )
         if self.total_fertility is not None and self.net_reproduction_rate is not None:
             cure = "Give total_fertility or net_reproduction_rate, not both."
-            raise InputError(cure, "net_reproduction_rate")
+            raise InputError(cure, "net_reproduction_rate", code="conflicting_fields")
         if self.immigrants is not None and self.net_migration is not None:
-            raise InputError("Give immigrants or net_migration, not both.", "net_migration")
+            raise InputError(
+                "Give immigrants or net_migration, not both.",
+                "net_migration",
+                code="conflicting_fields",
+            )
         return self
 
 
@@ -223,24 +241,41 @@ class DemographyBlock(Input):
     """Credit for the schedules; repeated in the result's provenance."""
     notes: list[Text] = Field(default=[], max_length=100)
     """Caveats on the schedules; repeated in the result's warnings."""
+    notices: BlockNotices = Field(default=[])
+    """The codes and figures of the notes that demopt wrote; repeated in the result's notices."""
 
     @model_validator(mode="after")
     def _fertility_is_female(self) -> Self:
         if self.male is not None:
             self.male.refuse_fertility("male")
             if self.male.births is not None:
-                raise InputError("Give births under 'female', by mother's age.", "male", "births")
+                raise InputError(
+                    "Give births under 'female', by mother's age.",
+                    "male",
+                    "births",
+                    code="invalid_value",
+                )
         return self
 
     @model_validator(mode="after")
     def _no_contradiction(self) -> Self:
         if self.rates and self.trend:
-            raise InputError("Rates are held or follow a trend. Leave one of the two out.", "rates")
+            raise InputError(
+                "Rates are held or follow a trend.",
+                "rates",
+                code="conflicting_fields",
+                cure="Leave one of the two out.",
+            )
         if not self.emigration and (
             self.migration == "net" or self.adjust.net_migration is not None
         ):
             cause = "Net migration counts those who leave."
-            raise InputError(f"{cause} Give gross immigrants, or leave this out.", "emigration")
+            raise InputError(
+                cause,
+                "emigration",
+                code="conflicting_fields",
+                cure="Give gross immigrants, or leave this out.",
+            )
         return self
 
     def needs_resolving(self) -> bool:

@@ -9,11 +9,13 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.core.demography import schedules as core
 from demopt.core.demography.migration.internal_migration import GivenMove
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice as CoreNotice
 from demopt.service.schema.base import Age, Input, Year
 from demopt.service.schema.continuing import ContinueFrom
 from demopt.service.schema.demography import DEFAULT_YEAR
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.limits import MOST_QUANTITIES, OwnQuantity
+from demopt.service.schema.notices import Notice
 from demopt.service.schema.regions import (
     InternalMigrationField,
     InternalMove,
@@ -180,22 +182,16 @@ class DatedRequest(PopulationRequest):
         """Return the ages at which the working ages start and end."""
         return age_paths(self.working_ages)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Notice | CoreNotice]:
         """Add a caveat where what looks like a reform of pensions leaves the budget as it was."""
         notes, budget = super().notes(), self.budget_block()
         if budget is None or not budget.has_accounts:
             return notes
         if not stays_at(self.working_paths()[1], 65.0):
-            notes.append(
-                "working_ages only defines who is counted as of working age, so its upper age "
-                "moves no tax or benefit. For a change in the pension age, give retirement_shift."
-            )
+            notes.append(CoreNotice.of("working_ages_move_no_money", "working_ages"))
         follows = budget.profile or any(each.follows_retirement for each in budget.accounts)
         if not follows and not stays_at(to_path(self.retirement_shift or 0.0), 0.0):
-            notes.append(
-                "No account follows retirement, so retirement_shift moves no tax or benefit. Set "
-                "follows_retirement on those that it should move, such as taxes and pensions."
-            )
+            notes.append(CoreNotice.of("retirement_moves_no_money", "retirement_shift"))
         return notes
 
 
@@ -243,13 +239,27 @@ class HorizonRequest(DatedRequest):
         if self.start_year is not None and self.start_year > first:
             cause = f"{first} is before start_year, {self.start_year}."
             cure = "Give a year within the earlier run, and no later start_year."
-            raise InputError(f"{cause} {cure}", "continue_from", "year")
+            raise InputError(
+                cause,
+                "continue_from",
+                "year",
+                code="out_of_range",
+                cure=cure,
+                params={"year": first, "start_year": self.start_year},
+            )
         if not first < self.end_year <= self.base_year + LONGEST_HORIZON:
             cause = "is not after" if self.end_year <= first else "is too far from"
             raise InputError(
-                f"{self.end_year} {cause} the start, {first}. Give a year from {first + 1} to "
-                f"{self.base_year + LONGEST_HORIZON}: the limit is {LONGEST_HORIZON:,} years.",
+                f"{self.end_year} {cause} the start, {first}.",
                 "end_year",
+                code="out_of_range",
+                cure=f"Give a year from {first + 1} to {self.base_year + LONGEST_HORIZON}: the "
+                f"limit is {LONGEST_HORIZON:,} years.",
+                params={
+                    "year": self.end_year,
+                    "first_year": first + 1,
+                    "last_year": self.base_year + LONGEST_HORIZON,
+                },
             )
         return self
 

@@ -12,11 +12,14 @@ from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration import emigration
 from demopt.core.demography.migration.families import ADULT_AGE
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice as CoreNotice
 from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
+from demopt.service.schema.block_notices import notices_of
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
 from demopt.service.schema.integration import Integration
 from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
+from demopt.service.schema.notices import Notice
 from demopt.service.schema.schedules import (
     NUMBER_OR_TIMELINE,
     SCHEDULE_FORMS,
@@ -115,10 +118,15 @@ class Request(Input):
         """Return the requests that this one holds, as JSON, under the path of each."""
         return {}
 
-    def notes(self) -> list[str]:
-        """Return the caveats that its blocks bring."""
-        blocks = self.budget_block(), self.demography_block()
-        return [note for block in blocks if block is not None for note in block.notes]
+    def notes(self) -> list[Notice | CoreNotice]:
+        """Return the notices that its blocks bring."""
+        blocks = {"budget": self.budget_block(), "demography": self.demography_block()}
+        return [
+            notice
+            for field, block in blocks.items()
+            if block is not None
+            for notice in notices_of(block, field)
+        ]
 
     def horizon(self) -> tuple[str, int]:
         """Return the field that sets how many years the request spans, and their number."""
@@ -154,7 +162,14 @@ class Weights(SexWeights):
             support, need = own.support or self.support, own.need or self.need
             if support is None:
                 cure = f"Give 'support', for all or under '{sex}'."
-                raise InputError(f"The {sex} support is missing. {cure}", "weights", "support")
+                raise InputError(
+                    f"The {sex} support is missing.",
+                    "weights",
+                    "support",
+                    code="missing_field",
+                    cure=cure,
+                    params={"sex": sex},
+                )
             profiles.append(
                 Profiles(
                     to_schedule(support, "uniform"),
@@ -225,13 +240,19 @@ class PopulationRequest(Request):
     def _net_flows_have_no_returns(self) -> Self:
         if self.return_migration and self.demography.adjust.net_migration is not None:
             raise InputError(
-                "adjust.net_migration already counts those who leave. Leave this out, or set the "
-                "gross inflow with adjust.immigrants.",
+                "adjust.net_migration already counts those who leave.",
                 "return_migration",
+                code="conflicting_fields",
+                cure="Leave this out, or set the gross inflow with adjust.immigrants.",
             )
         if self.return_migration and not self.demography.emigration:
             cause = 'With "emigration": false nobody leaves.'
-            raise InputError(f"{cause} Leave one of the two out.", "return_migration")
+            raise InputError(
+                cause,
+                "return_migration",
+                code="conflicting_fields",
+                cure="Leave one of the two out.",
+            )
         return self
 
     def data_needs(self) -> DataNeeds:

@@ -21,8 +21,9 @@ def scale_to_total(schedule: Array, totals: Array) -> Array:
     usable = current > 1e-12
     if (totals[~usable] > 0).any():
         raise InputError(
-            "The schedule to rescale is missing or zero at every age, so it has no shape. "
-            "Give it in the demography block."
+            "The schedule to rescale is missing or zero at every age, so it has no shape.",
+            code="missing_field",
+            cure="Give it in the demography block.",
         )
     factor = np.divide(totals, current, out=np.zeros_like(current), where=usable)
     return np.asarray(schedule * factor.reshape(-1, *[1] * (schedule.ndim - 1)))
@@ -76,7 +77,9 @@ def mortality_factor(
     worst = np.abs(error).argmax()
     raise InputError(
         f"No multiple of the death rates gives a life expectancy of {target[worst]:g} years; "
-        f"the nearest is {target[worst] + error[worst]:.1f}."
+        f"the nearest is {target[worst] + error[worst]:.1f}.",
+        code="out_of_range",
+        params={"target": float(target[worst])},
     )
 
 

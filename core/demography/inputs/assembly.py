@@ -17,6 +17,7 @@ from demopt.core.demography.reproduction import net_reproduction_rate, newborn_l
 from demopt.core.demography.schedules import Measure, listed_ages, series_values
 from demopt.core.demography.survival import implied_mortality, survival_ratios
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 
 __all__ = ["Demography", "adjusted_fertility", "adjusted_mortality", "assemble", "death_rates"]
 
@@ -90,7 +91,7 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     sexes = statistics.by_sex
     adjust = statistics.adjust
     _require(sexes)
-    sampler = Sampler(grid)
+    sampler = Sampler(grid, "demography")
     sampler.note_end(statistics.sex_ratio, "sex_ratio_at_birth")
     for name, series in adjust.levels().items():
         sampler.note_end(series, f"adjust.{name}")
@@ -111,8 +112,11 @@ def assemble(statistics: Statistics, grid: Grid) -> Demography:
     counted = all(schedules.population is not None for schedules in statistics.sexes)
     if counted and flows.immigrants[0].sum() > population[0].sum() > 0:
         sampler.note(
-            f"{flows.immigrants[0].sum():,.0f} immigrants a year outnumber the population of "
-            f"{population[0].sum():,.0f}. If the population is in thousands, multiply it by 1,000."
+            Notice.of(
+                "immigrants_outnumber_population",
+                immigrants=float(flows.immigrants[0].sum()),
+                population=float(population[0].sum()),
+            )
         )
     born_abroad = None
     if counted and grid.open_ended:
@@ -147,7 +151,11 @@ def adjusted_fertility(
         totals = fertility.sum(axis=1) + series_values(adjust.extra_total_fertility, grid.years)
         with within("adjust", "extra_total_fertility"):
             if totals.min() < 0:
-                raise InputError("This would leave fewer than no children. Take less away.")
+                raise InputError(
+                    "This would leave fewer than no children.",
+                    code="out_of_range",
+                    cure="Take less away.",
+                )
             fertility = scale_to_total(fertility, totals)
     return fertility
 
@@ -199,10 +207,7 @@ def death_rates(sexes: dict[str, SexSchedules], sampler: Sampler) -> tuple[Array
             given = sampler.sample(ratios, Measure.SUPPORT, sex, "survival_ratio")
             scale[:, index] = given / np.maximum(survival_ratios(mortality[:, index]), 1e-100)
         else:
-            sampler.note(
-                f"{sex}.survival_ratio does not end with the population's open age group, so it "
-                "was turned into death rates, which match it closely but not exactly."
-            )
+            sampler.note(Notice.of("survival_ratios_converted", sex, "survival_ratio", sex=sex))
     return mortality, scale
 
 
@@ -210,9 +215,20 @@ def _require(sexes: dict[str, SexSchedules]) -> None:
     cure = "Give the schedule, or name a built-in 'country'."
     for sex, schedules in sexes.items():
         if schedules.mortality is None and schedules.survival_ratio is None:
-            raise InputError(f"The {sex} death rates are missing. {cure}", sex, "mortality")
+            raise InputError(
+                f"The {sex} death rates are missing.",
+                sex,
+                "mortality",
+                code="missing_field",
+                cure=cure,
+                params={"sex": sex},
+            )
         if schedules.emigrants is not None and schedules.population is None:
             reason = "Emigrants become a rate by dividing by the population, which is missing."
-            raise InputError(f"{reason} {cure}", sex, "population")
+            raise InputError(
+                reason, sex, "population", code="missing_field", cure=cure, params={"sex": sex}
+            )
     if sexes["female"].fertility is None:
-        raise InputError(f"Fertility is missing. {cure}", "female", "fertility")
+        raise InputError(
+            "Fertility is missing.", "female", "fertility", code="missing_field", cure=cure
+        )

@@ -1,13 +1,15 @@
 """Lay schedules of any form and length on one grid of years and single ages."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.inputs.notes import ConstantExtrapolation, Note, Notes
-from demopt.core.demography.inputs.plausibility import check_schedule, describe_outlier
+from demopt.core.demography.inputs.plausibility import check_schedule, outlier
 from demopt.core.demography.life_table import years_ahead
 from demopt.core.demography.schedules import (
     AgeGroups,
@@ -20,8 +22,11 @@ from demopt.core.demography.schedules import (
     single_ages,
 )
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 
 __all__ = ["Grid", "Sampler"]
+
+_Path: TypeAlias = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
@@ -48,15 +53,31 @@ class Grid:
 
 
 class Sampler:
-    """Lays schedules on a grid for one builder, which then returns the `notes`."""
+    """Lays schedules on a grid for one builder, which then returns the `notes`.
 
-    def __init__(self, grid: Grid) -> None:
+    ``field`` is the path to the part of the request that holds them.
+    """
+
+    def __init__(self, grid: Grid, *field: str | int) -> None:
         self.grid = grid
         self.notes: Notes = ()
+        self._field = field
         self._doubted: set[str] = set()
+
+    @contextmanager
+    def within(self, *field: str | int) -> Iterator[None]:
+        """Prefix ``field`` to the path of any error or notice from inside."""
+        outer, self._field = self._field, (*self._field, *field)
+        try:
+            with within(*field):
+                yield
+        finally:
+            self._field = outer
 
     def note(self, note: Note) -> None:
         """Record an assumption, once."""
+        if isinstance(note, Notice):
+            note = note.within(*self._field)
         if note not in self.notes:
             self.notes += (note,)
 
@@ -70,17 +91,16 @@ class Sampler:
         """Return a schedule with shape (years, ages); zeros for None. ``name`` is its field."""
         if schedule is None:
             return self.grid.zeros()
-        label = ".".join(map(str, name))
         with within(*name):
             if not isinstance(schedule, Timeline):
-                values = self._by_age(schedule, measure, label)
+                values = self._by_age(schedule, measure, name)
                 return np.broadcast_to(values, (self.grid.years.size, self.grid.ages))
             known = np.empty((len(schedule.years), self.grid.ages))
             for index, item in enumerate(schedule.values):
                 with within("values", index):
-                    known[index] = self._by_age(item, measure, label)
+                    known[index] = self._by_age(item, measure, name)
         if measure is not Measure.POPULATION:
-            self.note_end(schedule, label)
+            self.note_end(schedule, _label(name))
         return between_years(schedule.years, known, self.grid.years)
 
     def sample_sexes(self, sexes: Mapping[str, object], name: str, measure: Measure) -> Array:
@@ -88,52 +108,65 @@ class Sampler:
         each = [self.sample(getattr(own, name), measure, sex, name) for sex, own in sexes.items()]
         return np.stack(each, axis=1)
 
-    def _by_age(self, schedule: AgeSchedule, measure: Measure, label: str) -> Array:
+    def _by_age(self, schedule: AgeSchedule, measure: Measure, name: _Path) -> Array:
         values = single_ages(schedule, measure)
         check_schedule(values, measure)
-        self._note_assumptions(schedule, values, measure, label)
+        self._note_assumptions(schedule, values, measure, name)
         if measure is Measure.MORTALITY and self.grid.open_ended and values[-1] < 1e-9:
             raise InputError(
-                f"The death rate of the open age group, {values.size - 1} and over, is zero, so "
-                "nobody in it would die. Give a positive rate."
+                f"The death rate of the open age group, {values.size - 1} and over, is "
+                "zero, so nobody in it would die.",
+                code="implausible_value",
+                cure="Give a positive rate.",
+                params={"age": values.size - 1},
             )
         fitted = np.full(
             self.grid.ages, values[-1] * (measure in (Measure.MORTALITY, Measure.NEED))
         )
         fitted[: values.size] = values[: self.grid.ages]
         if values.size > self.grid.ages:
-            self._close(fitted, values[self.grid.ages - 1 :], measure, label)
+            self._close(fitted, values[self.grid.ages - 1 :], measure, name)
         return fitted
 
-    def _close(self, fitted: Array, oldest: Array, measure: Measure, label: str) -> None:
+    def _close(self, fitted: Array, oldest: Array, measure: Measure, name: _Path) -> None:
         """Account for the ages past the grid. ``oldest`` starts at the grid's last age."""
         if measure is Measure.FERTILITY and oldest[1:].any():
             raise InputError(
-                f"Women bear children past age {self.grid.ages - 1}, where the model's ages end. "
-                "Give the population to a higher age, or raise max_age."
+                f"Women bear children past age {self.grid.ages - 1}, where the model's ages end.",
+                code="conflicting_fields",
+                cure="Give the population to a higher age, or raise max_age.",
+                params={"last_age": self.grid.ages - 1},
             )
         if measure is Measure.POPULATION or (self.grid.open_ended and measure is Measure.MIGRANTS):
             fitted[-1] = oldest.sum()
         elif self.grid.open_ended and measure is Measure.MORTALITY:
             fitted[-1] = 1 / years_ahead(oldest)[0]
         elif measure is Measure.MIGRANTS and oldest[1:].any():
-            self.note(f"{label}: those aged {self.grid.ages} (max_age) or more are left out.")
+            self.note(
+                Notice.of(
+                    "oldest_migrants_left_out", *name, schedule=_label(name), age=self.grid.ages
+                )
+            )
 
     def _note_assumptions(
-        self, schedule: AgeSchedule, values: Array, measure: Measure, label: str
+        self, schedule: AgeSchedule, values: Array, measure: Measure, name: _Path
     ) -> None:
-        if label not in self._doubted and (doubt := describe_outlier(values, measure)):
+        label = _label(name)
+        if label not in self._doubted and (doubt := outlier(values, measure, *name)):
             self._doubted.add(label)
-            self.note(f"{label} {doubt}")
+            self.note(doubt)
         if measure is Measure.MORTALITY and values[-1] == 1 and values.max() == 1:
-            self.note(
-                f"{label} ends at exactly 1, as probabilities of dying (qx) do. It was read as "
-                "death rates; if it holds qx, give −ln(1 − qx) instead."
-            )
+            self.note(Notice.of("mortality_like_probabilities", *name, schedule=label))
         if not isinstance(schedule, AgeGroups) or schedule.end is not None:
             return
         last, oldest = schedule.ages[-1], values.size - 1
         if measure in (Measure.FERTILITY, Measure.MIGRANTS) and oldest > last and values[-1]:
             self.note(
-                f"{label} has no 'end': its last group was spread over ages {last} to {oldest}."
+                Notice.of(
+                    "last_group_spread", *name, schedule=label, first_age=last, last_age=oldest
+                )
             )
+
+
+def _label(name: _Path) -> str:
+    return ".".join(map(str, name))

@@ -6,8 +6,9 @@ from demopt.core.arrays import Array
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 
-__all__ = ["HIGHEST_TOTAL_FERTILITY", "check_schedule", "check_sex_ratio", "describe_outlier"]
+__all__ = ["HIGHEST_TOTAL_FERTILITY", "check_schedule", "check_sex_ratio", "outlier"]
 
 HIGHEST_TOTAL_FERTILITY = 15.0
 _HIGHEST_SEX_RATIO = 2.0
@@ -37,8 +38,8 @@ _SPIKE = 30.0
 _LOWEST_SPIKE = 0.01
 
 
-def describe_outlier(values: Array, measure: Measure) -> str | None:
-    """Describe the first rate, by single age, that is far outside human experience."""
+def outlier(values: Array, measure: Measure, *name: str | int) -> Notice | None:
+    """Tell of the first rate, by single age, that is far outside human experience."""
     if measure not in _EXPERIENCE:
         return None
     starts, lowest, highest = np.transpose(_EXPERIENCE[measure])
@@ -51,12 +52,17 @@ def describe_outlier(values: Array, measure: Measure) -> str | None:
     ages = np.flatnonzero(high | low)
     if not ages.size:
         return None
-    age = ages[0]
-    others = f", and so are the rates of {ages.size - 1} more ages" if ages.size > 1 else ""
-    return (
-        f"is {values[age]:.4g} a year at age {age}, which is far "
-        f"{'above' if high[age] else 'below'} human experience{others}. It was used as given; "
-        "check the figure and its unit."
+    age, others = int(ages[0]), ages.size - 1
+    one, several = (
+        ("rate_too_high", "rates_too_high") if high[age] else ("rate_too_low", "rates_too_low")
+    )
+    return Notice.of(
+        several if others else one,
+        *name,
+        schedule=".".join(map(str, name)),
+        rate=float(values[age]),
+        age=age,
+        other_ages=others,
     )
 
 
@@ -68,8 +74,11 @@ def check_schedule(values: Array, measure: Measure) -> None:
         _check_fertility(values)
     elif measure is Measure.EMIGRATION_RATE and _early_hazard(values) > _HIGHEST_EARLY_HAZARD:
         raise InputError(
-            f"With rates of up to {values.max():,.4g} a year, nobody would stay. If they are per "
-            "1,000 or per cent, divide them; if they are persons, give them as 'emigrants'."
+            f"With rates of up to {values.max():,.4g} a year, nobody would stay.",
+            code="implausible_value",
+            cure="If they are per 1,000 or per cent, divide them; if they are persons, give "
+            "them as 'emigrants'.",
+            params={"value": float(values.max())},
         )
 
 
@@ -79,7 +88,10 @@ def check_sex_ratio(boys_per_girl: Array) -> None:
     if highest > _HIGHEST_SEX_RATIO:
         likely = highest / (1000 if highest > 500 else 100) if highest > 50 else 1.05
         raise InputError(
-            f"{highest:g} boys per girl is not plausible. Give boys per one girl: {likely:g}."
+            f"{highest:g} boys per girl is not plausible.",
+            code="implausible_value",
+            cure=f"Give boys per one girl: {likely:g}.",
+            params={"value": highest, "likely": likely},
         )
 
 
@@ -90,8 +102,11 @@ def _early_hazard(rates: Array) -> float:
 def _check_mortality(rates: Array) -> None:
     if rates[-1] == 0 and rates.any():
         raise InputError(
-            f"The death rate of the open age group, {rates.size - 1} and over, is zero, so nobody "
-            "in it would die. Give its rate, or end the schedule at the last age that has one."
+            f"The death rate of the open age group, {rates.size - 1} and over, is zero, so "
+            "nobody in it would die.",
+            code="implausible_value",
+            cure="Give its rate, or end the schedule at the last age that has one.",
+            params={"age": rates.size - 1},
         )
     early = _early_hazard(rates) + max(_EARLY_AGES - rates.size, 0) * rates[-1]
     if early <= _HIGHEST_EARLY_HAZARD:
@@ -109,7 +124,10 @@ def _check_mortality(rates: Array) -> None:
     else:
         cure = "If they are per 1,000, divide them by 1,000; if they are deaths, by the population."
     raise InputError(
-        f"As death rates per person-year, these give a life expectancy of {years:.2g} years. {cure}"
+        f"As death rates per person-year, these give a life expectancy of {years:.2g} years.",
+        code="implausible_value",
+        cure=cure,
+        params={"life_expectancy": years},
     )
 
 
@@ -121,4 +139,9 @@ def _check_fertility(rates: Array) -> None:
         cure = "They look like rates per 1,000 women: divide them by 1,000."
     else:
         cure = "They look like numbers of births: divide them by the women of each age."
-    raise InputError(f"These rates give a total fertility of {total:,.0f} children. {cure}")
+    raise InputError(
+        f"These rates give a total fertility of {total:,.0f} children.",
+        code="implausible_value",
+        cure=cure,
+        params={"total_fertility": total},
+    )

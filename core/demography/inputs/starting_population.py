@@ -10,6 +10,7 @@ from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.inputs.statistics import SexSchedules
 from demopt.core.demography.schedules import Measure, Schedule, listed_ages
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 
 __all__ = ["grid_for", "part_of_population"]
 
@@ -25,20 +26,20 @@ def grid_for(
         with within(sex, "population"):
             if population is None:
                 raise InputError(
-                    f"The {sex} population is missing, so there is nothing to project. Give the "
-                    "schedule, or name a built-in 'country'."
+                    f"The {sex} population is missing, so there is nothing to project.",
+                    code="missing_field",
+                    cure="Give the schedule, or name a built-in 'country'.",
+                    params={"sex": sex},
                 )
             sizes |= listed_ages(population, Measure.POPULATION)
             if min(sizes) < _FEWEST_AGES:
-                raise InputError("Give the population by age, up to its open age group.")
+                raise InputError(
+                    "Give the population by age, up to its open age group.", code="invalid_value"
+                )
     grid = Grid(np.arange(first_year, last_year + 1.0), min(sizes), open_ended=True)
     if len(sizes) == 1:
         return grid, ()
-    note = (
-        f"The populations end at different ages, so everyone aged {grid.ages - 1} and over "
-        "forms one open group."
-    )
-    return grid, (note,)
+    return grid, (Notice.of("open_groups_differ", "demography", age=grid.ages - 1),)
 
 
 def part_of_population(
@@ -53,7 +54,9 @@ def part_of_population(
     for index, (sex, schedule) in enumerate(given.items()):
         with within(sex, name):
             if schedule is None:
-                raise InputError(f"Give the {who} of both sexes, or of neither.")
+                raise InputError(
+                    f"Give the {who} of both sexes, or of neither.", code="missing_field"
+                )
             last = min(*listed_ages(schedule, Measure.POPULATION), sampler.grid.ages) - 1
         counts[index] = sampler.sample(schedule, Measure.POPULATION, sex, name)[0]
         # An open group that starts earlier than the population's takes its shape.
@@ -65,9 +68,15 @@ def part_of_population(
             age = int(excess.argmax())
             raise InputError(
                 f"At age {age} the {who}, {counts[index, age]:,.6g}, outnumber the "
-                f"population, {population[index, age]:,.6g}. Give both in persons, with the "
-                f"{who} included in the population.",
+                f"population, {population[index, age]:,.6g}.",
                 sex,
                 name,
+                code="conflicting_fields",
+                cure=f"Give both in persons, with the {who} included in the population.",
+                params={
+                    "age": age,
+                    "part": float(counts[index, age]),
+                    "population": float(population[index, age]),
+                },
             )
     return np.minimum(counts, population)

@@ -97,19 +97,24 @@ def children_of_adults(immigrants: Array, fertility: Array, adult_age: int) -> A
     mothers = immigrants[0] * adult
     if not mothers.any():
         raise InputError(
-            f"Children are placed with the immigrant women aged {adult_age} or more, and there "
-            "are none. Give demography.female.immigrants with adults, or lower adult_age. Net "
-            'flows may hide them: for a built-in country, give "migration": "gross".',
+            f"Children are placed with the immigrant women aged {adult_age} or more, and "
+            "there are none.",
             "families",
+            code="missing_field",
+            cure="Give demography.female.immigrants with adults, or lower adult_age. Net flows "
+            'may hide them: for a built-in country, give "migration": "gross".',
+            params={"adult_age": adult_age},
         )
     age_at_birth = ages[:, None] - ages
     weights = mothers[:, None] * np.where(age_at_birth >= 0, fertility[age_at_birth], 0.0) * ~adult
     if immigrants[:, ~adult].any() and not weights.any():
         raise InputError(
-            "No immigrant woman can be the mother of any immigrant child, because fertility was "
-            "zero at her age then. Give demography.female.fertility by age, and immigrant women "
-            "of the ages of mothers.",
+            "No immigrant woman can be the mother of any immigrant child, because "
+            "fertility was zero at her age then.",
             "families",
+            code="conflicting_fields",
+            cure="Give demography.female.fertility by age, and immigrant women of the ages of "
+            "mothers.",
         )
     # Net flows may lack the mothers of some children, who then come with any of the women.
     weights = np.where(weights.any(axis=0), weights, mothers[:, None] * ~adult)

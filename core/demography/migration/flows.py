@@ -14,6 +14,7 @@ from demopt.core.demography.migration.emigration import ReturnMigration, split_e
 from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 
 __all__ = ["MigrationFlows", "emigration_rate", "lay_out_flows"]
 
@@ -69,10 +70,11 @@ def _with_given_returns(
     residents = part_of_population(sexes, "temporary_residents", population, sampler)
     if returns is None and residents is not None:
         raise InputError(
-            "Temporary residents leave after the mean stay of return_migration, which is missing. "
-            'Give it, such as {"share": 0.4, "mean_stay_years": 5}, or leave these out.',
+            "Temporary residents leave after the mean stay of return_migration, which is missing.",
             "female",
             "temporary_residents",
+            code="missing_field",
+            cure='Give it, such as {"share": 0.4, "mean_stay_years": 5}, or leave these out.',
         )
     return replace(flows, returns=returns or ReturnMigration(), temporary_residents=residents)
 
@@ -85,14 +87,16 @@ def _calibrated(
     immigrants = flows.immigrants[0]
     if emigrants <= 0 or not immigrants.any():
         raise InputError(
-            'A "calibrated" return_migration compares the emigrants with the immigrants, so it '
-            "needs both, and the population. Give them, or give its share and mean_stay_years.",
+            'A "calibrated" return_migration compares the emigrants with the immigrants, '
+            "so it needs both, and the population.",
             "female",
             "emigrants" if immigrants.any() else "immigrants",
+            code="missing_field",
+            cure="Give them, or give its share and mean_stay_years.",
         )
     split = split_emigrants(population, immigrants, emigrants, flows.emigration[0])
     if split.returns.share == 0:
-        sampler.note("So few emigrate that the calibration found no return migration among them.")
+        sampler.note(Notice.of("no_returns_calibrated"))
         return flows
     given = part_of_population(statistics.by_sex, "temporary_residents", population, sampler)
     return replace(
@@ -110,16 +114,13 @@ def _net_only(flows: MigrationFlows, totals: Array, sampler: Sampler) -> Migrati
     turnover = np.abs(pattern).sum(axis=(1, 2))
     if not ((np.abs(balance) > _LEAST_BALANCE * turnover) & (balance * totals >= 0)).all():
         pattern = flows.immigrants
-        ages = "the ages of the gross immigrants"
+        code = "net_migration_with_gross_ages"
         if not pattern.any(axis=(1, 2)).all():
             curve = sampler.sample(MigrationCurve(PRESETS["family"], 1.0), Measure.MIGRANTS)
             pattern = np.ones_like(pattern) * curve[:, None]
-            ages = "a model curve's ages"
+            code = "net_migration_with_model_ages"
         if totals.any():
-            sampler.note(
-                f"Net migration has {ages}, because there is no net pattern by age that can be "
-                "scaled to adjust.net_migration."
-            )
+            sampler.note(Notice.of(code, "adjust", "net_migration"))
     net = pattern * (totals / pattern.sum(axis=(1, 2)))[:, None, None]
     return MigrationFlows(
         immigrants=np.zeros_like(net), emigration=np.zeros_like(net), net_migration=net
@@ -129,13 +130,11 @@ def _net_only(flows: MigrationFlows, totals: Array, sampler: Sampler) -> Migrati
 def emigration_rate(emigrants: Array, population: Array, sampler: Sampler) -> Array:
     """Divide emigrants by the population, both by year, sex and age."""
     present = population > 1e-9
-    for cells, outcome in (
-        ((emigrants > population) & present, "the rate there exceeds 1 a year; check the units"),
-        ((emigrants > 0) & ~present, "nobody lives there, so they are left out"),
+    for cells, code in (
+        ((emigrants > population) & present, "emigrants_exceed_population"),
+        ((emigrants > 0) & ~present, "emigrants_without_population"),
     ):
         if cells.any():
             _, sex, age = np.argwhere(cells)[0]
-            sampler.note(
-                f"{SEXES[sex]}.emigrants exceed the population, first at age {age}: {outcome}."
-            )
+            sampler.note(Notice.of(code, SEXES[sex], "emigrants", sex=SEXES[sex], age=int(age)))
     return np.divide(emigrants, population, out=np.zeros_like(emigrants), where=present)

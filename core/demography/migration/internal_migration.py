@@ -22,6 +22,7 @@ from demopt.core.demography.schedules import (
     single_ages,
 )
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 
 __all__ = ["GivenMove", "InternalMigration", "Move", "MoveSchedules", "lay_out_moves"]
 
@@ -151,7 +152,7 @@ def _of_counts(move: GivenMove, people: Array, shape: Array | None, sampler: Sam
     assert move.persons is not None
     share = _table(move.persons, people, sampler.grid, counts=True)
     if _persons(move, people, sampler.grid)[0].sum() - (share[0] * people).sum() > 1e-3:
-        sampler.note("Some moves are of ages at which their region has nobody, and are left out.")
+        sampler.note(Notice.of("moves_without_population", *move.field))
     if shape is None or not _is_a_total(move):
         return share
     cells = (1, 2) if len(move.persons) == 1 else (2,)
@@ -180,12 +181,14 @@ def _at_most_everyone(
         if fields[name].rate is not None or too_many > _FEW:
             _, sex, age = np.unravel_index(leaving.argmax(), leaving.shape)
             raise InputError(
-                f"The shares of {name!r}'s {('women', 'men')[sex]} aged {age} who leave in a year "
-                f"sum to {leaving.max():.4g}, which is above 1. Give a rate as a fraction, and "
-                "moves as persons.",
+                f"The shares of {name!r}'s {('women', 'men')[sex]} aged {age} who leave in "
+                f"a year sum to {leaving.max():.4g}, which is above 1.",
                 *fields[name].field,
+                code="implausible_value",
+                cure="Give a rate as a fraction, and moves as persons.",
+                params={"region": name, "age": int(age), "share": float(leaving.max())},
             )
-        sampler.note(f"At a few ages more leave {name!r} than live there, so all of them leave.")
+        sampler.note(Notice.of("moves_capped", *fields[name].field, region=name))
         scales[name] = 1 / np.maximum(leaving, 1.0)
     return [
         replace(m, share=m.share * scales[m.origin]) if m.origin in scales else m for m in moves
@@ -211,12 +214,20 @@ def _out_of_the_pool(
     totals = everyone.sum(axis=(1, 2), keepdims=True)
     if not leavers or not (totals > 0).all():
         cause = "Nobody leaves for the pool" if not leavers else "The pool's leavers arrive nowhere"
-        raise InputError(f"{cause}. Give the regions both internal_out and internal_in.", "regions")
+        raise InputError(
+            f"{cause}.",
+            "regions",
+            code="missing_field",
+            cure="Give the regions both internal_out and internal_in.",
+        )
     if abs(totals[0].sum() - pooled[0].sum()) > _APART * totals[0].sum():
         sampler.note(
-            f"internal_out sums to {pooled[0].sum():,.0f} a year, and internal_in to "
-            f"{totals[0].sum():,.0f}. Internal moves must sum to zero, so the arrivals were "
-            "rescaled to the leavers."
+            Notice.of(
+                "moves_rescaled",
+                "regions",
+                leaving=float(pooled[0].sum()),
+                arriving=float(totals[0].sum()),
+            )
         )
     return [
         Move(

@@ -42,7 +42,11 @@ class RogersCastro:
             + self.c
         )
         if not curve.sum() > 0:
-            raise InputError("The curve is zero at every age. Make a1, a2, a3 or c positive.")
+            raise InputError(
+                "The curve is zero at every age.",
+                code="invalid_value",
+                cure="Make a1, a2, a3 or c positive.",
+            )
         return np.asarray(curve / curve.sum())
 
 

@@ -13,7 +13,8 @@ from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration.emigration import ReturnMigration
 from demopt.core.demography.schedules import Measure, Schedule, Timeline, TimeSeries, series_values
-from demopt.core.errors import InputError, within
+from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 
 __all__ = ["INTEGRATION_CURVES", "Stream", "StreamSchedules", "lay_out_streams"]
 
@@ -98,7 +99,7 @@ def lay_out_streams(
     assert demography.population is not None, "streams are part of a projection"
     members = np.zeros_like(demography.population)
     for index, given in enumerate(streams):
-        with within("streams", index):
+        with sampler.within("streams", index):
             immigrants = None
             if given.immigrants is not None:
                 immigrants = series_values(given.immigrants, demography.grid.years)
@@ -124,12 +125,17 @@ def _shape(
     by_sex = zip(SEXES[:sexes], stream.sexes, strict=False)
     counts = [sampler.sample(schedule, Measure.MIGRANTS, sex) for sex, schedule in by_sex]
     if sexes == 1 and stream.sexes[1] is not None:
-        sampler.note("The model holds women only, so the streams' men are left out.")
+        sampler.note(Notice.of("streams_men_left_out", "male"))
     years = len(counts[0]) if any(isinstance(each, Timeline) for each in stream.sexes) else 1
     stacked = np.stack([each[:years] for each in counts], axis=1)
     totals = stacked.sum(axis=(1, 2), keepdims=True)
     if ((totals.ravel() < 1e-100) & (True if immigrants is None else immigrants > 0)).any():
-        raise InputError("This stream has nobody in it. Give its ages on arrival.", "female")
+        raise InputError(
+            "This stream has nobody in it.",
+            "female",
+            code="missing_field",
+            cure="Give its ages on arrival.",
+        )
     shares = np.nan_to_num(quotient(stacked, totals))
     return np.broadcast_to(shares, (len(counts[0]), *shares.shape[1:]))
 
@@ -146,9 +152,17 @@ def _refuse_excess(members: Array, population: Array, name: str) -> None:
     if excess.any():
         sex, age = np.argwhere(excess)[0]
         raise InputError(
-            f"With the stream {name!r}, the residents aged {age} come to {members[sex, age]:,.6g}, "
-            f"more than the population's {population[sex, age]:,.6g}. Give both in persons, with "
-            "the residents included in the population.",
+            f"With the stream {name!r}, the residents aged {age} come to "
+            f"{members[sex, age]:,.6g}, more than the population's "
+            f"{population[sex, age]:,.6g}.",
             "residents",
             SEXES[sex],
+            code="conflicting_fields",
+            cure="Give both in persons, with the residents included in the population.",
+            params={
+                "stream": name,
+                "age": int(age),
+                "residents": float(members[sex, age]),
+                "population": float(population[sex, age]),
+            },
         )

@@ -15,6 +15,7 @@ from demopt.core.demography.migration.streams import Stream, lay_out_streams
 from demopt.core.demography.schedules import Timeline, TimeSeries
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants
+from demopt.core.notices import Notice
 from demopt.core.plan.quantities import Quantities
 from demopt.core.projection.continuing import ModelRun, continued
 from demopt.core.projection.indicators import Flows
@@ -29,7 +30,6 @@ from demopt.service.kinds.projection.regional_model import (
     lay_out_with_regions,
     regions_and_moves,
 )
-from demopt.service.reporting.wording import count
 from demopt.service.schema.budget import Budget, to_amounts
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import to_factors
@@ -67,20 +67,26 @@ class TrajectoryModel:
         """Return the population with these migrants, for a later run to continue."""
         return ModelRun(self.population, migrants, self.origin)
 
-    def warnings(self, flows: Flows | None = None, notes: Notes = ()) -> list[str]:
+    def warnings(self, flows: Flows | None = None, notes: Notes = ()) -> list[Notice]:
         """Return the caveats on the schedules and on a run with these flows and further notes."""
         request = self.request
         lines = merged(self.notes + notes)
         if request.demography.year not in (None, request.base_year):
             lines.append(
-                f"The population is dated {request.demography.year}, but is taken as that of "
-                f"{request.base_year}. Set start_year to begin in its own year."
+                Notice.of(
+                    "population_of_another_year",
+                    "demography",
+                    "year",
+                    year=request.demography.year,
+                    start_year=request.base_year,
+                )
             )
         if flows is not None and (short := flows.emigration_shortfall).sum() > 1e-6:
+            year = int(self.years[(short > 0).argmax()])
             lines.append(
-                "Net emigration exceeds the people present at some ages, first in "
-                f"{self.years[(short > 0).argmax()]:.0f}. It was capped there: the "
-                f"shortfall is {count(short.sum())} emigrants in all."
+                Notice.of(
+                    "net_emigration_capped", "demography", year=year, shortfall=float(short.sum())
+                )
             )
         return lines
 

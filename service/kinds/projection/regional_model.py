@@ -12,6 +12,7 @@ from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.regions import Region, lay_out_regions, regional_grid
 from demopt.core.demography.schedules import Timeline
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 from demopt.core.projection.by_region import model_region, require_shares
 from demopt.core.projection.population import Population
 from demopt.core.projection.state_space import ModelRegion
@@ -49,7 +50,16 @@ def labour_of(request: DatedRequest, index: int | None = None) -> list[SexBlock]
         choices = (getattr(region, sex), national)[:: -1 if index is None else 1]
         if (block := next((each for each in choices if getattr(each, name)), None)) is None:
             cause = f"{region.name!r} has no {sex} {name}, and neither has demography."
-            raise InputError(f"{cause} Give it in either.", "regions", index or 0, sex, name)
+            raise InputError(
+                cause,
+                "regions",
+                index or 0,
+                sex,
+                name,
+                code="missing_field",
+                cure="Give it in either.",
+                params={"region": region.name, "sex": sex},
+            )
         found.append(block)
     return found
 
@@ -76,10 +86,7 @@ def regions_and_moves(
         people[region.name] = region.demography.population
     moves, notes = lay_out_moves(request.given_moves(nation.sexes), people, nation.grid)
     if not moves and len(regions) > 1:
-        notes += (
-            "Nobody moves between the regions, so immigrants stay where they are admitted. Give "
-            "internal_migration, or each region's internal_out and internal_in.",
-        )
+        notes += (Notice.of("no_internal_migration", "internal_migration"),)
     return tuple(model_regions), moves, notes
 
 

@@ -34,8 +34,10 @@ def read_in_child(path: Path, hints: Hints, name: str | None, settings: Settings
             answer = reader.run(_Upload(path, hints, name), seconds=seconds)
     except TimeLimitError:
         raise TooLargeError(
-            f"Reading the file took over {seconds:g} seconds. Send a part of it, or raise "
-            "DEMOPT_MAX_READ_SECONDS."
+            f"Reading the file took over {seconds:g} seconds.",
+            code="file_too_slow",
+            cure="Send a part of it, or raise DEMOPT_MAX_READ_SECONDS.",
+            params={"seconds": seconds, "setting": "DEMOPT_MAX_READ_SECONDS"},
         ) from None
     except ChildKilledError:
         raise
@@ -47,8 +49,10 @@ def read_in_child(path: Path, hints: Hints, name: str | None, settings: Settings
     if isinstance(answer, FileError):
         raise answer
     raise TooLargeError(
-        f"The file cannot be read in {megabytes:,} MB of memory. Send a part of it, save it as "
-        "CSV, or raise DEMOPT_MAX_READ_MEGABYTES."
+        f"The file cannot be read in {megabytes:,} MB of memory.",
+        code="file_out_of_memory",
+        cure="Send a part of it, save it as CSV, or raise DEMOPT_MAX_READ_MEGABYTES.",
+        params={"megabytes": megabytes, "setting": "DEMOPT_MAX_READ_MEGABYTES"},
     )
 
 
@@ -65,5 +69,8 @@ def _read(upload: _Upload, _progress: Progress) -> Dataset | FileError | MemoryE
     except BaseException as error:
         logging.getLogger(__name__).exception("A file could not be read.")
         return FileError(
-            f"The file could not be read ({type(error).__name__}). Save it again, as CSV or XLSX."
+            f"The file could not be read ({type(error).__name__}).",
+            code="file_unreadable",
+            cure="Save it again, as CSV or XLSX.",
+            params={"reason": type(error).__name__},
         )

@@ -85,7 +85,13 @@ def given_ages(rows: Sequence[Sequence[str]], places: Places) -> AgeAxis | None:
     if (row := places.age_row) is not None:
         if row < len(rows) and any(map(age_in_header, rows[row])):
             return _across(rows, row)
-        raise NoTableError(f"Row {row + 1} holds no ages like 0, 5-9 or 85+.", "ages")
+        raise NoTableError(
+            f"Row {row + 1} holds no ages like 0, 5-9 or 85+.",
+            "ages",
+            code="file_no_ages",
+            cure="Name the row or the column that has them.",
+            params={"row": row + 1},
+        )
     if (column := places.age_column) is None:
         return None
     for index, cells in enumerate(rows):
@@ -94,7 +100,10 @@ def given_ages(rows: Sequence[Sequence[str]], places: Places) -> AgeAxis | None:
             last = _is_last(rows[index:], column)
             return AgeAxis(_with_blank_rows(rows, index, column), column, last=last)
     cause = f"Column {letters(column)} holds no ages like 0, 5-9 or 85+ with figures beside them."
-    raise NoTableError(cause, "ages")
+    cure = "Name the column or the row that has them."
+    raise NoTableError(
+        cause, "ages", code="file_no_ages", cure=cure, params={"column": letters(column)}
+    )
 
 
 def _across(rows: Sequence[Sequence[str]], row: int) -> AgeAxis:
@@ -111,8 +120,11 @@ def _across(rows: Sequence[Sequence[str]], row: int) -> AgeAxis:
             break
         if spanning and aged[0] and not any(rows[row][: aged[0]]) and below[aged[0] - 1] in cells:
             raise NoTableError(
-                f"Column {letters(aged[0] - 1)} has no age above it. Write each age in row "
-                f"{row + 1} above the first of its columns, or above all of them."
+                f"Column {letters(aged[0] - 1)} has no age above it.",
+                code="file_age_not_above",
+                cure=f"Write each age in row {row + 1} above the first of its columns, or above "
+                "all of them.",
+                params={"column": letters(aged[0] - 1), "row": row + 1},
             )
         first = index + 1
     return AgeAxis(first, None, row, depth=sum(map(any, rows[row:first])))

@@ -11,9 +11,10 @@ from demopt.core.demography import conversion
 from demopt.core.demography.schedules import AgeGroups
 from demopt.core.errors import InputError
 from demopt.service.reading.checks import check_sexes
-from demopt.service.reading.hints import FileError, Hints, Notes, listed
+from demopt.service.reading.hints import FileError, Hints
 from demopt.service.reading.labels import Period, month_in
 from demopt.service.reading.marks import choose_mark
+from demopt.service.reading.notes import Notes
 from demopt.service.reading.parts import STOCKS, Key, Part
 from demopt.service.reading.series import GapError, Series, read_series
 from demopt.service.reading.writing import written
@@ -49,10 +50,11 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
     if gaps and not complete:
         raise next(iter(gaps.values()))
     if gaps:
-        left = listed(period.label for period in gaps if period)
         # In a long series the years beside a missing one stand in well for it.
-        tell = notes.add if len(complete) >= _LONG_SERIES else notes.warn
-        tell(f"Left out for gaps: {left}. The first: {next(iter(gaps.values()))}")
+        long = len(complete) >= _LONG_SERIES
+        code = "file_years_left_out" if long else "file_years_left_out_of_few"
+        left = (period.label for period in gaps if period)
+        notes.add_left_out(code, left, next(iter(gaps.values())))
     for (quantity, period), total in sums.items():
         if total and period in complete:
             women, men = (complete[period].get(s, {}).get(quantity) for s in ("female", "male"))
@@ -63,19 +65,23 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
         for sex, quantities in _mothers_first(table, notes).items():
             for name, each in _schedules(quantities, hints, notes).items():
                 if name == "mortality" and parts[0].sparse and not each.values.any():
-                    notes.add("A group's death rates of a year without any deaths were left out.")
+                    notes.add("file_year_without_deaths")
                     continue
                 year = _year(period, name, month, notes)
                 if year in by_year[sex, name]:
                     raise FileError(
-                        f"The file has several periods for {year:g}. Give year=….", "year"
+                        f"The file has several periods for {year:g}.",
+                        "year",
+                        code="file_several_periods",
+                        cure="Give year=….",
+                        params={"year": year, "hint": "year"},
                     )
                 by_year[sex, name][year] = written(each, name, sex, period, notes)
     for sex, name in list(by_year):
         # Left in, the counts of one odd year would take the place of all the other years' rates.
         if name in _RATE_OF and (sex, _RATE_OF[name]) in by_year:
             del by_year[sex, name]
-            notes.add(f"The {name} of years without a population were left out.")
+            notes.add("file_counts_without_population", quantity=name)
     return _block(by_year, notes)
 
 
@@ -91,7 +97,7 @@ def _mothers_first(table: dict[str, _Quantities], notes: Notes) -> dict[str, _Qu
         elif girls:
             table["female"][name] = girls
         if boys and boys.values.any() and name == "fertility":
-            notes.add("Men's fertility was left out: only women bear children in the model.")
+            notes.add("file_male_fertility")
     return table
 
 
@@ -118,7 +124,7 @@ def _schedules(quantities: _Quantities, hints: Hints, notes: Notes) -> _Quantiti
             groups = (AgeGroups(each.ages, each.values, each.end) for each in (counts, at_risk))
             quotient = conversion.occurrence_rates(*groups, deaths=events == "deaths")
             found[name] = Series(quotient.ages, quotient.end, quotient.values)
-            notes.add(f"The {name} is the {events} divided by those at risk at each age.")
+            notes.add("file_rates_from_counts", quantity=name, events=events)
     if found.keys() & {"mortality", "fertility"}:
         found.pop("exposure", None)
     if "emigration_rate" in found:
@@ -133,10 +139,7 @@ def _with_infant_survival(rates: Series, source: Series, survivors: bool, notes:
     dying = 1 - source.values[1] / source.values[0] if survivors else source.values[0]
     if not 0.01 < dying < 0.9 or not 1.01 < rates.values[0] / (kept := -np.log1p(-dying)) < 1.5:
         return rates
-    notes.add(
-        f"The death rate at age 0 is {kept:.4g} rather than the file's {rates.values[0]:.4g}, so "
-        "as to keep the table's own survival through the first year."
-    )
+    notes.add("file_infant_rate", rate=float(kept), stated=float(rates.values[0]))
     return replace(rates, values=np.r_[kept, rates.values[1:]])
 
 
@@ -149,10 +152,16 @@ def _from_life_table(
     try:
         rates, closed_by = conversion.life_table_rates(table, survivors, remaining)
     except InputError as error:
-        raise FileError(f"The {name} column cannot be read. {error}", "unit") from None
-    notes.add(f"Death rates were derived from {name}, so as to keep its survival at each age.")
+        raise FileError(
+            f"The {name} column cannot be read. {error.cause}",
+            "unit",
+            code="file_life_table",
+            cure=error.cure or "Correct it.",
+            params={**error.params, "quantity": name, "hint": "unit"},
+        ) from None
+    notes.add("file_rates_from_life_table", quantity=name)
     if closed_by:
-        notes.add(f"The death rate of the oldest group comes from {closed_by}.")
+        notes.add("file_oldest_rate", source=closed_by)
     return Series(rates.ages, None, rates.values)
 
 
@@ -167,16 +176,16 @@ def _year(period: Period | None, name: str, month: int, notes: Notes) -> float |
     if period is None:
         return None
     if period.first != period.last:
-        notes.add("Figures for a span of years stand for its middle.")
+        notes.add("file_span_of_years")
     if name not in STOCKS:
         return (period.first + period.last) / 2
     month = period.month or month
     if month == 12:
-        notes.add("A population of 31 December counts as that of 1 January of the next year.")
+        notes.add("file_dated_december")
     elif month > 1:
-        notes.add("The population is dated within its year, and stands unchanged for 1 January.")
+        notes.add("file_dated_within_year")
     else:
-        notes.add("The population was taken as that of 1 January.")
+        notes.add("file_dated_january")
     return (period.first + period.last) / 2 + (month == 12)
 
 
@@ -185,14 +194,28 @@ def _block(by_year: dict[tuple[str, str], dict[float | None, Any]], notes: Notes
     for (sex, name), schedules in sorted(by_year.items(), key=lambda item: item[0][0]):
         years = sorted(year for year in schedules if year is not None)[-_MOST_YEARS:]
         if None in schedules and years:
-            raise FileError("Some figures have a year, and some have none. Give sheet=….", "sheet")
+            raise FileError(
+                "Some figures have a year, and some have none.",
+                "sheet",
+                code="file_partly_dated",
+                cure="Give sheet=….",
+                params={"hint": "sheet"},
+            )
         whole = [int(year) if year.is_integer() else year for year in years]
         timeline = {"years": whole, "values": [schedules[year] for year in years]}
         block[sex][name] = timeline if len(years) > 1 else next(iter(schedules.values()))
-        span = f", {whole[0]}" + f" to {whole[-1]}" * (len(years) > 1) if years else ""
-        notes.add(f"Found: {sex} {name}{span}.")
+        if len(years) > 1:
+            notes.add("file_found_years", sex=sex, quantity=name, first=whole[0], last=whole[-1])
+        elif years:
+            notes.add("file_found_year", sex=sex, quantity=name, year=whole[0])
+        else:
+            notes.add("file_found", sex=sex, quantity=name)
     if not block:
-        raise FileError("The table has ages, but no figures that make a schedule.")
+        raise FileError(
+            "The table has ages, but no figures that make a schedule.",
+            code="file_no_figures",
+            cure="Add counts or rates beside the ages.",
+        )
     dated = {year for schedules in by_year.values() for year in schedules}
     counted = {year for (_, name), years in by_year.items() if name in STOCKS for year in years}
     if len(years_of := counted or dated) == 1 and (year := years_of.pop()) is not None:

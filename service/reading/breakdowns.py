@@ -9,8 +9,9 @@ from demopt.core.errors import InputError
 from demopt.service.reading.blocks import build_block
 from demopt.service.reading.checks import check_flows_left_out
 from demopt.service.reading.dimensions import goes_by, in_total
-from demopt.service.reading.hints import FileError, Hints, Notes, choose, listed
+from demopt.service.reading.hints import ChoiceError, FileError, Hints
 from demopt.service.reading.labels import period_of, sex_of
+from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.parts import RATES, Part, labels_of, one_series_each, totals_among
 from demopt.service.reading.vocabulary import has
 
@@ -57,8 +58,20 @@ def _dimension(parts: list[Part], name: str) -> str:
     if found := next((each for each in dimensions if goes_by(each, name)), None):
         return found
     if varying := [each for each, labels in dimensions.items() if len(labels) > 1]:
-        raise choose(f"The file has no dimension '{name[:60]}'.", "by", varying)
-    raise FileError("The file has no regions or classes to keep apart. Leave this out.", "by")
+        raise ChoiceError(
+            f"The file has no dimension '{name[:60]}'.",
+            "by",
+            varying,
+            code="file_choice_absent",
+            params={"value": name},
+        )
+    raise FileError(
+        "The file has no regions or classes to keep apart.",
+        "by",
+        code="file_no_groups",
+        cure="Leave this out.",
+        params={"hint": "by"},
+    )
 
 
 def _meaning(parts: list[Part], meaning: str) -> str | None:
@@ -83,12 +96,14 @@ def _grouped(parts: list[Part], by: str, hints: Hints, notes: Notes) -> dict[str
                 raise
             except InputError as error:
                 # A fault in a schedule, unlike one in a cell, does not say where it is.
-                raise FileError(f"In '{label[:60]}': {error}") from None
-    summed = f"the file's '{totals[0]}'" if totals else "their sum"
-    notes.add(f"Each '{name}' was kept apart: {listed(blocks)}. The whole is {summed}.")
+                raise FileError.caused_by(error, f"In '{label[:60]}': {error.cause}") from None
+    if totals:
+        notes.add("file_groups_with_total", dimension=name, total=totals[0], **naming(blocks))
+    else:
+        notes.add("file_groups_summed", dimension=name, **naming(blocks))
     counts = [part for part in parts if totals or part.quantity not in (*RATES, "lx", "ex")]
     if len(counts) < len(parts):
-        notes.add(f"Rates cannot be added up over '{name}', so only the groups have them.")
+        notes.add("file_rates_of_groups_only", dimension=name)
     whole = _one(in_total(counts, name, Notes()), hints, notes) if counts else {}
     return whole | {"groups": {"by": name, "blocks": blocks}}
 
@@ -104,7 +119,7 @@ def _amounts(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
         kept = [word for word in words if not (period_of(word) or (by_sex and sex_of(word)))]
         return " ".join(kept) or "amount"
 
-    notes.add("Amounts are kept as the file has them, whether per person or for a whole age group.")
+    notes.add("file_amounts_as_given")
     return {label: _by_sex(own, hints, notes) for label, own in _split(parts, account).items()}
 
 
@@ -114,14 +129,16 @@ def _moves(parts: list[Part], hints: Hints, notes: Notes) -> list[dict[str, Any]
     across = "column" if len(labels_of(parts)["column"]) > 1 else None
     if not (origin or destination) or not ((origin and destination) or across):
         raise FileError(
-            "Moves need a column of origins and one of destinations. Name them, as in "
-            "label=A:origin and label=B:destination.",
+            "Moves need a column of origins and one of destinations.",
             "label",
+            code="file_moves_without_ends",
+            cure="Name them, as in label=A:origin and label=B:destination.",
+            params={"hints": {"label": ["A:origin", "B:destination"]}},
         )
     ends = origin or "column", destination or "column"
     pairs = _split(parts, lambda part: tuple(part.context.labels.get(end, "") for end in ends))
     if sums := [pair for pair in pairs if totals_among(pair)]:
-        notes.add("The totals over origins or destinations were left out.")
+        notes.add("file_move_totals")
     return [
         {"origin": pair[0], "destination": pair[1], **_by_sex(own, hints, notes)}
         for pair, own in pairs.items()

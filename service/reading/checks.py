@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from demopt.service.reading.hints import UNITS, Hints, Notes
+from demopt.service.reading.hints import UNITS, Hints
 from demopt.service.reading.labels import TOTAL, month_in, period_in, unit_of
 from demopt.service.reading.marks import choose_mark
+from demopt.service.reading.notes import Notes
 from demopt.service.reading.numbers import number_of
 from demopt.service.reading.parts import RATES, STOCKS, Part
 from demopt.service.reading.series import Series
@@ -29,10 +30,13 @@ def check_sexes(
         return
     found, stated = women.values.sum() + men.values.sum(), total.values.sum()
     if abs(found - stated) > _APART * np.abs(total.values).sum() + len(total.ages):
-        notes.warn(
-            f"The {quantity} of women and men adds up to {found:,.0f}, but the file has "
-            f"{stated:,.0f} for both. A column or a section may have been given the wrong sex: "
-            "say which is which, as in label=B:female."
+        notes.add(
+            "file_sexes_do_not_add_up",
+            quantity=quantity,
+            found=float(found),
+            stated=float(stated),
+            hint="label",
+            suggested="B:female",
         )
 
 
@@ -52,10 +56,7 @@ def check_flows_left_out(parts: list[Part], kept: list[Part], hints: Hints, note
     largest = max(_sizes(flows, mark).values(), default=0.0)
     for header, size in _sizes(left_out, mark).items():
         if size > _LARGE * largest:
-            notes.warn(
-                f"The column '{header[:80]}' holds a large flow of migrants, and was not read. "
-                "Unless the columns that were read include these people, migration is misstated."
-            )
+            notes.add("file_large_flow_unread", column=header[:80], persons=size)
 
 
 def _sizes(parts: list[Part], mark: str) -> dict[str, float]:
@@ -80,17 +81,16 @@ def check_phrases(remarks: Iterable[str], parts: list[Part], hints: Hints, notes
     month_used = any(part.period and part.period.month for part in stocks)
     month_used = month_used or any(map(month_in, [*titles, *labels]))
     for text in dict.fromkeys([*remarks, *labels]):
-        quoted, unit = f"The file says '{text[:120]}'", unit_of(text)
+        phrase, unit = text[:120], unit_of(text)
         fits = has_rates if (unit or "").startswith("per") else has_counts
         if unit not in (None, "per_100") and fits and used == {None} and not hints.unit:
-            cure = f" If that is their unit, give unit={unit}." * (unit in UNITS)
-            notes.warn(f"{quoted}, but the figures were taken as they stand.{cure}")
+            if unit in UNITS:
+                notes.add("file_unit_unused", phrase=phrase, hint="unit", suggested=unit)
+            else:
+                notes.add("file_odd_unit_unused", phrase=phrase, unit=unit)
         if has(text, "titles.publication"):
             continue
         if undated and period_in(text):
-            notes.warn(f"{quoted}, but the figures were given no year. Give it with year=….")
+            notes.add("file_year_unused", phrase=phrase, hint="year")
         elif stocks and not month_used and month_in(text):
-            notes.warn(
-                f"{quoted}, but the population was taken as that of 1 January. If it is not, "
-                "label its columns with the date, as in label=B-C:2020-12-31."
-            )
+            notes.add("file_date_unused", phrase=phrase, hint="label", suggested="B-C:2020-12-31")

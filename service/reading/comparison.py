@@ -8,7 +8,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
 from demopt.service.countries.catalogue import FIRST_YEAR, LAST_YEAR, country_data, country_named
-from demopt.service.reading.hints import Notes
+from demopt.service.reading.notes import Notes
 
 __all__ = ["compare"]
 
@@ -34,32 +34,34 @@ def compare(block: dict[str, Any], place: str, notes: Notes) -> None:
         rows = slice(None) if sex == "total" else _SEXES.index(sex)
         sizes[sex] = counts.sum() / known(year).population[rows].sum()
         if not 1 / _SIZE < sizes[sex] < _SIZE:
-            notes.warn(
-                f"The {sex} population, {counts.sum():,.0f}, is {sizes[sex]:.3g} times the UN's "
-                f"for {country.name} in {year}. {_cause_of_size(sizes[sex])}"
-            )
+            code, cure = _cause_of_size(sizes[sex])
+            figures = {"persons": float(counts.sum()), "ratio": float(sizes[sex]), "year": year}
+            notes.add(code, sex=sex, country=country.name, **figures, **cure)
     women, men = (sizes.get(sex, 0) for sex in _SEXES)
     if women and men and not 1 / _SEX_RATIO < men / women < _SEX_RATIO:
-        notes.warn(
-            f"There are {men / women:.2f} times as many men per woman as the UN has for "
-            f"{country.name}. The sexes may be swapped, or one may be both together."
-        )
+        notes.add("file_sex_ratio", ratio=float(men / women), country=country.name)
     for index, sex in enumerate(_SEXES):
         if found := _one_year(block, sex, "mortality"):
             theirs = float(life_expectancy(known(found[1]).mortality[0, index]))
             ours = float(life_expectancy(found[0])) if found[0][-1] > 0 else theirs
             if abs(ours - theirs) > _YEARS_OF_LIFE:
-                notes.warn(
-                    f"The {sex} life expectancy is {ours:.1f} years, and the UN's for "
-                    f"{country.name} in {found[1]} is {theirs:.1f}. Check the unit, the year, and "
-                    "that the rates are of all causes of death."
+                notes.add(
+                    "file_life_expectancy",
+                    sex=sex,
+                    found=ours,
+                    expected=theirs,
+                    country=country.name,
+                    year=found[1],
                 )
     if found := _one_year(block, "female", "fertility"):
         ours, theirs = float(found[0].sum()), float(known(found[1]).fertility[0].sum())
         if not theirs / _FERTILITY < ours < theirs * _FERTILITY:
-            notes.warn(
-                f"Total fertility is {ours:.3g}, and the UN's for {country.name} in {found[1]} is "
-                f"{theirs:.3g}. Check the unit, and that the rates are yearly and of all births."
+            notes.add(
+                "file_total_fertility",
+                found=ours,
+                expected=theirs,
+                country=country.name,
+                year=found[1],
             )
 
 
@@ -80,21 +82,17 @@ def _one_year(block: dict[str, Any], sex: str, name: str) -> tuple[Array, int] |
     return np.asarray(schedule, float), max(int(year), FIRST_YEAR)
 
 
-def _cause_of_size(ratio: float) -> str:
+def _cause_of_size(ratio: float) -> tuple[str, dict[str, str]]:
+    """Return the code of the likely cause, and any hint that would mend it."""
     for unit, factor in (("thousands", 1e3), ("millions", 1e6)):
         if 1 / _SIZE < ratio * factor < _SIZE:
-            return f"It is probably in {unit}: give unit={unit}."
+            return "file_population_scaled", {"hint": "unit", "suggested": unit}
     if ratio > 100:
-        return "It may be in persons already: give unit=persons."
-    if ratio > 1:
-        return "It may hold both sexes, or a total added to its parts."
-    return "It may be a region or a part of the people, or in another unit."
+        return "file_population_in_persons", {"hint": "unit", "suggested": "persons"}
+    return "file_population_large" if ratio > 1 else "file_population_small", {}
 
 
 def _check_fractions(populations: list[Array], notes: Notes) -> None:
     """Few people who come in fractions are likely thousands, or per cent."""
     if any(each.sum() < 200_000 and np.mean(each % 1 > 0) > 0.5 for each in populations):
-        notes.warn(
-            "The population is small and has fractions of persons. If it is in thousands, give "
-            "unit=thousands."
-        )
+        notes.add("file_fractions_of_persons", hint="unit", suggested="thousands")

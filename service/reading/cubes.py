@@ -31,7 +31,11 @@ _Axis = Sequence[tuple[str, ...]]
 def pc_axis_sheet(text: str, name: str) -> Sheet:
     """Read the keywords of the file's main language."""
     if not (data := _DATA.search(text)):
-        raise FileError("This PC-Axis file has no DATA. It may be cut short: download it again.")
+        raise FileError(
+            "This PC-Axis file has no DATA.",
+            code="file_damaged",
+            cure="It may be cut short: download it again.",
+        )
     keywords, position = {}, 0
     while found := _STATEMENT.match(text, position, data.start()):
         position = found.end()
@@ -40,9 +44,18 @@ def pc_axis_sheet(text: str, name: str) -> Sheet:
             keywords[found[1], *_STRING.findall(found[3])] = _STRING.findall(joined)
     names = [*keywords.get(("STUB",), []), *keywords.get(("HEADING",), [])]
     if any(key[0] == "KEYS" for key in keywords):
-        raise FileError("This PC-Axis file lists its data by KEYS. Save it as CSV or JSON-stat.")
+        raise FileError(
+            "This PC-Axis file lists its data by KEYS.",
+            code="file_format_unsupported",
+            cure="Save it as CSV or JSON-stat.",
+        )
     if missing := [each for each in names or ["STUB"] if not keywords.get(("VALUES", each))]:
-        raise FileError(f"This PC-Axis file lists no VALUES for '{missing[0]}'. Download it again.")
+        raise FileError(
+            f"This PC-Axis file lists no VALUES for '{missing[0]}'.",
+            code="file_damaged",
+            cure="Download it again.",
+            params={"dimension": missing[0]},
+        )
     axes = [[(label,) for label in keywords["VALUES", each]] for each in names]
     values = _px_values(text, data.end(), prod(map(len, axes)))
     _check_size(axes, len(values))
@@ -107,15 +120,18 @@ def json_stat_sheets(text: str, name: str) -> Iterator[Sheet]:
         ]
     except json.JSONDecodeError as error:
         raise FileError(
-            f"This JSON breaks off or is damaged at line {error.lineno}, column {error.colno}. "
-            "Download it again."
+            f"This JSON breaks off or is damaged at line {error.lineno}, column {error.colno}.",
+            code="file_damaged",
+            cure="Download it again.",
+            params={"line": error.lineno, "column": error.colno},
         ) from None
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         if isinstance(error, FileError):
             raise
         raise NoTableError(
-            "This JSON is not JSON-stat, with 'dimension' and 'value'. Schedules in JSON go "
-            "straight into a request's demography block."
+            "This JSON is not JSON-stat, with 'dimension' and 'value'.",
+            code="file_format_unsupported",
+            cure="Schedules in JSON go straight into a request's demography block.",
         ) from None
     yield from sheets
 
@@ -125,7 +141,11 @@ def _datasets(document: dict[str, Any]) -> list[dict[str, Any]]:
         return [document] if "dimension" in document else list(document.values())
     items = [item for item in document["link"]["item"] if {"dimension", "link"} & item.keys()]
     if not items:
-        raise FileError("This JSON-stat collection only links to its datasets. Send one of them.")
+        raise FileError(
+            "This JSON-stat collection only links to its datasets.",
+            code="file_format_unsupported",
+            cure="Send one of them.",
+        )
     return [dataset for item in items for dataset in _datasets(item)]
 
 
@@ -165,7 +185,11 @@ def _json_stat(dataset: dict[str, Any], name: str) -> Sheet:
     cells = sorted((int(i), v) for i, v in values.items()) if isinstance(values, dict) else None
     size = _check_size(axes, len(values) if cells is None else None)
     if cells and not 0 <= cells[0][0] <= cells[-1][0] < size:
-        raise FileError("This JSON-stat has values outside its dimensions. Download it again.")
+        raise FileError(
+            "This JSON-stat has values outside its dimensions.",
+            code="file_damaged",
+            cure="Download it again.",
+        )
     present = (
         (index, float(value) if type(value) in (int, float) and abs(value) < 1e300 else str(value))
         for index, value in (enumerate(values) if cells is None else cells)
@@ -179,11 +203,18 @@ def _check_size(axes: Sequence[_Axis], count: int | None) -> int:
     size = prod(map(len, axes))
     if count is not None and count != size:
         raise FileError(
-            f"The dimensions call for {size:,} values, but the file has {count:,}. It may be cut "
-            "short: download it again."
+            f"The dimensions call for {size:,} values, but the file has {count:,}.",
+            code="file_damaged",
+            cure="It may be cut short: download it again.",
+            params={"expected": size, "found": count},
         )
     if (count or 0) > MOST_ROWS:
-        raise TooLargeError(f"The file has over {MOST_ROWS:,} values. Download a part of it.")
+        raise TooLargeError(
+            f"The file has over {MOST_ROWS:,} values.",
+            code="file_too_large",
+            cure="Download a part of it.",
+            params={"most_values": MOST_ROWS},
+        )
     return size
 
 

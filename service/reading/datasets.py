@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from demopt.core.errors import InputError
 from demopt.service.reading.dimensions import goes_by
-from demopt.service.reading.hints import WARNING, Hints, listed
+from demopt.service.reading.hints import MOST_CHOICES, WARNING, Hints, listed
 from demopt.service.reading.parsed_cells import same_country
 from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
@@ -62,6 +62,10 @@ class About(BaseModel):
         """Return the name, with the part of the file: two parts of one file share their name."""
         part = f" ({'; '.join(self.selection)[:200]})" if self.selection else ""
         return (self.name or dataset_id) + part
+
+
+def _sentence(notice: Notice) -> str:
+    return notice.sentences if notice.severity == "info" else WARNING + notice.sentences
 
 
 def _uncoded(note: str) -> Notice:
@@ -160,8 +164,14 @@ class Dataset(BaseModel):
         for key, block in self.blocks.items():
             if len(self.blocks) == 1 or (country is not None and same_country(country, key)):
                 return block
-        cause = f"has no '{country}'" if country else "holds several countries"
-        raise InputError(f"This dataset {cause}. Give 'country': {listed(self.blocks, 300)}.")
+        raise InputError(
+            f"This dataset has no '{country}'."
+            if country
+            else "This dataset holds several countries.",
+            code="dataset_country_needed",
+            cure=f"Give 'country': {listed(self.blocks, MOST_CHOICES)}.",
+            params={"country": country, "countries": list(self.blocks)[:MOST_CHOICES]},
+        )
 
 
 FindDataset: TypeAlias = Callable[[str], Dataset | None]
@@ -180,7 +190,8 @@ def read_dataset(file: IO[bytes], hints: Hints, name: str | None) -> Dataset:
         name=name,
         sha256=digest.hexdigest(),
         countries=countries,
-        notes=reading.notes,
+        notes=[_sentence(notice) for notice in reading.notices],
+        notices=reading.notices,
         title_country=reading.title_country,
         selection=hints.selection(),
     )

@@ -69,8 +69,10 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
         yield from reader
     except csv.Error as error:
         raise FileError(
-            f"Line {reader.line_num} cannot be split into cells: {error}. Check for a quotation "
-            "mark that is never closed."
+            f"Line {reader.line_num} cannot be split into cells: {error}.",
+            code="file_damaged",
+            cure="Check for a quotation mark that is never closed.",
+            params={"line": reader.line_num},
         ) from None
 
 

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from demopt.service.reading.hints import FileError, Notes, choose, listed
+from demopt.service.reading.hints import ChoiceError, FileError, listed
 from demopt.service.reading.labels import spellings
+from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.parts import Part, labels_of, totals_among
 from demopt.service.reading.vocabulary import plain
 
@@ -24,15 +25,26 @@ def where(parts: list[Part], name: str, value: str, notes: Notes) -> list[Part]:
         return in_total(parts, named[0], notes)
     if not (found := [each for each in holding if each in named] or holding):
         if named:
-            raise choose(f"'{name}' has no '{value}'.", "where", dimensions[named[0]], f"{name}:")
+            raise ChoiceError(
+                f"'{name}' has no '{value}'.",
+                "where",
+                dimensions[named[0]],
+                f"{name}:",
+                code="file_label_absent",
+                params={"dimension": name, "value": value},
+            )
         if any(plain(value) in map(plain, part.context.country) for part in parts):
             return parts
         others = [each for each, labels in dimensions.items() if len(labels) > 1]
         raise FileError(
-            f"The file has no '{value}'. Its dimensions are {listed(others) or 'none'}.", "where"
+            f"The file has no '{value}'. Its dimensions are {listed(others) or 'none'}.",
+            "where",
+            code="file_where_unmatched",
+            cure="Choose a label that the file has.",
+            params={"value": value, "dimensions": others[:8]},
         )
     if found[0] not in named:
-        notes.add(f"where={name}:{value} was applied to '{found[0]}'.")
+        notes.add("file_where_applied", name=name, value=value, dimension=found[0])
     return [part for part in parts if goes_by(part.context.labels.get(found[0], ""), value)]
 
 
@@ -40,9 +52,16 @@ def in_total(parts: list[Part], name: str, notes: Notes) -> list[Part]:
     """Take the file's own total over a dimension. Without one, mark its parts to be added up."""
     labels = labels_of(parts)[name]
     if len(totals := totals_among(labels)) > 1:
-        raise choose(f"'{name}' has several totals.", "where", totals, f"{name}:")
+        raise ChoiceError(
+            f"'{name}' has several totals.",
+            "where",
+            totals,
+            f"{name}:",
+            code="file_several_totals",
+            params={"dimension": name},
+        )
     if totals:
-        notes.add(f"Of '{name}', '{totals[0]}' was taken as the total.")
+        notes.add("file_total_taken", dimension=name, label=totals[0])
         return [part for part in parts if part.context.labels.get(name) == totals[0]]
-    notes.add(f"'{name}' has no total, so its parts were added up: {listed(labels)}.")
+    notes.add("file_parts_added", dimension=name, **naming(labels))
     return [replace(p, addend=(*p.addend, p.context.labels.get(name, ""))) for p in parts]

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 from demopt.core.errors import InputError
 
 __all__ = [
     "ALL_COUNTRIES",
     "MEASURES",
+    "MOST_CHOICES",
     "MOST_COLUMNS",
     "MOST_ROWS",
     "MOST_SHEETS",
@@ -20,9 +22,8 @@ __all__ = [
     "FileError",
     "Hints",
     "NoTableError",
-    "Notes",
     "TooLargeError",
-    "choose",
+    "clipped",
     "listed",
     "read_where",
 ]
@@ -30,6 +31,7 @@ __all__ = [
 MOST_UNPACKED_BYTES = 2_000_000_000
 MOST_WORKBOOK_BYTES = 500_000_000
 MOST_ROWS, MOST_COLUMNS, MOST_SHEETS, MOST_VALUES = 20_000_000, 2_000, 500, 2_000_000
+MOST_CHOICES, _MOST_LETTERS = 300, 700
 ALL_COUNTRIES = "all"
 WARNING = "Warning: "
 MEASURES = (
@@ -89,17 +91,39 @@ class Hints:
         >>> Hints(where={"region": "North"}, year="2020", unit="thousands").selection()
         ['region: North', 'year: 2020']
         """
+        return [f"{name}: {value}" for name, value in self.chosen()]
+
+    def chosen(self) -> tuple[tuple[str, str], ...]:
+        """Return each dimension along which these hints choose, with the choice."""
         area = None if (self.country or "").casefold() == ALL_COUNTRIES else self.country
         named = {"area": area, "sheet": self.sheet, "year": self.year, "sex": self.sex}
         chosen = [*self.where.items(), *named.items()]
-        return [f"{name[:40]}: {value[:60]}" for name, value in chosen if value]
+        return tuple((name[:40], value[:60]) for name, value in chosen if value)
 
 
 class FileError(InputError):
     """A file that cannot be read as it stands. Its field is the hint that would help, or file."""
 
-    def __init__(self, message: str, hint: str = "file") -> None:
-        super().__init__(message, hint)
+    def __init__(
+        self,
+        cause: str,
+        hint: str = "file",
+        *,
+        code: str = "file_unreadable",
+        cure: str | None = None,
+        params: Mapping[str, Any] | None = None,
+    ) -> None:
+        super().__init__(cause, hint, code=code, cure=cure, params=clipped(params or {}))
+
+    @classmethod
+    def caused_by(cls, error: InputError, cause: str) -> Self:
+        """Blame the file for a fault in a schedule that was read from it."""
+        cure = error.cure or "Correct the file."
+        return cls(cause, code=error.code, cure=cure, params=error.params)
+
+    def parts(self) -> dict[str, Any]:
+        """Return the fault as the params of another error, or of a notice, hold it."""
+        return {"code": self.code, "cause": self.cause, "cure": self.cure, "params": self.params}
 
 
 class NoTableError(FileError):
@@ -115,14 +139,23 @@ class ChoiceError(FileError):
         hint: str,
         choices: Iterable[object],
         prefix: str = "",
+        *,
+        code: str,
         keep_all: Mapping[str, str] | None = None,
+        params: Mapping[str, Any] | None = None,
     ) -> None:
-        self.cause, self.hint, self.prefix = cause, hint, prefix
+        self.hint, self.prefix = hint, prefix
         self.choices = list(dict.fromkeys(map(str, choices)))
         self.keep_all = dict(keep_all or {})
-        keep = "".join(f" {name}={value} keeps them all." for name, value in self.keep_all.items())
+        cures = [f"{name}={value} keeps them all." for name, value in self.keep_all.items()]
+        cures.append(f"Choose with {hint}={prefix}…: {listed(self.choices, MOST_CHOICES)}.")
+        offer = {
+            "hint": hint,
+            "choices": [prefix + each for each in self.choices[:MOST_CHOICES]],
+            "keep_all": self.keep_all,
+        }
         super().__init__(
-            f"{cause}{keep} Choose with {hint}={prefix}…: {listed(self.choices, 300)}.", hint
+            cause, hint, code=code, cure=" ".join(cures), params={**(params or {}), **offer}
         )
 
 
@@ -130,33 +163,13 @@ class TooLargeError(FileError):
     """A file past a stated limit."""
 
 
-class Notes(dict[str, None]):
-    """What was found and assumed, in order, each once."""
-
-    def __init__(self, notes: Iterable[str] = ()) -> None:
-        super().__init__(dict.fromkeys(notes))
-        self._cases: dict[str, tuple[float, str, int]] = {}
-
-    def add(self, text: str) -> None:
-        """Record a note."""
-        self[text] = None
-
-    def warn(self, text: str) -> None:
-        """Record a sign that the file was misread."""
-        self.add(WARNING + text)
-
-    def warn_of_worst(self, fault: str, size: float, text: str) -> None:
-        """Give one warning for a fault that many series may have: its largest case."""
-        largest, worst, count = self._cases.get(fault, (size, text, 0))
-        self.pop(WARNING + _among(worst, count), None)
-        if size > largest:
-            largest, worst = size, text
-        self._cases[fault] = largest, worst, count + 1
-        self.warn(_among(worst, count + 1))
-
-
-def _among(worst: str, count: int) -> str:
-    return worst + f" This is the worst of {count:,} such cases." * (count > 1)
+def clipped(value: Any) -> Any:
+    """Cut every long text in some params, since a file's labels may have any length."""
+    if isinstance(value, Mapping):
+        return {key: clipped(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [clipped(each) for each in value]
+    return value[:_MOST_LETTERS] if isinstance(value, str) else value
 
 
 def read_where(conditions: Iterable[str], hint: str = "where") -> dict[str, str]:
@@ -165,7 +178,13 @@ def read_where(conditions: Iterable[str], hint: str = "where") -> dict[str, str]
     for condition in conditions:
         name, colon, value = condition.partition(":")
         if not colon or name in where:
-            raise FileError("Write each as name:value, with one value for each name.", hint)
+            raise FileError(
+                "This hint cannot be read.",
+                hint,
+                code="file_hint_malformed",
+                cure="Write each as name:value, with one value for each name.",
+                params={"hint": hint, "value": condition},
+            )
         where[name] = value
     return where
 
@@ -175,8 +194,3 @@ def listed(labels: Iterable[object], most: int = 8) -> str:
     names = [str(label)[:80] for label in dict.fromkeys(labels)]
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(f"'{name}'" for name in names[:most]) + more
-
-
-def choose(cause: str, hint: str, choices: Iterable[object], prefix: str = "") -> FileError:
-    """Describe an ambiguity, with its choices and the hint that settles it."""
-    return ChoiceError(cause, hint, choices, prefix)

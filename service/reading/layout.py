@@ -82,9 +82,12 @@ def find_layout(sheet: Sheet, rows: Sequence[Sequence[str]], hints: Hints) -> La
     places = places_of(hints)
     if not rows or (axis := given_ages(rows, places) or find_ages(rows)) is None:
         raise NoTableError(
-            "No table by age was found. It needs a column headed 'age', or ages across a row, "
-            "beside the figures. GET /v1/datasets/template.csv shows a layout. If it has one, say "
-            "where: cells=A5:D105, ages=A (a column) or ages=5 (a row), and label=B:female."
+            "No table by age was found.",
+            code="file_no_table",
+            cure="It needs a column headed 'age', or ages across a row, beside the figures. "
+            "GET /v1/datasets/template.csv shows a layout. If it has one, say where: "
+            "cells=A5:D105, ages=A (a column) or ages=5 (a row), and label=B:female.",
+            params={"hints": {"cells": ["A5:D105"], "ages": ["A", "5"], "label": ["B:female"]}},
         )
     head, remarks = _without_remarks(rows[: axis.first_row], axis)
     left = next(index for index in range(len(rows[0])) if any(row[index] for row in rows))
@@ -114,7 +117,13 @@ def find_layout(sheet: Sheet, rows: Sequence[Sequence[str]], hints: Hints) -> La
             layout.carried.append(index)
     figures = [read_header(index, numeric[0], headers, axis) for index in numeric]
     if beyond := [index for index in given if index >= len(rows[0])]:
-        raise NoTableError(f"The table has no column {letters(beyond[0])}.", "label")
+        raise NoTableError(
+            f"The table has no column {letters(beyond[0])}.",
+            "label",
+            code="file_no_such_column",
+            cure="Label only the columns that it has.",
+            params={"column": letters(beyond[0])},
+        )
     figures = [_labelled(each, given.get(each.index), hints) for each in figures]
     _choose_figures(layout, figures, hints)
     if headers and {cell.casefold() for cell in headers[-1]} >= _UN_BULK_COLUMNS:
@@ -149,8 +158,11 @@ def _labelled(column: Figures, label: str | None, hints: Hints) -> Figures:
     if not any(facts := facts_in(label)) and hints.measure not in ("amounts", "moves"):
         raise FileError(
             f"The label '{label[:60]}' of column {letters(column.index)} names no sex, year, "
-            "measure or unit. Write it like 'female 2020'.",
+            "measure or unit.",
             "label",
+            code="file_hint_malformed",
+            cure="Write it like 'female 2020'.",
+            params={"hint": "label", "value": label, "column": letters(column.index)},
         )
     return replace(column, header=label, facts=facts.over(column.facts), plain=True)
 
@@ -277,6 +289,10 @@ def _choose_figures(layout: Layout, numeric: list[Figures], hints: Hints) -> Non
     if layout.axis.column is None:
         layout.figures = [each for each in layout.figures if each.age]
     if not layout.figures:
-        raise NoTableError("There are ages, but no column of figures beside them.")
+        raise NoTableError(
+            "There are ages, but no column of figures beside them.",
+            code="file_no_figures",
+            cure="Add counts or rates beside the ages.",
+        )
     if not asked:
         layout.unread = [each.header for each in numeric if each not in layout.figures]

@@ -2,7 +2,8 @@
 
 from itertools import pairwise
 
-from demopt.service.reading.hints import Hints, Notes, choose
+from demopt.service.reading.hints import ChoiceError, Hints
+from demopt.service.reading.notes import Notes
 from demopt.service.reading.numbers import decimal_mark, is_open_to_doubt, number_of
 from demopt.service.reading.parts import RATES, Part
 from demopt.service.reading.series import FACTORS, LIFE_TABLE
@@ -36,11 +37,17 @@ def choose_mark(parts: list[Part], hints: Hints, notes: Notes) -> str:
     else:
         thousands = written == "," if in_commas else unit not in FACTORS and any(whole)
     if thousands:
-        notes.add(f"The '{written}' in {first.cell} was read as a mark for thousands.")
+        notes.add("file_thousands_mark", mark=written, cell=first.cell)
         return "." if written == "," else ","
     place = part.context.sheet.place(first.row, first.column)
     cause = f"{place}: the '{written}' in {first.cell} may mark decimals or thousands."
-    raise choose(cause, "decimal", _MARKS)
+    raise ChoiceError(
+        cause,
+        "decimal",
+        _MARKS,
+        code="file_decimal_unclear",
+        params={"place": place, "cell": first.cell},
+    )
 
 
 def _thousands_by_size(parts: list[Part], written: str) -> list[bool]:

@@ -28,6 +28,7 @@ from demopt.service.reading.labels import (
     unit_of,
 )
 from demopt.service.reading.layout import Layout, find_layout
+from demopt.service.reading.notes import naming
 from demopt.service.reading.numbers import is_rule, looks_numeric
 from demopt.service.reading.parsed_cells import Context, Observation, ParsedCells, same_country
 from demopt.service.reading.places import cropped, places_of
@@ -60,17 +61,27 @@ def _observe(sheet: Sheet, hints: Hints, parsed: ParsedCells, guess: bool) -> No
     width = max(map(len, sample), default=0)
     if width > limits.MOST_COLUMNS:
         raise TooLargeError(
-            f"The file has over {limits.MOST_COLUMNS:,} columns. Send a part of it."
+            f"The file has over {limits.MOST_COLUMNS:,} columns.",
+            code="file_too_large",
+            cure="Send a part of it.",
+            params={"most_columns": limits.MOST_COLUMNS},
         )
     texts = [[*map(text_of, row), *[""] * (width - len(row))] for row in sample]
     for index, row in enumerate(texts):
         if is_rule(row):
             texts[index], sample[index] = [""] * width, []
-    parsed.understood = parsed.understood or first_rows(sheet, texts)
+    if not parsed.understood.text:
+        parsed.understood = first_rows(sheet, texts)
     try:
         layout = find_layout(sheet, texts, hints)
         if layout.axis.guessed and not guess:
-            raise NoTableError("No column is headed 'age'. Name it, as in ages=A.", "ages")
+            raise NoTableError(
+                "No column is headed 'age'.",
+                "ages",
+                code="file_ages_unnamed",
+                cure="Name it, as in ages=A.",
+                params={"hints": {"ages": ["A"]}},
+            )
     except NoTableError:
         whole = len(sample) < _SAMPLE_ROWS and not sheet.packed_columns
         if not (whole and (aged := with_age_column(sheet, sample))):
@@ -80,15 +91,15 @@ def _observe(sheet: Sheet, hints: Hints, parsed: ParsedCells, guess: bool) -> No
     parsed.remarks |= dict.fromkeys([*layout.titles, *sheet.aside, sheet.name])
     above = [t for t in layout.titles if sum(map(looks_numeric, t.split(", "))) > 1]
     if len(above) > 2:
-        parsed.notes.warn(
-            f"{len(above)} rows of figures above {sheet.place(layout.axis.first_row)} were not "
-            "read. If they are the table, give its range, as in cells=A5:D105."
+        parsed.notes.add(
+            "file_rows_above_table",
+            rows=len(above),
+            place=sheet.place(layout.axis.first_row),
+            hint="cells",
+            suggested="A5:D105",
         )
     if layout.unread:
-        parsed.notes.add(
-            f"Not read, as their meaning is unknown: the columns {limits.listed(layout.unread)}. "
-            "To read one, give where=column:… and measure."
-        )
+        parsed.notes.add("file_columns_unknown", **naming(layout.unread))
     rows = enumerate(chain(sample[layout.axis.first_row :], sheet.rows), layout.axis.first_row)
     _Table(sheet, layout, hints, parsed, texts).read(rows, width)
     return None
@@ -141,7 +152,12 @@ class _Table:
         unwanted: set[tuple[Cell, ...]] = set()
         for number, row in rows:
             if number >= limits.MOST_ROWS:
-                raise TooLargeError(f"The file has over {limits.MOST_ROWS:,} rows. Send a part.")
+                raise TooLargeError(
+                    f"The file has over {limits.MOST_ROWS:,} rows.",
+                    code="file_too_large",
+                    cure="Send a part.",
+                    params={"most_rows": limits.MOST_ROWS},
+                )
             if len(row) < width:
                 if not row:
                     continue
@@ -160,7 +176,7 @@ class _Table:
             else:
                 self._take(row, number)
         if self._skipped:
-            parsed.notes.add(f"Rows that are no age were skipped: {limits.listed(self._skipped)}.")
+            parsed.notes.add("file_rows_skipped", **naming(self._skipped))
 
     def _has_figures(self, row: Row) -> bool:
         """Tell a row of the table from a footnote, a repeated header or a section's heading."""
@@ -229,9 +245,13 @@ class _Table:
             label = text_of(row[column])
             age = NEWBORN if label == "-1" and self._has_age_zero else age_of(label)
             if age is None and any(letter.isdigit() for letter in label) and not _is_summary(label):
+                place = self._sheet.place(number, column)
                 raise FileError(
-                    f"{self._sheet.place(number, column)}: '{label[:60]}' is not an age. Write it "
-                    "like 0, 5-9 or 85+, or leave the row out with a range such as cells=A1:D90."
+                    f"{place}: '{label[:60]}' is not an age.",
+                    code="file_bad_age",
+                    cure="Write it like 0, 5-9 or 85+, or leave the row out with a range such as "
+                    "cells=A1:D90.",
+                    params={"place": place, "cell": label, "hints": {"cells": ["A1:D90"]}},
                 )
             if age is None or age == NO_AGE:
                 self._skip(label)
@@ -240,8 +260,11 @@ class _Table:
             map(looks_numeric, filter(None, row[self._width :]))
         ):
             raise FileError(
-                f"{self._sheet.place(number)} has more cells than the header. If its numbers hold "
-                "commas, put them in quotes, or separate the cells with semicolons."
+                f"{self._sheet.place(number)} has more cells than the header.",
+                code="file_row_too_long",
+                cure="If its numbers hold commas, put them in quotes, or separate the cells "
+                "with semicolons.",
+                params={"place": self._sheet.place(number)},
             )
         key = tuple(row[index] for index in self._stubs)
         if self._row_labels:
@@ -255,8 +278,10 @@ class _Table:
         parsed.count += len(series)
         if parsed.count > limits.MOST_VALUES:
             raise TooLargeError(
-                f"The file holds over {limits.MOST_VALUES:,} figures to keep. Choose a country or "
-                "a sheet, or send a part of it."
+                f"The file holds over {limits.MOST_VALUES:,} figures to keep.",
+                code="file_too_large",
+                cure="Choose a country or a sheet, or send a part of it.",
+                params={"most_figures": limits.MOST_VALUES},
             )
 
     def _open(self, row: Row, number: int) -> list[list[Observation]]:
@@ -295,7 +320,13 @@ class _Table:
         labels = [label for rows, label in self._row_labels.items() if number in rows]
         if unknown := [label for label in labels if not any(facts_in(label))]:
             cause = f"The label '{unknown[0][:60]}' names no sex, year, measure or unit."
-            raise FileError(f"{cause} Write it like 'female 2020'.", "label")
+            raise FileError(
+                cause,
+                "label",
+                code="file_hint_malformed",
+                cure="Write it like 'female 2020'.",
+                params={"hint": "label", "value": unknown[0]},
+            )
         return labels
 
     def _multiplier(self, row: Row, number: int, index: int) -> str | None:
@@ -303,8 +334,13 @@ class _Table:
         if (power := spellings(label)[0]) in _POWERS:
             return _POWERS[power]
         if looks_numeric(power) and not self._hints.unit:
-            cause = f"{self._sheet.place(number, index)}: 10 to the power of {power[:20]}"
-            raise FileError(f"{cause} is no known unit. Send the figures in persons.")
+            place = self._sheet.place(number, index)
+            raise FileError(
+                f"{place}: 10 to the power of {power[:20]} is no known unit.",
+                code="file_bad_cell",
+                cure="Send the figures in persons.",
+                params={"place": place, "cell": label, "expected": "unit"},
+            )
         return unit_of(label)
 
     def _period(self, row: Row, number: int) -> Period | None:
@@ -312,7 +348,12 @@ class _Table:
             return None
         if (period := period_in(label := text_of(row[index]))) is None:
             place = self._sheet.place(number, index)
-            raise FileError(f"{place}: '{label[:60]}' is not a year. Write it like 2025.")
+            raise FileError(
+                f"{place}: '{label[:60]}' is not a year.",
+                code="file_bad_cell",
+                cure="Write it like 2025.",
+                params={"place": place, "cell": label, "expected": "year"},
+            )
         return period
 
     def _sex(self, row: Row, number: int) -> str | None:
@@ -320,7 +361,7 @@ class _Table:
             return None
         label = re.sub(r"^(\d)[.,]0+$", r"\1", text_of(row[index]))
         if label in ("1", "2"):
-            self._findings.notes.add("The sexes are numbered: 1 was read as male, 2 as female.")
+            self._findings.notes.add("file_sexes_numbered")
         if sex := self._sexes.get(plain(label)) or sex_of(label):
             return sex
         if has(label, "labels.persons"):
@@ -328,4 +369,9 @@ class _Table:
         if has(label, "labels.no_age"):
             return "unknown"
         place = self._sheet.place(number, index)
-        raise FileError(f"{place}: '{label[:60]}' is not a sex. Write female, male or total.")
+        raise FileError(
+            f"{place}: '{label[:60]}' is not a sex.",
+            code="file_bad_cell",
+            cure="Write female, male or total.",
+            params={"place": place, "cell": label, "expected": "sex"},
+        )

@@ -21,10 +21,23 @@ def with_working_choices(
         return error
     faults = {each: _fault(_chosen(hints, error, each), read) for each in error.choices}
     if working := [each for each, fault in faults.items() if fault is None]:
-        return ChoiceError(error.cause, error.hint, working, error.prefix, error.keep_all)
-    first = error.choices[0]
-    tried = f"{error.hint}={error.prefix}{first}"
-    return FileError(f"{error.cause} No choice mends that. With {tried}: {faults[first]}")
+        return ChoiceError(
+            error.cause,
+            error.hint,
+            working,
+            error.prefix,
+            code=error.code,
+            keep_all=error.keep_all,
+            params=error.params,
+        )
+    choice, fault = error.prefix + error.choices[0], faults[error.choices[0]]
+    assert fault is not None
+    return FileError(
+        f"{error.cause} No choice mends that.",
+        code="file_no_choice_works",
+        cure=f"With {error.hint}={choice}: {fault}",
+        params={"hint": error.hint, "choice": choice, "fault": fault.parts()},
+    )
 
 
 def _chosen(hints: Hints, error: ChoiceError, choice: str) -> Hints:

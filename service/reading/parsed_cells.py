@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.heading import Facts, Figures
-from demopt.service.reading.hints import Notes
 from demopt.service.reading.labels import Age
 from demopt.service.reading.layout import Layout
-from demopt.service.reading.refusal import SheetTop
+from demopt.service.reading.notes import Notes
+from demopt.service.reading.refusal import Preview, SheetTop
 from demopt.service.reading.sheets import Cell, Sheet
 from demopt.service.reading.vocabulary import plain
 
@@ -66,7 +66,7 @@ class ParsedCells:
     countries: dict[tuple[str, ...], bool] = field(default_factory=dict)
     spellings: dict[tuple[str, ...], tuple[str, ...]] = field(default_factory=dict)
     remarks: dict[str, None] = field(default_factory=dict)
-    understood: str = ""
+    understood: Preview = field(default_factory=lambda: Preview("", {}))
     tops: dict[str, SheetTop] = field(default_factory=dict)
     count: int = 0
 

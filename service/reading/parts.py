@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from demopt.service.reading.hints import ChoiceError, Notes, choose, listed
+from demopt.service.reading.hints import ChoiceError
 from demopt.service.reading.labels import Period, spellings, unit_of
+from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.parsed_cells import Context, Observation
 from demopt.service.reading.vocabulary import has, plain, without
 
@@ -78,7 +79,7 @@ def one_series_each(parts: list[Part], notes: Notes) -> dict[Key, list[Part]]:
 def _later_territory(parts: list[Part], notes: Notes) -> list[Part]:
     later = {part.period.first for part in parts if part.period and part.period.territory == "+"}
     if later and any(part.period and part.period.territory == "-" for part in parts):
-        notes.add(f"The territory changed in {listed(sorted(later))}: the later one was taken.")
+        notes.add("file_territory_changed", **naming(sorted(later)))
     return [
         part
         for part in parts
@@ -131,13 +132,27 @@ def _without_repeats(parts: list[Part], notes: Notes) -> list[Part]:
         if len(usual) != 1:
             cause = f"The figures repeat for each '{name}'."
             if name == "sheet":
-                raise choose(cause, "sheet", labels)
+                raise ChoiceError(
+                    cause,
+                    "sheet",
+                    labels,
+                    code="file_figures_repeat",
+                    params={"dimension": name, "adds_up": False},
+                )
             adds_up = not usual and all(same[0].quantity not in RATES for same in clashing)
             cause += " The choice 'total' adds them up." * adds_up
             choices = [*labels, *["total"] * adds_up]
-            raise ChoiceError(cause, "where", choices, f"{name}:", {"by": name})
+            raise ChoiceError(
+                cause,
+                "where",
+                choices,
+                f"{name}:",
+                keep_all={"by": name},
+                code="file_figures_repeat",
+                params={"dimension": name, "adds_up": adds_up},
+            )
         others = set(labels) - {usual[0]}
-        notes.add(f"Of '{name}', '{usual[0]}' was taken, and not {listed(sorted(others))}.")
+        notes.add("file_usual_part_taken", dimension=name, label=usual[0], **naming(sorted(others)))
         parts = [part for part in parts if part.context.labels.get(name) not in others]
     return parts
 
@@ -150,11 +165,14 @@ def _plain_columns(parts: list[Part], clashing: list[list[Part]], notes: Notes) 
         if len(headers) > 1:
             if sum(headers.values()) != 1:
                 cause = f"Several columns may hold the {same[0].sex} {same[0].quantity}."
-                raise choose(cause, "where", headers, "column:")
+                raise ChoiceError(
+                    cause,
+                    "where",
+                    headers,
+                    "column:",
+                    code="file_several_columns",
+                    params={"sex": same[0].sex, "quantity": same[0].quantity},
+                )
             dropped |= {header for header, is_plain in headers.items() if not is_plain}
-    notes.add(
-        f"Not read, as their headers are only partly understood: the columns "
-        f"{listed(sorted(dropped))}. If they count people whom no other column does, add them to "
-        "the column where they belong."
-    )
+    notes.add("file_columns_partly_understood", **naming(sorted(dropped)))
     return [part for part in parts if part.context.column.header not in dropped]

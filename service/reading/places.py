@@ -45,10 +45,22 @@ def places_of(hints: Hints) -> Places:
                 _columns(found[1], found[3]),
             )
         if not (cells and all(cells)):
-            raise FileError("Write the range from top left to bottom right, like A5:D105.", "cells")
+            raise FileError(
+                f"'{hints.cells[:60]}' is not a range.",
+                "cells",
+                code="file_hint_malformed",
+                cure="Write the range from top left to bottom right, like A5:D105.",
+                params={"hint": "cells", "value": hints.cells},
+            )
     if ages := (hints.ages or "").strip().upper():
         if "-" in ages or not (_COLUMNS.fullmatch(ages) or _ROWS.fullmatch(ages)):
-            raise FileError("Give a column's letter, like A, or a row's number, like 5.", "ages")
+            raise FileError(
+                f"'{ages[:60]}' names no column or row.",
+                "ages",
+                code="file_hint_malformed",
+                cure="Give a column's letter, like A, or a row's number, like 5.",
+                params={"hint": "ages", "value": hints.ages},
+            )
         age_column, age_row = (None, int(ages) - 1) if ages.isdecimal() else (_index(ages), None)
     columns: dict[int, str] = {}
     rows: dict[range, str] = {}
@@ -61,8 +73,13 @@ def places_of(hints: Hints) -> Places:
         ):
             rows[span] = label
         else:
-            cure = "Write it like B:female, C-F:male or 7-25:2020."
-            raise FileError(f"'{place[:60]}' names no columns or rows. {cure}", "label")
+            raise FileError(
+                f"'{place[:60]}' names no columns or rows.",
+                "label",
+                code="file_hint_malformed",
+                cure="Write it like B:female, C-F:male or 7-25:2020.",
+                params={"hint": "label", "value": place},
+            )
     return Places(cells, age_column, age_row, columns, rows)
 
 

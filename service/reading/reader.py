@@ -11,16 +11,13 @@ from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
     UNITS,
-    WARNING,
     ChoiceError,
     FileError,
     Hints,
     NoTableError,
-    Notes,
     TooLargeError,
-    choose,
-    listed,
 )
+from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.observations import observe
 from demopt.service.reading.offers import with_working_choices
 from demopt.service.reading.parsed_cells import ParsedCells
@@ -30,10 +27,10 @@ from demopt.service.reading.selection import select
 from demopt.service.reading.title_country import title_country
 from demopt.service.reading.unpacking import DAMAGE, open_sheets
 from demopt.service.reading.vocabulary import plain
+from demopt.service.schema.notices import Notice
 
 __all__ = ["Reading", "check_hints", "read_file"]
 
-_MOST_NOTES, _MOST_WARNINGS = 60, 10
 # With more figures than this, trying each choice of a refusal would take too long.
 _MOST_TO_TRY = 20_000
 
@@ -43,7 +40,7 @@ class Reading:
     """A ``demography`` block for each country, which is "" if the file names none."""
 
     blocks: dict[str, dict[str, Any]]
-    notes: list[str]
+    notices: list[Notice]
     title_country: str | None = None
 
 
@@ -51,7 +48,12 @@ def check_hints(hints: Hints) -> None:
     """Raise `FileError` for a hint that no file could satisfy."""
     for name, known in (("measure", MEASURES), ("unit", UNITS), ("decimal", ("point", "comma"))):
         if (value := getattr(hints, name)) not in (None, *known):
-            raise FileError(str(choose(f"'{value[:60]}' is not known.", name, known)), name)
+            cause = f"'{value[:60]}' is not known."
+            fault = ChoiceError(
+                cause, name, known, code="file_hint_unknown", params={"value": value}
+            )
+            # A `ChoiceError` cannot be sent from the process that reads a file.
+            raise FileError(cause, name, code=fault.code, cure=fault.cure, params=fault.params)
     places_of(hints)
 
 
@@ -78,9 +80,16 @@ def _gather(file: IO[bytes], hints: Hints, parsed: ParsedCells) -> None:
             _observe_sheets(file, hints, parsed, guess=True)
     except DAMAGE as error:
         if "limit exceeded" in str(error):
-            raise TooLargeError("A sheet spans too many cells. Send a part of it.") from None
+            raise TooLargeError(
+                "A sheet spans too many cells.", code="file_too_large", cure="Send a part of it."
+            ) from None
         cause = str(error)[:200] or "it ends early"
-        raise FileError(f"The file is damaged ({cause}). Save or download it again.") from None
+        raise FileError(
+            f"The file is damaged ({cause}).",
+            code="file_damaged",
+            cure="Save or download it again.",
+            params={"reason": cause},
+        ) from None
 
 
 def _interpret(parsed: ParsedCells, hints: Hints) -> Reading:
@@ -95,25 +104,29 @@ def _interpret(parsed: ParsedCells, hints: Hints) -> Reading:
 def _build(parsed: ParsedCells, hints: Hints) -> Reading:
     notes, blocks, failures = Notes(parsed.notes), {}, {}
     if selection := hints.selection():
-        notes.add(f"Chosen at the upload: {'; '.join(selection)}.")
+        notes.add("file_selection", selection="; ".join(selection), chosen=hints.chosen())
     selected = select(parsed, hints, notes)
     for country, parts in selected.items():
         try:
             blocks[country] = build_all(parts, hints, notes)
             compare(blocks[country], country or hints.country or "", notes)
+        except FileError as error:
+            failures[country] = error
         except InputError as error:
-            failures[country] = error if isinstance(error, FileError) else FileError(str(error))
+            failures[country] = FileError.caused_by(error, error.cause)
     if failures and not (blocks and (hints.country or "").casefold() == ALL_COUNTRIES):
         raise next(iter(failures.values()))
     read = [part for parts in selected.values() for part in parts]
     check_phrases(parsed.remarks, read, hints, notes)
-    kept = [note for note in notes if note.startswith(WARNING)][:_MOST_WARNINGS]
-    kept += [note for note in notes if not note.startswith(WARNING)][:_MOST_NOTES]
+    notices = notes.notices()
     if failures:
-        kept.append(f"Left out: {listed(failures)}. The first: {next(iter(failures.values()))}")
+        # Apart from the others, so that no number of them can crowd it out.
+        last = Notes()
+        last.add_left_out("file_areas_left_out", failures, next(iter(failures.values())))
+        notices += last.notices()
     titles = {line for part in read for line in part.context.layout.titles}
     named = None if parsed.countries else title_country(titles)
-    return Reading(blocks, [note[:900] for note in kept], named)
+    return Reading(blocks, notices, named)
 
 
 def _observe_sheets(file: IO[bytes], hints: Hints, parsed: ParsedCells, *, guess: bool) -> None:
@@ -121,14 +134,23 @@ def _observe_sheets(file: IO[bytes], hints: Hints, parsed: ParsedCells, *, guess
     for sheet in open_sheets(file):
         names.append(sheet.name)
         if hints.sheet is None or not sheet.name or plain(sheet.name) == plain(hints.sheet):
-            parsed.notes.add(f"The file is {sheet.format}.")
+            parsed.notes.add("file_format", format=sheet.format)
             try:
                 observe(watched(sheet, parsed.tops), hints, parsed, guess=guess or not sheet.name)
             except NoTableError as error:
                 without_table[sheet.name] = error
     if hints.sheet is not None and any(names) and plain(hints.sheet) not in map(plain, names):
-        raise choose(f"The file has no sheet '{hints.sheet[:60]}'.", "sheet", names)
+        raise ChoiceError(
+            f"The file has no sheet '{hints.sheet[:60]}'.",
+            "sheet",
+            names,
+            code="file_choice_absent",
+            params={"value": hints.sheet},
+        )
     if not (parsed.figures or parsed.countries):
-        raise next(iter(without_table.values()), FileError("The file holds no table."))
+        empty = FileError(
+            "The file holds no table.", code="file_empty", cure="Send one with a table by age."
+        )
+        raise next(iter(without_table.values()), empty)
     if without_table:
-        parsed.notes.add(f"No table by age was found in {listed(without_table)}.")
+        parsed.notes.add("file_sheets_without_table", **naming(without_table))

@@ -3,17 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from demopt.service.reading.hints import ChoiceError, FileError
+from demopt.service.reading.hints import MOST_CHOICES, ChoiceError, FileError
 from demopt.service.reading.sheets import Row, Sheet, text_of
 
-__all__ = ["Refusal", "RefusedError", "SheetTop", "watched"]
+__all__ = ["Preview", "Refusal", "RefusedError", "SheetTop", "watched"]
 
-_SHEETS, _CELLS, _LETTERS, _CHOICES = 12, 16, 40, 300
+_SHEETS, _CELLS, _LETTERS = 12, 16, 40
 # Titles and blank rows do not count among the rows that are shown, up to the second number.
 _ROWS, _ROWS_WITH_TITLES = 20, 60
+
+
+class Preview(NamedTuple):
+    """How a sheet was understood, and its first rows: in words, and as an error's params."""
+
+    text: str
+    seen: dict[str, Any]
 
 
 class SheetTop(BaseModel):
@@ -38,13 +46,18 @@ class RefusedError(FileError):
     refusal: Refusal
 
     @classmethod
-    def of(cls, error: FileError, understood: str, sheets: list[SheetTop]) -> "RefusedError":
+    def of(cls, error: FileError, understood: Preview, sheets: list[SheetTop]) -> "RefusedError":
         """Add to a fault how the file was ``understood``, and the tops of its sheets."""
-        refused = cls(f"{error} {understood}".strip(), str(error.field[0]))
+        params = error.params | ({"preview": understood.seen} if understood.seen else {})
+        refused = cls(
+            error.cause, str(error.field[0]), code=error.code, cure=error.cure, params=params
+        )
+        # Only the whole message ends with the preview: it is neither cause nor cure.
+        refused.args = (f"{error} {understood.text}".strip(),)
         cause, choices, keep_all = str(error), [], {}
         if isinstance(error, ChoiceError):
-            cause, choices = error.cause, [error.prefix + each for each in error.choices[:_CHOICES]]
-            keep_all = error.keep_all
+            cause, keep_all = error.cause, error.keep_all
+            choices = [error.prefix + each for each in error.choices[:MOST_CHOICES]]
         refused.refusal = Refusal(cause=cause, choices=choices, keep_all=keep_all, sheets=sheets)
         return refused
 

@@ -10,11 +10,10 @@ from demopt.service.reading.hints import (
     ChoiceError,
     FileError,
     Hints,
-    Notes,
-    choose,
     listed,
 )
 from demopt.service.reading.labels import TOTAL, Period, period_of, sex_of
+from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.numbers import is_missing
 from demopt.service.reading.parsed_cells import ParsedCells, country_code, same_country
 from demopt.service.reading.parts import RATES, SHARES, Part, is_share, labels_of
@@ -50,7 +49,11 @@ def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Pa
     ]
     parts = _of_the_country(parts, parsed, hints, notes)
     if not parts:
-        raise FileError("The table has ages, but no figures for them.")
+        raise FileError(
+            "The table has ages, but no figures for them.",
+            code="file_no_figures",
+            cure="Add counts or rates beside the ages.",
+        )
     for name, value in hints.where.items():
         parts = where(parts, name, value, notes)
     parts = _with_sexes(
@@ -78,16 +81,35 @@ def _of_the_country(
     countries, wanted = parsed.countries, hints.country
     if wanted is None and len(countries) > 1:
         cause = f"The file holds {len(countries)} countries or areas."
-        raise ChoiceError(cause, "country", map(_name, countries), "", {"country": ALL_COUNTRIES})
+        raise ChoiceError(
+            cause,
+            "country",
+            map(_name, countries),
+            keep_all={"country": ALL_COUNTRIES},
+            code="file_several_areas",
+            params={"count": len(countries)},
+        )
     if countries and not any(countries.values()):
-        raise choose(f"The file has no country '{wanted}'.", "country", map(_name, countries))
+        raise ChoiceError(
+            f"The file has no country '{wanted}'.",
+            "country",
+            map(_name, countries),
+            code="file_choice_absent",
+            params={"value": wanted},
+        )
     if wanted is None or wanted.casefold() == ALL_COUNTRIES:
         return parts
     if countries:
         kept = [country for country, keep in countries.items() if keep]
         exact = [each for each in kept if plain(wanted) in map(plain, each)] or kept
         if len({plain(_name(country)) for country in exact}) > 1:
-            raise choose(f"Several areas go by '{wanted}'.", "country", map(_name, exact))
+            raise ChoiceError(
+                f"Several areas go by '{wanted}'.",
+                "country",
+                map(_name, exact),
+                code="file_choice_ambiguous",
+                params={"value": wanted},
+            )
         return [part for part in parts if part.context.country in exact]
     exactly = [p for p in parts if any(goes_by(each, wanted) for each in p.context.labels.values())]
     named = exactly or [
@@ -96,7 +118,7 @@ def _of_the_country(
         if any(same_country(wanted, label) for label in part.context.labels.values() if label)
     ]
     if not named:
-        notes.add(f"The file has no column of countries, so it was taken as {wanted}'s.")
+        notes.add("file_country_assumed", country=wanted)
     return named or parts
 
 
@@ -108,7 +130,13 @@ def _of_the_year(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
     wanted, periods = period_of(text), [part.period for part in parts if part.period]
     if not periods:
         if wanted is None:
-            raise FileError(f"'{text}' is not a year. Write it like 2025.", "year")
+            raise FileError(
+                f"'{text}' is not a year.",
+                "year",
+                code="file_hint_malformed",
+                cure="Write it like 2025.",
+                params={"hint": "year", "value": text},
+            )
         for part in parts:
             part.period = wanted
         return parts
@@ -123,7 +151,13 @@ def _of_the_year(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
                 break
             return [part for part in parts if part.period in found]
     choices = (period.label for period in sorted(periods, key=lambda period: period.first))
-    raise choose(f"The file has no one period for '{text}'.", "year", choices)
+    raise ChoiceError(
+        f"The file has no one period for '{text}'.",
+        "year",
+        choices,
+        code="file_choice_absent",
+        params={"value": text},
+    )
 
 
 def _quantity(part: Part, stated: set[str], hints: Hints, notes: Notes) -> str | None:
@@ -151,7 +185,7 @@ def _quantity(part: Part, stated: set[str], hints: Hints, notes: Notes) -> str |
     if not hints.measure or title in _SOURCES.get(hints.measure, set()) - _AT_RISK:
         return title
     if title not in (None, hints.measure):
-        notes.add(f"The title speaks of {title}, but the figures were read as {hints.measure}.")
+        notes.add("file_title_overruled", title=title, quantity=hints.measure)
     return hints.measure
 
 
@@ -167,19 +201,35 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
     found = {part.quantity for part in parts if part.quantity} - {"other"}
     if not found - {"ex"}:
         if all(part.quantity for part in parts):
-            raise FileError(f"None of the figures is one of {listed(MEASURES, 20)}.")
-        raise choose("The file does not say what its figures are.", "measure", MEASURES)
+            raise FileError(
+                f"None of the figures is one of {listed(MEASURES, 20)}.",
+                code="file_no_known_measure",
+                cure="Send a table of one of these.",
+                params={"measures": MEASURES},
+            )
+        raise ChoiceError(
+            "The file does not say what its figures are.",
+            "measure",
+            MEASURES,
+            code="file_measure_unstated",
+        )
     if measure := hints.measure:
         direct = found & (_SOURCES.get(measure, set()) - _AT_RISK | {measure})
         if not direct - {"ex"}:
-            raise choose(f"The file holds no {measure}.", "measure", sorted(found))
+            raise ChoiceError(
+                f"The file holds no {measure}.",
+                "measure",
+                sorted(found),
+                code="file_choice_absent",
+                params={"value": measure},
+            )
         from_events = measure in _SOURCES and direct & {"births", "deaths"}
         found = found & _SOURCES[measure] if from_events else direct
     if unknown := [part for part in parts if part.quantity is None]:
         names = (" ".join(filter(None, part.context.labels.values())) for part in unknown)
-        notes.add(f"Not read, as they name no measure: the figures of {listed(names)}.")
+        notes.add("file_figures_without_measure", **naming(names))
     if unused := {part.quantity for part in parts if part.quantity} - found - {"other"}:
-        notes.add(f"The file also holds {listed(sorted(unused))}, which were not asked for.")
+        notes.add("file_measures_not_asked", **naming(sorted(unused)))
     return [part for part in parts if part.quantity in found]
 
 
@@ -213,16 +263,27 @@ def _without_shares(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]
         else:
             kept.append(part)
     if shares and not kept:
-        raise FileError(f"The figures of '{shares[0][:60]}' are shares. Send them in persons.")
+        raise FileError(
+            f"The figures of '{shares[0][:60]}' are shares.",
+            code="file_shares",
+            cure="Send them in persons.",
+            params={"label": shares[0]},
+        )
     if shares:
-        notes.add(f"The shares were left out: {listed(shares)}.")
+        notes.add("file_shares_left_out", **naming(shares))
     return kept
 
 
 def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
     wanted, name = hints.sex and sex_of(hints.sex), hints.file_name
     if hints.sex and not wanted:
-        raise choose(f"'{hints.sex}' is not a sex.", "sex", _SEXES)
+        raise ChoiceError(
+            f"'{hints.sex}' is not a sex.",
+            "sex",
+            _SEXES,
+            code="file_hint_unknown",
+            params={"value": hints.sex},
+        )
     by_name = sex_of(name) if has(name, "labels.female") != has(name, "labels.male") else None
     quantities = {part.quantity for part in parts}
     of_mothers = "births" in quantities and quantities <= {*_OF_WOMEN, *_AT_RISK}
@@ -234,25 +295,38 @@ def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
         if part.sex is None and (id(part.context.sheet), part.quantity) in by_sex:
             part.sex = "total"
         if part.sex is None and not wanted and part.quantity in ("amounts", "moves"):
-            notes.add(f"The {part.quantity} name no sex, and were taken as those of both together.")
+            notes.add("file_both_sexes_assumed", quantity=part.quantity)
             part.sex = "total"
         if part.sex is None:
             if by_name and not wanted:
-                notes.add(f"The sex, {by_name}, was taken from the file's name.")
+                notes.add("file_sex_from_name", sex=by_name)
             elif not (wanted or of_mothers or part.quantity in _OF_WOMEN):
                 cause = "The file does not say whose figures it holds."
                 if part.context.facts.sex == UNSTATED:
+                    section = part.context.labels["section"]
                     first, last = part.figures[0].row + 1, part.figures[-1].row + 1
                     raise FileError(
-                        f"The section '{part.context.labels['section']}' names no sex. Give it, "
-                        f"as in label={first}-{last}:total, or keep one sex with sex=female.",
+                        f"The section '{section}' names no sex.",
                         "label",
+                        code="file_section_without_sex",
+                        cure=f"Give it, as in label={first}-{last}:total, or keep one sex with "
+                        "sex=female.",
+                        params={
+                            "section": section,
+                            "hints": {"label": [f"{first}-{last}:total"], "sex": ["female"]},
+                        },
                     )
-                raise choose(cause, "sex", _SEXES)
+                raise ChoiceError(cause, "sex", _SEXES, code="file_sex_unstated")
             part.sex = wanted or by_name or "female"
     if not wanted:
         return parts
     kept = [p for p in parts if p.sex == wanted or (wanted == "female" and p.quantity in _OF_WOMEN)]
     if not kept:
-        raise choose(f"The file has no figures for '{wanted}'.", "sex", (p.sex for p in parts))
+        raise ChoiceError(
+            f"The file has no figures for '{wanted}'.",
+            "sex",
+            (p.sex for p in parts),
+            code="file_choice_absent",
+            params={"value": wanted},
+        )
     return kept

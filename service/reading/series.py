@@ -8,8 +8,9 @@ from math import inf
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.service.reading.hints import FileError, Hints, Notes, listed
+from demopt.service.reading.hints import FileError, Hints, listed
 from demopt.service.reading.labels import NEWBORN, TOTAL, Age
+from demopt.service.reading.notes import Notes
 from demopt.service.reading.numbers import is_missing, number_of
 from demopt.service.reading.parts import RATES, SHARES, Part, labels_of
 from demopt.service.reading.sheets import text_of
@@ -57,7 +58,7 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         return None
     spans = cover(present)
     if len(spans) < len(present):
-        notes.add("Some age groups overlap: the finest that cover everyone once were taken.")
+        notes.add("file_ages_overlap")
     empty = {span[0]: place for span, place in places.items() if span not in present}
     last = spans[-1][1]
     if quantity not in _FROM_BIRTH:
@@ -65,8 +66,13 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         _check_blank_ends(outside, parts[0], notes)
     if quantity == "deaths" and spans[0][0] > 0:
         start = spans[0][0]
-        cause = f"The {_in_words(parts)} start at age {start}, as if no one died younger."
-        notes.warn_of_worst("late deaths", start, cause)
+        notes.add_worst(
+            "file_late_deaths",
+            "file_late_deaths_of_many",
+            start,
+            series=_in_words(parts),
+            age=start,
+        )
         # A small place may have no row for the young; a table of old age alone is no life table.
         if start <= _FEW_DEATHS_UNTIL or parts[0].sparse:
             present[0, start] = 0.0
@@ -80,19 +86,32 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         blank = next((empty[age] for age in range(end, start) if age in empty), None)
         if quantity in LIFE_TABLE and end >= _OLD_AGE:
             spans = [span for span in spans if span[0] < end]
-            notes.add(f"The {quantity} ends where its figures first break off, in old age.")
+            notes.add("file_ends_in_old_age", quantity=quantity)
             break
         if blank or quantity in _FROM_BIRTH or (start - end > 10 and end < 60):
             ages = f"age {end}" if start == end + 1 else f"ages {end} to {start - 1}"
             where = f"{blank}: no figure" if blank else f"Before {places[following]}: no row"
-            raise GapError(f"{where} for the {parts[0].sex} {quantity} at {ages}. Fill it in.")
-        tell = notes.warn if end in _NEVER_ZERO.get(quantity, ()) else notes.add
-        tell(f"Ages without a row were read as zero {quantity}.")
+            raise GapError(
+                f"{where} for the {parts[0].sex} {quantity} at {ages}.",
+                code="file_gap",
+                cure="Fill it in.",
+                params={
+                    "place": blank or places[following],
+                    "sex": parts[0].sex,
+                    "quantity": quantity,
+                    "ages": [end, start - 1],
+                },
+            )
+        unlikely = end in _NEVER_ZERO.get(quantity, ())
+        notes.add("file_unlikely_zero_rows" if unlikely else "file_zero_rows", quantity=quantity)
         present[end, start] = 0.0
         spans = sorted([*spans, (end, start)], key=lambda span: span[0])
     if quantity in _FROM_BIRTH - {"ex"} and len(spans) < _FEWEST_GROUPS:
         raise GapError(
-            f"{places[spans[-1]]}: the {quantity} ends at age {spans[-1][0]}. Add the rest."
+            f"{places[spans[-1]]}: the {quantity} ends at age {spans[-1][0]}.",
+            code="file_ends_early",
+            cure="Add the rest.",
+            params={"place": places[spans[-1]], "quantity": quantity, "age": spans[-1][0]},
         )
     last = spans[-1][1]
     series = Series(tuple(span[0] for span in spans), last, np.array([present[s] for s in spans]))
@@ -101,18 +120,11 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         and quantity not in RATES | {"lx", "ex", "amounts"}
         and abs(series.values.sum() - totals[0]) > 0.002 * abs(totals[0]) + len(spans)
     ):
-        notes.add(
-            f"The ages of some {quantity} do not add up to the file's total. People of unknown "
-            "age, or of ages without a row, are left out."
-        )
+        notes.add("file_ages_off_total", quantity=quantity)
         if abs(series.values.sum() - totals[0]) > 0.03 * abs(totals[0]) + len(spans):
-            cause = "Ages are missing or unknown, or their labels were not understood."
-            if series.values.sum() > totals[0]:
-                cause = "Some ages may count twice, or the total is in another unit."
-            notes.warn(
-                f"The {parts[0].sex} {quantity} adds up to {series.values.sum():,.0f}, but the "
-                f"file's total is {totals[0]:,.0f}. {cause}"
-            )
+            found, stated = float(series.values.sum()), totals[0]
+            code = "file_sum_above_total" if found > stated else "file_sum_below_total"
+            notes.add(code, sex=parts[0].sex, quantity=quantity, found=found, stated=stated)
     return series
 
 
@@ -129,15 +141,25 @@ def _in_words(parts: list[Part]) -> str:
 def _check_blank_ends(blanks: dict[int, str], part: Part, notes: Notes) -> None:
     """Blank cells at the youngest or oldest ages are zeros only where zero is plausible."""
     for age, place in blanks.items():
-        cause = f"no figure for the {part.sex} {part.quantity} at age {age}."
         if age in _NEVER_ZERO.get(part.quantity or "", ()):
-            raise GapError(f"{place}: {cause} Fill it in, with 0 if there are none.")
+            raise GapError(
+                f"{place}: no figure for the {part.sex} {part.quantity} at age {age}.",
+                code="file_gap",
+                cure="Fill it in, with 0 if there are none.",
+                params={
+                    "place": place,
+                    "sex": part.sex,
+                    "quantity": part.quantity,
+                    "ages": [age, age],
+                },
+            )
         if age in _SELDOM_ZERO.get(part.quantity or "", ()):
-            notes.warn(f"At {place} there is {cause} It was read as zero.")
+            notes.add(
+                "file_unlikely_blank", place=place, sex=part.sex, quantity=part.quantity, age=age
+            )
             return
-    if blanks and not any(note.startswith("Blank") for note in notes):
-        place = next(iter(blanks.values()))
-        notes.add(f"Blank cells at the youngest or oldest ages were read as zero: {place}.")
+    if blanks:
+        notes.add_first("file_blank_ends", place=next(iter(blanks.values())))
 
 
 def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numbers:
@@ -151,9 +173,12 @@ def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numb
     if len(read) == 1:
         return read[parts[0].addend]
     if parts[0].quantity in RATES | LIFE_TABLE:
-        cure = "Choose one part, or send the counts behind the rates."
         raise FileError(
-            f"The {parts[0].quantity} of several parts cannot be added up. {cure}", "where"
+            f"The {parts[0].quantity} of several parts cannot be added up.",
+            "where",
+            code="file_parts_do_not_add",
+            cure="Choose one part, or send the counts behind the rates.",
+            params={"quantity": parts[0].quantity},
         )
     sums: dict[Span, float] = defaultdict(float)
     places: dict[Span, str] = {}
@@ -168,13 +193,16 @@ def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numb
         places |= own_places
         blank |= {span: own_places[span] for span in values.keys() - present.keys()}
     if sums and len(cover(sums)) < len(sums):
-        raise FileError("The parts have different age groups, and cannot be added up.", "where")
+        raise FileError(
+            "The parts have different age groups, and cannot be added up.",
+            "where",
+            code="file_parts_do_not_add",
+            cure="Choose one part, or give them the same age groups.",
+            params={"quantity": parts[0].quantity},
+        )
     name, size = max(sizes.items(), key=lambda item: item[1])
     if len(sizes) > 2 and abs(sum(sizes.values()) - 2 * size) < 0.001 * size:
-        notes.warn(
-            f"'{name[-1]}' equals the other parts together, so the sum may count everyone twice. "
-            "If it is their total, choose it with where."
-        )
+        notes.add("file_part_may_be_total", label=name[-1], hint="where")
     totals = [each[2][0] for each in read.values() if each[2]]
     whole = [sum(totals)] if len(totals) == len(read) else []
     return {**sums, **dict.fromkeys(blank)}, places | blank, whole
@@ -195,13 +223,21 @@ def _numbers(
             if value is None and age != TOTAL:
                 like = "1,234.5" if mark == "." else "1.234,5"
                 raise FileError(
-                    f"{place}: '{text_of(cell)[:60]}' is not a number like {like}. Correct it."
+                    f"{place}: '{text_of(cell)[:60]}' is not a number like {like}.",
+                    code="file_bad_cell",
+                    cure="Correct it.",
+                    params={"place": place, "cell": text_of(cell), "expected": "number"},
                 )
         if value is not None:
             if (value < 0 and part.quantity not in _SIGNED) or abs(value) > (
                 1e18 if part.quantity == "amounts" else 1e12
             ):
-                raise FileError(f"{place}: {value:g} cannot be {part.quantity}. Correct it.")
+                raise FileError(
+                    f"{place}: {value:g} cannot be {part.quantity}.",
+                    code="file_bad_cell",
+                    cure="Correct it.",
+                    params={"place": place, "cell": text_of(cell), "expected": part.quantity},
+                )
             value = _in_our_unit(value, part, hints, notes) if "%" not in str(cell) else value
         if age == TOTAL:
             totals += [] if value is None else [value]
@@ -211,30 +247,36 @@ def _numbers(
             if value is not None and values.get(span) not in (None, value):
                 raise FileError(
                     f"{places[span]} and {place} give different {part.quantity} for the same age, "
-                    "sex and year. Remove one, or add a column that tells them apart."
+                    "sex and year.",
+                    code="file_figures_differ",
+                    cure="Remove one, or add a column that tells them apart.",
+                    params={"places": [places[span], place], "quantity": part.quantity},
                 )
             if values.get(span) is None:
                 values[span], places[span] = value, place
     youngest = next((span for span in values if span[0] == 0), None)
     if newborn and parts[0].quantity in _EVENTS and youngest and values[youngest] is not None:
         values[youngest] = (values[youngest] or 0.0) + newborn
-        notes.add("The age -1 was taken as born in the year, and added to the youngest age.")
+        notes.add("file_newborn_added")
     elif newborn:
-        notes.add(f"The {parts[0].quantity} at the age -1 was left out.")
+        notes.add("file_newborn_left_out", quantity=parts[0].quantity)
     return values, places, totals
 
 
 def _in_our_unit(value: float, part: Part, hints: Hints, notes: Notes) -> float:
     unit, rate = hints.unit or part.unit or "", part.quantity in RATES
     if rate and unit in _DIVISORS:
-        notes.add(f"The {part.quantity} is {unit.replace('_', ' ')}, and was divided accordingly.")
+        notes.add("file_divided", quantity=part.quantity, divisor=_DIVISORS[unit])
         return value / _DIVISORS[unit]
     if not rate and part.quantity not in ("lx", "ex"):
         if unit in _DIVISORS and part.context.facts.unit:
             raise FileError(
-                f"The {part.quantity} is given as a share or a rate. Send it in persons."
+                f"The {part.quantity} is given as a share or a rate.",
+                code="file_shares",
+                cure="Send it in persons.",
+                params={"quantity": part.quantity},
             )
         if unit in FACTORS:
-            notes.add(f"The {part.quantity} is in {unit}, and was multiplied accordingly.")
+            notes.add("file_multiplied", quantity=part.quantity, unit=unit)
             return round(value * FACTORS[unit], 6)
     return value

@@ -66,14 +66,24 @@ class _Counted(io.RawIOBase):
 
 
 def _unpacks_past(limit: int) -> TooLargeError:
-    return TooLargeError(f"The file unpacks to over {limit // 10**6:,} MB. Send a part of it.")
+    return TooLargeError(
+        f"The file unpacks to over {limit // 10**6:,} MB.",
+        code="file_too_large",
+        cure="Send a part of it.",
+        params={"most_bytes": limit},
+    )
 
 
 def open_sheets(file: IO[bytes]) -> Iterator[Sheet]:
     """Yield the sheets of a seekable file. Each is to be read before the next is taken."""
     for count, sheet in enumerate(_sheets(file, "", 0, [MOST_UNPACKED_BYTES])):
         if count == MOST_SHEETS:
-            raise TooLargeError(f"The file has over {MOST_SHEETS} sheets. Send a part of it.")
+            raise TooLargeError(
+                f"The file has over {MOST_SHEETS} sheets.",
+                code="file_too_large",
+                cure="Send a part of it.",
+                params={"most_sheets": MOST_SHEETS},
+            )
         yield sheet
 
 
@@ -83,7 +93,11 @@ def _sheets(file: IO[bytes], name: str, depth: int, budget: list[int]) -> Iterat
         yield from _text(head, io.BufferedReader(_Counted(head, file, budget), 2**20), name)
         return
     if depth == _DEEPEST:
-        raise FileError("The file is packed over and over. Unpack it, and send the table.")
+        raise FileError(
+            "The file is packed over and over.",
+            code="file_format_unsupported",
+            cure="Unpack it, and send the table.",
+        )
     file.seek(0)
     if head.startswith(_GZIP):
         yield from _sheets(gzip.GzipFile(fileobj=file), name, depth + 1, budget)  # type: ignore[arg-type]
@@ -123,7 +137,12 @@ def _archive(file: IO[bytes], name: str, depth: int, budget: list[int]) -> Itera
         try:
             opened = archive.open(member)
         except (NotImplementedError, OSError, RuntimeError, ValueError) as error:
-            raise FileError(f"The archive cannot be opened ({error}). Unpack it first.") from None
+            raise FileError(
+                f"The archive cannot be opened ({error}).",
+                code="file_format_unsupported",
+                cure="Unpack it first.",
+                params={"reason": str(error)},
+            ) from None
         try:
             yield from _sheets(opened, member.filename * (len(members) > 1), depth + 1, budget)
         except NoTableError:
@@ -144,7 +163,12 @@ def _cells(workbook: CalamineWorkbook, name: str) -> Iterator[Row]:
     if sheet.end is None:
         return
     if sheet.end[1] >= MOST_COLUMNS:
-        raise TooLargeError(f"'{name}' has over {MOST_COLUMNS:,} columns. Send a part of it.")
+        raise TooLargeError(
+            f"'{name}' has over {MOST_COLUMNS:,} columns.",
+            code="file_too_large",
+            cure="Send a part of it.",
+            params={"sheet": name, "most_columns": MOST_COLUMNS},
+        )
     for row in sheet.iter_rows():
         # Empty rows above the table are yielded, but not the empty columns to its left.
         yield [""] * (sheet.end[1] + 1 - len(row)) + [_cell(value) for value in row]
@@ -178,10 +202,19 @@ def _text(head: bytes, stream: IO[bytes], name: str) -> Iterator[Sheet]:
     codec, encoding = _encoding(head)
     start = head.decode(codec, "ignore").lstrip()
     if not start:
-        raise NoTableError("The file is empty. Send it as the body, or as the form field 'file'.")
+        raise NoTableError(
+            "The file is empty.",
+            code="file_empty",
+            cure="Send it as the body, or as the form field 'file'.",
+        )
     if start.startswith(("%PDF", "<?xml", "<!", "<html", "<HTML")) or start.count("\0") > 10:
         what = {"%": "a PDF", "<": "a web page or XML"}.get(start[0], "not text")
-        raise NoTableError(f"The file is {what}. {_FORMATS}")
+        raise NoTableError(
+            f"The file is {what}.",
+            code="file_format_unsupported",
+            cure=_FORMATS,
+            params={"format": what},
+        )
     text = io.TextIOWrapper(stream, codec, "windows" if codec == "utf-8-sig" else "strict")
     if start[0] == "{" or len(PC_AXIS.findall(start)) > 1:
         if len(whole := text.read(MOST_WORKBOOK_BYTES // 5 + 1)) > MOST_WORKBOOK_BYTES // 5:
@@ -190,6 +223,11 @@ def _text(head: bytes, stream: IO[bytes], name: str) -> Iterator[Sheet]:
             json_stat_sheets(whole, name) if start[0] == "{" else [pc_axis_sheet(whole, name)]
         )
     elif len(head) == _HEAD_BYTES and "\n" not in start and "\r" not in start:
-        raise TooLargeError(f"The first line is over {_HEAD_BYTES:,} bytes long. {_FORMATS}")
+        raise TooLargeError(
+            f"The first line is over {_HEAD_BYTES:,} bytes long.",
+            code="file_too_large",
+            cure=_FORMATS,
+            params={"most_line_bytes": _HEAD_BYTES},
+        )
     else:
         yield delimited_sheet(text.readlines(_HEAD_BYTES // 4), text, name, encoding)

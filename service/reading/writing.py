@@ -8,8 +8,9 @@ from demopt.core.arrays import Array
 from demopt.core.demography.inputs.plausibility import check_schedule
 from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
 from demopt.core.errors import InputError
-from demopt.service.reading.hints import FileError, Notes, choose
+from demopt.service.reading.hints import ChoiceError, FileError
 from demopt.service.reading.labels import Period
+from demopt.service.reading.notes import Notes
 from demopt.service.reading.parts import SHARES, STOCKS
 from demopt.service.reading.series import Series
 
@@ -36,7 +37,7 @@ def written(series: Series, name: str, sex: str, period: Period | None, notes: N
         ages, values = ages[:count], values[:count]
     if name in (*STOCKS, "mortality", "exposure", "deaths"):
         if end is not None and name in STOCKS:
-            notes.add(f"The last age of the {name}, {ages[-1]}, was taken as the open group.")
+            notes.add("file_last_age_open", quantity=name, age=ages[-1])
         end = None
     elif name in ("fertility", "births") and len(ages) > 1:
         if ages[0] == 0 and ages[1] > 10:
@@ -53,32 +54,51 @@ def written(series: Series, name: str, sex: str, period: Period | None, notes: N
         if not single:
             by_age = single_ages(AgeGroups(tuple(ages), values, end, smooth=False), _CHECKED[name])
         if name == "fertility" and 300 < by_age.sum() < _SURELY_PER_1000:
-            notes.add("The fertility rates are per 1,000 women by their size, and were divided.")
+            notes.add("file_fertility_per_1000")
             values, by_age = values / 1000, by_age / 1000
         try:
             check_schedule(by_age, _CHECKED[name])
         except InputError as error:
             when = f" of {period.label}" if period else ""
             cause = f"The {sex} {name}{when} is not plausible."
+            about = {"sex": sex, "quantity": name, "period": period.label if period else None}
             if units := _likely_units(by_age, name):
-                raise choose(f"{cause} Its unit may be unstated.", "unit", units) from None
-            cure = "If they are counts, say so with measure=deaths, births or emigrants."
-            raise FileError(f"{cause} {error} {cure}", "measure") from None
+                raise ChoiceError(
+                    f"{cause} Its unit may be unstated.",
+                    "unit",
+                    units,
+                    code="file_unit_unstated",
+                    params=about,
+                ) from None
+            counts = "If they are counts, say so with measure=deaths, births or emigrants."
+            raise FileError(
+                f"{cause} {error.cause}",
+                "measure",
+                code="file_implausible",
+                cure=" ".join(filter(None, [error.cure, counts])),
+                params={
+                    **error.params,
+                    **about,
+                    "hints": {"measure": ["deaths", "births", "emigrants"]},
+                },
+            ) from None
     if single:
         return by_age.tolist()
-    notes.add(f"The figures of {name} are in age groups, which a scenario splits into single ages.")
+    notes.add("file_age_groups", quantity=name)
     return {"ages": ages, "values": values.tolist(), **({} if end is None else {"end": end})}
 
 
 def _as_shares(values: Array, name: str, notes: Notes) -> Array:
     if (highest := values.max()) > 100:
         raise FileError(
-            f"The {name} reaches {highest:,.0f}, but is a share of the people of each age. Divide "
-            "counts by the population, or give unit=per_1000.",
+            f"The {name} reaches {highest:,.0f}, but is a share of the people of each age.",
             "unit",
+            code="file_share_too_high",
+            cure="Divide counts by the population, or give unit=per_1000.",
+            params={"quantity": name, "highest": float(highest), "hints": {"unit": ["per_1000"]}},
         )
     if highest > 1:
-        notes.add(f"The {name} is in per cent by its size, and was divided by 100.")
+        notes.add("file_per_cent", quantity=name)
     return values / 100 if highest > 1 else values
 
 

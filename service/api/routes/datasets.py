@@ -207,13 +207,16 @@ async def _receive(request: Request, file: IO[bytes], settings: Settings) -> str
     try:
         form = await MultiPartParser(request.headers, stream, max_files=1, max_fields=20).parse()
     except (FormParserError, LookupError, MultiPartException) as error:
-        raise ApiError(400, "malformed-form", f"The form cannot be read: {error}") from None
+        cause, cure = f"The form cannot be read: {str(error).rstrip('.')}.", "Send the file again."
+        raise ApiError(400, "malformed-form", cause, cure=cure) from None
     try:
         upload = form.get("file")
         if not isinstance(upload, UploadFile) or len(form) > 1:
             cure = "Send one file in the field 'file', and hints in the query."
+            cause = f"The form has {', '.join(form)[:200] or 'no fields'}."
+            fields = [name[:80] for name in form]
             raise bad_parameter(
-                "file", f"The form has {', '.join(form)[:200] or 'no fields'}. {cure}"
+                "file", cause, code="file_not_sent", cure=cure, params={"fields": fields}
             )
         await to_thread.run_sync(shutil.copyfileobj, upload.file, file, 2**20)
         return (upload.filename or "")[-200:].replace("\0", "")

@@ -2,19 +2,22 @@
 import { countryName } from "./catalogue.js";
 import { areasOf, datasetName, deleteDataset, isUsed, leaveOut, showDataset, useStored } from "./datasets.js";
 import { button, h, served } from "./dom.js";
+import { aboutFile } from "./files.js";
 import { state } from "./state.js";
 import { uploadView } from "./upload.js";
-import { plainly } from "./wording.js";
 
 const MOST_NAMED = 3;
 
+const isWarning = ({ severity }) => severity !== "info";
+const noticeRow = (notice) => h("li", { class: isWarning(notice) && "unmet" }, isWarning(notice) ? `Warning: ${aboutFile(notice)}` : aboutFile(notice));
+
 function datasetRow(dataset) {
-  const { id, notes, created_at } = dataset;
+  const { id, notices, created_at } = dataset;
   const { shown, html } = state.datasets;
   const title = datasetName(id);
   const countries = areasOf(dataset);
   const areas = countries.length > MOST_NAMED ? `${countries.length} areas` : countries.map(countryName).join(", ") || "No area named";
-  const warned = notes.some((note) => note.startsWith("Warning: "));
+  const warned = notices.some(isWarning);
   const onchange = ({ target }) => (target.checked ? useStored(id) : leaveOut(id));
   return h("li", { id: `dataset-${id}` },
     h("div", { class: "actions" },
@@ -24,7 +27,7 @@ function datasetRow(dataset) {
       button("Notes and charts", () => showDataset(shown === id ? null : id), { "aria-expanded": String(shown === id), "aria-label": `Notes and charts of ${title}` }),
       button("Delete", () => deleteDataset(id), { "aria-label": `Delete ${title}` }),
     ),
-    shown === id && h("ul", { class: "notes" }, notes.map((note) => h("li", { class: note.startsWith("Warning: ") && "unmet" }, plainly(note)))),
+    shown === id && h("ul", { class: "notes" }, notices.map(noticeRow)),
     shown === id && served("dataset-charts", html),
   );
 }

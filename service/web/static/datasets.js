@@ -2,8 +2,9 @@
 import { attempt, call, patiently } from "./api.js";
 import { accepts, countryName, findCountry } from "./catalogue.js";
 import { ask, requestText, setValues } from "./draft.js";
+import { selectionOf } from "./files.js";
 import { state, update, updatePart } from "./state.js";
-import { inWords, lettered, plainly } from "./wording.js";
+import { inWords, plainly } from "./wording.js";
 
 const find = (id) => state.datasets.items?.find((item) => item.id === id);
 const complain = (problem) => updatePart("datasets", { fault: inWords(problem, "dataset") });
@@ -14,8 +15,8 @@ const presentCountry = () => findCountry(state.draft.request.demography?.country
 // Two parts of one file share its name.
 export function datasetName(id) {
   if (!find(id)) return state.datasets.items ? "A dataset that cannot be found" : String(id);
-  const { name, selection } = find(id);
-  return `${name ?? id}${selection.length ? ` (${lettered(selection.join("; "))})` : ""}`;
+  const part = selectionOf(find(id));
+  return `${find(id).name ?? id}${part && ` (${part})`}`;
 }
 
 export function usedDatasets() {

@@ -3,13 +3,15 @@ import { attempt, call, download } from "./api.js";
 import { measures, units } from "./catalogue.js";
 import { loadDatasets, showDataset, use } from "./datasets.js";
 import { button, h, options } from "./dom.js";
+import { aboutFile, choiceName, dimensionName, HINT_LABELS } from "./files.js";
 import { blank, state, update, updatePart } from "./state.js";
-import { HINT_LABELS, inWords, lettered, plainly, spaced } from "./wording.js";
+import { inWords } from "./wording.js";
 
 const CHOICES = { measure: measures, sex: ["female", "male", "total"], unit: units, decimal: ["point", "comma"] };
 const SUCH_AS = { where: "name:value; name:value", by: "region", cells: "A5:D105", ages: "Column A, or row 5", label: "B:female; C:male" };
 const LISTS = ["where", "label"];
 const ROLES = [["", "–"], ["ages", "Ages"], ["female", "Women"], ["male", "Men"], ["total", "Both sexes"]];
+const READER_SORTS = ["invalid-file", "file-too-large"];
 const MOST_TITLES = 5;
 const CHANGED = "The file has changed since you chose it. Choose it again.";
 
@@ -49,8 +51,10 @@ async function send() {
       await showDataset(dataset.id);
     },
     async (problem) => {
-      const cause = problem.file ? plainly(problem.file.cause) : (await canRead(file)) ? inWords(problem) : CHANGED;
-      refused({ ...problem.file, cause, hint: problem.errors[0]?.pointer.slice(1) });
+      const [fault] = problem.errors;
+      const ofTheReader = fault?.code && READER_SORTS.includes(problem.sort);
+      const cause = ofTheReader ? aboutFile(fault, problem.file?.choices.length > 0) : (await canRead(file)) ? inWords(problem) : CHANGED;
+      refused({ ...problem.file, cause, hint: fault?.pointer.slice(1) });
     },
   );
 }
@@ -58,7 +62,7 @@ async function send() {
 function hintField(hint) {
   const id = `hint-${hint}`;
   const props = { id, value: state.upload.hints[hint] ?? "", oninput: ({ target }) => setHints({ [hint]: target.value }) };
-  const pairs = CHOICES[hint]?.map((choice) => [choice, spaced(choice)]);
+  const pairs = CHOICES[hint]?.map((choice) => [choice, choiceName(hint, choice)]);
   return h("div", { class: "field" },
     h("label", { for: id }, HINT_LABELS[hint]),
     pairs ? h("select", props, options([["", "As in the file"], ...pairs])) : h("input", { ...props, placeholder: SUCH_AS[hint] }),
@@ -70,16 +74,15 @@ function answers({ hint, choices, keep_all }) {
     setHints({ [hint]: LISTS.includes(hint) ? [...partsOf(state.upload.hints[hint]), choice].join("; ") : choice });
     send();
   };
-  const words = (choice) => (hint in CHOICES ? spaced(choice) : hint === "where" ? lettered(choice.replace(":", ": ")) : choice);
   const keepAll = () => {
     setHints(keep_all);
     send();
   };
   // Only one dimension can be kept apart.
-  const all = keep_all?.by ? !state.upload.hints.by && `Keep each ${lettered(keep_all.by)}` : keep_all?.country && "Keep all areas";
+  const all = keep_all?.by ? !state.upload.hints.by && `Keep each ${dimensionName(keep_all.by)}` : keep_all?.country && "Keep all areas";
   return h("div", { class: "actions choices", role: "group", "aria-label": HINT_LABELS[hint] },
     all && button(all, keepAll, { disabled: state.upload.sending }),
-    choices.map((choice) => button(words(choice), () => answer(choice), { disabled: state.upload.sending })),
+    choices.map((choice) => button(choiceName(hint, choice), () => answer(choice), { disabled: state.upload.sending })),
   );
 }
 

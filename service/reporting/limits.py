@@ -1,20 +1,29 @@
 """Limits as a minister would say them, and values for them that work when typed in."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from demopt.core.demography.admission import Multiple
 from demopt.core.demography.schedules import Timeline
 from demopt.core.plan.quantities import BUILT_IN
 from demopt.core.plan.spec import LimitSpec, ObjectiveSpec
-from demopt.core.solver.constraints import Sense
+from demopt.service.reporting.numbers import (
+    as_typed,
+    count,
+    number,
+    persons,
+    ratio,
+    typed_percent,
+    whole,
+)
+from demopt.service.reporting.templates import catalogue, say
 from demopt.service.reporting.terms import Terms
-from demopt.service.reporting.wording import as_typed, count, listed
 from demopt.service.schema.limits import (
     NATIONAL,
     OF_REGIONS,
     OF_STREAMS,
+    SIDES,
     Shorthand,
     described,
     shorthand_named,
@@ -23,7 +32,6 @@ from demopt.service.schema.limits import (
 __all__ = [
     "counted",
     "figure",
-    "in_years",
     "label",
     "label_of",
     "level_in_words",
@@ -35,11 +43,6 @@ __all__ = [
 # A limit at its very edge may fail by rounding alone.
 _MARGIN = 1e-7
 _MOST_TURNS_NAMED = 4
-_OTHERS = {
-    "confidence": "the confidence asked for",
-    "lower_bound": "the minimum at each age",
-    "upper_bound": "the bound on each age",
-}
 
 
 def _shorthand(spec: LimitSpec) -> tuple[Shorthand | None, str]:
@@ -56,14 +59,19 @@ def label(spec: LimitSpec) -> str:
     """Return what a limit is called in a sentence."""
     shorthand, who = _shorthand(spec)
     if shorthand is None:
-        return _OTHERS.get(spec.name, f"the limit on “{spec.name}”")
+        return label_of(spec.name)
     return f"{shorthand.label} {shorthand.preposition} {who}" if who else shorthand.label
 
 
 def label_of(name: str) -> str:
     """Return the `label` of a limit of which a result has only the name."""
-    spec = shorthand_named(name)
-    return label(spec) if spec else _OTHERS.get(name, f"the limit on “{name}”")
+    if spec := shorthand_named(name):
+        return label(spec)
+    return _phrases("others").get(name) or say("limit_phrases.own", name=name)
+
+
+def _phrases(group: str) -> dict[str, str]:
+    return dict(catalogue("sentences")["limit_phrases"][group])
 
 
 def suggested(spec: LimitSpec, value: float) -> str:
@@ -83,21 +91,16 @@ def suggested(spec: LimitSpec, value: float) -> str:
         digits = max(digits, 3)
     step, side = 10.0**-digits, int(spec.sense)
     rounded = side * math.ceil((side * value + _MARGIN * abs(value)) / step) * step
-    return f"{rounded:,.{max(digits, 0)}f}"
+    return ratio(rounded, digits) if digits > 0 else whole(rounded)
 
 
 def counted(spec: LimitSpec | ObjectiveSpec) -> str:
     """Name a quantity, or a ratio of two."""
     words = described(spec.quantity)
-    return words if spec.per is None else f"{words} per {_one(described(spec.per))}"
-
-
-def _one(words: str) -> str:
-    """Put a denominator into the singular, where it is a count of people."""
-    for plural in ("workers", "dependants", "immigrants"):
-        if plural in words.split():
-            return words.replace(plural, plural.removesuffix("s"), 1)
-    return words.replace("population", "resident", 1) if words.startswith("population") else words
+    if spec.per is None:
+        return words
+    one = replace(spec.per, name=_phrases("one").get(spec.per.name, spec.per.name))
+    return say("limit_phrases.per", counted=words, denominator=described(one))
 
 
 def _is_money(spec: LimitSpec | ObjectiveSpec, terms: Terms) -> bool:
@@ -124,8 +127,8 @@ def figure(spec: LimitSpec | ObjectiveSpec, value: float, terms: Terms) -> str:
     if _is_money(spec, terms):
         return terms.money(value)
     if spec.per is None:
-        return count(value)
-    return count(value) if abs(value) >= 10 else f"{value:.3g}"
+        return persons(value) if spec.quantity.name in BUILT_IN else count(value)
+    return count(value) if abs(value) >= 10 else number(value, 4 if abs(value) >= 1 else 3)
 
 
 def stated(spec: LimitSpec, level: str, terms: Terms) -> str:
@@ -133,49 +136,36 @@ def stated(spec: LimitSpec, level: str, terms: Terms) -> str:
     shorthand, who = _shorthand(spec)
     if shorthand is not None:
         return shorthand.phrase.format(level, ratio=terms.ratio, who=who)
-    side = "at most" if spec.sense is Sense.AT_MOST else "at least"
-    if spec.name in _OTHERS:
-        return f"{side} {level} arrivals a year of each age"
-    what = {
-        "yearly_change": f"the yearly change in {counted(spec)}",
-        "sum": f"the sum of {counted(spec)}",
-    }.get(spec.over, counted(spec))
-    since = "" if spec.from_year is None else f" from {spec.from_year}"
-    until = "" if spec.to_year is None else f" {'to' if since else 'until'} {spec.to_year}"
-    return f"{what} {side} {level}{since}{until}"
+    form = "by_age" if spec.field[0] != "limits" else spec.over
+    limit = say(f"limit_phrases.{SIDES[spec.sense]}.{form}", counted=counted(spec), level=level)
+    if spec.from_year is None and spec.to_year is None:
+        return limit
+    key = "until" if spec.from_year is None else "from" if spec.to_year is None else "both"
+    return say(f"limit_phrases.years.{key}", limit=limit, first=spec.from_year, last=spec.to_year)
 
 
 def level_in_words(spec: LimitSpec, terms: Terms) -> str:
     """Write the level that a request gives a limit."""
     if isinstance(spec.level, str):
-        return "as at the start" if spec.level == "start" else "as with no reform"
+        return say(f"limit_phrases.level.{spec.level}")
     if isinstance(spec.level, Multiple):
-        return f"{100 * spec.level.factor:.4g}% of the usual inflow"
+        return say("limit_phrases.level.multiple", share=spec.level.factor)
     values = spec.level.values if isinstance(spec.level, Timeline) else (spec.level,)
     shorthand, _ = _shorthand(spec)
 
     def shown(value: float) -> str:
         if shorthand is not None and shorthand.is_a_share:
-            return f"{100 * value:.4g}%"
+            return typed_percent(value)
         return as_typed(value) if spec.per and abs(value) < 100 else figure(spec, value, terms)
 
     first, last, least, most = map(shown, (values[0], values[-1], min(values), max(values)))
     if least == most:
         return first
-    if list(values) == sorted(values):
-        return f"{first} rising to {last}"
-    if list(values) == sorted(values, reverse=True):
-        return f"{first} falling to {last}"
+    if list(values) in (sorted(values), sorted(values, reverse=True)):
+        key = "rising" if values[-1] > values[0] else "falling"
+        return say(f"limit_phrases.level.{key}", first=first, last=last)
     turns = [each for each, _ in groupby(map(shown, values))]
     if len(turns) > _MOST_TURNS_NAMED:
-        return f"between {least} and {most}"
-    return f"{', then '.join(turns[:-1])} and then {turns[-1]}"
-
-
-def in_years(years: Sequence[int]) -> str:
-    """Name some years, which are in order."""
-    if len(years) <= 2:
-        return f"in {listed([str(year) for year in years])}"
-    span = f"from {years[0]} to {years[-1]}"
-    unbroken = len(years) == years[-1] - years[0] + 1
-    return span if unbroken else f"in {len(years)} of the years {span}"
+        return say("limit_phrases.level.between", least=least, most=most)
+    earlier = say("limit_phrases.level.then").join(turns[:-1])
+    return say("limit_phrases.level.turns", earlier=earlier, last=last)

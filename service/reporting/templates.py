@@ -16,25 +16,6 @@ from demopt.service.reporting import numbers
 
 __all__ = ["catalogue", "filled", "say"]
 
-_FORMATS: dict[str, Callable[[Any], str]] = {
-    "count": numbers.count,
-    "persons": numbers.persons,
-    "whole": numbers.whole,
-    "number": numbers.number,
-    "ratio": numbers.ratio,
-    "ratio3": lambda value: numbers.ratio(value, 3),
-    "typed": numbers.as_typed,
-    "percent": numbers.percent,
-    "percent1": lambda share: numbers.percent(share, 1),
-    "typed_percent": numbers.typed_percent,
-    "year": lambda year: str(round(year)),
-    "years": lambda years: _years(years),
-    "list": numbers.listed,
-    "or": lambda items: numbers.listed(items, "or"),
-    "quoted": lambda name: f"“{name}”",
-    "quoted_list": lambda names: numbers.listed([f"“{name}”" for name in names]),
-}
-
 
 class _Filler(Formatter):
     def convert_field(self, value: Any, conversion: str | None) -> Any:
@@ -81,3 +62,33 @@ def _years(years: Sequence[int]) -> str:
     unbroken = len(years) == years[-1] - years[0] + 1
     key = "common.years.span" if unbroken else "common.years.some"
     return say(key, count=len(years), first=years[0], last=years[-1])
+
+
+def _span(years: Sequence[int]) -> str:
+    """Name the time that some years cover, with its preposition."""
+    if len(years) == 1:
+        return _years(years)
+    return say("common.years.between", first=years[0], last=years[-1])
+
+
+_FORMATS: dict[str, Callable[[Any], str]] = {
+    "count": numbers.count,
+    "persons": numbers.persons,
+    "whole": numbers.whole,
+    "number": numbers.number,
+    "ratio": numbers.ratio,
+    "ratio3": lambda value: numbers.ratio(value, 3),
+    "typed": numbers.as_typed,
+    "percent": numbers.percent,
+    "percent1": lambda share: numbers.percent(share, 1),
+    "typed_percent": numbers.typed_percent,
+    "year": lambda year: str(round(year)),
+    "years": _years,
+    "span": _span,
+    "list": numbers.listed,
+    "or": lambda items: numbers.listed(items, "or"),
+    "together": lambda names: say("common.together").join(names),
+    "semicolons": "; ".join,
+    "quoted": lambda name: f"“{name}”",
+    "quoted_list": lambda names: numbers.listed([f"“{name}”" for name in names]),
+}

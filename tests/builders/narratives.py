@@ -6,7 +6,10 @@ from demopt.service.exports.solved import Solved
 
 
 def told(request, result=None):
-    """Return the finding as one text, and the charts."""
+    """Return the finding with its caveats as one text, and the charts."""
     result = result or demopt.solve(request).model_dump(mode="json")
     solved = Solved(as_json(request), result)
-    return " ".join([solved.finding.headline, *solved.finding.paragraphs]), solved.exhibits.charts
+    finding = solved.finding
+    return " ".join(
+        [finding.headline, *finding.paragraphs, *finding.caveats]
+    ), solved.exhibits.charts

@@ -2,8 +2,10 @@
 
 from demopt.service.kinds.kind import Kind, as_it_is
 from demopt.service.kinds.plan import frontier, levers, solve
+from demopt.service.kinds.plan.charts.exhibits import frontier_exhibits, plan_exhibits
 from demopt.service.kinds.plan.narrative import levers as levers_narrative
-from demopt.service.kinds.plan.narrative import plan as narrative
+from demopt.service.kinds.plan.narrative.frontier import frontier_finding
+from demopt.service.kinds.plan.narrative.plan import plan_finding
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
 from demopt.service.kinds.projection.result import MAIN_FIGURES
@@ -29,7 +31,8 @@ PLAN = Kind(
     check=solve.check,
     build=as_it_is,
     solve=solve.solve,
-    narrative=narrative.plan,
+    finding=plan_finding,
+    exhibits=plan_exhibits,
     indicators=(
         "objective_value",
         "mean_annual_immigrants",
@@ -55,7 +58,8 @@ FRONTIER = Kind(
     check=frontier.check,
     build=as_it_is,
     solve=frontier.solve,
-    narrative=narrative.frontier,
+    finding=frontier_finding,
+    exhibits=frontier_exhibits,
     indicators=(
         "lowest_attainable_dependency_ratio",
         "highest_dependency_ratio",
@@ -80,7 +84,8 @@ LEVERS = Kind(
     check=levers.build,
     build=levers.build,
     solve=levers.solve,
-    narrative=levers_narrative.levers,
+    finding=levers_narrative.finding,
+    exhibits=levers_narrative.exhibits,
     indicators=(
         "baseline_peak_dependency_ratio",
         "extra_immigrants",

@@ -2,28 +2,26 @@
 
 from collections.abc import Iterator
 
+from demopt.core.notices import Notice
 from demopt.core.plan.model import PlanModel
 from demopt.core.projection.indicators import Flows
 from demopt.service.kinds.assumptions import about_families, on_fixed_emigration
-from demopt.service.kinds.plan.request import PlanningRequest
+from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.projection.model import TrajectoryModel
 from demopt.service.kinds.projection.present_values import about_values
 
-__all__ = ["about_the_plan", "on_the_inputs"]
+__all__ = ["about_revisions", "about_the_plan", "on_the_inputs"]
 
 
 def on_the_inputs(
     projection: TrajectoryModel, model: PlanModel, flows: Flows | None = None
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Yield the caveats on the schedules and on a run with these flows."""
     if not any(stream.given.returns.share for stream in model.population.streams):
         yield from on_fixed_emigration(model.population.demography)
     in_force = model.spec.in_force
     if in_force and in_force.years_left and model.spec.decided is None:
-        yield (
-            "The admissions of the plan in force no longer fit the bounds and limits, so the "
-            "rest of the running period is decided anew."
-        )
+        yield Notice.of("running_period_reopened", "plan_in_force")
     yield from projection.warnings(flows, model.notes)
 
 
@@ -60,3 +58,13 @@ def about_the_plan(request: PlanningRequest, model: PlanModel) -> Iterator[str]:
             f"The yearly total starts from {model.problem.current_inflow:,.0f} and changes by at "
             f"most {step.values.max():,.0f} {when}."
         )
+
+
+def about_revisions(request: PlanRequest, samples: int) -> str:
+    """Say what the revised figures take as given."""
+    return (
+        f"The revised figures are a simulation in {samples:,} futures, and have no certificate. "
+        f"Every {request.revise_every_years} years the plan is made anew, from the population "
+        "reached and with the last deviation from the given rates carried forward. Where the "
+        "limits on the population can no longer be met, they give way as little as they can."
+    )

@@ -1,140 +1,225 @@
-"""What to know before acting on a plan."""
+"""What to know before acting on a plan. Each such condition is detected here, and only here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from demopt.core.arrays import quotient
+from demopt.core.notices import Notice
 from demopt.core.plan.analysis import summaries
 from demopt.core.plan.analysis.defaults import CURRENT_INFLOW
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan
 from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.plan.solving.formulation import MOST_POPULATIONS_A_YEAR
-from demopt.core.plan.spec import FEWEST_IMMIGRANTS, LimitSpec
+from demopt.core.plan.spec import FEWEST_IMMIGRANTS, IMMIGRANTS, LimitSpec
+from demopt.core.solver.constraints import Sense
 from demopt.service.kinds.plan.request import PlanRequest
-from demopt.service.kinds.plan.reservations import floors
-from demopt.service.kinds.plan.result import PlanSummary
-from demopt.service.reporting.limits import suggested
-from demopt.service.reporting.wording import listed, written
+from demopt.service.kinds.plan.result import ConflictSummary, PlanSummary
+from demopt.service.reporting.limits import label, suggested
 
-__all__ = ["caveats", "on_the_conflict"]
+__all__ = ["caveats", "on_defaults", "on_the_conflict"]
 
 _PROMISED_ACCURACY = 1e-6
 _EARLY_YEARS = 10
-_MANY_CHILDREN = 0.05
-
-
-def on_the_conflict(model: PlanModel, conflict: Conflict) -> str:
-    """Say which limits conflict, and what would end the conflict."""
-    cures = [
-        f"{limit.name} {suggested(limit.spec, value)}"
-        for limit, value in conflict.limits.items()
-        if value is not None and limit.spec
-    ]
-    sentences = [f"No plan within the bounds meets {' together with '.join(conflict.nearest)}."]
-    if conflict.first_year is not None:
-        sentences.append(f"The limits first fail in {model.year(conflict.first_year)}.")
-    if cures:
-        nearest = "; ".join(cures)
-        sentences.append(f"The nearest values that can be met, each changed alone: {nearest}.")
-    else:
-        sentences.append("Another value for any one of these is not enough.")
-    return " ".join(sentences)
+_MANY_CHILDREN_IN_ALL, _MANY_CHILDREN_IN_A_YEAR = 0.02, 0.05
+_MANY_MORE_OLD = 0.01
+_VISIBLY_WORSE = 0.005
+_MOST_FLOORS_NAMED = 3
 
 
 def caveats(
     request: PlanRequest, model: PlanModel, plan: Plan, summary: PlanSummary
-) -> Iterator[str]:
-    """Yield the warnings on a plan, the most important first."""
-    problem, aim = model.problem, model.spec.objective
+) -> Iterator[Notice]:
+    """Yield the notices on a plan. Among those of one severity, the first matter most."""
     if plan.conflict is not None:
-        shown = "The plan shown breaks the limits least."
-        if plan.conflict.relaxed:
-            shown = f"The plan shown meets the nearest value of {plan.conflict.relaxed.name}."
-        yield f"{on_the_conflict(model, plan.conflict)} {shown}"
-    elif max(plan.gap or 0.0, plan.violation) > _PROMISED_ACCURACY:
-        yield (
-            f"Rounding left an optimality gap of {plan.gap:.1e} and a violation of "
-            f"{plan.violation:.1e}: the limits can only just be met, or differ hugely in size."
-        )
-    if plan.weights.any():
-        yield _peak_years(request, summary)
-    if plan.admissions.max() > 0.999 * MOST_POPULATIONS_A_YEAR * max(problem.model.start.sum(), 1):
-        yield (
-            f"Some yearly admissions reach the solver's limit of {MOST_POPULATIONS_A_YEAR} times "
-            "the population. Give max_annual_immigrants."
-        )
-    admitted, cut = summaries.admitted_by_age(plan), model.population.generations[0].weights
-    past_work, today = cut.above[:, 0].min(axis=0) == 1, model.today.sum(axis=0)
-    retired, usual_share = admitted[past_work].sum(), today[past_work].sum() / (today.sum() or 1.0)
-    free = all(each.ages for each in model.variables) and request.lower_bound is None
-    held_up = floors(request, [limit.spec for limit, _, _ in plan.prices if limit.spec])
-    stays_near = request.objective == "min_change" or request.slack is not None
-    if free and not stays_near and held_up and retired > (usual_share + 0.01) * admitted.sum():
-        yield _past_working_age(retired, held_up)
-    if summary.children_alone:
-        alone = summaries.children_alone(model, plan)
-        if (many := alone > np.maximum(_MANY_CHILDREN * plan.admissions.sum(axis=1), 1e-6)).any():
-            yield (
-                f"The plan admits {summary.children_alone:,.0f} children without their parents, "
-                f"first in numbers in {model.year(int(many.argmax()))}. Set families to true to "
-                "admit children only with adults."
-            )
-    if safeguards := [name for name in summary.binding_defaults if name != CURRENT_INFLOW]:
-        yield (
-            f"The answer depends on the default of {' and '.join(safeguards)}. The table "
-            "defaults shows by how much; give your own value, or null to lift it."
-        )
-    if CURRENT_INFLOW in summary.binding_defaults:
-        yield (
-            "The answer depends on the default of current_immigrants, which is "
-            f"{problem.current_inflow:,.0f} here and moves with the first year's quota or minimum. "
-            "Give the number who come now."
-        )
-    holds = any(not limit.limits_the_step for limit, _, _ in plan.prices)
-    if aim == FEWEST_IMMIGRANTS and not holds and not plan.conflict:
-        fewest = plan.prices[0][0].name if plan.prices else "its bounds"
-        if any(limit.caps_dependency for limit in problem.limits):
-            yield (
-                f"The cap costs no immigrants, so the plan admits as few as {fewest} will let it. "
-                "Lower max_dependency_ratio to see what a tighter cap takes."
-            )
-        else:
-            yield "No limit binds, so the plan admits as few as it may. Give max_dependency_ratio."
+        yield from _no_plan(request, model, plan.conflict)
+    else:
+        yield from _unlimited(model, plan)
+        yield from _children_alone(model, plan, summary)
+        yield from _nothing_binds(request, model, plan)
+        yield from _old_immigrants(request, model, plan)
+        yield from _deciding_years(request, model, plan, summary)
+        yield from _against_the_baseline(request, model, plan, summary)
+        if max(plan.gap or 0.0, plan.violation) > _PROMISED_ACCURACY:
+            yield Notice.of("certificate_inexact", gap=plan.gap, violation=plan.violation)
+    yield from on_defaults(summary)
+    aim = model.spec.objective
     if request.discount_rate and not (aim and aim.discount_rate):
-        yield (
-            "discount_rate has no effect: it applies to min_average_dependency and to a sum. "
-            "A fiscal value is discounted by budget.discount_rate."
-        )
+        yield Notice.of("discount_rate_unused", "discount_rate")
     if request.peak_from_year is not None and not (aim and aim.from_year):
-        yield "peak_from_year has no effect: it applies to the objectives on the ratio."
+        yield Notice.of("peak_from_year_unused", "peak_from_year")
 
 
-def _past_working_age(persons: float, floors: list[LimitSpec]) -> str:
-    names = [f"the default of {each.name}" if each.is_default else each.name for each in floors[:3]]
-    cause, cure = f"{listed(names)} {'holds' if len(names) == 1 else 'hold'}", "Ease that"
-    if len(floors) == 1 and floors[0].over == "step":
-        cure = f"Raise {floors[0].name} or set it to null"
-    return (
-        f"The plan admits {persons:,.0f} people past working age, because {cause} the total above "
-        f"what it wants, and they stay the shortest. {cure}, or set admission_ages."
+def on_the_conflict(model: PlanModel, conflict: Conflict) -> Notice:
+    """Name the limits that conflict, and what would end the conflict."""
+    specs = {limit.spec: value for limit, value in conflict.limits.items() if limit.spec}
+    field = next(iter(specs)).field
+    facts = {
+        "limits": tuple(conflict.nearest),
+        "nearest_values": tuple(conflict.nearest.values()),
+        "nearest": tuple(
+            f"{spec.name} {suggested(spec, value)}"
+            for spec, value in specs.items()
+            if value is not None
+        ),
+    }
+    if conflict.first_year is None:
+        return Notice.of("no_plan_at_confidence", *field, **facts)
+    year = model.year(conflict.first_year)
+    if facts["nearest"]:
+        return Notice.of("no_plan", *field, year=year, **facts)
+    return Notice.of("no_plan_any_limit", *field, year=year, **facts)
+
+
+def on_defaults(summary: ConflictSummary) -> Iterator[Notice]:
+    """Name the defaults that have a part in the answer."""
+    safeguards = tuple(name for name in summary.binding_defaults if name != CURRENT_INFLOW)
+    if safeguards:
+        yield Notice.of("binding_default", safeguards[0], defaults=safeguards)
+    if CURRENT_INFLOW in summary.binding_defaults:
+        yield Notice.of("binding_start", CURRENT_INFLOW, persons=summary.current_immigrants)
+
+
+def _no_plan(request: PlanRequest, model: PlanModel, conflict: Conflict) -> Iterator[Notice]:
+    yield on_the_conflict(model, conflict)
+    if conflict.relaxed is None:
+        yield Notice.of("least_broken_plan_shown")
+    else:
+        yield Notice.of("nearest_plan_shown", limit=conflict.relaxed.name)
+    if request.revise_every_years is not None:
+        yield Notice.of("not_revised", "revise_every_years")
+
+
+def _unlimited(model: PlanModel, plan: Plan) -> Iterator[Notice]:
+    people = max(model.problem.model.start.sum(), 1)
+    if plan.admissions.max() > 0.999 * MOST_POPULATIONS_A_YEAR * people:
+        times = MOST_POPULATIONS_A_YEAR
+        yield Notice.of("admissions_unlimited", "max_annual_immigrants", times=times)
+
+
+def _children_alone(model: PlanModel, plan: Plan, summary: PlanSummary) -> Iterator[Notice]:
+    if not summary.children_alone or summary.children_alone < 1:
+        return
+    shares = np.nan_to_num(
+        quotient(summaries.children_alone(model, plan), plan.admissions.sum(axis=1))
     )
+    many = shares >= min(_MANY_CHILDREN_IN_A_YEAR, shares.max())
+    facts = {"persons": summary.children_alone, "year": model.year(int(many.argmax()))}
+    if summary.children_alone > _MANY_CHILDREN_IN_ALL * summary.total_immigrants:
+        yield Notice.of("children_alone", "families", **facts)
+    elif shares.max() > _MANY_CHILDREN_IN_A_YEAR:
+        yield Notice.of("few_children_alone", "families", **facts)
 
 
-def _peak_years(request: PlanRequest, summary: PlanSummary) -> str:
-    spans = summary.binding_years
-    years = ", ".join(f"{a}" if b == a + 1 else f"{a}–{b - 1}" for a, b in spans)
-    if len(spans) > 3:
-        count = sum(end - start for start, end in spans)
-        years = f"{count} of the years from {spans[0][0]} to {spans[-1][1] - 1}"
-    text = f"The peak of {summary.objective_value:.3f} is reached in {years}."
-    kept = "the ratio under that peak"
-    if not isinstance(request.objective, str):
-        text = f"The worst value, {written(summary.objective_value)}, is reached in {years}."
-        kept = "to that value"
-    if spans[-1][1] - 1 <= request.first_year + _EARLY_YEARS and not request.peak_from_year:
-        text += (
-            " No inflow can change such early years much, so after them the plan only keeps "
-            f"{kept}. Set peak_from_year to aim at later years."
-        )
-    return text
+def _winds_down(model: PlanModel, plan: Plan) -> bool:
+    """Tell whether nothing but the pace of change keeps the fewest immigrants above none."""
+    only_steps = all(limit.limits_the_step for limit, _, _ in plan.prices)
+    return model.spec.objective == FEWEST_IMMIGRANTS and only_steps
+
+
+def _nothing_binds(request: PlanRequest, model: PlanModel, plan: Plan) -> Iterator[Notice]:
+    if not _winds_down(model, plan):
+        return
+    limits = model.problem.limits
+    if any(limit.caps_dependency for limit in limits):
+        floor = plan.prices[0][0].name if plan.prices else "its bounds"
+        yield Notice.of("cap_costs_nothing", "max_dependency_ratio", floor=floor)
+    elif request.limits or request.never_worse_than_baseline:
+        yield Notice.of("limits_cost_nothing", "objective")
+    else:
+        yield Notice.of("no_limit_binds", "max_dependency_ratio")
+
+
+def _floors(limits: Iterable[LimitSpec | None]) -> list[LimitSpec]:
+    """Return those limits that keep numbers up, whoever fills them."""
+
+    def keeps_numbers_up(limit: LimitSpec) -> bool:
+        counts_everyone = limit.quantity.name in ("immigrants", "entries", "population")
+        is_a_floor = limit.sense is Sense.AT_LEAST or limit.per == IMMIGRANTS
+        return counts_everyone and (is_a_floor or limit.over == "step")
+
+    return [each for each in dict.fromkeys(limits) if each and keeps_numbers_up(each)]
+
+
+def _old_immigrants(request: PlanRequest, model: PlanModel, plan: Plan) -> Iterator[Notice]:
+    """They never work, so a plan that wants more of them wants only to fill a total."""
+    if request.lower_bound is not None or not all(each.ages for each in model.variables):
+        return
+    planned = len(plan.admissions)
+    past_work = model.population.generations[0].weights.above[:, 0].min(axis=0) == 1
+    admitted, usual = (
+        run.arrivals[:planned, :, :, past_work].sum(axis=(1, 2, 3))
+        for run in (plan.trajectory, model.baseline.trajectory)
+    )
+    more = admitted - usual > _MANY_MORE_OLD * plan.admissions.sum(axis=1) + 1
+    floors = _floors(limit.spec for limit, _, _ in plan.prices) or _floors(model.spec.limits)
+    floors = floors[:_MOST_FLOORS_NAMED]
+    if not more.any() or not floors:
+        return
+    first = int(more.argmax())
+    facts = {
+        "persons": admitted.sum(),
+        "year": model.year(first),
+        "admitted": admitted[first],
+        "usual": usual[first],
+        "limits": tuple(f"the default of {e.name}" if e.is_default else e.name for e in floors),
+        "labels": tuple(map(label, floors)),
+    }
+    if len(floors) == 1 and floors[0].over == "step":
+        yield Notice.of("old_immigrants_by_step", *floors[0].field, field=floors[0].name, **facts)
+    else:
+        yield Notice.of("old_immigrants", *floors[0].field, **facts)
+
+
+def _deciding_years(
+    request: PlanRequest, model: PlanModel, plan: Plan, summary: PlanSummary
+) -> Iterator[Notice]:
+    """Say which years set the worst value, and whether they come too early or after the plan."""
+    planned, weights = len(plan.admissions), plan.weights
+
+    def years(marked: np.ndarray) -> tuple[int, ...]:
+        return tuple(model.year(int(row)) for row in np.flatnonzero(marked))
+
+    if weights.any():
+        worst = years(weights > 1e-9)
+        if isinstance(request.objective, str):
+            yield Notice.of("peak_years", "objective", value=summary.objective_value, years=worst)
+        else:
+            yield Notice.of("worst_years", "objective", value=summary.objective_value, years=worst)
+        if worst[-1] <= request.first_year + _EARLY_YEARS and not request.peak_from_year:
+            yield Notice.of("early_peak", "peak_from_year", year=worst[-1])
+    # Without a worst year, a limit's weight in a year is what a share more of it would be worth.
+    pressure = np.zeros(weights.size)
+    for limit, row, price in plan.prices:
+        if limit.is_on_the_population and not limit.cumulative:
+            pressure[row] += abs(price) * limit.scale(model.problem.model)[limit.years == row][0]
+    deciding = weights if weights.any() else pressure
+    in_the_tail = np.arange(deciding.size) > planned
+    if deciding[in_the_tail].sum() > deciding[~in_the_tail].sum():
+        facts = {
+            "end_year": request.end_year,
+            "years": years(in_the_tail & (deciding > 1e-6 * deciding.max())),
+        }
+        if weights.any():
+            yield Notice.of("peak_in_the_tail", "tail_years", **facts)
+        else:
+            yield Notice.of("limits_bind_in_the_tail", "tail_years", **facts)
+
+
+def _against_the_baseline(
+    request: PlanRequest, model: PlanModel, plan: Plan, summary: PlanSummary
+) -> Iterator[Notice]:
+    fewer = summary.total_immigrants < summary.baseline_total_immigrants
+    if model.spec.valuation and fewer and (summary.baseline_objective_value or 0) < 0:
+        yield Notice.of("immigrants_cost_more_than_they_pay", "budget")
+    accounts = model.population.accounts
+    ours, usual = (
+        quotient(run.total(accounts.need), run.total(accounts.support))
+        for run in (plan.trajectory, model.baseline.trajectory)
+    )
+    worse = np.flatnonzero(ours > usual + _VISIBLY_WORSE)
+    if worse.size and not _winds_down(model, plan):
+        years = tuple(model.year(int(row)) for row in worse)
+        field = "never_worse_than_baseline"
+        yield Notice.of("worse_than_baseline", field, years=years, most=np.nanmax(ours - usual))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from demopt.core.arrays import Progress
+from demopt.core.notices import Notice
 from demopt.core.plan.analysis.defaults import binding_defaults
 from demopt.core.plan.analysis.frontier import change_frontier, frontier
 from demopt.core.plan.build import require_a_reference
@@ -14,7 +15,7 @@ from demopt.core.projection import indicators
 from demopt.core.projection.by_region import by_region, worst_region
 from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds.plan.assumptions import about_the_plan, on_the_inputs
-from demopt.service.kinds.plan.caveats import on_the_conflict
+from demopt.service.kinds.plan.caveats import on_defaults, on_the_conflict
 from demopt.service.kinds.plan.request import FrontierRequest
 from demopt.service.kinds.plan.result import (
     FrontierPoints,
@@ -87,7 +88,7 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
         summary = FrontierSummary.of(
             **conflict_fields(model, points), **defaults_fields(model, relaxed)
         )
-        warnings = [on_the_conflict(model, points)]
+        notices = [on_the_conflict(model, points)]
         points = []
     else:
         summary = FrontierSummary.of(
@@ -99,14 +100,7 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
             fewest_immigrants=points[-1].admissions.sum(),
             optimality_gap=max(point.gap for point in points),
         )
-        warnings = (
-            [
-                "More immigrants cannot lower the peak, so the frontier is one point. If the first "
-                "years set the peak, give peak_from_year."
-            ]
-            if len(points) == 1
-            else []
-        )
+        notices = [Notice.of("frontier_is_one_point", "peak_from_year")] if len(points) == 1 else []
     stocks, balances, worst, own = [], [], [], {}
     for point in points:
         trajectory = model.problem.replay(point.admissions).trajectory
@@ -119,6 +113,7 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     table = FrontierPoints.of(
         max_dependency_ratio=[point.cap for point in points],
         total_immigrants=[point.admissions.sum() for point in points],
+        mean_annual_immigrants=[point.admissions.sum() / planned for point in points],
         objective_value=[point.value for point in points],
         population=[each.population[planned] for each in stocks],
         foreign_born_share=[known(each.foreign_born_share[planned]) for each in stocks],
@@ -136,6 +131,6 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
             defaults=defaults_table(relaxed),
             quantities=_quantities(own),
         ),
-        notices=worded([*warnings, *on_the_inputs(projection, model)]),
+        notices=worded([*notices, *on_defaults(summary), *on_the_inputs(projection, model)]),
         assumptions=[*projection.assumptions(), *about_the_plan(request, model)],
     )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Progress
+from demopt.core.notices import Notice
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan
 from demopt.core.plan.spec import PlanSpec
@@ -54,14 +55,14 @@ def about_the_futures(spec: PlanSpec) -> Iterator[str]:
         )
 
 
-def on_confidence(spec: PlanSpec) -> Iterator[str]:
+def on_confidence(spec: PlanSpec) -> Iterator[Notice]:
     """Yield the caveats on planning with futures."""
     uncertainty = spec.uncertainty
     if spec.confidence is None or uncertainty is None:
         return
     worst = (1 - spec.confidence) * uncertainty.samples
     if worst < _FEWEST_WORST - 1e-9:
-        yield f"The confidence rests on the worst {worst:.3g} futures. Raise samples."
+        yield Notice.of("few_worst_futures", "uncertainty", "samples", futures=worst)
     processes = uncertainty.total_fertility, uncertainty.life_expectancy
     if any(process.paths is not None for process in processes):
-        yield "The fresh futures repeat your paths, so they are no independent check."
+        yield Notice.of("fresh_futures_repeat_paths", "uncertainty", "paths")

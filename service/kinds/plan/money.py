@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.model.trajectory import Trajectory
+from demopt.core.notices import Notice
 from demopt.core.plan.analysis.levers import Levers, RequiredChange
 from demopt.core.plan.model import PlanModel
 from demopt.core.projection.valuation import Valuation
@@ -15,7 +16,7 @@ from demopt.service.kinds.projection.tables.budget import budget_table, budget_t
 __all__ = ["lever_columns", "money_tables"]
 
 
-def money_tables(model: PlanModel, trajectory: Trajectory) -> tuple[dict[str, Any], list[str]]:
+def money_tables(model: PlanModel, trajectory: Trajectory) -> tuple[dict[str, Any], list[Notice]]:
     """Return a plan's tables of money, if it has a budget, and any warning on them."""
     population, baseline = model.population, model.baseline.trajectory
     planned = model.problem.decisions.planned_years

@@ -15,7 +15,7 @@ from demopt.service.kinds.projection.result import (
     TrajectorySummary,
     TrajectoryTables,
 )
-from demopt.service.schema.results import KindResult, Output, Table, Tables
+from demopt.service.schema.results import KindResult, NamedColumns, Output, Table, Tables
 
 __all__ = [
     "Admissions",
@@ -37,6 +37,7 @@ __all__ = [
     "PlanByDiscountRate",
     "PlanByPeriod",
     "PlanResult",
+    "PlanSchedule",
     "PlanSummary",
     "PlanTables",
     "PointsTable",
@@ -109,6 +110,12 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     """The share of revisions that could no longer meet the limits and any margin."""
     best_objective_value: float | None = None
     """The objective of the best plan. With `slack`, the plan shown gives up a part of it."""
+    gain_given_up: float | None = None
+    """With `slack`: the fraction of the best plan's gain over no reform that this one gives up."""
+    peak_dependency_ratio_with_tail: float | None = None
+    """The highest ratio in the years that the objective counts, to the end of the tail."""
+    baseline_peak_dependency_ratio_with_tail: float | None = None
+    """The same with no reform."""
     change_from_today: float | None = None
     """The typical relative change of an age's admissions from those of `start_year`."""
     children_alone: float | None = None
@@ -186,6 +193,15 @@ class PlanByPeriod(Table):
     """Persons a year."""
     aged_40_and_over: list[float]
     """Persons a year."""
+
+
+class PlanSchedule(NamedColumns):
+    """Persons a year by stream or region: a column for the first year, and one for each period."""
+
+    stream: list[str] | None = None
+    region: list[str] | None = None
+    no_reform: list[float] | None = None
+    """Persons in the first year, with no reform."""
 
 
 class PointsTable(Table):
@@ -301,6 +317,8 @@ class PlanTables(TrajectoryTables):
     limits: LimitsMet | None = None
     limits_by_year: LimitsByYear | None = None
     objective_by_year: ObjectiveByYear | None = None
+    schedule_by_stream: PlanSchedule | None = None
+    schedule_by_region: PlanSchedule | None = None
 
 
 class PlanResult(KindResult[PlanSummary, PlanTables]):
@@ -345,6 +363,8 @@ class FrontierPoints(Table):
     """With `regions`: the highest ratio of any, up to `end_year`."""
     worst_region: list[str | None] | None = None
     """The region that has it."""
+    mean_annual_immigrants: list[float] | None = None
+    """Persons a year, over the planned years."""
 
 
 class FrontierQuantities(QuantitiesByYear):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from demopt.core.arrays import Array, Progress, part_of
+from demopt.core.arrays import Array, Progress, part_of, quotient
 from demopt.core.errors import InputError
 from demopt.core.plan.analysis import summaries
 from demopt.core.plan.analysis.defaults import binding_defaults
@@ -18,11 +18,10 @@ from demopt.core.plan.optimum import Plan, best_plan, best_value, progress_callb
 from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun, Periods
-from demopt.service.kinds.plan.assumptions import about_the_plan, on_the_inputs
+from demopt.service.kinds.plan.assumptions import about_revisions, about_the_plan, on_the_inputs
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import about_the_futures, in_futures, on_confidence
 from demopt.service.kinds.plan.money import money_tables
-from demopt.service.kinds.plan.narrative.revisions import about_revisions
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, PlanSummary, PlanTables
 from demopt.service.kinds.plan.revising import futures_to_revise, simulate
@@ -37,6 +36,7 @@ from demopt.service.kinds.plan.tables import (
     objective_table,
     points_table,
     prices_table,
+    schedule_tables,
 )
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.result import TrajectoryByYear
@@ -62,7 +62,8 @@ def model_run(request: PlanRequest, progress: Progress) -> ModelRun:
     plan = best_plan(model.problem, progress, model.risk())
     if plan.conflict is not None:
         cure = "Relax its limits: its own result says how."
-        raise InputError(f"No plan meets this request's limits, so there is none to follow. {cure}")
+        cause = "No plan meets this request's limits, so there is none to follow."
+        raise InputError(cause, code="no_answer", cure=cure)
     return model_run_with(request, model, plan.admissions)
 
 
@@ -134,6 +135,8 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         change_from_today=change and change.of(plan.admissions),
         children_alone=summaries.children_alone(model, plan).sum() if chosen_alone else None,
         **defaults_fields(model, relaxed),
+        **_with_the_tail(request, model, plan),
+        gain_given_up=_gain_given_up(model, plan),
         **chances,
         **revised,
     )
@@ -151,7 +154,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         quantiles=quantiles,
         conflicts=conflict and conflicts_table(model, conflict),
         points=points_table(model, plan),
-        **stream_tables(model.population, plan.trajectory, planned),
+        **stream_tables(model.population, plan.trajectory, planned, request.stream_groups),
         baseline_by_stream=stream_table(model.population, model.baseline.trajectory, planned)
         if model.population.has_given_streams
         else None,
@@ -167,6 +170,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
             if request.limits
             else {}
         ),
+        **schedule_tables(request, model, plan),
         **money,
         **revised_tables,
     )
@@ -177,11 +181,6 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
             [
                 *caveats(request, model, plan, summary),
                 *on_money,
-                *(
-                    ["No plan meets the limits, so none is revised."]
-                    if revising and conflict
-                    else []
-                ),
                 *on_confidence(model.spec),
                 *on_the_inputs(projection, model, flows),
             ]
@@ -193,6 +192,33 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
             *on_revisions,
         ],
     )
+
+
+def _with_the_tail(request: PlanRequest, model: PlanModel, plan: Plan) -> dict[str, Any]:
+    """Return the peaks of the plan and of the baseline, in the years that the objective counts."""
+    accounts = model.population.accounts
+    first = max((request.peak_from_year or 0) - request.first_year, 1)
+    ours, usual = (
+        known(
+            np.fmax.reduce(quotient(run.total(accounts.need), run.total(accounts.support))[first:])
+        )
+        for run in (plan.trajectory, model.baseline.trajectory)
+    )
+    return {
+        "peak_dependency_ratio_with_tail": ours,
+        "baseline_peak_dependency_ratio_with_tail": usual,
+    }
+
+
+def _gain_given_up(model: PlanModel, plan: Plan) -> float | None:
+    """Return the share of the best plan's gain over the baseline that slack costs, if it gains."""
+    if model.spec.slack is None or plan.conflict is not None:
+        return None
+    usual = model.problem.objective_of(model.baseline)
+    gain = usual - plan.best_objective
+    if not model.problem.goal.sense * gain > 1e-9 * abs(usual):
+        return None
+    return abs((plan.objective - plan.best_objective) / gain)
 
 
 def _lowest_cap(conflict: Conflict | None) -> float | None:

@@ -20,6 +20,7 @@ from demopt.service.kinds.plan.result import (
     Defaults,
     ObjectiveByYear,
     PlanByPeriod,
+    PlanSchedule,
     PointsTable,
     ShadowPrices,
 )
@@ -36,14 +37,49 @@ __all__ = [
     "objective_table",
     "points_table",
     "prices_table",
+    "schedule_tables",
 ]
+
+
+def _periods_shown(request: PlanningRequest) -> Indices:
+    """Return the first row of every five years, or of each longer period."""
+    years = request.years_in_force + np.arange(request.end_year - request.first_year)
+    return np.flatnonzero(np.diff(years // max(request.period_years, 5), prepend=-1))
+
+
+def schedule_tables(
+    request: PlanningRequest, model: PlanModel, plan: Plan
+) -> dict[str, PlanSchedule]:
+    """Return the admissions of each stream and of each region, where there are any."""
+    decisions, usual, starts = (
+        model.problem.decisions,
+        model.baseline.admissions,
+        _periods_shown(request),
+    )
+    ends = np.append(starts[1:], len(plan.admissions))
+    tables = {}
+    for part in ("stream", "region"):
+        owners = [getattr(block, part) for block in decisions.blocks for _ in block.people]
+        names = list(dict.fromkeys(owners))
+        if names == [None]:
+            continue
+        index = {name: number for number, name in enumerate(names)}
+        owner = np.array([index[name] for name in owners])
+        columns = {str(request.first_year): np.bincount(owner, plan.admissions[0])}
+        for start, end in zip(starts, ends, strict=True):
+            first, last = model.year(int(start)), model.year(int(end) - 1)
+            period = str(first) if first == last else f"{first} to {last}"
+            columns[period] = np.bincount(owner, plan.admissions[start:end].mean(axis=0))
+        no_reform = None if usual is None else np.bincount(owner, usual[0])
+        tables[f"schedule_by_{part}"] = PlanSchedule.of(
+            **{part: names}, no_reform=no_reform, **columns
+        )
+    return tables
 
 
 def by_period_table(request: PlanningRequest, plan: Plan) -> PlanByPeriod:
     """Return the yearly means of every five years, or of each longer period."""
-    years = request.years_in_force + np.arange(len(plan.admissions))
-    shown = years // max(request.period_years, 5)
-    starts = np.flatnonzero(np.diff(shown, prepend=-1))
+    starts = _periods_shown(request)
     means = summaries.by_period(plan, starts, (0, 20, 30, 40))
     groups = (name for name in PlanByPeriod.model_fields if name.startswith("aged_"))
     return PlanByPeriod.of(

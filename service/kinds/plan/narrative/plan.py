@@ -1,192 +1,236 @@
-"""The narratives of a plan and a frontier."""
+"""A plan's finding: the decision, what else follows from it, and then what was asked."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from demopt.service.kinds.plan.charts.admissions import admissions_chart, ages_chart, points_chart
-from demopt.service.kinds.plan.charts.revisions import revised_charts
-from demopt.service.kinds.plan.conflicts import conflict_in_words, on_defaults
-from demopt.service.kinds.plan.given_limits import limit_named
-from demopt.service.kinds.plan.narrative.finding import (
-    NO_CHANGE_TO_SPEAK_OF,
-    aim_and_limits,
-    plan_finding,
+from demopt.core.demography.schedules import series_values
+from demopt.service.kinds.plan.narrative.conflicts import (
+    conflict_headline,
+    default_paragraphs,
+    held_unaided,
 )
-from demopt.service.kinds.plan.narrative.revisions import revised_finding
-from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
-from demopt.service.kinds.plan.result import FrontierResult, PlanResult
-from demopt.service.kinds.plan.spec import objective_spec
-from demopt.service.kinds.projection.charts.budget import budget_charts
-from demopt.service.kinds.projection.charts.regions import region_charts
-from demopt.service.kinds.projection.charts.streams import stream_charts
-from demopt.service.kinds.projection.charts.trajectory import (
-    cap_line,
-    inflow_chart,
-    population_chart,
-    pyramid_chart,
-    ratio_chart,
+from demopt.service.kinds.plan.narrative.headline import (
+    NEXT_TO_NO_CHANGE,
+    Peaks,
+    headline,
+    is_the_baseline,
+    later_totals,
 )
-from demopt.service.kinds.projection.narrative.budget import balance_in_words
-from demopt.service.kinds.projection.narrative.limits import limit_charts, quantity_charts
-from demopt.service.reporting.charts import GREY, Chart, line
-from demopt.service.reporting.limits import counted, suggested, unit
-from demopt.service.reporting.narrative import Excerpt, Narrative
+from demopt.service.kinds.plan.narrative.setting import aim_of, binding_limits, paragraphs, setting
+from demopt.service.kinds.plan.request import PlanRequest
+from demopt.service.kinds.plan.result import PlanResult, PlanSummary
+from demopt.service.kinds.plan.spec import limit_specs, objective_spec
+from demopt.service.kinds.projection.narrative.budget import budget_finding
+from demopt.service.kinds.projection.narrative.limits import quantities_finding
+from demopt.service.kinds.projection.narrative.regions import region_finding
+from demopt.service.kinds.projection.narrative.streams import stream_finding
+from demopt.service.kinds.projection.present_values import at_other_rates
+from demopt.service.reporting.limits import figure, label
+from demopt.service.reporting.numbers import percent, persons, ratio
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
-from demopt.service.reporting.wording import about, count, upper
+from demopt.service.reporting.wording import told_apart
 from demopt.service.schema.limits import CAP
-from demopt.service.schema.results import Provenance
+from demopt.service.schema.notices import Finding
+from demopt.service.schema.schedules import to_path
 
-__all__ = ["frontier", "plan"]
+__all__ = ["plan_finding"]
 
-_NARROW = 0.002
-_MOST_CAPS_IN_A_BRIEF = 12
+_MOST_BINDING_NAMED = 5
+_ON_THE_TAIL = {"peak_in_the_tail": "tail_peak", "limits_bind_in_the_tail": "tail_limits"}
 
 
-def plan(request: PlanRequest, result: PlanResult) -> Narrative:
-    """Say whom the plan admits, and set it beside the inflow with no reform."""
-    terms = Terms.of(request, result.provenance)
-    tables = result.tables
-    table, tail, baseline = tables.by_year, tables.tail, tables.baseline
-    others = [
-        line("After it", tail.year, tail.dependency_ratio, dash="dot"),
-        line("No reform", baseline.year, baseline.dependency_ratio, GREY, width=2),
-    ][not tail.year :]
-    others += cap_line(request.max_dependency_ratio, baseline.year[1:])
-    floor = tuple(cap_line(request.min_budget_balance, baseline.year[1:], "Floor"))
-    planned = len(table.year) - 1
-    usual = line(
-        upper(terms.reference),
-        baseline.year[:planned],
-        baseline.immigrants[:planned],
-        GREY,
-        width=2,
-    )
-    quota = cap_line(request.max_annual_immigrants, table.year[:planned], "Quota")
-    name = "The plan" if result.summary.feasible else "The nearest plan"
-    regional = list(region_charts(terms, tables.by_region, tables.baseline_by_region))
-    # The first two go in the brief, and a regional plan is about its regions.
-    charts = [
-        *regional[:1],
-        *_objective_chart(request, result, terms, name),
-        ratio_chart(
-            terms, line(name, table.year, table.dependency_ratio), others, tables.quantiles
-        ),
-        inflow_chart(terms, table, [usual, *quota]),
-        *limit_charts(request.limits, tables.limits_by_year, terms, name),
-        *quantity_charts(tables.quantities, name),
-        *regional[1:],
-        *revised_charts(request, result, terms),
-        *budget_charts(
-            terms, tables.budget, tables.accounts, tables.quantiles, tables.budget_tail, floor
-        ),
-        *stream_charts(terms, tables.by_stream, tables.retention, tables.baseline_by_stream),
-        *ages_chart(terms, tables.admissions),
-        *admissions_chart(terms, tables.admissions),
-        *points_chart(tables.points, with_families=bool(request.families)),
-        population_chart(request, result.provenance, table, tables.quantiles),
-        pyramid_chart(request, result.provenance, tables.by_year_age),
+def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
+    """Say whom to admit, or why no plan meets the limits."""
+    terms, summary, tables = Terms.of(request, result.provenance), result.summary, result.tables
+    objective = request.objective if isinstance(request.objective, str) else "own"
+    question = say(f"plan.question.{objective}", aim=aim_of(request, terms, in_short=True))
+    closing = [
+        *default_paragraphs(request, summary, tables.defaults, terms),
+        setting(request, result.provenance, terms),
     ]
-    finding = plan_finding(request, result, terms) + revised_finding(request, result)
-    finding += _on_the_ceiling(request, result.provenance)
-    schedule = Excerpt(f"The schedule: {terms.immigrants} a year, by period and age", "by_period")
-    return Narrative(finding, charts, [schedule] if result.summary.feasible else [])
-
-
-def _objective_chart(
-    request: PlanRequest, result: PlanResult, terms: Terms, run: str
-) -> list[Chart]:
-    table, aim = result.tables.objective_by_year, objective_spec(request)
-    if table is None or aim is None:
-        return []
-    main = line(run, table.year, table.value)
-    traces = [main, line("No reform", table.year, table.baseline_value, GREY, width=2)]
-    return [Chart(f"The aim: {counted(aim)}", "Year", unit(aim, terms), traces, main=main)]
-
-
-def _on_the_ceiling(request: PlanRequest | FrontierRequest, provenance: Provenance) -> list[str]:
-    """Say if a ceiling on the foreign-born leaves out most of those who are there already."""
-    if request.max_foreign_born_share is None or not (since := provenance.foreign_born_since):
-        return []
-    residents = (
-        " or were in a stream by then" if any(s.residents for s in request.streams or ()) else ""
-    )
-    return [f"The foreign-born share counts only those who arrived since {since}{residents}."]
-
-
-def frontier(request: FrontierRequest, result: FrontierResult) -> Narrative:
-    """Say what the two ends of the frontier cost, and show the points between."""
-    terms = Terms.of(request, result.provenance)
-    summary, table = result.summary, result.tables.frontier
-    reforms = request.objective == "min_change"
-    least = "smallest reform" if reforms else "fewest immigrants"
-    since = f" from {request.peak_from_year}" if request.peak_from_year else ""
-    aim = f"the {least} for each cap on {terms.ratio}{since}"
-    if request.slack is not None:
-        aim += f", allowing up to {100 * request.slack:.3g}% more if that makes the reform smaller"
-    setting = aim_and_limits(aim, request, terms)
-    defaults = on_defaults(request, summary, result.tables.defaults, terms)
-    ceiling = _on_the_ceiling(request, result.provenance)
     if not summary.feasible:
-        return Narrative(
-            [
-                conflict_in_words(request, summary, result.tables.conflicts, terms),
-                *defaults,
-                setting,
-                *ceiling,
-            ],
-            [],
+        return Finding(
+            question=question,
+            headline=conflict_headline(request, summary, tables.conflicts, terms),
+            paragraphs=paragraphs(_why_not(request, result), *closing),
         )
-    caps = table.max_dependency_ratio
-    yearly = (np.array(table.total_immigrants) / (request.end_year - request.first_year)).tolist()
+    # Where the plan is no reform, there is nothing to set a region's figures against.
+    compared = None if is_the_baseline(result) else tables.baseline_by_region
+    streams = stream_finding(
+        tables.by_stream,
+        tables.baseline_by_stream,
+        groups=tables.by_stream_group,
+        first_year_told=True,
+    )
+    return Finding(
+        question=question,
+        headline=headline(request, result, terms),
+        paragraphs=paragraphs(
+            _on_the_tail(result),
+            [*later_totals(request, result), *_admissions(request, result, terms)],
+            *([each] for each in streams),
+            [*_outcome(request, result, terms), *_given_up(request, summary, terms)],
+            _chances(request, summary),
+            _revised(request, summary),
+            [*_binding(request, result), *quantities_finding(tables.quantities)],
+            region_finding(tables.by_region, compared),
+            budget_finding(terms, tables.budget),
+            *closing,
+        ),
+    )
 
-    def takes(row: int) -> str:
-        price = f"takes {count(yearly[row])} {terms.immigrants} a year"
-        if reforms and table.change_from_today:
-            if (change := table.change_from_today[row]) < NO_CHANGE_TO_SPEAK_OF:
-                return f"needs {'no' if change < 1e-6 else 'next to no'} reform: it {price}"
-            price += f", with a typical change of {change:.0%} {terms.at_each_option}"
-        return f"{price}, and leads to {count(table.population[row])} people in {request.end_year}"
 
-    lowest, highest = (suggested(limit_named(request, CAP), caps[end]) for end in (0, -1))
-    finding = [
-        setting,
-        f"The lowest cap that can be held is {lowest}. It {takes(0)}.",
-    ]
-    if len(caps) == 1:
-        finding.insert(0, "Immigration cannot lower the peak, so there is no trade-off to show.")
-    elif caps[-1] - caps[0] < _NARROW:
-        finding.insert(0, "Immigration can hardly lower the peak, so there is little to trade.")
-        finding.append(f"At the other end, almost the same cap {takes(-1)}.")
+def _why_not(request: PlanRequest, result: PlanResult) -> Iterator[str]:
+    baseline, cap = result.tables.baseline, request.max_dependency_ratio
+    if result.summary.first_infeasible_year is not None:
+        yield say("plan.conflict.year", year=result.summary.first_infeasible_year)
+    if cap is not None:
+        caps = series_values(to_path(cap), np.array(baseline.year, float)).tolist()
+        yield from held_unaided(baseline.year, baseline.dependency_ratio, caps)
+    yield say("plan.conflict.nearest")
+
+
+def _on_the_tail(result: PlanResult) -> Iterator[str]:
+    for notice in result.notices:
+        if notice.code in _ON_THE_TAIL:
+            yield say(f"plan.results.{_ON_THE_TAIL[notice.code]}", **notice.params)
+
+
+def _admissions(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
+    summary = result.summary
+    if summary.main_ages is None:
+        return
+    gross, net = summary.mean_annual_immigrants, summary.mean_annual_net_migration
+    key = "mean_and_outflow" if (net or 0.0) < 0 else "mean_and_net"
+    if terms.net or net is None or persons(net) == persons(gross):
+        key = "mean"
+    years = {"first": request.first_year, "last": request.end_year - 1}
+    figures = {"gross": gross, "net": abs(net or 0.0), "immigrants": terms.immigrants}
+    yield say(f"plan.results.{key}", **years, **figures)
+    if request.families:
+        yield say(
+            "plan.results.families_in_streams" if terms.where_chosen else "plan.results.families"
+        )
+    change = summary.change_from_today
+    if change is not None and change >= NEXT_TO_NO_CHANGE:
+        key = "change" if change < 0.995 else "great_change"
+        yield say(f"plan.results.{key}", at_each=terms.at_each_option, change=change)
+
+
+def _outcome(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator[str]:
+    summary, peaks = result.summary, Peaks.of(request, result)
+    if is_the_baseline(result):
+        if request.objective == "min_change" and request.max_dependency_ratio is not None:
+            yield say("plan.no_reform.lower_cap")
+    elif summary.change_from_today is not None and summary.change_from_today < 1e-6:
+        yield say(
+            "plan.no_reform.by_the_past" if request.continue_from else "plan.no_reform.by_sex"
+        )
+    if (table := result.tables.by_discount_rate) is not None:
+        values = [None if each is None else terms.money(each) for each in table.fiscal_value]
+        rate, others = (
+            table.discount_rate[len(values) // 2],
+            at_other_rates(table.discount_rate, values),
+        )
+        yield say("plan.results.other_rates", rate=rate, others=others)
+    if peaks.ours is None or peaks.usual is None or summary.dependency_ratio is None:
+        return
+    headline_has_the_peak = request.objective in (
+        "min_change",
+        "min_immigration",
+        "min_peak_dependency",
+    )
+    if not headline_has_the_peak and not is_the_baseline(result):
+        yield say("plan.results.peak", **peaks.in_words(terms))
+    ours, usual = told_apart(summary.dependency_ratio, summary.baseline_dependency_ratio)
+    if ours == usual:
+        ours = usual = ratio(summary.dependency_ratio)
+    people, usual_people = summary.population, summary.baseline_population
+    key = {
+        (False, False): "end",
+        (False, True): "end_same_people",
+        (True, False): "end_same_ratio",
+        (True, True): "end_same",
+    }[ours == usual, persons(people) == persons(usual_people)]
+    figures = {"ours": ours, "usual": usual, "people": people, "usual_people": usual_people}
+    yield say(f"plan.results.{key}", year=request.end_year, **figures)
+
+
+def _given_up(request: PlanRequest, summary: PlanSummary, terms: Terms) -> Iterator[str]:
+    aim, value, share = objective_spec(request), summary.best_objective_value, summary.gain_given_up
+    if request.slack is None or aim is None or value is None:
+        return
+    best = figure(aim, value, terms)
+    if request.objective == "min_immigration":
+        best = say("plan.results.immigrants_in_all", persons=value)
+    key = "best"
+    if share is not None:
+        key = "best_and_share" if share >= 0.005 else "best_and_little"
+        key = "best_and_all" if share > 0.995 else key
+    yield say(f"plan.results.{key}", best=best, share=share)
+
+
+def _chances(request: PlanRequest, summary: PlanSummary) -> Iterator[str]:
+    of_all, of_the_cap = summary.probability_within_limits, summary.probability_within_cap
+    if of_all is None:
+        return
+    differ = of_the_cap is not None and percent(of_the_cap) != percent(of_all)
+    if differ or (request.confidence and of_the_cap is not None):
+        yield say("plan.chances.cap", chance=of_the_cap)
     else:
-        finding.append(f"At the other end, a cap of {highest} {takes(-1)}.")
-    curves = [
-        (f"{upper(terms.immigrants)} for each cap", yearly, "Persons a year"),
-        ("Final population for each cap", table.population, "Persons"),
-    ]
-    if (peaks := table.peak_regional_dependency_ratio) and table.worst_region and None not in peaks:
-        curves.append(("The worst region's peak for each cap", [p or 0.0 for p in peaks], "Ratio"))
-        finding.append(
-            f"The caps are the nation's. Under the lowest, {table.worst_region[0]} still reaches "
-            f"{about(peaks[0])}."
-        )
-    if balances := table.budget_balance:
-        curves.append(("Final budget balance for each cap", balances, terms.in_money("a year")))
-        finding.append(
-            f"In {request.end_year} the accounts show {balance_in_words(terms, balances[0])} at "
-            f"the lowest cap, and {balance_in_words(terms, balances[-1])} at the highest."
-        )
-    if table.change_from_today and (reforms or request.slack is not None):
-        percent = [100 * change for change in table.change_from_today]
-        curves.insert(0, ("The reform for each cap", percent, "Typical change, %"))
-    charts = []
-    for title, values, axis in curves:
-        main = line(title, caps, values) | {"mode": "lines+markers"}
-        charts.append(Chart(title, f"Cap: {terms.ratio}", axis, [main], main=main, from_zero=True))
-    columns = CAP, "change_from_today", "total_immigrants", "population"
-    points = Excerpt(
-        f"Each cap, with its immigrants and population by {request.end_year}", "frontier", columns
+        yield say("plan.chances.limits", chance=of_all)
+    extra = summary.cost_of_confidence
+    if extra is not None and abs(extra) >= 1:
+        yield say("plan.chances.more" if extra > 0 else "plan.chances.fewer", persons=abs(extra))
+    if differ:
+        yield say("plan.chances.other_limits", chance=of_all)
+    if request.confidence and any(each.field[0] == "regions" for each in limit_specs(request)):
+        yield say("plan.chances.regions")
+
+
+def _revised(request: PlanRequest, summary: PlanSummary) -> Iterator[str]:
+    chance, saved = summary.revised_probability_within_limits, summary.immigrants_saved_by_revising
+    if chance is None:
+        return
+    every, fixed = request.revise_every_years, summary.fixed_probability_within_limits
+    yield say(
+        "plan.revised.chance", every=every, end_year=request.end_year, chance=chance, fixed=fixed
     )
-    return Narrative(
-        [*finding, *defaults, *ceiling],
-        charts,
-        [points] if len(caps) <= _MOST_CAPS_IN_A_BRIEF else [],
-    )
+    if chance < 0.9:
+        yield say(
+            "plan.revised.overshoot",
+            revised=summary.revised_overshoot,
+            fixed=summary.fixed_overshoot,
+        )
+    if saved is None:
+        yield say("plan.revised.none_as_safe")
+    elif abs(saved) >= 1:
+        yield say("plan.revised.fewer" if saved > 0 else "plan.revised.more", persons=abs(saved))
+    if chance < 0.5 and request.confidence is None:
+        yield say("plan.revised.no_margin")
+    yield say("plan.revised.simulation")
+
+
+def _binding(request: PlanRequest, result: PlanResult) -> Iterable[str]:
+    """Say when the listed limits and the regions' own bind: the caps first, then the earliest."""
+    binding = binding_limits(request, result.tables.shadow_prices)
+    years = {each: own for each, own in binding.items() if each.field[0] in ("limits", "regions")}
+    order = sorted(years, key=lambda limit: (limit.field[-1] != CAP, years[limit][0]))
+    if order and request.slack is not None:
+        # The prices are then not those of the plan that is shown.
+        yield say("plan.binding.of_the_best")
+    for limit in order[:_MOST_BINDING_NAMED]:
+        key = "plan.binding.sum" if limit.over == "sum" else "plan.binding.years"
+        yield say(key, limit=label(limit), years=years[limit])
+    if len(order) > _MOST_BINDING_NAMED:
+        yield say("plan.binding.more")
+    if (table := result.tables.limits) is None:
+        return
+    rows = zip(table.limit, table.baseline_first_broken_year or (), strict=False)
+    breaches = [say("plan.binding.breach", name=name, year=year) for name, year in rows if year]
+    if breaches:
+        yield say("plan.binding.with_no_reform", breaches=breaches[:_MOST_BINDING_NAMED])
+    elif not any(limit.field[0] == "limits" for limit in order):
+        yield say("plan.binding.none")

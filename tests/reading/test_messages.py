@@ -14,6 +14,7 @@ from demopt.service.reporting.templates import catalogue
 
 SERVICE = Path(__file__).parents[2] / "service"
 SOURCES = [*(SERVICE / "reading").glob("*.py"), SERVICE / "jobs" / "readers.py"]
+ERRORS = {code for file in catalogue("errors").values() for code in file}
 FOR_PROGRAMS = re.compile(r"\w=|\{hint\}|GET /|DEMOPT_|form field")
 
 
@@ -66,12 +67,12 @@ def test_every_error_has_a_listed_code_and_a_cure():
     for name, given in errors_raised():
         assert name == "ChoiceError" or "cure" in given
         if isinstance(code := given["code"], ast.Constant):
-            assert code.value in catalogue("errors")["files"]
+            assert code.value in ERRORS
 
 
 def test_the_notices_that_are_worded_are_those_that_are_given():
     given = set(re.findall(r'"(file_\w+)"', "".join(each.read_text("utf-8") for each in SOURCES)))
-    assert given - catalogue("errors")["files"].keys() == catalogue("notices")["files"].keys()
+    assert given - ERRORS == catalogue("notices")["files"].keys()
 
 
 def test_the_page_has_its_own_words_for_each_message_that_is_written_for_programs():
@@ -85,4 +86,4 @@ def test_the_page_has_its_own_words_for_each_message_that_is_written_for_program
         if "cure" in given and isinstance(given["code"], ast.Constant)
     ]
     assert {code for code, words in wording if FOR_PROGRAMS.search(words)} <= own
-    assert own <= notices.keys() | catalogue("errors")["files"].keys()
+    assert own <= notices.keys() | ERRORS

@@ -4,7 +4,7 @@ import { accepts, countryName, findCountry } from "./catalogue.js";
 import { ask, requestText, setValues } from "./draft.js";
 import { selectionOf } from "./files.js";
 import { state, update, updatePart } from "./state.js";
-import { inWords, plainly } from "./wording.js";
+import { errorText, inWords } from "./wording.js";
 
 const find = (id) => state.datasets.items?.find((item) => item.id === id);
 const complain = (problem) => updatePart("datasets", { fault: inWords(problem, "dataset") });
@@ -151,6 +151,6 @@ export function loadSources() {
   const settle = (outcome) => state.sources?.text === text && update({ sources: { text, ...outcome } });
   return attempt(
     async () => settle({ html: await call("v1/views/sources", { method: "POST", body: text, as: "text" }) }),
-    (problem) => settle({ fault: problem.errors.length ? plainly(problem.errors[0].detail) : inWords(problem) }),
+    (problem) => settle({ fault: problem.errors.length ? errorText(problem.errors[0]) : inWords(problem) }),
   );
 }

@@ -130,9 +130,11 @@ def refuse_overflow(counts: Array) -> None:
     countable = counts.max(axis=1) < _LARGEST_COUNT
     if not countable.all():
         raise InputError(
-            f"After {countable.argmin()} years the population has grown past counting. Check "
-            "that the rates are per person-year, or end earlier.",
+            f"After {countable.argmin()} years the population has grown past counting.",
             "rates",
+            code="implausible_value",
+            cure="Check that the rates are per person-year, or end earlier.",
+            params={"years": int(countable.argmin())},
         )
 
 
@@ -144,10 +146,13 @@ def groups_of(demography: Demography) -> tuple[Array, Array]:
     population, net = demography.population, demography.net_migration[0]
     if population is None or population.shape[1] <= _SENIOR_AGE:
         raise InputError(
-            f"The three groups need the population by age, with an open group of {_SENIOR_AGE} "
-            "and over, or older. Give more ages, or give 'initial' and 'rates' instead.",
+            "The three groups need the population by age, with an open group of "
+            f"{_SENIOR_AGE} and over, or older.",
             "female",
             "population",
+            code="missing_field",
+            cure="Give more ages, or give 'initial' and 'rates' instead.",
+            params={"age": _SENIOR_AGE},
         )
 
     def grouped(by_age: Array) -> Array:
@@ -172,15 +177,20 @@ def groups_of(demography: Demography) -> tuple[Array, Array]:
     empty = sizes < 1e-9
     if empty.any():
         raise InputError(
-            f"The population has no {GROUPS[empty.argmax()]}, so their rates are undefined. Give "
-            "'initial' and 'rates' instead.",
+            f"The population has no {GROUPS[empty.argmax()]}, so their rates are undefined.",
             "female",
             "population",
+            code="no_answer",
+            cure="Give 'initial' and 'rates' instead.",
+            params={"group": GROUPS[empty.argmax()]},
         )
     rates = events / sizes[EXPOSED]
     if rates.max() > HIGHEST_RATE:
         raise InputError(
             f"These schedules put the rate {RATES[rates.argmax()]} at {rates.max():.3g} per "
-            "person-year, which is not plausible. Give the population and migrants in persons."
+            "person-year, which is not plausible.",
+            code="implausible_value",
+            cure="Give the population and migrants in persons.",
+            params={"rate": RATES[rates.argmax()]},
         )
     return sizes, rates

@@ -46,9 +46,11 @@ class Cohorts:
         maternity = self.women.maternity
         if isinstance(maternity, np.ndarray) and maternity[0] > 0:
             raise InputError(
-                "Girls under 1 bear children here. If the list starts at a later age, put a zero "
-                'for each age before it, or give {"ages", "values"}.',
+                "Girls under 1 bear children here.",
                 *("demography", "female", "fertility"),
+                code="implausible_value",
+                cure="If the list starts at a later age, put a zero for each age before it, "
+                'or give {"ages", "values"}.',
             )
 
     @cached_property

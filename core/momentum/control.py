@@ -35,6 +35,7 @@ def require_mothers(cohorts: Cohorts) -> None:
         raise InputError(
             "No woman is young enough to bear children, so fertility has nothing to steer.",
             *("demography", "female", "population"),
+            code="no_answer",
         )
 
 
@@ -48,9 +49,10 @@ def straight_path(cohorts: Cohorts, years: int, costs: CostWeights) -> Fertility
         )
     if not (1 / WIDEST_RANGE < path.births.max() < WIDEST_RANGE and path.cost < WIDEST_RANGE**2):
         raise InputError(
-            "Over so many generations the population grows or shrinks past counting. Take fewer "
-            "years, or a net reproduction rate nearer to 1.",
+            "Over so many generations the population grows or shrinks past counting.",
             "years",
+            code="out_of_range",
+            cure="Take fewer years, or a net reproduction rate nearer to 1.",
         )
     return path
 

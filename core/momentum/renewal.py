@@ -96,9 +96,10 @@ class Renewal:
             births = cohorts.size * self.births(np.exp((log_rates[1:] + log_rates[:-1]) / 2))
         if not births.max() < WIDEST_RANGE:
             raise InputError(
-                "The population grows past counting. Lower the net reproduction rate, or take "
-                "fewer years.",
+                "The population grows past counting.",
                 "years",
+                code="out_of_range",
+                cure="Lower the net reproduction rate, or take fewer years.",
             )
         timeline = np.r_[births[::-1], cohorts.size * cohorts.history]
         born = sliding_window_view(timeline, cohorts.survival.size)[::-per_year]

@@ -40,14 +40,22 @@ def closed_women(
         given = float(net_reproduction_rate(hazard, fertility, sex_ratio[0]))
         if given < (LEAST_REPRODUCTION if reproduction is None else 1e-100):
             raise InputError(
-                f"These rates give a net reproduction rate of {given:.2g}. Give births per "
-                "woman-year, or leave fertility out.",
+                f"These rates give a net reproduction rate of {given:.2g}.",
                 *("demography", "female", "fertility"),
+                code="implausible_value",
+                cure="Give births per woman-year, or leave fertility out.",
+                params={"net_reproduction_rate": given},
             )
         children = float(fertility.sum()) / given
     elif childbearing_age > grid.ages:
         cure = f"Give an age of at most max_age, {grid.ages}."
-        raise InputError(f"Nobody lives to {childbearing_age:g}. {cure}", "childbearing_age")
+        raise InputError(
+            f"Nobody lives to {childbearing_age:g}.",
+            "childbearing_age",
+            code="out_of_range",
+            cure=cure,
+            params={"value": childbearing_age, "most": grid.ages},
+        )
     else:
         endured = np.interp(childbearing_age, np.arange(grid.ages + 1), np.r_[0, hazard.cumsum()])
         given, children = _PAPERS_REPRODUCTION, (1 + sex_ratio[0]) * np.exp(min(endured, 300.0))
@@ -81,7 +89,11 @@ def _schedules(
     fertility = adjusted_fertility(fertility, hazard, sex_ratio, adjust, grid)
     if female.population is not None and population.sum() < 1e-6:
         raise InputError(
-            "There are no women. Give them, or leave this out.", "female", "population"
+            "There are no women.",
+            "female",
+            "population",
+            code="missing_field",
+            cure="Give them, or leave this out.",
         )
     return (
         hazard[0],

@@ -111,9 +111,12 @@ def crude_path(population: CrudePopulation, years: int) -> Array:
         path[year + 1] = step @ path[year]
         if path[year + 1].max() > _LARGEST_POPULATION:
             raise InputError(
-                f"The population passes {_LARGEST_POPULATION:g} in year {year + 1}. Give at most "
-                f"{year} years, or check that the birth rates are per person-year.",
+                f"The population passes {_LARGEST_POPULATION:g} in year {year + 1}.",
                 "years",
+                code="out_of_range",
+                cure=f"Give at most {year} years, or check that the birth rates are per "
+                "person-year.",
+                params={"most_years": year},
             )
     return path[:, _FOREIGN_BORN:]
 

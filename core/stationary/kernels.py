@@ -131,15 +131,18 @@ def stationary_kernels(
     if reproduction > 1 - 1e-9:
         after = ", even after emigration" if generations[-1].emigration.any() else ""
         raise InputError(
-            "With so many births and any immigration, this population grows for ever, so there is "
-            "no long run in which it settles. Every 100 newborn girls go on to have "
-            f"{100 * reproduction:.0f} daughters{after} (a net reproduction rate of "
-            f"{reproduction:.3f}), and it settles only below 100. Look at the coming decades "
-            "instead, or assume fewer births. In a request, use the kind 'projection' or "
-            "'momentum', or lower adjust.total_fertility or adjust.net_reproduction_rate.",
+            "With so many births and any immigration, this population grows for ever, so "
+            "there is no long run in which it settles. Every 100 newborn girls go on to "
+            f"have {100 * reproduction:.0f} daughters{after} (a net reproduction rate of "
+            f"{reproduction:.3f}), and it settles only below 100.",
             "demography",
             "female",
             "fertility",
+            code="no_long_run",
+            cure="Look at the coming decades instead, or assume fewer births. In a request, use "
+            "the kind 'projection' or 'momentum', or lower adjust.total_fertility or "
+            "adjust.net_reproduction_rate.",
+            params={"net_reproduction_rate": float(reproduction)},
         )
     # From the natives back to the second generation: a child, then its children's line.
     per_native_birth = native_life / (1 - reproduction)

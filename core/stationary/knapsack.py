@@ -22,9 +22,9 @@ _ROUNDING = 1e-14
 # Support below this share of the budget leaves the ratio undefined.
 _LEAST_SUPPORT = 1e-12
 _NO_WORKERS = (
-    "No profile within the bounds gives any workers, so the dependency ratio is undefined. "
-    "Admit younger ages, or check working_ages and weights."
+    "No profile within the bounds gives any workers, so the dependency ratio is undefined."
 )
+_ADMIT_WORKERS = "Admit younger ages, or check working_ages and weights."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +78,7 @@ def require_support(problem: RatioProblem) -> None:
     spent = np.diff(np.minimum(room[order].cumsum(), spare), prepend=0.0)
     most = problem.support @ problem.lower + per_cost[order] @ spent
     if most <= _LEAST_SUPPORT * problem.budget:
-        raise InputError(_NO_WORKERS, "admission_ages")
+        raise InputError(_NO_WORKERS, "admission_ages", code="no_answer", cure=_ADMIT_WORKERS)
 
 
 def minimise_ratio(problem: RatioProblem) -> RatioOptimum:
@@ -133,7 +133,7 @@ def minimise_ratio(problem: RatioProblem) -> RatioOptimum:
     if best.ratio == inf:
         best = fill(-support)
     if best.ratio == inf:
-        raise InputError(_NO_WORKERS, "admission_ages")
+        raise InputError(_NO_WORKERS, "admission_ages", code="no_answer", cure=_ADMIT_WORKERS)
     for _ in range(_ROUNDS):
         trial = fill(need - best.ratio * support)
         if trial.ratio >= best.ratio * (1 - _ROUNDING):

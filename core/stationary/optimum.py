@@ -68,10 +68,17 @@ class ProfileProblem:
                     )
                 cure += " More births, by adjust.net_reproduction_rate, would also raise the range."
             raise InputError(
-                f"The bounds cannot give {_figure(self.target)} {unit}. The attainable range is "
-                f"{reach if np.isfinite(most) else _figure(least) + ' or more'}. Choose a value "
-                f"in it, or change upper_bound, lower_bound or admission_ages.{cure}",
+                f"The bounds cannot give {_figure(self.target)} {unit}. The attainable "
+                f"range is {reach if np.isfinite(most) else _figure(least) + ' or more'}.",
                 "population_size" if self.fixed_size else "total_immigrants",
+                code="target_unattainable",
+                cure="Choose a value in it, or change upper_bound, lower_bound or "
+                f"admission_ages.{cure}",
+                params={
+                    "target": self.target,
+                    "least": float(least),
+                    "most": float(most) if np.isfinite(most) else None,
+                },
             )
         return problem
 

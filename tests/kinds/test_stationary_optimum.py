@@ -236,7 +236,8 @@ def test_the_headline_leaves_out_the_few_who_fill_the_quota_and_states_the_bound
     result = demopt.solve(request := of_country("KOR"))
     (first, end), (old, _) = result.summary["admitted_ages"]
     text, charts = told(request, result.model_dump(mode="json"))
-    assert f"are {first} to {end - 1}. Each age takes at most twice its usual number." in text
+    assert f"are {first} to {end - 1}. In the long run" in result.finding.headline
+    assert "Each age takes at most twice its usual number." in text
     assert f"aged {old} or more" in result.warnings[0]
     rows = table(result, "by_age")
     years = result.summary["dependency_ratio"] * rows["sustained_support"] - rows["sustained_need"]

@@ -1,6 +1,6 @@
 """The kinds about three age groups: children, adults and seniors."""
 
-from demopt.service.kinds.groups import control, fit, narrative, projection
+from demopt.service.kinds.groups import control, exhibits, findings, fit, projection
 from demopt.service.kinds.groups.request import (
     GroupControlRequest,
     GroupFitRequest,
@@ -25,7 +25,8 @@ GROUP_PROJECTION = Kind(
     check=projection.build,
     build=projection.build,
     solve=projection.solve,
-    narrative=narrative.projection,
+    finding=findings.projection,
+    exhibits=exhibits.projection,
     quick=lambda request: True,
     per_job=50,
     indicators=(
@@ -54,7 +55,8 @@ GROUP_FIT = Kind(
     check=fit.check,
     build=fit.build,
     solve=fit.solve,
-    narrative=narrative.fit,
+    finding=findings.fit,
+    exhibits=exhibits.fit,
     per_job=4,
 )
 
@@ -74,7 +76,8 @@ GROUP_CONTROL = Kind(
     check=control.build,
     build=control.build,
     solve=control.solve,
-    narrative=narrative.control,
+    finding=findings.control,
+    exhibits=exhibits.control,
     per_job=4,
     indicators=(
         "final_dependency_ratio",

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array, Progress, quotient
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.groups.control import first_infeasible_node, optimal_policy
 from demopt.core.groups.control_problem import ControlProblem, GroupTrajectory, step_means
 from demopt.core.groups.rates import IMMIGRATION
+from demopt.core.notices import Notice
 from demopt.service.kinds.groups.control_model import at_nodes, problem_of
 from demopt.service.kinds.groups.model import GroupModel, horizon_model, summary_fields
 from demopt.service.kinds.groups.request import GroupControlRequest, JobCreation
@@ -135,13 +137,13 @@ def solve(built: GroupControlModel, progress: Progress) -> GroupControlResult:
         policy=GroupPolicy.of(**policy),
         by_step=GroupPolicyByStep.of(**by_step),
     )
-    warnings = [*_job_caveats(request, summary, tables.by_year), *_caveats(request, summary)]
+    notices = [*_job_caveats(request, summary, tables.by_year), *_caveats(request, summary)]
     if model.rates[:, IMMIGRATION].any():
-        warnings.append("The given immigration rates are replaced by the control.")
+        notices.append(Notice.of("group_immigration_replaced", "rates"))
     return GroupControlResult(
         summary=summary,
         tables=tables,
-        notices=worded(warnings + model.warnings),
+        notices=worded([*notices, *merged(model.notes)]),
         assumptions=model.assumptions + _ASSUMPTIONS + ([_JOBS_ASSUMPTION] if request.jobs else []),
     )
 
@@ -154,73 +156,48 @@ def _unemployment(jobs: JobCreation, problem: ControlProblem, trajectory: GroupT
 
 def _job_caveats(
     request: GroupControlRequest, summary: GroupControlSummary, table: GroupControlByYear
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     if request.jobs is None:
         return
     floor, highest = request.jobs.min_unemployment_rate, summary.highest_unemployment_floor
     if not summary.feasible:
-        cause = (
-            "the jobs outnumber the adults"
-            if floor is None
-            else f"unemployment falls below min_unemployment_rate, {floor:g}"
-        )
-        cure = "Raise max_immigration_rate, or end earlier."
-        if floor is not None and highest is not None and highest >= 0:
-            cure = f"The highest floor that can be kept is {np.floor(highest * 1e4) / 1e4:g}."
-        elif floor is not None:
-            cure = "No floor can be kept. Raise participation or max_immigration_rate, or drop it."
-        yield (
-            f"No policy is feasible: in year {summary.first_infeasible_year} {cause}, even with "
-            f"immigration at its cap and no new jobs, as the tables show. Jobs are never lost in "
-            f"this model. {cure}"
-        )
+        year, field = summary.first_infeasible_year, ("jobs", "min_unemployment_rate")
+        if floor is None:
+            yield Notice.of("jobs_outnumber_adults", "max_immigration_rate", year=year)
+        elif highest is not None and highest >= 0:
+            # Rounded down, so that it works when typed in.
+            kept = float(np.floor(highest * 1e4) / 1e4)
+            yield Notice.of(
+                "unemployment_floor_too_high", *field, year=year, floor=floor, highest=kept
+            )
+        else:
+            yield Notice.of("unemployment_floor_impossible", *field, year=year, floor=floor)
         return
     rates = zip(table.year, table.unemployment_rate or [], strict=True)
     if negative := [year for year, rate in rates if rate is not None and rate < -1e-6]:
-        cure = "Set jobs.min_unemployment_rate."
-        if negative[0] == table.year[0]:
-            cure = "Check participation, and count the inactive in initial_not_employed."
-        yield (
-            f"Unemployment is negative, first in year {negative[0]}: there are more jobs than "
-            f"people in the labour force. {cure}"
-        )
+        at_start = negative[0] == table.year[0]
+        code = "unemployment_negative_at_start" if at_start else "unemployment_negative"
+        yield Notice.of(code, "jobs", year=negative[0])
 
 
-def _caveats(request: GroupControlRequest, summary: GroupControlSummary) -> Iterator[str]:
+def _caveats(request: GroupControlRequest, summary: GroupControlSummary) -> Iterator[Notice]:
     if summary.feasible and not summary.converged:
-        yield (
-            "The solver did not converge: this policy is the best found, and not proved optimal. "
-            "Bring the weights closer together, or end earlier."
-        )
-    if summary.unavoidable_distance > 0:
-        has_floor = np.any(request.min_immigration_rate)
-        yield (
-            "The band cannot be reached by the end: even "
-            f"{'at the floor' if has_floor else 'without immigrants'}, the total ends "
-            f"{summary.unavoidable_distance:,.0f} persons above it. Raise the band"
-            f"{', or lower min_immigration_rate' if has_floor else ''}."
-        )
-    elif summary.unavoidable_distance < 0:
-        yield (
-            "The band cannot be reached by the end: even at the cap, the total ends "
-            f"{-summary.unavoidable_distance:,.0f} persons below it. Raise max_immigration_rate, "
-            "or allow more years."
-        )
-    elif summary.converged and abs(summary.final_distance) > _FAR_FROM_BAND * summary.final_total:
-        side = "above" if summary.final_distance > 0 else "below"
-        yield (
-            f"The total ends {abs(summary.final_distance):,.0f} persons {side} the band, as the "
-            f"price of other years or other costs. To end nearer, raise penalties.{side}."
-        )
+        yield Notice.of("group_policy_not_converged", "penalties")
+    unavoidable, distance = summary.unavoidable_distance, summary.final_distance
+    if unavoidable > 0 and np.any(request.min_immigration_rate):
+        yield Notice.of("band_exceeded_at_floor", "min_immigration_rate", persons=unavoidable)
+    elif unavoidable > 0:
+        yield Notice.of("band_exceeded_without_immigrants", "target", persons=unavoidable)
+    elif unavoidable < 0:
+        yield Notice.of("band_missed_at_cap", "max_immigration_rate", persons=-unavoidable)
+    elif summary.converged and abs(distance) > _FAR_FROM_BAND * summary.final_total:
+        if distance > 0:
+            yield Notice.of("ends_above_band", "penalties", "above", persons=distance)
+        else:
+            yield Notice.of("ends_below_band", "penalties", "below", persons=-distance)
     if summary.converged and not request.penalties.immigration:
-        yield (
-            "With penalties.immigration at 0, other policies may cost as little as this one. Any "
-            "positive value makes the immigration unique."
-        )
+        yield Notice.of("group_policy_not_unique", "penalties", "immigration")
     if summary.grid_error > _COARSE:
-        yield (
-            f"The grid is coarse: in continuous time the total differs by up to "
-            f"{summary.grid_error:.2%}. Raise steps_per_year."
-        )
+        yield Notice.of("group_grid_coarse", "steps_per_year", share=summary.grid_error)
     if bool(request.target.rise) != bool(request.target.rise_rate):
-        yield "The band does not rise unless both rise and rise_rate are given."
+        yield Notice.of("band_does_not_rise", "target", "rise")

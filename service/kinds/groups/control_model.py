@@ -23,7 +23,12 @@ def at_nodes(level: float | list[float], times: Array) -> Array:
 def problem_of(request: GroupControlRequest, model: GroupModel) -> ControlProblem:
     """Lay the request out on its grid, or raise `InputError`."""
     if model.initial.sum() < 1e-6:
-        raise InputError("The population is empty. Give the groups in persons.", "initial")
+        raise InputError(
+            "The population is empty.",
+            "initial",
+            code="out_of_range",
+            cure="Give the groups in persons.",
+        )
     times = np.arange(request.steps + 1) / request.steps_per_year
     lower, upper = _band(request.target, times, model.first_year)
     rates = model.rates.copy()
@@ -37,8 +42,15 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> ControlProble
         row = above.argmax()
         raise InputError(
             f"In year {model.first_year + row} the floor, {floor[row]:g}, is above "
-            f"max_immigration_rate, {cap[row]:g}. Lower the first or raise the second.",
+            f"max_immigration_rate, {cap[row]:g}.",
             "min_immigration_rate",
+            code="conflicting_fields",
+            cure="Lower the first or raise the second.",
+            params={
+                "year": model.first_year + int(row),
+                "floor": float(floor[row]),
+                "cap": float(cap[row]),
+            },
         )
     problem = ControlProblem(
         matrices=matrices(rates),
@@ -57,16 +69,20 @@ def problem_of(request: GroupControlRequest, model: GroupModel) -> ControlProble
     needed = problem.fewest_steps_per_year()
     if request.steps_per_year < needed:
         raise InputError(
-            f"These rates are too fast for the grid. Take at least {needed} steps a year.",
+            "These rates are too fast for the grid.",
             "steps_per_year",
+            code="out_of_range",
+            cure=f"Take at least {needed} steps a year.",
+            params={"least": int(needed)},
         )
     vast = problem.smallest.total > 100 * LARGEST
     if vast.any():
         raise InputError(
-            f"Even with the fewest immigrants, the population passes {100 * LARGEST:g} after "
-            f"{times[vast.argmax()]:.0f} years. Check that the rates are per person-year, or end "
-            "earlier.",
+            f"Even with the fewest immigrants, the population passes {100 * LARGEST:g} "
+            f"after {times[vast.argmax()]:.0f} years.",
             "years",
+            code="implausible_value",
+            cure="Check that the rates are per person-year, or end earlier.",
         )
     return problem
 
@@ -79,18 +95,23 @@ def _band(band: Band, times: Array, first_year: int) -> tuple[Array, Array]:
         year = np.ceil(times[inverted.argmax()])
         low, high = (at_nodes(limit, np.array([year]))[0] for limit in (band.lower, band.upper))
         raise InputError(
-            f"The band is inverted in year {first_year + year:.0f}: lower is {low:,.10g} and upper "
-            f"is {high:,.10g}. Keep lower at or below upper.",
+            f"The band is inverted in year {first_year + year:.0f}: lower is {low:,.10g} "
+            f"and upper is {high:,.10g}.",
             "target",
             "lower",
+            code="conflicting_fields",
+            cure="Keep lower at or below upper.",
+            params={"year": first_year + int(year), "lower": float(low), "upper": float(high)},
         )
     negative = upper + rise < 0
     if negative.any():
         raise InputError(
-            f"The band falls below zero in year {first_year + int(times[negative.argmax()])}. "
-            "Give a smaller fall.",
+            f"The band falls below zero in year {first_year + int(times[negative.argmax()])}.",
             "target",
             "rise",
+            code="out_of_range",
+            cure="Give a smaller fall.",
+            params={"year": first_year + int(times[negative.argmax()])},
         )
     return lower + rise, upper + rise
 
@@ -100,9 +121,12 @@ def _jobs(jobs: JobCreation, model: GroupModel, times: Array) -> Jobs:
     if jobs.initial_not_employed > adults:
         raise InputError(
             f"{jobs.initial_not_employed:,.10g} adults are without work, but there are only "
-            f"{adults:,.10g} adults. Count those aged 15 to 64 alone.",
+            f"{adults:,.10g} adults.",
             "jobs",
             "initial_not_employed",
+            code="conflicting_fields",
+            cure="Count those aged 15 to 64 alone.",
+            params={"value": jobs.initial_not_employed, "adults": float(adults)},
         )
     participation = at_nodes(jobs.participation, times)
     return Jobs(

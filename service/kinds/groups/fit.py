@@ -1,15 +1,18 @@
 """The kind ``group_fit``: the rates that reproduce a record of children, adults and seniors."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from demopt.core.arrays import Progress
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.errors import InputError
 from demopt.core.groups.fit import Fit, first_iterate, fit_rates
 from demopt.core.groups.identification import NOISE, WEAK, Identification, identify
 from demopt.core.groups.misfit import FitProblem, Misfit
 from demopt.core.groups.rates import GROUPS, HIGHEST_RATE, RATES, VITAL_RATES
+from demopt.core.notices import Notice
 from demopt.service.kinds.groups.model import GroupModel, flows_table, group_model
 from demopt.service.kinds.groups.record import GroupRecord
 from demopt.service.kinds.groups.request import GroupFitRequest
@@ -51,23 +54,30 @@ def build(request: GroupFitRequest) -> GroupFitModel:
     names = [name for name in RATES if name in request.estimate]
     if not request.constant and years * len(names) > _MOST_UNKNOWNS:
         raise InputError(
-            f"{len(names)} rates over {years} years make {years * len(names):,} unknowns, and the "
-            f"limit is {_MOST_UNKNOWNS:,}. Estimate fewer rates, or fit the record in parts.",
+            f"{len(names)} rates over {years} years make {years * len(names):,} unknowns, "
+            f"and the limit is {_MOST_UNKNOWNS:,}.",
             "estimate",
+            code="too_large",
+            cure="Estimate fewer rates, or fit the record in parts.",
+            params={"unknowns": years * len(names), "most": _MOST_UNKNOWNS},
         )
     model = group_model(request, years, observed[0])
     for name in names:
         low = model.rates[:, RATES.index(name)] < _LEAST_PRIOR
         if low.any():
             raise InputError(
-                f"'{name}' is estimated, so it needs a positive prior, at least {_LEAST_PRIOR:f}, "
-                f"and has none for year {model.first_year + low.argmax()}. Give your best guess "
-                "here, give a 'demography' block, or take the rate out of 'estimate'.",
+                f"'{name}' is estimated, so it needs a positive prior, at least "
+                f"{_LEAST_PRIOR:f}, and has none for year "
+                f"{model.first_year + low.argmax()}.",
                 "rates",
                 name,
+                code="missing_field",
+                cure="Give your best guess here, give a 'demography' block, or take the rate "
+                "out of 'estimate'.",
+                params={"rate": name, "year": model.first_year + int(low.argmax())},
             )
     if unused := [name for name in request.bounds if name not in names]:
-        model.warnings.append(f"Bounds on rates not estimated are ignored: {', '.join(unused)}.")
+        model.notes.append(Notice.of("fit_bounds_ignored", "bounds", rates=tuple(unused)))
     if request.demography is not None:
         model.assumptions.append("The demography block gives priors and known rates, not counts.")
     problem = FitProblem(
@@ -113,7 +123,7 @@ def solve(built: GroupFitModel, progress: Progress) -> GroupFitResult:
             errors=FitErrors.of(year=years, **dict(zip(GROUPS, errors.T, strict=True))),
             flows=flows_table(model, best.rates, built.record),
         ),
-        notices=worded(model.warnings + _warnings(fit, found)),
+        notices=worded([*merged(model.notes), *_notices(fit, found)]),
         assumptions=[
             *model.assumptions,
             "The first counts, and the rates that are not estimated, are exact.",
@@ -122,37 +132,20 @@ def solve(built: GroupFitModel, progress: Progress) -> GroupFitResult:
     )
 
 
-def _warnings(fit: Fit, found: Identification) -> list[str]:
-    misfit, best, lines = fit.misfit, fit.best, []
+def _notices(fit: Fit, found: Identification) -> Iterator[Notice]:
+    misfit, best = fit.misfit, fit.best
     if not fit.converged:
-        lines.append(
-            "The fit stopped short of an optimum. Check the priors' units, raise prior_weight, or "
-            "estimate fewer rates."
-        )
-    if found.unidentified:
-        sets = "; ".join(", ".join(names) for names in found.unidentified)
-        lines.append(
-            f"The counts cannot tell apart the rates within each of these sets: {sets}. Their "
-            "values depend on the priors, however small the error. Take those that you know out "
-            "of 'estimate'."
-        )
-    if found.weak:
-        lines.append(
-            f"Noise of {NOISE:.1%} in the counts would move these rates by over {WEAK:.0%} of "
-            f"their priors: {', '.join(found.weak)}."
-        )
+        yield Notice.of("fit_not_converged")
+    if sets := tuple(map(tuple, found.unidentified)):
+        names = "; ".join(", ".join(each) for each in sets)
+        yield Notice.of("fit_rates_unidentified", "estimate", sets=sets, names=names)
+    if weak := tuple(found.weak):
+        yield Notice.of("fit_rates_weak", "estimate", noise=NOISE, movement=WEAK, rates=weak)
     if not misfit.seen.all() and not misfit.problem.constant:
-        lines.append(
-            f"The record lacks {(~misfit.seen).sum()} of its {misfit.seen.size} counts. Across a "
-            "gap, the priors decide how the change divides among the years."
-        )
+        missing = int((~misfit.seen).sum())
+        yield Notice.of("fit_record_gaps", "observed", missing=missing, counts=misfit.seen.size)
     bound = ((best.ratios == misfit.low) ^ (best.ratios == misfit.high)).reshape(misfit.scale.shape)
-    if names := [RATES[rate] for rate in misfit.problem.estimated[bound.any(axis=0)]]:
-        lines.append(f"These rates are at a bound in some or all years: {', '.join(names)}.")
-    worst = np.abs(best.errors).max()
-    if worst > _POOR_FIT:
-        lines.append(
-            f"The largest error is {worst:.1%} of the first total. Check the counts, the known "
-            "rates and the bounds."
-        )
-    return lines
+    if held := tuple(RATES[rate] for rate in misfit.problem.estimated[bound.any(axis=0)]):
+        yield Notice.of("fit_rates_at_bound", "bounds", rates=held)
+    if (worst := float(np.abs(best.errors).max())) > _POOR_FIT:
+        yield Notice.of("fit_poor", "observed", share=worst)

@@ -7,11 +7,12 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.inputs.assembly import assemble
-from demopt.core.demography.inputs.notes import merged
+from demopt.core.demography.inputs.notes import Note
 from demopt.core.demography.inputs.starting_population import grid_for
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import within
 from demopt.core.groups.rates import GROUPS, RATES, by_year, events, groups_of
+from demopt.core.notices import Notice
 from demopt.service.kinds.assumptions import NOT_A_FORECAST
 from demopt.service.kinds.groups.record import GroupRecord
 from demopt.service.kinds.groups.request import GroupsHorizonRequest, GroupsRequest
@@ -28,7 +29,7 @@ class GroupModel:
     first_year: int
     initial: Array
     rates: Array
-    warnings: list[str]
+    notes: list[Note]
     assumptions: list[str]
 
     def by_year(self, counts: Array) -> dict[str, Any]:
@@ -43,7 +44,7 @@ def group_model(request: GroupsRequest, years: int, initial: Array | None) -> Gr
     given = request.rates.given()
     sizes = np.zeros(3)
     defaults = np.zeros(len(RATES))
-    warnings = []
+    notes: list[Note] = []
     assumptions = [
         NOT_A_FORECAST,
         "Everyone in a group (ages 0 to 14, 15 to 64, 65 and over) has the same rates, "
@@ -54,29 +55,26 @@ def group_model(request: GroupsRequest, years: int, initial: Array | None) -> Gr
         year = request.first_year
         populations = {s: e.population for s, e in zip(SEXES, statistics.sexes, strict=False)}
         with within("demography"):
-            grid, notes = grid_for(populations, year, year)
+            grid, on_grid = grid_for(populations, year, year)
             demography = assemble(statistics, grid)
             sizes, defaults = groups_of(demography)
-        warnings += merged(notes + demography.notes)
+        notes += on_grid + demography.notes
         if demography.returns.share:
-            warnings.append(
-                "In three groups, emigration is a fixed rate on everyone, return migration "
-                "included. It goes on even if few arrive; the kinds by single age let it follow."
-            )
+            notes.append(Notice.of("group_emigration_fixed", "demography"))
         if len(populations) == 1:
-            warnings.append("The demography block holds women only, and so do its groups.")
+            notes.append(Notice.of("groups_of_women", "demography"))
         if given:
-            warnings.append(f"These rates replace the demography block's: {', '.join(given)}.")
+            notes.append(Notice.of("group_rates_replaced", "rates", rates=tuple(given)))
         if len(given) < len(RATES):
             assumptions.append(
                 f"Rates from the demography block are those of {year} in every year, although "
                 "real ones change as the ages within each group shift."
             )
     elif missing := [name for name in RATES[:6] if name not in given]:
-        warnings.append(f"These rates are not given, and count as 0: {', '.join(missing)}.")
+        notes.append(Notice.of("group_rates_missing", "rates", rates=tuple(missing)))
     columns = [by_year(given.get(n, d), years) for n, d in zip(RATES, defaults, strict=True)]
     start = sizes if initial is None else initial
-    return GroupModel(request.first_year, start, np.stack(columns, axis=1), warnings, assumptions)
+    return GroupModel(request.first_year, start, np.stack(columns, axis=1), notes, assumptions)
 
 
 def horizon_model(request: GroupsHorizonRequest) -> GroupModel:
@@ -84,7 +82,7 @@ def horizon_model(request: GroupsHorizonRequest) -> GroupModel:
     counts = None if request.initial is None else np.array([n for _, n in request.initial], float)
     model = group_model(request, request.years, counts)
     if counts is not None and request.demography is not None:
-        model.warnings.append("'initial' replaces the demography block's population.")
+        model.notes.append(Notice.of("group_population_replaced", "initial"))
     return model
 
 

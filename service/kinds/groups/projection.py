@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.errors import InputError
 from demopt.core.groups.rates import GROUPS, simulate
 from demopt.service.kinds.groups.model import GroupModel, flows_table, horizon_model, summary_fields
@@ -40,7 +41,14 @@ def build(request: GroupProjectionRequest) -> GroupProjectionModel:
         observed = np.array([record.in_years(name, model.first_year, years) for name in GROUPS]).T
         if np.isnan(observed).all():
             cause = f"The record has no year from {years[0]} to {years[-1]}, which are projected."
-            raise InputError(f"{cause} Set start_year to its first.", "observed", "years")
+            raise InputError(
+                cause,
+                "observed",
+                "years",
+                code="conflicting_fields",
+                cure="Set start_year to its first.",
+                params={"first_year": int(years[0]), "last_year": int(years[-1])},
+            )
     return GroupProjectionModel(model, record, observed)
 
 
@@ -68,6 +76,6 @@ def solve(built: GroupProjectionModel, progress: Progress) -> GroupProjectionRes
         tables=GroupProjectionTables(
             by_year=GroupsByYear.of(**by_year), errors=errors, flows=flows
         ),
-        notices=worded(model.warnings),
+        notices=worded(merged(model.notes)),
         assumptions=[*model.assumptions, "Each group's migrants are in proportion to its size."],
     )

@@ -42,9 +42,11 @@ class GroupRecord(Input):
         for name, values in self:
             if values is not None and len(values) != len(self.children):
                 raise InputError(
-                    f"There are {len(values)} values here and {len(self.children)} for children. "
-                    "Give lists of equal length, with null for an unknown count.",
+                    f"There are {len(values)} values here and {len(self.children)} for children.",
                     name,
+                    code="conflicting_fields",
+                    cure="Give lists of equal length, with null for an unknown count.",
+                    params={"length": len(values), "expected": len(self.children)},
                 )
         self._check_years()
         counts = self.counts()
@@ -52,16 +54,23 @@ class GroupRecord(Input):
         unknown = np.isnan(counts[0])
         if unknown.any():
             raise InputError(
-                "The fit starts from the earliest counts, so all three must be known. Give this "
-                "one, or leave that year out.",
+                "The fit starts from the earliest counts, so all three must be known.",
                 GROUPS[unknown.argmax()],
                 first,
+                code="missing_field",
+                cure="Give this one, or leave that year out.",
             )
         if counts[0].sum() < 1e-6:
             cure = "Start in a year with a population."
-            raise InputError(f"The earliest counts hold nobody. {cure}", "adults", first)
+            raise InputError(
+                "The earliest counts hold nobody.", "adults", first, code="out_of_range", cure=cure
+            )
         if np.isnan(counts[1:]).all():
-            raise InputError("All counts after the first are null. Give at least one to fit to.")
+            raise InputError(
+                "All counts after the first are null.",
+                code="missing_field",
+                cure="Give at least one to fit to.",
+            )
         return self
 
     def _check_years(self) -> None:
@@ -70,12 +79,22 @@ class GroupRecord(Input):
         for index, year in enumerate(years):
             if year in years[:index]:
                 cure = "Keep one set of counts for each year."
-                raise InputError(f"The year {year} is repeated. {cure}", "years", index)
+                raise InputError(
+                    f"The year {year} is repeated.",
+                    "years",
+                    index,
+                    code="invalid_value",
+                    cure=cure,
+                    params={"year": year},
+                )
         if max(years) - min(years) > _MOST_YEARS:
             raise InputError(
                 f"The record runs from {min(years)} to {max(years)}, and the limit is "
-                f"{_MOST_YEARS} years. Check the years, or fit it in parts.",
+                f"{_MOST_YEARS} years.",
                 "years",
+                code="too_large",
+                cure="Check the years, or fit it in parts.",
+                params={"years": max(years) - min(years), "most": _MOST_YEARS},
             )
 
     def in_years(self, name: str, first_year: int, years: Indices) -> Array | None:

@@ -30,8 +30,11 @@ _LIGHTEST = 1e-30
 def _per_person(rate: float) -> float:
     if rate > HIGHEST_RATE:
         raise InputError(
-            f"{rate:g} per person-year is not plausible: the limit is {HIGHEST_RATE:g}. If it is "
-            "per 1,000 or per cent, divide it; if it counts persons, divide it by the group."
+            f"{rate:g} per person-year is not plausible: the limit is {HIGHEST_RATE:g}.",
+            code="implausible_value",
+            cure="If it is per 1,000 or per cent, divide it; if it counts persons, divide it by "
+            "the group.",
+            params={"value": rate, "most": HIGHEST_RATE},
         )
     return rate
 
@@ -120,9 +123,10 @@ class GroupsHorizonRequest(GroupsRequest):
     def _has_a_start(self) -> Self:
         if self.initial is None and self.demography is None:
             raise InputError(
-                "The starting population is missing. Give its children, adults and seniors, or a "
-                "'demography' block.",
+                "The starting population is missing.",
                 "initial",
+                code="missing_field",
+                cure="Give its children, adults and seniors, or a 'demography' block.",
             )
         return self
 
@@ -156,17 +160,34 @@ class GroupFitRequest(GroupsRequest):
         for index, name in enumerate(self.estimate):
             _require_rate(name, "estimate", index)
             if name in self.estimate[:index]:
-                raise InputError(f"'{name}' is repeated. List it once.", "estimate", index)
+                raise InputError(
+                    f"'{name}' is repeated.",
+                    "estimate",
+                    index,
+                    code="duplicate_name",
+                    cure="List it once.",
+                    params={"name": name},
+                )
         for name, (low, high) in self.bounds.items():
             _require_rate(name, "bounds", name)
             if low > high:
                 cause = f"The bounds are inverted: {low:g} is above {high:g}."
-                raise InputError(f"{cause} Give [low, high].", "bounds", name)
+                raise InputError(
+                    cause,
+                    "bounds",
+                    name,
+                    code="conflicting_fields",
+                    cure="Give [low, high].",
+                    params={"low": low, "high": high},
+                )
         if self.start_year not in (0, self.first_year):
             raise InputError(
-                f"The fit starts at the earliest observation, in {self.first_year}, not in "
-                f"{self.start_year}. Leave start_year out, or make the two agree.",
+                f"The fit starts at the earliest observation, in {self.first_year}, not "
+                f"in {self.start_year}.",
                 "start_year",
+                code="conflicting_fields",
+                cure="Leave start_year out, or make the two agree.",
+                params={"first_year": self.first_year, "start_year": self.start_year},
             )
         return self
 
@@ -178,8 +199,14 @@ class GroupFitRequest(GroupsRequest):
 
 def _require_rate(name: str, *field: str | int) -> None:
     if name not in RATES:
-        cure = suggestion(name, RATES) or f" The rates are: {', '.join(RATES)}."
-        raise InputError(f"Unknown rate '{name[:100]}'.{cure}", *field)
+        cure = suggestion(name, RATES).strip() or f"The rates are: {', '.join(RATES)}."
+        raise InputError(
+            f"Unknown rate '{name[:100]}'.",
+            *field,
+            code="unknown_name",
+            cure=cure,
+            params={"name": name[:100]},
+        )
 
 
 Level: TypeAlias = Annotated[
@@ -273,17 +300,28 @@ class GroupControlRequest(GroupsHorizonRequest):
     def _within_limits(self) -> Self:
         if self.steps > MOST_STEPS:
             raise InputError(
-                f"The grid has {self.steps:,} steps, and the limit is {MOST_STEPS:,}. Over "
-                f"{self.years} years, take at most {MOST_STEPS // self.years} steps a year.",
+                f"The grid has {self.steps:,} steps, and the limit is {MOST_STEPS:,}.",
                 "steps_per_year",
+                code="too_large",
+                cure=f"Over {self.years} years, take at most {MOST_STEPS // self.years} steps "
+                "a year.",
+                params={"steps": self.steps, "most": MOST_STEPS},
             )
         weights = [weight for _, weight in self.penalties]
         if self.jobs:
             weights += [self.jobs.not_employed_weight, self.jobs.creation_weight]
         if not any(weights):
             raise InputError(
-                "Every weight is 0, so no policy is better than another. Raise one.", "penalties"
+                "Every weight is 0, so no policy is better than another.",
+                "penalties",
+                code="no_answer",
+                cure="Raise one.",
             )
         if any(0 < weight < _LIGHTEST for weight in weights):
-            raise InputError(f"A weight must be 0, or at least {_LIGHTEST:g}.", "penalties")
+            raise InputError(
+                f"A weight must be 0, or at least {_LIGHTEST:g}.",
+                "penalties",
+                code="out_of_range",
+                params={"least": _LIGHTEST},
+            )
         return self

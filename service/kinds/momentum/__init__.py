@@ -1,7 +1,7 @@
 """The kinds about the momentum of a closed population of women."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.momentum import control, narrative, solve
+from demopt.service.kinds.momentum import control, exhibits, findings, solve
 from demopt.service.kinds.momentum.request import MomentumControlRequest, MomentumRequest
 from demopt.service.kinds.momentum.result import MomentumControlResult, MomentumResult
 
@@ -17,7 +17,8 @@ MOMENTUM = Kind(
     check=solve.build,
     build=solve.build,
     solve=solve.solve,
-    narrative=narrative.momentum,
+    finding=findings.momentum,
+    exhibits=exhibits.momentum,
     quick=lambda request: True,
     per_job=30,
     indicators=(
@@ -37,7 +38,8 @@ MOMENTUM_CONTROL = Kind(
     check=control.check,
     build=control.build,
     solve=control.solve,
-    narrative=narrative.control,
+    finding=findings.control,
+    exhibits=exhibits.control,
     per_job=4,
     indicators=(
         "final_population",

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Progress
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.momentum.control import OptimalPath, optimal_control, require_mothers
 from demopt.core.momentum.objective import CostWeights
+from demopt.core.notices import Notice
 from demopt.service.kinds.momentum.model import ClosedModel, closed_model
 from demopt.service.kinds.momentum.request import MomentumControlRequest
 from demopt.service.kinds.momentum.result import (
@@ -96,7 +98,7 @@ def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlRes
     return MomentumControlResult(
         summary=summary,
         tables=tables,
-        notices=worded([*_caveats(request, control, summary), *model.warnings]),
+        notices=worded([*_caveats(request, control, summary), *merged(model.notes)]),
         assumptions=[
             *model.assumptions(),
             "Fertility can be steered to any level. The problem is not convex, so the conditions "
@@ -107,39 +109,27 @@ def solve(built: MomentumControlModel, progress: Progress) -> MomentumControlRes
 
 def _caveats(
     request: MomentumControlRequest, control: OptimalPath, summary: MomentumControlSummary
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     if not control.converged:
-        yield (
-            f"The solver did not converge in {control.iterations} iterations: this path is the "
-            "best found, and not optimal. Raise effort_weight against the other weights."
-        )
+        yield Notice.of("fertility_path_not_converged", iterations=control.iterations)
     change = np.abs(np.diff(control.path.log_rates)).max()
     if change > _COARSE_CHANGE:
-        yield (
-            f"ln R changes by up to {change:.2f} in one step, too fast for this grid: the "
-            "objective may be off by several per cent. Raise steps_per_year."
-        )
+        yield Notice.of("fertility_grid_coarse", "steps_per_year", change=change)
     lowest, highest = summary.lowest_reproduction_rate, summary.highest_reproduction_rate
     start = summary.net_reproduction_rate
     if highest / lowest > _WILD_SWING * max(start, 1 / start):
-        cure = "Try a size_weight near 1e-6." if request.size_weight > 1e-5 else "Allow more years."
-        yield (
-            f"The net reproduction rate swings between {lowest:.3g} and {highest:.3g}, which no "
-            f"policy could bring about. {cure}"
-        )
-    if abs((summary.final_momentum or 0.0) - 1) > _MOMENTUM_LEFT:
-        yield (
-            f"The momentum ends at {summary.final_momentum or 0:.3f}, so the population is not yet "
-            "stationary. Allow more years, or raise momentum_weight."
-        )
+        if request.size_weight > 1e-5:
+            yield Notice.of(
+                "fertility_swings_for_size", "size_weight", lowest=lowest, highest=highest
+            )
+        else:
+            yield Notice.of("fertility_swings_for_time", "years", lowest=lowest, highest=highest)
+    if abs((momentum := summary.final_momentum or 0.0) - 1) > _MOMENTUM_LEFT:
+        yield Notice.of("momentum_left", "years", momentum=momentum)
     effort = np.diff(control.path.log_rates[:: request.steps_per_year])
     signs = np.sign(effort) * (np.abs(effort) > _NO_EFFORT * np.abs(effort).max() + 1e-12)
     if signs.max() > 0 > signs.min():
         year = int(np.argmax(signs == -signs[signs.nonzero()[0][0]]))
-        yield (
-            f"The effort changes sign in year {year}, so fertility is steered one way and then "
-            "back. Proposition 2 of Feichtinger and Wrzaczek says that, without a size penalty, it "
-            "keeps its sign, but its proof leaves out the condition that the rate ends at 1."
-        )
+        yield Notice.of("fertility_turns", year=year)
     if request.target_population is not None and not request.size_weight:
-        yield "target_population has no effect while size_weight is 0."
+        yield Notice.of("target_population_ignored", "target_population")

@@ -8,12 +8,13 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.dependency import age_cut
 from demopt.core.demography.inputs.grid import Grid
-from demopt.core.demography.inputs.notes import merged
+from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.schedules import Timeline, series_values
 from demopt.core.errors import InputError
 from demopt.core.momentum.cohorts import Cohorts
 from demopt.core.momentum.renewal import RenewalTrajectory
 from demopt.core.momentum.women import closed_women
+from demopt.core.notices import Notice
 from demopt.service.kinds.assumptions import NOT_A_FORECAST
 from demopt.service.kinds.momentum.request import ClosedRequest
 from demopt.service.schema.demography import DemographyBlock
@@ -34,7 +35,7 @@ class ClosedModel:
     cohorts: Cohorts
     replacement_fertility: float
     working_ages: tuple[Array, Array]
-    warnings: list[str]
+    notes: Notes
 
     def by_year(self, trajectory: RenewalTrajectory, log_rates: Array) -> dict[str, Any]:
         """Return the columns of `MomentumByYear`."""
@@ -54,11 +55,12 @@ class ClosedModel:
     def assumptions(self) -> list[str]:
         """Return what a result of this request takes as given."""
         women = self.cohorts.women
-        dying = "Mortality is fixed, and life ends" if women.hazard.any() else "Every woman dies"
         return [
             NOT_A_FORECAST,
             "The model holds women only, and nobody migrates.",
-            f"{dying} at {women.hazard.size}.",
+            f"Mortality is fixed, and life ends at {women.hazard.size}."
+            if women.hazard.any()
+            else f"Every woman dies at {women.hazard.size}.",
             "Fertility changes by one factor at all ages."
             if isinstance(women.maternity, np.ndarray)
             else f"All daughters are born at age {women.maternity:g}.",
@@ -85,20 +87,24 @@ def closed_model(request: ClosedRequest) -> ClosedModel:
         size=request.initial_population,
     )
     if given & _MIGRATION or (block.male and block.male.given()) or block.adjust.immigrants:
-        notes += ("The model holds women only and is closed: men and migration are ignored.",)
-    for field, schedule in (
-        ("childbearing_age", "fertility"),
-        ("initial_population", "population"),
+        notes += (Notice.of("men_and_migration_ignored", "demography"),)
+    for code, field, schedule in (
+        ("childbearing_age_ignored", "childbearing_age", "fertility"),
+        ("initial_population_ignored", "initial_population", "population"),
     ):
         if field in request.model_fields_set and schedule in given:
-            notes += (f"{field} is ignored, because the demography block gives the {schedule}.",)
+            notes += (Notice.of(code, field),)
     paths, years = age_paths(request.working_ages), np.arange(request.years + 1.0)
     if any(isinstance(path, Timeline) and path.years[0] > request.years for path in paths):
         cure = f"Count the years from the start: 0 to {request.years}."
-        raise InputError(f"These years lie past the end. {cure}", "working_ages")
+        raise InputError(
+            "These years lie past the end.",
+            "working_ages",
+            code="out_of_range",
+            cure=cure,
+            params={"last_year": request.years},
+        )
     if "working_ages" in request.model_fields_set:
         age_cut(paths, Grid(years, ages, open_ended=False), 1)
     bounds = series_values(paths[0], years), series_values(paths[1], years)
-    return ClosedModel(
-        request, Cohorts(women, request.steps_per_year), children, bounds, merged(notes)
-    )
+    return ClosedModel(request, Cohorts(women, request.steps_per_year), children, bounds, notes)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Progress
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.momentum.renewal import Renewal, linear_transition
 from demopt.service.kinds.momentum.model import ClosedModel, closed_model
 from demopt.service.kinds.momentum.request import MomentumRequest
@@ -71,6 +72,6 @@ def solve(built: MomentumModel, progress: Progress) -> MomentumResult:
             ),
             by_year=MomentumByYear.of(**model.by_year(trajectory, log_rates)),
         ),
-        notices=worded(model.warnings),
+        notices=worded(merged(model.notes)),
         assumptions=model.assumptions(),
     )

@@ -1,7 +1,7 @@
 """The kinds about the long run under constant rates and constant immigration."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.stationary import crude, equilibrium, narrative, optimum
+from demopt.service.kinds.stationary import crude, equilibrium, exhibits, findings, optimum
 from demopt.service.kinds.stationary.request import (
     CrudeProjectionRequest,
     EquilibriumRequest,
@@ -25,7 +25,8 @@ STATIONARY_OPTIMUM = Kind(
     check=optimum.check,
     build=optimum.build,
     solve=optimum.solve,
-    narrative=narrative.optimum,
+    finding=findings.optimum,
+    exhibits=exhibits.optimum,
     quick=lambda request: True,
     per_job=50,
     indicators=(
@@ -47,7 +48,8 @@ EQUILIBRIUM = Kind(
     check=equilibrium.build,
     build=equilibrium.build,
     solve=equilibrium.solve,
-    narrative=narrative.equilibrium,
+    finding=findings.equilibrium,
+    exhibits=exhibits.equilibrium,
     # With a starting population, the solve includes a projection over centuries.
     quick=lambda request: request.demography.female.population is None,
     per_job=3,
@@ -77,7 +79,8 @@ CRUDE_PROJECTION = Kind(
     check=crude.build,
     build=crude.build,
     solve=crude.solve,
-    narrative=narrative.crude,
+    finding=findings.crude,
+    exhibits=exhibits.crude,
     quick=lambda request: True,
     per_job=100,
 )

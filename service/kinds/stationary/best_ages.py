@@ -6,10 +6,10 @@ from statistics import fmean
 
 from demopt.service.kinds.stationary.request import StationaryOptimumRequest
 from demopt.service.kinds.stationary.result import StationaryOptimumResult
-from demopt.service.reporting.wording import listed, written_field
-from demopt.service.schema.requests import Multiple
+from demopt.service.reporting.templates import say
+from demopt.service.schema.requests import Bound, Multiple
 
-__all__ = ["best_ages", "bounds_in_words"]
+__all__ = ["best_ages", "bounds_in_words", "what_shapes_them"]
 
 # A range that holds less of the chosen immigrants than this is no part of the headline.
 _NEGLIGIBLE = 0.01
@@ -17,63 +17,77 @@ _NEGLIGIBLE = 0.01
 _Range = tuple[int, int]
 
 
-def best_ages(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> Iterator[str]:
-    """Name the ranges that matter, the bounds that shape them, and the reason for a gap."""
-    table, ranges = result.tables.by_age, result.summary.admitted_ages
-    if not ranges:
-        yield "The bounds leave no choice of ages."
-        return
-    chosen = {(a, b): sum(table.immigrants[a:b]) - sum(table.lower_bound[a:b]) for a, b in ranges}
-    large = [each for each in ranges if chosen[each] >= _NEGLIGIBLE * sum(chosen.values())]
-    # The very old only fill a quota, which a warning says.
-    main = [each for each in large if each[0] < request.working_ages[1]] or large
-    if request.population_size is not None:
-        main = large
-    spans = listed([_span(each) for each in main])
-    whose = " for adults" if request.families else ""
-    several = sum(end - first for first, end in main) > 1
-    if several:
-        yield f"The best ages on arrival{whose} are {spans}."
-    else:
-        yield f"The best age on arrival{whose} is {spans}."
-    if filling := sum(chosen[each] for each in large if each not in main):
-        share = filling / result.summary.immigrants
-        yield f"They cannot fill the inflow, so {share:.0%} of it comes after the working ages."
+def best_ages(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> str:
+    """Name the ranges of ages that matter."""
+    main = _main_ranges(request, result)
+    if not main:
+        return say("stationary.ages.no_choice")
+    key = ("several" if _several(main) else "best") + ("_adult" if request.families else "")
+    return say(f"stationary.ages.{key}", spans=[_span(each) for each in main])
+
+
+def what_shapes_them(
+    request: StationaryOptimumRequest, result: StationaryOptimumResult
+) -> Iterator[str]:
+    """Tell of the bounds, the reason for a gap, and any who only fill the inflow."""
+    main = _main_ranges(request, result)
     yield from bounds_in_words(request)
-    if several and request.upper_bound is not None:
-        yield "Without that ceiling, a single age would be best."
+    if _several(main) and request.upper_bound is not None:
+        yield say("stationary.ages.ceiling")
     for younger, older in pairwise(main):
         yield from _on_the_gap(result, younger, older)
+    for notice in result.notices:
+        if notice.code == "optimum_admits_retirees" and notice.params["share"] >= _NEGLIGIBLE:
+            yield say("stationary.ages.retirees", **notice.params)
 
 
 def bounds_in_words(request: StationaryOptimumRequest) -> list[str]:
     """Say how many may come at each age."""
-    limits = []
-    for side, bound in (("least", request.lower_bound), ("most", request.upper_bound)):
-        if isinstance(bound, Multiple):
-            times = {1.0: "", 2.0: "twice "}.get(bound.multiple, f"{bound.multiple:g} times ")
-            limits.append(f"at {side} {times}its usual number")
-        elif bound is not None:
-            limits.append(f"at {side} the number set for it")
+    sides = (("least", request.lower_bound), ("most", request.upper_bound))
+    limits = {side: _number(bound) for side, bound in sides if bound is not None}
     lines = []
     if request.admission_ages is not None:
         first, end = request.admission_ages
-        lines.append(f"Only the ages {_span((first, end))} may be chosen.")
+        lines.append(say("stationary.bounds.ages", span=_span((first, end))))
     if limits:
-        lines.append(f"Each age takes {listed(limits)}.")
-    return lines + (["No age has a ceiling."] if request.upper_bound is None else [])
+        key = "both" if len(limits) > 1 else next(iter(limits))
+        lines.append(say(f"stationary.bounds.{key}", **limits))
+    return lines + ([] if "most" in limits else [say("stationary.bounds.no_ceiling")])
+
+
+def _main_ranges(
+    request: StationaryOptimumRequest, result: StationaryOptimumResult
+) -> list[_Range]:
+    table, ranges = result.tables.by_age, result.summary.admitted_ages
+    chosen = {(a, b): sum(table.immigrants[a:b]) - sum(table.lower_bound[a:b]) for a, b in ranges}
+    large = [each for each in ranges if chosen[each] >= _NEGLIGIBLE * sum(chosen.values())]
+    if request.population_size is not None:
+        return large
+    # The very old only fill a quota, which a notice says.
+    return [each for each in large if each[0] < request.working_ages[1]] or large
+
+
+def _several(ranges: list[_Range]) -> bool:
+    return sum(end - first for first, end in ranges) > 1
+
+
+def _number(bound: Bound) -> str:
+    if not isinstance(bound, Multiple):
+        return say("stationary.bounds.given")
+    key = {1.0: "usual", 2.0: "twice"}.get(bound.multiple, "multiple")
+    return say(f"stationary.bounds.{key}", multiple=bound.multiple)
 
 
 def _span(ages: _Range) -> str:
-    return written_field("admitted_ages", list(ages))
+    first, last = ages[0], ages[1] - 1
+    return str(first) if first == last else say("stationary.ages.span", first=first, last=last)
 
 
 def _on_the_gap(result: StationaryOptimumResult, younger: _Range, older: _Range) -> Iterator[str]:
     """Explain the ages between two ranges, if their values bear the explanation out."""
     table, gap = result.tables.by_age, (younger[1], older[0])
-    who = f"Those aged {_span(gap)}"
     if all(bound == 0 for bound in table.upper_bound[slice(*gap)]):
-        yield f"{who} are ruled out by their ceiling of zero."
+        yield say("stationary.ages.ruled_out", span=_span(gap))
         return
     working, own, later = (
         [fmean(column[slice(*ages)]) for ages in (younger, gap, older)]
@@ -81,8 +95,4 @@ def _on_the_gap(result: StationaryOptimumResult, younger: _Range, older: _Range)
     )
     # By their own lives they would be chosen before the older range.
     if working[0] > working[1] and own[0] > own[1] > own[2] and later[1] < min(later[2], 0):
-        yield (
-            f"{who} are passed over: they have fewer working years ahead than younger arrivals, "
-            "and leave more descendants than older ones. Descendants count against an age, "
-            "because they spend their childhood here as well as their old age."
-        )
+        yield say("stationary.ages.passed_over", span=_span(gap))

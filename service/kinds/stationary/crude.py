@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demopt.core.arrays import Progress
+from demopt.core.notices import Notice
 from demopt.core.stationary.crude import CrudePopulation, crude_limit, crude_path
 from demopt.service.kinds.assumptions import NOT_A_FORECAST
 from demopt.service.kinds.stationary.request import CrudeGroup, CrudeProjectionRequest
@@ -15,16 +16,12 @@ from demopt.service.kinds.stationary.result import (
     CrudeTables,
 )
 from demopt.service.reporting.notices import worded
+from demopt.service.reporting.templates import say
 
 __all__ = ["CrudeProjectionModel", "build", "solve"]
 
 # No country has recorded a crude birth rate above about 0.06.
 _UNUSUAL_BIRTH_RATE = 0.1
-_WHERE_CHILDREN_COUNT = {
-    "separate": "All descendants of immigrants are counted with the foreign-born, at their rates.",
-    "assimilation": "The children of immigrants are natives.",
-    "descendants": "The children of immigrants are a group of their own; theirs are natives.",
-}
 
 
 @dataclass(frozen=True)
@@ -62,22 +59,23 @@ def solve(model: CrudeProjectionModel, progress: Progress) -> CrudeProjectionRes
         descendants=descendants,
         population=population,
     )
-    warnings = [
-        f"{name}.birth_rate is {group.birth_rate:g} per person-year, far above any country's. "
-        "If it is per cent, divide it by 100."
+    notices = [
+        Notice.of(
+            "crude_birth_rate_implausible", name, "birth_rate", group=name, rate=group.birth_rate
+        )
         for name, group in request
         if isinstance(group, CrudeGroup) and group.birth_rate > _UNUSUAL_BIRTH_RATE
     ]
     if limit is None:
-        warnings.append("The population grows without bound, so it has no equilibrium.")
+        notices.append(Notice.of("crude_growth_unbounded"))
     return CrudeProjectionResult(
         summary=summary,
         tables=CrudeTables(by_year=by_year),
-        notices=worded(warnings),
+        notices=worded(notices),
         assumptions=[
             NOT_A_FORECAST,
             "Crude rates and the inflow stay the same for ever, although a real population's crude "
             "rates change as it ages.",
-            _WHERE_CHILDREN_COUNT[request.model],
+            say(f"stationary.crude.{request.model}"),
         ],
     )

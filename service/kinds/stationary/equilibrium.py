@@ -7,8 +7,10 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.demography.inputs.grid import Sampler
+from demopt.core.demography.inputs.notes import merged
 from demopt.core.demography.inputs.starting_population import part_of_population
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.core.stationary import structure
 from demopt.core.stationary.closed import closed_population, stable_structure
 from demopt.core.stationary.kernels import Aggregate
@@ -60,11 +62,12 @@ def _rescaled_inflow(request: EquilibriumRequest, model: StationaryModel) -> Arr
     total = float(model.inflow.sum())
     if total < _FEWEST_IMMIGRANTS:
         raise InputError(
-            "There are no immigrants, so the population dies out and has no equilibrium. Give "
-            "this schedule: total_immigrants and population_size only rescale it.",
+            "There are no immigrants, so the population dies out and has no equilibrium.",
             "demography",
             "female",
             "immigrants",
+            code="missing_field",
+            cure="Give this schedule: total_immigrants and population_size only rescale it.",
         )
     if request.population_size is None:
         return model.inflow * ((request.total_immigrants or total) / total)
@@ -130,20 +133,13 @@ def solve(built: EquilibriumModel, progress: Progress) -> EquilibriumResult:
     return EquilibriumResult(
         summary=summary,
         tables=EquilibriumTables(by_age=by_age, by_arrival_age=by_arrival_age),
-        notices=worded([*model.warnings(life), *_gaps(own, settling)]),
+        notices=worded(merged([*model.notices(life), *_gaps(own, settling)])),
         assumptions=model.assumptions(),
     )
 
 
-def _gaps(own: structure.AgeStructure, settling: Settling | None) -> Iterator[str]:
+def _gaps(own: structure.AgeStructure, settling: Settling | None) -> Iterator[Notice]:
     if own.dependency_ratio is None:
-        yield (
-            "These immigrants sustain no workers, so the dependency ratio is undefined. Check "
-            "their ages against working_ages or weights."
-        )
+        yield Notice.of("equilibrium_without_workers", "working_ages")
     if settling is not None and settling.years is None:
-        yield (
-            f"After {HORIZON:,} years the projected size or dependency ratio is still "
-            f"{settling.last_gap:,.1%} from this equilibrium, so years_to_equilibrium is null. The "
-            "kind 'projection' shows the path."
-        )
+        yield Notice.of("equilibrium_far_off", years=HORIZON, gap=settling.last_gap)

@@ -1,5 +1,6 @@
 """Lay out one year's rates for the core, and sum up the population that they lead to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,8 @@ from demopt.core.demography.admission import current_inflow
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.demography.inputs.grid import Grid
-from demopt.core.demography.inputs.notes import Notes, merged
+from demopt.core.demography.inputs.notes import ConstantExtrapolation, Note, Notes
+from demopt.core.notices import Notice
 from demopt.core.stationary.kernels import Aggregate, Kernels, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
@@ -32,15 +34,14 @@ class StationaryModel:
     inflow: Array
     notes: Notes
 
-    def warnings(self, life: NativeLife, notes: Notes = ()) -> list[str]:
-        """Return the caveats on the schedules, with any further ``notes``."""
-        lines = merged(note for note in self.notes + notes if isinstance(note, str))
-        if life.net_reproduction_rate >= 1:
-            lines.append(
-                f"The net reproduction rate is {life.net_reproduction_rate:.3f}: this population "
-                "is stationary only because people emigrate, and its size hangs on their rates."
+    def notices(self, life: NativeLife, notes: Notes = ()) -> Iterator[Note]:
+        """Yield the notes on the schedules, with any further ``notes``."""
+        # One year's rates hold for ever here, so the end of an input is no news.
+        yield from (n for n in self.notes + notes if not isinstance(n, ConstantExtrapolation))
+        if (rate := life.net_reproduction_rate) >= 1:
+            yield Notice.of(
+                "stationary_through_emigration", "demography", net_reproduction_rate=rate
             )
-        return lines
 
     def assumptions(self) -> list[str]:
         """Return what a result of this request takes as given."""

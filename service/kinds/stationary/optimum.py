@@ -6,9 +6,10 @@ import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.demography.admission import admission_options
-from demopt.core.demography.inputs.notes import Notes
+from demopt.core.demography.inputs.notes import Notes, merged
 from demopt.core.demography.migration.families import AgeOptions
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 from demopt.core.stationary.kernels import Aggregate
 from demopt.core.stationary.knapsack import require_support
 from demopt.core.stationary.optimum import OptimalProfile, ProfileProblem, optimal_profile
@@ -52,11 +53,12 @@ def build(request: StationaryOptimumRequest) -> OptimumModel:
     target = request.population_size or request.total_immigrants or float(model.inflow.sum())
     if target < 1e-6:
         raise InputError(
-            "There are no immigrants to distribute over the ages. Give this schedule, or give "
-            "total_immigrants and an upper_bound.",
+            "There are no immigrants to distribute over the ages.",
             "demography",
             "female",
             "immigrants",
+            code="missing_field",
+            cure="Give this schedule, or give total_immigrants and an upper_bound.",
         )
     rules = request.age_rules(request.upper_bound)
     options, lower, upper, notes = admission_options(rules, model.inflow, model.demography)
@@ -118,15 +120,11 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
         sustained_support=problem.sustained[Aggregate.SUPPORT],
         sustained_need=problem.sustained[Aggregate.NEED],
     )
+    retirees = _retirees(optimum, problem, request.working_ages[1])
     return StationaryOptimumResult(
         summary=summary,
         tables=StationaryOptimumTables(by_age=by_age),
-        notices=worded(
-            [
-                *model.warnings(life, built.notes),
-                *_retirees(optimum, problem, request.working_ages[1]),
-            ]
-        ),
+        notices=worded(merged([*model.notices(life, built.notes), *retirees])),
         assumptions=[
             *model.assumptions(),
             *about_families(built.adult_age),
@@ -135,14 +133,11 @@ def solve(built: OptimumModel, progress: Progress) -> StationaryOptimumResult:
     )
 
 
-def _retirees(optimum: OptimalProfile, problem: ProfileProblem, retirement: float) -> list[str]:
+def _retirees(optimum: OptimalProfile, problem: ProfileProblem, retirement: float) -> list[Notice]:
     first = int(np.ceil(retirement))
     old = [(max(start, first), end) for start, end in optimum.admitted_ages if end > first]
     if problem.fixed_size or not old:
         return []
-    count = (optimum.immigrants - problem.lower)[first:].sum()
-    return [
-        f"The optimum admits {count:,.0f} people a year aged {old[0][0]} or more. When a quota "
-        "must be filled, those with the fewest years left raise the ratio least: correct, but no "
-        "policy. Set admission_ages, or fix population_size instead of the inflow."
-    ]
+    persons = float((optimum.immigrants - problem.lower)[first:].sum())
+    figures = {"persons": persons, "share": persons / problem.target, "age": int(old[0][0])}
+    return [Notice.of("optimum_admits_retirees", "admission_ages", **figures)]

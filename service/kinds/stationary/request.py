@@ -51,6 +51,7 @@ class StationaryRequest(PopulationRequest):
             raise InputError(
                 "Give total_immigrants or population_size, not both: each determines the other.",
                 "population_size",
+                code="conflicting_fields",
             )
         return self
 
@@ -92,8 +93,11 @@ class CrudeGroup(Input):
     def _per_person(cls, rate: float) -> float:
         if rate > _HIGHEST_RATE:
             raise InputError(
-                f"{rate:g} per person-year is not plausible. If it is per 1,000 or per cent, "
-                "divide it; if it counts persons, divide it by the population."
+                f"{rate:g} per person-year is not plausible.",
+                code="implausible_value",
+                cure="If it is per 1,000 or per cent, divide it; if it counts persons, divide "
+                "it by the population.",
+                params={"value": rate},
             )
         return rate
 
@@ -121,15 +125,19 @@ class CrudeProjectionRequest(Request):
     def _descendants_match_the_model(self) -> Self:
         if self.model == "descendants" and self.descendants is None:
             raise InputError(
-                "The model 'descendants' needs this group. Give its population, birth_rate and "
-                "death_rate, or choose the model 'assimilation'.",
+                "The model 'descendants' needs this group.",
                 "descendants",
+                code="missing_field",
+                cure="Give its population, birth_rate and death_rate, or choose the model "
+                "'assimilation'.",
             )
         if self.model != "descendants" and self.descendants is not None:
             raise InputError(
-                f"The model '{self.model}' has no such group. Leave it out, or choose the model "
-                "'descendants'.",
+                f"The model '{self.model}' has no such group.",
                 "descendants",
+                code="conflicting_fields",
+                cure="Leave it out, or choose the model 'descendants'.",
+                params={"model": self.model},
             )
         return self
 

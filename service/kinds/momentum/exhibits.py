@@ -1,4 +1,4 @@
-"""The narratives of momentum and its control."""
+"""The charts of momentum and its control."""
 
 from collections.abc import Sequence
 
@@ -12,9 +12,9 @@ from demopt.service.kinds.momentum.result import (
     WomenByYearAge,
 )
 from demopt.service.reporting.charts import GREY, ORANGE, Chart, bars, line
-from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.narrative import Exhibits
 from demopt.service.reporting.pyramids import pyramid_over_time
-from demopt.service.reporting.wording import RATIO, about, count
+from demopt.service.reporting.wording import RATIO, count
 
 __all__ = ["control", "momentum"]
 
@@ -85,18 +85,9 @@ def _surface(table: WomenByYearAge) -> Chart:
     return Chart("Women by time and age", _TIME, "Age", [heat], caption)
 
 
-def momentum(request: MomentumRequest, result: MomentumResult) -> Narrative:
-    """Say how far the population goes on changing, and show the way there."""
-    summary = result.summary
+def momentum(request: MomentumRequest, result: MomentumResult) -> Exhibits:
+    """Show the way to the stationary population."""
     table = result.tables.by_age
-    change = summary.momentum - 1
-    finding = [
-        f"If fertility went to replacement today, the population would still "
-        f"{'grow' if change > 0 else 'shrink'} by {abs(change):.0%}: its momentum is "
-        f"{about(summary.momentum)}.",
-        f"With a transition of {request.transition_years:g} years, the women go "
-        f"from {count(summary.initial_population)} to {count(summary.ultimate_population)}.",
-    ]
     ages = [
         bars("Today", table.age, table.population),
         line("In the end", table.age, table.ultimate_population, ORANGE),
@@ -104,31 +95,20 @@ def momentum(request: MomentumRequest, result: MomentumResult) -> Narrative:
     ]
     by_year = result.tables.by_year
     by_age = Chart("Women by age", "Age", "Persons", ages)
-    return Narrative(finding, [_women(by_year), by_age, _reproduction(by_year), _ratio(by_year)])
+    return Exhibits([_women(by_year), by_age, _reproduction(by_year), _ratio(by_year)])
 
 
-def control(request: MomentumControlRequest, result: MomentumControlResult) -> Narrative:
-    """Say where the path of fertility runs, and what becomes of the women."""
-    summary = result.summary
+def control(request: MomentumControlRequest, result: MomentumControlResult) -> Exhibits:
+    """Show the path of fertility, and what becomes of the women."""
     table = result.tables.by_year
-    years = table.year[-1]
-    path = "The optimal path" if summary.converged else "The best path found, which is not optimal,"
-    finding = [
-        f"{path} takes the net reproduction rate from {about(summary.net_reproduction_rate)} to "
-        f"1 in {years} years, and stays between {about(summary.lowest_reproduction_rate)} and "
-        f"{about(summary.highest_reproduction_rate)}.",
-        f"The women go from {count(summary.initial_population)} to "
-        f"{count(summary.final_population)}, and the momentum from "
-        f"{about(summary.initial_momentum)} to {about(summary.final_momentum)}.",
-    ]
     by_year_age = result.tables.by_year_age
     charts = [
         _reproduction(table),
-        _over_time(table, "Effort", "Yearly growth of that rate", table.effort),
         _women(table),
+        _over_time(table, "Effort", "Yearly growth of the net reproduction rate", table.effort),
         _towards_one(table, "Momentum", "Eventual over present size", table.momentum),
         _ratio(table),
         _surface(by_year_age),
         pyramid_over_time(by_year_age.year, by_year_age.population),
     ]
-    return Narrative(finding, charts)
+    return Exhibits(charts)

@@ -1,4 +1,4 @@
-"""The narratives of three age groups."""
+"""The charts of three age groups."""
 
 from collections.abc import Iterable
 
@@ -17,11 +17,10 @@ from demopt.service.kinds.groups.result import (
     GroupPolicyByStep,
     GroupProjectionResult,
     GroupsByYear,
-    GroupsSummary,
 )
 from demopt.service.reporting.charts import COLOURS, GREY, ORANGE, Chart, Trace, band, line
-from demopt.service.reporting.narrative import Narrative
-from demopt.service.reporting.wording import about, count, label
+from demopt.service.reporting.narrative import Exhibits
+from demopt.service.reporting.wording import label
 
 __all__ = ["control", "fit", "projection"]
 
@@ -41,24 +40,11 @@ def _groups_chart(table: GroupsByYear) -> Chart:
     return Chart("Age groups", "Year", "Persons", _lines(table, GROUPS), main=main, from_zero=True)
 
 
-def _trend_in_words(summary: GroupsSummary, table: GroupsByYear) -> list[str]:
-    return [
-        f"In {len(table.year) - 1} years the population goes from {count(table.total[0])} to "
-        f"{count(summary.final_total)}, with {count(summary.total_immigrants)} gross immigrants.",
-        f"It ends with {about(summary.final_dependency_ratio)} children and seniors per adult.",
-    ]
-
-
-def projection(request: GroupProjectionRequest, result: GroupProjectionResult) -> Narrative:
-    """Say where the population goes, and show its groups."""
+def projection(request: GroupProjectionRequest, result: GroupProjectionResult) -> Exhibits:
+    """Show the groups, and any record beside them."""
     tables = result.tables
-    finding = _trend_in_words(result.summary, tables.by_year)
-    if (error := result.summary.max_error) is not None:
-        finding.append(f"It misses the record by up to {count(error)} persons in one group.")
     against = _against_the_record(tables.by_year, tables.errors)
-    return Narrative(
-        finding, [_groups_chart(tables.by_year), *against, *_flows_chart(tables.flows)]
-    )
+    return Exhibits([_groups_chart(tables.by_year), *against, *_flows_chart(tables.flows)])
 
 
 def _dots(name: str, x: list[int], y: list[float | None], colour: str) -> Trace:
@@ -134,20 +120,9 @@ def _control_charts(table: GroupPolicyByStep | None) -> list[Chart]:
     return charts
 
 
-def fit(request: GroupFitRequest, result: GroupFitResult) -> Narrative:
-    """Say how well the rates match the record, and whether the record determines them."""
-    summary = result.summary
+def fit(request: GroupFitRequest, result: GroupFitResult) -> Exhibits:
+    """Show the fitted rates, and the path that they give against the record."""
     rates = result.tables.rates
-    sets = len(summary.unidentified)
-    ways = "ways" if sets > 1 else "way"
-    finding = [
-        f"The fitted rates reproduce the record within {count(summary.max_error)} persons"
-        f"{'' if summary.converged else ', but the fit did not converge'}.",
-        f"The counts cannot tell the rates apart in {sets} {ways}, so the priors "
-        "decide them: a small error alone proves nothing."
-        if sets
-        else "The counts tell all the estimated rates apart.",
-    ]
     charts = [
         _groups_chart(result.tables.by_year),
         Chart(
@@ -160,23 +135,13 @@ def fit(request: GroupFitRequest, result: GroupFitResult) -> Narrative:
         *_against_the_record(result.tables.by_year, result.tables.errors),
         *_flows_chart(result.tables.flows),
     ]
-    return Narrative(finding, charts)
+    return Exhibits(charts)
 
 
-def control(request: GroupControlRequest, result: GroupControlResult) -> Narrative:
-    """Say what the policy admits, and show the population against its band."""
-    summary = result.summary
+def control(request: GroupControlRequest, result: GroupControlResult) -> Exhibits:
+    """Show the population against its band, and the policy."""
     table = result.tables.by_year
     policy = result.tables.policy
-    distance = abs(summary.final_distance)
-    inside = distance < 1e-4 * summary.final_total
-    first = (
-        f"The {'optimal policy' if summary.converged else 'best policy found'} admits "
-        f"{count(summary.first_year_immigrants)} people in the first year, and the population "
-        f"ends {'within' if inside else f'{count(distance)} outside'} the target band."
-        if summary.feasible
-        else "No policy meets the limits on jobs."
-    )
     total = line("Population", table.year, table.total)
     target = band("Target band", table.year, table.lower, table.upper)
     charts = [Chart("Population and its target", "Year", "Persons", [*target, total], main=total)]
@@ -196,4 +161,4 @@ def control(request: GroupControlRequest, result: GroupControlResult) -> Narrati
         if values is not None:
             main = line(title, years, values, shape=shape)
             charts.append(Chart(title, "Year", unit, [main], main=main, from_zero=True))
-    return Narrative([first, *_trend_in_words(summary, table)], [*charts, _groups_chart(table)])
+    return Exhibits([*charts, _groups_chart(table)])

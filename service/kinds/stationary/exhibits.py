@@ -1,8 +1,7 @@
-"""The narratives of populations in the long run."""
+"""The charts of populations in the long run."""
 
 import numpy as np
 
-from demopt.service.kinds.stationary.best_ages import best_ages
 from demopt.service.kinds.stationary.request import (
     CrudeProjectionRequest,
     EquilibriumRequest,
@@ -15,12 +14,12 @@ from demopt.service.kinds.stationary.result import (
     ProfileByAge,
     StationaryOptimumResult,
     StationaryOptimumSummary,
-    StationarySummary,
 )
 from demopt.service.reporting.charts import BLUE, COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
-from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.narrative import Exhibits
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
-from demopt.service.reporting.wording import about, count, upper
+from demopt.service.reporting.wording import upper
 
 __all__ = ["crude", "equilibrium", "optimum"]
 
@@ -41,24 +40,11 @@ def _by_origin(table: ProfileByAge | EquilibriumByAge) -> Chart:
     )
 
 
-def _settles(terms: Terms, summary: StationarySummary) -> str:
-    return (
-        f"With {count(summary.immigrants)} {terms.immigrants} a year the population settles at "
-        f"{count(summary.population)}, {summary.foreign_born_share:.0%} of them born abroad."
-    )
-
-
-def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> Narrative:
-    """Name the best ages, and show what each age is worth."""
+def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) -> Exhibits:
+    """Show the best ages, and what each age is worth."""
     summary = result.summary
     terms = Terms.of(request, result.provenance)
     table = result.tables.by_age
-    finding = [
-        " ".join(best_ages(request, result)),
-        f"In the long run these ages give {about(summary.dependency_ratio)} {terms.ratio}, against "
-        f"{about(summary.baseline_dependency_ratio)} with the usual ages ({terms.reference}).",
-        _settles(terms, summary),
-    ]
     ages = table.age
     profile = [
         bars("Optimal", ages, table.immigrants),
@@ -100,17 +86,16 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
                 "Fertility", "Age", "Births per woman-year", [births], main=births, from_zero=True
             ),
         ]
-    return Narrative(finding, charts)
+    return Exhibits(charts)
 
 
 def _value_chart(summary: StationaryOptimumSummary, table: ProfileByAge) -> Chart:
-    scale, unit, meaning = 1.0, "Workers", ""
+    scale, unit = 1.0, "Workers"
     if summary.policy == "fixed_inflow":
         # One person moves a nation's ratio by millionths. Times all its workers, that is years.
         years = summary.dependency_ratio * np.array(table.sustained_support) - table.sustained_need
         scale = float(np.abs(years).sum() / (np.abs(table.marginal_value).sum() or 1.0))
         unit = "Dependant-years"
-        meaning = "The years of dependency that an arrival's work pays for, less those it adds. "
     value, *others = (
         line(name, table.age, [scale * each for each in values], colour, **style)
         for name, values, colour, style in (
@@ -125,7 +110,7 @@ def _value_chart(summary: StationaryOptimumSummary, table: ProfileByAge) -> Char
             ),
         )
     )
-    caption = f"{meaning}Ages above the threshold are admitted up to their bound."
+    caption = say(f"stationary.optimum.caption_{summary.policy}")
     title = "The value of one more immigrant a year"
     return Chart(title, "Age on arrival", unit, [value, *others], caption, value)
 
@@ -162,18 +147,10 @@ def _three_structures(table: EquilibriumByAge) -> list[Chart]:
     ]
 
 
-def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Narrative:
-    """Say where the population settles, and how the age on arrival would move that."""
-    summary = result.summary
+def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Exhibits:
+    """Show where the population settles, and how the age on arrival would move that."""
     terms = Terms.of(request, result.provenance)
     table = result.tables.by_arrival_age
-    finding = [
-        _settles(terms, summary),
-        f"It then has {about(summary.dependency_ratio)} {terms.ratio}, and a mean age "
-        f"of {summary.mean_age:.0f}.",
-    ]
-    if (years := summary.years_to_equilibrium) is not None:
-        finding.append(f"Coming within 1% of that takes {years} years.")
     # Those who arrive at the end of working life give ratios off any useful scale.
     ratios = [r if r is not None and r < 3 else None for r in table.dependency_ratio]
     charts = [_by_origin(result.tables.by_age), *_three_structures(result.tables.by_age)]
@@ -184,19 +161,12 @@ def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Narra
         main = line(name, table.age, values)
         title = f"{name} if all arrived at one age"
         charts.append(Chart(title, "Age on arrival", unit, [main], main=main, from_zero=True))
-    return Narrative(finding, charts)
+    return Exhibits(charts)
 
 
-def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Narrative:
-    """Say where the population goes, and show its groups."""
-    summary = result.summary
+def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Exhibits:
+    """Show the population and its groups."""
     table = result.tables.by_year
-    limit = summary.equilibrium_population
-    finding = [
-        f"In {table.year[-1]} years the population goes from {count(table.population[0])} to "
-        f"{count(summary.population)}.",
-        "It grows without bound." if limit is None else f"It settles at {count(limit)} in the end.",
-    ]
     main = line("Everyone", table.year, table.population)
     groups = (
         ("Natives", table.natives, GREY, "dash"),
@@ -208,6 +178,4 @@ def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Nar
         for name, persons, colour, dash in groups
         if any(persons)
     ]
-    return Narrative(
-        finding, [Chart("Population", "Year", "Persons", traces, main=main, from_zero=True)]
-    )
+    return Exhibits([Chart("Population", "Year", "Persons", traces, main=main, from_zero=True)])

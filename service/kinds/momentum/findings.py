@@ -12,7 +12,7 @@ __all__ = ["control", "momentum"]
 
 def _size(ratio: float) -> str:
     """Name a size by its ratio to that at the start."""
-    key = {0: "tiny", 1: "same"}.get(round(ratio, 2), "larger" if ratio > 1 else "smaller")
+    key = {0.0: "tiny", 1.0: "same"}.get(round(ratio, 2), "larger" if ratio > 1 else "smaller")
     return say(f"momentum.size.{key}", ratio=ratio)
 
 

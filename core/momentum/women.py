@@ -33,7 +33,7 @@ def closed_women(
     Without mortality nobody dies before the grid's end, without fertility all give birth at
     ``childbearing_age``, and without a population it is stable, of this ``size``.
     """
-    sampler = Sampler(grid)
+    sampler = Sampler(grid, "demography")
     with within("demography"):
         hazard, fertility, population, sex_ratio = _schedules(statistics, sampler)
     if fertility is not None:

@@ -28,9 +28,14 @@ def arrivals_since(request: Request) -> int | None:
 
 
 def on_arrivals(request: Request, since: int | None) -> list[Notice]:
-    """Warn that the foreign-born lack those who came before a year."""
+    """Warn that the foreign-born lack those who came before a year, above all if limited."""
     if since is None:
         return []
     residents = any(each.residents for each in getattr(request, "streams", None) or ())
     code = "foreign_born_partial_with_residents" if residents else "foreign_born_partial"
-    return [Notice.of(code, "demography", "female", "foreign_born", since=since)]
+    field = "demography", "female", "foreign_born"
+    notices = [Notice.of(code, *field, since=since)]
+    limited = any(each.quantity == "foreign_born" for each in getattr(request, "limits", ()))
+    if limited or getattr(request, "max_foreign_born_share", None) is not None:
+        notices.append(Notice.of("foreign_born_limit_partial", *field, since=since))
+    return notices

@@ -54,7 +54,9 @@ def test_fertility_groups_keep_their_total_and_are_zero_outside():
     on = grid()
     rates = on.sample(AgeGroups((20, 25, 30), np.array([0.05, 0.1, 0.07])), Measure.FERTILITY)[0]
     assert rates[20:35].sum() == pytest.approx(1.1) == rates.sum()
-    assert "ages 30 to 34" in on.notes[0]
+    (note,) = on.notes
+    assert note.code == "last_group_spread"
+    assert dict(note.params).items() >= {"first_age": 30, "last_age": 34}.items()
 
 
 def test_an_open_group_of_migrants_keeps_its_total():

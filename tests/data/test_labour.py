@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from demopt.core.demography.labour_curve import LabourCurve
 from demopt.service.countries.catalogue import countries, find_country
 from demopt.service.countries.labour import labour_rates
+from demopt.service.reporting.notices import worded
 from tests.data.labour_accuracy import MEASURES, group_errors, ilo_errors, oecd_errors
 
 SHARES, SPREADS = st.floats(0, 1), st.floats(0.01, 20)
@@ -74,7 +75,7 @@ def test_known_contrasts_survive_the_fit():
 def test_the_credit_and_the_note_say_what_was_fitted(code, source, note, measure):
     found = rates_of(code, measure)
     assert all(words in found.source for words in (*source, measure))
-    assert note in found.note
+    assert note in worded([found.note])[0].text
 
 
 def test_a_stand_in_lends_its_rates():

@@ -1,5 +1,6 @@
 """A change split among its causes, against plain solves of the mixtures."""
 
+from copy import deepcopy
 from html import unescape
 
 import numpy as np
@@ -29,11 +30,11 @@ STUDY = {"name": "study", "female": hump(AGES, 17, 30, 1), "immigrants": 6000}
 
 
 def difference(old, new):
-    """Solve, and check that the report tells the result's warnings."""
+    """Solve, and check that the report tells the result's notices."""
     result = demopt.solve({"kind": "difference", "from": old, "to": new})
     report = unescape(result.report())
     assert "<h1" in report
-    assert all(warning in report for warning in result.warnings)
+    assert all(notice.text in report for notice in result.notices)
     return result
 
 
@@ -245,7 +246,9 @@ def test_a_side_without_a_plan_leaves_the_others_figures(strict, lacking, known,
     feasible = strict | {"start_year": start}
     sides = {known: feasible, lacking: strict | {"working_ages": [20, 65]}}
     result = difference(sides["from"], sides["to"])
-    assert f"'{lacking}'" in result.warnings[0]
+    first = result.notices[0]
+    assert (first.code, first.pointer) == ("side_without_answer", f"/{lacking}")
+    assert result.finding.headline.startswith("No plan meets the limits of the")
     assert result.summary[f"{lacking}_value"] is result.summary["change"] is None
     expected = demopt.solve(feasible).summary["objective_value"]
     assert result.summary[f"{known}_value"] == pytest.approx(expected)
@@ -266,7 +269,8 @@ def test_an_upper_working_age_is_called_so_and_older_results_still_tell_their_na
     request = {"kind": "difference", "from": OLD, "to": OLD | {"working_ages": [20, 67]}}
     result = demopt.solve(request)
     text, _ = told(request, stored := result.model_dump(mode="json"))
-    assert text.startswith("The two runs differ only in the end of working age (from 65 to 67).")
+    assert result.finding.headline.endswith("The cause is the end of working age.")
+    assert "The two runs differ only in the end of working age (from 65 to 67)." in text
     assert "due to" not in text
     rows = stored["tables"]["inputs"]
     assert (rows["input"], rows["before"]) == (["working_ages"], ["20, 65"])
@@ -275,7 +279,8 @@ def test_an_upper_working_age_is_called_so_and_older_results_still_tell_their_na
         ["65"],
         ["67"],
     ]
-    assert told(request, stored)[0].startswith("The two runs differ only in work.")
+    del rows["earlier"], rows["later"], stored["finding"], stored["notices"]
+    assert "The two runs differ only in work." in told(request, stored)[0]
 
 
 def test_a_cause_has_one_name_and_one_colour_in_all_charts():
@@ -301,3 +306,29 @@ def test_the_part_of_a_budget_that_differs_is_named(change, words):
     budget = {"profile": "europe", "labour_income": 50_000}
     old, new = (OLD | {"budget": each} for each in (budget, budget | change))
     assert words in told({"kind": "difference", "from": old, "to": new})[0]
+
+
+def test_the_headline_between_plans_gives_the_first_years_admissions_and_the_cause():
+    old = {key: OLD[key] for key in ("demography", "start_year", "end_year")}
+    old |= {"kind": "plan", "objective": "min_average_dependency", "max_annual_immigrants": 2000}
+    result = difference(old, old | {"max_annual_immigrants": 1000})
+    summary, year = result.summary, old["start_year"]
+    assert summary["admissions_year"] == year
+    assert [summary["from_admissions"], summary["to_admissions"]] == pytest.approx([2000, 1000])
+    assert result.finding.headline.startswith(
+        f"Admit 1,000 immigrants in {year}, down from 2,000 in the earlier plan. The cause is "
+    )
+
+
+def test_a_change_too_small_to_show_is_not_called_a_rise():
+    result = difference(OLD, OLD | {"retirement_shift": -1e-5})
+    assert "stays at about" in result.finding.headline
+
+
+def test_rates_with_no_plain_total_are_compared_on_the_first_page():
+    old, new = deepcopy(OLD), deepcopy(OLD)
+    for request, rate in ((old, 0.001), (new, 0.0012)):
+        request["demography"]["female"]["emigration_rate"] = [rate] * AGES
+    rows = difference(old, new).tables["inputs"]
+    assert "departures per lifetime" in rows["was"][0]
+    assert (rows["earlier"], rows["later"]) == (["as first given"], ["20% higher"])

@@ -140,7 +140,7 @@ def test_it_names_the_step_that_would_give_a_plan():
     cap = lowest.summary["peak_dependency_ratio"] - 0.02
     tight = plan(max_dependency_ratio=cap, max_annual_immigrants=1e6)
     finding = told({"kind": "sensitivity", "request": tight})[0]
-    assert "There is one if the pension age is 1 year higher" in finding
+    assert "There is one with a pension age 1 year higher" in finding
 
 
 def test_a_sensitivity_with_a_budget_tells_of_money():

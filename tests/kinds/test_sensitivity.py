@@ -95,7 +95,9 @@ def test_the_summary_and_the_report_name_the_largest_effect(usual):
     assert usual.summary["value"] == pytest.approx(central)
     assert usual.summary["most_important"] == max(moves, key=moves.get) == "pension_age"
     assert usual.summary["solves"] == 13
-    assert "pension age" in usual.report()
+    lowest, highest = usual.summary["lowest"], usual.summary["highest"]
+    assert f"ranges from {lowest:.3f} to {highest:.3f}" in usual.finding.headline
+    assert usual.finding.headline.endswith("It depends most on the pension age.")
 
 
 def test_extra_levels_are_added_to_the_given_ones():
@@ -111,7 +113,7 @@ def test_a_step_can_be_set_or_left_out():
     rows = result.tables["effects"]
     assert (set(rows["assumption"]), set(rows["step"])) == ({"pension_age"}, {3})
     assert_moves(result, "pension_age", lambda sign: BASE | {"retirement_shift": 3 * sign})
-    assert any("steps.quota has no effect" in line for line in result.warnings)
+    assert ("step_without_effect", "/steps/quota") in [(n.code, n.pointer) for n in result.notices]
 
 
 def test_with_no_steps_only_the_request_is_solved():
@@ -199,6 +201,8 @@ def test_an_infeasible_plan_has_no_fixed_figures():
     result = sensitivity(plan, **NO_STEPS | {"quota": 0.1})
     assert result.summary["value"] is None
     assert "broken_limits" not in result.tables
+    assert all(notice.pointer.startswith("/request") for notice in result.notices)
+    assert not any(notice.code.endswith("plan_shown") for notice in result.notices)
     assert "<h1" in result.report()
 
 
@@ -210,5 +214,5 @@ def test_the_finding_counts_the_cases_that_break_the_cap_and_names_the_worst():
     text, _ = told(request, result.model_dump(mode="json"))
     cases = result.tables["broken_limits"]["constraint"].count("max_dependency_ratio")
     assert f"breaks the cap in {cases} of the {result.summary['solves'] - 1} cases" in text
-    assert "most of all if the pension age is 1 year lower." in text
+    assert "most of all with a pension age 1 year lower." in text
     assert max(len(sentence.split()) for sentence in text.split(". ")) < 35

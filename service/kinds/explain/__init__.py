@@ -2,9 +2,9 @@
 
 from demopt.service.kinds.explain import (
     difference,
-    difference_narrative,
+    difference_finding,
     sensitivity,
-    sensitivity_narrative,
+    sensitivity_finding,
 )
 from demopt.service.kinds.explain.request import DifferenceRequest, SensitivityRequest
 from demopt.service.kinds.explain.result import DifferenceResult, SensitivityResult
@@ -29,7 +29,8 @@ DIFFERENCE = Kind(
     check=difference.build,
     build=difference.build,
     solve=difference.solve,
-    narrative=difference_narrative.narrative,
+    finding=difference_finding.finding,
+    exhibits=difference_finding.exhibits,
 )
 SENSITIVITY = Kind(
     name="sensitivity",
@@ -40,5 +41,6 @@ SENSITIVITY = Kind(
     check=sensitivity.build,
     build=sensitivity.build,
     solve=sensitivity.solve,
-    narrative=sensitivity_narrative.narrative,
+    finding=sensitivity_finding.finding,
+    exhibits=sensitivity_finding.exhibits,
 )

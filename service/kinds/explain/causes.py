@@ -18,7 +18,7 @@ from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import Request
 
-__all__ = ["ABSENT", "CAUSES", "FieldPath", "Pair", "require_comparable"]
+__all__ = ["ABSENT", "CAUSES", "LABELS", "FieldPath", "Pair", "require_comparable"]
 
 CAUSES = ("population", "fertility", "mortality", "migration", "work", "policy")
 
@@ -48,8 +48,9 @@ _NAMED_LISTS = "streams", "regions"
 _RATES = "growth_rate", "discount_rate"
 _WITH_STREAMS = ("stream_groups", "streams")
 # These move no figure.
-_LABELS = frozenset(
-    {"sources", "notes", "origin", "origins", "place", "flows_period", "migration", "currency"}
+LABELS = frozenset(
+    {"sources", "notes", "notices", "origin", "origins", "place", "flows_period"}
+    | {"migration", "currency"}
 )
 
 
@@ -57,15 +58,31 @@ def require_comparable(old: Request, new: Request) -> None:
     """Raise `InputError` unless two requests can be mixed."""
     if old.kind != new.kind:
         cause = f"This is a {new.kind}, and 'from' is a {old.kind}."
-        raise InputError(f"{cause} Give two requests of one kind.", "to", "kind")
+        raise InputError(
+            cause,
+            "to",
+            "kind",
+            code="not_comparable",
+            cure="Give two requests of one kind.",
+            params={"from_kind": old.kind, "to_kind": new.kind},
+        )
     blocks = [each for each in (old.demography_block(), new.demography_block()) if each]
     if len({len(block.modelled_sexes()) for block in blocks}) > 1:
         cause = "One request holds women alone, and the other both sexes."
-        raise InputError(f"{cause} Give both the same.", "to", "demography", "sexes")
+        raise InputError(
+            cause, "to", "demography", "sexes", code="not_comparable", cure="Give both the same."
+        )
     before, after = ({r.name for r in getattr(each, "regions", None) or ()} for each in (old, new))
     if before != after:
         cause = f"Only one of the requests has the region {min(before ^ after)!r}."
-        raise InputError(f"{cause} Give both the same regions.", "to", "regions")
+        raise InputError(
+            cause,
+            "to",
+            "regions",
+            code="not_comparable",
+            cure="Give both the same regions.",
+            params={"region": min(before ^ after)},
+        )
 
 
 @dataclass(frozen=True)
@@ -220,7 +237,7 @@ def _parts(
     in_a_stream = field_path[:1] == ("streams",)
     for name, value in block.items():
         here = (*field_path, name)
-        if name in _LABELS or here == ("name",) or (value is None and field_path):
+        if name in LABELS or here == ("name",) or (value is None and field_path):
             continue
         if name in split and not field_path:
             for index, each in enumerate(value):
@@ -245,8 +262,8 @@ def _with_lists(tree: Any) -> Any:
 def _unlabelled(value: Any) -> Any:
     if not isinstance(value, dict) or "accounts" not in value:
         return value
-    accounts = [{k: v for k, v in each.items() if k not in _LABELS} for each in value["accounts"]]
-    return {k: v for k, v in value.items() if k not in _LABELS} | {"accounts": accounts}
+    accounts = [{k: v for k, v in each.items() if k not in LABELS} for each in value["accounts"]]
+    return {k: v for k, v in value.items() if k not in LABELS} | {"accounts": accounts}
 
 
 def _in_years(value: Any, years: Array) -> Array | None:

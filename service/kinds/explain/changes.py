@@ -10,9 +10,10 @@ from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
 from demopt.core.errors import InputError
 from demopt.service.kinds.explain.causes import ABSENT, CAUSES, FieldPath, Pair
-from demopt.service.kinds.explain.plain import in_plain_words
+from demopt.service.kinds.explain.plain import differing_part, in_plain_words, plain_value
 from demopt.service.kinds.explain.result import ChangedInputs
 from demopt.service.kinds.explain.trials import Document
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import written
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
 
@@ -29,6 +30,15 @@ _SCHEDULES = {
     "fertility": (Measure.FERTILITY, "children per woman"),
     "mortality": (Measure.MORTALITY, "years of life expectancy"),
     "emigration_rate": (Measure.EMIGRATION_RATE, "departures per lifetime"),
+}
+# In the plain columns, the input's name already says what these years are.
+_PLAIN_UNITS = {"mortality": "years"}
+# The other schedules have no total that a reader would know, so they are only compared.
+_TOTALS = {
+    Measure.POPULATION: "persons",
+    Measure.MIGRANTS: "persons_a_year",
+    Measure.FERTILITY: "fertility",
+    Measure.MORTALITY: "mortality",
 }
 _LONGEST_TEXT = 160
 _START = ("population",)
@@ -54,14 +64,12 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         ]
         for side in (0, 1)
     )
-    plain = [
-        in_plain_words(
-            _named(field_path, pair),
-            (_given(pair, field_path, 0), _given(pair, field_path, 1)),
-            (old, new),
-        )
-        for field_path, (old, _), (new, _) in zip(field_paths, before, after, strict=True)
-    ]
+    plain, brief = [], []
+    for field_path in field_paths:
+        values = _given(pair, field_path, 0), _given(pair, field_path, 1)
+        old, new = (_described(field_path, each, first, last, plainly=True)[0] for each in values)
+        plain.append(in_plain_words(_named(field_path, pair), values, (old, new)))
+        brief.append(_for_a_first_page(field_path, values, first, last))
     return ChangedInputs(
         cause=list(map(pair.cause_of, field_paths)),
         input=[".".join(map(str, _named(field_path, pair))) for field_path in field_paths],
@@ -75,7 +83,45 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         what=[what for what, _, _ in plain],
         was=[was for _, was, _ in plain],
         now=[now for _, _, now in plain],
+        earlier=[earlier for earlier, _ in brief],
+        later=[later for _, later in brief],
     )
+
+
+def _for_a_first_page(
+    field_path: FieldPath, values: tuple[Any, Any], first: int, last: int
+) -> tuple[str, str]:
+    """Round an input's two values or, where they have no plain form, compare them."""
+    name = str(field_path[-1])
+    if part := differing_part(name, *values):
+        return part[1:]
+    old, new = (_rounded(field_path, value, first, last) for value in values)
+    if old is not None and old == new:
+        return old, say("explain.input.slightly" if name in _SCHEDULES else "explain.input.changed")
+    if old is not None or new is not None:
+        return old or say("explain.input.given"), new or say("explain.input.given")
+    key, share = "changed", 0.0
+    before, after = (_described(field_path, value, first, last)[1] for value in values)
+    if before and after is not None:
+        share = after / before - 1
+        key = "slightly" if abs(share) <= 0.005 else "higher" if share > 0 else "lower"
+    return say("explain.input.as_before"), say(f"explain.input.{key}", share=abs(share))
+
+
+def _rounded(field_path: FieldPath, value: Any, first: int, last: int) -> str | None:
+    name = str(field_path[-1])
+    if field_path == _START:
+        persons = _people(value, first)[1]
+        return None if persons is None else say("explain.input.persons", level=persons)
+    if words := plain_value(name, value):
+        return words
+    measure = _SCHEDULES[name][0] if name in _SCHEDULES else None
+    if measure not in _TOTALS or not (levels := _levels(value, _SCHEDULES[name][0], first, last)):
+        return None
+    start, end = (say(f"explain.input.{_TOTALS[_SCHEDULES[name][0]]}", level=v) for v in levels)
+    if start == end:
+        return start
+    return say("explain.input.over_time", first=start, last=end, first_year=first, last_year=last)
 
 
 def _is_of_the_start(field_path: FieldPath, pair: Pair) -> bool:
@@ -120,7 +166,7 @@ def _named(field_path: FieldPath, pair: Pair) -> FieldPath:
 
 
 def _described(
-    field_path: FieldPath, value: Any, first: int, last: int
+    field_path: FieldPath, value: Any, first: int, last: int, *, plainly: bool = False
 ) -> tuple[str, float | None]:
     """Return words for an input, and the figure that they begin with."""
     name = str(field_path[-1])
@@ -131,7 +177,8 @@ def _described(
     if field_path == _START:
         return _people(value, first)
     if name in _SCHEDULES and (levels := _levels(value, _SCHEDULES[name][0], first, last)):
-        words = f"{written(levels[0])} {_SCHEDULES[name][1]}"
+        unit = _PLAIN_UNITS[name] if plainly and name in _PLAIN_UNITS else _SCHEDULES[name][1]
+        words = f"{written(levels[0])} {unit}"
         if written(levels[0]) != written(levels[1]):
             words += f" in {first}, {written(levels[1])} in {last}"
         return words, levels[0]

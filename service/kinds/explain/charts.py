@@ -46,6 +46,8 @@ def waterfall(
     }
     caption = f"From {figure.level(old, new)} to {figure.level(new, old)}."
     layout = {"yaxis": figure.ticks, "bargap": 0.25, "margin": {"t": 24}}
+    if not figure.tells_apart(old, new):
+        caption = f"It stays at about {figure.level(new)}."
     title = f"{upper(figure.name)}, cause by cause"
     return Chart(title, "Cause", f"Change: {figure.axis}", [trace], caption, layout=layout)
 
@@ -56,7 +58,7 @@ def _label(name: str) -> str:
 
 def _signed(figure: Indicator, change: float) -> str:
     size = figure.change(change)
-    return text(size if not change or size.startswith("less") else "+−"[change < 0] + size)
+    return text(size if size == figure.change(0.0) else "+−"[change < 0] + size)
 
 
 def by_year_charts(table: ContributionsByYear | None, names: dict[str, str]) -> list[Chart]:

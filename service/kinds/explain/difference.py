@@ -1,15 +1,18 @@
 """The kind ``difference``: why a result has changed, cause by cause."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from math import factorial
+from typing import Any
 
 import numpy as np
 
 from demopt.core.arrays import Array, Progress, part_of
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.core.shapley import Parts, shapley
-from demopt.service.kinds.explain.causes import CAUSES, Pair, require_comparable
+from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.kinds.explain.request import DifferenceRequest
 from demopt.service.kinds.explain.result import (
@@ -43,7 +46,7 @@ __all__ = ["DifferenceModel", "build", "solve"]
 
 _SIDES = "from", "to"
 _BY_YEAR = "dependency_ratio", "immigrants"
-_MOST_NAMED = 4
+_NET = "demography", "female", "net_migration"
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,14 @@ def build(request: DifferenceRequest) -> DifferenceModel:
     for side, each, other in zip(_SIDES, (old, new), _SIDES[::-1], strict=True):
         if isinstance(each, HorizonRequest) and each.end_year <= max(years):
             cause = f"'{side}' ends in {each.end_year}, so it cannot be carried on to {max(years)}."
-            raise InputError(f"{cause} Give two runs whose years overlap.", other, "start_year")
+            raise InputError(
+                cause,
+                other,
+                "start_year",
+                code="not_comparable",
+                cure="Give two runs whose years overlap.",
+                params={"end_year": each.end_year, "start_year": max(years)},
+            )
     return DifferenceModel(kind, Pair(request.from_, request.to), years)
 
 
@@ -126,6 +136,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         complete=not any(trial.reason for trial in (*ends, *trials.values())),
         from_year=built.first_years[0] if built.first_years else None,
         to_year=built.first_years[1] if built.first_years else None,
+        **(_first_admissions(ends, figures) if built.kind.name == "plan" else {}),
     )
     tables = DifferenceTables(
         indicators=Indicators(
@@ -153,8 +164,8 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
                 *_on_gaps(ends, trials, parts, len(causes)),
                 *_on_horizons(built.pair),
                 *_on_units(built.pair),
-                *ends[1].warnings,
-                *built.pair.requests[1].notes(),
+                *_on_one_side_only(whole),
+                *ends[1].passed_on(built.pair.requests[1], "to"),
             ]
         ),
         assumptions=[
@@ -261,51 +272,62 @@ def _named(switched: frozenset[str]) -> str:
     return listed([cause for cause in CAUSES if cause in switched]) or "none"
 
 
+def _first_admissions(ends: list[Trial], figures: _Figures) -> dict[str, Any]:
+    """Return what both plans admit in the first year that they share."""
+    year = min((year for column, year in figures.yearly if column == "immigrants"), default=None)
+    if year is None:
+        return {}
+    old, new = (end.by_year("immigrants")[year] for end in ends)
+    return {"admissions_year": year, "from_admissions": old, "to_admissions": new}
+
+
 def _on_gaps(
     ends: list[Trial], trials: dict[frozenset[str], Trial], parts: Parts, causes: int
-) -> list[str]:
+) -> Iterator[Notice]:
     """Say which requests have no answer, and what the parts then mean."""
-    if lacking := [
-        f"'{side}': {end.reason}" for side, end in zip(_SIDES, ends, strict=True) if end.reason
-    ]:
-        return [
-            f"There is no change to split. {' '.join(lacking)} The table mixtures has the rest."
-        ]
-    if not (failed := [switched for switched, trial in trials.items() if trial.reason]):
-        return []
-    named = "; ".join(f"new {_named(each)}" for each in failed[:_MOST_NAMED])
-    rest = "The whole change is known, but not its parts."
-    if parts.orders.size and parts.orders[0]:
-        rest = (
-            f"The parts are means over the {parts.orders[0]:.0f} of {factorial(causes)} orders "
-            "that avoid them. They sum to the whole, but are not Shapley values."
+    for side, end in zip(_SIDES, ends, strict=True):
+        if end.reason:
+            yield Notice.of("side_without_answer", side, side=side, reason=end.reason)
+    failed = [switched for switched, trial in trials.items() if trial.reason]
+    if failed and not any(end.reason for end in ends):
+        orders = int(parts.orders[0]) if parts.orders.size else 0
+        yield Notice.of(
+            "split_partial" if orders else "split_unknown",
+            failed=len(failed),
+            mixtures=len(trials),
+            causes=tuple(cause for cause in CAUSES if cause in failed[0]) or ("time",),
+            reason=trials[failed[0]].reason,
+            orders=orders,
+            all_orders=factorial(causes),
         )
-    return [
-        f"{len(failed)} of {len(trials)} mixtures have no feasible answer: those with {named}"
-        f"{', and more' if len(failed) > _MOST_NAMED else ''}. {trials[failed[0]].reason} {rest}"
-    ]
 
 
-def _on_units(pair: Pair) -> list[str]:
+def _on_units(pair: Pair) -> Iterator[Notice]:
     """Say where the two results count different things under one name."""
-    lines = []
     old, new = (born_abroad(arrivals_since(each)).lower() for each in pair.requests)
     if old != new:
-        lines.append(
-            f"The foreign-born share counts different people in the two runs: “{old}” in the "
-            f"earlier, and “{new}” in the later. Give both foreign_born for each sex."
-        )
+        yield Notice.of("runs_count_different_people", "to", "demography", before=old, after=new)
     before, after = (request_facts(each)[0]["currency"] for each in pair.requests)
     if before and after and before != after:
-        lines.append(f"The budgets are in {before} and in {after}, and neither was converted.")
-    return lines
+        field = "to", "budget", "currency"
+        yield Notice.of("runs_in_different_currencies", *field, before=before, after=after)
 
 
-def _on_horizons(pair: Pair) -> list[str]:
+def _on_one_side_only(pair: Pair) -> Iterator[Notice]:
+    """Say if one run alone has a budget, or net flows: a country's follow what else is set."""
+    for field, codes in (
+        (("budget",), ("only_earlier_run_has_budget", "only_later_run_has_budget")),
+        (_NET, ("only_earlier_run_is_net", "only_later_run_is_net")),
+    ):
+        given = [
+            value is not ABSENT and value is not None for value in pair.differing.get(field, ())
+        ]
+        if sum(given) == 1:
+            side = given.index(True)
+            yield Notice.of(codes[side], _SIDES[side], field[0])
+
+
+def _on_horizons(pair: Pair) -> Iterator[Notice]:
     old, new = (getattr(request, "end_year", None) for request in pair.requests)
-    if old == new:
-        return []
-    return [
-        f"The runs end in {old} and in {new}, and that counts as policy. Where a mixture needs "
-        "rates past the end of a stored run, their last values are held."
-    ]
+    if old != new:
+        yield Notice.of("runs_end_apart", "to", "end_year", from_year=old, to_year=new)

@@ -7,15 +7,15 @@ import numpy as np
 from demopt.core.demography.schedules import Timeline
 from demopt.core.plan.spec import LimitSpec
 from demopt.core.solver.constraints import Sense
-from demopt.service.kinds.explain.causes import ABSENT, FieldPath
+from demopt.service.kinds.explain.causes import ABSENT, LABELS, FieldPath
 from demopt.service.reporting.limits import counted
-from demopt.service.reporting.wording import as_typed, listed, written
+from demopt.service.reporting.wording import as_typed, label, listed, written
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.limits import NATIONAL, OF_STREAMS, Limit, Objective, listed_limits
 
-__all__ = ["NOT_SET", "SHOWN", "in_plain_words"]
+__all__ = ["NOT_SET", "SHOWN", "differing_part", "in_plain_words", "plain_value"]
 
-SHOWN = "cause", "what", "was", "now"
+SHOWN = "cause", "what", "earlier", "later"
 """The columns of the table ``inputs`` that a reader is shown."""
 NOT_SET = "not set"
 
@@ -87,6 +87,8 @@ _UNITS = {
     **dict.fromkeys(("immigrants", "net_migration", "total_immigrants", "min", "max"), "a year"),
     **dict.fromkeys(("min_annual_immigrants", "max_annual_immigrants"), "a year"),
 }
+_BOUNDS = {"min": "floor on the", "max": "ceiling on the"}
+_TIMINGS = {"even": "throughout the year", "end": "at the end of the year"}
 _SEXES = {"female": "women", "male": "men"}
 
 
@@ -103,19 +105,39 @@ def in_plain_words(
     ('the end of working age', '65', '67')
     """
     name, (old, new) = str(field_path[-1]), values
-    if part := _part(name, old, new):
+    if part := differing_part(name, old, new):
         return part
     was, now = (_value(name, value) or own for value, own in zip(values, words, strict=True))
-    was, now = (each.replace(" of life expectancy", "") for each in (was, now))
     return _name(field_path), was, f"{now}, with other details" if now == was else now
+
+
+def plain_value(name: str, value: Any) -> str | None:
+    """Write a value with no field name and no fraction of a person, if that can be done."""
+    if isinstance(value, bool):
+        return written(value)
+    if name == "limits" and isinstance(value, list):
+        limits = listed_limits([Limit(**each) for each in value])
+        return listed([f"{counted(each)} {_side(each)}" for each in limits]) or NOT_SET
+    if _is_number(value) and _UNITS.get(name) == "a year":
+        value = round(value)
+    if words := _value(name, value):
+        return words
+    if isinstance(value, str):
+        return (_TIMINGS if name == "migration_timing" else {}).get(value, label(value).lower())
+    if (
+        isinstance(value, list)
+        and value
+        and all(isinstance(e, dict) and "name" in e for e in value)
+    ):
+        return listed([each["name"] for each in value])
+    return "no limit" if value is None else written(value) if _is_number(value) else None
 
 
 def _name(field_path: FieldPath) -> str:
     name = str(field_path[-1])
-    plain = name.replace("min_", "floor on the ").replace("max_", "ceiling on the ")
-    words = _NAMES.get(name) or ("" if name.endswith(_MASS_NOUNS) else "the ") + plain.replace(
-        "_", " "
-    )
+    parts = [_BOUNDS.get(part, part) for part in name.split("_")]
+    parts = [name] if name in _BOUNDS else parts
+    words = _NAMES.get(name) or " ".join(parts if name.endswith(_MASS_NOUNS) else ["the", *parts])
     if len(field_path) > 1 and field_path[-2] in _SEXES and name != "fertility":
         words += f" of {_SEXES[str(field_path[-2])]}"
     if len(field_path) > 2 and field_path[0] == "generations":
@@ -125,14 +147,14 @@ def _name(field_path: FieldPath) -> str:
     return words
 
 
-def _part(name: str, old: Any, new: Any) -> tuple[str, str, str] | None:
+def differing_part(name: str, old: Any, new: Any) -> tuple[str, str, str] | None:
     """Name the one part that differs, of an input that holds several."""
     if name == "working_ages" and isinstance(old, list) and isinstance(new, list):
         for moved, what in enumerate(("the age of starting work", "the end of working age")):
             if old[1 - moved] == new[1 - moved]:
                 return what, _series_in_words(old[moved]), _series_in_words(new[moved])
     if name == "budget" and isinstance(old, dict) and isinstance(new, dict):
-        differing = [key for key in old | new if old.get(key) != new.get(key)]
+        differing = [key for key in (old | new).keys() - LABELS if old.get(key) != new.get(key)]
         if differing in (["discount_rate"], ["growth_rate"]):
             (key,) = differing
             was, now = (_percent(each.get(key, getattr(Budget(), key))) for each in (old, new))

@@ -54,6 +54,12 @@ class DifferenceSummary(ExplainedSummary):
     """The old request's first year."""
     to_year: int | None
     """The new request's first year."""
+    admissions_year: int | None = None
+    """Between plans: the first year that both cover."""
+    from_admissions: float | None = None
+    """Persons whom the old plan admits in that year."""
+    to_admissions: float | None = None
+    """Persons whom the new plan admits in that year."""
 
 
 class Indicators(Table):
@@ -112,6 +118,10 @@ class ChangedInputs(Table):
     """What it was in the earlier run."""
     now: list[str] | None = None
     """What it is in the later run."""
+    earlier: list[str] | None = None
+    """`was`, rounded and without technical units, for a first page."""
+    later: list[str] | None = None
+    """`now` likewise, or else how it compares with the earlier run."""
 
 
 class Mixtures(Table):

@@ -1,5 +1,6 @@
 """The kind ``sensitivity``: which assumptions a result depends on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress, part_of
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.service.kinds.explain.assumptions import moved
 from demopt.service.kinds.explain.request import SensitivityRequest, Steps
 from demopt.service.kinds.explain.result import (
@@ -25,7 +27,7 @@ from demopt.service.kinds.explain.trials import (
     solve_variant,
     try_solve_variant,
 )
-from demopt.service.kinds.explain.words import case_in_words
+from demopt.service.kinds.explain.words import case_in_a_cell
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import model_run_of, parsed
 from demopt.service.kinds.plan.fixed_plan import evaluate_fixed_plan
@@ -123,8 +125,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
             [
                 *_unanswered(central, steps, trials),
                 *_unused(built.steps, steps),
-                *central.warnings,
-                *request.notes(),
+                *central.passed_on(request, "request"),
             ]
         ),
         assumptions=[
@@ -173,7 +174,7 @@ def _with_fixed_plan(
         except InputError:
             fields, breaches = {}, []
         figures[move] = np.array([fields.get(name) for name in indicators], float)
-        case = upper(case_in_words(move[0], steps[move[0]], move[1]))
+        case = upper(case_in_a_cell(move[0], steps[move[0]], move[1]))
         rows += [(*move, *breach, case, _in_a_cell(breach[0])) for breach in breaches]
     names = BrokenLimits.model_fields
     return figures, BrokenLimits.of(**{n: [row[i] for row in rows] for i, n in enumerate(names)})
@@ -183,24 +184,36 @@ def _in_a_cell(limit: str) -> str:
     return "no worse than no reform" if limit == "never_worse_than_baseline" else label_of(limit)
 
 
-def _unanswered(central: Trial, steps: dict[str, float], trials: dict[_Move, Trial]) -> list[str]:
+def _unanswered(
+    central: Trial, steps: dict[str, float], trials: dict[_Move, Trial]
+) -> Iterator[Notice]:
     if central.reason:
         # To list the cases without an answer would suggest that their steps are the cause.
-        answered = sum(trial.reason is None for trial in trials.values())
-        return [
-            f"The request has no answer as it is given. {central.reason} Of the {len(trials)} "
-            f"cases tried, {answered or 'none'} {'have' if answered > 1 else 'has'} one."
-        ]
-    return [
-        f"There is no answer if {case_in_words(name, steps[name], way)}. {trial.reason}"
-        for (name, way), trial in trials.items()
-        if trial.reason
-    ]
+        yield Notice.of(
+            "request_without_answer",
+            "request",
+            reason=central.reason,
+            cases=len(trials),
+            answered=sum(trial.reason is None for trial in trials.values()),
+        )
+        return
+    for (name, way), trial in trials.items():
+        if trial.reason:
+            yield Notice.of(
+                "case_without_answer",
+                "steps",
+                name,
+                assumption=name,
+                step=steps[name],
+                direction=way,
+                case=case_in_a_cell(name, steps[name], way),
+                reason=trial.reason,
+            )
 
 
-def _unused(asked: Steps, steps: dict[str, float]) -> list[str]:
+def _unused(asked: Steps, steps: dict[str, float]) -> list[Notice]:
     return [
-        f"steps.{name} has no effect: this request has no such assumption."
+        Notice.of("step_without_effect", "steps", name, assumption=name)
         for name, step in asked
         if step and name in asked.model_fields_set and name not in steps
     ]

@@ -1,6 +1,5 @@
 """Solve one variant of a request, which may have no answer."""
 
-import re
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -8,11 +7,15 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.errors import InputError
-from demopt.service.kinds.foreign_born import arrivals_since
+from demopt.service.kinds.foreign_born import arrivals_since, on_arrivals
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import MODELS, check, parsed, solved, with_earlier_state
+from demopt.service.problems import json_pointer
+from demopt.service.reporting.notices import worded
+from demopt.service.reporting.templates import say
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.limits import Objective
+from demopt.service.schema.notices import Notice
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import KindResult, Provenance
 
@@ -30,7 +33,8 @@ __all__ = [
 Document: TypeAlias = dict[str, Any]
 """A request as JSON, with all its data inline."""
 
-_ON_THE_PLAN_SHOWN = re.compile(r" The plan shown .*?\.(?= |$)")
+# An explanation shows no plan.
+_OF_A_PLAN_SHOWN = "nearest_plan_shown", "least_broken_plan_shown"
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,15 @@ class Trial:
         summary = self.result.summary if self.result and not self.reason else None
         return np.array([getattr(summary, name, None) for name in indicators], float)
 
-    @property
-    def warnings(self) -> list[str]:
-        """The result's own, without what they say of a plan that an explanation does not show."""
-        lines = [each.sentences for each in self.result.notices] if self.result else []
-        return [_ON_THE_PLAN_SHOWN.sub("", line) for line in lines]
+    def passed_on(self, request: Request, field: str) -> list[Notice]:
+        """Return its notices and its request's, pointing into the field that holds the request."""
+        own = self.result.notices if self.result else []
+        arrivals = on_arrivals(request, arrivals_since(request))
+        return [
+            each.model_copy(update={"pointer": json_pointer([field]) + each.pointer})
+            for each in worded([*own, *arrivals, *request.notes()])
+            if each.code not in _OF_A_PLAN_SHOWN
+        ]
 
     def by_year(self, column: str) -> dict[int, float | None]:
         """Return a column of the table ``by_year``, if there is one."""
@@ -64,8 +72,14 @@ def parse_and_check(document: Document) -> tuple[AnyKind, Request]:
     """Validate and check a request that is to be explained."""
     kind, request = parsed(document)
     if not kind.indicators:
-        others = ", ".join(name for name, each in MODELS.items() if each.indicators)
-        raise InputError(f"A {kind.name} cannot be explained. These kinds can: {others}.", "kind")
+        others = [name for name, each in MODELS.items() if each.indicators]
+        raise InputError(
+            f"A {kind.name} cannot be explained.",
+            "kind",
+            code="not_explainable",
+            cure=f"These kinds can: {', '.join(others)}.",
+            params={"kind": kind.name, "kinds": others},
+        )
     check(kind, request)
     return kind, request
 
@@ -102,7 +116,7 @@ def solve_variant(document: Document, progress: Progress) -> Trial:
     if getattr(result.summary, "feasible", True):
         return Trial(result)
     limits = " together with ".join(getattr(result.summary, "conflicting_limits", ()))
-    return Trial(result, f"No plan meets {limits or 'the target'}.")
+    return Trial(result, say(f"explain.reason.{'limits' if limits else 'target'}", limits=limits))
 
 
 def try_solve_variant(document: Document, progress: Progress) -> Trial:
@@ -114,7 +128,7 @@ def try_solve_variant(document: Document, progress: Progress) -> Trial:
 
 
 def request_facts(request: Request) -> tuple[dict[str, Any], Provenance]:
-    """Return what a narrative must know of the request that was explained."""
+    """Return what a finding must know of the request that was explained."""
     block, budget = request.demography_block(), request.budget_block()
     objective = getattr(request, "objective", None) or getattr(request, "by", None)
     fields = {

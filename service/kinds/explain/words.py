@@ -1,9 +1,14 @@
 """The indicators, causes and assumptions of an explanation, as a minister would name them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from demopt.service.kinds.explain.result import ExplainedSummary
-from demopt.service.reporting.wording import count, label
+from demopt.service.reporting import numbers
+from demopt.service.reporting.notices import entries
+from demopt.service.reporting.templates import filled, say
+from demopt.service.reporting.wording import label
+from demopt.service.schema.notices import Notice
 
 __all__ = [
     "BALANCE",
@@ -11,8 +16,11 @@ __all__ = [
     "ROUNDING",
     "Indicator",
     "assumption_in_words",
+    "case_in_a_cell",
     "case_in_words",
     "indicator",
+    "is_told",
+    "passed_on_briefs",
     "step_in_words",
 ]
 
@@ -31,35 +39,34 @@ CAUSES = {
     "work": "work",
     "policy": "policy",
 }
-# Each assumption's name, the size of its step, and the clause for a step.
-_STEPS = {
-    "fertility": ("fertility", "{step:g} children", "women have {size} {fewer}"),
-    "life_expectancy": ("life expectancy", "{years}", "life expectancy is {size} {lower}"),
-    "immigration": ("immigration", "{share}", "immigration is {size} {lower}"),
-    "return_migration": ("return migration", "{points}", "return migration is {size} {lower}"),
-    "integration": ("how much immigrants work", "{share}", "immigrants work {size} {less}"),
-    "pension_age": ("the pension age", "{years}", "the pension age is {size} {lower}"),
-    "discount_rate": ("the discount rate", "{points}", "the discount rate is {size} {lower}"),
-    "quota": ("the quota", "{share}", "the quota is {size} {lower}"),
-}
-_WAYS = {
-    "low": {"lower": "lower", "less": "less", "fewer": "fewer"},
-    "high": {"lower": "higher", "less": "more", "fewer": "more"},
-}
+# A smaller relative change is not worth a reader's time.
+_SLIGHT = 5e-4
+_TOLD_HERE = "no_plan", "no_plan_any_limit"
 _RATIO, _PERSONS, _SHARE, _MONEY, _YEARS = "Ratio", "Persons", "Share", "Money", "Years"
 _INDICATORS = {
     "dependency_ratio": ("the dependency ratio{when}", _RATIO),
-    "peak_dependency_ratio": ("the peak dependency ratio", _RATIO),
-    "peak_regional_dependency_ratio": ("the highest ratio of any region", _RATIO),
+    "peak_dependency_ratio": ("the peak dependency ratio{until}", _RATIO),
+    "peak_regional_dependency_ratio": ("the highest ratio of any region{until}", _RATIO),
     "population": ("the population{when}", _PERSONS),
-    "total_immigrants": ("the number of immigrants in all", _PERSONS),
-    "mean_annual_immigrants": ("the yearly number of immigrants", _PERSONS),
+    "total_immigrants": ("the number of immigrants in all{until}", _PERSONS),
+    "mean_annual_immigrants": ("average yearly immigration{until}", _PERSONS),
     "immigrants": ("the yearly number of immigrants", _PERSONS),
     "budget_balance": ("the budget balance{when}", _MONEY),
     "lowest_attainable_dependency_ratio": ("the lowest cap that can be held", _RATIO),
     "highest_dependency_ratio": ("the cap that takes the fewest immigrants", _RATIO),
     "baseline_peak_dependency_ratio": ("the peak dependency ratio with no reform", _RATIO),
     "extra_immigrants": ("the extra immigration that holds the cap", _PERSONS),
+    "extra_immigrants_at_optimal_ages": ("the extra immigration needed at the best ages", _PERSONS),
+    "extra_pension_age": ("the rise in the pension age that holds the cap", _YEARS),
+    "extra_retirement_shift": ("the delay in retirement that holds the cap", _YEARS),
+    "extra_total_fertility": ("the rise in fertility that holds the cap", "Value"),
+    "extra_participation": ("the rise in participation that holds the cap", "Value"),
+    "most_immigrants": ("the immigration that the lowest cap takes", _PERSONS),
+    "fewest_immigrants": ("the immigration that the highest cap takes", _PERSONS),
+    "mean_dependent_years": ("the number of years that an arrival is a dependant", _YEARS),
+    "newborn_value": ("the value of a newborn", "Value"),
+    "net_reproduction_rate": ("the number of daughters per woman", _RATIO),
+    "peak_population": ("the peak population", _PERSONS),
     "mean_fiscal_value": ("the average arrival's own balance", _MONEY),
     "mean_descendants_fiscal_value": ("the balance of an arrival's descendants", _MONEY),
     "mean_working_years": ("the number of years that an arrival works", _YEARS),
@@ -74,11 +81,13 @@ _INDICATORS = {
 }
 # What `objective_value` or `mean_value` is, under each objective or score.
 _OBJECTIVES = {
-    "min_immigration": ("the immigration needed over the plan and its tail", _PERSONS),
-    "min_peak_dependency": ("the plan's peak dependency ratio", _RATIO),
-    "min_peak_regional_dependency": ("the highest ratio of any region", _RATIO),
+    "min_immigration": ("the total immigration needed during and after the plan", _PERSONS),
+    "min_peak_dependency": ("the highest dependency ratio during or after the plan", _RATIO),
+    "min_peak_regional_dependency": (
+        "the highest ratio of any region during or after the plan",
+        _RATIO,
+    ),
     "min_average_dependency": ("the plan's average dependency ratio", _RATIO),
-    "min_change": ("the size of the reform", _SHARE),
     "max_fiscal_value": ("the plan's fiscal value", _MONEY),
     "own": ("the plan's objective", "Value"),
     "budget": ("the average arrival's effect on the budget", _MONEY),
@@ -101,45 +110,70 @@ class Indicator:
         return self.currency or self.unit if self.unit == _MONEY else self.unit
 
     @property
-    def meaning(self) -> list[str]:
-        """A sentence on what it measures, if its name does not say."""
-        if self.name != _OBJECTIVES["min_change"][0]:
-            return []
-        return ["A reform's size is the typical change in the numbers admitted, against no reform."]
-
-    @property
     def ticks(self) -> dict[str, str]:
         """How such an axis writes its numbers."""
         return {"tickformat": ".1~%"} if self.unit == _SHARE else {}
 
-    def level(self, value: float, other: float | None = None) -> str:
-        """Round a value, with enough digits to tell it from another."""
-        if self.unit == _RATIO:
-            close = other is not None and 0 < abs(value - other) < 0.002
-            return f"{value:.{4 if close else 3}f}"
-        if self.unit == _SHARE:
-            return f"{value:.1%}"
-        size = self._size(value, other)
-        return (
-            f"minus {size}"
-            if value < 0
-            else ("plus " if self.unit == _MONEY and value > 0 else "") + size
-        )
+    def is_noticeable(self, change: float, level: float) -> bool:
+        """Tell whether a change from some level is large enough to be told."""
+        least = {_RATIO: 5e-4, _SHARE: 5e-4, _PERSONS: 0.5}.get(self.unit, 0.0)
+        return abs(change) > max(least, _SLIGHT * abs(level))
 
-    def _size(self, value: float, other: float | None = None) -> str:
-        figure = count(abs(value))
-        if other is not None and value != other and figure == count(abs(other)):
-            figure = f"{abs(value):,.0f}" if abs(value) >= 1000 else f"{abs(value):.5g}"
+    def tells_apart(self, value: float, other: float) -> bool:
+        """Tell whether two values differ noticeably, and still do once they are rounded."""
+        written = self.level(value, other), self.level(other, value)
+        return self.is_noticeable(value - other, other) and written[0] != written[1]
+
+    def level(self, value: float, other: float | None = None) -> str:
+        """Round a value, with one more digit if that tells it from another."""
+        if self.unit == _RATIO:
+            return numbers.ratio(value, 3)
+        if self.unit == _SHARE:
+            return numbers.percent(value, 1)
+        size = self._size(value)
+        if (
+            other is not None
+            and size == self._size(other)
+            and self.is_noticeable(value - other, other)
+        ):
+            size = self._size(value, closely=True)
+        if self.unit == _PERSONS and not round(value):
+            return size
+        if value < 0:
+            return f"minus {size}"
+        return f"plus {size}" if self.unit == _MONEY and value > 0 else size
+
+    def _size(self, value: float, *, closely: bool = False) -> str:
+        size = abs(round(value) if self.unit == _PERSONS else value)
+        if closely:
+            figure = numbers.number(size, 4)
+        else:
+            figure = numbers.number(size, 2) if ROUNDING < size < 1 else numbers.count(size)
         return f"{self.currency} {figure}" if self.unit == _MONEY and self.currency else figure
 
     def change(self, value: float) -> str:
         """Round the size of a change."""
         if self.unit == _SHARE:
-            points = 100 * abs(value)
-            return f"{points:{'.0f' if points >= 10 else '.2g'}} points"
-        if self.unit == _RATIO:
-            return "less than 0.0001" if abs(value) < 1e-4 else self.level(abs(value), 0.0)
-        return self._size(value)
+            return f"{numbers.ratio(100 * abs(value), 1)} points"
+        return self.level(abs(value)) if self.unit == _RATIO else self._size(value)
+
+
+def is_told(field: str, summary: ExplainedSummary) -> bool:
+    """Tell whether a figure means anything to a reader. The size of a reform is only a score."""
+    return (field, summary.objective) != ("objective_value", "min_change")
+
+
+def passed_on_briefs(notices: Iterable[Notice]) -> list[str]:
+    """Tell what matters among the notices that the explained kind leaves to its own finding."""
+    found = ((each, entries().get(each.code, {})) for each in notices)
+    return [
+        filled(entry["brief"], each.params)
+        for each, entry in found
+        if entry.get("in_finding")
+        and "brief" in entry
+        and each.severity != "info"
+        and each.code not in _TOLD_HERE
+    ]
 
 
 def indicator(
@@ -147,35 +181,37 @@ def indicator(
 ) -> Indicator:
     """Choose the words for one of the explained kind's figures."""
     name, unit = _INDICATORS.get(field, (label(field).lower(), "Value"))
-    if field in ("objective_value", "mean_value") and summary.objective is not None:
-        name, unit = _OBJECTIVES[summary.objective]
+    if field in ("objective_value", "mean_value"):
+        name, unit = _OBJECTIVES.get(summary.objective or "", (name, unit))
     if field == "foreign_born_share" and foreign_born_since is not None:
         name = f"the share{{when}} who arrived since {foreign_born_since}"
     when = "" if summary.end_year is None else f" in {summary.end_year}"
-    return Indicator(field, name.format(when=when), unit, summary.currency)
+    until = "" if summary.end_year is None else f" up to {summary.end_year}"
+    return Indicator(field, name.format(when=when, until=until), unit, summary.currency)
 
 
 def assumption_in_words(assumption: str) -> str:
     """Name an assumption within a sentence."""
-    return _STEPS[assumption][0]
+    return say(f"explain.assumption.{assumption}.name")
 
 
 def step_in_words(assumption: str, step: float) -> str:
     """Give the size of a step, such as "2 years"."""
-    return _STEPS[assumption][1].format(
-        step=step,
-        share=f"{100 * step:.3g}%",
-        points=f"{100 * step:.3g} point{'s' if step != 0.01 else ''}",
-        years=f"{step:g} year{'s' if step != 1 else ''}",
-    )
+    return say(f"explain.assumption.{assumption}.size", step=step, points=round(100 * step, 9))
 
 
 def case_in_words(assumption: str, step: float, way: str) -> str:
-    """Return a clause to follow "if", for a step in the direction "low" or "high".
+    """Name a step in the direction "low" or "high", within a sentence.
 
     Examples
     --------
-    >>> case_in_words("integration", 0.1, "low")
-    'immigrants work 10% less'
+    >>> case_in_words("pension_age", 1.0, "low")
+    'a pension age 1 year lower'
     """
-    return _STEPS[assumption][2].format(size=step_in_words(assumption, step), **_WAYS[way])
+    size = step_in_words(assumption, step)
+    return say(f"explain.assumption.{assumption}.{way}", step=step, size=size)
+
+
+def case_in_a_cell(assumption: str, step: float, way: str) -> str:
+    """Label the same step for a table, as in "immigrants work 10% less"."""
+    return say(f"explain.assumption.{assumption}.cell.{way}", size=step_in_words(assumption, step))

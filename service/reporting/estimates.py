@@ -1,5 +1,7 @@
 """Tell the UN's estimates of the past from its projection."""
 
+from demopt.service.reporting.templates import say
+
 __all__ = ["FIRST_PROJECTED_YEAR", "un_figures"]
 
 FIRST_PROJECTED_YEAR = 2024
@@ -17,7 +19,7 @@ def un_figures(first_year: int, last_year: int) -> str:
     'estimates to 2023 and projection from 2024'
     """
     if first_year >= FIRST_PROJECTED_YEAR:
-        return "projection"
+        return say("terms.un.projection")
     if last_year <= FIRST_PROJECTED_YEAR:
-        return "estimates"
-    return f"estimates to {FIRST_PROJECTED_YEAR - 1} and projection from {FIRST_PROJECTED_YEAR}"
+        return say("terms.un.estimates")
+    return say("terms.un.both", last=FIRST_PROJECTED_YEAR - 1, first=FIRST_PROJECTED_YEAR)

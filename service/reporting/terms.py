@@ -1,10 +1,12 @@
 """The words for a result's workers and migrants, which depend on what it was given."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Self
 
 from demopt.core.demography.schedules import Timeline, TimeSeries
-from demopt.service.reporting.wording import count, listed
+from demopt.service.reporting.numbers import count
+from demopt.service.reporting.templates import say
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import PopulationRequest
@@ -12,21 +14,6 @@ from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
 
 __all__ = ["Terms"]
-
-_RATIOS = {
-    None: ("dependants per worker", "workers"),
-    "participation": ("dependants per person in the labour force", "the labour force"),
-    "employment": ("dependants per employed person", "the employed"),
-    "support": ("dependants per worker", "workers"),
-    "need": ("units of need per unit of support", "total support"),
-}
-
-_WEIGHTED = {
-    "participation": "Those in the labour force count as workers",
-    "employment": "The employed count as workers",
-    "support": "Each age counts as a worker by the share given",
-    "need": "Each age gives and needs the amounts given",
-}
 
 
 @dataclass(frozen=True)
@@ -38,7 +25,7 @@ class Terms:
     ratio, workers
         What the dependency ratio counts, and its denominator.
     who_works
-        A whole sentence on who counts as a worker.
+        Whole sentences on who counts as a worker.
     net
         Whether the given migration is net of departures.
     reference
@@ -47,8 +34,8 @@ class Terms:
         What a plan's changes are counted by, such as "at each age".
     where_chosen
         Such as " in “work”", with its space, if rules by age apply to only some of the streams.
-    whose_accounts
-        Sentences, after a space, on any built-in profile and the income that scales it.
+    weights
+        What tells workers from dependants: "ages", or the kind of the request's weights.
     quantities
         The names of the request's own quantities.
     """
@@ -61,7 +48,7 @@ class Terms:
     at_each_option: str
     where_chosen: str
     currency: str | None
-    whose_accounts: str = ""
+    weights: str = "ages"
     quantities: tuple[str, ...] = ()
 
     @classmethod
@@ -69,41 +56,33 @@ class Terms:
         """Choose the terms for a request and its result."""
         period = provenance.flows_period
         year = getattr(request, "first_year", None) or request.data_needs().first_year
-        reference = f"the average of {period}" if period else f"the inflow of {year}"
         streams = request.listed_streams() if isinstance(request, DatedRequest) else []
-        at_each_option = "in each stream" if streams else "at each age"
-        chosen = [f"“{stream.name}”" for stream in streams if stream.choose_ages]
-        if chosen:
-            at_each_option = "in each stream or at each chosen age"
+        chosen = [stream.name for stream in streams if stream.choose_ages]
+        options = "both" if chosen else "streams" if streams else "ages"
         if getattr(request, "regions", None):
-            at_each_option += " and region"
+            options += "_by_region"
+        reference = "period" if period else "year"
         if any(stream.immigrants is not None for stream in streams):
-            reference = "the given plan"
-        budget = request.budget_block() or Budget()
-        terms = cls(
-            *_RATIOS[request.kind_of_weights()],
-            who_works=_who_works(request),
+            reference = "given"
+        weights = request.kind_of_weights() or "ages"
+        some_chosen = 0 < len(chosen) < len(streams)
+        return cls(
+            ratio=say(f"terms.ratio.{weights}"),
+            workers=say(f"terms.workers.{weights}"),
+            who_works=" ".join(_who_works(request)),
             net=provenance.migration_flows == "net",
-            reference=reference,
-            at_each_option=at_each_option,
-            where_chosen=f" in {listed(chosen)}" if 0 < len(chosen) < len(streams) else "",
-            currency=budget.currency,
+            reference=say(f"terms.reference.{reference}", period=period, year=year),
+            at_each_option=say(f"terms.options.{options}"),
+            where_chosen=say("terms.options.chosen", names=chosen) if some_chosen else "",
+            currency=(request.budget_block() or Budget()).currency,
+            weights=weights,
             quantities=tuple(each.name for each in getattr(request, "quantities", ())),
-        )
-        if budget.labour_income is None:
-            return terms
-        which = "Where no total is given, they" if budget.accounts else "They"
-        return replace(
-            terms,
-            whose_accounts=" The built-in taxes and benefits by age are a European average, not "
-            f"this country's. {which} are scaled to an assumed labour income of "
-            f"{terms.money(budget.labour_income)} a year at ages 30 to 49.",
         )
 
     def money(self, amount: float) -> str:
         """Round an amount for a sentence, with its currency if that is known."""
         figure = f"{self.currency or ''} {count(abs(amount))}".strip()
-        return f"minus {figure}" if amount < 0 else figure
+        return say("terms.figure.minus", amount=figure) if amount < 0 else figure
 
     def in_money(self, unit: str) -> str:
         """Name an axis, such as "EUR a year"."""
@@ -120,10 +99,9 @@ class Terms:
         return f"{self.basis} immigrants"
 
 
-def _who_works(request: PopulationRequest) -> str:
-    weights = request.kind_of_weights()
-    if weights is not None:
-        sentence = _WEIGHTED[weights]
+def _who_works(request: PopulationRequest) -> Iterator[str]:
+    if (weights := request.kind_of_weights()) is not None:
+        yield say(f"terms.who_works.{weights}")
     else:
         ages = (
             request.working_paths()
@@ -131,21 +109,21 @@ def _who_works(request: PopulationRequest) -> str:
             else dict(request)["working_ages"]
         )
         start, end = map(_series_in_words, ages)
-        sentence = f"Everyone from the age of {start} until {end} counts as a worker"
+        yield say("terms.who_works.ages", start=start, end=end)
     if request.retirement_shift is not None:
-        sentence += (
-            f", with retirement {_series_in_words(to_path(request.retirement_shift))} years later"
-        )
+        years = _series_in_words(to_path(request.retirement_shift))
+        yield say("terms.who_works.shift", years=years)
     streams = request.listed_streams() if isinstance(request, DatedRequest) else []
     if any(stream.weights for stream in streams):
-        sentence += ", except in streams that have their own rates"
+        yield say("terms.who_works.own_rates")
     if request.integration or any(stream.integration for stream in streams):
-        return f"{sentence}. Newcomers count only in part, by their years since arrival."
-    return f"{sentence}."
+        yield say("terms.who_works.integration")
 
 
 def _series_in_words(path: TimeSeries) -> str:
     if not isinstance(path, Timeline):
         return f"{path:g}"
-    first, last = path.values[0], path.values[-1]
-    return f"{first:g}" if first == last else f"{first:g} ({last:g} by {path.years[-1]:g})"
+    first, last = f"{path.values[0]:g}", f"{path.values[-1]:g}"
+    if first == last:
+        return first
+    return say("terms.figure.path", first=first, last=last, year=path.years[-1])

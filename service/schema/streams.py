@@ -34,7 +34,7 @@ _Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 
 class StreamLimits(Input):
-    """Limits for a plan, which a projection ignores. Each is a number or {"years", "values"}."""
+    """Limits for a plan, not enforced in a projection. Each is a number or {"years", "values"}."""
 
     name: _Name
     min: Level | None = None

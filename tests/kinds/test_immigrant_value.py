@@ -197,7 +197,7 @@ def test_the_rate_that_a_divergence_names_works_and_a_lower_one_does_not(childre
     assert refusal("immigrant_value", block, budget=lower).pointer == fault.pointer
 
 
-def test_the_finding_states_the_income_and_gives_each_sign_in_words():
+def test_the_finding_gives_each_sign_in_words():
     budget = {"profile": "europe", "labour_income": 50_000, "currency": "EUR"}
     text, _ = told(
         {
@@ -206,11 +206,6 @@ def test_the_finding_states_the_income_and_gives_each_sign_in_words():
             "budget": budget,
             "families": True,
         }
-    )
-    assert (
-        text.index("European average")
-        < text.index("income of EUR 50,000")
-        < text.index("average arrival")
     )
     assert "At 2%, that is a net cost of" in text
     assert "no age brings a gain" in text

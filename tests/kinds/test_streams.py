@@ -1,5 +1,8 @@
 """Streams and integration in every kind that takes them."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -223,3 +226,16 @@ def test_too_many_durations_are_refused_before_anything_is_laid_out(count, end_y
     fault = refusal("projection", BLOCK, start_year=2025, end_year=end_year, streams=streams)
     assert fault.pointer == "/streams"
     assert "limits are 300" in str(fault)
+
+
+def test_canadas_finding_sets_its_groups_against_their_targets():
+    example = Path(__file__).parents[2] / "examples/programmes/canada.json"
+    result = demopt.solve(json.loads(example.read_text("utf-8")) | {"end_year": 2030})
+    groups = result.table("by_stream_group").set_index(["group", "year"])
+    # 5.5% of the 3 million temporary residents join the 230,000 who come from abroad.
+    assert groups.entries["permanent", 2025] == pytest.approx(230_000 + 165_000)
+    population = result.table("by_year").population[0]
+    assert groups.resident_share["temporary", 2025] == pytest.approx(3e6 / population)
+    assert "674,000 in “new temporary”" in result.finding.headline
+    assert "395,000 in 2025 (ceiling: 395,000)" in result.finding.paragraphs[0]
+    assert "4.9% in 2028 (ceiling: 5.0%)" in result.finding.paragraphs[0]

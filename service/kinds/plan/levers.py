@@ -12,6 +12,7 @@ from demopt.core.demography.migration.rogers_castro import PRESETS
 from demopt.core.demography.schedules import Measure, MigrationCurve, series_values
 from demopt.core.errors import InputError
 from demopt.core.model.trajectory import Inflow
+from demopt.core.notices import Notice
 from demopt.core.plan.analysis.levers import MOST_EXTRA_CHILDREN, Levers, RequiredChange
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun
@@ -36,9 +37,6 @@ from demopt.service.schema.schedules import to_path
 
 __all__ = ["LeversModel", "build", "model_run", "solve"]
 
-_USE_GROSS_FLOWS = (
-    'For the ages of those who arrive, use gross flows, as with "migration": "gross".'
-)
 _UNITS = {
     "immigrants": "persons a year",
     "immigrants_at_optimal_ages": "persons a year",
@@ -80,12 +78,8 @@ def _todays_profile(population: Population) -> tuple[list[Inflow], Notes]:
     arrivals = [inflow.persons[0] for inflow in inflows]
     notes: Notes = ()
     if np.sum(arrivals) < 1e-9:
-        notes = (
-            "The migration is net, and in the first year no more arrive than leave at any age. So "
-            f"the extra immigrants have a model curve's ages. {_USE_GROSS_FLOWS}"
-            if _is_net(population)
-            else "The first year has no immigrants, so the extra ones have a model curve's ages.",
-        )
+        code = "levers_model_ages_for_net_flows" if _is_net(population) else "levers_model_ages"
+        notes = (Notice.of(code, "demography", "migration"),)
         arrivals = [_model_ages(population)] * len(inflows)
     pairs = zip(inflows, arrivals, strict=True)
     return [Inflow(i.entry, own / np.sum(arrivals)) for i, own in pairs if own.any()], notes
@@ -122,11 +116,7 @@ def _with_mothers(
                 raise
             persons = persons.sum() * _model_ages(population)
             children_of_adults(persons, demography.fertility[0], adult_age)
-            notes = (
-                "The migration is net, and no more women arrive than leave at the ages of mothers. "
-                "So it shows no families, and those at the best ages are chosen from a model "
-                f"curve. {_USE_GROSS_FLOWS}",
-            )
+            notes = (Notice.of("levers_model_families", "families"),)
         found.append(Inflow(inflow.entry, persons))
     return found, notes
 
@@ -215,21 +205,10 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     )
 
 
-def _caveats(changes: dict[str, float | None], weighted: bool) -> list[str]:
-    lines = []
-    if weighted:
-        lines.append(
-            "With weights there is no single pension age, so the row pension_age is empty. The row "
-            "retirement_shift gives the years of later retirement."
-        )
+def _caveats(changes: dict[str, float | None], weighted: bool) -> list[Notice]:
+    notices = [Notice.of("levers_no_single_pension_age", "weights")] if weighted else []
     if (children := changes["total_fertility"]) is None:
-        lines.append(
-            f"No change of fertility, up to {MOST_EXTRA_CHILDREN:g} more children, holds the cap: "
-            "children are dependants for two decades before they work."
-        )
+        notices.append(Notice.of("levers_fertility_cannot_hold", most=MOST_EXTRA_CHILDREN))
     elif children < 0:
-        lines.append(
-            f"Fewer children, by {-children:.2g} per woman, would also hold the cap in these "
-            "years, but leave fewer workers later."
-        )
-    return lines
+        notices.append(Notice.of("levers_fewer_children_would_hold", fewer=-children))
+    return notices

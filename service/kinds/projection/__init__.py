@@ -2,6 +2,7 @@
 
 from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.projection import replacement, solve
+from demopt.service.kinds.projection.charts import exhibits
 from demopt.service.kinds.projection.narrative import trajectory as narrative
 from demopt.service.kinds.projection.request import ProjectionRequest, ReplacementRequest
 from demopt.service.kinds.projection.result import MAIN_FIGURES, ProjectionResult, ReplacementResult
@@ -22,7 +23,8 @@ PROJECTION = Kind(
     check=solve.check,
     build=solve.build,
     solve=solve.solve,
-    narrative=narrative.projection,
+    finding=narrative.projection,
+    exhibits=exhibits.projection,
     per_job=6,
     indicators=(
         *MAIN_FIGURES,
@@ -47,7 +49,8 @@ REPLACEMENT = Kind(
     check=replacement.build,
     build=replacement.build,
     solve=replacement.solve,
-    narrative=narrative.replacement,
+    finding=narrative.replacement,
+    exhibits=exhibits.replacement,
     per_job=6,
     indicators=(
         "mean_annual_immigrants",

@@ -1,8 +1,10 @@
 """What the kinds that take present values share."""
 
+from demopt.core.notices import Notice
 from demopt.core.projection.valuation import Valuation
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
-from demopt.service.reporting.wording import listed
+from demopt.service.reporting.numbers import listed
+from demopt.service.reporting.templates import say
 from demopt.service.schema.budget import Budget
 
 __all__ = ["about_values", "at_other_rates", "on_divergence", "valuation_of"]
@@ -30,14 +32,11 @@ def about_values(valuation: Valuation) -> str:
     )
 
 
-def on_divergence(valuations: dict[float, Valuation | None], rate: float) -> list[str]:
+def on_divergence(valuations: dict[float, Valuation | None], rate: float) -> list[Notice]:
     """Warn where a discount rate one point lower would have no limit."""
     if valuations[round(rate - 0.01, 12)] is not None:
         return []
-    return [
-        "At a discount rate one point lower, the sum over descendants would have no limit. So it "
-        "rests on generations centuries away, and should not be relied on."
-    ]
+    return [Notice.of("present_value_near_divergence", "budget", "discount_rate", rate=rate)]
 
 
 def at_other_rates(rates: list[float], figures: list[str | None]) -> str:
@@ -45,7 +44,11 @@ def at_other_rates(rates: list[float], figures: list[str | None]) -> str:
     middle = len(rates) // 2
     return listed(
         [
-            f"{figures[row] or 'without limit'} at {100 * rates[row]:.3g}%"
+            say(
+                f"projection.budget.{'at_rate' if figures[row] else 'endless_at_rate'}",
+                figure=figures[row],
+                rate=rates[row],
+            )
             for row in (middle - 1, middle + 1)
         ]
     )

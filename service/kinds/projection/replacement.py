@@ -10,6 +10,7 @@ from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import series_values
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun
 from demopt.core.projection.population import Population
@@ -54,11 +55,13 @@ def build(request: ReplacementRequest) -> ReplacementModel:
     inflow, notes = current_inflow(model.demography)
     if inflow.sum() < 1e-9:
         raise InputError(
-            f"There are no immigrants in {request.first_year} from whom to take the ages. Give "
-            'this schedule; {"rogers_castro": "labour", "total": 1} is a typical one.',
+            f"There are no immigrants in {request.first_year} from whom to take the ages.",
             "demography",
             "female",
             "immigrants",
+            code="missing_field",
+            cure='Give this schedule; {"rogers_castro": "labour", "total": 1} is a typical one.',
+            params={"year": request.first_year},
         )
     return ReplacementModel(
         model, inflow / inflow.sum(), _target(request.target, model.population), notes
@@ -78,9 +81,10 @@ def _target(target: str | RatioCap, population: Population) -> Target:
         return floor_on(population, population.accounts.support)
     if (ratio := starting_ratio(population)) is None:
         raise InputError(
-            "The starting population has no workers, so it has no dependency ratio to hold. "
-            'Give {"max_dependency_ratio": …} instead.',
+            "The starting population has no workers, so it has no dependency ratio to hold.",
             "target",
+            code="no_answer",
+            cure='Give {"max_dependency_ratio": …} instead.',
         )
     return cap_on_ratio(population, np.full(years.size, ratio))
 
@@ -137,18 +141,19 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
     )
 
 
-def _failures(replacement: Replacement, years: Array) -> list[str]:
+def _failures(replacement: Replacement, years: Array) -> list[Notice]:
     causes = (
-        (
-            replacement.useless,
-            "a year's immigrants of these ages bring it no nearer, because too few of them "
-            "are workers by then. Relax the target, or let the kind 'plan' choose the ages",
-        ),
-        (replacement.boundless, "the inflow needed has grown past counting. End earlier"),
+        ("replacement_inflow_useless", "target", replacement.useless),
+        ("replacement_inflow_boundless", "end_year", replacement.boundless),
     )
     return [
-        f"No inflow meets the target on 1 January {years[missed.argmax() + 1]:.0f}: {cause}. "
-        f"It is missed in {missed.sum()} of {missed.size} years, in which nobody is admitted."
-        for missed, cause in causes
+        Notice.of(
+            code,
+            field,
+            year=int(years[missed.argmax() + 1]),
+            missed=int(missed.sum()),
+            years=missed.size,
+        )
+        for code, field, missed in causes
         if missed.any()
     ]

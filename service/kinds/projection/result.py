@@ -10,6 +10,7 @@ __all__ = [
     "BudgetByYear",
     "ByRegion",
     "ByStream",
+    "ByStreamGroup",
     "ImmigrantProfile",
     "LimitsByYear",
     "LimitsMet",
@@ -155,6 +156,41 @@ class ByStream(Table):
     """Persons a year."""
 
 
+class ByStreamGroup(Table):
+    """Each group of streams, with its limits. Flows are null in its last row, and a limit is null
+    where it does not apply."""
+
+    year: list[int]
+    """Calendar year."""
+    group: list[str]
+    arrivals: list[float | None]
+    """Persons a year, from abroad."""
+    arrival_share: list[float | None]
+    """Fraction of the arrivals in all streams."""
+    entries: list[float | None]
+    """Persons a year: arrivals, and those who move in from streams outside the group."""
+    residents: list[float]
+    """Persons on 1 January."""
+    resident_share: list[float | None]
+    """Fraction of the population."""
+    min_arrivals: list[float | None] | None = None
+    """The group's `min`."""
+    max_arrivals: list[float | None] | None = None
+    """The group's `max`."""
+    min_arrival_share: list[float | None] | None = None
+    """The group's `min_share`."""
+    max_arrival_share: list[float | None] | None = None
+    """The group's `max_share`."""
+    min_entries: list[float | None] | None = None
+    """Persons a year."""
+    max_entries: list[float | None] | None = None
+    """Persons a year."""
+    max_residents: list[float | None] | None = None
+    """Persons."""
+    max_resident_share: list[float | None] | None = None
+    """Fraction of the population."""
+
+
 class Retention(Table):
     """How many of each stream's first cohort are still present, in whatever stream."""
 
@@ -250,6 +286,7 @@ class TrajectoryTables(Tables):
     by_year_age: TrajectoryByYearAge
     by_region: ByRegion | None = None
     by_stream: ByStream | None = None
+    by_stream_group: ByStreamGroup | None = None
     retention: Retention | None = None
     budget: BudgetByYear | None = None
     accounts: BudgetAccounts | None = None
@@ -286,6 +323,10 @@ class ProjectionSummary(TrajectorySummary):
     """With `regions`: the highest ratio of any, on any 1 January."""
     worst_region: str | None = None
     """The region that has it."""
+    mean_annual_immigrants: float | None = None
+    """Persons a year, over all years before `end_year`."""
+    mean_annual_net_migration: float | None = None
+    """Persons a year: immigrants less emigrants."""
 
 
 class ProjectionTables(TrajectoryTables):

@@ -92,6 +92,8 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             **summary_fields(years, stocks, flows, last),
             **regional,
             emigration_shortfall=flows.emigration_shortfall.sum(),
+            mean_annual_immigrants=flows.immigrants.mean(),
+            mean_annual_net_migration=flows.net_migration.mean(),
             budget_balance=last_balance(population, last, trajectory),
         ),
         tables=ProjectionTables(
@@ -101,7 +103,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             quantiles=quantiles,
             quantities=quantity_table(model.quantities, last, trajectory),
             **projection_limit_tables(built.request, model, limits, trajectory),
-            **stream_tables(population, trajectory, last),
+            **stream_tables(population, trajectory, last, built.request.stream_groups),
             **budget_tables(population, last, trajectory),
         ),
         notices=worded([*on_limits, *model.warnings(flows)]),

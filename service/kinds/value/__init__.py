@@ -1,7 +1,7 @@
 """The kind that values one arrival of each age."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.value import narrative, solve
+from demopt.service.kinds.value import charts, narrative, solve
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult
 
@@ -21,7 +21,8 @@ IMMIGRANT_VALUE = Kind(
     check=solve.build,
     build=solve.build,
     solve=solve.solve,
-    narrative=narrative.immigrant_value,
+    finding=narrative.finding,
+    exhibits=charts.exhibits,
     per_job=4,
     indicators=(
         "mean_value",

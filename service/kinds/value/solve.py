@@ -9,6 +9,7 @@ from demopt.core.arrays import Array, Progress
 from demopt.core.demography.inputs.notes import Notes, merged
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
 from demopt.core.projection import futures
 from demopt.core.projection.appraisal import Appraisal
 from demopt.core.projection.scoring import Arrivals, arrivals_of, break_even_ages, to_points
@@ -52,14 +53,25 @@ def build(request: ImmigrantValueRequest) -> ValueModel:
     appraisal = Appraisal(valuation_of(model), request.by == "budget", request.descendants)
     adult_age, steps = request.adult_age(), model.years.size - 1
     if adult_age is not None and adult_age >= model.demography.grid.ages:
-        raise InputError("The population's ages end before this one. Lower it.", "families")
+        raise InputError(
+            "The population's ages end before this one.",
+            "families",
+            code="out_of_range",
+            cure="Lower it.",
+            params={"adult_age": adult_age, "ages": model.demography.grid.ages},
+        )
     arrivals, notes = arrivals_of(model.population, adult_age)
     uncertainty = None
     if (given := request.uncertainty) is not None:
         with within("uncertainty"):
             if given.paths.immigrants is not None:
-                cure = "The value of one arrival does not depend on them. Leave these out."
-                raise InputError(cure, "paths", "immigrants")
+                raise InputError(
+                    "The value of one arrival does not depend on them.",
+                    "paths",
+                    "immigrants",
+                    code="conflicting_fields",
+                    cure="Leave these out.",
+                )
             uncertainty = given.to_core(steps, request.demography.uncertainty)
         still = futures.Process()
         uncertainty = replace(uncertainty, immigrants=still, net_migration=still)
@@ -181,18 +193,14 @@ def _interval(built: ValueModel, progress: Progress) -> dict[str, Array]:
     return {"value_p10": low, "value_p90": high}
 
 
-def _caveats(built: ValueModel) -> list[str]:
+def _caveats(built: ValueModel) -> list[Notice]:
     population = built.projection.population
     lines = []
     if not built.arrivals.today.any():
-        lines.append("The first year has no immigrants, so there are no means over them.")
+        lines.append(Notice.of("value_without_immigrants", "demography"))
     alike = all(own.factor == 1 for own in population.weights.values())
     if alike and population.budget and all(len(i.amounts) == 1 for i in population.budget.items):
-        lines.append(
-            "Immigrants pay and receive what natives of their age do, from their first year. Most "
-            "earn less at first, so these values are likely too high. Give integration, or each "
-            "stream's own amounts."
-        )
+        lines.append(Notice.of("value_assumes_native_amounts", "integration"))
     if not any(stream.given.returns.share for stream in population.streams):
         lines += on_fixed_emigration(population.demography)
     return lines

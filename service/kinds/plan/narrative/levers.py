@@ -1,10 +1,9 @@
-"""The narrative of the levers."""
+"""The finding and the charts of the levers."""
 
+import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from demopt.service.kinds.plan.conflicts import held_unaided
+from demopt.service.kinds.plan.narrative.conflicts import held_unaided
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import LeversResult, LeversSummary, LeverTable
 from demopt.service.kinds.projection.charts.budget import budget_charts
@@ -13,117 +12,129 @@ from demopt.service.kinds.projection.narrative.budget import budget_finding
 from demopt.service.kinds.projection.narrative.trajectory import whose_migration
 from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.charts import GREY, ORANGE, Chart, bars, line
-from demopt.service.reporting.narrative import Narrative
+from demopt.service.reporting.narrative import Exhibits
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
-from demopt.service.reporting.wording import about, as_typed, count, rounded_up, upper
-from demopt.service.schema.limits import CAP, NATIONAL
+from demopt.service.reporting.wording import as_typed, rounded_up, told_apart, upper
+from demopt.service.schema.notices import Finding
 
-__all__ = ["levers"]
+__all__ = ["exhibits", "finding"]
 
 # A yearly inflow of this share of the population is beyond almost any country's experience.
 _UNHEARD_OF = 0.03
-_LEVERS = {
-    "immigrants": "more immigrants",
-    "immigrants_at_optimal_ages": "more at the best ages",
-    "pension_age": "retiring later",
-    "retirement_shift": "retiring later",
-    "total_fertility": "more children",
-    "participation": "more work",
-}
-_NO_AMOUNT_OF = {
-    "immigrants": "immigration at the usual ages",
-    "pension_age": "later retirement",
-    "retirement_shift": "later retirement",
-    "participation": "extra work",
-}
+_IMMIGRATION = ("immigrants", "immigrants_at_optimal_ages")
+
+
+def finding(request: LeversRequest, result: LeversResult) -> Finding:
+    """Say when the cap is passed, and what each lever alone must do to hold it."""
+    terms = Terms.of(request, result.provenance)
+    summary, table = result.summary, result.tables.by_year
+    rows = zip(table.year, table.max_dependency_ratio, strict=True)
+    caps = {year: cap for year, cap in rows if cap is not None}
+    low, high = min(caps.values()), max(caps.values())
+    span = {"ratio": terms.ratio, "first": min(caps), "end": request.end_year}
+    peak, year = summary.baseline_peak_dependency_ratio, summary.first_year_over_cap
+    paragraphs: list[list[str]] = []
+    if year is None or peak is None:
+        headline = [say("levers.undefined" if peak is None else "levers.holds", peak=peak, **span)]
+    else:
+        ratios = dict(zip(table.year, table.dependency_ratio, strict=True))
+        ways = list(_ways(terms, summary))
+        too_many = [_inflow(terms, *each) for each in _inflows(summary, possible=False)]
+        otherwise = "no_feasible_way" if too_many else "no_way"
+        key = "ways" if len(ways) > 1 else "one_way" if ways else otherwise
+        headline = [
+            say(
+                "levers.passed",
+                ratio=terms.ratio,
+                cap=as_typed(float(f"{caps[year]:.4g}")),
+                year=year,
+                peak=told_apart(peak, caps[year])[0],
+                peak_year=max(caps, key=lambda each: ratios[each] or 0.0),
+            ),
+            say(f"levers.{key}", ways=ways, start=request.first_year),
+        ]
+        at_once = [say("levers.at_once")] if year <= request.first_year + 1 else []
+        paragraphs = [
+            at_once + held_unaided(table.year, table.dependency_ratio, table.max_dependency_ratio),
+            [say("levers.unheard_of", ways=too_many, population=summary.starting_population)]
+            if too_many
+            else [],
+            list(_not_enough(result)) if ways or too_many else [],
+            list(_on_immigrants(request, summary, terms)),
+        ]
+    money = budget_finding(terms, result.tables.budget)
+    if gains := _gains(result.tables.levers):
+        each = [say("levers.gain", amount=terms.money(v), lever=name) for name, v in gains.items()]
+        money.append(say("levers.gains", end=request.end_year, gains=each))
+    aim = say("levers.aim" if low == high else "levers.moving_aim", low=low, high=high, **span)
+    paragraphs += [
+        money,
+        [aim, terms.who_works, *adjustments(request.demography.adjust)],
+        whose_migration(request, result),
+    ]
+    return Finding(
+        question=say("levers.question"),
+        headline=" ".join(headline),
+        paragraphs=[" ".join(each) for each in paragraphs if each],
+    )
+
+
+def _inflows(summary: LeversSummary, *, possible: bool) -> Iterator[tuple[str, float]]:
+    """Yield the extra inflows that a country could take, or those that none could."""
+    most = _UNHEARD_OF * (summary.starting_population or math.inf)
+    for lever in _IMMIGRATION:
+        extra = getattr(summary, f"extra_{lever}")
+        if extra is not None and (extra <= most) == possible:
+            yield lever, extra
+
+
+def _inflow(terms: Terms, lever: str, extra: float) -> str:
+    amount = math.ceil(rounded_up(extra))
+    return say(f"levers.way.{lever}", amount=amount, immigrants=terms.immigrants)
 
 
 def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
     """Name each lever that is enough, with a figure that is rounded up so that it still is."""
-    for extra, ages in (
-        (summary.extra_immigrants, ""),
-        (summary.extra_immigrants_at_optimal_ages, " at the best ages"),
-    ):
-        if extra is not None:
-            share = extra / (summary.starting_population or np.inf)
-            scale = f" ({share:.0%} of today's population, which no country could take)"
-            way = f"{count(rounded_up(extra))} more {terms.immigrants} a year{ages}"
-            yield way + (scale if share > _UNHEARD_OF else "")
+    yield from (_inflow(terms, *each) for each in _inflows(summary, possible=True))
     later = summary.extra_retirement_shift
     if (years := summary.extra_pension_age if later is None else later) is not None:
-        yield f"retiring {rounded_up(years, 2):g} years later"
+        yield say("levers.way.retirement", amount=rounded_up(years, 2))
     # Fewer children lower the ratio for twenty years, and raise it for the next fifty.
     if (children := summary.extra_total_fertility or 0.0) > 0:
-        yield f"{rounded_up(children, 2):g} more children per woman"
+        yield say("levers.way.total_fertility", amount=rounded_up(children, 2))
     if summary.extra_participation is not None:
-        yield f"{rounded_up(100 * summary.extra_participation, 2):g}% more work at every age"
+        yield say("levers.way.participation", amount=rounded_up(summary.extra_participation, 2))
 
 
-def _not_enough(table: LeverTable, *, counted_whole: bool) -> list[str]:
-    """Name the levers that cannot hold the cap, except fertility, which has its own sentence."""
-    failing = {lever for lever, can in zip(table.lever, table.attainable, strict=True) if not can}
+def _not_enough(result: LeversResult) -> Iterator[str]:
+    """Name the levers that cannot hold the cap."""
+    table = result.tables.levers
+    failing = [lever for lever, can in zip(table.lever, table.attainable, strict=True) if not can]
+    untold = {"total_fertility"}
     if "retirement_shift" in table.lever:
-        failing.discard("pension_age")
-    if counted_whole:
-        failing.discard("participation")
-    names = [name for lever, name in _NO_AMOUNT_OF.items() if lever in failing]
-    if "immigrants_at_optimal_ages" in failing:
-        names = ["immigration", *(name for name in names if "immigration" not in name)]
-    return [f"No amount of {' or of '.join(names)} holds it alone."] if names else []
+        untold.add("pension_age")
+    if any(result.tables.by_year.pension_age):
+        untold.add("participation")
+    untold.add("immigrants" if set(_IMMIGRATION) <= set(failing) else "immigrants_at_optimal_ages")
+    if names := [say(f"levers.amount_of.{lever}") for lever in failing if lever not in untold]:
+        yield say("levers.not_enough", names=names)
+    if (result.summary.extra_total_fertility or 0.0) <= 0:
+        yield say("levers.no_births")
 
 
-def levers(request: LeversRequest, result: LeversResult) -> Narrative:
-    """Say when the cap is passed, and what each lever alone must do to hold it."""
-    terms = Terms.of(request, result.provenance)
-    summary, table = result.summary, result.tables.by_year
-    caps = [cap for cap in table.max_dependency_ratio if cap is not None]
-    figure = " to ".join(dict.fromkeys(as_typed(cap) for cap in (min(caps), max(caps))))
-    first = table.year[-len(caps)]
-    peak = about(summary.baseline_peak_dependency_ratio)
-    cap_in_words = NATIONAL[CAP].phrase.format(figure, ratio=terms.ratio)
-    aim = f"The aim is {cap_in_words} from {first} to {request.end_year}."
-    finding = [
-        " ".join([aim, terms.who_works, *adjustments(request.demography.adjust)]),
-        *whose_migration(request, result.tables.sources),
-    ]
-    if (year := summary.first_year_over_cap) is None:
-        finding.append(f"With no reform the ratio peaks at {peak}, so the cap holds as it is.")
-    else:
-        ways = list(_ways(terms, summary))
-        finding.append(f"With no reform the ratio passes the cap in {year} and peaks at {peak}.")
-        finding += held_unaided(table.year, table.dependency_ratio, table.max_dependency_ratio)
-        finding.append(
-            f"Each of these alone would hold it, if it began in {request.first_year}: "
-            f"{'; '.join(ways)}."
-            if ways
-            else "No lever alone holds it."
-        )
-        if year <= request.first_year + 1:
-            finding.insert(
-                0,
-                "The cap is passed in the first year, so each lever must close the whole gap at "
-                "once. A cap that starts later may need far less.",
-            )
-        if ways:
-            finding += _not_enough(result.tables.levers, counted_whole=any(table.pension_age))
-        if (summary.extra_total_fertility or 0.0) <= 0:
-            finding.append("More births cannot hold it, because children are dependants first.")
-        if summary.extra_immigrants is not None:
-            staying = (
-                "are arrivals less departures, so more than this must arrive"
-                if terms.net
-                else "include those who leave again"
-            )
-            finding.append(
-                f"{upper(terms.immigrants)} {staying}. Their old age after {request.end_year} "
-                "is not counted."
-            )
-            if request.streams:
-                finding[-1] += (
-                    " The first figure divides them among the streams like the arrivals of "
-                    f"{request.first_year}, whereas the best ages are also taken from the best "
-                    "streams. No lever keeps to the limits on streams."
-                )
+def _on_immigrants(request: LeversRequest, summary: LeversSummary, terms: Terms) -> Iterator[str]:
+    if summary.extra_immigrants is None and summary.extra_immigrants_at_optimal_ages is None:
+        return
+    yield say(f"levers.{terms.basis}")
+    yield say("levers.old_age", end=request.end_year)
+    if request.streams:
+        yield say("levers.streams", start=request.first_year)
+
+
+def exhibits(request: LeversRequest, result: LeversResult) -> Exhibits:
+    """Draw the ratio against the cap, and what the levers must do."""
+    terms, table = Terms.of(request, result.provenance), result.tables.by_year
     cap = line("Cap", table.year, table.max_dependency_ratio, ORANGE, dash="dash", width=2)
     usual = line(f"No reform, {terms.basis} flows", table.year, table.dependency_ratio)
     charts = [ratio_chart(terms, usual, [cap])]
@@ -141,25 +152,20 @@ def levers(request: LeversRequest, result: LeversResult) -> Narrative:
                 [extra],
             )
         )
-    finding += budget_finding(terms, result.tables.budget)
     if gains := _gains(result.tables.levers):
-        phrases = [f"{terms.money(gain)} for {name}" for name, gain in gains.items()]
-        finding.append(
-            f"To the balance of {request.end_year}, the levers add {'; '.join(phrases)}."
-        )
         added = bars("Change", [upper(name) for name in gains], list(gains.values()))
         title = f"What each lever adds to the balance in {request.end_year}"
         charts.append(
             Chart(title, "Lever", terms.in_money("a year"), [added], layout={"bargap": 0.4})
         )
-    return Narrative(
-        finding, charts + budget_charts(terms, result.tables.budget, result.tables.accounts)
-    )
+    return Exhibits(charts + budget_charts(terms, result.tables.budget, result.tables.accounts))
 
 
 def _gains(table: LeverTable) -> dict[str, float]:
     """Return what each lever that the finding names adds to the last balance."""
     rows = zip(table.lever, table.required_change, table.budget_balance_change or (), strict=False)
     return {
-        _LEVERS[name]: gain for name, change, gain in rows if gain is not None and (change or 0) > 0
+        say(f"levers.name.{name}"): gain
+        for name, change, gain in rows
+        if gain is not None and (change or 0) > 0
     }

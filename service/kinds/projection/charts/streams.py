@@ -66,11 +66,7 @@ def stream_charts(
             bars(name, years, v, colours[name])
             for name, v in column_by_stream(table, column).items()
         ]
-        unit = (
-            "Total support"
-            if column == "workers" and terms.workers == "total support"
-            else "Persons"
-        )
+        unit = "Total support" if column == "workers" and terms.weights == "need" else "Persons"
         charts.append(Chart(title, "Year", unit, stacked, members, layout=legend))
     shares = {
         n: v[: _YEARS_OF_RETENTION + 1]

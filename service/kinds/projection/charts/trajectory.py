@@ -24,6 +24,8 @@ __all__ = [
     "ratio_chart",
 ]
 
+_WORKERS = {"participation": "Labour force", "employment": "Employed"}
+
 
 def fan(table: Quantiles | None, indicator: str, until: float = np.inf) -> list[Trace]:
     """Return the 90% and 80% intervals of an indicator, if the result has them."""
@@ -86,8 +88,8 @@ def population_chart(
     immigrants, caption = _born_abroad(request, provenance)
     main = line("Everyone", table.year, table.population)
     workers = line("Working ages", table.year, table.working_age_population, GREY, dash="dash")
-    if terms.workers in ("the labour force", "the employed") and table.workers:
-        name = upper(terms.workers.removeprefix("the "))
+    if terms.weights in _WORKERS and table.workers:
+        name = _WORKERS[terms.weights]
         workers = line(name, table.year, table.workers, GREY, dash="dash")
     foreign = line(immigrants, table.year, table.foreign_born, ORANGE, dash="dot")
     traces = [*fan(quantiles, "population", table.year[-1]), main, workers, foreign]

@@ -4,6 +4,7 @@ import numpy as np
 
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import BudgetByYear
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 
 __all__ = ["about_budget", "balance_in_words", "budget_finding"]
@@ -26,10 +27,11 @@ def about_budget(population: Population) -> list[str]:
 
 def balance_in_words(terms: Terms, balance: float, revenue: float | None = None) -> str:
     """Call a balance a surplus or a deficit, and set it beside the revenue."""
-    words = f"a {'deficit' if balance < 0 else 'surplus'} of {terms.money(abs(balance))}"
-    return (
-        f"{words} ({abs(balance) / revenue:.1%} of revenue)" if revenue and revenue > 0 else words
-    )
+    side = "deficit" if balance < 0 else "surplus"
+    words = say(f"projection.budget.{side}", amount=terms.money(abs(balance)))
+    if not revenue or revenue < 0:
+        return words
+    return say("projection.budget.on_revenue", balance=words, revenue=terms.money(revenue))
 
 
 def budget_finding(terms: Terms, table: BudgetByYear | None) -> list[str]:
@@ -37,16 +39,12 @@ def budget_finding(terms: Terms, table: BudgetByYear | None) -> list[str]:
     if table is None:
         return []
     first, last = (balance_in_words(terms, table.balance[i], table.revenue[i]) for i in (0, -1))
-    sentence = (
-        f"With today's amounts by age, the accounts go from {first} in {table.year[0]} to {last} "
-        f"in {table.year[-1]}."
-    )
+    start, end = table.year[0], table.year[-1]
+    sentences = [say("projection.budget.trend", first=first, last=last, start=start, end=end)]
     if "baseline_balance" in (table.model_extra or ()):
-        gains = np.subtract(table.balance, table.column("baseline_balance"))[1:]
+        usual = table.column("baseline_balance")
+        gains = np.subtract(table.balance, usual)
         if np.abs(gains).max() > 1e-7 * max(*table.revenue, *table.spending):
-            final, mean = (
-                f"{terms.money(abs(gain))} {'worse' if gain < 0 else 'better'}"
-                for gain in (gains[-1], gains.mean())
-            )
-            sentence += f" That is {final} than with no reform; the average year is {mean}."
-    return [sentence + terms.whose_accounts]
+            balance = balance_in_words(terms, usual[-1])
+            sentences.append(say("projection.budget.unreformed", end=end, balance=balance))
+    return [" ".join(sentences)]

@@ -6,8 +6,9 @@ from demopt.core.plan.spec import LimitSpec
 from demopt.service.kinds.projection.result import LimitsByYear, LimitsMet, QuantitiesByYear
 from demopt.service.reporting.charts import GREY, ORANGE, Chart, line
 from demopt.service.reporting.limits import counted, figure, label, unit
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
-from demopt.service.reporting.wording import count, listed, upper
+from demopt.service.reporting.wording import listed, upper
 from demopt.service.schema.limits import SIDES, Limit, listed_limits
 
 __all__ = ["limit_charts", "limits_finding", "quantities_finding", "quantity_charts"]
@@ -31,18 +32,17 @@ def limits_finding(limits: list[Limit], table: LimitsMet | None, terms: Terms) -
             figure(spec, each[row] or 0.0, terms) for each in (table.value, table.level)
         )
         first, worst = table.first_broken_year[row], table.worst_year[row]
-        when = f"in {first}" if first == worst else f"first in {first} and most in {worst}"
-        yield upper(f"{label(spec)} is broken {when}, with {value} against {level}.")
+        key = "projection.limits.broken" if first == worst else "projection.limits.broken_more"
+        yield say(key, limit=label(spec), first=first, worst=worst, value=value, level=level)
     if len(broken) > _MOST_TOLD:
-        yield f"In all, {len(broken)} limits are broken."
+        yield say("projection.limits.others_broken")
     held = {name: label(spec) for (name, _), spec in specs.items() if name in table.limit}
     for row in broken:
         held.pop(table.limit[row], None)
     if len(held) > _MOST_TOLD:
-        yield f"{len(held)} limits hold throughout."
+        yield say("projection.limits.others_hold" if broken else "projection.limits.all_hold")
     elif held:
-        verb = "holds" if len(held) == 1 else "hold"
-        yield upper(f"{listed(list(held.values()))} {verb} throughout.")
+        yield say("projection.limits.hold", limits=listed(list(held.values())), count=len(held))
 
 
 def quantities_finding(table: QuantitiesByYear | None) -> Iterator[str]:
@@ -53,10 +53,14 @@ def quantities_finding(table: QuantitiesByYear | None) -> Iterator[str]:
         rows = [row for row, each in enumerate(table.quantity) if each == name]
         first, last = rows[0], rows[-1]
         usual = table.baseline_value
-        against = "" if usual is None else f", against {count(usual[last])} with no reform"
-        yield (
-            f"The count of “{name}” goes from {count(table.value[first])} in {table.year[first]} "
-            f"to {count(table.value[last])} in {table.year[last]}{against}."
+        yield say(
+            "projection.limits.quantity" if usual is None else "projection.limits.quantity_against",
+            name=name,
+            first=table.value[first],
+            last=table.value[last],
+            start=table.year[first],
+            end=table.year[last],
+            usual=usual and usual[last],
         )
 
 

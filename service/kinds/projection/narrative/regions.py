@@ -1,12 +1,12 @@
 """The finding on regions."""
 
+from collections.abc import Iterator
+
 from demopt.service.kinds.projection.result import ByRegion
-from demopt.service.kinds.projection.tables.regions import (
-    column_by_region,
-    last_ratios,
-    mean_arrivals,
-)
-from demopt.service.reporting.wording import count, listed, told_apart
+from demopt.service.kinds.projection.tables.regions import column_by_region, last_ratios
+from demopt.service.reporting.numbers import persons
+from demopt.service.reporting.templates import say
+from demopt.service.reporting.wording import told_apart
 
 __all__ = ["region_finding"]
 
@@ -17,45 +17,57 @@ def region_finding(table: ByRegion | None, baseline: ByRegion | None = None) -> 
     """Say which regions age most and least and, for a plan, where it sends its immigrants."""
     if table is None or not (ratios := last_ratios(table)):
         return []
-    usual, years = last_ratios(baseline), len(set(table.year)) - 1
-    ends = []
-    for word, name in (("highest", next(iter(ratios))), ("lowest", next(reversed(ratios)))):
+    usual = last_ratios(baseline)
+
+    def figure(name: str) -> str:
         ours, theirs = told_apart(ratios[name], usual.get(name))
-        ends.append(
-            f"{word} in {name}, at {ours}"
-            + (f" ({theirs} with no reform)" if name in usual else "")
-        )
-    sentences = [f"In {table.year[-1]} the ratio is {', and '.join(ends[: len(ratios)])}."]
-    sizes = {
-        n: v[-1] / v[0] - 1 for n, v in column_by_region(table, "population").items() if v[0] > 0
-    }
-    if shrinking := [name for name, change in sizes.items() if change < 0]:
-        most = min(shrinking, key=sizes.__getitem__)
-        who = f"{len(shrinking)} of the {len(sizes)} regions lose people, {most} most of all: it"
-        sentences.append(f"{who if len(shrinking) > 1 else most} shrinks by {-sizes[most]:.0%}.")
+        differs = name in usual and ours != theirs
+        return say("projection.regions.against", ours=ours, theirs=theirs) if differs else ours
+
+    highest, lowest = next(iter(ratios)), next(reversed(ratios))
+    ends = {"highest": highest, "high": figure(highest), "lowest": lowest, "low": figure(lowest)}
+    key = "projection.regions.ends" if len(ratios) > 1 else "projection.regions.one"
+    sentences = [say(key, year=table.year[-1], **ends), *_losses(table)]
     if baseline is not None:
-        planned, given = mean_arrivals(table, years), mean_arrivals(baseline, years)
-        moved = sorted(planned, key=lambda name: -abs(planned[name] - given[name]))[:_MOST_NAMED]
-        phrases = [
-            f"{name} ({_persons(planned[name])} a year, against {_persons(given[name])})"
-            for name in moved
-            if _persons(planned[name]) != _persons(given[name])
-        ]
-        if phrases:
-            sentences.append(f"Admissions change most in {listed(phrases)}.")
+        sentences += _changes(table, baseline)
         if worse := [
-            name for name in ratios if ratios[name] > usual.get(name, float("inf")) + 0.005
+            name for name in ratios if name in usual and ratios[name] > usual[name] + 0.005
         ]:
-            who = listed(worse) if len(worse) <= _MOST_NAMED else f"{len(worse)} regions"
-            sentences.append(
-                f"The plan leaves the last ratio higher than no reform would in {who}."
-            )
+            key = "many_worse" if len(worse) > _MOST_NAMED else "worse"
+            sentences.append(say(f"projection.regions.{key}", names=worse[:_MOST_NAMED]))
     if not any(table.moved_out) and len(ratios) > 1:
-        sentences.append("Nobody is taken to move between the regions.")
+        sentences.append(say("projection.regions.no_moves"))
     if not any(table.immigrants) and baseline is None:
-        sentences.append("No region is given any immigrants.")
+        sentences.append(say("projection.regions.no_immigrants"))
     return [" ".join(sentences)]
 
 
-def _persons(value: float) -> str:
-    return count(round(value))
+def _losses(table: ByRegion) -> Iterator[str]:
+    sizes = column_by_region(table, "population")
+    kept = {
+        name: own[-1] / own[0]
+        for name, own in sizes.items()
+        if own[-1] < own[0] and persons(own[-1]) != persons(own[0])
+    }
+    if kept:
+        name = min(kept, key=kept.__getitem__)
+        several = "all_shrink" if len(kept) == len(sizes) else "several_shrink"
+        key = several if len(kept) > 1 else "shrinks"
+        yield say(
+            f"projection.regions.{key}", name=name, first=sizes[name][0], last=sizes[name][-1]
+        )
+
+
+def _changes(table: ByRegion, baseline: ByRegion) -> Iterator[str]:
+    """Name the regions whose admissions change most, each in the year of its largest change."""
+    years, given = sorted(set(table.year))[:-1], column_by_region(baseline, "immigrants")
+    changes = []
+    for name, planned in column_by_region(table, "immigrants").items():
+        rows = zip(years, planned, given[name], strict=False)
+        year, ours, theirs = max(rows, key=lambda row: round(abs(row[1] - row[2])))
+        if persons(ours) != persons(theirs):
+            words = say("projection.regions.change", name=name, year=year, ours=ours, theirs=theirs)
+            changes.append((-abs(ours - theirs), words))
+    if changes:
+        largest = [words for _, words in sorted(changes)[:_MOST_NAMED]]
+        yield say("projection.regions.changes", regions=largest)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from demopt.core.model.trajectory import Trajectory, project
+from demopt.core.notices import Notice
 from demopt.core.plan.building.rows import Rows, with_levels
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.quantities import Quantities
@@ -83,13 +84,16 @@ def limit_tables(
 
 def projected_limits(
     request: ProjectionRequest, model: TrajectoryModel
-) -> tuple[list[Limit], list[str]]:
-    """Return the rows of a projection's limits, and a warning for each that has none."""
+) -> tuple[list[Limit], list[Notice]]:
+    """Return the rows of a projection's limits, and a notice for each that has none."""
     rows = Rows(model.quantities)
     found = {spec: rows.limit(spec) for spec in listed_limits(request.limits)}
-    passed = dict.fromkeys(spec.name for spec, limit in found.items() if limit is None)
-    warnings = [f"The limit {name!r} covers no year after the start." for name in passed]
-    return [limit for limit in found.values() if limit is not None], warnings
+    notices = [
+        Notice.of("projected_limit_covers_no_year", *spec.field[:2], name=spec.name)
+        for spec, limit in found.items()
+        if limit is None
+    ]
+    return [limit for limit in found.values() if limit is not None], notices
 
 
 def projection_limit_tables(

@@ -74,9 +74,6 @@ class Solved:
         if stored := self.result.get("finding"):
             return Finding.model_validate(stored)
         kind = KINDS.get(self.kind)
-        if kind and kind.narrative:
-            first, *others = kind.narrative(*self._typed).finding
-            return Finding(question=kind.title, headline=first, paragraphs=others)
         if kind and kind.finding:
             return kind.finding(*self._typed)
         first_figures = list(self.summary.items())[:3]
@@ -90,9 +87,6 @@ class Solved:
     def exhibits(self) -> Exhibits:
         """The kind's charts and first tables, or else a chart of each column."""
         kind = KINDS.get(self.kind)
-        if kind and kind.narrative:
-            told = kind.narrative(*self._typed)
-            return Exhibits(told.charts, told.tables)
         if kind and kind.exhibits:
             return kind.exhibits(*self._typed)
         charts = []
@@ -132,10 +126,3 @@ def _first_year_of_chain(request: dict[str, Any]) -> int | None:
     if earlier := request.get("continue_from"):
         return _first_year_of_chain(earlier["request"]) if earlier.get("request") else None
     return int(KINDS[request["kind"]].request.model_validate(request).first_year)
-
-
-def narrative_of(solved: Solved) -> Any:
-    from demopt.service.reporting.narrative import Narrative
-
-    finding, exhibits = solved.finding, solved.exhibits
-    return Narrative([finding.headline, *finding.paragraphs], exhibits.charts, exhibits.tables)

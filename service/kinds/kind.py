@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError, suggestion
 from demopt.core.projection.continuing import ModelRun
-from demopt.service.reporting.narrative import Exhibits, Narrative
+from demopt.service.reporting.narrative import Exhibits
 from demopt.service.schema.notices import Finding
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import KindResult
@@ -41,9 +41,7 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
         or, for a result that an earlier release stored, is as it was sent.
     exhibits
         Draws the charts and picks the first page's tables, from the request as it was sent.
-    narrative
-        Tells the finding and draws the charts, from the request as it was sent and its result.
-        A kind without one gets a chart of each column.
+        A kind without it gets a chart of each column.
     indicators
         The main figures of its summary, the headline first. A kind that has some can be
         explained by ``difference`` and ``sensitivity``.
@@ -65,7 +63,6 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     solve: Callable[[ModelT, Progress], ResultT]
     finding: Callable[[RequestT, ResultT], Finding] | None = None
     exhibits: Callable[[RequestT, ResultT], Exhibits] | None = None
-    narrative: Callable[[RequestT, ResultT], Narrative] | None = None
     indicators: tuple[str, ...] = ()
     model_run: Callable[[ModelT, Progress], ModelRun] | None = None
     quick: Callable[[RequestT], bool] = lambda request: False

@@ -1,10 +1,10 @@
-"""What a reader is told about a result."""
+"""What a reader is shown of a result, beside its finding."""
 
 from dataclasses import dataclass, field
 
 from demopt.service.reporting.charts import Chart
 
-__all__ = ["Excerpt", "Exhibits", "Narrative"]
+__all__ = ["Excerpt", "Exhibits"]
 
 
 @dataclass(frozen=True)
@@ -14,15 +14,6 @@ class Excerpt:
     title: str
     table: str
     columns: tuple[str, ...] | None = None
-
-
-@dataclass(frozen=True)
-class Narrative:
-    """The finding, in a few short paragraphs, and the charts and tables that show it."""
-
-    finding: list[str]
-    charts: list[Chart]
-    tables: list[Excerpt] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import random
 # Ageing, young, small and large; each with net immigration.
 HOSTS = ["ITA", "DEU", "KOR", "JPN", "CAN", "AUT", "ESP", "USA", "GBR", "FRA", "SWE", "ISL", "MLT"]
 AGEING = ["ITA", "DEU", "KOR", "JPN", "AUT", "ESP", "CAN", "FIN"]
-ANYWHERE = [*HOSTS, "NER", "IND", "BRA", "MEX", "POL", "CHN", "TUV"]
+ANYWHERE = [*HOSTS, "NER", "IND", "BRA", "MEX", "POL", "CHN", "LUX"]
 
 BUDGET = {"profile": "europe", "labour_income": 42_000, "currency": "EUR"}
 OBJECTIVES = [

@@ -3,6 +3,10 @@
 import csv
 import io
 import json
+import os
+import re
+import subprocess
+import sys
 import zipfile
 from html.parser import HTMLParser
 
@@ -11,6 +15,7 @@ from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
 from demopt.cli import app
+from demopt.client_results import Scenario
 from demopt.in_process import as_json
 from demopt.service.exports.csv_table import table_to_csv
 from demopt.service.exports.report import comparison_html, report_html, result_html
@@ -19,6 +24,8 @@ from demopt.service.exports.workbook import result_workbook
 from demopt.service.kinds import KINDS
 from demopt.service.scenarios import prepare, run
 from tests.builders.populations import demography
+from tests.release import recorded
+from tests.release.recorded import RELEASES
 
 SHORT = {"end_year": 2035}
 PLAN = {"kind": "plan", "demography": demography(), "objective": "min_immigration", **SHORT}
@@ -104,7 +111,7 @@ def test_every_view_has_the_numbers_of_the_json(name):
 def test_a_name_stays_text(name):
     stream = {"name": name, "female": [0] * 20 + [1], "min": 10}
     solved, inputs = solve(PLAN | {"name": name, "streams": [stream], "tail_years": 0})
-    plain, _ = solve(PLAN | {"streams": [stream | {"name": "plain"}], "tail_years": 0})
+    plain, _ = solve(solved.request | {"name": "plain", "streams": [stream | {"name": "plain"}]})
     for view in (result_html, lambda each: comparison_html([each, each])):
         assert Page(view(solved)).tags == Page(view(plain)).tags
         assert name in Page(view(solved)).text
@@ -124,3 +131,58 @@ def test_the_command_writes_a_report_and_a_workbook(tmp_path):
     ratio = json.loads(done.stdout)["summary"]["dependency_ratio"]
     assert f'<data value="{ratio}">' in report.read_text(encoding="utf-8")
     assert sheets_of(workbook.read_bytes())["summary"][1][1] == pytest.approx(ratio)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It needs a pseudo-terminal.")
+def test_the_command_tells_the_finding_only_on_a_terminal():
+    request = json.dumps(EXAMPLES["crude_projection"])
+    piped = CliRunner().invoke(app, ["solve", "-"], request)
+    headline = json.loads(piped.stdout)["finding"]["headline"]
+    assert all(line.endswith("%") for line in piped.stderr.splitlines())
+    screen, terminal = os.openpty()
+    with os.fdopen(screen, "rb", buffering=0) as shown, os.fdopen(terminal, "wb") as stderr:
+        command = [sys.executable, "-m", "demopt", "solve", "-"]
+        done = subprocess.run(
+            command, input=request.encode(), stdout=subprocess.PIPE, stderr=stderr, check=True
+        )
+        assert headline in " ".join(shown.read(4096).decode().split())
+    assert done.stdout == piped.stdout_bytes
+
+
+def test_a_name_does_not_hide_the_place():
+    solved, inputs = solve(EXAMPLES["projection"] | {"name": "Budget round"})
+    heading = f"Japan: {solved.finding.question}"
+    assert Page(result_html(solved)).text.split()[:3] == ["Budget", "round", "Japan:"]
+    assert ["question", heading] in sheets_of(result_workbook(solved, inputs))["notes"]
+    assert "2. Japan: Budget round" in Page(comparison_html([solved, solved])).text
+
+
+def test_every_notice_is_listed_with_its_severity_and_cure():
+    solved, inputs = solve(EXAMPLES["projection"])
+    text, sheet = Page(result_html(solved)).text, sheets_of(result_workbook(solved, inputs))
+    assert any(notice.cure for notice in solved.notices)
+    for notice, row in zip(solved.notices, sheet["notices"][1:], strict=True):
+        assert f"{notice.severity.capitalize()}: {notice.sentences}" in text
+        assert row[:3] == [notice.severity, notice.text, notice.cure or ""]
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_an_earlier_result_gets_a_finding_and_its_warnings_follow_the_charts(release):
+    for scenario in recorded.solved(release, "sqlite").values():
+        solved = Solved(scenario["request"], scenario["result"])
+        text = Page(result_html(solved)).text
+        assert Scenario(scenario).finding.headline in text
+        assert Scenario(scenario).notices == []
+        for warning in solved.result["warnings"]:
+            assert text.index("Read the warnings after the charts") < text.rindex(warning)
+        if solved.kind == "projection":
+            counts_all = solved.tables["by_year"]["foreign_born"][0] > 0
+            assert solved.foreign_born_since == (None if counts_all else 2025)
+
+
+def test_a_schedule_has_no_fraction_of_a_person():
+    small = {"demography": {"country": "ISL"}, "objective": "min_peak_dependency"}
+    solved, _ = solve(PLAN | small | {"max_annual_immigrants": 900, "max_annual_change": None})
+    schedule = result_html(solved).partition('class="main-table"')[2].partition("</section>")[0]
+    assert "<data" in schedule
+    assert not re.search(r"\.\d+</data>", schedule)

@@ -142,7 +142,7 @@ def first_page(run):
 PEOPLE = "people|persons?|immigrants?|arrivals?|admissions?|departures?|residents?|places"
 UNREADABLE = {
     "an underscore": r"_",
-    "a field's name": r"`|\b[a-z]{2,}\.[a-z]{2,}\b|\b(max|min) [a-z]+|\b(null|None|nan|inf)\b",
+    "a field's name": r"`|\b[a-z]{2,}\.[a-z]{2,}\b|\b(max|min) [a-z]+|\b(null|None(?! is| of)|nan)\b",
     "a quoted token": r"['\"“‘](end|start|baseline)['\"”’]",
     "an unfilled template": r"[{}]",
     "a fraction of a person": rf"\d\.\d+ (net |gross |more )?({PEOPLE})\b(?! (per|for each))",

@@ -93,7 +93,7 @@ def test_pages_list_each_scenario_once_newest_first_without_tables(client, scrip
     assert [item["id"] for item in items if item["id"] in ids] == ids[::-1]
     assert {(item["kind"], item["status"]) for item in items} == {("scripted", "succeeded")}
     assert "summary" in items[0]["result"]
-    assert "tables" not in items[0]["result"]
+    assert not {"tables", "finding", "notices"} & items[0]["result"].keys()
 
 
 def test_csv_holds_the_same_numbers(client):

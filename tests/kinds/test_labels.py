@@ -105,7 +105,7 @@ def test_a_ceiling_on_the_foreign_born_says_whom_it_counts():
     ("request_", "words", "hindsight"),
     [
         (projection(2024, year=2000), "took place, unknown in 2000. ", True),
-        (projection(2030, year=2020), "unknown in 2020, and its projection from 2024", True),
+        (projection(2030, year=2020), "unknown in 2020, and then its projection", True),
         (projection(2010, year=2000, rates="constant"), "estimates of net flows for 2000", False),
         (projection(rates="constant"), "stays at the UN's projection of net flows for 2025", False),
         (projection(year=2024), "follows the UN's projection of net flows", False),

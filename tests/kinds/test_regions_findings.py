@@ -66,7 +66,7 @@ def test_the_cap_that_binds_is_named_with_its_year_and_persons_are_whole():
     )
     assert "The cap in Hills binds in 2035." in text
     assert "City binds" not in text
-    assert re.search(r"Hills \(\d+ a year, against 81\)", text)
+    assert re.search(r"Hills \(\d+ in 20\d\d, against 81\)", text)
 
 
 def test_the_share_that_binds_is_named():

@@ -100,7 +100,7 @@ def test_the_reference_is_current():
         ({"end_year": -1}, "out_of_range", "/end_year", {"value": -1, "minimum": 0}),
         ({"end_year": "soon"}, "invalid_value", "/end_year", {}),
         ({"nam": "A"}, "unknown_field", "/nam", {"name": "nam", "nearest": "name"}),
-        ({"limits": [{}]}, "missing_field", "/limits/0/quantity", {}),
+        ({"limits": [{}]}, "missing_field", "/limits/0/quantity", {"absent": "quantity"}),
     ],
 )
 def test_a_refusal_keeps_its_parts_in_another_process_and_in_the_store(

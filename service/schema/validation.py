@@ -73,6 +73,8 @@ def input_error(error: ErrorDetails) -> InputError:
     params = {name: context[key] for key, name in _PARAMS.items() if key in context}
     if isinstance(found, int | float) and abs(found) < 1e60:
         params["value"] = found
+    if error["type"] == "missing":
+        params["absent"] = error["loc"][-1]
     sort = "negative" if context.get("ge") == 0 else error["type"]
     if sort not in _MESSAGES:
         cause, cure = f"Found {_show(found)}.", f"{error['msg'].rstrip('.')}."

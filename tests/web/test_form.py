@@ -104,3 +104,16 @@ def test_an_error_stands_at_its_field_in_the_words_of_the_form(tab):
     tab.field("Country").select_option("")
     tab.press("Run")
     tab.expect_fault("Country", "“Country” is needed.")
+
+
+def test_a_cure_names_labels_and_no_fields(tab):
+    tab.open()
+    crossed = {"min_annual_immigrants": 9000, "max_annual_immigrants": 10}
+    for change, label, words in [
+        (crossed, "Fewest immigrants a year", f"is above “{QUOTA}”, 10."),
+        ({"working_ages": [20, 10]}, "End of working age", "The first age must be below"),
+        ({"end_year": 2000}, "Last year", "Give a year from 2026"),
+    ]:
+        tab.write(PLAN | change)
+        tab.press("Run")
+        tab.expect_fault(label, words)

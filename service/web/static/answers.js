@@ -5,7 +5,7 @@ import { doubts, question, requestText } from "./draft.js";
 import { loadHistory } from "./history.js";
 import { same } from "./paths.js";
 import { state, update, updatePart } from "./state.js";
-import { faultsOf, inWords, plainly } from "./wording.js";
+import { faultsOf, inWords } from "./wording.js";
 
 const WAITING = { queued: "Waiting for a solver…", running: "Solving…" };
 const TOO_LONG = "This takes too long to explore. Save it, and it will be solved in the background.";
@@ -106,7 +106,7 @@ async function openScenario(id, signal) {
   const { request, error } = scenario;
   const result = { id, request, text: JSON.stringify(request), stored: scenario };
   if (!scenario.result) {
-    return update({ result, work: null, problem: { text: error ? plainly(error.detail) : "This run was cancelled." } });
+    return update({ result, work: null, problem: { text: error ? inWords(new Problem(error)) : "This run was cancelled." } });
   }
   const html = await patiently(`v1/views?id=${encodeURIComponent(id)}`, { as: "text", signal }, reconnecting);
   arrive({ ...result, html });

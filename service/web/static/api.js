@@ -2,9 +2,9 @@
 import { state, update } from "./state.js";
 
 export class Problem extends Error {
-  constructor({ status, type = "", detail, errors = [], file }) {
+  constructor({ status, type = "", detail, errors = [], file, code, params, cause, cure }) {
     super(detail);
-    Object.assign(this, { status, sort: type.split(":").pop(), errors, file });
+    Object.assign(this, { status, sort: type.split(":").pop(), errors, file, detail, code, params, cause, cure });
   }
 }
 

@@ -1,56 +1,67 @@
-// The service words its errors for programs. These functions put them in the page's own terms.
+// The service words its errors for programs. The page shows an error's cause, and finds its own
+// words for the cure from the error's code, pointer and params. It never reads the sentences.
 import { countryName, kinds } from "./catalogue.js";
-import { labelled } from "./fields.js";
 import { rounded, written } from "./numbers.js";
 import { valueAt, within } from "./paths.js";
 import { detailsOf, fieldsOf, questionOf, QUESTIONS } from "./questions.js";
-import { state } from "./state.js";
-
-export const HINT_LABELS = {
-  measure: "What the figures are", country: "Area in the file", year: "Year in the file", sex: "Sex", unit: "Unit",
-  decimal: "Decimal mark", sheet: "Sheet", where: "Only rows where", by: "Keep each of", cells: "Range of cells",
-  ages: "Ages are in", label: "What columns hold",
-};
-const labelsFor = (request) => ({
-  start_year: "Starting year", "demography.year": "Starting year", "demography.country": "Country", working_ages: "Working ages",
-  ...Object.fromEntries(
-    Object.values(QUESTIONS)
-      .flatMap(({ fields }) => fields)
-      .map(labelled(request))
-      .flatMap(({ path, label }) => [path.split("/").pop(), path.replace("demography/", "").replaceAll("/", ".")].map((name) => [name, label]))
-      .filter(([name]) => /^[a-z].*[_.][a-z_]+$/.test(name)),
-  ),
-});
-const HINT = new RegExp(`\\b([Gg]ive )?(${Object.keys(HINT_LABELS).join("|")})=([^\\s,]*[^\\s,.]|)`, "g");
 
 export const spaced = (name) => name.replaceAll("_", " ");
 
-// The reader numbers a column that has no header, whereas the preview gives it a letter.
-export const lettered = (text) =>
-  text.replaceAll(/(?<=^|['( ])column (\d\d?)(?=[':]|$)/g, (whole, number) => (number <= 26 ? `column ${String.fromCharCode(64 + Number(number))}` : whole));
+const quoted = (label) => `“${label}”`;
+const lacksData = ({ code, pointer }) => code === "missing_field" && within("/demography", pointer);
+const figure = (value) => written(Number(value.toPrecision(10)), "count");
+const SMALLER_PLAN = { cure: "Choose an earlier “Last year”, or raise “Years in a period” or “Ages in a band”." };
+const AGES = { cure: "The first age must be below the second." };
 
-const hintValue = (value) => spaced(value.replace("…", "").replace(/:$/, ""));
+// Each returns a `cause`, a `cure` or both to stand for the service's, or nothing to leave them.
+// `field` is the one at fault, and `labelOf` gives the label of any other on the form.
+const OWN_WORDS = {
+  missing_field: (fault) => {
+    if (fault.params.absent && fault.field?.label) return { cause: `${quoted(fault.field.label)} is needed.`, cure: "" };
+    if (fault.pointer === "/demography/trend") return { cure: "Choose a country, or let the rates stay as they are." };
+    return lacksData(fault) && { cure: "Choose a country to fill the gap, or upload these figures." };
+  },
+  conflicting_fields: ({ pointer }) => pointer === "/working_ages" && AGES,
+  out_of_range: ({ pointer, params }) => {
+    if (pointer === "/admission_ages") return AGES;
+    return ["/start_year", "/demography/year"].includes(pointer) && params.last_year && { cure: "Choose a year in that range, or upload your own data." };
+  },
+  unknown_country: ({ params }) => ({ cause: `${quoted(params.country)} is not a built-in country.`, cure: "Choose one from the list." }),
+  unknown_dataset: () => ({ cure: "If it was deleted, upload its file again, or leave it out." }),
+  dataset_country_needed: ({ params }) => ({ cure: `Choose one of its countries: ${params.countries.map(countryName).join(", ")}.` }),
+  crossed_bounds: ({ field, params: { year, lower, upper, least, most }, labelOf }) =>
+    field?.label && {
+      cause: `In ${year}, ${labelOf(lower) ?? "the least allowed"}, ${figure(least)}, is above ${labelOf(upper) ?? "the most allowed"}, ${figure(most)}.`,
+    },
+  unlimited_inflow: ({ field }) => field?.label && { cure: `Fill in ${quoted(field.label)}.` },
+  no_immigrants_today: () => ({ cure: "Choose a country, or upload the immigrants by age." }),
+  accounts_needed: () => ({ cause: "This needs a public budget.", cure: "Add one to the request as JSON, or leave out what counts money." }),
+  limit_begins_too_late: () => ({ cure: "Let it begin earlier, or choose a later “Last year”." }),
+  limit_without_side: () => ({ cure: "Give the least allowed, the most allowed or both." }),
+  plan_too_large: () => SMALLER_PLAN,
+  plan_needs_too_much_memory: ({ pointer }) => (pointer === "/regions" ? { cure: "Join regions, or choose an earlier “Last year”." } : SMALLER_PLAN),
+  too_many_regional_limits: () => ({ cure: "Join regions, leave some limits out, or lower “Later years that count”." }),
+  slack_without_use: () => ({ cause: "This aim already changes admissions least.", cure: "Leave this empty, or choose another aim." }),
+  streams_replace_ages: () => ({
+    cause: "This applies to single ages, which programmes replace.",
+    cure: "Leave it out, or tick “Choose ages” for a programme.",
+  }),
+  regions_needed: () => ({ cause: "This aim needs regions.", cure: "Add them, or choose another aim." }),
+  uncertainty_needed: () => ({ cure: "Fill in “Futures to sample”." }),
+  unknown_scenario: () => ({ cause: "This run cannot be found, or has no answer.", cure: "Choose another." }),
+};
 
-export function plainly(text) {
-  const labels = labelsFor(state.draft.request);
-  return lettered(text)
-    .replaceAll(/GET \/v1\/datasets\/template\.csv/g, "The template")
-    .replaceAll(/ ?GET \/v1\/\S+ lists [^.]*\./g, "")
-    .replaceAll(/ ?First rows[^]*$/g, "")
-    .replaceAll(/,? or raise DEMOPT_\w+/g, ", or ask whoever runs the service to raise the limit")
-    .replaceAll("Give [from, to] with from below to.", "The first age must be below the second.")
-    .replaceAll("give the schedules inline", "upload your own data")
-    .replaceAll("set choose_ages in a stream", "tick “Choose ages” for a programme")
-    .replaceAll("give where=column:… and measure.", `upload the file again with two hints: “${HINT_LABELS.where}”, as column:its header, and “${HINT_LABELS.measure}”.`)
-    .replaceAll(/Give [^,']*, or name a (built-in )?'country'( there)?/g, "Choose a country to fill the gap, or upload these figures")
-    .replaceAll(/Name a built-in 'country'|Give 'country'/g, "Choose a country")
-    .replaceAll(HINT, (_, give = "", hint, value) => {
-      const [name, to] = [`the hint “${HINT_LABELS[hint]}”`, hintValue(value)];
-      if (give) return `${give === "Give " ? "Set" : "set"} ${name}${to && ` to ${to}`}`;
-      return `${name}${to && ` set to ${to}`}`;
-    })
-    .replaceAll(/['`](country|year|datasets)['`]/g, (_, name) => ({ country: "a country", year: "a starting year", datasets: "your own data" })[name])
-    .replaceAll(/['`]?\b([a-z]+(?:[_.][a-z]+)+)\b['`]?/g, (whole, name) => (Object.hasOwn(labels, name) ? `“${labels[name]}”` : whole));
+function ownWords(fault) {
+  if (fault.params?.setting) return { cure: "Ask for less, or ask whoever runs the service to raise the limit." };
+  return Object.hasOwn(OWN_WORDS, fault.code) && OWN_WORDS[fault.code](fault);
+}
+
+// An error that an earlier release stored has only its `detail`.
+export function errorText(error, field = undefined, fields = []) {
+  if (!error.cause) return error.detail;
+  const labelOf = (path) => fields.filter((each) => each.label && each.path === path).map(({ label }) => quoted(label))[0];
+  const { cause, cure } = { ...error, ...ownWords({ ...error, field, labelOf }) };
+  return cure ? `${cause} ${cure}` : cause;
 }
 
 export function inWords(problem, thing = "run") {
@@ -60,28 +71,32 @@ export function inWords(problem, thing = "run") {
     return `This ${thing} cannot be found. It may have been deleted or saved under another key, or its link may be cut short.`;
   }
   if (problem.sort === "no-result") return "One of these runs has no answer to compare.";
-  return plainly(problem.message);
+  return (problem.errors.length ? problem.errors : [problem]).map((error) => errorText(error)).join(" ");
+}
+
+function fieldAt(path, error, fields, request) {
+  const below = fields.filter((field) => path && within(path, field.path));
+  const country = request.demography?.country ? undefined : fields.find((each) => each.path === "demography/country");
+  return (
+    (lacksData(error) || error.code === "dataset_country_needed" ? country : undefined) ??
+    fields.find((each) => each.path === path) ??
+    fields.findLast((each) => within(each.path, path) && (each.type === "run" || each.unit || !/\/\d+\//.test(path))) ??
+    (path === "working_ages" ? below.at(-1) : below[0]) ??
+    (within("demography", path) ? country : undefined)
+  );
 }
 
 // An error goes to the field that its pointer lies in or above, or else to the JSON.
-export function faultsOf({ errors, message }, question, request) {
+export function faultsOf(problem, question, request) {
   const fields = [...fieldsOf(question, request), { path: "demography/datasets" }];
-  return (errors.length ? errors : [{ pointer: "", detail: message }]).map(({ pointer, detail }) => {
-    const path = pointer.slice(1).replace(/^start_year$/, "demography/year");
-    const own = /^Unknown field/.test(detail) ? [] : fields;
-    const below = own.filter((field) => path && within(path, field.path));
-    const country = request.demography?.country ? undefined : own.find((each) => each.path === "demography/country");
-    const field =
-      (detail.includes("'country'") ? country : undefined) ??
-      own.find((each) => each.path === path) ??
-      own.findLast((each) => within(each.path, path) && (each.type === "run" || each.unit || !/\/\d+\//.test(path))) ??
-      (path === "working_ages" ? below.at(-1) : below[0]) ??
-      (within("demography", path) ? country : undefined);
-    if (field?.label && detail.startsWith("This field is missing")) return { path: field.path, text: `“${field.label}” is needed.` };
-    if (field) return { path: field.path, text: plainly(detail) };
+  return (problem.errors.length ? problem.errors : [{ ...problem, pointer: "" }]).map((error) => {
+    const { pointer, code } = error;
+    const path = pointer === "/start_year" ? "demography/year" : pointer.slice(1);
+    const field = code === "unknown_field" ? undefined : fieldAt(path, error, fields, request);
+    if (field) return { path: field.path, text: errorText(error, field, fields) };
     // A schedule that the country filled in has no place in the JSON to point at.
     const filledIn = /^demography\/(female|male)\b/.test(path) && request.demography?.[path.split("/")[1]] === undefined;
-    return { path: null, text: pointer && !filledIn ? `At ${pointer}: ${detail}` : plainly(detail) };
+    return { path: null, text: pointer && !filledIn ? `At ${pointer}: ${error.detail}` : errorText(error) };
   });
 }
 

@@ -79,7 +79,11 @@ class RequestResolver:
                 field,
                 code="too_large",
                 cure="Take fewer, or raise DEMOPT_MAX_HORIZON_YEARS.",
-                params={"years": years, "limit": self.most_years},
+                params={
+                    "years": years,
+                    "limit": self.most_years,
+                    "setting": "DEMOPT_MAX_HORIZON_YEARS",
+                },
             )
         inputs = document
         if request.nested():

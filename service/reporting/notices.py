@@ -22,7 +22,7 @@ from demopt.service.problems import json_pointer
 from demopt.service.reporting.templates import catalogue, filled
 from demopt.service.schema.notices import Notice, Severity
 
-__all__ = ["entries", "first_page_caveats", "worded"]
+__all__ = ["brief", "entries", "first_page_caveats", "worded"]
 
 _MOST_CAVEATS = 3
 _SEVERITIES = get_args(Severity)
@@ -58,19 +58,17 @@ def _worded(notice: core.Notice) -> Notice:
     )
 
 
+def brief(notice: Notice) -> str:
+    """Return a notice in the words of a first page, which has no cures."""
+    entry = entries().get(notice.code, {})
+    return filled(entry["brief"], notice.params) if "brief" in entry else notice.text
+
+
 def first_page_caveats(notices: Iterable[Notice]) -> list[str]:
-    """Return the few that could change the decision, the most severe first and without cures."""
-    caveats = []
-    for notice in worded(notices):
-        entry = entries().get(notice.code, {})
-        if notice.severity != "info" and not entry.get("in_finding"):
-            caveats.append(_brief(notice, entry))
+    """Return the few that could change the decision, the most severe first."""
+    caveats = [
+        brief(notice)
+        for notice in worded(notices)
+        if notice.severity != "info" and not entries().get(notice.code, {}).get("in_finding")
+    ]
     return list(dict.fromkeys(caveats))[:_MOST_CAVEATS]
-
-
-def _brief(notice: Notice, entry: dict[str, Any]) -> str:
-    try:
-        return filled(entry["brief"], notice.params) if "brief" in entry else notice.text
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
-        # A request may bring notices of its own, whose params need not fit the template.
-        return notice.text

@@ -72,8 +72,8 @@ def test_old_immigrants_who_only_fill_a_total_are_pointed_out_until_an_age_limit
     request = ITALY | {"demography": {"country": "KOR"}, "end_year": 2075, "tail_years": 50}
     request |= {"objective": "min_peak_dependency", "slack": 0.05, "families": True}
     request |= {"period_years": 5, "age_band_years": 5}
-    assert "people aged 70 or more" in finding(request)
-    assert "people aged 70 or more" not in finding(request | {"admission_ages": [18, 60]})
+    assert "people past working age" in finding(request)
+    assert "people past working age" not in finding(request | {"admission_ages": [18, 60]})
 
 
 def test_a_ratio_that_falls_below_its_cap_unaided_is_said_to():
@@ -131,10 +131,9 @@ def test_a_gain_that_lies_in_the_tail_does_not_read_as_a_loss():
     limits = {"min_annual_immigrants": 365_000, "max_annual_immigrants": 395_000}
     request = {"kind": "plan", "demography": {"country": "CAN"}, "end_year": 2028, **limits}
     text = finding(request | {"objective": "min_peak_dependency"})
-    assert "From 2026 to 2078" in text
-    assert number(r"peak at ([\d.]*\d)", text) < number(
-        r"against ([\d.]*\d) with no reform\.", text
-    )
+    ours, usual = re.search(r"from 2026 to 2078 at ([\d.]+), against ([\d.]+) with", text).groups()
+    assert float(ours) < float(usual)
+    assert "The years after 2028 decide this plan" in text
 
 
 def test_a_finding_never_offers_fewer_children():
@@ -158,9 +157,9 @@ def test_the_limit_on_change_is_said_to_apply_once_a_period():
 
 
 def test_the_fewest_immigrants_with_nothing_to_hold_is_no_answer():
-    assert finding(ITALY | {"objective": "min_immigration"}).startswith(
-        "No limit calls for immigrants"
-    )
+    result = demopt.solve(ITALY | {"objective": "min_immigration"})
+    assert result.notices[0].code == "no_limit_binds"
+    assert result.finding.paragraphs[0].startswith("No limit calls for immigrants")
 
 
 def test_a_growing_population_is_not_called_constant():
@@ -176,7 +175,7 @@ def test_a_ratio_of_money_is_not_called_dependants_per_worker():
 
 
 def test_a_report_shows_the_ages_that_its_finding_names():
-    result = demopt.solve(ITALY | {"objective": "min_change"})
+    result = demopt.solve(ITALY | {"objective": "min_change", "max_dependency_ratio": 1.0})
     first, end = result.summary["main_ages"]
     assert result.report().count(f"{first} to {end - 1}") == 2
 
@@ -194,3 +193,31 @@ def test_levers_say_first_that_a_cap_is_passed_at_once():
     assert "The cap is passed in the first year" in text
     assert "which no country could take" in text
     assert "No amount of later retirement" in text
+
+
+def test_a_plans_headline_is_its_decision():
+    request = ITALY | {"end_year": 2075, "tail_years": 50, "objective": "min_change"}
+    request |= {"max_dependency_ratio": 1.0, "families": True, "period_years": 5}
+    result = demopt.solve(request | {"never_worse_than_baseline": True})
+    yearly, summary = result.tables["by_year"]["immigrants"][:-1], result.summary
+    kept, until, raised, by = re.match(
+        r"Keep admissions near ([\d,]+) a year until (\d+), then raise them to ([\d,]+) by (\d+)",
+        result.finding.headline,
+    ).groups()
+    assert kept == f"{round(yearly[int(until) - 2025], -3):,.0f}" == f"{round(yearly[0], -3):,.0f}"
+    assert raised == f"{round(yearly[int(by) - 2025], -3):,.0f}" == f"{round(max(yearly), -3):,.0f}"
+    ours, usual = (summary[f"{who}peak_dependency_ratio_with_tail"] for who in ("", "baseline_"))
+    assert f"from 2026 to 2125 at {ours:.2f}, against {usual:.2f}" in result.finding.headline
+
+
+def test_with_streams_the_headline_and_the_schedule_give_each_ones_number():
+    ages = {"rogers_castro": "labour", "total": 1}
+    work = {"name": "work", "female": ages, "male": ages, "immigrants": 200_000}
+    streams = [work, work | {"name": "study", "immigrants": 100_000, "max": 80_000}]
+    result = demopt.solve(ITALY | {"objective": "min_change", "streams": streams})
+    schedule = result.table("schedule_by_stream").set_index("stream")
+    arrivals = result.table("by_stream").query("year < 2030").groupby("stream").arrivals
+    assert schedule["2025 to 2029"].to_dict() == pytest.approx(arrivals.mean().to_dict())
+    assert schedule.no_reform.to_dict() == pytest.approx({"work": 200_000, "study": 100_000})
+    assert "200,000 in “work” and 80,000 in “study”" in result.finding.headline
+    assert "a year, by stream" in result.report()

@@ -27,6 +27,7 @@ from demopt.service.kinds.projection.narrative.regions import region_finding
 from demopt.service.kinds.projection.narrative.streams import stream_finding
 from demopt.service.kinds.projection.present_values import at_other_rates
 from demopt.service.reporting.limits import figure, label
+from demopt.service.reporting.notices import brief
 from demopt.service.reporting.numbers import percent, persons, ratio
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
@@ -38,6 +39,7 @@ from demopt.service.schema.schedules import to_path
 __all__ = ["plan_finding"]
 
 _MOST_BINDING_NAMED = 5
+_UNFIT_TO_ADOPT = "admissions_unlimited", "children_alone", "no_limit_binds"
 _ON_THE_TAIL = {"peak_in_the_tail": "tail_peak", "limits_bind_in_the_tail": "tail_limits"}
 
 
@@ -68,6 +70,7 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
         question=question,
         headline=headline(request, result, terms),
         paragraphs=paragraphs(
+            [brief(each) for each in result.notices if each.code in _UNFIT_TO_ADOPT],
             _on_the_tail(result),
             [*later_totals(request, result), *_admissions(request, result, terms)],
             *([each] for each in streams),

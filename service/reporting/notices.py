@@ -61,7 +61,11 @@ def _worded(notice: core.Notice) -> Notice:
 def brief(notice: Notice) -> str:
     """Return a notice in the words of a first page, which has no cures."""
     entry = entries().get(notice.code, {})
-    return filled(entry["brief"], notice.params) if "brief" in entry else notice.text
+    try:
+        return filled(entry["brief"], notice.params) if "brief" in entry else notice.text
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        # A request may bring notices of its own, whose params need not fit the template.
+        return notice.text
 
 
 def first_page_caveats(notices: Iterable[Notice]) -> list[str]:

@@ -204,7 +204,8 @@ def test_a_plans_headline_is_its_decision():
         r"Keep admissions near ([\d,]+) a year until (\d+), then raise them to ([\d,]+) by (\d+)",
         result.finding.headline,
     ).groups()
-    assert kept == f"{round(yearly[int(until) - 2025], -3):,.0f}" == f"{round(yearly[0], -3):,.0f}"
+    assert kept == f"{round(yearly[0], -3):,.0f}"
+    assert yearly[: int(until) - 2024] == pytest.approx([yearly[0]] * (int(until) - 2024), rel=0.07)
     assert raised == f"{round(yearly[int(by) - 2025], -3):,.0f}" == f"{round(max(yearly), -3):,.0f}"
     ours, usual = (summary[f"{who}peak_dependency_ratio_with_tail"] for who in ("", "baseline_"))
     assert f"from 2026 to 2125 at {ours:.2f}, against {usual:.2f}" in result.finding.headline

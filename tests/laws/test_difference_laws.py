@@ -58,7 +58,17 @@ BLOCKS = {
     ("streams", 1): {"streams": STREAMS},
     ("regions", 1): {"regions": REGIONS},
 }
-LABELS = {"name", "place", "flows_period", "currency", "sources", "notes", "origin", "origins"}
+LABELS = {
+    "name",
+    "place",
+    "flows_period",
+    "currency",
+    "sources",
+    "notes",
+    "notices",
+    "origin",
+    "origins",
+}
 # A difference needs one kind and the same sexes, and only a server holds datasets.
 FIXED = {"kind", "sexes", "datasets", "dataset", "column"}
 # These cannot change alone: there is one profile, and the regions' shares sum to 1.
@@ -105,6 +115,8 @@ VALUES = {
     "jobs": {"initial_not_employed": 1e5, "max_creation_rate": 0.1, "participation": 0.7},
     "observed": {"years": [2025, 2026]}
     | {group: [2e6, 2.1e6] for group in ("children", "adults", "seniors")},
+    "limits": [{"quantity": "workers", "min": 1}],
+    "quantities": [{"name": "beds", "per_person": [0.01]}],
     "plan_in_force": {"first_year": 2024, "end_year": 2030, "period_years": 3},
     "demography": {"country": "FRA"},
     "adjust": {"total_fertility": 2},

@@ -8,7 +8,8 @@ import { detailsOf, fieldsOf, questionOf, QUESTIONS } from "./questions.js";
 export const spaced = (name) => name.replaceAll("_", " ");
 
 const quoted = (label) => `“${label}”`;
-const lacksData = ({ code, pointer }) => code === "missing_field" && within("/demography", pointer);
+const OF_A_POPULATION = /^\/(demography|regions\/\d+\/(female|male))(\/|$)/;
+const lacksData = ({ code, pointer }) => code === "missing_field" && OF_A_POPULATION.test(pointer);
 const figure = (value) => written(Number(value.toPrecision(10)), "count");
 const SMALLER_PLAN = { cure: "Choose an earlier “Last year”, or raise “Years in a period” or “Ages in a band”." };
 const AGES = { cure: "The first age must be below the second." };
@@ -35,7 +36,10 @@ const OWN_WORDS = {
     },
   unlimited_inflow: ({ field }) => field?.label && { cure: `Fill in ${quoted(field.label)}.` },
   no_immigrants_today: () => ({ cure: "Choose a country, or upload the immigrants by age." }),
-  accounts_needed: () => ({ cause: "This needs a public budget.", cure: "Add one to the request as JSON, or leave out what counts money." }),
+  accounts_needed: ({ labelOf }) => ({
+    cause: "This needs a public budget.",
+    cure: labelOf("budget/labour_income") ? `Fill in ${labelOf("budget/labour_income")}.` : "Add one to the JSON, or leave out what counts money.",
+  }),
   limit_begins_too_late: () => ({ cure: "Let it begin earlier, or choose a later “Last year”." }),
   limit_without_side: () => ({ cure: "Give the least allowed, the most allowed or both." }),
   plan_too_large: () => SMALLER_PLAN,
@@ -48,6 +52,8 @@ const OWN_WORDS = {
   }),
   regions_needed: () => ({ cause: "This aim needs regions.", cure: "Add them, or choose another aim." }),
   uncertainty_needed: () => ({ cure: "Fill in “Futures to sample”." }),
+  no_answer: ({ pointer }) => pointer === "/budget/discount_rate" && { cure: "Raise the “Discount rate”, or lower “Growth per person”." },
+  target_unattainable: () => ({ cure: "Choose a value in that range, or change “Most at an age, × the usual”." }),
   unknown_scenario: () => ({ cause: "This run cannot be found, or has no answer.", cure: "Choose another." }),
 };
 

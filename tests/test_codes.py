@@ -77,6 +77,8 @@ def test_each_error_in_the_source_is_listed():
 def test_each_listed_code_is_in_the_source(folder):
     # A code may reach its notice or its error through a variable or a table.
     texts = {text.replace("-", "_") for _, node in nodes() for text in literals(node)}
+    # A notice about regions' own inputs has the nation's code with this ending.
+    texts |= {f"{text}_in_regions" for text in texts}
     assert set(listed(folder)) - texts - UNWRITTEN == set()
 
 

@@ -28,7 +28,9 @@ def _storable(notice: Notice) -> Notice:
     try:
         size = len(json.dumps(dict(notice), ensure_ascii=False, allow_nan=False))
     except (TypeError, ValueError):
-        raise InputError("Give only JSON values and finite numbers.", "params") from None
+        raise InputError(
+            "Give only JSON values and finite numbers.", "params", code="invalid_value"
+        ) from None
     if size > LARGEST_NOTICE:
         raise InputError(
             f"This notice has {size:,} characters; the limit is {LARGEST_NOTICE:,}.",

@@ -70,7 +70,7 @@ def test_a_refused_file_shows_its_first_rows_to_point_at(tab, api):
 
 
 def test_every_dataset_is_listed_with_notes_charts_sources_and_a_way_to_delete_it(tab, api, seed):
-    seed("oldest.csv", notes=[f"Warning: {MARKUP}"])
+    seed("oldest.csv", notes=[f"Warning: {MARKUP}"], notices=[])
     for number in range(14):
         seed(f"{number}.csv")
     tab.open("#data")

@@ -137,8 +137,9 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
     result = solved(kind, request, progress)
     block = request.demography_block() or DemographyBlock()
     digest = hashlib.sha256(request.model_dump_json(exclude={"name"}).encode()).hexdigest()
-    since = arrivals_since(request) or result.provenance.foreign_born_since
-    notices = worded([*result.notices, *on_arrivals(request, since), *request.notes()])
+    own_since = arrivals_since(request)
+    since = own_since or result.provenance.foreign_born_since
+    notices = worded([*result.notices, *on_arrivals(request, own_since), *request.notes()])
     provenance = Provenance(
         version=__version__,
         sources=credits_of(request),

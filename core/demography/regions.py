@@ -85,7 +85,7 @@ def regional_grid(
             cure=f"Give {name!r} its ages up to {pension_age:g} at least.",
             params={"region": name, "last_age": int(last)},
         )
-    note = f"The ages of {name!r} end first, so all regions' open group starts at {last}."
+    note = Notice.of("region_ages_end_first", "regions", index, region=name, age=int(last))
     return grids[index], (note,)
 
 

@@ -34,12 +34,10 @@ def entries() -> dict[str, dict[str, Any]]:
     return {code: entry for file in catalogue("notices").values() for code, entry in file.items()}
 
 
-def worded(notices: Iterable[core.Notice | Notice | str]) -> list[Notice]:
+def worded(notices: Iterable[core.Notice | Notice]) -> list[Notice]:
     """Return each notice once, in words, with the most severe first."""
     found: dict[tuple[str, str], Notice] = {}
     for each in notices:
-        if isinstance(each, str):
-            each = core.Notice.of("data_note", text=each)
         notice = each if isinstance(each, Notice) else _worded(each)
         found.setdefault((notice.code, notice.text), notice)
     return sorted(found.values(), key=lambda notice: _SEVERITIES.index(notice.severity))

@@ -111,13 +111,20 @@ def _who_works(request: PopulationRequest) -> Iterator[str]:
         start, end = map(_series_in_words, ages)
         yield say("terms.who_works.ages", start=start, end=end)
     if request.retirement_shift is not None:
-        years = _series_in_words(to_path(request.retirement_shift))
-        yield say("terms.who_works.shift", years=years)
+        yield _shift_in_words(to_path(request.retirement_shift))
     streams = request.listed_streams() if isinstance(request, DatedRequest) else []
     if any(stream.weights for stream in streams):
         yield say("terms.who_works.own_rates")
     if request.integration or any(stream.integration for stream in streams):
         yield say("terms.who_works.integration")
+
+
+def _shift_in_words(shift: TimeSeries) -> str:
+    last = shift.values[-1] if isinstance(shift, Timeline) else shift
+    key = "terms.who_works.earlier" if last < 0 else "terms.who_works.later"
+    if isinstance(shift, Timeline) and len(set(shift.values)) > 1:
+        return say(f"{key}_by", years=abs(last), year=shift.years[-1])
+    return say(key, years=abs(last))
 
 
 def _series_in_words(path: TimeSeries) -> str:

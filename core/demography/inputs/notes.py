@@ -18,13 +18,13 @@ class ConstantExtrapolation:
     until: float
 
 
-Note: TypeAlias = str | Notice | ConstantExtrapolation
+Note: TypeAlias = Notice | ConstantExtrapolation
 Notes: TypeAlias = tuple[Note, ...]
 
 
-def merged(notes: Iterable[Note]) -> list[str | Notice]:
+def merged(notes: Iterable[Note]) -> list[Notice]:
     """Return each note once, and last one notice for each year in which some inputs end."""
-    lines: list[str | Notice] = []
+    lines: list[Notice] = []
     held: dict[tuple[float, float], list[str]] = {}
     for note in dict.fromkeys(notes):
         if isinstance(note, ConstantExtrapolation):

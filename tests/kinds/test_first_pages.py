@@ -22,6 +22,7 @@ REQUESTS = varied_requests()
 NUMBER = re.compile(r"(?<![\w.])(\d+(?:,\d{3})*(?:\.\d+)?)(%| percentage points?| [mbtr]+illion)?")
 SCALES = {" million": 1e6, " billion": 1e9, " trillion": 1e12}
 BEFORE_AN_AGE = re.compile(r"\b(ages?|aged|age of)( \d+( to|,| and| until|–))* ?$", re.IGNORECASE)
+OF_A_LIMIT = re.compile(r"\b(at least|at most|caps?|limits?|ceiling|floor|quota|would|could)\b")
 # Units and definitions, which are the same in every result.
 CONSTANTS = re.compile(r"1 January|per 1,000|per 100\b|ages 30 to 49|\b0 to 100|100 points")
 # Ranges in a result leave out their end, and a reader is told the last age or year that they hold.
@@ -107,9 +108,13 @@ def is_a_figure(number, figures):
         return True
     scale = 1 if unit is None else SCALES.get(unit, 0.01)
     gaps = np.array(figures.amounts) / scale - value
-    # A limit that is offered is rounded up or down in its third digit, so that it can be met.
-    third_digit = 10.0 ** (np.floor(np.log10(value)) - 2) if value else 0
-    if np.any(np.abs(gaps) <= max(rounding(digits), third_digit) * (1 + 1e-9)):
+    allowed = rounding(digits)
+    sentence = number.string[: number.start()].rpartition(". ")[2]
+    if value and OF_A_LIMIT.search(sentence + number.string[number.end() :].partition(". ")[0]):
+        # What is offered as enough is rounded to the safe side in its last or third digit.
+        last = 2 * allowed if "." in digits else 0
+        allowed = max(allowed, last, 10.0 ** (np.floor(np.log10(value)) - 2))
+    if np.any(np.abs(gaps) <= allowed * (1 + 1e-9)):
         return True
     # An age that no word announces, as in "from 20 until 65".
     return (
@@ -142,7 +147,8 @@ def first_page(run):
 PEOPLE = "people|persons?|immigrants?|arrivals?|admissions?|departures?|residents?|places"
 UNREADABLE = {
     "an underscore": r"_",
-    "a field's name": r"`|\b[a-z]{2,}\.[a-z]{2,}\b|\b(max|min) [a-z]+|\b(null|None(?! is| of)|nan)\b",
+    "a field's name": r"`|\b[a-z]{2,}\.[a-z]{2,}\b|\b(max|min) [a-z]+",
+    "a missing value": r"\b(null|None(?! is| of)|nan)\b",
     "a quoted token": r"['\"“‘](end|start|baseline)['\"”’]",
     "an unfilled template": r"[{}]",
     "a fraction of a person": rf"\d\.\d+ (net |gross |more )?({PEOPLE})\b(?! (per|for each))",
@@ -225,15 +231,15 @@ def test_most_wrong_numbers_would_be_found():
             else:
                 wrong = f"{float(f'{int(digits) * 4 / 3:.3g}'):,.0f}"
             caught.append(bool(unfounded(wrong + (number[2] or ""), figures)))
-    assert np.mean(caught) > 0.6
+    assert np.mean(caught) > 0.7
 
 
 @pytest.mark.parametrize(
     ("true", "planted"),
     [
-        ("331,000 a year", "334,000 a year"),
         ("330,000 a year", "340,000 a year"),
         ("58.9 million", "58.9 billion"),
+        ("331,000 a year", "332,000 a year"),
         ("a ratio of 0.92", "a ratio of 0.91"),
         ("92%", "9.2%"),
         ("until 2039", "until 2041"),

@@ -49,7 +49,7 @@ def count(value: float) -> str:
 
 def persons(value: float) -> str:
     """Round a number of people as `count` does, but never to a fraction of one."""
-    return count(round(value))
+    return count(round(value) if abs(value) < 100 else value)
 
 
 def whole(value: float) -> str:

@@ -1,1 +1,1 @@
-"""What a narrative is made of: sentences, charts and pyramids. It knows no kind."""
+"""What a first page is made of: sentences, charts and pyramids. It knows no kind."""

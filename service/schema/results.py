@@ -1,7 +1,7 @@
 """The shape of every result.
 
 A result is stored as JSON for good, without its absent tables and columns, and each later release
-reads it with its kind's model to tell its narrative. So a field that is optional, or that is added
+reads it with its kind's model to draw its charts. So a field that is optional, or that is added
 to a model once released, has a default. No field is renamed or removed, and no type is narrowed.
 """
 

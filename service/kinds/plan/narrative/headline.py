@@ -192,6 +192,10 @@ def _achieved(request: PlanRequest, result: PlanResult, peaks: Peaks, terms: Ter
         return say("plan.achieves.undefined")
     if words["ours"] == words["usual"]:
         return say("plan.achieves.same_peak", **words)
-    return say(
-        "plan.achieves.peak" if peaks.ours < peaks.usual else "plan.achieves.higher_peak", **words
+    if peaks.ours > peaks.usual:
+        return say("plan.achieves.higher_peak", **words)
+    # Where the peak is neither the aim nor capped, the plan is made for its limits.
+    is_asked = (
+        request.objective == "min_peak_dependency" or request.max_dependency_ratio is not None
     )
+    return say("plan.achieves.peak" if is_asked else "plan.achieves.lower_peak", **words)

@@ -22,6 +22,8 @@ __all__ = ["exhibits", "finding"]
 
 # A yearly inflow of this share of the population is beyond almost any country's experience.
 _UNHEARD_OF = 0.03
+# Nor has any country moved these so far in one reform.
+_MOST_YEARS_LATER, _MOST_EXTRA_WORK, _MOST_EXTRA_CHILDREN = 10, 0.5, 2
 _IMMIGRATION = ("immigrants", "immigrants_at_optimal_ages")
 
 
@@ -41,7 +43,8 @@ def finding(request: LeversRequest, result: LeversResult) -> Finding:
         ratios = dict(zip(table.year, table.dependency_ratio, strict=True))
         ways = list(_ways(terms, summary))
         too_many = [_inflow(terms, *each) for each in _inflows(summary, possible=False)]
-        otherwise = "no_feasible_way" if too_many else "no_way"
+        too_far = list(_other_ways(summary, possible=False))
+        otherwise = "no_realistic_way" if too_far else "no_feasible_way" if too_many else "no_way"
         key = "ways" if len(ways) > 1 else "one_way" if ways else otherwise
         headline = [
             say(
@@ -60,7 +63,8 @@ def finding(request: LeversRequest, result: LeversResult) -> Finding:
             [say("levers.unheard_of", ways=too_many, population=summary.starting_population)]
             if too_many
             else [],
-            list(_not_enough(result)) if ways or too_many else [],
+            [say("levers.on_paper", ways=too_far)] if too_far else [],
+            list(_not_enough(result)) if ways or too_many or too_far else [],
             list(_on_immigrants(request, summary, terms)),
         ]
     money = budget_finding(terms, result.tables.budget)
@@ -97,14 +101,21 @@ def _inflow(terms: Terms, lever: str, extra: float) -> str:
 def _ways(terms: Terms, summary: LeversSummary) -> Iterator[str]:
     """Name each lever that is enough, with a figure that is rounded up so that it still is."""
     yield from (_inflow(terms, *each) for each in _inflows(summary, possible=True))
+    yield from _other_ways(summary, possible=True)
+
+
+def _other_ways(summary: LeversSummary, *, possible: bool) -> Iterator[str]:
+    """Name the levers besides immigration that a country could pull so far, or that none could."""
     later = summary.extra_retirement_shift
-    if (years := summary.extra_pension_age if later is None else later) is not None:
-        yield say("levers.way.retirement", amount=rounded_up(years, 2))
     # Fewer children lower the ratio for twenty years, and raise it for the next fifty.
-    if (children := summary.extra_total_fertility or 0.0) > 0:
-        yield say("levers.way.total_fertility", amount=rounded_up(children, 2))
-    if summary.extra_participation is not None:
-        yield say("levers.way.participation", amount=rounded_up(summary.extra_participation, 2))
+    children = max(summary.extra_total_fertility or 0.0, 0.0) or None
+    for lever, amount, most in (
+        ("retirement", summary.extra_pension_age if later is None else later, _MOST_YEARS_LATER),
+        ("total_fertility", children, _MOST_EXTRA_CHILDREN),
+        ("participation", summary.extra_participation, _MOST_EXTRA_WORK),
+    ):
+        if amount is not None and (amount <= most) == possible:
+            yield say(f"levers.way.{lever}", amount=rounded_up(amount, 2))
 
 
 def _not_enough(result: LeversResult) -> Iterator[str]:

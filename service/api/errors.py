@@ -191,8 +191,13 @@ async def _answer(request: Request, error: Exception) -> Response:
             ]
             return await _answer(request, RequestError(faults))
         case KeyReusedError():
-            fault = FieldProblem.of(error)
-            body = problem(422, "idempotency-key-reused", str(error), [fault])
+            reused = InputError(
+                "This Idempotency-Key was used with another request.",
+                "Idempotency-Key",
+                code="idempotency_key_reused",
+                cure="Send the same request again, or choose a new key.",
+            )
+            body = problem(422, "idempotency-key-reused", str(reused), [FieldProblem.of(reused)])
         case HTTPException():
             wrong_method = error.status_code == 405
             headers = {"Allow": _allowed_methods(request)} if wrong_method else error.headers

@@ -3,7 +3,6 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from demopt.core.errors import InputError
 from demopt.service.store.records import Idempotency, Outcome, Status
 from demopt.service.store.tables import scenarios
 
@@ -13,19 +12,14 @@ __all__ = ["OPEN", "KeyReusedError", "cancelled_columns", "check_repeat", "finis
 OPEN = scenarios.c.status.not_in([status.value for status in Status if status.is_final])
 
 
-class KeyReusedError(InputError):
+class KeyReusedError(Exception):
     """An idempotency key came again with another request."""
 
 
 def check_repeat(idempotency: Idempotency, earlier_hash: str | None) -> None:
     """Raise unless a key that was used before came with the same request."""
     if earlier_hash != idempotency.request_hash:
-        raise KeyReusedError(
-            "This Idempotency-Key was used with another request.",
-            "Idempotency-Key",
-            code="idempotency_key_reused",
-            cure="Send the same request again, or choose a new key.",
-        )
+        raise KeyReusedError
 
 
 def finished_columns(outcome: Outcome) -> dict[str, Any]:

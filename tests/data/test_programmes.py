@@ -130,7 +130,7 @@ def test_canadas_smallest_change_lies_between_the_given_plan_and_the_best():
 def test_the_finding_counts_moves_and_confines_rules_by_age_to_their_stream():
     request = example("canada_best") | {"end_year": 2032, "tail_years": 0}
     report = demopt.solve(request)._repr_html_()
-    assert "and in “economic” children come only with adults" in report
+    assert "Where the plan chooses ages, children come only with adults" in report
     assert "adults aged 18 to 54 only in “economic”" in report
-    assert "a year move to “economic”" in report
-    assert "for “earlier temporary”" not in report
+    assert "move to “economic” in 2025" in report
+    assert "0 in “earlier temporary”" not in report

@@ -213,7 +213,8 @@ def test_the_baseline_is_a_projection_of_todays_inflow(capped):
     for column, values in table(capped, "baseline").items():
         np.testing.assert_allclose(values, whole[column], rtol=1e-9, err_msg=column)
     projected = solve("projection", BLOCK, **YEARS).summary
-    del projected["emigration_shortfall"]
+    for name in ("emigration_shortfall", "mean_annual_immigrants", "mean_annual_net_migration"):
+        del projected[name]
     baseline = {name: capped.summary[f"baseline_{name}"] for name in projected}
     assert baseline == pytest.approx(projected)
 

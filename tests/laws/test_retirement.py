@@ -1,6 +1,7 @@
 """There is one reform of the pension age, and it gives one answer however it is asked."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -147,7 +148,7 @@ def test_the_lever_is_replayed_as_a_shift_and_named_once(country, feature, budge
         assert rows["budget_balance"][row] == pytest.approx(balances(replay)[-1])
     assert any("weights" in line for line in result.warnings) == ("weights" in request)
     text, _ = told(question, result.model_dump(mode="json"))
-    assert text.partition("alone would hold it")[2].count("years later") == 1
+    assert len(re.findall(r"retiring [\d.]+ years? later", text)) == 1
     assert text.count("for retiring later") == 1
     assert "pension age" not in text
 

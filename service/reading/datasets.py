@@ -8,9 +8,9 @@ from pydantic import BaseModel, Field, model_validator
 from pydantic_core import from_json
 
 from demopt.core.errors import InputError
-from demopt.service.reading.dimensions import goes_by
 from demopt.service.reading.hints import MOST_CHOICES, WARNING, Hints, listed
-from demopt.service.reading.parsed_cells import same_country
+from demopt.service.reading.read.dimensions import goes_by
+from demopt.service.reading.read.parsed_cells import same_country
 from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.notices import Notice

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from demopt.core.errors import InputError
-from demopt.service.reading.breakdowns import build_all
-from demopt.service.reading.checks import check_phrases
-from demopt.service.reading.comparison import compare
+from demopt.service.reading.check.checks import check_phrases
+from demopt.service.reading.check.comparison import compare
+from demopt.service.reading.check.offers import with_working_choices
+from demopt.service.reading.decode.unpacking import DAMAGE, open_sheets
+from demopt.service.reading.guess.title_country import title_country
+from demopt.service.reading.guess.vocabulary import plain
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
@@ -18,15 +21,12 @@ from demopt.service.reading.hints import (
     TooLargeError,
 )
 from demopt.service.reading.notes import Notes, naming
-from demopt.service.reading.observations import observe
-from demopt.service.reading.offers import with_working_choices
-from demopt.service.reading.parsed_cells import ParsedCells
-from demopt.service.reading.places import places_of
+from demopt.service.reading.read.breakdowns import build_all
+from demopt.service.reading.read.observations import observe
+from demopt.service.reading.read.parsed_cells import ParsedCells
+from demopt.service.reading.read.places import places_of
+from demopt.service.reading.read.selection import select
 from demopt.service.reading.refusal import RefusedError, watched
-from demopt.service.reading.selection import select
-from demopt.service.reading.title_country import title_country
-from demopt.service.reading.unpacking import DAMAGE, open_sheets
-from demopt.service.reading.vocabulary import plain
 from demopt.service.schema.notices import Notice
 
 __all__ = ["Reading", "check_hints", "read_file"]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, Field
 
+from demopt.service.reading.decode.sheets import Row, Sheet, text_of
 from demopt.service.reading.hints import MOST_CHOICES, ChoiceError, FileError
-from demopt.service.reading.sheets import Row, Sheet, text_of
 
 __all__ = ["Preview", "Refusal", "RefusedError", "SheetTop", "watched"]
 

@@ -11,8 +11,8 @@ from demopt.core.demography.schedules import Measure, single_ages
 from demopt.core.errors import InputError, suggestion, within
 from demopt.core.notices import Notice
 from demopt.service.reading.datasets import Dataset, FindDataset
-from demopt.service.reading.dimensions import goes_by
 from demopt.service.reading.hints import listed
+from demopt.service.reading.read.dimensions import goes_by
 from demopt.service.resolution.by_year import by_year
 from demopt.service.resolution.conversions import as_rates_by_sex
 from demopt.service.resolution.from_datasets import (

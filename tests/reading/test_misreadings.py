@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from demopt.service.reading.guess.labels import age_of
 from demopt.service.reading.hints import FileError
-from demopt.service.reading.labels import age_of
 from tests.reading.tables import BOTH, GROUPS, MEN, WOMEN, assert_people, dataset, rows, warnings
 
 BY_SEX = "Age,Females,Males\n" + rows("{a},{f},{m}")

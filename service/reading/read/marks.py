@@ -2,12 +2,12 @@
 
 from itertools import pairwise
 
+from demopt.service.reading.decode.numbers import decimal_mark, is_open_to_doubt, number_of
+from demopt.service.reading.decode.sheets import text_of
 from demopt.service.reading.hints import ChoiceError, Hints
 from demopt.service.reading.notes import Notes
-from demopt.service.reading.numbers import decimal_mark, is_open_to_doubt, number_of
-from demopt.service.reading.parts import RATES, Part
-from demopt.service.reading.series import FACTORS, LIFE_TABLE
-from demopt.service.reading.sheets import text_of
+from demopt.service.reading.read.parts import RATES, Part
+from demopt.service.reading.read.series import FACTORS, LIFE_TABLE
 
 __all__ = ["choose_mark"]
 

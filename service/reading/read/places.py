@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+from demopt.service.reading.decode.sheets import Row, Sheet, text_of
 from demopt.service.reading.hints import MOST_COLUMNS, MOST_ROWS, FileError, Hints
-from demopt.service.reading.sheets import Row, Sheet, text_of
 
 __all__ = ["Places", "cropped", "places_of"]
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from demopt.service.reading.decode.numbers import number_of
+from demopt.service.reading.guess.labels import TOTAL, month_in, period_in, unit_of
+from demopt.service.reading.guess.vocabulary import has
 from demopt.service.reading.hints import UNITS, Hints
-from demopt.service.reading.labels import TOTAL, month_in, period_in, unit_of
-from demopt.service.reading.marks import choose_mark
 from demopt.service.reading.notes import Notes
-from demopt.service.reading.numbers import number_of
-from demopt.service.reading.parts import RATES, STOCKS, Part
-from demopt.service.reading.series import Series
-from demopt.service.reading.vocabulary import has
+from demopt.service.reading.read.marks import choose_mark
+from demopt.service.reading.read.parts import RATES, STOCKS, Part
+from demopt.service.reading.read.series import Series
 
 __all__ = ["check_flows_left_out", "check_phrases", "check_sexes"]
 

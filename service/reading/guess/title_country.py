@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from demopt.service.countries.catalogue import country_named
-from demopt.service.reading.vocabulary import has
+from demopt.service.reading.guess.vocabulary import has
 
 __all__ = ["title_country"]
 

@@ -10,14 +10,14 @@ import numpy as np
 from demopt.core.demography import conversion
 from demopt.core.demography.schedules import AgeGroups
 from demopt.core.errors import InputError
-from demopt.service.reading.checks import check_sexes
+from demopt.service.reading.check.checks import check_sexes
+from demopt.service.reading.guess.labels import Period, month_in
 from demopt.service.reading.hints import FileError, Hints
-from demopt.service.reading.labels import Period, month_in
-from demopt.service.reading.marks import choose_mark
 from demopt.service.reading.notes import Notes
-from demopt.service.reading.parts import STOCKS, Key, Part
-from demopt.service.reading.series import GapError, Series, read_series
-from demopt.service.reading.writing import written
+from demopt.service.reading.read.marks import choose_mark
+from demopt.service.reading.read.parts import STOCKS, Key, Part
+from demopt.service.reading.read.series import GapError, Series, read_series
+from demopt.service.reading.read.writing import written
 
 __all__ = ["build_block"]
 

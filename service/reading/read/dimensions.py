@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from demopt.service.reading.guess.labels import spellings
+from demopt.service.reading.guess.vocabulary import plain
 from demopt.service.reading.hints import ChoiceError, FileError, listed
-from demopt.service.reading.labels import spellings
 from demopt.service.reading.notes import Notes, naming
-from demopt.service.reading.parts import Part, labels_of, totals_among
-from demopt.service.reading.vocabulary import plain
+from demopt.service.reading.read.parts import Part, labels_of, totals_among
 
 __all__ = ["goes_by", "in_total", "where"]
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
-from demopt.service.reading.labels import OPEN, Age
+from demopt.service.reading.guess.labels import OPEN, Age
 
 __all__ = ["Span", "cover", "spans_of"]
 

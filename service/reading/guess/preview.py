@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from demopt.service.reading.layout import Layout
+from demopt.service.reading.decode.sheets import Sheet, letters
+from demopt.service.reading.guess.layout import Layout
 from demopt.service.reading.refusal import Preview
-from demopt.service.reading.sheets import Sheet, letters
 
 __all__ = ["first_rows", "understood"]
 

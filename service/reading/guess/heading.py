@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from demopt.service.reading.age_axis import AgeAxis, age_in_header, names_ages
-from demopt.service.reading.labels import (
+from demopt.service.reading.guess.age_axis import AgeAxis, age_in_header, names_ages
+from demopt.service.reading.guess.labels import (
     Age,
     Period,
     age_of,
@@ -17,7 +17,7 @@ from demopt.service.reading.labels import (
     sex_of,
     unit_of,
 )
-from demopt.service.reading.vocabulary import has, plain, without
+from demopt.service.reading.guess.vocabulary import has, plain, without
 
 __all__ = [
     "Facts",

@@ -14,7 +14,7 @@ _BROKEN_WORD = re.compile(r"(?<=[^\W\d])(?:-\s*|\xad)(?=[a-zäöü])", re.IGNORE
 
 @cache
 def _sections() -> dict[str, dict[str, dict[str, list[str]]]]:
-    file = files("demopt.service.reading") / "vocabulary.toml"
+    file = files("demopt.service.reading.guess") / "vocabulary.toml"
     return tomllib.loads(file.read_text(encoding="utf-8"))
 
 

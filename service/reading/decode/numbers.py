@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from demopt.service.reading.sheets import Cell
+from demopt.service.reading.decode.sheets import Cell
 
 __all__ = [
     "decimal_mark",

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from demopt.service.reading.decode.numbers import is_missing, looks_numeric
+from demopt.service.reading.decode.sheets import letters
+from demopt.service.reading.guess.labels import Age, age_of, period_of
+from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import NoTableError
-from demopt.service.reading.labels import Age, age_of, period_of
-from demopt.service.reading.numbers import is_missing, looks_numeric
-from demopt.service.reading.places import Places
-from demopt.service.reading.sheets import letters
-from demopt.service.reading.vocabulary import has, plain, without
+from demopt.service.reading.read.places import Places
 
 __all__ = ["AgeAxis", "age_in_header", "find_ages", "given_ages", "names_ages"]
 

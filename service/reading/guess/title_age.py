@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from demopt.service.reading.age_axis import names_ages
-from demopt.service.reading.labels import age_of, period_of
-from demopt.service.reading.numbers import looks_numeric
-from demopt.service.reading.sheets import Row, Sheet, text_of
-from demopt.service.reading.vocabulary import has
+from demopt.service.reading.decode.numbers import looks_numeric
+from demopt.service.reading.decode.sheets import Row, Sheet, text_of
+from demopt.service.reading.guess.age_axis import names_ages
+from demopt.service.reading.guess.labels import age_of, period_of
+from demopt.service.reading.guess.vocabulary import has
 
 __all__ = ["with_age_column"]
 

@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from itertools import compress
 
-from demopt.service.reading.age_axis import (
+from demopt.service.reading.decode.numbers import is_missing, looks_numeric
+from demopt.service.reading.decode.sheets import Sheet, letters
+from demopt.service.reading.guess.age_axis import (
     AgeAxis,
     age_in_header,
     find_ages,
     given_ages,
     names_ages,
 )
-from demopt.service.reading.heading import (
+from demopt.service.reading.guess.heading import (
     Facts,
     Figures,
     facts_in,
@@ -21,12 +23,17 @@ from demopt.service.reading.heading import (
     split_head,
     title_facts,
 )
+from demopt.service.reading.guess.labels import (
+    TOTAL,
+    age_of,
+    period_in,
+    period_of,
+    sex_of,
+    spellings,
+)
+from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import FileError, Hints, NoTableError
-from demopt.service.reading.labels import TOTAL, age_of, period_in, period_of, sex_of, spellings
-from demopt.service.reading.numbers import is_missing, looks_numeric
-from demopt.service.reading.places import places_of
-from demopt.service.reading.sheets import Sheet, letters
-from demopt.service.reading.vocabulary import has, plain, without
+from demopt.service.reading.read.places import places_of
 
 __all__ = ["Layout", "find_layout"]
 

@@ -8,11 +8,11 @@ from demopt.core.arrays import Array
 from demopt.core.demography.inputs.plausibility import check_schedule
 from demopt.core.demography.schedules import AgeGroups, Measure, single_ages
 from demopt.core.errors import InputError
+from demopt.service.reading.guess.labels import Period
 from demopt.service.reading.hints import ChoiceError, FileError
-from demopt.service.reading.labels import Period
 from demopt.service.reading.notes import Notes
-from demopt.service.reading.parts import SHARES, STOCKS
-from demopt.service.reading.series import Series
+from demopt.service.reading.read.parts import SHARES, STOCKS
+from demopt.service.reading.read.series import Series
 
 __all__ = ["written"]
 

@@ -13,8 +13,9 @@ from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from demopt.service.reading.cubes import PC_AXIS, json_stat_sheets, pc_axis_sheet
-from demopt.service.reading.delimited import delimited_sheet
+from demopt.service.reading.decode.cubes import PC_AXIS, json_stat_sheets, pc_axis_sheet
+from demopt.service.reading.decode.delimited import delimited_sheet
+from demopt.service.reading.decode.sheets import Cell, Row, Sheet
 from demopt.service.reading.hints import (
     MOST_COLUMNS,
     MOST_SHEETS,
@@ -24,7 +25,6 @@ from demopt.service.reading.hints import (
     NoTableError,
     TooLargeError,
 )
-from demopt.service.reading.sheets import Cell, Row, Sheet
 
 __all__ = ["DAMAGE", "open_sheets"]
 

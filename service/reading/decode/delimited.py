@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from demopt.service.reading.decode.sheets import Row, Sheet
 from demopt.service.reading.hints import FileError
-from demopt.service.reading.sheets import Row, Sheet
 
 __all__ = ["delimited_sheet"]
 

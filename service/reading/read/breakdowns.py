@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from demopt.core.errors import InputError
-from demopt.service.reading.blocks import build_block
-from demopt.service.reading.checks import check_flows_left_out
-from demopt.service.reading.dimensions import goes_by, in_total
+from demopt.service.reading.check.checks import check_flows_left_out
+from demopt.service.reading.guess.labels import period_of, sex_of
+from demopt.service.reading.guess.vocabulary import has
 from demopt.service.reading.hints import ChoiceError, FileError, Hints
-from demopt.service.reading.labels import period_of, sex_of
 from demopt.service.reading.notes import Notes, naming
-from demopt.service.reading.parts import RATES, Part, labels_of, one_series_each, totals_among
-from demopt.service.reading.vocabulary import has
+from demopt.service.reading.read.blocks import build_block
+from demopt.service.reading.read.dimensions import goes_by, in_total
+from demopt.service.reading.read.parts import RATES, Part, labels_of, one_series_each, totals_among
 
 __all__ = ["build_all"]
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from demopt.service.reading.guess.labels import Period, spellings, unit_of
+from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import ChoiceError
-from demopt.service.reading.labels import Period, spellings, unit_of
 from demopt.service.reading.notes import Notes, naming
-from demopt.service.reading.parsed_cells import Context, Observation
-from demopt.service.reading.vocabulary import has, plain, without
+from demopt.service.reading.read.parsed_cells import Context, Observation
 
 __all__ = [
     "RATES",

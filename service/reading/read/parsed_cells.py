@@ -5,13 +5,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from demopt.service.countries.catalogue import country_named
-from demopt.service.reading.heading import Facts, Figures
-from demopt.service.reading.labels import Age
-from demopt.service.reading.layout import Layout
+from demopt.service.reading.decode.sheets import Cell, Sheet
+from demopt.service.reading.guess.heading import Facts, Figures
+from demopt.service.reading.guess.labels import Age
+from demopt.service.reading.guess.layout import Layout
+from demopt.service.reading.guess.vocabulary import plain
 from demopt.service.reading.notes import Notes
 from demopt.service.reading.refusal import Preview, SheetTop
-from demopt.service.reading.sheets import Cell, Sheet
-from demopt.service.reading.vocabulary import plain
 
 __all__ = ["Context", "Observation", "ParsedCells", "country_code", "same_country"]
 

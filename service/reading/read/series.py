@@ -8,13 +8,13 @@ from math import inf
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.service.reading.decode.numbers import is_missing, number_of
+from demopt.service.reading.decode.sheets import text_of
+from demopt.service.reading.guess.labels import NEWBORN, TOTAL, Age
 from demopt.service.reading.hints import FileError, Hints, listed
-from demopt.service.reading.labels import NEWBORN, TOTAL, Age
 from demopt.service.reading.notes import Notes
-from demopt.service.reading.numbers import is_missing, number_of
-from demopt.service.reading.parts import RATES, SHARES, Part, labels_of
-from demopt.service.reading.sheets import text_of
-from demopt.service.reading.spans import Span, cover, spans_of
+from demopt.service.reading.read.parts import RATES, SHARES, Part, labels_of
+from demopt.service.reading.read.spans import Span, cover, spans_of
 
 __all__ = ["FACTORS", "LIFE_TABLE", "GapError", "Series", "read_series"]
 

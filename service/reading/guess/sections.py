@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from demopt.service.reading.heading import Facts, facts_in, statement
-from demopt.service.reading.layout import Layout
-from demopt.service.reading.vocabulary import has, without
+from demopt.service.reading.guess.heading import Facts, facts_in, statement
+from demopt.service.reading.guess.layout import Layout
+from demopt.service.reading.guess.vocabulary import has, without
 
 __all__ = ["UNSTATED", "Sections"]
 

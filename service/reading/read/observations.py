@@ -6,15 +6,10 @@ from itertools import chain, islice
 from operator import itemgetter
 
 from demopt.service.reading import hints as limits
-from demopt.service.reading.heading import Facts, facts_in, statement
-from demopt.service.reading.hints import (
-    ALL_COUNTRIES,
-    FileError,
-    Hints,
-    NoTableError,
-    TooLargeError,
-)
-from demopt.service.reading.labels import (
+from demopt.service.reading.decode.numbers import is_rule, looks_numeric
+from demopt.service.reading.decode.sheets import Cell, Row, Sheet, text_of
+from demopt.service.reading.guess.heading import Facts, facts_in, statement
+from demopt.service.reading.guess.labels import (
     NEWBORN,
     NO_AGE,
     TOTAL,
@@ -27,16 +22,21 @@ from demopt.service.reading.labels import (
     spellings,
     unit_of,
 )
-from demopt.service.reading.layout import Layout, find_layout
+from demopt.service.reading.guess.layout import Layout, find_layout
+from demopt.service.reading.guess.preview import first_rows, understood
+from demopt.service.reading.guess.sections import Sections
+from demopt.service.reading.guess.title_age import with_age_column
+from demopt.service.reading.guess.vocabulary import has, plain
+from demopt.service.reading.hints import (
+    ALL_COUNTRIES,
+    FileError,
+    Hints,
+    NoTableError,
+    TooLargeError,
+)
 from demopt.service.reading.notes import naming
-from demopt.service.reading.numbers import is_rule, looks_numeric
-from demopt.service.reading.parsed_cells import Context, Observation, ParsedCells, same_country
-from demopt.service.reading.places import cropped, places_of
-from demopt.service.reading.preview import first_rows, understood
-from demopt.service.reading.sections import Sections
-from demopt.service.reading.sheets import Cell, Row, Sheet, text_of
-from demopt.service.reading.title_age import with_age_column
-from demopt.service.reading.vocabulary import has, plain
+from demopt.service.reading.read.parsed_cells import Context, Observation, ParsedCells, same_country
+from demopt.service.reading.read.places import cropped, places_of
 
 __all__ = ["observe"]
 

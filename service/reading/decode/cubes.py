@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import prod
 from typing import Any
 
+from demopt.service.reading.decode.sheets import Cell, Row, Sheet
+from demopt.service.reading.guess.labels import month_in, period_in
 from demopt.service.reading.hints import MOST_ROWS, FileError, NoTableError, TooLargeError
-from demopt.service.reading.labels import month_in, period_in
-from demopt.service.reading.sheets import Cell, Row, Sheet
 
 __all__ = ["PC_AXIS", "json_stat_sheets", "pc_axis_sheet"]
 

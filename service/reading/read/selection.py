@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from demopt.service.reading.dimensions import goes_by, where
+from demopt.service.reading.decode.numbers import is_missing
+from demopt.service.reading.guess.labels import TOTAL, Period, period_of, sex_of
+from demopt.service.reading.guess.sections import UNSTATED
+from demopt.service.reading.guess.vocabulary import has, plain
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
@@ -12,13 +15,10 @@ from demopt.service.reading.hints import (
     Hints,
     listed,
 )
-from demopt.service.reading.labels import TOTAL, Period, period_of, sex_of
 from demopt.service.reading.notes import Notes, naming
-from demopt.service.reading.numbers import is_missing
-from demopt.service.reading.parsed_cells import ParsedCells, country_code, same_country
-from demopt.service.reading.parts import RATES, SHARES, Part, is_share, labels_of
-from demopt.service.reading.sections import UNSTATED
-from demopt.service.reading.vocabulary import has, plain
+from demopt.service.reading.read.dimensions import goes_by, where
+from demopt.service.reading.read.parsed_cells import ParsedCells, country_code, same_country
+from demopt.service.reading.read.parts import RATES, SHARES, Part, is_share, labels_of
 
 __all__ = ["select"]
 

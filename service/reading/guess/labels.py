@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from demopt.core.demography.schedules import OLDEST_AGE
-from demopt.service.reading.vocabulary import first_of, has, pattern, plain
+from demopt.service.reading.guess.vocabulary import first_of, has, pattern, plain
 
 __all__ = [
     "NEWBORN",

@@ -1,0 +1,1 @@
+"""Step 1: turn a file's bytes into sheets of cells."""

@@ -1,0 +1,1 @@
+"""Step 2: guess a sheet's layout from its words and its shape."""

@@ -13,7 +13,7 @@ from demopt.service.reading.hints import FileError, Hints
 from demopt.service.reporting.templates import catalogue
 
 SERVICE = Path(__file__).parents[2] / "service"
-SOURCES = [*(SERVICE / "reading").glob("*.py"), SERVICE / "jobs" / "readers.py"]
+SOURCES = [*(SERVICE / "reading").rglob("*.py"), SERVICE / "jobs" / "readers.py"]
 ERRORS = {code for file in catalogue("errors").values() for code in file}
 FOR_PROGRAMS = re.compile(r"\w=|\{hint\}|GET /|DEMOPT_|form field")
 

@@ -77,6 +77,7 @@ class Hints:
     where: Mapping[str, str] = field(default_factory=dict)
     unit: str | None = None
     decimal: str | None = None
+    encoding: str | None = None
     by: str | None = None
     cells: str | None = None
     ages: str | None = None

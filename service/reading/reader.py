@@ -131,7 +131,7 @@ def _build(parsed: ParsedCells, hints: Hints) -> Reading:
 
 def _observe_sheets(file: IO[bytes], hints: Hints, parsed: ParsedCells, *, guess: bool) -> None:
     names, without_table = [], {}
-    for sheet in open_sheets(file):
+    for sheet in open_sheets(file, hints.encoding):
         names.append(sheet.name)
         if hints.sheet is None or not sheet.name or plain(sheet.name) == plain(hints.sheet):
             parsed.notes.add("file_format", format=sheet.format)

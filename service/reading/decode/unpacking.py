@@ -74,7 +74,7 @@ def _unpacks_past(limit: int) -> TooLargeError:
     )
 
 
-def open_sheets(file: IO[bytes]) -> Iterator[Sheet]:
+def open_sheets(file: IO[bytes], encoding: str | None = None) -> Iterator[Sheet]:
     """Yield the sheets of a seekable file. Each is to be read before the next is taken."""
     for count, sheet in enumerate(_sheets(file, "", 0, [MOST_UNPACKED_BYTES])):
         if count == MOST_SHEETS:

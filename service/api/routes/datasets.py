@@ -77,7 +77,7 @@ def _hint(description: str, choices: tuple[str, ...] = ()) -> Any:
 def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity) -> APIRouter:
     router = APIRouter(prefix="/v1/datasets", tags=["datasets"], responses=problems(422, 503))
     readers = CapacityLimiter(_READERS)
-    hints = "measure", "country", "year", "sex", "sheet", "unit", "decimal", "name"
+    hints = "measure", "country", "year", "sex", "sheet", "unit", "decimal", "encoding", "name"
 
     @router.post(
         "",

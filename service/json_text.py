@@ -1,11 +1,14 @@
 """Read JSON as people and their tools really save it."""
 
+import io
 import json
 import re
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 from demopt.core.errors import InputError
+from demopt.service.charsets import WESTERN, likeliest_encoding
 from demopt.service.problems import MalformedJsonError, RequestError
 
 __all__ = ["DEEPEST_NESTING", "read_json"]
@@ -52,12 +55,9 @@ def read_json(data: bytes, deepest: int = DEEPEST_NESTING, longest: int | None =
 
 
 def _decode(data: bytes) -> str:
-    encoding = json.detect_encoding(data)
-    for candidate in (encoding, "cp1252") if encoding == "utf-8" else (encoding,):
-        try:
-            return data.decode(candidate)
-        except UnicodeDecodeError:
-            continue
+    if encoding := likeliest_encoding(io.BytesIO(data), WESTERN):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding).removeprefix("\N{BYTE ORDER MARK}")
     raise _malformed("The request is not text.", "Send JSON, encoded as UTF-8.")
 
 

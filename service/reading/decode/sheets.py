@@ -22,6 +22,8 @@ class Sheet:
         What a format says of the table outside its rows.
     aside
         Lines of text that were cut off the table, and may still be about it.
+    encoding
+        That of a text file, as the hint takes it; else empty.
     separator
         Between the cells of a text file.
     packed_columns
@@ -35,6 +37,7 @@ class Sheet:
     name: str = ""
     title: tuple[str, ...] = ()
     aside: tuple[str, ...] = ()
+    encoding: str = ""
     separator: str = ""
     packed_columns: int = 0
     pass_over: Callable[[Row], None] = lambda cells: None

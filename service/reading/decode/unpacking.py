@@ -3,10 +3,11 @@
 import codecs
 import gzip
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import PurePosixPath
 from typing import IO, Any
@@ -15,6 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from demopt.service.reading.decode.cubes import PC_AXIS, json_stat_sheets, pc_axis_sheet
 from demopt.service.reading.decode.delimited import delimited_sheet
+from demopt.service.reading.decode.encodings import codec_of, encoding_of, title_of, wrong_encoding
 from demopt.service.reading.decode.sheets import Cell, Row, Sheet
 from demopt.service.reading.hints import (
     MOST_COLUMNS,
@@ -29,22 +31,13 @@ from demopt.service.reading.hints import (
 __all__ = ["DAMAGE", "open_sheets"]
 
 DAMAGE = (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, CalamineError, UnicodeError)
-"""What reading a damaged archive, workbook or text raises."""
+"""What reading a damaged archive or workbook raises."""
 
 _GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
-_HEAD_BYTES, _DEEPEST = 2**18, 3
-# Nothing marks these encodings, but a table by age has a word for it.
-_EAST_ASIAN = (("cp949", "CP949", r"연령|나이|\d세"), ("cp932", "Shift JIS", r"年齢|\d歳"))
+_HEAD_BYTES, _DEEPEST, _MOST_NULS = 2**18, 3, 10
+_MARK = "\N{BYTE ORDER MARK}"
 _FORMATS = "Send CSV, TSV, XLSX, XLS, ODS, PC-Axis or JSON-stat."
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("windows", _as_windows)
 
 
 class _Counted(io.RawIOBase):
@@ -76,7 +69,8 @@ def _unpacks_past(limit: int) -> TooLargeError:
 
 def open_sheets(file: IO[bytes], encoding: str | None = None) -> Iterator[Sheet]:
     """Yield the sheets of a seekable file. Each is to be read before the next is taken."""
-    for count, sheet in enumerate(_sheets(file, "", 0, [MOST_UNPACKED_BYTES])):
+    codec = codec_of(encoding) if encoding else None
+    for count, sheet in enumerate(_sheets(file, "", 0, [MOST_UNPACKED_BYTES], codec)):
         if count == MOST_SHEETS:
             raise TooLargeError(
                 f"The file has over {MOST_SHEETS} sheets.",
@@ -87,10 +81,12 @@ def open_sheets(file: IO[bytes], encoding: str | None = None) -> Iterator[Sheet]
         yield sheet
 
 
-def _sheets(file: IO[bytes], name: str, depth: int, budget: list[int]) -> Iterator[Sheet]:
+def _sheets(
+    file: IO[bytes], name: str, depth: int, budget: list[int], codec: str | None
+) -> Iterator[Sheet]:
     head = file.read(_HEAD_BYTES)
     if not head.startswith((_GZIP, _ZIP, _OLD_OFFICE)):
-        yield from _text(head, io.BufferedReader(_Counted(head, file, budget), 2**20), name)
+        yield from _text(head, file, name, budget, codec)
         return
     if depth == _DEEPEST:
         raise FileError(
@@ -100,14 +96,14 @@ def _sheets(file: IO[bytes], name: str, depth: int, budget: list[int]) -> Iterat
         )
     file.seek(0)
     if head.startswith(_GZIP):
-        yield from _sheets(gzip.GzipFile(fileobj=file), name, depth + 1, budget)  # type: ignore[arg-type]
+        yield from _sheets(gzip.GzipFile(fileobj=file), name, depth + 1, budget, codec)  # type: ignore[arg-type]
         return
     # Archives and workbooks are read from their end, which a packed stream reaches slowly.
     whole = io.BytesIO(_all_of(file)) if depth else file
     if head.startswith(_OLD_OFFICE):
         yield from _workbook(whole, name)
     else:
-        yield from _archive(whole, name, depth, budget)
+        yield from _archive(whole, name, depth, budget, codec)
 
 
 def _all_of(file: IO[bytes]) -> bytes:
@@ -116,7 +112,9 @@ def _all_of(file: IO[bytes]) -> bytes:
     return data
 
 
-def _archive(file: IO[bytes], name: str, depth: int, budget: list[int]) -> Iterator[Sheet]:
+def _archive(
+    file: IO[bytes], name: str, depth: int, budget: list[int], codec: str | None
+) -> Iterator[Sheet]:
     try:
         archive = zipfile.ZipFile(file)
     except (NotImplementedError, OSError, ValueError) as error:
@@ -144,7 +142,8 @@ def _archive(file: IO[bytes], name: str, depth: int, budget: list[int]) -> Itera
                 params={"reason": str(error)},
             ) from None
         try:
-            yield from _sheets(opened, member.filename * (len(members) > 1), depth + 1, budget)
+            own_name = member.filename if len(members) > 1 else ""
+            yield from _sheets(opened, own_name, depth + 1, budget, codec)
         except NoTableError:
             if len(members) == 1:
                 raise
@@ -180,34 +179,66 @@ def _cell(value: object) -> Cell:
     return value.isoformat()[:10] if isinstance(value, date) else str(value)
 
 
-def _encoding(head: bytes) -> tuple[str, str]:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32", "UTF-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16", "UTF-16"
-    for codec, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high.count(0) > 0.7 * len(high):
-            return codec, "UTF-16"
+def _text(
+    head: bytes, file: IO[bytes], name: str, budget: list[int], given: str | None
+) -> Iterator[Sheet]:
+    codec = given or encoding_of(file, head, budget[0])
+    with _decoding(codec):
+        decoder = codecs.getincrementaldecoder(codec)("strict" if given else "ignore")
+        start = decoder.decode(head).removeprefix(_MARK).lstrip()
+    if given and start.count("\0") > _MOST_NULS:
+        raise wrong_encoding(title_of(codec))
+    _check_text(start)
+    text = io.TextIOWrapper(io.BufferedReader(_Counted(head, file, budget), 2**20), codec)
+    with _decoding(codec):
+        if start[0] == "{":
+            sheets = list(json_stat_sheets(_whole(text), name))
+        elif len(PC_AXIS.findall(start)) > 1:
+            sheets = [pc_axis_sheet(_whole(text), name)]
+        elif len(head) == _HEAD_BYTES and "\n" not in start and "\r" not in start:
+            raise TooLargeError(
+                f"The first line is over {_HEAD_BYTES:,} bytes long.",
+                code="file_too_large",
+                cure=_FORMATS,
+                params={"most_line_bytes": _HEAD_BYTES},
+            )
+        else:
+            first = [text.readline().removeprefix(_MARK), *text.readlines(_HEAD_BYTES // 4)]
+            sheets = [delimited_sheet(first, _lines(text, codec), name, title_of(codec))]
+    for sheet in sheets:
+        yield replace(sheet, encoding=codec.replace("_", "-"))
+
+
+@contextmanager
+def _decoding(codec: str) -> Iterator[None]:
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        for codec, name, words in _EAST_ASIAN:
-            if re.search(words, head.decode(codec, "replace")):
-                return codec, name
-        return "utf-8-sig", "Windows-1252"
-    return "utf-8-sig", "UTF-8"
+        yield
+    except UnicodeError:
+        raise wrong_encoding(title_of(codec)) from None
 
 
-def _text(head: bytes, stream: IO[bytes], name: str) -> Iterator[Sheet]:
-    codec, encoding = _encoding(head)
-    start = head.decode(codec, "ignore").lstrip()
+def _lines(text: IO[str], codec: str) -> Iterator[str]:
+    with _decoding(codec):
+        yield from text
+
+
+def _whole(text: IO[str]) -> str:
+    if len(whole := text.read(MOST_WORKBOOK_BYTES // 5 + 1)) > MOST_WORKBOOK_BYTES // 5:
+        raise _unpacks_past(MOST_WORKBOOK_BYTES // 5)
+    return whole.removeprefix(_MARK)
+
+
+def _check_text(start: str) -> None:
     if not start:
         raise NoTableError(
             "The file is empty.",
             code="file_empty",
             cure="Send it as the body, or as the form field 'file'.",
         )
-    if start.startswith(("%PDF", "<?xml", "<!", "<html", "<HTML")) or start.count("\0") > 10:
+    if (
+        start.startswith(("%PDF", "<?xml", "<!", "<html", "<HTML"))
+        or start.count("\0") > _MOST_NULS
+    ):
         what = {"%": "a PDF", "<": "a web page or XML"}.get(start[0], "not text")
         raise NoTableError(
             f"The file is {what}.",
@@ -215,19 +246,3 @@ def _text(head: bytes, stream: IO[bytes], name: str) -> Iterator[Sheet]:
             cure=_FORMATS,
             params={"format": what},
         )
-    text = io.TextIOWrapper(stream, codec, "windows" if codec == "utf-8-sig" else "strict")
-    if start[0] == "{" or len(PC_AXIS.findall(start)) > 1:
-        if len(whole := text.read(MOST_WORKBOOK_BYTES // 5 + 1)) > MOST_WORKBOOK_BYTES // 5:
-            raise _unpacks_past(MOST_WORKBOOK_BYTES // 5)
-        yield from (
-            json_stat_sheets(whole, name) if start[0] == "{" else [pc_axis_sheet(whole, name)]
-        )
-    elif len(head) == _HEAD_BYTES and "\n" not in start and "\r" not in start:
-        raise TooLargeError(
-            f"The first line is over {_HEAD_BYTES:,} bytes long.",
-            code="file_too_large",
-            cure=_FORMATS,
-            params={"most_line_bytes": _HEAD_BYTES},
-        )
-    else:
-        yield delimited_sheet(text.readlines(_HEAD_BYTES // 4), text, name, encoding)

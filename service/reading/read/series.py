@@ -77,6 +77,8 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         if start <= _FEW_DEATHS_UNTIL or parts[0].sparse:
             present[0, start] = 0.0
             spans = [(0, start), *spans]
+    if quantity == "mortality" and last in empty and last < 100:
+        notes.add_first("file_oldest_rate_missing", place=empty[last], age=last)
     # Life tables thin out at the oldest ages; a population must be counted to its end.
     closing = [(last + 1, None)] if quantity in _COUNTED and last in empty and last < 100 else []
     bounds = [(0, 0)] * (quantity in _FROM_BIRTH) + spans + closing

@@ -237,10 +237,18 @@ def read_data(
     cells: Annotated[str | None, typer.Option(help="The table's range: A5:D105.")] = None,
     ages: Annotated[str | None, typer.Option(help="The ages' column (A) or row (5).")] = None,
     label: Annotated[list[str] | None, typer.Option(help="Like B:female; repeatable.")] = None,
+    means: Annotated[list[str] | None, typer.Option(help="label:meaning; repeatable.")] = None,
+    layout: Annotated[
+        Path | None, typer.Option(help="A layout, in part or whole.", exists=True, dir_okay=False)
+    ] = None,
+    save_layout: Annotated[Path | None, typer.Option(help="Where to write the layout.")] = None,
+    save_ledger: Annotated[Path | None, typer.Option(help="Where to write the ledger.")] = None,
 ) -> None:
     """Print a file's `demography` block, and on standard error what was found and assumed."""
     from demopt.service.reading.datasets import read_dataset
     from demopt.service.reading.hints import Hints, read_where
+    from demopt.service.reading.layout import parse_layout
+    from demopt.service.reading.refusal import RefusedError
 
     name = Path(file).name
     hints = Hints(
@@ -257,6 +265,8 @@ def read_data(
         cells=cells,
         ages=ages,
         label=read_where(label or (), "label"),
+        means=read_where(means or (), "means"),
+        layout=parse_layout(layout.read_text("utf-8-sig", "replace")) if layout else None,
         file_name=name,
     )
     try:
@@ -266,6 +276,13 @@ def read_data(
             dataset = read_dataset(opened, hints, name)
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from None
+    except RefusedError as error:
+        if save_layout:
+            _write(save_layout, error.refusal.layout.model_dump_json(indent=2).encode())
+        raise
+    for path, document in ((save_layout, dataset.layout), (save_ledger, dataset.ledger)):
+        if path and document:
+            _write(path, document.model_dump_json(indent=2).encode())
     typer.echo("\n".join(dataset.about.notes), err=True)
     blocks = dataset.blocks
     typer.echo(json.dumps(blocks if len(blocks) > 1 else next(iter(blocks.values()))))

@@ -19,6 +19,7 @@ from demopt.json_values import given_fields
 
 if TYPE_CHECKING:
     from demopt.service.schema.requests import Request
+from json import dumps
 
 __all__ = ["Client"]
 
@@ -140,20 +141,27 @@ class Client:
         file: str | PathLike[str] | bytes,
         *,
         where: Mapping[str, object] | None = None,
+        means: Mapping[str, str] | None = None,
+        layout: Mapping[str, Any] | None = None,
         **hints: str | int | None,
     ) -> dict[str, Any]:
         """Store a file, given by its path or its bytes, as a dataset.
 
+        A ``layout`` is that of another dataset, or one written by hand, in part or whole.
         An upload that may have arrived is never sent again: look in `list_datasets` first.
         """
         picks = [f"{name}:{value}" for name, value in (where or {}).items()]
-        query = _given(**hints, where=picks or None)
+        meanings = [f"{label}:{meaning}" for label, meaning in (means or {}).items()]
+        query = _given(**hints, where=picks or None, means=meanings or None)
+        form = {"layout": ("layout.json", dumps(layout))} if layout else {}
         name = "upload" if isinstance(file, bytes) else Path(file).name
         with (
             nullcontext(BytesIO(file)) if isinstance(file, bytes) else Path(file).open("rb")
         ) as opened:
             # httpx streams the file, and rewinds it for each attempt.
-            return self._send("POST", _DATASETS, params=query, files={"file": (name, opened)})
+            return self._send(
+                "POST", _DATASETS, params=query, files={"file": (name, opened), **form}
+            )
 
     def get_dataset(self, dataset: str | Json, *, country: str | None = None) -> dict[str, Any]:
         query = _given(country=country)

@@ -13,7 +13,7 @@ from demopt.service.exports.csv_table import table_to_csv
 from demopt.service.exports.data import dataset_html, sources_html
 from demopt.service.jobs.checks import Caller
 from demopt.service.problems import FieldProblem, RequestError
-from demopt.service.reading.datasets import About, Dataset
+from demopt.service.reading.datasets import About, Dataset, HowRead
 from demopt.service.store.batches import ItemState, StoredBatch
 from demopt.service.store.datasets import DatasetHead
 
@@ -23,6 +23,8 @@ __all__ = [
     "dataset_body",
     "dataset_item",
     "dataset_json",
+    "dataset_layout",
+    "dataset_preview",
     "dataset_view",
     "only_tables",
     "sources_view",
@@ -58,10 +60,26 @@ def dataset_item(head: DatasetHead) -> dict[str, Any]:
 
 
 def dataset_body(head: DatasetHead, dataset: Dataset, country: str | None = None) -> bytes:
+    stored = from_json(head.about)
+    how = {name: stored.get(name) for name in HowRead.model_fields}
+    return to_json(dataset_item(head) | how | _schedules(dataset, country))
+
+
+def dataset_preview(dataset: Dataset) -> bytes:
+    return to_json(from_json(dataset.head()) | {"sheets": dataset.sheets} | _schedules(dataset))
+
+
+def _schedules(dataset: Dataset, country: str | None = None) -> dict[str, Any]:
     if len(dataset.blocks) > 1 and country is None:
-        return to_json({**dataset_item(head), "demography": None})
-    read = {"demography": dataset.block(country), **dataset.breakdowns(country)}
-    return to_json(dataset_item(head) | read)
+        return {"demography": None}
+    return {"demography": dataset.block(country), **dataset.breakdowns(country)}
+
+
+def dataset_layout(dataset_id: str, caller: Caller) -> bytes | None:
+    """Return None also for a dataset that an earlier release stored."""
+    found = caller.datasets.get(dataset_id)
+    layout = from_json(found[0].about).get("layout") if found else None
+    return None if layout is None else to_json(layout)
 
 
 def dataset_json(dataset_id: str, country: str | None, caller: Caller) -> bytes | None:

@@ -5,13 +5,16 @@ from collections.abc import Callable
 from typing import IO, Any, Self, TypeAlias
 
 from pydantic import BaseModel, Field, model_validator
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from demopt.core.errors import InputError
 from demopt.service.reading.hints import MOST_CHOICES, WARNING, Hints, listed
+from demopt.service.reading.layout import Layout
+from demopt.service.reading.ledger import Ledger
 from demopt.service.reading.read.dimensions import goes_by
 from demopt.service.reading.read.parsed_cells import same_country
 from demopt.service.reading.reader import read_file
+from demopt.service.reading.refusal import SheetTop
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.notices import Notice
 from demopt.service.schema.schedules import SignedSchedule
@@ -23,6 +26,7 @@ __all__ = [
     "Dataset",
     "FindDataset",
     "Groups",
+    "HowRead",
     "Move",
     "read_dataset",
 ]
@@ -109,15 +113,28 @@ class Breakdowns(BaseModel):
     moves: list[Move] = []
 
 
-class Dataset(BaseModel):
+class HowRead(BaseModel):
+    """How a file was read. A dataset that an earlier release stored has neither field."""
+
+    layout: Layout | None = Field(None, description="Send it with next year's file.")
+    ledger: Ledger | None = Field(None, description="What became of each numeric cell.")
+
+
+class Dataset(HowRead):
     """A ``demography`` block for each country, which is "" if the file names none."""
 
     about: About
     blocks: dict[str, dict[str, Any]]
+    sheets: list[SheetTop] = Field([], description="Not stored.")
+
+    def head(self) -> str:
+        """Return the JSON that is stored beside the blocks: `About` and `HowRead` in one."""
+        how = self.model_dump(mode="json", include=set(HowRead.model_fields))
+        return to_json(self.about.model_dump(mode="json") | how).decode()
 
     @classmethod
     def of(cls, about: str, blocks: bytes) -> "Dataset":
-        """Put a stored dataset together again."""
+        """Put a stored dataset together again, without how it was read."""
         return cls.model_construct(about=About.model_validate_json(about), blocks=from_json(blocks))
 
     @property
@@ -193,6 +210,12 @@ def read_dataset(file: IO[bytes], hints: Hints, name: str | None) -> Dataset:
         notes=[_sentence(notice) for notice in reading.notices],
         notices=reading.notices,
         title_country=reading.title_country,
-        selection=hints.selection(),
+        selection=reading.selection,
     )
-    return Dataset(about=about, blocks=reading.blocks)
+    return Dataset(
+        about=about,
+        blocks=reading.blocks,
+        layout=reading.layout,
+        ledger=reading.ledger,
+        sheets=reading.sheets,
+    )

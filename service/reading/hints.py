@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from demopt.core.errors import InputError
+
+if TYPE_CHECKING:
+    from demopt.service.reading.layout import Layout
 
 __all__ = [
     "ALL_COUNTRIES",
@@ -82,6 +85,8 @@ class Hints:
     cells: str | None = None
     ages: str | None = None
     label: Mapping[str, str] = field(default_factory=dict)
+    means: Mapping[str, str] = field(default_factory=dict)
+    layout: "Layout | None" = None
     file_name: str = ""
 
     def selection(self) -> list[str]:
@@ -177,7 +182,10 @@ def read_where(conditions: Iterable[str], hint: str = "where") -> dict[str, str]
     """Read conditions written as name:value."""
     where = {}
     for condition in conditions:
-        name, colon, value = condition.partition(":")
+        name, colon, value = (
+            # A label may hold a colon, and a meaning does not.
+            condition.rpartition(":") if hint == "means" else condition.partition(":")
+        )
         if not colon or name in where:
             raise FileError(
                 "This hint cannot be read.",

@@ -5,6 +5,7 @@ from typing import Any
 
 from demopt.core import notices as core
 from demopt.service.reading.hints import FileError, clipped, listed
+from demopt.service.reading.ledger import Reason, Source
 from demopt.service.reporting.notices import entries, worded
 from demopt.service.schema.notices import Notice
 
@@ -15,13 +16,18 @@ _MOST_LABELS, _MOST_LETTERS = 8, 900
 
 
 class Notes:
-    """Codes with their params, in order, each once."""
+    """Codes with their params, in order, each once; and the ``fates`` of figures."""
 
     def __init__(self, earlier: "Notes | None" = None) -> None:
         self._found: dict[Hashable, tuple[str, dict[str, Any]]] = (
             dict(earlier._found) if earlier else {}
         )
         self._cases: dict[str, tuple[float, dict[str, Hashable], int]] = {}
+        self.fates: list[tuple[Reason, Source]] = []
+
+    def account(self, reason: Reason, sources: Iterable[Source]) -> None:
+        """Record for the ledger what became of some figures."""
+        self.fates += [(reason, source) for source in sources]
 
     def add(self, code: str, /, **params: Hashable) -> None:
         """Record a note."""

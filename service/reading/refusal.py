@@ -9,12 +9,13 @@ from pydantic import BaseModel, Field
 
 from demopt.service.reading.decode.sheets import Row, Sheet, text_of
 from demopt.service.reading.hints import MOST_CHOICES, ChoiceError, FileError
+from demopt.service.reading.layout import Layout
 
-__all__ = ["Preview", "Refusal", "RefusedError", "SheetTop", "watched"]
+__all__ = ["MOST_ROWS_SHOWN", "Preview", "Refusal", "RefusedError", "SheetTop", "watched"]
 
 _SHEETS, _CELLS, _LETTERS = 12, 16, 40
 # Titles and blank rows do not count among the rows that are shown, up to the second number.
-_ROWS, _ROWS_WITH_TITLES = 20, 60
+_ROWS, MOST_ROWS_SHOWN = 20, 60
 
 
 class Preview(NamedTuple):
@@ -29,6 +30,13 @@ class SheetTop(BaseModel):
 
     name: str
     rows: list[list[str]] = []
+    row_roles: list[str] = Field(
+        [], description="Each row's role in the layout, or what it turned out to be; or empty."
+    )
+    column_roles: list[str] = Field([], description="Each column's role in the layout; or empty.")
+    roles: list[list[str]] = Field(
+        [], description="Each cell's role: its column's in a row of figures, else its row's."
+    )
 
 
 class Refusal(BaseModel):
@@ -38,6 +46,7 @@ class Refusal(BaseModel):
     choices: list[str] = Field(description="Values for the hint that `errors` points at.")
     keep_all: dict[str, str] = Field({}, description="The hint that keeps every choice, if any.")
     sheets: list[SheetTop]
+    layout: Layout = Field(Layout(), description="As much of it as was given or guessed.")
 
 
 class RefusedError(FileError):
@@ -46,8 +55,10 @@ class RefusedError(FileError):
     refusal: Refusal
 
     @classmethod
-    def of(cls, error: FileError, understood: Preview, sheets: list[SheetTop]) -> "RefusedError":
-        """Add to a fault how the file was ``understood``, and the tops of its sheets."""
+    def of(
+        cls, error: FileError, understood: Preview, sheets: list[SheetTop], layout: Layout
+    ) -> "RefusedError":
+        """Add to a fault how the file was ``understood``, the tops of its sheets and its layout."""
         params = error.params | ({"preview": understood.seen} if understood.seen else {})
         refused = cls(
             error.cause, str(error.field[0]), code=error.code, cure=error.cure, params=params
@@ -58,7 +69,9 @@ class RefusedError(FileError):
         if isinstance(error, ChoiceError):
             cause, keep_all = error.cause, error.keep_all
             choices = [error.prefix + each for each in error.choices[:MOST_CHOICES]]
-        refused.refusal = Refusal(cause=cause, choices=choices, keep_all=keep_all, sheets=sheets)
+        refused.refusal = Refusal(
+            cause=cause, choices=choices, keep_all=keep_all, sheets=sheets, layout=layout
+        )
         return refused
 
 
@@ -70,7 +83,7 @@ def watched(sheet: Sheet, tops: dict[str, SheetTop]) -> Sheet:
 
     def first_rows() -> Iterator[Row]:
         of_the_table = 0
-        for row in islice(sheet.rows, _ROWS_WITH_TITLES):
+        for row in islice(sheet.rows, MOST_ROWS_SHOWN):
             top.rows.append([text_of(cell)[:_LETTERS] for cell in row[:_CELLS]])
             yield row
             of_the_table += sum(map(bool, top.rows[-1])) > 1

@@ -11,6 +11,7 @@ from demopt.service.reading.hints import FileError, Hints
 from demopt.service.reading.reader import read_file
 from demopt.service.schema.demography import DemographyBlock
 from tests.reading import dialects
+from tests.reading.laws import assert_reads_again
 from tests.reading.schedules import by_age
 
 STYLES = st.builds(
@@ -43,6 +44,8 @@ def assert_reads_back(style):
             raise
         decimal = "point" if style.marks[0] == "." else "comma"
         reading = read_file(io.BytesIO(content), Hints(decimal=decimal))
+    assert_reads_again(content, reading)
+    assert reading.ledger.fates["unexplained"] == 0
     (block,) = reading.blocks.values()
     DemographyBlock.model_validate(block)
     table = with_deaths_as_rates(table)

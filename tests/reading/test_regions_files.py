@@ -68,4 +68,4 @@ def test_a_refusal_names_the_hint_that_keeps_all(column, keep_all):
 def test_a_large_flow_that_is_not_read_gives_a_warning():
     header = "sex,age,population,immigrants,net temporary residents,adopted immigrants\n"
     (warning,) = warnings(dataset(header + rows("female,{a},{f},50,-70,1")))
-    assert "'net temporary residents' holds a large flow" in warning
+    assert "E2:F10 ('net temporary residents')" in warning

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import IO, Annotated, Any
 
 from anyio import CapacityLimiter, to_thread
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
 from python_multipart.exceptions import FormParserError
@@ -17,16 +17,24 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from demopt.service.api.capacity.limits import Capacity, limited_stream
-from demopt.service.api.checker_tasks import dataset_body, dataset_item, dataset_json
+from demopt.service.api.checker_tasks import (
+    dataset_body,
+    dataset_item,
+    dataset_json,
+    dataset_layout,
+    dataset_preview,
+)
 from demopt.service.api.errors import PROBLEM_JSON, ApiError, bad_parameter, not_found
 from demopt.service.api.openapi import CSV, answer, problems
 from demopt.service.api.parameters import Cursor, Id, PageSize, only_query, read_cursor, split_page
 from demopt.service.api.responses import Bom, csv_download, location
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.readers import read_in_child
-from demopt.service.reading.datasets import About, Breakdowns
+from demopt.service.reading.datasets import About, Breakdowns, Dataset, HowRead
 from demopt.service.reading.hints import MEASURES, UNITS, Hints, read_where
+from demopt.service.reading.layout import MOST_LAYOUT_BYTES, Layout, parse_layout
 from demopt.service.reading.reader import check_hints
+from demopt.service.reading.refusal import SheetTop
 from demopt.service.reading.template import TEMPLATE
 from demopt.service.settings import Settings
 
@@ -34,11 +42,16 @@ __all__ = ["dataset_routes"]
 
 _READERS = 2
 _BINARY = {"type": "string", "format": "binary"}
+_LAYOUT = {"$ref": "#/components/schemas/Layout"}
 _FILE_BODY = {
     "required": True,
     "content": {
         "multipart/form-data": {
-            "schema": {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}
+            "schema": {
+                "type": "object",
+                "properties": {"file": _BINARY, "layout": _LAYOUT},
+                "required": ["file"],
+            }
         },
         "application/octet-stream": {"schema": _BINARY},
     },
@@ -52,12 +65,19 @@ class DatasetItem(About):
     created_at: datetime
 
 
-class DatasetBody(DatasetItem, Breakdowns):
+class DatasetBody(DatasetItem, Breakdowns, HowRead):
     """A stored dataset, with what was read."""
 
     demography: dict[str, Any] | None = Field(
         description="A `demography` block. Null for several countries: ask with `?country=`."
     )
+
+
+class DatasetPreview(About, Breakdowns, HowRead):
+    """What an upload would store, with the first rows of each sheet."""
+
+    demography: dict[str, Any] | None = Field(description="Null for several countries.")
+    sheets: list[SheetTop]
 
 
 class DatasetPage(BaseModel):
@@ -79,18 +99,15 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
     readers = CapacityLimiter(_READERS)
     hints = "measure", "country", "year", "sex", "sheet", "unit", "decimal", "encoding", "name"
 
-    @router.post(
-        "",
-        status_code=201,
-        response_model=DatasetBody,
-        responses={
-            **problems(400, 408, 413),
-            422: answer("FileProblem", "The file or a hint is refused.", PROBLEM_JSON),
-        },
-        openapi_extra={"requestBody": _FILE_BODY},
-        dependencies=[only_query(*hints, "by", "cells", "ages", repeatable=("where", "label"))],
+    known = only_query(
+        *hints, "by", "cells", "ages", "layout", "layout_of", repeatable=("where", "label", "means")
     )
-    async def create_dataset(
+    refusals = {
+        **problems(400, 408, 413),
+        422: answer("FileProblem", "The file or a hint is refused.", PROBLEM_JSON),
+    }
+
+    async def read_upload(
         request: Request,
         measure: Annotated[str | None, _hint("What the figures are.", MEASURES)] = None,
         country: Annotated[
@@ -112,8 +129,14 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
             list[str] | None, Query(description="What columns or rows hold: `B:female 2020`.")
         ] = None,
         name: Annotated[str | None, _hint("Your label. Default: the file's name.")] = None,
-    ) -> Response:
-        """Read a file as its office publishes it, and store the schedules. Hints are optional."""
+        means: Annotated[
+            list[str] | None, Query(description="What a label means: `kobiety:female`.")
+        ] = None,
+        layout: Annotated[
+            str | None, Query(description="A `Layout` as JSON. Send a long one as a form field.")
+        ] = None,
+        layout_of: Annotated[str | None, _hint("The id of a dataset whose layout is used.")] = None,
+    ) -> Dataset:
         given = Hints(
             measure=measure or None,
             country=country or None,
@@ -128,22 +151,56 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
             cells=cells or None,
             ages=ages or None,
             label=read_where(label or (), "label"),
+            means=read_where(means or (), "means"),
         )
         check_hints(given)
+        layouts: list[str | bytes] = [layout] if layout else []
+        if layout_of:
+            stored = await capacity.checks.answer(request, partial(dataset_layout, layout_of))
+            if stored is None:
+                cure = "Name a dataset that has one, or send the layout itself."
+                cause = "No dataset with this id has a layout."
+                raise bad_parameter("layout_of", cause, code="file_layout_not_found", cure=cure)
+            layouts.insert(0, stored)
         with TemporaryDirectory(prefix="demopt-") as folder:
             path = Path(folder, "upload")
             with path.open("wb") as file:
-                file_name = await _receive(request, file, settings)
+                file_name, in_form = await _receive(request, file, settings)
+            whole = await to_thread.run_sync(_combined, [*layouts, *filter(None, [in_form])])
             arguments = (
                 path,
-                replace(given, file_name=file_name),
+                replace(given, file_name=file_name, layout=whole),
                 name or file_name or None,
                 settings,
             )
-            dataset = await to_thread.run_sync(read_in_child, *arguments, limiter=readers)
+            return await to_thread.run_sync(read_in_child, *arguments, limiter=readers)
+
+    @router.post(
+        "/preview",
+        response_model=DatasetPreview,
+        responses=refusals,
+        openapi_extra={"requestBody": _FILE_BODY},
+        dependencies=[known],
+    )
+    def preview_dataset(dataset: Annotated[Dataset, Depends(read_upload)]) -> Response:
+        """Read a file as an upload does, and store nothing."""
+        return Response(dataset_preview(dataset), media_type="application/json")
+
+    @router.post(
+        "",
+        status_code=201,
+        response_model=DatasetBody,
+        responses=refusals,
+        openapi_extra={"requestBody": _FILE_BODY},
+        dependencies=[known],
+    )
+    async def create_dataset(
+        request: Request, dataset: Annotated[Dataset, Depends(read_upload)]
+    ) -> Response:
+        """Read a file as its office publishes it, and store the schedules. Hints are optional."""
 
         def store() -> Response:
-            about, blocks = dataset.about.model_dump_json(), to_json(dataset.blocks)
+            about, blocks = dataset.head(), to_json(dataset.blocks)
             head = dispatcher.datasets(request.state.owner).add(about, blocks)
             headers = location(request, f"{router.prefix}/{head.id}")
             return Response(dataset_body(head, dataset), 201, headers, "application/json")
@@ -197,23 +254,35 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
     return router
 
 
-async def _receive(request: Request, file: IO[bytes], settings: Settings) -> str:
-    """Write the raw body, or the form's field ``file``, to ``file``. Return its name, if any."""
+def _combined(layouts: list[str | bytes]) -> Layout | None:
+    """Each field that a later layout has takes the place of an earlier one's."""
+    fields: dict[str, Any] = {}
+    for layout in map(parse_layout, layouts):
+        fields |= {name: getattr(layout, name) for name in layout.model_fields_set}
+    return Layout(**fields) if layouts else None
+
+
+async def _receive(
+    request: Request, file: IO[bytes], settings: Settings
+) -> tuple[str, str | bytes]:
+    """Write the raw body, or the form's file, to ``file``. Return any name, and any layout."""
     limit, seconds = settings.max_upload_bytes, settings.max_body_seconds
     stream = limited_stream(request, limit, "DEMOPT_MAX_UPLOAD_BYTES", seconds, each_part=True)
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         async for chunk in stream:
             # A write to the page cache is quicker than handing it to a thread.
             file.write(chunk)
-        return ""
+        return "", ""
     try:
-        form = await MultiPartParser(request.headers, stream, max_files=1, max_fields=20).parse()
+        form = await MultiPartParser(
+            request.headers, stream, max_files=2, max_fields=20, max_part_size=MOST_LAYOUT_BYTES
+        ).parse()
     except (FormParserError, LookupError, MultiPartException) as error:
         cause, cure = f"The form cannot be read: {str(error).rstrip('.')}.", "Send the file again."
         raise ApiError(400, "malformed-form", cause, cure=cure) from None
     try:
         upload = form.get("file")
-        if not isinstance(upload, UploadFile) or len(form) > 1:
+        if not isinstance(upload, UploadFile) or len(form.multi_items()) > 1 + ("layout" in form):
             cure = "Send one file in the field 'file', and hints in the query."
             cause = f"The form has {', '.join(form)[:200] or 'no fields'}."
             fields = [name[:80] for name in form]
@@ -221,6 +290,8 @@ async def _receive(request: Request, file: IO[bytes], settings: Settings) -> str
                 "file", cause, code="file_not_sent", cure=cure, params={"fields": fields}
             )
         await to_thread.run_sync(shutil.copyfileobj, upload.file, file, 2**20)
-        return (upload.filename or "")[-200:].replace("\0", "")
+        layout = form.get("layout", "")
+        text = layout if isinstance(layout, str) else await layout.read(MOST_LAYOUT_BYTES + 1)
+        return (upload.filename or "")[-200:].replace("\0", ""), text
     finally:
         await form.close()

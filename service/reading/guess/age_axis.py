@@ -10,7 +10,6 @@ from demopt.service.reading.decode.sheets import letters
 from demopt.service.reading.guess.labels import Age, age_of, period_of
 from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import NoTableError
-from demopt.service.reading.read.places import Places
 
 __all__ = ["AgeAxis", "age_in_header", "find_ages", "given_ages", "names_ages"]
 
@@ -80,9 +79,11 @@ def find_ages(rows: Sequence[Sequence[str]]) -> AgeAxis | None:
     return max(found, key=lambda choice: choice[0])[1] if found else None
 
 
-def given_ages(rows: Sequence[Sequence[str]], places: Places) -> AgeAxis | None:
-    """Return the axis that a hint names, if one does."""
-    if (row := places.age_row) is not None:
+def given_ages(
+    rows: Sequence[Sequence[str]], row: int | None, column: int | None
+) -> AgeAxis | None:
+    """Return the axis in the row or the column that was named, if one was."""
+    if row is not None:
         if row < len(rows) and any(map(age_in_header, rows[row])):
             return _across(rows, row)
         raise NoTableError(
@@ -92,7 +93,7 @@ def given_ages(rows: Sequence[Sequence[str]], places: Places) -> AgeAxis | None:
             cure="Name the row or the column that has them.",
             params={"row": row + 1},
         )
-    if (column := places.age_column) is None:
+    if column is None:
         return None
     for index, cells in enumerate(rows):
         beside = [*cells[:column], *cells[column + 1 :]]

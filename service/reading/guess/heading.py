@@ -22,14 +22,16 @@ from demopt.service.reading.guess.vocabulary import has, plain, without
 __all__ = [
     "Facts",
     "Figures",
+    "Header",
     "facts_in",
+    "header_rows",
     "is_plain",
     "read_header",
-    "split_head",
     "statement",
     "title_facts",
 ]
 
+_FACTS = "year", "sex", "measure", "unit"
 _KNOWN_WORDS = "labels", "quantities", "units", "columns.value", "columns.sex"
 
 
@@ -48,13 +50,34 @@ class Facts(NamedTuple):
 
 @dataclass(frozen=True)
 class Figures:
-    """A column of figures. Its header is ``plain`` if every word in it is understood."""
+    """A column of figures. Its header is ``plain`` if every word in it is understood.
+
+    Its ``labels`` are those that its header gives along other dimensions.
+    """
 
     index: int
     header: str
     facts: Facts
     age: Age | None
     plain: bool
+    labels: tuple[tuple[str, str], ...] = ()
+
+
+class Header(NamedTuple):
+    """A row of headers, each of which may join several ``parts``."""
+
+    cells: list[str]
+    parts: tuple[str, ...] = ()
+    split: str | None = None
+    has_ages: bool = False
+
+    def pieces(self, cell: str) -> dict[str, str]:
+        """Return a cell's parts by name, or nothing if it does not have them all."""
+        split = self.split or "\0"
+        pieces = cell.removesuffix(split).split(split, len(self.parts) - 1)
+        if len(pieces) != len(self.parts):
+            return {}
+        return dict(zip(self.parts, map(str.strip, pieces), strict=True))
 
 
 def facts_in(label: str) -> Facts:
@@ -86,13 +109,11 @@ def _stated(name: str, value: str) -> Facts | None:
     return facts if any(facts) else None
 
 
-def split_head(
-    rows: Sequence[Sequence[str]], axis: AgeAxis, left: int
-) -> tuple[list[str], list[list[str]]]:
-    """Return the lines of the title, and the rows of headers. All start at column ``left``."""
-    filled = [list(row) for row in rows if any(row)]
-    titles, headers = [], []
-    for place, row in enumerate(filled):
+def header_rows(rows: Sequence[Sequence[str]], axis: AgeAxis, left: int) -> list[int]:
+    """Tell which rows are headers, and not lines of the title. All start at column ``left``."""
+    filled = {number: row for number, row in enumerate(rows) if any(row)}
+    headers = []
+    for place, (number, row) in enumerate(filled.items()):
         names_columns = place == len(filled) - 1 and sum(map(bool, row)) > 1
         if axis.column is None:
             from_ages = sum(map(any, rows[: axis.row])) - place
@@ -102,13 +123,8 @@ def split_head(
         if axis.last and axis.column and row[axis.column]:
             is_header = is_header or _is_header(row[axis.column :: -1], 0)
         if names_columns or (is_header and not stated):
-            headers.append(row)
-        else:
-            titles.append(", ".join(filter(None, row)))
-    if headers and axis.column is None:
-        # "Age" in the corner is about the row, and not the column below it.
-        headers[-1] = [c if age_in_header(c) or not names_ages(c) else "" for c in headers[-1]]
-    return titles, headers
+            headers.append(number)
+    return headers
 
 
 def _names_stubs(row: Sequence[str], ages: Sequence[str]) -> bool:
@@ -169,19 +185,25 @@ def _about_the_table(line: str) -> str:
     return line
 
 
-def read_header(index: int, first: int, headers: list[list[str]], axis: AgeAxis) -> Figures:
+def read_header(index: int, first: int, headers: list[Header]) -> Figures:
     """Gather the headers of a column of figures, the leftmost of which is ``first``."""
-    labels = []
+    labels, age, others = [], None, {}
     for place, row in enumerate(headers):
         # A header over merged cells stands in the first of them.
-        merged = place < len(headers) - 1 or (place > 0 and sum(map(bool, row[first:])) == 1)
-        nearest = next(filter(None, row[first : index + 1][::-1]), "")
-        labels.append(nearest if merged else row[index])
-    age = None
-    if axis.column is None:
-        place = max(len(labels) - axis.depth, 0)
-        if (age := age_in_header(labels[place])) and age_of(labels[place]):
-            labels.pop(place)
+        merged = place < len(headers) - 1 or (place > 0 and sum(map(bool, row.cells[first:])) == 1)
+        nearest = next(filter(None, row.cells[first : index + 1][::-1]), "")
+        label = nearest if merged else row.cells[index]
+        if pieces := row.pieces(label):
+            age = age_of(pieces["age"]) if "age" in pieces else age
+            if has(pieces.get("sex", ""), "labels.persons") and not sex_of(pieces["sex"]):
+                pieces["sex"] = "total"
+            labels += [piece for name, piece in pieces.items() if name in _FACTS]
+            others |= {n: p for n, p in pieces.items() if n not in (*_FACTS, "age", "ignored")}
+            continue
+        if row.has_ages:
+            age = age_in_header(label)
+        if not (row.has_ages and age_of(label)):
+            labels.append(label)
     facts = Facts()
     for label in labels:
         facts = facts_in(label).over(facts)
@@ -190,4 +212,6 @@ def read_header(index: int, first: int, headers: list[list[str]], axis: AgeAxis)
     both = any(has(label, "labels.female") and has(label, "labels.male") for label in labels)
     sex = next((sex for sex in sexes if sex != "total" or both), facts.sex)
     header = " ".join(" ".join(dict.fromkeys(filter(None, labels))).split())
-    return Figures(index, header, facts._replace(sex=sex), age, is_plain(header))
+    return Figures(
+        index, header, facts._replace(sex=sex), age, is_plain(header), (*others.items(),)
+    )

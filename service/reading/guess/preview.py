@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from demopt.service.reading.decode.sheets import Sheet, letters
-from demopt.service.reading.guess.layout import Layout
+from demopt.service.reading.read.table import Table
 from demopt.service.reading.refusal import Preview
 
 __all__ = ["first_rows", "understood"]
@@ -24,21 +24,26 @@ def first_rows(sheet: Sheet, rows: Sequence[Sequence[str]], start: int = 0) -> P
     return Preview(f"First rows{of} as read: {shown}.", {"sheet": sheet.name[:60], "rows": seen})
 
 
-def understood(sheet: Sheet, layout: Layout, rows: Sequence[Sequence[str]]) -> Preview:
+def understood(sheet: Sheet, table: Table) -> Preview:
     """Name the role of each column, and show the top of the table."""
-    axis = layout.axis
-    ages = str(axis.row + 1) if axis.column is None else letters(axis.column)
-    named = [("years", layout.year), ("sexes", layout.sex)]
-    named += [("areas", index) for index in layout.countries[:1]]
+    ages, where = "", "ages as stated"
+    if table.age_column is not None:
+        ages = letters(table.age_column)
+        where = f"ages in column {ages}"
+    elif table.age_row is not None:
+        ages = str(table.age_row + 1)
+        where = f"ages in row {ages}"
+    named = [("years", table.year), ("sexes", table.sex)]
+    named += [("areas", index) for index in table.countries[:1]]
     columns = {letters(index): name for name, index in named if index is not None}
-    for column in layout.figures[:_ROWS]:
-        period, sex, quantity, unit = column.facts.over(layout.title)
+    for column in table.figures[:_ROWS]:
+        period, sex, quantity, unit = column.facts.over(table.title)
         facts = " ".join(filter(None, [sex, quantity, unit, period.label if period else None]))
         columns[letters(column.index)] = facts or "figures"
-    roles = [f"ages in row {ages}" if axis.column is None else f"ages in column {ages}"]
+    roles = [where]
     roles += [f"{role} in {letter}" for letter, role in columns.items()]
-    if len(layout.figures) > _ROWS:
-        roles.append(f"more figures up to {letters(layout.figures[-1].index)}")
-    top = first_rows(sheet, rows, max(axis.first_row - 1, 0))
+    if len(table.figures) > _ROWS:
+        roles.append(f"more figures up to {letters(table.figures[-1].index)}")
+    top = first_rows(sheet, table.sample.written, max(table.first_row - 1, 0))
     seen: dict[str, Any] = {**top.seen, "ages": ages, "columns": columns}
     return Preview(f"Understood: {', '.join(roles)}. {top.text}", seen)

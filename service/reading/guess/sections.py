@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from demopt.service.reading.guess.heading import Facts, facts_in, statement
-from demopt.service.reading.guess.layout import Layout
 from demopt.service.reading.guess.vocabulary import has, without
 
 __all__ = ["UNSTATED", "Sections"]
@@ -17,18 +16,18 @@ _LONGEST_HEADING = 60
 class Sections:
     """The facts and the label of the section that is being read."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, title: Facts) -> None:
         self.facts, self.label = Facts(), ""
-        self._title_sex = layout.title.sex
+        self._title_sex = title.sex
         self._latest = Facts()
         self._sex_is_innermost = False
 
-    def take(self, cells: Sequence[str]) -> bool:
+    def take(self, cells: Sequence[str], *, is_heading: bool = False) -> bool:
         """Start a section if these filled cells are a heading, and tell whether they are."""
         if (facts := statement(cells)) is None:
-            if len(cells) != 1 or len(cells[0]) >= _LONGEST_HEADING:
+            if not is_heading and (len(cells) != 1 or len(cells[0]) >= _LONGEST_HEADING):
                 return False
-            facts = self._heading(cells[0])
+            facts = self._heading(" ".join(cells))
         self.facts, self._latest = facts.over(self.facts), facts
         return True
 

@@ -1,37 +1,39 @@
 """Sheets that hold one age each, which only their title block or their name gives."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 from demopt.service.reading.decode.numbers import looks_numeric
-from demopt.service.reading.decode.sheets import Row, Sheet, text_of
 from demopt.service.reading.guess.age_axis import names_ages
 from demopt.service.reading.guess.labels import age_of, period_of
 from demopt.service.reading.guess.vocabulary import has
 
-__all__ = ["with_age_column"]
+__all__ = ["title_age", "with_age_column"]
 
 _TITLE_ROWS = 30
 
 
-def with_age_column(sheet: Sheet, rows: list[Row]) -> Sheet | None:
-    """Return the sheet with its age in a new first column, or None if it states no age."""
-    filled = [[text for cell in row if (text := text_of(cell))] for row in rows]
-    stated = (age for cells in filled[:_TITLE_ROWS] if (age := _stated_age(cells)))
-    named = (own := age_of(sheet.name)) and not own.bare and own.first >= 0
-    label = next(stated, sheet.name if named else None)
+def title_age(rows: Sequence[Sequence[str]], sheet_name: str) -> str | None:
+    """Return the label of the age that a sheet's title block or its name gives."""
+    stated = (age for row in rows[:_TITLE_ROWS] if (age := _stated_age([*filter(None, row)])))
+    named = (own := age_of(sheet_name)) and not own.bare and own.first >= 0
+    return next(stated, sheet_name if named else None)
+
+
+def with_age_column(rows: Sequence[Sequence[str]]) -> list[list[str]] | None:
+    """Return the rows of figures and their headers, with an age in a new first column."""
+    filled = [[*filter(None, row)] for row in rows]
     first = next((index for index, cells in enumerate(filled) if _has_figures(cells)), None)
-    if label is None or first is None:
+    if first is None:
         return None
     top = first
     while top and filled[top - 1] and not _stated_age(filled[top - 1]):
         top -= 1
     if top == 0:
         top = max(first - 1, 0)
-    table: list[Row] = [[] for _ in range(top)]
+    table = [[""] * (len(row) + 1) for row in rows[:top]]
     table += [["Age", *row] for row in rows[top:first]]
-    table += [[label if _has_figures(filled[i]) else "", *rows[i]] for i in range(first, len(rows))]
-    title = tuple(", ".join(cells) for cells in filled[:top] if cells)
-    return replace(sheet, rows=iter(table), title=sheet.title + title, packed_columns=1)
+    table += [["0" if _has_figures(filled[i]) else "", *rows[i]] for i in range(first, len(rows))]
+    return table
 
 
 def _stated_age(cells: list[str]) -> str | None:

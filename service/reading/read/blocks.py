@@ -13,6 +13,7 @@ from demopt.core.errors import InputError
 from demopt.service.reading.check.checks import check_sexes
 from demopt.service.reading.guess.labels import Period, month_in
 from demopt.service.reading.hints import FileError, Hints
+from demopt.service.reading.ledger import Source
 from demopt.service.reading.notes import Notes
 from demopt.service.reading.read.marks import choose_mark
 from demopt.service.reading.read.parts import STOCKS, Key, Part
@@ -36,6 +37,7 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
     for (quantity, sex, period), same in series.items():
         both = {(quantity, "female", period), (quantity, "male", period)} <= series.keys()
         if sex == "total" and both and quantity not in ("fertility", "births"):
+            notes.account("summary", (part.source for part in same))
             # A fault in figures that only serve as a check must not stop the reading.
             with suppress(FileError):
                 sums[quantity, period] = read_series(same, mark, hints, Notes())
@@ -44,7 +46,9 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
             if found := read_series(same, mark, hints, notes):
                 tables[period][sex][quantity] = found
         except GapError as error:
-            if quantity != "ex":
+            if quantity == "ex":
+                notes.account("derived", (part.source for part in same))
+            else:
                 gaps[period] = error
     complete = {period: table for period, table in tables.items() if period not in gaps}
     if gaps and not complete:
@@ -53,15 +57,21 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
         # In a long series the years beside a missing one stand in well for it.
         long = len(complete) >= _LONG_SERIES
         code = "file_years_left_out" if long else "file_years_left_out_of_few"
+        notes.account("year_with_gaps", (part.source for part in parts if part.period in gaps))
         left = (period.label for period in gaps if period)
         notes.add_left_out(code, left, next(iter(gaps.values())))
     for (quantity, period), total in sums.items():
         if total and period in complete:
             women, men = (complete[period].get(s, {}).get(quantity) for s in ("female", "male"))
-            check_sexes(quantity, women, men, total, notes)
+            if check_sexes(quantity, women, men, total, notes):
+                notes.account("checked", total.sources)
     month = _month([part for part in parts if part.quantity in STOCKS])
     by_year: dict[tuple[str, str], dict[float | None, Any]] = defaultdict(dict)
+    sources: dict[tuple[str, str], list[Source]] = defaultdict(list)
     for period, table in complete.items():
+        # A series that goes into no schedule says again what a more direct one says.
+        for quantities in table.values():
+            notes.account("derived", (cells for s in quantities.values() for cells in s.sources))
         for sex, quantities in _mothers_first(table, notes).items():
             for name, each in _schedules(quantities, hints, notes).items():
                 if name == "mortality" and parts[0].sparse and not each.values.any():
@@ -77,11 +87,13 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
                         params={"year": year, "hint": "year"},
                     )
                 by_year[sex, name][year] = written(each, name, sex, period, notes)
+                sources[sex, name] += each.sources
     for sex, name in list(by_year):
         # Left in, the counts of one odd year would take the place of all the other years' rates.
         if name in _RATE_OF and (sex, _RATE_OF[name]) in by_year:
             del by_year[sex, name]
             notes.add("file_counts_without_population", quantity=name)
+    notes.account("read", (cells for schedule in by_year for cells in sources[schedule]))
     return _block(by_year, notes)
 
 
@@ -93,7 +105,9 @@ def _mothers_first(table: dict[str, _Quantities], notes: Notes) -> dict[str, _Qu
         if "total" in given:
             table["female"][name] = given["total"]
         elif girls and boys and name == "births" and girls.ages == boys.ages:
-            table["female"][name] = replace(girls, values=girls.values + boys.values)
+            table["female"][name] = replace(
+                girls, values=girls.values + boys.values, sources=girls.sources + boys.sources
+            )
         elif girls:
             table["female"][name] = girls
         if boys and boys.values.any() and name == "fertility":
@@ -123,7 +137,9 @@ def _schedules(quantities: _Quantities, hints: Hints, notes: Notes) -> _Quantiti
             counts = found.pop(events)
             groups = (AgeGroups(each.ages, each.values, each.end) for each in (counts, at_risk))
             quotient = conversion.occurrence_rates(*groups, deaths=events == "deaths")
-            found[name] = Series(quotient.ages, quotient.end, quotient.values)
+            found[name] = Series(
+                quotient.ages, quotient.end, quotient.values, counts.sources + at_risk.sources
+            )
             notes.add("file_rates_from_counts", quantity=name, events=events)
     if found.keys() & {"mortality", "fertility"}:
         found.pop("exposure", None)
@@ -162,13 +178,13 @@ def _from_life_table(
     notes.add("file_rates_from_life_table", quantity=name)
     if closed_by:
         notes.add("file_oldest_rate", source=closed_by)
-    return Series(rates.ages, None, rates.values)
+    return Series(rates.ages, None, rates.values, source.sources)
 
 
 def _month(stocks: list[Part]) -> int:
     """Return the month that the labels of the counts name, else that of their titles."""
     labels = {label for part in stocks for label in part.context.labels.values()}
-    titles = {line for part in stocks for line in part.context.layout.titles}
+    titles = {line for part in stocks for line in part.context.table.titles}
     return max(map(month_in, labels), default=0) or max(map(month_in, titles), default=0)
 
 

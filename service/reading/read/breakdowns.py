@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from demopt.core.errors import InputError
-from demopt.service.reading.check.checks import check_flows_left_out
 from demopt.service.reading.guess.labels import period_of, sex_of
 from demopt.service.reading.guess.vocabulary import has
 from demopt.service.reading.hints import ChoiceError, FileError, Hints
@@ -41,10 +40,7 @@ def _split(parts: list[Part], key: Callable[[Part], _Name]) -> dict[_Name, list[
 
 
 def _one(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
-    series = one_series_each(parts, notes)
-    block = build_block(series, hints, notes)
-    check_flows_left_out(parts, [part for same in series.values() for part in same], hints, notes)
-    return block
+    return build_block(one_series_each(parts, notes), hints, notes)
 
 
 def _by_sex(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
@@ -139,6 +135,7 @@ def _moves(parts: list[Part], hints: Hints, notes: Notes) -> list[dict[str, Any]
     pairs = _split(parts, lambda part: tuple(part.context.labels.get(end, "") for end in ends))
     if sums := [pair for pair in pairs if totals_among(pair)]:
         notes.add("file_move_totals")
+        notes.account("summary", (part.source for pair in sums for part in pairs[pair]))
     return [
         {"origin": pair[0], "destination": pair[1], **_by_sex(own, hints, notes)}
         for pair, own in pairs.items()

@@ -25,7 +25,10 @@ def choose_mark(parts: list[Part], hints: Hints, notes: Notes) -> str:
     part, first = doubtful[0]
     written = "," if "," in str(first.cell) else "."
     whole = [float(text) for cell in cells if (text := text_of(cell)).isdecimal()]
-    separator, unit = part.context.sheet.separator, hints.unit or part.unit
+    separator, unit = (
+        part.context.sheet.separator,
+        part.context.stated.unit or hints.unit or part.unit,
+    )
     in_commas, scaled = separator == ",", unit in FACTORS or part.quantity in LIFE_TABLE
     # A workbook's numbers say nothing of how its text is written.
     ungrouped = any(isinstance(c, str) and c.isdecimal() and len(c) > 3 for c in cells)

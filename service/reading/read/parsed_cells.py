@@ -8,9 +8,10 @@ from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.decode.sheets import Cell, Sheet
 from demopt.service.reading.guess.heading import Facts, Figures
 from demopt.service.reading.guess.labels import Age
-from demopt.service.reading.guess.layout import Layout
 from demopt.service.reading.guess.vocabulary import plain
+from demopt.service.reading.ledger import Account
 from demopt.service.reading.notes import Notes
+from demopt.service.reading.read.table import Table
 from demopt.service.reading.refusal import Preview, SheetTop
 
 __all__ = ["Context", "Observation", "ParsedCells", "country_code", "same_country"]
@@ -28,14 +29,17 @@ class Context:
         The names and codes under which the file gives it.
     labels
         By dimension: the sheet, the column, and the columns of other labels.
+    stated
+        Those of the facts that the layout states, which nothing may overrule.
     """
 
     sheet: Sheet
-    layout: Layout
+    table: Table
     column: Figures
     facts: Facts
     country: tuple[str, ...]
     labels: dict[str, str]
+    stated: Facts
 
 
 class Observation(NamedTuple):
@@ -59,6 +63,8 @@ class ParsedCells:
         How the latest sheet was laid out, and its first rows, to show with a refusal.
     tops
         The first rows of each sheet, cell by cell, for the same purpose.
+    row_roles
+        What the first rows turned out to be, by sheet and row.
     """
 
     notes: Notes = field(default_factory=Notes)
@@ -68,6 +74,11 @@ class ParsedCells:
     remarks: dict[str, None] = field(default_factory=dict)
     understood: Preview = field(default_factory=lambda: Preview("", {}))
     tops: dict[str, SheetTop] = field(default_factory=dict)
+    row_roles: dict[tuple[str, int], str] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+    accounts: dict[str, Account] = field(default_factory=dict)
+    without_table: list[str] = field(default_factory=list)
+    skipped_sheets: list[str] = field(default_factory=list)
     count: int = 0
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from demopt.service.reading.guess.labels import Period, spellings, unit_of
 from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import ChoiceError
+from demopt.service.reading.ledger import Reason, Source
 from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.read.parsed_cells import Context, Observation
 
@@ -18,6 +19,7 @@ __all__ = [
     "Part",
     "is_share",
     "labels_of",
+    "narrowed",
     "one_series_each",
     "totals_among",
 ]
@@ -25,6 +27,7 @@ __all__ = [
 STOCKS = ("population", "foreign_born")
 SHARES = {"participation", "employment"}
 RATES = {"mortality", "qx", "fertility", "emigration_rate", *SHARES}
+_MIGRATION = "immigrants", "emigrants", "net_migration"
 
 Key = tuple[str, str, Period | None]
 """A quantity, a sex and a period."""
@@ -45,6 +48,18 @@ class Part:
     unit: str | None
     addend: tuple[str, ...] = ()
     sparse: bool = False
+
+    @property
+    def source(self) -> Source:
+        """Its cells, for the ledger."""
+        return Source(self.context.sheet.name, self.figures)
+
+
+def narrowed(parts: list[Part], kept: list[Part], reason: Reason, notes: Notes) -> list[Part]:
+    """Return ``kept``, and record why the other parts are left out."""
+    contexts = {part.context for part in kept}
+    notes.account(reason, (part.source for part in parts if part.context not in contexts))
+    return kept
 
 
 def is_share(label: str) -> bool:
@@ -73,7 +88,8 @@ def labels_of(parts: list[Part]) -> dict[str, list[str]]:
 
 def one_series_each(parts: list[Part], notes: Notes) -> dict[Key, list[Part]]:
     """Group the parts, leaving out those that repeat others, or ask which to take."""
-    return _by_key(_without_repeats(_later_territory(parts, notes), notes))
+    later = narrowed(parts, _later_territory(parts, notes), "other_year", notes)
+    return _by_key(_without_repeats(later, notes))
 
 
 def _later_territory(parts: list[Part], notes: Notes) -> list[Part]:
@@ -153,13 +169,14 @@ def _without_repeats(parts: list[Part], notes: Notes) -> list[Part]:
             )
         others = set(labels) - {usual[0]}
         notes.add("file_usual_part_taken", dimension=name, label=usual[0], **naming(sorted(others)))
-        parts = [part for part in parts if part.context.labels.get(name) not in others]
+        kept = [part for part in parts if part.context.labels.get(name) not in others]
+        parts = narrowed(parts, kept, "not_chosen", notes)
     return parts
 
 
 def _plain_columns(parts: list[Part], clashing: list[list[Part]], notes: Notes) -> list[Part]:
     """Among columns of one quantity, take the one whose header adds no condition."""
-    dropped = set()
+    dropped, within = set(), set()
     for same in clashing:
         headers = {part.context.column.header: part.context.column.plain for part in same}
         if len(headers) > 1:
@@ -174,5 +191,11 @@ def _plain_columns(parts: list[Part], clashing: list[list[Part]], notes: Notes) 
                     params={"sex": same[0].sex, "quantity": same[0].quantity},
                 )
             dropped |= {header for header, is_plain in headers.items() if not is_plain}
+            (taken,) = (header for header, is_plain in headers.items() if is_plain)
+            # "Temporary immigrants" may come on top of "Immigrants", but not of their total.
+            flows = any(has(header, "columns.net") for header in headers.keys() - {taken})
+            if has(taken, "labels.total") or not (flows or same[0].quantity in _MIGRATION):
+                within |= headers.keys() - {taken}
+    notes.account("part_of_total", (p.source for p in parts if p.context.column.header in within))
     notes.add("file_columns_partly_understood", **naming(sorted(dropped)))
     return [part for part in parts if part.context.column.header not in dropped]

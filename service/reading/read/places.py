@@ -1,96 +1,107 @@
-"""Hints that say outright where things are, in a spreadsheet's letters and numbers."""
+"""Rows, columns and ranges, named as a spreadsheet names them and counted from 0."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import islice
-from typing import NamedTuple
+from bisect import bisect_right
+from collections.abc import Mapping
+from typing import Generic, NamedTuple, TypeVar
 
-from demopt.service.reading.decode.sheets import Row, Sheet, text_of
-from demopt.service.reading.hints import MOST_COLUMNS, MOST_ROWS, FileError, Hints
+from demopt.service.reading.decode.sheets import Row, letters
+from demopt.service.reading.hints import MOST_COLUMNS, MOST_ROWS, FileError
+from demopt.service.reading.layout import ColumnLayout, RowLayout
 
-__all__ = ["Places", "cropped", "places_of"]
+__all__ = ["Area", "Entries", "area_of", "name_of", "span_of"]
 
-_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,7}):([A-Z]{1,3})([1-9]\d{0,7})?")
-_COLUMNS = re.compile(r"([A-Z]{1,3})(?:-([A-Z]{1,3}))?")
-_ROWS = re.compile(r"([1-9]\d{0,7})(?:-([1-9]\d{0,7}))?")
-_LINES_ASIDE = 50
+_Entry = TypeVar("_Entry", RowLayout, ColumnLayout)
 
 
-class Places(NamedTuple):
-    """The hints ``cells``, ``ages`` and ``label``, counted from 0."""
+class Area(NamedTuple):
+    """A range of cells."""
 
-    cells: tuple[range, range] | None
-    age_column: int | None
-    age_row: int | None
-    column_labels: dict[int, str]
-    row_labels: dict[range, str]
+    rows: range = range(MOST_ROWS)
+    columns: range = range(MOST_COLUMNS)
+
+    def crop(self, number: int, row: Row) -> Row:
+        """Blank what lies outside, so that each cell keeps its place."""
+        if number not in self.rows:
+            return []
+        return [*[""] * self.columns.start, *row[self.columns.start : self.columns.stop]]
 
 
 def _index(name: str) -> int:
+    if name.isdecimal():
+        return int(name) - 1
     return sum((ord(letter) - ord("A") + 1) * 26**i for i, letter in enumerate(name[::-1])) - 1
 
 
-def _columns(first: str, last: str | None) -> range:
-    return range(_index(first), min(_index(last or first) + 1, MOST_COLUMNS))
+def span_of(name: str) -> range:
+    """Return the rows or the columns of a span.
+
+    Examples
+    --------
+    >>> span_of("6-105"), span_of("B"), span_of("C-")
+    (range(5, 105), range(1, 2), range(2, 2000))
+    """
+    first, dash, last = name.partition("-")
+    most = MOST_ROWS if first.isdecimal() else MOST_COLUMNS
+    stop = most if dash and not last else _index(last or first) + 1
+    return range(_index(first), min(stop, most))
 
 
-def places_of(hints: Hints) -> Places:
-    """Read the hints, or raise `FileError`."""
-    cells = age_column = age_row = None
-    if hints.cells:
-        if found := _RANGE.fullmatch(hints.cells.strip().upper()):
-            cells = (
-                range(int(found[2]) - 1, int(found[4] or MOST_ROWS)),
-                _columns(found[1], found[3]),
-            )
-        if not (cells and all(cells)):
+def name_of(span: range, *, rows: bool) -> str:
+    """Undo `span_of`."""
+    first, last = (str(i + 1) if rows else letters(i) for i in (span[0], span[-1]))
+    if span.stop == (MOST_ROWS if rows else MOST_COLUMNS):
+        return f"{first}-"
+    return first if len(span) == 1 else f"{first}-{last}"
+
+
+def area_of(cells: str | None) -> Area:
+    """Return the range that is written like A5:D105, A5:D or A5:."""
+    if cells is None:
+        return Area()
+    corners = [(each.rstrip("0123456789"), each) for each in cells.split(":")]
+    rows = "-".join(corner.removeprefix(column) for column, corner in corners)
+    return Area(span_of(rows), span_of("-".join(column for column, _ in corners)))
+
+
+class Entries(Generic[_Entry]):
+    """What a layout says of each row, or of each column. The narrower span decides."""
+
+    def __init__(self, entries: Mapping[str, str | _Entry], kind: type[_Entry]) -> None:
+        self._kind: type[_Entry] = kind
+        self.named: dict[str, _Entry] = {
+            name: kind.model_validate({"role": each}) if isinstance(each, str) else each
+            for name, each in entries.items()
+        }
+        if empty := [name for name in entries if not span_of(name)]:
             raise FileError(
-                f"'{hints.cells[:60]}' is not a range.",
-                "cells",
-                code="file_hint_malformed",
-                cure="Write the range from top left to bottom right, like A5:D105.",
-                params={"hint": "cells", "value": hints.cells},
+                f"The span '{empty[0]}' holds no rows or columns.",
+                "layout",
+                code="file_layout_invalid",
+                cure="Write it from first to last, like 6-105 or C-F.",
+                params={"path": empty[0]},
             )
-    if ages := (hints.ages or "").strip().upper():
-        if "-" in ages or not (_COLUMNS.fullmatch(ages) or _ROWS.fullmatch(ages)):
-            raise FileError(
-                f"'{ages[:60]}' names no column or row.",
-                "ages",
-                code="file_hint_malformed",
-                cure="Give a column's letter, like A, or a row's number, like 5.",
-                params={"hint": "ages", "value": hints.ages},
-            )
-        age_column, age_row = (None, int(ages) - 1) if ages.isdecimal() else (_index(ages), None)
-    columns: dict[int, str] = {}
-    rows: dict[range, str] = {}
-    for place, label in hints.label.items():
-        name = place.strip().upper()
-        if (found := _COLUMNS.fullmatch(name)) and (span := _columns(found[1], found[2])):
-            columns |= dict.fromkeys(span, label)
-        elif (found := _ROWS.fullmatch(name)) and (
-            span := range(int(found[1]) - 1, int(found[2] or found[1]))
-        ):
-            rows[span] = label
-        else:
-            raise FileError(
-                f"'{place[:60]}' names no columns or rows.",
-                "label",
-                code="file_hint_malformed",
-                cure="Write it like B:female, C-F:male or 7-25:2020.",
-                params={"hint": "label", "value": place},
-            )
-    return Places(cells, age_column, age_row, columns, rows)
+        spans = [(span_of(name), each.model_dump()) for name, each in self.named.items()]
+        self._spans = sorted(spans, key=lambda each: -len(each[0]))
+        self.bounds = sorted({0, *(end for span, _ in spans for end in (span.start, span.stop))})
+        self._merged: dict[int, _Entry] = {}
 
+    def __getitem__(self, index: int) -> _Entry:
+        stretch = bisect_right(self.bounds, index)
+        if stretch not in self._merged:
+            said = {k: v for span, each in self._spans if index in span for k, v in each.items()}
+            self._merged[stretch] = self._kind.model_validate(said)
+        return self._merged[stretch]
 
-def cropped(sheet: Sheet, rows: range, columns: range) -> Sheet:
-    """Blank all but a range of cells, so that each cell keeps its place."""
-    above = islice(enumerate(sheet.rows), rows.start)
-    aside = [" ".join(map(text_of, row)).strip() for i, row in above if i < _LINES_ASIDE]
+    def written(self) -> dict[str, str | _Entry]:
+        """Return the entries in order, each in its shortest form."""
+        names = sorted(self.named, key=lambda name: (span_of(name).start, -span_of(name).stop))
+        said = {name: self.named[name].model_dump() for name in names}
+        return {
+            name: each["role"] if each.keys() == {"role"} else self.named[name]
+            for name, each in said.items()
+            if each
+        }
 
-    def kept() -> Iterator[Row]:
-        yield from ([] for _ in range(rows.start))
-        for row in islice(sheet.rows, len(rows)):
-            yield [*[""] * columns.start, *row[columns.start : columns.stop]]
-
-    return replace(sheet, rows=kept(), aside=tuple(aside), pass_over=lambda cells: None)
+    def update(self, name: str, /, **fields: object) -> None:
+        """Set fields of the entry of exactly this span. Lookups still give what was there."""
+        self.named[name] = self.named.get(name, self._kind()).model_copy(update=fields)

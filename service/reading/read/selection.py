@@ -15,10 +15,11 @@ from demopt.service.reading.hints import (
     Hints,
     listed,
 )
+from demopt.service.reading.ledger import Reason, Source
 from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.read.dimensions import goes_by, where
 from demopt.service.reading.read.parsed_cells import ParsedCells, country_code, same_country
-from demopt.service.reading.read.parts import RATES, SHARES, Part, is_share, labels_of
+from demopt.service.reading.read.parts import RATES, SHARES, Part, is_share, labels_of, narrowed
 
 __all__ = ["select"]
 
@@ -27,6 +28,7 @@ _SOURCES = {
     "fertility": {"fertility", "births", "exposure", "population"},
 }
 _OF_WOMEN, _AT_RISK = ("fertility", "births"), {"exposure", "population"}
+_PEOPLE = {*_AT_RISK, "foreign_born"}
 _FLOWS = "immigrants", "emigrants"
 _SEXES = "female", "male", "total"
 
@@ -44,10 +46,15 @@ def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Pa
         )
         for context, figures in parsed.figures.items()
         if any(each.age != TOTAL and not is_missing(each.cell) for each in figures)
-        for facts in [context.facts.over(context.layout.title)]
+        for facts in [context.facts.over(context.table.title)]
         if facts.sex != "unknown"
     ]
-    parts = _of_the_country(parts, parsed, hints, notes)
+    for context, figures in parsed.figures.items():
+        if context.facts.sex == "unknown":
+            notes.account("unknown_age_or_sex", [Source(context.sheet.name, figures)])
+        elif totals := [each for each in figures if each.age == TOTAL]:
+            notes.account("summary", [Source(context.sheet.name, totals)])
+    parts = narrowed(parts, _of_the_country(parts, parsed, hints, notes), "other_country", notes)
     if not parts:
         raise FileError(
             "The table has ages, but no figures for them.",
@@ -55,10 +62,10 @@ def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Pa
             cure="Add counts or rates beside the ages.",
         )
     for name, value in hints.where.items():
-        parts = where(parts, name, value, notes)
-    parts = _with_sexes(
-        _with_quantities(_of_the_year(parts, hints, notes), hints, notes), hints, notes
-    )
+        parts = narrowed(parts, where(parts, name, value, notes), "not_chosen", notes)
+    parts = narrowed(parts, _of_the_year(parts, hints, notes), "other_year", notes)
+    parts = _with_quantities(parts, hints, notes)
+    parts = narrowed(parts, _with_sexes(parts, hints, notes), "other_sex", notes)
     by_country = defaultdict(list)
     for part in parts:
         by_country[_country_key(part.context.country) if parsed.countries else ""].append(part)
@@ -162,7 +169,9 @@ def _of_the_year(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
 
 def _quantity(part: Part, stated: set[str], hints: Hints, notes: Notes) -> str | None:
     """Headers and labels decide; then the hint; then the title. ``stated`` are the first's."""
-    context, title = part.context, part.context.layout.title.quantity
+    context, title = part.context, part.context.table.title.quantity
+    if context.stated.quantity:
+        return context.stated.quantity
     if hints.measure == "amounts":
         # The name of an account, such as "Survivors' pensions", may look like a measure.
         return None if context.facts.quantity in _AT_RISK and context.column.plain else "amounts"
@@ -173,6 +182,9 @@ def _quantity(part: Part, stated: set[str], hints: Hints, notes: Notes) -> str |
     in_per_cent = context.facts.quantity == "other" and share in SHARES and part.unit == "per_100"
     if in_per_cent and not any("unemploy" in plain(label) for label in context.labels.values()):
         return share
+    of_dying = stated & {"mortality", "qx", "lx", "deaths"}
+    if hints.unit in ("qx", "lx") and of_dying == {context.facts.quantity}:
+        return hints.unit
     if context.facts.quantity:
         return context.facts.quantity
     by_sex_alone = context.column.plain and context.column.facts.sex
@@ -197,7 +209,9 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
     if not hints.measure and _between_places(parts):
         for part in parts:
             part.quantity = "moves" if part.quantity in (None, *_FLOWS) else part.quantity
-    parts = _without_shares(parts, hints, notes)
+    if hints.measure:
+        _overrule_measure(parts, hints.measure, notes)
+    parts = narrowed(parts, _without_shares(parts, hints, notes), "share", notes)
     found = {part.quantity for part in parts if part.quantity} - {"other"}
     if not found - {"ex"}:
         if all(part.quantity for part in parts):
@@ -225,26 +239,56 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
             )
         from_events = measure in _SOURCES and direct & {"births", "deaths"}
         found = found & _SOURCES[measure] if from_events else direct
-    if unknown := [part for part in parts if part.quantity is None]:
-        names = (" ".join(filter(None, part.context.labels.values())) for part in unknown)
-        notes.add("file_figures_without_measure", **naming(names))
+    for part in parts:
+        if part.quantity not in found and (reason := _why_unread(part, found, hints)):
+            notes.account(reason, [part.source])
     if unused := {part.quantity for part in parts if part.quantity} - found - {"other"}:
         notes.add("file_measures_not_asked", **naming(sorted(unused)))
     return [part for part in parts if part.quantity in found]
 
 
+def _why_unread(part: Part, found: set[str], hints: Hints) -> Reason | None:
+    """Figures that name no measure have no reason to be left out, but for a life table's."""
+    if part.quantity == "other" or (part.quantity is None and found & {"qx", "lx"}):
+        return "derived"
+    if hints.measure and has(part.context.column.header, "columns.net"):
+        return "other_measure"
+    named = part.quantity or (hints.measure in ("amounts", "moves") and part.context.facts.quantity)
+    return "other_measure" if named else None
+
+
+def _overrule_measure(parts: list[Part], measure: str, notes: Notes) -> None:
+    """If the file does not seem to hold the measure, the figures that it does hold are that."""
+    found = {part.quantity for part in parts}
+    if found & (_SOURCES.get(measure, set()) - _AT_RISK - {"ex"} | {measure}):
+        return
+    useful = found - {"other", "ex", None} or found - {None}
+    alike = useful & _PEOPLE if measure in _PEOPLE else set()
+    if len(alike or useful) != 1:
+        return
+    (quantity,) = alike or useful
+    for part in parts:
+        if part.quantity == quantity:
+            part.quantity = measure
+    # A rate of work is often labelled as a share of the population.
+    if alike or (measure in SHARES and quantity in ("population", "other")):
+        notes.add("file_read_as", found=quantity, given=measure)
+    else:
+        notes.add("file_labels_overruled", found=quantity, given=measure)
+
+
 def _name_the_first_table(parts: list[Part]) -> None:
     """Of stacked tables under like headings, the first has its heading for a title."""
     headed = {
-        (id(part.context.layout), part.context.column.index, part.quantity)
+        (id(part.context.table), part.context.column.index, part.quantity)
         for part in parts
-        if part.context.labels["section"] and not part.context.layout.described
+        if part.context.labels["section"] and not part.context.table.described
     }
     for part in parts:
-        layout, column = part.context.layout, part.context.column
+        table, column = part.context.table, part.context.column
         first = part.quantity is None and part.sex and not part.context.labels["section"]
-        if first and (id(layout), column.index, layout.title.quantity) in headed:
-            part.quantity = layout.title.quantity
+        if first and (id(table), column.index, table.title.quantity) in headed:
+            part.quantity = table.title.quantity
 
 
 def _between_places(parts: list[Part]) -> bool:
@@ -258,7 +302,8 @@ def _without_shares(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]
     for part in parts:
         counted = part.quantity not in (None, "other", "amounts", "lx", "ex", *RATES)
         labels = [label for name, label in part.context.labels.items() if name != "sheet"]
-        if counted and not hints.unit and (found := [*filter(is_share, labels)]):
+        told = hints.unit or part.context.stated.unit or part.context.stated.quantity
+        if counted and not told and (found := [*filter(is_share, labels)]):
             shares += found
         else:
             kept.append(part)
@@ -321,6 +366,13 @@ def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
     if not wanted:
         return parts
     kept = [p for p in parts if p.sex == wanted or (wanted == "female" and p.quantity in _OF_WOMEN)]
+    if not kept and len({part.sex for part in parts}) == 1:
+        agrees = all(part.context.table.title.sex == wanted for part in parts)
+        code = "file_read_as" if agrees else "file_labels_overruled"
+        notes.add(code, found=parts[0].sex, given=wanted)
+        for part in parts:
+            part.sex = wanted
+        return parts
     if not kept:
         raise ChoiceError(
             f"The file has no figures for '{wanted}'.",

@@ -8,10 +8,12 @@ from math import inf
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.schedules import OLDEST_AGE
 from demopt.service.reading.decode.numbers import is_missing, number_of
 from demopt.service.reading.decode.sheets import text_of
 from demopt.service.reading.guess.labels import NEWBORN, TOTAL, Age
 from demopt.service.reading.hints import FileError, Hints, listed
+from demopt.service.reading.ledger import Reason, Source
 from demopt.service.reading.notes import Notes
 from demopt.service.reading.read.parts import RATES, SHARES, Part, labels_of
 from demopt.service.reading.read.spans import Span, cover, spans_of
@@ -42,11 +44,15 @@ class GapError(FileError):
 
 @dataclass(frozen=True)
 class Series:
-    """Values by age group. Without an ``end`` the last group is open."""
+    """Values by age group. Without an ``end`` the last group is open.
+
+    Its ``sources`` are the cells that it was made of.
+    """
 
     ages: tuple[int, ...]
     end: int | None
     values: Array
+    sources: tuple[Source, ...] = ()
 
 
 def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Series | None:
@@ -57,8 +63,7 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
     if not present:
         return None
     spans = cover(present)
-    if len(spans) < len(present):
-        notes.add("file_ages_overlap")
+    written = set(spans)
     empty = {span[0]: place for span, place in places.items() if span not in present}
     last = spans[-1][1]
     if quantity not in _FROM_BIRTH:
@@ -116,12 +121,11 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
             params={"place": places[spans[-1]], "quantity": quantity, "age": spans[-1][0]},
         )
     last = spans[-1][1]
-    series = Series(tuple(span[0] for span in spans), last, np.array([present[s] for s in spans]))
-    if (
-        totals
-        and quantity not in RATES | {"lx", "ex", "amounts"}
-        and abs(series.values.sum() - totals[0]) > 0.002 * abs(totals[0]) + len(spans)
-    ):
+    is_checked = bool(totals) and quantity not in RATES | {"lx", "ex", "amounts"}
+    sources = _follow(parts, written.intersection(spans), written, is_checked, notes)
+    figures = np.array([present[span] for span in spans])
+    series = Series(tuple(span[0] for span in spans), last, figures, sources)
+    if is_checked and abs(series.values.sum() - totals[0]) > 0.002 * abs(totals[0]) + len(spans):
         notes.add("file_ages_off_total", quantity=quantity)
         if abs(series.values.sum() - totals[0]) > 0.03 * abs(totals[0]) + len(spans):
             found, stated = float(series.values.sum()), totals[0]
@@ -130,10 +134,48 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
     return series
 
 
+def _spans(parts: list[Part]) -> dict[Age, Span]:
+    figures = [each for part in parts for each in part.figures]
+    return spans_of([e.age for e in figures], [e.age for e in figures if not is_missing(e.cell)])
+
+
+def _follow(
+    parts: list[Part], used: set[Span], finest: set[Span], is_checked: bool, notes: Notes
+) -> tuple[Source, ...]:
+    """Return the cells of the groups that are ``used``, and account for the others.
+
+    A group that lost to an overlapping one is explained only if its ages are all in those used.
+    """
+    covered = {age for first, end in finest for age in range(first, end or OLDEST_AGE + 1)}
+    fates: dict[Age, Reason] = {TOTAL: "checked" if is_checked else "summary"}
+    fates[NEWBORN] = "read" if parts[0].quantity in _EVENTS else "unknown_age_or_sex"
+    for age, span in _spans(parts).items():
+        if span in finest:
+            fates[age] = "read" if span in used else "beyond_last_age"
+        elif covered.issuperset(_ages_in(span)):
+            fates[age] = "overlapping_age"
+    sources = []
+    for part in parts:
+        by_fate = defaultdict(list)
+        for each in part.figures:
+            by_fate[fates.get(each.age)].append(each)
+        for fate, figures in by_fate.items():
+            if fate == "read":
+                sources.append(Source(part.context.sheet.name, figures))
+            elif fate:
+                notes.account(fate, [Source(part.context.sheet.name, figures)])
+    return tuple(sources)
+
+
+def _ages_in(span: Span) -> range:
+    """An open group counts with its first age, since the last closed one is taken as open too."""
+    return range(span[0], span[1] or span[0] + 1)
+
+
 def _in_words(parts: list[Part]) -> str:
     """Name a series, such as "male deaths of 'Hills' in 2020"."""
     first, labels = parts[0], labels_of(parts)
-    own = [labels[name] for name in first.context.layout.dimensions.values() if name in labels]
+    own = [labels[name] for name in first.context.table.dimensions.values() if name in labels]
     names = [*first.context.country[-1:], *(each[0] for each in own if len(each) == 1 and each[0])]
     of = f" of {listed(names, 3)}" if names else ""
     when = f" in {first.period.label}" if first.period else ""
@@ -166,8 +208,7 @@ def _check_blank_ends(blanks: dict[int, str], part: Part, notes: Notes) -> None:
 
 def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numbers:
     """Add up the addends. An age without a row adds nothing; a blank cell leaves a gap."""
-    figures = [each for part in parts for each in part.figures]
-    spans = spans_of([e.age for e in figures], [e.age for e in figures if not is_missing(e.cell)])
+    spans = _spans(parts)
     addends = defaultdict(list)
     for part in parts:
         addends[part.addend].append(part)
@@ -266,7 +307,7 @@ def _numbers(
 
 
 def _in_our_unit(value: float, part: Part, hints: Hints, notes: Notes) -> float:
-    unit, rate = hints.unit or part.unit or "", part.quantity in RATES
+    unit, rate = part.context.stated.unit or hints.unit or part.unit or "", part.quantity in RATES
     if rate and unit in _DIVISORS:
         notes.add("file_divided", quantity=part.quantity, divisor=_DIVISORS[unit])
         return value / _DIVISORS[unit]

@@ -61,13 +61,11 @@ const CURES = {
   file_too_slow: () => `Send a part of it, ${ASK}.`,
 
   file_areas_left_out: cureOfFirst,
-  file_columns_unknown: () => `To read one, upload the file again with two hints: “${HINT_LABELS.where}”, as column:its header, and “${HINT_LABELS.measure}”.`,
   file_date_unused: ({ hint, suggested }) => `If it is not, give its columns the date in ${named(hint)}, as in ${suggested}.`,
   file_fractions_of_persons: ({ hint, suggested }) => `If it is in thousands, set ${setTo(hint, suggested)}.`,
   file_part_may_be_total: ({ hint }) => `If it is their total, choose it with ${named(hint)}.`,
   file_population_in_persons: ({ hint, suggested }) => `It may be in persons already: set ${setTo(hint, suggested)}.`,
   file_population_scaled: ({ hint, suggested }) => `It is probably in ${suggested}: set ${setTo(hint, suggested)}.`,
-  file_rows_above_table: ({ hint, suggested }) => `If they are the table, give it in ${named(hint)}, as in ${suggested}.`,
   file_sexes_do_not_add_up: ({ hint, suggested }) => `A column or a section may have been given the wrong sex: say which is which in ${named(hint)}, as in ${suggested}.`,
   file_unit_unused: ({ hint, suggested }) => `If that is their unit, set ${setTo(hint, suggested)}.`,
   file_year_unused: ({ hint }) => `Give it in ${named(hint)}.`,

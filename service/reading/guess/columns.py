@@ -1,0 +1,254 @@
+"""Work out from a sheet's first rows what each column holds."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import compress
+
+from demopt.service.reading.decode.numbers import is_missing, looks_numeric
+from demopt.service.reading.decode.sheets import letters
+from demopt.service.reading.guess.age_axis import AgeAxis, age_in_header, names_ages
+from demopt.service.reading.guess.heading import Header, facts_in, is_plain, read_header
+from demopt.service.reading.guess.labels import (
+    TOTAL,
+    age_of,
+    period_in,
+    period_of,
+    sex_of,
+    spellings,
+)
+from demopt.service.reading.guess.vocabulary import has, plain, without
+from demopt.service.reading.hints import FileError, Hints, NoTableError
+from demopt.service.reading.layout import ColumnLayout, ColumnRole
+from demopt.service.reading.read.meanings import IGNORED
+from demopt.service.reading.read.table import LABELS, stated_facts
+
+__all__ = ["guess_columns"]
+
+_NOTE_MARK = re.compile(r"(?<=\S)\s*[\[(](?:see )?(?:foot)?notes? ?\d[\d, ]*[\])]", re.IGNORECASE)
+
+_MOST_CODES = 3
+
+_Rows = Sequence[Sequence[str]]
+
+
+def guess_columns(
+    rows: _Rows,
+    axis: AgeAxis,
+    headers: list[Header],
+    given: list[ColumnLayout],
+    remarks: list[int],
+    labelled: set[int],
+    hints: Hints,
+) -> dict[int, ColumnLayout]:
+    """Return a role for each column of ``rows``, which have one width.
+
+    If some columns of figures were ``labelled`` by a hint, the others are ignored.
+    """
+    body = _body(rows[axis.first_row :], axis) or [[""] * len(given)]
+    spanned = _under_ages(rows, axis)
+    if axis.column is None:
+        spanned |= {i for i, each in enumerate(given) if each.age}
+        spanned |= {i for i in range(len(given)) if _joins_an_age(i, headers)}
+    roles: dict[int, ColumnRole] = {}
+    names, labels, sparse = {}, {}, set()
+    for index, cells in enumerate(zip(*body, strict=True)):
+        written = next((row.cells[index] for row in reversed(headers) if row.cells[index]), "")
+        header = names[index] = given[index].name or _NOTE_MARK.sub("", written)
+        own = labels[index] = {c for c in cells if c and (not is_missing(c) or c == "NA")}
+        role = "figures" if index in spanned else _role(index, header, own, axis)
+        role = _as_hinted(role, header, hints)
+        beyond_ages = role == "dimension" and index > max(spanned, default=index)
+        stated = any(stated_facts(given[index])) and axis.column not in (None, index)
+        if (beyond_ages or stated) and _mostly(own, looks_numeric):
+            role = "figures"
+        if role == "dimension" and _is_indicator(header, own):
+            role = "indicator"
+        roles[index] = given[index].role or (
+            "note" if role == "code" and index in remarks else role
+        )
+        if cells[0] and cells.count("") > len(cells) / 3:
+            sparse.add(index)
+    free = [index for index in roles if not given[index].role]
+    _keep_one(roles, free, "year", [i for i in roles if has(names[i], "columns.year")])
+    # Of a column of codes and one of words for the sexes, the words are read.
+    worded = [i for i in roles if all(sex_of(each) and len(each) > 1 for each in labels[i])]
+    _keep_one(roles, free, "sex", worded[::-1])
+    _choose_figures(roles, headers, given, labelled if axis.column is not None else set(), hints)
+    for index in free:
+        # Two or three numbers that repeat down a whole column are codes.
+        few = 0 < len(labels[index]) <= _MOST_CODES < len(body) / 3
+        if roles[index] == "unknown" and few and not any(facts_in(names[index])):
+            roles[index] = "code"
+    return {
+        index: ColumnLayout(role=role, fill_down=index in sparse and role in LABELS[:-1])
+        for index, role in roles.items()
+    }
+
+
+def _joins_an_age(index: int, headers: list[Header]) -> bool:
+    return any(age_of(row.pieces(row.cells[index]).get("age", "")) for row in headers if row.parts)
+
+
+def _keep_one(
+    roles: dict[int, ColumnRole], free: list[int], role: ColumnRole, preferred: list[int]
+) -> None:
+    """Of several columns of years, or of sexes, all but one only repeat it."""
+    found = [index for index in roles if roles[index] == role]
+    ranked = [*(i for i in found if i not in free), *(i for i in preferred if i in found), *found]
+    for index in found:
+        if index != ranked[0] and index in free:
+            roles[index] = "code"
+
+
+def _under_ages(rows: Sequence[Sequence[str]], axis: AgeAxis) -> set[int]:
+    """Return the columns of ages that run across. One age may stand above several."""
+    if axis.column is not None:
+        return set()
+    columns, label = set(), ""
+    for index, cell in enumerate(rows[axis.row]):
+        label = cell or (label if rows[axis.first_row - 1][index] else "")
+        if age_in_header(label) and _role(index, label, set(), axis) == "figures":
+            columns.add(index)
+    return columns
+
+
+def _as_hinted(role: ColumnRole, header: str, hints: Hints) -> ColumnRole:
+    """Areas that are to be added up or kept whole are a dimension like any other."""
+    names = [hints.by or "", *(name for name, v in hints.where.items() if plain(v) == "total")]
+    named = header and {*map(plain, names)} & {*map(plain, (header, *spellings(header)))}
+    return "dimension" if named and role in ("country", "figures") else role
+
+
+def _body(rows: _Rows, axis: AgeAxis) -> _Rows:
+    """Return the rows of figures, whose cells tell each column's role."""
+    if (column := axis.column) is None:
+        filled = ([*filter(None, row)][1:] for row in rows)
+        figures = (any(looks_numeric(c) or is_missing(c) for c in cells) for cells in filled)
+        return list(compress(rows, figures))
+    first = [row for row in rows[:20] if age_of(row[column])]
+    numbers = [(i, cell) for row in first for i, cell in enumerate(row) if looks_numeric(cell)]
+    # A footnote's number may stand in the column of the years.
+    numeric = {i for i, cell in numbers if not period_of(cell)} or {i for i, _ in numbers}
+
+    def has_figures(row: Sequence[str]) -> bool:
+        others = [cell for index, cell in enumerate(row) if cell and index != column]
+        if not row[column]:
+            return len(others) > 1 and any(looks_numeric(row[index]) for index in numeric)
+        # A numbered footnote has no figure beside its number.
+        note = len(others) == 1 and len(others[0].split()) > 1 and not looks_numeric(others[0])
+        return bool(others) and not note and age_of(row[column]) is not None
+
+    return list(filter(has_figures, rows))
+
+
+def _mostly(labels: set[str], test: Callable[[str], object]) -> bool:
+    """A few wrong cells must not change a column's role: they are reported later."""
+    return sum(bool(test(label)) for label in labels) > len(labels) / 2
+
+
+def _is_only_a_sex(label: str) -> bool:
+    return bool(sex_of(label)) and len(without(label, "labels")) < 2
+
+
+def _role(index: int, header: str, labels: set[str], axis: AgeAxis) -> ColumnRole:
+    across, facts = axis.column is None, facts_in(header)
+    numeric = _mostly(labels - {"NA"}, looks_numeric) or not labels - {"NA"}
+    if index == axis.column:
+        return "age"
+    if header == IGNORED:
+        return "ignored"
+    if has(header, "columns.ignored") or plain(header) == "status":
+        return "unknown" if numeric and (facts.quantity or facts.sex) else "code"
+    if (has(header, "columns.cohort") and numeric) or has(header, "columns.multiplier"):
+        return "dimension"
+    if has(header, "columns.about_year") and labels and all(map(period_in, labels)):
+        return "dimension"
+    if not numeric and (has(header, "columns.origin") or has(header, "columns.destination")):
+        return "dimension"
+    if across and age_in_header(header):
+        return "figures"
+    if numeric and not across and (facts.quantity or facts.sex or facts.period):
+        return "figures"
+    if has(header, "columns.country") and not has(header, "columns.about_country"):
+        names_levels = {"country", "region"} & {*map(plain, labels)}
+        return "dimension" if names_levels else "country"
+    if not labels:
+        return "unknown"
+    stub = across or not numeric or (index < (axis.column or 0)) != axis.last
+    # A row of sums has "Total" in place of its year.
+    dates = {label for label in labels if age_of(label) != TOTAL} or labels
+    if has(header, "columns.year") and (stub or _mostly(dates, period_in)):
+        return "year" if _mostly(dates, period_in) else "code"
+    # Figures may all look like years, but do not all look like the same one.
+    if (
+        (stub or (axis.last and len(dates) == 1))
+        and all(map(period_of, dates))
+        and not has(header, "columns.value")
+    ):
+        return "year"
+    if has(header, "columns.sex") and (len(labels) < 5 or not numeric):
+        return "sex"
+    if all(map(_is_only_a_sex, labels)) and {*map(sex_of, labels)} != {"total"}:
+        return "sex"
+    if (
+        names_ages(header)
+        and not has(header, "columns.value")
+        and (numeric or _mostly(labels, age_of))
+    ):
+        return "code"
+    if numeric and (not stub or has(header, "columns.value")):
+        return "figures"
+    return "dimension"
+
+
+def _is_indicator(header: str, labels: set[str]) -> bool:
+    meanings = "columns.indicator", "columns.unit", "columns.multiplier"
+    telling = sum(is_plain(label) and any(facts_in(label)[2:]) for label in labels)
+    return not header or any(has(header, each) for each in meanings) or telling > len(labels) / 2
+
+
+def _choose_figures(
+    roles: dict[int, ColumnRole],
+    headers: list[Header],
+    given: list[ColumnLayout],
+    labelled: set[int],
+    hints: Hints,
+) -> None:
+    """Take the columns that are asked for, else those that are understood, else all."""
+    indices = [index for index, role in roles.items() if role == "figures"]
+    numeric = [read_header(index, indices[0], headers) for index in indices]
+    for index in labelled.intersection(indices):
+        _check_label(index, given[index], hints)
+    asked = [plain(value) for name, value in hints.where.items() if plain(name) == "column"]
+    told = [i for i in indices if given[i].role or given[i].age or any(stated_facts(given[i]))]
+    understood = [e.index for e in numeric if any(e.facts) or has(e.header, "columns.value")]
+    is_asked = any(plain(given[each.index].name or each.header) in asked for each in numeric)
+    choices = [
+        indices if is_asked else [],
+        [index for index in indices if index in labelled],
+        [each.index for each in numeric if each.age],
+        indices if hints.measure in ("amounts", "moves") or hints.by == "column" else [],
+        understood + told,
+        indices,
+    ]
+    chosen = {*next(filter(None, choices), []), *told}
+    if not chosen:
+        raise NoTableError(
+            "There are ages, but no column of figures beside them.",
+            code="file_no_figures",
+            cure="Add counts or rates beside the ages.",
+        )
+    for index in set(indices) - chosen:
+        roles[index] = "ignored" if labelled & chosen else "unknown"
+
+
+def _check_label(index: int, column: ColumnLayout, hints: Hints) -> None:
+    if column.name and not any(stated_facts(column)) and hints.measure not in ("amounts", "moves"):
+        raise FileError(
+            f"The label '{column.name[:60]}' of column {letters(index)} names no sex, year, "
+            "measure or unit.",
+            "label",
+            code="file_hint_malformed",
+            cure="Write it like 'female 2020'.",
+            params={"hint": "label", "value": column.name, "column": letters(index)},
+        )

@@ -228,8 +228,6 @@ UNREAD = {
     ilostat_codes: "AGE_5YRBANDS_Y15-19 is no known age, and SEX_F no known sex",
     ilostat_labels: "'Age (5-year bands): 15-19' is no known age",
     ilostat_sdmx: "AGE_5YRBANDS_Y15-19 is no known age, and SEX_F no known sex",
-    oecd_codes: "the unit PT_POP_SUB is taken for a population",
-    oecd_labels: "the dataflow's name or the unit's label hides the measure",
 }
 UNNAMED = UNREAD | {eurostat_sdmx: "LFSA_ARGAN and LFSA_ERGAN name no known measure"}
 

@@ -107,6 +107,14 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
         422: answer("FileProblem", "The file or a hint is refused.", PROBLEM_JSON),
     }
 
+    async def stored_layout(request: Request, dataset_id: str) -> bytes:
+        stored = await capacity.checks.answer(request, partial(dataset_layout, dataset_id))
+        if stored is None:
+            cause = "No dataset with this id has a layout."
+            cure = "Name a dataset that has one, or send the layout itself."
+            raise bad_parameter("layout_of", cause, code="file_layout_not_found", cure=cure)
+        return stored
+
     async def read_upload(
         request: Request,
         measure: Annotated[str | None, _hint("What the figures are.", MEASURES)] = None,
@@ -155,17 +163,13 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
         )
         check_hints(given)
         layouts: list[str | bytes] = [layout] if layout else []
-        if layout_of:
-            stored = await capacity.checks.answer(request, partial(dataset_layout, layout_of))
-            if stored is None:
-                cure = "Name a dataset that has one, or send the layout itself."
-                cause = "No dataset with this id has a layout."
-                raise bad_parameter("layout_of", cause, code="file_layout_not_found", cure=cure)
-            layouts.insert(0, stored)
         with TemporaryDirectory(prefix="demopt-") as folder:
             path = Path(folder, "upload")
             with path.open("wb") as file:
                 file_name, in_form = await _receive(request, file, settings)
+            # Only now: while it waits for a checker, a request is read to see if its caller left.
+            if layout_of:
+                layouts.insert(0, await stored_layout(request, layout_of))
             whole = await to_thread.run_sync(_combined, [*layouts, *filter(None, [in_form])])
             arguments = (
                 path,

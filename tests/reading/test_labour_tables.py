@@ -230,6 +230,10 @@ UNREAD = {
     ilostat_sdmx: "AGE_5YRBANDS_Y15-19 is no known age, and SEX_F no known sex",
 }
 UNNAMED = UNREAD | {eurostat_sdmx: "LFSA_ARGAN and LFSA_ERGAN name no known measure"}
+NEED_THE_MEASURE = {
+    oecd_codes: "the unit PT_POP_SUB is taken for a population",
+    oecd_labels: "the dataflow's name or the unit's label hides the measure",
+}
 
 
 def cases(layouts, faults):
@@ -261,7 +265,8 @@ def test_the_finest_groups_are_read_with_the_measure_named(layout, measure):
 # Eurostat's TSV does not say which table it is.
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize(
-    "layout", cases([each for each in LAYOUTS if each is not eurostat_tsv], UNNAMED)
+    "layout",
+    cases([each for each in LAYOUTS if each is not eurostat_tsv], UNNAMED | NEED_THE_MEASURE),
 )
 def test_a_table_that_names_its_measure_needs_no_hint(layout, measure):
     assert_rates(dataset(layout(measure)), layout, measure)

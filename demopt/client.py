@@ -19,7 +19,6 @@ from demopt.json_values import given_fields
 
 if TYPE_CHECKING:
     from demopt.service.schema.requests import Request
-from json import dumps
 
 __all__ = ["Client"]
 
@@ -153,7 +152,7 @@ class Client:
         picks = [f"{name}:{value}" for name, value in (where or {}).items()]
         meanings = [f"{label}:{meaning}" for label, meaning in (means or {}).items()]
         query = _given(**hints, where=picks or None, means=meanings or None)
-        form = {"layout": ("layout.json", dumps(layout))} if layout else {}
+        form = {"layout": ("layout.json", json.dumps(layout))} if layout else {}
         name = "upload" if isinstance(file, bytes) else Path(file).name
         with (
             nullcontext(BytesIO(file)) if isinstance(file, bytes) else Path(file).open("rb")

@@ -164,7 +164,7 @@ class Layout(_Document):
         max_length=5000,
     )
     unit: _Unit | Literal["qx", "lx"] | None = _field("Unless a table, row or column states one.")
-    encoding: _Text | None = _field("That of a text file. Default: told from the file.")
+    encoding: _Text | None = _field("That of a text file that is not in Unicode. Default: guessed.")
     decimal: Literal["point", "comma"] | None = _field("Default: told from the figures.")
     measure: _Quantity | None = _field("What the figures are, or which to keep.")
     country: _Text | None = _field("Which country to keep, or `all`.")

@@ -177,12 +177,14 @@ def settle(
         total += sum(bits.bit_count() for bits in left)
         skipped_rows += account.skipped_rows
         everything = [(0, account.rows[-1] + 1, -1)] if left else []
-        for reason in (*get_args(Reason), None):
+        for reason in get_args(Reason):
             single = ((n, n + 1, bits) for n, bits in followed[account.sheet, reason].items())
-            claims = [*account.claims[reason], *single] if reason else everything
-            count, taken = _take(account, left, claims)
-            counts[reason or "unexplained"] += count
-            ranges[reason or "unexplained"] += _ranges(account, taken)
+            count, taken = _take(account, left, [*account.claims[reason], *single])
+            counts[reason] += count
+            ranges[reason] += _ranges(account, taken)
+        count, taken = _take(account, left, everything)
+        counts["unexplained"] += count
+        ranges["unexplained"] += _ranges(account, taken)
     entries = [
         LedgerEntry(
             fate=_FATES.get(reason, "left_out"),

@@ -94,6 +94,8 @@ def selection_of(layout: Layout, hints: Hints) -> Hints:
     meanings = Meanings(layout.meanings)
     choices = {name: getattr(layout, name) for name in _CHOICES}
     choices["country"] = layout.country and meanings.of(layout.country)
+    # The hint holds for this file, whereas the layout may have been made for another.
+    choices["encoding"] = hints.encoding
     where = {meanings.of(name): meanings.of(label) for name, label in layout.where.items()}
     return replace(hints, **choices, where=where)
 

@@ -36,6 +36,7 @@ from demopt.service.reading.ledger import Reason
 from demopt.service.reading.read.meanings import IGNORED
 from demopt.service.reading.read.parsed_cells import Context, Observation, ParsedCells, same_country
 from demopt.service.reading.read.table import LABELS, Table, stated_age, stated_facts
+from demopt.service.reading.read.unread_columns import has_shifted_header, parts_of_totals
 from demopt.service.reading.refusal import MOST_ROWS_SHOWN
 
 __all__ = ["read_figures"]
@@ -114,16 +115,16 @@ class _Reader:
             "title_or_note": ("note",),
             "ignored": ("ignored",),
         }
+        if has_shifted_header(table):
+            by_role = {"label": ("age", "year"), "ignored": ("ignored",)}
         for reason, roles in by_role.items():
             account.claim(reason, body, [i for i, role in table.roles.items() if role in roles])
         account.claim("not_chosen", body, table.not_chosen)
-        has_total = any(has(each.header, "labels.total") for each in table.figures)
+        account.claim("part_of_total", body, parts_of_totals(table))
         for index in (index for index, role in table.roles.items() if role == "unknown"):
             header = table.headers[index]
             if has(header, "labels.no_age") or quantity_of(header) in ("ex", "other"):
                 account.claim("derived", body, [index])
-            elif has_total and table.age_column is not None and not any(facts_in(header)):
-                account.claim("part_of_total", body, [index])
         above = []
         for number, row in enumerate(table.sample.texts[: table.first_row]):
             entry = table.sample.rows[number]

@@ -80,7 +80,9 @@ class Entries(Generic[_Entry]):
                 cure="Write it from first to last, like 6-105 or C-F.",
                 params={"path": empty[0]},
             )
-        spans = [(span_of(name), each.model_dump()) for name, each in self.named.items()]
+        spans: list[tuple[range, dict[str, object]]] = [
+            (span_of(name), each.model_dump()) for name, each in self.named.items()
+        ]
         self._spans = sorted(spans, key=lambda each: -len(each[0]))
         self.bounds = sorted({0, *(end for span, _ in spans for end in (span.start, span.stop))})
         self._merged: dict[int, _Entry] = {}

@@ -7,9 +7,11 @@ from itertools import chain, count, islice, tee
 from typing import IO
 
 from demopt.service.reading import hints as limits
+from demopt.service.reading.decode.encodings import codec_of
 from demopt.service.reading.decode.numbers import is_rule
 from demopt.service.reading.decode.sheets import Row, Sheet, text_of
 from demopt.service.reading.decode.unpacking import open_sheets
+from demopt.service.reading.guess.extents import side_by_side
 from demopt.service.reading.guess.preview import first_rows, understood
 from demopt.service.reading.guess.tables import SAMPLE_ROWS, guess_table, is_whole
 from demopt.service.reading.guess.vocabulary import plain
@@ -39,7 +41,7 @@ def walk(
     """
     names: list[str] = []
     without_table, meanings = {}, Meanings(layout.meanings)
-    for opened in open_sheets(file, hints.encoding):
+    for opened in open_sheets(file, hints.encoding or _encoding(file, layout)):
         sheet = replace(opened, name=_distinct(opened.name, names))
         names.append(sheet.name)
         if hints.sheet and sheet.name and plain(sheet.name) != plain(hints.sheet):
@@ -81,6 +83,19 @@ def walk(
         parsed.notes.add("file_sheets_without_table", **naming(without_table))
 
 
+def _encoding(file: IO[bytes], layout: Layout) -> str | None:
+    """A layout's encoding yields to Unicode, to which an office may have moved since."""
+    # The encodings of seven bits pass for UTF-8.
+    if not layout.encoding or codec_of(layout.encoding).startswith(("iso2022", "hz")):
+        return layout.encoding
+    try:
+        is_unicode = all(sheet.encoding.startswith("utf") for sheet in open_sheets(file))
+    except (FileError, UnicodeError):
+        is_unicode = False
+    file.seek(0)
+    return None if is_unicode else layout.encoding
+
+
 def _distinct(name: str, taken: list[str]) -> str:
     numbered = (f"{name} ({number})".strip() for number in count(2))
     return next(each for each in chain([name], numbered) if each not in taken)
@@ -115,6 +130,8 @@ def _read_sheet(
     bare_ages: bool,
 ) -> None:
     first, texts = _first_rows(sheet.rows, tables)
+    if len(tables) == 1:
+        tables = side_by_side(texts, tables[0])
     account = parsed.accounts[sheet.name]
     account.shared = len(tables) > 1
     if not parsed.understood.text:

@@ -114,7 +114,11 @@ class RowLayout(Stated):
         [],
         max_length=20,
     )
-    split: _Text | None = _field("What stands between the `parts`, such as `_`.", min_length=1)
+    split: _Text | None = _field(
+        "What stands between the `parts`, such as `_`. Without it, an `age` at the start or the "
+        "end of a name is parted from the rest.",
+        min_length=1,
+    )
 
 
 class ColumnLayout(Stated):

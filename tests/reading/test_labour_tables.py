@@ -7,7 +7,6 @@ from itertools import product
 
 import pytest
 
-from demopt.service.reading.hints import FileError
 from tests.reading.schedules import by_age
 from tests.reading.tables import dataset, warnings
 
@@ -224,29 +223,6 @@ LAYOUTS = [
 ]
 
 
-UNREAD = {
-    ilostat_codes: "AGE_5YRBANDS_Y15-19 is no known age, and SEX_F no known sex",
-    ilostat_labels: "'Age (5-year bands): 15-19' is no known age",
-    ilostat_sdmx: "AGE_5YRBANDS_Y15-19 is no known age, and SEX_F no known sex",
-}
-UNNAMED = UNREAD | {eurostat_sdmx: "LFSA_ARGAN and LFSA_ERGAN name no known measure"}
-NEED_THE_MEASURE = {
-    oecd_codes: "the unit PT_POP_SUB is taken for a population",
-    oecd_labels: "the dataflow's name or the unit's label hides the measure",
-}
-
-
-def cases(layouts, faults):
-    return [
-        pytest.param(
-            each, marks=pytest.mark.xfail(reason=faults[each], raises=FileError, strict=True)
-        )
-        if each in faults
-        else each
-        for each in layouts
-    ]
-
-
 def assert_rates(read, layout, measure):
     oldest = [(65, 69), (70, 74)] if layout.__name__.startswith("eurostat") else [(65, None)]
     for sex, year in product("FM", YEARS):
@@ -257,16 +233,13 @@ def assert_rates(read, layout, measure):
 
 
 @pytest.mark.parametrize("measure", MEASURES)
-@pytest.mark.parametrize("layout", cases(LAYOUTS, UNREAD))
+@pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_finest_groups_are_read_with_the_measure_named(layout, measure):
     assert_rates(dataset(layout(measure), measure=measure), layout, measure)
 
 
 # Eurostat's TSV does not say which table it is.
 @pytest.mark.parametrize("measure", MEASURES)
-@pytest.mark.parametrize(
-    "layout",
-    cases([each for each in LAYOUTS if each is not eurostat_tsv], UNNAMED | NEED_THE_MEASURE),
-)
+@pytest.mark.parametrize("layout", [each for each in LAYOUTS if each is not eurostat_tsv])
 def test_a_table_that_names_its_measure_needs_no_hint(layout, measure):
     assert_rates(dataset(layout(measure)), layout, measure)

@@ -48,8 +48,8 @@ def test_an_unknown_section_does_not_inherit_a_sex():
     text = (
         "Population 2021\nAge,Number\nMales,\n" + rows("{a},{m}") + "Females,\n" + rows("{a},{f}")
     )
-    text += "Razem,\n" + rows("{a},{t}")
-    with pytest.raises(FileError, match=r"'Razem' names no sex.*label=24-32:total"):
+    text += "Jumla,\n" + rows("{a},{t}")
+    with pytest.raises(FileError, match=r"'Jumla' names no sex.*label=24-32:total"):
         dataset(text)
     assert_people(dataset(text, label={"24-32": "total"}), 2021)
 

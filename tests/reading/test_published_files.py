@@ -18,36 +18,15 @@ from tests.shared import ABSENT, SHARED
 
 FOLDERS = [SHARED / f"formats{name}" for name in ("", "_more", "_real", "_round3")]
 STILL_MISREAD = {
-    "abs_population_time_series_3101059.xlsx",
-    "age_block_among_indicators.xlsx",
-    "age_caption_above_counts.xlsx",
-    "counts_taken_for_ages.csv",
     "first_group_overlaps.csv",
-    "gus_poland_population_by_region.csv",
     "half_are_single.csv",
     "infant_ax_without_qx.csv",
     "insee_projection_2007_2060.xls",
-    "ipss_japan_projection_1-9a.xls",
-    "korea_register_gangwon_districts.csv",
-    "korea_register_june_2020.csv",
-    "month_sex_age_names.csv",
     "nested_areas.csv",
-    "numbered_contents_sheet.xlsx",
-    "numbered_regions.csv",
-    "open_age_code_beside_label.csv",
-    "open_age_in_polish.csv",
     "percent_in_title.csv",
     "scb_population_by_marital_status.csv",
-    "series_names_and_metadata.xlsx",
-    "sex_in_corner.xlsx",
-    "statice_moves_between_regions.csv",
-    "statistik_austria_births_by_characteristics.csv",
     "statsnz_migration_by_region.zip",
-    "symbols_with_width.csv",
-    "tables_side_by_side.xlsx",
-    "thousands_beside_shares.xlsx",
     "us_ssa_period_life_tables_female.csv",
-    "year_of_birth_column.xlsx",
 }
 FACTORS = {"persons": 1, "mx": 1, "births per woman": 1, "births per 1000 women": 1e-3}
 OLDEST = 200
@@ -98,7 +77,9 @@ def assert_printed_values(entry, block, year):
         if unit in FACTORS:
             # A check may span several of the file's groups.
             last = re.fullmatch(r"\d+-(\d+)", check["age"])
-            summed = last and unit == "persons" and check["printed"] is None
+            # The youngest mothers' group is stored from a later age than 0.
+            spans = check["printed"] is None or entry["measure"] == "births"
+            summed = last and unit == "persons" and spans
             ages = range(age, int(last[1]) + 1) if summed else [age]
             found = sum(values.get(each, 0) for each in ages)
             assert found == pytest.approx(check["value"] * FACTORS[unit], rel=1e-9), check
@@ -119,16 +100,7 @@ def test_the_selection_gives_the_printed_values(entry):
     warnings = [each.code for each in reading.notices if each.severity == "warning"]
     assert not (entry.get("quiet") and warnings)
     assert "file_cells_unexplained" not in warnings
-
-
-@pytest.mark.parametrize("entry", entries())
-def test_the_returned_layout_reads_the_file_again(entry):
-    try:
-        _, reading = read(entry, selection(entry))
-    except FileError:
-        assert entry["file"] in STILL_MISREAD
-    else:
-        assert_reads_again(entry["path"].read_bytes(), reading)
+    assert_reads_again(entry["path"].read_bytes(), reading)
 
 
 def joined(split, *parts):

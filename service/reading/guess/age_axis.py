@@ -11,9 +11,17 @@ from demopt.service.reading.guess.labels import Age, age_of, period_of
 from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import NoTableError
 
-__all__ = ["AgeAxis", "age_in_header", "find_ages", "given_ages", "names_ages"]
+__all__ = [
+    "HEADER_ROWS",
+    "AgeAxis",
+    "age_in_header",
+    "find_ages",
+    "given_ages",
+    "in_steps",
+    "names_ages",
+]
 
-_HEADER_ROWS = 80
+HEADER_ROWS = 80
 _STEPS = {1, 4, 5, 10}
 _MONTH = r"(?:jan|jun|jul|de[cz])[^\W\d]*\.?"
 _NOT_THE_AGE = re.compile(
@@ -28,6 +36,7 @@ class AgeAxis(NamedTuple):
 
     They are ``guessed`` if they are bare numbers that no header calls ages. They are ``last`` if
     their column has the figures to its left. A row of them is ``depth`` rows of headers up.
+    They are ``doubtful`` if they may as well be counts, and so give way to better ones.
     """
 
     first_row: int
@@ -36,6 +45,15 @@ class AgeAxis(NamedTuple):
     guessed: bool = False
     last: bool = False
     depth: int = 0
+    doubtful: bool = False
+
+
+class _Quality(NamedTuple):
+    """What makes one column of ages better than another, the weightiest first."""
+
+    worded: bool
+    all_read: bool
+    from_zero: bool
 
 
 def names_ages(header: str) -> bool:
@@ -57,26 +75,37 @@ def find_ages(rows: Sequence[Sequence[str]]) -> AgeAxis | None:
     """Try the columns whose header names ages, then the rows, then every column."""
     named = {
         column: index
-        for index, row in reversed(list(enumerate(rows[:_HEADER_ROWS])))
+        for index, row in reversed(list(enumerate(rows[:HEADER_ROWS])))
         if sum(map(bool, row)) > 1
         for column, cell in enumerate(row)
         if names_ages(cell) and not age_of(cell) and not has(cell, "columns.about_age")
     }
     found = [axis for c in sorted(named) if (axis := _down(rows, c, named[c] + 1, named=True))]
-    if not found:
-        columns = range(min(len(rows[0]), 30))
-        found = [axis for column in columns if (axis := _down(rows, column, 0, named=False))]
-        worded = any(quality[0] for quality, _ in found)
-        for index, row in enumerate(rows[:_HEADER_ROWS]):
-            ages = [age.first for cell in row if (age := age_in_header(cell)) and age.first >= 0]
-            # Some offices number their columns.
-            if worded and all(cell.isdecimal() for cell in row if cell):
-                continue
-            rising = len(set(ages)) > 3 and _in_steps(ages)
-            falling = len(set(ages)) > 5 and _in_steps(ages[::-1])
-            if (rising or falling) and len(ages) > sum(map(looks_numeric, row)) / 2:
-                return _across(rows, index)
-    return max(found, key=lambda choice: choice[0])[1] if found else None
+    if found:
+        best = max(found, key=lambda choice: choice[0])[1]
+        # "Age" may be the caption of a row of ages, with counts below it.
+        return (
+            _find_row(rows, best.first_row + 1, numbered=False) if best.doubtful else None
+        ) or best
+    columns = range(min(len(rows[0]), 30))
+    found = [axis for column in columns if (axis := _down(rows, column, 0, named=False))]
+    worded = any(quality.worded for quality, _ in found)
+    across = _find_row(rows, HEADER_ROWS, numbered=worded)
+    return across or (max(found, key=lambda choice: choice[0])[1] if found else None)
+
+
+def _find_row(rows: Sequence[Sequence[str]], stop: int, *, numbered: bool) -> AgeAxis | None:
+    """With ``numbered``, a row of bare numbers is taken to number the columns."""
+    for index, row in enumerate(rows[:stop]):
+        if numbered and all(cell.isdecimal() for cell in row if cell):
+            continue
+        ages = [age for cell in row if (age := age_in_header(cell)) and age.first >= 0]
+        distinct = len({age.first for age in ages})
+        rising = distinct > 3 and _from_youth(ages)
+        falling = distinct > 5 and _from_youth(ages[::-1])
+        if (rising or falling) and len(ages) > sum(map(looks_numeric, row)) / 2:
+            return _across(rows, index)._replace(doubtful=all(age.bare for age in ages))
+    return None
 
 
 def given_ages(
@@ -149,16 +178,24 @@ def _is_last(rows: Sequence[Sequence[str]], column: int) -> bool:
     return column > 0 and years
 
 
-def _in_steps(ages: Sequence[int]) -> bool:
-    """Tell whether ages rise by the usual steps, starting again now and then."""
-    steps = [later - age for age, later in pairwise(ages) if later != age]
-    return min(ages) <= 20 and sum(step in _STEPS for step in steps) >= 0.8 * len(steps) > 0
+def in_steps(ages: Sequence[Age]) -> bool:
+    """Tell whether ages follow on or rise by the usual steps, starting again now and then."""
+    steps = [
+        later.first == age.end or later.first - age.first in _STEPS
+        for age, later in pairwise(ages)
+        if later.first != age.first
+    ]
+    return sum(steps) >= 0.8 * len(steps) > 0
+
+
+def _from_youth(ages: Sequence[Age]) -> bool:
+    return in_steps(ages) and min(age.first for age in ages) <= 20
 
 
 def _down(
     rows: Sequence[Sequence[str]], column: int, start: int, *, named: bool
-) -> tuple[tuple[bool, bool], AgeAxis] | None:
-    """Return how good a column of ages this is: labels in words beat numbers, and 0 beats 1."""
+) -> tuple[_Quality, AgeAxis] | None:
+    """Return how good a column of ages this is, if it is one."""
     ages: dict[int, Age | None] = {}
     for index in range(start, len(rows)):
         row = rows[index]
@@ -173,12 +210,15 @@ def _down(
     real = [age for age in read if age.first >= 0]
     if not read or len(read) < 0.7 * len(ages):
         return None
-    firsts = [age.first for age in real]
+    firsts = {age.first for age in real}
     # Alone, "-7" is likelier a negative number than "up to 7".
     labels = [rows[i][column] for i, age in ages.items() if age and age.first >= 0 and not age.bare]
     worded = not all(map(looks_numeric, labels))
-    if not named and (len(set(firsts)) < 4 or not (_in_steps(firsts) or _in_steps(sorted(firsts)))):
+    rising = sorted(real, key=lambda age: age.first)
+    if not named and (len(firsts) < 4 or not (_from_youth(real) or _from_youth(rising))):
         return None
     first = _with_blank_rows(rows, next(iter(ages)), column)
     last = _is_last(rows[first:], column)
-    return (worded, 0 in firsts), AgeAxis(first, column, guessed=not (named or worded), last=last)
+    doubtful = not (worded or (named and in_steps(real)))
+    axis = AgeAxis(first, column, guessed=not (named or worded), last=last, doubtful=doubtful)
+    return _Quality(worded, len(read) == len(ages), 0 in firsts), axis

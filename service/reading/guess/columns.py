@@ -13,8 +13,10 @@ from demopt.service.reading.guess.labels import (
     age_of,
     period_in,
     period_of,
+    quantity_of,
     sex_of,
     spellings,
+    unit_of,
 )
 from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import FileError, Hints, NoTableError
@@ -26,7 +28,7 @@ __all__ = ["guess_columns"]
 
 _NOTE_MARK = re.compile(r"(?<=\S)\s*[\[(](?:see )?(?:foot)?notes? ?\d[\d, ]*[\])]", re.IGNORECASE)
 
-_MOST_CODES = 3
+_MOST_CODES, _MOST_NUMBERED = 3, 5
 
 _Rows = Sequence[Sequence[str]]
 
@@ -50,17 +52,22 @@ def guess_columns(
         spanned |= {i for i, each in enumerate(given) if each.age}
         spanned |= {i for i in range(len(given)) if _joins_an_age(i, headers)}
     roles: dict[int, ColumnRole] = {}
-    names, labels, sparse = {}, {}, set()
+    names, labels, sparse, of_all_ages = {}, {}, set(), set()
     for index, cells in enumerate(zip(*body, strict=True)):
         written = next((row.cells[index] for row in reversed(headers) if row.cells[index]), "")
         header = names[index] = given[index].name or _NOTE_MARK.sub("", written)
         own = labels[index] = {c for c in cells if c and (not is_missing(c) or c == "NA")}
         role = "figures" if index in spanned else _role(index, header, own, axis)
         role = _as_hinted(role, header, hints)
+        if spanned and index not in spanned and age_of(header) == TOTAL and role == "figures":
+            of_all_ages.add(index)
         beyond_ages = role == "dimension" and index > max(spanned, default=index)
         stated = any(stated_facts(given[index])) and axis.column not in (None, index)
         if (beyond_ages or stated) and _mostly(own, looks_numeric):
             role = "figures"
+        if role == "dimension" and spanned and _is_of_all_ages(header, own):
+            role = "figures"
+            of_all_ages.add(index)
         if role == "dimension" and _is_indicator(header, own):
             role = "indicator"
         roles[index] = given[index].role or (
@@ -73,16 +80,79 @@ def guess_columns(
     # Of a column of codes and one of words for the sexes, the words are read.
     worded = [i for i in roles if all(sex_of(each) and len(each) > 1 for each in labels[i])]
     _keep_one(roles, free, "sex", worded[::-1])
+    if axis.column is not None:
+        _tell_numbers_that_label(roles, free, names, body)
+    _drop_vague_indicators(roles, free, labels)
+    of_all_ages &= set(free)
+    given = [ColumnLayout(age="total") if i in of_all_ages else c for i, c in enumerate(given)]
     _choose_figures(roles, headers, given, labelled if axis.column is not None else set(), hints)
     for index in free:
-        # Two or three numbers that repeat down a whole column are codes.
         few = 0 < len(labels[index]) <= _MOST_CODES < len(body) / 3
-        if roles[index] == "unknown" and few and not any(facts_in(names[index])):
+        unknown = roles[index] == "unknown" and not any(facts_in(names[index]))
+        if unknown and few and _follows_the_labels(body, index, roles):
             roles[index] = "code"
     return {
-        index: ColumnLayout(role=role, fill_down=index in sparse and role in LABELS[:-1])
+        index: ColumnLayout(
+            role=role,
+            fill_down=index in sparse and role in LABELS[:-1],
+            age="total" if index in of_all_ages else None,
+        )
         for index, role in roles.items()
     }
+
+
+def _is_of_all_ages(header: str, labels: set[str]) -> bool:
+    """Beside ages that run across, "Births" or "Males" heads figures that have no age."""
+    named = quantity_of(header) or sex_of(header) or has(header, "labels.no_age")
+    return bool(named) and not re.search(r"\d", header) and _mostly(labels, looks_numeric)
+
+
+def _tell_numbers_that_label(
+    roles: dict[int, ColumnRole], free: list[int], names: dict[int, str], body: _Rows
+) -> None:
+    """Numbers are a dimension if they tell apart rows that would else repeat, and only then."""
+
+    def distinct(*columns: int) -> int:
+        return len({tuple(row[index] for index in columns) for row in body})
+
+    keys = [index for index, role in roles.items() if role in LABELS[:-1]]
+    age = next(index for index in keys if roles[index] == "age")
+    for index in free:
+        if roles[index] == "dimension" and has(names[index], "columns.cohort"):
+            others = [each for each in keys if each != index]
+            if distinct(index) > 1 and distinct(*others) == distinct(*keys):
+                roles[index] = "code"
+    figures = [index for index, role in roles.items() if role == "figures"]
+    for index in figures[:-1][:_MOST_NUMBERED]:
+        understood = any(facts_in(names[index])) or has(names[index], "columns.value")
+        if understood or index not in free or not all(row[index].isdecimal() for row in body):
+            continue
+        # Each region comes with most ages, as no count does.
+        crossed = distinct(index, age) >= 0.7 * distinct(index) * distinct(age)
+        if crossed and distinct(*keys, index) >= 1.5 * distinct(*keys):
+            roles[index] = "dimension"
+            keys.append(index)
+
+
+def _drop_vague_indicators(
+    roles: dict[int, ColumnRole], free: list[int], labels: dict[int, set[str]]
+) -> None:
+    """The name of a whole collection, such as "Employment and unemployment", is no measure."""
+    named = {i: {*map(quantity_of, labels[i])} for i in roles if roles[i] == "indicator"}
+    if any(quantities - {None, "other"} for quantities in named.values()):
+        for index in named.keys() & free:
+            constant = len(labels[index]) == 1 and not any(map(unit_of, labels[index]))
+            if constant and named[index] == {"other"}:
+                roles[index] = "code"
+
+
+def _follows_the_labels(body: _Rows, column: int, roles: dict[int, ColumnRole]) -> bool:
+    """A code is the same at every age of a series. Figures are not, however small they are."""
+    stubs = [index for index, role in roles.items() if role in LABELS[1:-1]]
+    # A code of the age is no part of a series' name.
+    stubs = [index for index in stubs if len({row[index] for row in body}) < len(body) / 2]
+    codes = {(*(row[index] for index in stubs), row[column]) for row in body if row[column]}
+    return len(codes) == len({each[:-1] for each in codes}) < len(body) / 2
 
 
 def _joins_an_age(index: int, headers: list[Header]) -> bool:

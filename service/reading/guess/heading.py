@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from demopt.service.reading.guess.age_axis import AgeAxis, age_in_header, names_ages
 from demopt.service.reading.guess.labels import (
+    TOTAL,
     Age,
     Period,
     age_of,
@@ -32,7 +33,15 @@ __all__ = [
 ]
 
 _FACTS = "year", "sex", "measure", "unit"
+_LONGEST_AGE = 7
 _KNOWN_WORDS = "labels", "quantities", "units", "columns.value", "columns.sex"
+
+# "40 thousand households" and "thousands of records" tell of something other than the figures.
+_PROSE = re.compile(
+    r"(?<![\w.,–-])(?:(?!1[ ,.]?000|\d{4})\d[\d.,]*|one|a) (?:thousand|[mb]illion(?:en)?|mio)\b"
+    r"|\b(?:hundred|thousand|[mb]illion)s of (?P<counted>\w+)",
+    re.IGNORECASE,
+)
 
 
 class Facts(NamedTuple):
@@ -73,11 +82,30 @@ class Header(NamedTuple):
 
     def pieces(self, cell: str) -> dict[str, str]:
         """Return a cell's parts by name, or nothing if it does not have them all."""
-        split = self.split or "\0"
-        pieces = cell.removesuffix(split).split(split, len(self.parts) - 1)
+        if self.split:
+            pieces = cell.removesuffix(self.split).split(self.split, len(self.parts) - 1)
+        elif len(self.parts) == 2 and "age" in self.parts:
+            pieces = _cut_at_age(cell, leading=self.parts[0] == "age")
+        else:
+            pieces = [cell]
         if len(pieces) != len(self.parts):
             return {}
         return dict(zip(self.parts, map(str.strip, pieces), strict=True))
+
+
+def _cut_at_age(name: str, *, leading: bool) -> list[str]:
+    """Cut a name in two, so that the age at its start or its end has as many words as it can."""
+    words = name.split()
+    for length in range(min(len(words) - 1, _LONGEST_AGE), 0, -1):
+        cut = length if leading else -length
+        pieces = [" ".join(words[:cut]), " ".join(words[cut:])]
+        # In "25 years to West", the "to" belongs to the place.
+        dangles = leading and any(has(words[cut - 1], m) for m in ("ages.to", "columns.origin"))
+        label = pieces[0 if leading else 1]
+        age = None if dangles else age_of(label)
+        if age and (age.first >= 0 or not without(label, "labels", "ages.years")):
+            return pieces
+    return []
 
 
 def facts_in(label: str) -> Facts:
@@ -132,6 +160,7 @@ def _names_stubs(row: Sequence[str], ages: Sequence[str]) -> bool:
     stubs = [cell for cell, age in zip(row, ages, strict=True) if not age]
     meanings = "columns.sex", "columns.year", "columns.country"
     named = any(has(cell, meaning) for cell in stubs for meaning in meanings)
+    named = named or any(age_of(cell) == TOTAL for cell in stubs[1:])
     return named and all(len(cell.split()) < 4 for cell in stubs) and not statement(row)
 
 
@@ -152,7 +181,7 @@ def title_facts(titles: Sequence[str], sheet_name: str) -> Facts:
     lines = [line for line in map(_about_the_table, titles) if line]
     facts = Facts(next(filter(None, map(period_of, [*lines[::-1], sheet_name])), None))
     for line in [*lines, sheet_name]:
-        found = facts_in(line)
+        found = facts_in(line)._replace(unit=unit_of(_PROSE.sub(_but_for_a_scale, line)))
         if not without(line, "labels.persons", "columns.sex") and has(line, "columns.sex"):
             found = found._replace(sex="total" if has(line, "labels.persons") else None)
         if not _names_a_sex(line) or (
@@ -167,6 +196,15 @@ def title_facts(titles: Sequence[str], sheet_name: str) -> Facts:
             found = found._replace(quantity=quantity_of(without(line, "quantities.other")))
         facts = facts.over(found)
     return facts
+
+
+def _but_for_a_scale(phrase: re.Match[str]) -> str:
+    """Blank a phrase, unless it counts people or money, as "thousands of persons" does."""
+    counted, before = phrase["counted"], plain(phrase.string[: phrase.start()]).split()[-1:]
+    is_scale = before in (["in"], ["per"]) or phrase.string[: phrase.start()].endswith("(")
+    # A unit ends its clause, and prose goes on.
+    ends = not re.match(r" [^\W\d]+ [^\W\d]", phrase.string[phrase.end() :])
+    return phrase[0] if is_scale or (counted and (ends or is_plain(counted))) else " "
 
 
 def _names_a_sex(line: str) -> bool:
@@ -187,7 +225,7 @@ def _about_the_table(line: str) -> str:
 
 def read_header(index: int, first: int, headers: list[Header]) -> Figures:
     """Gather the headers of a column of figures, the leftmost of which is ``first``."""
-    labels, age, others = [], None, {}
+    labels, age, others = [], None, dict[str, str]()
     for place, row in enumerate(headers):
         # A header over merged cells stands in the first of them.
         merged = place < len(headers) - 1 or (place > 0 and sum(map(bool, row.cells[first:])) == 1)

@@ -54,11 +54,12 @@ class Period(NamedTuple):
 
 _YEAR = r"(1[6-9]\d\d|2[0-3]\d\d)"
 _SINGLE_YEAR = re.compile(
-    rf"(?:[xXyY]|YR)?{_YEAR}(?:[.,]0+|JJ00|A00)?([+-]?)(?: ?\*+| ?\(?[a-z]\)?| ?\[\w+\])?"
+    rf"(?:[xXyY]|YR)?{_YEAR}(?:[.,]0+|JJ00|A00|[년年])?([+-]?)(?: ?\*+| ?\(?[a-z]\)?| ?\[\w+\])?"
 )
 _YEAR_AS_NUMBER = re.compile(r"^([12])[\s,.'](\d{3})(?:0*[eE]\+?0*3)?$")
 _SPAN = re.compile(rf"{_YEAR} ?(?:[-–—/_]|to|bis) ?(\d\d|\d{{4}})")
 _QUARTER = re.compile(rf"{_YEAR}[ -]?[QK]([1-4])")
+_MONTH = re.compile(rf"{_YEAR}[년年] ?(0?[1-9]|1[0-2])[월月]")
 _ISO_DATE = re.compile(rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?)(?:[T ][\d:.Z+]+)?")
 _DAY_FIRST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}")
 _IN_TEXT = re.compile(
@@ -71,11 +72,16 @@ _MONTHS: dict[int, tuple[str, ...]] = {
 }
 _MONTHS |= {9: ("sep", "set"), 10: ("oct", "okt", "ott")}
 _SYMBOL = re.compile(r"(?<![^\W\d])n?([mqlLdTeapS])_?(?:x(?![^\W\d])|\(x(?:, ?n)?\))")
+# Without a width, M(x) and D(x) are an actuary's commutation functions.
+_CAPITAL_SYMBOL = re.compile(r"\b[MQDA](?=\(x, ?n\))|(?<=\bn)[MQ](?=x\b)|\b[QE](?=\(x\))")
 _SYMBOLS = {"m": "mortality", "q": "qx", "l": "lx", "e": "ex"}
 _SEX_CODES = {"f": "female", "w": "female", "k": "female", "m": "male", "h": "male", "t": "total"}
+_SEX_CODES |= {"p": "total"}
 _SIGNS = {"+": " plus ", ">=": " ge ", "≥": " ge ", "<=": " le ", "≤": " le ", "<": " lt "}
 _SIGNS |= {"~": " to ", "～": " to ", "〜": " to "}
 _CODED = re.compile(r"([\w.+-]+) ?: ?(\S.*)")
+# The ILO puts the name of the grouping before each age group.
+_GROUPING = re.compile(r"^AGE_[A-Z\d]+_(?=Y|TOTAL)|^Age \([^()]+\): ")
 _NTH_YEAR = re.compile(
     r"(?:in |im )?(?:the )?(\d+)(?:(?:st|nd|rd|th) year(?: of life)?| lebensjahr)"
 )
@@ -99,7 +105,7 @@ def age_of(label: str) -> Age | None:
     >>> [age_of(label)[:2] for label in ("5 to 9 years", "Y_GE85", "unter 1 Jahr", "09-May")]
     [(5, 10), (85, None), (0, 1), (5, 10)]
     """
-    label = label.strip().lstrip("'").removeprefix("=").strip('"')
+    label = _GROUPING.sub("", label.strip().lstrip("'").removeprefix("=").strip('"'))
     if whole := re.fullmatch(r"(\d{1,4})(?:[.,]0+)?", label):
         first = int(whole[1])
         return (
@@ -183,7 +189,7 @@ def period_of(label: str) -> Period | None:
         return Period(label, int(found[1]), int(found[1]), territory=found[2])
     if found := _QUARTER.fullmatch(label):
         return Period(label, int(found[1]), int(found[1]), 3 * int(found[2]) - 2)
-    if found := _ISO_DATE.fullmatch(label):
+    if found := _ISO_DATE.fullmatch(label) or _MONTH.fullmatch(label):
         return Period(label, int(found[1]), int(found[1]), int(found[2]))
     if found := _DAY_FIRST.fullmatch(label):
         day, month, year = map(int, found.groups())
@@ -220,13 +226,15 @@ def sex_of(label: str) -> str | None:
     female, male = has(label, "labels.female"), has(label, "labels.male")
     if female != male:
         return "female" if female else "male"
-    return "total" if female or has(label, "labels.total") else _SEX_CODES.get(plain(label))
+    if female or has(label, "labels.total"):
+        return "total"
+    return _SEX_CODES.get(plain(label).removeprefix("sex "))
 
 
 @lru_cache(maxsize=10_000)
 def quantity_of(label: str) -> str | None:
     """Return a measure, a life table's column (qx, lx, ex), or "other" for one of no use."""
-    if symbol := _SYMBOL.search(label):
+    if symbol := _SYMBOL.search(_CAPITAL_SYMBOL.sub(lambda found: found[0].lower(), label)):
         return _SYMBOLS.get(symbol[1], "other")
     if plain(label) in ("mx", "qx", "ex", "lx", "dx", "tx", "ax"):
         return _SYMBOLS.get(plain(label)[0], "other")
@@ -239,6 +247,6 @@ def quantity_of(label: str) -> str | None:
 
 def unit_of(label: str) -> str | None:
     """Return a name of the vocabulary's units."""
-    if "%" in label:
+    if "%" in label or "％" in label:
         return "per_100"
     return first_of(label, "units") or ("thousands" if _THOUSANDS.search(label) else None)

@@ -6,13 +6,23 @@ from typing import Any
 
 from demopt.service.reading.decode.numbers import looks_numeric
 from demopt.service.reading.decode.sheets import Sheet, letters
-from demopt.service.reading.guess.age_axis import AgeAxis, find_ages, given_ages, names_ages
+from demopt.service.reading.guess.age_axis import (
+    HEADER_ROWS,
+    AgeAxis,
+    find_ages,
+    given_ages,
+    names_ages,
+)
 from demopt.service.reading.guess.columns import guess_columns
+from demopt.service.reading.guess.extents import age_blocks
 from demopt.service.reading.guess.heading import Header, header_rows
+from demopt.service.reading.guess.joined_names import joined_header
+from demopt.service.reading.guess.labels import sex_of
+from demopt.service.reading.guess.sections import in_corner
 from demopt.service.reading.guess.title_age import title_age, with_age_column
-from demopt.service.reading.guess.vocabulary import has
+from demopt.service.reading.guess.vocabulary import has, without
 from demopt.service.reading.hints import MOST_COLUMNS, MOST_ROWS, Hints, NoTableError
-from demopt.service.reading.layout import ColumnLayout, RowRole, TableLayout
+from demopt.service.reading.layout import ColumnLayout, RowLayout, RowRole, TableLayout
 from demopt.service.reading.read.places import name_of, span_of
 from demopt.service.reading.read.table import (
     Sample,
@@ -25,7 +35,7 @@ from demopt.service.reading.read.table import (
 
 __all__ = ["SAMPLE_ROWS", "guess_table", "is_whole"]
 
-SAMPLE_ROWS = 1500
+SAMPLE_ROWS, _STRAY_ROWS = 1500, 10
 # The UN's bulk files count in thousands, and do not say so.
 _UN_BULK_COLUMNS = {"agegrpstart", "locid"}
 
@@ -50,7 +60,12 @@ def guess_table(
         if given.age or given.age_in_title:
             rows, columns = _of_one_age(texts, sample, hints)
         else:
-            axis = _axis(texts, sample, bare_ages)
+            axis = _told_axis(texts, sample) or (find_ages(texts) if texts else None)
+            if outline := _outline(sheet, texts, sample, axis):
+                sample = _with_rows(sample, given, outline)
+                texts = _as_told(sample)
+                axis = _told_axis(texts, sample) or find_ages(texts)
+            axis = _checked(axis, texts, sample, bare_ages)
             rows, columns = _roles(texts, axis, sample, hints)
     except NoTableError:
         short = len(texts) < SAMPLE_ROWS and not sheet.packed_columns
@@ -62,6 +77,7 @@ def guess_table(
     if headers and {cell.casefold() for cell in texts[headers[-1]]} >= _UN_BULK_COLUMNS:
         guessed["unit"] = given.unit or (None if hints.unit else "thousands")
     _add_rows(sample, rows)
+    _add_stray_sexes(sample, columns, len(rows))
     _add_columns(sample, columns, headers)
     guessed |= {"rows": sample.rows.written(), "columns": sample.columns.written()}
     return given.model_copy(update=guessed)
@@ -75,24 +91,52 @@ def _as_told(sample: Sample) -> Texts:
     ]
 
 
-def _axis(texts: Texts, sample: Sample, bare_ages: bool) -> AgeAxis:
+def _outline(
+    sheet: Sheet, texts: Texts, sample: Sample, axis: AgeAxis | None
+) -> dict[str, RowLayout]:
+    """Where no plain row or column of ages is beyond doubt, look for other shapes."""
+    if axis and not axis.doubtful:
+        return {}
+    joined = joined_header(texts, axis.first_row if axis else HEADER_ROWS)
+    if joined or axis or len(texts) >= SAMPLE_ROWS or title_age(texts, sheet.name):
+        return joined
+    return age_blocks(texts)
+
+
+def _with_rows(sample: Sample, given: TableLayout, outline: dict[str, RowLayout]) -> Sample:
+    for name, entry in outline.items():
+        if not sample.rows[span_of(name).start].role:
+            sample.rows.update(name, **entry.model_dump())
+    layout = given.model_copy(update={"rows": sample.rows.written()})
+    return Sample(sample.uncropped, layout, sample.meanings)
+
+
+def _first_told(texts: Texts, sample: Sample) -> int | None:
+    """Return the first row of figures, if the layout gives it."""
+    spans = [span_of(name) for name, each in sample.rows.named.items() if each.role == "figures"]
+    first = min((span.start for span in spans if len(span) > 1), default=None)
+    return first if first is not None and first < len(texts) else None
+
+
+def _told_axis(texts: Texts, sample: Sample) -> AgeAxis | None:
     rows, columns = sample.rows.named.items(), sample.columns.named.items()
     row = next((span_of(name).start for name, each in rows if holds_ages(each)), None)
     column = next((span_of(name).start for name, each in columns if each.role == "age"), None)
-    spans = [span_of(name) for name, each in rows if each.role == "figures"]
-    first = min((span.start for span in spans if len(span) > 1), default=None)
-    first = first if first is not None and first < len(texts) else None
     if row is not None and row < len(texts) and (entry := sample.rows[row]).parts:
         header = Header([], tuple(entry.parts), entry.split, True)
         ages = [header.pieces(cell).get("age", "") for cell in texts[row]]
         texts = [*texts[:row], ages, *texts[row + 1 :]]
     aged = [index for index in range(sample.width) if sample.columns[index].age]
     if aged and row is None and column is None:
-        if first is None:
+        if (first := _first_told(texts, sample)) is None:
             figures = (n for n, cells in enumerate(texts) if looks_numeric(cells[aged[0]]))
             first = next(figures, 0)
         return AgeAxis(first, None, max(first - 1, 0), depth=1)
-    if not texts or (axis := given_ages(texts, row, column) or find_ages(texts)) is None:
+    return given_ages(texts, row, column) if texts else None
+
+
+def _checked(axis: AgeAxis | None, texts: Texts, sample: Sample, bare_ages: bool) -> AgeAxis:
+    if axis is None:
         raise NoTableError(
             "No table by age was found.",
             code="file_no_table",
@@ -109,6 +153,7 @@ def _axis(texts: Texts, sample: Sample, bare_ages: bool) -> AgeAxis:
             cure="Name it, as in ages=A.",
             params={"hints": {"ages": ["A"]}},
         )
+    first = _first_told(texts, sample)
     return axis if first is None else axis._replace(first_row=first)
 
 
@@ -131,6 +176,8 @@ def _roles(texts: Texts, axis: AgeAxis, sample: Sample, hints: Hints, shift: int
         role: RowRole | None = "header" if number in headers else "title" if any(row) else None
         if axis.column is None and number == axis.row:
             role = "age"
+        elif axis.column is None and in_corner([*filter(None, row)]):
+            role = "heading"
         roles.append(sample.rows[number].role or role)
     entries = {
         number: sample.rows[number].model_copy(update={"role": role})
@@ -172,6 +219,18 @@ def _add_rows(sample: Sample, above: Sequence[RowRole | None]) -> None:
             rows.update(name_of(range(run[0].start, run[-1].stop), rows=True), role=role)
 
 
+def _add_stray_sexes(sample: Sample, columns: dict[int, ColumnLayout], first: int) -> None:
+    """The rows of the whole country may have their sexes in the column of the areas."""
+    sexes = [index for index, column in columns.items() if column.role == "sex"]
+    others = [index for index, column in columns.items() if column.role in ("dimension", "country")]
+    for number, row in enumerate(sample.texts[first : first + _STRAY_ROWS] if sexes else [], first):
+        if row[sexes[0]] or sample.rows[number].sex or not any(map(looks_numeric, row)):
+            continue
+        for label in (row[index] for index in others if not without(row[index], "labels")):
+            if has(label, "labels.persons") or sex_of(label) in ("female", "male"):
+                sample.rows.update(str(number + 1), sex=sex_of(label) or "total")
+
+
 def _add_columns(sample: Sample, guessed: dict[int, ColumnLayout], headers: list[int]) -> None:
     """Figures keep no header, and the last have an open end, so that another year fits."""
     columns, in_use = sample.columns, sample.in_use()
@@ -185,7 +244,7 @@ def _add_columns(sample: Sample, guessed: dict[int, ColumnLayout], headers: list
             columns.update(letters(index), header=header)
     for entry, run in groupby(range(sample.width), missing.get):
         span = range((indices := list(run))[0], indices[-1] + 1)
-        if entry and entry.role == "figures":
+        if entry and entry.role == "figures" and not entry.age:
             is_last = span[-1] == in_use[-1] and columns.bounds[-1] <= span.stop
             span = range(span.start, MOST_COLUMNS) if is_last else span
             columns.update(name_of(span, rows=False), role="figures")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from demopt.service.reading.decode.numbers import looks_numeric
 from demopt.service.reading.guess.age_axis import names_ages
-from demopt.service.reading.guess.labels import age_of, period_of
+from demopt.service.reading.guess.labels import age_of, period_of, quantity_of
 from demopt.service.reading.guess.vocabulary import has
 
 __all__ = ["title_age", "with_age_column"]
@@ -40,7 +40,10 @@ def _stated_age(cells: list[str]) -> str | None:
     cells = cells[0].split(":") if len(cells) == 1 else cells
     # A remark may follow, and a table set from right to left has the name last.
     for name, value in (cells[:2], cells[1::-1]) if len(cells) in (2, 3) else ():
-        if names_ages(name) and not age_of(name) and (age := age_of(value)) and age.first >= 0:
+        # In a list of contents, a number stands beside a title such as "Deaths by age".
+        is_name = names_ages(name) and not age_of(name)
+        is_title = looks_numeric(value) and (len(name.split()) > 4 or quantity_of(name))
+        if is_name and not is_title and (age := age_of(value)) and age.first >= 0:
             return value
     return None
 

@@ -9,6 +9,9 @@ from importlib.resources import files
 __all__ = ["first_of", "has", "pattern", "plain", "without"]
 
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+# Japanese tables space out a word to fill its cell.
+_SPACED_OUT = re.compile(r"(?<=\b[一-鿿])\s+(?=[一-鿿]\b)")
+_UNACCENTED = str.maketrans({"ø": "o", "æ": "ae", "ł": "l"})
 _BROKEN_WORD = re.compile(r"(?<=[^\W\d])(?:-\s*|\xad)(?=[a-zäöü])", re.IGNORECASE)
 
 
@@ -39,7 +42,9 @@ def plain(label: str) -> str:
     ('pop male', 'age per mille')
     """
     spaced = _CAMEL_CASE.sub(" ", label[:500]).replace("‰", " per mille ").replace("°", " ")
-    letters = unicodedata.normalize("NFKD", spaced.casefold().replace("ø", "o").replace("æ", "ae"))
+    letters = unicodedata.normalize(
+        "NFKD", _SPACED_OUT.sub("", spaced).casefold().translate(_UNACCENTED)
+    )
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
 
 

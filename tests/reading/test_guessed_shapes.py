@@ -84,6 +84,7 @@ def test_counts_below_a_caption_are_no_ages():
         text += line("", "F", infants + 185, infants, 5, 10, 70, 100)
     deaths = quietly(text, country="Bey").block(None)["female"]["deaths"]
     assert (deaths["ages"], deaths["values"]) == ([0, 1, 5, 15, 65], [23, 5, 10, 70, 100])
+    assert quietly(text).block(None)["female"]["deaths"]["values"] == [30, 10, 20, 140, 200]
 
 
 def test_a_sex_in_the_corner_outlasts_the_headings_below_it():

@@ -224,11 +224,15 @@ def _add_stray_sexes(sample: Sample, columns: dict[int, ColumnLayout], first: in
     sexes = [index for index, column in columns.items() if column.role == "sex"]
     others = [index for index, column in columns.items() if column.role in ("dimension", "country")]
     for number, row in enumerate(sample.texts[first : first + _STRAY_ROWS] if sexes else [], first):
-        if row[sexes[0]] or sample.rows[number].sex or not any(map(looks_numeric, row)):
-            continue
-        for label in (row[index] for index in others if not without(row[index], "labels")):
-            if has(label, "labels.persons") or sex_of(label) in ("female", "male"):
+        if row[sexes[0]]:
+            break
+        for index in others if any(map(looks_numeric, row)) and not sample.rows[number].sex else []:
+            label = row[index]
+            is_sex = has(label, "labels.persons") or sex_of(label) in ("female", "male")
+            if is_sex and not without(label, "labels"):
                 sample.rows.update(str(number + 1), sex=sex_of(label) or "total")
+                meanings = columns[index].meanings | {label: "total"}
+                columns[index] = columns[index].model_copy(update={"meanings": meanings})
 
 
 def _add_columns(sample: Sample, guessed: dict[int, ColumnLayout], headers: list[int]) -> None:

@@ -38,6 +38,7 @@ def unnamed_figures():
     return _table("age,female,male", [(age, 1000 - age, 900 - age) for age in AGES])
 
 
-def unnamed_columns():
-    """A population whose headings mean nothing to the reader."""
-    return _table("qq,xx,zz", [(1000 - age, age, 900 - age) for age in AGES])
+def unknown_language(women):
+    """A population whose headings and last age mean nothing to the reader."""
+    ages = [*range(70), "70 zo plu"]
+    return _table("qq,xx,zz", [(women - row, age, 900 - row) for row, age in enumerate(ages)])

@@ -123,9 +123,24 @@ class Tab:
     def choose_file(self, name, content):
         self("#file").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
 
-    def upload(self, name, content):
+    def preview(self, name, content):
         self.choose_file(name, content)
+        self.read()
+
+    def read(self):
+        expect(self("#upload-status")).not_to_contain_text("Reading")
+
+    def point(self, place, **fields):
+        """Press a place such as "Column B", fill in its form, and wait for the reading."""
+        self(f'#grid [aria-label^="{place}:"]').click()
+        for name, choice in fields.items():
+            self(f"#pointed-{name}").select_option(label=choice)
+        self.press("Apply")
+        self.read()
+
+    def upload(self, name):
         self.press("Upload")
+        self.stored(name)
 
     def stored(self, name):
         expect(self("#upload-status")).not_to_contain_text("Reading")

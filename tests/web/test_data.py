@@ -14,18 +14,18 @@ def newest(api):
 
 def test_a_hint_goes_with_its_file(tab, api):
     tab.open("#data")
-    tab.upload("first.csv", files.unnamed_figures())
+    tab.preview("first.csv", files.unnamed_figures())
     expect(tab("#refusal")).to_be_focused()
     expect(tab("#refusal")).not_to_contain_text("=")
     tab.press("population")
-    tab.stored("first.csv")
+    tab.upload("first.csv")
     assert "population" in newest(api)["female"]
     # The file names no country, so Italy's name and rates are not taken for granted.
     expect(tab.field("Country")).to_have_value("")
 
-    tab.upload("second.csv", files.unnamed_figures())
+    tab.preview("second.csv", files.unnamed_figures())
     tab.press("immigrants")
-    tab.stored("second.csv")
+    tab.upload("second.csv")
     assert "population" not in newest(api)["female"]
 
 
@@ -34,7 +34,6 @@ def test_a_corrected_file_is_stored_once_and_brings_its_country(tab, api, tmp_pa
     path.write_bytes(b"\n")
     tab.open("#data")
     tab("#file").set_input_files(path)
-    tab.press("Upload")
     expect(tab("#refusal")).to_be_visible()
     path.write_bytes(files.population("South Africa"))
     tab.press("Upload")
@@ -51,22 +50,6 @@ def test_a_corrected_file_is_stored_once_and_brings_its_country(tab, api, tmp_pa
     tab.run()
     expect(tab("#view")).not_to_contain_text("Italy")
     assert tab.posts("previews")[0].post_data_json["demography"]["country"] == "ZAF"
-
-
-def test_a_refused_file_shows_its_first_rows_to_point_at(tab, api):
-    tab.open("#data")
-    tab.upload("odd.csv", files.unnamed_columns())
-    expect(tab("#first-rows tbody tr").nth(1).locator("td")).to_have_text(["1000", "0", "900"])
-    assert tab.barriers() == []
-    for column, role in {"A": "Women", "B": "Ages", "C": "Men"}.items():
-        tab.field(f"Column {column} holds").select_option(label=role)
-    tab.unfold("#hints")
-    tab("#hint-measure").select_option("population")
-    tab.press("Upload")
-    tab.stored("odd.csv")
-    block = newest(api)
-    assert "1000" in str(block["female"])
-    assert "1000" not in str(block["male"])
 
 
 def test_every_dataset_is_listed_with_notes_charts_sources_and_a_way_to_delete_it(tab, api, seed):
@@ -122,10 +105,10 @@ def test_regions_are_kept_with_their_country_and_year_until_the_country_changes(
     ]
     lines = ["Population, Spain", *["Remark"] * 20, "year,region,sex,age,population", *rows]
     tab.open("#data")
-    tab.upload("regions.csv", "\n".join(lines).encode())
+    tab.preview("regions.csv", "\n".join(lines).encode())
     expect(tab("#first-rows tbody tr").nth(1)).to_contain_text("region")
     tab.press("Keep each region")
-    tab.stored("regions.csv")
+    tab.upload("regions.csv")
     expect(tab("#upload .notice")).to_contain_text("The country is now Spain")
     expect(tab.field("Starting year")).to_have_value("2020")
     tab.field("Country").select_option("JPN")
@@ -141,10 +124,39 @@ def test_regions_without_rates_ask_for_a_country(tab):
         for age in ("0-19", "20-64", "65+")
     ]
     tab.open("#data")
-    tab.upload("regions.csv", "\n".join(["region,sex,age,population", *rows]).encode())
+    tab.preview("regions.csv", "\n".join(["region,sex,age,population", *rows]).encode())
     tab.press("Keep each region")
-    tab.stored("regions.csv")
+    tab.upload("regions.csv")
     cure = "has no female death rates. Choose a country to fill the gap, or upload these figures."
     expect(tab("main")).to_contain_text(cure)
     tab.press("Run")
     tab.expect_fault("Country", cure)
+
+
+def test_a_file_without_a_country_asks_for_one_and_stays_with_the_answer(tab, seed):
+    seed("south_africa.csv")
+    tab.open("#data")
+    tab.page.get_by_label("Use south_africa.csv").click()
+    expect(tab.field("Country")).to_have_value("ZAF")
+    tab.preview("regions.csv", files.regions())
+    tab.press("Keep each region")
+    tab.upload("regions.csv")
+    expect(tab("#file-country")).to_be_focused()
+    expect(tab.button("South Africa, as before")).to_be_visible()
+    tab.press("Run")
+    tab.expect_fault("Country", "Choose the country of regions.csv")
+    assert not tab.posts("previews")
+
+    tab("#file-country").select_option("CAN")
+    tab.press("Use this country")
+    regions = tab.request["regions"]
+    assert "datasets" not in tab.request["demography"]
+    tab.field("Country").select_option("ISL")
+    assert tab.request["regions"] == regions
+    expect(tab("#upload .notice")).to_contain_text("name no country: regions.csv")
+
+    tab.field("Regions from").select_option("")
+    tab.field("Regions from").select_option(label="regions.csv")
+    expect(tab.field("Country")).to_have_value("")
+    tab.press("Iceland, as before")
+    assert (tab.request["demography"]["country"], tab.request["regions"]) == ("ISL", regions)

@@ -67,6 +67,9 @@ def test_regions_run_from_the_example(tab):
     names = [region["name"] for region in tab.request["regions"]]
     expect(tab("#rows tbody tr")).to_have_count(len(names))
     expect(tab("#view")).to_contain_text(names[-1])
+    tab("#rows input").first.clear()
+    tab.page.keyboard.type("Typed")
+    assert tab.request["regions"][0]["name"] == "Typed"
 
 
 def test_regions_run_from_a_file(tab):
@@ -74,8 +77,7 @@ def test_regions_run_from_a_file(tab):
     tab.choose_file("regions.csv", files.regions())
     tab.unfold("#hints")
     tab.field("Keep each of").fill("region")
-    tab.press("Upload")
-    tab.stored("regions.csv")
+    tab.upload("regions.csv")
     expect(tab.field("Question")).to_have_value("regions")
     tab.field("Country").select_option("AUT")
     shorten(tab)

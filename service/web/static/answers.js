@@ -1,6 +1,6 @@
 // Getting answers. The address says what is open: #explore, #scenario=ID, #compare=ID,ID or #data.
 import { attempt, call, patiently, Problem } from "./api.js";
-import { loadSources } from "./datasets.js";
+import { countryDoubts, loadSources } from "./datasets.js";
 import { doubts, question, requestText } from "./draft.js";
 import { loadHistory } from "./history.js";
 import { same } from "./paths.js";
@@ -63,7 +63,7 @@ function explore(text, { focus = true, scales } = {}) {
 
 // Solves the request on the form, storing nothing. A slider's run leaves the focus where it is.
 export function run({ bySlider = false } = {}) {
-  const faults = doubts();
+  const faults = [...doubts(), ...countryDoubts()];
   if (faults.length) {
     update({ faults });
     return focusFault();

@@ -1,6 +1,6 @@
 // One field of a form, drawn from the draft.
 import { findCountry } from "./catalogue.js";
-import { chooseCountry } from "./datasets.js";
+import { chooseCountry, followDataset } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { setValues, typeNumber } from "./draft.js";
 import { country } from "./fields.js";
@@ -67,6 +67,7 @@ const CONTROLS = {
       // Moves that are listed between the table's regions mean nothing to a file's.
       const listed = path === "regions" && Array.isArray(state.draft.request.internal_migration);
       setValues({ [path]: dataset ? { dataset } : undefined, ...(listed && { internal_migration: undefined }) });
+      if (dataset) followDataset(dataset);
     });
   },
 

@@ -2,14 +2,10 @@
 import { countryName } from "./catalogue.js";
 import { areasOf, datasetName, deleteDataset, isUsed, leaveOut, showDataset, useStored } from "./datasets.js";
 import { button, h, served } from "./dom.js";
-import { aboutFile } from "./files.js";
 import { state } from "./state.js";
-import { uploadView } from "./upload.js";
+import { isWarning, noticeRow, uploadView } from "./upload.js";
 
 const MOST_NAMED = 3;
-
-const isWarning = ({ severity }) => severity !== "info";
-const noticeRow = (notice) => h("li", { class: isWarning(notice) && "unmet" }, isWarning(notice) ? `Warning: ${aboutFile(notice)}` : aboutFile(notice));
 
 function datasetRow(dataset) {
   const { id, notices, created_at } = dataset;

@@ -1,7 +1,7 @@
 // The stored datasets, and which of them the request uses. The country and its datasets move together.
 import { attempt, call, patiently } from "./api.js";
 import { accepts, countryName, findCountry } from "./catalogue.js";
-import { ask, requestText, setValues } from "./draft.js";
+import { ask, requestText, setUnplaced, setValues } from "./draft.js";
 import { selectionOf } from "./files.js";
 import { state, update, updatePart } from "./state.js";
 import { errorText, inWords } from "./wording.js";
@@ -41,27 +41,46 @@ export function leaveOut(id) {
   if (isUsed(id)) setValues(without([id]));
 }
 
-// Datasets stay with a new country if they are of it, or if it is the first one named for them.
+// Only a dataset that names other countries is left out of a new one.
 function moveTo(code) {
-  const stays = (id) => !code || codesOf(find(id)).includes(code) || (!presentCountry() && !codesOf(find(id)).length);
-  const dropped = allUsed().filter((id) => !stays(id));
+  const nameless = allUsed().filter((id) => !codesOf(find(id)).length);
+  const dropped = allUsed().filter((id) => code && !nameless.includes(id) && !codesOf(find(id)).includes(code));
+  const kept = nameless.filter((id) => code && id !== countryQuestion()?.id && code !== countryQuestion()?.before);
+  setUnplaced(undefined);
   setValues({ "demography/country": code || undefined, ...without(dropped) });
-  return dropped.length ? [`Left out, as they were chosen for another country: ${dropped.map(datasetName).join(", ")}.`] : [];
+  const listing = (words, ids) => (ids.length ? [`${words}: ${ids.map(datasetName).join(", ")}.`] : []);
+  return [...listing("Left out, as they were chosen for another country", dropped), ...listing("Still in use, as they name no country", kept)];
 }
 
 const tell = (lines) => update({ notice: lines.join(" ") || null });
 
 export const chooseCountry = (code) => tell(moveTo(code));
 
+export function countryQuestion() {
+  const { unplaced, request } = state.draft;
+  return unplaced && isUsed(unplaced.id) && !request.demography?.country ? unplaced : null;
+}
+
+// A file on its own needs no answer: if it has gaps, the service asks. Beside others, theirs would fill them unseen.
+export function countryDoubts() {
+  const asked = allUsed().length > 1 && countryQuestion();
+  const text = asked && `Choose the country of ${datasetName(asked.id)}, or say under Data that it needs none.`;
+  return text ? [{ path: "demography/country", text }] : [];
+}
+
 // Each of the next three changes the request to suit a dataset, and returns what to say of that.
 function takeCountry(dataset) {
   const codes = codesOf(dataset);
   if (codes.includes(presentCountry())) return [];
   if (codes.length === 1) return [`The country is now ${countryName(codes[0])}, as in the file${dataset.title_country ? "'s title" : ""}.`, ...moveTo(codes[0])];
-  if (usedDatasets().length || state.draft.request.regions?.dataset) return [];
+  const before = codes.length ? undefined : (presentCountry() ?? countryQuestion()?.before);
   moveTo("");
-  return ["The file does not say that it is of the country that was chosen. Choose the country whose rates should fill its gaps, or none if your data are complete."];
+  setUnplaced({ id: dataset.id, before });
+  return [`The file names ${codes.length ? "several countries" : "no country"}, so none is chosen yet.`];
 }
+
+// For a dataset that a field of the form has put into the request.
+export const followDataset = (id) => tell(takeCountry(find(id)));
 
 function takeFigures({ id, groups, moves }) {
   const deleted = allUsed().filter((each) => each !== id && state.datasets.items && !find(each));

@@ -34,7 +34,8 @@ function drawElement(node, { props, children }) {
     if (["value", "checked", "fill", "content"].includes(name) || props[name] === before[name]) continue;
     // Only the user folds a part away, as they may be typing in it.
     if (name === "open" && !props.open) continue;
-    if (name.startsWith("on")) node[name] = props[name];
+    // A handler that returned false would cancel its event, such as a key that is typed.
+    if (name.startsWith("on")) node[name] = props[name] && ((event) => void props[name](event));
     else if ([undefined, null, false].includes(props[name])) node.removeAttribute(name);
     else node.setAttribute(name, props[name] === true ? "" : props[name]);
   }

@@ -4,7 +4,8 @@
 //   json: the JSON as it was typed, until a field changes the request;
 //   waiting: changes to fields while that JSON had a slip, which apply once it is mended;
 //   chosen: what the user has set, which follows them from question to question;
-//   last: the latest request that is not about other runs.
+//   last: the latest request that is not about other runs;
+//   unplaced: the id of a dataset whose country is being asked for, and the country before it.
 import { accepts, findCountry } from "./catalogue.js";
 import { readNumber } from "./numbers.js";
 import { isObject, same, valueAt, withValue, within } from "./paths.js";
@@ -44,6 +45,8 @@ function withFlows(id, request, chosen) {
   const usual = Object.entries(QUESTIONS[id].ofFlows?.(state.flows[countryCode(request)]) ?? {});
   return { ...request, ...Object.fromEntries(usual.filter(([field]) => !(slot(id, field) in chosen))) };
 }
+
+export const setUnplaced = (unplaced) => revise({ unplaced });
 
 export function followCountry() {
   const { question: id, request, chosen, json } = state.draft;

@@ -3,8 +3,7 @@
 
 export const HINT_LABELS = {
   measure: "What the figures are", country: "Area in the file", year: "Year in the file", sex: "Sex", unit: "Unit",
-  decimal: "Decimal mark", sheet: "Sheet", where: "Only rows where", by: "Keep each of", cells: "Range of cells",
-  ages: "Ages are in", label: "What columns hold",
+  decimal: "Decimal mark", sheet: "Sheet", where: "Only rows where", by: "Keep each of", encoding: "Encoding",
 };
 
 // The reader numbers a column that has no header, whereas the preview gives it a letter.
@@ -19,9 +18,10 @@ export function choiceName(hint, choice) {
   return `${dimensionName(name)}: ${label.join(":")}`;
 }
 
-const named = (hint) => `the hint “${HINT_LABELS[hint]}”`;
+const named = (hint) => (hint in HINT_LABELS ? `the hint “${HINT_LABELS[hint]}”` : "the grid");
 const setTo = (hint, value) => `${named(hint)} to ${choiceName(hint, value)}`;
 const chosen = (pairs) => pairs.map(([name, value]) => `${dimensionName(name)}: ${value}`).join("; ");
+const POINT_AT_AGES = "Press the letter of the column that holds the ages, or the number of their row, and choose “Ages”.";
 const ASK = "or ask whoever runs the service to raise the limit";
 
 const TEXTS = {
@@ -42,31 +42,39 @@ const TEXTS = {
 const cureOfFirst = ({ fault }) => cureOf(fault);
 
 const CURES = {
-  file_ages_unnamed: () => `Point at the ages below, or set ${named("ages")} to their column, such as A.`,
-  file_bad_age: ({ hints }) => `Write it like 0, 5-9 or 85+, or leave the row out with ${named("cells")}, such as ${hints.cells[0]}.`,
+  file_ages_unnamed: () => POINT_AT_AGES,
+  file_bad_age: () => "Say below what it means, such as 0, 5-9, 85+ or total, or “ignore” to leave it out.",
   file_empty: () => "Choose a file that holds a table by age.",
   file_implausible: () => `Check the figures and ${named("unit")}. If they are counts, set ${named("measure")} to deaths, births or emigrants.`,
   file_life_table: () => `Correct the column or, if the file does not state its unit, set ${named("unit")}.`,
-  file_moves_without_ends: ({ hints }) => `Name them in ${named("label")}, as in ${hints.label.join("; ")}.`,
+  file_layout_invalid: () => "Undo your last correction.",
+  file_layout_misfit: () => "Correct that column or sheet, undo a correction, or read the file afresh.",
+  file_layout_of_another_year: () => `Give this file's year where the earlier one's was given: in ${named("year")}, or at its column, row or label.`,
+  file_moves_without_ends: () => "Point at each of their columns, choose “Other labels”, and name it origin or destination.",
+  file_no_ages: () => POINT_AT_AGES,
   file_no_choice_works: ({ hint, choice, fault }) => `With ${named(hint)} set to ${choiceName(hint, choice)}: ${aboutFile(fault)}`,
   file_no_groups: () => `Empty ${named("by")}.`,
-  file_no_table: () =>
-    "It needs a column headed 'age', or ages across a row, beside the figures. The template shows a layout. " +
-    `If the file has such a table, say where with the hints “${HINT_LABELS.cells}”, “${HINT_LABELS.ages}” and “${HINT_LABELS.label}”.`,
+  file_no_table: () => `${POINT_AT_AGES} If the file has none, the template shows what is needed.`,
   file_out_of_memory: () => `Send a part of it, save it as CSV, ${ASK}.`,
   file_partly_dated: () => `Set ${named("sheet")}.`,
-  file_section_without_sex: ({ hints }) => `Give it in ${named("label")}, as in ${hints.label[0]}, or keep one sex with ${named("sex")}.`,
+  file_section_without_sex: () => `Point at the row that heads the section and give its sex, or keep one sex with ${named("sex")}.`,
   file_several_periods: () => `Set ${named("year")}.`,
   file_share_too_high: ({ hints }) => `Divide counts by the population, or set ${setTo("unit", hints.unit[0])}.`,
   file_too_slow: () => `Send a part of it, ${ASK}.`,
 
   file_areas_left_out: cureOfFirst,
-  file_date_unused: ({ hint, suggested }) => `If it is not, give its columns the date in ${named(hint)}, as in ${suggested}.`,
+  file_cells_unexplained: () => "Choose the file again, and point at their columns or rows to say what they are.",
+  file_date_unused: () => "If it is not, point at its columns before uploading, and give the date as their year.",
   file_fractions_of_persons: ({ hint, suggested }) => `If it is in thousands, set ${setTo(hint, suggested)}.`,
+  file_gap: ({ choices }) => (choices ? `Fill it in, or if these are only the people at risk of a birth, set ${setTo("measure", choices[0])}.` : "Fill it in, with 0 if there are none."),
+  file_like_a_population: ({ hint }) => `If they are, set ${setTo(hint, "population")}.`,
+  file_parts_may_overlap: ({ hint }) => `If it is the whole, choose it with ${named(hint)}.`,
+  file_sex_doubted: ({ hint, sex }) => `If they are not all ${sex}, say whose rows or columns they are in ${named(hint)}.`,
+  file_unit_doubted: ({ hint, suggested }) => `To fit its figures, set ${setTo(hint, suggested)}.`,
   file_part_may_be_total: ({ hint }) => `If it is their total, choose it with ${named(hint)}.`,
   file_population_in_persons: ({ hint, suggested }) => `It may be in persons already: set ${setTo(hint, suggested)}.`,
   file_population_scaled: ({ hint, suggested }) => `It is probably in ${suggested}: set ${setTo(hint, suggested)}.`,
-  file_sexes_do_not_add_up: ({ hint, suggested }) => `A column or a section may have been given the wrong sex: say which is which in ${named(hint)}, as in ${suggested}.`,
+  file_sexes_do_not_add_up: () => "A column or a section may have been given the wrong sex: point at it before uploading, and say whose it is.",
   file_unit_unused: ({ hint, suggested }) => `If that is their unit, set ${setTo(hint, suggested)}.`,
   file_year_unused: ({ hint }) => `Give it in ${named(hint)}.`,
   file_years_left_out: cureOfFirst,

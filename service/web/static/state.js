@@ -27,7 +27,15 @@ export const blank = () => ({
   sources: null,
   // Countries' usual migration, by their codes.
   flows: {},
-  upload: { file: null, hints: {}, refusal: null, sheet: 0, sending: false, stored: null },
+  upload: {
+    file: null,
+    // What the user has said of it: see layout.js.
+    hints: {}, earlier: null, corrections: [],
+    // Null, "reading" or "storing", and what the last reading gave.
+    busy: null, read: null, refusal: null, sheets: [], layout: undefined, stored: null,
+    // The sheet on show, the row and column pointed at, and the form that is open for them.
+    sheet: null, titlesShown: false, cursor: [-1, 0], form: null,
+  },
 });
 
 function restored() {

@@ -1,67 +1,33 @@
-// Uploading a file. Hints belong to one file, and go with it.
-import { attempt, call, download } from "./api.js";
-import { measures, units } from "./catalogue.js";
-import { loadDatasets, showDataset, use } from "./datasets.js";
+// Choosing a file, seeing how it was read, and uploading it. Hints and corrections go with their file.
+import { attempt, download } from "./api.js";
+import { countries, countryName, measures, units } from "./catalogue.js";
+import { chooseCountry, countryQuestion, datasetName } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { aboutFile, choiceName, dimensionName, HINT_LABELS } from "./files.js";
-import { blank, state, update, updatePart } from "./state.js";
+import { gridView } from "./grid.js";
+import { ledgerView } from "./ledger.js";
+import { meaningForm, meaningList } from "./pointing.js";
+import { answer, choose, giveHints, readLike, refuse, reread, store } from "./reading.js";
+import { correctionInWords } from "./roles.js";
+import { state, updatePart } from "./state.js";
 import { inWords } from "./wording.js";
 
 const CHOICES = { measure: measures, sex: ["female", "male", "total"], unit: units, decimal: ["point", "comma"] };
-const SUCH_AS = { where: "name:value; name:value", by: "region", cells: "A5:D105", ages: "Column A, or row 5", label: "B:female; C:male" };
-const LISTS = ["where", "label"];
-const ROLES = [["", "–"], ["ages", "Ages"], ["female", "Women"], ["male", "Men"], ["total", "Both sexes"]];
-const READER_SORTS = ["invalid-file", "file-too-large"];
-const MOST_TITLES = 5;
-const CHANGED = "The file has changed since you chose it. Choose it again.";
+const SUCH_AS = { where: "name:value; name:value", by: "region", encoding: "windows-1250" };
 
-const partsOf = (text = "") => text.split(";").map((part) => part.trim()).filter(Boolean);
-const setHints = (hints) => updatePart("upload", { hints: { ...state.upload.hints, ...hints } });
-const canRead = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () => false);
+export const isWarning = ({ severity }) => severity !== "info";
+export const noticeRow = (notice) => h("li", { class: isWarning(notice) && "unmet" }, isWarning(notice) ? `Warning: ${aboutFile(notice)}` : aboutFile(notice));
 
-function choose({ target }) {
-  if (!target.files.length) return;
-  update({ upload: { ...blank().upload, file: target.files[0] } });
+function takeFile({ target }) {
+  if (target.files.length) choose(target.files[0]);
   // Emptied, the control reports the same file again once it has been corrected.
   target.value = "";
 }
 
-function refused(refusal) {
-  updatePart("upload", { sending: false, refusal, sheet: 0 });
-  document.getElementById("refusal").focus();
-}
-
-async function send() {
-  const { file, hints, sending } = state.upload;
-  if (sending) return;
-  updatePart("upload", { sending: true });
-  if (!(await canRead(file))) return refused({ cause: CHANGED });
-  const query = new URLSearchParams();
-  for (const [hint, text] of Object.entries(hints)) {
-    for (const value of LISTS.includes(hint) ? partsOf(text) : [text.trim()].filter(Boolean)) query.append(hint, value);
-  }
-  const body = new FormData();
-  body.append("file", file);
-  await attempt(
-    async () => {
-      const dataset = await call(`v1/datasets?${query}`, { method: "POST", body, seconds: 3600 });
-      await loadDatasets();
-      update({ upload: { ...blank().upload, stored: dataset.name } });
-      await use(dataset);
-      await showDataset(dataset.id);
-    },
-    async (problem) => {
-      const [fault] = problem.errors;
-      const ofTheReader = fault?.code && READER_SORTS.includes(problem.sort);
-      const cause = ofTheReader ? aboutFile(fault, problem.file?.choices.length > 0) : (await canRead(file)) ? inWords(problem) : CHANGED;
-      refused({ ...problem.file, cause, hint: fault?.pointer.slice(1) });
-    },
-  );
-}
-
 function hintField(hint) {
   const id = `hint-${hint}`;
-  const props = { id, value: state.upload.hints[hint] ?? "", oninput: ({ target }) => setHints({ [hint]: target.value }) };
+  const oninput = ({ target }) => updatePart("upload", { hints: { ...state.upload.hints, [hint]: target.value } });
+  const props = { id, value: state.upload.hints[hint] ?? "", oninput, onchange: ({ target }) => giveHints({ [hint]: target.value }) };
   const pairs = CHOICES[hint]?.map((choice) => [choice, choiceName(hint, choice)]);
   return h("div", { class: "field" },
     h("label", { for: id }, HINT_LABELS[hint]),
@@ -70,92 +36,110 @@ function hintField(hint) {
 }
 
 function answers({ hint, choices, keep_all }) {
-  const answer = (choice) => {
-    setHints({ [hint]: LISTS.includes(hint) ? [...partsOf(state.upload.hints[hint]), choice].join("; ") : choice });
-    send();
-  };
-  const keepAll = () => {
-    setHints(keep_all);
-    send();
-  };
+  const disabled = Boolean(state.upload.busy);
   // Only one dimension can be kept apart.
   const all = keep_all?.by ? !state.upload.hints.by && `Keep each ${dimensionName(keep_all.by)}` : keep_all?.country && "Keep all areas";
-  return h("div", { class: "actions choices", role: "group", "aria-label": HINT_LABELS[hint] },
-    all && button(all, keepAll, { disabled: state.upload.sending }),
-    choices.map((choice) => button(choiceName(hint, choice), () => answer(choice), { disabled: state.upload.sending })),
+  return h("div", { class: "actions choices", role: "group", "aria-label": HINT_LABELS[hint] ?? "Answers" },
+    all && button(all, () => giveHints(keep_all), { disabled }),
+    choices.map((choice) => button(choiceName(hint, choice), () => answer(hint, choice), { disabled })),
   );
 }
 
-// A place is a column's letter or a row's number. Pointing at one writes the hints.
-function roleChoice(place, words, sheet) {
-  const { ages, label } = state.upload.hints;
-  const others = partsOf(label).filter((part) => !part.startsWith(`${place}:`));
-  const own = partsOf(label).find((part) => part.startsWith(`${place}:`))?.slice(place.length + 1);
-  const onchange = ({ target: { value } }) =>
-    setHints({
-      ages: value === "ages" ? place : ages === place ? "" : (ages ?? ""),
-      label: [...others, ...(value && value !== "ages" ? [`${place}:${value}`] : [])].join("; "),
-      ...(sheet && { sheet }),
-    });
-  return [place, " ", h("select", { value: ages === place ? "ages" : (own ?? ""), onchange, "aria-label": `${words} ${place} holds` }, options(ROLES))];
+function refusalView(refusal) {
+  const { earlier } = state.upload;
+  const { cause, choices, code, params } = refusal;
+  const sameYear = () => reread({ earlier: { ...earlier, layout: { ...earlier.layout, stated_years: undefined } } });
+  return h("div", {},
+    h("p", { id: "refusal", class: "error", role: "alert", tabindex: -1 }, cause.charAt(0).toUpperCase() + cause.slice(1)),
+    choices?.length > 0 && answers(refusal),
+    code === "file_bad_age" && params.cell && meaningForm(params.cell),
+    code === "file_layout_of_another_year" && earlier && button(`This file is of ${params.years.join(", ")} too`, sameYear),
+  );
 }
 
-// Rows with their places, without the blank ones, and without a block of titles that would hide the table.
-function worthShowing(rows) {
-  const filled = [...rows.entries()].filter(([, row]) => row.some(Boolean));
-  const wide = filled.map(([, row]) => row.filter(Boolean).length > 1);
-  // A comma may cut one title in two, but a table has several such rows together.
-  const table = wide.findIndex((each, index) => each && wide[index + 1]);
-  return table > MOST_TITLES + 1 ? filled.slice(table - 1) : filled;
+const noteList = (notices) => notices.length > 0 && h("ul", { class: "notes" }, notices.map(noticeRow));
+
+// The ledger tells of leftover cells itself.
+const readView = ({ ledger, notices }) =>
+  h("div", {}, ledgerView(ledger), noteList(notices.filter((notice) => isWarning(notice) && notice.code !== "file_cells_unexplained")));
+
+function earlierChoice() {
+  const { earlier, busy } = state.upload;
+  const stored = (state.datasets.items ?? []).map(({ id }) => [id, datasetName(id)]);
+  return stored.length > 0 && h("div", { id: "like", class: "field" },
+    h("label", { for: "earlier" }, "Read it like an earlier file"),
+    h("select", { id: "earlier", value: earlier?.id ?? "", disabled: busy === "storing", onchange: ({ target }) => readLike(target.value) }, options([["", "No, read it afresh"], ...stored])),
+  );
 }
 
-function firstRows(sheets) {
-  const { name, rows } = sheets[state.upload.sheet];
-  const sheet = sheets.length > 1 ? name : "";
-  const letters = Array.from({ length: Math.max(0, ...rows.map((row) => row.length)) }, (_, index) => String.fromCharCode(65 + index));
-  const shown = worthShowing(rows);
-  const turn = ({ target }) => updatePart("upload", { sheet: Number(target.value) });
-  return rows.length + sheets.length > 1 && [
-    h("p", {}, `These are the file's first rows${shown[0]?.[0] > MOST_TITLES ? " below its titles" : ""}. If it was misread, point at the ages and at each sex, and upload it again.`),
-    sheet && h("label", {}, "Show the sheet ", h("select", { value: state.upload.sheet, onchange: turn }, options(sheets.map((each, index) => [index, each.name])))),
-    h("div", { id: "first-rows", class: "scroll" },
-      h("table", {},
-        h("thead", {}, h("tr", {}, h("td", {}), letters.map((letter) => h("th", { scope: "col" }, roleChoice(letter, "Column", sheet))))),
-        h("tbody", {}, shown.map(([index, row]) =>
-          h("tr", {}, h("th", { scope: "row" }, roleChoice(String(index + 1), "Row", sheet)), letters.map((_, column) => h("td", {}, row[column]))),
-        )),
-      ),
-    ),
+function givenList() {
+  const { corrections, hints, busy } = state.upload;
+  const given = [
+    ...corrections.map((each) => [correctionInWords(each), () => reread({ corrections: corrections.filter((other) => other !== each) })]),
+    ...Object.entries(hints).filter(([, value]) => value).map(([hint, value]) => [`${HINT_LABELS[hint] ?? "Answer"}: ${choiceName(hint === "where" ? "" : hint, value)}`, () => giveHints({ [hint]: "" })]),
   ];
+  return given.length > 0 && h("div", { id: "given" },
+    h("h3", {}, "What you have said of this file"),
+    h("ul", { class: "plain" }, given.map(([words, undo]) => h("li", {}, words, " ", button("Undo", undo, { class: "link", disabled: busy === "storing", "aria-label": `Undo ${words}` })))),
+  );
+}
+
+function countryForm({ id, before }) {
+  const onsubmit = (event) => {
+    event.preventDefault();
+    chooseCountry(event.target.elements["file-country"].value);
+  };
+  return h("form", { id: "which-country", class: "notice", onsubmit },
+    h("div", { class: "actions" },
+      h("div", { class: "field" },
+        h("label", { for: "file-country" }, `Which country is ${datasetName(id)} of? Its rates fill the file's gaps.`),
+        h("select", { id: "file-country", required: true }, options([["", "Choose…"], ...countries])),
+      ),
+      h("button", { type: "submit", class: "primary" }, "Use this country"),
+      before && button(`${countryName(before)}, as before`, () => chooseCountry(before)),
+      button("None: my data are complete", () => chooseCountry("")),
+    ),
+  );
 }
 
 function template(event) {
   event.preventDefault();
-  attempt(() => download("v1/datasets/template.csv?bom=true", "demopt-template.csv"), (problem) => refused({ cause: inWords(problem) }));
+  attempt(() => download("v1/datasets/template.csv?bom=true", "demopt-template.csv"), (problem) => refuse(inWords(problem)));
+}
+
+function status() {
+  const { file, busy, read, stored } = state.upload;
+  if (busy) return `Reading ${file.name}…`;
+  if (read) return `${file.name} is not stored yet. Check it below, then press Upload.`;
+  return stored ? `${stored} is stored.` : file?.name;
 }
 
 export function uploadView() {
-  const { file, hints, refusal, sending, stored } = state.upload;
-  const given = Object.entries(hints).filter(([, value]) => value).map(([hint, value]) => `${HINT_LABELS[hint]}: ${value}`);
+  const { file, refusal, read, busy } = state.upload;
+  const asked = !file && countryQuestion();
+  const needsHint = refusal?.code === "file_layout_of_another_year" || (refusal?.hint in HINT_LABELS && !refusal.choices?.length);
   return h("section", { id: "upload" },
     h("h2", {}, "Upload your own statistics"),
     h("p", { class: "quiet" }, "Send them as your office publishes them, or in this ", h("a", { href: "v1/datasets/template.csv?bom=true", onclick: template }, "template"), "."),
     h("div", { class: "actions" },
-      h("input", { id: "file", type: "file", class: "unseen", onchange: choose, disabled: sending }),
+      h("input", { id: "file", type: "file", class: "unseen", onchange: takeFile, disabled: busy === "storing" }),
       h("label", { for: "file", class: "button" }, "Choose a file"),
-      button("Upload", send, { id: "send-file", class: "primary", disabled: !file || sending }),
-      h("span", { id: "upload-status", role: "status" }, sending ? `Reading ${file.name}…` : stored ? `${stored} is stored.` : file?.name),
+      button("Upload", store, { id: "send-file", class: !refusal && "primary", disabled: !file || busy === "storing" }),
+      h("span", { id: "upload-status", role: "status" }, status()),
     ),
     // The form says this too, but on a phone the form is out of sight.
-    state.notice && h("p", { id: "data-notice", class: "notice" }, state.notice),
-    refusal && h("div", {},
-      h("p", { id: "refusal", class: "error", role: "alert", tabindex: -1 }, refusal.cause),
-      refusal.choices?.length > 0 && answers(refusal),
-      refusal.sheets?.length > 0 && firstRows(refusal.sheets),
-    ),
-    file && h("details", { id: "hints", open: Boolean(refusal?.hint in HINT_LABELS && !refusal.choices?.length) },
-      h("summary", {}, given.length ? `Hints for this file (${given.join("; ")})` : "Hints for this file, if it needs any"),
+    !file && state.notice && h("p", { id: "data-notice", class: "notice" }, state.notice),
+    asked && countryForm(asked),
+    file && earlierChoice(),
+    refusal && refusalView(refusal),
+    read && readView(read),
+    gridView(),
+    givenList(),
+    file && h("details", { id: "hints", open: needsHint, inert: busy === "storing" },
+      h("summary", {}, "Hints for the whole file, if it needs any"),
       h("div", { class: "hints" }, Object.keys(HINT_LABELS).map(hintField)),
     ),
+    read && h("div", { id: "read-notes" }, h("h3", {}, "What was found"), noteList(read.notices.filter((notice) => !isWarning(notice)))),
+    meaningList(),
   );
 }

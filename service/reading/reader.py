@@ -2,9 +2,11 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Any, NamedTuple
 
 from demopt.core.errors import InputError
+from demopt.service.reading.check.answers import check_sex
 from demopt.service.reading.check.checks import check_phrases
 from demopt.service.reading.check.comparison import compare
 from demopt.service.reading.check.offers import with_working_choices
@@ -179,7 +181,11 @@ def _interpret(parsed: ParsedCells, hints: Hints) -> _Built:
     except ChoiceError as error:
         if parsed.count > _MOST_TO_TRY:
             raise
-        raise with_working_choices(error, hints, lambda other: _build(parsed, other)) from None
+        raise with_working_choices(error, hints, partial(_codes, parsed)) from None
+
+
+def _codes(parsed: ParsedCells, hints: Hints) -> set[str]:
+    return {notice.code for notice in _build(parsed, hints).notes.notices()}
 
 
 def _build(parsed: ParsedCells, hints: Hints) -> _Built:
@@ -201,4 +207,5 @@ def _build(parsed: ParsedCells, hints: Hints) -> _Built:
         notes.account("area_with_fault", (part.source for part in selected[country]))
     read = [part for parts in selected.values() for part in parts]
     check_phrases(parsed.remarks, read, hints, notes)
+    check_sex(parsed.remarks, read, hints, notes)
     return _Built(blocks, read, notes, failures)

@@ -70,6 +70,12 @@ def test_regions_are_added_up():
 
 def test_a_total_among_the_parts_is_noticed():
     read = dataset(REGIONS + rows("Realm,f,{a},{t}"), where={"geo": "total"})
+    assert read.block(None)["female"]["population"]["values"] == BOTH
+
+
+def test_a_part_that_is_nearly_the_total_is_doubted():
+    nearly = "".join(f"Realm,f,{a},{round(1.01 * t)}\n" for a, t in zip(GROUPS, BOTH, strict=True))
+    read = dataset(REGIONS + nearly, where={"geo": "total"})
     assert "'Realm' equals the other parts" in warnings(read)[0]
 
 

@@ -17,30 +17,15 @@ from tests.reading.schedules import by_age
 from tests.shared import ABSENT, SHARED
 
 FOLDERS = [SHARED / f"formats{name}" for name in ("", "_more", "_real", "_round3")]
-STILL_MISREAD = {
-    "first_group_overlaps.csv",
-    "half_are_single.csv",
-    "infant_ax_without_qx.csv",
-    "insee_projection_2007_2060.xls",
-    "nested_areas.csv",
-    "percent_in_title.csv",
-    "scb_population_by_marital_status.csv",
-    "statsnz_migration_by_region.zip",
-    "us_ssa_period_life_tables_female.csv",
-}
 FACTORS = {"persons": 1, "mx": 1, "births per woman": 1, "births per 1000 women": 1e-3}
 OLDEST = 200
 
 
-def entries(folders=FOLDERS, failing=()):
+def entries(folders=FOLDERS):
     if not all(folder.is_dir() for folder in FOLDERS):
         return [pytest.param(None, marks=pytest.mark.skip(reason=ABSENT))]
     return [
-        pytest.param(
-            entry | {"path": folder / entry["file"]},
-            id=entry["file"],
-            marks=[pytest.mark.xfail(strict=True)] if entry["file"] in failing else [],
-        )
+        pytest.param(entry | {"path": folder / entry["file"]}, id=entry["file"])
         for folder in folders
         for entry in json.loads((folder / "expected.json").read_text(encoding="utf-8"))
     ]
@@ -92,7 +77,7 @@ def last_year(block, entry):
     return schedule["years"][-1] if "years" in schedule else block.get("year")
 
 
-@pytest.mark.parametrize("entry", entries(failing=STILL_MISREAD))
+@pytest.mark.parametrize("entry", entries())
 def test_the_selection_gives_the_printed_values(entry):
     block, reading = read(entry, selection(entry))
     assert_printed_values(entry, block, last_year(block, entry))

@@ -1,5 +1,6 @@
 """Compare what was read with the built-in country, and name the likely cause of a large gap."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ _SEXES = "female", "male"
 # Of several years the one nearest to this is compared: estimates differ less than projections.
 _SURE_YEAR = 2020
 _SIZE, _SEX_RATIO, _FERTILITY, _YEARS_OF_LIFE = 1.25, 1.15, 1.5, 8.0
+_FLOWS, _LARGEST_FLOW = ("immigrants", "emigrants", "deaths", "births"), 0.4
 _MEASURES = {"fertility": Measure.FERTILITY, "mortality": Measure.MORTALITY}
 
 
@@ -37,6 +39,11 @@ def compare(block: dict[str, Any], place: str, notes: Notes) -> None:
             code, cure = _cause_of_size(sizes[sex])
             figures = {"persons": float(counts.sum()), "ratio": float(sizes[sex]), "year": year}
             notes.add(code, sex=sex, country=country.name, **figures, **cure)
+    for sex, name in product((*_SEXES, "total"), _FLOWS):
+        if found := _one_year(block, sex, name):
+            rows = slice(None) if sex == "total" else _SEXES.index(sex)
+            if found[0].sum() > _LARGEST_FLOW * known(found[1]).population[rows].sum():
+                notes.add("file_flow_as_large_as_population", quantity=name, country=country.name)
     women, men = (sizes.get(sex, 0) for sex in _SEXES)
     if women and men and not 1 / _SEX_RATIO < men / women < _SEX_RATIO:
         notes.add("file_sex_ratio", ratio=float(men / women), country=country.name)
@@ -78,7 +85,7 @@ def _one_year(block: dict[str, Any], sex: str, name: str) -> tuple[Array, int] |
     if isinstance(schedule, dict):
         ages, values = tuple(schedule["ages"]), np.array(schedule["values"])
         groups = AgeGroups(ages, values, schedule.get("end"), smooth=False)
-        schedule = values if name == "population" else single_ages(groups, _MEASURES[name])
+        schedule = single_ages(groups, _MEASURES[name]) if name in _MEASURES else values
     return np.asarray(schedule, float), max(int(year), FIRST_YEAR)
 
 

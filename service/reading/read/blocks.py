@@ -10,11 +10,15 @@ import numpy as np
 from demopt.core.demography import conversion
 from demopt.core.demography.schedules import AgeGroups
 from demopt.core.errors import InputError
+from demopt.service.reading.check.answers import check_measure
 from demopt.service.reading.check.checks import check_sexes
+from demopt.service.reading.check.life_tables import check_life_table
+from demopt.service.reading.check.units import with_tested_units
 from demopt.service.reading.guess.labels import Period, month_in
 from demopt.service.reading.hints import FileError, Hints
 from demopt.service.reading.ledger import Source
 from demopt.service.reading.notes import Notes
+from demopt.service.reading.read.dimensions import without_nested
 from demopt.service.reading.read.marks import choose_mark
 from demopt.service.reading.read.parts import STOCKS, Key, Part
 from demopt.service.reading.read.series import GapError, Series, read_series
@@ -32,6 +36,7 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
     """Return the schedules by sex; over time where there are several years."""
     parts = [part for same in series.values() for part in same]
     mark, gaps = choose_mark(parts, hints, notes), {}
+    series = with_tested_units(without_nested(series, mark, notes), mark, hints, notes)
     sums: dict[tuple[str, Period | None], Series | None] = {}
     tables: dict[Period | None, dict[str, _Quantities]] = defaultdict(lambda: defaultdict(dict))
     for (quantity, sex, period), same in series.items():
@@ -45,6 +50,7 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
         try:
             if found := read_series(same, mark, hints, notes):
                 tables[period][sex][quantity] = found
+                check_measure(same[0], found, hints, notes)
         except GapError as error:
             if quantity == "ex":
                 notes.account("derived", (part.source for part in same))
@@ -119,6 +125,7 @@ def _schedules(quantities: _Quantities, hints: Hints, notes: Notes) -> _Quantiti
     """Derive the rates, from the most direct of the quantities that give them."""
     found = dict(quantities)
     expectancy, dying, alive = (found.pop(name, None) for name in ("ex", "qx", "lx"))
+    lived = found.pop("ax", None)
     if (
         (rates := found.get("mortality"))
         and not hints.unit
@@ -129,6 +136,13 @@ def _schedules(quantities: _Quantities, hints: Hints, notes: Notes) -> _Quantiti
         found["mortality"] = _from_life_table(source, dying is None, expectancy, notes)
     elif "mortality" in found and (source := dying or alive):
         found["mortality"] = _with_infant_survival(found["mortality"], source, dying is None, notes)
+    elif rates and lived:
+        # q = m / (1 + (1 − a) m), where those who die live the part a of their first year.
+        chances = rates.values / (1 + (1 - lived.values[0]) * rates.values)
+        source = replace(rates, values=chances)
+        found["mortality"] = _with_infant_survival(rates, source, False, notes)
+    if "mortality" in found:
+        check_life_table(quantities, found["mortality"], notes)
     for events, name in (("deaths", "mortality"), ("births", "fertility")):
         at_risk = found.get("exposure") or found.get("population")
         if name in found:

@@ -6,17 +6,28 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from demopt.core.errors import InputError
+from demopt.service.reading.check.nesting import nesting
 from demopt.service.reading.guess.labels import period_of, sex_of
 from demopt.service.reading.guess.vocabulary import has
 from demopt.service.reading.hints import ChoiceError, FileError, Hints
 from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.read.blocks import build_block
 from demopt.service.reading.read.dimensions import goes_by, in_total
-from demopt.service.reading.read.parts import RATES, Part, labels_of, one_series_each, totals_among
+from demopt.service.reading.read.marks import choose_mark
+from demopt.service.reading.read.parts import (
+    NOT_COUNTS,
+    Part,
+    counts_by,
+    labels_of,
+    one_series_each,
+    totals_among,
+)
 
 __all__ = ["build_all"]
 
 _Name = TypeVar("_Name")
+# Groups that come to this many times their total count most people twice.
+_TWICE = 1.5
 
 
 def build_all(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
@@ -83,7 +94,14 @@ def _grouped(parts: list[Part], by: str, hints: Hints, notes: Notes) -> dict[str
         # The file covers all ages, so a group whose deaths start late is merely small.
         parts = [replace(part, sparse=True) for part in parts]
     groups = _split(parts, lambda part: part.context.labels.get(name, ""))
-    totals, blocks = totals_among(groups), {}
+    mark, blocks = choose_mark(parts, hints, Notes()), {}
+    figures = counts_by(parts, lambda part: part.context.labels.get(name, ""), mark)
+    named = totals_among(groups)
+    totals = named or [*filter(None, [nesting(figures).whole])]
+    of_all = figures.pop(totals[0], None) if totals else None
+    sizes = [row.sum() for row in figures.values()]
+    if (of_all is not None and sum(sizes) > _TWICE * of_all.sum() > 0) or nesting(figures).within:
+        notes.add("file_groups_overlap", dimension=name)
     for label, own in groups.items():
         if label not in totals[:1]:
             try:
@@ -97,10 +115,13 @@ def _grouped(parts: list[Part], by: str, hints: Hints, notes: Notes) -> dict[str
         notes.add("file_groups_with_total", dimension=name, total=totals[0], **naming(blocks))
     else:
         notes.add("file_groups_summed", dimension=name, **naming(blocks))
-    counts = [part for part in parts if totals or part.quantity not in (*RATES, "lx", "ex")]
+    counts = [part for part in parts if totals or part.quantity not in NOT_COUNTS]
     if len(counts) < len(parts):
         notes.add("file_rates_of_groups_only", dimension=name)
-    whole = _one(in_total(counts, name, Notes()), hints, notes) if counts else {}
+    if totals and not named:
+        whole = _one(groups[totals[0]], hints, notes)
+    else:
+        whole = _one(in_total(counts, name, Notes()), hints, notes) if counts else {}
     return whole | {"groups": {"by": name, "blocks": blocks}}
 
 

@@ -1,14 +1,24 @@
 """Pick one label along a dimension, or add up all of them."""
 
 from dataclasses import replace
+from functools import partial
 
+from demopt.service.reading.check.nesting import nesting
 from demopt.service.reading.guess.labels import spellings
 from demopt.service.reading.guess.vocabulary import plain
 from demopt.service.reading.hints import ChoiceError, FileError, listed
 from demopt.service.reading.notes import Notes, naming
-from demopt.service.reading.read.parts import Part, labels_of, totals_among
+from demopt.service.reading.read.parts import (
+    Key,
+    Part,
+    counts_by,
+    labels_of,
+    narrowed,
+    totals_among,
+    without_sex,
+)
 
-__all__ = ["goes_by", "in_total", "where"]
+__all__ = ["goes_by", "in_total", "where", "without_nested"]
 
 
 def goes_by(label: str, name: str) -> bool:
@@ -23,6 +33,10 @@ def where(parts: list[Part], name: str, value: str, notes: Notes) -> list[Part]:
     named = [each for each in dimensions if goes_by(each, name)]
     if named and plain(value) == "total" and named[0] not in holding:
         return in_total(parts, named[0], notes)
+    if named == ["column"] and "column" not in holding:
+        of_each_sex = [p for p in parts if goes_by(without_sex(p.context.column.header), value)]
+        if of_each_sex:
+            return of_each_sex
     if not (found := [each for each in holding if each in named] or holding):
         if named:
             raise ChoiceError(
@@ -65,3 +79,24 @@ def in_total(parts: list[Part], name: str, notes: Notes) -> list[Part]:
         return [part for part in parts if part.context.labels.get(name) == totals[0]]
     notes.add("file_parts_added", dimension=name, **naming(labels))
     return [replace(p, addend=(*p.addend, p.context.labels.get(name, ""))) for p in parts]
+
+
+def without_nested(series: dict[Key, list[Part]], mark: str, notes: Notes) -> dict[Key, list[Part]]:
+    """Of the parts that are to be added up, leave out those that lie within others."""
+    parts = [part for same in series.values() for part in same]
+    for level in range(min((len(part.addend) for part in parts), default=0)):
+        found = nesting(counts_by(parts, partial(_addend, level), mark))
+        if found.doubtful:
+            code = "file_parts_may_overlap" if found.within else "file_part_may_be_total"
+            notes.add(code, label=found.doubtful, hint="where")
+        if found.within:
+            notes.add("file_nested_parts", **naming(sorted(found.within)))
+            kept = [part for part in parts if part.addend[level] not in found.within]
+            parts = narrowed(parts, kept, "part_of_total", notes)
+    left = set(map(id, parts))
+    outer = {key: [part for part in same if id(part) in left] for key, same in series.items()}
+    return {key: same for key, same in outer.items() if same}
+
+
+def _addend(level: int, part: Part) -> str:
+    return part.addend[level]

@@ -1,9 +1,14 @@
 """Parts of a file's figures, and the choice among those that repeat one another."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from demopt.core.arrays import Array
+from demopt.service.reading.check.nesting import nesting
+from demopt.service.reading.decode.numbers import decimal_mark, number_of
 from demopt.service.reading.guess.labels import Period, spellings, unit_of
 from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import ChoiceError
@@ -12,22 +17,29 @@ from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.read.parsed_cells import Context, Observation
 
 __all__ = [
+    "EVENTS",
+    "NOT_COUNTS",
     "RATES",
     "SHARES",
     "STOCKS",
     "Key",
     "Part",
+    "counts_by",
     "is_share",
     "labels_of",
     "narrowed",
     "one_series_each",
     "totals_among",
+    "without_sex",
 ]
 
 STOCKS = ("population", "foreign_born")
 SHARES = {"participation", "employment"}
 RATES = {"mortality", "qx", "fertility", "emigration_rate", *SHARES}
+NOT_COUNTS = {*RATES, "lx", "ex", "ax"}
 _MIGRATION = "immigrants", "emigrants", "net_migration"
+EVENTS = {*_MIGRATION, "births", "deaths"}
+_MOST_TO_COMPARE = 1000
 
 Key = tuple[str, str, Period | None]
 """A quantity, a sex and a period."""
@@ -84,6 +96,32 @@ def labels_of(parts: list[Part]) -> dict[str, list[str]]:
         for name, label in part.context.labels.items():
             labels[name][label] = None
     return {name: list(values) for name, values in labels.items()}
+
+
+def without_sex(header: str) -> str:
+    """Return what a header shares with that of the other sex."""
+    sexes = "labels.female", "labels.male"
+    return " ".join(word for word in header.split() if not any(has(word, sex) for sex in sexes))
+
+
+def counts_by(parts: list[Part], label_of: Callable[[Part], str], mark: str) -> dict[str, Array]:
+    """Return each label's counts, with the same quantities, sexes, years and ages in each row."""
+    places: dict[tuple[object, ...], int] = {}
+    rows: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for part in parts:
+        if part.quantity in NOT_COUNTS or part.quantity == "amounts":
+            continue
+        row = rows[label_of(part)]
+        for each in part.figures:
+            key = part.quantity, part.sex, part.period, each.age[:2]
+            if each.age.first >= 0 and (key in places or len(places) < _MOST_TO_COMPARE):
+                value = number_of(each.cell, mark) or 0.0
+                # A figure past all bounds is refused when it is read.
+                row[places.setdefault(key, len(places))] += value if abs(value) < 1e12 else 0.0
+    return {
+        label: np.bincount(np.fromiter(row, int), [*row.values()], len(places)).astype(float)
+        for label, row in rows.items()
+    }
 
 
 def one_series_each(parts: list[Part], notes: Notes) -> dict[Key, list[Part]]:
@@ -156,8 +194,11 @@ def _without_repeats(parts: list[Part], notes: Notes) -> list[Part]:
                     params={"dimension": name, "adds_up": False},
                 )
             adds_up = not usual and all(same[0].quantity not in RATES for same in clashing)
-            cause += " The choice 'total' adds them up." * adds_up
-            choices = [*labels, *["total"] * adds_up]
+            if adds_up and (overlap := _overlap(parts, name)):
+                cause, adds_up = f"{cause} {overlap}", False
+            elif adds_up:
+                cause += " The choice 'total' adds them up."
+            choices = [*labels, "total"] if adds_up else labels
             raise ChoiceError(
                 cause,
                 "where",
@@ -174,6 +215,24 @@ def _without_repeats(parts: list[Part], notes: Notes) -> list[Part]:
     return parts
 
 
+def _overlap(parts: list[Part], name: str) -> str | None:
+    """Say why the labels of a dimension must not be added up, if the figures show it."""
+    mark = decimal_mark([each.cell for part in parts for each in part.figures]) or "."
+    found = nesting(counts_by(parts, lambda part: part.context.labels.get(name, ""), mark))
+    if found.whole:
+        return f"'{found.whole[:60]}' is the whole, which the others divide."
+    return "Some of them lie within others." if found.within else None
+
+
+def _column_choices(headers: Iterable[str], clashing: list[list[Part]]) -> list[str]:
+    """One sex's column would lose the other sex, so offer what their headers share."""
+    own = list(headers)
+    others = {part.context.column.header for same in clashing for part in same} - {*own}
+    shared = [without_sex(header) for header in own]
+    paired = all(shared) and {*shared} <= {*map(without_sex, others)}
+    return shared if paired and len({*shared}) == len(own) else own
+
+
 def _plain_columns(parts: list[Part], clashing: list[list[Part]], notes: Notes) -> list[Part]:
     """Among columns of one quantity, take the one whose header adds no condition."""
     dropped, within = set(), set()
@@ -185,7 +244,7 @@ def _plain_columns(parts: list[Part], clashing: list[list[Part]], notes: Notes) 
                 raise ChoiceError(
                     cause,
                     "where",
-                    headers,
+                    _column_choices(headers, clashing),
                     "column:",
                     code="file_several_columns",
                     params={"sex": same[0].sex, "quantity": same[0].quantity},

@@ -1,12 +1,17 @@
 """Narrow a file's figures by the hints, and give each part its quantity and its sex."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import PurePosixPath
 
-from demopt.service.reading.decode.numbers import is_missing
-from demopt.service.reading.guess.labels import TOTAL, Period, period_of, sex_of
+from demopt.service.reading.check.checks import unit_in_prose
+from demopt.service.reading.decode.numbers import is_missing, number_of
+from demopt.service.reading.guess.heading import Figures
+from demopt.service.reading.guess.labels import TOTAL, Period, period_of, sex_of, unit_of
 from demopt.service.reading.guess.sections import UNSTATED
-from demopt.service.reading.guess.vocabulary import has, plain
+from demopt.service.reading.guess.vocabulary import has, plain, without
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
     MEASURES,
@@ -19,7 +24,15 @@ from demopt.service.reading.ledger import Reason, Source
 from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.read.dimensions import goes_by, where
 from demopt.service.reading.read.parsed_cells import ParsedCells, country_code, same_country
-from demopt.service.reading.read.parts import RATES, SHARES, Part, is_share, labels_of, narrowed
+from demopt.service.reading.read.parts import (
+    NOT_COUNTS,
+    SHARES,
+    Part,
+    is_share,
+    labels_of,
+    narrowed,
+)
+from demopt.service.reading.read.table import Table
 
 __all__ = ["select"]
 
@@ -31,10 +44,14 @@ _OF_WOMEN, _AT_RISK = ("fertility", "births"), {"exposure", "population"}
 _PEOPLE = {*_AT_RISK, "foreign_born"}
 _FLOWS = "immigrants", "emigrants"
 _SEXES = "female", "male", "total"
+_YEARS_LIVED = re.compile(r"(?<![^\W\d])n?a_?(?:x\b|\(x)")
+_YOUNGEST_MOTHER = 10
 
 
 def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Part]]:
     """Return the parts by country, which is "" if the file names none."""
+    tables = {id(context.table): context.table for context in parsed.figures}
+    units = {key: _unit_in_title(table) for key, table in tables.items()}
     parts = [
         Part(
             context,
@@ -42,7 +59,7 @@ def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Pa
             None,
             None if facts.sex == UNSTATED else facts.sex,
             facts.period,
-            facts.unit,
+            context.facts.unit or units[id(context.table)],
         )
         for context, figures in parsed.figures.items()
         if any(each.age != TOTAL and not is_missing(each.cell) for each in figures)
@@ -65,11 +82,22 @@ def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Pa
         parts = narrowed(parts, where(parts, name, value, notes), "not_chosen", notes)
     parts = narrowed(parts, _of_the_year(parts, hints, notes), "other_year", notes)
     parts = _with_quantities(parts, hints, notes)
+    if len({part.context.column.facts.sex for part in parts} & {"female", "male"}) == 1:
+        # Beside one sex alone, a header that is not understood may well be the other.
+        parts = [part for part in parts if part.sex or _is_understood(part.context.column)]
     parts = narrowed(parts, _with_sexes(parts, hints, notes), "other_sex", notes)
     by_country = defaultdict(list)
     for part in parts:
         by_country[_country_key(part.context.country) if parsed.countries else ""].append(part)
     return dict(by_country)
+
+
+def _unit_in_title(table: Table) -> str | None:
+    """The per cent of "2.3 percent interest" is not the unit of the figures."""
+    unit = table.title.unit
+    if any(unit_of(line) == unit != unit_in_prose(line) for line in table.titles) and unit:
+        return next(filter(None, map(unit_in_prose, table.titles)), None)
+    return unit
 
 
 def _name(country: tuple[str, ...]) -> str:
@@ -206,6 +234,8 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
     for part in parts:
         part.quantity = _quantity(part, stated, hints, notes)
     _name_the_first_table(parts)
+    if hints.measure in (None, "fertility"):
+        _name_the_mothers(parts)
     if not hints.measure and _between_places(parts):
         for part in parts:
             part.quantity = "moves" if part.quantity in (None, *_FLOWS) else part.quantity
@@ -244,7 +274,36 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
             notes.account(reason, [part.source])
     if unused := {part.quantity for part in parts if part.quantity} - found - {"other"}:
         notes.add("file_measures_not_asked", **naming(sorted(unused)))
-    return [part for part in parts if part.quantity in found]
+    kept = [part for part in parts if part.quantity in found]
+    return (
+        kept + _infants_years(parts) if "mortality" in found and not found & {"qx", "lx"} else kept
+    )
+
+
+def _name_the_mothers(parts: list[Part]) -> None:
+    """Beside births, a population without children is only those at risk."""
+    people = [part for part in parts if part.quantity == "population"]
+    ages = (each.age.first for part in people for each in part.figures if each.age.first >= 0)
+    if (
+        any(part.quantity == "births" for part in parts)
+        and min(ages, default=0) >= _YOUNGEST_MOTHER
+    ):
+        for part in people:
+            part.quantity = "exposure"
+
+
+def _infants_years(parts: list[Part]) -> list[Part]:
+    """Return a(0), the part of their first year that infants who die have lived."""
+    found = []
+    for part in parts:
+        labels = part.context.labels.values()
+        if part.quantity == "other" and any(map(_YEARS_LIVED.search, labels)):
+            infants = [each for each in part.figures if each.age[:2] == (0, 1)][:1]
+            # An actuary's a(x) is an annuity, and far above 1.
+            values = [number_of(each.cell, mark) for each in infants for mark in ".,"]
+            if any(0 < value < 1 for value in values if value):
+                found.append(replace(part, figures=infants, quantity="ax"))
+    return found
 
 
 def _why_unread(part: Part, found: set[str], hints: Hints) -> Reason | None:
@@ -300,7 +359,7 @@ def _without_shares(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]
     """Leave out the percentages that stand beside counts."""
     kept, shares = [], []
     for part in parts:
-        counted = part.quantity not in (None, "other", "amounts", "lx", "ex", *RATES)
+        counted = part.quantity not in (None, "other", "amounts", *NOT_COUNTS)
         labels = [label for name, label in part.context.labels.items() if name != "sheet"]
         told = hints.unit or part.context.stated.unit or part.context.stated.quantity
         if counted and not told and (found := [*filter(is_share, labels)]):
@@ -319,6 +378,10 @@ def _without_shares(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]
     return kept
 
 
+def _is_understood(column: Figures) -> bool:
+    return column.plain or bool(column.facts.quantity) or has(column.header, "columns.value")
+
+
 def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
     wanted, name = hints.sex and sex_of(hints.sex), hints.file_name
     if hints.sex and not wanted:
@@ -334,6 +397,12 @@ def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
     of_mothers = "births" in quantities and quantities <= {*_OF_WOMEN, *_AT_RISK}
     # Beside columns for the sexes, one that names none is their sum.
     by_sex = {(id(p.context.sheet), p.quantity) for p in parts if p.context.column.facts.sex}
+    if any(sex_of(part.context.sheet.name) in ("female", "male") for part in parts):
+        # So is a sheet "Total" beside sheets for the sexes.
+        for part in parts:
+            name_of_sheet = PurePosixPath(part.context.sheet.name).stem
+            if sex_of(name_of_sheet) == "total" and not without(name_of_sheet, "labels"):
+                part.sex = part.sex or "total"
     if wanted and any(part.sex == wanted for part in parts):
         parts = [part for part in parts if part.context.facts.sex != UNSTATED]
     for part in parts:

@@ -15,10 +15,10 @@ from demopt.service.reading.guess.labels import NEWBORN, TOTAL, Age
 from demopt.service.reading.hints import FileError, Hints, listed
 from demopt.service.reading.ledger import Reason, Source
 from demopt.service.reading.notes import Notes
-from demopt.service.reading.read.parts import RATES, SHARES, Part, labels_of
+from demopt.service.reading.read.parts import NOT_COUNTS, RATES, SHARES, Part, labels_of
 from demopt.service.reading.read.spans import Span, cover, spans_of
 
-__all__ = ["FACTORS", "LIFE_TABLE", "GapError", "Series", "read_series"]
+__all__ = ["DIVISORS", "FACTORS", "LIFE_TABLE", "GapError", "Series", "read_series"]
 
 _COUNTED, LIFE_TABLE = {"population", "foreign_born"}, {"mortality", "qx", "lx", "ex"}
 _FROM_BIRTH, _OLD_AGE = _COUNTED | LIFE_TABLE, 90
@@ -26,13 +26,17 @@ _SIGNED = {"net_migration", "amounts"}
 _EVENTS = {"deaths", "immigrants", "emigrants", "net_migration", "moves"}
 _FEWEST_GROUPS, _FEW_DEATHS_UNTIL = 3, 40
 FACTORS = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
-_DIVISORS = {"per_100": 1e2, "per_1000": 1e3, "per_10000": 1e4, "per_100000": 1e5}
+DIVISORS = {"per_100": 1e2, "per_1000": 1e3, "per_10000": 1e4, "per_100000": 1e5}
 # The ages at which a blank cell is more likely a figure left out than a zero.
 _NEVER_ZERO = dict.fromkeys(("deaths", "exposure"), range(100))
 _NEVER_ZERO |= dict.fromkeys(("births", "fertility"), range(15, 45))
 _SELDOM_ZERO = dict.fromkeys(SHARES, range(20, 60))
 _SELDOM_ZERO |= dict.fromkeys(
     ("immigrants", "emigrants", "net_migration", "emigration_rate"), range(65)
+)
+_AS_EXPOSURE = (
+    "Fill it in, unless these are only the people at risk of a birth. "
+    "Choose with measure=…: 'exposure'."
 )
 
 _Numbers = tuple[dict[Span, float | None], dict[Span, str], list[float]]
@@ -98,15 +102,18 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
         if blank or quantity in _FROM_BIRTH or (start - end > 10 and end < 60):
             ages = f"age {end}" if start == end + 1 else f"ages {end} to {start - 1}"
             where = f"{blank}: no figure" if blank else f"Before {places[following]}: no row"
+            of_mothers = quantity == "population" and end == 0 and _are_fertile_ages(spans)
             raise GapError(
                 f"{where} for the {parts[0].sex} {quantity} at {ages}.",
+                "measure" if of_mothers else "file",
                 code="file_gap",
-                cure="Fill it in.",
+                cure=_AS_EXPOSURE if of_mothers else "Fill it in.",
                 params={
                     "place": blank or places[following],
                     "sex": parts[0].sex,
                     "quantity": quantity,
                     "ages": [end, start - 1],
+                    **({"hint": "measure", "choices": ["exposure"]} if of_mothers else {}),
                 },
             )
         unlikely = end in _NEVER_ZERO.get(quantity, ())
@@ -121,8 +128,10 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
             params={"place": places[spans[-1]], "quantity": quantity, "age": spans[-1][0]},
         )
     last = spans[-1][1]
-    is_checked = bool(totals) and quantity not in RATES | {"lx", "ex", "amounts"}
-    sources = _follow(parts, written.intersection(spans), written, is_checked, notes)
+    is_checked = bool(totals) and quantity not in NOT_COUNTS | {"amounts"}
+    counted = quantity not in NOT_COUNTS | _SIGNED
+    doubted = _contradicted(present, written) if counted else set()
+    sources = _follow(parts, written.intersection(spans), written, doubted, is_checked, notes)
     figures = np.array([present[span] for span in spans])
     series = Series(tuple(span[0] for span in spans), last, figures, sources)
     if is_checked and abs(series.values.sum() - totals[0]) > 0.002 * abs(totals[0]) + len(spans):
@@ -134,13 +143,40 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
     return series
 
 
+def _are_fertile_ages(spans: list[Span]) -> bool:
+    return 10 <= spans[0][0] <= 20 and 40 <= (spans[-1][1] or spans[-1][0]) <= 60
+
+
 def _spans(parts: list[Part]) -> dict[Age, Span]:
     figures = [each for part in parts for each in part.figures]
     return spans_of([e.age for e in figures], [e.age for e in figures if not is_missing(e.cell)])
 
 
+def _contradicted(counts: dict[Span, float], finest: set[Span]) -> set[Span]:
+    """Return the groups that lost to overlapping ones, and whose counts do not agree with those."""
+    if not (lost := counts.keys() - finest):
+        return set()
+    found, rounding = set[Span](), 0.002 * sum(counts[span] for span in finest) + 10
+    for whole, count in counts.items():
+        others = lost if whole in finest else finest
+        within = [s for s in others if whole[0] <= s[0] and (s[1] or inf) <= (whole[1] or inf)]
+        if not within:
+            continue
+        spans = cover(within)
+        excess = sum(counts[span] for span in spans) - count
+        complete = (spans[0][0], spans[-1][1]) == whole
+        if (abs(excess) if complete else excess) > 0.03 * count + rounding:
+            found.update(within if whole in finest else [whole])
+    return found
+
+
 def _follow(
-    parts: list[Part], used: set[Span], finest: set[Span], is_checked: bool, notes: Notes
+    parts: list[Part],
+    used: set[Span],
+    finest: set[Span],
+    doubted: set[Span],
+    is_checked: bool,
+    notes: Notes,
 ) -> tuple[Source, ...]:
     """Return the cells of the groups that are ``used``, and account for the others.
 
@@ -150,9 +186,12 @@ def _follow(
     fates: dict[Age, Reason] = {TOTAL: "checked" if is_checked else "summary"}
     fates[NEWBORN] = "read" if parts[0].quantity in _EVENTS else "unknown_age_or_sex"
     for age, span in _spans(parts).items():
+        if span in used and span != age[:2] and age.end and age.end - age.first > 1:
+            written, read = f"{age.first}-{(age.end or 0) - 1}", f"{span[0]}-{(span[1] or 0) - 1}"
+            notes.add_first("file_shared_age_bound", written=written, read=read)
         if span in finest:
             fates[age] = "read" if span in used else "beyond_last_age"
-        elif covered.issuperset(_ages_in(span)):
+        elif span not in doubted and covered.issuperset(_ages_in(span)):
             fates[age] = "overlapping_age"
     sources = []
     for part in parts:
@@ -226,13 +265,11 @@ def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numb
     sums: dict[Span, float] = defaultdict(float)
     places: dict[Span, str] = {}
     blank: dict[Span, str] = {}
-    sizes = {}
-    for name, (values, own_places, _) in read.items():
+    for values, own_places, _ in read.values():
         present = {span: value for span, value in values.items() if value is not None}
         finest = cover(present) if present else []
         for span in finest:
             sums[span] += present[span]
-        sizes[name] = sum(present[span] for span in finest)
         places |= own_places
         blank |= {span: own_places[span] for span in values.keys() - present.keys()}
     if sums and len(cover(sums)) < len(sums):
@@ -243,9 +280,6 @@ def _added_up(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> _Numb
             cure="Choose one part, or give them the same age groups.",
             params={"quantity": parts[0].quantity},
         )
-    name, size = max(sizes.items(), key=lambda item: item[1])
-    if len(sizes) > 2 and abs(sum(sizes.values()) - 2 * size) < 0.001 * size:
-        notes.add("file_part_may_be_total", label=name[-1], hint="where")
     totals = [each[2][0] for each in read.values() if each[2]]
     whole = [sum(totals)] if len(totals) == len(read) else []
     return {**sums, **dict.fromkeys(blank)}, places | blank, whole
@@ -308,11 +342,11 @@ def _numbers(
 
 def _in_our_unit(value: float, part: Part, hints: Hints, notes: Notes) -> float:
     unit, rate = part.context.stated.unit or hints.unit or part.unit or "", part.quantity in RATES
-    if rate and unit in _DIVISORS:
-        notes.add("file_divided", quantity=part.quantity, divisor=_DIVISORS[unit])
-        return value / _DIVISORS[unit]
-    if not rate and part.quantity not in ("lx", "ex"):
-        if unit in _DIVISORS and part.context.facts.unit:
+    if rate and unit in DIVISORS:
+        notes.add("file_divided", quantity=part.quantity, divisor=DIVISORS[unit])
+        return value / DIVISORS[unit]
+    if part.quantity not in NOT_COUNTS:
+        if unit in DIVISORS and part.context.facts.unit:
             raise FileError(
                 f"The {part.quantity} is given as a share or a rate.",
                 code="file_shares",

@@ -1,6 +1,6 @@
 """Settle the widths of age groups, and choose among groups that overlap."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -31,9 +31,27 @@ def spans_of(ages: Iterable[Age], filled: Iterable[Age]) -> dict[Age, Span]:
         age.end == following.get(age.first, -1) + 1 for age in closed[:-1]
     ):
         spans |= {age: (age.first, (age.end or 0) - 1) for age in closed}
+    else:
+        spans |= _without_shared_bounds({age: spans[age] for age in closed}, set(spans.values()))
     if ends := [spans[age][1] or 0 for age in filled if age in spans]:
         spans[OPEN] = max(ends), None
     return spans
+
+
+def _without_shared_bounds(closed: dict[Age, Span], spans: set[Span]) -> dict[Age, Span]:
+    """Of 0-5, 5-9 and 10-14, the group that is a year wider than the others is mistyped."""
+    widths = Counter(end - first for first, end in closed.values() if end)
+    usual = max(widths, key=lambda width: (widths[width], -width), default=0)
+    firsts, ends = {first for first, _ in spans}, {end for _, end in spans}
+    mended: dict[Age, Span] = {}
+    for age, (first, end) in closed.items():
+        if end is None or not (end - first == usual + 1 or (first, end) == (0, 2)):
+            continue
+        if end - 1 in firsts and end not in firsts and (end - 1, end) not in spans:
+            mended[age] = first, end - 1
+        elif first + 1 in ends and first not in ends and (first, first + 1) not in spans:
+            mended[age] = first + 1, end
+    return {age: span for age, span in mended.items() if span not in spans}
 
 
 def cover(spans: Iterable[Span]) -> list[Span]:

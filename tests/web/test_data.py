@@ -24,7 +24,9 @@ def test_a_hint_goes_with_its_file(tab, api):
     expect(tab.field("Country")).to_have_value("")
 
     tab.preview("second.csv", files.unnamed_figures())
-    tab.press("immigrants")
+    tab.unfold("#hints")
+    expect(tab("#hint-measure")).to_have_value("")
+    tab("#hint-measure").select_option("immigrants")
     tab.upload("second.csv")
     assert "population" not in newest(api)["female"]
 
@@ -106,7 +108,7 @@ def test_regions_are_kept_with_their_country_and_year_until_the_country_changes(
     lines = ["Population, Spain", *["Remark"] * 20, "year,region,sex,age,population", *rows]
     tab.open("#data")
     tab.preview("regions.csv", "\n".join(lines).encode())
-    expect(tab("#first-rows tbody tr").nth(1)).to_contain_text("region")
+    expect(tab("#grid tbody tr").nth(1)).to_contain_text("region")
     tab.press("Keep each region")
     tab.upload("regions.csv")
     expect(tab("#upload .notice")).to_contain_text("The country is now Spain")

@@ -10,6 +10,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from statistics import mode
 from typing import Literal, NamedTuple, Protocol, TypeAlias, get_args
 
 from pydantic import BaseModel, Field
@@ -48,6 +49,7 @@ Reason: TypeAlias = Literal[
 
 _FATES: dict[Reason, Fate] = {each: each for each in get_args(Fate) if each != "left_out"}
 _MOST_RANGES, _ROWS_FOR_RANGES = 10, 2000
+_SMALLEST_TABLE = 3
 _DIGIT = re.compile(r"\d")
 
 
@@ -139,6 +141,13 @@ class Account:
                     self.rows.append(number)
                     self.cells.append(patterns.setdefault(bits, bits))
         self._uncounted = -1
+
+    def resembles(self, other: "Account") -> bool:
+        """Tell whether two sheets have about as many rows of numbers, in the same columns."""
+        if not self.cells or abs(len(self.cells) - len(other.cells)) > len(other.cells) / 10:
+            return False
+        usual = mode(self.cells)
+        return usual == mode(other.cells) and usual.bit_count() * len(self.cells) >= _SMALLEST_TABLE
 
     def skip(self, row: int, reason: Reason, columns: Iterable[int] | None = None) -> None:
         """Leave out a row, if possible without looking at its cells."""

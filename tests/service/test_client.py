@@ -176,6 +176,14 @@ def test_an_upload_is_repeated_only_if_it_cannot_have_arrived(server, api, tmp_p
     assert len(named(api.list_datasets(), path.name)) == 1
 
 
+def test_an_upload_takes_meanings_and_the_layout_of_another(api):
+    table = b"Population %d\nAge,Sex: X\n0-19,410\n20-64,990\n65+,350\n"
+    first = api.upload(table % 2020, means={"Sex: X": "female"})
+    second = api.upload(table % 2021, layout=first["layout"])
+    assert second["demography"] == first["demography"] | {"year": 2021}
+    assert second["demography"]["female"]["population"]["values"] == [410, 990, 350]
+
+
 def test_a_batch_is_a_table_and_a_bad_item_fails_alone(api):
     vary = {"demography.country": ["AUT", "Atlantis"], "working_ages": np.array([[20, 65]])}
     batch = api.wait_batch(api.submit_batch(AUSTRIA, vary), timeout=60)

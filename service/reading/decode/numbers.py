@@ -30,6 +30,8 @@ _GROUPED = {
 
 
 def _bare(cell: str) -> str:
+    if cell.isascii() and cell.replace(".", "").isdecimal():
+        return cell
     text = unicodedata.normalize("NFKC", _FLAGS.sub("", cell.strip().lstrip("'")))
     text = text.replace("−", "-").rstrip("% \xa0")
     return _SPACING.sub("", f"-{text[1:-1]}" if text[:1] + text[-1:] == "()" else text)
@@ -37,7 +39,9 @@ def _bare(cell: str) -> str:
 
 def is_missing(cell: Cell) -> bool:
     """Tell whether a cell is empty or holds a mark for a figure that is not available."""
-    return isinstance(cell, str) and _FLAGS.sub("", cell.strip()).casefold() in _MISSING
+    if not isinstance(cell, str) or cell[:1].isdecimal():
+        return False
+    return _FLAGS.sub("", cell.strip()).casefold() in _MISSING
 
 
 def looks_numeric(cell: Cell) -> bool:

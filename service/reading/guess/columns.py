@@ -86,6 +86,14 @@ def guess_columns(
     of_all_ages &= set(free)
     given = [ColumnLayout(age="total") if i in of_all_ages else c for i, c in enumerate(given)]
     _choose_figures(roles, headers, given, labelled if axis.column is not None else set(), hints)
+    if axis.column is None:
+        for index in set(free).intersection(_places_of_ages(rows[axis.row], spanned)):
+            # Numbers in the place of an age are figures whose age was not understood.
+            fixed = len(labels[index]) == 1 < len(body)
+            numeric = _mostly(labels[index], looks_numeric) and not (fixed and index < min(spanned))
+            dated = roles[index] == "year" and min(spanned) < index < max(spanned)
+            if numeric and (dated or roles[index] in ("dimension", "indicator", "code")):
+                roles[index] = "unknown"
     for index in free:
         few = 0 < len(labels[index]) <= _MOST_CODES < len(body) / 3
         unknown = roles[index] == "unknown" and not any(facts_in(names[index]))
@@ -153,6 +161,17 @@ def _follows_the_labels(body: _Rows, column: int, roles: dict[int, ColumnRole]) 
     stubs = [index for index in stubs if len({row[index] for row in body}) < len(body) / 2]
     codes = {(*(row[index] for index in stubs), row[column]) for row in body if row[column]}
     return len(codes) == len({each[:-1] for each in codes}) < len(body) / 2
+
+
+def _places_of_ages(header: Sequence[str], spanned: set[int]) -> range:
+    """Return the columns among the ages, and one more at an end where a group is missing."""
+    ages = {index: age_in_header(header[index]) for index in sorted(spanned)}
+    real = [(index, age) for index, age in ages.items() if age and age.first >= 0]
+    if not real:
+        return range(0)
+    (left, first), (right, last) = real[0], real[-1]
+    lacks_youngest = 0 < first.first <= min((first.end or 0) - first.first, 10)
+    return range(left - lacks_youngest, right + 1 + (last.end is not None))
 
 
 def _joins_an_age(index: int, headers: list[Header]) -> bool:

@@ -36,9 +36,9 @@ _FACTS = "year", "sex", "measure", "unit"
 _LONGEST_AGE = 7
 _KNOWN_WORDS = "labels", "quantities", "units", "columns.value", "columns.sex"
 
-# "40 thousand households" and "thousands of records" tell of something other than the figures.
+# "Over a million" and "thousands of records" tell of something other than the figures.
 _PROSE = re.compile(
-    r"(?<![\w.,–-])(?:(?!1[ ,.]?000|\d{4})\d[\d.,]*|one|a) (?:thousand|[mb]illion(?:en)?|mio)\b"
+    r"\b(?:one|a) (?:thousand|[mb]illion)\b"
     r"|\b(?:hundred|thousand|[mb]illion)s of (?P<counted>\w+)",
     re.IGNORECASE,
 )
@@ -181,13 +181,13 @@ def title_facts(titles: Sequence[str], sheet_name: str) -> Facts:
     lines = [line for line in map(_about_the_table, titles) if line]
     facts = Facts(next(filter(None, map(period_of, [*lines[::-1], sheet_name])), None))
     for line in [*lines, sheet_name]:
-        found = facts_in(line)._replace(unit=unit_of(_PROSE.sub(_but_for_a_scale, line)))
+        found = facts_in(_without_prose(line))
         if not without(line, "labels.persons", "columns.sex") and has(line, "columns.sex"):
             found = found._replace(sex="total" if has(line, "labels.persons") else None)
         if not _names_a_sex(line) or (
             (found.unit or "").startswith("per")
             and found.sex == "female"
-            and found.quantity != "mortality"
+            and found.quantity not in ("mortality", "qx", "lx")
         ):
             found = found._replace(sex=None)
         if found.quantity == "other" and not plain(line).startswith(
@@ -196,6 +196,13 @@ def title_facts(titles: Sequence[str], sheet_name: str) -> Facts:
             found = found._replace(quantity=quantity_of(without(line, "quantities.other")))
         facts = facts.over(found)
     return facts
+
+
+def _without_prose(line: str) -> str:
+    """Any other unit comes before a percentage that has its own number, as in "a 10% sample"."""
+    line = _PROSE.sub(_but_for_a_scale, line)
+    shorter = re.sub(r"(?i)(?<=\d) ?(?:%|per ?cent)", " ", line)
+    return shorter if unit_of(shorter) else line
 
 
 def _but_for_a_scale(phrase: re.Match[str]) -> str:

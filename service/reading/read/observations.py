@@ -33,10 +33,14 @@ from demopt.service.reading.hints import (
 )
 from demopt.service.reading.layout import RowLayout
 from demopt.service.reading.ledger import Reason
+from demopt.service.reading.read.column_checks import (
+    has_shifted_header,
+    parts_of_totals,
+    stray_header,
+)
 from demopt.service.reading.read.meanings import IGNORED
 from demopt.service.reading.read.parsed_cells import Context, Observation, ParsedCells, same_country
 from demopt.service.reading.read.table import LABELS, Table, stated_age, stated_facts
-from demopt.service.reading.read.unread_columns import has_shifted_header, parts_of_totals
 from demopt.service.reading.refusal import MOST_ROWS_SHOWN
 
 __all__ = ["read_figures"]
@@ -44,6 +48,8 @@ __all__ = ["read_figures"]
 _MOST_REMARKS, _LINES_ASIDE = 500, 50
 _POWERS = {"0": None, "2": "hundreds", "3": "thousands", "6": "millions", "9": "billions"}
 _POWERS |= {f"-{power}": f"per_{10**power}" for power in range(2, 6)}
+# Beside a life table, columns such as D(x) and N(x) follow from it.
+_FUNCTION_OF_AGE = re.compile(r"[A-Z]_?(?:x|\(x\))")
 _NUMBERED_SEXES = {"1": "male", "2": "female", "0": "total", "3": "total", "9": "total"}
 
 
@@ -115,6 +121,8 @@ class _Reader:
             "title_or_note": ("note",),
             "ignored": ("ignored",),
         }
+        if stray := stray_header(table):
+            self._findings.notes.add_first("file_header_shifted", place=self._sheet.place(*stray))
         if has_shifted_header(table):
             by_role = {"label": ("age", "year"), "ignored": ("ignored",)}
         for reason, roles in by_role.items():
@@ -123,7 +131,10 @@ class _Reader:
         account.claim("part_of_total", body, parts_of_totals(table))
         for index in (index for index, role in table.roles.items() if role == "unknown"):
             header = table.headers[index]
-            if has(header, "labels.no_age") or quantity_of(header) in ("ex", "other"):
+            actuarial = _FUNCTION_OF_AGE.fullmatch(header) and any(
+                each.facts.quantity in ("qx", "lx") for each in table.figures
+            )
+            if actuarial or has(header, "labels.no_age") or quantity_of(header) in ("ex", "other"):
                 account.claim("derived", body, [index])
         above = []
         for number, row in enumerate(table.sample.texts[: table.first_row]):
@@ -144,8 +155,9 @@ class _Reader:
         carried: dict[int, Cell] = dict.fromkeys(table.carried, "")
         unwanted: set[tuple[Cell, ...]] = set()
         cropped, width, passing_over = table.layout.cells is not None, sample.width, False
+        sampled, most_rows = len(sample.texts), limits.MOST_ROWS
         for number, row in rows:
-            if number >= limits.MOST_ROWS:
+            if number >= most_rows:
                 raise TooLargeError(
                     f"The file has over {limits.MOST_ROWS:,} rows.",
                     code="file_too_large",
@@ -153,7 +165,7 @@ class _Reader:
                     params={"most_rows": limits.MOST_ROWS},
                 )
             if not row:
-                if passing_over and number >= len(sample.texts):
+                if passing_over and number >= sampled:
                     account.skipped_rows += 1
                 continue
             if len(row) < width:

@@ -69,7 +69,6 @@ def walk(
                         params=error.params,
                     ) from None
                 without_table[sheet.name] = error
-                account.claim("no_table", _ALL_ROWS)
         if sheet.name or not without_table:
             _count_the_rest(sheet.rows, account)
     _check_sheets(names, layout, hints)
@@ -78,8 +77,13 @@ def walk(
             "The file holds no table.", code="file_empty", cure="Send one with a table by age."
         )
         raise next(iter(without_table.values()), empty)
+    read = [parsed.accounts[table.layout.sheet or ""] for table in parsed.tables]
+    for name in without_table:
+        # A sheet that is laid out like one that was read holds a table that was missed.
+        if not any(map(parsed.accounts[name].resembles, read)):
+            parsed.accounts[name].claim("no_table", _ALL_ROWS)
+            parsed.without_table.append(name)
     if without_table:
-        parsed.without_table = list(without_table)
         parsed.notes.add("file_sheets_without_table", **naming(without_table))
 
 

@@ -1,18 +1,19 @@
-"""Ask the first rows of a table whether the numbers of a column may be left unread."""
+"""Test the roles of a table's columns against its first rows."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.service.reading.decode.numbers import decimal_mark, looks_numeric, number_of
 from demopt.service.reading.guess.heading import facts_in
-from demopt.service.reading.guess.labels import age_of
+from demopt.service.reading.guess.labels import Age, age_of, period_of, sex_of
 from demopt.service.reading.guess.vocabulary import has
-from demopt.service.reading.read.table import Table, Texts
+from demopt.service.reading.read.table import LABELS, Table, Texts, stated_facts
 
-__all__ = ["has_shifted_header", "parts_of_totals"]
+__all__ = ["has_shifted_header", "parts_of_totals", "stray_header"]
 
 _ROWS, _MOST_PARTS = 200, 60
 # Offices round each figure by itself, some of them to a multiple of five.
@@ -34,6 +35,44 @@ def has_shifted_header(table: Table) -> bool:
         sample.rows[number].role in ("header", "age") and row[last] and not row[first]
         for number, row in enumerate(sample.texts[:first_row])
     )
+
+
+def stray_header(table: Table) -> tuple[int, int] | None:
+    """Return the row and the column of a header that seems to belong to other figures."""
+    if table.age_row is not None:
+        column = _stray_age(table)
+        return None if column is None else (table.age_row, column)
+    sample, first, last = table.sample, min(table.roles), table.figures[-1].index
+    headers = [n for n in range(table.first_row) if sample.rows[n].role == "header"]
+    if not headers or any(stated_facts(sample.columns[last])):
+        return None
+    # A sex or a year stands above labels, and the last figures have no header.
+    row = sample.texts[headers[-1]]
+    short = all(row[first:last]) and not row[last] and table.roles[first] in LABELS
+    return (headers[-1], first) if short and (sex_of(row[first]) or period_of(row[first])) else None
+
+
+def _stray_age(table: Table) -> int | None:
+    """Return a column whose age went to the neighbouring series, as a header above it is shifted.
+
+    The ages of one series then rise, and those of another do but for the first or the last.
+    """
+    by_series: dict[object, list[tuple[int, Age]]] = defaultdict(list)
+    for each in table.figures:
+        if each.age and each.age.first >= 0:
+            by_series[each.header, each.labels].append((each.index, each.age))
+    series = [each for each in by_series.values() if len(each) > 3]
+    if any(map(_rises, series)):
+        for first, *middle, last in series:
+            if _rises([*middle, last, first]):
+                return first[0]
+            if _rises([last, first, *middle]):
+                return last[0]
+    return None
+
+
+def _rises(columns: list[tuple[int, Age]]) -> bool:
+    return all(age.end == following.first for (_, age), (_, following) in pairwise(columns))
 
 
 def parts_of_totals(table: Table) -> list[int]:

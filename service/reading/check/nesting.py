@@ -36,7 +36,7 @@ def nesting(figures: Mapping[str, Array]) -> Nesting:
         return Nesting()
     rows = np.array([figures[label] for label in labels])
     step = float(np.gcd.reduce(np.round(rows * 1000).astype(np.int64), axis=None)) / 1000
-    left, parents = list(range(len(labels))), set()
+    left, parents = list(range(len(labels))), set[int]()
     # Among figures of one shape, a match at every age says no more than one of their sums.
     alike = _have_one_shape(rows)
     for _ in range(_MOST_LEVELS):

@@ -97,6 +97,7 @@ SMALL = [f"{age},{women},{women % 3}" for age, women in zip(GROUPS, WOMEN, stric
 BY_YEAR = [f"{year},{line}\n" for year in (2019, 2020) for line in SMALL]
 HIDDEN = {
     "beside a total": "Age,Total,Males,Wanawake\n" + rows("{a},{t},{m},{f}"),
+    "under a note mark": "Age,[note 3],Females\n" + rows("{a},{m},{f}"),
     "of few values": "Year,Age,Females,Wanaume\n" + "".join(BY_YEAR),
     "under a shifted header": ",Age,Females,Males\n" + rows("{a},{f},{m}"),
     "among the ages": across(["Sex", *GROUPS[:8], "?", "90+"], ["Females", *WOMEN, 7]),
@@ -121,6 +122,12 @@ def test_a_header_that_is_shifted_over_the_ages_is_doubted():
 def test_a_header_that_is_shifted_over_the_column_of_ages_is_doubted():
     text = "Population\n,2019,2019,2020,2020\nWomen,Men,Women,Men\n" + rows("{a},{f},{m},{f},{m}")
     assert any("row 3, column A" in each for each in warnings(dataset(text)))
+
+
+def test_thousands_set_apart_by_spaces_do_not_hide_the_commas():
+    lines = [f"{a},{w:_},{m:_}" for a, w, m in zip(GROUPS[:-1], WOMEN, MEN, strict=False)]
+    read = dataset("Population\nAge,2019,2020\n" + "\n".join(lines).replace("_", " "), sex="male")
+    assert read.block(None)["male"]["population"]["values"][1]["values"] == MEN[:-1]
 
 
 def test_a_sheet_like_the_others_does_not_vanish():

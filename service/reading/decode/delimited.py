@@ -60,7 +60,7 @@ def _separator(head: list[str]) -> str | None:
     # Columns set apart by spaces have commas between digits only, and none in their header.
     spaced = holds_most(r"\d,\d+ +\d+,\d") and not holds_most(r"\D,|,\D")
     # Commas between numbers whose thousands are set apart by spaces look much the same.
-    spaced = spaced and not holds_most(r"^(\d{1,3}( \d{3})*,)+\d{1,3}( \d{3})+\s*$")
+    spaced = spaced and not holds_most(r"^([^, ]+( \d{3})*,)+\d{1,3}( \d{3})+\s*$")
     header = any(len(re.findall(r"[^\W\d],[^\W\d]", line)) > 1 for line, _ in lines[:20])
     return None if found == "," and spaced and not header else found
 

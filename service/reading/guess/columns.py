@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import compress
+from itertools import compress, pairwise
 
-from demopt.service.reading.decode.numbers import is_missing, looks_numeric
+from demopt.service.reading.decode.numbers import decimal_mark, is_missing, looks_numeric, number_of
 from demopt.service.reading.decode.sheets import letters
 from demopt.service.reading.guess.age_axis import AgeAxis, age_in_header, names_ages
 from demopt.service.reading.guess.heading import Header, facts_in, is_plain, read_header
@@ -95,6 +95,13 @@ def guess_columns(
             if numeric and (dated or roles[index] in ("dimension", "indicator", "code")):
                 roles[index] = "unknown"
     for index in free:
+        unread = axis.column is not None and roles[index] in ("code", "note")
+        # An identifier or a year of birth may vary in any way, and a note or an age may not.
+        doubtful = "note" in plain(names[index]).split() or names_ages(names[index])
+        doubtful = doubtful and not has(names[index], "columns.cohort")
+        if unread and doubtful and _varies_like_figures(body, index, roles):
+            roles[index] = "unknown"
+    for index in free:
         few = 0 < len(labels[index]) <= _MOST_CODES < len(body) / 3
         unknown = roles[index] == "unknown" and not any(facts_in(names[index]))
         if unknown and few and _follows_the_labels(body, index, roles):
@@ -161,6 +168,16 @@ def _follows_the_labels(body: _Rows, column: int, roles: dict[int, ColumnRole]) 
     stubs = [index for index in stubs if len({row[index] for row in body}) < len(body) / 2]
     codes = {(*(row[index] for index in stubs), row[column]) for row in body if row[column]}
     return len(codes) == len({each[:-1] for each in codes}) < len(body) / 2
+
+
+def _varies_like_figures(body: _Rows, column: int, roles: dict[int, ColumnRole]) -> bool:
+    """Codes repeat, or count up. Numbers that are nearly all different and often fall do not."""
+    cells = [row[column] for row in body]
+    mark = decimal_mark(cells) or "."
+    numbers = [number for cell in cells if (number := number_of(cell, mark)) is not None]
+    falls = sum(later < earlier for earlier, later in pairwise(numbers))
+    varied = len(set(numbers)) > max(0.7 * len(body), _MOST_CODES)
+    return varied and falls > len(numbers) / 5 and not _follows_the_labels(body, column, roles)
 
 
 def _places_of_ages(header: Sequence[str], spanned: set[int]) -> range:

@@ -8,6 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.service.reading.decode.numbers import decimal_mark, looks_numeric, number_of
+from demopt.service.reading.guess.age_axis import names_ages
 from demopt.service.reading.guess.heading import facts_in
 from demopt.service.reading.guess.labels import Age, age_of, period_of, sex_of
 from demopt.service.reading.guess.vocabulary import has
@@ -46,10 +47,12 @@ def stray_header(table: Table) -> tuple[int, int] | None:
     headers = [n for n in range(table.first_row) if sample.rows[n].role == "header"]
     if not headers or any(stated_facts(sample.columns[last])):
         return None
-    # A sex or a year stands above labels, and the last figures have no header.
+    # A header of figures stands above labels, and the last figures have no header.
     row = sample.texts[headers[-1]]
     short = all(row[first:last]) and not row[last] and table.roles[first] in LABELS
-    return (headers[-1], first) if short and (sex_of(row[first]) or period_of(row[first])) else None
+    repeats = len(headers) > 1 and not names_ages(row[first])
+    misplaced = repeats or sex_of(row[first]) or period_of(row[first])
+    return (headers[-1], first) if short and misplaced else None
 
 
 def _stray_age(table: Table) -> int | None:

@@ -1,7 +1,7 @@
 """Narrow a file's figures by the hints, and give each part its quantity and its sex."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -82,9 +82,7 @@ def select(parsed: ParsedCells, hints: Hints, notes: Notes) -> dict[str, list[Pa
         parts = narrowed(parts, where(parts, name, value, notes), "not_chosen", notes)
     parts = narrowed(parts, _of_the_year(parts, hints, notes), "other_year", notes)
     parts = _with_quantities(parts, hints, notes)
-    if len({part.context.column.facts.sex for part in parts} & {"female", "male"}) == 1:
-        # Beside one sex alone, a header that is not understood may well be the other.
-        parts = [part for part in parts if part.sex or _is_understood(part.context.column)]
+    parts = _without_unknown_sexes(parts)
     parts = narrowed(parts, _with_sexes(parts, hints, notes), "other_sex", notes)
     by_country = defaultdict(list)
     for part in parts:
@@ -376,6 +374,23 @@ def _without_shares(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]
     if shares:
         notes.add("file_shares_left_out", **naming(shares))
     return kept
+
+
+def _without_unknown_sexes(parts: list[Part]) -> list[Part]:
+    """A header that is not understood is the sum of the sexes only beside both, at all their ages.
+
+    Else it may well be one of them, and its figures stay unexplained.
+    """
+    sizes: dict[Period | None, Counter[str]] = defaultdict(Counter)
+    for part in parts:
+        if (sex := part.context.column.facts.sex) in ("female", "male"):
+            sizes[part.period][sex] = max(sizes[part.period][sex], len(part.figures))
+
+    def may_be_sum(part: Part) -> bool:
+        beside = sizes[part.period]
+        return not beside or (len(beside) == 2 and len(part.figures) > min(beside.values()) / 2)
+
+    return [p for p in parts if p.sex or _is_understood(p.context.column) or may_be_sum(p)]
 
 
 def _is_understood(column: Figures) -> bool:

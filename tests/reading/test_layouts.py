@@ -98,6 +98,8 @@ BY_YEAR = [f"{year},{line}\n" for year in (2019, 2020) for line in SMALL]
 HIDDEN = {
     "beside a total": "Age,Total,Males,Wanawake\n" + rows("{a},{t},{m},{f}"),
     "under a note mark": "Age,[note 3],Females\n" + rows("{a},{m},{f}"),
+    "taken for a header": "Age,Value\nWomen\n" + rows("{a},{f}", ["0-9 years歳", *GROUPS[1:]]),
+    "under no age": across(["", *GROUPS], ["Females"], [2.5, *WOMEN]),
     "of few values": "Year,Age,Females,Wanaume\n" + "".join(BY_YEAR),
     "under a shifted header": ",Age,Females,Males\n" + rows("{a},{f},{m}"),
     "among the ages": across(["Sex", *GROUPS[:8], "?", "90+"], ["Females", *WOMEN, 7]),

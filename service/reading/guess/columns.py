@@ -27,6 +27,7 @@ from demopt.service.reading.read.table import LABELS, stated_facts
 __all__ = ["guess_columns"]
 
 _NOTE_MARK = re.compile(r"(?<=\S)\s*[\[(](?:see )?(?:foot)?notes? ?\d[\d, ]*[\])]", re.IGNORECASE)
+_FRACTION = re.compile(r"\d+[.,]\d+")
 
 _MOST_CODES, _MOST_NUMBERED = 3, 5
 
@@ -87,6 +88,11 @@ def guess_columns(
     given = [ColumnLayout(age="total") if i in of_all_ages else c for i, c in enumerate(given)]
     _choose_figures(roles, headers, given, labelled if axis.column is not None else set(), hints)
     if axis.column is None:
+        for index in free:
+            # No label has decimals, unless a header says what it is.
+            fractions = _mostly(labels[index], _FRACTION.fullmatch)
+            if fractions and not names[index] and roles[index] in ("dimension", "indicator"):
+                roles[index] = "unknown"
         for index in set(free).intersection(_places_of_ages(rows[axis.row], spanned)):
             # Numbers in the place of an age are figures whose age was not understood.
             fixed = len(labels[index]) == 1 < len(body)

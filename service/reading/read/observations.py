@@ -84,6 +84,9 @@ def _numbers(row: Row) -> list[str]:
 def _numbers_columns(numbers: list[str]) -> bool:
     """Some offices number their columns, as 1, 2, 3 or (1), (2), (3)."""
     bare = [text.strip("()-") for text in numbers]
+    if len(bare) == 1:
+        # Alone, any other number than a unit or a first column's is a figure.
+        return bool(re.fullmatch(r"[1-3]|[10]0*", bare[0]))
     return all(map(str.isdecimal, bare)) and all(0 < int(b) - int(a) < 3 for a, b in pairwise(bare))
 
 

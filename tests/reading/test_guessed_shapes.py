@@ -160,3 +160,21 @@ def test_labels_of_other_offices():
     assert [*map(sex_of, ("SEX_F", "Mężczyźni", "総 数"))] == ["female", "male", "total"]
     assert [*map(quantity_of, ("M(x,n)", "nQx", "M(x)"))] == ["mortality", "qx", None]
     assert unit_of("（1,000人）") == "thousands"
+
+
+def test_a_row_of_sums_that_adds_up_the_years_too():
+    text = "Age,Year,Women,Men\n" + rows("{a},2024,{f},{m}")
+    text += f"Total,{2024 * len(GROUPS)},{sum(WOMEN)},{sum(MEN)}\n"
+    assert_people(quietly(text, measure="population"), 2024)
+
+
+def test_one_wrong_cell_among_the_years_is_named():
+    text = "Age,Year,Women,Men\n" + rows("{a},2024,{f},{m}").replace("2024", "#DIV/0!", 1)
+    with pytest.raises(FileError, match="row 2, column B: '#DIV/0!' is not a year"):
+        dataset(text, measure="population")
+
+
+def test_a_missing_group_of_migrants_draws_a_warning():
+    lines = [f"{age},{800 - 9 * index}" for index, age in enumerate(GROUPS) if age != "50-59"]
+    read = dataset("Age,Immigrants\n" + "\n".join(lines), sex="female")
+    assert ["read as zero" in each for each in warnings(read)] == [True]

@@ -289,8 +289,10 @@ def _role(index: int, header: str, labels: set[str], axis: AgeAxis) -> ColumnRol
     stub = across or not numeric or (index < (axis.column or 0)) != axis.last
     # A row of sums has "Total" in place of its year.
     dates = {label for label in labels if age_of(label) != TOTAL} or labels
-    if has(header, "columns.year") and (stub or _mostly(dates, period_in)):
-        return "year" if _mostly(dates, period_in) else "code"
+    # A table of one year has two labels as soon as one cell is wrong.
+    are_dates = 2 * sum(bool(period_in(label)) for label in dates) >= len(dates)
+    if has(header, "columns.year") and (stub or are_dates):
+        return "year" if are_dates else "code"
     # Figures may all look like years, but do not all look like the same one.
     if (
         (stub or (axis.last and len(dates) == 1))

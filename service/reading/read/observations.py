@@ -306,7 +306,10 @@ class _Reader:
         sums = age == TOTAL or table.age_column is None or age_of(text_of(row[0])) == TOTAL
         ageless = lacks(table.age_column) and not entry.age and entry.role != "total"
         all_years = table.year is not None and age_of(text_of(row[table.year])) == TOTAL
-        undated = lacks(table.year) and not entry.year
+        # A spreadsheet's row of sums may have added up the years too.
+        year = "" if table.year is None else text_of(row[table.year])
+        added_up = age == TOTAL and looks_numeric(year) and not period_in(year)
+        undated = (lacks(table.year) or added_up) and not entry.year
         sexless = lacks(table.sex) and not entry.sex
         across = entry.role == "total" and table.age_column is None
         return (

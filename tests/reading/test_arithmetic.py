@@ -99,6 +99,7 @@ LISTS = {
     "two sets alone": "a b c d up low",
     "provinces above": "North a b South c d",
     "provinces below": "a b North c d South",
+    "provinces among their parts": "a South b c North d",
     "uneven levels": "Realm Main a b c d",
 }
 NESTED = {kind: {name: AREAS[name] for name in names.split()} for kind, names in LISTS.items()}
@@ -195,3 +196,10 @@ def test_an_actuarys_columns_beside_a_life_table_draw_no_warning():
     discounted = ALIVE / 1.03**AGES
     columns = {"q(x)": DYING, "l(x)": ALIVE, "D(x)": discounted, "N(x)": discounted[::-1].cumsum()}
     assert not doubts(dataset(table("Life table", **columns)))
+
+
+def test_a_sex_with_one_year_beside_one_with_several_is_doubted():
+    columns = {"Women 2020": WOMEN, "Women 2021": WOMEN, "Men 2021": A}
+    lines = [",".join(map(str, row)) for row in zip(GROUPS, *columns.values(), strict=True)]
+    read = dataset("\n".join(["Population", "Age," + ",".join(columns), *lines]))
+    assert doubts(read) == ["file_one_year_of_a_sex"]

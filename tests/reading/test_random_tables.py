@@ -36,13 +36,7 @@ def stored_figures(read, style):
 def assert_right(read, book):
     """Nothing false is stored, and nothing that the file says of women or men is lost."""
     written, truth = {cell.key for cell in book.cells("figure")}, dict(book.truth)
-    stored = {}
-    for (sex, year, age), value in stored_figures(read, book.style).items():
-        # A sex that has one year, beside one that has several, is stored without a date.
-        years = {each[1] for each in written if each[0] == sex}
-        if year is None and len(book.style.years) > 1:
-            year = next((y for y in years if truth.get((sex, y, age)) == value), None)
-        stored[sex, year, age] = value
+    stored = stored_figures(read, book.style)
     for first, second in book.pairs:
         if second not in stored and stored.get(first) != truth[first]:
             truth[first] += truth[second]

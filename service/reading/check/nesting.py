@@ -11,7 +11,7 @@ __all__ = ["Nesting", "nesting"]
 
 # Shares of the whole, summed over the ages, by which it may differ from its parts.
 _SAME, _ROUNDED, _NEAR = 0.002, 0.02, 0.02
-_FEWEST_FIGURES, _MOST_LEVELS = 3, 12
+_FEWEST_FIGURES, _MOST_LEVELS, _MOST_MIXED = 3, 12, 100
 
 
 class Nesting(NamedTuple):
@@ -52,6 +52,10 @@ def nesting(figures: Mapping[str, Array]) -> Nesting:
         left = [each for index, each in enumerate(left) if index not in inner]
     if not parents and not alike and (first := _first_of_two_sets(rows[left], step)):
         left = left[:first]
+    if not alike and len(left) > 2 and (sums_of := _sums_in_any_order(rows[left], step)):
+        inner = {index for parts in sums_of.values() for index in parts}
+        parents |= {left[parent] for parent in sums_of}
+        left = [each for index, each in enumerate(left) if index not in inner]
     within = frozenset(labels) - {labels[index] for index in left}
     if len(left) == 1:
         return Nesting(within, whole=labels[left[0]])
@@ -111,6 +115,26 @@ def _runs(rows: Array, step: float, *, nested: bool) -> dict[int, range]:
                 break
     # Two areas with the same figures are one only in a list that is nested anyway.
     return runs if nested or any(len(run) > 1 for run in runs.values()) else {}
+
+
+def _sums_in_any_order(rows: Array, step: float) -> dict[int, list[int]]:
+    """Return the rows that are the sum of some smaller ones, which least squares picks out."""
+    sums: dict[int, list[int]] = {}
+    outermost: list[int] = []
+    for index in np.abs(rows).sum(axis=1).argsort().tolist():
+        # With as many rows as figures, some mixture of them would fit anything.
+        if len(outermost) > min(rows.shape[1] - _FEWEST_FIGURES, _MOST_MIXED):
+            break
+        if len(outermost) > 1:
+            weights = np.linalg.lstsq(rows[outermost].T, rows[index], rcond=None)[0]
+            parts = [each for each, weight in zip(outermost, weights, strict=True) if weight > 0.5]
+            gap = np.abs(rows[index] - rows[parts].sum(axis=0)).max()
+            exact = gap <= step * np.sqrt(len(parts))
+            if len(parts) > 1 and exact and _add_up(rows[index], rows[parts], step):
+                sums[index] = parts
+                outermost = [each for each in outermost if each not in parts]
+        outermost.append(index)
+    return sums
 
 
 def _first_of_two_sets(rows: Array, step: float) -> int:

@@ -28,6 +28,7 @@ __all__ = ["build_block"]
 
 _MOST_YEARS, _LONG_SERIES = 1001, 10
 _RATE_OF = {"deaths": "mortality", "births": "fertility"}
+_OTHER_SEX = {"female": "male", "male": "female"}
 
 _Quantities = dict[str, Series]
 
@@ -234,6 +235,9 @@ def _block(by_year: dict[tuple[str, str], dict[float | None, Any]], notes: Notes
         whole = [int(year) if year.is_integer() else year for year in years]
         timeline = {"years": whole, "values": [schedules[year] for year in years]}
         block[sex][name] = timeline if len(years) > 1 else next(iter(schedules.values()))
+        other = by_year.get((_OTHER_SEX.get(sex, ""), name), {})
+        if len(years) == 1 < len(other):
+            notes.add("file_one_year_of_a_sex", sex=sex, quantity=name, year=whole[0])
         if len(years) > 1:
             notes.add("file_found_years", sex=sex, quantity=name, first=whole[0], last=whole[-1])
         elif years:

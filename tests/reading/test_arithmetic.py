@@ -203,3 +203,9 @@ def test_a_sex_with_one_year_beside_one_with_several_is_doubted():
     lines = [",".join(map(str, row)) for row in zip(GROUPS, *columns.values(), strict=True)]
     read = dataset("\n".join(["Population", "Age," + ",".join(columns), *lines]))
     assert doubts(read) == ["file_one_year_of_a_sex"]
+
+
+def test_small_counts_that_add_up_by_chance_are_not_taken_for_nested():
+    villages = np.eye(12)[[0, 11, 1, 10, 2]] * [[1], [9], [1], [7], [1]]
+    rows = [*villages, villages[[0, 2, 4]].sum(axis=0)]
+    assert not nesting({str(index): row for index, row in enumerate(rows)}).within

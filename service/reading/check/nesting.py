@@ -11,7 +11,7 @@ __all__ = ["Nesting", "nesting"]
 
 # Shares of the whole, summed over the ages, by which it may differ from its parts.
 _SAME, _ROUNDED, _NEAR = 0.002, 0.02, 0.02
-_FEWEST_FIGURES, _MOST_LEVELS, _MOST_MIXED = 3, 12, 100
+_FEWEST_FIGURES, _MOST_LEVELS, _MOST_MIXED, _SMALL_COUNT = 3, 12, 100, 50
 
 
 class Nesting(NamedTuple):
@@ -125,7 +125,8 @@ def _sums_in_any_order(rows: Array, step: float) -> dict[int, list[int]]:
         # With as many rows as figures, some mixture of them would fit anything.
         if len(outermost) > min(rows.shape[1] - _FEWEST_FIGURES, _MOST_MIXED):
             break
-        if len(outermost) > 1:
+        # Among many small counts, some add up to another by chance.
+        if len(outermost) > 1 and np.median(np.abs(rows[index])) > _SMALL_COUNT * step:
             weights = np.linalg.lstsq(rows[outermost].T, rows[index], rcond=None)[0]
             parts = [each for each, weight in zip(outermost, weights, strict=True) if weight > 0.5]
             gap = np.abs(rows[index] - rows[parts].sum(axis=0)).max()

@@ -1,6 +1,8 @@
 """What the service's tests share."""
 
 import asyncio
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import httpx
@@ -15,6 +17,11 @@ WAIT = {"Prefer": "wait=60"}
 
 def connect(server):
     return httpx.Client(base_url=server.url, timeout=90, trust_env=False)
+
+
+def data_command(*arguments, stdin=b""):
+    line = [sys.executable, "-m", "demopt", "data", *arguments]
+    return subprocess.run(line, input=stdin, capture_output=True, check=False)
 
 
 def submit(client, request):

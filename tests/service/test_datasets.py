@@ -5,8 +5,6 @@ import hashlib
 import io
 import json
 import struct
-import subprocess
-import sys
 import zipfile
 
 import numpy as np
@@ -20,7 +18,7 @@ from demopt.service.reading.hints import (
     TooLargeError,
 )
 from tests.servers import running_server
-from tests.service.support import problem, solved
+from tests.service.support import data_command, problem, solved
 from tests.shared import read_columns, shared_path
 
 MOST_BYTES, AGES, SEXES = 3_000_000, range(101), ("female", "male")
@@ -326,19 +324,17 @@ def test_an_upload_past_the_limit_is_refused(client):
         assert "DEMOPT_MAX_UPLOAD_BYTES" in refusal["detail"]
 
 
-def command(*arguments, stdin=b""):
-    line = [sys.executable, "-m", "demopt", "data", *arguments]
-    return subprocess.run(line, input=stdin, capture_output=True, check=False)
-
-
 def test_the_command_line_reads_as_the_server_does(client, tmp_path):
-    template = command("template").stdout
+    template = data_command("template").stdout
     assert template == client.get("/v1/datasets/template.csv").content
     (path := tmp_path / "table.csv").write_bytes(template)
-    done, served = command("read", path, "--sex", "male"), post(client, template, sex="male").json()
+    done, served = (
+        data_command("read", path, "--sex", "male"),
+        post(client, template, sex="male").json(),
+    )
     assert json.loads(done.stdout) == served["demography"]
     assert done.stderr.decode().splitlines() == served["notes"]
 
-    refused = command("read", "-", stdin=table("population", "5"))
+    refused = data_command("read", "-", stdin=table("population", "5"))
     assert (refused.returncode, refused.stdout) == (2, b"")
     assert b"'female', 'male', 'total'" in refused.stderr

@@ -146,6 +146,8 @@ def test_a_refused_file_comes_back_with_its_first_rows_and_the_choices(client):
     assert refusal["errors"][0]["pointer"] == "/measure"
     assert refusal["detail"].startswith(file["cause"])
     assert "population" in file["choices"]
-    assert file["sheets"] == [{"name": "", "rows": [r.split(",") for r in text.split()[:20]]}]
+    (sheet,) = file["sheets"]
+    assert (sheet["name"], sheet["rows"]) == ("", [r.split(",") for r in text.split()[:20]])
+    assert sheet["roles"][1] == ["sex", "age", "figures"]
     hint = {"measure": file["choices"][0]}
     assert dataset(text, **hint).blocks

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args
 
 from demopt.core.errors import InputError
 
@@ -24,6 +24,7 @@ __all__ = [
     "ChoiceError",
     "FileError",
     "Hints",
+    "MeasureName",
     "NoTableError",
     "TooLargeError",
     "clipped",
@@ -37,7 +38,7 @@ MOST_ROWS, MOST_COLUMNS, MOST_SHEETS, MOST_VALUES = 20_000_000, 2_000, 500, 2_00
 MOST_CHOICES, _MOST_LETTERS = 300, 700
 ALL_COUNTRIES = "all"
 WARNING = "Warning: "
-MEASURES = (
+MeasureName: TypeAlias = Literal[
     "population",
     "foreign_born",
     "mortality",
@@ -53,7 +54,8 @@ MEASURES = (
     "employment",
     "amounts",
     "moves",
-)
+]
+MEASURES: tuple[str, ...] = get_args(MeasureName)
 UNITS = (
     "persons",
     "thousands",

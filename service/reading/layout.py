@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
 
-from demopt.service.reading.hints import MOST_COLUMNS, MOST_SHEETS, FileError
+from demopt.service.reading.hints import MOST_COLUMNS, MOST_SHEETS, FileError, MeasureName
 
 __all__ = [
     "LONGEST_TEXT",
@@ -39,27 +39,7 @@ ColumnRole: TypeAlias = Literal[
     "ignored",
     "unknown",
 ]
-_Quantity: TypeAlias = Literal[
-    "population",
-    "foreign_born",
-    "mortality",
-    "fertility",
-    "immigrants",
-    "emigrants",
-    "emigration_rate",
-    "net_migration",
-    "deaths",
-    "births",
-    "exposure",
-    "participation",
-    "employment",
-    "amounts",
-    "moves",
-    "qx",
-    "lx",
-    "ex",
-    "other",
-]
+_Quantity: TypeAlias = Literal[MeasureName, "qx", "lx", "ex", "other"]
 _Unit: TypeAlias = Literal[
     "persons",
     "hundreds",

@@ -447,12 +447,13 @@ class _Reader:
         if (power := spellings(label)[0]) in _POWERS:
             return _POWERS[power]
         if looks_numeric(power) and not self._hints.unit:
-            place = self._sheet.place(number, index)
-            raise FileError(
-                f"{place}: 10 to the power of {power[:20]} is no known unit.",
-                code="file_bad_cell",
-                cure="Send the figures in persons.",
-                params={"place": place, "cell": label, "expected": "unit"},
+            cause = f"10 to the power of {power[:20]} is no known unit."
+            raise _bad_cell(
+                self._sheet.place(number, index),
+                label,
+                "unit",
+                cause,
+                "Send the figures in persons.",
             )
         return unit_of(label)
 
@@ -460,12 +461,9 @@ class _Reader:
         if (index := self._table.year) is None:
             return None
         if (period := period_in(label := text_of(row[index]))) is None:
-            place = self._sheet.place(number, index)
-            raise FileError(
-                f"{place}: '{label[:60]}' is not a year.",
-                code="file_bad_cell",
-                cure="Write it like 2025.",
-                params={"place": place, "cell": label, "expected": "year"},
+            cause = f"'{label[:60]}' is not a year."
+            raise _bad_cell(
+                self._sheet.place(number, index), label, "year", cause, "Write it like 2025."
             )
         return period
 
@@ -481,10 +479,12 @@ class _Reader:
             return "total"
         if has(label, "labels.no_age"):
             return "unknown"
-        place = self._sheet.place(number, index)
-        raise FileError(
-            f"{place}: '{label[:60]}' is not a sex.",
-            code="file_bad_cell",
-            cure="Write female, male or total.",
-            params={"place": place, "cell": label, "expected": "sex"},
+        cause = f"'{label[:60]}' is not a sex."
+        raise _bad_cell(
+            self._sheet.place(number, index), label, "sex", cause, "Write female, male or total."
         )
+
+
+def _bad_cell(place: str, label: str, expected: str, cause: str, cure: str) -> FileError:
+    params = {"place": place, "cell": label, "expected": expected}
+    return FileError(f"{place}: {cause}", code="file_bad_cell", cure=cure, params=params)

@@ -18,6 +18,7 @@ from demopt.service.reading.read.parsed_cells import Context, Observation
 
 __all__ = [
     "EVENTS",
+    "GROSS_FLOWS",
     "NOT_COUNTS",
     "RATES",
     "SHARES",
@@ -38,6 +39,7 @@ SHARES = {"participation", "employment"}
 RATES = {"mortality", "qx", "fertility", "emigration_rate", *SHARES}
 NOT_COUNTS = {*RATES, "lx", "ex", "ax"}
 _MIGRATION = "immigrants", "emigrants", "net_migration"
+GROSS_FLOWS = "immigrants", "emigrants"
 EVENTS = {*_MIGRATION, "births", "deaths"}
 _MOST_TO_COMPARE = 1000
 

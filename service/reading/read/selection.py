@@ -25,6 +25,7 @@ from demopt.service.reading.notes import Notes, naming
 from demopt.service.reading.read.dimensions import goes_by, where
 from demopt.service.reading.read.parsed_cells import ParsedCells, country_code, same_country
 from demopt.service.reading.read.parts import (
+    GROSS_FLOWS,
     NOT_COUNTS,
     SHARES,
     Part,
@@ -42,7 +43,6 @@ _SOURCES = {
 }
 _OF_WOMEN, _AT_RISK = ("fertility", "births"), {"exposure", "population"}
 _PEOPLE = {*_AT_RISK, "foreign_born"}
-_FLOWS = "immigrants", "emigrants"
 _SEXES = "female", "male", "total"
 _YEARS_LIVED = re.compile(r"(?<![^\W\d])n?a_?(?:x\b|\(x)")
 _YOUNGEST_MOTHER = 10
@@ -202,7 +202,7 @@ def _quantity(part: Part, stated: set[str], hints: Hints, notes: Notes) -> str |
         # The name of an account, such as "Survivors' pensions", may look like a measure.
         return None if context.facts.quantity in _AT_RISK and context.column.plain else "amounts"
     if hints.measure == "moves":
-        return "moves" if context.facts.quantity in (None, "moves", *_FLOWS) else None
+        return "moves" if context.facts.quantity in (None, "moves", *GROSS_FLOWS) else None
     share = hints.measure or title
     # "Percentage", as the unit of a rate of employment, does not make it another quantity.
     in_per_cent = context.facts.quantity == "other" and share in SHARES and part.unit == "per_100"
@@ -236,7 +236,7 @@ def _with_quantities(parts: list[Part], hints: Hints, notes: Notes) -> list[Part
         _name_the_mothers(parts)
     if not hints.measure and _between_places(parts):
         for part in parts:
-            part.quantity = "moves" if part.quantity in (None, *_FLOWS) else part.quantity
+            part.quantity = "moves" if part.quantity in (None, *GROSS_FLOWS) else part.quantity
     if hints.measure:
         _overrule_measure(parts, hints.measure, notes)
     parts = narrowed(parts, _without_shares(parts, hints, notes), "share", notes)

@@ -15,7 +15,14 @@ from demopt.service.reading.guess.labels import NEWBORN, TOTAL, Age
 from demopt.service.reading.hints import FileError, Hints, listed
 from demopt.service.reading.ledger import Reason, Source
 from demopt.service.reading.notes import Notes
-from demopt.service.reading.read.parts import NOT_COUNTS, RATES, SHARES, Part, labels_of
+from demopt.service.reading.read.parts import (
+    GROSS_FLOWS,
+    NOT_COUNTS,
+    RATES,
+    SHARES,
+    Part,
+    labels_of,
+)
 from demopt.service.reading.read.spans import Span, cover, spans_of
 
 __all__ = ["DIVISORS", "FACTORS", "LIFE_TABLE", "GapError", "Series", "read_series"]
@@ -28,7 +35,6 @@ _FEWEST_GROUPS, _FEW_DEATHS_UNTIL = 3, 40
 FACTORS = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 DIVISORS = {"per_100": 1e2, "per_1000": 1e3, "per_10000": 1e4, "per_100000": 1e5}
 # The ages at which a blank cell is more likely a figure left out than a zero.
-_GROSS_FLOWS = "immigrants", "emigrants"
 _NEVER_ZERO = dict.fromkeys(("deaths", "exposure"), range(100))
 _NEVER_ZERO |= dict.fromkeys(("births", "fertility"), range(15, 45))
 _SELDOM_ZERO = dict.fromkeys(SHARES, range(20, 60))
@@ -118,7 +124,7 @@ def read_series(parts: list[Part], mark: str, hints: Hints, notes: Notes) -> Ser
                 },
             )
         # A small place may lack migrants of one age, but hardly those of five together.
-        lacks_a_group = quantity in _GROSS_FLOWS and start - end >= 5 and end < 60
+        lacks_a_group = quantity in GROSS_FLOWS and start - end >= 5 and end < 60
         unlikely = end in _NEVER_ZERO.get(quantity, ()) or (lacks_a_group and not parts[0].sparse)
         notes.add("file_unlikely_zero_rows" if unlikely else "file_zero_rows", quantity=quantity)
         present[end, start] = 0.0

@@ -31,6 +31,7 @@ __all__ = [
     "Text",
     "WholeAge",
     "Year",
+    "repeated_name",
 ]
 
 # Far above any real count, and low enough that products of counts stay finite.
@@ -96,4 +97,17 @@ def _unknown_field(name: str, known: list[str]) -> InputError:
         code="unknown_field",
         cure=suggestion(name, known).strip() or f"The fields here are: {', '.join(known)}.",
         params={"name": name, "nearest": nearest(name, known)},
+    )
+
+
+def repeated_name(field: str, index: int, name: str) -> InputError:
+    """Describe an item of the list ``field`` that has the name of an earlier one."""
+    return InputError(
+        f"Two {field.replace('_', ' ')} are named {name!r}.",
+        field,
+        index,
+        "name",
+        code="duplicate_name",
+        cure="Give each a name of its own.",
+        params={"name": name},
     )

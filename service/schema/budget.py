@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.core.demography import budget as core
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion
-from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text, Year
+from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text, Year, repeated_name
 from demopt.service.schema.block_notices import BlockNotices
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
@@ -174,16 +174,7 @@ class Budget(Input):
         names = [account.name for account in self.accounts]
         for index, account in enumerate(self.accounts):
             if account.name in names[:index]:
-                cause = f"Two accounts are named {account.name!r}."
-                raise InputError(
-                    cause,
-                    "accounts",
-                    index,
-                    "name",
-                    code="duplicate_name",
-                    cure="Give each a name of its own.",
-                    params={"name": account.name},
-                )
+                raise repeated_name("accounts", index, account.name)
             # A profile's accounts are filled in first, and checked then.
             if self.profile is None and account.side is None:
                 cause = f"The account {account.name!r} has no side."

@@ -1,6 +1,7 @@
 """Check a request's streams, budget and regions against each other and against its years."""
 
 from demopt.core.errors import InputError, suggestion, within
+from demopt.service.schema.base import repeated_name
 from demopt.service.schema.budget import ACCOUNT_EXAMPLE
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.regions import Movers, MoversBySex
@@ -49,16 +50,7 @@ def _known_names(request: DatedRequest, groups: list[StreamGroup]) -> None:
     ):
         for index, name in enumerate(given):
             if name in given[:index]:
-                cause = f"Two {field.replace('_', ' ')} are named {name!r}."
-                raise InputError(
-                    cause,
-                    field,
-                    index,
-                    "name",
-                    code="duplicate_name",
-                    cure="Give each a name of its own.",
-                    params={"name": name},
-                )
+                raise repeated_name(field, index, name)
     for index, stream in enumerate(request.listed_streams()):
         with within("streams", index, "moves_to"):
             _check_moves(stream, names)
@@ -141,16 +133,7 @@ def _known_regions(request: DatedRequest) -> None:
     names: dict[str, int] = {}
     for index, region in enumerate(request.listed_regions()):
         if names.setdefault(region.name, index) != index:
-            cause = f"Two regions are named {region.name!r}."
-            raise InputError(
-                cause,
-                "regions",
-                index,
-                "name",
-                code="duplicate_name",
-                cure="Give each a name of its own.",
-                params={"name": region.name},
-            )
+            raise repeated_name("regions", index, region.name)
     pairs: dict[tuple[str, str], int] = {}
     for index, move in enumerate(request.listed_moves() if names else ()):
         with within("internal_migration", index):

@@ -1,7 +1,7 @@
 """The items of a public budget: money per person a year, by sex and age."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -10,7 +10,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.dependency import Weights, retiring_later
 from demopt.core.demography.inputs.grid import Grid, Sampler
 from demopt.core.demography.inputs.notes import Notes
-from demopt.core.demography.schedules import Measure, Schedule, Timeline
+from demopt.core.demography.schedules import Measure, Schedule, Timeline, TimeSeries
 from demopt.core.notices import Notice
 
 __all__ = [
@@ -58,45 +58,92 @@ class ItemSchedules:
 
     Attributes
     ----------
+    amounts
+        Without them, the item is a share of every year's GDP.
     of_streams
         The amounts of those streams that have their own.
-    follows_work, follows_retirement
-        Whether it is multiplied by integration, and whether it moves with a later retirement.
-    total
-        The national sum in the first year, before any shift of retirement. All its amounts are
-        rescaled to it.
+    follows_work, follows_earnings
+        Either has it multiplied by integration and by earnings.
+    follows_retirement
+        Whether it moves with a later retirement.
+    total, share_of_gdp
+        Its size in the first year, before any reform, to which all its amounts are rescaled. A
+        share that changes over time is a path that the run with no reform follows. An item with no
+        amounts and no share is as large as the primary balance requires.
+    index
+        Multiplies it in each year.
+    marginal_share
+        The part of it that follows the people. The rest stays as it is with no reform.
     """
 
     name: str
     side: Side
-    amounts: Amounts
+    amounts: Amounts | None = None
     of_streams: Mapping[str, Amounts] = field(default_factory=dict)
     follows_work: bool = False
+    follows_earnings: bool = False
     follows_retirement: bool = False
     total: float | None = None
+    share_of_gdp: TimeSeries | None = None
+    index: TimeSeries | None = None
+    marginal_share: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Item:
     """An item on the model's grid, with the amounts of each stream that has its own.
 
-    They are by sex and age, or by year too. The key None stands for everyone else.
+    Attributes
+    ----------
+    amounts
+        By sex and age, or by year too. The key None stands for everyone else. An item that is a
+        share of GDP has none.
+    scale, index
+        A number, and one for each year if any, that multiply the amounts or GDP.
+    with_no_reform
+        (years,): its sum in the run with no reform, before growth, if a part stays at that.
     """
 
     given: ItemSchedules
     amounts: Mapping[str | None, Array]
+    scale: float = 1.0
+    index: Array | None = None
+    with_no_reform: Array | None = None
 
     @property
     def sign(self) -> float:
         """How it enters the balance."""
         return 1.0 if self.given.side == "revenue" else -1.0
 
+    @property
+    def is_a_share_of_gdp(self) -> bool:
+        """Whether it follows GDP, and has no amounts by age."""
+        return not self.amounts
+
+    @property
+    def marginal_share(self) -> float:
+        """The part that follows the people, which is all of it in the run with no reform."""
+        return 1.0 if self.with_no_reform is None else self.given.marginal_share
+
     def of(self, stream: str | None, weights: Weights) -> Array:
-        """Return the amounts of a stream's members who have these weights."""
+        """Return the amounts of a stream's members who have these weights, before any scale."""
         amounts = self.amounts.get(stream, self.amounts[None])
         if self.given.follows_retirement and weights.shift is not None:
             amounts = retiring_later(np.broadcast_to(amounts, weights.below.shape), weights.shift)
-        return weights.factor * amounts if self.given.follows_work else amounts
+        if self.given.follows_work or self.given.follows_earnings:
+            return weights.factor * weights.earnings * amounts
+        return amounts
+
+    def from_year(self, row: int, growth: float) -> "Item":
+        """Leave out the first years, in which amounts per person have grown by this factor."""
+        amounts = {k: v[row:] if v.ndim == 3 else v for k, v in self.amounts.items()}
+        return replace(
+            self,
+            amounts=amounts,
+            scale=self.scale if self.is_a_share_of_gdp else growth * self.scale,
+            index=None if self.index is None else self.index[row:],
+            with_no_reform=None if (sums := self.with_no_reform) is None else growth * sums[row:],
+        )
 
 
 def lay_out_amounts(amounts: Amounts, sampler: Sampler) -> Array:
@@ -116,6 +163,9 @@ def lay_out_items(items: Sequence[ItemSchedules], grid: Grid) -> tuple[tuple[Ite
 
     found = []
     for index, given in enumerate(items):
+        if given.amounts is None:
+            found.append(Item(given, {}))
+            continue
         amounts: dict[str | None, Array] = {None: lay_out_amounts(given.amounts, sampler)}
         amounts |= {
             stream: lay_out_amounts(own, sampler) for stream, own in given.of_streams.items()

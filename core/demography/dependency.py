@@ -55,6 +55,10 @@ class Weights:
         (years,): by how many years retirement comes later than the cut or the profile has it.
     factor
         Multiplies support, as for immigrants who have yet to find work.
+    earnings
+        Multiplies a worker's pay, and so output and taxes, but not support.
+    employment
+        The share employed. Where there is no ``profile``, output is counted by it.
     """
 
     below: Array
@@ -63,6 +67,8 @@ class Weights:
     own_need: Array | None = None
     shift: Array | None = None
     factor: float = 1.0
+    earnings: float = 1.0
+    employment: Array | None = None
 
     @property
     def is_a_cut(self) -> bool:
@@ -73,6 +79,10 @@ class Weights:
         """Return the weights with so many years added to any shift of retirement."""
         given = np.zeros(len(self.below)) if self.shift is None else self.shift
         return replace(self, shift=given + added)
+
+    def before_any_reform(self) -> "Weights":
+        """Return the weights without any shift of retirement."""
+        return self if self.shift is None else replace(self, shift=None)
 
     @cached_property
     def working(self) -> Array:
@@ -91,6 +101,13 @@ class Weights:
             above = retiring_later(self.above, self.shift, np.where(early, 0, SHIFTED_FROM))
             support = np.maximum(1 - self.below - above, 0.0)
         return support if self.factor == 1 else self.factor * support
+
+    @cached_property
+    def work(self) -> Array:
+        """The labour that a person puts into output: the profile, else employment, else the cut."""
+        if self.profile is not None or self.employment is None:
+            return self.support
+        return replace(self, profile=self.employment).support
 
     @cached_property
     def need(self) -> Array:

@@ -44,16 +44,20 @@ def build_generations(
     retirement_shift: TimeSeries | None = None,
     fertility_factors: Sequence[float] = (),
     own: Sequence[OwnSchedules] = (),
+    employment: Sequence[Profiles] | None = None,
 ) -> tuple[tuple[Generation, ...], Notes]:
     """Return the foreign-born first and the natives last: at least three generations.
 
     A child belongs to the generation after its mother's; the natives' children are natives.
+    ``employment`` is for an economy, and changes no dependency ratio.
     """
     sampler = Sampler(demography.grid)
     cut = age_cut(working_ages, demography.grid, demography.sexes)
     if retirement_shift is not None:
         sampler.note_end(retirement_shift, "retirement_shift")
         cut = replace(cut, shift=series_values(retirement_shift, demography.grid.years))
+    if employment is not None:
+        cut = replace(cut, employment=weigh(cut, employment, sampler).profile)
     natives = Generation(
         mortality=demography.mortality,
         emigration=demography.emigration,

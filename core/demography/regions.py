@@ -6,12 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array, quotient
+from demopt.core.demography.inputs.adjustment import factor_for_extra
 from demopt.core.demography.inputs.assembly import Demography, assemble, death_rates
 from demopt.core.demography.inputs.grid import Grid, Sampler
 from demopt.core.demography.inputs.notes import ConstantExtrapolation, Notes
 from demopt.core.demography.inputs.starting_population import grid_for, part_of_population
 from demopt.core.demography.inputs.statistics import SEXES, Adjustment, SexSchedules, Statistics
-from demopt.core.demography.migration.flows import emigration_rate
+from demopt.core.demography.migration.flows import (
+    emigration_rate,
+    with_more_arrivals,
+    yearly_arrivals,
+)
 from demopt.core.demography.schedules import Measure, listed_ages, series_values
 from demopt.core.errors import InputError, within
 from demopt.core.notices import Notice
@@ -109,6 +114,11 @@ def lay_out_regions(
             laid.append(_own_people(own, *each))
     if statistics.adjust.immigrants is not None:
         laid = _rescaled(laid, series_values(statistics.adjust.immigrants, grid.years))
+    if statistics.adjust.extra_immigrants is not None:
+        extra = series_values(statistics.adjust.extra_immigrants, grid.years)
+        with within("demography"):
+            factor = factor_for_extra(np.sum([yearly_arrivals(e) for e in laid], axis=0), extra)
+        laid = [with_more_arrivals(each, factor) for each in laid]
     arrivals = np.array([np.maximum(e.immigrants[0] + e.net_migration[0], 0.0).sum() for e in laid])
     if any(region.immigrant_share for region in regions) and not _have_own_flows(regions):
         arrivals = np.array([region.immigrant_share or 0.0 for region in regions])
@@ -184,7 +194,7 @@ def _nation(
     statistics: Statistics, regions: Sequence[RegionSchedules], everyone: Array, grid: Grid
 ) -> tuple[Demography, Demography]:
     """Lay out what the regions inherit, with and without the levels of ``adjust``."""
-    adjust, sexes = replace(statistics.adjust, immigrants=None), []
+    adjust, sexes = replace(statistics.adjust, immigrants=None, extra_immigrants=None), []
     for index, (given, first) in enumerate(zip(statistics.sexes, regions[0].sexes, strict=True)):
         if index == 0 and (given.fertility is None or not _has_death_rates(given)):
             _refuse_level("net_reproduction_rate", adjust.net_reproduction_rate, "total_fertility")

@@ -20,5 +20,6 @@ merging          A smaller model that gives the same accounts
 trajectory       The step run forwards: the population in every year
 sweep            The adjoint run backwards: what one arrival adds to later accounts
 infinite_horizon The same, with the last year's rates held and no end
+long_run         A trajectory with no end, for sums over all years to come
 ================ ==================================================================
 """

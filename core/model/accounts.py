@@ -18,15 +18,30 @@ Table: TypeAlias = float | Array
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """In the year t, Σ on_stock(t)·P(t) + Σ on_arrivals(t)·M(t).
+    """In the year t, Σ on_stock(t)·P(t) + Σ on_arrivals(t)·M(t) + fixed(t).
 
     P is the population on 1 January and M the year's arrivals. Weights may be negative, and a
     compartment that is not listed counts for nothing.
+
+    Attributes
+    ----------
+    fixed
+        (years,): what does not depend on the people.
+    trends
+        If the weights go on changing after the last year: the parts of ``on_stock``, each with the
+        factor by which it changes in a year.
     """
 
     name: str
     on_stock: Mapping[Compartment, Table] = field(default_factory=dict)
     on_arrivals: Mapping[Compartment, Table] = field(default_factory=dict)
+    fixed: Array | None = None
+    trends: tuple[tuple[Mapping[Compartment, Table], float], ...] = ()
+
+    @property
+    def later(self) -> tuple[tuple[Mapping[Compartment, Table], float], ...]:
+        """The parts of ``on_stock``, each with its yearly factor after the last year."""
+        return self.trends or ((self.on_stock, 1.0),)
 
     @cached_property
     def magnitude(self) -> float:
@@ -48,7 +63,8 @@ class Account:
             {compartment: table_from_year(table, year) for compartment, table in weights.items()}
             for weights in (self.on_stock, self.on_arrivals)
         )
-        return replace(self, on_stock=on_stock, on_arrivals=on_arrivals)
+        fixed = None if self.fixed is None else self.fixed[year:]
+        return replace(self, on_stock=on_stock, on_arrivals=on_arrivals, fixed=fixed)
 
 
 def changes_by_year(table: Table) -> bool:

@@ -10,7 +10,7 @@ converges if q times the population's long-run growth factor, A's largest eigenv
 A has no negative entry, so that is so exactly when (I − q·Aᵀ)·x = 1 has a positive solution.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -19,9 +19,10 @@ import scipy
 
 from demopt.core.arrays import Array
 from demopt.core.errors import DemoptError
-from demopt.core.model.accounts import Account
+from demopt.core.model.accounts import Account, Table
+from demopt.core.model.compartments import Compartment
 from demopt.core.model.linear_model import LinearModel
-from demopt.core.model.step import Rates
+from demopt.core.model.step import Rates, adjoint
 from demopt.core.model.sweep import AccountMeasure
 
 __all__ = ["DivergenceError", "InfiniteHorizon"]
@@ -40,6 +41,7 @@ class InfiniteHorizon:
     def __init__(self, model: LinearModel, *, births: bool = True) -> None:
         self.model = model
         self._births = births
+        self._solvers: dict[float, Any] = {}
 
     def rates(self, year: int) -> Rates:
         """Return the rates by which people are followed through one year."""
@@ -69,16 +71,50 @@ class InfiniteHorizon:
         DivergenceError
             If q times the long-run growth factor is 1 or more.
         """
-        model = self.model
-        if (solver := self._solver(factor)) is None:
+        by_year = factor ** np.arange(self.model.steps + 1.0)
+        measures = []
+        for account in accounts:
+            later = [
+                self._costate(weights, factor * trend) - self.model.weights(weights)[-1]
+                for weights, trend in account.later
+            ]
+            measures.append(AccountMeasure(account, by_year, by_year[-1] * np.sum(later, axis=0)))
+        return measures
+
+    def of_later_arrivals(self, account: Account, factor: float) -> Array:
+        """Return what one arrival in every year from T on adds to Σₜ qᵗ·account(t).
+
+        It is by group, sex and age. Each year's arrival adds q times as much as the one before.
+        """
+        values = np.zeros_like(self.model.start)
+        for weights, trend in account.later:
+            costate = self._costate(weights, factor * trend)
+            of_arrivals = adjoint(costate, self.rates(self.model.steps - 1)).of_arrivals
+            values += _every_year(factor * trend) * of_arrivals
+        return np.asarray(factor**self.model.steps * values)
+
+    def person_years(self, population: Array, added: Array, factor: float) -> Array:
+        """Return X = Σ qᵏ·P(k) over k = 1, 2, …, where P(k + 1) = A·P(k) + b.
+
+            (I − q·A)·X = q·A·P(0) + b·q/(1 − q).
+
+        ``population`` is P(0) and ``added`` is b. Like X, they are by group, sex and age.
+        """
+        known = factor * (self._matrix @ population.ravel())
+        if added.any():
+            known += _every_year(factor) * added.ravel()
+        return np.asarray(self._required(factor).solve(known, "T")).reshape(population.shape)
+
+    def _costate(self, weights: Mapping[Compartment, Table], factor: float) -> Array:
+        last = self.model.weights(weights)[-1]
+        return np.asarray(self._required(factor).solve(last.ravel())).reshape(last.shape)
+
+    def _required(self, factor: float) -> Any:
+        if factor not in self._solvers:
+            self._solvers[factor] = self._solver(factor)
+        if self._solvers[factor] is None:
             raise DivergenceError
-        last = np.array([model.weights(each.on_stock)[-1].ravel() for each in accounts])
-        later = (solver.solve(last.T).T - last).reshape(len(accounts), *model.start.shape)
-        by_year = factor ** np.arange(model.steps + 1.0)
-        return [
-            AccountMeasure(account, by_year, by_year[-1] * own)
-            for account, own in zip(accounts, later, strict=True)
-        ]
+        return self._solvers[factor]
 
     def converges(self, factor: float) -> bool:
         """Tell whether a sum is finite if each year counts ``factor`` times the one before."""
@@ -120,3 +156,10 @@ class InfiniteHorizon:
         for factor in reversed(rates.transfers.factors if rates.transfers else ()):
             matrix = matrix @ factor
         return matrix
+
+
+def _every_year(factor: float) -> float:
+    """Return q + q² + …, or raise `DivergenceError`."""
+    if factor >= 1 - 1 / _LONGEST:
+        raise DivergenceError
+    return factor / (1 - factor)

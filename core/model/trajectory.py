@@ -1,12 +1,12 @@
 """Run the step over all years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
 
 import numpy as np
 
-from demopt.core.arrays import Array
+from demopt.core.arrays import Array, Indices
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Entry
@@ -40,6 +40,22 @@ class Migrants:
     def immigrants(self, steps: int) -> Array:
         """Return each year's arrivals in all."""
         return sum((inflow.persons.sum(axis=(1, 2)) for inflow in self.inflows), np.zeros(steps))
+
+    def in_steps(self, steps: Indices) -> "Migrants":
+        """Return the migrants of some steps. The last stands for any that are later."""
+        inflows = (replace(e, persons=e.persons.take(steps, 0, mode="clip")) for e in self.inflows)
+        departures = self.departures
+        return replace(
+            self,
+            inflows=tuple(inflows),
+            departures=None if departures is None else departures.take(steps, 0, mode="clip"),
+        )
+
+    def with_more(self, share: Array | float) -> "Migrants":
+        """Add a share to all arrivals: a number, or one for each step."""
+        factor = 1 + np.reshape(share, (-1, 1, 1))
+        inflows = (replace(each, persons=factor * each.persons) for each in self.inflows)
+        return replace(self, inflows=tuple(inflows))
 
     def arrivals(self, model: LinearModel, part: float = 1.0) -> Array:
         """Return the immigrants, or a ``part`` of them, by step, group, sex and age."""
@@ -92,7 +108,7 @@ class Trajectory:
         return self.migrants.arrivals(self.model)
 
     def total(self, account: Account) -> Array:
-        """Return Σ on_stock(t)·P(t) + Σ on_arrivals(t)·M(t) in each year.
+        """Return Σ on_stock(t)·P(t) + Σ on_arrivals(t)·M(t) + fixed(t) in each year.
 
         Parameters
         ----------
@@ -110,7 +126,7 @@ class Trajectory:
         if account.on_arrivals:
             on_arrivals = self.model.weights(account.on_arrivals)[:-1]
             totals[:-1] += _weighted_sum(on_arrivals, self.arrivals)
-        return totals
+        return totals if account.fixed is None else totals + account.fixed
 
 
 def _weighted_sum(weights: Array, persons: Array) -> Array:

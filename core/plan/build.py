@@ -143,9 +143,9 @@ def require_a_reference(population: Population, field: str) -> None:
 
 
 def _objective(spec: PlanSpec, rows: Rows) -> Limit | None:
-    """The fewest immigrants need no rows, and a fiscal value gets its own once it is solved."""
+    """The fewest immigrants need no rows, and present values get theirs once they are solved."""
     assert spec.objective is not None
-    if spec.objective == FEWEST_IMMIGRANTS or spec.valuation is not None:
+    if spec.objective == FEWEST_IMMIGRANTS or spec.valuation or spec.fiscal_gap:
         return None
     return rows.objective(spec.objective)
 

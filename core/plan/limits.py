@@ -118,6 +118,9 @@ class Limit:
         if self.denominator is None:
             weight = sum(each.magnitude for each in self.accounts if each.on_stock) or 0.01
             least *= weight * max(model.start.sum(), 1.0)
+        elif len(self.accounts) == 2 and self.accounts[1].magnitude:
+            # Money per person may be in any unit.
+            least *= min(self.accounts[0].magnitude / self.accounts[1].magnitude, 1.0) or 1.0
         return np.asarray(np.maximum(np.abs(self.values), least))
 
     def ratios(self, replay: Replay) -> Array:

@@ -9,7 +9,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.inputs.notes import Notes
 from demopt.core.errors import within
 from demopt.core.model.trajectory import project
-from demopt.core.plan.building.baseline import baseline_migrants
+from demopt.core.plan.building.baseline import baseline_migrants, from_today
 from demopt.core.plan.building.rows import with_levels
 from demopt.core.plan.building.variables import DecisionVariables, usual_admissions
 from demopt.core.plan.limits import OBJECTIVE, Limit, Sense
@@ -63,7 +63,9 @@ class PlanModel:
     def baseline(self) -> Replay:
         """The projection with no reform."""
         model, usual = self.without_reform.model, usual_admissions(self.variables)
-        migrants = baseline_migrants(self.population, self.spec)
+        migrants = baseline_migrants(
+            self.population, self.spec.planned_years, from_today(self.population, self.spec)
+        )
         admitted = {"all": migrants.immigrants(model.steps)[: self.spec.planned_years]}
         if usual is not None:
             by_block = self.outline.decisions.by_block(usual)
@@ -91,6 +93,8 @@ class PlanModel:
             else each
             for each in self.limits
         )
+        if self.spec.fiscal_gap is not None:
+            return replace(problem, limits=limits, objective=self.spec.fiscal_gap())
         if self.spec.valuation is None:
             return replace(problem, limits=limits)
         steps, row = problem.model.steps, np.zeros(1, np.intp)

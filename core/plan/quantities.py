@@ -13,6 +13,7 @@ import numpy as np
 
 from demopt.core.arrays import Array
 from demopt.core.demography.budget import Amounts, lay_out_amounts
+from demopt.core.demography.dependency import Weights
 from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion
@@ -20,8 +21,10 @@ from demopt.core.model.accounts import Account, Table
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.plan.spec import QuantitySpec, Scope
+from demopt.core.plan.terms import AccountTerm
 from demopt.core.projection.budget import Budget
-from demopt.core.projection.population import Population, accounts_of
+from demopt.core.projection.economy import Economy
+from demopt.core.projection.population import Population
 
 __all__ = ["BUILT_IN", "Quantities", "Quantity"]
 
@@ -33,6 +36,7 @@ class Quantity:
     unit: Literal["persons", "money", "own"]
     account: Callable[[Population], Account]
     is_flow: bool = False
+    needs: tuple[Literal["budget", "economy"], ...] = ()
 
 
 def _arrivals(population: Population) -> Account:
@@ -44,6 +48,11 @@ def _budget(population: Population) -> Budget:
     return population.budget
 
 
+def _economy(population: Population) -> Economy:
+    assert population.economy is not None, "GDP and debt are listed only with an economy"
+    return population.economy
+
+
 BUILT_IN = {
     "population": Quantity("persons", lambda p: p.accounts.persons),
     "working_age_population": Quantity("persons", lambda p: p.accounts.working_ages),
@@ -53,11 +62,14 @@ BUILT_IN = {
     "immigrants": Quantity("persons", _arrivals, is_flow=True),
     # Within a scope of streams, entries also count those who move in from the other streams.
     "entries": Quantity("persons", _arrivals, is_flow=True),
-    "revenue": Quantity("money", lambda p: _budget(p).side("revenue")),
-    "spending": Quantity("money", lambda p: _budget(p).side("spending")),
-    "balance": Quantity("money", lambda p: _budget(p).balance),
+    "revenue": Quantity("money", lambda p: _budget(p).side("revenue"), needs=("budget",)),
+    "spending": Quantity("money", lambda p: _budget(p).side("spending"), needs=("budget",)),
+    "balance": Quantity("money", lambda p: _budget(p).balance, needs=("budget",)),
+    "gdp": Quantity("money", lambda p: _economy(p).output, needs=("economy",)),
+    # Debt is a sum of earlier balances, which `Quantities.term` weighs.
+    "debt": Quantity("money", lambda p: _budget(p).balance, needs=("budget", "economy")),
 }
-_RESERVED = ("gdp", "debt")
+_EXAMPLES = {"budget": '"budget": {"profile": "country"}', "economy": '"economy": {}'}
 _ACCOUNTS = "accounts."
 
 
@@ -74,11 +86,11 @@ class Quantities:
         self._listed = _of_the_budget(population.budget) | {
             name: each
             for name, each in BUILT_IN.items()
-            if each.unit != "money" or population.budget is not None
+            if all(getattr(population, block) for block in each.needs)
         }
         sampler = Sampler(population.demography.grid)
         for index, (name, amounts) in enumerate(self.own):
-            if name in (*self._listed, *BUILT_IN, *_RESERVED) or name.startswith(_ACCOUNTS):
+            if name in (*self._listed, *BUILT_IN) or name.startswith(_ACCOUNTS):
                 cause = f"The name {name!r} is taken by another quantity or an account."
                 raise InputError(
                     cause,
@@ -97,11 +109,15 @@ class Quantities:
         if name in self._listed:
             return self._listed[name]
         if name in BUILT_IN:
+            missing = [each for each in BUILT_IN[name].needs if not getattr(self.population, each)]
+            blocks = " and ".join(
+                "a budget" if each == "budget" else "an economy" for each in missing
+            )
             raise InputError(
-                f"The quantity {name!r} needs a budget.",
+                f"The quantity {name!r} needs {blocks}.",
                 "quantity",
                 code="missing_field",
-                cure="Give one.",
+                cure=f"Add {' and '.join(_EXAMPLES[each] for each in missing)}, or your own.",
                 params={"quantity": name},
             )
         cure = suggestion(name, self._listed) or f" There are: {', '.join(self._listed)}."
@@ -122,34 +138,50 @@ class Quantities:
                 self._accounts[spec] = self._within_its_scope(spec)
         return self._accounts[spec]
 
-    def growth(self, spec: QuantitySpec) -> Array | None:
-        """Return the yearly factors on an account of money, which holds the first year's."""
-        return _budget(self.population).growth if self[spec.name].unit == "money" else None
+    def term(self, spec: QuantitySpec, weights: Array) -> AccountTerm:
+        """Return Σₜ weights(row, t)·quantity(t). An account of money lacks the yearly growth."""
+        quantity, account, population = self[spec.name], self.account(spec), self.population
+        if quantity is BUILT_IN["gdp"]:
+            return AccountTerm(account, weights * _economy(population).growth)
+        if quantity is BUILT_IN["debt"]:
+            economy = _economy(population)
+            on_balances = -(weights @ economy.compounding) * _budget(population).growth
+            return AccountTerm(account, on_balances, weights @ economy.inherited_debt)
+        if quantity.unit == "money":
+            return AccountTerm(account, weights * _budget(population).growth)
+        return AccountTerm(account, weights)
 
     def by_year(self, spec: QuantitySpec, trajectory: Trajectory) -> Array:
         """Return a quantity in each year of a projection."""
-        totals, growth = trajectory.total(self.account(spec)), self.growth(spec)
-        return totals if growth is None else growth * totals
+        term = self.term(spec, np.eye(trajectory.model.years.size))
+        return term.of(trajectory.total(term.account))
 
     def may_be_negative(self, spec: QuantitySpec) -> bool:
         """Tell whether anyone counts for less than nothing."""
+        if self[spec.name] is BUILT_IN["debt"]:
+            return True
         tables = {id(table): table for table in self.account(spec).on_stock.values()}
         return any(np.min(table) < 0 for table in tables.values())
 
     def before_any_reform(self, population: Population) -> "Quantities":
         """Return the same quantities of another population, without its shift of retirement."""
-        weights = {each: replace(own, shift=None) for each, own in population.weights.items()}
-        budget = population.budget and replace(population.budget, weights=weights)
-        unreformed = replace(
-            population, weights=weights, accounts=accounts_of(weights), budget=budget
-        )
-        return Quantities(unreformed, self.own)
+        return Quantities(population.with_weights(Weights.before_any_reform), self.own)
 
     def _within_its_scope(self, spec: QuantitySpec) -> Account:
         scope, population = spec.scope, self.population
         _require_known("streams", scope.streams, [each.name for each in population.streams])
         _require_known("regions", scope.regions, [p.name for p in population.regions if p.name])
         whole = self.account(QuantitySpec(spec.name))
+        if self[spec.name] is BUILT_IN["debt"] or whole.fixed is not None:
+            reason = "is the nation's" if whole.fixed is None else "has a marginal_share below 1"
+            field = next(name for name, given in vars(scope).items() if given is not None)
+            raise InputError(
+                f"{spec.name!r} {reason}, so it cannot be divided among the people.",
+                field,
+                code="conflicting_fields",
+                cure=f"Leave {field} out.",
+                params={"quantity": spec.name},
+            )
         on_stock = whole.on_stock
         if spec.name == "entries":
             on_stock = _moving_in(population, scope.streams or ())

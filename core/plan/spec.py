@@ -1,7 +1,8 @@
 """What a planner asks, as plain data: quantities, limits on them, and an objective."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import AgeRules, Multiple
@@ -11,6 +12,9 @@ from demopt.core.projection.futures import Uncertainty
 from demopt.core.projection.population import Population
 from demopt.core.projection.valuation import Valuation
 from demopt.core.solver.constraints import Sense
+
+if TYPE_CHECKING:
+    from demopt.core.plan.limits import Limit
 
 __all__ = [
     "DEPENDANTS",
@@ -131,6 +135,8 @@ class PlanSpec:
         The plan that this one continues, and any first years' admissions that it has decided.
     valuation
         What arrivals are worth, if the objective is their fiscal value.
+    fiscal_gap
+        Gives the long-run fiscal gap, if that is the objective. A check never calls it.
     uncertainty, confidence
         The futures that the plan faces, and the probability with which it must hold the cap.
     """
@@ -150,5 +156,6 @@ class PlanSpec:
     in_force: PlanInForce | None = None
     decided: Array | None = None
     valuation: Valuation | None = None
+    fiscal_gap: "Callable[[], Limit] | None" = None
     uncertainty: Uncertainty | None = None
     confidence: float | None = None

@@ -24,18 +24,24 @@ class Replay:
 
 @dataclass(frozen=True, eq=False)
 class AccountTerm:
-    """Σₜ weights(row, t)·account(t), over all the model's years."""
+    """offset(row) + Σₜ weights(row, t)·account(t), over all the model's years."""
 
     account: Account
     weights: Array
+    offset: Array | float = 0.0
 
     def rows(self, kept: Mask) -> "AccountTerm":
         """Return some of the rows."""
-        return replace(self, weights=self.weights[kept])
+        offset = np.broadcast_to(self.offset, kept.shape)[kept]
+        return replace(self, weights=self.weights[kept], offset=offset)
 
     def value(self, replay: Replay) -> Array:
         """Return each row's value under a plan."""
-        return self.weights @ replay.trajectory.total(self.account)
+        return self.of(replay.trajectory.total(self.account))
+
+    def of(self, totals: Array) -> Array:
+        """Return each row's value, from the account's totals, whose last axis is the years."""
+        return np.asarray(totals @ self.weights.T + self.offset)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ carried at the same ratio. So the dependency value sums D·support − need, as 
 revenue − spending.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,8 +44,8 @@ class Appraisal:
         """The account whose present value is the score."""
         population = self.valuation.population
         if self.by_budget:
-            assert population.budget is not None, "a fiscal value needs a budget"
-            return population.budget.balance
+            assert self.valuation.budget is not None, "a fiscal value needs a budget"
+            return self.valuation.budget.balance
         relief = {w: self.ratio * w.support - w.need for w in set(population.weights.values())}
         return Account("relief", {c: relief[own] for c, own in population.weights.items()})
 
@@ -53,7 +53,7 @@ class Appraisal:
         """Return each figure by its name in results, and each account's part of the own value."""
         population, factor = self.valuation.population, self.valuation.discounting.factor
         support, need = population.accounts.support, population.accounts.need
-        money = population.budget.accounts if population.budget else ()
+        money = self.valuation.budget.accounts if self.valuation.budget else ()
         discounted = [(account, factor) for account in (support, need, *money)]
         own = self.valuation.values([*discounted, (support, 1.0), (need, 1.0)], descendants=False)
         whole = self.valuation.values(discounted, descendants=True)
@@ -70,6 +70,11 @@ class Appraisal:
             "dependency_value": mixed(own, relief),
             "descendants_dependency_value": mixed(later, relief),
         }
+        if (economy := population.economy) is not None:
+            growth = economy.assumptions.productivity_growth
+            of_output = replace(self.valuation.discounting, growth_rate=growth).factor
+            output = self.valuation.values([(economy.output, of_output)], descendants=False)
+            found["output_value"] = mixed(output, np.ones(1))
         if money:
             found["fiscal_value"] = mixed(own, balance)
             found["descendants_fiscal_value"] = mixed(later, balance)
@@ -77,5 +82,10 @@ class Appraisal:
 
     def scores(self, valuations: list[Valuation]) -> Values:
         """Return the score at the discount rate of each of these valuations."""
-        sums = [(self.scored, each.discounting.factor) for each in valuations]
+        # Each rate has a balancing revenue of its own.
+        same = self.valuation.balancing_share is None
+        sums = [
+            ((self if same else replace(self, valuation=each)).scored, each.discounting.factor)
+            for each in valuations
+        ]
         return self.valuation.values(sums, descendants=self.descendants)

@@ -1,11 +1,15 @@
 """A public budget as accounts on a population.
 
-An item's total in the year t is Σ amounts·P(t) × (1 + g)^t, where g is the growth rate. The
-accounts here hold the amounts, and `Budget.growth` the second factor.
+With g the growth rate and m the marginal share, an item's total in the year t is
+
+    m · scale · index(t) · Σ amounts·P(t) · (1 + g)^t + (1 − m) · its total with no reform,
+
+and an item without amounts has GDP(t) in place of the sum and its growth. The accounts here hold
+all but the factor (1 + g)^t, which is `Budget.growth`.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from operator import is_
 
@@ -14,24 +18,23 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.budget import Discounting, Item, Side
 from demopt.core.demography.dependency import Weights
-from demopt.core.errors import InputError
-from demopt.core.model.accounts import Account, changes_by_year
+from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Compartment
-from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.trajectory import Trajectory
+from demopt.core.projection.economy import Economy
 
-__all__ = ["Budget", "build_budget"]
+__all__ = ["Budget"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Budget:
-    """Some items, on people with these ``weights``. ``scales`` multiply each item's amounts."""
+    """Some items, on people with these ``weights``."""
 
     items: tuple[Item, ...]
-    scales: tuple[float, ...]
     discounting: Discounting
     weights: Mapping[Compartment, Weights]
     steps: int
+    economy: Economy | None = None
 
     @cached_property
     def growth(self) -> Array:
@@ -51,7 +54,7 @@ class Budget:
     @cached_property
     def from_work(self) -> Account:
         """The part of the balance that follows work."""
-        return self._part("from work", lambda item: item.given.follows_work)
+        return self._part("from work", lambda i: i.given.follows_work or i.is_a_share_of_gdp)
 
     def side(self, side: Side) -> Account:
         """Return all revenue or all spending, as a positive sum."""
@@ -65,68 +68,47 @@ class Budget:
         """Return the balance, or one of the accounts, in each year."""
         return np.asarray(self.growth * trajectory.total(account or self.balance))
 
-    def retiring_later(self, added: float) -> "Budget":
-        """Return the budget with so many years added to everyone's retirement."""
-        later = {own: own.retiring_later(added) for own in set(self.weights.values())}
-        return replace(self, weights={each: later[own] for each, own in self.weights.items()})
-
     def _part(self, name: str, counted: Callable[[Item], bool], *, signed: bool = True) -> Account:
-        pairs = [pair for pair in zip(self.items, self.scales, strict=True) if counted(pair[0])]
+        terms = [(item.sign if signed else 1.0, item) for item in self.items if counted(item)]
+        fixed = [
+            sign * (1 - item.marginal_share) * item.with_no_reform
+            for sign, item in terms
+            if item.with_no_reform is not None
+        ]
+        of_gdp = [term for term in terms if term[1].is_a_share_of_gdp]
+        trends: tuple[tuple[dict[Compartment, Array], float], ...] = ()
+        if of_gdp and self._lead_of_gdp != 1:
+            by_age = [term for term in terms if not term[1].is_a_share_of_gdp]
+            trends = (self._tables(of_gdp), self._lead_of_gdp), (self._tables(by_age), 1.0)
+        return Account(
+            name, self._tables(terms), fixed=np.sum(fixed, axis=0) if fixed else None, trends=trends
+        )
+
+    @property
+    def _lead_of_gdp(self) -> float:
+        """The factor by which productivity outgrows the amounts per person in a year."""
+        assert self.economy is not None, "a share of GDP needs an economy"
+        productivity_growth = self.economy.assumptions.productivity_growth
+        return (1 + productivity_growth) / (1 + self.discounting.growth_rate)
+
+    def _tables(self, terms: Sequence[tuple[float, Item]]) -> dict[Compartment, Array]:
         # Most compartments have the same amounts, and then share one table.
         tables: dict[object, Array] = {}
         on_stock = {}
         for compartment, own in self.weights.items():
             stream = compartment.stream
-            has_own = any(stream in item.amounts for item, _ in pairs)
-            key = stream if has_own else None, own.factor, own.shift is None or own.shift.tobytes()
+            key = stream if any(stream in item.amounts for _, item in terms) else None, own
             if key not in tables:
-                parts = (
-                    (item.sign if signed else 1.0) * scale * item.of(stream, own)
-                    for item, scale in pairs
-                )
+                parts = (sign * self._per_person(item, compartment) for sign, item in terms)
                 tables[key] = sum(parts, np.zeros(own.below.shape[1:]))
             on_stock[compartment] = tables[key]
-        return Account(name, on_stock)
+        return on_stock
 
-
-def build_budget(
-    items: tuple[Item, ...],
-    discounting: Discounting,
-    model: LinearModel,
-    weights: Mapping[Compartment, Weights],
-) -> Budget:
-    """Put items on a model's compartments, and rescale those whose national total is known.
-
-    A total describes the world before any reform, so it is met without the shift of retirement.
-    """
-    dated = model.years[0] if discounting.year is None else discounting.year
-    grown = float((1 + discounting.growth_rate) ** (model.years[0] - dated))
-    scales = []
-    for index, item in enumerate(items):
-        if item.given.total is None:
-            scales.append(1.0)
-            continue
-        found = 0.0
-        for group in model.groups:
-            unreformed = replace(weights[group.compartment], shift=None)
-            amounts = item.of(group.compartment.stream, unreformed)
-            found += float(
-                (group.start * (amounts[0] if changes_by_year(amounts) else amounts)).sum()
-            )
-        if not found > 1e-50:
-            raise InputError(
-                f"On the starting population, the amounts of {item.given.name!r} come to "
-                f"{found:,.6g}, which cannot be rescaled.",
-                *("budget", "accounts", index, "total"),
-                code="no_answer",
-                cure="Give positive amounts, or no total.",
-                params={"account": item.given.name, "sum": float(found)},
-            )
-        scales.append(item.given.total / found)
-    return Budget(
-        items=items,
-        scales=tuple(grown * scale for scale in scales),
-        discounting=discounting,
-        weights=weights,
-        steps=model.steps,
-    )
+    def _per_person(self, item: Item, compartment: Compartment) -> Array:
+        factor = item.marginal_share * item.scale
+        by_year = factor if item.index is None else factor * item.index[:, None, None]
+        if not item.is_a_share_of_gdp:
+            return by_year * item.of(compartment.stream, self.weights[compartment])
+        assert self.economy is not None, "a share of GDP needs an economy"
+        lead = (self.economy.growth / self.growth)[:, None, None]
+        return np.asarray(by_year * lead * self.economy.output.on_stock[compartment])

@@ -18,7 +18,7 @@ from demopt.core.model.accounts import table_from_year
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.notices import Notice
-from demopt.core.projection.budget import Budget
+from demopt.core.projection.finances import Carried
 from demopt.core.projection.population import Population, accounts_of
 from demopt.core.projection.state_space import EntryRoute
 
@@ -61,6 +61,22 @@ class ModelRun(NamedTuple):
         persons = project(self.population.compartments, self.migrants).populations[row]
         return _labelled(self.population, np.maximum(persons, 0.0))
 
+    def carried(self, row: int) -> Carried:
+        """Return the debt, the productivity and the accounts' scales in the year of one row."""
+        economy, budget = self.population.economy, self.population.budget
+        if economy is None:
+            return Carried()
+        productivity = float(economy.productivity * economy.growth[row])
+        if budget is None:
+            return Carried(productivity=productivity)
+        balances = budget.total(project(self.population.model, self.migrants))
+        later = (item.from_year(row, float(budget.growth[row])) for item in budget.items)
+        return Carried(
+            debt=float(economy.debts(balances)[row]),
+            productivity=productivity,
+            scales={item.given.name: item.scale for item in later},
+        )
+
     def first_state(self) -> State:
         """Return who was there when the first run began."""
         return _labelled(self.origin, self.origin.compartments.start)
@@ -83,7 +99,8 @@ def continued(population: Population, row: int, state: State | None) -> tuple[Po
 
     @cache
     def later(weights: Weights) -> Weights:
-        return _without_years(weights, row, "below", "above", "profile", "own_need", "shift")
+        names = "below", "above", "profile", "own_need", "shift", "employment"
+        return _without_years(weights, row, *names)
 
     weights = {each: later(own) for each, own in population.weights.items()}
 
@@ -124,7 +141,6 @@ def continued(population: Population, row: int, state: State | None) -> tuple[Po
         compartments=model.from_year(row, start),
         weights=weights,
         accounts=accounts_of(weights),
-        budget=population.budget and _budget(population.budget, row, weights),
     )
     return carried, notes
 
@@ -140,19 +156,6 @@ def _demography(given: Demography, row: int, persons: Array, foreign_born: Array
     later = _without_years(given, row, *rates, "immigrants", "net_migration")
     grid = _without_years(given.grid, row, "years")
     return replace(later, grid=grid, population=persons, foreign_born=foreign_born)
-
-
-def _budget(budget: Budget, row: int, weights: Mapping[Compartment, Weights]) -> Budget:
-    items = (
-        replace(
-            item, amounts={k: np.asarray(table_from_year(v, row)) for k, v in item.amounts.items()}
-        )
-        for item in budget.items
-    )
-    scales = tuple(float(budget.growth[row]) * scale for scale in budget.scales)
-    return replace(
-        budget, items=tuple(items), scales=scales, weights=weights, steps=budget.steps - row
-    )
 
 
 def _placed(state: State, population: Population) -> tuple[Array, Notes]:

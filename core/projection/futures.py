@@ -190,6 +190,7 @@ def totals_in(
     own = population.accounts
     usual = own.persons, own.working_ages, own.support, own.need, own.foreign_born
     money = [population.budget.balance] if population.budget else []
+    money += [population.economy.output] if population.economy else []
     accounts = list(dict.fromkeys([*usual, *money, *also]))
     rates = VariedRates(merge(population.compartments, accounts), futures.variants)
     return dict(zip(accounts, project_variants(rates, migrants, accounts, progress), strict=True))
@@ -209,4 +210,11 @@ def quantiles(
     }
     if budget is not None:
         indicators["budget_balance"] = budget.growth * totals[budget.balance]
+    if (economy := population.economy) is not None:
+        gdp = indicators["gdp"] = economy.growth * totals[economy.output]
+        indicators["gdp_per_head"] = quotient(gdp, totals[accounts.persons])
+        if budget is not None:
+            indicators["balance_to_gdp"] = quotient(indicators["budget_balance"], gdp)
+            indicators["debt_to_gdp"] = quotient(economy.debts(indicators["budget_balance"]), gdp)
+            indicators["fiscal_gap"] = economy.fiscal_gaps(indicators["budget_balance"], gdp)
     return {name: np.quantile(values, LEVELS, axis=0) for name, values in indicators.items()}

@@ -1,13 +1,12 @@
 """Build the linear model of a country's population, and the accounts that results report."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.budget import Discounting, Item
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.inputs.assembly import Demography
@@ -19,7 +18,10 @@ from demopt.core.model.compartments import Compartment, Entry, Origin, select
 from demopt.core.model.linear_model import Group, LinearModel, Timing
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Migrants
-from demopt.core.projection.budget import Budget, build_budget
+from demopt.core.projection.budget import Budget
+from demopt.core.projection.economy import Economy
+from demopt.core.projection.finances import Finances
+from demopt.core.projection.run import Run, changed_weights
 from demopt.core.projection.state_space import EntryRoute, ModelRegion, build_state_space
 
 __all__ = ["Accounts", "Population", "accounts_of", "build_population"]
@@ -57,6 +59,8 @@ class Population:
         The regions and the moves between them, or else the nation alone.
     routes
         Where the arrivals of each region and stream go.
+    finances
+        The calibration of its budget and its economy, if it has either.
     """
 
     demography: Demography
@@ -68,7 +72,30 @@ class Population:
     regions: tuple[ModelRegion, ...]
     routes: Mapping[EntryRoute, Entry]
     moves: InternalMigration = ()
-    budget: Budget | None = None
+    finances: Finances | None = None
+
+    @cached_property
+    def budget(self) -> Budget | None:
+        """The public accounts, if there are any."""
+        finances = self.finances
+        return None if finances is None else finances.budget(self.compartments, self.weights)
+
+    @cached_property
+    def economy(self) -> Economy | None:
+        """Its output and debt, if they are modelled."""
+        if self.budget is not None:
+            return self.budget.economy
+        finances = self.finances
+        return None if finances is None else finances.economy(self.compartments, self.weights)
+
+    def with_weights(self, change: Callable[[Weights], Weights]) -> "Population":
+        """Return the same people with a change to everyone's weights, such as a reform."""
+        weights = changed_weights(self.weights, change)
+        return replace(self, weights=weights, accounts=accounts_of(weights))
+
+    def run(self, migrants: Migrants) -> Run:
+        """Return these people with some migrants, over all years to come."""
+        return Run.of(self.compartments, self.weights, migrants)
 
     @cached_property
     def model(self) -> LinearModel:
@@ -77,7 +104,8 @@ class Population:
         streams = Account(
             "stream", {c: numbers[c.stream] for c in self.weights if c.stream is not None}
         )
-        money = self.budget.accounts if self.budget else ()
+        money = [*(self.budget.accounts if self.budget else ())]
+        money += [self.economy.output] if self.economy else []
         return merge(self.compartments, [streams, *vars(self.accounts).values(), *money])
 
     @property
@@ -157,8 +185,7 @@ def build_population(
     timing: Timing = "even",
     streams: Sequence[Stream] = (),
     integration: tuple[float, ...] | None = None,
-    items: tuple[Item, ...] = (),
-    discounting: Discounting | None = None,
+    earnings: tuple[float, ...] | None = None,
     regions: Sequence[ModelRegion] = (),
     moves: InternalMigration = (),
 ) -> Population:
@@ -174,11 +201,9 @@ def build_population(
         Whether migrants move half at each end of the year, or all at its end.
     streams
         The categories of admission.
-    integration
-        Factors on support by completed years since arrival, for all arrivals whose stream has
-        none of its own. The last holds for life.
-    items, discounting
-        The public budget, in money per person a year, and its yearly growth and discount rates.
+    integration, earnings
+        Factors on support, and on a worker's pay, by completed years since arrival, for all
+        arrivals whose stream has none of its own. The last holds for life.
     regions, moves
         The regions, if any, and the shares of their people who move between them in a year.
 
@@ -190,7 +215,7 @@ def build_population(
     modelled = tuple(regions) or (
         ModelRegion(None, demography, tuple(generations), tuple(streams)),
     )
-    space = build_state_space(modelled, integration, moves)
+    space = build_state_space(modelled, integration, moves, earnings)
     model = LinearModel(
         years=demography.grid.years,
         groups=space.groups,
@@ -208,9 +233,6 @@ def build_population(
         regions=modelled,
         routes=space.entries,
         moves=moves,
-        budget=build_budget(items, discounting or Discounting(), model, space.weights)
-        if items
-        else None,
     )
 
 

@@ -57,22 +57,26 @@ def build_state_space(
     regions: Sequence[ModelRegion],
     integration: tuple[float, ...] | None,
     moves: InternalMigration = (),
+    earnings: tuple[float, ...] | None = None,
 ) -> StateSpace:
-    """Give every kind of person a group. ``integration`` is that of arrivals without their own."""
-    curves = [integration, *(stream.given.integration for stream in regions[0].streams)]
+    """Give every kind of person a group. The two curves are for arrivals without their own."""
+    curves = [integration, earnings]
+    for stream in regions[0].streams:
+        curves += [stream.given.integration, stream.given.earnings]
     durations: list[int | None] = list(range(max(len(curve or ()) for curve in curves))) or [None]
+    arrivals = _Arrivals(integration, earnings)
     starts = [
         _starts(p.demography, len(p.generations) - 1, p.streams, durations[-1]) for p in regions
     ]
     # A mover needs the same compartment in every region.
     nobody = {each: 0 * persons for own in starts for each, persons in own.items()}
     parts = [
-        _in_region(_regional_space(region, nobody | own, integration, durations), region.name)
+        _in_region(_regional_space(region, nobody | own, arrivals, durations), region.name)
         for region, own in zip(regions, starts, strict=True)
     ]
     labels = [group.compartment._replace(region=None) for group in parts[0].groups]
     if any(move.origin is None for move in moves):
-        pool = _in_region(_regional_space(regions[0], nobody, integration, durations), POOL)
+        pool = _in_region(_regional_space(regions[0], nobody, arrivals, durations), POOL)
         parts.insert(0, replace(pool, entries={}))
     within_regions = (
         tuple(chain.from_iterable(rounds))
@@ -84,6 +88,27 @@ def build_state_space(
         entries={route: entry for part in parts for route, entry in part.entries.items()},
         transfers=(*within_regions, *_between_regions(moves, labels)),
     )
+
+
+class _Arrivals:
+    """The weights of arrivals by their years in the country. Regions and streams share them."""
+
+    def __init__(
+        self, integration: tuple[float, ...] | None, earnings: tuple[float, ...] | None
+    ) -> None:
+        self._integration, self._earnings = integration or (1.0,), earnings or (1.0,)
+        self._weights: dict[tuple[Weights, float, float], Weights] = {}
+
+    def weights(self, of_natives: Weights, stream: Stream | None, years: int) -> Weights:
+        curves = (
+            (stream and stream.given.integration) or self._integration,
+            (stream and stream.given.earnings) or self._earnings,
+        )
+        factor, earnings = (curve[min(years, len(curve) - 1)] for curve in curves)
+        if factor == earnings == 1:
+            return of_natives
+        own = replace(of_natives, factor=factor, earnings=earnings)
+        return self._weights.setdefault((of_natives, factor, earnings), own)
 
 
 def _in_region(space: StateSpace, region: str | None) -> StateSpace:
@@ -131,7 +156,7 @@ def _between_regions(moves: InternalMigration, labels: list[Compartment]) -> tup
 def _regional_space(
     region: ModelRegion,
     starts: dict[Compartment, Array],
-    integration: tuple[float, ...] | None,
+    arrivals: _Arrivals,
     durations: list[int | None],
 ) -> StateSpace:
     demography, generations, streams = region.demography, region.generations, region.streams
@@ -143,7 +168,7 @@ def _regional_space(
             builder.add(compartment, abroad, demography.returns)
     entries: dict[str | None, Entry] = {}
     if not any(stream.immigrants is not None for stream in streams):
-        entries[None] = builder.add_arrivals(None, abroad, demography.returns, integration)
+        entries[None] = builder.add_arrivals(None, abroad, demography.returns, arrivals)
     for stream in streams:
         given = stream.given
         fertility = (
@@ -152,9 +177,7 @@ def _regional_space(
             else given.fertility_factor * abroad.fertility
         )
         own = replace(abroad, weights=stream.weights, fertility=fertility)
-        entries[stream.name] = builder.add_arrivals(
-            stream.name, own, given.returns, given.integration or integration
-        )
+        entries[stream.name] = builder.add_arrivals(stream, own, given.returns, arrivals)
     natives = len(generations) - 1
     uncounted = Compartment(natives, temporary=True)
     if uncounted in starts:
@@ -205,23 +228,18 @@ class _GroupBuilder:
 
     def add_arrivals(
         self,
-        stream: str | None,
+        stream: Stream | None,
         rates: Generation,
         returns: ReturnMigration,
-        integration: tuple[float, ...] | None,
+        arrivals: _Arrivals,
     ) -> Entry:
         """Add the groups of one stream's members, and return where its arrivals enter."""
-        durations = self._durations
-        factors = integration or (1.0,)
-        by_factor = {
-            f: rates if f == 1 else replace(rates, weights=replace(rates.weights, factor=f))
-            for f in factors
-        }
-        for duration in durations:
-            own = by_factor[factors[min(duration or 0, len(factors) - 1)]]
-            for compartment in _by_stay(stream, returns, duration):
+        name = None if stream is None else stream.name
+        for duration in self._durations:
+            own = replace(rates, weights=arrivals.weights(rates.weights, stream, duration or 0))
+            for compartment in _by_stay(name, returns, duration):
                 self.add(compartment, own, returns)
-        return _by_stay(stream, returns, durations[0])
+        return _by_stay(name, returns, self._durations[0])
 
 
 def _by_stay(stream: str | None, returns: ReturnMigration, years: int | None) -> Entry:

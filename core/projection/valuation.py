@@ -14,16 +14,21 @@ from typing import NamedTuple
 import numpy as np
 
 from demopt.core.arrays import Array, Progress
-from demopt.core.demography.budget import Discounting
+from demopt.core.demography.budget import Discounting, Item, ItemSchedules
 from demopt.core.errors import InputError
 from demopt.core.model.accounts import Account
 from demopt.core.model.infinite_horizon import InfiniteHorizon
 from demopt.core.model.merging import merge
 from demopt.core.model.sweep import AccountMeasure, MarginalValues, sweep
+from demopt.core.projection.budget import Budget
+from demopt.core.projection.fiscal_gap import Outlook
 from demopt.core.projection.population import Population
 from demopt.core.projection.variants import Variants, VariedRates
 
-__all__ = ["Valuation", "Values"]
+__all__ = ["BALANCING", "Valuation", "Values"]
+
+BALANCING = "balancing revenue"
+"""The name of the account that a balanced budget gains."""
 
 _OTHER_RATES = (-0.02, -0.01, 0.0, 0.01, 0.02)
 _FUTURES_AT_ONCE = 64
@@ -53,9 +58,11 @@ class Valuation:
 
     def check(self) -> None:
         """Raise `InputError` if present values with descendants have no limit."""
-        if self._bare.converges(self.discounting.factor):
+        if self._converges(self.discounting.discount_rate):
             return
-        growth, rates = self._bare.growth_factor(), self.discounting
+        growth, rates = self._bare.growth_factor(), self._fastest
+        if self._is_balanced:
+            growth = max(growth, 1.0)
         least = growth * (1 + rates.growth_rate) - 1
         raise InputError(
             "Present values have no limit: in the long run the population changes by "
@@ -72,13 +79,53 @@ class Valuation:
             },
         )
 
+    @cached_property
+    def balancing_share(self) -> float | None:
+        """In a balanced budget, the share of GDP with which the debt is repaid with no reform."""
+        finances = self.population.finances
+        if finances is None or not finances.balanced:
+            return None
+        return Outlook(finances, finances.no_reform).long_run_gap(self.discounting.discount_rate)
+
+    @cached_property
+    def budget(self) -> Budget | None:
+        """The budget in which arrivals are valued, with any revenue that balances it."""
+        budget = self.population.budget
+        if budget is None or self.balancing_share is None:
+            return budget
+        revenue = Item(ItemSchedules(name=BALANCING, side="revenue"), {}, self.balancing_share)
+        return replace(budget, items=(*budget.items, revenue))
+
+    def with_fixed(self, name: str) -> "Valuation":
+        """Return the valuation in which one item stays as it is with no reform."""
+        assert self.population.finances is not None
+        finances = self.population.finances.with_fixed(name)
+        return replace(self, population=replace(self.population, finances=finances))
+
+    @property
+    def _is_balanced(self) -> bool:
+        return self.population.finances is not None and self.population.finances.balanced
+
+    @property
+    def _fastest(self) -> Discounting:
+        """The rates, with the growth of productivity if that is the higher."""
+        if (economy := self.population.economy) is None:
+            return self.discounting
+        growth = max(self.discounting.growth_rate, economy.assumptions.productivity_growth)
+        return replace(self.discounting, growth_rate=growth)
+
+    def _converges(self, rate: float) -> bool:
+        factor = replace(self._fastest, discount_rate=rate).factor
+        # A budget is balanced along a run whose inflow never ends.
+        return self._bare.converges(factor) and (factor < 1 - 1e-9 or not self._is_balanced)
+
     def at_other_rates(self) -> "dict[float, Valuation | None]":
         """Return this one and those up to two points away, or None where the sums diverge."""
         found: dict[float, Valuation | None] = {}
         for step in _OTHER_RATES:
             rate = round(self.discounting.discount_rate + step, 12)
             other = Valuation(self.population, replace(self.discounting, discount_rate=rate))
-            found[rate] = other if self._bare.converges(other.discounting.factor) else None
+            found[rate] = other if self._converges(rate) else None
         return found | {round(self.discounting.discount_rate, 12): self}
 
     def values(self, sums: Sequence[tuple[Account, float]], *, descendants: bool) -> Values:
@@ -138,7 +185,10 @@ class Valuation:
 
         It is for a model of so many ``steps``, and counts descendants too.
         """
-        values = self._of_each_years_arrivals[: steps + 1]
+        return self.on_arrivals("fiscal value", self._of_each_years_arrivals[: steps + 1])
+
+    def on_arrivals(self, name: str, values: Array) -> Account:
+        """Return an account on arrivals, from their values by year, route, sex and age."""
         # Everyone who enters by the same route has its mean, so no merging of groups upsets it.
         routes = {
             (first.stream, first.region): values[:, index]
@@ -149,19 +199,28 @@ class Valuation:
             for each in self.population.compartments.select(generation=0)
             if (each.stream, each.region) in routes
         }
-        return Account("fiscal value", on_arrivals=on_arrivals)
+        return Account(name, on_arrivals=on_arrivals)
+
+    def by_year_of_arrival(self, account: Account, factor: float) -> Array:
+        """Return what one arrival adds to Σₜ qᵗ·account(t), by year, route, sex and age."""
+        model = self.population.model
+        values = np.zeros((model.steps + 1, len(self.population.routes), *model.start.shape[1:]))
+        for marginal in sweep(model, self._horizon.measures([account], factor)):
+            values[marginal.year] = self._by_entry(marginal.of_arrivals)[0]
+        return values
+
+    def of_later_arrivals(self, account: Account, factor: float) -> Array:
+        """Return what one arrival in every year after the last adds, by route, sex and age."""
+        return np.asarray(self._by_entry(self._horizon.of_later_arrivals(account, factor)[None])[0])
 
     @cached_property
     def _of_each_years_arrivals(self) -> Array:
-        population, model = self.population, self.population.model
-        assert population.budget is not None, "a fiscal value needs a budget"
-        measures = InfiniteHorizon(model).measures(
-            [population.budget.balance], self.discounting.factor
-        )
-        values = np.zeros((model.steps + 1, len(population.routes), *model.start.shape[1:]))
-        for marginal in sweep(model, measures):
-            values[marginal.year] = self._by_entry(marginal.of_arrivals)[0]
-        return values
+        assert self.budget is not None, "a fiscal value needs a budget"
+        return self.by_year_of_arrival(self.budget.balance, self.discounting.factor)
+
+    @cached_property
+    def _horizon(self) -> InfiniteHorizon:
+        return InfiniteHorizon(self.population.model)
 
     @cached_property
     def _bare(self) -> InfiniteHorizon:

@@ -179,6 +179,8 @@ def project_variants(
                 count(population, chunk, year + 1)
         refuse_overflow(most_births, model.years)
     for account, own in zip(accounts, totals, strict=True):
+        if account.fixed is not None:
+            own += account.fixed
         if account.on_arrivals:
             on_arrivals = model.weights(account.on_arrivals)[:-1]
             own[:, :-1] += factors * np.einsum(

@@ -8,6 +8,7 @@ from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds import groups, momentum, plan, projection, stationary, value
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.plan.request import PlanningRequest
+from demopt.service.schema.budget import Budget
 from demopt.service.schema.continuing import (
     CarriedAdmissions,
     CarriedGroup,
@@ -97,6 +98,7 @@ def state_reached(model_run: ModelRun, year: int) -> tuple[ContinueFrom, PlanInF
     planned = model_run.admissions
     inflow = None if planned is None or not row else float(planned[row - 1].sum())
     without_reform = model_run.baseline.state(row) if model_run.baseline else {}
+    carried = model_run.carried(row)
     start = ContinueFrom(
         year=year,
         state=CarriedGroup.all_of(state),
@@ -104,6 +106,9 @@ def state_reached(model_run: ModelRun, year: int) -> tuple[ContinueFrom, PlanInF
         baseline_state=CarriedGroup.all_of(without_reform) or None,
         first_year=int(model_run.origin.compartments.years[0]),
         first_state=CarriedGroup.all_of(model_run.first_state()),
+        debt=carried.debt,
+        productivity=carried.productivity,
+        scales=dict(carried.scales),
     )
     if (periods := model_run.periods) is None:
         return start, None
@@ -130,12 +135,40 @@ def with_earlier_state(request: Request, progress: Progress) -> Request:
     given = request.continue_from
     if not given.keep_plan:
         start, in_force = start.model_copy(update=dict.fromkeys(_KEPT_OF_A_PLAN)), None
-    own = {name: getattr(given, name) for name in ("inflow", *_KEPT_OF_A_PLAN)}
+    start = _with_the_same_economy(start, earlier[1], request)
+    own = {
+        name: getattr(given, name) for name in ("inflow", "debt", "productivity", *_KEPT_OF_A_PLAN)
+    }
+    own["scales"] = start.scales | given.scales
     start = start.model_copy(update={k: value for k, value in own.items() if value is not None})
     request = request.model_copy(update={"continue_from": start})
     if in_force and isinstance(request, PlanningRequest) and request.plan_in_force is None:
         request = request.model_copy(update={"plan_in_force": in_force})
     return request
+
+
+def _with_the_same_economy(start: ContinueFrom, earlier: Request, later: Request) -> ContinueFrom:
+    """Carry on only what the later request leaves as it was, so that no change of it is lost."""
+    before, now = earlier.economy_block(), later.economy_block()
+    if before is None or now is None:
+        return start.model_copy(update={"debt": None, "productivity": None, "scales": {}})
+
+    def same(first: object, second: object, *names: str) -> bool:
+        return all(getattr(first, name) == getattr(second, name) for name in names)
+
+    same_output = same(before, now, "gdp", "productivity_by_age")
+    same_output &= same(earlier, later, "weights", "working_ages")
+    old, new = (each.budget_block() or Budget() for each in (earlier, later))
+    sizes = "name", "amounts", "total", "share_of_gdp"
+    kept = {a.name for a in new.accounts if any(same(a, b, *sizes) for b in old.accounts)}
+    if not (same_output and same(old, new, "year", "primary_balance")):
+        kept = set()
+    changes = {
+        "debt": start.debt if now.debt in (None, before.debt) and new.accounts else None,
+        "productivity": start.productivity if same_output else None,
+        "scales": {name: scale for name, scale in start.scales.items() if name in kept},
+    }
+    return start.model_copy(update=changes)
 
 
 def _state_handed_on(

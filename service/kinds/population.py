@@ -23,6 +23,9 @@ __all__ = ["generations_of", "lay_out", "statistics_of"]
 def statistics_of(request: PopulationRequest) -> Statistics:
     """Hand the block to the core, with the request's return migration."""
     statistics = request.demography.to_core()
+    if any(each.immigrants is not None for each in getattr(request, "streams", None) or ()):
+        # The streams take the extra immigrants.
+        statistics = replace(statistics, adjust=replace(statistics.adjust, extra_immigrants=None))
     if isinstance(request.return_migration, ReturnMigration):
         return replace(statistics, returns=request.return_migration.to_core())
     # A block that has its return migration is calibrated already.
@@ -32,21 +35,33 @@ def statistics_of(request: PopulationRequest) -> Statistics:
 def _profiles(request: PopulationRequest, sexes: Sequence[SexBlock]) -> tuple[Profiles, ...] | None:
     if not isinstance(request.weights, str):
         return request.weights.to_core(len(sexes)) if request.weights else None
+    return _rates_of_work(request.weights, sexes)
+
+
+def _employment(
+    request: PopulationRequest, sexes: Sequence[SexBlock]
+) -> tuple[Profiles, ...] | None:
+    """Return the rates by which an economy counts labour, where no weights say who works."""
+    counts_output = request.economy_block() is not None and request.weights is None
+    if not counts_output or not any(each.employment for each in sexes):
+        return None
+    return _rates_of_work("employment", sexes)
+
+
+def _rates_of_work(name: str, sexes: Sequence[SexBlock]) -> tuple[Profiles, ...]:
     profiles = []
     for sex, schedules in zip(SEXES, sexes, strict=False):
-        if (rates := getattr(schedules, request.weights)) is None:
+        if (rates := getattr(schedules, name)) is None:
             cure = "Give the schedule, or name a built-in 'country'."
-            field = "demography", sex, request.weights
+            field = "demography", sex, name
             raise InputError(
-                f"The {sex} {request.weights} is missing.",
+                f"The {sex} {name} is missing.",
                 *field,
                 code="missing_field",
                 cure=cure,
                 params={"sex": sex},
             )
-        profiles.append(
-            Profiles(to_schedule(rates, "uniform"), None, ("demography", sex), request.weights)
-        )
+        profiles.append(Profiles(to_schedule(rates, "uniform"), None, ("demography", sex), name))
     return tuple(profiles)
 
 
@@ -80,6 +95,7 @@ def generations_of(
         retirement_shift=None if (shift := request.retirement_shift) is None else to_path(shift),
         fertility_factors=request.fertility_factors,
         own=own,
+        employment=_employment(request, labour or request.demography.modelled_sexes()),
     )
     if request.weights and not all(map(stays_at, working_ages, (20.0, 65.0))):
         notes += (Notice.of("working_ages_beside_weights", "working_ages"),)

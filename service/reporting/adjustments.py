@@ -11,7 +11,7 @@ _LEVELS = (
     *("total_fertility", "net_reproduction_rate", "life_expectancy"),
     *("immigrants", "net_migration"),
 )
-_CHANGES = ("extra_total_fertility", "extra_life_expectancy")
+_CHANGES = ("extra_total_fertility", "extra_life_expectancy", "extra_immigrants")
 
 
 def adjustments(adjust: Adjust) -> list[str]:
@@ -36,7 +36,13 @@ def adjustments(adjust: Adjust) -> list[str]:
         elif not isinstance(level, float):
             sentences.append(say("terms.adjusted.by_sex"))
         elif name in _CHANGES:
-            sentences.append(say(f"{key}.{'higher' if level > 0 else 'lower'}", level=abs(level)))
+            sentences.append(
+                say(
+                    f"{key}.{'higher' if level > 0 else 'lower'}",
+                    level=abs(level),
+                    persons=count(abs(level)),
+                )
+            )
         else:
             sentences.append(say(key, level=count(level)))
     return sentences

@@ -34,7 +34,12 @@ def gross_layer(
     if needs.own_arrivals:
         arrivals = Layer(arrivals.schedules)
     if ages_only or block.adjust.net_migration is not None:
-        return Layer(arrivals.schedules, (flows.ages_source,))
+        ages = Layer(arrivals.schedules, (flows.ages_source,))
+        if ages_only or not needs.without_reforms:
+            return ages
+        return joined(
+            [ages, Layer(_departures(country, flows, block, needs, people, own).schedules)]
+        )
     if not block.emigration:
         return arrivals
     return joined([arrivals, _departures(country, flows, block, needs, people, own)])

@@ -71,7 +71,8 @@ def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bo
     if block.migration is not None or not block.emigration:
         return block.migration == "net"
     given = {name for sex in SEXES for name in own[sex]} | needs.regional
-    if block.adjust.immigrants is not None or block.return_migration or given & _GROSS_FLOWS:
+    is_set = block.adjust.immigrants is not None or block.adjust.extra_immigrants is not None
+    if is_set or block.return_migration or given & _GROSS_FLOWS:
         return False
     return needs.net_migration or "net_migration" in given or block.adjust.net_migration is not None
 

@@ -21,13 +21,13 @@ _INLINE = ScheduleOrigin(source="request", detail="Given in the request")
 _CARRIED = ScheduleOrigin(source="request", detail="Its state replaces the starting population")
 _OF_THE_BLOCK = ("sex_ratio_at_birth", "return_migration", "uncertainty")
 _OF_THE_REQUEST = (
-    *("weights", "return_migration", "generations", "streams", "integration"),
+    *("weights", "return_migration", "generations", "streams", "integration", "earnings"),
     *("rates", "initial", "observed", "natives", "foreign_born", "descendants"),
 )
 _ADJUSTED_BY = {
     "fertility": ("total_fertility", "net_reproduction_rate", "extra_total_fertility"),
     "mortality": ("life_expectancy", "extra_life_expectancy"),
-    "immigrants": ("immigrants", "net_migration"),
+    "immigrants": ("immigrants", "net_migration", "extra_immigrants"),
     "net_migration": ("net_migration",),
 }
 
@@ -61,6 +61,8 @@ def sources_of(request: Request) -> Sources:
     ]
     if (budget := request.budget_block()) is not None:
         rows += [(f"budget: {a.name}", "both", a.origin or _INLINE) for a in budget.accounts]
+    if (economy := request.economy_block()) is not None and economy.productivity_by_age:
+        rows.append(("economy: productivity_by_age", "both", economy.origin or _INLINE))
     if getattr(request, "internal_migration", None):
         rows.append(
             ("internal_migration", "both", block.origins.get("internal_migration", _INLINE))
@@ -107,7 +109,7 @@ def _then(origin: ScheduleOrigin, words: str) -> ScheduleOrigin:
 
 def credits_of(request: Request) -> list[str]:
     """Return the credits of a request's data, and of the requests that it holds."""
-    blocks = request.demography_block(), request.budget_block()
+    blocks = request.demography_block(), request.budget_block(), request.economy_block()
     own = [line for block in blocks if block is not None for line in block.sources]
     held = [line for each in request.nested().values() for line in credits_of(parsed(each)[1])]
     return list(dict.fromkeys([*own, *held]))

@@ -31,6 +31,7 @@ __all__ = [
     "Text",
     "WholeAge",
     "Year",
+    "refuse_percentage",
     "repeated_name",
 ]
 
@@ -111,3 +112,15 @@ def repeated_name(field: str, index: int, name: str) -> InputError:
         cure="Give each a name of its own.",
         params={"name": name},
     )
+
+
+def refuse_percentage(field: str, rate: float | None, lowest: float, highest: float) -> None:
+    """Raise `InputError` for a yearly rate outside its range, as one in per cent would be."""
+    if rate is not None and not lowest <= rate <= highest:
+        raise InputError(
+            f"{rate:g} a year is not plausible.",
+            field,
+            code="implausible_value",
+            cure=f"Give a fraction from {lowest} to {highest}, such as 0.03 for 3%.",
+            params={"value": rate, "lowest": lowest, "highest": highest},
+        )

@@ -7,15 +7,25 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import budget as core
 from demopt.core.demography.inputs.statistics import SEXES
-from demopt.core.errors import InputError, suggestion
-from demopt.service.schema.base import LARGEST_SUM, Input, Positive, Text, Year, repeated_name
+from demopt.core.errors import InputError, suggestion, within
+from demopt.service.schema.base import (
+    LARGEST_SUM,
+    Input,
+    Positive,
+    Text,
+    Year,
+    refuse_percentage,
+    repeated_name,
+)
 from demopt.service.schema.block_notices import BlockNotices
 from demopt.service.schema.origins import ScheduleOrigin
-from demopt.service.schema.schedules import SignedSchedule, to_schedule
+from demopt.service.schema.schedules import Level, OverTime, SignedSchedule, to_path, to_schedule
 
 __all__ = [
     "ACCOUNT_EXAMPLE",
     "MOST_ACCOUNTS",
+    "REMAINDER",
+    "TAXES",
     "AccountName",
     "Amounts",
     "Budget",
@@ -25,6 +35,11 @@ __all__ = [
 ]
 
 MOST_ACCOUNTS = 30
+TAXES = "taxes"
+"""The account that `primary_balance` sizes."""
+REMAINDER = "other spending"
+"""The account for which results also give their main figure at a marginal share of 0."""
+_HIGHEST_INDEX = 10.0
 ACCOUNT_EXAMPLE = '"budget": {"profile": "europe", "labour_income": 40000}, or your own accounts'
 
 # An account is a column of several tables, beside these.
@@ -83,14 +98,55 @@ class BudgetAccount(Input):
     column: AccountName | None = None
     """The dataset's name for the account. Default: `name`, or the only one that it has."""
     follows_work: bool | None = None
-    """Whether it is multiplied by `integration`. Default: true for revenue, false for spending."""
+    """Whether it is multiplied by `integration` and `earnings`, and rises where more women work.
+    Default: true for revenue, false for spending."""
+    follows_earnings: bool | None = None
+    """Whether it is multiplied by `integration` and `earnings` alone, as a pension that is earned.
+    Default: false."""
     follows_retirement: bool | None = None
     """Whether it moves with `retirement_shift`. Default: false."""
     total: Annotated[float, Field(ge=0, le=LARGEST_SUM)] | None = None
     """The national sum in `start_year`, before any `retirement_shift`. The amounts are rescaled to
     it."""
+    share_of_gdp: Level | None = None
+    """In place of `total`, with an `economy`: its size at the start, as a fraction. Without
+    `amounts` it is that share of every year's GDP. With `amounts` and {"years", "values"}, it is an
+    official projection that the run with no reform follows."""
+    index: Level | None = None
+    """Multiplies it in each year, as the mean pension over the mean wage does. Default: 1."""
+    marginal_share: Annotated[float, Field(ge=0)] | None = None
+    """The fraction of it that follows the people. The rest stays as it is with no reform, as
+    defence does. Default: 1."""
     origin: ScheduleOrigin | None = None
     """Where the amounts came from, for the table `sources`."""
+
+    @property
+    def has_amounts(self) -> bool:
+        """Whether it gives or names amounts by age."""
+        return self.amounts is not None or self.dataset is not None
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if self.total is not None and self.share_of_gdp is not None:
+            raise InputError(
+                f"The account {self.name!r} has both a total and a share of GDP.",
+                "share_of_gdp",
+                code="conflicting_fields",
+                cure="Each sets its size, so leave one of the two out.",
+                params={"account": self.name},
+            )
+        for name, most in (("share_of_gdp", 1), ("marginal_share", 1), ("index", _HIGHEST_INDEX)):
+            level = getattr(self, name)
+            highest = max(level.values) if isinstance(level, OverTime) else level or 0.0
+            if highest > most:
+                raise InputError(
+                    f"The {name} of {self.name!r} cannot be above {most:g}.",
+                    name,
+                    code="share_above_one" if most == 1 else "implausible_value",
+                    cure=f"Give a fraction, such as {highest / 100:g} for {highest:g}%.",
+                    params={"value": highest, "maximum": most},
+                )
+        return self
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -121,7 +177,8 @@ class Budget(Input):
     """Public accounts under fixed profiles by age. It stands beside the dependency ratio."""
 
     growth_rate: float = core.Discounting.growth_rate
-    """The fraction by which all amounts per person grow each year, from −0.1 to 0.2."""
+    """The fraction by which all amounts per person grow each year, from −0.1 to 0.2. With an
+    `economy`, the default is its `productivity_growth`."""
     discount_rate: float = core.Discounting.discount_rate
     """A fraction a year, for present values, from −0.1 to 0.5."""
     year: Year | None = None
@@ -129,10 +186,18 @@ class Budget(Input):
     currency: Annotated[str, Field(max_length=20)] | None = None
     """A label for the findings and charts, such as "EUR"."""
     accounts: list[BudgetAccount] = Field(default=[], max_length=MOST_ACCOUNTS)
-    profile: Literal["europe"] | None = None
-    """Adds the accounts "taxes", "public services" and "cash benefits" from built-in curves."""
+    profile: Literal["europe", "country"] | None = None
+    """Adds accounts from built-in curves. `europe` gives "taxes", "public services" and "cash
+    benefits". `country` needs an `economy`, and gives "pensions", "health", "education", "other
+    benefits", "other spending" and "taxes" at the country's shares of GDP."""
+    primary_balance: float | None = None
+    """The balance before interest in `start_year`, as a fraction of GDP. It sizes the account
+    "taxes", which then has no amounts or share. Default with the profile `country`: 0."""
+    balanced: bool = False
+    """For `immigrant_value` and `max_fiscal_value`, with an `economy`: adds revenue of the
+    constant share of GDP at which the run with no reform repays the debt."""
     labour_income: Positive | None = None
-    """For the profile: the mean yearly labour income of everyone aged 30 to 49, working or not."""
+    """For `europe`: the mean yearly labour income of everyone aged 30 to 49, working or not."""
     sources: list[Text] = Field(default=[], max_length=100)
     """Credit for the amounts; repeated in the result's provenance."""
     notes: list[Text] = Field(default=[], max_length=100)
@@ -142,21 +207,14 @@ class Budget(Input):
 
     @model_validator(mode="after")
     def _rates_are_fractions(self) -> Self:
-        for name, highest in (("growth_rate", 0.2), ("discount_rate", 0.5)):
-            if not -0.1 <= (rate := getattr(self, name)) <= highest:
-                cure = f"Give a fraction from -0.1 to {highest}, such as 0.03 for 3%."
-                raise InputError(
-                    f"{rate:g} a year is not plausible.",
-                    name,
-                    code="implausible_value",
-                    cure=cure,
-                    params={"value": rate, "lowest": -0.1, "highest": highest},
-                )
+        refuse_percentage("growth_rate", self.growth_rate, -0.1, 0.2)
+        refuse_percentage("discount_rate", self.discount_rate, -0.1, 0.5)
+        refuse_percentage("primary_balance", self.primary_balance, -0.5, 0.5)
         return self
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.profile is not None and self.labour_income is None:
+        if self.profile == "europe" and self.labour_income is None:
             cure = "Give the mean yearly labour income of everyone aged 30 to 49."
             raise InputError(
                 "The profile's curves are multiples of it.",
@@ -164,12 +222,12 @@ class Budget(Input):
                 code="missing_field",
                 cure=cure,
             )
-        if self.profile is None and self.labour_income is not None:
+        if self.profile != "europe" and self.labour_income is not None:
             raise InputError(
-                "This scales a profile.",
+                'This scales the profile "europe".',
                 "labour_income",
                 code="missing_field",
-                cure='Add "profile": "europe".',
+                cure='Set "profile": "europe", or leave this out.',
             )
         names = [account.name for account in self.accounts]
         for index, account in enumerate(self.accounts):
@@ -187,19 +245,49 @@ class Budget(Input):
                     cure='Give "revenue" or "spending".',
                     params={"account": account.name},
                 )
-            if self.profile is None and account.amounts is None and account.dataset is None:
-                cause = f"The account {account.name!r} has no amounts."
-                cure = "Give money per person a year by age, or a 'dataset'."
+            if self.profile is None and not account.has_amounts:
+                with within("accounts", index):
+                    self._check_share_of_gdp(account)
+        if self.profile is None and self.primary_balance is not None and not self._sized_taxes():
+            raise InputError(
+                f"This sizes an account {TAXES!r} that has no amounts and no share of its own, and "
+                "there is none.",
+                "primary_balance",
+                code="conflicting_fields",
+                cure=f'Give {{"name": "{TAXES}", "side": "revenue"}}, or leave this out.',
+            )
+        return self
+
+    def _sized_taxes(self) -> list[BudgetAccount]:
+        """Return the account that is as large as the primary balance requires, if there is one."""
+        return [
+            each
+            for each in self.accounts
+            if self.primary_balance is not None
+            and each.name == TAXES
+            and not each.has_amounts
+            and each.share_of_gdp is None
+        ]
+
+    def _check_share_of_gdp(self, account: BudgetAccount) -> None:
+        """Refuse an account without amounts, unless it is a share of GDP and nothing else."""
+        if account.share_of_gdp is None and account not in self._sized_taxes():
+            raise InputError(
+                f"The account {account.name!r} has no amounts.",
+                "amounts",
+                code="missing_field",
+                cure="Give money per person a year by age, a 'dataset', or a 'share_of_gdp'.",
+                params={"account": account.name},
+            )
+        for name in ("total", "follows_work", "follows_earnings", "follows_retirement"):
+            if getattr(account, name) is not None:
                 raise InputError(
-                    cause,
-                    "accounts",
-                    index,
-                    "amounts",
-                    code="missing_field",
-                    cure=cure,
+                    f"The account {account.name!r} has no amounts, so it follows GDP alone.",
+                    name,
+                    code="conflicting_fields",
+                    cure="Leave this out, or give amounts by age.",
                     params={"account": account.name},
                 )
-        return self
 
     @property
     def has_accounts(self) -> bool:
@@ -210,9 +298,17 @@ class Budget(Input):
         """Tell whether any amounts are named, and not given."""
         return self.profile is not None or any(each.dataset is not None for each in self.accounts)
 
-    def discounting(self) -> core.Discounting:
-        """Hand the two rates to the core."""
-        return core.Discounting(self.growth_rate, self.discount_rate, self.year)
+    def in_shares_of_gdp(self) -> tuple[str | int, ...] | None:
+        """Return the first field that has no meaning without an economy, if there is one."""
+        fields: list[tuple[str | int, ...]] = [
+            ("accounts", index, "share_of_gdp")
+            for index, each in enumerate(self.accounts)
+            if each.share_of_gdp is not None
+        ]
+        fields += [("profile",)] if self.profile == "country" else []
+        fields += [("primary_balance",)] if self.primary_balance is not None else []
+        fields += [("balanced",)] if self.balanced else []
+        return next(iter(fields), None)
 
     def items(
         self, sexes: int, streams: Mapping[str, Mapping[str, Amounts]]
@@ -231,20 +327,32 @@ class Budget(Input):
                         cure=cure[:500].strip(),
                         params={"name": name},
                     )
+                if not next(each for each in self.accounts if each.name == name).has_amounts:
+                    raise InputError(
+                        f"The account {name!r} is a share of GDP, so it takes no amounts.",
+                        *field,
+                        code="conflicting_fields",
+                        cure="Give the stream its earnings, or give the account amounts by age.",
+                        params={"account": name},
+                    )
                 own[name][stream] = to_amounts(amounts, sexes, *field)
         found = []
         for index, each in enumerate(self.accounts):
             assert each.side is not None
-            assert each.amounts is not None
+            place = "budget", "accounts", index, "amounts"
             works = each.side == "revenue" if each.follows_work is None else each.follows_work
             item = core.ItemSchedules(
                 name=each.name,
                 side=each.side,
-                amounts=to_amounts(each.amounts, sexes, "budget", "accounts", index, "amounts"),
+                amounts=None if each.amounts is None else to_amounts(each.amounts, sexes, *place),
                 of_streams=own[each.name],
                 follows_work=works,
                 follows_retirement=bool(each.follows_retirement),
+                follows_earnings=bool(each.follows_earnings),
                 total=each.total,
+                share_of_gdp=None if each.share_of_gdp is None else to_path(each.share_of_gdp),
+                index=None if each.index is None else to_path(each.index),
+                marginal_share=1.0 if each.marginal_share is None else each.marginal_share,
             )
             found.append(item)
         return found

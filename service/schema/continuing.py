@@ -77,6 +77,16 @@ class ContinueFrom(Input):
     """With `first_state`: the year that a level of `"start"` means. Default: the earlier run's."""
     first_state: _State | None = None
     """The people of that year."""
+    debt: Annotated[float, Field(ge=-1e100, le=1e100)] | None = None
+    """With an `economy`: the debt on that 1 January. Default: the earlier run's."""
+    productivity: Annotated[float, Field(gt=0, le=1e100)] | None = None
+    """With an `economy`: that year's GDP per unit of effective labour. Default: the earlier run's,
+    unless this request changes `gdp` or how labour is counted."""
+    scales: dict[Text, Annotated[float, Field(ge=-1e100, le=1e100)]] = Field(
+        default={}, max_length=100
+    )
+    """With an `economy`: that year's factor on each account's amounts. Default: the earlier run's,
+    for the accounts that this request leaves as they were."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

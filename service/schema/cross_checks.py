@@ -1,6 +1,7 @@
 """Check a request's streams, budget and regions against each other and against its years."""
 
 from demopt.core.errors import InputError, suggestion, within
+from demopt.core.projection.valuation import BALANCING
 from demopt.service.schema.base import repeated_name
 from demopt.service.schema.budget import ACCOUNT_EXAMPLE
 from demopt.service.schema.horizon import DatedRequest
@@ -10,6 +11,7 @@ from demopt.service.schema.streams import Stream, StreamGroup
 
 __all__ = ["check_budget", "check_regions", "check_streams"]
 
+_TAKEN_IN_AN_ECONOMY = ("gdp", "debt", "interest", "output_value", BALANCING)
 _MOST_DURATIONS = 300
 _MOST_DURATION_YEARS = 50_000
 _MOST_REGION_YEARS = 50_000
@@ -17,7 +19,7 @@ _MOST_MOVE_YEARS = 100_000
 
 
 def check_budget(request: DatedRequest) -> None:
-    """Refuse a request that needs a budget's accounts and has none."""
+    """Refuse a request that needs a budget's accounts, or an economy, and has none."""
     budget, user = request.budget_block(), request.needs_accounts_for()
     if user and not (budget and budget.has_accounts):
         raise InputError(
@@ -26,6 +28,31 @@ def check_budget(request: DatedRequest) -> None:
             code="accounts_needed",
             cure=f"Give {ACCOUNT_EXAMPLE}.",
         )
+    if budget is None:
+        return
+    if request.economy_block() is None and (field := budget.in_shares_of_gdp()):
+        raise InputError(
+            "This is measured against GDP, and the request has no economy.",
+            *("budget", *field),
+            code="economy_needed",
+            cure='Add "economy": {} beside the budget, with your gdp if you want sums of money.',
+        )
+    if budget.balanced and not request.values_arrivals():
+        raise InputError(
+            "A balanced budget is for valuing arrivals. Here it would hide the fiscal gap.",
+            *("budget", "balanced"),
+            code="conflicting_fields",
+            cure="Leave it out, or use immigrant_value or the objective max_fiscal_value.",
+        )
+    for index, account in enumerate(budget.accounts if request.economy_block() else ()):
+        if account.name in _TAKEN_IN_AN_ECONOMY or account.name.startswith("no_reform_"):
+            raise InputError(
+                f"With an economy, the results have a figure of their own named {account.name!r}.",
+                *("budget", "accounts", index, "name"),
+                code="duplicate_name",
+                cure="Choose another name. Leave interest out: the balance is the primary one.",
+                params={"name": account.name},
+            )
 
 
 def check_streams(request: DatedRequest, groups: list[StreamGroup]) -> None:

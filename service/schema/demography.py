@@ -149,6 +149,9 @@ class Adjust(Input):
     """Children per woman, added to each year's level. It may be negative."""
     extra_life_expectancy: SignedLevel | None = None
     """Years, added to each year's life expectancy at birth. It may be negative."""
+    extra_immigrants: SignedLevel | None = None
+    """Arrivals a year, added to each year's with the same sexes, ages, streams and regions. It may
+    be negative."""
 
     def to_core(self) -> Adjustment:
         """Hand the levels to the core."""
@@ -163,6 +166,7 @@ class Adjust(Input):
             net_migration=_path(self.net_migration),
             extra_total_fertility=_path(self.extra_total_fertility),
             extra_life_expectancy=_path(self.extra_life_expectancy),
+            extra_immigrants=_path(self.extra_immigrants),
         )
 
     @model_validator(mode="after")
@@ -181,12 +185,13 @@ class Adjust(Input):
         if self.total_fertility is not None and self.net_reproduction_rate is not None:
             cure = "Give total_fertility or net_reproduction_rate, not both."
             raise InputError(cure, "net_reproduction_rate", code="conflicting_fields")
-        if self.immigrants is not None and self.net_migration is not None:
-            raise InputError(
-                "Give immigrants or net_migration, not both.",
-                "net_migration",
-                code="conflicting_fields",
-            )
+        for name in ("immigrants", "extra_immigrants"):
+            if getattr(self, name) is not None and self.net_migration is not None:
+                raise InputError(
+                    f"Give {name} or net_migration, not both.",
+                    "net_migration",
+                    code="conflicting_fields",
+                )
         return self
 
 

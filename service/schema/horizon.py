@@ -7,13 +7,16 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import schedules as core
+from demopt.core.demography.budget import Discounting
+from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration.internal_migration import GivenMove
 from demopt.core.errors import InputError
 from demopt.core.notices import Notice as CoreNotice
 from demopt.service.schema.base import Age, Input, Year
+from demopt.service.schema.budget import Budget
 from demopt.service.schema.continuing import ContinueFrom
-from demopt.service.schema.demography import DEFAULT_YEAR
-from demopt.service.schema.integration import to_factors
+from demopt.service.schema.demography import DEFAULT_YEAR, Adjust
+from demopt.service.schema.integration import Integration, to_factors
 from demopt.service.schema.limits import MOST_QUANTITIES, OwnQuantity
 from demopt.service.schema.notices import Notice
 from demopt.service.schema.regions import (
@@ -95,8 +98,56 @@ class DatedRequest(PopulationRequest):
         return self.first_year + 1
 
     def looks_ahead_for_ever(self) -> bool:
-        """Tell whether it takes present values, for which all later years count."""
+        """Tell whether it takes present values or a fiscal gap, for which all years count."""
+        budget = self.budget_block()
+        has_a_gap = self.economy_block() is not None and budget is not None and budget.has_accounts
+        return has_a_gap or self.values_arrivals()
+
+    def values_arrivals(self) -> bool:
+        """Tell whether it takes the present value of an arrival."""
         return False
+
+    def given_earnings(self) -> Integration | None:
+        """Return the ``earnings`` of arrivals whose stream has none, if the request has any."""
+        earnings: Integration | None = getattr(self, "earnings", None)
+        return earnings
+
+    def growth_rates(self) -> tuple[float, float]:
+        """Return the growth of amounts and of productivity. Each is the other's default."""
+        budget, economy = self.budget_block() or Budget(), self.economy_block()
+        if economy is None or economy.productivity_growth is None:
+            return budget.growth_rate, budget.growth_rate
+        is_given = "growth_rate" in budget.model_fields_set
+        productivity = economy.productivity_growth
+        return budget.growth_rate if is_given else productivity, productivity
+
+    def discounting(self) -> Discounting:
+        """Hand the budget's two rates to the core."""
+        budget = self.budget_block() or Budget()
+        return Discounting(self.growth_rates()[0], budget.discount_rate, budget.year)
+
+    def is_calibrated_without_reforms(self) -> bool:
+        """Tell whether anything in its economy or budget is found along the run with no reform."""
+        accounts = (self.budget_block() or Budget()).accounts
+        partly_fixed = any(each.marginal_share not in (None, 1) for each in accounts)
+        return partly_fixed or self.economy_block() is not None
+
+    def has_reforms(self) -> bool:
+        """Tell whether it differs from `without_reforms`."""
+        return self.retirement_shift is not None or self.demography.adjust != Adjust()
+
+    def without_reforms(self) -> Self:
+        """Return the request of the run with no reform: no shift of retirement and no `adjust`."""
+        block = self.demography
+        changes: dict[str, Any] = {"adjust": Adjust()}
+        for sex, own in zip(SEXES, block.modelled_sexes(), strict=False):
+            origin = block.origins.get(f"{sex}.immigrants")
+            is_built_in = origin is not None and origin.source == "country"
+            # Beside a country's net flows, its immigrants only give adjust.net_migration its ages.
+            if block.adjust.net_migration is not None and own.net_migration and is_built_in:
+                changes[sex] = own.model_copy(update={"immigrants": None})
+        unadjusted = block.model_copy(update=changes)
+        return self.model_copy(update={"demography": unadjusted, "retirement_shift": None})
 
     def farthest_year(self) -> int:
         """Return the last year or, for present values, the first after which nothing changes."""
@@ -111,8 +162,12 @@ class DatedRequest(PopulationRequest):
         regions_have_arrivals = bool(regional) and all("immigrants" in each for each in regional)
         streams_have_arrivals = any(each.immigrants is not None for each in self.listed_streams())
         all_years = self.base_year + LONGEST_HORIZON
+        needs = super().data_needs()
+        counts_output = self.economy_block() is not None and self.weights is None
         return replace(
-            super().data_needs(),
+            needs,
+            labour=("employment",) if counts_output else needs.labour,
+            without_reforms=self.is_calibrated_without_reforms(),
             first_year=self.base_year,
             last_year=all_years if self.looks_ahead_for_ever() else self.last_year,
             uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
@@ -153,11 +208,12 @@ class DatedRequest(PopulationRequest):
         """Name what in this request has no meaning without a budget's accounts."""
         if any(stream.amounts for stream in self.listed_streams()):
             return "A stream with its own amounts"
-        return "A budget" if self.budget_block() and not self.looks_ahead_for_ever() else None
+        return "A budget" if self.budget_block() and not self.values_arrivals() else None
 
     def kinds_of_arrival(self) -> int:
-        """Return the streams times the years of the longest integration."""
-        curves = [self.integration, *(stream.integration for stream in self.listed_streams())]
+        """Return the streams times the years of the longest integration or earnings."""
+        curves = [self.integration, self.given_earnings()]
+        curves += [each for s in self.listed_streams() for each in (s.integration, s.earnings)]
         return len(self.listed_streams() or (1,)) * max(
             len(to_factors(curve) or (1,)) for curve in curves
         )
@@ -176,23 +232,44 @@ class DatedRequest(PopulationRequest):
     def immigrants_are_like_natives(self) -> bool:
         """Tell whether nothing sets immigrants apart, so that net migration can stand for them."""
         own_rates = self.return_migration or self.generations or self.fertility_factors
-        return not (own_rates or self.listed_streams() or self.integration)
+        own_work = self.integration or self.given_earnings()
+        return not (own_rates or own_work or self.listed_streams())
 
     def working_paths(self) -> tuple[core.TimeSeries, core.TimeSeries]:
         """Return the ages at which the working ages start and end."""
         return age_paths(self.working_ages)
 
     def notes(self) -> list[Notice | CoreNotice]:
-        """Add a caveat where what looks like a reform of pensions leaves the budget as it was."""
+        """Add a caveat where a field moves nothing that its reader would expect it to."""
         notes, budget = super().notes(), self.budget_block()
+        notes += self._on_earnings()
         if budget is None or not budget.has_accounts:
             return notes
         if not stays_at(self.working_paths()[1], 65.0):
             notes.append(CoreNotice.of("working_ages_move_no_money", "working_ages"))
-        follows = budget.profile or any(each.follows_retirement for each in budget.accounts)
+        follows = budget.profile or any(
+            each.follows_retirement or not each.has_amounts for each in budget.accounts
+        )
         if not follows and not stays_at(to_path(self.retirement_shift or 0.0), 0.0):
             notes.append(CoreNotice.of("retirement_moves_no_money", "retirement_shift"))
         return notes
+
+    def _on_earnings(self) -> list[CoreNotice]:
+        owners: dict[tuple[str | int, ...], Any] = {(): self}
+        owners |= {("streams", index): each for index, each in enumerate(self.listed_streams())}
+        budget = self.budget_block()
+        counts_money = self.economy_block() is not None or bool(budget and budget.has_accounts)
+        misplaced = [
+            CoreNotice.of("earnings_as_integration", *field, "integration")
+            for field, each in owners.items()
+            if each.integration == "canada_earnings"
+        ]
+        unused = [
+            CoreNotice.of("earnings_move_nothing", *field, "earnings")
+            for field, each in owners.items()
+            if getattr(each, "earnings", None) and not counts_money
+        ]
+        return misplaced[:1] + unused[:1]
 
 
 def _last_change(part: object) -> float:

@@ -1,4 +1,4 @@
-"""How immigrants' support grows with the years since they arrived."""
+"""How immigrants' support and pay grow with the years since they arrived."""
 
 from typing import Annotated, Literal, TypeAlias
 
@@ -6,7 +6,7 @@ from pydantic import Discriminator, Field, Tag
 
 from demopt.core.demography.migration.streams import INTEGRATION_CURVES
 
-__all__ = ["Integration", "to_factors"]
+__all__ = ["EarningsField", "Integration", "to_factors"]
 
 _MOST_YEARS = 40
 
@@ -18,6 +18,15 @@ Integration: TypeAlias = Annotated[
     ]
     | Annotated[Literal["canada_earnings"], Tag("<name>")],
     Discriminator(lambda value: "<name>" if isinstance(value, str) else "<list>"),
+]
+
+EarningsField: TypeAlias = Annotated[
+    Integration | None,
+    Field(
+        description="Factors on a worker's pay by completed years since arrival. The last holds "
+        "for life. They multiply output and the accounts that follow work or earnings, but not "
+        "the count of workers."
+    ),
 ]
 
 

@@ -280,8 +280,8 @@ class ScopedQuantity(Input):
 
     quantity: _Quantity
     """`population`, `working_age_population`, `workers`, `dependants`, `foreign_born`,
-    `immigrants`, `entries`, one of `quantities`, or with a budget `revenue`, `spending`, `balance`
-    or an account's name."""
+    `immigrants`, `entries`, one of `quantities`; with a budget `revenue`, `spending`, `balance`
+    or an account's name; with an economy `gdp`; and with both `debt`."""
     ages: Annotated[list[WholeAge], Field(min_length=2, max_length=2)] | None = None
     """[from, to). Immigrants count at their own age on arrival."""
     sex: Literal["female", "male"] | None = None

@@ -17,6 +17,7 @@ from demopt.service.schema.base import WHOLE, Fraction, Input, WholeAge
 from demopt.service.schema.block_notices import notices_of
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock, VitalRates
+from demopt.service.schema.economy import Economy
 from demopt.service.schema.integration import Integration
 from demopt.service.schema.migration import GivenOrCalibrated, ReturnMigration
 from demopt.service.schema.notices import Notice
@@ -68,6 +69,8 @@ class DataNeeds:
         Whether streams take the place of the country's immigrants, and of its return migration.
     regional
         The names of the schedules that regions have of their own.
+    without_reforms
+        Whether the request is also run without its ``adjust``.
     """
 
     first_year: int
@@ -81,6 +84,7 @@ class DataNeeds:
     own_arrivals: bool = False
     own_returns: bool = False
     regional: frozenset[str] = frozenset()
+    without_reforms: bool = False
 
 
 def stays_at(path: core.TimeSeries, value: float) -> bool:
@@ -112,6 +116,11 @@ class Request(Input):
     def budget_block(self) -> Budget | None:
         """Return the ``budget`` block, if the request has one."""
         block: Budget | None = getattr(self, "budget", None)
+        return block
+
+    def economy_block(self) -> Economy | None:
+        """Return the ``economy`` block, if the request has one."""
+        block: Economy | None = getattr(self, "economy", None)
         return block
 
     def nested(self) -> dict[tuple[str, ...], dict[str, Any]]:
@@ -226,7 +235,8 @@ class PopulationRequest(Request):
     """Years of later retirement, with or without `weights`. Support at an age a of 55 or more, and
     each account that follows retirement, becomes that of the age max(55, a − shift)."""
     integration: Integration | None = None
-    """Factors on arrivals' support by completed years since arrival. The last holds for life."""
+    """Factors on arrivals' support by completed years since arrival. The last holds for life. For
+    their pay, give `earnings`."""
     fertility_factors: list[Annotated[float, Field(ge=0, le=20)]] = Field(
         default=[], max_length=_MOST_GENERATIONS
     )

@@ -80,6 +80,8 @@ class Stream(StreamLimits):
     """Persons a year: what a projection admits, and a plan's baseline. For all streams or none."""
     integration: Integration | None = None
     """Default: the request's."""
+    earnings: Integration | None = None
+    """Factors on a worker's pay by completed years since arrival. Default: the request's."""
     fertility_factor: float = Field(default=1.0, ge=0, le=20)
     """Its members' fertility over that of other immigrants."""
     weights: Weights | None = None
@@ -111,6 +113,7 @@ class Stream(StreamLimits):
             sexes=both(self),
             immigrants=None if self.immigrants is None else to_path(self.immigrants),
             integration=to_factors(self.integration),
+            earnings=to_factors(self.earnings),
             fertility_factor=self.fertility_factor,
             profiles=self.weights.to_core(sexes) if self.weights else None,
             returns=self.return_migration.to_core() if self.return_migration else returns,

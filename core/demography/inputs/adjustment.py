@@ -7,7 +7,13 @@ from demopt.core.demography.life_table import years_ahead
 from demopt.core.demography.reproduction import newborn_life_expectancy
 from demopt.core.errors import InputError
 
-__all__ = ["fertility_with_trend", "mortality_factor", "mortality_with_trend", "scale_to_total"]
+__all__ = [
+    "factor_for_extra",
+    "fertility_with_trend",
+    "mortality_factor",
+    "mortality_with_trend",
+    "scale_to_total",
+]
 
 _WIDEST_LOG_FACTOR = 8.0
 _ROUNDS = 60
@@ -27,6 +33,25 @@ def scale_to_total(schedule: Array, totals: Array) -> Array:
         )
     factor = np.divide(totals, current, out=np.zeros_like(current), where=usable)
     return np.asarray(schedule * factor.reshape(-1, *[1] * (schedule.ndim - 1)))
+
+
+def factor_for_extra(arrivals: Array, extra: Array) -> Array:
+    """Return 1 + extra/arrivals for each year, by which all of that year's arrivals grow."""
+    if (extra[arrivals < 1e-12] > 0).any():
+        raise InputError(
+            "In some year nobody arrives, so extra immigrants have no ages.",
+            *("adjust", "extra_immigrants"),
+            code="missing_field",
+            cure="Give immigrants for every year.",
+        )
+    if (arrivals + extra < -1e-9 * arrivals).any():
+        raise InputError(
+            "This would leave fewer than no immigrants.",
+            *("adjust", "extra_immigrants"),
+            code="out_of_range",
+            cure=f"Take at most {arrivals.min():,.0f} away.",
+        )
+    return np.asarray(np.maximum(1 + extra / np.maximum(arrivals, 1e-12), 0.0))
 
 
 def mortality_factor(

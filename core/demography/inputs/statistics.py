@@ -35,7 +35,7 @@ class Adjustment:
     ----------
     life_expectancy, life_expectancy_by_sex
         Of the sexes together, or of women and of men.
-    extra_total_fertility, extra_life_expectancy
+    extra_total_fertility, extra_life_expectancy, extra_immigrants
         Added to the level that each year then has.
     """
 
@@ -47,6 +47,7 @@ class Adjustment:
     net_migration: TimeSeries | None = None
     extra_total_fertility: TimeSeries | None = None
     extra_life_expectancy: TimeSeries | None = None
+    extra_immigrants: TimeSeries | None = None
 
     def levels(self) -> dict[str, TimeSeries | None]:
         """Return each level by the name of its field in a request."""

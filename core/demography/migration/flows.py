@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from demopt.core.arrays import Array
-from demopt.core.demography.inputs.adjustment import scale_to_total
+from demopt.core.demography.inputs.adjustment import factor_for_extra, scale_to_total
 from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.inputs.starting_population import part_of_population
 from demopt.core.demography.inputs.statistics import SEXES, SexSchedules, Statistics
@@ -16,10 +17,21 @@ from demopt.core.demography.schedules import Measure, MigrationCurve, series_val
 from demopt.core.errors import InputError, within
 from demopt.core.notices import Notice
 
-__all__ = ["MigrationFlows", "emigration_rate", "lay_out_flows"]
+if TYPE_CHECKING:
+    from demopt.core.demography.inputs.assembly import Demography
+
+__all__ = [
+    "MigrationFlows",
+    "emigration_rate",
+    "lay_out_flows",
+    "with_more_arrivals",
+    "yearly_arrivals",
+]
 
 # A net pattern is scaled only if its total is this share of its inflows and outflows together.
 _LEAST_BALANCE = 0.5
+
+_Flows = TypeVar("_Flows", "MigrationFlows", "Demography")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +69,25 @@ def lay_out_flows(statistics: Statistics, population: Array, sampler: Sampler) -
         with within("adjust", "immigrants"):
             totals = series_values(statistics.adjust.immigrants, years)
             flows = replace(flows, immigrants=scale_to_total(flows.immigrants, totals))
+    if statistics.adjust.extra_immigrants is not None:
+        extra = series_values(statistics.adjust.extra_immigrants, years)
+        flows = with_more_arrivals(flows, factor_for_extra(yearly_arrivals(flows), extra))
     return flows
+
+
+def yearly_arrivals(flows: "MigrationFlows | Demography") -> Array:
+    """Return each year's immigrants, with net migration at the ages where it is positive."""
+    return np.asarray((flows.immigrants + np.maximum(flows.net_migration, 0.0)).sum(axis=(1, 2)))
+
+
+def with_more_arrivals(flows: _Flows, factor: Array) -> _Flows:
+    """Multiply each year's arrivals by its factor."""
+    by_year, net = factor[:, None, None], flows.net_migration
+    return replace(
+        flows,
+        immigrants=by_year * flows.immigrants,
+        net_migration=np.where(net > 0, by_year * net, net),
+    )
 
 
 def _with_given_returns(

@@ -1,12 +1,13 @@
 """Streams: the categories by which a government admits people, and how their members differ."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from demopt.core.arrays import Array, quotient
 from demopt.core.demography.dependency import Profiles, Weights, weigh
+from demopt.core.demography.inputs.adjustment import factor_for_extra
 from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.inputs.notes import Notes
@@ -16,14 +17,14 @@ from demopt.core.demography.schedules import Measure, Schedule, Timeline, TimeSe
 from demopt.core.errors import InputError
 from demopt.core.notices import Notice
 
-__all__ = ["INTEGRATION_CURVES", "Stream", "StreamSchedules", "lay_out_streams"]
+__all__ = ["INTEGRATION_CURVES", "Stream", "StreamSchedules", "lay_out_streams", "with_extra"]
 
 INTEGRATION_CURVES = {
     # The median earnings of immigrants with no earlier Canadian permit, over those of the tenth
     # year, as a mean of the cohorts of 2013 to 2022. Adapted from Statistics Canada 43-10-0026.
     "canada_earnings": (0.66, 0.75, 0.81, 0.84, 0.86, 0.87, 0.89, 0.96, 0.97, 1.0),
 }
-"""Factors on support, by completed years since arrival."""
+"""Factors by completed years since arrival."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +37,9 @@ class StreamSchedules:
         For women and for men: the shape of its arrivals by age, and its members at the start.
     immigrants
         Persons a year.
-    integration
-        Factors on support by completed years since arrival. The last holds for life.
+    integration, earnings
+        Factors on support, and on a worker's pay, by completed years since arrival. The last
+        holds for life.
     moves_to
         The share of its members who change to each other stream in a year.
     """
@@ -46,6 +48,7 @@ class StreamSchedules:
     sexes: tuple[Schedule | None, Schedule | None]
     immigrants: TimeSeries | None = None
     integration: tuple[float, ...] | None = None
+    earnings: tuple[float, ...] | None = None
     fertility_factor: float = 1.0
     profiles: tuple[Profiles, ...] | None = None
     returns: ReturnMigration = ReturnMigration()
@@ -117,6 +120,14 @@ def lay_out_streams(
             _refuse_excess(members, demography.population, given.name)
         laid.append(stream)
     return tuple(laid), sampler.notes
+
+
+def with_extra(streams: Sequence[Stream], extra: Array) -> tuple[Stream, ...]:
+    """Add so many immigrants in each year, who divide among the streams as that year's do."""
+    given = [each.immigrants for each in streams if each.immigrants is not None]
+    factor = factor_for_extra(np.sum(given, axis=0), extra)
+    pairs = zip(streams, given, strict=True)
+    return tuple(replace(each, immigrants=factor * persons) for each, persons in pairs)
 
 
 def _shape(

@@ -144,12 +144,13 @@ class Levers:
             # The working ages can reach up to the last age, which is open.
             most = float(weights[0].above[:, 0].sum(axis=-1).min()) - 1 - given
         required = self._least(self._retiring_later, max(min(most, LATEST_SHIFT - given), 0.0))
-        budget = self.population.budget
-        if required is None or budget is None:
+        if required is None or self.population.budget is None:
             return required
         # A shift may tell apart groups that the baseline has merged.
-        trajectory = project(self.population.compartments, self.baseline.migrants)
-        return replace(required, balances=budget.retiring_later(required.change).total(trajectory))
+        later = self.population.with_weights(lambda own: own.retiring_later(required.change))
+        assert later.budget is not None
+        trajectory = project(later.model, self.baseline.migrants)
+        return replace(required, balances=later.budget.total(trajectory))
 
     def _retiring_later(self, added: float) -> list[Array]:
         """Return the baseline's need and support, with so many more years of work."""

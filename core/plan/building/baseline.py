@@ -5,7 +5,7 @@ import numpy as np
 from demopt.core.arrays import Array
 from demopt.core.demography.admission import current_inflow
 from demopt.core.demography.inputs.notes import Notes
-from demopt.core.model.trajectory import Inflow, Migrants
+from demopt.core.model.trajectory import Migrants
 from demopt.core.plan.spec import PlanSpec
 from demopt.core.projection.population import Population
 
@@ -25,14 +25,13 @@ def todays_immigrants(population: Population) -> tuple[list[Array], Notes]:
     return [today for today, _ in inflows], next((notes for _, notes in inflows if notes), ())
 
 
-def baseline_migrants(population: Population, spec: PlanSpec) -> Migrants:
-    """Return the streams' given numbers, or else today's immigrants in every year.
+def baseline_migrants(population: Population, planned_years: int, today: Population) -> Migrants:
+    """Return the streams' given numbers, or else the immigrants of ``today`` in every year.
 
     As in a plan, the inflow of the last planned year goes on through the tail.
     """
     if not population.has_given_streams:
-        todays, _ = todays_immigrants(from_today(population, spec))
+        todays, _ = todays_immigrants(today)
         return population.every_year(*todays)
-    years = np.arange(population.compartments.steps).clip(max=spec.planned_years - 1)
-    inflows = population.given_migrants().inflows
-    return Migrants(tuple(Inflow(each.entry, each.persons[years]) for each in inflows))
+    years = np.arange(population.compartments.steps).clip(max=planned_years - 1)
+    return population.given_migrants().in_steps(years)

@@ -15,7 +15,7 @@ from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import OBJECTIVE, Limit, each_year
 from demopt.core.plan.quantities import Quantities
 from demopt.core.plan.spec import LimitSpec, ObjectiveSpec, QuantitySpec, Scope
-from demopt.core.plan.terms import AccountTerm, InflowTerm, Replay, StackedTerms, Term
+from demopt.core.plan.terms import InflowTerm, Replay, StackedTerms, Term
 from demopt.core.projection.population import Population
 
 __all__ = ["Rows", "named", "with_levels"]
@@ -168,7 +168,7 @@ class Rows:
         if all(map(self._is_a_total_of_decisions, parts)):
             terms: Sequence[Term] = [self._admitted(each, weights) for each in parts]
         else:
-            terms = [self._count(each, weights) for each in parts]
+            terms = [self.quantities.term(each, weights) for each in parts]
         return terms[0], None if spec.per is None else terms[1]
 
     def _is_a_total_of_decisions(self, spec: QuantitySpec) -> bool:
@@ -183,19 +183,13 @@ class Rows:
         folded = np.c_[weights[:, :last], weights[:, last:-1].sum(axis=1)]
         return InflowTerm(folded, self.blocks(spec.scope))
 
-    def _count(self, spec: QuantitySpec, weights: Array) -> AccountTerm:
-        growth = self.quantities.growth(spec)
-        return AccountTerm(
-            self.quantities.account(spec), weights if growth is None else weights * growth
-        )
-
     def _in_each_region(self, spec: ObjectiveSpec, rows: Indices, weights: Array) -> Limit:
         regions = [region.name for region in self.quantities.population.regions if region.name]
 
         def counts(of: QuantitySpec) -> StackedTerms:
             scopes = (replace(of.scope, regions=(name,)) for name in regions)
             return StackedTerms(
-                tuple(self._count(replace(of, scope=each), weights) for each in scopes)
+                tuple(self.quantities.term(replace(of, scope=each), weights) for each in scopes)
             )
 
         years, per = np.tile(rows, len(regions)), None if spec.per is None else counts(spec.per)

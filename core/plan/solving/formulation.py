@@ -131,6 +131,7 @@ class Formulation:
         if isinstance(term, AccountTerm):
             for row, by_year in zip(rows, term.weights, strict=True):
                 row[self._position[term.account, by_year.tobytes()]] = 1.0
+            rows[:, layout.one] = term.offset
             return rows
         counted = np.zeros(self._set_of_block.max() + 1)
         counted[self._set_of_block] = [term.counts(block.name) for block in decisions.blocks]

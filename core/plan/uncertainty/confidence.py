@@ -133,7 +133,7 @@ def _most_broken(excess: Array, futures: int) -> tuple[Indices, Indices]:
 def in_futures(limit: Limit, totals: Mapping[Account, Array]) -> Array:
     """Return what a limit on the population limits, by future and row."""
     counts = [term for term in limit.terms if isinstance(term, AccountTerm)]
-    part, *whole = (totals[count.account] @ count.weights.T for count in counts)
+    part, *whole = (count.of(totals[count.account]) for count in counts)
     return quotient(part, *whole) if whole else np.asarray(part)
 
 

@@ -86,7 +86,8 @@ def closed_model(request: ClosedRequest) -> ClosedModel:
         childbearing_age=request.childbearing_age,
         size=request.initial_population,
     )
-    if given & _MIGRATION or (block.male and block.male.given()) or block.adjust.immigrants:
+    moved = block.adjust.immigrants or block.adjust.extra_immigrants
+    if given & _MIGRATION or (block.male and block.male.given()) or moved:
         notes += (Notice.of("men_and_migration_ignored", "demography"),)
     for code, field, schedule in (
         ("childbearing_age_ignored", "childbearing_age", "fertility"),

@@ -8,6 +8,7 @@ from demopt.service.kinds.plan.narrative.frontier import frontier_finding
 from demopt.service.kinds.plan.narrative.plan import plan_finding
 from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
+from demopt.service.kinds.projection.economy_result import ECONOMY_FIGURES
 from demopt.service.kinds.projection.result import MAIN_FIGURES
 
 __all__ = ["FRONTIER", "LEVERS", "PLAN"]
@@ -39,6 +40,7 @@ PLAN = Kind(
         *MAIN_FIGURES,
         "peak_regional_dependency_ratio",
         "budget_balance",
+        *ECONOMY_FIGURES,
     ),
     model_run=solve.model_run,
 )

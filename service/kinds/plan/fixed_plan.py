@@ -9,6 +9,7 @@ from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.spec import plan_model
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.tables.budget import last_balance
+from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.regions import region_figures
 from demopt.service.kinds.projection.tables.trajectory import summary_fields
 
@@ -24,7 +25,8 @@ def evaluate_fixed_plan(
 
     A breach is the limit's name, its first year, and its level and the figure where it is worst.
     """
-    model = prepared(plan_model(request, trajectory_model(request)))
+    projection = trajectory_model(request)
+    model = prepared(plan_model(request, projection))
     population, problem, planned = model.population, model.problem, len(admissions)
     replay = problem.replay(admissions)
     stocks = indicators.stocks(population, replay.trajectory)
@@ -35,6 +37,8 @@ def evaluate_fixed_plan(
         "budget_balance": last_balance(population, planned, replay.trajectory),
     }
     fields |= region_figures(population, replay.trajectory, planned)[0]
+    if (economy := economy_report(projection, planned)) is not None:
+        fields |= economy.figures(economy.outlook(replay.trajectory.migrants))
     breaches = []
     for limit in problem.limits:
         reached, excess = limit.ratios(replay), limit.excess(replay)

@@ -35,6 +35,7 @@ from demopt.service.kinds.plan.tables import (
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.result import QuantitiesByYear
 from demopt.service.kinds.projection.tables.budget import last_balance
+from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.limits import quantity_table
 from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
@@ -82,6 +83,8 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     lowest = best_plan(replace(model.problem, slack=None, change=None))
     relaxed = binding_defaults(model, lowest, None, progress_callback(progress, 0.8))
     change = model.problem.change
+    economy = economy_report(projection, planned)
+    usual = economy.figures(economy.no_reform) if economy else {}
     conflicts = None
     if isinstance(points, Conflict):
         conflicts = conflicts_table(model, points)
@@ -93,6 +96,8 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     else:
         summary = FrontierSummary.of(
             feasible=True,
+            no_reform_gdp_per_head=usual.get("gdp_per_head"),
+            no_reform_long_run_fiscal_gap=usual.get("long_run_fiscal_gap"),
             **defaults_fields(model, relaxed),
             lowest_attainable_dependency_ratio=points[0].cap,
             highest_dependency_ratio=points[-1].cap,
@@ -102,8 +107,11 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
         )
         notices = [Notice.of("frontier_is_one_point", "peak_from_year")] if len(points) == 1 else []
     stocks, balances, worst, own = [], [], [], {}
+    finances = []
     for point in points:
         trajectory = model.problem.replay(point.admissions).trajectory
+        if economy is not None:
+            finances.append(economy.figures(economy.outlook(trajectory.migrants)))
         stocks.append(indicators.stocks(model.population, trajectory))
         own[point.cap] = quantity_table(
             model.quantities, planned, trajectory, model.baseline.trajectory
@@ -122,6 +130,7 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
         budget_balance=balances if model.population.budget else None,
         worst_region=[name for name, _ in worst] if request.regions else None,
         peak_regional_dependency_ratio=[peak for _, peak in worst] if request.regions else None,
+        **{name: [each[name] for each in finances] for name in usual},
     )
     return FrontierResult(
         summary=summary,

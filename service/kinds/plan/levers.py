@@ -30,6 +30,7 @@ from demopt.service.kinds.plan.result import (
 )
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
+from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.limits import quantity_table
 from demopt.service.reporting.notices import worded
 from demopt.service.schema.results import known
@@ -162,7 +163,9 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     def peak(values: Array) -> float | None:
         return known(np.fmax.reduce(values[counted]))  # type: ignore[no-any-return]
 
+    economy = economy_report(model, years.size - 1)
     tables = LeversTables(
+        economy=economy and economy.table(economy.given),
         levers=LeverTable(
             lever=list(pulls),
             required_change=list(changes.values()),
@@ -193,6 +196,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             first_year_over_cap=int(over[0]) if over.size else None,
             budget_balance=last_balance(model.population, years.size - 1, levers.baseline),
             **{f"extra_{name}": changes.get(name) for name in _UNITS},
+            **(economy.summary(economy.given) if economy else {}),
         ),
         tables=tables,
         notices=worded([*_caveats(changes, weighted), *merged(model.notes + built.notes)]),

@@ -11,7 +11,9 @@ from demopt.service.schema.base import WHOLE, Input, NonNegative, Year
 from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.continuing import PlanInForce
 from demopt.service.schema.cross_checks import check_budget, check_regions, check_streams
+from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.integration import EarningsField
 from demopt.service.schema.limits import (
     MOST_LIMITS,
     NATIONAL,
@@ -59,6 +61,7 @@ NamedObjective: TypeAlias = Literal[
     "min_change",
     "max_fiscal_value",
     "min_peak_regional_dependency",
+    "min_fiscal_gap",
 ]
 _Objective: TypeAlias = Annotated[
     Annotated[NamedObjective, Tag("<name>")] | Annotated[Objective, Tag("<given>")],
@@ -83,6 +86,8 @@ class PlanningRequest(HorizonRequest):
     streams: StreamsField = None
     stream_groups: StreamGroupsField = Field(default=[])
     budget: BudgetField = None
+    economy: EconomyField = None
+    earnings: EarningsField = None
     regions: RegionsField = None
     internal_migration: InternalMigrationField = Field(default=[])
     families: FamiliesField = False
@@ -93,8 +98,9 @@ class PlanningRequest(HorizonRequest):
     """The most immigrants at each age in a year. A multiple is of those of `start_year`."""
     objective: _Objective
     """Everyone admitted, the highest ratio, the discounted ratio, the typical relative change
-    from the admissions of `start_year`, the present value to the budget, or the highest ratio of
-    any region; each with the tail. An object names any other quantity or ratio."""
+    from the admissions of `start_year`, the present value to the budget, the highest ratio of
+    any region, or the long-run fiscal gap; each with the tail. An object names any other quantity
+    or ratio."""
     slack: float | None = Field(default=None, ge=0, le=10)
     """Gives up this fraction of the best objective, such as 0.02, to change admissions least."""
     never_worse_than_baseline: bool = False
@@ -222,7 +228,14 @@ class PlanningRequest(HorizonRequest):
         return self
 
     @model_validator(mode="after")
-    def _has_the_regions_it_needs(self) -> Self:
+    def _has_the_blocks_it_needs(self) -> Self:
+        if self.objective == "min_fiscal_gap" and self.economy is None:
+            raise InputError(
+                "The fiscal gap is a share of GDP, and the request has no economy.",
+                "economy",
+                code="economy_needed",
+                cure='Add "economy": {}.',
+            )
         if self.objective == "min_peak_regional_dependency" and self.regions is None:
             cure = "Give them, or choose min_peak_dependency."
             raise InputError(
@@ -238,14 +251,14 @@ class PlanningRequest(HorizonRequest):
         """Hand the limits on who is admitted to the core."""
         return to_age_rules(self, upper_bound, band_years)
 
-    def looks_ahead_for_ever(self) -> bool:
+    def values_arrivals(self) -> bool:
         """An arrival's fiscal value counts all later years."""
         return self.objective == "max_fiscal_value"
 
     def needs_accounts_for(self) -> str | None:
         """Name the objective or the limit, if it is on money."""
-        if self.objective == "max_fiscal_value":
-            return "The objective max_fiscal_value"
+        if self.objective in ("max_fiscal_value", "min_fiscal_gap"):
+            return f"The objective {self.objective}"
         if self.min_budget_balance is not None:
             return "The limit min_budget_balance"
         return super().needs_accounts_for()
@@ -277,6 +290,14 @@ class PlanRequest(PlanningRequest):
                 "revise_every_years",
                 code="uncertainty_needed",
                 cure='Add "uncertainty": {}.',
+            )
+        if self.objective == "min_fiscal_gap":
+            raise InputError(
+                "Revisions cannot be simulated for min_fiscal_gap, whose present values are those "
+                "of the given rates.",
+                "revise_every_years",
+                code="conflicting_fields",
+                cure="Leave this out, or put a limit on debt and choose another objective.",
             )
         if every % self.period_years or every >= self.end_year - self.first_year:
             raise InputError(
@@ -310,13 +331,13 @@ class FrontierRequest(PlanningRequest):
                 code="conflicting_fields",
                 cure="Leave this out, or use the kind 'plan'.",
             )
-        if self.objective == "max_fiscal_value":
+        if self.objective in ("max_fiscal_value", "min_fiscal_gap"):
             raise InputError(
                 "A frontier gives the least immigration, or the least change, for each cap, with "
                 "its balance.",
                 "objective",
                 code="conflicting_fields",
-                cure="For the highest fiscal value under a cap, use the kind 'plan'.",
+                cure="For this objective under a cap, use the kind 'plan'.",
                 params={"objective": self.objective},
             )
         if self.objective == "min_peak_regional_dependency":
@@ -338,6 +359,8 @@ class LeversRequest(HorizonRequest):
     streams: StreamsField = None
     stream_groups: StreamGroupsField = Field(default=[])
     budget: BudgetField = None
+    economy: EconomyField = None
+    earnings: EarningsField = None
     families: FamiliesField = False
     max_dependency_ratio: Level
     """On every 1 January after the start: a number, or {"years", "values"}."""

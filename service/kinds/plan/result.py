@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from demopt.service.kinds.projection.economy_result import EconomyByYear, EconomySummary
 from demopt.service.kinds.projection.result import (
     BudgetAccounts,
     BudgetByYear,
@@ -63,7 +64,7 @@ class ConflictSummary(Output):
     """Persons a year with no reform, from which the defaults are taken."""
 
 
-class PlanSummary(ConflictSummary, TrajectorySummary):
+class PlanSummary(EconomySummary, ConflictSummary, TrajectorySummary):
     """The plan up to `end_year`, its proof, and today's inflow continued."""
 
     objective_value: float | None
@@ -152,6 +153,21 @@ class PlanSummary(ConflictSummary, TrajectorySummary):
     """Persons, over the planned years."""
     baseline_objective_value: float | None
     """Persons, a ratio or money, tail included."""
+    baseline_gdp: float | None = None
+    """With an `economy`: money in `end_year`. Unlike `no_reform_gdp`, it has any later retirement
+    and any `adjust`, so that the plan differs from it by its admissions alone."""
+    baseline_gdp_per_head: float | None = None
+    """Money per person, likewise."""
+    baseline_balance_to_gdp: float | None = None
+    """Fraction of GDP, likewise."""
+    baseline_debt_to_gdp: float | None = None
+    """Fraction of GDP, likewise."""
+    baseline_fiscal_gap: float | None = None
+    """Fraction of GDP, likewise."""
+    baseline_long_run_fiscal_gap: float | None = None
+    """Fraction of GDP, likewise."""
+    balancing_share_of_gdp: float | None = None
+    """With a `balanced` budget: the revenue that is added in valuing arrivals."""
 
 
 class Admissions(Table):
@@ -312,6 +328,8 @@ class PlanTables(TrajectoryTables):
     revised_quantiles: Quantiles | None = None
     revisions: Revisions | None = None
     budget_tail: BudgetByYear | None = None
+    economy: EconomyByYear | None = None
+    economy_tail: EconomyByYear | None = None
     by_discount_rate: PlanByDiscountRate | None = None
     defaults: Defaults | None = None
     limits: LimitsMet | None = None
@@ -338,6 +356,10 @@ class FrontierSummary(ConflictSummary):
     """Persons over the planned years, at the highest cap."""
     optimality_gap: float | None = None
     """Fraction: the largest of the points' gaps."""
+    no_reform_gdp_per_head: float | None = None
+    """With an `economy`: money per person in `end_year`, in the run with no reform."""
+    no_reform_long_run_fiscal_gap: float | None = None
+    """With a `budget` too: the gap of that run, as a fraction of GDP."""
 
 
 class FrontierPoints(Table):
@@ -365,6 +387,18 @@ class FrontierPoints(Table):
     """The region that has it."""
     mean_annual_immigrants: list[float] | None = None
     """Persons a year, over the planned years."""
+    gdp: list[float | None] | None = None
+    """With an `economy`: money in `end_year`."""
+    gdp_per_head: list[float | None] | None = None
+    """Money per person in `end_year`."""
+    balance_to_gdp: list[float | None] | None = None
+    """With a `budget` too: the primary balance of `end_year`, as a fraction of GDP."""
+    debt_to_gdp: list[float | None] | None = None
+    """Fraction of GDP in `end_year`."""
+    fiscal_gap: list[float | None] | None = None
+    """Fraction of GDP, up to `end_year`."""
+    long_run_fiscal_gap: list[float | None] | None = None
+    """Fraction of GDP; null if the sums have no limit."""
 
 
 class FrontierQuantities(QuantitiesByYear):
@@ -387,7 +421,7 @@ class FrontierResult(KindResult[FrontierSummary, FrontierTables]):
     """What each cap on the dependency ratio costs in immigrants."""
 
 
-class LeversSummary(Output):
+class LeversSummary(EconomySummary):
     """The projection as it is, and each lever's change: null where none is enough."""
 
     baseline_peak_dependency_ratio: float | None
@@ -464,6 +498,7 @@ class LeversTables(Tables):
     optimal_ages: OptimalAges | None = None
     budget: BudgetByYear | None = None
     accounts: BudgetAccounts | None = None
+    economy: EconomyByYear | None = None
     quantities: QuantitiesByYear | None = None
 
 

@@ -21,7 +21,7 @@ from demopt.core.projection.continuing import ModelRun, Periods
 from demopt.service.kinds.plan.assumptions import about_revisions, about_the_plan, on_the_inputs
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import about_the_futures, in_futures, on_confidence
-from demopt.service.kinds.plan.money import money_tables
+from demopt.service.kinds.plan.money import economy_of_a_plan, money_tables
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, PlanSummary, PlanTables
 from demopt.service.kinds.plan.revising import futures_to_revise, simulate
@@ -114,6 +114,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     conflict = plan.conflict
     change = model.problem.change
     chosen_alone = any(each.ages for each in model.variables) and not request.families
+    economy, economy_tables = economy_of_a_plan(projection, model, plan.trajectory)
     summary = PlanSummary.of(
         **summary_fields(years, stocks, flows, planned),
         **conflict_fields(model, conflict),
@@ -139,6 +140,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         gain_given_up=_gain_given_up(model, plan),
         **chances,
         **revised,
+        **economy,
     )
     money, on_money = money_tables(model, plan.trajectory)
     tables = PlanTables(
@@ -172,6 +174,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         ),
         **schedule_tables(request, model, plan),
         **money,
+        **economy_tables,
         **revised_tables,
     )
     return PlanResult(

@@ -1,7 +1,8 @@
 """Turn a request about a plan into the core's specification, with every default filled in."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from demopt.core.demography import admission
 from demopt.core.errors import InputError, within
 from demopt.core.plan.build import build
+from demopt.core.plan.building.fiscal_gap import gap_objective, require_a_limit
 from demopt.core.plan.in_force import PlanInForce
+from demopt.core.plan.limits import Limit
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.spec import (
     DEPENDANTS,
@@ -59,6 +62,7 @@ def plan_model(request: PlanningRequest, projection: TrajectoryModel) -> PlanMod
         current_inflow=_current_inflow(request),
         in_force=_in_force(request, projection),
         valuation=valuation_of(projection) if request.objective == "max_fiscal_value" else None,
+        fiscal_gap=_fiscal_gap(projection) if request.objective == "min_fiscal_gap" else None,
         uncertainty=_uncertainty(request, projection) if isinstance(request, PlanRequest) else None,
         confidence=confidence,
     )
@@ -102,7 +106,17 @@ def objective_spec(request: PlanningRequest) -> ObjectiveSpec | None:
         "max_fiscal_value": ObjectiveSpec(
             quantity=QuantitySpec("fiscal_value"), sense=Sense.AT_LEAST, over="sum"
         ),
+        "min_fiscal_gap": ObjectiveSpec(
+            quantity=QuantitySpec("debt"), per=QuantitySpec("gdp"), sense=Sense.AT_MOST, over="sum"
+        ),
     }[objective]
+
+
+def _fiscal_gap(projection: TrajectoryModel) -> Callable[[], Limit]:
+    """Refuse endless sums now, and leave the present values until they are needed."""
+    population = projection.settled.population
+    require_a_limit(population)
+    return cache(partial(gap_objective, population, projection.years.size - 1))
 
 
 def limit_specs(request: PlanningRequest) -> Iterator[LimitSpec]:

@@ -3,6 +3,7 @@
 from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.projection import replacement, solve
 from demopt.service.kinds.projection.charts import exhibits
+from demopt.service.kinds.projection.economy_result import ECONOMY_FIGURES
 from demopt.service.kinds.projection.narrative import trajectory as narrative
 from demopt.service.kinds.projection.request import ProjectionRequest, ReplacementRequest
 from demopt.service.kinds.projection.result import MAIN_FIGURES, ProjectionResult, ReplacementResult
@@ -30,6 +31,7 @@ PROJECTION = Kind(
         *MAIN_FIGURES,
         "peak_regional_dependency_ratio",
         "budget_balance",
+        *ECONOMY_FIGURES,
     ),
     model_run=solve.model_run,
 )

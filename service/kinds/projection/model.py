@@ -1,9 +1,10 @@
 """Lay out a request over calendar years for the core, and say what that assumed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from demopt.core.arrays import Array
-from demopt.core.demography.budget import lay_out_items
+from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.demography.inputs.notes import Notes, merged
@@ -11,8 +12,8 @@ from demopt.core.demography.inputs.starting_population import grid_for
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration.emigration import ReturnMigration
 from demopt.core.demography.migration.internal_migration import InternalMigration
-from demopt.core.demography.migration.streams import Stream, lay_out_streams
-from demopt.core.demography.schedules import Timeline, TimeSeries
+from demopt.core.demography.migration.streams import Stream, lay_out_streams, with_extra
+from demopt.core.demography.schedules import Timeline, TimeSeries, series_values
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants
 from demopt.core.notices import Notice
@@ -23,6 +24,7 @@ from demopt.core.projection.population import Population, build_population
 from demopt.core.projection.state_space import ModelRegion
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.population import generations_of, lay_out
+from demopt.service.kinds.projection.finances import finances_of
 from demopt.service.kinds.projection.narrative.budget import about_budget
 from demopt.service.kinds.projection.regional_model import (
     about_regions,
@@ -30,10 +32,10 @@ from demopt.service.kinds.projection.regional_model import (
     lay_out_with_regions,
     regions_and_moves,
 )
-from demopt.service.schema.budget import Budget, to_amounts
+from demopt.service.schema.budget import to_amounts
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.integration import to_factors
-from demopt.service.schema.schedules import to_schedule
+from demopt.service.schema.schedules import to_path, to_schedule
 
 __all__ = ["TrajectoryModel", "trajectory_model"]
 
@@ -52,6 +54,22 @@ class TrajectoryModel:
     from_base_year: Population
     origin: Population
     quantities: Quantities
+    notes_on_finances: Notes = ()
+    calibrated_on: "TrajectoryModel | None" = None
+
+    @cached_property
+    def no_reform(self) -> "TrajectoryModel":
+        """The same request without a shift of retirement or any ``adjust``."""
+        if not self.request.has_reforms():
+            return self
+        last_year = int(self.years[-1])
+        return self.calibrated_on or trajectory_model(self.request.without_reforms(), last_year)
+
+    @cached_property
+    def settled(self) -> "TrajectoryModel":
+        """The same request up to a year after which nothing changes, for sums with no end."""
+        farthest = self.request.farthest_year()
+        return trajectory_model(self.request, farthest) if farthest > self.years[-1] else self
 
     @property
     def demography(self) -> Demography:
@@ -153,8 +171,40 @@ class TrajectoryModel:
 
 def trajectory_model(request: DatedRequest, last_year: int | None = None) -> TrajectoryModel:
     """Lay out a request whose data are inline, up to its own last year or another."""
-    block = request.demography
-    years = request.base_year, last_year or request.last_year
+    population, notes = _lay_out_population(request, last_year or request.last_year)
+    no_reform = None
+    if request.has_reforms() and request.is_calibrated_without_reforms():
+        no_reform = trajectory_model(request.without_reforms(), last_year)
+        finances, on_finances = no_reform.population.finances, no_reform.notes_on_finances
+    else:
+        finances, on_finances = finances_of(request, population)
+    whole = origin = population = replace(population, finances=finances)
+    if isinstance(request, HorizonRequest) and (earlier := request.continue_from) is not None:
+        row = earlier.year - request.base_year
+        population, on_state = continued(population, row, earlier.to_core())
+        notes += on_state
+        origin = population
+        if earlier.first_year is not None:
+            first = min(max(earlier.first_year - request.base_year, 0), row)
+            origin, _ = continued(whole, first, earlier.first_to_core())
+    demography = population.demography
+    own = [
+        (
+            each.name,
+            to_amounts(each.per_person, demography.sexes, "quantities", index, "per_person"),
+        )
+        for index, each in enumerate(getattr(request, "quantities", ()))
+    ]
+    quantities = Quantities(population, own)
+    notes += on_finances + quantities.notes
+    return TrajectoryModel(
+        request, population, notes, whole, origin, quantities, on_finances, no_reform
+    )
+
+
+def _lay_out_population(request: DatedRequest, last_year: int) -> tuple[Population, Notes]:
+    """Return the population from the base year, without its finances."""
+    years = request.base_year, last_year
     has_regions = request.regions_block() is not None
     if not has_regions:
         demography, generations, notes = _lay_out_nation(request, *years)
@@ -164,18 +214,7 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
             request, demography, request.working_paths(), labour_of(request)
         )
         notes += on_generations
-    streams: tuple[Stream, ...] = ()
-    if request.listed_streams():
-        returns = _streams_returns(request, demography)
-        given = []
-        for index, stream in enumerate(request.listed_streams()):
-            with within("streams", index):
-                given.append(stream.to_core(block.graduation, demography.sexes, returns))
-        streams, on_streams = lay_out_streams(given, demography, generations[0].weights)
-        notes += on_streams
-    budget = request.budget_block() or Budget()
-    own_amounts = {each.name: each.amounts for each in request.listed_streams()}
-    items, on_items = lay_out_items(budget.items(demography.sexes, own_amounts), demography.grid)
+    streams, on_streams = _lay_out_streams(request, demography, generations[0].weights)
     model_regions: tuple[ModelRegion, ...] = ()
     moves: InternalMigration = ()
     on_moves: Notes = ()
@@ -183,36 +222,38 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         model_regions, moves, on_moves = regions_and_moves(
             request, demography, regions, generations, streams
         )
+    earnings = to_factors(request.given_earnings())
+    if request.economy_block() is not None:
+        # Arrivals stay apart from earlier immigrants, so that other earnings can be tried on them.
+        earnings = earnings or (1.0,)
     population = build_population(
         demography,
         generations,
         timing=request.migration_timing,
         streams=streams,
         integration=to_factors(request.integration),
-        items=items,
-        discounting=budget.discounting(),
+        earnings=earnings,
         regions=model_regions,
         moves=moves,
     )
-    whole = origin = population
-    if isinstance(request, HorizonRequest) and (earlier := request.continue_from) is not None:
-        row = earlier.year - request.base_year
-        population, on_state = continued(population, row, earlier.to_core())
-        notes += on_state
-        origin = population
-        if earlier.first_year is not None:
-            first = min(max(earlier.first_year - request.base_year, 0), row)
-            origin, _ = continued(whole, first, earlier.first_to_core())
-    own = [
-        (
-            each.name,
-            to_amounts(each.per_person, demography.sexes, "quantities", index, "per_person"),
-        )
-        for index, each in enumerate(getattr(request, "quantities", ()))
-    ]
-    quantities = Quantities(population, own)
-    notes += on_moves + on_items + quantities.notes
-    return TrajectoryModel(request, population, notes, whole, origin, quantities)
+    return population, notes + on_streams + on_moves
+
+
+def _lay_out_streams(
+    request: DatedRequest, demography: Demography, weights: Weights
+) -> tuple[tuple[Stream, ...], Notes]:
+    if not request.listed_streams():
+        return (), ()
+    block, returns = request.demography, _streams_returns(request, demography)
+    given = []
+    for index, stream in enumerate(request.listed_streams()):
+        with within("streams", index):
+            given.append(stream.to_core(block.graduation, demography.sexes, returns))
+    streams, notes = lay_out_streams(given, demography, weights)
+    if (extra := block.adjust.extra_immigrants) is not None and streams[0].immigrants is not None:
+        with within("demography"):
+            streams = with_extra(streams, series_values(to_path(extra), demography.grid.years))
+    return streams, notes
 
 
 def _lay_out_nation(

@@ -2,20 +2,16 @@
 
 from demopt.core.notices import Notice
 from demopt.core.projection.valuation import Valuation
-from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.model import TrajectoryModel
 from demopt.service.reporting.numbers import listed
 from demopt.service.reporting.templates import say
-from demopt.service.schema.budget import Budget
 
 __all__ = ["about_values", "at_other_rates", "on_divergence", "valuation_of"]
 
 
 def valuation_of(model: TrajectoryModel) -> Valuation:
     """Carry a request's population on until its rates have settled, and refuse endless sums."""
-    request = model.request
-    if (farthest := request.farthest_year()) > model.years[-1]:
-        model = trajectory_model(request, farthest)
-    valuation = Valuation(model.population, (request.budget_block() or Budget()).discounting())
+    valuation = Valuation(model.settled.population, model.request.discounting())
     valuation.check()
     return valuation
 

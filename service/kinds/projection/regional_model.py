@@ -38,12 +38,20 @@ def lay_out_with_regions(
     return nation, regions, notes + nation.notes
 
 
+def _measure_of_work(request: DatedRequest) -> str | None:
+    """Name the rates that count workers or, in an economy without weights, output."""
+    if isinstance(request.weights, str):
+        return request.weights
+    given = request.demography.female.given() | request.data_needs().regional
+    return "employment" if "employment" in given & set(request.data_needs().labour) else None
+
+
 def labour_of(request: DatedRequest, index: int | None = None) -> list[SexBlock]:
     """Return the blocks with a region's rates of work or, with no ``index``, with the nation's.
 
     Where only regions have these rates, the first one's stand in for the nation's.
     """
-    if not isinstance(name := request.weights, str):
+    if (name := _measure_of_work(request)) is None:
         return []
     region, found = request.listed_regions()[index or 0], []
     for sex, national in zip(SEXES, request.demography.modelled_sexes(), strict=False):
@@ -77,7 +85,7 @@ def regions_and_moves(
     for index, (given, region) in enumerate(zip(request.listed_regions(), regions, strict=True)):
         labour = labour_of(request, index)
         generations, _ = generations_of(request, region.demography, request.working_paths(), labour)
-        if not (labour and request.weights in given.schedules()):
+        if not (labour and _measure_of_work(request) in given.schedules()):
             # Shared weights are computed once.
             pairs = zip(generations, national, strict=True)
             generations = tuple(replace(own, weights=whole.weights) for own, whole in pairs)

@@ -8,7 +8,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.service.schema.base import Input
 from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.cross_checks import check_budget, check_regions, check_streams
+from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import HorizonRequest
+from demopt.service.schema.integration import EarningsField
 from demopt.service.schema.limits import MOST_LIMITS, Limit, listed_limits
 from demopt.service.schema.regions import InternalMigrationField, RegionsField
 from demopt.service.schema.requests import (
@@ -28,6 +30,8 @@ class ProjectionRequest(HorizonRequest):
     streams: StreamsField = None
     stream_groups: StreamGroupsField = Field(default=[])
     budget: BudgetField = None
+    economy: EconomyField = None
+    earnings: EarningsField = None
     regions: RegionsField = None
     internal_migration: InternalMigrationField = Field(default=[])
     uncertainty: Uncertainty | None = None

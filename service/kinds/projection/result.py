@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from demopt.service.kinds.projection.economy_result import EconomyByYear, EconomySummary
 from demopt.service.schema.results import KindResult, NamedColumns, Output, Table, Tables
 
 __all__ = [
@@ -225,7 +226,14 @@ class BudgetAccounts(Table):
     follows_retirement: list[bool]
     """Whether it moves with `retirement_shift`."""
     scale: list[float]
-    """The factor on its amounts that gives its `total`."""
+    """The factor on its amounts that gives its `total` or `share_of_gdp`; without amounts, its
+    fraction of GDP."""
+    follows_earnings: list[bool] | None = None
+    """Whether it is multiplied by `integration` and `earnings` alone."""
+    follows_gdp: list[bool] | None = None
+    """Whether it has no amounts, and is a share of every year's GDP."""
+    marginal_share: list[float] | None = None
+    """The fraction of it that follows the people."""
 
 
 class QuantitiesByYear(Table):
@@ -312,7 +320,7 @@ class Quantiles(Table):
     """In one future of twenty it is higher."""
 
 
-class ProjectionSummary(TrajectorySummary):
+class ProjectionSummary(EconomySummary, TrajectorySummary):
     """The projected population."""
 
     emigration_shortfall: float
@@ -332,6 +340,7 @@ class ProjectionSummary(TrajectorySummary):
 class ProjectionTables(TrajectoryTables):
     """The tables of a projection."""
 
+    economy: EconomyByYear | None = None
     quantiles: Quantiles | None = None
     limits: LimitsMet | None = None
     limits_by_year: LimitsByYear | None = None

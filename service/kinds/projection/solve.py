@@ -16,6 +16,7 @@ from demopt.service.kinds.projection.result import (
 )
 from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
 from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
+from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.limits import (
     projected_limits,
     projection_limit_tables,
@@ -79,6 +80,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
     years = model.years
     last = population.model.steps
     regional, by_region = region_figures(population, trajectory, last)
+    economy = economy_report(model, last)
     quantiles = None
     assumptions = model.assumptions()
     if built.uncertainty is not None:
@@ -95,14 +97,16 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             mean_annual_immigrants=flows.immigrants.mean(),
             mean_annual_net_migration=flows.net_migration.mean(),
             budget_balance=last_balance(population, last, trajectory),
+            **(economy.summary(economy.given) if economy else {}),
         ),
         tables=ProjectionTables(
             by_year=by_year(years, stocks, flows, 0, last),
             by_year_age=by_year_age(years, stocks, last),
             by_region=by_region,
             quantiles=quantiles,
+            economy=economy and economy.table(economy.given),
             quantities=quantity_table(model.quantities, last, trajectory),
-            **projection_limit_tables(built.request, model, limits, trajectory),
+            **projection_limit_tables(model, limits, trajectory),
             **stream_tables(population, trajectory, last, built.request.stream_groups),
             **budget_tables(population, last, trajectory),
         ),

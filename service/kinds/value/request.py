@@ -6,7 +6,9 @@ from pydantic import Field, model_validator
 
 from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.cross_checks import check_budget, check_streams
+from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import DatedRequest
+from demopt.service.schema.integration import EarningsField
 from demopt.service.schema.requests import (
     FamiliesField,
 )
@@ -25,6 +27,8 @@ class ImmigrantValueRequest(DatedRequest):
     streams: StreamsField = None
     stream_groups: StreamGroupsField = Field(default=[])
     budget: BudgetField = None
+    economy: EconomyField = None
+    earnings: EarningsField = None
     families: FamiliesField = False
     by: Literal["budget", "dependency"] = "budget"
     """What is scored: the balance, or today's ratio × support − need."""
@@ -44,7 +48,7 @@ class ImmigrantValueRequest(DatedRequest):
         """The model needs one year, or a lifetime of them to sample."""
         return self.first_year + (_SAMPLED_YEARS if self.uncertainty else 1)
 
-    def looks_ahead_for_ever(self) -> bool:
+    def values_arrivals(self) -> bool:
         """A sum that was cut at a horizon would leave out pensions."""
         return True
 

@@ -41,6 +41,14 @@ class ValueSummary(Output):
     """The newborn's, scored as the mean value is."""
     dependency_ratio: float | None
     """Today's: the years as a dependant that one year as a worker makes up for."""
+    mean_output_value: float | None = None
+    """With an `economy`: the present value of the GDP that an arrival produces."""
+    gdp_per_head: float | None = None
+    """With an `economy`: money per person in `start_year`, by which the values can be judged."""
+    balancing_share_of_gdp: float | None = None
+    """With a `balanced` budget: the revenue that is added, as the account "balancing revenue"."""
+    mean_value_with_other_spending_fixed: float | None = None
+    """`mean_value` if the account "other spending" had a `marginal_share` of 0."""
 
 
 class ValueByAge(NamedColumns):
@@ -61,6 +69,8 @@ class ValueByAge(NamedColumns):
     """Money: the present value of the person's own balance."""
     descendants_fiscal_value: list[float] | None = None
     """Money: that of all descendants, who are counted with their mothers."""
+    output_value: list[float] | None = None
+    """With an `economy`: the present value of the GDP that the person produces."""
     dependency_value: list[float]
     """The present value of the person's own support × today's ratio − need."""
     descendants_dependency_value: list[float]
@@ -85,6 +95,8 @@ class ValueCurve(NamedColumns):
     """Money: the present value of the person's own balance."""
     descendants_fiscal_value: list[float] | None = None
     """Money: that of all descendants."""
+    output_value: list[float] | None = None
+    """With an `economy`: the present value of the GDP that the person produces."""
     dependency_value: list[float]
     """The present value of the person's own support × today's ratio − need."""
     descendants_dependency_value: list[float]

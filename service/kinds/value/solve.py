@@ -12,6 +12,7 @@ from demopt.core.errors import InputError, within
 from demopt.core.notices import Notice
 from demopt.core.projection import futures
 from demopt.core.projection.appraisal import Appraisal
+from demopt.core.projection.run import sum_at_the_start
 from demopt.core.projection.scoring import Arrivals, arrivals_of, break_even_ages, to_points
 from demopt.service.kinds.assumptions import on_fixed_emigration
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
@@ -29,11 +30,18 @@ from demopt.service.kinds.value.result import (
     ValueTables,
 )
 from demopt.service.reporting.notices import worded
+from demopt.service.schema.budget import REMAINDER
 from demopt.service.schema.results import known
 
 __all__ = ["ValueModel", "build", "solve"]
 
-_AVERAGED = ("working_years", "dependent_years", "fiscal_value", "descendants_fiscal_value")
+_AVERAGED = (
+    "working_years",
+    "dependent_years",
+    "fiscal_value",
+    "descendants_fiscal_value",
+    "output_value",
+)
 
 
 @dataclass(frozen=True)
@@ -82,7 +90,7 @@ def build(request: ImmigrantValueRequest) -> ValueModel:
 def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
     """Value each arrival, at the given discount rate and at some others."""
     model, appraisal, arrivals = built.projection, built.appraisal, built.arrivals
-    valuation, budget = appraisal.valuation, model.population.budget
+    valuation, budget = appraisal.valuation, appraisal.valuation.budget
     figures, parts = appraisal.figures()
     others = valuation.at_other_rates()
     finite = {rate: each for rate, each in others.items() if each is not None}
@@ -109,6 +117,7 @@ def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
         newborn_fiscal_value=newborn("fiscal_value"),
         newborn_descendants_fiscal_value=newborn("descendants_fiscal_value"),
         dependency_ratio=appraisal.ratio,
+        **_economy_fields(built),
     )
     streams = list(model.population.entries)
     tables = ValueTables(
@@ -137,6 +146,23 @@ def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
         ),
         assumptions=[*model.assumptions(), about_values(valuation), *_assumptions(built)],
     )
+
+
+def _economy_fields(built: ValueModel) -> dict[str, Any]:
+    appraisal, population = built.appraisal, built.projection.population
+    if (economy := population.economy) is None:
+        return {}
+    model, valuation = population.compartments, appraisal.valuation
+    fields = {
+        "gdp_per_head": sum_at_the_start(economy.output, model) / model.start.sum(),
+        "balancing_share_of_gdp": valuation.balancing_share,
+    }
+    items = population.budget.items if population.budget and appraisal.by_budget else ()
+    if any(item.given.name == REMAINDER and item.given.marginal_share for item in items):
+        fixed = replace(appraisal, valuation=valuation.with_fixed(REMAINDER))
+        (of_arrivals,), _ = fixed.scores([fixed.valuation])
+        fields["mean_value_with_other_spending_fixed"] = known(built.arrivals.mean(of_arrivals))
+    return fields
 
 
 def _answer(arrivals: Arrivals, of_arrivals: Array, of_newborn: Array) -> dict[str, Any]:
@@ -198,8 +224,8 @@ def _caveats(built: ValueModel) -> list[Notice]:
     lines = []
     if not built.arrivals.today.any():
         lines.append(Notice.of("value_without_immigrants", "demography"))
-    alike = all(own.factor == 1 for own in population.weights.values())
-    if alike and population.budget and all(len(i.amounts) == 1 for i in population.budget.items):
+    alike = all(own.factor == own.earnings == 1 for own in population.weights.values())
+    if alike and population.budget and all(len(i.amounts) <= 1 for i in population.budget.items):
         lines.append(Notice.of("value_assumes_native_amounts", "integration"))
     if not any(stream.given.returns.share for stream in population.streams):
         lines += on_fixed_emigration(population.demography)

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.budget import ItemSchedules
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.projection.budget import Budget
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.result import BudgetAccounts, BudgetByYear
 
-__all__ = ["accounts_table", "budget_table", "budget_tables", "last_balance"]
+__all__ = ["accounts_table", "budget_columns", "budget_table", "budget_tables", "last_balance"]
 
 
 def accounts_table(budget: Budget) -> BudgetAccounts:
@@ -21,11 +22,25 @@ def accounts_table(budget: Budget) -> BudgetAccounts:
         side=[each.side for each in given],
         follows_work=[each.follows_work for each in given],
         follows_retirement=[each.follows_retirement for each in given],
-        scale=list(budget.scales),
+        scale=[item.scale for item in budget.items],
+        **(_in_an_economy(budget) if budget.economy or any(map(_uses_more, given)) else {}),
     )
 
 
-def _columns(budget: Budget, trajectory: Trajectory) -> dict[str, Array]:
+def _uses_more(given: ItemSchedules) -> bool:
+    return given.follows_earnings or given.marginal_share != 1
+
+
+def _in_an_economy(budget: Budget) -> dict[str, Any]:
+    return {
+        "follows_earnings": [item.given.follows_earnings for item in budget.items],
+        "follows_gdp": [item.is_a_share_of_gdp for item in budget.items],
+        "marginal_share": [item.given.marginal_share for item in budget.items],
+    }
+
+
+def budget_columns(budget: Budget, trajectory: Trajectory) -> dict[str, Array]:
+    """Return each account, the two sides and the balance in every year."""
     sides = {side: np.zeros(budget.steps + 1) for side in ("revenue", "spending")}
     accounts = {}
     for item, account in zip(budget.items, budget.accounts, strict=True):
@@ -38,9 +53,9 @@ def budget_table(
     budget: Budget, rows: slice, trajectory: Trajectory, baseline: Trajectory | None = None
 ) -> BudgetByYear:
     """Return the accounts in some of the years."""
-    columns = _columns(budget, trajectory)
+    columns = budget_columns(budget, trajectory)
     if baseline is not None:
-        columns |= {f"baseline_{name}": v for name, v in _columns(budget, baseline).items()}
+        columns |= {f"baseline_{name}": v for name, v in budget_columns(budget, baseline).items()}
     years = trajectory.model.years.astype(int)
     return BudgetByYear.of(year=years[rows], **{name: v[rows] for name, v in columns.items()})
 

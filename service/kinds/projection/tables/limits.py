@@ -12,10 +12,9 @@ from demopt.core.plan.limits import Limit
 from demopt.core.plan.quantities import Quantities
 from demopt.core.plan.spec import QuantitySpec
 from demopt.core.plan.terms import Replay
-from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
+from demopt.service.kinds.projection.model import TrajectoryModel
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import LimitsByYear, LimitsMet, QuantitiesByYear
-from demopt.service.schema.demography import Adjust
 from demopt.service.schema.limits import SIDES, listed_limits
 from demopt.service.schema.results import known
 
@@ -97,16 +96,13 @@ def projected_limits(
 
 
 def projection_limit_tables(
-    request: ProjectionRequest, model: TrajectoryModel, limits: list[Limit], trajectory: Trajectory
+    model: TrajectoryModel, limits: list[Limit], trajectory: Trajectory
 ) -> dict[str, Any]:
     """Return the `limit_tables` of a projection, whose baseline has no shift and no ``adjust``."""
     replay = unreformed = Replay(trajectory, {})
     rows = Rows(model.quantities)
     if any(limit.follows_the_baseline for limit in limits):
-        block = request.demography.model_copy(update={"adjust": Adjust()})
-        usual = trajectory_model(
-            request.model_copy(update={"demography": block, "retirement_shift": None})
-        )
+        usual = model.no_reform
         rows = Rows(usual.quantities)
         unreformed = Replay(project(usual.population.model, usual.population.given_migrants()), {})
 

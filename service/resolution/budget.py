@@ -7,8 +7,10 @@ from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
 from demopt.core.notices import Notice
 from demopt.service.countries.budget import SOURCE, european_accounts
+from demopt.service.countries.catalogue import country_named
 from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
 from demopt.service.reading.hints import listed
+from demopt.service.resolution.economy import CountryProfile
 from demopt.service.resolution.from_datasets import (
     credit_for,
     doubts_about,
@@ -25,12 +27,20 @@ _MOST_SOURCES = 100
 
 
 def resolve_budget(
-    budget: Budget, country: str | None, year: int, find_dataset: FindDataset
+    budget: Budget, country: str | None, start_year: int, find_dataset: FindDataset
 ) -> dict[str, Any]:
     """Return a block that gives the same result with no profile and no datasets."""
     built_in = european_accounts(budget.labour_income) if budget.labour_income else {}
-    sources = list(budget.sources)
+    year, sources = budget.year or start_year, list(budget.sources)
     notes: list[AnyNotice] = []
+    block = budget.model_dump(exclude_unset=True, exclude={"profile", "labour_income"})
+    if budget.profile == "country":
+        profile = CountryProfile(budget, country_named(country or ""), start_year)
+        built_in = profile.accounts()
+        sources += profile.sources()
+        notes += profile.notices()
+        if (balance := profile.primary_balance()) is not None:
+            block["primary_balance"] = balance
     users = Counter(account.dataset for account in budget.accounts)
     accounts = []
     for index, given in enumerate(budget.accounts):
@@ -58,7 +68,7 @@ def resolve_budget(
     # The request's own accounts keep their places, so that errors point at them.
     names = [account["name"] for account in accounts]
     accounts += [{"name": name} for name in built_in if name not in names]
-    for account in accounts:
+    for account in accounts if budget.profile == "europe" else ():
         if account["name"] in built_in and "amounts" not in account:
             account["origin"] = {"source": "profile", "reference": budget.profile, "detail": SOURCE}
             sources.append(SOURCE)
@@ -72,7 +82,7 @@ def resolve_budget(
                     currency=budget.currency,
                 )
             )
-    return budget.model_dump(exclude_unset=True, exclude={"profile", "labour_income"}) | {
+    return block | {
         "accounts": [built_in.get(account["name"], {}) | account for account in accounts],
         "sources": list(dict.fromkeys(sources))[:_MOST_SOURCES],
         **notice_fields(notes, budget),

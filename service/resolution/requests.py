@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from demopt.core.errors import InputError, within
+from demopt.service.countries.catalogue import country_named
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.budget import resolve_budget
+from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_age
 from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
@@ -128,9 +130,15 @@ class RequestResolver:
         if block is not None and block.needs_resolving():
             with within("demography"):
                 fields["demography"] = resolve(block, needs, self.find_dataset).demography
+        country, economy = block.country if block else None, request.economy_block()
+        built_in = country_named(country or "")
+        if built_in and economy is not None and economy.productivity_by_age is None:
+            fields["economy"] = with_pay_by_age(economy, built_in)
         if (budget := request.budget_block()) is not None and budget.needs_resolving():
+            if budget.profile == "country" and isinstance(request, DatedRequest):
+                check_stream_amounts(request, budget)
             with within("budget"):
-                country, year = block.country if block else None, budget.year or needs.first_year
+                year = needs.first_year
                 fields["budget"] = resolve_budget(budget, country, year, self.find_dataset)
         return fields
 

@@ -4,13 +4,18 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any
 
+import numpy as np
+
 from demopt.core.demography.inputs.statistics import SEXES
+from demopt.core.demography.migration.flows import yearly_arrivals
+from demopt.core.demography.schedules import series_values
 from demopt.service.kinds.explain.trials import Document
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.requests import PopulationRequest, Request
+from demopt.service.schema.schedules import to_path
 
 __all__ = ["moved"]
 
@@ -70,18 +75,42 @@ def _immigration(document: Document, request: Request, step: float) -> None:
         return
     adjust = document["demography"].get("adjust", {})
     levels = "immigrants", "net_migration", "total_immigrants"
+    _scale([adjust], ("extra_immigrants",), step)
+    if isinstance(request, DatedRequest) and _as_a_reform(document, request, step):
+        return
     if document.get("streams"):
         _scale(document["streams"], levels, step)
     elif any(block.get(name) is not None for block in (adjust, document) for name in levels):
         _scale([adjust, document], levels, step)
     elif document.get("return_migration") == "calibrated" and isinstance(request, DatedRequest):
         # The calibration is to past arrivals, which must stay as they were.
-        demography = trajectory_model(request).demography
-        totals = (1 + step) * demography.immigrants.sum(axis=(1, 2))
-        level = {"years": demography.grid.years.tolist(), "values": totals.tolist()}
-        document["demography"]["adjust"] = adjust | {"immigrants": level}
+        _add_arrivals(document, request, step)
     else:
         _scale(list(_blocks(document)), levels, step)
+
+
+def _as_a_reform(document: Document, request: DatedRequest, step: float) -> bool:
+    """Move migration through ``adjust``, where a change of the data would be calibrated away."""
+    adjust = request.demography.adjust
+    if not request.is_calibrated_without_reforms() or adjust.net_migration is not None:
+        return False
+    return _add_arrivals(document, request, step)
+
+
+def _add_arrivals(document: Document, request: DatedRequest, step: float) -> bool:
+    """Add a fraction to the arrivals of every year, if there are any."""
+    model = trajectory_model(request).settled
+    years, arrivals = model.years, yearly_arrivals(model.demography)
+    if request.listed_streams():
+        by_year = model.population.given_migrants().in_steps(np.arange(len(years)))
+        arrivals = by_year.immigrants(len(years))
+    extra = np.zeros(len(years))
+    if (given := request.demography.adjust.extra_immigrants) is not None:
+        extra = series_values(to_path(given), years)
+    if arrivals.any():
+        level = {"years": years.tolist(), "values": (extra + step * arrivals).tolist()}
+        document["demography"].setdefault("adjust", {})["extra_immigrants"] = level
+    return bool(arrivals.any())
 
 
 def _return_migration(document: Document, request: Request, step: float) -> None:
@@ -94,10 +123,36 @@ def _return_migration(document: Document, request: Request, step: float) -> None
 
 def _integration(document: Document, request: Request, step: float) -> None:
     if isinstance(request, PopulationRequest):
-        own = [stream for stream in document.get("streams") or () if stream.get("integration")]
-        for block in (document, *own):
-            factors = to_factors(block.get("integration")) or (1.0,)
-            block["integration"] = [factor * (1 + step) for factor in factors]
+        _scale_factors(document, "integration", step)
+
+
+def _earnings(document: Document, request: Request, step: float) -> None:
+    blocks = document, *(document.get("streams") or ())
+    if request.economy_block() is not None or any(block.get("earnings") for block in blocks):
+        _scale_factors(document, "earnings", step)
+
+
+def _scale_factors(document: Document, name: str, step: float) -> None:
+    own = [stream for stream in document.get("streams") or () if stream.get(name)]
+    for block in (document, *own):
+        block[name] = [factor * (1 + step) for factor in to_factors(block.get(name)) or (1.0,)]
+
+
+def _interest_rate(document: Document, request: Request, step: float) -> None:
+    economy, budget = request.economy_block(), request.budget_block()
+    if economy is not None and budget is not None and budget.has_accounts:
+        document["economy"]["interest_rate"] = economy.interest_rate + step
+
+
+def _productivity(document: Document, request: Request, step: float) -> None:
+    if not isinstance(request, DatedRequest) or (economy := request.economy_block()) is None:
+        return
+    rate = request.growth_rates()[1] + step
+    # Where one rate is the other's default, the two stay together.
+    if economy.productivity_growth is None and "growth_rate" in (document.get("budget") or {}):
+        document["budget"]["growth_rate"] = rate
+    else:
+        document["economy"]["productivity_growth"] = rate
 
 
 def _pension_age(document: Document, request: Request, step: float) -> None:
@@ -107,7 +162,7 @@ def _pension_age(document: Document, request: Request, step: float) -> None:
 
 
 def _discount_rate(document: Document, request: Request, step: float) -> None:
-    if isinstance(request, DatedRequest) and request.looks_ahead_for_ever():
+    if isinstance(request, DatedRequest) and request.values_arrivals():
         rate = (request.budget_block() or Budget()).discount_rate
         document["budget"] = (document.get("budget") or {}) | {"discount_rate": rate + step}
     elif _discounts_its_objective(document):
@@ -131,6 +186,9 @@ _MOVES: dict[str, Callable[[Document, Request, float], None]] = {
     "pension_age": _pension_age,
     "discount_rate": _discount_rate,
     "quota": _quota,
+    "interest_rate": _interest_rate,
+    "productivity": _productivity,
+    "earnings": _earnings,
 }
 
 

@@ -20,7 +20,7 @@ from demopt.service.schema.requests import Request
 
 __all__ = ["ABSENT", "CAUSES", "LABELS", "FieldPath", "Pair", "require_comparable"]
 
-CAUSES = ("population", "fertility", "mortality", "migration", "work", "policy")
+CAUSES = ("population", "fertility", "mortality", "migration", "work", "economy", "policy")
 
 FieldPath: TypeAlias = tuple[str | int, ...]
 """The path to one input in a request."""
@@ -37,15 +37,19 @@ _FIELDS = {
     "child_death adult_death senior_death",
     "migration": "immigrants net_migration emigrants emigration_rate temporary_residents "
     "return_migration migration_timing streams moves_to female male total_immigrants "
-    "immigrant_share immigrant_factor internal_migration internal_in internal_out "
+    "extra_immigrants immigrant_share immigrant_factor internal_migration internal_in internal_out "
     "child_immigration adult_immigration senior_immigration "
     "child_emigration adult_emigration senior_emigration",
     "work": "working_ages weights retirement_shift integration participation employment budget "
-    "amounts",
+    "amounts earnings economy scales",
+    "economy": "gdp debt interest_rate productivity_growth productivity_by_age productivity",
 }
 _CAUSE_OF = {name: cause for cause, names in _FIELDS.items() for name in names.split()}
 _NAMED_LISTS = "streams", "regions"
 _RATES = "growth_rate", "discount_rate"
+_CARRIED = "debt", "productivity", "scales"
+_ECONOMY_AT_THE_START = ("economy", "gdp"), ("economy", "debt")
+_SIZES = "name", "amounts", "total", "share_of_gdp"
 _WITH_STREAMS = ("stream_groups", "streams")
 # These move no figure.
 LABELS = frozenset(
@@ -116,7 +120,18 @@ class Pair:
         """Return the cause that an input belongs to."""
         if field_path == ("plan_in_force",) and self._periods_begin_alike:
             return "population"
-        return _CAUSE_OF.get(str(field_path[-1]), "policy")
+        continued = [bool(each.get("continue_from")) for each in (self.old, self.new)]
+        if field_path in _ECONOMY_AT_THE_START and sum(continued) == 1:
+            # On the other side, the state that is carried takes their place.
+            return "population"
+        cause = _CAUSE_OF.get(str(field_path[-1]), "policy")
+        # An economy that one side alone has goes with its budget, which may be in shares of GDP.
+        return "work" if cause == "economy" and not self.both_have_an_economy else cause
+
+    @property
+    def both_have_an_economy(self) -> bool:
+        """Whether the economy is a cause of its own."""
+        return all(request.economy_block() is not None for request in self.requests)
 
     @cached_property
     def _periods_begin_alike(self) -> bool:
@@ -141,17 +156,50 @@ class Pair:
                 branch = tree
                 for step in field_path[:-1]:
                     branch = branch.setdefault(step, {})
-                branch[field_path[-1]] = value
+                branch[field_path[-1]] = dict(value) if field_path == ("continue_from",) else value
         if "budget" not in tree and (accounts := self._lent_budget):
             tree["budget"] = accounts
+        self._complete_economy(tree, switched)
         if isinstance(groups := tree.get("stream_groups"), dict):
             tree["stream_groups"] = groups["streams"]
         return dict(_with_lists(tree))
 
+    def _complete_economy(self, tree: dict[str | int, Any], switched: frozenset[str]) -> None:
+        """Give a mixture the economy that its other parts need, and only the scales that fit."""
+        sides, start = (self.old, self.new), tree.get("continue_from") or {}
+        if self.both_have_an_economy:
+            tree.setdefault("economy", {})
+        elif "economy" not in tree:
+            for side, document in enumerate(sides):
+                has_its_policy = "policy" in self.causes and ("policy" in switched) == side
+                is_needed = has_its_policy or any(start.get(name) for name in _CARRIED)
+                if (lent := document.get("economy")) is not None and is_needed:
+                    # Its growth would become that of the other side's budget.
+                    tree["economy"] = lent | {"productivity_growth": None}
+        if self._shared_growth and "economy" in tree:
+            # Each side may reach the same two rates by another default.
+            amounts, productivity = self._shared_growth
+            tree["economy"] = tree["economy"] | {"productivity_growth": productivity}
+            if tree.get("budget"):
+                tree["budget"] = tree["budget"] | {"growth_rate": amounts}
+        if start.get("scales") and not all(each.get("continue_from") for each in sides):
+            carrier = self.old if self.old.get("continue_from") else self.new
+            own = _sizes(carrier.get("budget"))
+            kept = {size[0] for size in _sizes(tree.get("budget")) if size in own}
+            start["scales"] = {name: v for name, v in start["scales"].items() if name in kept}
+
+    @cached_property
+    def _shared_growth(self) -> tuple[float, float] | None:
+        """The growth of amounts and of productivity, if the two requests agree on both."""
+        rates = {r.growth_rates() if isinstance(r, DatedRequest) else None for r in self.requests}
+        return rates.pop() if len(rates) == 1 else None
+
     @cached_property
     def _inputs(self) -> dict[FieldPath, tuple[Any, Any]]:
         old, new = self.old, dict(self.new)
-        split = {"generations"}
+        split = {"generations"} | ({"economy"} if self.both_have_an_economy else set())
+        if all(each.get("continue_from") for each in (old, new)):
+            split.add("continue_from")
         for name in _NAMED_LISTS:
             before, after = ({e["name"]: e for e in each.get(name) or ()} for each in (old, new))
             if before and before.keys() == after.keys():
@@ -188,7 +236,21 @@ class Pair:
             order = {each["name"]: index for index, each in enumerate(old.get(name) or ())}
             if new.get(name):
                 new[name].sort(key=lambda each, order=order: order.get(each["name"], 0))
+        for read, request in zip((old, new), self.requests, strict=True):
+            if read.get("economy") and self._shared_growth:
+                read["economy"]["productivity_growth"] = self._shared_growth[1]
+            if (budget := request.budget_block()) is None:
+                continue
+            if self._shared_growth:
+                read["budget"]["growth_rate"] = self._shared_growth[0]
+            elif "growth_rate" not in budget.model_fields_set and self._gives_productivity:
+                read["budget"]["growth_rate"] = None
         return [old, new]
+
+    @property
+    def _gives_productivity(self) -> bool:
+        economies = (request.economy_block() for request in self.requests)
+        return any(each and each.productivity_growth is not None for each in economies)
 
     def _same_once_read(self, field_path: FieldPath) -> bool:
         """Tell whether an input differs only in that one request spells out a default."""
@@ -239,7 +301,12 @@ def _parts(
         here = (*field_path, name)
         if name in LABELS or here == ("name",) or (value is None and field_path):
             continue
-        if name in split and not field_path:
+        if here == ("economy",) and name in split:
+            yield from _parts(value, here, split)
+        elif here == ("continue_from",) and name in split:
+            yield here, {key: each for key, each in value.items() if key not in _CARRIED}
+            yield from _parts({key: value.get(key) for key in _CARRIED}, here, split)
+        elif name in split and not field_path:
             for index, each in enumerate(value):
                 yield from _parts(each, (*here, index), split)
         elif isinstance(value, dict) and (
@@ -248,6 +315,10 @@ def _parts(
             yield from _parts(value, here, split)
         else:
             yield here, value
+
+
+def _sizes(budget: Document | None) -> list[list[Any]]:
+    return [[each.get(name) for name in _SIZES] for each in (budget or {}).get("accounts", ())]
 
 
 def _with_lists(tree: Any) -> Any:

@@ -15,6 +15,7 @@ from demopt.service.kinds.explain.result import ChangedInputs
 from demopt.service.kinds.explain.trials import Document
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import written
+from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
 
 __all__ = ["changed_inputs"]
@@ -125,7 +126,8 @@ def _rounded(field_path: FieldPath, value: Any, first: int, last: int) -> str | 
 
 
 def _is_of_the_start(field_path: FieldPath, pair: Pair) -> bool:
-    return pair.cause_of(field_path) == "population" and field_path[-1] != "graduation"
+    has_its_own_row = field_path[-1] == "graduation" or field_path[0] == "economy"
+    return pair.cause_of(field_path) == "population" and not has_its_own_row
 
 
 def _people(document: Document, year: int) -> tuple[str, float | None]:
@@ -148,6 +150,15 @@ def _given(pair: Pair, field_path: FieldPath, side: int) -> Any:
     if field_path == _START:
         return (pair.old, pair.new)[side]
     value = pair.differing[field_path][side]
+    request = pair.requests[side]
+    if isinstance(request, DatedRequest) and (economy := request.economy_block()) is not None:
+        amounts, productivity = request.growth_rates()
+        if value is ABSENT and field_path[0] == "economy":
+            defaults = dict(economy) | {"productivity_growth": productivity}
+            return value if (default := defaults[str(field_path[-1])]) is None else default
+        other = pair.differing[field_path][1 - side]
+        if field_path == ("budget",) and isinstance(value, dict) and isinstance(other, dict):
+            return {"growth_rate": amounts} | value if "growth_rate" in other else value
     if value is ABSENT and len(field_path) == 1:
         default = getattr(pair.requests[side], str(field_path[0]), None)
         return default if default != [] and isinstance(default, int | float | str | list) else value
@@ -172,6 +183,8 @@ def _described(
     name = str(field_path[-1])
     if value is ABSENT:
         return "not given", None
+    if name == "economy" and isinstance(value, dict):
+        return plain_value(name, value) or "given", None
     if isinstance(value, int | float) and not isinstance(value, bool):
         return written(value if name.endswith("year") else float(value)), value
     if field_path == _START:
@@ -189,7 +202,8 @@ def _in_short(value: Any) -> str:
     if value is None:
         return "no limit"
     if isinstance(value, dict) and "accounts" in value:
-        rates = {name: value[name] for name in ("growth_rate", "discount_rate") if name in value}
+        names = "growth_rate", "discount_rate", "primary_balance", "balanced"
+        rates = {name: value[name] for name in names if name in value}
         return written({"accounts": _in_short(value["accounts"])} | rates)
     if (
         isinstance(value, list)

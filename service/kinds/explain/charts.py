@@ -23,7 +23,9 @@ _BY_YEAR = {
     "dependency_ratio": ("Change in the dependency ratio, by year", "Ratio"),
     "immigrants": ("Change in immigration, by year", "Persons a year"),
 }
-_COLOUR_OF = dict(zip(CAUSES, (GREY, *COLOURS), strict=True))
+_COLOUR_OF = {"economy": "#8c6d31"} | dict(
+    zip((cause for cause in CAUSES if cause != "economy"), (GREY, *COLOURS), strict=True)
+)
 
 
 def waterfall(

@@ -14,6 +14,7 @@ from demopt.core.notices import Notice
 from demopt.core.shapley import Parts, shapley
 from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
+from demopt.service.kinds.explain.economy import GAP, leading_first, on_recalibration
 from demopt.service.kinds.explain.request import DifferenceRequest
 from demopt.service.kinds.explain.result import (
     Contributions,
@@ -34,10 +35,12 @@ from demopt.service.kinds.explain.trials import (
     try_solve_variant,
     unused_inputs,
 )
+from demopt.service.kinds.explain.words import CAUSES as WORDS
 from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import model_run_of, parsed, state_reached
 from demopt.service.reporting.notices import worded
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import born_abroad, listed
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.results import known
@@ -46,6 +49,7 @@ __all__ = ["DifferenceModel", "build", "solve"]
 
 _SIDES = "from", "to"
 _BY_YEAR = "dependency_ratio", "immigrants"
+_NOT_OF_THE_PEOPLE = "retirement_shift", "budget", "economy", "scales", "gdp", "debt"
 _NET = "demography", "female", "net_migration"
 
 
@@ -117,7 +121,13 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     # What the mixtures leave over is due to the later start of one side.
     time = (values[sets[0]] - old) + (new - values[sets[-1]])
     split = _by_cause(causes, parts, time if len(set(built.first_years)) > 1 else None)
+    if not pair.both_have_an_economy:
+        del split["economy"]
     fields, provenance = request_facts(built.pair.requests[1])
+    for name in ("gdp_given", "debt_given"):
+        fields[name] &= request_facts(built.pair.requests[0])[0][name]
+    divergent = [key for key, trial in trials.items() if trial.diverges and not trial.reason]
+    lacking = divergent if figures.indicators[:1] == [GAP] else []
     if fields["end_year"] != getattr(built.pair.requests[0], "end_year", None):
         fields["end_year"] = None
     count = len(figures.indicators)
@@ -133,7 +143,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         change=known(new[0] - old[0]) if count else None,
         causes=(["time"] if "time" in split else []) + whole.causes,
         largest_cause=max(headline, key=headline.__getitem__, default=None),
-        complete=not any(trial.reason for trial in (*ends, *trials.values())),
+        complete=not lacking and not any(trial.reason for trial in (*ends, *trials.values())),
         from_year=built.first_years[0] if built.first_years else None,
         to_year=built.first_years[1] if built.first_years else None,
         **(_first_admissions(ends, figures) if built.kind.name == "plan" else {}),
@@ -144,6 +154,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
             from_value=known(old[:count]),
             to_value=known(new[:count]),
             change=known((new - old)[:count]),
+            relative_change=known((new / np.where(old > 0, old, np.nan) - 1)[:count]),
         ),
         contributions=figures.contributions(split),
         contributions_by_year=figures.by_year(split),
@@ -152,7 +163,10 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
             new=[_named(each) for each in sets],
             feasible=[trial.reason is None for trial in trials.values()],
             value=[known(each[0]) if count else None for each in values.values()],
-            reason=[trial.reason for trial in trials.values()],
+            reason=[
+                say("explain.reason.diverges") if switched in lacking else trial.reason
+                for switched, trial in trials.items()
+            ],
         ),
     )
     assert ends[1].result is not None
@@ -162,6 +176,8 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         notices=worded(
             [
                 *_on_gaps(ends, trials, parts, len(causes)),
+                *_on_divergence(ends, len(divergent), len(trials)),
+                *on_recalibration(pair.requests[1], _changed_data(pair), "to"),
                 *_on_horizons(built.pair),
                 *_on_units(built.pair),
                 *_on_one_side_only(whole),
@@ -233,6 +249,7 @@ class _Figures:
             for name in built.kind.indicators
             if name not in apart and all(getattr(each, name) is not None for each in summaries)
         ]
+        indicators = leading_first(indicators, indicators, built.pair.requests[1])
         yearly = []
         for column in _BY_YEAR:
             before, after = (end.by_year(column) for end in ends)
@@ -302,6 +319,23 @@ def _on_gaps(
         )
 
 
+def _on_divergence(ends: list[Trial], failed: int, mixtures: int) -> Iterator[Notice]:
+    if sides := [side for side, end in zip(_SIDES, ends, strict=True) if end.diverges]:
+        yield Notice.of("gap_not_explained", sides[0], "economy", "interest_rate")
+    elif failed:
+        yield Notice.of("mixtures_without_gap", failed=failed, mixtures=mixtures)
+
+
+def _changed_data(pair: Pair) -> list[str]:
+    """Name the causes that differ in the run with no reform, where accounts are calibrated."""
+    found = {
+        pair.cause_of(field_path)
+        for field_path in pair.differing
+        if "adjust" not in field_path and field_path[-1] not in _NOT_OF_THE_PEOPLE
+    }
+    return [WORDS[cause] for cause in CAUSES if cause in found - {"economy", "policy"}]
+
+
 def _on_units(pair: Pair) -> Iterator[Notice]:
     """Say where the two results count different things under one name."""
     old, new = (born_abroad(arrivals_since(each)).lower() for each in pair.requests)
@@ -317,6 +351,7 @@ def _on_one_side_only(pair: Pair) -> Iterator[Notice]:
     """Say if one run alone has a budget, or net flows: a country's follow what else is set."""
     for field, codes in (
         (("budget",), ("only_earlier_run_has_budget", "only_later_run_has_budget")),
+        (("economy",), ("only_earlier_run_has_economy", "only_later_run_has_economy")),
         (_NET, ("only_earlier_run_is_net", "only_later_run_is_net")),
     ):
         given = [

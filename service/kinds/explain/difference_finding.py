@@ -8,16 +8,16 @@ from demopt.service.kinds.explain.plain import NOT_SET, SHOWN
 from demopt.service.kinds.explain.request import DifferenceRequest
 from demopt.service.kinds.explain.result import ChangedInputs, DifferenceResult, DifferenceSummary
 from demopt.service.kinds.explain.words import (
-    BALANCE,
     CAUSES,
     ROUNDING,
     Indicator,
+    always_told,
     indicator,
     is_told,
     passed_on_briefs,
 )
 from demopt.service.reporting.narrative import Excerpt, Exhibits
-from demopt.service.reporting.numbers import persons
+from demopt.service.reporting.numbers import percent, persons
 from demopt.service.reporting.templates import say
 from demopt.service.schema.notices import Finding
 
@@ -28,9 +28,12 @@ _INPUTS_TOLD = 3
 _LONGEST_VALUE = 32
 _SMALLEST_PART = 0.01
 # These names alone do not tell a reader what was changed.
-_BROAD = "migration", "work", "policy"
+_BROAD = "migration", "work", "economy", "policy"
 _FIRST_COLUMNS = "cause", "input", "before", "after"
-_ONE_BUDGET = "only_earlier_run_has_budget", "only_later_run_has_budget"
+_TOLD_WHOLE = (
+    *("only_earlier_run_has_budget", "only_later_run_has_budget"),
+    *("only_earlier_run_has_economy", "only_later_run_has_economy"),
+)
 
 
 class _Change(NamedTuple):
@@ -56,11 +59,12 @@ def finding(request: DifferenceRequest, result: DifferenceResult) -> Finding:
         in_headline = change is changes[0] and summary.admissions_year is None
         if sentences := split if in_headline else [_move(change), *split]:
             paragraphs.append(" ".join(sentences))
+    paragraphs += _output_per_head(result)
     paragraphs.append(_what_differs(summary, result.tables.inputs, names))
     if changes and not summary.complete:
         known = summary.largest_cause is not None
         paragraphs.append(_say("split_partial" if known else "split_unknown"))
-    paragraphs += [each.text for each in result.notices if each.code in _ONE_BUDGET]
+    paragraphs += [each.text for each in result.notices if each.code in _TOLD_WHOLE]
     paragraphs += passed_on_briefs(result.notices)
     if "time" in summary.causes:
         paragraphs.append(_say("later_start", from_year=summary.from_year, to_year=summary.to_year))
@@ -90,11 +94,11 @@ def _say(key: str, /, **params: object) -> str:
 
 
 def _changes(result: DifferenceResult) -> list[_Change]:
-    """Choose the figures to tell: the first few that change, and the budget's balance."""
+    """Choose the figures to tell: the first few that change, and those of money."""
     summary, table, parts = result.summary, result.tables.indicators, result.tables.contributions
     known: dict[tuple[str, str] | str, _Change] = {}
     for name, old, new in zip(table.indicator, table.from_value, table.to_value, strict=True):
-        if old is None or new is None or not is_told(name, summary):
+        if old is None or new is None or not is_told(name, summary, (old, new)):
             continue
         own = {
             cause: change
@@ -103,11 +107,26 @@ def _changes(result: DifferenceResult) -> list[_Change]:
         }
         figure = indicator(name, summary, result.provenance.foreign_born_since)
         # An objective is often one of the other figures over again.
-        key = name if name == BALANCE else (figure.level(old), figure.level(new))
+        key = (
+            name if name in always_told(table.indicator) else (figure.level(old), figure.level(new))
+        )
         known.setdefault(key, _Change(figure, old, new, own))
     every = list(known.values())
     told = ([each for each in every if each.shows] or every[:1])[:_FIGURES_TOLD]
-    return told + [each for each in every if each.figure.field == BALANCE and each not in told]
+    money = always_told([each.figure.field for each in every])
+    return told + [each for each in every if each.figure.field in money and each not in told]
+
+
+def _output_per_head(result: DifferenceResult) -> Iterator[str]:
+    """Give the change in GDP per head as a share, where GDP is only an index."""
+    table = result.tables.indicators
+    share = dict(zip(table.indicator, table.relative_change or (), strict=False)).get(
+        "gdp_per_head"
+    )
+    if share is not None and not result.summary.gdp_given:
+        key = "hardly_moves" if abs(share) < 5e-4 else "rises_by" if share > 0 else "falls_by"
+        name = indicator("gdp_per_head", result.summary).name
+        yield _say(key, name=name, share=percent(abs(share), 1))
 
 
 def _headline(

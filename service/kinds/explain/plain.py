@@ -9,6 +9,7 @@ from demopt.core.plan.spec import LimitSpec
 from demopt.core.solver.constraints import Sense
 from demopt.service.kinds.explain.causes import ABSENT, LABELS, FieldPath
 from demopt.service.reporting.limits import counted
+from demopt.service.reporting.numbers import count
 from demopt.service.reporting.wording import as_typed, label, listed, written
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.limits import NATIONAL, OF_STREAMS, Limit, Objective, listed_limits
@@ -44,6 +45,14 @@ _NAMES = {name: each.label for name, each in (OF_STREAMS | NATIONAL).items()} | 
     "integration": "how much newcomers work",
     "participation": "labour force participation",
     "budget": "the budget",
+    "extra_immigrants": "the addition to immigration",
+    "earnings": "what newcomers earn",
+    "gdp": "GDP at the start",
+    "debt": "the debt at the start",
+    "productivity_growth": "the growth of productivity",
+    "productivity_by_age": "productivity by age",
+    "productivity": "the output per worker that is carried over",
+    "scales": "the accounts' levels that are carried over",
     "objective": "the aim",
     "by": "what is scored",
     "descendants": "whether descendants count",
@@ -79,13 +88,31 @@ _AIMS = {
     "min_average_dependency": "the lowest average ratio",
     "min_change": "the smallest reform",
     "max_fiscal_value": "the highest fiscal value",
+    "min_fiscal_gap": "the smallest long-run fiscal gap",
 }
+_OF_AN_ACCOUNT = {
+    "total": "the total of {}",
+    "share_of_gdp": "the share of GDP of {}",
+    "index": "the index of {}",
+    "marginal_share": "the part of {} that follows the people",
+    "follows_earnings": "whether the account {} follows earnings",
+    "follows_work": "whether the account {} follows work",
+    "follows_retirement": "whether the account {} follows retirement",
+}
+_OF_AN_ECONOMY = {
+    "gdp": "a GDP of {}",
+    "debt": "a debt of {}",
+    "interest_rate": "an interest rate of {}",
+    "productivity_growth": "productivity growth of {}",
+}
+_FRACTIONS = "share", "slack", "discount_rate", "interest_rate", "productivity_growth"
 _UNITS = {
     **dict.fromkeys(("total_fertility", "extra_total_fertility"), "children per woman"),
     **dict.fromkeys(("life_expectancy", "extra_life_expectancy", "retirement_shift"), "years"),
     **dict.fromkeys(("period_years", "age_band_years", "tail_years"), "years"),
     **dict.fromkeys(("immigrants", "net_migration", "total_immigrants", "min", "max"), "a year"),
     **dict.fromkeys(("min_annual_immigrants", "max_annual_immigrants"), "a year"),
+    "extra_immigrants": "a year",
 }
 _BOUNDS = {"min": "floor on the", "max": "ceiling on the"}
 _TIMINGS = {"even": "throughout the year", "end": "at the end of the year"}
@@ -138,6 +165,8 @@ def _name(field_path: FieldPath) -> str:
     parts = [_BOUNDS.get(part, part) for part in name.split("_")]
     parts = [name] if name in _BOUNDS else parts
     words = _NAMES.get(name) or " ".join(parts if name.endswith(_MASS_NOUNS) else ["the", *parts])
+    if field_path == ("continue_from", "debt"):
+        return "the debt that is carried over"
     if len(field_path) > 1 and field_path[-2] in _SEXES and name != "fertility":
         words += f" of {_SEXES[str(field_path[-2])]}"
     if len(field_path) > 2 and field_path[0] == "generations":
@@ -161,7 +190,49 @@ def differing_part(name: str, old: Any, new: Any) -> tuple[str, str, str] | None
             return f"the {key.replace('_', ' ')}", was, now
         if differing == ["accounts"] and (factor := _factor(old, new)):
             return "the level of all taxes and benefits", "100%", _percent(factor)
+        if differing == ["accounts"]:
+            return _of_one_account(old.get("accounts", []), new.get("accounts", []))
+        if differing == ["primary_balance"]:
+            was, now = (
+                NOT_SET if share is None else f"{_percent(share)} of GDP"
+                for share in (old.get("primary_balance"), new.get("primary_balance"))
+            )
+            return "the primary balance at the start", was, now
+        if differing == ["balanced"]:
+            was, now = (written(bool(each.get("balanced"))) for each in (old, new))
+            return "whether the budget is balanced first", was, now
     return None
+
+
+def _of_one_account(
+    old: list[dict[str, Any]], new: list[dict[str, Any]]
+) -> tuple[str, str, str] | None:
+    """Name the one field of one account that differs, if that is all."""
+    if [each["name"] for each in old] != [each["name"] for each in new]:
+        return None
+    differing = [
+        (before["name"], key, before.get(key), after.get(key))
+        for before, after in zip(old, new, strict=True)
+        for key in (before | after).keys() - LABELS
+        if before.get(key) != after.get(key)
+    ]
+    if len(differing) != 1 or differing[0][1] not in _OF_AN_ACCOUNT:
+        return None
+    account, key, *values = differing[0]
+    was, now = (_account_value(key, value) for value in values)
+    what = _OF_AN_ACCOUNT[key].format(f"“{account}”")
+    return what, was, f"{now}, with other details" if now == was else now
+
+
+def _account_value(key: str, value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return NOT_SET if value is None else written(value)
+    if "share" not in key:
+        return count(value) if key == "total" else _series_in_words(value)
+    if not isinstance(value, dict):
+        return _percent(value)
+    first, last = (f"{_percent(value['values'][i])} in {value['years'][i]:g}" for i in (0, -1))
+    return f"{first}, {last}"
 
 
 def _factor(old: dict[str, Any], new: dict[str, Any]) -> float | None:
@@ -194,8 +265,18 @@ def _value(name: str, value: Any) -> str | None:
         return " until ".join(map(_series_in_words, value))
     if name == "admission_ages" and value:
         return f"{value[0]} to {value[1] - 1}"
-    if name == "integration" and isinstance(value, list) and value:
+    if name == "earnings" and isinstance(value, list) and len(value) == 1:
+        return f"{_percent(value[0])} of the usual pay"
+    if name in ("integration", "earnings") and isinstance(value, list) and value:
         return f"{_percent(value[0])} at first"
+    if value == "canada_earnings":
+        return "Canada's curve of earnings"
+    if name == "economy" and isinstance(value, dict):
+        given = [key for key in _OF_AN_ECONOMY if value.get(key) is not None]
+        parts = [_OF_AN_ECONOMY[key].format(_value(key, value[key])) for key in given]
+        return listed(parts) or "with its defaults"
+    if name in ("gdp", "debt") and _is_number(value):
+        return count(value)
     if isinstance(value, dict) and "multiple" in value:
         return f"{value['multiple']:g} times the usual"
     if isinstance(value, dict) and "mean_stay_years" in value:
@@ -215,7 +296,7 @@ def _value(name: str, value: Any) -> str | None:
         )
     if _is_number(value) and name == "max_dependency_ratio":
         return as_typed(value)
-    if _is_number(value) and name.endswith(("share", "slack", "discount_rate")):
+    if _is_number(value) and name.endswith(_FRACTIONS):
         return _percent(value)
     if _is_level(value) and not name.endswith("year"):
         return _series_in_words(value, _UNITS.get(name, ""))

@@ -46,6 +46,13 @@ class Steps(Input):
     """Added to the rate, where anything is discounted."""
     quota: _Share | None = 0.1
     """A fraction of every ceiling on the number of arrivals."""
+    interest_rate: Annotated[float, Field(gt=0, le=0.1)] | None = 0.005
+    """Added to the economy's rate, where there is a budget."""
+    productivity: Annotated[float, Field(gt=0, le=0.1)] | None = 0.005
+    """Added to the economy's `productivity_growth`. The budget's amounts follow, unless the request
+    gives both rates."""
+    earnings: _Share | None = 0.1
+    """A fraction of arrivals' pay, where the request has an `economy` or gives `earnings`."""
 
 
 class SensitivityRequest(Request):

@@ -37,6 +37,10 @@ class ExplainedSummary(Output):
     """The year that the figures are of, if it is the same throughout."""
     solves: int
     """How many requests were solved."""
+    gdp_given: bool = False
+    """Whether GDP is in money throughout, and not an index."""
+    debt_given: bool = False
+    """Whether the debt at the start was given throughout."""
 
 
 class DifferenceSummary(ExplainedSummary):
@@ -73,6 +77,8 @@ class Indicators(Table):
     """In that field's unit."""
     change: list[float | None]
     """The new less the old."""
+    relative_change: list[float | None] | None = None
+    """That as a fraction of the old, if the old is above zero."""
 
 
 class Contributions(Table):

@@ -10,6 +10,7 @@ from demopt.core.arrays import Array, Progress, part_of
 from demopt.core.errors import InputError, within
 from demopt.core.notices import Notice
 from demopt.service.kinds.explain.assumptions import moved
+from demopt.service.kinds.explain.economy import leading_first, on_recalibration
 from demopt.service.kinds.explain.request import SensitivityRequest, Steps
 from demopt.service.kinds.explain.result import (
     BrokenLimits,
@@ -27,7 +28,7 @@ from demopt.service.kinds.explain.trials import (
     solve_variant,
     try_solve_variant,
 )
-from demopt.service.kinds.explain.words import case_in_a_cell
+from demopt.service.kinds.explain.words import assumption_in_words, case_in_a_cell
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import model_run_of, parsed
 from demopt.service.kinds.plan.fixed_plan import evaluate_fixed_plan
@@ -40,6 +41,8 @@ from demopt.service.schema.results import known
 __all__ = ["SensitivityModel", "build", "solve"]
 
 _Move = tuple[str, Literal["low", "high"]]
+# These have no field of `adjust`, so the run with no reform moves with them.
+_OF_THE_DATA = "return_migration", "integration", "earnings"
 _DIRECTIONS: dict[Literal["low", "high"], int] = {"low": -1, "high": 1}
 
 
@@ -92,6 +95,8 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
         for name, own in zip(built.kind.indicators, everything.T, strict=True)
         if not np.isnan(own).all()
     ]
+    answered = [n for n in indicators if not np.isnan(central.figures([n])).all()]
+    indicators = leading_first(indicators, indicators if central.reason else answered, request)
     middle = central.figures(indicators)
     anew = {move: trial.figures(indicators) for move, trial in trials.items()}
     columns = {way: _column(anew, steps, way) for way in _DIRECTIONS}
@@ -124,6 +129,9 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
         notices=worded(
             [
                 *_unanswered(central, steps, trials),
+                *on_recalibration(
+                    request, [assumption_in_words(n) for n in steps if n in _OF_THE_DATA], "request"
+                ),
                 *_unused(built.steps, steps),
                 *central.passed_on(request, "request"),
             ]
@@ -197,8 +205,15 @@ def _unanswered(
             answered=sum(trial.reason is None for trial in trials.values()),
         )
         return
+    if central.diverges:
+        yield Notice.of("gap_not_explained", "request", "economy", "interest_rate")
     for (name, way), trial in trials.items():
-        if trial.reason:
+        if trial.diverges and not central.diverges:
+            case = case_in_a_cell(name, steps[name], way)
+            yield Notice.of(
+                "case_without_gap", "steps", name, assumption=name, direction=way, case=case
+            )
+        elif trial.reason:
             yield Notice.of(
                 "case_without_answer",
                 "steps",

@@ -1,7 +1,7 @@
 """The finding and the exhibits of a sensitivity."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from demopt.service.kinds.explain.charts import tornado
 from demopt.service.kinds.explain.request import SensitivityRequest
@@ -12,8 +12,8 @@ from demopt.service.kinds.explain.result import (
     SensitivitySummary,
 )
 from demopt.service.kinds.explain.words import (
-    BALANCE,
     Indicator,
+    always_told,
     assumption_in_words,
     case_in_words,
     indicator,
@@ -56,6 +56,11 @@ class _Spread(NamedTuple):
     rows: list[_Effect]
 
     @property
+    def values(self) -> list[float]:
+        ends = (v for row in self.rows for v in row.ends.values() if v is not None)
+        return [self.rows[0].central, *ends]
+
+    @property
     def moving(self) -> list[_Effect]:
         return [
             row
@@ -77,10 +82,16 @@ def finding(request: SensitivityRequest, result: SensitivityResult) -> Finding:
         return Finding(question=question, headline=_say("nothing_moved"), paragraphs=[])
     lead, is_a_plan = spreads[0], table.fixed_low is not None
     ends = list(_ends(lead))
+    money = always_told([each.figure.field for each in spreads])
+    divergent = {
+        (each.params["assumption"], each.params["direction"])
+        for each in result.notices
+        if each.code == "case_without_gap"
+    }
     groups = [
         [*ends, _say("anew")] if ends and is_a_plan else ends,
-        _lacking(lead.rows, "plan" if is_a_plan else "answer"),
-        *(_range(each) for each in spreads[1:] if each.figure.field == BALANCE),
+        _lacking(lead.rows, "plan" if is_a_plan else "answer", divergent),
+        *(_range(each) for each in spreads[1:] if each.figure.field in money),
         [*_if_kept(table, result.tables.broken_limits), *_foresight(result, lead)]
         if is_a_plan
         else [],
@@ -94,10 +105,12 @@ def finding(request: SensitivityRequest, result: SensitivityResult) -> Finding:
 def exhibits(request: SensitivityRequest, result: SensitivityResult) -> Exhibits:
     """Draw a tornado of each main figure, and list the limits that a kept plan breaks."""
     is_a_plan, broken = result.tables.effects.fixed_low is not None, result.tables.broken_limits
+    spreads = _spreads(result)
+    money = always_told([each.figure.field for each in spreads])
     shown = [
         (each, "anew" if is_a_plan else "given")
-        for rank, each in enumerate(_spreads(result))
-        if rank < 2 or each.figure.field == BALANCE
+        for rank, each in enumerate(spreads)
+        if rank < 2 or each.figure.field in money
     ]
     for name in ("peak_dependency_ratio", "population"):
         shown.append((_spread(result, name, fixed=True), "kept"))
@@ -140,8 +153,12 @@ def _spread(result: SensitivityResult, name: str, *, fixed: bool = False) -> _Sp
 def _spreads(result: SensitivityResult) -> list[_Spread]:
     """Return the figures that can be told, the headline first."""
     names = dict.fromkeys(result.tables.effects.indicator)
-    spreads = [_spread(result, name) for name in names if is_told(name, result.summary)]
-    return [each for each in spreads if each.rows]
+    spreads = [_spread(result, name) for name in names]
+    return [
+        each
+        for each in spreads
+        if each.rows and is_told(each.figure.field, result.summary, each.values)
+    ]
 
 
 def _without_an_answer(summary: SensitivitySummary, table: Effects) -> Iterator[str]:
@@ -162,7 +179,7 @@ def _without_an_answer(summary: SensitivitySummary, table: Effects) -> Iterator[
 
 def _range(spread: _Spread) -> Iterator[str]:
     figure, rows = spread
-    values = [rows[0].central, *(v for row in rows for v in row.ends.values() if v is not None)]
+    values = spread.values
     # An assumption that leaves no answer may matter more than any that is ranked.
     where = "" if len(values) > 2 * len(rows) else "_where_answered"
     if not spread.moving:
@@ -194,8 +211,13 @@ def _ends(spread: _Spread) -> Iterator[str]:
         yield _say("next", assumptions=[assumption_in_words(row.assumption) for row in others])
 
 
-def _lacking(rows: list[_Effect], what: str) -> Iterator[str]:
-    if cases := [row.case(way) for row in rows for way, v in row.ends.items() if v is None]:
+def _lacking(rows: list[_Effect], what: str, divergent: set[tuple[Any, Any]]) -> Iterator[str]:
+    every = {
+        (row.assumption, way): (row.case(way), v) for row in rows for way, v in row.ends.items()
+    }
+    if cases := [case for move, (case, _) in every.items() if move in divergent]:
+        yield _say("no_gap", cases=cases)
+    if cases := [case for move, (case, v) in every.items() if v is None and move not in divergent]:
         key = "lacking_often" if len(cases) > _ASSUMPTIONS_TOLD else "lacking"
         yield _say(f"{what}_{key}", cases=cases, count=len(cases), tried=2 * len(rows))
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from demopt.core.arrays import Array, Progress
 from demopt.core.errors import InputError
+from demopt.service.kinds.explain.economy import GAP
 from demopt.service.kinds.foreign_born import arrivals_since, on_arrivals
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import MODELS, check, parsed, solved, with_earlier_state
 from demopt.service.problems import json_pointer
 from demopt.service.reporting.notices import worded
 from demopt.service.reporting.templates import say
+from demopt.service.schema.economy import INDEX
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.limits import Objective
 from demopt.service.schema.notices import Notice
@@ -43,6 +45,13 @@ class Trial:
 
     result: KindResult[Any, Any] | None
     reason: str | None = None
+    refused_as_divergent: bool = False
+
+    @property
+    def diverges(self) -> bool:
+        """Whether it has no long-run gap because the sums have no limit."""
+        to_the_end, for_ever = self.figures(["fiscal_gap", GAP])
+        return self.refused_as_divergent or bool(np.isnan(for_ever) and not np.isnan(to_the_end))
 
     def figures(self, indicators: list[str]) -> Array:
         """Return some fields of the summary, with NaN for what is not known."""
@@ -124,14 +133,18 @@ def try_solve_variant(document: Document, progress: Progress) -> Trial:
     try:
         return solve_variant(document, progress)
     except InputError as error:
-        return Trial(None, str(error)[:500])
+        diverges = (error.code, error.field) == ("no_answer", ("economy", "interest_rate"))
+        return Trial(None, str(error)[:500], diverges)
 
 
 def request_facts(request: Request) -> tuple[dict[str, Any], Provenance]:
     """Return what a finding must know of the request that was explained."""
     block, budget = request.demography_block(), request.budget_block()
     objective = getattr(request, "objective", None) or getattr(request, "by", None)
+    economy = request.economy_block()
     fields = {
+        "gdp_given": economy is not None and economy.gdp != INDEX,
+        "debt_given": economy is not None and economy.debt is not None,
         "explained_kind": request.kind,
         "objective": "own" if isinstance(objective, Objective) else objective,
         "currency": budget.currency if budget else None,

@@ -1,8 +1,9 @@
 """The indicators, causes and assumptions of an explanation, as a minister would name them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+from demopt.service.kinds.explain.economy import GAP
 from demopt.service.kinds.explain.result import ExplainedSummary
 from demopt.service.reporting import numbers
 from demopt.service.reporting.notices import entries
@@ -11,10 +12,10 @@ from demopt.service.reporting.wording import label
 from demopt.service.schema.notices import Notice
 
 __all__ = [
-    "BALANCE",
     "CAUSES",
     "ROUNDING",
     "Indicator",
+    "always_told",
     "assumption_in_words",
     "case_in_a_cell",
     "case_in_words",
@@ -23,9 +24,6 @@ __all__ = [
     "passed_on_briefs",
     "step_in_words",
 ]
-
-BALANCE = "budget_balance"
-"""The indicator that is told whenever a request has accounts."""
 
 ROUNDING = 1e-9
 """A relative change that is smaller than this is none."""
@@ -37,13 +35,23 @@ CAUSES = {
     "mortality": "mortality",
     "migration": "migration",
     "work": "work",
+    "economy": "the economy",
     "policy": "policy",
 }
 # A smaller relative change is not worth a reader's time.
 _SLIGHT = 5e-4
 _TOLD_HERE = "no_plan", "no_plan_any_limit"
 _RATIO, _PERSONS, _SHARE, _MONEY, _YEARS = "Ratio", "Persons", "Share", "Money", "Years"
+_OF_GDP, _OUTPUT = "Share of GDP", "Output"
+# Debt with no response of policy explodes, and beyond this is no forecast.
+_HIGHEST_DEBT = 2.5
 _INDICATORS = {
+    GAP: ("the long-run fiscal gap", _OF_GDP),
+    "fiscal_gap": ("the fiscal gap{until}", _OF_GDP),
+    "debt_to_gdp": ("the debt{when}", _OF_GDP),
+    "balance_to_gdp": ("the primary balance{when}", _OF_GDP),
+    "gdp_per_head": ("GDP per head{when}", _OUTPUT),
+    "gdp": ("GDP{when}", _OUTPUT),
     "dependency_ratio": ("the dependency ratio{when}", _RATIO),
     "peak_dependency_ratio": ("the peak dependency ratio{until}", _RATIO),
     "peak_regional_dependency_ratio": ("the highest ratio of any region{until}", _RATIO),
@@ -107,16 +115,16 @@ class Indicator:
     @property
     def axis(self) -> str:
         """The title of an axis that shows it."""
-        return self.currency or self.unit if self.unit == _MONEY else self.unit
+        return self.currency or _MONEY if self.unit in (_MONEY, _OUTPUT) else self.unit
 
     @property
     def ticks(self) -> dict[str, str]:
         """How such an axis writes its numbers."""
-        return {"tickformat": ".1~%"} if self.unit == _SHARE else {}
+        return {_SHARE: {"tickformat": ".1~%"}, _OF_GDP: {"tickformat": ".2~%"}}.get(self.unit, {})
 
     def is_noticeable(self, change: float, level: float) -> bool:
         """Tell whether a change from some level is large enough to be told."""
-        least = {_RATIO: 5e-4, _SHARE: 5e-4, _PERSONS: 0.5}.get(self.unit, 0.0)
+        least = {_RATIO: 5e-4, _SHARE: 5e-4, _OF_GDP: 5e-5, _PERSONS: 0.5}.get(self.unit, 0.0)
         return abs(change) > max(least, _SLIGHT * abs(level))
 
     def tells_apart(self, value: float, other: float) -> bool:
@@ -130,6 +138,9 @@ class Indicator:
             return numbers.ratio(value, 3)
         if self.unit == _SHARE:
             return numbers.percent(value, 1)
+        if self.unit == _OF_GDP:
+            size = numbers.percent(abs(value), self._decimals)
+            return f"{'minus ' * (round(value, self._decimals + 2) < 0)}{size} of GDP"
         size = self._size(value)
         if (
             other is not None
@@ -143,24 +154,42 @@ class Indicator:
             return f"minus {size}"
         return f"plus {size}" if self.unit == _MONEY and value > 0 else size
 
+    @property
+    def _decimals(self) -> int:
+        return 1 if self.field == "debt_to_gdp" else 2
+
     def _size(self, value: float, *, closely: bool = False) -> str:
         size = abs(round(value) if self.unit == _PERSONS else value)
         if closely:
             figure = numbers.number(size, 4)
         else:
             figure = numbers.number(size, 2) if ROUNDING < size < 1 else numbers.count(size)
-        return f"{self.currency} {figure}" if self.unit == _MONEY and self.currency else figure
+        is_money = self.unit in (_MONEY, _OUTPUT)
+        return f"{self.currency} {figure}" if is_money and self.currency else figure
 
     def change(self, value: float) -> str:
         """Round the size of a change."""
+        if self.unit == _OF_GDP:
+            return f"{numbers.ratio(100 * abs(value), self._decimals)} points of GDP"
         if self.unit == _SHARE:
             return f"{numbers.ratio(100 * abs(value), 1)} points"
         return self.level(abs(value)) if self.unit == _RATIO else self._size(value)
 
 
-def is_told(field: str, summary: ExplainedSummary) -> bool:
-    """Tell whether a figure means anything to a reader. The size of a reform is only a score."""
-    return (field, summary.objective) != ("objective_value", "min_change")
+def is_told(field: str, summary: ExplainedSummary, values: Iterable[float | None]) -> bool:
+    """Tell whether a figure with these values means anything to a reader."""
+    if field == "debt_to_gdp":
+        return summary.debt_given and all(abs(each or 0) <= _HIGHEST_DEBT for each in values)
+    if field in ("gdp", "gdp_per_head"):
+        return summary.gdp_given
+    # The size of a reform is only a score, and the gap is told under its own name.
+    return field != "objective_value" or summary.objective not in ("min_change", "min_fiscal_gap")
+
+
+def always_told(fields: Collection[str]) -> list[str]:
+    """Choose the figures of money that are told however little they move."""
+    finances = [name for name in (GAP, "fiscal_gap", "budget_balance") if name in fields]
+    return finances[:1] + [name for name in ("debt_to_gdp", "gdp_per_head") if name in fields]
 
 
 def passed_on_briefs(notices: Iterable[Notice]) -> list[str]:

@@ -100,7 +100,7 @@ def official_pensions(country: Country, year: int) -> dict[str, list[float]] | N
 
 
 def spending_shares(country: Country, year: int) -> dict[str, float]:
-    """Return each account's share of GDP for a start in ``year``; none for a country not covered."""
+    """Return each account's share of GDP for a start in ``year``, if the country is covered."""
     if (entry := _fitted()["countries"].get(country.code)) is None:
         return {}
     report = entry.get("ageing_report")

@@ -12,6 +12,7 @@ BENCHMARKS = (
     "streams",
     "regions",
     "budget",
+    "economy",
     "hard_plans",
     "uncertainty",
     "revising",

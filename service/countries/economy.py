@@ -105,8 +105,12 @@ def spending_shares(country: Country, year: int) -> dict[str, float]:
         return {}
     report = entry.get("ageing_report")
     pensions = report["values"][0] if report else carried_pensions(country, SHARES_YEAR)
+    path = official_pensions(country, year)
+    start = (
+        np.interp(year, path["years"], path["values"]) if path else carried_pensions(country, year)
+    )
     return {
-        "pensions": carried_pensions(country, year),
+        "pensions": float(start),
         "health": entry["health"],
         "education": entry["education"],
         "other benefits": round(entry["social_protection"] - pensions, 4),

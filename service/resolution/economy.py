@@ -98,7 +98,7 @@ class CountryProfile:
             name = self.country.name
             if self._official:
                 notes.append(Notice.of("pensions_follow_ageing_report", *field, country=name))
-            else:
+            elif not self._is_in_the_report:
                 dates = {"year": data.pensions_year(self.country), "start_year": self.year}
                 notes.append(Notice.of("pensions_carried", *field, country=name, **dates))
         if REMAINDER in self._shares:
@@ -109,9 +109,14 @@ class CountryProfile:
         given = (each for each in self.budget.accounts if each.name == name)
         return next(given, BudgetAccount(name=name))
 
+    @property
+    def _is_in_the_report(self) -> bool:
+        return bool(self.country and data.official_pensions(self.country, self.year))
+
     @cached_property
     def _official(self) -> dict[str, list[float]] | None:
         # An index is the request's own path, and on top of the report's it would count twice.
+        # Pensions then only start at the report's level.
         if self.country is None or self._own(_PENSIONS).index is not None:
             return None
         return data.official_pensions(self.country, self.year)
@@ -160,7 +165,7 @@ class CountryProfile:
             if name == _PENSIONS and data.retirement_ages(self.country):
                 credits.append(data.AGES_SOURCE)
         if name in self._shares:
-            of_pensions = data.REPORT_SOURCE if self._official else data.PENSIONS_SOURCE
+            of_pensions = data.REPORT_SOURCE if self._is_in_the_report else data.PENSIONS_SOURCE
             credits.append(of_pensions if name == _PENSIONS else data.SHARES_SOURCE)
         return credits
 

@@ -170,14 +170,16 @@ def test_pensions_beside_the_ageing_report(code):
         shares(solve(request(code, {"name": "pensions", "index": each}, year=2022)), "pensions")
         for each in (1, index)
     )
-    restarted = indexed[-1] * spending[0] / alone[0]
-    figures = [alone[0], spending[0], alone[-1], indexed[-1], spending[-1]]
+    figures = [
+        alone[0],
+        alone[-1],
+        indexed[-1],
+        indexed[-1] * coverage[-1] / coverage[0],
+        spending[-1],
+    ]
+    assert alone[0] == pytest.approx(spending[0])
     assert_documented(
         f"{find_country(code).name}'s pensions", *(f"{100 * each:.1f}" for each in figures)
-    )
-    figures = [restarted, restarted * coverage[-1] / coverage[0], spending[-1]]
-    assert_documented(
-        f"{find_country(code).name}, rescaled", *(f"{100 * each:.1f}" for each in figures)
     )
 
 

@@ -2,7 +2,7 @@
 import { findCountry } from "./catalogue.js";
 import { chooseCountry, followDataset } from "./datasets.js";
 import { button, h, options } from "./dom.js";
-import { setValues, typeNumber } from "./draft.js";
+import { enteredUnder, setValues, typeNumber } from "./draft.js";
 import { country } from "./fields.js";
 import { readNumber, rounded, written } from "./numbers.js";
 import { isObject, valueAt } from "./paths.js";
@@ -12,7 +12,7 @@ import { mainInputs, placeOf, questionInWords } from "./wording.js";
 const IN_JSON = "As in the JSON";
 const CURVES = [["labour", "Young adults"], ["family", "Families"]];
 
-export const idOf = (path) => `input-${path.replaceAll("/", "-")}`;
+export const idOf = (path) => `input-${path.replaceAll(/[/@]+/g, "-")}`;
 
 export function faultsAt(path) {
   const texts = state.faults.filter((fault) => fault.path === path).map(({ text }) => text);
@@ -30,18 +30,26 @@ function runInWords({ name, kind, request, result }) {
   return parts.filter(Boolean).join(" · ");
 }
 
+// What a field sets beside its own value.
+const further = ({ changes }, value) => changes?.(value, state.draft.request, enteredUnder("finances"));
+
 const CONTROLS = {
   text: ({ path }, value, props) =>
     h("input", { ...props, value: value ?? "", oninput: ({ target }) => setValues({ [path]: target.value || undefined }) }),
 
-  flag: ({ path, usual = false }, value, props) =>
-    h("input", { ...props, type: "checkbox", checked: Boolean(value ?? usual), onchange: ({ target }) => setValues({ [path]: target.checked }) }),
+  flag(field, value, props) {
+    const { path, usual = false, ticked } = field;
+    const onchange = ({ target: { checked } }) => setValues(further(field, checked) ?? { [path]: ticked ? (checked ? ticked : undefined) : checked });
+    return h("input", { ...props, type: "checkbox", checked: Boolean(value ?? usual), onchange });
+  },
 
   choice(field, value, props) {
     if (field === country) return select(props, field.choices, findCountry(value)?.[0] ?? value, chooseCountry);
-    return select(props, field.choices, value, (chosen) => {
+    return select(props, field.choices, field.choiceOf?.(value) ?? value, (chosen) => {
+      if (chosen === IN_JSON) return;
       const ruledOut = field.rulesOut?.[chosen];
-      if (chosen !== IN_JSON) setValues({ [field.path]: chosen || undefined, ...(ruledOut && { [ruledOut]: undefined }) });
+      const own = field.values?.[chosen] ?? (chosen || undefined);
+      setValues({ [field.path]: own, ...(ruledOut && { [ruledOut]: undefined }), ...further(field, chosen) });
     });
   },
 

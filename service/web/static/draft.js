@@ -7,6 +7,7 @@
 //   last: the latest request that is not about other runs;
 //   unplaced: the id of a dataset whose country is being asked for, and the country before it.
 import { accepts, findCountry } from "./catalogue.js";
+import { OWN_PARTS } from "./finances.js";
 import { readNumber } from "./numbers.js";
 import { isObject, same, valueAt, withValue, within } from "./paths.js";
 import { fieldsOf, questionOf, QUESTIONS } from "./questions.js";
@@ -15,13 +16,14 @@ import { state, update } from "./state.js";
 // These would turn one question into another, so each keeps its own.
 const OWN = [
   "objective", "slack", "streams", "stream_groups", "regions", "internal_migration", "budget", "target", "years",
-  "points", "by", "from", "to", "request", "upper_bound", "lower_bound", "start_year",
+  "points", "by", "from", "to", "request", "upper_bound", "lower_bound", "start_year", "economy", "earnings",
 ];
 const ownSlot = (id, field) => `${QUESTIONS[id].family ?? id}:${field}`;
 const slot = (id, field) => (OWN.includes(field) ? ownSlot(id, field) : field);
 
 export const question = () => QUESTIONS[state.draft.question];
 export const countryCode = (request) => findCountry(request.demography?.country)?.[0];
+export const enteredUnder = (id) => (field) => state.draft.chosen[ownSlot(id, field)]?.[0];
 export const shownFields = () => fieldsOf(question(), state.draft.request);
 export const requestText = () => state.draft.json ?? JSON.stringify(state.draft.request, null, 2);
 
@@ -36,7 +38,12 @@ const differing = (before, after) => Object.keys({ ...before, ...after }).filter
 // Notes these top-level fields of a request as the user's choice. An empty list means "left out".
 // Choices stand in the order in which they were made, so that a later one overrides an example's.
 function noted(id, request, fields, chosen = state.draft.chosen, slotOf = slot) {
-  const choices = fields.filter((field) => field !== "kind").map((field) => [slotOf(id, field), field in request ? [request[field]] : []]);
+  const parts = OWN_PARTS.filter((path) => fields.some((field) => within(field, path)));
+  const shared = parts.filter((path) => valueAt(request, path) !== undefined).reduce((rest, path) => withValue(rest, path, undefined), request);
+  const choices = [
+    ...fields.filter((field) => field !== "kind").map((field) => [slotOf(id, field), field in shared ? [shared[field]] : []]),
+    ...parts.map((path) => [ownSlot(id, path), [valueAt(request, path)].filter((value) => value !== undefined)]),
+  ];
   const earlier = Object.entries(chosen).filter(([key]) => !choices.some(([each]) => each === key));
   return Object.fromEntries([...earlier, ...choices]);
 }
@@ -54,13 +61,17 @@ export function followCountry() {
 }
 
 function requestFor(id, chosen, last) {
-  const { kind, start, aboutLast, without = [] } = QUESTIONS[id];
-  const request = { kind, ...start };
+  const { kind, start, aboutLast, without = [], parts = {} } = QUESTIONS[id];
+  let request = { kind, ...start };
   for (const [key, kept] of Object.entries(chosen)) {
     const field = key.split(":").pop();
     if (![slot(id, field), ownSlot(id, field)].includes(key) || !accepts(kind, field) || without.includes(field)) continue;
     if (kept.length) request[field] = kept[0];
     else delete request[field];
+  }
+  for (const path of OWN_PARTS) {
+    const [value] = chosen[ownSlot(id, path)] ?? [parts[path]];
+    if (value !== undefined) request = withValue(request, path, value);
   }
   return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withFlows(id, request, chosen);
 }
@@ -85,12 +96,13 @@ export function ask(id) {
   const { chosen, last, request: before } = state.draft;
   const request = requestFor(id, chosen, last);
   const isLost = (field) => field in chosen && !(field in request);
-  const unused = shownFields().filter(({ path }) => isLost(path.split("/")[0]) && valueAt(before, path) !== undefined);
+  const staysBehind = (path) => OWN_PARTS.some((part) => within(part, path));
+  const unused = shownFields().filter(({ path }) => !staysBehind(path) && isLost(path.split("/")[0]) && valueAt(before, path) !== undefined);
   const names = unused.map(({ label }) => `“${label}”`);
-  names.push(...["limits", "quantities"].filter((field) => isLost(field) && before[field]?.length).map((field) => `your ${field}`));
+  names.push(...["limits", "quantities"].filter((field) => isLost(field) && chosen[field][0]?.length && before[field]?.length).map((field) => `your ${field}`));
   if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
   const notice = names.length ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
-  const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0])));
+  const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0]) && !staysBehind(path)));
   revise({ question: id, request, typed, json: null }, { faults: [], notice });
 }
 

@@ -3,9 +3,9 @@
 import { countries, limits } from "./catalogue.js";
 import { written } from "./numbers.js";
 
-const field = (path, label, unit, placeholder, more) => ({ path, label, unit, placeholder, ...more });
-const choice = (path, label, choices, more) => ({ path, label, choices: Object.entries(choices), wide: true, ...more });
-const flag = (path, label, more) => ({ path, label, type: "flag", wide: true, ...more });
+export const field = (path, label, unit, placeholder, more) => ({ path, label, unit, placeholder, ...more });
+export const choice = (path, label, choices, more) => ({ path, label, choices: Object.entries(choices), wide: true, ...more });
+export const flag = (path, label, more) => ({ path, label, type: "flag", wide: true, ...more });
 export const rare = (...fields) => fields.map((each) => ({ ...each, rare: true }));
 
 // The service lists the limits. Left empty, one takes its `usual` value, and null lifts it.
@@ -103,6 +103,9 @@ export const steps = rare(
   field("steps/life_expectancy", "Step in life expectancy", "decimal", "2"),
   field("steps/pension_age", "Step in the pension age", "decimal", "1"),
   field("steps/quota", "Step in the quota", "share", "10%"),
+  field("steps/interest_rate", "Step in the interest rate", "share", "0.5%"),
+  field("steps/productivity", "Step in productivity growth", "share", "0.5%"),
+  field("steps/earnings", "Step in immigrants' earnings", "share", "10%"),
 );
 
 // A table's columns are fields, with paths inside a row.

@@ -6,7 +6,7 @@ import { datasetName, leaveOut, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { ask, discardJson, jsonSlip, load, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
-import { isBlank, valueAt } from "./paths.js";
+import { entriesOf, isBlank, isObject, valueAt } from "./paths.js";
 import { cellsOf, detailsOf, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 import { spaced } from "./wording.js";
@@ -48,15 +48,18 @@ function population() {
 // Fields that the request has and the form does not show are named, so that none acts unseen.
 function unshownFields() {
   const { request } = state.draft;
-  const shown = ["kind", "demography/datasets", "budget/profile", question().table?.path, ...shownFields().map(({ path }) => path)];
+  const paths = shownFields().filter(({ partly }) => !partly).map(({ path }) => path);
+  const shown = ["kind", "demography/datasets", question().table?.path, ...paths];
+  if (paths.some((path) => path.startsWith("budget/"))) shown.push("budget/profile");
   if (question() === QUESTIONS.reform || question() === QUESTIONS.frontier) shown.push("objective", "points");
-  const unshown = (part, prefix) =>
-    Object.entries(part).flatMap(([name, value]) => {
+  const unshown = (part, prefix, step) =>
+    entriesOf(part, step).flatMap(([name, value]) => {
       const path = prefix + name;
       if (shown.includes(path) || (Array.isArray(value) && shown.includes(`${path}/1`))) return [];
-      return shown.some((each) => each?.startsWith(`${path}/`)) && value ? unshown(value, `${path}/`) : [spaced(name)];
+      if (shown.some((each) => each?.startsWith(`${path}/`)) && isObject(value)) return unshown(value, `${path}/`, name);
+      return [spaced(Array.isArray(part) ? step : name)];
     });
-  return question().asJson ? [] : unshown(request, "");
+  return question().asJson ? [] : [...new Set(unshown(request, ""))];
 }
 
 function editor() {

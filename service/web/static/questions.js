@@ -1,8 +1,10 @@
 // The questions. Each has a kind, the request that it starts from, and the fields of its form.
 // Entries made for other questions follow the user to it, except those that it does `without`.
+// `parts` gives starting values, by their paths, inside the fields that follow the user.
 // `ofFlows` gives fields that follow the country's usual migration, until the user sets them.
 import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
+import * as finances from "./finances.js";
 
 const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
 const limits = [f.cap, f.quota, f.retiring, f.lastYear];
@@ -31,19 +33,29 @@ const WITH_FORMS = {
     words: "What is the smallest reform?",
     kind: "plan",
     start: { ...adoptable, objective: "min_change", max_dependency_ratio: 1 },
-    fields: [...limits, ...planning],
+    fields: [...limits, ...planning, ...finances.inAPlan],
   },
   plan: {
     words: "How many, and when?",
     kind: "plan",
     start: { ...adoptable, objective: "min_peak_dependency", slack: 0.05 },
-    fields: [f.aim, ...limits, f.slack, ...f.rare(f.capFrom), ...planning],
+    fields: [finances.aim, ...limits, f.slack, ...f.rare(f.capFrom), ...planning, ...finances.inAPlan],
   },
   projection: {
     words: "What if nothing changes?",
     kind: "projection",
     start: { end_year: 2075 },
     fields: [f.lastYear, f.retiring, f.children, f.immigrants, f.migration, f.futures, ...f.workers],
+  },
+  finances: {
+    words: "What does immigration do to the public finances?",
+    kind: "projection",
+    start: { end_year: 2070, ...finances.BLOCKS },
+    parts: { [finances.extraImmigrants.path]: 100_000 },
+    fields: [
+      finances.extraImmigrants, f.retiring, f.lastYear, ...finances.assumptions,
+      ...f.rare(f.children, f.immigrants, f.migration, f.futures), ...f.workers,
+    ],
   },
   levers: {
     words: "Immigration, or a later pension?",
@@ -124,10 +136,11 @@ const withoutForms = Object.entries(kinds)
 
 export const QUESTIONS = { ...WITH_FORMS, ...Object.fromEntries(withoutForms) };
 
-export function questionOf({ kind, objective, streams, regions }) {
+export function questionOf({ kind, objective, streams, regions, economy, budget }) {
   if (kind === "plan" && regions) return "regions";
   if (kind === "plan") return streams ? "mix" : objective === "min_change" ? "reform" : "plan";
   if (kind === "projection" && streams) return "programmes";
+  if (kind === "projection" && economy && budget) return "finances";
   return Object.hasOwn(QUESTIONS, kind) ? kind : undefined;
 }
 

@@ -4,8 +4,10 @@ import { accepts } from "./catalogue.js";
 import { dataOf, h } from "./dom.js";
 import { load, setValues } from "./draft.js";
 import * as f from "./fields.js";
+import { extraImmigrants } from "./finances.js";
 import { written } from "./numbers.js";
 import { isObject, same, valueAt } from "./paths.js";
+import { questionOf } from "./questions.js";
 import { state, update } from "./state.js";
 
 const PAUSE_MS = 250;
@@ -33,6 +35,11 @@ function scalesFor({ request, html }) {
   const inflow = Math.max(...totals) / years;
   if (accepts(kind, f.quota.path) && inflow >= 100) {
     scales.push(scale(f.quota, 0, 2 * inflow, 10 ** Math.floor(Math.log10(inflow / 10)), request, { lifted: "No limit" }));
+  }
+  if (questionOf(request) === "finances") {
+    const extra = valueAt(request, extraImmigrants.path);
+    const usual = Math.max(100, inflow - (typeof extra === "number" ? extra : 0));
+    scales.push(scale(extraImmigrants, -usual / 3, usual, 10 ** Math.floor(Math.log10(usual / 10)), request, { usual: 0 }));
   }
   const peak = summary.baseline_peak_dependency_ratio || summary.peak_dependency_ratio;
   if (["plan", "levers"].includes(kind) && peak) {
@@ -66,7 +73,9 @@ export function sliders() {
   if (!result?.html || !result.request) return null;
   const request = onSavedRun() ? result.request : draft.request;
   if (request.kind !== result.request.kind) return null;
-  const scales = state.sliding?.scales ?? result.scales ?? scalesFor(result);
+  // A slider may not set a field that the form's question lacks.
+  const applies = ({ field }) => field !== extraImmigrants || questionOf(request) === "finances";
+  const scales = (state.sliding?.scales ?? result.scales ?? scalesFor(result)).filter(applies);
   const slider = (each) => {
     const { field, min, max, step, usual, lifted } = each;
     const given = valueAt(request, field.path);

@@ -2,7 +2,7 @@
 // words for the cure from the error's code, pointer and params. It never reads the sentences.
 import { countryName, kinds } from "./catalogue.js";
 import { rounded, written } from "./numbers.js";
-import { valueAt, within } from "./paths.js";
+import { byRows, valueAt, within } from "./paths.js";
 import { detailsOf, fieldsOf, questionOf, QUESTIONS } from "./questions.js";
 
 export const spaced = (name) => name.replaceAll("_", " ");
@@ -10,14 +10,23 @@ export const spaced = (name) => name.replaceAll("_", " ");
 const quoted = (label) => `“${label}”`;
 const OF_A_POPULATION = /^\/(demography|regions\/\d+\/(female|male))(\/|$)/;
 const lacksData = ({ code, pointer }) => code === "missing_field" && OF_A_POPULATION.test(pointer);
+// The fields for the shares of GDP that a country's budget lacks.
+function lackedShares({ code, pointer, params }, fields) {
+  const lacked = code === "missing_field" && pointer === "/budget/profile" ? (params.accounts ?? []) : [];
+  return fields.filter(({ account }) => lacked.includes(account));
+}
 const figure = (value) => written(Number(value.toPrecision(10)), "count");
 const SMALLER_PLAN = { cure: "Choose an earlier “Last year”, or raise “Years in a period” or “Ages in a band”." };
 const AGES = { cure: "The first age must be below the second." };
+const noEconomy = ({ labelOf }) =>
+  labelOf("economy") && { cause: "The aim or a limit needs the public finances.", cure: `Tick ${labelOf("economy")}, or choose another.` };
 
 // Each returns a `cause`, a `cure` or both to stand for the service's, or nothing to leave them.
 // `field` is the one at fault, and `labelOf` gives the label of any other on the form.
 const OWN_WORDS = {
   missing_field: (fault) => {
+    const shares = lackedShares(fault, fault.fields).map(({ label }) => quoted(label));
+    if (shares.length) return { cause: "This population has no built-in public accounts.", cure: `Under “More settings”, fill in ${shares.join(", ")}.` };
     if (fault.params.absent && fault.field?.label) return { cause: `${quoted(fault.field.label)} is needed.`, cure: "" };
     if (fault.pointer === "/demography/trend") return { cure: "Choose a country, or let the rates stay as they are." };
     return lacksData(fault) && { cure: "Choose a country to fill the gap, or upload these figures." };
@@ -36,10 +45,15 @@ const OWN_WORDS = {
     },
   unlimited_inflow: ({ field }) => field?.label && { cure: `Fill in ${quoted(field.label)}.` },
   no_immigrants_today: () => ({ cure: "Choose a country, or upload the immigrants by age." }),
-  accounts_needed: ({ labelOf }) => ({
-    cause: "This needs a public budget.",
-    cure: labelOf("budget/labour_income") ? `Fill in ${labelOf("budget/labour_income")}.` : "Add one to the JSON, or leave out what counts money.",
-  }),
+  accounts_needed: (fault) => {
+    if (fault.field?.path === "economy") return noEconomy(fault);
+    const income = fault.labelOf("budget/labour_income");
+    return { cause: "This needs a public budget.", cure: income ? `Fill in ${income}.` : "Add one to the JSON, or leave out what counts money." };
+  },
+  economy_needed: noEconomy,
+  gdp_out_of_proportion: ({ pointer }) =>
+    within("/economy", pointer) && { cure: "Give GDP and debt in the same unit of money. If GDP is left empty, a debt of 135% of GDP is 135." },
+  share_above_one: ({ field }) => field?.account && { cause: "A share of GDP cannot be above 100%.", cure: "" },
   limit_begins_too_late: () => ({ cure: "Let it begin earlier, or choose a later “Last year”." }),
   limit_without_side: () => ({ cure: "Give the least allowed, the most allowed or both." }),
   plan_too_large: () => SMALLER_PLAN,
@@ -66,7 +80,7 @@ function ownWords(fault) {
 export function errorText(error, field = undefined, fields = []) {
   if (!error.cause) return error.detail;
   const labelOf = (path) => fields.filter((each) => each.label && each.path === path).map(({ label }) => quoted(label))[0];
-  const { cause, cure } = { ...error, ...ownWords({ ...error, field, labelOf }) };
+  const { cause, cure } = { ...error, ...ownWords({ ...error, field, fields, labelOf }) };
   return cure ? `${cause} ${cure}` : cause;
 }
 
@@ -83,7 +97,10 @@ export function inWords(problem, thing = "run") {
 function fieldAt(path, error, fields, request) {
   const below = fields.filter((field) => path && within(path, field.path));
   const country = request.demography?.country ? undefined : fields.find((each) => each.path === "demography/country");
+  const economy = error.code === "accounts_needed" && !request.economy ? fields.find((each) => each.path === "economy") : undefined;
   return (
+    economy ??
+    lackedShares(error, fields)[0] ??
     (lacksData(error) || error.code === "dataset_country_needed" ? country : undefined) ??
     fields.find((each) => each.path === path) ??
     fields.findLast((each) => within(each.path, path) && (each.type === "run" || each.unit || !/\/\d+\//.test(path))) ??
@@ -97,7 +114,7 @@ export function faultsOf(problem, question, request) {
   const fields = [...fieldsOf(question, request), { path: "demography/datasets" }];
   return (problem.errors.length ? problem.errors : [{ ...problem, pointer: "" }]).map((error) => {
     const { pointer, code } = error;
-    const path = pointer === "/start_year" ? "demography/year" : pointer.slice(1);
+    const path = pointer === "/start_year" ? "demography/year" : byRows(request, pointer.slice(1));
     const field = code === "unknown_field" ? undefined : fieldAt(path, error, fields, request);
     if (field) return { path: field.path, text: errorText(error, field, fields) };
     // A schedule that the country filled in has no place in the JSON to point at.
@@ -137,10 +154,16 @@ const ANSWERS = {
   frontier: { lowest_attainable_dependency_ratio: "lowest cap" },
 };
 
+function gapInWords({ long_run_fiscal_gap: gap, no_reform_long_run_fiscal_gap: usual }) {
+  const percent = (share) => `${(100 * share).toFixed(2)}%`;
+  return `Long-run fiscal gap ${percent(gap)} of GDP${typeof usual === "number" ? `, ${percent(usual)} with no reform` : ""}`;
+}
+
 export function answerOf({ kind, status, result }) {
   if (!result) return { queued: "Waiting", running: "Being solved", failed: "Failed", cancelled: "Cancelled" }[status];
   const { summary } = result;
   if (summary.feasible === false) return "Cannot be met";
+  if (typeof summary.long_run_fiscal_gap === "number") return gapInWords(summary);
   const known = (name) => typeof summary[name] === "number";
   const names = [Object.keys(ANSWERS[kind] ?? {}), kinds[kind]?.indicators ?? [], Object.keys(summary)].find((each) => each.some(known)) ?? [];
   const figures = names.filter(known).map((name) => `${ANSWERS[kind]?.[name] ?? spaced(name)} ${rounded(summary[name])}`);

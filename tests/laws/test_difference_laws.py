@@ -55,6 +55,7 @@ BLOCKS = {
     ("budget", "accounts", 0): {
         "budget": {"accounts": [{"name": "tax", "side": "revenue", "amounts": [100.0]}]}
     },
+    ("economy",): {"economy": {}, "budget": {"profile": "country"}},
     ("streams", 1): {"streams": STREAMS},
     ("regions", 1): {"regions": REGIONS},
 }
@@ -105,6 +106,9 @@ VALUES = {
     "regions.male": {"population": PEOPLE | {"values": [3e5, 6e5, 2e5]}},
     "total": {"mortality": DEATH_RATES},
     "budget.total": 1e9,
+    "economy": {},
+    "interest_rate": 0.03,
+    "productivity_growth": 0.005,
     "migration": "gross",
     "exposure": PEOPLE | {"values": [3e5, 6e5, 2e5]},
     "internal_out": ADULTS | {"values": [0.02]},
@@ -164,6 +168,10 @@ BESIDE = {
     "deaths": {"demography": {"female": {"exposure": PEOPLE}}},
     "births": {"demography": {"female": {"population": [20_000] * 101}}},
     "by": {"budget": BUDGET},
+    "share_of_gdp": {"economy": {"gdp": 4e9}},
+    "primary_balance": {"economy": {}, "budget": {"profile": "country", "labour_income": None}},
+    "balanced": {"economy": {"gdp": 4e11}},
+    "immigrant_value.balanced": {"economy": {"gdp": 4e11}, "by": "budget"},
     "internal_in": {"regions": POOLED},
     "internal_out": {"regions": POOLED},
     "trend": {"demography": {"female": {"mortality": DEATH_RATES}}},

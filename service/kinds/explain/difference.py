@@ -1,19 +1,25 @@
 """The kind ``difference``: why a result has changed, cause by cause."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
-from math import factorial
 from typing import Any
 
 import numpy as np
 
 from demopt.core.arrays import Array, Progress, part_of
 from demopt.core.errors import InputError, within
-from demopt.core.notices import Notice
 from demopt.core.shapley import Parts, shapley
-from demopt.service.kinds.explain.causes import ABSENT, CAUSES, Pair, require_comparable
+from demopt.service.kinds.explain.causes import CAUSES, Pair, require_comparable
 from demopt.service.kinds.explain.changes import changed_inputs
+from demopt.service.kinds.explain.difference_notices import (
+    SIDES,
+    changed_data,
+    on_divergence,
+    on_gaps,
+    on_horizons,
+    on_one_side_only,
+    on_units,
+)
 from demopt.service.kinds.explain.economy import GAP, leading_first, on_recalibration
 from demopt.service.kinds.explain.request import DifferenceRequest
 from demopt.service.kinds.explain.result import (
@@ -35,22 +41,17 @@ from demopt.service.kinds.explain.trials import (
     try_solve_variant,
     unused_inputs,
 )
-from demopt.service.kinds.explain.words import CAUSES as WORDS
-from demopt.service.kinds.foreign_born import arrivals_since
 from demopt.service.kinds.kind import AnyKind
 from demopt.service.kinds.models import model_run_of, parsed, state_reached
 from demopt.service.reporting.notices import worded
 from demopt.service.reporting.templates import say
-from demopt.service.reporting.wording import born_abroad, listed
+from demopt.service.reporting.wording import listed
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.results import known
 
 __all__ = ["DifferenceModel", "build", "solve"]
 
-_SIDES = "from", "to"
 _BY_YEAR = "dependency_ratio", "immigrants"
-_NOT_OF_THE_PEOPLE = "retirement_shift", "budget", "economy", "scales", "gdp", "debt"
-_NET = "demography", "female", "net_migration"
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def build(request: DifferenceRequest) -> DifferenceModel:
         _, new = parse_and_check(request.to)
     require_comparable(old, new)
     years = tuple(each.first_year for each in (old, new) if isinstance(each, DatedRequest))
-    for side, each, other in zip(_SIDES, (old, new), _SIDES[::-1], strict=True):
+    for side, each, other in zip(SIDES, (old, new), SIDES[::-1], strict=True):
         if isinstance(each, HorizonRequest) and each.end_year <= max(years):
             cause = f"'{side}' ends in {each.end_year}, so it cannot be carried on to {max(years)}."
             raise InputError(
@@ -89,7 +90,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     preparing = part_of(progress, 0, 10)
     given, aligned, ends = [], [], []
     for index, (side, document) in enumerate(
-        zip(_SIDES, (built.pair.old, built.pair.new), strict=True)
+        zip(SIDES, (built.pair.old, built.pair.new), strict=True)
     ):
         with within(side):
             given.append(base_of_variants(document, part_of(preparing, 3 * index, 6)))
@@ -175,12 +176,12 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
         tables=tables,
         notices=worded(
             [
-                *_on_gaps(ends, trials, parts, len(causes)),
-                *_on_divergence(ends, len(divergent), len(trials)),
-                *on_recalibration(pair.requests[1], _changed_data(pair), "to"),
-                *_on_horizons(built.pair),
-                *_on_units(built.pair),
-                *_on_one_side_only(whole),
+                *on_gaps(ends, trials, parts, len(causes)),
+                *on_divergence(ends, len(divergent), len(trials)),
+                *on_recalibration(pair.requests[1], changed_data(pair), "to"),
+                *on_horizons(built.pair),
+                *on_units(built.pair),
+                *on_one_side_only(whole),
                 *ends[1].passed_on(built.pair.requests[1], "to"),
             ]
         ),
@@ -296,73 +297,3 @@ def _first_admissions(ends: list[Trial], figures: _Figures) -> dict[str, Any]:
         return {}
     old, new = (end.by_year("immigrants")[year] for end in ends)
     return {"admissions_year": year, "from_admissions": old, "to_admissions": new}
-
-
-def _on_gaps(
-    ends: list[Trial], trials: dict[frozenset[str], Trial], parts: Parts, causes: int
-) -> Iterator[Notice]:
-    """Say which requests have no answer, and what the parts then mean."""
-    for side, end in zip(_SIDES, ends, strict=True):
-        if end.reason:
-            yield Notice.of("side_without_answer", side, side=side, reason=end.reason)
-    failed = [switched for switched, trial in trials.items() if trial.reason]
-    if failed and not any(end.reason for end in ends):
-        orders = int(parts.orders[0]) if parts.orders.size else 0
-        yield Notice.of(
-            "split_partial" if orders else "split_unknown",
-            failed=len(failed),
-            mixtures=len(trials),
-            causes=tuple(cause for cause in CAUSES if cause in failed[0]) or ("time",),
-            reason=trials[failed[0]].reason,
-            orders=orders,
-            all_orders=factorial(causes),
-        )
-
-
-def _on_divergence(ends: list[Trial], failed: int, mixtures: int) -> Iterator[Notice]:
-    if sides := [side for side, end in zip(_SIDES, ends, strict=True) if end.diverges]:
-        yield Notice.of("gap_not_explained", sides[0], "economy", "interest_rate")
-    elif failed:
-        yield Notice.of("mixtures_without_gap", failed=failed, mixtures=mixtures)
-
-
-def _changed_data(pair: Pair) -> list[str]:
-    """Name the causes that differ in the run with no reform, where accounts are calibrated."""
-    found = {
-        pair.cause_of(field_path)
-        for field_path in pair.differing
-        if "adjust" not in field_path and field_path[-1] not in _NOT_OF_THE_PEOPLE
-    }
-    return [WORDS[cause] for cause in CAUSES if cause in found - {"economy", "policy"}]
-
-
-def _on_units(pair: Pair) -> Iterator[Notice]:
-    """Say where the two results count different things under one name."""
-    old, new = (born_abroad(arrivals_since(each)).lower() for each in pair.requests)
-    if old != new:
-        yield Notice.of("runs_count_different_people", "to", "demography", before=old, after=new)
-    before, after = (request_facts(each)[0]["currency"] for each in pair.requests)
-    if before and after and before != after:
-        field = "to", "budget", "currency"
-        yield Notice.of("runs_in_different_currencies", *field, before=before, after=after)
-
-
-def _on_one_side_only(pair: Pair) -> Iterator[Notice]:
-    """Say if one run alone has a budget, or net flows: a country's follow what else is set."""
-    for field, codes in (
-        (("budget",), ("only_earlier_run_has_budget", "only_later_run_has_budget")),
-        (("economy",), ("only_earlier_run_has_economy", "only_later_run_has_economy")),
-        (_NET, ("only_earlier_run_is_net", "only_later_run_is_net")),
-    ):
-        given = [
-            value is not ABSENT and value is not None for value in pair.differing.get(field, ())
-        ]
-        if sum(given) == 1:
-            side = given.index(True)
-            yield Notice.of(codes[side], _SIDES[side], field[0])
-
-
-def _on_horizons(pair: Pair) -> Iterator[Notice]:
-    old, new = (getattr(request, "end_year", None) for request in pair.requests)
-    if old != new:
-        yield Notice.of("runs_end_apart", "to", "end_year", from_year=old, to_year=new)

@@ -53,7 +53,18 @@ def units_of(solved: Solved, table: str | None = None) -> dict[str, str]:
         if since is not None:
             whom = f"who arrived since {since}, with any residents of streams"
             found[name] = f"{_OF_THE_FOREIGN_BORN[name][1]} {whom}; not all who were born abroad."
+    if table in ("economy", "economy_tail"):
+        found |= {name: _of_economy(name, found) for name in solved.tables.get(table, ())}
     return found
+
+
+def _of_economy(column: str, known: Mapping[str, str]) -> str:
+    """Describe the columns too that depend on a request's accounts, or repeat for no reform."""
+    if column in known:
+        return known[column]
+    own = column.removeprefix("no_reform_")
+    unit = known.get(own) or f"Fraction of GDP: the account “{own.removesuffix('_to_gdp')}”."
+    return unit if own == column else f"{unit.removesuffix('.')}, with no reform."
 
 
 def heading_of(name: str, foreign_born_since: int | None = None) -> str:

@@ -7,18 +7,19 @@ from itertools import groupby
 from demopt.core.demography.admission import Multiple
 from demopt.core.demography.schedules import Timeline
 from demopt.core.plan.quantities import BUILT_IN
-from demopt.core.plan.spec import LimitSpec, ObjectiveSpec
+from demopt.core.plan.spec import LimitSpec, ObjectiveSpec, QuantitySpec
 from demopt.service.reporting.numbers import (
     as_typed,
     count,
     number,
+    percent,
     persons,
     ratio,
     typed_percent,
     whole,
 )
 from demopt.service.reporting.templates import catalogue, say
-from demopt.service.reporting.terms import Terms
+from demopt.service.reporting.terms import HIGHEST_DEBT, Terms
 from demopt.service.schema.limits import (
     NATIONAL,
     OF_REGIONS,
@@ -32,9 +33,12 @@ from demopt.service.schema.limits import (
 __all__ = [
     "counted",
     "figure",
+    "is_a_share_of_gdp",
+    "is_per_head_of_an_index",
     "label",
     "label_of",
     "level_in_words",
+    "offered",
     "stated",
     "suggested",
     "unit",
@@ -43,6 +47,7 @@ __all__ = [
 # A limit at its very edge may fail by rounding alone.
 _MARGIN = 1e-7
 _MOST_TURNS_NAMED = 4
+_NAMES = {"gdp": "GDP"}
 
 
 def _shorthand(spec: LimitSpec) -> tuple[Shorthand | None, str]:
@@ -96,11 +101,21 @@ def suggested(spec: LimitSpec, value: float) -> str:
 
 def counted(spec: LimitSpec | ObjectiveSpec) -> str:
     """Name a quantity, or a ratio of two."""
-    words = described(spec.quantity)
+    words = described(
+        replace(spec.quantity, name=_NAMES.get(spec.quantity.name, spec.quantity.name))
+    )
     if spec.per is None:
         return words
+    if is_a_share_of_gdp(spec):
+        return say("economy.limits.share", counted=words)
     one = replace(spec.per, name=_phrases("one").get(spec.per.name, spec.per.name))
     return say("limit_phrases.per", counted=words, denominator=described(one))
+
+
+def is_a_share_of_gdp(spec: LimitSpec | ObjectiveSpec) -> bool:
+    """Tell whether it sets something other than people against the whole of GDP."""
+    known = BUILT_IN.get(spec.quantity.name)
+    return spec.per == QuantitySpec("gdp") and (known is None or known.unit == "money")
 
 
 def _is_money(spec: LimitSpec | ObjectiveSpec, terms: Terms) -> bool:
@@ -110,8 +125,16 @@ def _is_money(spec: LimitSpec | ObjectiveSpec, terms: Terms) -> bool:
     return of(spec.quantity.name) and not (spec.per and of(spec.per.name))
 
 
+def is_per_head_of_an_index(spec: LimitSpec | ObjectiveSpec, terms: Terms) -> bool:
+    """Tell whether it divides an index of GDP among persons, which gives no figure to quote."""
+    return terms.gdp_is_an_index and spec.per is not None and _is_money(spec, terms)
+
+
 def unit(spec: LimitSpec | ObjectiveSpec, terms: Terms) -> str:
     """Name the axis on which a limit or an objective is drawn."""
+    if is_a_share_of_gdp(spec):
+        is_added = spec.quantity.name == "debt" and not terms.debt_is_given
+        return "Added since the start, % of GDP" if is_added else "% of GDP"
     if spec.per is not None:
         return "Ratio"
     if _is_money(spec, terms):
@@ -124,6 +147,18 @@ def unit(spec: LimitSpec | ObjectiveSpec, terms: Terms) -> str:
 
 def figure(spec: LimitSpec | ObjectiveSpec, value: float, terms: Terms) -> str:
     """Round a value of what a limit or an objective counts."""
+    is_debt = spec.quantity.name == "debt" and spec.over != "yearly_change"
+    if is_debt and is_a_share_of_gdp(spec) and value > HIGHEST_DEBT:
+        return say("economy.limits.too_high")
+    words = _figure(spec, value, terms)
+    return (
+        say("economy.limits.added", amount=words) if is_debt and not terms.debt_is_given else words
+    )
+
+
+def _figure(spec: LimitSpec | ObjectiveSpec, value: float, terms: Terms) -> str:
+    if is_a_share_of_gdp(spec):
+        return say("economy.limits.of_gdp", share=percent(value, 1 if abs(value) >= 0.1 else 2))
     if _is_money(spec, terms):
         return terms.money(value)
     if spec.per is None:
@@ -144,6 +179,16 @@ def stated(spec: LimitSpec, level: str, terms: Terms) -> str:
     return say(f"limit_phrases.years.{key}", limit=limit, first=spec.from_year, last=spec.to_year)
 
 
+def offered(spec: LimitSpec, value: float, terms: Terms) -> str:
+    """State a limit at the nearest value at which it can be met."""
+    level = suggested(spec, value)
+    if is_a_share_of_gdp(spec):
+        if spec.quantity.name == "debt" and value > HIGHEST_DEBT:
+            return say("economy.limits.only_too_high")
+        level = typed_percent(float(level.replace(",", "")))
+    return stated(spec, level, terms)
+
+
 def level_in_words(spec: LimitSpec, terms: Terms) -> str:
     """Write the level that a request gives a limit."""
     if isinstance(spec.level, str):
@@ -154,7 +199,7 @@ def level_in_words(spec: LimitSpec, terms: Terms) -> str:
     shorthand, _ = _shorthand(spec)
 
     def shown(value: float) -> str:
-        if shorthand is not None and shorthand.is_a_share:
+        if is_a_share_of_gdp(spec) or (shorthand is not None and shorthand.is_a_share):
             return typed_percent(value)
         return as_typed(value) if spec.per and abs(value) < 100 else figure(spec, value, terms)
 

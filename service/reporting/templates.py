@@ -81,6 +81,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
     "typed": numbers.as_typed,
     "percent": numbers.percent,
     "percent1": lambda share: numbers.percent(share, 1),
+    "percent2": lambda share: numbers.percent(share, 2),
     "typed_percent": numbers.typed_percent,
     "year": lambda year: str(round(year)),
     "years": _years,

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from demopt.core.demography.schedules import Timeline, TimeSeries
-from demopt.service.reporting.numbers import count
+from demopt.service.reporting.numbers import count, number
 from demopt.service.reporting.templates import say
 from demopt.service.schema.budget import Budget
+from demopt.service.schema.economy import INDEX
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["Terms"]
+__all__ = ["HIGHEST_DEBT", "Terms"]
+
+HIGHEST_DEBT = 2.5
+"""Debt over GDP above this is neither told nor drawn: policy would have responded long before."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,10 @@ class Terms:
         What tells workers from dependants: "ages", or the kind of the request's weights.
     quantities
         The names of the request's own quantities.
+    gdp_is_an_index
+        Whether an economy has the default GDP, so that no sum is one of money.
+    debt_is_given
+        Whether the debt at the start is known. If not, only what is added to it can be told.
     """
 
     ratio: str
@@ -50,6 +58,8 @@ class Terms:
     currency: str | None
     weights: str = "ages"
     quantities: tuple[str, ...] = ()
+    gdp_is_an_index: bool = False
+    debt_is_given: bool = False
 
     @classmethod
     def of(cls, request: PopulationRequest, provenance: Provenance) -> Self:
@@ -66,6 +76,7 @@ class Terms:
             reference = "given"
         weights = request.kind_of_weights() or "ages"
         some_chosen = 0 < len(chosen) < len(streams)
+        economy, earlier = request.economy_block(), getattr(request, "continue_from", None)
         return cls(
             ratio=say(f"terms.ratio.{weights}"),
             workers=say(f"terms.workers.{weights}"),
@@ -77,16 +88,23 @@ class Terms:
             currency=(request.budget_block() or Budget()).currency,
             weights=weights,
             quantities=tuple(each.name for each in getattr(request, "quantities", ())),
+            gdp_is_an_index=economy is not None and economy.gdp == INDEX,
+            debt_is_given=(economy is not None and economy.debt is not None)
+            or (earlier is not None and _gave_debt(earlier.debt, earlier.request)),
         )
 
     def money(self, amount: float) -> str:
         """Round an amount for a sentence, with its currency if that is known."""
         figure = f"{self.currency or ''} {count(abs(amount))}".strip()
+        if self.gdp_is_an_index:
+            figure = say("economy.of_first_gdp", amount=number(abs(amount)))
         return say("terms.figure.minus", amount=figure) if amount < 0 else figure
 
     def in_money(self, unit: str) -> str:
         """Name an axis, such as "EUR a year"."""
-        return f"{self.currency or 'Money'} {unit}"
+        if self.gdp_is_an_index:
+            return "% of the first year's GDP"
+        return f"{self.currency or 'Money'} {unit}".strip()
 
     @property
     def basis(self) -> str:
@@ -97,6 +115,15 @@ class Terms:
     def immigrants(self) -> str:
         """Those who arrive, as this result counts them."""
         return f"{self.basis} immigrants"
+
+
+def _gave_debt(debt: float | None, request: dict[str, Any] | None) -> bool:
+    """Tell whether a ``continue_from`` has a debt, or any earlier request in its chain."""
+    if debt is not None or request is None:
+        return debt is not None
+    earlier = request.get("continue_from") or {}
+    own = (request.get("economy") or {}).get("debt")
+    return own is not None or _gave_debt(earlier.get("debt"), earlier.get("request"))
 
 
 def _who_works(request: PopulationRequest) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Write fields' names and values for a reader."""
 
 import math
+import re
 from typing import Any
 
 from demopt.service.reporting.numbers import as_typed, count, listed
@@ -40,7 +41,7 @@ def born_abroad(since: int | None, *, with_residents: bool = False) -> str:
 
 def label(name: str) -> str:
     """Turn a field's name into words."""
-    return name.replace("_", " ").capitalize()
+    return re.sub(r"\b[Gg]dp\b", "GDP", name.replace("_", " ").capitalize())
 
 
 def upper(words: str) -> str:

@@ -207,9 +207,46 @@ HOW_MANY = {
 }
 
 
+def economy_requests():
+    """Return requests with an economy by their names, with and without money, debt and reforms."""
+    index = {"end_year": 2045, "economy": {}, "budget": {"profile": "country"}}
+    italy = index | {"demography": {"country": "ITA"}}
+    money = italy | {"economy": {"gdp": 2.2e12, "debt": 3.0e12}}
+    more = {"demography": {"country": "ITA", "adjust": {"extra_immigrants": 100_000}}}
+    quota = {
+        "period_years": 5,
+        "age_band_years": 10,
+        "tail_years": 0,
+        "max_annual_immigrants": 600_000,
+    }
+    debt = {"name": "debt", "quantity": "debt", "per": "gdp", "max": 1.5}
+    per_head = {"sense": "max", "quantity": "gdp", "per": "population", "over": "sum"}
+    balanced = {"profile": "country", "balanced": True}
+    requests = {
+        "projection-bare": index | {"demography": {"country": "FRA"}},
+        "projection-more": money | more,
+        "projection-frozen": index
+        | {"demography": {"country": "AUT"}, "retirement_shift": 2, "earnings": [0.6, 0.9]},
+        "projection-endless": italy
+        | {"economy": {"debt": 135, "interest_rate": 0.005}, "uncertainty": {"samples": 20}},
+        "projection-output": more | {"end_year": 2035, "economy": {"debt": 135}},
+        "plan-gap": money | quota | {"objective": "min_fiscal_gap", "retirement_shift": 1},
+        "plan-debt": money | quota | {"objective": "min_change", "limits": [debt]},
+        "plan-per-head": italy | quota | {"objective": per_head},
+        "frontier-economy": italy | quota | {"points": 3},
+        "levers-economy": italy | {"max_dependency_ratio": 1.0},
+        "immigrant_value-balanced": {
+            "demography": {"country": "ITA"},
+            "economy": {},
+            "budget": balanced,
+        },
+    }
+    return {name: {"kind": name.partition("-")[0]} | each for name, each in requests.items()}
+
+
 def varied_requests():
     """Return the requests by a name, such as "plan-3", which is also the seed."""
-    return {
+    return economy_requests() | {
         (name := f"{draw.__name__}-{index}"): {"kind": draw.__name__} | draw(random.Random(name))
         for draw, count in HOW_MANY.items()
         for index in range(count)

@@ -85,6 +85,9 @@ def figures_of(run):
         if name != "sources" and not {"year", "age"} <= set(table):
             figures.add(table)
         figures.counts |= {len(set(map(str, column))) for column in table.values()}
+    if run.kind == "immigrant_value" and request.economy and request.economy.gdp == 100:
+        # With no money to give them in, values are multiples of GDP per head.
+        figures.amounts += [each / run.summary["gdp_per_head"] for each in figures.amounts]
     if figures.years:
         figures.counts.add(max(figures.years) - min(figures.years))
     return figures

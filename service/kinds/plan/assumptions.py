@@ -7,6 +7,7 @@ from demopt.core.plan.model import PlanModel
 from demopt.core.projection.indicators import Flows
 from demopt.service.kinds.assumptions import about_families, on_fixed_emigration
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
+from demopt.service.kinds.projection.economy_notices import on_the_economy
 from demopt.service.kinds.projection.model import TrajectoryModel
 from demopt.service.kinds.projection.present_values import about_values
 
@@ -22,6 +23,7 @@ def on_the_inputs(
     in_force = model.spec.in_force
     if in_force and in_force.years_left and model.spec.decided is None:
         yield Notice.of("running_period_reopened", "plan_in_force")
+    yield from on_the_economy(projection)
     yield from projection.warnings(flows, model.notes)
 
 

@@ -32,6 +32,7 @@ from demopt.service.kinds.plan.tables import (
     defaults_fields,
     defaults_table,
 )
+from demopt.service.kinds.projection.economy_notices import on_the_gap
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.result import QuantitiesByYear
 from demopt.service.kinds.projection.tables.budget import last_balance
@@ -140,6 +141,13 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
             defaults=defaults_table(relaxed),
             quantities=_quantities(own),
         ),
-        notices=worded([*notices, *on_defaults(summary), *on_the_inputs(projection, model)]),
+        notices=worded(
+            [
+                *notices,
+                *on_defaults(summary),
+                *on_the_gap(projection, usual.get("long_run_fiscal_gap")),
+                *on_the_inputs(projection, model),
+            ]
+        ),
         assumptions=[*projection.assumptions(), *about_the_plan(request, model)],
     )

@@ -28,6 +28,7 @@ from demopt.service.kinds.plan.result import (
     LeverTable,
     OptimalAges,
 )
+from demopt.service.kinds.projection.economy_notices import on_the_economy, on_the_gap
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.tables.economy import economy_report
@@ -164,6 +165,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
         return known(np.fmax.reduce(values[counted]))  # type: ignore[no-any-return]
 
     economy = economy_report(model, years.size - 1)
+    finances = economy.summary(economy.given) if economy else {}
     tables = LeversTables(
         economy=economy and economy.table(economy.given),
         levers=LeverTable(
@@ -196,10 +198,17 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             first_year_over_cap=int(over[0]) if over.size else None,
             budget_balance=last_balance(model.population, years.size - 1, levers.baseline),
             **{f"extra_{name}": changes.get(name) for name in _UNITS},
-            **(economy.summary(economy.given) if economy else {}),
+            **finances,
         ),
         tables=tables,
-        notices=worded([*_caveats(changes, weighted), *merged(model.notes + built.notes)]),
+        notices=worded(
+            [
+                *_caveats(changes, weighted),
+                *on_the_gap(model, finances.get("long_run_fiscal_gap")),
+                *on_the_economy(model),
+                *merged(model.notes + built.notes),
+            ]
+        ),
         assumptions=[
             *model.assumptions(),
             *about_families(request.adult_age()),

@@ -38,6 +38,7 @@ from demopt.service.kinds.plan.tables import (
     prices_table,
     schedule_tables,
 )
+from demopt.service.kinds.projection.economy_notices import on_the_gap
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.result import TrajectoryByYear
 from demopt.service.kinds.projection.tables.budget import last_balance
@@ -184,6 +185,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
             [
                 *caveats(request, model, plan, summary),
                 *on_money,
+                *on_the_gap(projection, summary.long_run_fiscal_gap),
                 *on_confidence(model.spec),
                 *on_the_inputs(projection, model, flows),
             ]

@@ -43,6 +43,16 @@ class EconomySummary(Output):
     """Fraction of GDP, with no reform."""
     no_reform_long_run_fiscal_gap: float | None = None
     """Fraction of GDP, with no reform."""
+    gdp_per_head_growth: float | None = None
+    """The fraction by which `gdp_per_head` is higher than in the first year."""
+    gdp_per_head_change: float | None = None
+    """The fraction by which `gdp_per_head` is higher than with no reform."""
+    debt_to_gdp_change: float | None = None
+    """Fraction of GDP: `debt_to_gdp` less that with no reform."""
+    fiscal_gap_change: float | None = None
+    """Fraction of GDP: `fiscal_gap` less that with no reform."""
+    long_run_fiscal_gap_change: float | None = None
+    """Fraction of GDP: `long_run_fiscal_gap` less that with no reform."""
     gap_change_with_a_tenth_more_immigrants: float | None = None
     """Fraction of GDP: the change in the long-run gap if a tenth more arrived in every year, with
     the same ages. In a plan, that is a tenth more than its baseline."""

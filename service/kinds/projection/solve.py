@@ -7,6 +7,7 @@ from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.projection import futures, indicators
 from demopt.core.projection.continuing import ModelRun
+from demopt.service.kinds.projection.economy_notices import on_the_economy, on_the_gap
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import (
@@ -81,6 +82,8 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
     last = population.model.steps
     regional, by_region = region_figures(population, trajectory, last)
     economy = economy_report(model, last)
+    finances = economy.summary(economy.given) if economy else {}
+    on_finances = [*on_the_gap(model, finances.get("long_run_fiscal_gap")), *on_the_economy(model)]
     quantiles = None
     assumptions = model.assumptions()
     if built.uncertainty is not None:
@@ -97,7 +100,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             mean_annual_immigrants=flows.immigrants.mean(),
             mean_annual_net_migration=flows.net_migration.mean(),
             budget_balance=last_balance(population, last, trajectory),
-            **(economy.summary(economy.given) if economy else {}),
+            **finances,
         ),
         tables=ProjectionTables(
             by_year=by_year(years, stocks, flows, 0, last),
@@ -110,6 +113,6 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             **stream_tables(population, trajectory, last, built.request.stream_groups),
             **budget_tables(population, last, trajectory),
         ),
-        notices=worded([*on_limits, *model.warnings(flows)]),
+        notices=worded([*on_limits, *on_finances, *model.warnings(flows)]),
         assumptions=assumptions,
     )

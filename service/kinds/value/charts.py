@@ -18,9 +18,18 @@ def exhibits(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Ex
     terms = Terms.of(request, result.provenance)
     in_money, first_age = request.by == "budget", request.adult_age() or 0
     unit = terms.in_money("per person") if in_money else "Dependant-years per person"
-    charts = [
+    value, parts = (
         _value_chart(request, result.tables.curve, first_age, unit),
-        *_parts_chart(result, terms),
+        _parts_chart(result, terms),
+    )
+    if terms.gdp_is_an_index and (per_head := result.summary.gdp_per_head):
+        for chart in [value, *parts] if in_money else parts:
+            chart.y = f"Times GDP per head in {request.first_year}"
+            for trace in chart.traces:
+                trace["y"] = [each / per_head for each in trace["y"]]
+    charts = [
+        value,
+        *parts,
         _points_chart(result.tables.points),
         _years_chart(result.tables.curve, terms),
     ]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 
+from demopt.service.kinds.projection.narrative.economy import frozen_rules
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult, ValueSummary
 from demopt.service.reporting.adjustments import adjustments
@@ -25,18 +26,42 @@ def finding(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Fin
     """Say at which ages an arrival brings most, and how much that depends on the discount rate."""
     terms = Terms.of(request, result.provenance)
     in_money = request.by == "budget"
-    balance = partial(_balance, terms.money if in_money else _in_years)
+    money = _money(result.summary, terms)
+    balance = partial(_balance, money if in_money else _in_years)
     method = [
         say(f"value.counted.{_COUNTED[bool(request.families), request.descendants]}"),
         say("value.accounts") if in_money else terms.who_works,
         *adjustments(request.demography.adjust),
     ]
-    paragraphs = map(" ".join, (_doubts(result, balance), _means(result.summary, terms), method))
+    economy = _economy(request, result.summary, terms)
+    paragraphs = map(
+        " ".join, (_doubts(result, balance), economy, _means(result.summary, terms), method)
+    )
     return Finding(
         question=say(f"value.{request.by}.question"),
-        headline=" ".join(_ages(request, result, balance)),
+        headline=" ".join([*frozen_rules(result), *_ages(request, result, balance)]),
         paragraphs=list(filter(None, paragraphs)),
     )
+
+
+def _money(summary: ValueSummary, terms: Terms) -> Callable[[float], str]:
+    """Return how to tell a sum per person: against GDP per head, if GDP is only an index."""
+    if not (terms.gdp_is_an_index and (per_head := summary.gdp_per_head)):
+        return terms.money
+    return lambda amount: say("economy.value.per_head", times=amount / per_head)
+
+
+def _economy(request: ImmigrantValueRequest, summary: ValueSummary, terms: Terms) -> Iterator[str]:
+    money = _money(summary, terms)
+    if (share := summary.balancing_share_of_gdp) is not None:
+        yield say(f"economy.value.{'more' if share >= 0 else 'less'}_revenue", share=abs(share))
+    if (fixed := summary.mean_value_with_other_spending_fixed) is not None:
+        yield say("economy.value.fixed", balance=_balance(money, fixed))
+    if summary.mean_output_value is not None:
+        yield say("economy.value.output", amount=money(summary.mean_output_value))
+    if summary.gdp_per_head and not terms.gdp_is_an_index:
+        amount = money(summary.gdp_per_head)
+        yield say("economy.value.against", amount=amount, year=request.first_year)
 
 
 def _in_years(value: float) -> str:
@@ -67,7 +92,7 @@ def _ages(
 
 
 def _means(summary: ValueSummary, terms: Terms) -> Iterator[str]:
-    balance = partial(_balance, terms.money)
+    balance = partial(_balance, _money(summary, terms))
     working, dependent = summary.mean_working_years, summary.mean_dependent_years
     if working is not None and dependent is not None and terms.weights != "need":
         yield say("value.years", working=working, dependent=dependent)
@@ -76,7 +101,7 @@ def _means(summary: ValueSummary, terms: Terms) -> Iterator[str]:
         yield say("value.lifetime", own=balance(own), later=balance(later))
     if (newborn := summary.newborn_fiscal_value) is not None:
         yield say("value.newborn", balance=balance(newborn))
-        if newborn < 0:
+        if newborn < 0 and summary.balancing_share_of_gdp is None:
             yield say("value.gap")
 
 

@@ -15,6 +15,7 @@ from demopt.core.projection.appraisal import Appraisal
 from demopt.core.projection.run import sum_at_the_start
 from demopt.core.projection.scoring import Arrivals, arrivals_of, break_even_ages, to_points
 from demopt.service.kinds.assumptions import on_fixed_emigration
+from demopt.service.kinds.projection.economy_notices import on_the_economy
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.present_values import about_values, on_divergence, valuation_of
 from demopt.service.kinds.projection.sampled import about_futures, check_paths
@@ -141,6 +142,7 @@ def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
             [
                 *on_divergence(others, rate),
                 *_caveats(built),
+                *on_the_economy(model),
                 *merged(model.notes + built.notes),
             ]
         ),

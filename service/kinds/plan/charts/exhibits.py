@@ -8,6 +8,7 @@ from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, PlanResult
 from demopt.service.kinds.plan.spec import objective_spec
 from demopt.service.kinds.projection.charts.budget import budget_charts
+from demopt.service.kinds.projection.charts.economy import economy_charts, in_percent
 from demopt.service.kinds.projection.charts.regions import region_charts
 from demopt.service.kinds.projection.charts.streams import stream_charts
 from demopt.service.kinds.projection.charts.trajectory import (
@@ -17,13 +18,13 @@ from demopt.service.kinds.projection.charts.trajectory import (
     pyramid_chart,
     ratio_chart,
 )
-from demopt.service.kinds.projection.narrative.limits import limit_charts, quantity_charts
+from demopt.service.kinds.projection.narrative.limits import as_drawn, limit_charts, quantity_charts
 from demopt.service.reporting.charts import GREY, Chart, line
 from demopt.service.reporting.limits import counted, unit
 from demopt.service.reporting.narrative import Excerpt, Exhibits
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import upper
-from demopt.service.schema.limits import CAP
+from demopt.service.schema.limits import CAP, listed_limits
 
 __all__ = ["frontier_exhibits", "plan_exhibits"]
 
@@ -52,18 +53,26 @@ def plan_exhibits(request: PlanRequest, result: PlanResult) -> Exhibits:
     quota = cap_line(request.max_annual_immigrants, table.year[:planned], "Quota")
     name = "The plan" if result.summary.feasible else "The nearest plan"
     regional = list(region_charts(terms, tables.by_region, tables.baseline_by_region))
+    economy = economy_charts(terms, tables.economy, tables.accounts, name, tables.quantiles)
+    inflow = [inflow_chart(terms, table, [usual, *quota])]
+    limits = list(limit_charts(request.limits, tables.limits_by_year, terms, name))
+    on_the_economy = request.objective == "min_fiscal_gap" or any(
+        {each.quantity.name, each.per and each.per.name} & {"gdp", "debt"}
+        for each in listed_limits(request.limits)
+    )
     # The first two go in the brief, and a regional plan is about its regions.
     charts = [
         *regional[:1],
+        *(inflow + limits + economy if on_the_economy else []),
         *_objective_chart(request, result, terms, name),
         ratio_chart(
             terms, line(name, table.year, table.dependency_ratio), others, tables.quantiles
         ),
-        inflow_chart(terms, table, [usual, *quota]),
-        *limit_charts(request.limits, tables.limits_by_year, terms, name),
+        *([] if on_the_economy else inflow + limits),
         *quantity_charts(tables.quantities, name),
         *regional[1:],
         *revised_charts(request, result, terms),
+        *([] if on_the_economy else economy),
         *budget_charts(
             terms, tables.budget, tables.accounts, tables.quantiles, tables.budget_tail, floor
         ),
@@ -100,7 +109,8 @@ def _objective_chart(
         return []
     main = line(run, table.year, table.value)
     traces = [main, line("No reform", table.year, table.baseline_value, GREY, width=2)]
-    return [Chart(f"The aim: {counted(aim)}", "Year", unit(aim, terms), traces, main=main)]
+    chart = Chart(f"The aim: {counted(aim)}", "Year", unit(aim, terms), traces, main=main)
+    return as_drawn(aim, chart, terms)
 
 
 def frontier_exhibits(request: FrontierRequest, result: FrontierResult) -> Exhibits:
@@ -116,7 +126,7 @@ def frontier_exhibits(request: FrontierRequest, result: FrontierResult) -> Exhib
     peaks, changes = table.peak_regional_dependency_ratio, table.change_from_today
     if peaks and None not in peaks:
         curves.append(("The worst region's peak for each cap", [p or 0.0 for p in peaks], "Ratio"))
-    if table.budget_balance:
+    if table.budget_balance and not terms.gdp_is_an_index:
         axis = terms.in_money("a year")
         curves.append(("Final budget balance for each cap", table.budget_balance, axis))
     if changes and (request.objective == "min_change" or request.slack is not None):
@@ -128,9 +138,24 @@ def frontier_exhibits(request: FrontierRequest, result: FrontierResult) -> Exhib
     for title, values, axis in curves:
         main = line(title, caps, values) | {"mode": "lines+markers"}
         charts.append(Chart(title, f"Cap: {terms.ratio}", axis, [main], main=main, from_zero=True))
+    charts += _frontier_economy(result, terms)
     points = Excerpt(
         f"Each cap, with its immigrants and population by {request.end_year}",
         "frontier",
         (CAP, "mean_annual_immigrants", "total_immigrants", "population"),
     )
     return Exhibits(charts, [points] if len(caps) <= _MOST_ROWS_IN_A_BRIEF else [])
+
+
+def _frontier_economy(result: FrontierResult, terms: Terms) -> list[Chart]:
+    table, usual = result.tables.frontier, result.summary.no_reform_gdp_per_head
+    changes = [each / usual - 1 if each and usual else None for each in table.gdp_per_head or ()]
+    charts = []
+    for title, values, axis in (
+        ("Long-run fiscal gap for each cap", table.long_run_fiscal_gap or [], "% of GDP"),
+        ("Final GDP per head for each cap", changes, "Difference from no reform, %"),
+    ):
+        if any(each is not None for each in values):
+            main = line(title, table.max_dependency_ratio, values) | {"mode": "lines+markers"}
+            charts.append(in_percent(Chart(title, f"Cap: {terms.ratio}", axis, [main], main=main)))
+    return charts

@@ -8,7 +8,12 @@ from demopt.service.kinds.plan.narrative.setting import limit_named
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import Conflicts, ConflictSummary, Defaults
 from demopt.service.kinds.plan.spec import objective_spec
-from demopt.service.reporting.limits import figure, label_of, stated, suggested
+from demopt.service.reporting.limits import (
+    figure,
+    is_per_head_of_an_index,
+    label_of,
+    offered,
+)
 from demopt.service.reporting.numbers import persons
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
@@ -40,7 +45,7 @@ def conflict_headline(
         if table and value is not None:
             side = table.side[row] if table.side else None
             spec = limit_named(request, table.constraint[row], side)
-            cures.append(stated(spec, suggested(spec, value), terms))
+            cures.append(offered(spec, value, terms))
     if not cures and not others:
         return conflict
     cure = say("plan.conflict.cures" if cures else "plan.conflict.no_cure", cures=cures)
@@ -93,6 +98,8 @@ def _lifted(
         key = "feasible_with_immigrants" if objective == "min_immigration" else "feasible"
     elif objective == "min_change" and value >= 1:
         key = "smaller_change"
+    elif objective == "own" and aim and is_per_head_of_an_index(aim, terms):
+        key = "better"
     return say(
         f"plan.lifted.{key}",
         condition=say(f"plan.defaults.{condition}"),

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from demopt.service.kinds.plan.narrative.conflicts import conflict_headline, default_paragraphs
+from demopt.service.kinds.plan.narrative.economy import frontier_finances
 from demopt.service.kinds.plan.narrative.headline import NEXT_TO_NO_CHANGE
 from demopt.service.kinds.plan.narrative.setting import limit_named, paragraphs, setting
 from demopt.service.kinds.plan.request import FrontierRequest
 from demopt.service.kinds.plan.result import FrontierPoints, FrontierResult
 from demopt.service.kinds.projection.narrative.budget import balance_in_words
+from demopt.service.kinds.projection.narrative.economy import frozen_rules
 from demopt.service.reporting.limits import suggested
 from demopt.service.reporting.numbers import persons
 from demopt.service.reporting.templates import say
@@ -30,13 +32,14 @@ def frontier_finding(request: FrontierRequest, result: FrontierResult) -> Findin
     terms, summary, tables = Terms.of(request, result.provenance), result.summary, result.tables
     if summary.feasible:
         headline, *others = _ends(request, tables.frontier, terms)
+        others += frontier_finances(result, terms)
     else:
         headline = conflict_headline(request, summary, tables.conflicts, terms)
         year = summary.first_infeasible_year
         others = [] if year is None else [say("plan.conflict.year", year=year)]
     return Finding(
         question=say("plan.question.frontier"),
-        headline=headline,
+        headline=" ".join([*frozen_rules(result), headline]),
         paragraphs=paragraphs(
             others,
             *default_paragraphs(request, summary, tables.defaults, terms),
@@ -68,6 +71,6 @@ def _ends(request: FrontierRequest, table: FrontierPoints, terms: Terms) -> Iter
     peaks = table.peak_regional_dependency_ratio
     if peaks and table.worst_region and peaks[0] is not None:
         yield say("plan.frontier.region", region=table.worst_region[0], peak=peaks[0])
-    if table.budget_balance and len(caps) > 1:
+    if table.budget_balance and not table.gdp and len(caps) > 1:
         low, high = (balance_in_words(terms, table.budget_balance[end]) for end in (0, -1))
         yield say("plan.frontier.balances", year=year, lowest=low, highest=high)

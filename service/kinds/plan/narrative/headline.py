@@ -11,7 +11,7 @@ from demopt.service.kinds.plan.narrative.setting import measure
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.spec import objective_spec
-from demopt.service.reporting.limits import figure
+from demopt.service.reporting.limits import figure, is_per_head_of_an_index
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import told_apart
@@ -86,6 +86,9 @@ def headline(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
         verdict = say(f"plan.no_reform.{key if is_the_baseline(result) else 'nearly'}")
         return f"{verdict} {outcome}"
     decision = _by_part(request, result) or _totals("path", request, result)
+    if request.objective == "min_fiscal_gap":
+        # The finding has begun with the gap.
+        return decision
     return f"{decision} {_achieved(request, result, peaks, terms)}"
 
 
@@ -182,6 +185,8 @@ def _achieved(request: PlanRequest, result: PlanResult, peaks: Peaks, terms: Ter
     if request.objective in ("min_average_dependency", "min_peak_regional_dependency"):
         ours, usual = told_apart(*values)
         return say(f"plan.achieves.{request.objective}", **words | {"ours": ours, "usual": usual})
+    if aim and is_per_head_of_an_index(aim, terms):
+        return say("plan.achieves.best", measure=say("plan.measure.the", measure=measure(aim)))
     if aim and (request.objective == "max_fiscal_value" or not isinstance(request.objective, str)):
         ours, usual = (figure(aim, value or 0.0, terms) for value in values)
         key = "own" if values[1] is not None else "own_alone"

@@ -7,8 +7,10 @@ from demopt.service.kinds.plan.narrative.conflicts import held_unaided
 from demopt.service.kinds.plan.request import LeversRequest
 from demopt.service.kinds.plan.result import LeversResult, LeversSummary, LeverTable
 from demopt.service.kinds.projection.charts.budget import budget_charts
+from demopt.service.kinds.projection.charts.economy import economy_charts
 from demopt.service.kinds.projection.charts.trajectory import ratio_chart
 from demopt.service.kinds.projection.narrative.budget import budget_finding
+from demopt.service.kinds.projection.narrative.economy import EconomyFinding, cause_of, frozen_rules
 from demopt.service.kinds.projection.narrative.trajectory import whose_migration
 from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.charts import GREY, ORANGE, Chart, bars, line
@@ -68,6 +70,11 @@ def finding(request: LeversRequest, result: LeversResult) -> Finding:
             list(_on_immigrants(request, summary, terms)),
         ]
     money = budget_finding(terms, result.tables.budget)
+    if (economy := result.tables.economy) is not None:
+        told = EconomyFinding(
+            request, terms, summary, economy, result.tables.accounts, cause_of(request)
+        )
+        money = [say("economy.before_levers"), *(told.lead() or told.output()), *told.meaning()]
     if gains := _gains(result.tables.levers):
         each = [say("levers.gain", amount=terms.money(v), lever=name) for name, v in gains.items()]
         money.append(say("levers.gains", end=request.end_year, gains=each))
@@ -79,7 +86,7 @@ def finding(request: LeversRequest, result: LeversResult) -> Finding:
     ]
     return Finding(
         question=say("levers.question"),
-        headline=" ".join(headline),
+        headline=" ".join([*frozen_rules(result), *headline]),
         paragraphs=[" ".join(each) for each in paragraphs if each],
     )
 
@@ -169,6 +176,9 @@ def exhibits(request: LeversRequest, result: LeversResult) -> Exhibits:
         charts.append(
             Chart(title, "Lever", terms.in_money("a year"), [added], layout={"bargap": 0.4})
         )
+    charts += economy_charts(
+        terms, result.tables.economy, result.tables.accounts, "Before any lever"
+    )
     return Exhibits(charts + budget_charts(terms, result.tables.budget, result.tables.accounts))
 
 

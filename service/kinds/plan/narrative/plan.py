@@ -10,6 +10,7 @@ from demopt.service.kinds.plan.narrative.conflicts import (
     default_paragraphs,
     held_unaided,
 )
+from demopt.service.kinds.plan.narrative.economy import plan_finances
 from demopt.service.kinds.plan.narrative.headline import (
     NEXT_TO_NO_CHANGE,
     Peaks,
@@ -22,6 +23,7 @@ from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, PlanSummary
 from demopt.service.kinds.plan.spec import limit_specs, objective_spec
 from demopt.service.kinds.projection.narrative.budget import budget_finding
+from demopt.service.kinds.projection.narrative.economy import frozen_rules
 from demopt.service.kinds.projection.narrative.limits import quantities_finding
 from demopt.service.kinds.projection.narrative.regions import region_finding
 from demopt.service.kinds.projection.narrative.streams import stream_finding
@@ -55,7 +57,12 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
     if not summary.feasible:
         return Finding(
             question=question,
-            headline=conflict_headline(request, summary, tables.conflicts, terms),
+            headline=" ".join(
+                [
+                    *frozen_rules(result),
+                    conflict_headline(request, summary, tables.conflicts, terms),
+                ]
+            ),
             paragraphs=paragraphs(_why_not(request, result), *closing),
         )
     # Where the plan is no reform, there is nothing to set a region's figures against.
@@ -66,11 +73,17 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
         groups=tables.by_stream_group,
         first_year_told=True,
     )
+    lead, finances = plan_finances(request, result, terms)
+    opening = [headline(request, result, terms)]
+    if request.objective == "min_fiscal_gap":
+        opening, lead = [*lead, *opening], []
     return Finding(
         question=question,
-        headline=headline(request, result, terms),
+        headline=" ".join([*frozen_rules(result), *opening]),
         paragraphs=paragraphs(
             [brief(each) for each in result.notices if each.code in _UNFIT_TO_ADOPT],
+            lead,
+            *finances,
             _on_the_tail(result),
             [*later_totals(request, result), *_admissions(request, result, terms)],
             *([each] for each in streams),
@@ -79,7 +92,7 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
             _revised(request, summary),
             [*_binding(request, result), *quantities_finding(tables.quantities)],
             region_finding(tables.by_region, compared),
-            budget_finding(terms, tables.budget),
+            [] if tables.economy else budget_finding(terms, tables.budget),
             *closing,
         ),
     )
@@ -131,6 +144,8 @@ def _outcome(request: PlanRequest, result: PlanResult, terms: Terms) -> Iterator
         yield say(
             "plan.no_reform.by_the_past" if request.continue_from else "plan.no_reform.by_sex"
         )
+    if (share := summary.balancing_share_of_gdp) is not None:
+        yield say(f"economy.value.{'more' if share >= 0 else 'less'}_revenue", share=abs(share))
     if (table := result.tables.by_discount_rate) is not None:
         values = [None if each is None else terms.money(each) for each in table.fiscal_value]
         rate, others = (
@@ -168,6 +183,8 @@ def _given_up(request: PlanRequest, summary: PlanSummary, terms: Terms) -> Itera
     best = figure(aim, value, terms)
     if request.objective == "min_immigration":
         best = say("plan.results.immigrants_in_all", persons=value)
+    if request.objective == "min_fiscal_gap":
+        best = say("economy.limits.of_gdp", share=percent(value, 2))
     key = "best"
     if share is not None:
         key = "best_and_share" if share >= 0.005 else "best_and_little"

@@ -17,7 +17,7 @@ def budget_charts(
     others: tuple[Trace, ...] = (),
 ) -> list[Chart]:
     """Draw the balance, against any baseline's, and each account's path."""
-    if table is None or accounts is None:
+    if table is None or accounts is None or terms.gdp_is_an_index:
         return []
     is_a_plan = "baseline_balance" in (table.model_extra or ())
     unit = terms.in_money("a year")

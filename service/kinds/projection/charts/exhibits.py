@@ -1,6 +1,7 @@
 """The charts of a projection and of replacement migration, in their order."""
 
 from demopt.service.kinds.projection.charts.budget import budget_charts
+from demopt.service.kinds.projection.charts.economy import economy_charts
 from demopt.service.kinds.projection.charts.regions import region_charts
 from demopt.service.kinds.projection.charts.streams import stream_charts
 from demopt.service.kinds.projection.charts.trajectory import (
@@ -28,7 +29,7 @@ __all__ = ["projection", "replacement"]
 
 
 def projection(request: ProjectionRequest, result: ProjectionResult) -> Exhibits:
-    """Draw the ratio first, and then whatever the request adds."""
+    """Draw the public finances or else the ratio first, and then whatever the request adds."""
     table, quantiles = result.tables.by_year, result.tables.quantiles
     terms = Terms.of(request, result.provenance)
     parts = [
@@ -36,8 +37,11 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Exhibits
         line("Young", table.year, table.young_dependency_ratio, GREY, dash="dot", width=2),
     ]
     ratio = line("All dependants", table.year, table.dependency_ratio)
+    tables = result.tables
+    economy = economy_charts(terms, tables.economy, tables.accounts, "Projected", quantiles)
+    first = [ratio_chart(terms, ratio, parts, quantiles)]
     charts = [
-        ratio_chart(terms, ratio, parts, quantiles),
+        *(economy + first if tables.accounts else first + economy),
         *limit_charts(request.limits, result.tables.limits_by_year, terms, "Projected"),
         *quantity_charts(result.tables.quantities, "Projected"),
         *region_charts(terms, result.tables.by_region),

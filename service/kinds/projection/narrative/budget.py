@@ -1,5 +1,7 @@
 """The assumptions and the finding of a budget."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from demopt.core.projection.population import Population
@@ -11,10 +13,11 @@ __all__ = ["about_budget", "balance_in_words", "budget_finding"]
 
 
 def about_budget(population: Population) -> list[str]:
-    """Say what a budget's figures take as given."""
+    """Say what the figures of an economy and a budget take as given."""
+    lines = list(_about_economy(population))
     if (budget := population.budget) is None:
-        return []
-    lines = [
+        return lines
+    lines += [
         "The budget is accounts under fixed profiles by age, which grow by "
         f"{100 * budget.discounting.growth_rate:.3g}% a year: no wage, price or policy responds, "
         "and public goods and interest count only if an account holds them. It measures a budget, "
@@ -23,6 +26,23 @@ def about_budget(population: Population) -> list[str]:
     if population.demography.sexes == 1 and any(item.given.total for item in budget.items):
         lines.append("The model holds women only, so each account's total is taken as theirs.")
     return lines
+
+
+def _about_economy(population: Population) -> Iterator[str]:
+    if population.economy is None:
+        return
+    given = population.economy.assumptions
+    yield (
+        "GDP is in proportion to those at work, weighted by their productivity at each age and by "
+        f"immigrants' earnings. Productivity grows by {100 * given.productivity_growth:.3g}% a "
+        "year, capital keeps pace with labour, and all money is at constant prices."
+    )
+    if population.budget is not None:
+        yield (
+            f"The balance is the primary one. Debt bears real interest of "
+            f"{100 * given.interest_rate:.3g}% a year however high it is, and its path is no "
+            "forecast. The long-run gap holds the last inflow and the last rates for ever."
+        )
 
 
 def balance_in_words(terms: Terms, balance: float, revenue: float | None = None) -> str:

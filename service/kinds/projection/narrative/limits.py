@@ -2,16 +2,24 @@
 
 from collections.abc import Iterator
 
-from demopt.core.plan.spec import LimitSpec
+from demopt.core.plan.spec import LimitSpec, ObjectiveSpec
+from demopt.service.kinds.projection.charts.economy import in_percent, without_high_debt
 from demopt.service.kinds.projection.result import LimitsByYear, LimitsMet, QuantitiesByYear
 from demopt.service.reporting.charts import GREY, ORANGE, Chart, line
-from demopt.service.reporting.limits import counted, figure, label, unit
+from demopt.service.reporting.limits import (
+    counted,
+    figure,
+    is_a_share_of_gdp,
+    is_per_head_of_an_index,
+    label,
+    unit,
+)
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import listed, upper
 from demopt.service.schema.limits import SIDES, Limit, listed_limits
 
-__all__ = ["limit_charts", "limits_finding", "quantities_finding", "quantity_charts"]
+__all__ = ["as_drawn", "limit_charts", "limits_finding", "quantities_finding", "quantity_charts"]
 
 _MOST_TOLD, _MOST_DRAWN = 4, 6
 
@@ -88,7 +96,17 @@ def limit_charts(
             f"yearly change in {counted(spec)}" if spec.over == "yearly_change" else counted(spec)
         )
         caption = "" if what == name else upper(f"{what}.")
-        yield Chart(upper(name), "Year", unit(spec, terms), traces, caption, main=traces[0])
+        chart = Chart(upper(name), "Year", unit(spec, terms), traces, caption, main=traces[0])
+        yield from as_drawn(spec, chart, terms)
+
+
+def as_drawn(spec: LimitSpec | ObjectiveSpec, chart: Chart, terms: Terms) -> list[Chart]:
+    """Return the chart of a limit or an objective, with shares of GDP as percentages."""
+    is_debt = spec.quantity.name == "debt" and spec.over != "yearly_change"
+    if is_a_share_of_gdp(spec):
+        return [in_percent(without_high_debt(chart) if is_debt else chart)]
+    # Debt and GDP per head have charts of their own, which keep to what can be said of them.
+    return [] if is_debt or is_per_head_of_an_index(spec, terms) else [chart]
 
 
 def quantity_charts(table: QuantitiesByYear | None, run: str) -> Iterator[Chart]:

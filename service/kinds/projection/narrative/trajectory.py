@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from demopt.service.kinds.projection.narrative.budget import budget_finding
+from demopt.service.kinds.projection.narrative.economy import EconomyFinding, cause_of, frozen_rules
 from demopt.service.kinds.projection.narrative.limits import (
     limits_finding,
     quantities_finding,
@@ -77,21 +78,35 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
     if tables.by_stream is not None:
         question = "streams"
         headline, trend = [arrivals_in_words(tables.by_stream), dependency], [population]
+    question = say(f"projection.question.{question}")
+    finances: list[list[str]] = []
+    if tables.economy is not None:
+        cause = cause_of(request)
+        told = EconomyFinding(
+            request, terms, result.summary, tables.economy, tables.accounts, cause
+        )
+        if tables.budget is None:
+            headline += told.output()
+        else:
+            question = say(f"economy.question.{'reformed' if cause else 'given'}")
+            headline, trend = [*frozen_rules(result), *told.lead()], [*headline, *trend]
+            finances = told.paragraphs()
     paragraphs = [
+        *finances,
         [
             *limits_finding(request.limits, tables.limits, terms),
             *quantities_finding(tables.quantities),
         ],
         group_finding(tables.by_stream_group),
-        [*trend, *_futures(tables.quantiles)],
+        [*trend, *_futures(tables.quantiles), *_gap_in_futures(tables.quantiles)],
         region_finding(tables.by_region),
-        budget_finding(terms, tables.budget),
+        [] if finances else budget_finding(terms, tables.budget),
         stream_finding(tables.by_stream, first_year_told=True),
         [_migration(terms, tables.by_year), *whose_migration(request, result)],
         [terms.who_works, *adjusted],
     ]
     return Finding(
-        question=say(f"projection.question.{question}"),
+        question=question,
         headline=" ".join(headline),
         paragraphs=[" ".join(each) for each in paragraphs if each],
     )
@@ -166,6 +181,15 @@ def _futures(table: Quantiles | None) -> Iterator[str]:
     low, high = table.p10[row], table.p90[row]
     if low is not None and high is not None and ratio(low) != ratio(high):
         yield say("projection.ratio.futures", end=table.year[row], low=low, high=high)
+
+
+def _gap_in_futures(table: Quantiles | None) -> Iterator[str]:
+    if table is None or "fiscal_gap" not in table.indicator:
+        return
+    row = max(row for row, name in enumerate(table.indicator) if name == "fiscal_gap")
+    low, high = table.p10[row], table.p90[row]
+    if low is not None and high is not None:
+        yield say("economy.gap.futures", end=table.year[row], low=low, high=high)
 
 
 def _migration(terms: Terms, table: TrajectoryByYear) -> str:

@@ -57,6 +57,9 @@ class EconomyReport:
     def summary(self, outlook: Outlook, usual: Outlook | None = None) -> dict[str, Any]:
         """Return the summary's fields. The effect of immigrants is found in the ``usual`` run."""
         fields = self.figures(outlook) | self.figures(self.no_reform, "no_reform_")
+        fields |= _changes(fields)
+        per_head = quotient(outlook.gdp, _persons(outlook))
+        fields["gdp_per_head_growth"] = known(quotient(per_head, per_head[:1])[self.last] - 1)
         if outlook.budget is None or fields["long_run_fiscal_gap"] is None:
             return fields
         usual = usual or outlook
@@ -104,6 +107,17 @@ def main_figures(outlook: Outlook, last: int) -> dict[str, float | None]:
     }
     figures = {name: known(each[last]) for name, each in by_year.items()}
     return figures | {"long_run_fiscal_gap": outlook.long_run_gap()}
+
+
+def _changes(fields: dict[str, Any]) -> dict[str, float]:
+    changes = {}
+    for name in ("debt_to_gdp", "fiscal_gap", "long_run_fiscal_gap"):
+        ours, usual = fields.get(name), fields.get(f"no_reform_{name}")
+        if ours is not None and usual is not None:
+            changes[f"{name}_change"] = ours - usual
+    if fields["gdp_per_head"] is not None and (usual := fields["no_reform_gdp_per_head"]):
+        changes["gdp_per_head_change"] = fields["gdp_per_head"] / usual - 1
+    return changes
 
 
 def _persons(outlook: Outlook) -> Array:

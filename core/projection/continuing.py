@@ -70,11 +70,11 @@ class ModelRun(NamedTuple):
         if budget is None:
             return Carried(productivity=productivity)
         balances = budget.total(project(self.population.model, self.migrants))
-        later = (item.from_year(row, float(budget.growth[row])) for item in budget.items)
+        assert self.population.finances is not None
         return Carried(
             debt=float(economy.debts(balances)[row]),
             productivity=productivity,
-            scales={item.given.name: item.scale for item in later},
+            scales=self.population.finances.scales(self.population.compartments, row),
         )
 
     def first_state(self) -> State:

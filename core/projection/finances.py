@@ -25,6 +25,8 @@ __all__ = ["Carried", "Finances"]
 
 # No account is this many times GDP, and no budget is less than this share of it.
 _LARGEST_SHARE, _SMALLEST_SHARE = 2.0, 1e-3
+# If no national total reaches this share, they were given in millions or billions.
+_SMALLEST_TOTAL = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +91,16 @@ class Finances:
             steps=model.steps,
             economy=self.economy(model, weights),
         )
+
+    def scales(self, model: LinearModel, row: int) -> dict[str, float]:
+        """Return the factor on each item in one of a model's years, without any given index."""
+        row += self._model.steps - model.steps
+        growth, scales = (1 + self.discounting.growth_rate) ** row, {}
+        for item in self._scaled:
+            later = item.from_year(row, growth)
+            on_its_path = 1.0 if later.index is None else float(later.index[0])
+            scales[item.given.name] = later.scale * on_its_path
+        return scales
 
     def later_fixed_balance(self, factor: float) -> float:
         """Return Σ qᵏ·fixed(T + k), in the money of the last year T, for the balance.
@@ -213,7 +225,8 @@ class Finances:
             if isinstance(share, Timeline):
                 return replace(item, index=series_values(share, years))
             return replace(item, scale=share or 0.0)
-        if given.name in carried.scales and not isinstance(share, Timeline):
+        has_a_path_ahead = isinstance(share, Timeline) and share.years[-1] > years[carried.row]
+        if given.name in carried.scales and not has_a_path_ahead:
             return replace(item, scale=carried.scales[given.name] / growth**carried.row)
         dated = years[0] if self.discounting.year is None else self.discounting.year
         grown = float(growth ** (years[0] - dated))
@@ -268,7 +281,8 @@ class Finances:
         if not in_money:
             return
         largest, name = max(in_money)
-        if largest > _LARGEST_SHARE or sum(map(abs, shares)) < _SMALLEST_SHARE:
+        is_tiny = largest < _SMALLEST_TOTAL and any(item.given.total for item in items)
+        if largest > _LARGEST_SHARE or is_tiny or sum(map(abs, shares)) < _SMALLEST_SHARE:
             raise InputError(
                 f"The account {name!r} comes to {largest * self._first_gdp:,.6g} a year, which is "
                 f"out of all proportion to a GDP of {self._first_gdp:,.6g}.",

@@ -334,6 +334,10 @@ _Level: TypeAlias = Annotated[
 ]
 
 
+# Beyond these multiples of GDP, a level was given in per cent.
+_MOST_OF_GDP = {"debt": 20, "revenue": 1, "spending": 1, "balance": 1}
+
+
 class Limit(_Ratio):
     """A floor, a ceiling or both, on any quantity or ratio."""
 
@@ -394,6 +398,26 @@ class Limit(_Ratio):
                     side,
                     code="conflicting_fields",
                     cure="Give one number.",
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _shares_of_gdp_are_fractions(self) -> Self:
+        if self.per != "gdp" or self.cumulative or self.quantity not in _MOST_OF_GDP:
+            return self
+        most = _MOST_OF_GDP[self.quantity]
+        for side in SIDES.values():
+            level = getattr(self, side)
+            levels = level.values if isinstance(level, OverTime) else [level]
+            # A level that starts plausibly may follow a debt that explodes.
+            first = levels[0] if isinstance(levels[0], float) else 0.0
+            if abs(first) > most:
+                raise InputError(
+                    f"The limit {self.label()!r} would be {first:g} times GDP.",
+                    side,
+                    code="implausible_value",
+                    cure=f"Give a fraction, such as {first / 100:g} for {first:g}%.",
+                    params={"value": first, "maximum": most},
                 )
         return self
 

@@ -74,6 +74,7 @@ class Problem:
     balance: np.ndarray  # Money per person, growth included.
     money: dict  # The same for each account and each side of the budget.
     stream_of_layer: tuple
+    layers: tuple  # Those of one region.
     discount_and_growth: tuple  # The budget's two yearly factors.
     settled: "Problem | None"  # For a fiscal value: the same people, until no rate changes.
     moves: sparse.csr_array | None = None  # (to, from) over a year's cells, after `transfers`.
@@ -190,6 +191,7 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
         balance=money["balance"],
         money=money,
         stream_of_layer=tuple(layer.stream for layer in layers),
+        layers=tuple(layers),
         discount_and_growth=discount_and_growth(request),
         settled=settled,
     )

@@ -12,6 +12,7 @@ from demopt.core.demography.schedules import Measure
 from demopt.core.errors import InputError, suggestion, within
 from demopt.core.model.trajectory import Migrants
 from demopt.core.plan.building.baseline import baseline_migrants
+from demopt.core.projection.continuing import continued
 from demopt.core.projection.economy import EconomyAssumptions
 from demopt.core.projection.finances import Carried, Finances
 from demopt.core.projection.population import Population
@@ -42,7 +43,7 @@ def finances_of(request: DatedRequest, population: Population) -> tuple[Finances
     for each in budget.accounts:
         if each.index is not None:
             sampler.note_end(to_path(each.index), f"the index of {each.name}")
-    unreformed = population.with_weights(Weights.before_any_reform)
+    unreformed = _from_the_start(request, population).with_weights(Weights.before_any_reform)
     finances = Finances(
         no_reform=unreformed.run(usual_migrants(request, population)),
         items=items,
@@ -53,6 +54,14 @@ def finances_of(request: DatedRequest, population: Population) -> tuple[Finances
         carried=carried,
     )
     return finances, notes + sampler.notes
+
+
+def _from_the_start(request: DatedRequest, population: Population) -> Population:
+    """Put an earlier run's people in the block's place, if they are of the same year."""
+    earlier = request.continue_from if isinstance(request, HorizonRequest) else None
+    if earlier and earlier.year == request.base_year and request.is_calibrated_without_reforms():
+        return continued(population, 0, earlier.to_core())[0]
+    return population
 
 
 def _assumptions(request: DatedRequest, sampler: Sampler) -> EconomyAssumptions | None:

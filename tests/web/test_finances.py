@@ -26,7 +26,7 @@ def test_a_country_without_data_is_asked_for_its_shares_and_then_answered(tab):
     usual = tab.figure("no_reform_long_run_fiscal_gap")
     assert tab.figure("long_run_fiscal_gap") != pytest.approx(usual)
     tab.slider(EXTRA).fill("0")
-    tab.until(lambda: "adjust" not in tab.posts("previews")[-1].post_data_json["demography"])
+    tab.until(lambda: tab.posts("previews")[-1].post_data_json == tab.request)
     tab.answered()
     assert tab.figure("long_run_fiscal_gap") == pytest.approx(usual)
 

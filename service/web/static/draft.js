@@ -119,9 +119,9 @@ export function setValues(values, text = {}) {
   revise({ request: "demography/country" in values ? withFlows(draft.question, request, chosen) : request, typed, chosen, ...json }, { faults });
 }
 
-export function typeNumber({ path, unit }, text) {
+export function typeNumber({ path, unit, ifEmpty }, text) {
   const reading = readNumber(text, unit);
-  setValues(reading.doubt ? {} : { [path]: reading.value }, { [path]: text });
+  setValues(reading.doubt ? {} : { [path]: reading.value ?? ifEmpty }, { [path]: text });
 }
 
 export function typeJson(json) {

@@ -9,7 +9,12 @@ const ofTheCountry = only(({ budget }) => budget?.profile === "country");
 
 export const BLOCKS = { economy: {}, budget: { profile: "country" } };
 
-export const extraImmigrants = field("demography/adjust/extra_immigrants", "Extra immigrants a year", "count", "0", { brief: "extra immigrants" });
+// With any number, even 0, migration follows recent gross flows. With none, "no reform" would
+// jump to the UN's figures.
+export const extraImmigrants = field("demography/adjust/extra_immigrants", "Extra immigrants a year", "count", "0", {
+  brief: "extra immigrants",
+  ifEmpty: 0,
+});
 
 const shares = ["Pensions", "Health", "Education", "Other spending"].map((words) => {
   const account = words.toLowerCase();

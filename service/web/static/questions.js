@@ -54,7 +54,7 @@ const WITH_FORMS = {
     parts: { [finances.extraImmigrants.path]: 100_000 },
     fields: [
       finances.extraImmigrants, f.retiring, f.lastYear, ...finances.assumptions,
-      ...f.rare(f.children, f.immigrants, f.migration, f.futures), ...f.workers,
+      ...f.rare(f.children, f.immigrants, f.futures), ...f.workers,
     ],
   },
   levers: {

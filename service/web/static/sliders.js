@@ -55,7 +55,7 @@ function move({ field, max, lifted, usual }, scales, position) {
   if (onSavedRun() && !same(draft.request, result.request)) load(result.request);
   // Through one move of a slider, the ghost stays the plan from before it.
   if (!state.sliding) update({ sliding: { scales }, ghost: result });
-  setValues({ [field.path]: (lifted && position === max) || (usual === 0 && position === 0) ? undefined : position });
+  setValues({ [field.path]: (lifted && position === max) || (usual === 0 && position === 0) ? field.ifEmpty : position });
   clearTimeout(pause);
   pause = setTimeout(() => run({ bySlider: true }), PAUSE_MS);
 }

@@ -28,6 +28,10 @@ def on_the_economy(model: TrajectoryModel) -> Iterator[Notice]:
             facts = {"debt": debt, "gdp": INDEX, "share": debt / INDEX, "meant": debt * INDEX}
             yield Notice.of("debt_looks_like_a_ratio", "economy", "debt", **facts)
         yield from _on_paths(budget.accounts)
+        like_natives = all(own.factor == own.earnings == 1 for own in population.weights.values())
+        sets_the_inflow = request.chooses_immigrants() or request.demography.adjust.extra_immigrants
+        if like_natives and sets_the_inflow and not request.values_arrivals():
+            yield Notice.of("immigrants_earn_as_natives", "earnings")
     if request.weights is None and population.generations[0].weights.employment is None:
         yield Notice.of("labour_by_working_ages", "economy")
 

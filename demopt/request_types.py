@@ -17,6 +17,7 @@ from demopt.json_values import as_json
 from demopt.service.kinds import KINDS, population
 from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
+from demopt.service.kinds.levers import request as levers
 from demopt.service.kinds.momentum import request as momentum
 from demopt.service.kinds.plan import request as plan
 from demopt.service.kinds.projection import request as projection
@@ -106,8 +107,8 @@ class FrontierRequest(plan.FrontierRequest, _TypedPopulation):
     """Trace the least immigration against the cap, which holds from `peak_from_year`."""
 
 
-class LeversRequest(plan.LeversRequest, _TypedPopulation):
-    """Find the change by which each lever alone holds a cap, on top of a projection."""
+class LeversRequest(levers.LeversRequest, _TypedPopulation):
+    """Find the change by which each lever alone, or a mix of them, meets a target."""
 
 
 class ImmigrantValueRequest(value.ImmigrantValueRequest, _TypedPopulation):

@@ -5,6 +5,7 @@ from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
 from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
+from demopt.service.kinds.levers import request as levers
 from demopt.service.kinds.momentum import request as momentum
 from demopt.service.kinds.plan import request as plan
 from demopt.service.kinds.projection import request as projection
@@ -28,6 +29,7 @@ class StationaryOptimumRequest(stationary.StationaryOptimumRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,
@@ -52,6 +54,7 @@ class EquilibriumRequest(stationary.EquilibriumRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,
@@ -85,6 +88,7 @@ class ProjectionRequest(projection.ProjectionRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,
@@ -115,6 +119,7 @@ class ReplacementRequest(projection.ReplacementRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,
@@ -143,6 +148,7 @@ class PlanRequest(plan.PlanRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,
@@ -210,6 +216,7 @@ class FrontierRequest(plan.FrontierRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,
@@ -265,7 +272,7 @@ class FrontierRequest(plan.FrontierRequest):
         points: int = ...,
     ) -> None: ...
 
-class LeversRequest(plan.LeversRequest):
+class LeversRequest(levers.LeversRequest):
     def __init__(
         self,
         *,
@@ -274,6 +281,7 @@ class LeversRequest(plan.LeversRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,
@@ -289,10 +297,15 @@ class LeversRequest(plan.LeversRequest):
         budget: _Object | None = ...,
         economy: _Object | None = ...,
         earnings: _List[float] | Literal["canada_earnings"] | None = ...,
+        regions: _List[_Object] | _Object | None = ...,
+        internal_migration: _List[_Object] | _Object = ...,
         families: bool | _Object = ...,
-        max_dependency_ratio: float | _Object,
+        max_dependency_ratio: float | _Object | None = ...,
+        limits: _List[_Object] = ...,
         peak_from_year: int | None = ...,
         max_share_multiple: float = ...,
+        mix: _Object | None = ...,
+        steps: int = ...,
     ) -> None: ...
 
 class ImmigrantValueRequest(value.ImmigrantValueRequest):
@@ -304,6 +317,7 @@ class ImmigrantValueRequest(value.ImmigrantValueRequest):
         demography: _Object,
         weights: _Object | Literal["participation", "employment"] | None = ...,
         retirement_shift: float | _Object | None = ...,
+        participation_gap_closed: float | _Object | None = ...,
         integration: _List[float] | Literal["canada_earnings"] | None = ...,
         fertility_factors: _List[float] = ...,
         generations: _List[_Object] = ...,

@@ -128,8 +128,12 @@ class Item:
     def of(self, stream: str | None, weights: Weights) -> Array:
         """Return the amounts of a stream's members who have these weights, before any scale."""
         amounts = self.amounts.get(stream, self.amounts[None])
+        if self.given.follows_work:
+            amounts = weights.gain_from_the_gap * amounts
         if self.given.follows_retirement and weights.shift is not None:
             amounts = retiring_later(np.broadcast_to(amounts, weights.below.shape), weights.shift)
+        if self.given.follows_work:
+            amounts = weights.gain_from_the_rise * amounts
         if self.given.follows_work or self.given.follows_earnings:
             return weights.factor * weights.earnings * amounts
         return amounts

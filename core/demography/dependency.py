@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from demopt.core.arrays import Array
+from demopt.core.arrays import Array, Mask, quotient
 from demopt.core.demography.inputs.grid import Grid, Sampler
 from demopt.core.demography.schedules import Measure, Schedule, TimeSeries, series_values
 from demopt.core.errors import InputError
@@ -53,6 +53,11 @@ class Weights:
         that is absent or NaN, need is 1 − support.
     shift
         (years,): by how many years retirement comes later than the cut or the profile has it.
+    gap_closed
+        (years,): the share of the gap between men's and women's profiles that is closed. It closes
+        first, and the shift applies to the result.
+    rise
+        The fraction by which support is raised at every age, after both of these.
     factor
         Multiplies support, as for immigrants who have yet to find work.
     earnings
@@ -66,6 +71,8 @@ class Weights:
     profile: Array | None = None
     own_need: Array | None = None
     shift: Array | None = None
+    gap_closed: Array | None = None
+    rise: float = 0.0
     factor: float = 1.0
     earnings: float = 1.0
     employment: Array | None = None
@@ -73,16 +80,30 @@ class Weights:
     @property
     def is_a_cut(self) -> bool:
         """Whether those of working age support, and everyone else needs."""
-        return self.profile is None and self.shift is None and self.factor == 1
+        return self.profile is None and self.shift is None and self.factor == 1 and not self.rise
 
-    def retiring_later(self, added: float) -> "Weights":
+    @property
+    def has_a_gap(self) -> bool:
+        """Whether women give less than men at any age."""
+        if self.profile is None or self.profile.shape[1] < 2:
+            return False
+        return bool((self.profile[:, 0] < self.profile[:, 1]).any())
+
+    def closing_the_gap(self, added: Array | float) -> "Weights":
+        """Return the weights with a further share of the gap between the sexes closed."""
+        given = np.zeros(len(self.below)) if self.gap_closed is None else self.gap_closed
+        return replace(self, gap_closed=given + added)
+
+    def retiring_later(self, added: Array | float) -> "Weights":
         """Return the weights with so many years added to any shift of retirement."""
         given = np.zeros(len(self.below)) if self.shift is None else self.shift
         return replace(self, shift=given + added)
 
     def before_any_reform(self) -> "Weights":
-        """Return the weights without any shift of retirement."""
-        return self if self.shift is None else replace(self, shift=None)
+        """Return the weights without any shift of retirement or any gap closed."""
+        if self.shift is None and self.gap_closed is None:
+            return self
+        return replace(self, shift=None, gap_closed=None)
 
     @cached_property
     def working(self) -> Array:
@@ -92,7 +113,10 @@ class Weights:
     @cached_property
     def support(self) -> Array:
         """What a person gives."""
-        support = self.working if self.profile is None else self.profile
+        if self.rise:
+            most = np.where(self._need_is_the_rest, 1.0, np.inf)
+            return np.asarray(np.minimum(self._unraised.support * (1 + self.rise), most))
+        support = self.working if self.profile is None else self._closed(self.profile)
         if self.shift is not None and self.profile is not None:
             support = retiring_later(support, self.shift)
         elif self.shift is not None:
@@ -101,6 +125,37 @@ class Weights:
             above = retiring_later(self.above, self.shift, np.where(early, 0, SHIFTED_FROM))
             support = np.maximum(1 - self.below - above, 0.0)
         return support if self.factor == 1 else self.factor * support
+
+    def _closed(self, profile: Array) -> Array:
+        """Return women + gap_closed × max(men − women, 0), beside the men's own."""
+        if self.gap_closed is None or profile.shape[1] < 2:
+            return profile
+        gap = np.maximum(profile[:, 1:] - profile, 0.0)
+        return np.asarray(profile + self.gap_closed[:, None, None] * gap)
+
+    @cached_property
+    def gain_from_the_gap(self) -> Array | float:
+        """Support with the gap closed over support without, both unshifted; 1 where that is 0."""
+        if self.gap_closed is None or self.profile is None:
+            return 1.0
+        return np.nan_to_num(quotient(self._closed(self.profile), self.profile), nan=1.0)
+
+    @cached_property
+    def gain_from_the_rise(self) -> Array | float:
+        """Support with the ``rise`` over support without; 1 where that is 0."""
+        if not self.rise:
+            return 1.0
+        return np.nan_to_num(quotient(self.support, self._unraised.support), nan=1.0)
+
+    @cached_property
+    def _unraised(self) -> "Weights":
+        return replace(self, rise=0.0)
+
+    @cached_property
+    def _need_is_the_rest(self) -> Mask:
+        """Mark the sexes whose need is 1 − support throughout."""
+        both = self._unraised.need + self._unraised.support
+        return np.asarray(np.isclose(both, 1.0).all(axis=(0, 2), keepdims=True))
 
     @cached_property
     def work(self) -> Array:
@@ -114,6 +169,8 @@ class Weights:
         """What a person needs."""
         if self.is_a_cut:
             return self.below + self.above
+        if self.rise:
+            return np.where(self._need_is_the_rest, 1 - self.support, self._unraised.need)
         default = np.maximum(1 - self.support, 0.0)
         if self.own_need is None:
             return default

@@ -42,6 +42,7 @@ def build_generations(
     working_ages: tuple[TimeSeries, TimeSeries] = (20.0, 65.0),
     profiles: Sequence[Profiles] | None = None,
     retirement_shift: TimeSeries | None = None,
+    gap_closed: TimeSeries | None = None,
     fertility_factors: Sequence[float] = (),
     own: Sequence[OwnSchedules] = (),
     employment: Sequence[Profiles] | None = None,
@@ -56,6 +57,9 @@ def build_generations(
     if retirement_shift is not None:
         sampler.note_end(retirement_shift, "retirement_shift")
         cut = replace(cut, shift=series_values(retirement_shift, demography.grid.years))
+    if gap_closed is not None:
+        sampler.note_end(gap_closed, "participation_gap_closed")
+        cut = replace(cut, gap_closed=series_values(gap_closed, demography.grid.years))
     if employment is not None:
         cut = replace(cut, employment=weigh(cut, employment, sampler).profile)
     natives = Generation(

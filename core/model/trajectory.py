@@ -77,7 +77,7 @@ class Migrants:
         return [(moving if model.timing == "even" else None, moving) for moving in each_year]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Trajectory:
     """A projected population.
 

@@ -51,11 +51,6 @@ class Budget:
         """Revenue less spending."""
         return self._part("balance", lambda item: True)
 
-    @cached_property
-    def from_work(self) -> Account:
-        """The part of the balance that follows work."""
-        return self._part("from work", lambda i: i.given.follows_work or i.is_a_share_of_gdp)
-
     def side(self, side: Side) -> Account:
         """Return all revenue or all spending, as a positive sum."""
         return self._part(side, lambda item: item.given.side == side, signed=False)

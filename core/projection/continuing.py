@@ -99,7 +99,7 @@ def continued(population: Population, row: int, state: State | None) -> tuple[Po
 
     @cache
     def later(weights: Weights) -> Weights:
-        names = "below", "above", "profile", "own_need", "shift", "employment"
+        names = "below", "above", "profile", "own_need", "shift", "gap_closed", "employment"
         return _without_years(weights, row, *names)
 
     weights = {each: later(own) for each, own in population.weights.items()}

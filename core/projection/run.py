@@ -1,6 +1,6 @@
 """People over all years to come, with the weights by which they count."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from demopt.core.demography.dependency import Weights
@@ -22,15 +22,24 @@ class Run:
 
     @classmethod
     def of(
-        cls, compartments: LinearModel, weights: Mapping[Compartment, Weights], migrants: Migrants
+        cls,
+        compartments: LinearModel,
+        weights: Mapping[Compartment, Weights],
+        migrants: Migrants,
+        also: Sequence[Account] = (),
     ) -> "Run":
-        """Keep apart all who differ in their weights, their stream, or in being new arrivals."""
+        """Keep apart all who differ in their weights, their stream, or in being new arrivals.
+
+        Those whom the accounts in ``also`` tell apart stay apart too.
+        """
         numbers: dict[object, float] = {}
         kinds = {
             each: numbers.setdefault((own, each.stream, _has_arrived(each)), len(numbers))
             for each, own in weights.items()
         }
-        return cls(weights, LongRun(compartments, [Account("kind of person", kinds)], migrants))
+        return cls(
+            weights, LongRun(compartments, [Account("kind of person", kinds), *also], migrants)
+        )
 
     @property
     def trajectory(self) -> Trajectory:

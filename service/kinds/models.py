@@ -5,7 +5,7 @@ from typing import Any
 from demopt.core.arrays import Progress, part_of
 from demopt.core.errors import InputError, within
 from demopt.core.projection.continuing import ModelRun
-from demopt.service.kinds import groups, momentum, plan, projection, stationary, value
+from demopt.service.kinds import groups, levers, momentum, plan, projection, stationary, value
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.schema.budget import Budget
@@ -38,7 +38,7 @@ _ALL: list[AnyKind] = [
     projection.REPLACEMENT,
     plan.PLAN,
     plan.FRONTIER,
-    plan.LEVERS,
+    levers.LEVERS,
     value.IMMIGRANT_VALUE,
     momentum.MOMENTUM,
     momentum.MOMENTUM_CONTROL,

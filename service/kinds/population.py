@@ -1,10 +1,10 @@
 """Lay out a request's population and its generations for the core."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from demopt.core.demography import generations as lineage
-from demopt.core.demography.dependency import Profiles
+from demopt.core.demography.dependency import Profiles, Weights
 from demopt.core.demography.inputs.assembly import Demography, assemble
 from demopt.core.demography.inputs.grid import Grid
 from demopt.core.demography.inputs.notes import Notes
@@ -17,7 +17,7 @@ from demopt.service.schema.migration import ReturnMigration
 from demopt.service.schema.requests import PopulationRequest, stays_at
 from demopt.service.schema.schedules import to_path, to_schedule
 
-__all__ = ["generations_of", "lay_out", "statistics_of"]
+__all__ = ["generations_of", "lay_out", "require_a_gap", "statistics_of"]
 
 
 def statistics_of(request: PopulationRequest) -> Statistics:
@@ -93,10 +93,24 @@ def generations_of(
         working_ages=working_ages,
         profiles=_profiles(request, labour or request.demography.modelled_sexes()),
         retirement_shift=None if (shift := request.retirement_shift) is None else to_path(shift),
+        gap_closed=None if (gap := request.participation_gap_closed) is None else to_path(gap),
         fertility_factors=request.fertility_factors,
         own=own,
         employment=_employment(request, labour or request.demography.modelled_sexes()),
     )
+    if gap is not None and not labour:
+        require_a_gap([each.weights for each in generations], "participation_gap_closed")
     if request.weights and not all(map(stays_at, working_ages, (20.0, 65.0))):
         notes += (Notice.of("working_ages_beside_weights", "working_ages"),)
     return generations, notes
+
+
+def require_a_gap(weights: Iterable[Weights], *field: str) -> None:
+    """Raise `InputError` unless women give less than men at some age."""
+    if not any(each.has_a_gap for each in weights):
+        raise InputError(
+            "participation_gap_closed needs support by sex, with women's below men's at some age.",
+            *field,
+            code="support_by_sex_needed",
+            cure='Set "weights": "participation" or "employment", or give support for each sex.',
+        )

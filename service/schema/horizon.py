@@ -134,10 +134,11 @@ class DatedRequest(PopulationRequest):
 
     def has_reforms(self) -> bool:
         """Tell whether it differs from `without_reforms`."""
-        return self.retirement_shift is not None or self.demography.adjust != Adjust()
+        of_work = self.retirement_shift, self.participation_gap_closed
+        return of_work != (None, None) or self.demography.adjust != Adjust()
 
     def without_reforms(self) -> Self:
-        """Return the request of the run with no reform: no shift of retirement and no `adjust`."""
+        """Return the request of the run with no reform: no shift, no gap closed and no `adjust`."""
         block = self.demography
         changes: dict[str, Any] = {"adjust": Adjust()}
         for sex, own in zip(SEXES, block.modelled_sexes(), strict=False):
@@ -147,7 +148,8 @@ class DatedRequest(PopulationRequest):
             if block.adjust.net_migration is not None and own.net_migration and is_built_in:
                 changes[sex] = own.model_copy(update={"immigrants": None})
         unadjusted = block.model_copy(update=changes)
-        return self.model_copy(update={"demography": unadjusted, "retirement_shift": None})
+        of_work = dict.fromkeys(("retirement_shift", "participation_gap_closed"))
+        return self.model_copy(update={"demography": unadjusted, **of_work})
 
     def farthest_year(self) -> int:
         """Return the last year or, for present values, the first after which nothing changes."""

@@ -24,9 +24,11 @@ from demopt.service.schema.notices import Notice
 from demopt.service.schema.schedules import (
     NUMBER_OR_TIMELINE,
     SCHEDULE_FORMS,
+    Level,
     OverTime,
     Schedule,
     ScheduleForms,
+    highest,
     schedule_form,
     to_schedule,
 )
@@ -234,6 +236,9 @@ class PopulationRequest(Request):
     retirement_shift: _ShiftPath | None = None
     """Years of later retirement, with or without `weights`. Support at an age a of 55 or more, and
     each account that follows retirement, becomes that of the age max(55, a − shift)."""
+    participation_gap_closed: Level | None = None
+    """The share, from 0 to 1, of the gap between men's and women's support that is closed, at each
+    age where women's is lower. It needs `weights` by sex. Any shift applies to the result."""
     integration: Integration | None = None
     """Factors on arrivals' support by completed years since arrival. The last holds for life. For
     their pay, give `earnings`."""
@@ -262,6 +267,18 @@ class PopulationRequest(Request):
                 "return_migration",
                 code="conflicting_fields",
                 cure="Leave one of the two out.",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _at_most_the_whole_gap(self) -> Self:
+        if (share := highest(self.participation_gap_closed)) > 1:
+            raise InputError(
+                "No more than the whole gap can be closed.",
+                "participation_gap_closed",
+                code="share_above_one",
+                cure=f"Give a fraction, such as {share / 100:g} for {share:g}%.",
+                params={"value": share, "maximum": 1},
             )
         return self
 

@@ -26,6 +26,7 @@ __all__ = [
     "ScheduleForms",
     "SignedLevel",
     "SignedSchedule",
+    "highest",
     "schedule_form",
     "to_path",
     "to_schedule",
@@ -236,6 +237,11 @@ def to_path(path: float | OverTime[float]) -> core.TimeSeries:
     if isinstance(path, OverTime):
         return core.Timeline(tuple(path.years), tuple(path.values))
     return path
+
+
+def highest(path: float | OverTime[float] | None) -> float:
+    """Return the highest value of a number or its timeline, and 0 for none."""
+    return max(path.values) if isinstance(path, OverTime) else path or 0.0
 
 
 def to_schedule(

@@ -1,17 +1,16 @@
 """The kinds that choose a policy to hold limits over calendar years."""
 
 from demopt.service.kinds.kind import Kind, as_it_is
-from demopt.service.kinds.plan import frontier, levers, solve
+from demopt.service.kinds.plan import frontier, solve
 from demopt.service.kinds.plan.charts.exhibits import frontier_exhibits, plan_exhibits
-from demopt.service.kinds.plan.narrative import levers as levers_narrative
 from demopt.service.kinds.plan.narrative.frontier import frontier_finding
 from demopt.service.kinds.plan.narrative.plan import plan_finding
-from demopt.service.kinds.plan.request import FrontierRequest, LeversRequest, PlanRequest
-from demopt.service.kinds.plan.result import FrontierResult, LeversResult, PlanResult
+from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
+from demopt.service.kinds.plan.result import FrontierResult, PlanResult
 from demopt.service.kinds.projection.economy_result import ECONOMY_FIGURES
 from demopt.service.kinds.projection.result import MAIN_FIGURES
 
-__all__ = ["FRONTIER", "LEVERS", "PLAN"]
+__all__ = ["FRONTIER", "PLAN"]
 
 
 PLAN = Kind(
@@ -69,34 +68,4 @@ FRONTIER = Kind(
         "fewest_immigrants",
     ),
     model_run=frontier.model_run,
-)
-
-
-LEVERS = Kind(
-    name="levers",
-    title="What immigration, the pension age or fertility alone must do to hold a cap",
-    request=LeversRequest,
-    result=LeversResult,
-    example={
-        "kind": "levers",
-        "demography": {"country": "ITA", "year": 2025},
-        "end_year": 2075,
-        "max_dependency_ratio": 0.95,
-    },
-    check=levers.build,
-    build=levers.build,
-    solve=levers.solve,
-    finding=levers_narrative.finding,
-    exhibits=levers_narrative.exhibits,
-    indicators=(
-        "baseline_peak_dependency_ratio",
-        "extra_immigrants",
-        "extra_immigrants_at_optimal_ages",
-        "extra_pension_age",
-        "extra_retirement_shift",
-        "extra_total_fertility",
-        "extra_participation",
-        "budget_balance",
-    ),
-    model_run=levers.model_run,
 )

@@ -1,12 +1,9 @@
-"""What a plan, or a lever, does to the budget."""
+"""What a plan does to the budget."""
 
 from typing import Any
 
-import numpy as np
-
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.notices import Notice
-from demopt.core.plan.analysis.levers import Levers, RequiredChange
 from demopt.core.plan.model import PlanModel
 from demopt.core.projection.valuation import Valuation
 from demopt.service.kinds.plan.result import PlanByDiscountRate
@@ -15,7 +12,7 @@ from demopt.service.kinds.projection.present_values import on_divergence
 from demopt.service.kinds.projection.tables.budget import budget_table, budget_tables
 from demopt.service.kinds.projection.tables.economy import economy_report
 
-__all__ = ["economy_of_a_plan", "lever_columns", "money_tables"]
+__all__ = ["economy_of_a_plan", "money_tables"]
 
 
 def money_tables(model: PlanModel, trajectory: Trajectory) -> tuple[dict[str, Any], list[Notice]]:
@@ -56,20 +53,3 @@ def economy_of_a_plan(
         fields["balancing_share_of_gdp"] = model.spec.valuation.balancing_share
     tail = report.table(ours, slice(planned, steps + 1)) if planned < steps else None
     return fields, {"economy": report.table(ours), "economy_tail": tail}
-
-
-def lever_columns(levers: Levers, pulls: list[RequiredChange | None]) -> dict[str, Any]:
-    """Return each lever's balance, and what it adds, if there is a budget."""
-    if (budget := levers.population.budget) is None:
-        return {}
-    usual = budget.total(levers.baseline)
-    balances = [None if pull is None else pull.balances for pull in pulls]
-    return {
-        "budget_balance": [None if own is None else float(own[-1]) for own in balances],
-        "budget_balance_change": [
-            None if own is None else float(own[-1] - usual[-1]) for own in balances
-        ],
-        "mean_budget_balance_change": [
-            None if own is None else float(np.mean(own[1:] - usual[1:])) for own in balances
-        ],
-    }

@@ -1,6 +1,5 @@
-"""The requests of a plan, a frontier and the levers."""
+"""The requests of a plan and a frontier."""
 
-from dataclasses import replace
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -26,7 +25,6 @@ from demopt.service.schema.regions import InternalMigrationField, RegionsField
 from demopt.service.schema.requests import (
     AdmissionAgesField,
     Bound,
-    DataNeeds,
     FamiliesField,
     FemaleShareField,
     LowerBoundField,
@@ -39,7 +37,6 @@ from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = [
     "FrontierRequest",
-    "LeversRequest",
     "PlanRequest",
     "PlanningRequest",
 ]
@@ -350,43 +347,3 @@ class FrontierRequest(PlanningRequest):
                 params={"objective": self.objective},
             )
         return self
-
-
-class LeversRequest(HorizonRequest):
-    """Find the change by which each lever alone holds a cap, on top of a projection."""
-
-    kind: Literal["levers"] = "levers"
-    streams: StreamsField = None
-    stream_groups: StreamGroupsField = Field(default=[])
-    budget: BudgetField = None
-    economy: EconomyField = None
-    earnings: EarningsField = None
-    families: FamiliesField = False
-    max_dependency_ratio: Level
-    """On every 1 January after the start: a number, or {"years", "values"}."""
-    peak_from_year: Year | None = None
-    """The cap holds from this year only. No lever but the pension age acts at once."""
-    max_share_multiple: float = Field(default=5.0, ge=1, le=1000)
-    """At optimal ages, no age has more than this many times its share of today's immigrants."""
-
-    @model_validator(mode="after")
-    def _blocks_fit_together(self) -> Self:
-        check_budget(self)
-        check_streams(self, self.stream_groups)
-        return self
-
-    @model_validator(mode="after")
-    def _capped_years(self) -> Self:
-        if not self.first_year <= (self.peak_from_year or self.first_year) <= self.end_year:
-            cure = f"Give a year from {self.first_year} to {self.end_year}."
-            raise InputError(
-                cure,
-                "peak_from_year",
-                code="out_of_range",
-                params={"minimum": self.first_year, "maximum": self.end_year},
-            )
-        return self
-
-    def data_needs(self) -> DataNeeds:
-        """Follow the UN's net migration, unless immigrants differ from natives."""
-        return replace(super().data_needs(), net_migration=self.immigrants_are_like_natives())

@@ -1,10 +1,9 @@
-"""The results of a plan, a frontier and the levers."""
+"""The results of a plan and a frontier."""
 
 from pydantic import Field
 
 from demopt.service.kinds.projection.economy_result import EconomyByYear, EconomySummary
 from demopt.service.kinds.projection.result import (
-    BudgetAccounts,
     BudgetByYear,
     ByRegion,
     ByStream,
@@ -28,13 +27,7 @@ __all__ = [
     "FrontierResult",
     "FrontierSummary",
     "FrontierTables",
-    "LeverTable",
-    "LeversByYear",
-    "LeversResult",
-    "LeversSummary",
-    "LeversTables",
     "ObjectiveByYear",
-    "OptimalAges",
     "PlanByDiscountRate",
     "PlanByPeriod",
     "PlanResult",
@@ -419,88 +412,3 @@ class FrontierTables(Tables):
 
 class FrontierResult(KindResult[FrontierSummary, FrontierTables]):
     """What each cap on the dependency ratio costs in immigrants."""
-
-
-class LeversSummary(EconomySummary):
-    """The projection as it is, and each lever's change: null where none is enough."""
-
-    baseline_peak_dependency_ratio: float | None
-    """The highest ratio in the capped years."""
-    first_year_over_cap: int | None
-    """Null if the projection holds the cap as it is."""
-    extra_immigrants: float | None
-    """Persons a year, with today's ages."""
-    extra_immigrants_at_optimal_ages: float | None
-    """Persons a year."""
-    extra_pension_age: float | None
-    """Years to add to `retirement_shift`; null with weights."""
-    extra_total_fertility: float | None
-    """Children per woman; negative where fewer children hold the cap."""
-    extra_participation: float | None
-    """Fraction by which support rises at every age; null without weights."""
-    extra_retirement_shift: float | None = None
-    """The same years, with weights too; null without weights, integration or a given shift."""
-    budget_balance: float | None = None
-    """With a `budget`: revenue less spending in `end_year`, with no lever pulled."""
-    starting_population: float | None = None
-    """Persons in the first year."""
-
-
-class LeverTable(Table):
-    """The least change of each lever, in full from the first year."""
-
-    lever: list[str]
-    required_change: list[float | None]
-    """In `unit`; null if not attainable."""
-    unit: list[str]
-    attainable: list[bool]
-    """Whether any change of this lever alone holds the cap."""
-    peak_dependency_ratio: list[float | None]
-    """The highest ratio in the capped years, with the change."""
-    budget_balance: list[float | None] | None = None
-    """With a `budget`: revenue less spending in `end_year`, with the change."""
-    budget_balance_change: list[float | None] | None = None
-    """What the change adds to that balance."""
-    mean_budget_balance_change: list[float | None] | None = None
-    """What it adds in the average year after the first."""
-
-
-class LeversByYear(Table):
-    """The projection as it is, and the pension age that would hold the cap."""
-
-    year: list[int]
-    """Calendar year."""
-    dependency_ratio: list[float | None]
-    """Dependants per worker, with no change."""
-    max_dependency_ratio: list[float | None]
-    """The cap; null where it does not hold."""
-    given_pension_age: list[float]
-    """Years: the end of the working ages plus, without weights, any `retirement_shift`."""
-    pension_age: list[float | None]
-    """Years: the age at which the ratio equals the cap; null if none, or with weights or
-    integration."""
-
-
-class OptimalAges(Table):
-    """The extra immigrants, at optimal ages."""
-
-    age: list[int]
-    """Completed years on arrival."""
-    immigrants: list[float]
-    """Persons a year."""
-
-
-class LeversTables(Tables):
-    """The tables of a comparison of levers."""
-
-    levers: LeverTable
-    by_year: LeversByYear
-    optimal_ages: OptimalAges | None = None
-    budget: BudgetByYear | None = None
-    accounts: BudgetAccounts | None = None
-    economy: EconomyByYear | None = None
-    quantities: QuantitiesByYear | None = None
-
-
-class LeversResult(KindResult[LeversSummary, LeversTables]):
-    """What each lever alone must do to hold the cap."""

@@ -144,6 +144,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         **economy,
     )
     money, on_money = money_tables(model, plan.trajectory)
+    listed = [each for each in model.limits if each.spec and each.spec.field[0] == "limits"]
     tables = PlanTables(
         by_year=by_year(years, stocks, flows, 0, planned),
         by_year_age=by_year_age(years, stocks, planned),
@@ -169,7 +170,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         if isinstance(request.objective, str)
         else objective_table(model, plan),
         **(
-            limit_tables(model.limits, model.problem.replay(plan.admissions), model.baseline)
+            limit_tables(listed, model.problem.replay(plan.admissions), model.baseline)
             if request.limits
             else {}
         ),

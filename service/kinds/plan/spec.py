@@ -31,13 +31,14 @@ from demopt.service.kinds.plan.request import FrontierRequest, PlanningRequest, 
 from demopt.service.kinds.projection.model import TrajectoryModel
 from demopt.service.kinds.projection.present_values import valuation_of
 from demopt.service.kinds.projection.sampled import check_paths
+from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.limits import CAP, NATIONAL, OF_REGIONS, OF_STREAMS, listed_limits
 from demopt.service.schema.regions import RegionsOfDataset
 from demopt.service.schema.requests import Multiple
 from demopt.service.schema.schedules import to_path
 from demopt.service.schema.uncertainty import Uncertainty
 
-__all__ = ["EACH_REGION", "limit_specs", "objective_spec", "plan_model"]
+__all__ = ["EACH_REGION", "limit_specs", "objective_spec", "plan_model", "regional_limits"]
 
 EACH_REGION = "each region"
 """The owner of the limits on a dataset's regions, until these are known."""
@@ -138,9 +139,15 @@ def limit_specs(request: PlanningRequest) -> Iterator[LimitSpec]:
                         owner=each.name,
                         may_be_a_bound=where == "streams" and name in ("min", "max"),
                     )
+    yield from regional_limits(request)
+    yield from listed_limits(request.limits)
+
+
+def regional_limits(request: DatedRequest) -> Iterator[LimitSpec]:
+    """Yield the limits that the regions' own fields abbreviate."""
     regions: dict[str, Any] = {each.name: each for each in request.listed_regions()}
-    if isinstance(request.regions, RegionsOfDataset):
-        regions = {EACH_REGION: request.regions}
+    if isinstance(request.regions_block(), RegionsOfDataset):
+        regions = {EACH_REGION: request.regions_block()}
     for index, (owner, region) in enumerate(regions.items()):
         for name, shorthand in OF_REGIONS.items():
             if (level := _level(getattr(region, name))) is not None:
@@ -148,7 +155,6 @@ def limit_specs(request: PlanningRequest) -> Iterator[LimitSpec]:
                 yield shorthand.spec(
                     f"regions.{owner}.{name}", level, scope, field=field, owner=owner
                 )
-    yield from listed_limits(request.limits)
 
 
 def _level(given: Any) -> Any:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from demopt.core.arrays import Array, Progress
 from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants, project
+from demopt.core.plan.terms import Replay
 from demopt.core.projection import futures, indicators
 from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds.projection.economy_notices import on_the_economy, on_the_gap
@@ -19,14 +20,16 @@ from demopt.service.kinds.projection.sampled import about_futures, check_paths, 
 from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.limits import (
+    limit_tables,
     projected_limits,
-    projection_limit_tables,
     quantity_table,
+    with_their_levels,
 )
 from demopt.service.kinds.projection.tables.regions import region_figures
 from demopt.service.kinds.projection.tables.streams import stream_tables
 from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
 from demopt.service.reporting.notices import worded
+from demopt.service.schema.limits import listed_limits
 
 __all__ = ["ProjectionModel", "build", "check", "model_run", "solve"]
 
@@ -48,7 +51,7 @@ class ProjectionModel:
 def check(request: ProjectionRequest) -> None:
     """Refuse schedules that cannot be laid out, and paths that they cannot follow."""
     built = build(request)
-    projected_limits(request, built.model)
+    projected_limits(listed_limits(request.limits), built.model)
     if built.uncertainty is not None:
         check_paths(built.uncertainty, built.model.demography, built.inflow())
 
@@ -74,7 +77,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
     """Project the population, and its sampled futures if there are any."""
     model = built.model
     population = model.population
-    limits, on_limits = projected_limits(built.request, model)
+    limits, on_limits = projected_limits(listed_limits(built.request.limits), model)
     trajectory = project(population.model, built.migrants)
     stocks = indicators.stocks(population, trajectory)
     flows = indicators.flows(population, trajectory)
@@ -109,7 +112,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             quantiles=quantiles,
             economy=economy and economy.table(economy.given),
             quantities=quantity_table(model.quantities, last, trajectory),
-            **projection_limit_tables(model, limits, trajectory),
+            **limit_tables(with_their_levels(limits, model), Replay(trajectory, {})),
             **stream_tables(population, trajectory, last, built.request.stream_groups),
             **budget_tables(population, last, trajectory),
         ),

@@ -1,6 +1,6 @@
 """The tables of a run's own quantities, and of how it stands towards its ``limits``."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,14 @@ from demopt.core.notices import Notice
 from demopt.core.plan.building.rows import Rows, with_levels
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.quantities import Quantities
-from demopt.core.plan.spec import QuantitySpec
+from demopt.core.plan.spec import LimitSpec, QuantitySpec
 from demopt.core.plan.terms import Replay
 from demopt.service.kinds.projection.model import TrajectoryModel
-from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.kinds.projection.result import LimitsByYear, LimitsMet, QuantitiesByYear
-from demopt.service.schema.limits import SIDES, listed_limits
+from demopt.service.schema.limits import SIDES
 from demopt.service.schema.results import known
 
-__all__ = ["limit_tables", "projected_limits", "projection_limit_tables", "quantity_table"]
+__all__ = ["limit_tables", "projected_limits", "quantity_table", "with_their_levels"]
 
 _ROUNDING = 1e-6
 
@@ -44,10 +43,16 @@ def quantity_table(
 
 
 def limit_tables(
-    limits: Sequence[Limit], replay: Replay, baseline: Replay | None = None
+    listed: Sequence[Limit],
+    replay: Replay,
+    baseline: Replay | None = None,
+    of_baseline: Sequence[Limit] | None = None,
 ) -> dict[str, Any]:
-    """Return the tables ``limits`` and ``limits_by_year``, for the limits of that field."""
-    listed = [each for each in limits if each.spec and each.spec.field[0] == "limits"]
+    """Return the tables ``limits`` and ``limits_by_year``.
+
+    ``of_baseline`` holds the same limits as the baseline counts them, if its weights differ.
+    """
+    usual = of_baseline or listed
     if not listed:
         return {}
     years = replay.trajectory.model.years.astype(int)
@@ -68,7 +73,7 @@ def limit_tables(
         worst_year=[int(years[each.years[row]]) for each, row in zip(listed, worst, strict=True)],
         value=known(np.array([own[row] for own, row in zip(values, worst, strict=True)])),
         level=[float(each.values[row]) for each, row in zip(listed, worst, strict=True)],
-        baseline_first_broken_year=baseline and [first_broken(each, baseline) for each in listed],
+        baseline_first_broken_year=baseline and [first_broken(each, baseline) for each in usual],
     )
     by_year = LimitsByYear.of(
         limit=[limit.name for limit in listed for _ in limit.years],
@@ -76,17 +81,17 @@ def limit_tables(
         year=np.concatenate([years[limit.years] for limit in listed]),
         value=known(np.concatenate(values)),
         level=np.concatenate([limit.values for limit in listed]),
-        baseline_value=baseline and known(np.concatenate([e.ratios(baseline) for e in listed])),
+        baseline_value=baseline and known(np.concatenate([e.ratios(baseline) for e in usual])),
     )
     return {"limits": met, "limits_by_year": by_year}
 
 
 def projected_limits(
-    request: ProjectionRequest, model: TrajectoryModel
+    specs: Iterable[LimitSpec], model: TrajectoryModel
 ) -> tuple[list[Limit], list[Notice]]:
     """Return the rows of a projection's limits, and a notice for each that has none."""
     rows = Rows(model.quantities)
-    found = {spec: rows.limit(spec) for spec in listed_limits(request.limits)}
+    found = {spec: rows.limit(spec) for spec in specs}
     notices = [
         Notice.of("projected_limit_covers_no_year", *spec.field[:2], name=spec.name)
         for spec, limit in found.items()
@@ -95,11 +100,9 @@ def projected_limits(
     return [limit for limit in found.values() if limit is not None], notices
 
 
-def projection_limit_tables(
-    model: TrajectoryModel, limits: list[Limit], trajectory: Trajectory
-) -> dict[str, Any]:
-    """Return the `limit_tables` of a projection, whose baseline has no shift and no ``adjust``."""
-    replay = unreformed = Replay(trajectory, {})
+def with_their_levels(limits: Sequence[Limit], model: TrajectoryModel) -> tuple[Limit, ...]:
+    """Fill in the levels of a projection's limits, whose baseline is the run with no reform."""
+    unreformed = None
     rows = Rows(model.quantities)
     if any(limit.follows_the_baseline for limit in limits):
         usual = model.no_reform
@@ -110,6 +113,7 @@ def projection_limit_tables(
         assert limit.spec is not None
         own = rows.limit(limit.spec)
         assert own is not None
+        assert unreformed is not None
         return own.ratios(unreformed)
 
-    return limit_tables(with_levels(limits, model.quantities, model.origin, with_no_reform), replay)
+    return with_levels(limits, model.quantities, model.origin, with_no_reform)

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from demopt.service.kinds.levers.request import LeversRequest
+from demopt.service.kinds.levers.result import LeversResult, LeversSummary, LeverTable
 from demopt.service.kinds.plan.narrative.conflicts import held_unaided
-from demopt.service.kinds.plan.request import LeversRequest
-from demopt.service.kinds.plan.result import LeversResult, LeversSummary, LeverTable
 from demopt.service.kinds.projection.charts.budget import budget_charts
 from demopt.service.kinds.projection.charts.economy import economy_charts
 from demopt.service.kinds.projection.charts.trajectory import ratio_chart

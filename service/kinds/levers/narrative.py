@@ -35,6 +35,10 @@ def finding(request: LeversRequest, result: LeversResult) -> Finding:
     summary, table = result.summary, result.tables.by_year
     rows = zip(table.year, table.max_dependency_ratio, strict=True)
     caps = {year: cap for year, cap in rows if cap is not None}
+    if not caps:
+        year = summary.first_year_missed
+        headline = [say("levers.missed" if year else "levers.met", year=year)]
+        return Finding(question=say("levers.any_question"), headline=headline[0], paragraphs=[])
     low, high = min(caps.values()), max(caps.values())
     span = {"ratio": terms.ratio, "first": min(caps), "end": request.end_year}
     peak, year = summary.baseline_peak_dependency_ratio, summary.first_year_over_cap

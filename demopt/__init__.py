@@ -24,6 +24,7 @@ _MODULES = {
     "LeversRequest": "demopt.request_types",
     "MomentumControlRequest": "demopt.request_types",
     "MomentumRequest": "demopt.request_types",
+    "OptionsRequest": "demopt.request_types",
     "PlanRequest": "demopt.request_types",
     "ProjectionRequest": "demopt.request_types",
     "ReplacementRequest": "demopt.request_types",

@@ -19,6 +19,7 @@ from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
 from demopt.service.kinds.levers import request as levers
 from demopt.service.kinds.momentum import request as momentum
+from demopt.service.kinds.options import request as options
 from demopt.service.kinds.plan import request as plan
 from demopt.service.kinds.projection import request as projection
 from demopt.service.kinds.stationary import request as stationary
@@ -39,6 +40,7 @@ __all__ = [
     "LeversRequest",
     "MomentumControlRequest",
     "MomentumRequest",
+    "OptionsRequest",
     "PlanRequest",
     "ProjectionRequest",
     "ReplacementRequest",
@@ -141,3 +143,7 @@ class DifferenceRequest(explain.DifferenceRequest, _Typed):
 
 class SensitivityRequest(explain.SensitivityRequest, _Typed):
     """Move each assumption of a request down and up, and solve it again."""
+
+
+class OptionsRequest(options.OptionsRequest, _Typed):
+    """Solve several projections or plans, and measure each against one reference."""

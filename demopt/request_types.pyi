@@ -7,6 +7,7 @@ from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
 from demopt.service.kinds.levers import request as levers
 from demopt.service.kinds.momentum import request as momentum
+from demopt.service.kinds.options import request as options
 from demopt.service.kinds.plan import request as plan
 from demopt.service.kinds.projection import request as projection
 from demopt.service.kinds.stationary import request as stationary
@@ -442,4 +443,15 @@ class SensitivityRequest(explain.SensitivityRequest):
         name: str | None = ...,
         request: _Object,
         steps: _Object = ...,
+    ) -> None: ...
+
+class OptionsRequest(options.OptionsRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["options"] = ...,
+        name: str | None = ...,
+        request: _Object | None = ...,
+        options: _List[_Object],
+        focus_years: _List[int] | None = ...,
     ) -> None: ...

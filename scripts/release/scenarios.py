@@ -187,6 +187,11 @@ SOLVED: dict[str, Json] = {
         | {"working_ages": [20, 67], "demography": MADE_UP | {"adjust": {"total_fertility": 1.2}}},
     },
     "sensitivity": {"kind": "sensitivity", "request": _PROJECTION},
+    "options": {
+        "kind": "options",
+        "request": _PROJECTION,
+        "options": [{"name": "No reform"}, {"name": "Later", "change": {"retirement_shift": 2}}],
+    },
     "momentum": {
         "kind": "momentum",
         "demography": {"country": "NER", "year": 2025},

@@ -31,7 +31,10 @@ def sources_html(inputs: dict[str, Any]) -> str:
     if inputs["kind"] not in MODELS:
         # Such a request has no data but those of the runs that it explains.
         nested = validate(KINDS[inputs["kind"]].request, inputs).nested()
-        runs = {label(path[0]): run for path, run in nested.items()}
+        runs = {
+            inputs["options"][int(path[1])]["name"] if path[1:] else label(path[0]): run
+            for path, run in nested.items()
+        }
     sexes: dict[tuple[str, str, str], list[str]] = {}
     overlaps: dict[str, None] = {}
     for run, document in runs.items():

@@ -1,8 +1,8 @@
-"""A result, or several side by side, as HTML with charts."""
+"""A result as HTML with charts."""
 
 import base64
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
@@ -12,23 +12,17 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from demopt.core.errors import InputError
 from demopt.service.exports.cells import rows, shown
 from demopt.service.exports.solved import Solved
-from demopt.service.exports.units import for_a_reader, heading_of, of_persons, units, units_of
-from demopt.service.kinds import KINDS
-from demopt.service.kinds.explain.causes import Pair, require_comparable
-from demopt.service.kinds.explain.changes import changed_inputs
-from demopt.service.kinds.explain.plain import SHOWN
+from demopt.service.exports.units import for_a_reader, heading_of, of_persons, units_of
 from demopt.service.reporting.charts import COLOURS, Chart, line
 from demopt.service.reporting.narrative import Excerpt, Exhibits
-from demopt.service.reporting.wording import born_abroad, label, written, written_field
+from demopt.service.reporting.wording import label, written, written_field
 
 __all__ = [
     "PLOTLY_STYLES",
     "SCRIPTS",
     "asset",
-    "comparison_html",
     "notebook_html",
     "overlaid",
     "page_html",
@@ -111,6 +105,7 @@ def _context(solved: Solved) -> dict[str, Any]:
         "notices": solved.notices,
         "unranked_warnings": solved.unranked_warnings,
         "charts": exhibits.charts,
+        "side_by_side": exhibits.side_by_side,
         "excerpts": [
             (each, _columns(each, solved))
             for each in exhibits.tables
@@ -121,7 +116,7 @@ def _context(solved: Solved) -> dict[str, Any]:
         "units": units_of(solved),
         "table_units": {name: units_of(solved, name) for name in solved.tables},
         "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
-        "crowded": bool(exhibits.tables) or len(words) > _FEW_LETTERS,
+        "crowded": bool(exhibits.tables or exhibits.side_by_side) or len(words) > _FEW_LETTERS,
         "most_rows": _MOST_ROWS_SHOWN,
     }
 
@@ -187,52 +182,3 @@ def page_html(template: str, context: Mapping[str, Any]) -> str:
     """Fill a template that extends the printable page."""
     page = _templates.get_template(template)
     return page.render(context, asset=asset, scripts=SCRIPTS, policy=report_policy())
-
-
-def comparison_html(results: Sequence[Solved]) -> str:
-    """Return the part of a page that shows several results on the same charts."""
-    names = [f"{number}. {_short_name(each)}" for number, each in enumerate(results, 1)]
-    flows = [each.result.get("provenance", {}).get("migration_flows") for each in results]
-    if len(set(flows) - {None}) > 1:
-        names = [f"{n[:34]} ({f} flows)" if f else n for n, f in zip(names, flows, strict=True)]
-    charts = overlaid({name: each.exhibits for name, each in zip(names, results, strict=True)})
-    shared = [chart for chart in charts.values() if len(chart.traces) > 1]
-    years = [each.foreign_born_since for each in results]
-    meanings = {name: unit for each in results for name, unit in units_of(each).items()}
-    if len(set(years)) > 1:
-        # One row holds figures that count different people.
-        whose = (f"{n}: {born_abroad(year).lower()}" for n, year in enumerate(years, 1))
-        counted = f"Fraction of the population. {'; '.join(whose)}."
-        meanings |= {name: counted for name in meanings if name.endswith("foreign_born_share")}
-    return _templates.get_template("comparison.html").render(
-        names=names,
-        findings=[each.finding for each in results],
-        charts=shared or list(charts.values()),
-        inputs=_differing_inputs(results),
-        input_units=units("difference", "inputs"),
-        summaries=[each.summary for each in results],
-        fields=list(dict.fromkeys(name for each in results for name in _known(each.summary))),
-        units=meanings,
-        foreign_born_since=years[0] if len(set(years)) == 1 else None,
-    )
-
-
-def _short_name(solved: Solved) -> str:
-    """Name a run in a legend, with its place first, since a long name is cut."""
-    place, name = solved.place, solved.name
-    if place and name and place not in name:
-        return f"{place}: {name}"
-    return name or place or label(solved.kind)
-
-
-def _differing_inputs(results: Sequence[Solved]) -> dict[str, list[Any]] | None:
-    """List what differs between two scenarios, if a ``difference`` can be made of them."""
-    documents = [each.inputs for each in results if each.inputs]
-    if len(documents) != 2 or not KINDS[results[0].kind].indicators:
-        return None
-    try:
-        pair = Pair(*documents)
-        require_comparable(*pair.requests)
-    except InputError:
-        return None
-    return changed_inputs(pair).model_dump(include=set(SHOWN))

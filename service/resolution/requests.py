@@ -9,9 +9,11 @@ from demopt.service.countries.catalogue import country_named
 from demopt.service.kinds import KINDS
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.models import MODELS, parsed
+from demopt.service.kinds.options.request import OptionsRequest
 from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.budget import resolve_budget
 from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_age
+from demopt.service.resolution.options import with_options
 from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
@@ -21,7 +23,7 @@ from demopt.service.schema.validation import validate
 __all__ = ["RequestResolver", "dataset_ids"]
 
 _LONGEST_CHAIN = 8
-_DEEPEST = 2 * _LONGEST_CHAIN + 6
+_DEEPEST = 2 * _LONGEST_CHAIN + 8
 _WIDEST = 500
 _WITH_DATASETS = (
     "demography",
@@ -33,6 +35,8 @@ _WITH_DATASETS = (
     "request",
     "from",
     "to",
+    "options",
+    "change",
 )
 
 
@@ -88,7 +92,11 @@ class RequestResolver:
                 },
             )
         inputs = document
-        if request.nested():
+        if isinstance(request, OptionsRequest):
+            inner = replace(self, depth=self.depth + 1)
+            inputs = with_options(request, document, lambda each: inner.resolved(each)[2])
+            request = validate(kind.request, inputs)
+        elif request.nested():
             inputs = self._with_nested(request, document)
             request = validate(kind.request, inputs)
         if isinstance(request, DatedRequest) and request.regions_block() is not None:

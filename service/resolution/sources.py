@@ -1,9 +1,10 @@
 """Say, from a request whose data are inline, where each schedule came from."""
 
 from collections import Counter
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from demopt.core.demography.inputs.statistics import SEXES
+from demopt.service.kinds.flows import migration_flows
 from demopt.service.kinds.models import parsed
 from demopt.service.resolution.layers import stands_for
 from demopt.service.schema.demography import DemographyBlock
@@ -120,19 +121,3 @@ def _adjustment(name: str, block: DemographyBlock) -> str:
     return "".join(
         f"; rescaled to adjust.{n}" for n in levels if getattr(block.adjust, n) is not None
     )
-
-
-def migration_flows(request: Request) -> Literal["net", "gross", "mixed"] | None:
-    """Tell whether a request counts arrivals, or arrivals less departures."""
-    block = request.demography_block() or DemographyBlock()
-    if request.data_needs().closed_women:
-        return None
-    regional = request.data_needs().regional
-    if request.data_needs().own_arrivals:
-        return "mixed" if "net_migration" in regional else "gross"
-    if block.adjust.net_migration is not None:
-        return "net"
-    given = {name for sex in block.modelled_sexes() for name in sex.given()} | regional
-    if "net_migration" in given:
-        return "mixed" if "immigrants" in given else "net"
-    return "gross" if "immigrants" in given else None

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from demopt.core.errors import InputError, within
+from demopt.service.kinds.options.request import MOST_OPTIONS
 
 __all__ = ["NOT_FOUND", "FindScenario", "no_scenarios", "with_scenarios"]
 
@@ -12,7 +13,11 @@ FindScenario: TypeAlias = Callable[[str], dict[str, Any]]
 
 NOT_FOUND = "There is no such scenario with a result. GET /v1/scenarios lists those there are."
 
-_HOLD_REQUESTS = {"difference": ("from", "to"), "sensitivity": ("request",)}
+_HOLD_REQUESTS = {
+    "difference": ("from", "to"),
+    "sensitivity": ("request",),
+    "options": ("request",),
+}
 
 
 def no_scenarios(scenario_id: str) -> dict[str, Any]:
@@ -28,16 +33,12 @@ def with_scenarios(document: Any, find_scenario: FindScenario) -> Any:
     """Replace each id by that scenario's inputs. The request has not been validated."""
     if not isinstance(document, dict):
         return document
-    found = {}
-    for name in _HOLD_REQUESTS.get(str(document.get("kind")), ()):
-        if isinstance(inner := document.get(name), dict):
-            with within(name):
-                is_named = "scenario" in inner and "kind" not in inner
-                found[name] = (
-                    _named(inner, find_scenario)
-                    if is_named
-                    else with_scenarios(inner, find_scenario)
-                )
+    kind = str(document.get("kind"))
+    found = _held(document, _HOLD_REQUESTS.get(kind, ()), find_scenario)
+    options = document.get("options")
+    # Too long a list is refused when it is validated.
+    if kind == "options" and isinstance(options, list) and len(options) <= MOST_OPTIONS:
+        found["options"] = [_option(i, each, find_scenario) for i, each in enumerate(options)]
     if isinstance(start := document.get("continue_from"), dict):
         with within("continue_from"):
             if start.get("request") is not None:
@@ -50,6 +51,33 @@ def with_scenarios(document: Any, find_scenario: FindScenario) -> Any:
                     "request": _named({"scenario": scenario}, find_scenario)
                 }
     return document | found
+
+
+def _held(
+    document: dict[str, Any], names: tuple[str, ...], find_scenario: FindScenario
+) -> dict[str, Any]:
+    found = {}
+    for name in names:
+        if isinstance(inner := document.get(name), dict):
+            with within(name):
+                is_named = "scenario" in inner and "kind" not in inner
+                found[name] = (
+                    _named(inner, find_scenario)
+                    if is_named
+                    else with_scenarios(inner, find_scenario)
+                )
+    return found
+
+
+def _option(index: int, option: Any, find_scenario: FindScenario) -> Any:
+    if not isinstance(option, dict):
+        return option
+    with within("options", index):
+        found = _held(option, ("request",), find_scenario)
+        with within("change"):
+            if "change" in option:
+                found["change"] = with_scenarios(option["change"], find_scenario)
+    return option | found
 
 
 def _named(reference: dict[str, Any], find_scenario: FindScenario) -> dict[str, Any]:

@@ -49,6 +49,11 @@ def about_population(
         lines.append("The dependency ratio is weighted need over weighted support.")
     else:
         lines.append(f"Everyone {working_ages} counts as a worker, everyone else as a dependant.")
+    if request.participation_gap_closed is not None:
+        lines.append(
+            "At each age where women work less than men, participation_gap_closed is the share of "
+            "that gap that is closed. Their fertility stays as it is."
+        )
     if request.retirement_shift is not None:
         lines.append(
             f"From age {SHIFTED_FROM}, people work as those younger by retirement_shift do."

@@ -107,6 +107,12 @@ class Terms:
         return f"{self.currency or 'Money'} {unit}".strip()
 
     @property
+    def gap_between_the_sexes(self) -> str:
+        """What ``participation_gap_closed`` closes."""
+        is_named = self.weights in ("participation", "employment")
+        return say(f"terms.gap.{self.weights if is_named else 'support'}")
+
+    @property
     def basis(self) -> str:
         """The word "net" or "gross"."""
         return "net" if self.net else "gross"
@@ -137,6 +143,8 @@ def _who_works(request: PopulationRequest) -> Iterator[str]:
         )
         start, end = map(_series_in_words, ages)
         yield say("terms.who_works.ages", start=start, end=end)
+    if request.participation_gap_closed is not None:
+        yield _gap_in_words(to_path(request.participation_gap_closed))
     if request.retirement_shift is not None:
         yield _shift_in_words(to_path(request.retirement_shift))
     streams = request.listed_streams() if isinstance(request, DatedRequest) else []
@@ -144,6 +152,13 @@ def _who_works(request: PopulationRequest) -> Iterator[str]:
         yield say("terms.who_works.own_rates")
     if request.integration or any(stream.integration for stream in streams):
         yield say("terms.who_works.integration")
+
+
+def _gap_in_words(gap: TimeSeries) -> str:
+    last = gap.values[-1] if isinstance(gap, Timeline) else gap
+    if isinstance(gap, Timeline) and len(set(gap.values)) > 1:
+        return say("terms.who_works.gap_by", percent=100 * last, year=gap.years[-1])
+    return say("terms.who_works.gap", percent=100 * last)
 
 
 def _shift_in_words(shift: TimeSeries) -> str:

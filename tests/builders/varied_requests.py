@@ -187,6 +187,14 @@ def sensitivity(rng):
     return {"request": _explained(rng)}
 
 
+def options(rng):
+    request = _explained(rng)
+    fewer = {"demography": {"adjust": {"total_fertility": 1.1}}}
+    changes = {"As it is": {}, "Later": {"retirement_shift": 1.5}, "Fewer births": fewer}
+    listed = [{"name": name, "change": change} for name, change in changes.items()]
+    return {"request": request, "options": rng.sample(listed, rng.choice([2, 3]))}
+
+
 HOW_MANY = {
     plan: 70,
     projection: 30,
@@ -204,6 +212,7 @@ HOW_MANY = {
     group_control: 4,
     difference: 8,
     sensitivity: 5,
+    options: 5,
 }
 
 
@@ -244,10 +253,45 @@ def economy_requests():
     return {name: {"kind": name.partition("-")[0]} | each for name, each in requests.items()}
 
 
+def lever_requests():
+    """Return levers with other targets than a cap, and mixes that do and do not meet them."""
+    germany = {"demography": {"country": "DEU"}, "end_year": 2045, "weights": "participation"}
+    workers = {"quantity": "workers", "min": "start", "from_year": 2035}
+    held = germany | {"limits": [workers]}
+    immigrants = {"immigrants": {"max": 600_000, "by": 2030}}
+    gap = {"participation_gap_closed": {"max": 1, "by": 2040}}
+    mix = immigrants | {"retirement_shift": {"max": 3, "by": 2040}} | gap
+    crowded = [workers, {"quantity": "population", "max": 80_000_000, "from_year": 2040}]
+    money = {"economy": {"gdp": 4.3e12, "debt": 2.7e12}, "budget": {"profile": "country"}}
+    debt = {"quantity": "debt", "per": "gdp", "max": "start", "from_year": 2045}
+    regions = {"demography": {"country": "AUT"}, "end_year": 2040} | _regions(random.Random(0))
+    regions["regions"][1]["min_population"] = 1_200_000
+    requests = {
+        "levers-workers": held,
+        "levers-cap-and-limits": germany | {"limits": crowded, "max_dependency_ratio": 1.0},
+        "levers-regions": regions,
+        "levers-mix": held | {"mix": mix},
+        "levers-mix-too-small": held | {"mix": {"retirement_shift": {"max": 0.5}}},
+        "levers-mix-crowded": germany | {"limits": crowded, "mix": mix},
+        "levers-mix-not-needed": germany | {"max_dependency_ratio": 1.6, "mix": gap},
+        "levers-mix-cap": germany | {"max_dependency_ratio": 1.0, "mix": immigrants | gap},
+        "levers-mix-debt": germany | money | {"limits": [debt], "mix": mix},
+        "levers-mix-index": held | {"economy": {}, "mix": mix},
+        "levers-mix-regions": regions | {"mix": immigrants},
+        "projection-gap-closed": germany | money | {"participation_gap_closed": 0.5},
+    }
+    return {name: {"kind": name.partition("-")[0]} | each for name, each in requests.items()}
+
+
 def varied_requests():
     """Return the requests by a name, such as "plan-3", which is also the seed."""
-    return economy_requests() | {
-        (name := f"{draw.__name__}-{index}"): {"kind": draw.__name__} | draw(random.Random(name))
-        for draw, count in HOW_MANY.items()
-        for index in range(count)
-    }
+    return (
+        economy_requests()
+        | lever_requests()
+        | {
+            (name := f"{draw.__name__}-{index}"): {"kind": draw.__name__}
+            | draw(random.Random(name))
+            for draw, count in HOW_MANY.items()
+            for index in range(count)
+        }
+    )

@@ -1,7 +1,7 @@
 """The kind that compares immigration with the other levers of policy, alone or mixed."""
 
 from demopt.service.kinds.kind import Kind
-from demopt.service.kinds.levers import narrative, solve
+from demopt.service.kinds.levers import charts, narrative, solve
 from demopt.service.kinds.levers.request import LeversRequest
 from demopt.service.kinds.levers.result import LeversResult
 
@@ -22,7 +22,7 @@ LEVERS = Kind(
     build=solve.build,
     solve=solve.solve,
     finding=narrative.finding,
-    exhibits=narrative.exhibits,
+    exhibits=charts.exhibits,
     indicators=(
         "baseline_peak_dependency_ratio",
         "extra_immigrants",

@@ -1,6 +1,6 @@
 """The summary and the tables of a mix of levers."""
 
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from demopt.core.arrays import Array, Progress
 from demopt.core.model.trajectory import Trajectory
 from demopt.core.plan.analysis.mix import Levels, LeverName, Mix, reform_of, with_extra_immigrants
-from demopt.core.plan.analysis.target import Least, Outcome, Target
+from demopt.core.plan.analysis.target import MET, Least, Outcome, Target
 from demopt.core.plan.optimum import progress_callback
 from demopt.core.plan.terms import Replay
 from demopt.core.projection import indicators
@@ -24,6 +24,8 @@ from demopt.service.kinds.projection.tables.limits import (
     projected_limits,
     with_their_levels,
 )
+from demopt.service.reporting.templates import say
+from demopt.service.reporting.wording import rounded_up
 
 __all__ = ["UNITS", "MixReport"]
 
@@ -39,6 +41,8 @@ UNITS = {
 _STEPS = {"retirement_shift": 1.0, "participation_gap_closed": 0.1}
 # As in a projection's table of limits.
 _ROUNDING = 1e-6
+# A share is quoted with more digits rather than overstated by more than this factor.
+_MOST_OVERSTATED = 1.02
 
 
 class MixReport:
@@ -61,10 +65,34 @@ class MixReport:
         """The main figures in each year."""
         return Outcome.of(self._reformed.population, self._trajectory.total)
 
+    @cached_property
+    def _rounded(self) -> tuple[float | None, Levels]:
+        """The share and the levels in the fewest digits that still meet the target.
+
+        Rounding up is not enough, because more of a lever may break a ceiling.
+        """
+        if self._found is None:
+            return None, {}
+        for digits in range(2, 9):
+            share = min(rounded_up(self._found.level, digits), 1.0)
+            exact = self._mix.levels(share)
+            levels = {
+                name: min(rounded_up(level * (1 - 1e-12), digits + 1), self._mix.levers[name].most)
+                for name, level in exact.items()
+            }
+            if "immigrants" in levels:
+                levels["immigrants"] = float(np.ceil(levels["immigrants"]))
+            if share <= _MOST_OVERSTATED * self._found.level and all(
+                self._mix.excess(each).max() <= MET for each in (levels, exact)
+            ):
+                return share, levels
+        return self._found.level, self._levels
+
     def summary(self, economy: EconomyReport | None) -> dict[str, Any]:
         """Return the summary's fields."""
         fields: dict[str, Any] = {
             "mix_share": self._found and self._found.level,
+            "mix_rounded_share": self._rounded[0],
             "mix_mean_annual_net_migration": self._net_migration(self._trajectory).mean(),
         }
         worst = int(self._reformed.excess(self._trajectory.total).argmax())
@@ -88,6 +116,8 @@ class MixReport:
                 max=[each.most for each in levers.values()],
                 by=[self._request.first_year + each.years for each in levers.values()],
                 unit=[UNITS[name] for name in levers],
+                measure=[say(f"levers.mix.measure.{name}") for name in levers],
+                rounded_level=[self._rounded[1].get(name) for name in levers],
             ),
             "tradeoff": self._tradeoff(),
             "exchange_rates": ExchangeRates(

@@ -53,6 +53,8 @@ class LeversSummary(EconomySummary):
     mix_share: float | None = None
     """With `mix`: the least fraction of each lever's `max` at which they meet the target together.
     If it is null there is none, and all other figures of the mix are those at a fraction of 1."""
+    mix_rounded_share: float | None = None
+    """That fraction, rounded up to a figure that is checked to meet the target too."""
     mix_binding_limit: str | None = None
     """The limit that sets the share or, if there is none, that is most broken."""
     mix_binding_year: int | None = None
@@ -116,6 +118,10 @@ class MixTable(Table):
     by: list[int]
     """The calendar year from which it is in full."""
     unit: list[str]
+    measure: list[str] | None = None
+    """The lever, in words."""
+    rounded_level: list[float | None] | None = None
+    """In `unit`: the level to quote. Together these are checked to meet the target too."""
 
 
 class Tradeoff(Table):

@@ -31,7 +31,8 @@ def cause_of(request: HorizonRequest) -> str | None:
         return None
     adjust = request.demography.adjust
     extra = adjust.extra_immigrants
-    alone = request.retirement_shift is None and adjust == Adjust(extra_immigrants=extra)
+    of_work = request.retirement_shift, request.participation_gap_closed
+    alone = of_work == (None, None) and adjust == Adjust(extra_immigrants=extra)
     if alone and isinstance(extra, float) and extra:
         return say(f"economy.cause.{'more' if extra > 0 else 'fewer'}", persons=abs(extra))
     return say("economy.cause.changes")
@@ -73,15 +74,25 @@ class EconomyFinding:
         figures = {"ours": ours, "usual": usual, "change": abs(change)}
         yield say(f"economy.gap.{key}", cause=self.cause, gap=gap, **figures)
 
+    def definition(self) -> Iterator[str]:
+        """Say what the gap is, without any figure of this run."""
+        yield from self._means()
+        if not self.terms.debt_is_given:
+            yield say("economy.gap.no_debt")
+
+    def _means(self) -> Iterator[str]:
+        if (economy := self.request.economy_block()) is not None:
+            key = "means_until" if self.summary.long_run_fiscal_gap is None else "means_long_run"
+            yield say(f"economy.gap.{key}", rate=economy.interest_rate, end=self.request.end_year)
+
     def meaning(self) -> Iterator[str]:
         """Say what the gap is, and what it turns on."""
-        summary, economy = self.summary, self.request.economy_block()
+        summary = self.summary
         endless = summary.long_run_fiscal_gap
         gap = summary.fiscal_gap if endless is None else endless
-        if gap is None or economy is None:
+        if gap is None or self.request.economy_block() is None:
             return
-        key = "means_until" if endless is None else "means_long_run"
-        yield say(f"economy.gap.{key}", rate=economy.interest_rate, end=self.request.end_year)
+        yield from self._means()
         if gap < -_LEAST_GAP:
             yield say("economy.gap.room")
         if endless is not None and summary.fiscal_gap is not None:

@@ -73,7 +73,8 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
         _ratio(terms, result.summary, tables.by_year),
     )
     adjusted = adjustments(request.demography.adjust)
-    question = "adjusted" if adjusted or request.retirement_shift else "given"
+    of_work = request.retirement_shift or request.participation_gap_closed
+    question = "adjusted" if adjusted or of_work else "given"
     headline, trend = [population, dependency], []
     if tables.by_stream is not None:
         question = "streams"

@@ -89,6 +89,9 @@ def _limits(aim: Aim) -> Iterator[Chart]:
         for side, own in rows[name].items():
             bound, levels = "Ceiling" if side == "max" else "Floor", [table.level[r] for r in own]
             traces.append(line(bound, years, levels, ORANGE, dash="dash", width=2))
+            if len(years) == 1:
+                # A dot would hide that of a mix which just meets it.
+                traces[-1]["marker"] = {"symbol": "line-ew-open", "size": 40, "color": ORANGE}
         title = upper(aim.counted(spec))
         chart = Chart(title, "Year", unit(spec, aim.terms), traces, main=traces[0])
         yield from as_drawn(spec, chart, aim.terms)

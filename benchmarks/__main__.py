@@ -13,6 +13,8 @@ BENCHMARKS = (
     "regions",
     "budget",
     "economy",
+    "mix",
+    "options",
     "hard_plans",
     "uncertainty",
     "revising",

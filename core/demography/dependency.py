@@ -162,7 +162,8 @@ class Weights:
         """The labour that a person puts into output: the profile, else employment, else the cut."""
         if self.profile is not None or self.employment is None:
             return self.support
-        return replace(self, profile=self.employment).support
+        # The gap is one in support, and a cut at the working ages has none.
+        return replace(self, profile=self.employment, gap_closed=None).support
 
     @cached_property
     def need(self) -> Array:

@@ -98,8 +98,6 @@ def generations_of(
         own=own,
         employment=_employment(request, labour or request.demography.modelled_sexes()),
     )
-    if gap is not None and not labour:
-        require_a_gap([each.weights for each in generations], "participation_gap_closed")
     if request.weights and not all(map(stays_at, working_ages, (20.0, 65.0))):
         notes += (Notice.of("working_ages_beside_weights", "working_ages"),)
     return generations, notes

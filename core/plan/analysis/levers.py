@@ -179,7 +179,7 @@ class Levers:
         population = self.population
         accounts = list(dict.fromkeys(a for limit in self.target.limits for a in limit.accounts))
         model, migrants = merge(self.baseline.model, accounts), self.baseline.migrants
-        levels = population.natives.fertility[:-1].sum(axis=1)
+        levels = population.demography.fertility[:-1].sum(axis=1)
         shares = np.nan_to_num(quotient(np.ones_like(levels), levels))
 
         def rates(changes: Array) -> VariedRates:

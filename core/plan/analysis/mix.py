@@ -4,6 +4,7 @@ A lever at the level v adds v·φ(t) to what the population already has, where �
 line from 0 in the first year to 1. In a mix of the share θ, each lever is at θ times its most.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,7 +34,6 @@ Levels: TypeAlias = Mapping[LeverName, float]
 # No answer admits in one year more than this many times the starting population.
 _MOST_POPULATIONS_A_YEAR = 100
 _SMALL_STEP = 1e-4
-_MOST_REFINEMENTS = 20
 
 
 class Lever(NamedTuple):
@@ -122,18 +122,19 @@ class ExtraImmigrants:
 
     def fewest(self, target: Target) -> Least | None:
         """Return the lowest level that meets a target, which may have reformed weights."""
-        without = target.excess(self.target.run.trajectory.total)
-        level, there = self._unit, target.excess(self._with_a_unit.total)
-        for _ in range(_MOST_REFINEMENTS):
-            if (found := fewest(without, there - without)) is None:
-                return None
-            level, row = level * found.level, found.row
-            if level > 100 * _MOST_POPULATIONS_A_YEAR * self._unit:
-                return None
-            if self._is_linear or not level or abs(found.level - 1) < 1e-11:
-                break
-            there = target.excess(self.trajectory(level).total)
-        return Least(level, row)
+        most = 100 * _MOST_POPULATIONS_A_YEAR
+        if self._is_linear:
+            without = target.excess(self.target.run.trajectory.total)
+            found = fewest(without, target.excess(self._with_a_unit.total) - without)
+        elif found := least(
+            lambda log: target.excess(self.trajectory(self._unit * math.expm1(log)).total),
+            math.log1p(most),
+        ):
+            # The first arrivals may only replace those who leave, so no slope tells of the next.
+            found = Least(math.expm1(found.level), found.row)
+        if found is None or found.level > most:
+            return None
+        return Least(self._unit * found.level, found.row)
 
 
 @dataclass(frozen=True, eq=False)

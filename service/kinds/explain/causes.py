@@ -41,11 +41,12 @@ _FIELDS = {
     "child_immigration adult_immigration senior_immigration "
     "child_emigration adult_emigration senior_emigration",
     "work": "working_ages weights retirement_shift integration participation employment budget "
-    "amounts earnings economy scales",
+    "participation_gap_closed amounts earnings economy scales",
     "economy": "gdp debt interest_rate productivity_growth productivity_by_age productivity",
 }
 _CAUSE_OF = {name: cause for cause, names in _FIELDS.items() for name in names.split()}
 _NAMED_LISTS = "streams", "regions"
+_BLOCKS = "demography", "adjust", "rates", "mix"
 _RATES = "growth_rate", "discount_rate"
 _CARRIED = "debt", "productivity", "scales"
 _ECONOMY_AT_THE_START = ("economy", "gdp"), ("economy", "debt")
@@ -124,6 +125,8 @@ class Pair:
         if field_path in _ECONOMY_AT_THE_START and sum(continued) == 1:
             # On the other side, the state that is carried takes their place.
             return "population"
+        if field_path[0] == "mix":
+            return "policy"
         cause = _CAUSE_OF.get(str(field_path[-1]), "policy")
         # An economy that one side alone has goes with its budget, which may be in shares of GDP.
         return "work" if cause == "economy" and not self.both_have_an_economy else cause
@@ -309,9 +312,7 @@ def _parts(
         elif name in split and not field_path:
             for index, each in enumerate(value):
                 yield from _parts(each, (*here, index), split)
-        elif isinstance(value, dict) and (
-            name in ("demography", "adjust", "rates") or (name in SEXES and not in_a_stream)
-        ):
+        elif isinstance(value, dict) and (name in _BLOCKS or (name in SEXES and not in_a_stream)):
             yield from _parts(value, here, split)
         else:
             yield here, value

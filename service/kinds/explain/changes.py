@@ -94,6 +94,8 @@ def _for_a_first_page(
 ) -> tuple[str, str]:
     """Round an input's two values or, where they have no plain form, compare them."""
     name = str(field_path[-1])
+    if field_path[0] == "mix":
+        return in_plain_words(field_path, values, ("", ""))[1:]
     if part := differing_part(name, *values):
         return part[1:]
     old, new = (_rounded(field_path, value, first, last) for value in values)
@@ -189,6 +191,8 @@ def _described(
         return written(value if name.endswith("year") else float(value)), value
     if field_path == _START:
         return _people(value, first)
+    if field_path[0] == "mix":
+        return written(value), value["max"]
     if name in _SCHEDULES and (levels := _levels(value, _SCHEDULES[name][0], first, last)):
         unit = _PLAIN_UNITS[name] if plainly and name in _PLAIN_UNITS else _SCHEDULES[name][1]
         words = f"{written(levels[0])} {unit}"

@@ -21,6 +21,7 @@ from demopt.service.kinds.explain.difference_notices import (
     on_units,
 )
 from demopt.service.kinds.explain.economy import GAP, leading_first, on_recalibration
+from demopt.service.kinds.explain.mix import on_a_mix
 from demopt.service.kinds.explain.request import DifferenceRequest
 from demopt.service.kinds.explain.result import (
     Contributions,
@@ -179,6 +180,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
                 *on_gaps(ends, trials, parts, len(causes)),
                 *on_divergence(ends, len(divergent), len(trials)),
                 *on_recalibration(pair.requests[1], changed_data(pair), "to"),
+                *on_a_mix({"from": ends[0], "to": ends[1]}),
                 *on_horizons(built.pair),
                 *on_units(built.pair),
                 *on_one_side_only(whole),

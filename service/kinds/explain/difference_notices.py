@@ -25,7 +25,8 @@ __all__ = [
 ]
 
 SIDES = "from", "to"
-_NOT_OF_THE_PEOPLE = "retirement_shift", "budget", "economy", "scales", "gdp", "debt"
+_REFORMS = "retirement_shift", "participation_gap_closed"
+_NOT_OF_THE_PEOPLE = *_REFORMS, "budget", "economy", "scales", "gdp", "debt"
 _NET = "demography", "female", "net_migration"
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from demopt.core.notices import Notice
+from demopt.service.kinds.levers.request import LeversRequest
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.requests import Request
 from demopt.service.schema.schedules import OverTime
@@ -13,7 +14,13 @@ GAP = "long_run_fiscal_gap"
 
 
 def leading_first(indicators: list[str], known: list[str], request: Request) -> list[str]:
-    """Put a ``known`` fiscal gap first, unless the request is a plan with another aim."""
+    """Put a ``known`` fiscal gap first, unless the request is a plan with another aim.
+
+    Levers lead with a mix's share or, where no cap makes the ratio the point, with what is needed.
+    """
+    if isinstance(request, LeversRequest):
+        needs = ["mix_share"] + ["extra_immigrants"] * (request.max_dependency_ratio is None)
+        return list(dict.fromkeys([*(name for name in needs if name in known), *indicators]))
     gaps = [name for name in (GAP, "fiscal_gap") if name in known]
     objective = getattr(request, "objective", None)
     if not gaps or objective not in (None, "min_fiscal_gap"):

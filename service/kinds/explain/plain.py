@@ -42,6 +42,8 @@ _NAMES = {name: each.label for name, each in (OF_STREAMS | NATIONAL).items()} | 
     "working_ages": "the working ages",
     "weights": "who counts as a worker",
     "retirement_shift": "the delay in retirement",
+    "participation_gap_closed": "the closing of the gap between men's and women's work",
+    "steps": "the number of levels in the trade-off",
     "integration": "how much newcomers work",
     "participation": "labour force participation",
     "budget": "the budget",
@@ -114,6 +116,11 @@ _UNITS = {
     **dict.fromkeys(("min_annual_immigrants", "max_annual_immigrants"), "a year"),
     "extra_immigrants": "a year",
 }
+_LEVERS = {
+    "immigrants": ("extra immigration", "a year"),
+    "retirement_shift": ("later retirement", "years"),
+    "participation_gap_closed": ("the closing of the gap between the sexes", None),
+}
 _BOUNDS = {"min": "floor on the", "max": "ceiling on the"}
 _TIMINGS = {"even": "throughout the year", "end": "at the end of the year"}
 _SEXES = {"female": "women", "male": "men"}
@@ -132,6 +139,9 @@ def in_plain_words(
     ('the end of working age', '65', '67')
     """
     name, (old, new) = str(field_path[-1]), values
+    if field_path[0] == "mix":
+        what, unit = _LEVERS[name]
+        return f"{what} in the mix", _lever_range(old, unit), _lever_range(new, unit)
     if part := differing_part(name, old, new):
         return part
     was, now = (_value(name, value) or own for value, own in zip(values, words, strict=True))
@@ -294,6 +304,8 @@ def _value(name: str, value: Any) -> str | None:
             )
             or None
         )
+    if name == "participation_gap_closed" and value is not None:
+        return _account_value("share", value)
     if _is_number(value) and name == "max_dependency_ratio":
         return as_typed(value)
     if _is_number(value) and name.endswith(_FRACTIONS):
@@ -301,6 +313,13 @@ def _value(name: str, value: Any) -> str | None:
     if _is_level(value) and not name.endswith("year"):
         return _series_in_words(value, _UNITS.get(name, ""))
     return None
+
+
+def _lever_range(lever: Any, unit: str | None) -> str:
+    if lever is ABSENT:
+        return NOT_SET
+    most = _series_in_words(lever["max"], unit) if unit else _percent(lever["max"])
+    return f"up to {most} " + (f"by {lever['by']:g}" if lever.get("by") else "at once")
 
 
 def _own_aim(aim: Objective) -> str:

@@ -11,6 +11,7 @@ from demopt.core.errors import InputError, within
 from demopt.core.notices import Notice
 from demopt.service.kinds.explain.assumptions import moved
 from demopt.service.kinds.explain.economy import leading_first, on_recalibration
+from demopt.service.kinds.explain.mix import on_a_mix
 from demopt.service.kinds.explain.request import SensitivityRequest, Steps
 from demopt.service.kinds.explain.result import (
     BrokenLimits,
@@ -132,6 +133,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
                 *on_recalibration(
                     request, [assumption_in_words(n) for n in steps if n in _OF_THE_DATA], "request"
                 ),
+                *on_a_mix({"request": central}),
                 *_unused(built.steps, steps),
                 *central.passed_on(request, "request"),
             ]

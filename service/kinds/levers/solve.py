@@ -55,6 +55,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
     levers = Levers(target)
     baseline = levers.baseline
     mix = MixReport(built, target, part_of(progress, 0, 2)) if request.mix else None
+    of_the_target = mix.tables() if mix else {}
     pulls, best_ages = _alone(built, levers, part_of(progress, 1, 2) if mix else progress)
     changes = {name: pull.change if pull else None for name, pull in pulls.items()}
     usual = Outcome.of(population, baseline.total)
@@ -70,7 +71,6 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
         return known(np.fmax.reduce(outcome.ratios[counted]))  # type: ignore[no-any-return]
 
     economy, flows = economy_report(model, last), indicators.flows(population, baseline)
-    of_the_target = mix.tables() if mix else {}
     if not mix and not all(limit.name == "max_dependency_ratio" for limit in target.limits):
         of_the_target = limit_tables(target.limits, Replay(baseline, {}))
     tables = LeversTables(

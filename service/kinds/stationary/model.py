@@ -16,7 +16,7 @@ from demopt.core.notices import Notice
 from demopt.core.stationary.kernels import Aggregate, Kernels, stationary_kernels
 from demopt.core.stationary.state import NativeLife, StationaryState
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
-from demopt.service.kinds.population import lay_out
+from demopt.service.kinds.population import lay_out, require_a_gap
 from demopt.service.kinds.stationary.request import StationaryRequest
 from demopt.service.schema.integration import to_factors
 
@@ -62,6 +62,8 @@ def stationary_model(request: StationaryRequest) -> StationaryModel:
     grid = Grid(np.array([year]), request.max_age, open_ended=False)
     start, end = request.working_ages
     demography, generations, notes = lay_out(request, grid, (start, end))
+    if request.participation_gap_closed is not None:
+        require_a_gap([each.weights for each in generations], "participation_gap_closed")
     kernels = stationary_kernels(
         generations,
         float(demography.sex_ratio[0]),

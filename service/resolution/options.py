@@ -15,7 +15,7 @@ __all__ = ["merged", "with_options"]
 _Document: TypeAlias = dict[str, Any]
 
 # An object with one of these is a schedule, a time series or a form that stands for one.
-_OF_A_SCHEDULE = {"ages", "years", "values", "rogers_castro", "multiple"}
+_OF_A_SCHEDULE = {"years", "values", "rogers_castro", "multiple"}
 _DEEPEST = 40
 _CHOOSE_DATA = "country", "datasets", "year", "migration", "trend", "sexes"
 _SET_ARRIVALS = "immigrants", "extra_immigrants", "net_migration"

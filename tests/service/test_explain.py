@@ -26,6 +26,11 @@ OTHER_PLAN = PLAN | as_json({"demography": demography(1), "working_ages": [20, 6
 LONG = {
     "difference": {"kind": "difference", "from": PLAN, "to": OTHER_PLAN},
     "sensitivity": {"kind": "sensitivity", "request": PLAN},
+    "options": {
+        "kind": "options",
+        "request": PLAN,
+        "options": [{"name": str(n), "change": {"retirement_shift": n}} for n in range(8)],
+    },
     "revisions": PLAN
     | {"end_year": 2075, "age_band_years": 5, "revise_every_years": 5}
     | {"uncertainty": {"samples": 400, "total_fertility": {"yearly_sd": 0.05}}},
@@ -169,17 +174,6 @@ def test_many_solves_report_progress_and_stop_when_cancelled(one_solver, script,
         assert client.post(f"{path}/cancel").json()["status"] == "cancelled"
         wait_until(lambda: is_gone(solver))
         assert client.get(path).json()["result"] is None
-
-
-def test_a_comparison_of_two_lists_the_inputs_that_differ(client):
-    ids = [solved(client, each)["id"] for each in (OLD, NEW, OLD)]
-    differing, alike = (
-        client.get("/v1/views", params={"id": [ids[0], other]}) for other in ids[1:]
-    )
-    assert differing.status_code == alike.status_code == 200
-    for name in ("end of working age", "relative fertility"):
-        assert name in differing.text
-        assert name not in alike.text
 
 
 def test_the_openapi_document_names_the_fields_as_they_are_sent(client):

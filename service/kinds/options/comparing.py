@@ -9,7 +9,7 @@ from demopt.service.kinds.options.result import NextSteps, OptionFigures, Option
 from demopt.service.kinds.options.runs import GAP, LEVERS, Run
 from demopt.service.schema.results import Table
 
-__all__ = ["BETTER", "MEAN_IMMIGRANTS", "Comparison", "measure_of_work"]
+__all__ = ["BETTER", "MEAN_IMMIGRANTS", "Comparison", "flows_differ", "measure_of_work"]
 
 _TableT = TypeVar("_TableT", bound=Table)
 _Figures: TypeAlias = dict[tuple[str, int | None], float | None]
@@ -31,6 +31,11 @@ _BY_YEAR = "dependency_ratio", "population", "workers", "immigrants", "net_migra
 _NEXT_YEARS = 3
 # A solver's plans agree to about this fraction, and less is no difference.
 _SAME = 1e-6
+
+
+def flows_differ(first: str | None, second: str | None) -> bool:
+    """Tell whether one run counts arrivals alone, and the other net migration."""
+    return {first, second} in ({"net", "gross"}, {"mixed", "gross"})
 
 
 def measure_of_work(run: Run) -> object:
@@ -74,7 +79,7 @@ class Comparison:
         """Return the indicators in which two runs count different things."""
         one, other = self.runs[first], self.runs[second]
         apart = set()
-        if {self.flows[first], self.flows[second]} >= {"net", "gross"}:
+        if flows_differ(self.flows[first], self.flows[second]):
             apart |= {"immigrants", MEAN_IMMIGRANTS}
         if measure_of_work(one) != measure_of_work(other):
             apart |= {"dependency_ratio", "workers"}

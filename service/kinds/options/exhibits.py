@@ -1,9 +1,9 @@
 """The first page of options: one table with a column for each, and charts with a line for each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from demopt.service.kinds.options.comparing import MEAN_IMMIGRANTS
-from demopt.service.kinds.options.figures import Figure, figures_of, first_admissions
+from demopt.service.kinds.options.figures import Figure, figures_of
 from demopt.service.kinds.options.request import OptionsRequest
 from demopt.service.kinds.options.result import OptionsResult
 from demopt.service.kinds.options.runs import GAP
@@ -20,6 +20,8 @@ _COLOURS = (*COLOURS, INK, "#882255")
 # Options that share a path lie on one another, and show through the gaps.
 _DASHES = "solid", "dash", "dashdot", "longdash"
 _LONGEST_LEGEND = 50
+# Unless the years were asked for, the rest are given in the last alone, to fit one sheet.
+_IN_EVERY_YEAR = "dependency_ratio", "workers", "balance_to_gdp"
 _WRITTEN: dict[str, Callable[[float], str]] = {
     MEAN_IMMIGRANTS: numbers.persons,
     "retirement_shift": lambda years: numbers.ratio(years, 1),
@@ -44,7 +46,8 @@ def exhibits(request: OptionsRequest, result: OptionsResult) -> Exhibits:
         _chart(result, "workers", "Persons"),
         _chart(result, "population", "Persons"),
     ]
-    return Exhibits([each for each in charts if each.traces], side_by_side=_table(result))
+    table = _table(result, in_short=request.focus_years is None)
+    return Exhibits([each for each in charts if each.traces], side_by_side=table)
 
 
 def _chart(result: OptionsResult, column: str, unit: str) -> Chart:
@@ -61,23 +64,27 @@ def _chart(result: OptionsResult, column: str, unit: str) -> Chart:
     return Chart(title, "Year", unit, traces, from_zero=column == "immigrants", layout=layout)
 
 
-def _table(result: OptionsResult) -> SideBySide:
-    outcomes, figures, admitted = (
-        result.tables.outcomes,
-        figures_of(result),
-        first_admissions(result),
-    )
-    decision = [
-        say("options.cell.not_met")
-        if name not in admitted
-        else say(
-            "options.cell.net" if flows == "net" else "options.cell.gross", value=admitted[name]
-        )
-        for name, flows in zip(outcomes.option, outcomes.migration_flows, strict=True)
-    ]
+def _decisions(result: OptionsResult) -> Iterator[str]:
+    """Give each option's first immigrants, or its net migration if it counts no arrivals."""
+    outcomes, table = result.tables.outcomes, result.tables.by_year
+    for name, flows in zip(outcomes.option, outcomes.migration_flows, strict=True):
+        if name not in table.option:
+            yield say("options.cell.not_met")
+        elif flows == "net":
+            yield say("options.cell.net", value=table.net_migration[table.option.index(name)])
+        else:
+            yield numbers.persons(table.immigrants[table.option.index(name)] or 0)
+
+
+def _table(result: OptionsResult, *, in_short: bool) -> SideBySide:
+    outcomes, figures = result.tables.outcomes, figures_of(result)
+    decision = list(_decisions(result))
     rows = [(say("options.row.decision", year=result.summary.first_year), decision)]
     places = {name: place for place, name in enumerate(_WRITTEN)}
     keys = [key for key in figures[result.summary.reference] if key[0] != "immigrants"]
+    if in_short:
+        last = result.summary.focus_years[-1], None
+        keys = [key for key in keys if key[0] in _IN_EVERY_YEAR or key[1] in last]
     for indicator, year in sorted(keys, key=lambda key: places.get(key[0], len(places))):
         cells = [_cell(indicator, own[indicator, year]) for own in figures.values()]
         heading = say(
@@ -87,6 +94,10 @@ def _table(result: OptionsResult) -> SideBySide:
             first=result.summary.first_year,
             last=year and year - 1,
         )
+        if indicator == MEAN_IMMIGRANTS:
+            # Net flows have no count of arrivals to show.
+            flows = outcomes.migration_flows
+            cells = [_NONE if own == "net" else c for c, own in zip(cells, flows, strict=True)]
         if set(cells) != {_NONE}:
             rows.append((heading, cells))
     return SideBySide(say("options.table"), outcomes.option, rows)

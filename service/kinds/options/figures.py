@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from demopt.service.kinds.options.result import OptionsResult
 
-__all__ = ["Figure", "figures_of", "first_admissions"]
+__all__ = ["Figure", "figures_of"]
 
 
 class Figure(NamedTuple):
@@ -23,10 +23,3 @@ def figures_of(result: OptionsResult) -> dict[str, dict[tuple[str, int | None], 
         figure = Figure(table.value[row], table.change[row], table.relative_change[row])
         found.setdefault(name, {})[table.indicator[row], table.year[row]] = figure
     return found
-
-
-def first_admissions(result: OptionsResult) -> dict[str, float]:
-    """Return the first year's immigrants of each option that has an answer."""
-    steps, wanted = result.tables.next_steps, (result.summary.first_year, "immigrants", None, None)
-    keys = zip(steps.year, steps.lever, steps.stream, steps.region, strict=True)
-    return {steps.option[row]: steps.value[row] for row, key in enumerate(keys) if key == wanted}

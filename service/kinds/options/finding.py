@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from demopt.service.kinds.options.comparing import BETTER, MEAN_IMMIGRANTS
+from demopt.service.kinds.options.comparing import BETTER, MEAN_IMMIGRANTS, flows_differ
 from demopt.service.kinds.options.figures import Figure, figures_of
 from demopt.service.kinds.options.request import OptionsRequest
 from demopt.service.kinds.options.result import OptionsResult
@@ -22,6 +22,8 @@ _NOTICEABLE = {
     "retirement_shift": 0.005,
     "participation_gap_closed": 0.005,
 }
+# Needing fewer immigrants by less than this fraction is not worth a claim.
+_NO_SAVING = 0.005
 
 
 def finding(request: OptionsRequest, result: OptionsResult) -> Finding:
@@ -29,20 +31,25 @@ def finding(request: OptionsRequest, result: OptionsResult) -> Finding:
     summary, outcomes, figures = result.summary, result.tables.outcomes, figures_of(result)
     year = summary.focus_years[-1]
     paragraphs = []
-    for name, feasible, reason in zip(
-        outcomes.option, outcomes.feasible, outcomes.reason, strict=True
-    ):
+    rows = outcomes.option, outcomes.feasible, outcomes.reason, outcomes.migration_flows
+    for name, feasible, reason, flows in zip(*rows, strict=True):
         if not feasible:
             paragraphs.append(_say("not_met", option=name, reason=reason))
         elif name != summary.reference and outcomes.feasible[0]:
-            paragraphs.append(" ".join(filter(None, [_trade(name, figures[name], year), reason])))
+            # Between net and gross flows, the data can differ by more than any policy does.
+            is_apart = flows_differ(flows, outcomes.migration_flows[0])
+            told = _say("apart", option=name) if is_apart else _trade(name, figures[name], year)
+            paragraphs.append(" ".join(filter(None, [told, reason])))
         elif reason:
             paragraphs.append(say("options.of_some", options=[name], said=reason))
     key = "baseline" if outcomes.kind[0] == "baseline" else "reference"
     method = _say(
         key if outcomes.feasible[0] else "no_reference", name=summary.reference, year=year
     )
-    paragraphs.append(" ".join([method, *_ranking(result), _say("no_recommendation")]))
+    if "plan" in outcomes.kind and outcomes.feasible[0]:
+        method += " " + _say("plans_choose_more")
+    if len(summary.options_not_met) < len(summary.options):
+        paragraphs.append(" ".join([method, *_ranking(result), _say("no_recommendation")]))
     return Finding(
         question=_say("question"),
         headline=" ".join(_headline(result, year)),
@@ -92,6 +99,8 @@ def _trade(name: str, figures: dict[tuple[str, int | None], Figure], year: int) 
         if figure is None:
             continue
         change = figure.relative_change if indicator == "gdp_per_head" else figure.change
+        if indicator == MEAN_IMMIGRANTS and -_NO_SAVING < (figure.relative_change or 0) < 0:
+            continue
         if change is not None and abs(change) >= least:
             way = "up" if change > 0 else "down"
             phrase = say(f"options.change.{indicator}.{way}", size=abs(change))

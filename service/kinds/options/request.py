@@ -80,8 +80,9 @@ class OptionsRequest(Request):
 
     def nested(self) -> dict[tuple[str, ...], dict[str, Any]]:
         """Return the common request, and those that options have of their own."""
-        held = {("options", str(i), "request"): o.request for i, o in enumerate(self.options)}
-        every: dict[tuple[str, ...], dict[str, Any] | None] = {("request",): self.request, **held}
+        every: dict[tuple[str, ...], dict[str, Any] | None] = {("request",): self.request}
+        for index, option in enumerate(self.options):
+            every["options", str(index), "request"] = option.request
         return {path: document for path, document in every.items() if document is not None}
 
     def field_of(self, index: int) -> tuple[str | int, ...]:

@@ -167,7 +167,8 @@ def solve(built: OptionsModel, progress: Progress) -> OptionsResult:
 def _on_differences(comparison: Comparison) -> Iterator[CoreNotice]:
     """Say where runs differ in what they count, which is no effect of any policy."""
     runs, flows = comparison.runs, comparison.flows
-    net, gross = (tuple(n for n in runs if flows[n] == each) for each in ("net", "gross"))
+    net = tuple(name for name in runs if flows[name] in ("net", "mixed"))
+    gross = tuple(name for name in runs if flows[name] == "gross")
     if net and gross:
         yield CoreNotice.of("options_on_different_flows", "options", net=net, gross=gross)
     reference, first = next(iter(runs.items()))

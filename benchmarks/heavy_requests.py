@@ -186,7 +186,6 @@ def rows(stored: Stored) -> Iterator[tuple[str, Callable[[], tuple[str, Any]]]]:
         "One table of 1,000 years": lambda: (f"{post}/{stored.long}?tables=sources", None),
         "Report of 1,000 years": lambda: (f"{post}/{stored.long}/report.html", None),
         "Workbook of 1,000 years": lambda: (f"{post}/{stored.long}/result.xlsx", None),
-        "Comparison of twelve": lambda: ("/v1/views?" + "&".join([f"id={stored.long}"] * 12), None),
     }.items()
 
 

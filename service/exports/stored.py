@@ -7,7 +7,7 @@ from pydantic_core import from_json
 
 from demopt.core.errors import DemoptError, suggestion
 from demopt.service.exports.csv_table import table_to_csv
-from demopt.service.exports.report import comparison_html, report_html, result_html
+from demopt.service.exports.report import report_html, result_html
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.workbook import result_workbook
 
@@ -20,7 +20,7 @@ class NoSuchTableError(DemoptError):
 
 @dataclass(frozen=True)
 class Stored:
-    """A scenario's documents, not yet parsed. A workbook and a comparison need the inputs."""
+    """A scenario's documents, not yet parsed. A workbook needs the inputs."""
 
     request: bytes
     result: bytes
@@ -58,6 +58,4 @@ def report(results: Sequence[Stored]) -> bytes:
 
 
 def view(results: Sequence[Stored]) -> bytes:
-    """Give the web page one result, or a comparison of several."""
-    solved = [each.solved() for each in results]
-    return (comparison_html(solved) if len(solved) > 1 else result_html(solved[0])).encode()
+    return result_html(results[0].solved()).encode()

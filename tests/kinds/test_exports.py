@@ -18,7 +18,7 @@ from demopt.cli import app
 from demopt.client_results import Scenario
 from demopt.in_process import as_json
 from demopt.service.exports.csv_table import table_to_csv
-from demopt.service.exports.report import comparison_html, report_html, result_html
+from demopt.service.exports.report import report_html, result_html
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.workbook import result_workbook
 from demopt.service.kinds import KINDS
@@ -112,9 +112,8 @@ def test_a_name_stays_text(name):
     stream = {"name": name, "female": [0] * 20 + [1], "min": 10}
     solved, inputs = solve(PLAN | {"name": name, "streams": [stream], "tail_years": 0})
     plain, _ = solve(solved.request | {"name": "plain", "streams": [stream | {"name": "plain"}]})
-    for view in (result_html, lambda each: comparison_html([each, each])):
-        assert Page(view(solved)).tags == Page(view(plain)).tags
-        assert name in Page(view(solved)).text
+    assert Page(result_html(solved)).tags == Page(result_html(plain)).tags
+    assert name in Page(result_html(solved)).text
     assert "<script>alert" not in report_html(solved)
     workbook = result_workbook(solved, inputs)
     assert sheets_of(workbook)["admissions"][2][1] == name
@@ -154,7 +153,6 @@ def test_a_name_does_not_hide_the_place():
     heading = f"Japan: {solved.finding.question}"
     assert Page(result_html(solved)).text.split()[:3] == ["Budget", "round", "Japan:"]
     assert ["question", heading] in sheets_of(result_workbook(solved, inputs))["notes"]
-    assert "2. Japan: Budget round" in Page(comparison_html([solved, solved])).text
 
 
 def test_every_notice_is_listed_with_its_severity_and_cure():

@@ -3,13 +3,11 @@
 import io
 import json
 import zipfile
-from html import unescape
 from pathlib import Path
 
 import pytest
 
 import demopt
-from demopt.service.exports.report import comparison_html
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.workbook import result_workbook
 from tests.builders.narratives import told
@@ -90,8 +88,6 @@ def test_the_workbook_says_whom_it_counts():
 
 
 def test_two_runs_that_count_different_people_say_so():
-    page = unescape(comparison_html([solved(projection()), solved(COUNTED)]))
-    assert "1: arrived since 2025; 2: foreign-born" in page
     result = demopt.solve({"kind": "difference", "from": projection(), "to": COUNTED})
     assert warned(result, "counts different people")
 

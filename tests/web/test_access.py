@@ -46,13 +46,15 @@ def test_the_forms_have_no_barriers(tab):
     assert tab.barriers() == []
 
 
-def test_answers_and_comparisons_have_no_barriers(tab, api):
+def test_answers_and_options_have_no_barriers(tab, api):
     ids = [solved(api, PROJECTION | {"end_year": year})["id"] for year in (2028, 2030)]
     tab.open(f"#scenario={ids[0]}")
     tab.expect_charts("Austria: ")
     assert tab.barriers() == []
+    tab.press("Keep this as an option")
     tab.open(f"#compare={','.join(ids)}")
-    tab.expect_charts("Comparison")
+    expect(tab("#listed li")).to_have_text(["1. Austria", "2. Austria"])
+    tab.answered()
     assert tab.barriers() == []
 
 

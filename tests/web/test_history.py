@@ -1,4 +1,4 @@
-"""Saved runs: their list, their addresses, comparisons and keys."""
+"""Saved runs: their list, their addresses, options and keys."""
 
 from uuid import uuid4
 
@@ -49,21 +49,21 @@ def test_a_shared_run_is_copied_compared_and_explained_and_its_name_stays_text(t
     request = api.get(f"/v1/scenarios/{second}").json()["request"]
     assert request == PROJECTION | {"name": "Later", "retirement_shift": 5}
 
-    tab.page.get_by_label("Compare Later").check()
-    tab.page.get_by_label("Compare <script>").check()
-    tab.press("Compare the ticked")
-    expect(tab.page).to_have_url(f"{tab.url}/#compare={first},{second}")
-    tab.page.reload()
-    tab.expect_charts("Comparison")
-    expect(tab(".finding dt")).to_have_text([f"1. Austria: {MARKUP}", "2. Austria: Later"])
+    tab.page.get_by_label("Keep as an option: <script>").click()
+    tab.press("Keep this as an option")
+    tab.press("Show side by side")
+    tab.answered()
+    assert [each["request"] for each in tab.request["options"]] == [
+        {"scenario": first},
+        {"scenario": second},
+    ]
     legend = tab(".chart").first.locator(".legendtext")
-    expect(legend).to_contain_text(["1. Austria: <script>alert(1)", "2. Austria: Later"])
+    expect(legend).to_contain_text(["<script>alert(1)", "Later"])
     expect(tab("img, a[href=x], .chart a")).to_have_count(0)
 
     tab.press("Explain the difference")
     tab.answered()
     expect(tab.field("The earlier run")).to_have_value(first)
-    expect(tab("h1")).not_to_have_text("Comparison")
     expect(tab("img, a[href=x], .chart a")).to_have_count(0)
 
 
@@ -102,6 +102,7 @@ def test_a_key_is_asked_for_and_the_next_user_sees_nothing_of_the_last(tab, serv
     expect(tab("#saved")).to_contain_text("None yet.")
     tab.run()
     saved = tab.save()
+    tab.press("Keep this as an option")
     expect(tab("#curl")).to_contain_text("Bearer $DEMOPT_KEY")
     assert first not in tab.page.content()
     assert tab.download("Workbook").path().read_bytes().startswith(b"PK")

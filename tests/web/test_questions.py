@@ -12,7 +12,7 @@ from tests.web.files import PLAN, PROJECTION
 
 def shorten(tab):
     if tab.field("Last year").count():
-        tab.field("Last year").fill("2035")
+        tab.field("Last year").fill("2040")
 
 
 def test_a_newcomer_gets_a_plan_in_one_click_and_nothing_is_stored(tab, api):
@@ -27,7 +27,7 @@ def test_a_newcomer_gets_a_plan_in_one_click_and_nothing_is_stored(tab, api):
 
 
 def test_each_question_about_a_country_runs_from_its_defaults(tab):
-    elsewhere = {"reform", "regions", "difference", "sensitivity"}
+    elsewhere = {"reform", "regions", "options", "difference", "sensitivity"}
     tab.open()
     options = tab("#question optgroup").first.locator("option").all()
     questions = [each for option in options if (each := option.get_attribute("value"))]

@@ -26,7 +26,6 @@ from demopt.service.store.packing import unpack_start
 __all__ = ["export_routes"]
 
 _PAGE = {"description": "HTML.", "content": {"text/html": {"schema": {"type": "string"}}}}
-_MOST_COMPARED = 12
 
 
 def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
@@ -85,11 +84,11 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         headers = {"Content-Security-Policy": f"{report_policy()}; frame-ancestors 'none'"}
         return Response(report, 200, headers, "text/html")
 
-    @router.get("/views", include_in_schema=False, dependencies=[only_query(repeatable=("id",))])
+    @router.get("/views", include_in_schema=False, dependencies=[only_query("id")])
     async def get_view(
-        request: Request, ids: Annotated[list[UUID], Query(alias="id", max_length=_MOST_COMPARED)]
+        request: Request, scenario_id: Annotated[UUID, Query(alias="id")]
     ) -> Response:
-        """Give the web page one result, or a comparison of several."""
-        return html_fragment(await make(stored.view, request, *map(str, ids), inputs=len(ids) == 2))
+        """Give the web page a result."""
+        return html_fragment(await make(stored.view, request, str(scenario_id)))
 
     return router

@@ -1,11 +1,12 @@
-// Getting answers. The address says what is open: #explore, #scenario=ID, #compare=ID,ID or #data.
+// Getting answers. The address says what is open: #explore, #scenario=ID or #data.
 import { attempt, call, patiently, Problem } from "./api.js";
 import { countryDoubts, loadSources } from "./datasets.js";
-import { doubts, question, requestText } from "./draft.js";
+import { doubts, load, question, requestText } from "./draft.js";
 import { loadHistory } from "./history.js";
+import { setOptions } from "./options.js";
 import { same } from "./paths.js";
 import { state, update, updatePart } from "./state.js";
-import { faultsOf, inWords } from "./wording.js";
+import { faultsOf, inWords, placeOf } from "./wording.js";
 
 const WAITING = { queued: "Waiting for a solver…", running: "Solving…" };
 const TOO_LONG = "This takes too long to explore. Save it, and it will be solved in the background.";
@@ -15,7 +16,7 @@ let current = new AbortController();
 function begin(work, changes) {
   current.abort();
   current = new AbortController();
-  update({ work, problem: null, ...changes });
+  update({ work, problem: null, optionsNote: null, ...changes });
   return current.signal;
 }
 
@@ -112,9 +113,14 @@ async function openScenario(id, signal) {
   arrive({ ...result, html });
 }
 
+// A link of the form #compare=ID,ID shows those saved runs as options.
 async function openComparison(ids, signal) {
-  const query = new URLSearchParams(ids.map((id) => ["id", id]));
-  arrive({ html: await patiently(`v1/views?${query}`, { as: "text", signal }, reconnecting) });
+  if (ids.includes("")) throw new Problem({ status: 404 });
+  const runs = await Promise.all(ids.map((id) => patiently(`v1/scenarios/${encodeURIComponent(id)}?tables=`, { signal }, reconnecting)));
+  const options = runs.map(({ id, request }, index) => ({ name: `${index + 1}. ${request.name ?? placeOf(request)}`.slice(0, 60), request: { scenario: id } }));
+  load({ kind: "options", options });
+  history.replaceState(null, "", "#explore");
+  await run();
 }
 
 export function route() {
@@ -132,7 +138,7 @@ export function route() {
     return loadSources();
   }
   const stored = view === "scenario" || view === "compare";
-  const open = { view: stored ? view : "start", ids };
+  const open = { view: view === "scenario" ? view : "start", ids };
   const signal = begin(stored ? { words: "Opening…" } : null, { open, ghost: null, result: stored && result?.id === ids[0] ? result : null });
   if (stored) reveal();
   return stored && attempt(() => (view === "scenario" ? openScenario(ids[0], signal) : openComparison(ids, signal)), fail);
@@ -145,6 +151,7 @@ export function remove(id) {
   return attempt(async () => {
     await call(`v1/scenarios/${encodeURIComponent(id)}`, { method: "DELETE", as: "text" });
     updatePart("history", { items: state.history.items.filter((item) => item.id !== id) });
+    setOptions(state.options.map((option) => (option.scenario === id ? { ...option, scenario: undefined } : option)));
     location.replace("#");
   }, fail);
 }

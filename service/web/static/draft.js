@@ -17,10 +17,12 @@ import { state, update } from "./state.js";
 const OWN = [
   "objective", "slack", "streams", "stream_groups", "regions", "internal_migration", "budget", "target", "years",
   "points", "by", "from", "to", "request", "upper_bound", "lower_bound", "start_year", "economy", "earnings",
+  "mix", "steps",
 ];
 const ownSlot = (id, field) => `${QUESTIONS[id].family ?? id}:${field}`;
 const slot = (id, field) => (OWN.includes(field) ? ownSlot(id, field) : field);
 
+export const NO_REFORM = "No reform";
 export const question = () => QUESTIONS[state.draft.question];
 export const countryCode = (request) => findCountry(request.demography?.country)?.[0];
 export const enteredUnder = (id) => (field) => state.draft.chosen[ownSlot(id, field)]?.[0];
@@ -29,7 +31,7 @@ export const requestText = () => state.draft.json ?? JSON.stringify(state.draft.
 
 function revise(changes, more) {
   const draft = { ...state.draft, ...changes };
-  if (!QUESTIONS[draft.question].aboutLast) draft.last = draft.request;
+  if (!QUESTIONS[draft.question].aboutLast && draft.question !== "options") draft.last = draft.request;
   update({ draft, ...more });
 }
 
@@ -60,6 +62,21 @@ export function followCountry() {
   if (json === null) revise({ request: withFlows(id, request, chosen) });
 }
 
+// The fields of a request that list the kept options, if there are enough. A saved run has its own
+// copy of its data. If the first is a plan, its baseline is the reference, and takes the name "No reform".
+export function keptOptions() {
+  if (state.options.length < 2) return { request: undefined, options: undefined };
+  const options = state.options.map(({ name, request, scenario }) => ({ name: name.trim(), request: scenario ? { scenario } : request }));
+  const hasBaseline = state.options[0].request.kind === "plan" && !options.some(({ name }) => name === NO_REFORM);
+  return { request: hasBaseline ? options[0].request : undefined, options };
+}
+
+// Options that were typed as JSON, or copied from a saved run, are left as they are.
+export function followOptions(before) {
+  const { request, options } = state.draft.request;
+  if (state.draft.question === "options" && same({ request, options }, before)) setValues(keptOptions());
+}
+
 function requestFor(id, chosen, last) {
   const { kind, start, aboutLast, without = [], parts = {} } = QUESTIONS[id];
   let request = { kind, ...start };
@@ -73,6 +90,7 @@ function requestFor(id, chosen, last) {
     const [value] = chosen[ownSlot(id, path)] ?? [parts[path]];
     if (value !== undefined) request = withValue(request, path, value);
   }
+  if (id === "options") return { ...request, ...keptOptions() };
   return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withFlows(id, request, chosen);
 }
 
@@ -101,7 +119,7 @@ export function ask(id) {
   const names = unused.map(({ label }) => `“${label}”`);
   names.push(...["limits", "quantities"].filter((field) => isLost(field) && chosen[field][0]?.length && before[field]?.length).map((field) => `your ${field}`));
   if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
-  const notice = names.length ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
+  const notice = names.length && id !== "options" ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
   const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0]) && !staysBehind(path)));
   revise({ question: id, request, typed, json: null }, { faults: [], notice });
 }
@@ -155,6 +173,6 @@ export function doubts() {
   const found = shownFields()
     .map(({ path, unit }) => ({ path, text: path in typed && readNumber(typed[path], unit).doubt }))
     .filter(({ text }) => text);
-  if (needs && !request[needs.path]) found.push({ path: needs.path, text: needs.words });
+  if (needs && !request[needs.path]) found.push({ path: needs.at ?? needs.path, text: needs.words });
   return jsonSlip() ? [...found, { path: null, text: jsonSlip() }] : found;
 }

@@ -28,6 +28,12 @@ export const cap = mainLimit("max_dependency_ratio", "cap");
 export const quota = mainLimit("max_annual_immigrants", "quota");
 const otherLimits = limits.national.filter(({ path }) => path !== cap.path && path !== quota.path).map(limit);
 export const retiring = field("retirement_shift", "Years of later retirement", "decimal", "0", { brief: "years of later retirement" });
+// It shows wherever it is set, so that it never acts unseen.
+export const gapClosed = field("participation_gap_closed", "Gap in work between men and women closed", "share", "0%", {
+  wide: true,
+  when: (request) => Boolean(request.weights) || request.participation_gap_closed !== undefined,
+  brief: "gap closed",
+});
 export const fertility = field("demography/adjust/extra_total_fertility", "Change in children per woman", "decimal", "0", {
   brief: "change in fertility",
 });
@@ -39,7 +45,7 @@ export const capFrom = field("peak_from_year", "Count the ratio from", "year", "
 export const workers = rare(
   field("working_ages/0", "First working age", "decimal", "20", { when: byAge }),
   field("working_ages/1", "End of working age", "decimal", "65", { when: byAge, brief: "working age to" }),
-  choice("weights", "Who counts as a worker", { "": "Everyone of working age", participation: "The labour force", employment: "The employed" }),
+  choice("weights", "Who counts as a worker", { "": "Everyone of working age", participation: "The labour force", employment: "The employed" }, { brief: "" }),
   choice("integration", "Immigrants work", { "": "As others do, from arrival", canada_earnings: "Less at first, as in Canada" }),
   fertility,
   choice("demography/trend", "After your data's last year, their rates", { "": "Stay as they are", country: "Change as the country's do" }, {

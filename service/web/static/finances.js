@@ -1,5 +1,6 @@
 // The fields on GDP and the public finances, for a projection and for a plan.
 import * as f from "./fields.js";
+import { HELD } from "./mix.js";
 import { valueAt } from "./paths.js";
 
 const { choice, field, flag, rare } = f;
@@ -43,7 +44,7 @@ const limits = [
 const LIMIT_ROWS = limits.map(({ path }) => path.replace(/\/\w+$/, ""));
 
 // Values inside fields that follow the user. Each stays with the question that it was set under.
-export const OWN_PARTS = [extraImmigrants.path, ...LIMIT_ROWS];
+export const OWN_PARTS = [extraImmigrants.path, ...LIMIT_ROWS, HELD];
 
 // A plan starts from what was entered for the projection, which `entered` gives by its field.
 function switchedOn(request, entered) {

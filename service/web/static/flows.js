@@ -1,4 +1,4 @@
-// The chosen country's usual migration, from which examples of programmes are made.
+// The chosen country's size and usual migration, from which programmes and a mix start.
 import { attempt, patiently } from "./api.js";
 import { countryCode, followCountry } from "./draft.js";
 import { state, updatePart } from "./state.js";
@@ -9,8 +9,8 @@ export function loadFlows() {
   updatePart("flows", { [code]: undefined });
   return attempt(async () => {
     const { female, male, return_migration: returns } = await patiently(`v1/countries/${code}`, { seconds: 20 });
-    const immigrants = [...female.immigrants, ...male.immigrants].reduce((sum, each) => sum + each);
-    updatePart("flows", { [code]: { immigrants, returns } });
+    const total = (name) => [...female[name], ...male[name]].reduce((sum, each) => sum + each);
+    updatePart("flows", { [code]: { immigrants: total("immigrants"), population: total("population"), returns } });
     followCountry();
     // Without them the table stays empty, for the user to fill in.
   }, () => {});

@@ -6,7 +6,7 @@ import { datasetName, leaveOut, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { ask, discardJson, jsonSlip, load, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
-import { entriesOf, isBlank, isObject, valueAt } from "./paths.js";
+import { entriesOf, isBlank, isObject, same, valueAt } from "./paths.js";
 import { cellsOf, detailsOf, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 import { spaced } from "./wording.js";
@@ -45,11 +45,22 @@ function population() {
   );
 }
 
+function listedOptions({ options: listed }) {
+  const fault = faultsAt("options");
+  const names = Array.isArray(listed) ? listed.map((each) => each?.name) : [];
+  return h("fieldset", {},
+    h("legend", {}, "Options"),
+    h("ul", { id: "listed", tabindex: -1, "aria-label": "Options to show", "aria-invalid": fault && "true" }, names.map((name) => h("li", {}, String(name)))),
+    fault ? h("p", { class: "error", role: "alert" }, fault) : h("p", { class: "quiet" }, "To add one, choose another question, run it and keep its answer."),
+  );
+}
+
 // Fields that the request has and the form does not show are named, so that none acts unseen.
 function unshownFields() {
   const { request } = state.draft;
   const paths = shownFields().filter(({ partly }) => !partly).map(({ path }) => path);
-  const shown = ["kind", "demography/datasets", question().table?.path, ...paths];
+  const shown = ["kind", "demography/datasets", "options", question().table?.path, ...paths];
+  if (request.options && same(request.request, request.options[0]?.request)) shown.push("request");
   if (paths.some((path) => path.startsWith("budget/"))) shown.push("budget/profile");
   if (question() === QUESTIONS.reform || question() === QUESTIONS.frontier) shown.push("objective", "points");
   const unshown = (part, prefix, step) =>
@@ -93,6 +104,7 @@ export function form() {
     exampleChoice(question()),
     h("div", { role: "status" }, state.notice && h("p", { class: "notice" }, state.notice, " ", button("Dismiss", () => update({ notice: null }), { class: "link" }))),
     accepts(request.kind, "demography") && population(),
+    request.kind === "options" && listedOptions(request),
     h("fieldset", {},
       h("legend", {}, "Details"),
       h("div", { class: "pair" }, details.filter((field) => !field.rare).map(control)),

@@ -1,6 +1,7 @@
 // The saved runs.
 import { attempt, patiently } from "./api.js";
 import { button, h } from "./dom.js";
+import { keepLink } from "./options.js";
 import { state, update, updatePart } from "./state.js";
 import { answerOf, inWords, mainInputs, placeOf, questionInWords } from "./wording.js";
 
@@ -29,32 +30,26 @@ export function loadHistory({ older = false } = {}) {
 
 function row(item) {
   const { id, name, kind, request, result, created_at } = item;
-  const { ticked } = state.history;
   const question = [placeOf(request, result), questionInWords(request, kind)].filter(Boolean).join(": ");
   const when = new Date(created_at).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
-  const onchange = ({ target }) => updatePart("history", { ticked: target.checked ? [...ticked, id] : ticked.filter((each) => each !== id) });
   return h("li", { "aria-current": state.open.view === "scenario" && state.open.ids[0] === id && "true" },
-    h("input", { type: "checkbox", checked: ticked.includes(id), disabled: !result, "aria-label": `Compare ${name || question}, ${when}`, onchange }),
     h("div", {},
       h("a", { href: `#scenario=${id}` }, name || question),
       name && h("small", {}, question),
       h("small", {}, mainInputs(request)),
       h("small", { class: result && result.summary.feasible !== false ? "outcome" : "outcome unmet" }, answerOf(item)),
       h("small", {}, when),
+      keepLink(item, `${name || question}, ${when}`),
     ),
   );
 }
 
 export function historyView() {
-  const { items, cursor, ticked, fault } = state.history;
-  const oldestFirst = items.map(({ id }) => id).filter((id) => ticked.includes(id)).reverse();
+  const { items, cursor, fault } = state.history;
   return h("section", { "aria-labelledby": "past" },
     h("h2", { id: "past" }, "Saved runs"),
     (fault || !items.length) && h("p", { class: "quiet" }, fault ?? "None yet."),
     h("ul", { id: "history", class: "plain" }, items.map(row)),
-    h("div", { class: "actions" },
-      items.length > 1 && button("Compare the ticked", () => (location.hash = `compare=${oldestFirst.join(",")}`), { disabled: oldestFirst.length < 2 }),
-      cursor && button("Show older", () => loadHistory({ older: true })),
-    ),
+    cursor && h("div", { class: "actions" }, button("Show older", () => loadHistory({ older: true }))),
   );
 }

@@ -22,8 +22,8 @@ function changeKey(event) {
   event.target.reset();
   dropCalls();
   stop();
-  const { draft, explored } = state.admitted && key !== state.key ? { draft: freshDraft(), explored: null } : state;
-  update({ ...blank(), key, draft, explored });
+  const { draft, explored, options } = state.admitted && key !== state.key ? { ...blank(), draft: freshDraft() } : state;
+  update({ ...blank(), key, draft, explored, options });
   start();
 }
 

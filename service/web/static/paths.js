@@ -8,6 +8,7 @@ const ROWS = {
   "@debt": { name: "debt over GDP", quantity: "debt", per: "gdp" },
   "@gdp": { name: "GDP", quantity: "gdp" },
   "@gdp_per_head": { name: "GDP per head", quantity: "gdp", per: "population" },
+  "@workers": { name: "workers", quantity: "workers" },
   "@pensions": { name: "pensions" },
   "@health": { name: "health" },
   "@education": { name: "education" },

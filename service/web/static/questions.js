@@ -1,13 +1,14 @@
 // The questions. Each has a kind, the request that it starts from, and the fields of its form.
 // Entries made for other questions follow the user to it, except those that it does `without`.
 // `parts` gives starting values, by their paths, inside the fields that follow the user.
-// `ofFlows` gives fields that follow the country's usual migration, until the user sets them.
+// `ofFlows` gives fields that follow the country's size and usual migration, until the user sets them.
 import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 import * as finances from "./finances.js";
+import * as mix from "./mix.js";
 
 const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
-const limits = [f.cap, f.quota, f.retiring, f.lastYear];
+const limits = [f.cap, f.quota, f.retiring, f.gapClosed, f.lastYear];
 const planning = [...f.planning, ...f.workers, ...f.chances];
 // Programmes bring their own ages, so limits on single ages do not apply to them.
 const BY_AGE = ["upper_bound", "lower_bound", "admission_ages", "female_share", "age_band_years", "families"];
@@ -45,7 +46,7 @@ const WITH_FORMS = {
     words: "What if nothing changes?",
     kind: "projection",
     start: { end_year: 2075 },
-    fields: [f.lastYear, f.retiring, f.children, f.immigrants, f.migration, f.futures, ...f.workers],
+    fields: [f.lastYear, f.retiring, f.gapClosed, f.children, f.immigrants, f.migration, f.futures, ...f.workers],
   },
   finances: {
     words: "What does immigration do to the public finances?",
@@ -53,7 +54,7 @@ const WITH_FORMS = {
     start: { end_year: 2070, ...finances.BLOCKS },
     parts: { [finances.extraImmigrants.path]: 100_000 },
     fields: [
-      finances.extraImmigrants, f.retiring, f.lastYear, ...finances.assumptions,
+      finances.extraImmigrants, f.retiring, f.gapClosed, f.lastYear, ...finances.assumptions,
       ...f.rare(f.children, f.immigrants, f.futures), ...f.workers,
     ],
   },
@@ -61,14 +62,24 @@ const WITH_FORMS = {
     words: "Immigration, or a later pension?",
     kind: "levers",
     start: { end_year: 2075, max_dependency_ratio: 0.95 },
-    fields: [f.cap, f.lastYear, f.retiring, f.capFrom, f.migration, ...f.rare(f.families), ...f.workers],
+    fields: [f.cap, f.lastYear, f.retiring, f.gapClosed, f.capFrom, f.migration, ...f.rare(f.families), ...f.workers],
+  },
+  together: {
+    words: "Immigration, the pension age and women's work together",
+    kind: "levers",
+    start: { end_year: 2060, weights: "participation", ...mix.usualMix() },
+    parts: { [mix.HELD]: mix.held },
+    ofFlows: mix.usualMix,
+    needs: { path: "mix", at: mix.mostImmigrants.path, words: "Give the most of at least one lever." },
+    without: ["retirement_shift", "participation_gap_closed", "families", "max_share_multiple"],
+    fields: mix.fields,
   },
   frontier: {
     words: "What does each cap cost?",
     kind: "frontier",
     start: { ...adoptable, objective: "min_change", points: 8 },
     without: ["max_dependency_ratio"],
-    fields: [f.quota, f.lastYear, f.retiring, ...f.planning, ...f.workers],
+    fields: [f.quota, f.lastYear, f.retiring, f.gapClosed, ...f.planning, ...f.workers],
   },
   programmes: {
     words: "What do our programmes do?",
@@ -76,7 +87,7 @@ const WITH_FORMS = {
     family: "programmes",
     start: { end_year: 2060, ...exampleStreams() },
     ofFlows: exampleStreams,
-    fields: [f.lastYear, f.retiring, f.futures, ...f.workers],
+    fields: [f.lastYear, f.retiring, f.gapClosed, f.futures, ...f.workers],
     table: f.givenStreams,
     examples: named("programmes/canada", "programmes/united_states"),
   },
@@ -104,13 +115,21 @@ const WITH_FORMS = {
     words: "What does each age bring?",
     kind: "immigrant_value",
     start: { budget: { profile: "europe", labour_income: 50_000, currency: "EUR" }, families: true },
-    fields: [...f.budget, f.retiring, ...f.rare(f.families, f.futures), ...f.workers],
+    fields: [...f.budget, f.retiring, f.gapClosed, ...f.rare(f.families, f.futures), ...f.workers],
   },
   stationary_optimum: {
     words: "Which ages, in the long run?",
     kind: "stationary_optimum",
     start: { families: true },
-    fields: [...f.stationary, f.retiring, f.families, ...f.workers],
+    fields: [...f.stationary, f.retiring, f.gapClosed, f.families, ...f.workers],
+  },
+  options: {
+    words: "The kept options, side by side",
+    kind: "options",
+    start: {},
+    needs: { path: "options", words: "Keep at least two answers first, with “Keep this as an option”." },
+    without: ["options", "request"],
+    fields: [],
   },
   difference: {
     words: "What changed between runs?",
@@ -136,7 +155,8 @@ const withoutForms = Object.entries(kinds)
 
 export const QUESTIONS = { ...WITH_FORMS, ...Object.fromEntries(withoutForms) };
 
-export function questionOf({ kind, objective, streams, regions, economy, budget }) {
+export function questionOf({ kind, objective, streams, regions, economy, budget, mix: levers }) {
+  if (kind === "levers" && levers) return "together";
   if (kind === "plan" && regions) return "regions";
   if (kind === "plan") return streams ? "mix" : objective === "min_change" ? "reform" : "plan";
   if (kind === "projection" && streams) return "programmes";

@@ -1,8 +1,9 @@
 // The open answer, with what can be done with it.
-import { cancel, named, remove, route, run, save } from "./answers.js";
+import { cancel, named, remove, route, save } from "./answers.js";
 import { attempt, curl, download } from "./api.js";
 import { button, dataOf, h } from "./dom.js";
 import { load } from "./draft.js";
+import { keepButton, optionsView } from "./options.js";
 import { same } from "./paths.js";
 import { sliders } from "./sliders.js";
 import { state, update } from "./state.js";
@@ -91,8 +92,9 @@ function tools(result) {
   const outdated = !id && !state.work && !state.sliding && !same({ ...request, name: 0 }, { ...state.draft.request, name: 0 });
   return h("div", { id: "tools", class: "actions" },
     button(id ? "Saved" : "Save", keep, { id: "save", class: "primary", disabled: Boolean(id || state.work) }),
+    keepButton(result),
     !id && h("span", { class: outdated ? "notice" : "quiet" },
-      outdated ? "The form has changed since this answer. Run it again." : "Nothing is stored until you save. Saving gives the report and the tables.",
+      outdated ? "The form has changed since this answer. Run it again." : "Nothing is stored until you save, which gives the report.",
     ),
     stored && [
       button("Copy and change", () => copy(request)),
@@ -119,13 +121,6 @@ function status() {
   ];
 }
 
-function explain({ target }) {
-  if (!target.closest("[data-action=explain]")) return;
-  const [from, to] = state.open.ids;
-  load({ kind: "difference", from: { scenario: from }, to: { scenario: to } });
-  run();
-}
-
 const introduction = () =>
   h("div", {},
     h("h1", {}, "How many immigrants, at what ages, in which years?"),
@@ -140,9 +135,9 @@ export function answer() {
   const moving = sliders();
   const stale = Boolean(result && state.open.view === "explore" && (work || problem));
   return h("div", { id: "answer" },
-    h("div", { class: "bar" }, moving, h("div", { class: "strip" }, tools(result), status()[0]), status()[1]),
+    h("div", { class: "bar" }, moving, h("div", { class: "strip" }, tools(result), status()[0]), status()[1], optionsView()),
     !result?.html && !work && introduction(),
-    h("div", { id: "view", class: [moving && "live", stale && "stale"].filter(Boolean).join(" "), "aria-busy": String(Boolean(work)), content: result?.html, fill: show, onclick: explain }),
+    h("div", { id: "view", class: [moving && "live", stale && "stale"].filter(Boolean).join(" "), "aria-busy": String(Boolean(work)), content: result?.html, fill: show }),
     result?.request && h("section", { id: "command" },
       h("h2", {}, "The same with curl"),
       h("pre", { id: "curl", tabindex: 0 }, curl("v1/scenarios", ["-H", "Prefer: wait=60"], ["-d", JSON.stringify(result.request)])),

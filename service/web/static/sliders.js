@@ -5,7 +5,9 @@ import { dataOf, h } from "./dom.js";
 import { load, setValues } from "./draft.js";
 import * as f from "./fields.js";
 import { extraImmigrants } from "./finances.js";
+import { manyImmigrants, mostGap, mostImmigrants, mostRetirement } from "./mix.js";
 import { written } from "./numbers.js";
+import { foldOptions } from "./options.js";
 import { isObject, same, valueAt } from "./paths.js";
 import { questionOf } from "./questions.js";
 import { state, update } from "./state.js";
@@ -25,10 +27,25 @@ function scale(field, low, high, step, request, { usual, lifted } = {}) {
   return { field, step, usual, lifted, min: onStep(Math.min(low, ...present), step, Math.floor), max: lifted ? onStep(max + step, step, Math.round) : max };
 }
 
+// A lever's most is above zero, and with what the request already has, the gap closes at most once.
+function scalesOfMix(request, summary) {
+  const many = Math.max(100, manyImmigrants(summary.starting_population));
+  const step = 10 ** Math.floor(Math.log10(many / 10));
+  const closed = Math.max(...[request.participation_gap_closed?.values ?? request.participation_gap_closed ?? 0].flat());
+  const scales = [
+    scale(mostImmigrants, step, 2 * many, step, request),
+    scale(mostRetirement, 0.25, 8, 0.25, request),
+    scale(mostGap, 0.05, onStep(1 - closed, 0.05, Math.floor), 0.05, request),
+  ];
+  const peak = summary.baseline_peak_dependency_ratio;
+  return peak ? [...scales, scale(f.cap, 0.7 * peak, 1.1 * peak, 0.01, request)] : scales;
+}
+
 function scalesFor({ request, html }) {
   const { kind } = request;
   if (!KINDS.includes(kind)) return [];
   const summary = JSON.parse(dataOf(html).summary);
+  if (request.mix) return scalesOfMix(request, summary);
   const scales = [];
   const years = request.end_year - (request.start_year ?? request.demography?.year ?? 2025);
   const totals = ["baseline_total_immigrants", "total_immigrants", "fewest_immigrants"].map((name) => summary[name] ?? 0);
@@ -56,6 +73,7 @@ function move({ field, max, lifted, usual }, scales, position) {
   // Through one move of a slider, the ghost stays the plan from before it.
   if (!state.sliding) update({ sliding: { scales }, ghost: result });
   setValues({ [field.path]: (lifted && position === max) || (usual === 0 && position === 0) ? field.ifEmpty : position });
+  foldOptions();
   clearTimeout(pause);
   pause = setTimeout(() => run({ bySlider: true }), PAUSE_MS);
 }
@@ -72,9 +90,9 @@ export function sliders() {
   const { result, draft } = state;
   if (!result?.html || !result.request) return null;
   const request = onSavedRun() ? result.request : draft.request;
-  if (request.kind !== result.request.kind) return null;
+  if (request.kind !== result.request.kind || Boolean(request.mix) !== Boolean(result.request.mix)) return null;
   // A slider may not set a field that the form's question lacks.
-  const applies = ({ field }) => field !== extraImmigrants || questionOf(request) === "finances";
+  const applies = ({ field }) => (request.mix ? valueAt(request, field.path) : field !== extraImmigrants || questionOf(request) === "finances");
   const scales = (state.sliding?.scales ?? result.scales ?? scalesFor(result)).filter(applies);
   const slider = (each) => {
     const { field, min, max, step, usual, lifted } = each;

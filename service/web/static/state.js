@@ -1,6 +1,6 @@
 // The page's one state. Everything is drawn from it, and update() is the only way to change it.
-// The address says what is open. The key and the request outlast a reload, but not the tab.
-const KEPT = ["key", "draft", "explored"];
+// The address says what is open. The key, the request and the options outlast a reload, but not the tab.
+const KEPT = ["key", "draft", "explored", "options"];
 
 export const blank = () => ({
   key: "",
@@ -11,9 +11,12 @@ export const blank = () => ({
   draft: null,
   // The request last solved without being saved.
   explored: null,
+  // The answers that are kept as options, and what was last said about them: see options.js.
+  options: [],
+  optionsNote: null,
   faults: [],
   notice: null,
-  // What the address names: start, explore, scenario, compare or data.
+  // What the address names: start, explore, scenario or data.
   open: { view: "start", ids: [] },
   // The answer on show, and the one before it.
   result: null,
@@ -22,7 +25,7 @@ export const blank = () => ({
   sliding: null,
   work: null,
   problem: null,
-  history: { items: [], cursor: null, ticked: [], fault: null },
+  history: { items: [], cursor: null, fault: null },
   datasets: { items: null, shown: null, html: null, fault: null },
   sources: null,
   // Countries' usual migration, by their codes.

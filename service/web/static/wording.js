@@ -1,6 +1,7 @@
 // The service words its errors for programs. The page shows an error's cause, and finds its own
 // words for the cure from the error's code, pointer and params. It never reads the sentences.
 import { countryName, kinds } from "./catalogue.js";
+import { extraImmigrants } from "./finances.js";
 import { rounded, written } from "./numbers.js";
 import { byRows, valueAt, within } from "./paths.js";
 import { detailsOf, fieldsOf, questionOf, QUESTIONS } from "./questions.js";
@@ -27,6 +28,9 @@ const OWN_WORDS = {
   missing_field: (fault) => {
     const shares = lackedShares(fault, fault.fields).map(({ label }) => quoted(label));
     if (shares.length) return { cause: "This population has no built-in public accounts.", cure: `Under “More settings”, fill in ${shares.join(", ")}.` };
+    if (fault.params.absent && fault.field?.lever) return { cause: "This lever has a year, but no most.", cure: "Fill this in, or empty its year to leave it out." };
+    const hold = fault.pointer === "/max_dependency_ratio" && fault.labelOf("limits/@workers/min");
+    if (hold) return { cure: `Give a cap, or tick ${hold}.` };
     if (fault.params.absent && fault.field?.label) return { cause: `${quoted(fault.field.label)} is needed.`, cure: "" };
     if (fault.pointer === "/demography/trend") return { cure: "Choose a country, or let the rates stay as they are." };
     return lacksData(fault) && { cure: "Choose a country to fill the gap, or upload these figures." };
@@ -64,6 +68,11 @@ const OWN_WORDS = {
     cause: "This applies to single ages, which programmes replace.",
     cure: "Leave it out, or tick “Choose ages” for a programme.",
   }),
+  support_by_sex_needed: ({ labelOf }) =>
+    labelOf("weights") && {
+      cause: "There is no gap to close unless men's and women's work are counted apart, and women's is lower.",
+      cure: `Under ${labelOf("weights")}, choose the labour force or the employed, or leave the gap out.`,
+    },
   regions_needed: () => ({ cause: "This aim needs regions.", cure: "Add them, or choose another aim." }),
   uncertainty_needed: () => ({ cure: "Fill in “Futures to sample”." }),
   no_answer: ({ pointer }) => pointer === "/budget/discount_rate" && { cure: "Raise the “Discount rate”, or lower “Growth per person”." },
@@ -90,7 +99,6 @@ export function inWords(problem, thing = "run") {
   if (problem.status === 404 || badId) {
     return `This ${thing} cannot be found. It may have been deleted or saved under another key, or its link may be cut short.`;
   }
-  if (problem.sort === "no-result") return "One of these runs has no answer to compare.";
   return (problem.errors.length ? problem.errors : [problem]).map((error) => errorText(error)).join(" ");
 }
 
@@ -115,6 +123,8 @@ export function faultsOf(problem, question, request) {
   return (problem.errors.length ? problem.errors : [{ ...problem, pointer: "" }]).map((error) => {
     const { pointer, code } = error;
     const path = pointer === "/start_year" ? "demography/year" : byRows(request, pointer.slice(1));
+    const option = within("options", path) && code !== "unknown_field" && (request.options?.[path.split("/")[1]]?.name ?? "");
+    if (typeof option === "string") return { path: "options", text: (error.cause?.includes(option) ? "" : `${quoted(option)}: `) + errorText(error) };
     const field = code === "unknown_field" ? undefined : fieldAt(path, error, fields, request);
     if (field) return { path: field.path, text: errorText(error, field, fields) };
     // A schedule that the country filled in has no place in the JSON to point at.
@@ -123,7 +133,7 @@ export function faultsOf(problem, question, request) {
   });
 }
 
-const innermost = (request) => request?.request ?? request?.to ?? request;
+const innermost = (request) => request?.request ?? request?.to ?? request?.options?.[0]?.request ?? request;
 
 export function placeOf(request, result) {
   const block = innermost(request)?.demography;
@@ -132,14 +142,22 @@ export function placeOf(request, result) {
 
 export const questionInWords = (request, kind) => QUESTIONS[questionOf(request ?? { kind })]?.words ?? spaced(kind);
 
+// A mix's levels have many digits, and rise from nothing.
+function inShort(value, unit) {
+  if (value.values?.length !== 2 || value.values[0] !== 0) return written(value, unit);
+  return `${written(Number(value.values[1].toPrecision(3)), unit)} by ${value.years[1]}`;
+}
+
 // The figures that tell one run of a question from another.
 export function mainInputs(request) {
   const question = QUESTIONS[questionOf(request ?? {})];
   if (!question) return "";
-  const figures = detailsOf(question, request).flatMap(({ path, unit, brief, choices }) => {
+  if (Array.isArray(request.options)) return request.options.map((each) => each.name).join(", ");
+  const fields = detailsOf(question, request);
+  const figures = (fields.includes(extraImmigrants) ? fields : [extraImmigrants, ...fields]).flatMap(({ path, unit, brief, choices }) => {
     const value = valueAt(request, path);
     if (brief === undefined || value === undefined || value === null) return [];
-    return choices ? (choices.find(([each]) => each === value)?.[1].toLowerCase() ?? []) : `${brief} ${written(value, unit)}`;
+    return choices ? (choices.find(([each]) => each === value)?.[1].toLowerCase() ?? []) : `${brief} ${inShort(value, unit)}`;
   });
   const counted = (list, thing) => (list?.length ? [`${list.length} ${thing}${list.length > 1 ? "s" : ""}`] : []);
   const years = request.end_year ? [`to ${request.end_year}`] : [];
@@ -159,10 +177,12 @@ function gapInWords({ long_run_fiscal_gap: gap, no_reform_long_run_fiscal_gap: u
   return `Long-run fiscal gap ${percent(gap)} of GDP${typeof usual === "number" ? `, ${percent(usual)} with no reform` : ""}`;
 }
 
-export function answerOf({ kind, status, result }) {
+export function answerOf({ kind, status, request, result }) {
   if (!result) return { queued: "Waiting", running: "Being solved", failed: "Failed", cancelled: "Cancelled" }[status];
   const { summary } = result;
   if (summary.feasible === false) return "Cannot be met";
+  if (request?.mix) return typeof summary.mix_share === "number" ? `${Math.round(100 * summary.mix_share)}% of each lever` : "Cannot be met";
+  if (kind === "options") return "Side by side";
   if (typeof summary.long_run_fiscal_gap === "number") return gapInWords(summary);
   const known = (name) => typeof summary[name] === "number";
   const names = [Object.keys(ANSWERS[kind] ?? {}), kinds[kind]?.indicators ?? [], Object.keys(summary)].find((each) => each.some(known)) ?? [];

@@ -41,7 +41,7 @@ def finding(request: OptionsRequest, result: OptionsResult) -> Finding:
             told = _say("apart", option=name) if is_apart else _trade(name, figures[name], year)
             paragraphs.append(" ".join(filter(None, [told, reason])))
         elif reason:
-            paragraphs.append(say("options.of_some", options=[name], said=reason))
+            paragraphs.append(say("options.of_reference", option=name, said=reason))
     key = "baseline" if outcomes.kind[0] == "baseline" else "reference"
     method = _say(
         key if outcomes.feasible[0] else "no_reference", name=summary.reference, year=year

@@ -98,6 +98,15 @@ class LinearModel:
         spans = zip(firsts.items(), ends, strict=True)
         return {label: slice(first, end) for (label, first), end in spans if label != POOL}
 
+    @cached_property
+    def leaving_at_once(self) -> Array:
+        """(groups,): the share of each that goes abroad as the year begins, before other moves."""
+        shares = np.zeros(len(self.groups))
+        for transfer in self.transfers[0] if self.transfers else ():
+            if transfer.target is None:
+                shares[self.group_of[transfer.source]] += transfer.share
+        return shares
+
     def select(self, **labels: object) -> tuple[Compartment, ...]:
         """Return the compartments that have all these labels."""
         return select(self.group_of, **labels)

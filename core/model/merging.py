@@ -13,6 +13,7 @@ import numpy as np
 
 from demopt.core.arrays import classes, same_values
 from demopt.core.model.accounts import Account
+from demopt.core.model.compartments import Compartment
 from demopt.core.model.linear_model import Group, LinearModel
 
 __all__ = ["merge"]
@@ -67,7 +68,7 @@ def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
             transfer
             for transfer in moves
             if (source := model.group_of[transfer.source]) in sources
-            and lumps[source] != lumps[model.group_of[transfer.target]]
+            and lumps[source] != _lump_of(transfer.target, model, lumps)
         )
         for moves in model.transfers
     )
@@ -85,11 +86,14 @@ def _split_by_destinations(model: LinearModel, lumps: list[int]) -> list[int]:
         shares = {key: (np.shape(each), np.asarray(each).tobytes()) for key, each in tables.items()}
         for transfer in moves:
             source = model.group_of[transfer.source]
-            target = model.group_of[transfer.target]
-            if lumps[source] != lumps[target]:
-                destinations[source].append((number, lumps[target], shares[id(transfer.share)]))
+            if lumps[source] != (target := _lump_of(transfer.target, model, lumps)):
+                destinations[source].append((number, target, shares[id(transfer.share)]))
     numbers: dict[Hashable, int] = {}
     return [numbers.setdefault(tuple(each), len(numbers)) for each in destinations]
+
+
+def _lump_of(target: Compartment | None, model: LinearModel, lumps: list[int]) -> int | None:
+    return None if target is None else lumps[model.group_of[target]]
 
 
 def _as_one(groups: list[Group]) -> Group:

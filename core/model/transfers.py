@@ -1,4 +1,4 @@
-"""Moves between compartments: to another stream, a longer stay or another region."""
+"""Moves between compartments: to another stream, a longer stay, another region or abroad."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -22,10 +22,10 @@ _Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    """Each year, this ``share`` of the source's people moves to the target. Nobody is lost."""
+    """Each year, this ``share`` of the source's people moves to the target, or with none abroad."""
 
     source: Compartment
-    target: Compartment
+    target: Compartment | None
     share: Table
 
 
@@ -79,7 +79,7 @@ def round_matrix(
 
         T[target, source] = share,    T[source, source] = 1 − Σ shares,
 
-    for each sex and age on its own. Every column sums to 1, so nobody is lost.
+    for each sex and age on its own. Every column sums to 1, less any share that goes abroad.
 
     Parameters
     ----------
@@ -99,14 +99,15 @@ def round_matrix(
     """
     cells = np.arange(np.prod(shape), dtype=np.int32).reshape(shape[0], -1)
     sources = cells[[group_of[transfer.source] for transfer in transfers]].ravel()
-    targets = cells[[group_of[transfer.target] for transfer in transfers]].ravel()
-    shares = np.ravel([_shares(transfer.share, year, shape[1:]) for transfer in transfers])
-    staying = 1 - np.bincount(sources, shares, cells.size)
-    moving = scipy.sparse.csr_array((shares, (targets, sources)), (cells.size, cells.size))
+    targets = cells[[group_of[each.target or each.source] for each in transfers]].ravel()
+    shares = np.empty((len(transfers), *shape[1:]))
+    for own, transfer in zip(shares, transfers, strict=True):
+        own[...] = (
+            np.asarray(transfer.share)[year] if changes_by_year(transfer.share) else transfer.share
+        )
+    staying = 1 - np.bincount(sources, shares.ravel(), cells.size)
+    shares[[transfer.target is None for transfer in transfers]] = 0.0
+    moving = scipy.sparse.csr_array((shares.ravel(), (targets, sources)), (cells.size, cells.size))
     # Shares that sum to 1 leave nobody, whatever rounding says.
     matrix: _Sparse = moving + scipy.sparse.diags_array(staying * (staying > 1e-13), format="csr")
     return matrix
-
-
-def _shares(share: Table, year: int, shape: tuple[int, ...]) -> Table:
-    return np.broadcast_to(np.asarray(share)[year] if changes_by_year(share) else share, shape)

@@ -242,21 +242,24 @@ def _shared_bounds(
     )
     sampler = Sampler(rows.quantities.population.demography.grid)
     is_open = np.any([each.block.upper.any(axis=0) for each in variables if each.ages], axis=0)
+    pooled = {each.name for each in rows.quantities.population.streams if each.pool is not None}
     limits = []
     for name, sense, schedule in sides:
         if schedule is None or isinstance(schedule, Multiple):
             continue
         persons = sampler.sample(schedule, Measure.MIGRANTS, name)[: spec.planned_years] * is_open
-        if persons.any():
+        # A stream's pool takes the place of the upper bound.
+        streams = spec.choose_ages - (pooled if sense is Sense.AT_MOST else set())
+        if persons.any() and len(streams) > 1:
             asked = LimitSpec(name=name, quantity=IMMIGRANTS, sense=sense, level=0.0, field=(name,))
-            limits.append(_by_age(asked, persons, spec, rows))
+            limits.append(_by_age(asked, persons, streams, rows))
     return limits
 
 
-def _by_age(asked: LimitSpec, persons: Array, spec: PlanSpec, rows: Rows) -> Limit:
+def _by_age(asked: LimitSpec, persons: Array, sharing: frozenset[str], rows: Rows) -> Limit:
     """Return a row for each region, age and period. A region has its share of the bound."""
     assert rows.decisions is not None
-    starts, streams = rows.decisions.first_years, tuple(sorted(spec.choose_ages))
+    starts, streams = rows.decisions.first_years, tuple(sorted(sharing))
     tightest = asked.sense * np.minimum.reduceat(asked.sense * persons, starts)
     weights = each_year(rows.years.size)[starts]
     counts, values = [], []

@@ -184,7 +184,7 @@ class Quantities:
             )
         on_stock = whole.on_stock
         if spec.name == "entries":
-            on_stock = _moving_in(population, scope.streams or ())
+            on_stock = population.entering(scope.streams).on_stock if scope.streams else {}
             scope = replace(scope, streams=None)
         account = Account(
             whole.name,
@@ -212,16 +212,6 @@ def _of_the_budget(budget: Budget | None) -> dict[str, Quantity]:
 
     names = [item.given.name for item in budget.items] if budget else []
     return {prefix + name: of_item(name) for prefix in ("", _ACCOUNTS) for name in names}
-
-
-def _moving_in(population: Population, streams: Sequence[str]) -> dict[Compartment, Table]:
-    """Return the share of each compartment that changes to one of ``streams`` in a year."""
-    return {
-        compartment: sum(other.given.moves_to.get(name, 0.0) for name in streams)
-        for other in population.streams
-        if other.name not in streams
-        for compartment in population.compartments.select(stream=other.name)
-    }
 
 
 def _require_known(field: str, names: Sequence[str] | None, known: list[str]) -> None:

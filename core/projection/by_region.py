@@ -97,8 +97,10 @@ def _within(trajectory: Trajectory, region: str, index: int) -> Trajectory:
     inflows = (
         each for each in trajectory.migrants.inflows if next(iter(each.entry)).region == region
     )
+    first = model.transfers[0] if model.transfers else ()
+    abroad = tuple(each for each in first if each.target is None and each.source.region == region)
     return Trajectory(
-        model=replace(model, groups=model.groups[groups], transfers=()),
+        model=replace(model, groups=model.groups[groups], transfers=(abroad,)),
         migrants=Migrants(tuple(inflows)),
         populations=trajectory.populations[:, groups],
         exposed=trajectory.exposed[:, groups],
@@ -117,6 +119,8 @@ def _moved(
     everyone, foreign = {}, {}
     for name, groups in model.regions.items():
         persons = trajectory.populations[:-1, groups]
+        if model.leaving_at_once.any():
+            persons = persons * (1 - model.leaving_at_once[groups, None, None])
         everyone[name], foreign[name] = persons.sum(axis=1), persons[:, abroad[groups]].sum(axis=1)
     moved_in, moved_out = ({name: np.zeros(model.steps) for name in everyone} for _ in range(2))
     pool = np.zeros((model.steps, *model.start.shape[1:]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Inflow, Migrants, Trajectory, project
 from demopt.core.projection.indicators import deaths_and_emigrants
@@ -15,7 +16,10 @@ __all__ = ["StreamIndicators", "by_stream", "retention"]
 
 @dataclass(frozen=True, kw_only=True)
 class StreamIndicators:
-    """Stocks on each 1 January, and flows in each year but the last."""
+    """Stocks on each 1 January, and flows in each year but the last.
+
+    Those whose permit has ``expired`` are also among ``moved_out`` or ``emigrants``.
+    """
 
     residents: Array
     workers: Array
@@ -24,6 +28,8 @@ class StreamIndicators:
     moved_out: Array
     deaths: Array
     emigrants: Array
+    entries: Array
+    expired: Array
 
 
 def by_stream(population: Population, trajectory: Trajectory) -> dict[str, StreamIndicators]:
@@ -40,15 +46,18 @@ def by_stream(population: Population, trajectory: Trajectory) -> dict[str, Strea
         name = stream.name
         own = labels == name
         deaths, emigrants = deaths_and_emigrants(trajectory, own)
-        moving_in = (
-            each.given.moves_to.get(name, 0.0) * residents[each.name] for each in population.streams
-        )
+        others = [each for each in residents if each != name]
+        arrivals = trajectory.arrivals[:, own].sum(axis=(1, 2, 3))
+        moved_in = trajectory.total(population.entering([name]))[:-1]
+        expiring = {c: e for c, e in population.expiring.on_stock.items() if c.stream == name}
         indicators[name] = StreamIndicators(
             residents=residents[name],
             workers=np.einsum("ygsa,ygsa->y", support[:, own], trajectory.populations[:, own]),
-            arrivals=trajectory.arrivals[:, own].sum(axis=(1, 2, 3)),
-            moved_in=np.sum(list(moving_in), axis=0)[:-1],
-            moved_out=sum(stream.given.moves_to.values()) * residents[name][:-1],
+            arrivals=arrivals,
+            moved_in=moved_in,
+            moved_out=trajectory.total(population.moving([name], others))[:-1],
+            entries=arrivals + moved_in,
+            expired=trajectory.total(Account("expired", expiring))[:-1],
             deaths=deaths,
             emigrants=emigrants,
         )

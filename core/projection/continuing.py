@@ -111,9 +111,16 @@ def continued(population: Population, row: int, state: State | None) -> tuple[Po
         )
 
     def admitted(streams: tuple[Stream, ...]) -> tuple[Stream, ...]:
-        names = "shape", "immigrants"
+        names = "shape", "immigrants", "pool"
         return tuple(
-            replace(_without_years(s, row, *names), weights=later(s.weights)) for s in streams
+            replace(
+                _without_years(s, row, *names),
+                weights=later(s.weights),
+                moves_to={
+                    k: v[row:] if isinstance(v, np.ndarray) else v for k, v in s.moves_to.items()
+                },
+            )
+            for s in streams
         )
 
     def of_groups(demography: Demography, groups: slice) -> Demography:

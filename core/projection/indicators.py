@@ -190,7 +190,7 @@ def flows(population: Population, trajectory: Trajectory) -> Flows:
 
 
 def deaths_and_emigrants(trajectory: Trajectory, among: Mask) -> tuple[Array, Array]:
-    """Count each year's deaths in the marked groups, and those who leave by their hazard."""
+    """Count each year's deaths in the marked groups, and those who leave or have to."""
     lost, emigrants = np.zeros((2, trajectory.model.steps))
     for hazards, alike in trajectory.model.distinct_hazards:
         groups = alike[among[alike]]
@@ -201,7 +201,10 @@ def deaths_and_emigrants(trajectory: Trajectory, among: Mask) -> tuple[Array, Ar
         lost += _events(1 - hazards.survival[:-1], exposed, births)
         if hazards.anyone_leaves:
             emigrants += _events(hazards.share_leaving()[:-1], exposed, births)
-    return np.maximum(lost - emigrants, 0.0), emigrants
+    deaths = np.maximum(lost - emigrants, 0.0)
+    if (leaving := trajectory.model.leaving_at_once * among).any():
+        emigrants += np.einsum("ygsa,g->y", trajectory.populations[:-1], leaving)
+    return deaths, emigrants
 
 
 def _events(shares: Array, exposed: Array, births: Array) -> Array:

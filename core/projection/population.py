@@ -1,6 +1,6 @@
 """Build the linear model of a country's population, and the accounts that results report."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from demopt.core.demography.inputs.assembly import Demography
 from demopt.core.demography.migration.internal_migration import InternalMigration
 from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.reproduction import birth_shares
-from demopt.core.model.accounts import Account
+from demopt.core.model.accounts import Account, Table
 from demopt.core.model.compartments import Compartment, Entry, Origin, select
 from demopt.core.model.linear_model import Group, LinearModel, Timing
 from demopt.core.model.merging import merge
@@ -106,7 +106,32 @@ class Population:
         )
         money = [*(self.budget.accounts if self.budget else ())]
         money += [self.economy.output] if self.economy else []
-        return merge(self.compartments, [streams, *vars(self.accounts).values(), *money])
+        return merge(
+            self.compartments, [streams, self.expiring, *vars(self.accounts).values(), *money]
+        )
+
+    @cached_property
+    def expiring(self) -> Account:
+        """Those whose permit ends during the year."""
+        given = {each.name: each.given for each in self.streams if each.given.permit}
+        holders = (each for each in self.weights if each.stream in given)
+        return Account(
+            "expired", {c: given[c.stream or ""].expiring(c.years_since_arrival) for c in holders}
+        )
+
+    def moving(self, sources: Collection[str], targets: Collection[str]) -> Account:
+        """Return the account of those who change from some streams to others during the year."""
+        shares: dict[Compartment, Table] = {}
+        for each in self.compartments.transfers[0]:
+            if each.source.stream in sources and each.target and each.target.stream in targets:
+                shares[each.source] = shares.get(each.source, 0.0) + each.share
+        return Account("moving", shares)
+
+    def entering(self, streams: Collection[str]) -> Account:
+        """Return the account of those who change to some streams from any other."""
+        return self.moving(
+            [each.name for each in self.streams if each.name not in streams], streams
+        )
 
     @property
     def has_given_streams(self) -> bool:

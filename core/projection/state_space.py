@@ -1,11 +1,12 @@
 """The compartments: by region, generation, stream, length of stay and years since arrival.
 
-A year begins with two rounds of transfers. In the first, a share of each stream's members changes
-to another stream. In the second, everyone's years since arrival grow by one, up to the last that
-is told apart. People then move between regions, and only after that do the year's arrivals enter.
+A year begins with two rounds of transfers. In the first, permits expire, and a share of each
+stream's members changes to another stream. In the second, everyone's years since arrival grow by
+one, up to the last that is told apart. People then move between regions, and only after that do the
+year's arrivals enter.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain, pairwise
@@ -25,7 +26,7 @@ from demopt.core.model.hazards import Hazards
 from demopt.core.model.linear_model import Group
 from demopt.core.model.transfers import Round, Transfer
 
-__all__ = ["EntryRoute", "ModelRegion", "StateSpace", "build_state_space"]
+__all__ = ["EntryRoute", "ModelRegion", "StateSpace", "build_state_space", "stream_moves"]
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,9 @@ def build_state_space(
     earnings: tuple[float, ...] | None = None,
 ) -> StateSpace:
     """Give every kind of person a group. The two curves are for arrivals without their own."""
-    curves = [integration, earnings]
-    for stream in regions[0].streams:
-        curves += [stream.given.integration, stream.given.earnings]
-    durations: list[int | None] = list(range(max(len(curve or ()) for curve in curves))) or [None]
+    lengths = [len(integration or ()), len(earnings or ())]
+    lengths += [stream.given.durations for stream in regions[0].streams]
+    durations: list[int | None] = list(range(max(lengths))) or [None]
     arrivals = _Arrivals(integration, earnings)
     starts = [
         _starts(p.demography, len(p.generations) - 1, p.streams, durations[-1]) for p in regions
@@ -127,7 +127,14 @@ def _in_region(space: StateSpace, region: str | None) -> StateSpace:
             for (_, stream), entry in space.entries.items()
         },
         transfers=tuple(
-            tuple(Transfer(named[each.source], named[each.target], each.share) for each in moves)
+            tuple(
+                Transfer(
+                    named[each.source],
+                    None if each.target is None else named[each.target],
+                    each.share,
+                )
+                for each in moves
+            )
             for moves in space.transfers
         ),
     )
@@ -190,7 +197,10 @@ def _regional_space(
         groups=groups,
         weights=builder.weights,
         entries={(None, stream): entry for stream, entry in entries.items()},
-        transfers=(_moves(groups, streams, entries), _years_passing(groups, len(durations))),
+        transfers=(
+            stream_moves([each.compartment for each in groups], streams, entries),
+            _years_passing(groups, len(durations)),
+        ),
     )
 
 
@@ -273,25 +283,43 @@ def _starts(
         Compartment(natives): others,
     }
     for stream in streams:
-        for compartment, share in _by_stay(stream.name, stream.given.returns, longest).items():
-            starts[compartment] = share * stream.residents
+        for years, part in stream.given.residents_by_duration(longest).items():
+            for compartment, share in _by_stay(stream.name, stream.given.returns, years).items():
+                starts[compartment] = part * share * stream.residents
     return {compartment: people for compartment, people in starts.items() if people.any()}
 
 
-def _moves(
-    groups: Sequence[Group], streams: Sequence[Stream], entries: dict[str | None, Entry]
+def stream_moves(
+    compartments: Sequence[Compartment],
+    streams: Sequence[Stream],
+    entries: Mapping[str | None, Entry],
 ) -> Round:
-    """Movers keep their years since arrival, and divide as their new stream's arrivals do."""
-    moves_to = {stream.name: stream.given.moves_to for stream in streams}
-    return tuple(
-        Transfer(
-            source, entered._replace(years_since_arrival=source.years_since_arrival), share * part
-        )
-        for source in (group.compartment for group in groups)
-        if source.stream is not None
-        for target, share in moves_to[source.stream].items()
-        for entered, part in entries[target].items()
-    )
+    """Divide those whose permit expires by its ``then``, and the others by ``moves_to``.
+
+    Movers keep their region and years since arrival, and divide as their new stream's arrivals do.
+    """
+    named = {stream.name: stream for stream in streams}
+    transfers = []
+    for source in compartments:
+        if source.stream not in named:
+            continue
+        stream = named[source.stream]
+        expiring = stream.given.expiring(source.years_since_arrival)
+        then = stream.given.permit.then if stream.given.permit else {}
+        kept = {"years_since_arrival": source.years_since_arrival, "region": source.region}
+        for target in dict.fromkeys([*stream.moves_to, *then]):
+            share = expiring * then.get(target, 0.0) + (1 - expiring) * stream.moves_to.get(
+                target, 0.0
+            )
+            by_year = share[:, None, None] if isinstance(share, np.ndarray) else share
+            transfers += [
+                Transfer(source, entered._replace(**kept), by_year * part)  # type: ignore[arg-type]
+                for entered, part in entries[target].items()
+                if np.any(share)
+            ]
+        if (leaving := expiring * (1 - sum(then.values()))) > 0:
+            transfers.append(Transfer(source, None, leaving))
+    return tuple(transfers)
 
 
 def _years_passing(groups: Sequence[Group], longest: int) -> Round:

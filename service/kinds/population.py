@@ -23,7 +23,7 @@ __all__ = ["generations_of", "lay_out", "require_a_gap", "statistics_of"]
 def statistics_of(request: PopulationRequest) -> Statistics:
     """Hand the block to the core, with the request's return migration."""
     statistics = request.demography.to_core()
-    if any(each.immigrants is not None for each in getattr(request, "streams", None) or ()):
+    if any(each.has_numbers for each in getattr(request, "streams", None) or ()):
         # The streams take the extra immigrants.
         statistics = replace(statistics, adjust=replace(statistics.adjust, extra_immigrants=None))
     if isinstance(request.return_migration, ReturnMigration):

@@ -1,12 +1,17 @@
 """Check a request's streams, budget and regions against each other and against its years."""
 
+from collections.abc import Iterable
+
+import numpy as np
+
+from demopt.core.demography.schedules import series_values
 from demopt.core.errors import InputError, suggestion, within
 from demopt.core.projection.valuation import BALANCING
 from demopt.service.schema.base import repeated_name
 from demopt.service.schema.budget import ACCOUNT_EXAMPLE
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.regions import Movers, MoversBySex
-from demopt.service.schema.schedules import OverTime
+from demopt.service.schema.schedules import Level, OverTime, to_path
 from demopt.service.schema.streams import Stream, StreamGroup
 
 __all__ = ["check_budget", "check_regions", "check_streams"]
@@ -79,8 +84,19 @@ def _known_names(request: DatedRequest, groups: list[StreamGroup]) -> None:
             if name in given[:index]:
                 raise repeated_name(field, index, name)
     for index, stream in enumerate(request.listed_streams()):
-        with within("streams", index, "moves_to"):
-            _check_moves(stream, names)
+        with within("streams", index):
+            _check_moves(stream, request.listed_streams())
+            _check_first_year(stream, request.base_year)
+    targets = [each.target_resident_share for each in request.listed_streams()]
+    if (together := _highest_sum(targets)) >= 1:
+        last = max(index for index, each in enumerate(targets) if each is not None)
+        raise InputError(
+            f"With the stream {names[last]!r}, the targets come to {together:g} of the population.",
+            *("streams", last, "target_resident_share"),
+            code="share_above_one",
+            cure="Give fractions that sum to less than 1.",
+            params={"stream": names[last], "value": together, "maximum": 1},
+        )
     for index, group in enumerate(groups):
         for position, name in enumerate(group.streams):
             with within("stream_groups", index, "streams", position):
@@ -89,12 +105,10 @@ def _known_names(request: DatedRequest, groups: list[StreamGroup]) -> None:
 
 def _all_or_none_have_immigrants(request: DatedRequest) -> None:
     streams = request.listed_streams()
-    needed = not request.chooses_immigrants() or any(
-        each.immigrants is not None for each in streams
-    )
+    needed = not request.chooses_immigrants() or any(each.has_numbers for each in streams)
     for index, stream in enumerate(streams):
-        if stream.immigrants is None and (needed or stream.choose_ages):
-            cure = "Give the persons a year of every stream."
+        if not stream.has_numbers and (needed or stream.choose_ages):
+            cure = "Give every stream its persons a year, or 0 if it is only entered from others."
             raise InputError(
                 f"The stream {stream.name!r} has no immigrants.",
                 "streams",
@@ -115,24 +129,70 @@ def _not_too_many_compartments(request: DatedRequest) -> None:
             f"limits are {_MOST_DURATIONS} and, times the years, {_MOST_DURATION_YEARS:,}.",
             "streams" if request.listed_streams() else "integration",
             code="too_large",
-            cure="Join streams, shorten the longest integration, or end earlier.",
+            cure="Join streams, shorten the longest integration, earnings or permit, or end earlier.",
             params={"size": count, "years": years, "limit": _MOST_DURATIONS},
         )
 
 
-def _check_moves(stream: Stream, names: list[str]) -> None:
-    for target in stream.moves_to:
-        with within(target):
-            others = [name for name in names if name != stream.name]
-            _require_stream(target, others, f"The members of {stream.name!r} move to")
-    if (total := sum(stream.moves_to.values())) > 1 + 1e-12:
-        cure = "Give shares of its members that sum to at most 1."
+def _check_moves(stream: Stream, streams: list[Stream]) -> None:
+    others = {each.name: each for each in streams if each is not stream}
+    name = repr(stream.name)
+    for field, shares, subject, whose in (
+        (("moves_to",), stream.moves_to, f"The members of {name} move to", f"that leave {name}"),
+        (
+            ("permit", "then"),
+            stream.permit.then if stream.permit else {},
+            f"The permit of {name} leads to",
+            f"that stay on after a permit of {name}",
+        ),
+        (
+            ("from_inside",),
+            stream.from_inside,
+            f"The grants of {name} go to",
+            f"of the grants of {name}",
+        ),
+    ):
+        for other in shares:
+            with within(*field, other):
+                _require_stream(other, list(others), subject)
+        if (total := _highest_sum(shares.values())) > 1 + 1e-12:
+            raise InputError(
+                f"The shares {whose} sum to {total:g}.",
+                *field,
+                code="out_of_range",
+                cure="Give fractions that sum to at most 1.",
+                params={"stream": stream.name, "value": total, "maximum": 1},
+            )
+    for source in (each for each in stream.from_inside if stream.name in others[each].moves_to):
         raise InputError(
-            f"The shares that leave {stream.name!r} sum to {total:g}.",
-            code="out_of_range",
-            cure=cure,
-            params={"stream": stream.name, "value": total, "maximum": 1},
+            f"The move from {source!r} to {name} is given both here and in its moves_to.",
+            *("from_inside", source),
+            code="conflicting_fields",
+            cure="Leave one of the two out.",
+            params={"stream": stream.name},
         )
+
+
+def _check_first_year(stream: Stream, base_year: int) -> None:
+    target = stream.target_resident_share
+    if isinstance(target, OverTime) and target.years[0] > base_year and stream.immigrants is None:
+        raise InputError(
+            f"The stream {stream.name!r} has no immigrants before its target begins, in "
+            f"{target.years[0]:g}.",
+            "immigrants",
+            code="missing_field",
+            cure=f"Give them, or begin the target in {base_year}.",
+            params={"stream": stream.name},
+        )
+
+
+def _highest_sum(levels: Iterable[Level | None]) -> float:
+    """Return the highest sum of some numbers and timelines, which is at one of their years."""
+    given = [each for each in levels if each is not None]
+    years = np.unique(
+        [0.0, *(y for each in given if isinstance(each, OverTime) for y in each.years)]
+    )
+    return float(sum((series_values(to_path(each), years) for each in given), 0 * years).max())
 
 
 def _require_stream(name: str, names: list[str], subject: str) -> None:

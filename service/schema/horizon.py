@@ -162,7 +162,7 @@ class DatedRequest(PopulationRequest):
         """Take a built-in country's rates for every year, but for those of streams and regions."""
         regional = [region.schedules() for region in self.listed_regions()]
         regions_have_arrivals = bool(regional) and all("immigrants" in each for each in regional)
-        streams_have_arrivals = any(each.immigrants is not None for each in self.listed_streams())
+        streams_have_arrivals = any(each.has_numbers for each in self.listed_streams())
         all_years = self.base_year + LONGEST_HORIZON
         needs = super().data_needs()
         counts_output = self.economy_block() is not None and self.weights is None
@@ -213,12 +213,11 @@ class DatedRequest(PopulationRequest):
         return "A budget" if self.budget_block() and not self.values_arrivals() else None
 
     def kinds_of_arrival(self) -> int:
-        """Return the streams times the years of the longest integration or earnings."""
-        curves = [self.integration, self.given_earnings()]
-        curves += [each for s in self.listed_streams() for each in (s.integration, s.earnings)]
-        return len(self.listed_streams() or (1,)) * max(
-            len(to_factors(curve) or (1,)) for curve in curves
-        )
+        """Return the streams times the most years since arrival that any tells apart."""
+        curves = to_factors(self.integration), to_factors(self.given_earnings())
+        years = [len(curve or (1,)) for curve in curves]
+        years += [stream.durations() for stream in self.listed_streams()]
+        return len(self.listed_streams() or (1,)) * max(years)
 
     def chooses_immigrants(self) -> bool:
         """Tell whether the numbers admitted are the answer, and so need not be given."""
@@ -227,7 +226,7 @@ class DatedRequest(PopulationRequest):
     def streams_have_own_flows(self) -> bool:
         """Tell whether any stream says who comes or stays, so that a country's figures do not."""
         return any(
-            s.immigrants is not None or s.residents or s.return_migration
+            s.has_numbers or s.permit or s.residents or s.return_migration
             for s in self.listed_streams()
         )
 
@@ -244,7 +243,7 @@ class DatedRequest(PopulationRequest):
     def notes(self) -> list[Notice | CoreNotice]:
         """Add a caveat where a field moves nothing that its reader would expect it to."""
         notes, budget = super().notes(), self.budget_block()
-        notes += self._on_earnings()
+        notes += self._on_earnings() + self._on_programmes()
         if budget is None or not budget.has_accounts:
             return notes
         if not stays_at(self.working_paths()[1], 65.0):
@@ -255,6 +254,30 @@ class DatedRequest(PopulationRequest):
         if not follows and not stays_at(to_path(self.retirement_shift or 0.0), 0.0):
             notes.append(CoreNotice.of("retirement_moves_no_money", "retirement_shift"))
         return notes
+
+    def uses_pools(self) -> bool:
+        """Tell whether the streams' pools of candidates bound anything."""
+        return False
+
+    def varies_the_programmes(self) -> bool:
+        """Tell whether it runs the streams with other arrivals or rates than the given ones."""
+        more = self.demography.adjust.extra_immigrants is not None
+        return more or self.chooses_immigrants() or self.data_needs().uncertain
+
+    def _on_programmes(self) -> list[CoreNotice]:
+        streams = list(enumerate(self.listed_streams()))
+        kept = [
+            CoreNotice.of("programme_shares_kept", "streams", index)
+            for index, each in streams
+            if (each.entries, each.target_resident_share) != (None, None)
+            and self.varies_the_programmes()
+        ]
+        unused = [
+            CoreNotice.of("pool_unused", "streams", index, "pool", stream=each.name)
+            for index, each in streams
+            if each.pool is not None and not self.uses_pools()
+        ]
+        return kept[:1] + unused[:1]
 
     def _on_earnings(self) -> list[CoreNotice]:
         owners: dict[tuple[str | int, ...], Any] = {(): self}

@@ -13,6 +13,7 @@ from demopt.core.demography.inputs.grid import Sampler
 from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration.emigration import ReturnMigration
+from demopt.core.demography.migration.permits import Permit
 from demopt.core.demography.schedules import Measure, Schedule, Timeline, TimeSeries, series_values
 from demopt.core.errors import InputError
 from demopt.core.notices import Notice
@@ -41,7 +42,17 @@ class StreamSchedules:
         Factors on support, and on a worker's pay, by completed years since arrival. The last
         holds for life.
     moves_to
-        The share of its members who change to each other stream in a year.
+        The share of its members who change to each other stream in a year, of those whose permit
+        does not expire.
+    residents_by_years
+        How the residents divide by completed years since arrival.
+    entries, from_inside
+        In place of ``immigrants``: grants a year, and the share of them that goes to members of
+        each other stream.
+    target_resident_share
+        In place of ``immigrants`` from its first year: its share of all people at the year's end.
+    pool
+        The candidates a year by age, both sexes together.
     """
 
     name: str
@@ -52,8 +63,38 @@ class StreamSchedules:
     fertility_factor: float = 1.0
     profiles: tuple[Profiles, ...] | None = None
     returns: ReturnMigration = ReturnMigration()
-    moves_to: Mapping[str, float] = field(default_factory=dict)
+    moves_to: Mapping[str, TimeSeries] = field(default_factory=dict)
     residents: tuple[Schedule | None, Schedule | None] | None = None
+    permit: Permit | None = None
+    residents_by_years: tuple[float, ...] | None = None
+    entries: TimeSeries | None = None
+    from_inside: Mapping[str, TimeSeries] = field(default_factory=dict)
+    target_resident_share: TimeSeries | None = None
+    pool: Schedule | None = None
+
+    @property
+    def durations(self) -> int:
+        """The completed years since arrival that it tells apart."""
+        curves = self.integration, self.earnings, self.residents_by_years
+        return max(self.permit.durations if self.permit else 0, *(len(e or ()) for e in curves))
+
+    @property
+    def depends_on_residents(self) -> bool:
+        """Whether its arrivals can only be found by a projection."""
+        return self.entries is not None or self.target_resident_share is not None
+
+    def expiring(self, completed: int | None) -> float:
+        """Return the share of its members whose permit ends in a year, by their completed years."""
+        return 0.0 if self.permit is None else self.permit.expiring(completed or 0)
+
+    def residents_by_duration(self, longest: int | None) -> dict[int | None, float]:
+        """Divide the residents by completed years. Unless that is known, they came long ago."""
+        counts = self.residents_by_years
+        if counts is None and self.permit is not None:
+            counts = tuple(map(self.permit.held, range(self.permit.durations)))
+        if counts is None:
+            return {longest: 1.0}
+        return {years: count / sum(counts) for years, count in enumerate(counts)}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -68,6 +109,10 @@ class Stream:
         (years,).
     residents
         (sexes, ages).
+    moves_to
+        A share for each other stream: a number, or one for each year.
+    pool
+        (years, ages): the candidates.
     """
 
     given: StreamSchedules
@@ -75,6 +120,8 @@ class Stream:
     immigrants: Array | None
     weights: Weights
     residents: Array
+    moves_to: Mapping[str, Array | float] = field(default_factory=dict)
+    pool: Array | None = None
 
     @property
     def name(self) -> str:
@@ -107,9 +154,23 @@ def lay_out_streams(
             if given.immigrants is not None:
                 immigrants = series_values(given.immigrants, demography.grid.years)
                 sampler.note_end(given.immigrants, f"the immigrants of the stream {given.name}")
+            pool = None
+            if given.pool is not None:
+                pool = sampler.sample(given.pool, Measure.MIGRANTS, "pool")
+            # Arrivals that have yet to be found need their ages all the same.
+            known = None if given.depends_on_residents else immigrants
+            if given.depends_on_residents and immigrants is None:
+                immigrants = np.zeros(demography.grid.years.size)
             stream = Stream(
                 given=given,
-                shape=_shape(given, immigrants, demography.sexes, sampler),
+                shape=_shape(given, known, demography.sexes, sampler),
+                moves_to={
+                    name: series_values(share, sampler.grid.years)
+                    if isinstance(share, Timeline)
+                    else share
+                    for name, share in given.moves_to.items()
+                },
+                pool=pool,
                 immigrants=immigrants,
                 weights=weights
                 if given.profiles is None
@@ -135,6 +196,8 @@ def _shape(
 ) -> Array:
     by_sex = zip(SEXES[:sexes], stream.sexes, strict=False)
     counts = [sampler.sample(schedule, Measure.MIGRANTS, sex) for sex, schedule in by_sex]
+    if stream.pool is not None and all(each is None for each in stream.sexes):
+        counts = [sampler.sample(stream.pool, Measure.MIGRANTS, "pool")] * sexes
     if sexes == 1 and stream.sexes[1] is not None:
         sampler.note(Notice.of("streams_men_left_out", "male"))
     years = len(counts[0]) if any(isinstance(each, Timeline) for each in stream.sexes) else 1

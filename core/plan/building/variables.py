@@ -143,6 +143,8 @@ def _by_age(
     In a region that has no share of them, they are the nation's, and give only the ages.
     """
     has_none = region.share == 0 and today.any()
+    if stream is not None and stream.given.pool is not None:
+        rules = replace(rules, upper=stream.given.pool)
     ages, lower, upper, notes = admission_options(rules, today, region.demography, region.share)
     lower, upper = lower[:planned_years], upper[:planned_years]
     if has_none:
@@ -199,7 +201,9 @@ def _whole_stream(
             code="conflicting_fields",
             cure=cure,
         )
-    if not stream.shape[0].any():
+    # Such a stream can only be entered from another, as a renewal is.
+    is_closed = not stream.shape[0].any()
+    if is_closed and (stream.immigrants is None or stream.immigrants.any()):
         raise InputError(
             "This stream has nobody in it.",
             "female",
@@ -213,6 +217,7 @@ def _whole_stream(
             assert not isinstance(limit.level, str | Multiple)
             bounds[limit.sense] = series_values(limit.level, years)
     lower, upper = bounds[Sense.AT_LEAST], bounds[Sense.AT_MOST]
+    upper = np.zeros_like(upper) if is_closed else upper
     refuse_above(("min", lower), ("max", upper), years, "min")
     block = _block(
         population,

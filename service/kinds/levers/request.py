@@ -176,6 +176,10 @@ class LeversRequest(HorizonRequest):
                 )
         return self
 
+    def varies_the_programmes(self) -> bool:
+        """Its levers add arrivals and births."""
+        return True
+
     def _levers(self) -> dict[LeverName, LeverRange]:
         return self.mix.given() if self.mix else {}
 

@@ -212,6 +212,16 @@ class PlanningRequest(HorizonRequest):
 
     @model_validator(mode="after")
     def _streams_or_ages(self) -> Self:
+        for index, stream in enumerate(self.streams or ()):
+            if stream.pool is not None and not stream.choose_ages:
+                raise InputError(
+                    f"The stream {stream.name!r} has a pool, which bounds each age, but its ages "
+                    "are not chosen.",
+                    *("streams", index, "choose_ages"),
+                    code="conflicting_fields",
+                    cure="Set choose_ages, or leave the pool out.",
+                    params={"stream": stream.name},
+                )
         if not self.streams or any(stream.choose_ages for stream in self.streams):
             return self
         for name in _BY_AGE_ONLY:
@@ -259,6 +269,10 @@ class PlanningRequest(HorizonRequest):
         if self.min_budget_balance is not None:
             return "The limit min_budget_balance"
         return super().needs_accounts_for()
+
+    def uses_pools(self) -> bool:
+        """A pool bounds its stream's ages."""
+        return True
 
     def chooses_immigrants(self) -> bool:
         """A plan's streams need no numbers of their own."""

@@ -11,7 +11,6 @@ from demopt.core.demography.inputs.notes import Notes, merged
 from demopt.core.demography.inputs.starting_population import grid_for
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.migration.emigration import ReturnMigration
-from demopt.core.demography.migration.internal_migration import InternalMigration
 from demopt.core.demography.migration.streams import Stream, lay_out_streams, with_extra
 from demopt.core.demography.schedules import Timeline, TimeSeries, series_values
 from demopt.core.errors import within
@@ -21,9 +20,9 @@ from demopt.core.plan.quantities import Quantities
 from demopt.core.projection.continuing import ModelRun, continued
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
-from demopt.core.projection.state_space import ModelRegion
+from demopt.core.projection.programmes import resolved_streams
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
-from demopt.service.kinds.population import generations_of, lay_out, require_a_gap
+from demopt.service.kinds.population import generations_of, lay_out
 from demopt.service.kinds.projection.finances import finances_of
 from demopt.service.kinds.projection.narrative.budget import about_budget
 from demopt.service.kinds.projection.regional_model import (
@@ -152,10 +151,15 @@ class TrajectoryModel:
             "Streams take the place of the block's immigrants. Members change streams at the start "
             "of a year, and children born in the country belong to none."
         ]
+        if any(stream.given.permit for stream in streams):
+            lines.append(
+                "A permit runs from arrival in the country. Those whose permit ends in a year "
+                "change streams or leave at its start."
+            )
         default = _streams_returns(request, self.demography)
         whose = "the request's" if request.return_migration else "the demography block's"
-        if all(stream.return_migration for stream in request.listed_streams()):
-            lines.append("Each stream has its own return migration.")
+        if all(stream.return_migration or stream.permit for stream in request.listed_streams()):
+            lines.append("Each stream has its own return migration or permit.")
         elif default.share:
             lines.append(
                 f"Streams without their own return migration have {whose}: {default.share:.0%} "
@@ -215,30 +219,52 @@ def _lay_out_population(request: DatedRequest, last_year: int) -> tuple[Populati
         )
         notes += on_generations
     streams, on_streams = _lay_out_streams(request, demography, generations[0].weights)
-    model_regions: tuple[ModelRegion, ...] = ()
-    moves: InternalMigration = ()
-    on_moves: Notes = ()
-    if has_regions:
-        model_regions, moves, on_moves = regions_and_moves(
-            request, demography, regions, generations, streams
-        )
     earnings = to_factors(request.given_earnings())
     if request.economy_block() is not None:
         # Arrivals stay apart from earlier immigrants, so that other earnings can be tried on them.
         earnings = earnings or (1.0,)
-    population = build_population(
-        demography,
-        generations,
-        timing=request.migration_timing,
-        streams=streams,
-        integration=to_factors(request.integration),
-        earnings=earnings,
-        regions=model_regions,
-        moves=moves,
-    )
-    if request.participation_gap_closed is not None:
-        require_a_gap(population.weights.values(), "participation_gap_closed")
+
+    def with_streams(streams: tuple[Stream, ...]) -> tuple[Population, Notes]:
+        model_regions, moves, on_moves = (
+            regions_and_moves(request, demography, regions, generations, streams)
+            if has_regions
+            else ((), (), ())
+        )
+        population = build_population(
+            demography,
+            generations,
+            timing=request.migration_timing,
+            streams=streams,
+            integration=to_factors(request.integration),
+            earnings=earnings,
+            regions=model_regions,
+            moves=moves,
+        )
+        return population, on_moves
+
+    if any(each.given.depends_on_residents for each in streams):
+        unresolved, _ = with_streams(streams)
+        streams, on_programmes = resolved_streams(unresolved, _restart(request, unresolved))
+        on_streams += on_programmes
+    extra = request.demography.adjust.extra_immigrants
+    if extra is not None and streams and streams[0].immigrants is not None:
+        with within("demography"):
+            streams = with_extra(streams, series_values(to_path(extra), demography.grid.years))
+    population, on_moves = with_streams(streams)
     return population, notes + on_streams + on_moves
+
+
+def _restart(request: DatedRequest, population: Population) -> tuple[int, Array] | None:
+    """Return the row and the people from which a continued projection carries out its programmes.
+
+    A continued plan keeps the shares of the plan in force, so that it does not move without news.
+    """
+    if not isinstance(request, HorizonRequest) or request.chooses_immigrants():
+        return None
+    if request.continue_from is None or (state := request.continue_from.to_core()) is None:
+        return None
+    row = request.first_year - request.base_year
+    return row, continued(population, row, state)[0].compartments.start
 
 
 def _lay_out_streams(
@@ -251,11 +277,7 @@ def _lay_out_streams(
     for index, stream in enumerate(request.listed_streams()):
         with within("streams", index):
             given.append(stream.to_core(block.graduation, demography.sexes, returns))
-    streams, notes = lay_out_streams(given, demography, weights)
-    if (extra := block.adjust.extra_immigrants) is not None and streams[0].immigrants is not None:
-        with within("demography"):
-            streams = with_extra(streams, series_values(to_path(extra), demography.grid.years))
-    return streams, notes
+    return lay_out_streams(given, demography, weights)
 
 
 def _lay_out_nation(

@@ -154,7 +154,11 @@ class ByStream(Table):
     deaths: list[float | None]
     """Persons a year."""
     emigrants: list[float | None]
-    """Persons a year."""
+    """Persons a year, with those who leave because their permit has ended."""
+    entries: list[float | None] | None = None
+    """Persons a year: `arrivals` and `moved_in` together, which are the grants."""
+    expired: list[float | None] | None = None
+    """Persons a year whose permit ends. Each is also in `moved_out` or in `emigrants`."""
 
 
 class ByStreamGroup(Table):

@@ -80,12 +80,7 @@ def _group_table(
         inside = [own for name, own in series.items() if name in group.streams]
         arrivals = np.sum([own.arrivals[:last] for own in inside], axis=0)
         residents = np.sum([own.residents[: last + 1] for own in inside], axis=0)
-        entries = arrivals + sum(
-            share * series[stream.name].residents[:last]
-            for stream in population.streams
-            for target, share in stream.given.moves_to.items()
-            if target in group.streams and stream.name not in group.streams
-        )
+        entries = arrivals + trajectory.total(population.entering(group.streams))[:last]
         rows = {
             "arrivals": [*known(arrivals), None],
             "arrival_share": [*_shares(arrivals, all_arrivals), None],

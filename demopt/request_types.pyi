@@ -335,6 +335,8 @@ class ImmigrantValueRequest(value.ImmigrantValueRequest):
         by: Literal["budget", "dependency"] = ...,
         descendants: bool = ...,
         uncertainty: _Object | None = ...,
+        places: float | None = ...,
+        current_grid: _Object | None = ...,
     ) -> None: ...
 
 class MomentumRequest(momentum.MomentumRequest):

@@ -4,6 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from demopt.core.errors import InputError, within
+from demopt.service.kinds.value.current_grid import CurrentGrid
 from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.cross_checks import check_budget, check_streams
 from demopt.service.schema.economy import EconomyField
@@ -36,12 +38,48 @@ class ImmigrantValueRequest(DatedRequest):
     """Whether the score counts descendants."""
     uncertainty: Uncertainty | None = None
     """Adds the score's 80% interval over sampled futures of fertility and life expectancy."""
+    places: float | None = Field(default=None, ge=1, le=1e10)
+    """Admissions a year, or with `families` adults. Asks for a points grid that fills them from
+    the streams, which must each have a `pool`."""
+    current_grid: CurrentGrid | None = None
+    """With `places`: today's points for age and stream, to set beside the new grid."""
 
     @model_validator(mode="after")
     def _blocks_fit_together(self) -> Self:
         check_budget(self)
         check_streams(self, self.stream_groups)
         return self
+
+    @model_validator(mode="after")
+    def _places_have_candidates(self) -> Self:
+        if self.places is None:
+            if self.current_grid is not None:
+                cause, cure = "A grid selects for a number of places.", "Give the places a year."
+                raise InputError(cause, "places", code="missing_field", cure=cure)
+            return self
+        if not self.streams:
+            cure = "Give a stream with a pool for each level of education or class of candidate."
+            raise InputError(
+                "The places have no candidates.", "streams", code="missing_field", cure=cure
+            )
+        if lacking := [index for index, each in enumerate(self.streams) if each.pool is None]:
+            names = [self.streams[index].name for index in lacking]
+            raise InputError(
+                f"There is no pool of candidates for {' or '.join(map(repr, names))}.",
+                *("streams", lacking[0], "pool"),
+                code="missing_field",
+                cure="With places, give every stream its candidates a year by age. A pool of 0 "
+                "suits a stream that is only entered from others.",
+                params={"stream": names[0], "streams": names},
+            )
+        if self.current_grid is not None:
+            with within("current_grid"):
+                self.current_grid.check_names([each.name for each in self.streams])
+        return self
+
+    def uses_pools(self) -> bool:
+        """The places are filled from them."""
+        return self.places is not None
 
     @property
     def last_year(self) -> int:

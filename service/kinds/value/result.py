@@ -6,8 +6,11 @@ from demopt.service.kinds.projection.result import BudgetAccounts
 from demopt.service.schema.results import KindResult, NamedColumns, Output, Table, Tables
 
 __all__ = [
+    "GridByDiscountRate",
     "ImmigrantValueResult",
     "PointsByBand",
+    "PointsGrid",
+    "Selected",
     "ValueByAge",
     "ValueByDiscountRate",
     "ValueCurve",
@@ -49,6 +52,30 @@ class ValueSummary(Output):
     """With a `balanced` budget: the revenue that is added, as the account "balancing revenue"."""
     mean_value_with_other_spending_fixed: float | None = None
     """`mean_value` if the account "other spending" had a `marginal_share` of 0."""
+    candidates: float | None = None
+    """With `places`, as are all below: persons a year in the pools."""
+    pass_mark: int | None = None
+    """The lowest score in `grid` that wins a place."""
+    admitted_at_pass_mark: float | None = None
+    """The fraction of the candidates with exactly that score who win a place."""
+    selection_value: float | None = None
+    """The total `value` of a year's places, filled from the highest value down."""
+    grid_value: float | None = None
+    """That of the places filled by `grid`."""
+    unselected_value: float | None = None
+    """That of the places drawn by lot."""
+    grid_share_of_gain: float | None = None
+    """The grid's gain over the lottery, as a fraction of the best selection's; null if none."""
+    current_value: float | None = None
+    """With `current_grid`: the total `value` of the places that it fills."""
+    current_pass_mark: float | None = None
+    """With `current_grid`: its lowest score that wins a place."""
+    places_changed: float | None = None
+    """With `current_grid`: the candidates a year who gain a place under `grid`. As many lose one."""
+    grid_value_p10: float | None = None
+    """With `uncertainty`: in one future of ten, those whom `grid` selects have a lower value."""
+    grid_value_p90: float | None = None
+    """With `uncertainty`: in one future of ten, they have a higher one."""
 
 
 class ValueByAge(NamedColumns):
@@ -134,6 +161,53 @@ class ValueByDiscountRate(Table):
     """As in the summary."""
     last_positive_age: list[int | None]
     """The oldest age on arrival with a positive `value`."""
+    pass_mark: list[int | None] | None = None
+    """With `places`: that of this rate's own grid."""
+    places_changed: list[float | None] | None = None
+    """With `places`: those that this rate's grid gives to other candidates than `grid` does."""
+
+
+class PointsGrid(Table):
+    """Each row is a band of ages or a stream. A candidate scores the sum of the two."""
+
+    stream: list[str | None]
+    """Null in a band's row."""
+    from_age: list[int | None]
+    """Completed years on arrival; null in a stream's row. Ages with no candidates have no row."""
+    to_age: list[int | None]
+    """The band's last age; null in a stream's row."""
+    points: list[int]
+    """The lowest band and the lowest stream have 0, and the top candidate has 100."""
+
+
+class GridByDiscountRate(PointsGrid):
+    """The grid that each discount rate would give, where the sums have a limit."""
+
+    discount_rate: list[float]
+    """Fraction a year."""
+
+
+class Selected(Table):
+    """Who wins a place, for each stream and age that has candidates. Counts are persons a year."""
+
+    stream: list[str]
+    age: list[int]
+    """Completed years on arrival."""
+    candidates: list[float]
+    value: list[float]
+    """One candidate's, with the sexes in the stream's proportions."""
+    points: list[int]
+    """The score in `grid`."""
+    selected: list[float]
+    """Those whom `grid` admits. Ties at the pass mark are admitted in proportion."""
+    best: list[float]
+    """Those whom the best selection admits."""
+    current_points: list[float] | None = None
+    """The score in `current_grid`."""
+    current: list[float] | None = None
+    """Those whom `current_grid` admits."""
+    change: list[float] | None = None
+    """`selected` less `current`: positive for those who gain a place."""
 
 
 class ValueTables(Tables):
@@ -144,6 +218,9 @@ class ValueTables(Tables):
     curve: ValueCurve
     by_discount_rate: ValueByDiscountRate
     accounts: BudgetAccounts | None = None
+    grid: PointsGrid | None = None
+    selected: Selected | None = None
+    grid_by_discount_rate: GridByDiscountRate | None = None
 
 
 class ImmigrantValueResult(KindResult[ValueSummary, ValueTables]):

@@ -289,11 +289,13 @@ def read_data(
 
 
 @data.command()
-def template() -> None:
+def template(
+    measure: Annotated[str | None, typer.Option(help="pool or programmes.")] = None,
+) -> None:
     """Print a table to fill in. Its figures are made up."""
-    from demopt.service.reading.template import TEMPLATE
+    from demopt.service.reading.template import template_for
 
-    typer.echo(TEMPLATE.encode(), nl=False)
+    typer.echo(template_for(measure).encode(), nl=False)
 
 
 def main() -> None:

@@ -81,6 +81,7 @@ def dataset_html(dataset: Dataset, country: str) -> str:
         *_by_sex(dataset.block(shown), " in all" if groups else ""),
         *_by_part({name: _schedules(block) for name, block in groups.items()}, by),
         *_by_part({name: {"amounts": each} for name, each in parts.get("amounts", {}).items()}),
+        *_by_part({name: {"pool": each} for name, each in parts.get("pools", {}).items()}),
         *_by_part({name: {"moves": move} for name, move in moves.items()}),
     ]
     of = shown if len(dataset.blocks) > 1 or dataset.block(shown) != dataset.block(None) else ""

@@ -111,6 +111,10 @@ class Breakdowns(BaseModel):
     amounts: dict[str, ByAge] = Field({}, description="Money by age, for each account.")
     groups: Groups | None = None
     moves: list[Move] = []
+    pools: dict[str, ByAge] = Field({}, description="Candidates a year by age, for each stream.")
+    streams: list[dict[str, Any]] = Field(
+        [], description="A table of programmes, as a request writes its `streams`."
+    )
 
 
 class HowRead(BaseModel):
@@ -153,7 +157,7 @@ class Dataset(HowRead):
         return {key: each for key, each in stored.items() if key not in Breakdowns.model_fields}
 
     def breakdowns(self, country: str | None = None) -> dict[str, Any]:
-        """Return, as stored, those of the amounts, groups and moves that there are."""
+        """Return, as stored, whatever it holds beside its block."""
         stored = self._stored(country)
         return {key: stored[key] for key in Breakdowns.model_fields if key in stored}
 
@@ -161,6 +165,11 @@ class Dataset(HowRead):
         """Return the money by age of each account."""
         stored = self._stored(country).get("amounts", {})
         return {account: ByAge.model_validate(each) for account, each in stored.items()}
+
+    def pools(self, country: str | None = None) -> dict[str, ByAge]:
+        """Return the candidates by age of each stream."""
+        stored = self._stored(country).get("pools", {})
+        return {stream: ByAge.model_validate(each) for stream, each in stored.items()}
 
     def groups(self, country: str | None = None) -> Groups | None:
         """Return the regions or classes that were kept whole."""

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ALL_COUNTRIES",
+    "FILE_MEASURES",
     "MEASURES",
     "MOST_CHOICES",
     "MOST_COLUMNS",
@@ -19,6 +20,7 @@ __all__ = [
     "MOST_UNPACKED_BYTES",
     "MOST_VALUES",
     "MOST_WORKBOOK_BYTES",
+    "PROGRAMMES",
     "UNITS",
     "WARNING",
     "ChoiceError",
@@ -54,8 +56,13 @@ MeasureName: TypeAlias = Literal[
     "employment",
     "amounts",
     "moves",
+    "pool",
 ]
 MEASURES: tuple[str, ...] = get_args(MeasureName)
+"""What figures by age may be."""
+PROGRAMMES = "programmes"
+FILE_MEASURES = (*MEASURES, PROGRAMMES)
+"""What a whole file may hold."""
 UNITS = (
     "persons",
     "thousands",

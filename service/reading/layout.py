@@ -150,7 +150,9 @@ class Layout(_Document):
     unit: _Unit | Literal["qx", "lx"] | None = _field("Unless a table, row or column states one.")
     encoding: _Text | None = _field("That of a text file that is not in Unicode. Default: guessed.")
     decimal: Literal["point", "comma"] | None = _field("Default: told from the figures.")
-    measure: _Quantity | None = _field("What the figures are, or which to keep.")
+    measure: _Quantity | Literal["programmes"] | None = _field(
+        "What the figures are, or which to keep."
+    )
     country: _Text | None = _field("Which country to keep, or `all`.")
     year: _Text | None = _field("Which year to keep, or the year of a file that has none.")
     sex: _Text | None = _field("Which sex to keep, or whose figures they are.")

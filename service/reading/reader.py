@@ -1,6 +1,8 @@
 """Read a file from end to end."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import IO, Any, NamedTuple
@@ -15,6 +17,7 @@ from demopt.service.reading.guess.labels import period_in
 from demopt.service.reading.guess.title_country import title_country
 from demopt.service.reading.hints import (
     ALL_COUNTRIES,
+    PROGRAMMES,
     ChoiceError,
     FileError,
     Hints,
@@ -25,6 +28,7 @@ from demopt.service.reading.hints import (
 from demopt.service.reading.layout import Layout, StatedYears
 from demopt.service.reading.ledger import Ledger, settle
 from demopt.service.reading.notes import Notes
+from demopt.service.reading.programmes.table import read_programmes
 from demopt.service.reading.read.breakdowns import build_all
 from demopt.service.reading.read.grid import with_roles
 from demopt.service.reading.read.parsed_cells import ParsedCells
@@ -67,9 +71,15 @@ def read_file(file: IO[bytes], hints: Hints) -> Reading:
     given = layout_from(hints)
     chosen, parsed = selection_of(given, hints), ParsedCells()
     try:
-        _gather(file, given, chosen, parsed)
-        built = _interpret(parsed, chosen)
-        layout = _with_stated_years(_as_read(given, parsed), built.parts, file)
+        if given.measure == PROGRAMMES:
+            with _damage_refused():
+                streams, layout = read_programmes(file, given, parsed)
+            built = _Built({"": {"streams": streams}}, [], parsed.notes, {})
+        else:
+            with _damage_refused():
+                _gather(file, given, chosen, parsed)
+            built = _interpret(parsed, chosen)
+            layout = _with_stated_years(_as_read(given, parsed), built.parts, file)
     except TooLargeError:
         raise
     except FileError as error:
@@ -153,14 +163,19 @@ def _with_stated_years(layout: Layout, parts: list[Part], file: IO[bytes]) -> La
 
 def _gather(file: IO[bytes], layout: Layout, hints: Hints, parsed: ParsedCells) -> None:
     try:
-        try:
-            walk(file, layout, hints, parsed, bare_ages=hints.sheet is not None)
-        except NoTableError:
-            # Only if no sheet names its ages may a column of small numbers be them.
-            file.seek(0)
-            parsed.tables.clear()
-            parsed.skipped_sheets.clear()
-            walk(file, layout, hints, parsed, bare_ages=True)
+        walk(file, layout, hints, parsed, bare_ages=hints.sheet is not None)
+    except NoTableError:
+        # Only if no sheet names its ages may a column of small numbers be them.
+        file.seek(0)
+        parsed.tables.clear()
+        parsed.skipped_sheets.clear()
+        walk(file, layout, hints, parsed, bare_ages=True)
+
+
+@contextmanager
+def _damage_refused() -> Iterator[None]:
+    try:
+        yield
     except DAMAGE as error:
         if "limit exceeded" in str(error):
             raise TooLargeError(

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from demopt.service.reading.guess.heading import facts_in
 from demopt.service.reading.guess.labels import period_in
 from demopt.service.reading.guess.vocabulary import has, plain
-from demopt.service.reading.hints import MEASURES, UNITS, ChoiceError, FileError, Hints
+from demopt.service.reading.hints import FILE_MEASURES, UNITS, ChoiceError, FileError, Hints
 from demopt.service.reading.layout import (
     ColumnLayout,
     Layout,
@@ -39,7 +39,11 @@ def _place(text: str) -> str:
 
 def check_hints(hints: Hints) -> None:
     """Raise `FileError` for a hint that no file could satisfy."""
-    for name, known in (("measure", MEASURES), ("unit", UNITS), ("decimal", ("point", "comma"))):
+    for name, known in (
+        ("measure", FILE_MEASURES),
+        ("unit", UNITS),
+        ("decimal", ("point", "comma")),
+    ):
         if (value := getattr(hints, name)) not in (None, *known):
             cause = f"'{value[:60]}' is not known."
             fault = ChoiceError(

@@ -16,6 +16,7 @@ from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_
 from demopt.service.resolution.options import with_options
 from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
+from demopt.service.resolution.streams import with_streams
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.requests import DataNeeds, Request
 from demopt.service.schema.validation import validate
@@ -30,6 +31,8 @@ _WITH_DATASETS = (
     "budget",
     "accounts",
     "regions",
+    "streams",
+    "pool",
     "internal_migration",
     "continue_from",
     "request",
@@ -76,6 +79,8 @@ class RequestResolver:
                 cure="Start anew from a counted population.",
                 params={"limit": _LONGEST_CHAIN},
             )
+        if "streams" in kind.request.model_fields:
+            document = with_streams(document, self.find_dataset)
         request: Request = validate(kind.request, document)
         field, years = request.horizon()
         if years > self.most_years:
@@ -112,7 +117,7 @@ class RequestResolver:
 
     def _with_nested(self, request: Request, document: dict[str, Any]) -> dict[str, Any]:
         nested = request.nested()
-        until = max(map(_last_year_needed, nested.values())) if len(nested) > 1 else 0
+        until = max(map(self._last_year_needed, nested.values())) if len(nested) > 1 else 0
         inner = replace(self, until=until, depth=self.depth + 1)
         inputs = dict(document)
         for (name, *below), each in nested.items():
@@ -150,12 +155,11 @@ class RequestResolver:
                 fields["budget"] = resolve_budget(budget, country, year, self.find_dataset)
         return fields
 
-
-def _last_year_needed(document: dict[str, Any]) -> int:
-    # Any fault is reported when the request's own turn comes.
-    with suppress(InputError):
-        return parsed(document)[1].data_needs().last_year
-    return 0
+    def _last_year_needed(self, document: dict[str, Any]) -> int:
+        # Any fault is reported when the request's own turn comes.
+        with suppress(InputError):
+            return parsed(with_streams(document, self.find_dataset))[1].data_needs().last_year
+        return 0
 
 
 def dataset_ids(document: Any, depth: int = _DEEPEST) -> list[str]:

@@ -30,7 +30,14 @@ __all__ = ["Resolved", "no_datasets", "resolve"]
 
 _MOST_SOURCES = 100
 _RESOLVED = {"country", "datasets", "trend", "rates", "emigration"}
-_OF_BOTH_SEXES = ("sex_ratio_at_birth", "return_migration", "uncertainty", "internal_migration")
+_OF_BOTH_SEXES = (
+    "sex_ratio_at_birth",
+    "return_migration",
+    "uncertainty",
+    "internal_migration",
+    "streams",
+    "pools",
+)
 
 
 @dataclass(frozen=True)

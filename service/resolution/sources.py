@@ -56,10 +56,12 @@ def sources_of(request: Request) -> Sources:
     ]
     given = (name for name in _OF_THE_REQUEST if getattr(request, name, None))
     rows += [
-        (name, "both", _INLINE)
+        (name, "both", block.origins.get(name, _INLINE) if name == "streams" else _INLINE)
         for name in given
         if name in request.model_fields_set and not isinstance(getattr(request, name), str)
     ]
+    if "pools" in block.origins and any(s.pool for s in getattr(request, "streams", None) or ()):
+        rows.append(("pools", "both", block.origins["pools"]))
     if (budget := request.budget_block()) is not None:
         rows += [(f"budget: {a.name}", "both", a.origin or _INLINE) for a in budget.accounts]
     if (economy := request.economy_block()) is not None and economy.productivity_by_age:

@@ -12,7 +12,7 @@ from demopt.service.schema.budget import ACCOUNT_EXAMPLE
 from demopt.service.schema.horizon import DatedRequest
 from demopt.service.schema.regions import Movers, MoversBySex
 from demopt.service.schema.schedules import Level, OverTime, to_path
-from demopt.service.schema.streams import Stream, StreamGroup
+from demopt.service.schema.streams import Stream, StreamGroup, StreamsOfDataset
 
 __all__ = ["check_budget", "check_regions", "check_streams"]
 
@@ -62,6 +62,9 @@ def check_budget(request: DatedRequest) -> None:
 
 def check_streams(request: DatedRequest, groups: list[StreamGroup]) -> None:
     """Refuse streams with unknown or repeated names, without immigrants, or too many."""
+    if isinstance(getattr(request, "streams", None), StreamsOfDataset):
+        # They are checked once they are inline.
+        return
     _known_names(request, groups)
     _all_or_none_have_immigrants(request)
     _not_too_many_compartments(request)

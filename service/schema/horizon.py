@@ -40,6 +40,8 @@ __all__ = [
 ]
 
 LONGEST_HORIZON = MOST_YEARS - 1
+# Grants and targets never stop moving arrivals. Sums with no end follow them for so long.
+_YEARS_OF_PROGRAMMES = 150
 USUAL_WORKING_AGES: list[AgePath] = [20.0, 65.0]
 
 
@@ -156,6 +158,8 @@ class DatedRequest(PopulationRequest):
         if not self.looks_ahead_for_ever():
             return self.last_year
         settled = min(math.ceil(_last_change(self)) + 1, self.base_year + LONGEST_HORIZON)
+        if any(each.depends_on_residents for each in self.listed_streams()):
+            settled = max(settled, self.base_year + _YEARS_OF_PROGRAMMES)
         return max(self.last_year, settled)
 
     def data_needs(self) -> DataNeeds:
@@ -179,8 +183,9 @@ class DatedRequest(PopulationRequest):
         )
 
     def listed_streams(self) -> list[Stream]:
-        """Return the streams, if the request has any."""
-        return getattr(self, "streams", None) or []
+        """Return the streams, unless they have yet to be read from a dataset."""
+        streams = getattr(self, "streams", None)
+        return streams if isinstance(streams, list) else []
 
     def regions_block(self) -> RegionsField:
         """Return the ``regions`` as they are given, if the request has any."""
@@ -269,15 +274,21 @@ class DatedRequest(PopulationRequest):
         kept = [
             CoreNotice.of("programme_shares_kept", "streams", index)
             for index, each in streams
-            if (each.entries, each.target_resident_share) != (None, None)
-            and self.varies_the_programmes()
+            if each.depends_on_residents and self.varies_the_programmes()
         ]
         unused = [
             CoreNotice.of("pool_unused", "streams", index, "pool", stream=each.name)
             for index, each in streams
             if each.pool is not None and not self.uses_pools()
         ]
-        return kept[:1] + unused[:1]
+        notes, adjust = kept[:1] + unused[:1], self.demography.adjust
+        if any(each.has_numbers for _, each in streams):
+            field = "demography", "adjust"
+            if adjust.immigrants is not None:
+                notes.append(CoreNotice.of("immigrants_beside_streams", *field, "immigrants"))
+            if adjust.net_migration is not None:
+                notes.append(CoreNotice.of("net_migration_beside_streams", *field, "net_migration"))
+        return notes
 
     def _on_earnings(self) -> list[CoreNotice]:
         owners: dict[tuple[str | int, ...], Any] = {(): self}

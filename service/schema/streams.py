@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography import schedules as core
 from demopt.core.demography.migration import emigration, permits
@@ -28,7 +28,15 @@ from demopt.service.schema.schedules import (
     to_schedule,
 )
 
-__all__ = ["Stream", "StreamGroup", "StreamGroupsField", "StreamLimits", "StreamsField"]
+__all__ = [
+    "PoolOfDataset",
+    "Stream",
+    "StreamGroup",
+    "StreamGroupsField",
+    "StreamLimits",
+    "StreamsField",
+    "StreamsOfDataset",
+]
 
 _MOST_STREAMS = 100
 _LONGEST_PERMIT = 39
@@ -76,10 +84,43 @@ class Residents(Input):
 class Permit(Input):
     """A right to stay that ends a fixed time after arrival in the country."""
 
-    years: NonNegative
+    years: float
     """From 1 to 39. A renewal is a stream with a longer permit."""
     then: dict[_Name, NonNegative] = Field(default={}, max_length=_MOST_STREAMS)
     """The shares of those whose permit ends who change to each other stream. The rest leave."""
+
+
+class PoolsOfDataset(Input):
+    """The pools of one dataset, each for the stream of its name."""
+
+    dataset: Annotated[str, Field(max_length=100)]
+    """The id of a dataset that was uploaded with `measure=pool`."""
+
+
+class PoolOfDataset(PoolsOfDataset):
+    """One of a dataset's pools of candidates."""
+
+    column: _Name | None = None
+    """The dataset's name for the pool. Default: the stream's, or the only one that it has."""
+
+
+class StreamsOfDataset(Input):
+    """All streams of one table of programmes."""
+
+    dataset: Annotated[str, Field(max_length=100)]
+    """The id of a dataset that was uploaded with `measure=programmes`."""
+    pool: PoolsOfDataset | None = None
+
+
+def _form_of_pool(value: object) -> str:
+    named = isinstance(value, PoolOfDataset) or (isinstance(value, dict) and "dataset" in value)
+    return "<dataset>" if named else "<schedule>"
+
+
+_Pool: TypeAlias = Annotated[
+    Annotated[Schedule, Tag("<schedule>")] | Annotated[PoolOfDataset, Tag("<dataset>")],
+    Discriminator(_form_of_pool),
+]
 
 
 class Stream(StreamLimits):
@@ -113,9 +154,10 @@ class Stream(StreamLimits):
     target_resident_share: Level | None = None
     """In place of `immigrants`, from its first year: each year admits as many as bring the stream
     to this fraction of the population at that year's end, and never fewer than none."""
-    pool: Schedule | None = None
+    pool: _Pool | None = None
     """The candidates a year by age, both sexes together. In a plan it replaces `upper_bound` for
-    this stream, which must choose its ages. With `families` it counts adults."""
+    this stream, which must choose its ages. With `families` it counts adults. It is a
+    schedule, or {"dataset": id, "column": name}."""
     residents: Residents | None = None
     residents_by_years: Annotated[list[NonNegative], Field(min_length=1, max_length=40)] | None = (
         None
@@ -131,6 +173,11 @@ class Stream(StreamLimits):
     def has_numbers(self) -> bool:
         """Whether it says how many it admits, in any of the three ways."""
         return (self.immigrants, self.entries, self.target_resident_share) != (None, None, None)
+
+    @property
+    def depends_on_residents(self) -> bool:
+        """Whether its arrivals can only be found by a projection."""
+        return (self.entries, self.target_resident_share) != (None, None)
 
     def durations(self) -> int:
         """Return the completed years since arrival that it tells apart."""
@@ -218,6 +265,7 @@ class Stream(StreamLimits):
         def path(given: Level | None) -> core.TimeSeries | None:
             return None if given is None else to_path(given)
 
+        assert not isinstance(self.pool, PoolOfDataset), "datasets are put inline first"
         default = emigration.ReturnMigration() if self.permit else returns
         return StreamSchedules(
             name=self.name,
@@ -247,8 +295,22 @@ class StreamGroup(StreamLimits):
     streams: list[_Name] = Field(min_length=1, max_length=_MOST_STREAMS)
 
 
+_Streams: TypeAlias = Annotated[
+    Annotated[list[Stream], Field(min_length=1, max_length=_MOST_STREAMS), Tag("<list>")]
+    | Annotated[StreamsOfDataset, Tag("<dataset>")],
+    Discriminator(
+        lambda v: (
+            "<dataset>"
+            if isinstance(v, StreamsOfDataset) or (isinstance(v, dict) and "dataset" in v)
+            else "<list>"
+        )
+    ),
+]
 StreamsField: TypeAlias = Annotated[
-    Annotated[list[Stream], Field(min_length=1, max_length=_MOST_STREAMS)] | None,
-    Field(description="They take the place of the block's immigrants. A plan chooses among them."),
+    _Streams | None,
+    Field(
+        description='A list of streams, or {"dataset": id}. They take the place of the '
+        "block's immigrants. A plan chooses among them."
+    ),
 ]
 StreamGroupsField: TypeAlias = Annotated[list[StreamGroup], Field(max_length=_MOST_STREAMS)]

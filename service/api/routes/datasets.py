@@ -31,11 +31,11 @@ from demopt.service.api.responses import Bom, csv_download, location
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.jobs.readers import read_in_child
 from demopt.service.reading.datasets import About, Breakdowns, Dataset, HowRead
-from demopt.service.reading.hints import MEASURES, UNITS, Hints, read_where
+from demopt.service.reading.hints import FILE_MEASURES, UNITS, Hints, read_where
 from demopt.service.reading.layout import MOST_LAYOUT_BYTES, Layout, parse_layout
 from demopt.service.reading.reader import check_hints
 from demopt.service.reading.refusal import SheetTop
-from demopt.service.reading.template import TEMPLATE
+from demopt.service.reading.template import template_for
 from demopt.service.settings import Settings
 
 __all__ = ["dataset_routes"]
@@ -117,7 +117,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
 
     async def read_upload(
         request: Request,
-        measure: Annotated[str | None, _hint("What the figures are.", MEASURES)] = None,
+        measure: Annotated[str | None, _hint("What the figures are.", FILE_MEASURES)] = None,
         country: Annotated[
             str | None, _hint("A name or code in the file; `all` keeps all.")
         ] = None,
@@ -227,9 +227,14 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
         response_class=Response,
         responses={200: CSV},
     )
-    def get_template(bom: Bom = False) -> Response:
+    def get_template(
+        measure: Annotated[
+            str | None, _hint("Default: a population's statistics.", ("pool", "programmes"))
+        ] = None,
+        bom: Bom = False,
+    ) -> Response:
         """Download a table to fill in. Its figures are made up."""
-        return csv_download(TEMPLATE, "demopt-template.csv", bom=bom)
+        return csv_download(template_for(measure), f"demopt-{measure or 'template'}.csv", bom=bom)
 
     @router.get(
         "/{id}",

@@ -212,7 +212,7 @@ class PlanningRequest(HorizonRequest):
 
     @model_validator(mode="after")
     def _streams_or_ages(self) -> Self:
-        for index, stream in enumerate(self.streams or ()):
+        for index, stream in enumerate(self.listed_streams()):
             if stream.pool is not None and not stream.choose_ages:
                 raise InputError(
                     f"The stream {stream.name!r} has a pool, which bounds each age, but its ages "
@@ -222,7 +222,7 @@ class PlanningRequest(HorizonRequest):
                     cure="Set choose_ages, or leave the pool out.",
                     params={"stream": stream.name},
                 )
-        if not self.streams or any(stream.choose_ages for stream in self.streams):
+        if not self.listed_streams() or any(stream.choose_ages for stream in self.listed_streams()):
             return self
         for name in _BY_AGE_ONLY:
             if getattr(self, name) not in (None, type(self).model_fields[name].default):

@@ -57,7 +57,7 @@ def plan_model(request: PlanningRequest, projection: TrajectoryModel) -> PlanMod
         slack=request.slack,
         ages=request.age_rules(request.upper_bound, request.age_band_years),
         upper_bound_is_default="upper_bound" not in request.model_fields_set,
-        choose_ages=frozenset(each.name for each in request.streams or () if each.choose_ages),
+        choose_ages=frozenset(each.name for each in request.listed_streams() if each.choose_ages),
         period_years=request.period_years,
         step_years=request.period_years,
         current_inflow=_current_inflow(request),
@@ -126,7 +126,10 @@ def limit_specs(request: PlanningRequest) -> Iterator[LimitSpec]:
         if (level := _level(getattr(request, name))) is not None:
             is_default = name not in request.model_fields_set
             yield shorthand.spec(name, level, field=(name,), is_default=is_default)
-    for where, given in (("streams", request.streams), ("stream_groups", request.stream_groups)):
+    for where, given in (
+        ("streams", request.listed_streams()),
+        ("stream_groups", request.stream_groups),
+    ):
         for index, each in enumerate(given or ()):
             scope = Scope(streams=tuple(getattr(each, "streams", [each.name])))
             for name, shorthand in OF_STREAMS.items():

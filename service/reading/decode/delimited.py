@@ -3,8 +3,8 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, product
 
 from demopt.service.reading.decode.sheets import Row, Sheet
 from demopt.service.reading.hints import FileError
@@ -14,6 +14,7 @@ __all__ = ["delimited_sheet"]
 # A comma is last, because it is also a decimal mark.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _DECLARED = re.compile(r'"?sep ?= ?(.)"?\s*$', re.IGNORECASE)
+_MOST_TITLES = 60
 _GAPS = (re.compile(r"\s{2,}"), re.compile(r"\s+"))
 
 
@@ -23,8 +24,19 @@ def delimited_sheet(head: list[str], rest: Iterable[str], name: str, encoding: s
     if declared := _DECLARED.match(head[0]):
         separator, head = declared[1], ["\n", *head[1:]]
     lines = chain(head, rest)
+
+    def split_for(is_header: Callable[[Row], bool]) -> Sheet | None:
+        for line, (each, word) in product(head[:_MOST_TITLES], _SEPARATORS.items()):
+            if is_header([cell.strip('" \r\n') for cell in line.split(each)]):
+                text = f"{encoding} text separated by {word}"
+                return Sheet(format=text, rows=_rows(lines, each), name=name, separator=each)
+        return None
+
     if separator is None:
-        return Sheet(format=f"{encoding} text in columns", rows=_spaced(head, lines), name=name)
+        rows = _spaced(head, lines)
+        return Sheet(
+            format=f"{encoding} text in columns", rows=rows, name=name, split_for=split_for
+        )
     unwanted = "\0"
 
     def pass_over(cells: Row) -> None:
@@ -45,6 +57,7 @@ def delimited_sheet(head: list[str], rest: Iterable[str], name: str, encoding: s
         separator=separator,
         packed_columns=packed,
         pass_over=pass_over,
+        split_for=split_for,
     )
 
 

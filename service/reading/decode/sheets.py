@@ -30,6 +30,9 @@ class Sheet:
         How many more cells the rows have than the file has columns, because the first was split.
     pass_over
         Says that rows which start with these cells may come empty from now on. That is faster.
+    split_for
+        Splits a text anew, before it is read, by a separator that gives a header which passes this
+        test. Cells of words may hold other separators, and so mislead the first guess.
     """
 
     format: str
@@ -41,6 +44,7 @@ class Sheet:
     separator: str = ""
     packed_columns: int = 0
     pass_over: Callable[[Row], None] = lambda cells: None
+    split_for: Callable[[Callable[[Row], bool]], "Sheet | None"] = lambda is_header: None
 
     def place(self, row: int, column: int | None = None) -> str:
         """Name a row, or a cell, as a spreadsheet does."""

@@ -341,7 +341,7 @@ def _choose_figures(
         indices if is_asked else [],
         [index for index in indices if index in labelled],
         [each.index for each in numeric if each.age],
-        indices if hints.measure in ("amounts", "moves") or hints.by == "column" else [],
+        indices if hints.measure in ("amounts", "moves", "pool") or hints.by == "column" else [],
         understood + told,
         indices,
     ]
@@ -357,7 +357,11 @@ def _choose_figures(
 
 
 def _check_label(index: int, column: ColumnLayout, hints: Hints) -> None:
-    if column.name and not any(stated_facts(column)) and hints.measure not in ("amounts", "moves"):
+    if (
+        column.name
+        and not any(stated_facts(column))
+        and hints.measure not in ("amounts", "moves", "pool")
+    ):
         raise FileError(
             f"The label '{column.name[:60]}' of column {letters(index)} names no sex, year, "
             "measure or unit.",

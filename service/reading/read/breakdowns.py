@@ -1,4 +1,4 @@
-"""What a dataset holds beside its ``demography`` block: amounts, groups and moves."""
+"""What a dataset holds beside its ``demography`` block: amounts, groups, moves and pools."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -28,11 +28,12 @@ __all__ = ["build_all"]
 _Name = TypeVar("_Name")
 # Groups that come to this many times their total count most people twice.
 _TWICE = 1.5
+_APART = "amounts", "moves", "pool"
 
 
 def build_all(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
-    """Return one country's block, with ``amounts``, ``groups`` and ``moves`` if it has them."""
-    kinds = _split(parts, lambda p: p.quantity if p.quantity in ("amounts", "moves") else None)
+    """Return one country's block, with any ``amounts``, ``groups``, ``moves`` and ``pools``."""
+    kinds = _split(parts, lambda p: p.quantity if p.quantity in _APART else None)
     block: dict[str, Any] = {}
     if people := kinds.get(None):
         block = _grouped(people, hints.by, hints, notes) if hints.by else _one(people, hints, notes)
@@ -40,6 +41,8 @@ def build_all(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
         block["amounts"] = _amounts(kinds["amounts"], hints, notes)
     if "moves" in kinds:
         block["moves"] = _moves(kinds["moves"], hints, notes)
+    if "pool" in kinds:
+        block["pools"] = _pools(kinds["pool"], hints, notes)
     return block
 
 
@@ -125,19 +128,30 @@ def _grouped(parts: list[Part], by: str, hints: Hints, notes: Notes) -> dict[str
     return whole | {"groups": {"by": name, "blocks": blocks}}
 
 
-def _amounts(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
-    name = _dimension(parts, hints.by) if hints.by else _meaning(parts, "columns.account")
+def _by_name(parts: list[Part], hints: Hints, meaning: str, default: str) -> dict[str, list[Part]]:
+    """Tell accounts or streams apart by a column of this meaning, or else by their headers."""
+    name = _dimension(parts, hints.by) if hints.by else _meaning(parts, meaning)
     by_sex = any(part.context.column.facts.sex in ("female", "male") for part in parts)
 
-    def account(part: Part) -> str:
+    def name_of(part: Part) -> str:
         if name not in (None, "column"):
             return part.context.labels.get(name or "", "")
         words = part.context.column.header.split()
         kept = [word for word in words if not (period_of(word) or (by_sex and sex_of(word)))]
-        return " ".join(kept) or "amount"
+        return " ".join(kept) or default
 
+    return _split(parts, name_of)
+
+
+def _amounts(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
     notes.add("file_amounts_as_given")
-    return {label: _by_sex(own, hints, notes) for label, own in _split(parts, account).items()}
+    accounts = _by_name(parts, hints, "columns.account", "amount")
+    return {label: _by_sex(own, hints, notes) for label, own in accounts.items()}
+
+
+def _pools(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
+    streams = _by_name(parts, hints, "columns.stream", "candidates")
+    return {label: _by_sex(own, hints, notes) for label, own in streams.items()}
 
 
 def _moves(parts: list[Part], hints: Hints, notes: Notes) -> list[dict[str, Any]]:

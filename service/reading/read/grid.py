@@ -12,6 +12,8 @@ def with_roles(parsed: ParsedCells) -> list[SheetTop]:
 
 
 def _coloured(top: SheetTop, parsed: ParsedCells) -> SheetTop:
+    if top.roles:
+        return top
     width = max(map(len, top.rows), default=0)
     rows, columns = [""] * len(top.rows), [""] * width
     cells = [[""] * len(row) for row in top.rows]

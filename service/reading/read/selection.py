@@ -201,6 +201,9 @@ def _quantity(part: Part, stated: set[str], hints: Hints, notes: Notes) -> str |
     if hints.measure == "amounts":
         # The name of an account, such as "Survivors' pensions", may look like a measure.
         return None if context.facts.quantity in _AT_RISK and context.column.plain else "amounts"
+    if hints.measure == "pool":
+        # So may that of a stream, such as "Employment" or "Skilled immigrants".
+        return "pool"
     if hints.measure == "moves":
         return "moves" if context.facts.quantity in (None, "moves", *GROSS_FLOWS) else None
     share = hints.measure or title
@@ -423,7 +426,7 @@ def _with_sexes(parts: list[Part], hints: Hints, notes: Notes) -> list[Part]:
     for part in parts:
         if part.sex is None and (id(part.context.sheet), part.quantity) in by_sex:
             part.sex = "total"
-        if part.sex is None and not wanted and part.quantity in ("amounts", "moves"):
+        if part.sex is None and not wanted and part.quantity in ("amounts", "moves", "pool"):
             notes.add("file_both_sexes_assumed", quantity=part.quantity)
             part.sex = "total"
         if part.sex is None:

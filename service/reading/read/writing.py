@@ -23,7 +23,7 @@ _CHECKED = {
 }
 # Above this, a sum of rates per 1,000 women could as well be a low one per 10,000.
 _SURELY_PER_1000 = 8_500
-_AS_GIVEN = ("amounts", "moves", *SHARES)
+_AS_GIVEN = ("amounts", "moves", "pool", *SHARES)
 
 
 def written(series: Series, name: str, sex: str, period: Period | None, notes: Notes) -> Any:

@@ -86,7 +86,7 @@ def setting(request: PlanningRequest, provenance: Provenance, terms: Terms) -> I
     yield terms.who_works
     yield from adjustments(request.demography.adjust)
     if request.max_foreign_born_share is not None and provenance.foreign_born_since:
-        has_residents = any(each.residents for each in request.streams or ())
+        has_residents = any(each.residents for each in request.listed_streams())
         key = "foreign_born_and_residents" if has_residents else "foreign_born"
         yield say(f"plan.setting.{key}", since=provenance.foreign_born_since)
 

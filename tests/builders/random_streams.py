@@ -38,15 +38,55 @@ def random_programmes(seed):
     return as_json(setting | {"streams": streams} | _some(random, {"integration": curve()}, 0.4))
 
 
-def random_stream_plan(seed, objective):
-    fields, random = random_programmes(seed), np.random.default_rng([seed, 2])
+def random_permits(seed):
+    """The same, with permits, residents of several years and shares that change over time."""
+    fields, random = random_programmes(seed), np.random.default_rng([seed, 7])
+    names = [each["name"] for each in fields["streams"]]
+    for stream in fields["streams"]:
+        others = [name for name in names if name != stream["name"]]
+        if _odds(random, 0.5):
+            years = [START, START + random.integers(1, 6)]
+            stream["moves_to"] = {
+                name: {"years": years, "values": random.uniform(0, 0.4, 2)} for name in others
+            }
+        if stream["name"] == "a" or _odds(random, 0.4):
+            then = _some(random, {name: random.uniform(0, 0.5) for name in others}, 0.7)
+            years = random.choice([1.0, 2.0, random.uniform(1, 3)], p=[0.15, 0.15, 0.7])
+            stream["permit"] = {"years": years, "then": then}
+        if "residents" in stream and _odds(random, 0.5):
+            most = np.ceil(stream.get("permit", {"years": 3})["years"])
+            stream["residents_by_years"] = random.uniform(0.1, 5, random.integers(1, most + 1))
+    return as_json(fields)
+
+
+def with_pools(request, seed):
+    """Give pools to some streams that choose ages, and at times a bound in persons to the rest."""
+    random = np.random.default_rng([seed, 8])
+    ages = len(request["demography"]["female"]["population"])
+    streams = [dict(each) for each in request["streams"]]
+    if not all("immigrants" in each for each in streams):
+        return request
+    for stream in streams:
+        stream["choose_ages"] = stream["name"] == "a" or _odds(random, 0.8)
+        if stream["name"] == "a" or (stream["choose_ages"] and _odds(random, 0.2)):
+            stream["pool"] = hump(ages, 0, 60, random.uniform(15_000, 40_000))
+    bound = {"upper_bound": hump(ages, 0, 60, random.uniform(30_000, 60_000))}
+    request = request | _some(random, {"families": True}, 0.4) | {"age_band_years": 5}
+    if all("pool" in each for each in streams if each["choose_ages"]):
+        bound, request = {}, {k: v for k, v in request.items() if k != "upper_bound"}
+    return as_json(request | {"streams": streams} | _some(random, bound, 0.7))
+
+
+def random_stream_plan(seed, objective, programmes=random_programmes):
+    fields, random = programmes(seed), np.random.default_rng([seed, 2])
     tail, streams = random.choice([0, 3]), fields["streams"]
-    given = solve("projection", **fields | {"end_year": fields["end_year"] + tail})
-    by_year, by_stream = table(given, "by_year"), table(given, "by_stream")
     group = {"name": "pair", "streams": ["a", "b"]}
+    longer = {"end_year": fields["end_year"] + tail, "stream_groups": [group]}
+    given = solve("projection", **fields | longer)
+    by_year, by_stream = table(given, "by_year"), table(given, "by_stream")
     for each in (*streams, group):
         names = each.get("streams", [each["name"]])
-        each |= _some(random, _limits(random, names, streams, by_stream, by_year), 0.25)
+        each |= _some(random, _limits(random, names, given, by_stream, by_year), 0.25)
     plan = {"kind": "plan", "objective": objective, "tail_years": tail, "stream_groups": [group]}
     plan["max_annual_immigrants"] = 15000 * len(streams)
     options = {"period_years": 2, "max_annual_change": None}
@@ -69,19 +109,16 @@ def random_stream_plan(seed, objective):
     return as_json(fields | plan | _some(random, options, 0.4))
 
 
-def _limits(random, names, streams, by_stream, by_year):
+def _limits(random, names, given, by_stream, by_year):
     """Every limit, a little wider than what the given numbers need."""
 
     def total(column, which=names):
         return sum(by_stream[column][by_stream["stream"] == name] for name in which)
 
     arrivals, residents = total("arrivals")[:-1], total("residents")
-    entries = arrivals + sum(
-        share * total("residents", [stream["name"]])[:-1]
-        for stream in streams
-        for target, share in stream.get("moves_to", {}).items()
-        if target in names and stream["name"] not in names
-    )
+    entries = (total("entries") if len(names) == 1 else table(given, "by_stream_group")["entries"])[
+        :-1
+    ]
     share = arrivals / by_year["immigrants"][:-1]
     paths = {
         "min": arrivals,

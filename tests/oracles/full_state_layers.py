@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tests.oracles.full_state_rows import by_year
+
 
 class Layer(NamedTuple):
     generation: int = 0
@@ -41,14 +43,41 @@ def starting(demography, natives, residents):
     return people
 
 
-def transfers(layers, streams, last_duration):
-    """(to, from): a share changes stream, and everyone has been present a year longer."""
-    matrix = np.zeros((len(layers), len(layers)))
+def held(stream, duration):
+    """The part of a year of arrival whose permits, begun evenly over it, are still valid."""
+    return float(np.clip(stream["permit"]["years"] - duration, 0, 1))
+
+
+def residents_by_duration(stream, last_duration):
+    """The share of a stream's residents with each number of completed years."""
+    counts = stream.get("residents_by_years")
+    if counts is None and "permit" in stream:
+        counts = [held(stream, duration) for duration in range(last_duration + 1)]
+    return {last_duration: 1.0} if counts is None else dict(enumerate(counts / np.sum(counts)))
+
+
+def destinations(layer, streams, years):
+    """Each year's share of a layer that changes to each other stream, or under None goes abroad."""
+    stream = streams[layer.stream] if layer.stream else {}
+    valid, shares = 1.0, {}
+    if permit := stream.get("permit"):
+        now, later = (held(stream, layer.duration + more) for more in (0, 1))
+        valid, then = later / now if now else 0.0, permit.get("then", {})
+        for name, share in (then | {None: 1 - sum(then.values())}).items():
+            shares[name] = by_year((1 - valid) * share, years)
+    for name, share in stream.get("moves_to", {}).items():
+        shares[name] = shares.get(name, 0) + valid * by_year(share, years)
+    return shares
+
+
+def transfers(layers, streams, last_duration, years):
+    """(years, to, from): some change stream or leave, and the rest have stayed a year longer."""
+    matrix = np.zeros((years.size, len(layers), len(layers)))
     for source, layer in enumerate(layers):
         later = None if layer.duration is None else min(layer.duration + 1, last_duration)
-        moves = streams[layer.stream].get("moves_to", {}) if layer.stream else {}
-        matrix[layers.index(layer._replace(duration=later)), source] += 1 - sum(moves.values())
-        for name, share in moves.items():
+        moves = destinations(layer, streams, years)
+        matrix[:, layers.index(layer._replace(duration=later)), source] += 1 - sum(moves.values())
+        for name in moves.keys() - {None}:
             for target, part in arriving(streams[name], later).items():
-                matrix[layers.index(target), source] += share * part
-    return matrix
+                matrix[:, layers.index(target), source] += moves[name] * part
+    return matrix * (np.abs(matrix) > 1e-14)

@@ -130,12 +130,11 @@ def _steps(problem):
 
 def _transfers(problem):
     """The transfers between layers, then any moves between regions, for every year's cells."""
-    one_year = sparse.kron(
-        sparse.csr_array(problem.transfers), sparse.eye_array(problem.start[0].size), "csr"
-    )
-    if problem.moves is not None:
-        one_year = problem.moves @ one_year
-    return sparse.kron(sparse.eye_array(problem.years.size - 1), one_year, "csr")
+    by_layer = sparse.block_diag([sparse.csr_array(each) for each in problem.transfers[:-1]])
+    by_cell = sparse.kron(by_layer, sparse.eye_array(problem.start[0].size), "csr")
+    if problem.moves is None:
+        return by_cell
+    return sparse.kron(sparse.eye_array(problem.years.size - 1), problem.moves, "csr") @ by_cell
 
 
 def _worth(problem):

@@ -20,7 +20,14 @@ from demopt.service.resolution import resolve
 from demopt.service.schema.integration import to_factors
 from demopt.service.schema.schedules import Schedule, to_schedule
 from tests.oracles.full_state_budget import accounts, discount_and_growth
-from tests.oracles.full_state_layers import Layer, arriving, starting, transfers
+from tests.oracles.full_state_layers import (
+    Layer,
+    arriving,
+    destinations,
+    residents_by_duration,
+    starting,
+    transfers,
+)
 from tests.oracles.full_state_rows import Rows, by_year, stream_rows
 
 SEXES = ("female", "male")
@@ -49,7 +56,7 @@ class Problem:
     survival_scale: np.ndarray
     fertility: np.ndarray  # (years, layers, ages)
     birth_shares: np.ndarray  # (years, sexes)
-    transfers: np.ndarray  # (to, from): the layers that people live a year in, before any arrive.
+    transfers: np.ndarray  # (years, to, from): the layers that people live a year in.
     child_layer: np.ndarray  # (layers,)
     foreign_born: np.ndarray  # (layers,)
     need: np.ndarray
@@ -111,16 +118,21 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
     # In the tail, the baseline too holds its last planned year.
     given = {n: each[np.arange(years.size).clip(max=planned.size - 1)] for n, each in given.items()}
     least, most = np.hstack([o.least for o in options]), np.hstack([o.most for o in options])
-    together = _bounds_together(request, options, demography.grid, planned)
+    pooled = ["pool" in streams[name] for name in decided]
+    together = _bounds_together(request, options, pooled, demography.grid, planned)
     stream_of_option = [n for n, o in zip(decided, options, strict=True) for _ in o.least.T]
 
     longest = max(len(to_factors(e.get("integration")) or ()) for e in [request, *streams.values()])
+    for each in streams.values():
+        term = int(each["permit"]["years"]) + 2 if "permit" in each else 0
+        longest = max(longest, term, len(each.get("residents_by_years", ())))
     durations = list(range(longest)) or [None]
     residents = {
-        layer: share * _by_sex(each["residents"], demography)[0]
+        layer: part * share * _by_sex(each["residents"], demography)[0]
         for each in streams.values()
         if each.get("residents")
-        for layer, share in arriving(each, durations[-1]).items()
+        for duration, part in residents_by_duration(each, durations[-1]).items()
+        for layer, share in arriving(each, duration).items()
     }
     people = starting(demography, natives, residents)
     entered = [layer for s in streams.values() for d in durations for layer in arriving(s, d)]
@@ -158,6 +170,7 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
     own = [_stream_of(layer, streams) for layer in layers]
     factors = [_work_factor(layer, stream) for layer, stream in zip(layers, own, strict=True)]
     money = accounts(request, years, start, own, factors)
+    moves = [destinations(layer, streams, years) for layer in layers]
     settled = None
     if request["objective"] == "max_fiscal_value":
         tail = request.get("tail_years", 50) + YEARS_TO_SETTLE
@@ -168,7 +181,7 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
         years=years,
         start=start,
         **{name: by_layer(name) for name in rates[0]},
-        transfers=transfers(layers, streams, durations[-1]),
+        transfers=transfers(layers, streams, durations[-1], years),
         birth_shares=np.c_[1 - boys, boys][:, : demography.sexes],
         child_layer=np.minimum(generation_of + 1, natives),
         foreign_born=generation_of == 0,
@@ -178,7 +191,7 @@ def lay_out(request, *, foreign_born_apart=False, sexes_by_age=False):
         most=most,
         period_years=request.get("period_years", 1),
         limits=limits,
-        rows=stream_rows(request, layers, stream_of_option, years, planned) | together,
+        rows=stream_rows(request, layers, moves, stream_of_option, years, planned) | together,
         max_total_immigrants=request.get("max_total_immigrants"),
         current_immigrants=float(current),
         discount_rate=request.get("discount_rate", 0.0),
@@ -231,13 +244,15 @@ def _streams(request, demography):
         today = np.maximum(demography.immigrants[0] + demography.net_migration[0], 0)
         arrivals = np.broadcast_to(today, demography.immigrants.shape)
         streams[None] = defaults | {"name": None, "arrivals": arrivals, "choose_ages": True}
-    own = ("immigrants", "residents", "return_migration")
+    own = ("immigrants", "residents", "return_migration", "permit")
     if not request.get("return_migration") and any(
         each.get(name) is not None for each in given for name in own
     ):
         defaults["return_migration"] = None
     for each in given:
         stream = streams[each["name"]] = defaults | {n: v for n, v in each.items() if v is not None}
+        if "permit" in stream:
+            stream["return_migration"] = each.get("return_migration")
         counts = _by_sex(each, demography)
         stream["shape"] = counts / counts.sum(axis=(1, 2), keepdims=True)
         if "immigrants" in stream:
@@ -326,6 +341,8 @@ def _by_sex(schedules, demography):
 
 def _options(request, stream, demography, planned):
     if stream.get("choose_ages"):
+        if "pool" in stream:
+            request = request | {"upper_bound": stream["pool"], "has_pool": True}
         bands = _age_bands(request, demography, stream["arrivals"][0], planned)
         totals = stream["arrivals"][: planned.size].sum(axis=(1, 2))
         return bands._replace(today=np.outer(totals / (totals[0] or 1), bands.today))
@@ -339,17 +356,21 @@ def _options(request, stream, demography, planned):
     )
 
 
-def _is_shared(request, bound):
+def _is_shared(request, side):
     """Whether a bound is in persons, and several streams that choose ages must keep it together."""
-    choosing = sum(bool(each.get("choose_ages")) for each in request.get("streams") or ())
+    bound, streams = request.get(f"{side}_bound"), request.get("streams") or ()
+    if side == "upper":
+        streams = [each for each in streams if "pool" not in each and "has_pool" not in request]
+    choosing = sum(bool(each.get("choose_ages")) for each in streams)
     return choosing > 1 and bound is not None and "multiple" not in bound
 
 
-def _bounds_together(request, options, grid, planned):
-    adults, rows = np.hstack([each.adults for each in options]), {}
-    admitted = adults.any(axis=1)
+def _bounds_together(request, options, pooled, grid, planned):
+    admitted, rows = np.hstack([each.adults for each in options]).any(axis=1), {}
     for side in ("lower", "upper"):
-        if _is_shared(request, bound := request.get(f"{side}_bound")):
+        if _is_shared(request, side):
+            bound, pairs = request[f"{side}_bound"], zip(options, pooled, strict=True)
+            adults = np.hstack([o.adults * (side == "lower" or not own) for o, own in pairs])
             weights = np.eye(planned.size)[:, None, :, None] * adults[admitted][:, None]
             level = _sample(bound, grid, planned)[:, admitted].ravel()
             rows[f"{side}_bound"] = Rows(None, np.concatenate(weights), **{side: level})
@@ -389,9 +410,9 @@ def _age_bands(request, demography, reference, planned):
     shares = np.where(shares.any(axis=0), shares, member)
     shares = shares / (size @ shares)
 
-    def band_totals(bound, default):
+    def band_totals(side, bound, default):
         """The size of each band at which each of its ages meets the bound."""
-        if bound is None or _is_shared(request, bound):
+        if bound is None or _is_shared(request, side):
             values = np.full((planned.size, ages.size), default)
         elif "multiple" in bound:
             values = np.tile(bound["multiple"] * by_age, (planned.size, 1))
@@ -399,8 +420,8 @@ def _age_bands(request, demography, reference, planned):
             values = _sample(bound, demography.grid, planned)
         return np.where(shares > 0, values[..., None] / np.where(shares > 0, shares, 1), default)
 
-    least = band_totals(request.get("lower_bound"), 0.0).max(axis=1)
-    most = band_totals(request.get("upper_bound", {"multiple": 5}), np.inf).min(axis=1)
+    least = band_totals("lower", request.get("lower_bound"), 0.0).max(axis=1)
+    most = band_totals("upper", request.get("upper_bound", {"multiple": 5}), np.inf).min(axis=1)
     women = request.get("female_share")
     if women is None:
         women = 1.0 if demography.sexes == 1 else adults[0].sum() / adults.sum()

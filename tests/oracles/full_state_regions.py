@@ -57,7 +57,9 @@ def lay_out(request):
         nation,
         **{name: joined(name, 1) for name in (*_BY_LAYER.split(), "least", "most", "today")},
         **{name: joined(name) for name in ("start", "foreign_born")},
-        transfers=block_diag(*(part.transfers for part in parts)),
+        transfers=np.array(
+            [block_diag(*each) for each in zip(*(part.transfers for part in parts), strict=True)]
+        ),
         by_age=block_diag(*(part.by_age for part in parts)),
         child_layer=joined("child_layer") + layers * np.arange(count).repeat(layers),
         arrivals=arrivals,
@@ -110,8 +112,8 @@ def _as_a_country(national, region):
     if "streams" in fields:
         fields["streams"] = [dict(each) for each in fields["streams"]]
     for stream in fields.get("streams", ()):
-        if "immigrants" in stream:
-            stream["immigrants"] = _times(share, stream["immigrants"])
+        for name in stream.keys() & {"immigrants", "pool"}:
+            stream[name] = _times(share, stream[name])
         if "residents" in stream:
             stream["residents"] = {s: _times(part[s], v) for s, v in stream["residents"].items()}
     return fields

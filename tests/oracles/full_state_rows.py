@@ -60,7 +60,8 @@ def by_year(path, years, default=None):
     return np.full(years.size, default if path is None else path, dtype=float)
 
 
-def stream_rows(request, layers, stream_of_option, years, planned):
+def stream_rows(request, layers, moves, stream_of_option, years, planned):
+    """``moves`` holds, for each layer, the yearly shares that change to other streams."""
     streams = {each["name"]: each for each in request.get("streams") or ()}
     each_planned, each_year = np.eye(planned.size)[..., None], np.eye(years.size)[..., None]
 
@@ -78,8 +79,8 @@ def stream_rows(request, layers, stream_of_option, years, planned):
         if kind == "max_resident_share":
             return Rows(each_year[1:] * (members - later[:, None, None]), upper=0.0)
         if kind in ("min_entries", "max_entries"):
-            moves = [streams.get(layer.stream, {}).get("moves_to", {}) for layer in layers]
-            moving = (1 - members) * [sum(each.get(n, 0) for n in names) for each in moves]
+            shares = [sum((each.get(n, 0) for n in names), 0 * years) for each in moves]
+            moving = (1 - members) * np.transpose(shares)
             return Rows(each_year[: planned.size] * moving, each_planned * options, **{side: level})
         given = [streams[name].get("immigrants") for name in names]
         before = np.zeros(planned.size)

@@ -205,10 +205,11 @@ def _shape(
     totals = stacked.sum(axis=(1, 2), keepdims=True)
     if ((totals.ravel() < 1e-100) & (True if immigrants is None else immigrants > 0)).any():
         raise InputError(
-            "This stream has nobody in it.",
+            f"The stream {stream.name!r} has nobody in it.",
             "female",
             code="missing_field",
             cure="Give its ages on arrival.",
+            params={"stream": stream.name},
         )
     shares = np.nan_to_num(quotient(stacked, totals))
     return np.broadcast_to(shares, (len(counts[0]), *shares.shape[1:]))

@@ -79,7 +79,7 @@ def _immigration(document: Document, request: Request, step: float) -> None:
     if isinstance(request, DatedRequest) and _as_a_reform(document, request, step):
         return
     if document.get("streams"):
-        _scale(document["streams"], levels, step)
+        _scale(document["streams"], (*levels, "entries", "target_resident_share"), step)
     elif any(block.get(name) is not None for block in (adjust, document) for name in levels):
         _scale([adjust, document], levels, step)
     elif document.get("return_migration") == "calibrated" and isinstance(request, DatedRequest):

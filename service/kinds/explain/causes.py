@@ -30,7 +30,7 @@ ABSENT: Any = object()
 # Whatever is not listed is policy: the objective, the limits and the horizon.
 _FIELDS = {
     "population": "population foreign_born residents continue_from start_year year graduation "
-    "initial initial_population child_to_adult adult_to_senior",
+    "residents_by_years initial initial_population child_to_adult adult_to_senior",
     "fertility": "fertility total_fertility extra_total_fertility sex_ratio_at_birth birth "
     "fertility_factor fertility_factors net_reproduction_rate childbearing_age",
     "mortality": "mortality survival_ratio life_expectancy extra_life_expectancy max_age "
@@ -38,6 +38,7 @@ _FIELDS = {
     "migration": "immigrants net_migration emigrants emigration_rate temporary_residents "
     "return_migration migration_timing streams moves_to female male total_immigrants "
     "extra_immigrants immigrant_share immigrant_factor internal_migration internal_in internal_out "
+    "permit entries from_inside target_resident_share pool "
     "child_immigration adult_immigration senior_immigration "
     "child_emigration adult_emigration senior_emigration",
     "work": "working_ages weights retirement_shift integration participation employment budget "

@@ -26,7 +26,7 @@ _SHARES = Measure.SUPPORT, "years, summed over the ages"
 _SCHEDULES = {
     **dict.fromkeys(("population", "foreign_born", "temporary_residents"), _STOCK),
     **dict.fromkeys(("immigrants", "emigrants", "net_migration"), _FLOW),
-    **dict.fromkeys(("internal_in", "internal_out"), _FLOW),
+    **dict.fromkeys(("internal_in", "internal_out", "pool"), _FLOW),
     **dict.fromkeys(("participation", "employment"), _SHARES),
     "fertility": (Measure.FERTILITY, "children per woman"),
     "mortality": (Measure.MORTALITY, "years of life expectancy"),

@@ -8,6 +8,7 @@ from demopt.core.demography.schedules import Timeline
 from demopt.core.plan.spec import LimitSpec
 from demopt.core.solver.constraints import Sense
 from demopt.service.kinds.explain.causes import ABSENT, LABELS, FieldPath
+from demopt.service.kinds.explain.programmes import programme_in_words
 from demopt.service.reporting.limits import counted
 from demopt.service.reporting.numbers import count
 from demopt.service.reporting.wording import as_typed, label, listed, written
@@ -37,6 +38,12 @@ _NAMES = {name: each.label for name, each in (OF_STREAMS | NATIONAL).items()} | 
     "current_immigrants": "the inflow at the start",
     "emigrants": "emigration",
     "streams": "the streams",
+    "moves_to": "the yearly changes of status",
+    "entries": "the number of grants",
+    "from_inside": "the grants to people already in the country",
+    "target_resident_share": "the target share of the population",
+    "pool": "the pool of candidates",
+    "residents_by_years": "the residents' years since arrival",
     "female": "the women's ages",
     "male": "the men's ages",
     "working_ages": "the working ages",
@@ -114,7 +121,7 @@ _UNITS = {
     **dict.fromkeys(("period_years", "age_band_years", "tail_years"), "years"),
     **dict.fromkeys(("immigrants", "net_migration", "total_immigrants", "min", "max"), "a year"),
     **dict.fromkeys(("min_annual_immigrants", "max_annual_immigrants"), "a year"),
-    "extra_immigrants": "a year",
+    **dict.fromkeys(("extra_immigrants", "entries"), "a year"),
 }
 _LEVERS = {
     "immigrants": ("extra immigration", "a year"),
@@ -262,6 +269,8 @@ def _factor(old: dict[str, Any], new: dict[str, Any]) -> float | None:
 def _value(name: str, value: Any) -> str | None:
     if value is ABSENT:
         return NOT_SET
+    if words := programme_in_words(name, value):
+        return words
     if name == "plan_in_force" and isinstance(value, dict):
         return f"that of {value['first_year']}"
     if name == "objective":

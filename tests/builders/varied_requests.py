@@ -1,6 +1,8 @@
 """Small requests of every kind, for many countries, drawn from a seed."""
 
+import json
 import random
+from pathlib import Path
 
 # Ageing, young, small and large; each with net immigration.
 HOSTS = ["ITA", "DEU", "KOR", "JPN", "CAN", "AUT", "ESP", "USA", "GBR", "FRA", "SWE", "ISL", "MLT"]
@@ -23,10 +25,17 @@ def _by_age(first, end):
 
 def _streams(rng):
     work, kin = rng.randrange(20, 200) * 1000, rng.randrange(5, 80) * 1000
-    return [
-        {"name": "work", "immigrants": work, "female": _by_age(22, 40), "male": _by_age(22, 45)},
-        {"name": "kin", "immigrants": kin, "female": _by_age(0, 70), "male": _by_age(0, 60)},
-    ]
+    workers = {"name": "work", "female": _by_age(22, 40), "male": _by_age(22, 45)}
+    family = {"name": "kin", "female": _by_age(0, 70), "male": _by_age(0, 60)}
+    if work % 3000:
+        return [workers | {"immigrants": work}, family | {"immigrants": kin}]
+    # A third are stated as a law would: with a permit, grants and a target for residents.
+    workers |= {
+        "target_resident_share": 0.01,
+        "permit": {"years": 2.5, "then": {"kin": 0.05}},
+        "residents": {"male": {"ages": [22], "end": 45, "values": [work / 20]}},
+    }
+    return [workers, family | {"entries": kin, "from_inside": {"work": 0.3}}]
 
 
 def _regions(rng):
@@ -244,6 +253,9 @@ def economy_requests():
         "plan-per-head": italy | quota | {"objective": per_head},
         "frontier-economy": italy | quota | {"points": 3},
         "levers-economy": italy | {"max_dependency_ratio": 1.0},
+        "immigrant_value-grid": json.loads(
+            (Path(__file__).parents[2] / "examples/points_grid.json").read_text(encoding="utf-8")
+        ),
         "immigrant_value-balanced": {
             "demography": {"country": "ITA"},
             "economy": {},

@@ -84,18 +84,26 @@ def test_canadas_recorded_flows_lead_to_its_recorded_population():
     assert ours == pytest.approx(recorded, rel=0.004)
 
 
+def by_stream(result):
+    return result.table("by_stream").pivot(index="year", columns="stream")
+
+
 def test_growth_stops_while_canadas_temporary_residents_fall():
     result = demopt.solve(example("canada"))
     population = result.table("by_year").set_index("year").population
-    growth = population.pct_change().shift(-1)
-    streams = result.table("by_stream").pivot(index="year", columns="stream")
-    temporary = streams.residents.filter(like="temporary").sum(axis=1) / population
-    entries = (streams.arrivals + streams.moved_in)[["economic", "family", "refugee"]].sum(axis=1)
+    growth = 100 * population.pct_change().shift(-1).loc[:2027]
+    streams = by_stream(result)
+    temporary = streams.residents.temporary
+    change = temporary.diff().shift(-1).loc[:2027] / 1000
+    grants = streams.entries.drop(columns="temporary").sum(axis=1)
 
-    assert entries.loc[:2027].tolist() == pytest.approx([395_000, 380_000, 365_000], rel=0.01)
-    assert temporary[2028] < 0.05 < 0.07 < temporary[2025]
-    assert growth.loc[:2026].tolist() == pytest.approx([-0.002, -0.002], abs=0.002)
-    assert growth[2027] > 0.003
+    assert grants.loc[:2027].tolist() == pytest.approx([395_000, 380_000, 365_000])
+    assert (temporary / population).loc[2029:].to_numpy() == pytest.approx(0.05, abs=1e-9)
+    assert growth.tolist() == pytest.approx([-0.2, -0.2, 0.8], abs=0.2)
+    # The figures of docs/methods/validation.md.
+    assert growth.tolist() == pytest.approx([-0.35, -0.16, 0.83], abs=0.005)
+    assert change.tolist() == pytest.approx([-512, -414, 4], abs=0.5)
+    assert 100 * temporary[2027] / population[2027] == pytest.approx(4.96, abs=0.005)
 
 
 def test_the_united_states_grows_as_cbo_projects():
@@ -121,10 +129,18 @@ def test_the_united_states_grows_as_cbo_projects():
 
 def test_canadas_smallest_change_lies_between_the_given_plan_and_the_best():
     request = example("canada_smallest_change")
-    summary = demopt.solve(request).summary
+    result = demopt.solve(request)
+    summary, streams = result.summary, by_stream(result)
     best = summary["best_objective_value"]
     assert best < summary["objective_value"] < summary["baseline_objective_value"]
     assert summary["objective_value"] == pytest.approx(best * (1 + request["slack"]), rel=1e-5)
+
+    # It keeps to the policy's purpose.
+    published = np.array([673_650, 516_600, *[543_600] * 33])
+    assert all(streams.arrivals.temporary.loc[:2059] <= published + 1)
+    share = streams.residents.temporary / result.table("by_year").set_index("year").population
+    assert share.loc[2027:].max() <= 0.05 + 1e-7
+    assert streams.entries.family.loc[:2027].tolist() == pytest.approx([94_500, 88_000, 81_000])
 
 
 def test_the_finding_counts_moves_and_confines_rules_by_age_to_their_stream():
@@ -132,5 +148,29 @@ def test_the_finding_counts_moves_and_confines_rules_by_age_to_their_stream():
     report = demopt.solve(request)._repr_html_()
     assert "Where the plan chooses ages, children come only with adults" in report
     assert "adults aged 18 to 54 only in “economic”" in report
-    assert "move to “economic” in 2025" in report
-    assert "0 in “earlier temporary”" not in report
+    assert "Grants in 2025, with those to people already in the country, are" in report
+    assert "receive 128,000 of the" in report
+
+
+def test_koreas_headline_gives_two_quotas_and_its_finding_tells_of_permits(tmp_path):
+    result = demopt.solve(example("korea"))
+    headline, text = result.finding.headline, " ".join(result.finding.paragraphs)
+    assert "95,000 in “E-9” and 59,000 in “permanent”." in headline
+    assert "renewed" not in headline
+    # The 250,000 holders are spread evenly over the 4.83 years.
+    assert f"and {round(250_000 / 4.83, -2):,.0f} expire in 2026" in text
+    assert "40% change to “E-9 renewed” and 10% change to “settled workers”; the rest" in text
+    assert any("70,460 of the 165,000" in each for each in result.finding.caveats)
+    result.report(tmp_path / "korea.html")
+    report = (tmp_path / "korea.html").read_text(encoding="utf-8")
+    assert "Grants by stream" in report
+    assert "Permits that expire" in report
+
+
+def test_the_finding_says_when_a_target_for_residents_is_out_of_reach():
+    request = example("canada") | {"end_year": 2032}
+    assert "Even with no arrivals" not in " ".join(demopt.solve(request).finding.paragraphs)
+    request["streams"][-1]["target_resident_share"] = {"years": [2026], "values": [0.03]}
+    text = " ".join(demopt.solve(request).finding.paragraphs)
+    assert "allows 0 arrivals in 2026 (for 3% of the population" in text
+    assert "Even with no arrivals, they are above it at the end of 2026." in text

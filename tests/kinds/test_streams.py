@@ -232,10 +232,9 @@ def test_canadas_finding_sets_its_groups_against_their_targets():
     example = Path(__file__).parents[2] / "examples/programmes/canada.json"
     result = demopt.solve(json.loads(example.read_text("utf-8")) | {"end_year": 2030})
     groups = result.table("by_stream_group").set_index(["group", "year"])
-    # 5.5% of the 3 million temporary residents join the 230,000 who come from abroad.
-    assert groups.entries["permanent", 2025] == pytest.approx(230_000 + 165_000)
+    assert groups.entries["permanent", 2025] == pytest.approx(232_150 + 94_500 + 68_350)
     population = result.table("by_year").population[0]
-    assert groups.resident_share["temporary", 2025] == pytest.approx(3e6 / population)
-    assert "674,000 in “new temporary”" in result.finding.headline
+    assert groups.resident_share["non-permanent", 2025] == pytest.approx(2.9e6 / population)
+    assert "674,000 in “temporary”" in result.finding.headline
     assert "395,000 in 2025 (ceiling: 395,000)" in result.finding.paragraphs[0]
-    assert "4.9% in 2028 (ceiling: 5.0%)" in result.finding.paragraphs[0]
+    assert "5.0% in 2027 (ceiling: 5.0%)" in result.finding.paragraphs[0]

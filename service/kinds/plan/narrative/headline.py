@@ -11,7 +11,9 @@ from demopt.service.kinds.plan.narrative.setting import measure
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.spec import objective_spec
+from demopt.service.kinds.projection.narrative.programmes import grants_in_words
 from demopt.service.reporting.limits import figure, is_per_head_of_an_index
+from demopt.service.reporting.numbers import persons
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import told_apart
@@ -154,15 +156,18 @@ def _by_part(request: PlanRequest, result: PlanResult) -> str | None:
         regions = _parts("region", by_region.region, by_region.year, by_region.immigrants)
     if not (streams or regions):
         return None
-    return say(
+    total, usual = tables.by_year.immigrants[0], tables.baseline.immigrants[0]
+    same = persons(total or 0.0) == persons(usual or 0.0)
+    arrivals = say(
         "plan.parts.two_lists" if streams and regions else "plan.parts.one_list",
         year=year,
-        total=tables.by_year.immigrants[0],
-        usual=tables.baseline.immigrants[0],
+        total=total,
+        against=say(f"plan.parts.{'as_usual' if same else 'against'}", usual=usual),
         parts=streams or regions,
         streams=streams,
         regions=regions,
     )
+    return " ".join([arrivals, *grants_in_words(request.listed_streams(), tables.by_stream)])
 
 
 def _parts(
@@ -170,8 +175,8 @@ def _parts(
 ) -> list[str]:
     rows = list(zip(names, years, arrivals, strict=True))
     # A stream may only hold those who came earlier.
-    admits = {name for name, _, persons in rows if persons or kind == "region"}
-    numbers = {n: persons or 0.0 for n, year, persons in rows if year == years[0] and n in admits}
+    admits = {name for name, _, count in rows if count or kind == "region"}
+    numbers = {n: count or 0.0 for n, year, count in rows if year == years[0] and n in admits}
     named = sorted(numbers, key=lambda name: -numbers[name])
     is_cut = len(named) > _MOST_PARTS_NAMED
     named = named[:_LARGEST_PARTS] if is_cut else named

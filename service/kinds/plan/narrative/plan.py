@@ -70,6 +70,7 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
     streams = stream_finding(
         tables.by_stream,
         tables.baseline_by_stream,
+        streams=request.listed_streams(),
         groups=tables.by_stream_group,
         first_year_told=True,
     )

@@ -57,6 +57,7 @@ def stream_charts(
             layout=legend,
         )
     ]
+    charts += _grants_and_expiries(table, years, colours)
     members = (
         f"Arrivals since {years[0]} and any residents given for the start, without their children "
         "born in the country."
@@ -87,4 +88,35 @@ def stream_charts(
             from_zero=True,
             layout=percent,
         ),
+    ]
+
+
+def _grants_and_expiries(table: ByStream, years: list[int], colours: dict[str, str]) -> list[Chart]:
+    """Draw the grants of streams that take in residents, and the permits that end."""
+    if table.entries is None or table.expired is None:
+        return []
+    arrivals, moved, grants, expired = (
+        column_by_stream(table, each) for each in ("arrivals", "moved_in", "entries", "expired")
+    )
+    taking = [name for name in colours if any(moved[name])]
+    granted = [line(name, years, grants[name], colours[name]) for name in taking]
+    from_abroad = [
+        line(f"{name}, from abroad", years, arrivals[name], colours[name], dash="dot", width=1.5)
+        | {"showlegend": False}
+        for name in taking
+        if any(arrivals[name])
+    ]
+    of_grants = "Grants include those to people already in the country."
+    if from_abroad:
+        of_grants += " Dotted lines are the arrivals from abroad among them."
+    ending = [bars(name, years, own, colours[name]) for name, own in expired.items() if any(own)]
+    of_permits = "Their holders change to another stream, or leave the country."
+    legend = {"showlegend": True}
+    return [
+        Chart(title, "Year", "Persons a year", traces, caption, from_zero=True, layout=legend)
+        for title, traces, caption in (
+            ("Grants by stream", granted + from_abroad, of_grants),
+            ("Permits that expire", ending, of_permits),
+        )
+        if traces
     ]

@@ -1,12 +1,14 @@
 """The finding on streams and their groups."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+from demopt.service.kinds.projection.narrative.programmes import granting, permit_finding
 from demopt.service.kinds.projection.result import ByStream, ByStreamGroup
 from demopt.service.kinds.projection.tables.streams import column_by_stream
 from demopt.service.reporting.numbers import percent, persons
 from demopt.service.reporting.templates import say
+from demopt.service.schema.streams import Stream
 
 __all__ = ["arrivals_in_words", "group_finding", "stream_finding"]
 
@@ -25,10 +27,11 @@ def stream_finding(
     table: ByStream | None,
     baseline: ByStream | None = None,
     *,
+    streams: Sequence[Stream] | None = None,
     groups: ByStreamGroup | None = None,
     first_year_told: bool = False,
 ) -> list[str]:
-    """Say how the groups stand towards their limits, and what the streams admit and take over.
+    """Say how the groups stand towards their limits, and what the streams admit, and who must go.
 
     ``first_year_told`` leaves out the first year's arrivals, for a headline that gives them.
     """
@@ -39,7 +42,15 @@ def stream_finding(
     sentences = [] if first_year_told else [arrivals_in_words(table, baseline)]
     if len(years) > 2 and (baseline is not None or first != last):
         sentences.append(arrivals_in_words(table, baseline, len(years) - 2))
-    if moved := _numbers(table, "moved_in", 0):
+    moved = _numbers(table, "moved_in", 0)
+    if granted := [name for name in granting(streams, table) if name in moved]:
+        grants = _numbers(table, "entries", 0)
+        inside = [
+            say("projection.programmes.inside", name=n, persons=moved.pop(n), grants=grants[n])
+            for n in granted[:_MOST_NAMED]
+        ]
+        sentences.append(say("projection.programmes.from_inside", streams=inside, year=years[0]))
+    if moved:
         moves = [say("projection.streams.move", name=n, persons=v) for n, v in moved.items()]
         sentences.append(
             say("projection.streams.moves", streams=moves[:_MOST_NAMED], year=years[0])
@@ -50,7 +61,10 @@ def stream_finding(
         # Support that is given in money is no count of workers.
         key = "projection.streams." + ("working_members" if workers <= members else "members")
         sentences.append(say(key, year=years[-1], name=name, residents=members, workers=workers))
-    return [*group_finding(groups), *([" ".join(sentences)] if sentences else [])]
+    permits = list(permit_finding(streams, table))
+    if permits and baseline is not None:
+        permits.append(say("projection.programmes.not_places"))
+    return [*group_finding(groups), *(" ".join(each) for each in (sentences, permits) if each)]
 
 
 def arrivals_in_words(table: ByStream, baseline: ByStream | None = None, row: int = 0) -> str:

@@ -10,6 +10,7 @@ from demopt.service.kinds.projection.narrative.limits import (
     limits_finding,
     quantities_finding,
 )
+from demopt.service.kinds.projection.narrative.programmes import grants_in_words, target_finding
 from demopt.service.kinds.projection.narrative.regions import region_finding
 from demopt.service.kinds.projection.narrative.streams import (
     arrivals_in_words,
@@ -78,7 +79,8 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
     headline, trend = [population, dependency], []
     if tables.by_stream is not None:
         question = "streams"
-        headline, trend = [arrivals_in_words(tables.by_stream), dependency], [population]
+        grants = grants_in_words(request.listed_streams(), tables.by_stream)
+        headline, trend = [*grants, arrivals_in_words(tables.by_stream), dependency], [population]
     question = say(f"projection.question.{question}")
     finances: list[list[str]] = []
     if tables.economy is not None:
@@ -92,6 +94,9 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
             question = say(f"economy.question.{'reformed' if cause else 'given'}")
             headline, trend = [*frozen_rules(result), *told.lead()], [*headline, *trend]
             finances = told.paragraphs()
+    streams = stream_finding(
+        tables.by_stream, streams=request.listed_streams(), first_year_told=True
+    )
     paragraphs = [
         *finances,
         [
@@ -102,7 +107,8 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
         [*trend, *_futures(tables.quantiles), *_gap_in_futures(tables.quantiles)],
         region_finding(tables.by_region),
         [] if finances else budget_finding(terms, tables.budget),
-        stream_finding(tables.by_stream, first_year_told=True),
+        *([each] for each in streams),
+        list(target_finding(request.listed_streams(), tables.by_stream, tables.by_year.population)),
         [_migration(terms, tables.by_year), *whose_migration(request, result)],
         [terms.who_works, *adjusted],
     ]

@@ -1,6 +1,9 @@
 """Pools of candidates and tables of programmes, from a file to a scenario's inputs."""
 
+import io
+
 import pytest
+import xlsxwriter
 
 from demopt.core.errors import InputError
 from demopt.service.reading.hints import FileError
@@ -89,6 +92,23 @@ def test_a_fault_is_refused_by_its_cell(headers, cells, place):
     assert refusal.value.params["place"] == place
 
 
+def test_persons_are_whole_whatever_mark_the_factors_have():
+    (work,) = streams("Programme;Max;Earnings\nWork;40.000;0.8\n")
+    assert (work["max"], work["earnings"]) == (40000, [0.8])
+
+
+@pytest.mark.parametrize(("measure", "first"), [("programmes", "Programme"), ("pool", "Age")])
+def test_a_workbooks_failed_formula_is_not_taken_for_a_blank(measure, first):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", [first, "18-24", "25-34", "35-44", "45-54"])
+        sheet.write_column("B1", ["Max", None, 5, 7, 2])
+        sheet.write_formula("B2", "=1/0", None, "#DIV/0!")
+    with pytest.raises(FileError, match="row 2, column B"):
+        dataset(file.getvalue(), measure=measure)
+
+
 def test_hints_name_columns_and_the_layout_keeps_them():
     text = "Programme,Cupo,Code\nWork,500,7\n"
     first = dataset(text, measure="programmes", means={"Cupo": "max"}, label={"C": "ignore"})
@@ -141,3 +161,8 @@ def test_a_pool_is_found_by_name_and_its_sexes_are_added():
     assert with_pool(long) == WORK_POOL | {"values": [30, 30, 30]}
     with pytest.raises(InputError, match="/streams/0/pool/column"):
         with_pool(POOL, column="Study")
+
+
+def test_a_pool_in_per_cent_is_refused():
+    with pytest.raises(FileError, match="row 2, column B: 20% is a share"):
+        dataset("age,Work\n18-24,20%\n25-34,30%\n35-54,50%\n", measure="pool")

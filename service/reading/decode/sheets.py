@@ -30,6 +30,8 @@ class Sheet:
         How many more cells the rows have than the file has columns, because the first was split.
     pass_over
         Says that rows which start with these cells may come empty from now on. That is faster.
+    errors
+        Finds the cells whose formulas failed, which the rows hold as blanks.
     split_for
         Splits a text anew, before it is read, by a separator that gives a header which passes this
         test. Cells of words may hold other separators, and so mislead the first guess.
@@ -44,6 +46,7 @@ class Sheet:
     separator: str = ""
     packed_columns: int = 0
     pass_over: Callable[[Row], None] = lambda cells: None
+    errors: Callable[[], set[str]] = set
     split_for: Callable[[Callable[[Row], bool]], "Sheet | None"] = lambda is_header: None
 
     def place(self, row: int, column: int | None = None) -> str:

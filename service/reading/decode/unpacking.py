@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
+from demopt.service.reading.decode.cell_errors import cell_errors
 from demopt.service.reading.decode.cubes import PC_AXIS, json_stat_sheets, pc_axis_sheet
 from demopt.service.reading.decode.delimited import delimited_sheet
 from demopt.service.reading.decode.encodings import codec_of, encoding_of, title_of, wrong_encoding
@@ -154,7 +156,8 @@ def _workbook(file: IO[bytes], name: str) -> Iterator[Sheet]:
     workbook = CalamineWorkbook.from_filelike(file)
     for sheet in workbook.sheet_names:
         full_name = f"{name}/{sheet}" if name else sheet
-        yield Sheet(format="a workbook", rows=_cells(workbook, sheet), name=full_name)
+        rows, errors = _cells(workbook, sheet), partial(cell_errors, file, sheet)
+        yield Sheet(format="a workbook", rows=rows, name=full_name, errors=errors)
 
 
 def _cells(workbook: CalamineWorkbook, name: str) -> Iterator[Row]:

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import IO, Any
 
 from demopt.core.errors import suggestion
+from demopt.service.reading.decode.cell_errors import with_errors
 from demopt.service.reading.decode.numbers import decimal_mark, is_open_to_doubt, is_rule
 from demopt.service.reading.decode.sheets import Row, Sheet, letters, text_of
 from demopt.service.reading.decode.unpacking import open_sheets
@@ -122,7 +123,7 @@ def _only_table(file: IO[bytes], layout: Layout, parsed: ParsedCells) -> _Table:
     given = layout.tables[0] if layout.tables else TableLayout()
     wanted, tables, names = layout.sheet or given.sheet, [], []
     for guessed in open_sheets(file, layout.encoding):
-        opened = guessed.split_for(_heads_names) or guessed
+        opened = guessed.split_for(_heads_names) or with_errors(guessed)
         names.append(opened.name)
         if opened.name in layout.ignored_sheets or (
             wanted and opened.name and plain(opened.name) != plain(wanted)
@@ -241,20 +242,17 @@ def _mark(table: _Table, columns: dict[int, Header], layout: Layout) -> str | No
         for index, cell in enumerate(row)
         if (header := columns.get(index)) and header.field not in _REASONS
     ]
-    figures = (
-        each
-        for cell, _ in cells
-        for each in re.findall(r"\d[\d.,]*\d", cell if isinstance(cell, str) else "")
-    )
-    if mark := decimal_mark(figures):
+    counts = [(cell, header) for cell, header in cells if header.field in _COUNTS]
+    if mark := decimal_mark(cell for cell, _ in counts):
         return mark
-    doubtful = [(str(c), h) for c, h in cells if h.field in _COUNTS and is_open_to_doubt(c)]
+    doubtful = [(str(cell), header) for cell, header in counts if is_open_to_doubt(cell)]
+    if all(header.factor != 1 for _, header in doubtful):
+        texts = (cell for cell, _ in cells if isinstance(cell, str))
+        return decimal_mark(each for text in texts for each in re.findall(r"\d[\d.,]*\d", text))
     written = {"," if "," in cell else "." for cell, _ in doubtful}
-    if len(written) == 1 and all(header.factor == 1 for _, header in doubtful):
-        if written == {"."} and table.sheet.separator == ",":
-            return None
-        return "." if written == {","} else ","
-    return None
+    if written == {","}:
+        return "."
+    return "," if written == {"."} and table.sheet.separator != "," else None
 
 
 def _entries(table: _Table, columns: dict[int, Header], mark: str | None) -> dict[int, list[Entry]]:

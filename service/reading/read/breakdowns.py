@@ -149,7 +149,25 @@ def _amounts(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
     return {label: _by_sex(own, hints, notes) for label, own in accounts.items()}
 
 
+def _require_persons(part: Part, hints: Hints) -> None:
+    """Refuse shares, which a workbook holds as bare fractions."""
+    figures = [each for each in part.figures if each.age.first >= 0]
+    numbers = [each.cell for each in figures if not isinstance(each.cell, str)]
+    fractions = numbers and 0 < max(numbers) < 1 and not (hints.unit or part.unit)
+    for each in figures:
+        if "%" in str(each.cell) or (fractions and each.cell):
+            place = part.context.sheet.place(each.row, each.column)
+            raise FileError(
+                f"{place}: {each.cell} is a share, but a pool counts persons.",
+                code="file_shares",
+                cure="Give the candidates of a year, or their unit if it is thousands.",
+                params={"place": place, "cell": each.cell},
+            )
+
+
 def _pools(parts: list[Part], hints: Hints, notes: Notes) -> dict[str, Any]:
+    for part in parts:
+        _require_persons(part, hints)
     streams = _by_name(parts, hints, "columns.stream", "candidates")
     return {label: _by_sex(own, hints, notes) for label, own in streams.items()}
 

@@ -7,6 +7,7 @@ from itertools import chain, count, islice, tee
 from typing import IO
 
 from demopt.service.reading import hints as limits
+from demopt.service.reading.decode.cell_errors import with_errors
 from demopt.service.reading.decode.encodings import codec_of
 from demopt.service.reading.decode.numbers import is_rule
 from demopt.service.reading.decode.sheets import Row, Sheet, text_of
@@ -43,6 +44,7 @@ def walk(
     without_table, meanings = {}, Meanings(layout.meanings)
     for opened in open_sheets(file, hints.encoding or _encoding(file, layout)):
         sheet = replace(opened, name=_distinct(opened.name, names))
+        sheet = with_errors(sheet) if hints.measure == "pool" else sheet
         names.append(sheet.name)
         if hints.sheet and sheet.name and plain(sheet.name) != plain(hints.sheet):
             parsed.skipped_sheets.append(sheet.name)

@@ -31,6 +31,8 @@ _EXAMPLES = (
     "programmes/united_states",
     "programmes/canada_best",
     "programmes/canada_smallest_change",
+    "programmes/korea",
+    "points_grid",
     "regions",
 )
 

@@ -1,6 +1,8 @@
 """Each question's form leads to an answer."""
 
+import json
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -8,6 +10,9 @@ from playwright.sync_api import expect
 from tests.service.support import solved
 from tests.web import files
 from tests.web.files import PLAN, PROJECTION
+
+_FILES = (Path(__file__).parents[2] / "examples" / "programmes").glob("*.json")
+EXAMPLES = {each["name"]: each for each in (json.loads(file.read_bytes()) for file in _FILES)}
 
 
 def shorten(tab):
@@ -138,14 +143,21 @@ def test_each_example_of_programmes_fills_the_table_and_runs(tab):
         for example in examples:
             example.click()
             expect(tab.field("Question")).to_have_value(question)
-            expect(tab("#rows tbody tr")).to_have_count(len(tab.request["streams"]))
+            example_file = EXAMPLES[example.inner_text()]
+            assert tab.request == example_file
+            expect(tab("#rows tbody tr:not(.under)")).to_have_count(len(example_file["streams"]))
             shorten(tab)
             tab.run()
             expect(tab(".result .name")).to_have_text(example.inner_text())
-    assert "integration" in tab.request
+    last = tab.request
+    assert "weights" in last
+    assert "notes" in last["demography"]
     tab.ask("reform")
+    assert "notes" not in tab.request["demography"]
     assert tab.request["never_worse_than_baseline"]
-    assert not {"integration", "weights"} & tab.request.keys()
+    assert not {"integration", "earnings", "economy", "weights"} & tab.request.keys()
+    tab.ask("mix")
+    assert tab.request["demography"] == last["demography"]
 
 
 def test_an_answer_says_when_the_form_has_moved_on(tab):

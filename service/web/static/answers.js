@@ -31,7 +31,7 @@ export const reveal = () => document.getElementById("answer")?.scrollIntoView();
 
 export function focusFault() {
   const field = document.querySelector("[aria-invalid]");
-  field?.closest("details")?.setAttribute("open", "");
+  for (let fold = field?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
   field?.focus();
 }
 

@@ -4,7 +4,8 @@ import { chooseCountry, followDataset } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { enteredUnder, setValues, typeNumber } from "./draft.js";
 import { country } from "./fields.js";
-import { readNumber, rounded, written } from "./numbers.js";
+import { asText, readText } from "./lists.js";
+import { rounded } from "./numbers.js";
 import { isObject, valueAt } from "./paths.js";
 import { state } from "./state.js";
 import { mainInputs, placeOf, questionInWords } from "./wording.js";
@@ -54,7 +55,7 @@ const CONTROLS = {
   },
 
   number(field, value, props) {
-    const shown = written(value, field.unit);
+    const shown = asText(value, field.unit);
     const placeholder = isObject(value) && !shown ? IN_JSON : (value === null && field.ifNull) || field.placeholder;
     const oninput = ({ target }) => typeNumber(field, target.value);
     return h("input", { ...props, value: state.draft.typed[field.path] ?? shown, placeholder, oninput, autocomplete: "off" });
@@ -92,10 +93,10 @@ const CONTROLS = {
 // Says how a typed number was read, wherever that is not plain from the text itself.
 function readingOf(field) {
   const text = state.draft.typed[field.path]?.trim();
-  if (!field.unit || !text || /^-?\d{1,4}$/.test(text) && field.unit !== "share") return {};
-  const { value, doubt, choices = [] } = readNumber(text, field.unit);
+  if (!field.unit || !text || /^-?\d{1,4}$/.test(text) && !["share", "shares", "factors", "pool"].includes(field.unit)) return {};
+  const { value, doubt, choices = [] } = readText(text, field.unit);
   if (doubt) return { doubt, choices };
-  const plain = written(value, field.unit);
+  const plain = asText(value, field.unit);
   const gloss = field.unit === "share" ? value : Math.abs(value) >= 1e6 ? rounded(value) : null;
   return plain === text && !/[.,]\d{3}$/.test(text) && !gloss ? {} : { words: `Read as ${plain}${typeof value === "number" && gloss ? ` (${gloss})` : ""}.` };
 }
@@ -114,7 +115,7 @@ export function control(field) {
     fault || words,
     choices.map((text) => button(text, settle(text))),
   );
-  const label = !field.of && h("label", { for: id }, field.label);
-  const style = ["field", field.type === "flag" && "flag", field.wide && "wide"].filter(Boolean).join(" ");
+  const label = (!field.of || field.folded) && h("label", { for: id }, field.label);
+  const style = ["field", field.type === "flag" && "flag", field.wide && "wide", field.long && "long"].filter(Boolean).join(" ");
   return h("div", { class: style }, field.type === "flag" ? [input, label] : [label, input], note);
 }

@@ -3,6 +3,7 @@ import { attempt, call, patiently } from "./api.js";
 import { accepts, countryName, findCountry } from "./catalogue.js";
 import { ask, requestText, setUnplaced, setValues } from "./draft.js";
 import { selectionOf } from "./files.js";
+import { fillFromStored } from "./filling.js";
 import { state, update, updatePart } from "./state.js";
 import { errorText, inWords } from "./wording.js";
 
@@ -119,6 +120,7 @@ export async function use(given) {
   const ofSeveral = given.demography === null && codesOf(given).includes(presentCountry());
   const dataset = ofSeveral ? await call(`v1/datasets/${given.id}?country=${presentCountry()}`) : given;
   const { id, groups, moves, amounts } = dataset;
+  if (fillFromStored(dataset, datasetName(id))) return;
   if (Object.keys(amounts ?? {}).length) return tell([`This dataset holds money by age. Give its id, ${id}, to an account of the budget in the JSON.`]);
   if (groups && !countedYears(dataset).length) {
     return tell([

@@ -6,9 +6,9 @@
 //   chosen: what the user has set, which follows them from question to question;
 //   last: the latest request that is not about other runs;
 //   unplaced: the id of a dataset whose country is being asked for, and the country before it.
-import { accepts, findCountry } from "./catalogue.js";
+import { accepts, examples, findCountry } from "./catalogue.js";
 import { OWN_PARTS } from "./finances.js";
-import { readNumber } from "./numbers.js";
+import { readText } from "./lists.js";
 import { isObject, same, valueAt, withValue, within } from "./paths.js";
 import { fieldsOf, questionOf, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
@@ -17,10 +17,15 @@ import { state, update } from "./state.js";
 const OWN = [
   "objective", "slack", "streams", "stream_groups", "regions", "internal_migration", "budget", "target", "years",
   "points", "by", "from", "to", "request", "upper_bound", "lower_bound", "start_year", "economy", "earnings",
-  "mix", "steps",
+  "mix", "steps", "places", "current_grid",
 ];
 const ownSlot = (id, field) => `${QUESTIONS[id].family ?? id}:${field}`;
 const slot = (id, field) => (OWN.includes(field) ? ownSlot(id, field) : field);
+
+// An example's notes stand in its population, but speak of its programmes, so they stay with those.
+export const NOTES = "demography/notes";
+export const hasExamplesNotes = (request) =>
+  Boolean(valueAt(request, NOTES)) && Object.values(examples).some((each) => same(valueAt(each, NOTES), valueAt(request, NOTES)));
 
 export const NO_REFORM = "No reform";
 export const question = () => QUESTIONS[state.draft.question];
@@ -40,11 +45,12 @@ const differing = (before, after) => Object.keys({ ...before, ...after }).filter
 // Notes these top-level fields of a request as the user's choice. An empty list means "left out".
 // Choices stand in the order in which they were made, so that a later one overrides an example's.
 function noted(id, request, fields, chosen = state.draft.chosen, slotOf = slot) {
-  const parts = OWN_PARTS.filter((path) => fields.some((field) => within(field, path)));
-  const shared = parts.filter((path) => valueAt(request, path) !== undefined).reduce((rest, path) => withValue(rest, path, undefined), request);
+  const parts = [...OWN_PARTS, NOTES].filter((path) => fields.some((field) => within(field, path)));
+  const own = parts.filter((path) => (path === NOTES ? hasExamplesNotes(request) : valueAt(request, path) !== undefined));
+  const shared = own.reduce((rest, path) => withValue(rest, path, undefined), request);
   const choices = [
     ...fields.filter((field) => field !== "kind").map((field) => [slotOf(id, field), field in shared ? [shared[field]] : []]),
-    ...parts.map((path) => [ownSlot(id, path), [valueAt(request, path)].filter((value) => value !== undefined)]),
+    ...parts.map((path) => [ownSlot(id, path), own.includes(path) ? [valueAt(request, path)] : []]),
   ];
   const earlier = Object.entries(chosen).filter(([key]) => !choices.some(([each]) => each === key));
   return Object.fromEntries([...earlier, ...choices]);
@@ -86,9 +92,9 @@ function requestFor(id, chosen, last) {
     if (kept.length) request[field] = kept[0];
     else delete request[field];
   }
-  for (const path of OWN_PARTS) {
+  for (const path of [...OWN_PARTS, NOTES]) {
     const [value] = chosen[ownSlot(id, path)] ?? [parts[path]];
-    if (value !== undefined) request = withValue(request, path, value);
+    if (value !== undefined && accepts(kind, path.split("/")[0])) request = withValue(request, path, value);
   }
   if (id === "options") return { ...request, ...keptOptions() };
   return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withFlows(id, request, chosen);
@@ -121,7 +127,7 @@ export function ask(id) {
   if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
   const notice = names.length && id !== "options" ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
   const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0]) && !staysBehind(path)));
-  revise({ question: id, request, typed, json: null }, { faults: [], notice });
+  revise({ question: id, request, typed, json: null }, { faults: [], notice, filling: null });
 }
 
 // Sets values by their paths. Text that was typed for them is dropped, unless it is given again.
@@ -138,7 +144,10 @@ export function setValues(values, text = {}) {
 }
 
 export function typeNumber({ path, unit, ifEmpty }, text) {
-  const reading = readNumber(text, unit);
+  const reading = readText(text, unit);
+  // A pool's text does not say how its groups are split.
+  const graduation = unit === "pool" && valueAt(state.draft.request, `${path}/graduation`);
+  if (graduation && reading.value) reading.value.graduation = graduation;
   setValues(reading.doubt ? {} : { [path]: reading.value ?? ifEmpty }, { [path]: text });
 }
 
@@ -163,7 +172,7 @@ export function load(request, { isExample = false } = {}) {
   const kept = aboutLast || !request.demography ? state.draft.chosen : {};
   const slotOf = isExample ? (_, field) => (field === "demography" ? field : ownSlot(id, field)) : slot;
   const chosen = noted(id, request, Object.keys({ ...start, ...request }).filter((field) => !isExample || field !== "name"), kept, slotOf);
-  revise({ question: id, request, chosen, typed: {}, json: null, waiting: [] }, { faults: [], notice: null });
+  revise({ question: id, request, chosen, typed: {}, json: null, waiting: [] }, { faults: [], notice: null, filling: null });
 }
 
 // What must be settled before the request can be sent.
@@ -171,7 +180,7 @@ export function doubts() {
   const { typed, request } = state.draft;
   const { needs } = question();
   const found = shownFields()
-    .map(({ path, unit }) => ({ path, text: path in typed && readNumber(typed[path], unit).doubt }))
+    .map(({ path, unit }) => ({ path, text: path in typed && readText(typed[path], unit).doubt }))
     .filter(({ text }) => text);
   if (needs && !request[needs.path]) found.push({ path: needs.at ?? needs.path, text: needs.words });
   return jsonSlip() ? [...found, { path: null, text: jsonSlip() }] : found;

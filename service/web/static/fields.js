@@ -10,7 +10,7 @@ export const rare = (...fields) => fields.map((each) => ({ ...each, rare: true }
 
 // The service lists the limits. Left empty, one takes its `usual` value, and null lifts it.
 const NO_LIMIT = "No limit";
-const limit = (given) =>
+export const limit = (given) =>
   given.unit ? { ...given, placeholder: written(given.usual, given.unit) || NO_LIMIT, ifNull: NO_LIMIT } : flag(given.path, given.label, given);
 const mainLimit = (path, brief) => ({ ...limit(limits.national.find((each) => each.path === path)), brief });
 
@@ -115,20 +115,7 @@ export const steps = rare(
 );
 
 // A table's columns are fields, with paths inside a row.
-const rowName = { path: "name", label: "Name", type: "text" };
-const streamColumns = [
-  rowName,
-  field("immigrants", "Admitted a year", "count"),
-  { path: "female", label: "Ages", type: "ages" },
-  field("return_migration/share", "Share who leave", "share", "None"),
-  field("return_migration/mean_stay_years", "After years, on average", "decimal"),
-];
-const STREAM = { female: { rogers_castro: "family", total: 1 }, male: { rogers_castro: "family", total: 1 } };
-export const givenStreams = { path: "streams", title: "Programmes", row: "programme", columns: streamColumns, fresh: STREAM };
-export const chosenStreams = {
-  ...givenStreams,
-  columns: [...streamColumns, ...limits.streams.map(limit), flag("choose_ages", "Choose ages")],
-};
+export const rowName = { path: "name", label: "Name", type: "text" };
 export const regions = {
   path: "regions",
   title: "Regions",

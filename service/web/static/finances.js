@@ -4,7 +4,7 @@ import { HELD } from "./mix.js";
 import { valueAt } from "./paths.js";
 
 const { choice, field, flag, rare } = f;
-const only = (applies) => (each) => ({ ...each, when: (request) => applies(request) && (each.when?.(request) ?? true) });
+export const only = (applies) => (each) => ({ ...each, when: (request) => applies(request) && (each.when?.(request) ?? true) });
 const isOneLevel = (earnings) => Array.isArray(earnings) && earnings.length === 1;
 const ofTheCountry = only(({ budget }) => budget?.profile === "country");
 

@@ -4,10 +4,10 @@ import { accepts } from "./catalogue.js";
 import { control, faultsAt } from "./controls.js";
 import { datasetName, leaveOut, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
-import { ask, discardJson, jsonSlip, load, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
+import { ask, discardJson, jsonSlip, load, question, requestText, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
 import { entriesOf, isBlank, isObject, same, valueAt } from "./paths.js";
-import { cellsOf, detailsOf, QUESTIONS } from "./questions.js";
+import { detailsOf, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 import { spaced } from "./wording.js";
 
@@ -116,38 +116,5 @@ export function form() {
       editor(),
     ),
     h("div", { class: "run" }, h("button", { type: "submit", id: "run", class: "primary" }, "Run")),
-  );
-}
-
-// The rows of a question that has a table: its programmes or its regions.
-export function rowsEditor() {
-  const { table } = question();
-  const { request } = state.draft;
-  if (!table || !(table.when?.(request) ?? true)) return null;
-  const rows = Array.isArray(request[table.path]) ? request[table.path] : [];
-  const replace = (others) => setValues({ [table.path]: others.length ? others : undefined });
-  const remove = (index, name) =>
-    button("Remove", () => replace(rows.toSpliced(index, 1)), { class: "link", "aria-label": `Remove ${name}` });
-  const body = cellsOf(question(), request).map((cells, index) =>
-    h("tr", {}, cells.map((cell) => h("td", {}, control(cell))), h("td", {}, remove(index, cells[0].of))),
-  );
-  const add = () => {
-    let number = rows.length + 1;
-    while (rows.some((row) => row?.name === `${table.row} ${number}`)) number++;
-    replace([...rows, { name: `${table.row} ${number}`, ...table.fresh }]);
-  };
-  return h("details", { id: "rows", open: true, onkeydown: ({ key, target }) => key === "Enter" && target.localName === "input" && run() },
-    h("summary", {}, table.title),
-    h("div", { class: "scroll" },
-      h("table", {},
-        h("thead", {}, h("tr", {}, table.columns.map(({ label }) => h("th", { scope: "col" }, label)), h("td", {}))),
-        h("tbody", {}, body),
-      ),
-    ),
-    h("div", { class: "actions" },
-      table.fresh && button(`Add a ${table.row}`, add),
-      button("Run with this table", run),
-      h("span", { class: "quiet" }, "A figure may change over time, as in 2025: 90 000; 2030: 120 000."),
-    ),
   );
 }

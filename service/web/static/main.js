@@ -6,10 +6,11 @@ import { loadDatasets, loadSources } from "./datasets.js";
 import { draw, h } from "./dom.js";
 import { freshDraft } from "./draft.js";
 import { loadFlows } from "./flows.js";
-import { form, rowsEditor } from "./form.js";
+import { form } from "./form.js";
 import { historyView, loadHistory } from "./history.js";
 import { QUESTIONS } from "./questions.js";
 import { answer } from "./result.js";
+import { rowsEditor } from "./rows.js";
 import { blank, onUpdate, state, update } from "./state.js";
 
 const TYPING_MS = 300;

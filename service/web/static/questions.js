@@ -6,6 +6,7 @@ import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 import * as finances from "./finances.js";
 import * as mix from "./mix.js";
+import * as streams from "./streams.js";
 
 const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
 const limits = [f.cap, f.quota, f.retiring, f.gapClosed, f.lastYear];
@@ -87,8 +88,8 @@ const WITH_FORMS = {
     family: "programmes",
     start: { end_year: 2060, ...exampleStreams() },
     ofFlows: exampleStreams,
-    fields: [f.lastYear, f.retiring, f.gapClosed, f.futures, ...f.workers],
-    table: f.givenStreams,
+    fields: [f.lastYear, f.retiring, f.gapClosed, f.futures, ...f.workers, ...streams.money],
+    table: streams.given,
     examples: named("programmes/canada", "programmes/united_states"),
   },
   mix: {
@@ -97,10 +98,10 @@ const WITH_FORMS = {
     family: "programmes",
     start: { never_worse_than_baseline: true, period_years: 5, end_year: 2060, objective: "min_average_dependency", slack: 0.01, ...exampleStreams() },
     ofFlows: exampleStreams,
-    fields: [f.aim, ...limits, f.slack, ...planning.map(ifAgesAreChosen)],
+    fields: [f.aim, ...limits, f.slack, ...planning.map(ifAgesAreChosen), ...streams.money],
     without: BY_AGE,
-    table: f.chosenStreams,
-    examples: named("programmes/canada_best", "programmes/canada_smallest_change"),
+    table: streams.chosen,
+    examples: named("programmes/canada_best", "programmes/canada_smallest_change", "programmes/korea"),
   },
   regions: {
     words: "Which regions should admit?",
@@ -114,8 +115,17 @@ const WITH_FORMS = {
   immigrant_value: {
     words: "What does each age bring?",
     kind: "immigrant_value",
-    start: { budget: { profile: "europe", labour_income: 50_000, currency: "EUR" }, families: true },
+    start: { budget: streams.EUROPEAN_BUDGET, families: true },
     fields: [...f.budget, f.retiring, f.gapClosed, ...f.rare(f.families, f.futures), ...f.workers],
+  },
+  candidates: {
+    words: "Which candidates should score highest?",
+    kind: "immigrant_value",
+    start: { places: 40_000, budget: streams.EUROPEAN_BUDGET, streams: streams.MADE_UP_POOL },
+    needs: { path: "places", words: "Give the number of places a year." },
+    fields: [streams.places, ...streams.scoring, f.retiring, f.gapClosed, ...f.rare(f.families, f.futures), ...f.workers],
+    table: streams.candidates,
+    examples: named("points_grid"),
   },
   stationary_optimum: {
     words: "Which ages, in the long run?",
@@ -155,11 +165,12 @@ const withoutForms = Object.entries(kinds)
 
 export const QUESTIONS = { ...WITH_FORMS, ...Object.fromEntries(withoutForms) };
 
-export function questionOf({ kind, objective, streams, regions, economy, budget, mix: levers }) {
+export function questionOf({ kind, objective, streams: listed, places, regions, economy, budget, mix: levers }) {
+  if (kind === "immigrant_value" && places !== undefined) return "candidates";
   if (kind === "levers" && levers) return "together";
   if (kind === "plan" && regions) return "regions";
-  if (kind === "plan") return streams ? "mix" : objective === "min_change" ? "reform" : "plan";
-  if (kind === "projection" && streams) return "programmes";
+  if (kind === "plan") return listed ? "mix" : objective === "min_change" ? "reform" : "plan";
+  if (kind === "projection" && listed) return "programmes";
   if (kind === "projection" && economy && budget) return "finances";
   return Object.hasOwn(QUESTIONS, kind) ? kind : undefined;
 }
@@ -169,7 +180,7 @@ export function cellsOf({ table }, request) {
   const rows = table && (table.when?.(request) ?? true) && request[table.path];
   if (!Array.isArray(rows)) return [];
   return rows.map((row, index) =>
-    table.columns.map((column) => ({ ...column, path: `${table.path}/${index}/${column.path}`, of: row?.name || `row ${index + 1}` })),
+    table.columns.map((column) => ({ ...column, ...column.ofRow?.(row), path: `${table.path}/${index}/${column.path}`, of: row?.name || `row ${index + 1}` })),
   );
 }
 

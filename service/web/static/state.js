@@ -28,6 +28,8 @@ export const blank = () => ({
   history: { items: [], cursor: null, fault: null },
   datasets: { items: null, shown: null, html: null, fault: null },
   sources: null,
+  // What was last said of a spreadsheet for the question's table: see filling.js.
+  filling: null,
   // Countries' usual migration, by their codes.
   flows: {},
   upload: {

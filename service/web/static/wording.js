@@ -35,7 +35,10 @@ const OWN_WORDS = {
     if (fault.pointer === "/demography/trend") return { cure: "Choose a country, or let the rates stay as they are." };
     return lacksData(fault) && { cure: "Choose a country to fill the gap, or upload these figures." };
   },
-  conflicting_fields: ({ pointer }) => pointer === "/working_ages" && AGES,
+  conflicting_fields: ({ pointer }) => {
+    if (/^\/streams\/\d+\/(entries|target_resident_share)$/.test(pointer)) return { cure: "Keep only one of “Admitted a year”, the grants and the target." };
+    return pointer === "/working_ages" && AGES;
+  },
   out_of_range: ({ pointer, params }) => {
     if (pointer === "/admission_ages") return AGES;
     return ["/start_year", "/demography/year"].includes(pointer) && params.last_year && { cure: "Choose a year in that range, or upload your own data." };

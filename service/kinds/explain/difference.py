@@ -245,7 +245,8 @@ class _Figures:
             getattr(each, "objective", None) or getattr(each, "by", None)
             for each in built.pair.requests
         )
-        apart = {"objective_value", "mean_value", "newborn_value"} if old != new else set()
+        scored = {"objective_value", "mean_value", "newborn_value", "grid_value"}
+        apart = scored if old != new else set()
         summaries = [end.result.summary for end in ends if end.result and not end.reason]
         indicators = [
             name

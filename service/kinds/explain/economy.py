@@ -21,6 +21,8 @@ def leading_first(indicators: list[str], known: list[str], request: Request) -> 
     if isinstance(request, LeversRequest):
         needs = ["mix_share"] + ["extra_immigrants"] * (request.max_dependency_ratio is None)
         return list(dict.fromkeys([*(name for name in needs if name in known), *indicators]))
+    if getattr(request, "places", None) and "grid_value" in known:
+        return list(dict.fromkeys(["grid_value", *indicators]))
     gaps = [name for name in (GAP, "fiscal_gap") if name in known]
     objective = getattr(request, "objective", None)
     if not gaps or objective not in (None, "min_fiscal_gap"):

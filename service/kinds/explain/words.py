@@ -77,6 +77,7 @@ _INDICATORS = {
     "most_immigrants": ("the immigration that the lowest cap takes", _PERSONS),
     "fewest_immigrants": ("the immigration that the highest cap takes", _PERSONS),
     "mean_dependent_years": ("the number of years that an arrival is a dependant", _YEARS),
+    "grid_value": ("the value of a year's places under the points grid", "Value"),
     "newborn_value": ("the value of a newborn", "Value"),
     "net_reproduction_rate": ("the number of daughters per woman", _RATIO),
     "peak_population": ("the peak population", _PERSONS),

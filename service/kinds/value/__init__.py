@@ -31,5 +31,6 @@ IMMIGRANT_VALUE = Kind(
         "mean_working_years",
         "mean_dependent_years",
         "newborn_value",
+        "grid_value",
     ),
 )

@@ -1,5 +1,6 @@
 """The charts of the value by age at arrival."""
 
+from demopt.service.kinds.value.grid_charts import rates_chart, selection_charts, values_chart
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult, PointsByBand, ValueCurve
 from demopt.service.reporting.charts import COLOURS, GREY, INK, ORANGE, Chart, band, bars, line
@@ -22,11 +23,20 @@ def exhibits(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Ex
         _value_chart(request, result.tables.curve, first_age, unit),
         _parts_chart(result, terms),
     )
+    selected, at_rates = result.tables.selected, result.tables.grid_by_discount_rate
+    if selected is not None:
+        value = values_chart(selected, unit)
     if terms.gdp_is_an_index and (per_head := result.summary.gdp_per_head):
         for chart in [value, *parts] if in_money else parts:
             chart.y = f"Times GDP per head in {request.first_year}"
             for trace in chart.traces:
                 trace["y"] = [each / per_head for each in trace["y"]]
+    if selected is not None and at_rates is not None:
+        charts = selection_charts(selected, result.summary.pass_mark or 0)
+        return Exhibits(
+            [*charts, value, rates_chart(at_rates)],
+            [Excerpt("Points for age and for stream, which are added", "grid")],
+        )
     charts = [
         value,
         *parts,

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from demopt.service.kinds.projection.narrative.economy import frozen_rules
+from demopt.service.kinds.value.grid_finding import about_the_grid
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult, ValueSummary
 from demopt.service.reporting.adjustments import adjustments
@@ -33,6 +34,13 @@ def finding(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Fin
         say("value.accounts") if in_money else terms.who_works,
         *adjustments(request.demography.adjust),
     ]
+    if about := about_the_grid(request, result, balance):
+        basis = " ".join([*_balancing(result.summary), *method])
+        return Finding(
+            question=say("value.grid.question"),
+            headline=" ".join([about[0], *frozen_rules(result)]),
+            paragraphs=list(filter(None, [*about[1:], basis])),
+        )
     economy = _economy(request, result.summary, terms)
     paragraphs = map(
         " ".join, (_doubts(result, balance), economy, _means(result.summary, terms), method)
@@ -51,10 +59,14 @@ def _money(summary: ValueSummary, terms: Terms) -> Callable[[float], str]:
     return lambda amount: say("economy.value.per_head", times=amount / per_head)
 
 
-def _economy(request: ImmigrantValueRequest, summary: ValueSummary, terms: Terms) -> Iterator[str]:
-    money = _money(summary, terms)
+def _balancing(summary: ValueSummary) -> Iterator[str]:
     if (share := summary.balancing_share_of_gdp) is not None:
         yield say(f"economy.value.{'more' if share >= 0 else 'less'}_revenue", share=abs(share))
+
+
+def _economy(request: ImmigrantValueRequest, summary: ValueSummary, terms: Terms) -> Iterator[str]:
+    money = _money(summary, terms)
+    yield from _balancing(summary)
     if (fixed := summary.mean_value_with_other_spending_fixed) is not None:
         yield say("economy.value.fixed", balance=_balance(money, fixed))
     if summary.mean_output_value is not None:

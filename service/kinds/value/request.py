@@ -14,12 +14,13 @@ from demopt.service.schema.integration import EarningsField
 from demopt.service.schema.requests import (
     FamiliesField,
 )
-from demopt.service.schema.streams import StreamGroupsField, StreamsField
+from demopt.service.schema.streams import StreamGroupsField, StreamsField, StreamsOfDataset
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["ImmigrantValueRequest"]
 
 _SAMPLED_YEARS = 100
+_MOST_IN_A_GRID = 12
 
 
 class ImmigrantValueRequest(DatedRequest):
@@ -57,10 +58,20 @@ class ImmigrantValueRequest(DatedRequest):
                 cause, cure = "A grid selects for a number of places.", "Give the places a year."
                 raise InputError(cause, "places", code="missing_field", cure=cure)
             return self
+        if isinstance(self.streams, StreamsOfDataset):
+            return self
         if not self.streams:
             cure = "Give a stream with a pool for each level of education or class of candidate."
             raise InputError(
                 "The places have no candidates.", "streams", code="missing_field", cure=cure
+            )
+        if len(self.streams) > _MOST_IN_A_GRID:
+            raise InputError(
+                f"A grid has at most {_MOST_IN_A_GRID} streams.",
+                "streams",
+                code="too_large",
+                cure="Join some of them.",
+                params={"size": len(self.streams), "limit": _MOST_IN_A_GRID},
             )
         if lacking := [index for index, each in enumerate(self.streams) if each.pool is None]:
             names = [self.streams[index].name for index in lacking]
@@ -68,8 +79,7 @@ class ImmigrantValueRequest(DatedRequest):
                 f"There is no pool of candidates for {' or '.join(map(repr, names))}.",
                 *("streams", lacking[0], "pool"),
                 code="missing_field",
-                cure="With places, give every stream its candidates a year by age. A pool of 0 "
-                "suits a stream that is only entered from others.",
+                cure="With places, give every stream its candidates a year by age.",
                 params={"stream": names[0], "streams": names},
             )
         if self.current_grid is not None:

@@ -11,6 +11,7 @@ __all__ = [
     "PointsByBand",
     "PointsGrid",
     "Selected",
+    "SelectedByBand",
     "ValueByAge",
     "ValueByDiscountRate",
     "ValueCurve",
@@ -71,10 +72,18 @@ class ValueSummary(Output):
     current_pass_mark: float | None = None
     """With `current_grid`: its lowest score that wins a place."""
     places_changed: float | None = None
-    """With `current_grid`: the candidates a year who gain a place under `grid`. As many lose one."""
-    grid_value_p10: float | None = None
-    """With `uncertainty`: in one future of ten, those whom `grid` selects have a lower value."""
-    grid_value_p90: float | None = None
+    """With `current_grid`: persons a year who gain a place under `grid`. As many lose one."""
+    places_at_a_cost: float | None = None
+    """Those that `grid` gives to candidates with a negative `value`."""
+    mean_grid_value: float | None = None
+    """`grid_value` for each place."""
+    mean_unselected_value: float | None = None
+    """`unselected_value` for each place."""
+    mean_current_value: float | None = None
+    """`current_value` for each place."""
+    mean_grid_value_p10: float | None = None
+    """With `uncertainty`: in one future of ten, those whom `grid` selects have a lower mean."""
+    mean_grid_value_p90: float | None = None
     """With `uncertainty`: in one future of ten, they have a higher one."""
 
 
@@ -165,6 +174,8 @@ class ValueByDiscountRate(Table):
     """With `places`: that of this rate's own grid."""
     places_changed: list[float | None] | None = None
     """With `places`: those that this rate's grid gives to other candidates than `grid` does."""
+    largest_change_in_points: list[int | None] | None = None
+    """With `places`: the most by which a band or stream of this rate's grid differs from `grid`."""
 
 
 class PointsGrid(Table):
@@ -210,6 +221,23 @@ class Selected(Table):
     """`selected` less `current`: positive for those who gain a place."""
 
 
+class SelectedByBand(Table):
+    """The sums of `selected` for each stream and band that has candidates, in persons a year."""
+
+    stream: list[str]
+    from_age: list[int]
+    """Completed years on arrival."""
+    to_age: list[int]
+    """The band's last age."""
+    points: list[int]
+    """The score in `grid`."""
+    candidates: list[float]
+    selected: list[float]
+    """Those whom `grid` admits."""
+    change: list[float] | None = None
+    """With `current_grid`: those less the ones whom it admits."""
+
+
 class ValueTables(Tables):
     """The tables of the value by age."""
 
@@ -220,6 +248,7 @@ class ValueTables(Tables):
     accounts: BudgetAccounts | None = None
     grid: PointsGrid | None = None
     selected: Selected | None = None
+    selected_by_band: SelectedByBand | None = None
     grid_by_discount_rate: GridByDiscountRate | None = None
 
 

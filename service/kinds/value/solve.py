@@ -20,6 +20,7 @@ from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_mo
 from demopt.service.kinds.projection.present_values import about_values, on_divergence, valuation_of
 from demopt.service.kinds.projection.sampled import about_futures, check_paths
 from demopt.service.kinds.projection.tables.budget import accounts_table
+from demopt.service.kinds.value.grid import GridAnswer, Places, places_of
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import (
     ImmigrantValueResult,
@@ -54,6 +55,7 @@ class ValueModel:
     arrivals: Arrivals
     uncertainty: futures.Uncertainty | None
     notes: Notes
+    places: Places | None = None
 
 
 def build(request: ImmigrantValueRequest) -> ValueModel:
@@ -85,7 +87,8 @@ def build(request: ImmigrantValueRequest) -> ValueModel:
         still = futures.Process()
         uncertainty = replace(uncertainty, immigrants=still, net_migration=still)
         check_paths(uncertainty, model.demography, np.ones(steps))
-    return ValueModel(model, appraisal, arrivals, uncertainty, notes)
+    places = places_of(request, model.population, arrivals)
+    return ValueModel(model, appraisal, arrivals, uncertainty, notes, places)
 
 
 def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
@@ -105,6 +108,10 @@ def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
         "value": value
     }
 
+    by_rate = {each: of_arrivals for each, (of_arrivals, _) in scores.items()}
+    grid = GridAnswer(built.places, by_rate, rate) if built.places else None
+    curve_interval, grid_interval = _intervals(built, grid, progress)
+
     def newborn(name: str) -> float | None:
         return float(figures[name].of_newborn) if name in figures else None
 
@@ -119,6 +126,8 @@ def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
         newborn_descendants_fiscal_value=newborn("descendants_fiscal_value"),
         dependency_ratio=appraisal.ratio,
         **_economy_fields(built),
+        **(grid.summary() if grid else {}),
+        **grid_interval,
     )
     streams = list(model.population.entries)
     tables = ValueTables(
@@ -127,13 +136,15 @@ def solve(built: ValueModel, progress: Progress) -> ImmigrantValueResult:
         curve=ValueCurve.of(
             age=np.arange(value.shape[-1]),
             **{name: arrivals.by_age(each) for name, each in columns.items()},
-            **_interval(built, progress),
+            **curve_interval,
         ),
         by_discount_rate=ValueByDiscountRate.of(
             discount_rate=list(others),
             **{name: [answers.get(r, {}).get(name) for r in others] for name in answers[rate]},
+            **(grid.by_discount_rate(list(others)) if grid else {}),
         ),
         accounts=accounts_table(budget) if budget else None,
+        **(grid.tables() if grid else {}),
     )
     return ImmigrantValueResult(
         summary=summary,
@@ -206,24 +217,34 @@ def _points(arrivals: Arrivals, streams: list[str | None], value: Array) -> Poin
     )
 
 
-def _interval(built: ValueModel, progress: Progress) -> dict[str, Array]:
-    """Return the 80% interval of the curve over the sampled futures, if there are any."""
+def _intervals(
+    built: ValueModel, grid: GridAnswer | None, progress: Progress
+) -> tuple[dict[str, Array], dict[str, Any]]:
+    """Return the 80% intervals over any sampled futures: the curve's, and the grid's value's."""
     if built.uncertainty is None:
-        return {}
+        return {}, {}
     model, appraisal, arrivals = built.projection, built.appraisal, built.arrivals
     with within("uncertainty"):
         drawn = futures.sample(built.uncertainty, model.demography, np.ones(model.years.size - 1))
     chunks = appraisal.valuation.in_futures(
         appraisal.scored, drawn.variants, progress, descendants=appraisal.descendants
     )
-    curves = np.concatenate([arrivals.by_age(arrivals.with_families(each)) for each in chunks])
-    low, high = np.quantile(curves, [0.1, 0.9], axis=0)
-    return {"value_p10": low, "value_p90": high}
+    curves = []
+    means: list[float] = []
+    for each in chunks:
+        curves.append(arrivals.by_age(arrivals.with_families(each)))
+        means += grid.means(each).tolist() if grid else []
+    low, high = np.quantile(np.concatenate(curves), [0.1, 0.9], axis=0)
+    of_grid = np.quantile(means, [0.1, 0.9]) if means else (None, None)
+    return {"value_p10": low, "value_p90": high}, {
+        "mean_grid_value_p10": of_grid[0],
+        "mean_grid_value_p90": of_grid[1],
+    }
 
 
 def _caveats(built: ValueModel) -> list[Notice]:
     population = built.projection.population
-    lines = []
+    lines = built.places.notes() if built.places else []
     if not built.arrivals.today.any():
         lines.append(Notice.of("value_without_immigrants", "demography"))
     alike = all(own.factor == own.earnings == 1 for own in population.weights.values())
@@ -240,6 +261,11 @@ def _assumptions(built: ValueModel) -> list[str]:
         lines.append(
             f"Only those aged {built.arrivals.first_age} or more are scored, by the value per "
             "person of themselves and the children who come with adults of their age today."
+        )
+    if built.places is not None:
+        lines.append(
+            "The candidates are the first year's. The grid does not change who applies, and all "
+            "who are offered a place come."
         )
     if built.uncertainty is not None:
         last = built.projection.years[-1]

@@ -1,7 +1,10 @@
-"""A plan with streams against the full-state programme in HiGHS and a plain plan, and memory."""
+"""Plans with streams against plain plans and the full-state programme in HiGHS, and memory."""
 
+import json
 import math
 from functools import partial
+from pathlib import Path
+from time import process_time
 
 from benchmarks.limited_peer import solve_within
 from benchmarks.plan import from_schedules, problem_of
@@ -12,6 +15,7 @@ from tests.builders.populations import hump
 from tests.oracles import full_state_lp
 
 PEER_SECONDS = 60
+KOREA = Path(__file__).parents[1] / "examples/programmes/korea.json"
 PLAIN = {
     "kind": "plan",
     "demography": {"country": "AUT", "year": 2024},
@@ -46,11 +50,27 @@ STREAMS = as_json(
 )
 
 
-def main() -> None:
-    ours, plain = (partial(from_schedules, best_plan, problem_of(r)) for r in (STREAMS, PLAIN))
-    seconds, plain_seconds = compare(ours, plain, repeats=3)
+def solver_of(request):
+    return partial(from_schedules, best_plan, problem_of(request))
+
+
+def against_plain(name, request, plain) -> None:
+    seconds, plain_seconds = compare(solver_of(request), solver_of(plain), clock=process_time)
     detail = f"{seconds:.2f} s against {plain_seconds:.2f} s"
-    report("Five streams over a plain plan", seconds / plain_seconds, at_most=5, detail=detail)
+    report(f"{name} over a plain plan", seconds / plain_seconds, at_most=4, detail=detail)
+
+
+def against_plain_plans() -> None:
+    against_plain("Five streams", STREAMS, PLAIN)
+    korea = json.loads(KOREA.read_text(encoding="utf-8"))
+    same = {field: korea[field] for field in ("demography", "end_year", "weights", "objective")}
+    against_plain("Korea's permits", korea, PLAIN | same | {"max_annual_immigrants": 200_000})
+
+
+def main() -> None:
+    against_plain_plans()
+    ours = solver_of(STREAMS)
+    (seconds,) = compare(ours, repeats=3)
     report("MB for five streams", peak_megabytes(STREAMS), at_most=1000)
     optimum, highs = solve_within(PEER_SECONDS, full_state_lp.lay_out, STREAMS)
     assert optimum is None or math.isclose(optimum, ours().objective, rel_tol=1e-6)

@@ -10,7 +10,12 @@ from time import perf_counter
 __all__ = ["compare", "peak_megabytes", "report"]
 
 
-def compare(*functions: Callable[[], object], repeats: int = 9, calls: int = 1) -> list[float]:
+def compare(
+    *functions: Callable[[], object],
+    repeats: int = 9,
+    calls: int = 1,
+    clock: Callable[[], float] = perf_counter,
+) -> list[float]:
     """Return each function's median seconds. They take turns, so that all meet the same load.
 
     A turn is ``calls`` calls. Very short functions need several, or they are timed in caches that
@@ -21,10 +26,10 @@ def compare(*functions: Callable[[], object], repeats: int = 9, calls: int = 1) 
     samples: list[list[float]] = [[] for _ in functions]
     for _ in range(repeats):
         for function, seconds in zip(functions, samples, strict=True):
-            start = perf_counter()
+            start = clock()
             for _ in range(calls):
                 function()
-            seconds.append((perf_counter() - start) / calls)
+            seconds.append((clock() - start) / calls)
     return [median(seconds) for seconds in samples]
 
 

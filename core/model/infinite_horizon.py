@@ -22,6 +22,7 @@ from demopt.core.errors import DemoptError
 from demopt.core.model.accounts import Account, Table
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.linear_model import LinearModel
+from demopt.core.model.matrix_sweep import transposed_ageing
 from demopt.core.model.step import Rates, adjoint
 from demopt.core.model.sweep import AccountMeasure
 
@@ -141,17 +142,9 @@ class InfiniteHorizon:
     @cached_property
     def _matrix(self) -> Any:
         """A: the steps 1, 3 and 4 of `demopt.core.model.step`, on a flattened population."""
-        rates = self.rates(self.model.steps - 1)
-        cells = np.arange(self.model.start.size).reshape(self.model.start.shape)
-        a_year_older = np.concatenate([cells[..., 1:], cells[..., -1:]], axis=-1)
-        children = scipy.sparse.coo_array(rates.children)
-        mothers, newborn = children.coords
-        births: Array = rates.childbearing[mothers] * children.data[:, None]
-        born_into = np.repeat(cells[..., 0].ravel()[newborn], rates.survival.shape[-1])
-        to = np.concatenate([a_year_older.ravel(), born_into])
-        of = np.concatenate([cells.ravel(), cells[mothers, 0].ravel()])
-        persons = np.concatenate([np.ones(cells.size), births.ravel()]) * rates.survival.ravel()[to]
-        matrix = scipy.sparse.csr_array((persons, (to, of)), (cells.size, cells.size))
+        last = self.model.steps - 1
+        rates = self.rates(last)
+        matrix = transposed_ageing(self.model, {last: rates})[last].T.tocsr()
         matrix.eliminate_zeros()
         for factor in reversed(rates.transfers.factors if rates.transfers else ()):
             matrix = matrix @ factor

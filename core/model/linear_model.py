@@ -215,7 +215,8 @@ class LinearModel:
         count, sexes = self.start.shape[:2]
         homes = np.array([self.group_of[group.children] for group in self.groups])
         if count <= _FEW_GROUPS:
-            children = np.eye(count)[homes, :, None] * self.sex_shares[:, None, None]
+            children = np.zeros((self.years.size, count, count, sexes))
+            children[:, np.arange(count), homes] = self.sex_shares[:, None]
             return children.reshape(self.years.size, count, -1)
         cells = (
             np.repeat(np.arange(count), sexes),

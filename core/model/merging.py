@@ -12,7 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from demopt.core.arrays import classes, same_values
-from demopt.core.model.accounts import Account
+from demopt.core.model.accounts import Account, Table
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.linear_model import Group, LinearModel
 
@@ -41,9 +41,11 @@ def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
         The model with a group for each lump, or ``model`` itself if no groups are alike.
     """
 
+    weights = _weights_by_group(model, accounts)
+
     def alike(first: Group, second: Group) -> bool:
         return (
-            not any(each.tells_apart(first.compartment, second.compartment) for each in accounts)
+            weights[first] == weights[second]
             and first.hazards.alike(second.hazards)
             and same_values(first.fertility, second.fertility)
         )
@@ -73,6 +75,22 @@ def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
         for moves in model.transfers
     )
     return replace(model, groups=groups, transfers=transfers)
+
+
+def _weights_by_group(model: LinearModel, accounts: Sequence[Account]) -> dict[Group, list[int]]:
+    """Number each group's tables of weights, so that equal tables need be compared only once."""
+    numbers: dict[Hashable, int] = {}
+    known: dict[int, int] = {}
+
+    def number(table: Table) -> int:
+        if id(table) not in known:
+            # Adding zero turns −0 into 0, which has other bytes.
+            cells = np.add(table, 0.0, dtype=float)
+            known[id(table)] = numbers.setdefault((cells.shape, cells.tobytes()), len(numbers))
+        return known[id(table)]
+
+    tables = [each for account in accounts for each in (account.on_stock, account.on_arrivals)]
+    return {g: [number(each.get(g.compartment, 0.0)) for each in tables] for g in model.groups}
 
 
 def _split_by_destinations(model: LinearModel, lumps: list[int]) -> list[int]:

@@ -2,12 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given
 
 from demopt.core.model.accounts import Account
 from demopt.core.model.compartments import Compartment
 from demopt.core.model.hazards import Hazards
 from demopt.core.model.linear_model import Group, LinearModel
+from demopt.core.model.matrix_sweep import MatrixSweep
 from demopt.core.model.merging import merge
 from demopt.core.model.sweep import AccountMeasure, sweep
 from demopt.core.model.trajectory import Inflow, Migrants, project
@@ -59,6 +61,25 @@ def test_the_sweep_gives_what_projecting_the_arrivals_gives(seed):
         m.by_year @ (with_them.total(m.account) - without.total(m.account)) for m in measures
     ]
     assert added == pytest.approx(expected, abs=1e-8)
+
+
+@given(seeds)
+def test_the_sweep_by_matrices_equals_the_sweep_by_steps(seed):
+    random = np.random.default_rng(seed)
+    model = random_model(random)
+    years = random.normal(size=(3, model.years.size)) * (random.random((3, model.years.size)) < 0.5)
+    years[0, -1] = 1.0
+    ends = random.normal(size=model.start.shape), None, None
+    measures = [
+        AccountMeasure(signed_account(random, model), *each)
+        for each in zip(years, ends, strict=True)
+    ]
+    entrants = random.random((2, model.start.size))
+    expected = np.zeros((model.steps, 2, 3))
+    for year, which, worth, _ in sweep(model, measures):
+        expected[year][:, which] = entrants @ worth.reshape(which.size, -1).T
+    found = dict(MatrixSweep(model, scipy.sparse.csr_array(entrants)).values(measures))
+    assert np.array([found[year] for year in range(model.steps)]) == pytest.approx(expected)
 
 
 @given(seeds)

@@ -224,7 +224,7 @@ def _columns(table: _Table) -> dict[int, Header]:
             raise FileError(
                 f"{place}: '{title[:60]}' holds the same as an earlier column.",
                 "label",
-                code="file_several_columns",
+                code="file_repeated_column",
                 cure=f"Leave one out, as with label={letter}:ignore.",
                 params=params,
             )

@@ -101,6 +101,8 @@ export function fileChoice({ measure }) {
 
 export function fileOutcome({ measure }) {
   const { words, fault, file } = state.filling?.question === state.draft.question ? state.filling : {};
+  // The grid under Data corrects tables by age, which a table of programmes is not.
+  const canCorrect = file && measure === "pool";
   const correct = () => {
     update({ filling: null });
     location.hash = "data";
@@ -108,6 +110,6 @@ export function fileOutcome({ measure }) {
   };
   return h("div", { id: "filled", role: "status" },
     words && h("p", { class: "notice" }, words),
-    fault && h("p", { class: "unmet" }, `The table is unchanged. ${fault} `, file && button("Correct how the file is read", correct, { class: "link" })),
+    fault && h("p", { class: "unmet" }, `The table is unchanged. ${fault} `, canCorrect && button("Correct how the file is read", correct, { class: "link" })),
   );
 }

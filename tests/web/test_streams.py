@@ -77,6 +77,7 @@ def test_a_spreadsheet_fills_the_programmes_once_it_can_be_read(tab):
     before = tab.request
     fill_from(tab, PROGRAMMES.replace(b"Max", b"Cupo"))
     expect(tab("#filled")).to_contain_text("Cupo")
+    expect(tab("#filled")).not_to_contain_text("label=")
     assert tab.request == before
     fill_from(tab, PROGRAMMES)
     expect(tab.field("Admitted a year: Seasonal")).to_have_value("5000")

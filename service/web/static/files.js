@@ -60,10 +60,12 @@ const CURES = {
   file_no_table: () => `${POINT_AT_AGES} If the file has none, the template shows what is needed.`,
   file_out_of_memory: () => `Send a part of it, save it as CSV, ${ASK}.`,
   file_partly_dated: () => `Set ${named("sheet")}.`,
+  file_repeated_column: () => "Delete one of the two from the file.",
   file_section_without_sex: () => `Point at the row that heads the section and give its sex, or keep one sex with ${named("sex")}.`,
   file_several_periods: () => `Set ${named("year")}.`,
   file_share_too_high: ({ hints }) => `Divide counts by the population, or set ${setTo("unit", hints.unit[0])}.`,
   file_too_slow: () => `Send a part of it, ${ASK}.`,
+  file_unknown_column: () => "Head it as in the template, or delete it from the file.",
 
   file_areas_left_out: cureOfFirst,
   file_cells_unexplained: () => "Choose the file again, and point at their columns or rows to say what they are.",

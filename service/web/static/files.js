@@ -57,6 +57,7 @@ const CURES = {
   file_unknown_column: () => "Give it a header as in the template, head it “Notes”, or remove it.",
   file_repeated_column: () => "Keep only one of these columns.",
   file_no_groups: () => `Empty ${named("by")}.`,
+  file_no_programmes: () => "Head the column of their names “Programme”, as in the template.",
   file_no_table: () => `${POINT_AT_AGES} If the file has none, the template shows what is needed.`,
   file_out_of_memory: () => `Send a part of it, save it as CSV, ${ASK}.`,
   file_partly_dated: () => `Set ${named("sheet")}.`,

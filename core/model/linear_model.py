@@ -1,7 +1,7 @@
 """Groups of people, their rates in every year, and the moves between them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
 from typing import Any, Literal, TypeAlias
@@ -62,6 +62,9 @@ class LinearModel:
         Rounds of moves, one after another at the start of each year.
     timing
         Migrants move half at the year's start and half at its end, or all at its end.
+    corrections
+        (steps, sexes, ages) for some compartments: a fixed number of people who are added, or
+        removed, at the end of each year. They change no slope.
     """
 
     years: Array
@@ -69,6 +72,7 @@ class LinearModel:
     sex_shares: Array
     transfers: tuple[Round, ...] = ()
     timing: Timing = "even"
+    corrections: Mapping[Compartment, Array] = field(default_factory=dict)
 
     @property
     def steps(self) -> int:
@@ -122,6 +126,12 @@ class LinearModel:
         late = one_year.Movement((1 - self.early_share) * arrivals)
         return one_year.step(population, self.rates(year), early, late)
 
+    def correct(self, year: int, population: Array) -> Array:
+        """Add a year's corrections, in place, to the population or the batch that it has left."""
+        for compartment, persons in self.corrections.items():
+            population[..., self.group_of[compartment], :, :] += persons[year]
+        return population
+
     def adjoint(self, year: int, costate: Array) -> one_year.Costate:
         """Carry the costate back through one year."""
         return one_year.adjoint(costate, self.rates(year))
@@ -147,6 +157,7 @@ class LinearModel:
             groups=groups,
             sex_shares=self.sex_shares[year:],
             transfers=transfers,
+            corrections={each: persons[year:] for each, persons in self.corrections.items()},
         )
 
     def rates(self, year: int) -> one_year.Rates:

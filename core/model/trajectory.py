@@ -139,7 +139,7 @@ def project(model: LinearModel, migrants: Migrants) -> Trajectory:
 
         P(t + 1) = A(t)·(T(t)·P(t) + e·M(t)) + (1 − e)·M(t),
 
-    less any departures, where e is the model's early share.
+    less any departures and with any corrections, where e is the model's early share.
 
     Parameters
     ----------
@@ -165,7 +165,7 @@ def project(model: LinearModel, migrants: Migrants) -> Trajectory:
     with np.errstate(over="ignore", invalid="ignore"):
         for year, (early, late) in enumerate(migrants.movements(model)):
             passed = step(population, model.rates(year), early, late)
-            populations[year + 1] = population = passed.population
+            populations[year + 1] = population = model.correct(year, passed.population)
             exposed[year] = passed.exposed
             born.append(passed.births)
             present += passed.present

@@ -72,7 +72,7 @@ def retention(population: Population) -> dict[str, Array]:
     present = population.accounts.foreign_born
     model = merge(population.model, [present])
     nobody = tuple(replace(group, start=0 * group.start) for group in model.groups)
-    empty = replace(model, groups=nobody)
+    empty = replace(model, groups=nobody, corrections={})
     shares = {}
     for stream in population.streams:
         cohort = np.zeros((model.steps, *stream.shape.shape[1:]))

@@ -10,6 +10,7 @@ from demopt.core.arrays import Array
 from demopt.core.demography.dependency import Weights
 from demopt.core.demography.generations import Generation
 from demopt.core.demography.inputs.assembly import Demography
+from demopt.core.demography.migration.flows import with_more_arrivals
 from demopt.core.demography.migration.internal_migration import InternalMigration
 from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.reproduction import birth_shares
@@ -61,6 +62,8 @@ class Population:
         Where the arrivals of each region and stream go.
     finances
         The calibration of its budget and its economy, if it has either.
+    is_aligned
+        Whether it follows an official projection. A plan's baseline then has each year's arrivals.
     """
 
     demography: Demography
@@ -73,6 +76,7 @@ class Population:
     routes: Mapping[EntryRoute, Entry]
     moves: InternalMigration = ()
     finances: Finances | None = None
+    is_aligned: bool = False
 
     @cached_property
     def budget(self) -> Budget | None:
@@ -92,6 +96,28 @@ class Population:
         """Return the same people with a change to everyone's weights, such as a reform."""
         weights = changed_weights(self.weights, change)
         return replace(self, weights=weights, accounts=accounts_of(weights))
+
+    def with_more_arrivals(self, factor: Array) -> "Population":
+        """Multiply each year's arrivals, in every region and stream."""
+
+        def admitted(streams: tuple[Stream, ...]) -> tuple[Stream, ...]:
+            given = (each for each in streams if each.immigrants is not None)
+            return tuple(replace(e, immigrants=factor * e.immigrants) for e in given) or streams  # type: ignore[operator]
+
+        regions = (
+            replace(
+                each,
+                demography=with_more_arrivals(each.demography, factor),
+                streams=admitted(each.streams),
+            )
+            for each in self.regions
+        )
+        return replace(
+            self,
+            demography=with_more_arrivals(self.demography, factor),
+            streams=admitted(self.streams),
+            regions=tuple(regions),
+        )
 
     def run(self, migrants: Migrants) -> Run:
         """Return these people with some migrants, over all years to come."""

@@ -95,7 +95,7 @@ def replace(population: Population, profile: Array, target: Target) -> Replaceme
     residents = model.start
     with np.errstate(over="ignore", invalid="ignore"):
         for year in range(model.steps):
-            survivors = model.step(year, residents, nobody).population
+            survivors = model.correct(year, model.step(year, residents, nobody).population)
             newcomer = model.step(year, nobody, one_immigrant).population
             lack = target.level - np.vdot(target.weights[year + 1], survivors)
             gain = np.vdot(target.weights[year + 1], newcomer)

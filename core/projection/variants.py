@@ -175,6 +175,7 @@ def project_variants(
                 moving = late._replace(arrivals=arriving)
                 rates = varied.rates(year, chunk)
                 population, _, births, _ = step(population, rates, early and moving, moving)
+                model.correct(year, population)
                 most_births[year] = births.max()
                 count(population, chunk, year + 1)
         refuse_overflow(most_births, model.years)

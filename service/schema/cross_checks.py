@@ -111,7 +111,7 @@ def _all_or_none_have_immigrants(request: DatedRequest) -> None:
     needed = not request.chooses_immigrants() or any(each.has_numbers for each in streams)
     for index, stream in enumerate(streams):
         if not stream.has_numbers and (needed or stream.choose_ages):
-            cure = "Give every stream its persons a year, or 0 if it is only entered from others."
+            cure = "Give every stream its persons a year, or 0 if nobody arrives in it."
             raise InputError(
                 f"The stream {stream.name!r} has no immigrants.",
                 "streams",

@@ -18,6 +18,7 @@ from demopt.service.schema.schedules import (
     Level,
     OverTime,
     Schedule,
+    ScheduleOverTime,
     SignedLevel,
     SignedSchedule,
     to_path,
@@ -75,6 +76,9 @@ class SexBlock(VitalRates):
 
     population: Schedule | None = None
     """Persons on 1 January. The last age is the open group."""
+    official_population: ScheduleOverTime | None = None
+    """An official projection: persons on 1 January of some years, the first no later than the
+    start. The run with no reform reproduces it, in each of these years and age groups."""
     foreign_born: Schedule | None = None
     """The part of `population` born abroad. Without it, only later arrivals count as such."""
     temporary_residents: Schedule | None = None
@@ -233,7 +237,11 @@ class DemographyBlock(Input):
     """Holds every schedule as it is in the starting year. The levels of `adjust` still apply."""
     emigration: bool = True
     """With false, nobody leaves: the block's emigration and return migration are left out."""
+    official_assumptions: Adjust = Adjust()
+    """With `official_population`: the office's migration, fertility and life expectancy. Without
+    its migration, the arrivals are scaled to the net migration that its figures imply."""
     adjust: Adjust = Adjust()
+    """Reforms. They replace the same levels of `official_assumptions`, and are not aligned away."""
     place: Annotated[str, Field(max_length=100)] | None = None
     """Whose population this is, for the title of a report. Default: the country's name."""
     flows_period: Annotated[str, Field(max_length=30)] | None = None
@@ -292,6 +300,11 @@ class DemographyBlock(Input):
         """Tell whether there are datasets, totals or counts of events, which no model takes."""
         given = {name for sex in (self.female, self.male) if sex for name in sex.given()}
         return bool(self.datasets or self.total or given & {"deaths", "births", "exposure"})
+
+    def official_years(self) -> list[float]:
+        """Return the years of any official projection."""
+        given = (sex.official_population for sex in (self.female, self.male, self.total) if sex)
+        return next((each.years for each in given if each is not None), [])
 
     def modelled_sexes(self) -> tuple[SexBlock, ...]:
         """Return the women's schedules, and the men's if the model has men."""

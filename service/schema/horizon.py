@@ -129,7 +129,9 @@ class DatedRequest(PopulationRequest):
         return Discounting(self.growth_rates()[0], budget.discount_rate, budget.year)
 
     def is_calibrated_without_reforms(self) -> bool:
-        """Tell whether anything in its economy or budget is found along the run with no reform."""
+        """Tell whether its alignment, economy or budget is found along the run with no reform."""
+        if self.demography.official_years():
+            return True
         accounts = (self.budget_block() or Budget()).accounts
         partly_fixed = any(each.marginal_share not in (None, 1) for each in accounts)
         return partly_fixed or self.economy_block() is not None
@@ -153,6 +155,11 @@ class DatedRequest(PopulationRequest):
         of_work = dict.fromkeys(("retirement_shift", "participation_gap_closed"))
         return self.model_copy(update={"demography": unadjusted, **of_work})
 
+    def aligned_until(self, year: int) -> int:
+        """Return the first official year from this one on, which the years before it aim at."""
+        later = (each for each in self.demography.official_years() if each >= year)
+        return min(math.ceil(next(later, year)), max(self.base_year + LONGEST_HORIZON, year))
+
     def farthest_year(self) -> int:
         """Return the last year or, for present values, the first after which nothing changes."""
         if not self.looks_ahead_for_ever():
@@ -175,7 +182,9 @@ class DatedRequest(PopulationRequest):
             labour=("employment",) if counts_output else needs.labour,
             without_reforms=self.is_calibrated_without_reforms(),
             first_year=self.base_year,
-            last_year=all_years if self.looks_ahead_for_ever() else self.last_year,
+            last_year=all_years
+            if self.looks_ahead_for_ever()
+            else self.aligned_until(self.last_year),
             uncertain=any(getattr(self, name, None) for name in ("uncertainty", "confidence")),
             own_arrivals=streams_have_arrivals or regions_have_arrivals,
             own_returns=self.streams_have_own_flows(),

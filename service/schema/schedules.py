@@ -24,6 +24,7 @@ __all__ = [
     "OverTime",
     "Schedule",
     "ScheduleForms",
+    "ScheduleOverTime",
     "SignedLevel",
     "SignedSchedule",
     "highest",

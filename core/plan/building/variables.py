@@ -11,6 +11,7 @@ from demopt.core.demography.migration.families import AgeOptions
 from demopt.core.demography.migration.streams import Stream
 from demopt.core.demography.schedules import series_values
 from demopt.core.errors import InputError, within
+from demopt.core.plan.building.baseline import usual_growth
 from demopt.core.plan.decisions import DecisionBlock
 from demopt.core.plan.spec import LimitSpec, PlanSpec
 from demopt.core.projection.population import Population
@@ -152,7 +153,7 @@ def _by_age(
     block = _block(population, region, stream, ages.people, lower, upper)
     if rules.band_years > 1:
         block = replace(block, bands=_bands(rules.band_years, upper, ages.reference))
-    growth = np.full(planned_years, float(not has_none))
+    growth = usual_growth(population, population)[:planned_years] * (not has_none)
     if stream is not None and stream.immigrants is not None and not has_none:
         growth = stream.immigrants[:planned_years] / stream.immigrants[0]
     usual = np.outer(growth, ages.reference)

@@ -29,6 +29,7 @@ from demopt.core.projection.continuing import continued
 from demopt.core.solver.constraints import Sense
 from demopt.service.kinds.plan.request import FrontierRequest, PlanningRequest, PlanRequest
 from demopt.service.kinds.projection.model import TrajectoryModel
+from demopt.service.kinds.projection.official import is_counted_anew
 from demopt.service.kinds.projection.present_values import valuation_of
 from demopt.service.kinds.projection.sampled import check_paths
 from demopt.service.schema.horizon import DatedRequest
@@ -183,6 +184,8 @@ def _in_force(request: PlanningRequest, projection: TrajectoryModel) -> PlanInFo
     """Hand what a plan keeps of an earlier one to the core."""
     whole, earlier = projection.from_base_year, request.plan_in_force
     state = request.continue_from.baseline_to_core() if request.continue_from else None
+    # A new count already holds what the plan in force has done.
+    state = None if is_counted_anew(request) else state
     without_reform = projection.population
     if state is not None:
         without_reform, _ = continued(whole, request.first_year - request.base_year, state)

@@ -17,6 +17,7 @@ from demopt.core.errors import within
 from demopt.core.model.trajectory import Migrants
 from demopt.core.notices import Notice
 from demopt.core.plan.quantities import Quantities
+from demopt.core.projection.alignment import Alignment, with_first_correction
 from demopt.core.projection.continuing import ModelRun, continued
 from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
@@ -25,6 +26,12 @@ from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
 from demopt.service.kinds.population import generations_of, lay_out
 from demopt.service.kinds.projection.finances import finances_of
 from demopt.service.kinds.projection.narrative.budget import about_budget
+from demopt.service.kinds.projection.official import (
+    aligned_population,
+    alignment_of,
+    is_counted_anew,
+    require_official_figures,
+)
 from demopt.service.kinds.projection.regional_model import (
     about_regions,
     labour_of,
@@ -55,6 +62,7 @@ class TrajectoryModel:
     quantities: Quantities
     notes_on_finances: Notes = ()
     calibrated_on: "TrajectoryModel | None" = None
+    alignment: Alignment | None = None
 
     @cached_property
     def no_reform(self) -> "TrajectoryModel":
@@ -175,10 +183,18 @@ class TrajectoryModel:
 
 def trajectory_model(request: DatedRequest, last_year: int | None = None) -> TrajectoryModel:
     """Lay out a request whose data are inline, up to its own last year or another."""
-    population, notes = _lay_out_population(request, last_year or request.last_year)
     no_reform = None
     if request.has_reforms() and request.is_calibrated_without_reforms():
         no_reform = trajectory_model(request.without_reforms(), last_year)
+    last_year, alignment = last_year or request.last_year, None
+    if not request.demography.official_years():
+        require_official_figures(request)
+        population, notes = _lay_out_population(request, last_year)
+    else:
+        alignment = None if no_reform is None else no_reform.alignment
+        alignment = alignment or alignment_of(request, last_year, _lay_out_population)
+        population, notes = aligned_population(request, last_year, alignment, _lay_out_population)
+    if no_reform is not None:
         finances, on_finances = no_reform.population.finances, no_reform.notes_on_finances
     else:
         finances, on_finances = finances_of(request, population)
@@ -187,6 +203,8 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         row = earlier.year - request.base_year
         population, on_state = continued(population, row, earlier.to_core())
         notes += on_state
+        if alignment is not None and is_counted_anew(request):
+            population = with_first_correction(population, alignment.corrections[row])
         origin = population
         if earlier.first_year is not None:
             first = min(max(earlier.first_year - request.base_year, 0), row)
@@ -202,7 +220,7 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
     quantities = Quantities(population, own)
     notes += on_finances + quantities.notes
     return TrajectoryModel(
-        request, population, notes, whole, origin, quantities, on_finances, no_reform
+        request, population, notes, whole, origin, quantities, on_finances, no_reform, alignment
     )
 
 

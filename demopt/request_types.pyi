@@ -203,6 +203,7 @@ class PlanRequest(plan.PlanRequest):
         period_years: int = ...,
         tail_years: int = ...,
         plan_in_force: _Object | None = ...,
+        committed_until: int | None = ...,
         uncertainty: _Object | None = ...,
         confidence: float | None = ...,
         revise_every_years: int | None = ...,
@@ -270,6 +271,7 @@ class FrontierRequest(plan.FrontierRequest):
         period_years: int = ...,
         tail_years: int = ...,
         plan_in_force: _Object | None = ...,
+        committed_until: int | None = ...,
         points: int = ...,
     ) -> None: ...
 

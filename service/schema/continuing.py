@@ -1,9 +1,9 @@
 """Where a run takes over from an earlier one."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import OLDEST_AGE
@@ -11,8 +11,9 @@ from demopt.core.errors import InputError
 from demopt.core.model.compartments import Compartment
 from demopt.core.projection.continuing import NATIVES, State
 from demopt.service.schema.base import WHOLE, Input, NonNegative, Text, Year
+from demopt.service.schema.schedules import MOST_YEARS
 
-__all__ = ["CarriedGroup", "ContinueFrom", "PlanInForce"]
+__all__ = ["Admitted", "CarriedGroup", "ContinueFrom", "PlanInForce"]
 
 _MOST_GROUPS = 5000
 # A long run may have grown past any real count.
@@ -56,6 +57,33 @@ class CarriedGroup(Input):
 _State = Annotated[list[CarriedGroup], Field(min_length=1, max_length=_MOST_GROUPS)]
 
 
+class Admitted(Input):
+    """Those who really came. A year that is not listed went as planned."""
+
+    years: list[Year] = Field(min_length=1, max_length=MOST_YEARS)
+    values: list[NonNegative] = Field(max_length=MOST_YEARS)
+    """Persons in each of these years."""
+
+    @model_validator(mode="after")
+    def _one_value_a_year(self) -> Self:
+        if not len(self.values) == len(self.years) == len(set(self.years)):
+            cause = "Give each year once, and one value for each."
+            raise InputError(cause, "values", code="conflicting_fields")
+        return self
+
+
+def _admitted_form(value: Any) -> str:
+    by_stream = isinstance(value, dict) and not any(isinstance(v, list) for v in value.values())
+    return "<by stream>" if by_stream else "<total>"
+
+
+_Admitted: TypeAlias = Annotated[
+    Annotated[Admitted, Tag("<total>")]
+    | Annotated[dict[Text, Admitted], Field(min_length=1, max_length=100), Tag("<by stream>")],
+    Discriminator(_admitted_form),
+]
+
+
 class ContinueFrom(Input):
     """The people whom an earlier run has in some year take the starting population's place."""
 
@@ -67,6 +95,9 @@ class ContinueFrom(Input):
     """In place of `scenario`: the earlier request, which is solved again."""
     state: _State | None = None
     """In place of either: the people themselves."""
+    admitted: _Admitted | None = None
+    """What really came in the earlier plan's years before `year`: {"years", "values"}, or that for
+    each stream's name. Its admissions are scaled to this before its people are carried forward."""
     inflow: NonNegative | None = None
     """The arrivals of the year before, for a plan's limit on change. Default: an earlier plan's."""
     keep_plan: bool = True

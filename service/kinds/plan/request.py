@@ -141,6 +141,9 @@ class PlanningRequest(HorizonRequest):
     """The last planned inflow goes on so long, with the limits and the objective in force."""
     plan_in_force: PlanInForce | None = None
     """Default: the earlier plan that `continue_from` names."""
+    committed_until: Year | None = None
+    """In a continued plan: admissions up to and including this year stay as the earlier plan had
+    them."""
 
     @property
     def last_year(self) -> int:

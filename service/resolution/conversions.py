@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from demopt.core.arrays import Array
 from demopt.core.demography import conversion
 from demopt.core.demography import schedules as core
 from demopt.core.demography.inputs.statistics import SEXES
@@ -157,8 +158,10 @@ def _split(name: str, counts: ByYear, country: str | None, year: int) -> dict[st
             cure="Name a built-in 'country', whose proportions then split them, or give them by "
             "sex.",
         )
+    if name == "official_population":
+        return _split_by_year(counts, country)
+    reference = _population_in(country, year)
     year = min(max(year, FIRST_YEAR), LAST_YEAR)
-    reference = country_data(find_country(country), year, year).population
     if name not in STOCKS:
         reference = gross_flows(find_country(country), year, reference).immigrants
     measure = core.Measure.POPULATION if name in STOCKS else core.Measure.MIGRANTS
@@ -170,3 +173,22 @@ def _split(name: str, counts: ByYear, country: str | None, year: int) -> dict[st
         sex: over_time({when: both[index].tolist() for when, both in parts.items()})
         for index, sex in enumerate(SEXES)
     }
+
+
+def _population_in(country: str, year: float) -> Array:
+    nearest = min(max(int(year), FIRST_YEAR), LAST_YEAR)
+    return country_data(find_country(country), nearest, nearest).population
+
+
+def _split_by_year(counts: ByYear, country: str) -> dict[str, Any]:
+    """Split each year's figures as the country's people of that year, keeping their age groups."""
+    parts: dict[str, dict[float, Any]] = {sex: {} for sex in SEXES}
+    for year, total in counts.items():
+        people = core.single_ages(total, core.Measure.POPULATION)
+        both = conversion.split_by_sex(people, _population_in(country, year))
+        for sex, own in zip(SEXES, both, strict=True):
+            parts[sex][year] = own.tolist()
+            if isinstance(total, core.AgeGroups):
+                values = np.add.reduceat(own, np.array(total.ages)).tolist()
+                parts[sex][year] = {"ages": list(total.ages), "values": values, "end": total.end}
+    return {sex: over_time(each) for sex, each in parts.items()}

@@ -7,6 +7,7 @@ from demopt.core.demography.migration.emigration import temporary_stock
 from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import Country
 from demopt.service.countries.flows import GrossFlows, gross_flows
+from demopt.service.resolution.as_of import net_migration_as_of
 from demopt.service.resolution.layers import BySex, DataSource, Layer, Sourced, joined, without
 from demopt.service.resolution.own_population import OwnPopulation
 from demopt.service.resolution.words import country_in_words
@@ -28,7 +29,8 @@ def gross_layer(
     ages_only: bool,
 ) -> Layer:
     """Return the immigrants and, unless only their ages are wanted, those who leave."""
-    flows = gross_flows(country, needs.first_year, people.people, people.scale)
+    known = None if block.as_of is None else net_migration_as_of(country, block.as_of)
+    flows = gross_flows(country, needs.first_year, people.people, people.scale, known)
     flows = replace(flows, origin=flows.origin + people.remark)
     arrivals = _arrivals(country, flows, block, own, needs.first_year)
     if needs.own_arrivals:
@@ -65,9 +67,10 @@ def _arrivals(
     if not any(schedules.values()):
         return Layer({})
     place = country_in_words(country) if flows.own_ages else "European countries"
-    if block.adjust.immigrants is not None:
-        note = Notice.of("gross_immigration_set", "adjust", "immigrants", place=place)
-        return Layer(schedules, (flows.ages_source,), (note,))
+    for field in ("adjust", "official_assumptions"):
+        if getattr(block, field).immigrants is not None:
+            note = Notice.of("gross_immigration_set", field, "immigrants", place=place)
+            return Layer(schedules, (flows.ages_source,), (note,))
     sexes = len(own)
     notes = [
         Notice.of(

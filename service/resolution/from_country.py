@@ -18,6 +18,7 @@ from demopt.service.countries.catalogue import (
 from demopt.service.countries.credits import SOURCES, notes
 from demopt.service.countries.labour import labour_rates
 from demopt.service.countries.spread import spread
+from demopt.service.resolution.as_of import data_as_of, notes_as_of
 from demopt.service.resolution.country_flows import gross_layer
 from demopt.service.resolution.layers import BySex, DataSource, Layer, Sourced, joined, without
 from demopt.service.resolution.own_population import OwnPopulation, own_population
@@ -51,9 +52,13 @@ def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex
     Fields of the block itself, such as the sex ratio at birth, are under ``total``.
     """
     country, data = built_in(name, needs)
+    if block.as_of is not None:
+        data = data_as_of(country, block.as_of, needs)
     sexes = ("female",) if block.sexes == "female" or needs.closed_women else SEXES
     people = own_population(own, block.graduation, country, data.population, needs.first_year)
-    giver = _CountryData(country, data, needs, people, {sex: own[sex] for sex in sexes})
+    giver = _CountryData(
+        country, data, needs, people, {sex: own[sex] for sex in sexes}, block.as_of
+    )
     layers = [giver.vital_statistics(block), giver.labour()]
     net = _takes_net_flows(block, needs, own)
     if net and not needs.closed_women:
@@ -63,6 +68,8 @@ def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex
     if needs.uncertain and block.uncertainty is None:
         layers.append(giver.uncertainty(block))
     layer = joined(layers)
+    if block.as_of is not None:
+        layer = joined([notes_as_of(block.as_of, layer), layer])
     return joined([people.caveat(layer), layer])
 
 
@@ -72,6 +79,10 @@ def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bo
         return block.migration == "net"
     given = {name for sex in SEXES for name in own[sex]} | needs.regional
     is_set = block.adjust.immigrants is not None or block.adjust.extra_immigrants is not None
+    assumed = block.official_assumptions
+    # An office's net migration is reached by scaling the arrivals, so there must be some.
+    is_set |= assumed.net_migration is not None and "net_migration" not in given
+    is_set |= assumed.immigrants is not None
     if is_set or block.return_migration or given & _GROSS_FLOWS:
         return False
     return needs.net_migration or "net_migration" in given or block.adjust.net_migration is not None
@@ -86,6 +97,7 @@ class _CountryData:
     needs: DataNeeds
     people: OwnPopulation
     own: BySex
+    as_of: int | None
 
     def vital_statistics(self, block: DemographyBlock) -> Layer:
         layers = [self.of_the_un(name) for name in ("population", "mortality", "fertility")]
@@ -102,7 +114,8 @@ class _CountryData:
         else:
             tables = [values] if name == "fertility" else values.swapaxes(0, 1)
             by_sex = [self._over_time(table) for table in tables]
-        caveats = notes(name, self.needs.first_year, self.needs.last_year)
+        last_year_used = self.needs.last_year if self.as_of is None else self.as_of
+        caveats = notes(name, self.needs.first_year, last_year_used)
         return self._unless_own(name, by_sex, self._origin(name), SOURCES[name], caveats)
 
     def labour(self) -> Layer:
@@ -121,7 +134,7 @@ class _CountryData:
         widths = spread(self.country, self.people.scale * share_modelled)
         processes = {"total_fertility": widths.total_fertility}
         # A number of immigrants that the request sets varies by a factor, so that none stay none.
-        if block.adjust.immigrants is None:
+        if block.adjust.immigrants is None and block.official_assumptions.immigrants is None:
             processes |= {"net_migration": widths.net_migration, "immigrants": {"yearly_sd": 0.0}}
         origin = DataSource("country", self.country.code, widths.source)
         return Layer({"total": {"uncertainty": Sourced(processes, origin)}}, (widths.source,))
@@ -141,9 +154,12 @@ class _CountryData:
         return Layer(schedules, sources, caveats) if any(schedules.values()) else Layer({})
 
     def _origin(self, name: str) -> DataSource:
-        return DataSource(
+        origin = DataSource(
             "country", self.country.code, SOURCES[name][0] + self.people.remark * (name in _COUNTS)
         )
+        if self.as_of is None or name == "population":
+            return origin
+        return origin.then(f"carried on by rule from the years before {self.as_of}")
 
     def _over_time(self, values: Array) -> Any:
         if len(self.data.years) == 1:

@@ -17,7 +17,16 @@ _Document: TypeAlias = dict[str, Any]
 # An object with one of these is a schedule, a time series or a form that stands for one.
 _OF_A_SCHEDULE = {"years", "values", "rogers_castro", "multiple"}
 _DEEPEST = 40
-_CHOOSE_DATA = "country", "datasets", "year", "migration", "trend", "sexes"
+_CHOOSE_DATA = (
+    "country",
+    "as_of",
+    "datasets",
+    "official_projection",
+    "year",
+    "migration",
+    "trend",
+    "sexes",
+)
 _SET_ARRIVALS = "immigrants", "extra_immigrants", "net_migration"
 _SET_APART = (
     *("integration", "earnings", "return_migration", "generations", "fertility_factors"),

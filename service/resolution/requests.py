@@ -169,6 +169,7 @@ def dataset_ids(document: Any, depth: int = _DEEPEST) -> list[str]:
     if not isinstance(document, dict) or not depth:
         return []
     several = document.get("datasets")
-    named = [document.get("dataset"), *(several[:_WIDEST] if isinstance(several, list) else ())]
+    named = [document.get("dataset"), document.get("official_projection")]
+    named += several[:_WIDEST] if isinstance(several, list) else ()
     inner = [found for key in _WITH_DATASETS for found in dataset_ids(document.get(key), depth - 1)]
     return [each for each in named if isinstance(each, str)] + inner

@@ -21,6 +21,7 @@ from demopt.service.resolution.layers import (
     overlay,
 )
 from demopt.service.resolution.notices import notice_fields
+from demopt.service.resolution.official import with_a_starting_population, with_official_projection
 from demopt.service.resolution.simplifying import constant_schedule, notes_on, simplified
 from demopt.service.resolution.trend import on_constant_mortality, with_trend
 from demopt.service.schema.demography import DemographyBlock
@@ -29,7 +30,7 @@ from demopt.service.schema.requests import DataNeeds
 __all__ = ["Resolved", "no_datasets", "resolve"]
 
 _MOST_SOURCES = 100
-_RESOLVED = {"country", "datasets", "trend", "rates", "emigration"}
+_RESOLVED = {"country", "as_of", "datasets", "official_projection", "trend", "rates", "emigration"}
 _OF_BOTH_SEXES = (
     "sex_ratio_at_birth",
     "return_migration",
@@ -72,8 +73,10 @@ def resolve(
     ('request', 'ITA')
     """
     datasets = from_datasets(block, needs, find_dataset)
+    datasets = with_official_projection(datasets, block, find_dataset)
     country = block.country
-    if country is not None and datasets.holds_country and country_named(country) is None:
+    is_a_part = datasets.holds_country and block.as_of is None
+    if country is not None and is_a_part and country_named(country) is None:
         # The name only picks a part of a dataset, such as a region.
         country = None
     demography = block.model_dump(exclude_unset=True, exclude=_RESOLVED)
@@ -84,6 +87,8 @@ def resolve(
             "", ratio, needs.first_year, block.graduation
         )
     given = overlay(datasets.schedules, _inline(demography, block))
+    if country is None:
+        given = with_a_starting_population(given, block, needs)
     own = as_rates_by_sex(given, block, country, needs.first_year)
     own = replace(own, schedules=simplified(own.schedules, block, needs.first_year))
     layers = [own]
@@ -140,7 +145,9 @@ def _with_country(name: str, own: Layer, block: DemographyBlock, needs: DataNeed
     if block.trend is not None:
         continued = with_trend(own.schedules, block, country, needs)
         own = Layer(continued.schedules, notes=own.notes + continued.notes)
-    elif not block.adjust.life_expectancy:
+    elif block.as_of is None and not (
+        block.adjust.life_expectancy or block.official_assumptions.life_expectancy
+    ):
         notes += on_constant_mortality(own.schedules, country, needs)
     return [from_country(name, block, needs, own.schedules), own, Layer({}, notes=tuple(notes))]
 

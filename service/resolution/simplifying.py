@@ -42,6 +42,8 @@ def simplified(schedules: BySex, block: DemographyBlock, year: int) -> BySex:
             n: each for n, each in named.items() if block.emigration or n not in _OF_LEAVING
         }
         for name, each in found[sex].items() if block.rates else ():
+            if name == "official_population":
+                continue
             with within(sex, name):
                 if (
                     one := constant_schedule(name, each.schedule, year, block.graduation)

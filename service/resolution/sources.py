@@ -120,6 +120,10 @@ def credits_of(request: Request) -> list[str]:
 
 def _adjustment(name: str, block: DemographyBlock) -> str:
     levels = _ADJUSTED_BY.get(stands_for(name), ())
-    return "".join(
-        f"; rescaled to adjust.{n}" for n in levels if getattr(block.adjust, n) is not None
+    set_by = (
+        f"{field}.{level}"
+        for field in ("official_assumptions", "adjust")
+        for level in levels
+        if getattr(getattr(block, field), level) is not None
     )
+    return "".join(f"; rescaled to {each}" for each in set_by)

@@ -9,6 +9,7 @@ from demopt.core.demography.inputs.plausibility import HIGHEST_TOTAL_FERTILITY
 from demopt.core.demography.inputs.statistics import Adjustment, SexSchedules, Statistics
 from demopt.core.demography.schedules import TimeSeries
 from demopt.core.errors import InputError
+from demopt.service.schema.as_of import AS_OF_YEARS, AsOf
 from demopt.service.schema.base import Input, Text, Year
 from demopt.service.schema.block_notices import BlockNotices
 from demopt.service.schema.migration import ReturnMigration
@@ -212,8 +213,13 @@ class DemographyBlock(Input):
     """A built-in country: an ISO 3166 code or a name, in any letter case."""
     year: Year | None = None
     """The year of the population and the rates. Default: 2025."""
+    as_of: AsOf | None = None
+    """A tenth year from 1970 to 2010. The run starts then, and `country` gives no later population,
+    fertility, mortality or net migration: a fixed rule carries the earlier ones on."""
     datasets: list[Annotated[str, Field(max_length=100)]] = Field(default=[], max_length=50)
     """The ids of uploaded datasets. Later ones override earlier ones."""
+    official_projection: Annotated[str, Field(max_length=100)] | None = None
+    """The id of a dataset of populations in several years, which fills `official_population`."""
     sexes: Literal["female", "both"] | None = None
     """Default: both if there are male schedules, else women only."""
     migration: Literal["net", "gross"] | None = None
@@ -257,6 +263,30 @@ class DemographyBlock(Input):
     notices: BlockNotices = Field(default=[])
     """The codes and figures of the notes that demopt wrote; repeated in the result's notices."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _dated_by_as_of(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("as_of") in AS_OF_YEARS:
+            return given | {"year": given["as_of"]} if given.get("year") is None else given
+        return given
+
+    @model_validator(mode="after")
+    def _as_of_can_apply(self) -> Self:
+        if self.as_of is None:
+            return self
+        if self.country is None:
+            cause = "as_of needs the past of a built-in country."
+            cure = "Name a built-in 'country', or leave this out."
+            raise InputError(cause, "as_of", code="missing_field", cure=cure)
+        if self.year != self.as_of:
+            cause = f"A run as of {self.as_of} starts in that year, not in {self.year}."
+            raise InputError(cause, "as_of", code="conflicting_fields", cure="Leave year out.")
+        if self.trend:
+            cause = f"A trend follows the country's change after {self.as_of}, which as_of hides."
+            cure = "Leave as_of or trend out."
+            raise InputError(cause, "as_of", code="conflicting_fields", cure=cure)
+        return self
+
     @model_validator(mode="after")
     def _fertility_is_female(self) -> Self:
         if self.male is not None:
@@ -299,7 +329,8 @@ class DemographyBlock(Input):
     def needs_merging(self) -> bool:
         """Tell whether there are datasets, totals or counts of events, which no model takes."""
         given = {name for sex in (self.female, self.male) if sex for name in sex.given()}
-        return bool(self.datasets or self.total or given & {"deaths", "births", "exposure"})
+        named = self.datasets or self.official_projection is not None
+        return bool(named or self.total or given & {"deaths", "births", "exposure"})
 
     def official_years(self) -> list[float]:
         """Return the years of any official projection."""

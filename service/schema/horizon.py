@@ -130,7 +130,7 @@ class DatedRequest(PopulationRequest):
 
     def is_calibrated_without_reforms(self) -> bool:
         """Tell whether its alignment, economy or budget is found along the run with no reform."""
-        if self.demography.official_years():
+        if self.demography.official_years() or self.demography.official_projection is not None:
             return True
         accounts = (self.budget_block() or Budget()).accounts
         partly_fixed = any(each.marginal_share not in (None, 1) for each in accounts)

@@ -1,7 +1,7 @@
 """Sample futures around a projection's paths of fertility, life expectancy and immigration."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -17,7 +17,13 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.trajectory import Migrants
 from demopt.core.projection.population import Population
-from demopt.core.projection.variants import MigrationShocks, Variants, VariedRates, project_variants
+from demopt.core.projection.variants import (
+    AgeShocks,
+    MigrationShocks,
+    Variants,
+    VariedRates,
+    project_variants,
+)
 
 __all__ = ["LEVELS", "Futures", "Process", "Uncertainty", "quantiles", "sample", "totals_in"]
 
@@ -28,6 +34,8 @@ _LOG_FACTORS = np.linspace(-2.5, 2.5, 21)
 _WIDEST_LOG_FACTOR = 5.0
 # No cohort more than doubles, or halves, in a year.
 _WIDEST_SHOCK = 0.7
+# Errors by age are independent at these ages, and linear between them.
+_KNOTS = (0, 20, 40, 60, 80)
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,19 @@ class Process:
 class Uncertainty:
     """Fertility and immigrants deviate in logarithms, life expectancy in years, and net migration
     in persons a year.
+
+    Attributes
+    ----------
+    net_migration_share
+        If net migration has no ``yearly_sd``: one as a share of the starting population.
+    migrant_ages
+        Yearly gains and losses by age, as shares of a cohort, that cancel in the first population.
+    start_total_sd, start_age_sd
+        The errors of the first population in logarithms: at all ages alike, and by age.
+    unplanned_migration
+        The share of the swings of net migration that remains under a plan.
+    calibrated
+        Whether the widths that were not given are those fitted to past errors.
     """
 
     samples: int
@@ -54,6 +75,33 @@ class Uncertainty:
     life_expectancy: Process
     immigrants: Process
     net_migration: Process
+    net_migration_share: float = 0.0
+    migrant_ages: Process = Process()
+    start_total_sd: float = 0.0
+    start_age_sd: float = 0.0
+    unplanned_migration: float = 0.0
+    calibrated: bool = False
+
+    @property
+    def varies_the_people(self) -> bool:
+        """Whether net migration, its ages or the first population vary."""
+        swings = self.net_migration.yearly_sd or self.net_migration_share
+        return any((swings, self.migrant_ages.yearly_sd, self.start_total_sd, self.start_age_sd))
+
+    def under_a_plan(self) -> "Uncertainty":
+        """Keep only the migration that a plan does not control."""
+        share, swings = self.unplanned_migration, self.net_migration
+        return replace(
+            self,
+            immigrants=Process(),
+            net_migration=replace(swings, yearly_sd=share * swings.yearly_sd),
+            net_migration_share=share * self.net_migration_share,
+        )
+
+    def of_the_rates(self) -> "Uncertainty":
+        """Keep only fertility and life expectancy."""
+        steady = replace(self, unplanned_migration=0.0).under_a_plan()
+        return replace(steady, migrant_ages=Process(), start_total_sd=0.0, start_age_sd=0.0)
 
 
 @dataclass(frozen=True)
@@ -93,8 +141,11 @@ def sample(
     """
     shape, levels, factors = (uncertainty.samples, inflow.size), {}, {}
 
-    def deviations(process: Process, stream: int) -> Array:
-        shocks = np.random.default_rng([uncertainty.seed, stream, fresh]).standard_normal(shape)
+    def normal(stream: int, *size: int) -> Array:
+        return np.random.default_rng([uncertainty.seed, stream, fresh]).standard_normal(size)
+
+    def deviations(process: Process, stream: int, *each: int) -> Array:
+        shocks = normal(stream, *shape, *each)
         shocks *= process.yearly_sd
         for step in range(1, inflow.size):
             shocks[:, step] += (1 - process.reversion) * shocks[:, step - 1]
@@ -146,18 +197,45 @@ def sample(
         ],
         axis=1,
     )
-    migration_shocks = None
-    if uncertainty.net_migration.yearly_sd:
-        persons = deviations(uncertainty.net_migration, len(given) + 1)
+    migration_shocks = age_shocks = start = None
+    swings = uncertainty.net_migration
+    if uncertainty.net_migration_share and not swings.yearly_sd:
+        swings = replace(
+            swings, yearly_sd=uncertainty.net_migration_share * _by_age(demography).sum()
+        )
+    if swings.yearly_sd:
+        persons = deviations(swings, len(given) + 1)
         most = _WIDEST_SHOCK / _one_migrant(demography).max()
         migration_shocks = MigrationShocks(persons.clip(-most, most), _one_migrant(demography))
+    if uncertainty.migrant_ages.yearly_sd:
+        sizes = deviations(uncertainty.migrant_ages, len(given) + 2, len(_KNOTS))
+        most = _WIDEST_SHOCK / 2
+        age_shocks = AgeShocks(sizes.clip(-most, most), _age_shapes(demography))
+    if uncertainty.start_total_sd or uncertainty.start_age_sd:
+        errors = normal(len(given) + 3, uncertainty.samples, 1 + len(_KNOTS))
+        by_age = uncertainty.start_age_sd * errors[:, 1:] @ _age_shapes(demography)
+        start = np.exp(uncertainty.start_total_sd * errors[:, :1] + by_age)
     variants = Variants(
         fertility=factors["total_fertility"],
         mortality=mortality,
         arrivals=factors["immigrants"],
         shocks=migration_shocks,
+        age_shocks=age_shocks,
+        start=start,
     )
     return Futures(variants, levels)
+
+
+def _by_age(demography: Demography) -> Array:
+    assert demography.population is not None, "a projection starts from a population"
+    return np.asarray(demography.population.sum(axis=0))
+
+
+def _age_shapes(demography: Demography) -> Array:
+    """Return for each knot a tent over the ages, less its mean in the starting population."""
+    people = _by_age(demography)
+    tents = np.array([np.interp(np.arange(people.size), _KNOTS, y) for y in np.eye(len(_KNOTS))])
+    return np.asarray(tents - (tents @ people)[:, None] / max(people.sum(), 1e-100))
 
 
 def _one_migrant(demography: Demography) -> Array:

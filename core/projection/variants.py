@@ -13,7 +13,7 @@ from demopt.core.model.linear_model import Group, LinearModel
 from demopt.core.model.step import Rates, childbearing, step
 from demopt.core.model.trajectory import Migrants, refuse_overflow
 
-__all__ = ["MigrationShocks", "Variants", "VariedRates", "project_variants"]
+__all__ = ["AgeShocks", "MigrationShocks", "Variants", "VariedRates", "project_variants"]
 
 # The populations of this many variants fit in a processor's own cache.
 _CHUNK = 64
@@ -33,17 +33,32 @@ class MigrationShocks:
     rate: Array
 
 
+@dataclass(frozen=True)
+class AgeShocks:
+    """More migrants of some ages and fewer of others: exp(sizes(t) · shapes) multiplies survival.
+
+    ``sizes`` are by variant, step and shape, and ``shapes`` by shape and age.
+    """
+
+    sizes: Array
+    shapes: Array
+
+
 @dataclass(frozen=True, kw_only=True)
 class Variants:
     """Factors of shape (variants, steps) on each year's rates, at all ages alike.
 
-    ``shocks`` add migrants to the given ones, or take some away.
+    ``shocks`` add migrants to the given ones, or take some away. ``start``, by variant and age,
+    multiplies the first population. None of them depends on the arrivals, so every total stays
+    linear in those.
     """
 
     fertility: Array
     mortality: Array
     arrivals: Array
     shocks: MigrationShocks | None = None
+    age_shocks: AgeShocks | None = None
+    start: Array | None = None
 
 
 class VariedRates:
@@ -88,6 +103,8 @@ class VariedRates:
         shocks = self.variants.shocks
         if shocks is not None:
             survival *= np.exp(shocks.persons[chosen, year, None, None, None] * shocks.rate)
+        if (by_age := self.variants.age_shocks) is not None:
+            survival *= np.exp(by_age.sizes[chosen, year] @ by_age.shapes)[:, None, None]
         births = _combine(fertility * terms, self._childbearing[None, year])[0]
         groups = self._series_of_group
         return self.model.rates(year)._replace(
@@ -168,6 +185,9 @@ def project_variants(
         progress(first / len(factors))
         chunk = slice(first, first + size)
         population = np.repeat(model.start[None], len(factors[chunk]), axis=0)
+        if varied.variants.start is not None:
+            population = population * varied.variants.start[chunk, None, None]
+            count(population, chunk, 0)
         most_births = np.empty(model.steps)
         with np.errstate(over="ignore", invalid="ignore"):
             for year, (early, late) in enumerate(movements):

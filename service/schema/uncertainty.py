@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from demopt.core.demography.inputs.plausibility import HIGHEST_TOTAL_FERTILITY
 from demopt.core.errors import InputError
 from demopt.core.projection import futures
+from demopt.service.schema import calibration
 from demopt.service.schema.base import WHOLE, Fraction, Input, NonNegative
 from demopt.service.schema.schedules import MOST_YEARS
 
@@ -49,12 +50,30 @@ class MigrationProcess(Input):
 
 
 class NetMigrationProcess(Input):
-    """Swings of net migration to either side, added to the given flows. A plan has none."""
+    """Swings of net migration to either side, added to the given flows."""
 
     yearly_sd: NonNegative = 0.0
     """The standard deviation of a year's shock, in persons a year at the starting population."""
     reversion: Fraction = 0.12
     """The share of a deviation that is lost each year."""
+
+
+class MigrantAgesProcess(Input):
+    """Swings in the ages of net migrants: more of some ages, and as many fewer of others."""
+
+    yearly_sd: float = Field(default=0.0, ge=0, le=0.05)
+    """The standard deviation of a year's shock, as a fraction of the people of an age."""
+    reversion: Fraction = 0.12
+    """The share of a deviation that is lost each year."""
+
+
+class StartingPopulation(Input):
+    """Errors in the population of the first year, which a later census would reveal."""
+
+    total_sd: float = Field(default=0.0, ge=0, le=0.5)
+    """The standard deviation of an error at all ages alike, as a fraction."""
+    age_sd: float = Field(default=0.0, ge=0, le=0.5)
+    """That of errors which differ by age and cancel in the total, as a fraction."""
 
 
 class Paths(Input):
@@ -124,6 +143,19 @@ class Uncertainty(Processes):
     seed: Annotated[int, Field(ge=0, le=2**53), WHOLE] = 1
     """The same seed gives the same numbers."""
     paths: Paths = Paths()
+    calibrated: bool = False
+    """Take widths that were fitted to the errors of past projections. Fields that you give win."""
+    starting_population: StartingPopulation = StartingPopulation()
+    migrant_ages: MigrantAgesProcess = MigrantAgesProcess()
+    unplanned_migration: Fraction | None = None
+    """In a plan: the share of the swings of `net_migration` that it cannot control, such as those
+    of emigration. Default: 0, or 1 if `calibrated`."""
+
+    def refuse(self, cause: str, *names: str) -> None:
+        """Raise `InputError` for the first of these fields that is not at its default."""
+        for name in names:
+            if getattr(self, name) != getattr(Uncertainty(), name):
+                raise InputError(cause, name, code="conflicting_fields", cure="Leave it out.")
 
     def to_core(self, years: int, defaults: Processes | None = None) -> futures.Uncertainty:
         """Hand the processes to the core, for so many years. ``defaults`` fill what is not set."""
@@ -147,7 +179,20 @@ class Uncertainty(Processes):
                 params={"size": samples * years, "limit": _MOST_SAMPLE_YEARS},
             )
         usual = dict(defaults or Processes())
+        share = 0.0
+        usual["migrant_ages"], start = MigrantAgesProcess(), StartingPopulation()
+        if self.calibrated:
+            usual |= _calibrated(defaults or Processes())
+            start = StartingPopulation(
+                total_sd=calibration.START_TOTAL_SD, age_sd=calibration.START_AGE_SD
+            )
+            if not any(
+                "yearly_sd" in each.net_migration.model_fields_set
+                for each in (self, defaults or self)
+            ):
+                share = calibration.MIGRATION_FACTOR * calibration.MIGRATION_SHARE
         if self.model_fields_set & {"immigrants"} or "immigrants" in paths:
+            share = 0.0
             # The request says how migration varies, so no other default adds to that.
             usual |= {"immigrants": MigrationProcess(), "net_migration": NetMigrationProcess()}
         processes = {
@@ -157,4 +202,34 @@ class Uncertainty(Processes):
             )
             for name, process in usual.items()
         }
-        return futures.Uncertainty(samples=samples, seed=self.seed, **processes)
+        start = start.model_copy(update=self.starting_population.model_dump(exclude_unset=True))
+        unplanned = self.unplanned_migration
+        return futures.Uncertainty(
+            samples=samples,
+            seed=self.seed,
+            total_fertility=processes["total_fertility"],
+            life_expectancy=processes["life_expectancy"],
+            immigrants=processes["immigrants"],
+            net_migration=processes["net_migration"],
+            migrant_ages=processes["migrant_ages"],
+            net_migration_share=share,
+            start_total_sd=start.total_sd,
+            start_age_sd=start.age_sd,
+            unplanned_migration=float(self.calibrated) if unplanned is None else unplanned,
+            calibrated=self.calibrated,
+        )
+
+
+def _calibrated(usual: Processes) -> dict[str, Input]:
+    """Widen the usual processes. Migration varies by swings, as it did in the fit."""
+    fertility, swings = usual.total_fertility, usual.net_migration
+    return {
+        "total_fertility": fertility.model_copy(
+            update={"yearly_sd": calibration.FERTILITY_FACTOR * fertility.yearly_sd}
+        ),
+        "net_migration": swings.model_copy(
+            update={"yearly_sd": calibration.MIGRATION_FACTOR * swings.yearly_sd}
+        ),
+        "immigrants": MigrationProcess(yearly_sd=0.0),
+        "migrant_ages": MigrantAgesProcess(yearly_sd=calibration.MIGRANT_AGES_SD),
+    }

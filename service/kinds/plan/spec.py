@@ -229,7 +229,15 @@ def _uncertainty(request: PlanRequest, projection: TrajectoryModel) -> futures.U
                 code="too_large",
                 params={"limit": most},
             )
-    steady = futures.Process()
-    uncertainty = replace(uncertainty, immigrants=steady, net_migration=steady)
+    uncertainty = uncertainty.under_a_plan()
+    if request.revise_every_years is not None and uncertainty.varies_the_people:
+        raise InputError(
+            "A revision learns of fertility and mortality only, but these futures also vary "
+            "migration or the starting population.",
+            "revise_every_years",
+            code="conflicting_fields",
+            cure="Leave it out, or take calibrated, starting_population, migrant_ages and "
+            "unplanned_migration out of uncertainty.",
+        )
     check_paths(uncertainty, projection.demography, np.ones(steps))
     return uncertainty

@@ -60,12 +60,22 @@ def about_futures(uncertainty: futures.Uncertainty) -> str:
             ways.append(f"{name} follows the given paths")
         elif process.yearly_sd:
             ways.append(f"{name} has yearly shocks of {process.yearly_sd:g}")
-    known = "Emigration, the ages"
+    known = "Emigration, the ages of all rates"
     if swing := uncertainty.net_migration.yearly_sd:
         ways.append(f"net migration has yearly shocks of {swing:,.0f} persons")
-        known = "The ages"
+        known = "The ages of all rates"
+    elif share := uncertainty.net_migration_share:
+        ways.append(f"net migration has yearly shocks of {share:.2%} of the starting population")
+        known = "The ages of all rates"
+    if by_age := uncertainty.migrant_ages.yearly_sd:
+        ways.append(f"the ages of migrants have yearly shocks of {by_age:.2%} of a cohort")
+        known = known.replace("all rates", "mothers and of deaths")
+    total, by_age = uncertainty.start_total_sd, uncertainty.start_age_sd
+    if total or by_age:
+        ways.append(f"the starting population errs by {total:.1%} in all and {by_age:.1%} by age")
+    else:
+        known += " and the starting population"
     return (
-        f"In {uncertainty.samples:,} futures of seed {uncertainty.seed}, "
-        f"{', and '.join(ways) or 'nothing varies'}. {known} of all rates and the "
-        "starting population are taken as known."
+        f"In {uncertainty.samples:,} {'calibrated ' * uncertainty.calibrated}futures of seed "
+        f"{uncertainty.seed}, {', and '.join(ways) or 'nothing varies'}. {known} are taken as known."
     )

@@ -62,6 +62,7 @@ def build(request: ProjectionRequest) -> ProjectionModel:
     uncertainty = None
     if request.uncertainty is not None:
         with within("uncertainty"):
+            request.uncertainty.refuse("Only a plan controls migration.", "unplanned_migration")
             uncertainty = request.uncertainty.to_core(
                 model.years.size - 1, request.demography.uncertainty
             )

@@ -83,9 +83,11 @@ def build(request: ImmigrantValueRequest) -> ValueModel:
                     code="conflicting_fields",
                     cure="Leave these out.",
                 )
-            uncertainty = given.to_core(steps, request.demography.uncertainty)
-        still = futures.Process()
-        uncertainty = replace(uncertainty, immigrants=still, net_migration=still)
+            given.refuse(
+                "The value of one arrival does not depend on it.",
+                *("starting_population", "migrant_ages", "unplanned_migration"),
+            )
+            uncertainty = given.to_core(steps, request.demography.uncertainty).of_the_rates()
         check_paths(uncertainty, model.demography, np.ones(steps))
     places = places_of(request, model.population, arrivals)
     return ValueModel(model, appraisal, arrivals, uncertainty, notes, places)

@@ -98,13 +98,20 @@ class _Totals:
     origin: str
 
 
-def gross_flows(country: Country, year: int, population: Array, scale: float = 1.0) -> GrossFlows:
+def gross_flows(
+    country: Country,
+    year: int,
+    population: Array,
+    scale: float = 1.0,
+    known_net: tuple[int, int, float] | None = None,
+) -> GrossFlows:
     """Return the flows of a run that starts in ``year`` from ``population``, by sex and age.
 
-    ``scale`` turns the country's counts into those of that population.
+    ``scale`` turns the country's counts into those of that population. ``known_net`` takes the
+    place of the net migration around ``year``: a first year, a last year and their mean.
     """
     entry = _fitted()[country.code]
-    totals = _totals(country, year, entry)
+    totals = _totals(country, year, entry, known_net)
     ages = entry.get("ages") or _fitted()["standard_ages"]
     net = scale * totals.net
     shape = _residents_hazard(entry, population, with_retirement=net > 0)
@@ -141,12 +148,17 @@ def gross_flows(country: Country, year: int, population: Array, scale: float = 1
     )
 
 
-def _totals(country: Country, year: int, entry: dict[str, Any]) -> _Totals:
+def _totals(
+    country: Country, year: int, entry: dict[str, Any], known_net: tuple[int, int, float] | None
+) -> _Totals:
     first, last = entry["years"]
     origins = {"eurostat": "Eurostat's count", "abel_cohen": "Abel and Cohen's estimate"}
     origin = origins.get(entry["source"], "assumed to be 0.3% of the population")
     counted = country_data(country, (first + last) // 2, (first + last) // 2).population.sum()
     immigrants = entry["immigrants"] if entry["source"] else _ASSUMED_INFLOW * counted
+    if known_net is not None:
+        then = country_data(country, year, year).population.sum()
+        return _Totals(*known_net[:2], immigrants * then / counted, known_net[2], origin)
     if year >= first:
         return _Totals(first, last, immigrants, entry["net"], origin)
     # An earlier start takes the net migration of its own time.

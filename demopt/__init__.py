@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "Client": "demopt.client",
+    "BacktestRequest": "demopt.request_types",
     "CrudeProjectionRequest": "demopt.request_types",
     "DemoptError": "demopt.core.errors",
     "DifferenceRequest": "demopt.request_types",

@@ -3,6 +3,7 @@ from demopt.client_results import ScenarioError, ServiceError, UnreachableError
 from demopt.core.errors import DemoptError, InputError, SolverError
 from demopt.in_process import solve
 from demopt.request_types import (
+    BacktestRequest,
     CrudeProjectionRequest,
     DifferenceRequest,
     EquilibriumRequest,
@@ -25,6 +26,7 @@ from demopt.result import Result
 from demopt.service.problems import RequestError
 
 __all__ = [
+    "BacktestRequest",
     "Client",
     "CrudeProjectionRequest",
     "DemoptError",

@@ -15,6 +15,7 @@ from demopt.core.demography.inputs.statistics import Statistics
 from demopt.core.demography.schedules import TimeSeries
 from demopt.json_values import as_json
 from demopt.service.kinds import KINDS, population
+from demopt.service.kinds.backtest import request as backtest
 from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
 from demopt.service.kinds.levers import request as levers
@@ -29,6 +30,7 @@ from demopt.service.schema.requests import Request
 from demopt.service.schema.validation import validate
 
 __all__ = [
+    "BacktestRequest",
     "CrudeProjectionRequest",
     "DifferenceRequest",
     "EquilibriumRequest",
@@ -147,3 +149,7 @@ class SensitivityRequest(explain.SensitivityRequest, _Typed):
 
 class OptionsRequest(options.OptionsRequest, _Typed):
     """Solve several projections or plans, and measure each against one reference."""
+
+
+class BacktestRequest(backtest.BacktestRequest, _Typed):
+    """Run a projection as of past years, and compare it with what happened."""

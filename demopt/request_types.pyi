@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
+from demopt.service.kinds.backtest import request as backtest
 from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
 from demopt.service.kinds.levers import request as levers
@@ -203,10 +204,10 @@ class PlanRequest(plan.PlanRequest):
         period_years: int = ...,
         tail_years: int = ...,
         plan_in_force: _Object | None = ...,
-        committed_until: int | None = ...,
         uncertainty: _Object | None = ...,
         confidence: float | None = ...,
         revise_every_years: int | None = ...,
+        committed_until: int | None = ...,
     ) -> None: ...
 
 class FrontierRequest(plan.FrontierRequest):
@@ -271,7 +272,6 @@ class FrontierRequest(plan.FrontierRequest):
         period_years: int = ...,
         tail_years: int = ...,
         plan_in_force: _Object | None = ...,
-        committed_until: int | None = ...,
         points: int = ...,
     ) -> None: ...
 
@@ -458,4 +458,15 @@ class OptionsRequest(options.OptionsRequest):
         request: _Object | None = ...,
         options: _List[_Object],
         focus_years: _List[int] | None = ...,
+    ) -> None: ...
+
+class BacktestRequest(backtest.BacktestRequest):
+    def __init__(
+        self,
+        *,
+        kind: Literal["backtest"] = ...,
+        name: str | None = ...,
+        as_of: _List[int] = ...,
+        request: _Object | None = ...,
+        runs: _List[_Object] | None = ...,
     ) -> None: ...

@@ -23,7 +23,7 @@ from demopt.service.kinds.kind import kind_among
 from demopt.service.kinds.models import check, solved
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reading.datasets import FindDataset
-from demopt.service.reporting.notices import first_page_caveats, worded
+from demopt.service.reporting.notices import with_caveats, worded
 from demopt.service.resolution import (
     FindScenario,
     RequestResolver,
@@ -165,7 +165,7 @@ def _solve(kind: Kind[Any, Any, Any], request: Request, progress: Progress) -> R
             for name, table in [*result.tables, ("sources", sources)]
             if table is not None
         },
-        finding=finding and finding.model_copy(update={"caveats": first_page_caveats(notices)}),
+        finding=finding and with_caveats(finding, notices),
         notices=notices,
         warnings=[notice.sentences for notice in notices],
         assumptions=result.assumptions,

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from demopt.service.countries.catalogue import countries
+from demopt.service.countries.catalogue import countries, country_data, find_country
 from demopt.service.countries.flows import EXCEPTIONAL
 from scripts.fitting import migrant_ages
 
@@ -100,6 +100,10 @@ def main(data: Path) -> None:
         counted = europe[europe.iso3 == code].set_index("year").immigrants
         estimated = plausible(_by_year(own), un.loc[code])
         entry = observed(counted, estimated, un.loc[code])
+        middle = sum(entry["years"]) // 2
+        entry["population"] = round(
+            country_data(find_country(code), middle, middle).population.sum()
+        )
         entry["women"] = _women(own, "immigrants", entry["years"][0])
         entry["women_leaving"] = _women(own, "emigrants", entry["years"][0])
         if code in ages:

@@ -192,6 +192,15 @@ SOLVED: dict[str, Json] = {
         "request": _PROJECTION,
         "options": [{"name": "No reform"}, {"name": "Later", "change": {"retirement_shift": 2}}],
     },
+    "backtest": {
+        "kind": "backtest",
+        "as_of": [2010],
+        "request": {
+            "kind": "projection",
+            "demography": {"country": "DEU"},
+            "uncertainty": {"samples": 20},
+        },
+    },
     "momentum": {
         "kind": "momentum",
         "demography": {"country": "NER", "year": 2025},

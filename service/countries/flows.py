@@ -154,11 +154,12 @@ def _totals(
     first, last = entry["years"]
     origins = {"eurostat": "Eurostat's count", "abel_cohen": "Abel and Cohen's estimate"}
     origin = origins.get(entry["source"], "assumed to be 0.3% of the population")
+    if known_net is not None:
+        rate = entry["immigrants"] / entry["population"] if entry["source"] else _ASSUMED_INFLOW
+        then = country_data(country, year, year).population.sum()
+        return _Totals(*known_net[:2], rate * then, known_net[2], origin)
     counted = country_data(country, (first + last) // 2, (first + last) // 2).population.sum()
     immigrants = entry["immigrants"] if entry["source"] else _ASSUMED_INFLOW * counted
-    if known_net is not None:
-        then = country_data(country, year, year).population.sum()
-        return _Totals(*known_net[:2], immigrants * then / counted, known_net[2], origin)
     if year >= first:
         return _Totals(first, last, immigrants, entry["net"], origin)
     # An earlier start takes the net migration of its own time.

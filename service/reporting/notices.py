@@ -20,9 +20,9 @@ from pydantic_core import to_jsonable_python
 from demopt.core import notices as core
 from demopt.service.problems import json_pointer
 from demopt.service.reporting.templates import catalogue, filled
-from demopt.service.schema.notices import Notice, Severity
+from demopt.service.schema.notices import Finding, Notice, Severity
 
-__all__ = ["brief", "entries", "first_page_caveats", "worded"]
+__all__ = ["brief", "entries", "first_page_caveats", "with_caveats", "worded"]
 
 _MOST_CAVEATS = 3
 _SEVERITIES = get_args(Severity)
@@ -74,3 +74,11 @@ def first_page_caveats(notices: Iterable[Notice]) -> list[str]:
         if notice.severity != "info" and not entries().get(notice.code, {}).get("in_finding")
     ]
     return list(dict.fromkeys(caveats))[:_MOST_CAVEATS]
+
+
+def with_caveats(finding: Finding, notices: list[Notice]) -> Finding:
+    """Add the caveats. Hindsight is said first, lest the headline be read as a forecast."""
+    hindsight = [brief(each) for each in notices if each.code == "hindsight"]
+    caveats = first_page_caveats(each for each in notices if each.code != "hindsight")
+    headline = " ".join([*hindsight[:1], finding.headline])
+    return finding.model_copy(update={"headline": headline, "caveats": caveats})

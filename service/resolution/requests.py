@@ -7,10 +7,12 @@ from typing import Any
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import country_named
 from demopt.service.kinds import KINDS
+from demopt.service.kinds.backtest.request import BacktestRequest
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.kinds.options.request import OptionsRequest
 from demopt.service.reading.datasets import FindDataset
+from demopt.service.resolution.backtest import with_runs
 from demopt.service.resolution.budget import resolve_budget
 from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_age
 from demopt.service.resolution.options import with_options
@@ -100,6 +102,10 @@ class RequestResolver:
         if isinstance(request, OptionsRequest):
             inner = replace(self, depth=self.depth + 1)
             inputs = with_options(request, document, lambda each: inner.resolved(each)[2])
+            request = validate(kind.request, inputs)
+        elif isinstance(request, BacktestRequest):
+            inner = replace(self, depth=self.depth + 1)
+            inputs = with_runs(request, document, lambda each: inner.resolved(each)[2])
             request = validate(kind.request, inputs)
         elif request.nested():
             inputs = self._with_nested(request, document)

@@ -4,6 +4,8 @@ import json
 import random
 from pathlib import Path
 
+from tests.builders.official_files import inline_block
+
 # Ageing, young, small and large; each with net immigration.
 HOSTS = ["ITA", "DEU", "KOR", "JPN", "CAN", "AUT", "ESP", "USA", "GBR", "FRA", "SWE", "ISL", "MLT"]
 AGEING = ["ITA", "DEU", "KOR", "JPN", "AUT", "ESP", "CAN", "FIN"]
@@ -204,6 +206,14 @@ def options(rng):
     return {"request": request, "options": rng.sample(listed, rng.choice([2, 3]))}
 
 
+def backtest(rng):
+    block = {"country": rng.choice(["DEU", "NER", "ARE", "JPN"])}
+    block["migration"] = rng.choice(["net", "gross"])
+    uncertainty = rng.choice([None, {"samples": 20}])
+    request = {"kind": "projection", "demography": block, "uncertainty": uncertainty}
+    return {"as_of": rng.sample([1990, 2000, 2010], rng.choice([1, 2])), "request": request}
+
+
 HOW_MANY = {
     plan: 70,
     projection: 30,
@@ -222,6 +232,7 @@ HOW_MANY = {
     difference: 8,
     sensitivity: 5,
     options: 5,
+    backtest: 3,
 }
 
 
@@ -295,11 +306,23 @@ def lever_requests():
     return {name: {"kind": name.partition("-")[0]} | each for name, each in requests.items()}
 
 
+def official_requests():
+    """Return runs that are aligned to an official projection, by name."""
+    block = inline_block("AUT")
+    more = block | {"adjust": {"extra_immigrants": 10_000}}
+    plan = {"kind": "plan", "objective": "min_peak_dependency", "tail_years": 5}
+    return {
+        "projection-official": {"kind": "projection", "demography": more, "end_year": 2045},
+        "plan-official": plan | {"demography": block, "end_year": 2035},
+    }
+
+
 def varied_requests():
     """Return the requests by a name, such as "plan-3", which is also the seed."""
     return (
         economy_requests()
         | lever_requests()
+        | official_requests()
         | {
             (name := f"{draw.__name__}-{index}"): {"kind": draw.__name__}
             | draw(random.Random(name))

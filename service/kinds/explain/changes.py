@@ -9,13 +9,15 @@ from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.demography.schedules import Measure, Timeline, single_ages
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice as CoreNotice
 from demopt.service.kinds.explain.causes import ABSENT, CAUSES, FieldPath, Pair
-from demopt.service.kinds.explain.plain import differing_part, in_plain_words, plain_value
+from demopt.service.kinds.explain.plain import NOT_SET, differing_part, in_plain_words, plain_value
 from demopt.service.kinds.explain.result import ChangedInputs
 from demopt.service.kinds.explain.trials import Document
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import written
 from demopt.service.schema.horizon import DatedRequest
+from demopt.service.schema.notices import Notice
 from demopt.service.schema.schedules import SignedSchedule, to_schedule
 
 __all__ = ["changed_inputs"]
@@ -71,7 +73,7 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         old, new = (_described(field_path, each, first, last, plainly=True)[0] for each in values)
         plain.append(in_plain_words(_named(field_path, pair), values, (old, new)))
         brief.append(_for_a_first_page(field_path, values, first, last))
-    return ChangedInputs(
+    listed = ChangedInputs(
         cause=list(map(pair.cause_of, field_paths)),
         input=[".".join(map(str, _named(field_path, pair))) for field_path in field_paths],
         before=[words for words, _ in before],
@@ -87,6 +89,28 @@ def changed_inputs(pair: Pair) -> ChangedInputs:
         earlier=[earlier for earlier, _ in brief],
         later=[later for _, later in brief],
     )
+    return _with_as_of(listed, pair)
+
+
+def _with_as_of(listed: ChangedInputs, pair: Pair) -> ChangedInputs:
+    """Put first a change of ``as_of``, which has become schedules and left only its notice."""
+    old, new = (
+        next((_year_of(each) for each in request.notes() if each.code == "as_of_rule"), None)
+        for request in pair.requests
+    )
+    if old == new:
+        return listed
+    words = [NOT_SET if year is None else str(year) for year in (old, new)]
+    row = {"cause": "time", "input": "demography.as_of", "what": say("backtest.input.what")}
+    row |= dict(zip(("before", "after", "was", "now", "earlier", "later"), words * 3, strict=True))
+    figures = {"before_figure": old, "after_figure": new}
+    return ChangedInputs.of(**{name: [(row | figures)[name], *column] for name, column in listed})
+
+
+def _year_of(notice: Notice | CoreNotice) -> int | None:
+    # A request may bring notices of its own.
+    year = notice.params.get("year")
+    return year if isinstance(year, int) and 0 <= year <= 9999 else None
 
 
 def _for_a_first_page(
@@ -116,7 +140,7 @@ def _rounded(field_path: FieldPath, value: Any, first: int, last: int) -> str | 
     if field_path == _START:
         persons = _people(value, first)[1]
         return None if persons is None else say("explain.input.persons", level=persons)
-    if words := plain_value(name, value):
+    if words := _official(name, value) or plain_value(name, value):
         return words
     measure = _SCHEDULES[name][0] if name in _SCHEDULES else None
     if measure not in _TOTALS or not (levels := _levels(value, _SCHEDULES[name][0], first, last)):
@@ -128,7 +152,8 @@ def _rounded(field_path: FieldPath, value: Any, first: int, last: int) -> str | 
 
 
 def _is_of_the_start(field_path: FieldPath, pair: Pair) -> bool:
-    has_its_own_row = field_path[-1] == "graduation" or field_path[0] == "economy"
+    has_its_own_row = field_path[-1] in ("graduation", "arrived") or field_path[0] == "economy"
+    has_its_own_row |= str(field_path[-1]).startswith("official_")
     return pair.cause_of(field_path) == "population" and not has_its_own_row
 
 
@@ -169,6 +194,8 @@ def _given(pair: Pair, field_path: FieldPath, side: int) -> Any:
 
 def _named(field_path: FieldPath, pair: Pair) -> FieldPath:
     """Put a stream's or a region's name in place of its position."""
+    if field_path == ("continue_from", "arrived"):
+        return "continue_from", "admitted"
     if (
         len(field_path) > 1
         and field_path[0] in ("streams", "regions")
@@ -185,10 +212,14 @@ def _described(
     name = str(field_path[-1])
     if value is ABSENT:
         return "not given", None
+    if name == "arrived":
+        return str(plain_value(name, value)), sum(each["immigrants"] for each in value)
+    if words := _official(name, value):
+        return words, None
     if name == "economy" and isinstance(value, dict):
         return plain_value(name, value) or "given", None
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return written(value if name.endswith("year") else float(value)), value
+        return written(value if name.endswith(("year", "_until")) else float(value)), value
     if field_path == _START:
         return _people(value, first)
     if field_path[0] == "mix":
@@ -200,6 +231,26 @@ def _described(
             words += f" in {first}, {written(levels[1])} in {last}"
         return words, levels[0]
     return _in_short(value)[:_LONGEST_TEXT], None
+
+
+def _official(name: str, value: Any) -> str | None:
+    """Give an official projection by its first and last totals, and its assumptions by name."""
+    if not isinstance(value, dict) or not name.startswith("official_"):
+        return None
+    if name == "official_assumptions":
+        levels = (
+            (in_plain_words((key,), (ABSENT, level), ("", written(level)))[::2])
+            for key, level in value.items()
+            if level is not None
+        )
+        return "; ".join(f"{what}: {level}" for what, level in levels)[:_LONGEST_TEXT] or None
+    ends = (
+        (year, _levels(value["values"][at], Measure.POPULATION, 0, 0))
+        for at, year in ((0, value["years"][0]), (-1, value["years"][-1]))
+    )
+    return ", ".join(
+        f"{say('explain.input.persons', level=own[0])} in {year:g}" for year, own in ends if own
+    )
 
 
 def _in_short(value: Any) -> str:

@@ -10,7 +10,7 @@ from demopt.core.demography.inputs.grid import Grid
 from demopt.core.demography.schedules import AgeGroups, AgeSchedule, MigrationCurve, Timeline
 from demopt.core.errors import InputError, within
 
-__all__ = ["OfficialCounts", "lay_out_official"]
+__all__ = ["OfficialCounts", "lay_out_official", "total_between_years"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +62,19 @@ def lay_out_official(
             persons = np.r_[persons, totals]
         counts[int(year - grid.years[0])] = OfficialCounts(groups, persons)
     return counts
+
+
+def total_between_years(sexes: Mapping[str, Timeline[AgeSchedule]], grid: Grid) -> float | None:
+    """Interpolate the total of the grid's first year, if that lies between two given years."""
+    years = next(iter(sexes.values())).years
+    if not years[0] < grid.years[0] < years[-1] or grid.years[0] in years:
+        return None
+    after, totals = int(np.searchsorted(years, grid.years[0])), np.zeros(2)
+    for sex, own in sexes.items():
+        for side, index in enumerate((after - 1, after)):
+            with within("demography", sex, "official_population", "values", index):
+                totals[side] += _groups(own.values[index], grid.ages)[1].sum()
+    return float(np.interp(grid.years[0], years[after - 1 : after + 1], totals))
 
 
 def _groups(schedule: AgeSchedule, ages: int) -> tuple[Indices, Array]:

@@ -18,16 +18,25 @@ from demopt.core.demography.official import OfficialCounts
 from demopt.core.errors import InputError
 from demopt.core.model.linear_model import LinearModel
 from demopt.core.model.step import Movement, step
-from demopt.core.model.trajectory import Migrants
+from demopt.core.model.trajectory import Migrants, project
+from demopt.core.notices import Notice
 from demopt.core.projection.population import Population
 
-__all__ = ["Aligner", "Alignment", "with_corrections", "with_first_correction"]
+__all__ = [
+    "Aligner",
+    "Alignment",
+    "on_negative_natives",
+    "with_corrections",
+    "with_first_correction",
+]
 
 # A plan measures its bounds from the usual arrivals, so some must remain.
 _LEAST_FACTOR = 0.01
 _ROUNDS = 4
 # A projection of the same place is this near in its first year, and this much more each year after.
 _SAME_PLACE, _A_YEAR = 0.15, 0.02
+# Nor does the share of its people below any age differ by more than this, and a point a year.
+_SAME_AGES = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +51,14 @@ class Alignment:
         (years, regions, sexes, ages): the natives who are added on each 1 January.
     official
         The official total of each row that has one.
+    recount
+        (regions, sexes, ages): the natives who bring an earlier run's people to a new count.
     """
 
     factors: Array
     corrections: Array
     official: Mapping[int, float]
+    recount: Array | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -61,6 +73,8 @@ class Aligner:
         (years,): the office's own. Without it, the factors follow from the official figures.
     restart
         A row, and the people by compartment, sex and age who are there in its year.
+    start_total
+        The office's total at a start between its years. A gap to it is no migration.
     """
 
     population: Population
@@ -69,6 +83,7 @@ class Aligner:
     scaled_steps: int = 0
     net_migration: Array | None = None
     restart: tuple[int, Array] | None = None
+    start_total: float | None = None
 
     def aligned(self) -> Alignment:
         """Go from one official year to the next, and then on to the model's last."""
@@ -90,8 +105,15 @@ class Aligner:
             row = last
         if self.net_migration is not None:
             self._run(people, row, model.steps, factors, corrections)
+        recount = None
+        if self.restart is not None:
+            # The block's own people, on whom an economy is calibrated, reach the same count.
+            row = self.restart[0]
+            factors[:row], recount, corrections[row] = factors[row], corrections[row].copy(), 0.0
+            people = self._run(model.start, 0, row, factors.copy(), corrections)
+            corrections[row] = self._miss(people, self.official[row])
         totals = {row: float(each.persons.sum()) for row, each in self.official.items()}
-        return Alignment(factors, corrections, totals)
+        return Alignment(factors, corrections, totals, recount)
 
     @property
     def _model(self) -> LinearModel:
@@ -131,10 +153,12 @@ class Aligner:
         """Set the factor from the row ``first`` on, leaving births out, as fertility may differ."""
         counts = self.official[last]
         older = counts.older_than(last - first)
+        uncounted = 0.0 if first or self.start_total is None else self.start_total - people.sum()
 
         def surplus(factor: float) -> float:
             reached = self._run(people, first, last, np.full_like(factors, factor), corrections)
-            return float((counts.totals(reached.sum(axis=0)) - counts.persons)[older].sum())
+            by_group = counts.totals(reached.sum(axis=0)) - counts.persons
+            return float(by_group[older].sum() + uncounted)
 
         factors[first:] = _root(surplus(0.0), surplus(1.0))
 
@@ -186,14 +210,31 @@ class Aligner:
         counts, year = self.official[row], int(self._model.years[row])
         ours, theirs = float(counts.totals(people.sum(axis=0)).sum()), float(counts.persons.sum())
         if abs(ours - theirs) > (_SAME_PLACE + _A_YEAR * row) * max(ours, theirs):
-            raise InputError(
+            cause = (
                 f"The official projection has {theirs:,.0f} people in {year}, and this population "
-                f"{ours:,.0f}. It seems to be of another place, or in another unit.",
-                *("demography", "female", "official_population"),
-                code="official_projection_of_another_place",
-                cure="Give the projection of the same place as the population, in persons.",
-                params={"year": year, "official": theirs, "population": ours},
+                f"{ours:,.0f}. It seems to be of another place, or in another unit."
             )
+        else:
+            own = np.maximum(people.sum(axis=0), 0.0)
+            below = [
+                each.sum(axis=0).cumsum() / max(each.sum(), 1e-9)
+                for each in (own + counts.miss(own), own)
+            ]
+            age = int((apart := np.abs(below[0] - below[1])).argmax())
+            if apart[age] <= _SAME_AGES + _A_YEAR / 2 * row:
+                return
+            cause = (
+                f"In {year}, {below[0][age]:.0%} of the official projection's people are under "
+                f"{age + 1}, and {below[1][age]:.0%} of this population. It seems to be of "
+                "another place."
+            )
+        raise InputError(
+            cause,
+            *("demography", "female", "official_population"),
+            code="official_projection_of_another_place",
+            cure="Give the projection of the same place as the population, in persons.",
+            params={"year": year, "official": theirs, "population": ours},
+        )
 
 
 def _root(at_nothing: float, at_one: float) -> float:
@@ -220,3 +261,15 @@ def with_first_correction(population: Population, persons: Array) -> Population:
     for region, own in zip(population.regions, persons, strict=True):
         start[model.group_of[natives._replace(region=region.name)]] += own
     return replace(population, compartments=model.from_year(0, start))
+
+
+def on_negative_natives(population: Population, migrants: Migrants) -> tuple[Notice, ...]:
+    """Say if the corrections remove more natives of some age than there are."""
+    model = population.model
+    groups = sorted({model.group_of[each] for each in model.corrections})
+    natives = project(model, migrants).populations[:, groups]
+    lacking = np.maximum(-natives, 0.0).sum(axis=(1, 2, 3))
+    if lacking[row := int(lacking.argmax())] < 1:
+        return ()
+    year, persons = int(model.years[row]), float(lacking[row])
+    return (Notice.of("official_removes_too_many", "demography", year=year, persons=persons),)

@@ -332,6 +332,19 @@ class DemographyBlock(Input):
         named = self.datasets or self.official_projection is not None
         return bool(named or self.total or given & {"deaths", "births", "exposure"})
 
+    def is_official(self) -> bool:
+        """Tell whether there is an official projection, inline or as a dataset."""
+        return self.official_projection is not None or bool(self.official_years())
+
+    def official_field(self) -> tuple[str, ...]:
+        """Return the path of the first field that speaks of an official projection, if any does."""
+        for sex in ("female", "male", "total"):
+            if getattr(getattr(self, sex), "official_population", None) is not None:
+                return sex, "official_population"
+        if self.official_projection is not None:
+            return ("official_projection",)
+        return () if self.official_assumptions == Adjust() else ("official_assumptions",)
+
     def official_years(self) -> list[float]:
         """Return the years of any official projection."""
         given = (sex.official_population for sex in (self.female, self.male, self.total) if sex)

@@ -99,6 +99,10 @@ class DatedRequest(PopulationRequest):
         """The last 1 January that the model reaches."""
         return self.first_year + 1
 
+    def has_calendar_years(self) -> bool:
+        """Say that it does."""
+        return True
+
     def looks_ahead_for_ever(self) -> bool:
         """Tell whether it takes present values or a fiscal gap, for which all years count."""
         budget = self.budget_block()
@@ -130,7 +134,7 @@ class DatedRequest(PopulationRequest):
 
     def is_calibrated_without_reforms(self) -> bool:
         """Tell whether its alignment, economy or budget is found along the run with no reform."""
-        if self.demography.official_years() or self.demography.official_projection is not None:
+        if self.demography.is_official():
             return True
         accounts = (self.budget_block() or Budget()).accounts
         partly_fixed = any(each.marginal_share not in (None, 1) for each in accounts)

@@ -136,6 +136,15 @@ class Region(RegionLimits):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.male.refuse_fertility("male")
+        for sex in (*SEXES, "total"):
+            if getattr(getattr(self, sex), "official_population", None) is not None:
+                raise InputError(
+                    f"Only the whole population is aligned, and not the region {self.name!r}.",
+                    *(sex, "official_population"),
+                    code="conflicting_fields",
+                    cure="Give the projection of all regions together, under demography.",
+                    params={"region": self.name},
+                )
         if self.immigrant_share is not None and self.schedules() & {"immigrants", "net_migration"}:
             cause = f"{self.name!r} has its own immigrants."
             raise InputError(

@@ -110,6 +110,24 @@ class Request(Input):
     name: Annotated[str, Field(max_length=200)] | None = None
     """Your own label for the scenario."""
 
+    @model_validator(mode="after")
+    def _official_figures_are_used(self) -> Self:
+        block = self.demography_block()
+        if block and not self.has_calendar_years() and (field := block.official_field()):
+            raise InputError(
+                f"The kind {self.kind!r} holds its rates constant, so it cannot follow an official "
+                "projection.",
+                *("demography", *field),
+                code="conflicting_fields",
+                cure="Leave this out. Give any of the office's levels under adjust.",
+                params={"kind": self.kind},
+            )
+        return self
+
+    def has_calendar_years(self) -> bool:
+        """Tell whether it follows a population by age through years with rates of their own."""
+        return False
+
     def demography_block(self) -> DemographyBlock | None:
         """Return the ``demography`` block, if the request has one."""
         block: DemographyBlock | None = getattr(self, "demography", None)

@@ -86,6 +86,7 @@ def baseline(problem):
         moved = transfers[cells, cells] @ states[-1]
         early = problem.early_share * arrivals.ravel()
         states.append(steps[cells, cells] @ (moved + early) + arrivals.ravel() - early)
+        states[-1] += _added(problem)[cells]
     return Path(np.reshape(states, problem.hazard.shape), problem.baseline_arrivals)
 
 
@@ -94,6 +95,10 @@ def extremes(problem):
     programme = _Programme(problem, "ipm")
     paths = [programme.extreme(sign) for sign in (1, -1)]
     return None if paths[0] is None else paths
+
+
+def _added(problem):
+    return np.broadcast_to(problem.added, problem.hazard[1:].shape).ravel()
 
 
 def _survival(problem):
@@ -268,6 +273,7 @@ class _Programme:
         )
         inflow = problem.early_share * (steps @ arrivals) + (1 - problem.early_share) * arrivals
         first = carried[:, :size] @ problem.start.ravel() / self.unit
+        first += _added(problem) / self.unit
         self._add_matrix(sparse.hstack([state, -inflow], format="csr"), first, first)
 
     def _limit(self, rows):

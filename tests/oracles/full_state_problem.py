@@ -87,6 +87,7 @@ class Problem:
     moves: sparse.csr_array | None = None  # (to, from) over a year's cells, after `transfers`.
     regions: tuple = ()  # Each region's layers as a mask, and its limits on the population.
     sums: tuple = ()  # Limits on any quantity, as `Sums`.
+    added: np.ndarray | float = 0.0  # People who are added on each 1 January after the first.
     ramp_periods: int = 1  # The limit on change compares totals so many periods apart.
 
 

@@ -17,7 +17,7 @@ from demopt.service.schema.integration import to_factors
 from demopt.service.schema.requests import PopulationRequest, Request
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["moved"]
+__all__ = ["aligns_returns_away", "moved"]
 
 _TAKE_MIGRANTS_AS_GIVEN = ("projection", "levers", "equilibrium")
 _QUOTAS = ("max_annual_immigrants", "max_total_immigrants", "max_immigration_rate")
@@ -28,6 +28,15 @@ def moved(document: Document, request: Request, assumption: str, step: float) ->
     variant = deepcopy(document)
     _MOVES[assumption](variant, request, step)
     return None if variant == document else variant
+
+
+def aligns_returns_away(request: Request) -> bool:
+    """Tell whether an alignment would take back a move of return migration, which is no reform."""
+    if not isinstance(request, DatedRequest) or request.kind != "projection":
+        return False
+    given = [request.return_migration, request.demography.return_migration]
+    given += [each.return_migration for each in request.listed_streams()]
+    return request.demography.is_official() and any(given)
 
 
 def _each(value: Any, change: Callable[[float], float]) -> Any:
@@ -114,6 +123,8 @@ def _add_arrivals(document: Document, request: DatedRequest, step: float) -> boo
 
 
 def _return_migration(document: Document, request: Request, step: float) -> None:
+    if aligns_returns_away(request):
+        return
     if document.get("return_migration") == "calibrated":
         _scale(list(_blocks(document)), ("emigrants", "emigration_rate"), step)
     for block in (document, document.get("demography") or {}, *(document.get("streams") or ())):

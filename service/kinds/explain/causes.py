@@ -30,7 +30,9 @@ ABSENT: Any = object()
 # Whatever is not listed is policy: the objective, the limits and the horizon.
 _FIELDS = {
     "population": "population foreign_born residents continue_from start_year year graduation "
-    "residents_by_years initial initial_population child_to_adult adult_to_senior",
+    # An official projection must cover the start, so the two are switched together.
+    "official_population official_projection official_assumptions "
+    "arrived residents_by_years initial initial_population child_to_adult adult_to_senior",
     "fertility": "fertility total_fertility extra_total_fertility sex_ratio_at_birth birth "
     "fertility_factor fertility_factors net_reproduction_rate childbearing_age",
     "mortality": "mortality survival_ratio life_expectancy extra_life_expectancy max_age "
@@ -120,7 +122,11 @@ class Pair:
 
     def cause_of(self, field_path: FieldPath) -> str:
         """Return the cause that an input belongs to."""
+        sides = self.old, self.new
         if field_path == ("plan_in_force",) and self._periods_begin_alike:
+            if any(s.get("committed_until") for s in sides) and ABSENT in self._inputs[field_path]:
+                # A commitment must find the plan that it keeps.
+                return "policy"
             return "population"
         continued = [bool(each.get("continue_from")) for each in (self.old, self.new)]
         if field_path in _ECONOMY_AT_THE_START and sum(continued) == 1:
@@ -307,9 +313,10 @@ def _parts(
             continue
         if here == ("economy",) and name in split:
             yield from _parts(value, here, split)
-        elif here == ("continue_from",) and name in split:
-            yield here, {key: each for key, each in value.items() if key not in _CARRIED}
-            yield from _parts({key: value.get(key) for key in _CARRIED}, here, split)
+        elif here == ("continue_from",):
+            apart = ("arrived", *_CARRIED) if name in split else ("arrived",)
+            yield here, {key: each for key, each in value.items() if key not in apart}
+            yield from _parts({key: value.get(key) for key in apart}, here, split)
         elif name in split and not field_path:
             for index, each in enumerate(value):
                 yield from _parts(each, (*here, index), split)

@@ -14,6 +14,7 @@ from demopt.service.kinds.explain.changes import changed_inputs
 from demopt.service.kinds.explain.difference_notices import (
     SIDES,
     changed_data,
+    on_alignment,
     on_divergence,
     on_gaps,
     on_horizons,
@@ -183,6 +184,7 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
                 *on_a_mix({"from": ends[0], "to": ends[1]}),
                 *on_horizons(built.pair),
                 *on_units(built.pair),
+                *on_alignment(built.pair),
                 *on_one_side_only(whole),
                 *ends[1].passed_on(built.pair.requests[1], "to"),
             ]
@@ -214,6 +216,8 @@ def _in_the_later_year(built: DifferenceModel, document: Document, progress: Pro
     later["continue_from"] = start.model_dump(exclude_none=True)
     if in_force is not None:
         later["plan_in_force"] = in_force.model_dump(exclude_none=True)
+    if (later.get("committed_until") or year) < year:
+        del later["committed_until"]
     if later.get("peak_from_year") is not None:
         later["peak_from_year"] = max(later["peak_from_year"], year)
     if model_run.admissions is not None:

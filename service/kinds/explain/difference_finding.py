@@ -218,6 +218,9 @@ def _rows(inputs: ChangedInputs, cause: str) -> list[int]:
 def _names(inputs: ChangedInputs) -> dict[str, str]:
     """Name the causes. A broad one is called by its input, if only one differs."""
     names = dict(CAUSES)
+    is_official = ["official_" in inputs.input[row] for row in _rows(inputs, "population")]
+    if any(is_official):
+        names["population"] = "the official projection" + " with its start" * (not all(is_official))
     for cause in _BROAD:
         if inputs.what and len(rows := _rows(inputs, cause)) == 1:
             names[cause] = inputs.what[rows[0]]

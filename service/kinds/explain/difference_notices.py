@@ -12,11 +12,12 @@ from demopt.service.kinds.explain.trials import (
 )
 from demopt.service.kinds.explain.words import CAUSES as WORDS
 from demopt.service.kinds.foreign_born import arrivals_since
-from demopt.service.reporting.wording import born_abroad
+from demopt.service.reporting.wording import born_abroad, listed
 
 __all__ = [
     "SIDES",
     "changed_data",
+    "on_alignment",
     "on_divergence",
     "on_gaps",
     "on_horizons",
@@ -67,6 +68,17 @@ def changed_data(pair: Pair) -> list[str]:
         if "adjust" not in field_path and field_path[-1] not in _NOT_OF_THE_PEOPLE
     }
     return [WORDS[cause] for cause in CAUSES if cause in found - {"economy", "policy"}]
+
+
+def on_alignment(pair: Pair) -> Iterator[Notice]:
+    """Say if rates differ outside ``adjust``, where an official projection absorbs them."""
+    if not any(
+        (block := each.demography_block()) and block.official_years() for each in pair.requests
+    ):
+        return
+    found = {pair.cause_of(each) for each in pair.differing if "adjust" not in each}
+    if causes := [WORDS[each] for each in ("fertility", "mortality", "migration") if each in found]:
+        yield Notice.of("change_aligned_away", "to", "demography", causes=listed(causes))
 
 
 def on_units(pair: Pair) -> Iterator[Notice]:

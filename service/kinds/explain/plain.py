@@ -11,6 +11,7 @@ from demopt.service.kinds.explain.causes import ABSENT, LABELS, FieldPath
 from demopt.service.kinds.explain.programmes import programme_in_words
 from demopt.service.reporting.limits import counted
 from demopt.service.reporting.numbers import count
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import as_typed, label, listed, written
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.limits import NATIONAL, OF_STREAMS, Limit, Objective, listed_limits
@@ -24,6 +25,8 @@ NOT_SET = "not set"
 _NAMES = {name: each.label for name, each in (OF_STREAMS | NATIONAL).items()} | {
     "population": "the starting population",
     "foreign_born": "the foreign-born at the start",
+    "official_population": "the official projection",
+    "official_assumptions": "the office's assumptions",
     "residents": "the residents at the start",
     "total_fertility": "fertility",
     "extra_total_fertility": "the addition to fertility",
@@ -77,6 +80,8 @@ _NAMES = {name: each.label for name, each in (OF_STREAMS | NATIONAL).items()} | 
     "end_year": "the last year",
     "period_years": "the length of a period",
     "plan_in_force": "the plan's calendar",
+    "admitted": "the number who really came",
+    "committed_until": "the last committed year",
     "age_band_years": "the width of an age band",
     "tail_years": "the time counted after the plan",
     "revise_every_years": "the years between revisions",
@@ -267,6 +272,10 @@ def _factor(old: dict[str, Any], new: dict[str, Any]) -> float | None:
 
 
 def _value(name: str, value: Any) -> str | None:
+    if name in ("admitted", "arrived"):
+        return _arrivals(value)
+    if name == "committed_until":
+        return str(value) if _is_number(value) else NOT_SET
     if value is ABSENT:
         return NOT_SET
     if words := programme_in_words(name, value):
@@ -367,3 +376,10 @@ def _series_in_words(level: Any, unit: str = "") -> str:
         return words + (", varying in between" if len(set(values)) > 1 else "")
     way = "rising" if values[-1] > values[0] else "falling"
     return f"{first} {way} to {words} by {level['years'][-1]:g}"
+
+
+def _arrivals(rows: Any) -> str:
+    if not isinstance(rows, list) or not rows:
+        return say("tracking.input.as_planned")
+    years = sorted({each["year"] for each in rows})
+    return say("tracking.input.came", came=sum(each["immigrants"] for each in rows), years=years)

@@ -9,7 +9,7 @@ import numpy as np
 from demopt.core.arrays import Array, Progress, part_of
 from demopt.core.errors import InputError, within
 from demopt.core.notices import Notice
-from demopt.service.kinds.explain.assumptions import moved
+from demopt.service.kinds.explain.assumptions import aligns_returns_away, moved
 from demopt.service.kinds.explain.economy import leading_first, on_recalibration
 from demopt.service.kinds.explain.mix import on_a_mix
 from demopt.service.kinds.explain.request import SensitivityRequest, Steps
@@ -37,6 +37,7 @@ from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.reporting.limits import label_of
 from demopt.service.reporting.notices import worded
 from demopt.service.reporting.wording import upper
+from demopt.service.schema.requests import Request
 from demopt.service.schema.results import known
 
 __all__ = ["SensitivityModel", "build", "solve"]
@@ -134,7 +135,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
                     request, [assumption_in_words(n) for n in steps if n in _OF_THE_DATA], "request"
                 ),
                 *on_a_mix({"request": central}),
-                *_unused(built.steps, steps),
+                *_not_varied(request, built.steps, steps),
                 *central.passed_on(request, "request"),
             ]
         ),
@@ -228,9 +229,9 @@ def _unanswered(
             )
 
 
-def _unused(asked: Steps, steps: dict[str, float]) -> list[Notice]:
-    return [
-        Notice.of("step_without_effect", "steps", name, assumption=name)
-        for name, step in asked
-        if step and name in asked.model_fields_set and name not in steps
-    ]
+def _not_varied(request: Request, asked: Steps, steps: dict[str, float]) -> Iterator[Notice]:
+    for name, step in asked:
+        if step and name == "return_migration" and aligns_returns_away(request):
+            yield Notice.of("return_migration_aligned_away", "steps", name)
+        elif step and name in asked.model_fields_set and name not in steps:
+            yield Notice.of("step_without_effect", "steps", name, assumption=name)

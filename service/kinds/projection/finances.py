@@ -59,6 +59,8 @@ def finances_of(request: DatedRequest, population: Population) -> tuple[Finances
 def _from_the_start(request: DatedRequest, population: Population) -> Population:
     """Put an earlier run's people in the block's place, if they are of the same year."""
     earlier = request.continue_from if isinstance(request, HorizonRequest) else None
+    if request.demography.official_years()[:1] == [request.first_year]:
+        return population  # A new count takes the place of both.
     if earlier and earlier.year == request.base_year and request.is_calibrated_without_reforms():
         return continued(population, 0, earlier.to_core())[0]
     return population

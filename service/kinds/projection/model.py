@@ -29,7 +29,6 @@ from demopt.service.kinds.projection.narrative.budget import about_budget
 from demopt.service.kinds.projection.official import (
     aligned_population,
     alignment_of,
-    is_counted_anew,
     require_official_figures,
 )
 from demopt.service.kinds.projection.regional_model import (
@@ -130,6 +129,7 @@ class TrajectoryModel:
             *self._about_net_flows(),
             *about_population(request, returns, f"from age {start} up to {end}"),
             *self._about_the_start(),
+            *self._about_the_alignment(),
             *self._about_streams(),
             *about_regions(self.population),
             *about_budget(self.population),
@@ -149,6 +149,15 @@ class TrajectoryModel:
         return [
             f"The people of {self.request.first_year} are those that an earlier run had reached, "
             "with their streams, years since arrival and generations. They are not a new count."
+        ]
+
+    def _about_the_alignment(self) -> list[str]:
+        if self.alignment is None:
+            return []
+        return [
+            "The run with no reform reproduces the official projection in each of its years and "
+            "age groups. What the flows leave unexplained is a fixed number of natives, added or "
+            "removed on each 1 January up to its last year, whatever the policy."
         ]
 
     def _about_streams(self) -> list[str]:
@@ -203,8 +212,8 @@ def trajectory_model(request: DatedRequest, last_year: int | None = None) -> Tra
         row = earlier.year - request.base_year
         population, on_state = continued(population, row, earlier.to_core())
         notes += on_state
-        if alignment is not None and is_counted_anew(request):
-            population = with_first_correction(population, alignment.corrections[row])
+        if alignment is not None and alignment.recount is not None:
+            population = with_first_correction(population, alignment.recount)
         origin = population
         if earlier.first_year is not None:
             first = min(max(earlier.first_year - request.base_year, 0), row)

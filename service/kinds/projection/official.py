@@ -10,18 +10,29 @@ from demopt.core.arrays import Array
 from demopt.core.demography.inputs.adjustment import factor_for_extra
 from demopt.core.demography.inputs.notes import Notes
 from demopt.core.demography.inputs.statistics import SEXES
-from demopt.core.demography.official import lay_out_official
+from demopt.core.demography.official import lay_out_official, total_between_years
 from demopt.core.demography.schedules import AgeSchedule, Timeline, series_values
 from demopt.core.errors import InputError, within
-from demopt.core.projection.alignment import Aligner, Alignment, with_corrections
+from demopt.core.projection.alignment import (
+    Aligner,
+    Alignment,
+    on_negative_natives,
+    with_corrections,
+)
 from demopt.core.projection.continuing import continued
 from demopt.core.projection.population import Population
 from demopt.service.kinds.projection.finances import usual_migrants
-from demopt.service.schema.demography import Adjust
+from demopt.service.schema.demography import Adjust, DemographyBlock
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.schedules import to_path, to_schedule
 
-__all__ = ["aligned_population", "alignment_of", "is_counted_anew", "require_official_figures"]
+__all__ = [
+    "aligned_population",
+    "alignment_of",
+    "is_counted_anew",
+    "refuse_another_past",
+    "require_official_figures",
+]
 
 LayOut: TypeAlias = Callable[[DatedRequest, int], tuple[Population, Notes]]
 
@@ -50,10 +61,40 @@ def is_counted_anew(request: DatedRequest) -> bool:
     return continues and request.demography.official_years()[:1] == [request.first_year]
 
 
+def refuse_another_past(earlier: HorizonRequest, later: HorizonRequest) -> None:
+    """Refuse a projection whose years before a continued run would be left out unseen."""
+    years, year = later.demography.official_years(), later.first_year
+    if not years or not years[0] < year < years[-1]:
+        return
+    around = max(y for y in years if y <= year), min(y for y in years if y >= year)
+
+    def figures(block: DemographyBlock) -> list[Any]:
+        given = (sex.official_population for sex in block.modelled_sexes())
+        by_year = (dict(zip(e.years, e.values, strict=True)) if e else {} for e in given)
+        return [own.get(each) for own in by_year for each in around]
+
+    if figures(earlier.demography) != figures(later.demography):
+        raise InputError(
+            f"This official projection begins in {years[0]:g}, and the earlier run did not follow "
+            f"it. So the people who are carried on to {year} would never reach its figures.",
+            *("demography", "female", "official_population"),
+            code="conflicting_fields",
+            cure=f"Begin the projection with its figures for {year}, which are then a new count. "
+            "Or give the earlier run the same projection.",
+            params={"first_year": years[0], "year": year},
+        )
+
+
 def alignment_of(request: DatedRequest, last_year: int, lay_out: LayOut) -> Alignment:
     """Align a request that has no reform, up to ``last_year`` at least."""
     schedules = _official_schedules(request)
-    population, _ = lay_out(_with_the_offices_levels(request), request.aligned_until(last_year))
+    try:
+        population, _ = lay_out(_with_the_offices_levels(request), request.aligned_until(last_year))
+    except InputError as error:
+        # With no reform, every level is the office's.
+        if error.field[:2] == ("demography", "adjust"):
+            error.field = "demography", "official_assumptions", *error.field[2:]
+        raise
     population, grid = replace(population, is_aligned=True), population.demography.grid
     with within("demography"):
         official = lay_out_official(schedules, grid)
@@ -70,6 +111,7 @@ def alignment_of(request: DatedRequest, last_year: int, lay_out: LayOut) -> Alig
         scaled_steps=0 if is_given else steps,
         net_migration=None if net is None else series_values(to_path(net), grid.years),
         restart=_restart(request, population),
+        start_total=total_between_years(schedules, grid),
     )
     if net is not None and not aligner.migrants.immigrants(population.compartments.steps).all():
         raise InputError(
@@ -101,7 +143,8 @@ def aligned_population(
         with within("demography"):
             factor = factor_for_extra(np.r_[arrivals, arrivals[-1]], extra)
         population = population.with_more_arrivals(factor)
-    return with_corrections(population, alignment), notes
+    population = with_corrections(population, alignment)
+    return population, notes + on_negative_natives(population, usual_migrants(request, population))
 
 
 def _with_the_offices_levels(request: DatedRequest) -> DatedRequest:

@@ -13,6 +13,7 @@ from demopt.core.errors import InputError
 from demopt.core.notices import Notice
 from demopt.core.plan.building import contradictions, size
 from demopt.core.plan.building.baseline import from_today, todays_immigrants
+from demopt.core.plan.building.commitment import commitment_of
 from demopt.core.plan.building.inflow import inflow_range, most_in_a_year
 from demopt.core.plan.building.rows import Rows, named
 from demopt.core.plan.building.variables import (
@@ -65,6 +66,8 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
     variables = tuple(each.from_row(passed) for each in variables_since_today)
     years_passed = spec.in_force.years_passed % spec.period_years if spec.in_force else 0
     decisions = Decisions(tuple(each.block for each in variables), spec.period_years, years_passed)
+    commitment = commitment_of(spec, decisions)
+    decisions, committed = commitment.decisions, commitment.admissions.sum(axis=1)
     size.check_decisions(decisions, steps)
 
     rows = Rows(quantities, decisions)
@@ -76,7 +79,8 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
     starts = (before, usual_inflow) if spec.limits_the_first_step else ()
     limits = []
     for each in spec.limits:
-        if is_a_bound(each, population, spec):
+        # A bound that a commitment overrides needs rows, to show as a conflict.
+        if is_a_bound(each, population, spec) and each.owner not in commitment.outside_bounds:
             continue
         own_starts = starts if each.quantity == IMMIGRANTS else _streams_before(each, rows, spec)
         if each.over == "step":
@@ -84,33 +88,40 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
             if values is None:
                 continue
             blocks = rows.blocks(each.quantity.scope)
-            limits.append(_on_steps(each, values, spec, decisions, blocks, own_starts))
+            # A default is no reason to question what is already law.
+            exempt = committed.size if each.is_default else 0
+            own_starts = (float(committed[0]),) if exempt else own_starts
+            on_steps = _on_steps(each, values, spec, decisions, blocks, own_starts)
+            limits.append(on_steps.rows(on_steps.years >= exempt) if exempt else on_steps)
         elif (limit := rows.limit(each, own_starts[0] if own_starts else None)) is not None:
             limits.append(limit)
         else:
             notes += (Notice.of("limit_covers_no_year", *each.field, name=each.name),)
     limits += _shared_bounds(spec, rows, variables)
 
-    ceilings = most_in_a_year(limits, decisions, before if starts else np.inf)
+    ceilings = most_in_a_year(
+        limits, decisions, committed.max(initial=before) if starts else np.inf
+    )
     contradictions.check(spec, limits, rows, ceilings)
     usual = usual_admissions(variables)
     change = None
     if usual is not None and usual.any():
         change = Change(usual, decisions.years_admitted(steps))
+    decided = commitment.admissions if spec.decided is None else spec.decided
     outline = PlanProblem(
         model=population.model,
-        decisions=decisions if spec.decided is None else decisions.given_the_past(spec.decided),
+        decisions=decisions.given_the_past(decided) if len(decided) else decisions,
         limits=tuple(each for each in limits if each.values.size),
         objective=change if spec.objective is None else _objective(spec, rows),
         change=change,
         slack=spec.slack,
         # The nearest value of a low quota may be as high as today's inflow.
-        most_in_a_year=np.maximum(ceilings, usual_inflow),
+        most_in_a_year=np.maximum(ceilings, committed.max(initial=usual_inflow)),
         current_inflow=before,
     )
     size.check_memory(outline, sampled=spec.uncertainty is not None)
     contradictions.check_denominator(spec, outline, rows.years)
-    notes += tuple(note for each in variables for note in each.notes)
+    notes += tuple(note for each in variables for note in each.notes) + commitment.notes
     return PlanModel(
         quantities=quantities,
         spec=spec,
@@ -207,7 +218,9 @@ def _on_steps(
     That limit forbids such a step anyway, so this matters only once it is relaxed.
     """
     step = _step_of(np.arange(decisions.planned_years), plan)
-    years = decisions.first_years
+    # The later part of a period that is split has its own step to the next.
+    after_breaks = np.array(decisions.breaks, np.intp) + plan.step_years
+    years = np.union1d(decisions.first_years, after_breaks[after_breaks < step.size])
     years = years if starts else years[step[years] > 0]
     is_first, pick = step[years] == 0, each_year(decisions.planned_years)
     rise = pick[years] - pick[(years - plan.step_years).clip(min=0)] * ~is_first[:, None]

@@ -87,12 +87,13 @@ class Decisions:
 
     The bands of all blocks stand side by side, and so do the options. The solver takes the
     decisions in one row, period after period. The first period is shorter by the
-    ``years_passed`` of it before the plan.
+    ``years_passed`` of it before the plan. Each of the ``breaks`` is a year that splits its period.
     """
 
     blocks: tuple[DecisionBlock, ...]
     period_years: int = 1
     years_passed: int = 0
+    breaks: tuple[int, ...] = ()
 
     @property
     def planned_years(self) -> int:
@@ -102,7 +103,9 @@ class Decisions:
     @property
     def period(self) -> Indices:
         """The period of each planned year."""
-        return (np.arange(self.planned_years) + self.years_passed) // self.period_years
+        years = np.arange(self.planned_years)
+        whole = (years + self.years_passed) // self.period_years
+        return whole + np.searchsorted(self.breaks, years, "right") if self.breaks else whole
 
     @property
     def first_years(self) -> Indices:

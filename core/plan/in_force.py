@@ -1,7 +1,7 @@
 """What a plan takes over from the plan in force, which it continues."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class PlanInForce:
         The later plan's population, had the baseline been followed until now.
     admissions
         The persons admitted by each option in the year before, for each region and stream.
+    arrived
+        Each stream's arrivals of that year, where they are known to have been others.
     years_passed, years_left
         Those of the running period: before the later plan, and those that are already decided.
     """
@@ -35,6 +37,7 @@ class PlanInForce:
     from_its_start: Population
     without_reform: Population
     admissions: Mapping[EntryRoute, Array]
+    arrived: Mapping[str, float] = field(default_factory=dict)
     years_passed: int = 0
     years_left: int = 0
 
@@ -44,7 +47,7 @@ class PlanInForce:
         for (_, stream), persons in self.admissions.items():
             if stream is not None:
                 totals[stream] = totals.get(stream, 0.0) + float(persons.sum())
-        return totals
+        return totals | dict(self.arrived)
 
     def running_period(self, decisions: Decisions) -> Array | None:
         """Return what is decided by year and option, or None if it does not fit ``decisions``."""

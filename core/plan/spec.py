@@ -1,6 +1,6 @@
 """What a planner asks, as plain data: quantities, limits on them, and an objective."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -10,6 +10,7 @@ from demopt.core.demography.schedules import TimeSeries
 from demopt.core.plan.in_force import PlanInForce
 from demopt.core.projection.futures import Uncertainty
 from demopt.core.projection.population import Population
+from demopt.core.projection.state_space import EntryRoute
 from demopt.core.projection.valuation import Valuation
 from demopt.core.solver.constraints import Sense
 
@@ -133,6 +134,8 @@ class PlanSpec:
         The population whose first year gives the level "start".
     in_force, decided
         The plan that this one continues, and any first years' admissions that it has decided.
+    committed
+        The first years' admissions that stay whatever the limits, for each region and stream.
     valuation
         What arrivals are worth, if the objective is their fiscal value.
     fiscal_gap
@@ -155,6 +158,7 @@ class PlanSpec:
     limits_the_first_step: bool = True
     in_force: PlanInForce | None = None
     decided: Array | None = None
+    committed: Mapping[EntryRoute, Array] | None = None
     valuation: Valuation | None = None
     fiscal_gap: "Callable[[], Limit] | None" = None
     uncertainty: Uncertainty | None = None

@@ -34,12 +34,17 @@ T = TypeVar("T")
 
 
 class Periods(NamedTuple):
-    """A plan's calendar, and its persons by year and option for each region and stream."""
+    """A plan's calendar, and its persons by year and option for each region and stream.
+
+    ``usual`` are those with no reform, if known, and ``people`` an option's sexes and ages.
+    """
 
     first_year: int
     period_years: int
     end_year: int
     admissions: Mapping[EntryRoute, Array]
+    usual: Mapping[EntryRoute, Array]
+    people: Mapping[EntryRoute, Array]
 
 
 class ModelRun(NamedTuple):

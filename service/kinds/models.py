@@ -1,19 +1,26 @@
 """The kinds that solve a model of their own, and how one of them carries on from another."""
 
-from typing import Any
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from demopt.core.arrays import Progress, part_of
 from demopt.core.errors import InputError, within
 from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds import groups, levers, momentum, plan, projection, stationary, value
 from demopt.service.kinds.kind import AnyKind, kind_among
-from demopt.service.kinds.plan.request import PlanningRequest
+from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
+from demopt.service.kinds.plan.result import PlanResult
+from demopt.service.kinds.plan.tracking.inputs import check_against, with_admitted
+from demopt.service.kinds.plan.tracking.reasons import with_reasons
+from demopt.service.kinds.projection.official import refuse_another_past
 from demopt.service.schema.budget import Budget
 from demopt.service.schema.continuing import (
     CarriedAdmissions,
     CarriedGroup,
     ContinueFrom,
     PlanInForce,
+    PlannedAdmissions,
 )
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import Request
@@ -48,9 +55,19 @@ _ALL: list[AnyKind] = [
 ]
 MODELS = {kind.name: kind for kind in _ALL}
 
+RequestT = TypeVar("RequestT", bound=Request)
+
 _WITH_ONE_RUN = ("projection", "replacement", "plan")
 _KEPT_OF_A_PLAN = "baseline_state", "first_year", "first_state"
 _EARLIER = "continue_from", "request"
+
+
+class _Handed(NamedTuple):
+    """An earlier run's state had all gone as planned, as it really is, and any plan in force."""
+
+    planned: ContinueFrom
+    actual: ContinueFrom
+    in_force: PlanInForce | None
 
 
 def parsed(document: Any) -> tuple[AnyKind, Request]:
@@ -69,12 +86,20 @@ def check(kind: AnyKind, request: Request) -> None:
 
 def solved(kind: AnyKind, request: Request, progress: Progress) -> KindResult[Any, Any]:
     """Solve a request whose data are inline."""
-    if _EARLIER in request.nested():
-        request, progress = (
-            with_earlier_state(request, part_of(progress, 0, 2)),
-            part_of(progress, 1, 2),
-        )
-    result: KindResult[Any, Any] = kind.solve(kind.build(request), progress)
+    result: KindResult[Any, Any]
+    if (found := _earlier(request)) is None:
+        result = kind.solve(kind.build(request), progress)
+        return result
+    earlier, handed = found[1], _handed_on(*found, request, part_of(progress, 0, 3))
+    as_planned, as_admitted = (
+        partial(_taking_over, earlier, start, handed.in_force)
+        for start in (handed.planned, handed.actual)
+    )
+    result = kind.solve(kind.build(as_admitted(request)), part_of(progress, 1, 3))
+    if isinstance(request, PlanRequest) and isinstance(earlier, PlanRequest):
+        assert isinstance(result, PlanResult)
+        rest = part_of(progress, 2, 3)
+        return with_reasons(result, earlier, request, as_planned, as_admitted, rest)
     return result
 
 
@@ -121,6 +146,10 @@ def state_reached(model_run: ModelRun, year: int) -> tuple[ContinueFrom, PlanInF
             for (region, stream), own in periods.admissions.items()
             if row > 0
         ],
+        schedule=[
+            PlannedAdmissions(region=region, stream=stream, immigrants=own.clip(min=0).tolist())
+            for (region, stream), own in periods.admissions.items()
+        ],
     )
 
 
@@ -128,22 +157,29 @@ def with_earlier_state(request: Request, progress: Progress) -> Request:
     """Solve any request that this one continues from, and put the state in its place."""
     if (earlier := _earlier(request)) is None:
         return request
-    assert isinstance(request, HorizonRequest)
-    assert request.continue_from is not None
-    with within(*_EARLIER):
-        start, in_force = _state_handed_on(*earlier, request.first_year, progress)
-    given = request.continue_from
+    handed = _handed_on(*earlier, request, progress)
+    return _taking_over(earlier[1], handed.actual, handed.in_force, request)
+
+
+def _taking_over(
+    earlier: Request, start: ContinueFrom, in_force: PlanInForce | None, request: RequestT
+) -> RequestT:
+    given = getattr(request, "continue_from", None)
+    assert isinstance(given, ContinueFrom)
     if not given.keep_plan:
         start, in_force = start.model_copy(update=dict.fromkeys(_KEPT_OF_A_PLAN)), None
-    start = _with_the_same_economy(start, earlier[1], request)
+    start = _with_the_same_economy(start, earlier, request)
     own = {
         name: getattr(given, name) for name in ("inflow", "debt", "productivity", *_KEPT_OF_A_PLAN)
     }
     own["scales"] = start.scales | given.scales
     start = start.model_copy(update={k: value for k, value in own.items() if value is not None})
     request = request.model_copy(update={"continue_from": start})
-    if in_force and isinstance(request, PlanningRequest) and request.plan_in_force is None:
-        request = request.model_copy(update={"plan_in_force": in_force})
+    if in_force and isinstance(request, PlanningRequest):
+        kept = request.plan_in_force or in_force
+        if not kept.schedule and kept.end_year == in_force.end_year:
+            kept = kept.model_copy(update={"schedule": in_force.schedule})
+        return request.model_copy(update={"plan_in_force": kept})
     return request
 
 
@@ -171,17 +207,40 @@ def _with_the_same_economy(start: ContinueFrom, earlier: Request, later: Request
     return start.model_copy(update=changes)
 
 
-def _state_handed_on(
-    kind: AnyKind, earlier: Request, year: int, progress: Progress
-) -> tuple[ContinueFrom, PlanInForce | None]:
+def _handed_on(kind: AnyKind, earlier: Request, later: Request, progress: Progress) -> _Handed:
     assert isinstance(earlier, HorizonRequest)
-    if earlier.continue_from is None or earlier.first_year < year:
-        return state_reached(model_run_of(kind, earlier, progress), year)
-    # No year of it has passed, so it hands on what it took over.
-    earlier = with_earlier_state(earlier, progress)
+    assert isinstance(later, HorizonRequest)
+    given, year = later.continue_from, later.first_year
+    assert given is not None
+    with within(*_EARLIER):
+        if earlier.continue_from is not None and earlier.first_year == year:
+            return _what_it_took_over(kind, earlier, progress)
+        run = model_run_of(kind, earlier, progress)
+        planned, in_force = state_reached(run, year)
+    if given.admitted is None:
+        return _Handed(planned, planned, in_force)
+    run, arrived = with_admitted(run, given)
+    with within("continue_from", "admitted"):
+        actual = state_reached(run, year)[0].model_copy(update={"arrived": arrived})
+    return _Handed(planned, actual, in_force)
+
+
+def _what_it_took_over(kind: AnyKind, earlier: Request, progress: Progress) -> _Handed:
+    """No year of a continued run has passed, so only its schedule is its own."""
+    earlier = with_earlier_state(earlier, part_of(progress, 0, 2))
     assert isinstance(earlier, HorizonRequest)
     assert earlier.continue_from is not None
-    return earlier.continue_from, getattr(earlier, "plan_in_force", None)
+    in_force, own = getattr(earlier, "plan_in_force", None), None
+    if isinstance(earlier, PlanRequest):
+        # A plan whose limits conflict has no schedule, and may be continued with easier ones.
+        with suppress(InputError):
+            run = model_run_of(kind, earlier, part_of(progress, 1, 2))
+            own = state_reached(run, earlier.first_year)[1]
+    if in_force is not None:
+        changes = {"schedule": own.schedule, "end_year": own.end_year} if own else {"schedule": []}
+        own = in_force.model_copy(update=changes)
+    start = earlier.continue_from.model_copy(update={"arrived": None})
+    return _Handed(start, start, own)
 
 
 def _earlier(request: Request) -> tuple[AnyKind, Request] | None:
@@ -212,4 +271,6 @@ def _earlier(request: Request) -> tuple[AnyKind, Request] | None:
                 "maximum": earlier.end_year,
             },
         )
+    refuse_another_past(earlier, request)
+    check_against(request, earlier)
     return kind, earlier

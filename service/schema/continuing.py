@@ -13,7 +13,15 @@ from demopt.core.projection.continuing import NATIVES, State
 from demopt.service.schema.base import WHOLE, Input, NonNegative, Text, Year
 from demopt.service.schema.schedules import MOST_YEARS
 
-__all__ = ["Admitted", "CarriedGroup", "ContinueFrom", "PlanInForce"]
+__all__ = [
+    "Admitted",
+    "Arrived",
+    "CarriedAdmissions",
+    "CarriedGroup",
+    "ContinueFrom",
+    "PlanInForce",
+    "PlannedAdmissions",
+]
 
 _MOST_GROUPS = 5000
 # A long run may have grown past any real count.
@@ -84,6 +92,14 @@ _Admitted: TypeAlias = Annotated[
 ]
 
 
+class Arrived(Input):
+    """Those who came by one stream in one year, and are already in a `state`."""
+
+    year: Year
+    stream: Text | None = None
+    immigrants: _Persons
+
+
 class ContinueFrom(Input):
     """The people whom an earlier run has in some year take the starting population's place."""
 
@@ -98,6 +114,8 @@ class ContinueFrom(Input):
     admitted: _Admitted | None = None
     """What really came in the earlier plan's years before `year`: {"years", "values"}, or that for
     each stream's name. Its admissions are scaled to this before its people are carried forward."""
+    arrived: list[Arrived] | None = Field(default=None, max_length=100 * MOST_YEARS)
+    """With `state`: what `admitted` came to, for a plan's table and streams' limits on change."""
     inflow: NonNegative | None = None
     """The arrivals of the year before, for a plan's limit on change. Default: an earlier plan's."""
     keep_plan: bool = True
@@ -125,6 +143,16 @@ class ContinueFrom(Input):
             raise InputError(
                 "Give one of 'scenario', 'request' and 'state'.", code="conflicting_fields"
             )
+        if self.admitted is not None and self.state is not None:
+            raise InputError(
+                "What was admitted corrects an earlier plan, and a state has none.",
+                "admitted",
+                code="earlier_plan_needed",
+                cure="Name the plan by 'scenario' or 'request', or leave this out.",
+            )
+        if self.arrived is not None and self.state is None:
+            cause = "This describes a state, and there is none."
+            raise InputError(cause, "arrived", code="conflicting_fields", cure="Give 'admitted'.")
         if (self.first_year is None) != (self.first_state is None):
             raise InputError(
                 "Give first_year and first_state together, or neither.",
@@ -170,6 +198,15 @@ class CarriedAdmissions(Input):
     """Persons: one number for a stream, or one for each age if the plan chose ages."""
 
 
+class PlannedAdmissions(Input):
+    """Those whom a plan meant to admit to one region by one stream."""
+
+    region: Text | None = None
+    stream: Text | None = None
+    immigrants: list[_ByAge] = Field(min_length=1, max_length=MOST_YEARS)
+    """For each of its last years before `end_year`: one number, or one for each age."""
+
+
 class PlanInForce(Input):
     """The earlier plan whose periods, baseline and defaults this one keeps."""
 
@@ -181,3 +218,19 @@ class PlanInForce(Input):
     """The length of its periods. With another length, this plan's periods start anew."""
     admissions: list[CarriedAdmissions] = Field(default=[], max_length=_MOST_GROUPS)
     """They go on to the end of the running period, if the limits can then still be met."""
+    schedule: list[PlannedAdmissions] = Field(default=[], max_length=_MOST_GROUPS)
+    """All its admissions, for `committed_until` and to compare this plan with."""
+
+    @model_validator(mode="after")
+    def _one_calendar(self) -> Self:
+        uneven = any(len(set(map(len, each.immigrants))) > 1 for each in self.schedule)
+        if uneven or len({len(each.immigrants) for each in self.schedule}) > 1:
+            cause = "Give every stream and region the same years, and every year the same ages."
+            raise InputError(cause, "schedule", code="conflicting_fields")
+        return self
+
+    @property
+    def scheduled_years(self) -> range:
+        """The years that the schedule covers."""
+        years = len(self.schedule[0].immigrants) if self.schedule else 0
+        return range(self.end_year - years, self.end_year)

@@ -317,12 +317,25 @@ def official_requests():
     }
 
 
+def tracking_requests():
+    """Return plans that continue another with news, by name."""
+    plan = {"kind": "plan", "demography": {"country": "AUT", "year": 2025}, "end_year": 2033}
+    plan |= {"objective": "min_peak_dependency", "tail_years": 5}
+    start = {"request": plan, "year": 2026, "admitted": {"years": [2025], "values": [90_000]}}
+    later = plan | {"continue_from": start}
+    return {
+        "plan-admitted": later | {"max_annual_change": 5000},
+        "plan-committed": later | {"committed_until": 2027},
+    }
+
+
 def varied_requests():
     """Return the requests by a name, such as "plan-3", which is also the seed."""
     return (
         economy_requests()
         | lever_requests()
         | official_requests()
+        | tracking_requests()
         | {
             (name := f"{draw.__name__}-{index}"): {"kind": draw.__name__}
             | draw(random.Random(name))

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from demopt.core.arrays import Array
 from demopt.core.plan.build import build
 from demopt.core.plan.model import PlanModel
+from demopt.core.plan.optimum import best_value
 from demopt.core.plan.problem import PlanProblem
+from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.plan.solving.formulation import Formulation, needing_workers
 from demopt.core.plan.terms import Replay
 
-__all__ = ["prepared"]
+__all__ = ["prepared", "with_the_commitment"]
 
 _ROUNDING = 1e-12
 
@@ -42,12 +45,43 @@ def _meets(problem: PlanProblem, replay: Replay) -> bool:
 @needing_workers()
 def _keeping_the_running_period(model: PlanModel) -> PlanModel:
     """Fix what the plan in force has decided, unless no plan could then meet the limits."""
-    in_force = model.spec.in_force
-    if in_force is None or not in_force.years_left:
-        return model
-    decided = in_force.running_period(model.problem.decisions)
+    in_force, decided = model.spec.in_force, None
+    if model.spec.committed is not None:
+        decided = _to_the_end_of_its_period(model)
+    elif in_force is not None and in_force.years_left:
+        decided = in_force.running_period(model.problem.decisions)
     if decided is None:
         return model
     kept = build(model.quantities, replace(model.spec, decided=decided))
-    search = Formulation(kept.problem).search([], lambda: None)
-    return kept if search.feasible(search.rows_of(*range(len(kept.problem.limits)))) else model
+    return kept if _can_be_met(kept.problem) else model
+
+
+def _to_the_end_of_its_period(model: PlanModel) -> Array | None:
+    """Continue the last committed year through its period, if the bounds allow it."""
+    assert model.spec.committed is not None
+    decisions, years = model.problem.decisions, len(next(iter(model.spec.committed.values())))
+    lower, upper = decisions.option_bounds
+    rest = slice(years, years + -(years + decisions.years_passed) % decisions.period_years)
+    last = lower[years - 1]
+    if not np.allclose(last.clip(lower[rest], upper[rest]), last, rtol=1e-7, atol=1e-6):
+        return None
+    return np.vstack([lower[:years], np.tile(last, (len(lower[rest]), 1))])
+
+
+def _can_be_met(problem: PlanProblem) -> bool:
+    search = Formulation(problem).search([], lambda: None)
+    return search.feasible(search.rows_of(*range(len(problem.limits))))
+
+
+@needing_workers()
+def with_the_commitment(model: PlanModel, conflict: Conflict | None) -> Conflict | None:
+    """Name the committed years in a conflict whose limits could be met without them."""
+    if conflict is None or model.spec.committed is None:
+        return conflict
+    free = build(model.quantities, replace(model.spec, committed=None, decided=None))
+    if conflict.first_year is None:
+        best = best_value(free.problem, free.risk(), Formulation(free.problem), lambda: None)
+        return replace(conflict, with_commitment=best is not None)
+    limits = tuple(each for each in free.problem.limits if each.name in conflict.nearest)
+    met = not limits or _can_be_met(replace(free.problem, limits=limits))
+    return replace(conflict, with_commitment=met)

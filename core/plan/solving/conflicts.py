@@ -26,8 +26,8 @@ class Conflict:
         their confidence that fails.
     relaxed, plan
         The limit that gives way, if one is enough, and the plan that meets its nearest value.
-    with_confidence
-        Whether the confidence is a part of the conflict.
+    with_confidence, with_commitment
+        Whether the confidence, and the committed years, are a part of the conflict.
     """
 
     limits: dict[Limit, float | None]
@@ -35,11 +35,13 @@ class Conflict:
     relaxed: Limit | None
     plan: Optimum | None
     with_confidence: bool = False
+    with_commitment: bool = False
 
     @property
     def nearest(self) -> dict[str, float | None]:
         """The nearest values, by the name of each limit."""
         by_name = {limit.name: value for limit, value in self.limits.items()}
+        by_name |= {"committed_until": None} if self.with_commitment else {}
         return by_name | ({"confidence": None} if self.with_confidence else {})
 
 

@@ -21,7 +21,8 @@ def on_the_inputs(
     if not any(stream.given.returns.share for stream in model.population.streams):
         yield from on_fixed_emigration(model.population.demography)
     in_force = model.spec.in_force
-    if in_force and in_force.years_left and model.spec.decided is None:
+    committed = max(map(len, (model.spec.committed or {}).values()), default=0)
+    if in_force and in_force.years_left > committed and model.spec.decided is None:
         yield Notice.of("running_period_reopened", "plan_in_force")
     yield from on_the_economy(projection)
     yield from projection.warnings(flows, model.notes)
@@ -45,7 +46,11 @@ def about_the_plan(request: PlanningRequest, model: PlanModel) -> Iterator[str]:
         line = f"The baseline and the defaults are those of the plan of {since}."
         if spec.decided is not None:
             last = model.year(len(spec.decided) - 1)
-            line += f" Its running period lasts through {last}, and keeps its admissions."
+            line += (
+                f" The committed admissions go on to the end of their period, in {last}."
+                if spec.committed
+                else f" Its running period lasts through {last}, and keeps its admissions."
+            )
         yield line
     if request.tail_years:
         yield (

@@ -141,9 +141,6 @@ class PlanningRequest(HorizonRequest):
     """The last planned inflow goes on so long, with the limits and the objective in force."""
     plan_in_force: PlanInForce | None = None
     """Default: the earlier plan that `continue_from` names."""
-    committed_until: Year | None = None
-    """In a continued plan: admissions up to and including this year stay as the earlier plan had
-    them."""
 
     @property
     def last_year(self) -> int:
@@ -292,6 +289,9 @@ class PlanRequest(PlanningRequest):
     """Hold the cap, in all years together, with at least this probability."""
     revise_every_years: Annotated[int, Field(ge=1, le=_MOST_PLANNED_YEARS), WHOLE] | None = None
     """Also simulates making the plan anew at this interval, in each of the sampled futures."""
+    committed_until: Year | None = None
+    """In a continued plan: admissions up to and including this year stay as the earlier plan had
+    them."""
 
     @model_validator(mode="after")
     def _can_be_revised(self) -> Self:

@@ -2,6 +2,8 @@
 
 from pydantic import Field
 
+from demopt.service.kinds.plan.tracking.result import PlannedAndActual, QuotaChange, TrackingSummary
+from demopt.service.kinds.projection.alignment_result import AlignedSummary, AlignedTables
 from demopt.service.kinds.projection.economy_result import EconomyByYear, EconomySummary
 from demopt.service.kinds.projection.result import (
     BudgetByYear,
@@ -15,7 +17,7 @@ from demopt.service.kinds.projection.result import (
     TrajectorySummary,
     TrajectoryTables,
 )
-from demopt.service.schema.results import KindResult, NamedColumns, Output, Table, Tables
+from demopt.service.schema.results import KindResult, NamedColumns, Output, Table
 
 __all__ = [
     "Admissions",
@@ -57,7 +59,9 @@ class ConflictSummary(Output):
     """Persons a year with no reform, from which the defaults are taken."""
 
 
-class PlanSummary(EconomySummary, ConflictSummary, TrajectorySummary):
+class PlanSummary(
+    TrackingSummary, AlignedSummary, EconomySummary, ConflictSummary, TrajectorySummary
+):
     """The plan up to `end_year`, its proof, and today's inflow continued."""
 
     objective_value: float | None
@@ -82,6 +86,11 @@ class PlanSummary(EconomySummary, ConflictSummary, TrajectorySummary):
     """With `uncertainty`: the share of futures that meet every limit in all years and the tail."""
     probability_within_cap: float | None = None
     """The same for `max_dependency_ratio` alone."""
+    intervals_held_in_oecd: float | None = None
+    """With `confidence`: the share of past dependency ratios in the OECD's members that lay inside
+    the 80% intervals of backtests, with the calibrated widths or else the default ones."""
+    intervals_held_in_all_countries: float | None = None
+    """The same share in all built-in countries."""
     cost_of_confidence: float | None
     """With `confidence`: persons, tail included, more than the plan without it admits."""
     revised_probability_within_limits: float | None = None
@@ -330,13 +339,16 @@ class PlanTables(TrajectoryTables):
     objective_by_year: ObjectiveByYear | None = None
     schedule_by_stream: PlanSchedule | None = None
     schedule_by_region: PlanSchedule | None = None
+    planned_and_actual: PlannedAndActual | None = None
+    planned_and_actual_by_stream: PlannedAndActual | None = None
+    quota_change: QuotaChange | None = None
 
 
 class PlanResult(KindResult[PlanSummary, PlanTables]):
     """The optimal plan with its proof or, if no plan meets the limits, the nearest."""
 
 
-class FrontierSummary(ConflictSummary):
+class FrontierSummary(AlignedSummary, ConflictSummary):
     """The two ends of the frontier; null if the other limits clash."""
 
     lowest_attainable_dependency_ratio: float | None = None
@@ -401,7 +413,7 @@ class FrontierQuantities(QuantitiesByYear):
     """Dependants per worker, at most."""
 
 
-class FrontierTables(Tables):
+class FrontierTables(AlignedTables):
     """The tables of a frontier."""
 
     frontier: FrontierPoints

@@ -11,13 +11,14 @@ from demopt.core.errors import InputError
 from demopt.core.plan.analysis import summaries
 from demopt.core.plan.analysis.defaults import binding_defaults
 from demopt.core.plan.build import build
-from demopt.core.plan.building.preparation import prepared
+from demopt.core.plan.building.preparation import prepared, with_the_commitment
 from demopt.core.plan.building.size import MOST_COEFFICIENTS
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan, best_plan, best_value, progress_callback
 from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun, Periods
+from demopt.core.projection.state_space import EntryRoute
 from demopt.service.kinds.plan.assumptions import about_revisions, about_the_plan, on_the_inputs
 from demopt.service.kinds.plan.caveats import caveats
 from demopt.service.kinds.plan.futures import about_the_futures, in_futures, on_confidence
@@ -38,9 +39,11 @@ from demopt.service.kinds.plan.tables import (
     prices_table,
     schedule_tables,
 )
+from demopt.service.kinds.plan.tracking.tables import tracking
 from demopt.service.kinds.projection.economy_notices import on_the_gap
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.result import TrajectoryByYear
+from demopt.service.kinds.projection.tables.alignment import with_alignment
 from demopt.service.kinds.projection.tables.budget import last_balance
 from demopt.service.kinds.projection.tables.limits import limit_tables, quantity_table
 from demopt.service.kinds.projection.tables.regions import region_figures
@@ -72,12 +75,19 @@ def model_run_with(
     request: PlanningRequest, model: PlanModel, admissions: Array | None
 ) -> ModelRun:
     """Return the population with a plan's admissions, or else with the baseline's."""
-    by_block = {} if admissions is None else model.problem.decisions.by_block(admissions)
+    decisions = model.problem.decisions
+
+    def by_route(persons: Array | None) -> dict[EntryRoute, Array]:
+        by_block = {} if persons is None else decisions.by_block(persons)
+        return {(block.region, block.stream): own for block, own in by_block.items()}
+
     periods = Periods(
         request.first_year - request.years_in_force,
         request.period_years,
         request.end_year,
-        {(block.region, block.stream): own for block, own in by_block.items()},
+        by_route(admissions),
+        by_route(model.baseline.admissions),
+        {(block.region, block.stream): block.people for block in decisions.blocks},
     )
     usual, origin = model.baseline.trajectory.migrants, model.spec.origin
     baseline = ModelRun(model.without_reform, usual, origin)
@@ -94,6 +104,8 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     simplified = request.age_band_years > 1 or request.period_years > 1
     risk = model.risk()
     plan = best_plan(model.problem, lambda done: progress(0.4 * done), risk)
+    plan = replace(plan, conflict=with_the_commitment(model, plan.conflict))
+    tracked, tracking_tables = tracking(request, model, plan)
     relaxed = binding_defaults(model, plan, risk, progress_callback(progress, 0.4, 0.7))
     loss = None
     if simplified and not plan.conflict:
@@ -140,6 +152,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         **_with_the_tail(request, model, plan),
         gain_given_up=_gain_given_up(model, plan),
         **chances,
+        **tracked,
         **revised,
         **economy,
     )
@@ -176,10 +189,11 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         ),
         **schedule_tables(request, model, plan),
         **money,
+        **tracking_tables,
         **economy_tables,
         **revised_tables,
     )
-    return PlanResult(
+    result = PlanResult(
         summary=summary,
         tables=tables,
         notices=worded(
@@ -198,6 +212,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
             *on_revisions,
         ],
     )
+    return with_alignment(result, projection)
 
 
 def _with_the_tail(request: PlanRequest, model: PlanModel, plan: Plan) -> dict[str, Any]:

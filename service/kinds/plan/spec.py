@@ -28,6 +28,7 @@ from demopt.core.projection import futures
 from demopt.core.projection.continuing import continued
 from demopt.core.solver.constraints import Sense
 from demopt.service.kinds.plan.request import FrontierRequest, PlanningRequest, PlanRequest
+from demopt.service.kinds.plan.tracking.inputs import committed_admissions
 from demopt.service.kinds.projection.model import TrajectoryModel
 from demopt.service.kinds.projection.official import is_counted_anew
 from demopt.service.kinds.projection.present_values import valuation_of
@@ -63,6 +64,7 @@ def plan_model(request: PlanningRequest, projection: TrajectoryModel) -> PlanMod
         step_years=request.period_years,
         current_inflow=_current_inflow(request),
         in_force=_in_force(request, projection),
+        committed=committed_admissions(request) if isinstance(request, PlanRequest) else None,
         valuation=valuation_of(projection) if request.objective == "max_fiscal_value" else None,
         fiscal_gap=_fiscal_gap(projection) if request.objective == "min_fiscal_gap" else None,
         uncertainty=_uncertainty(request, projection) if isinstance(request, PlanRequest) else None,
@@ -196,11 +198,14 @@ def _in_force(request: PlanningRequest, projection: TrajectoryModel) -> PlanInFo
             from_its_start=projection.population, without_reform=without_reform, admissions={}
         )
     passed = request.years_in_force % request.period_years
+    arrived = request.continue_from.arrived if request.continue_from else None
+    last = request.first_year - 1
     is_running = passed and earlier.admissions and request.first_year < earlier.end_year
     return PlanInForce(
         from_its_start=continued(whole, max(earlier.first_year - request.base_year, 0), None)[0],
         without_reform=without_reform,
         admissions={(e.region, e.stream): np.array(e.immigrants) for e in earlier.admissions},
+        arrived={e.stream: e.immigrants for e in arrived or () if e.stream and e.year == last},
         years_passed=passed,
         years_left=request.period_years - passed if is_running else 0,
     )

@@ -198,6 +198,8 @@ def conflicts_table(model: PlanModel, conflict: Conflict) -> Conflicts:
     rows: list[tuple[str, str | None, float | None]] = [
         (limit.name, SIDES[limit.sense], value) for limit, value in conflict.limits.items()
     ]
+    if conflict.with_commitment:
+        rows.append(("committed_until", None, None))
     if conflict.with_confidence:
         rows.append(("confidence", None, None))
     return Conflicts(

@@ -7,6 +7,7 @@ from demopt.service.kinds.plan.narrative.frontier import yearly_immigrants
 from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, PlanResult
 from demopt.service.kinds.plan.spec import objective_spec
+from demopt.service.kinds.plan.tracking.finding import tracking_charts
 from demopt.service.kinds.projection.charts.budget import budget_charts
 from demopt.service.kinds.projection.charts.economy import economy_charts, in_percent
 from demopt.service.kinds.projection.charts.regions import region_charts
@@ -62,6 +63,7 @@ def plan_exhibits(request: PlanRequest, result: PlanResult) -> Exhibits:
     )
     # The first two go in the brief, and a regional plan is about its regions.
     charts = [
+        *tracking_charts(result, terms, name),
         *regional[:1],
         *(inflow + limits + economy if on_the_economy else []),
         *_objective_chart(request, result, terms, name),

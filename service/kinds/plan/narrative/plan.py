@@ -22,6 +22,7 @@ from demopt.service.kinds.plan.narrative.setting import aim_of, binding_limits, 
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import PlanResult, PlanSummary
 from demopt.service.kinds.plan.spec import limit_specs, objective_spec
+from demopt.service.kinds.plan.tracking.finding import quota_headline, what_came
 from demopt.service.kinds.projection.narrative.budget import budget_finding
 from demopt.service.kinds.projection.narrative.economy import frozen_rules
 from demopt.service.kinds.projection.narrative.limits import quantities_finding
@@ -37,6 +38,7 @@ from demopt.service.reporting.wording import told_apart
 from demopt.service.schema.limits import CAP
 from demopt.service.schema.notices import Finding
 from demopt.service.schema.schedules import to_path
+from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["plan_finding"]
 
@@ -78,11 +80,16 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
     opening = [headline(request, result, terms)]
     if request.objective == "min_fiscal_gap":
         opening, lead = [*lead, *opening], []
+    opening, later = [*frozen_rules(result), *opening], []
+    if quota := quota_headline(request, result, terms):
+        opening, later = quota, opening
     return Finding(
         question=question,
-        headline=" ".join([*frozen_rules(result), *opening]),
+        headline=" ".join(opening),
         paragraphs=paragraphs(
             [brief(each) for each in result.notices if each.code in _UNFIT_TO_ADOPT],
+            what_came(request, result),
+            later,
             lead,
             *finances,
             _on_the_tail(result),
@@ -209,6 +216,15 @@ def _chances(request: PlanRequest, summary: PlanSummary) -> Iterator[str]:
         yield say("plan.chances.other_limits", chance=of_all)
     if request.confidence and any(each.field[0] == "regions" for each in limit_specs(request)):
         yield say("plan.chances.regions")
+    if summary.intervals_held_in_oecd is not None:
+        given = request.uncertainty or Uncertainty()
+        yield say(
+            "plan.chances.held_calibrated" if given.calibrated else "plan.chances.held",
+            oecd=summary.intervals_held_in_oecd,
+            all=summary.intervals_held_in_all_countries,
+        )
+        if given.has_own_widths():
+            yield say("plan.chances.own_widths")
 
 
 def _revised(request: PlanRequest, summary: PlanSummary) -> Iterator[str]:

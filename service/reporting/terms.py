@@ -72,6 +72,8 @@ class Terms:
         if getattr(request, "regions", None):
             options += "_by_region"
         reference = "period" if period else "year"
+        if isinstance(request, DatedRequest) and request.demography.is_official():
+            reference = "official"
         if any(stream.immigrants is not None for stream in streams):
             reference = "given"
         weights = request.kind_of_weights() or "ages"

@@ -4,6 +4,8 @@ from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.levers import charts, narrative, solve
 from demopt.service.kinds.levers.request import LeversRequest
 from demopt.service.kinds.levers.result import LeversResult
+from demopt.service.kinds.projection.charts.alignment import drawn_with_alignment
+from demopt.service.kinds.projection.narrative.alignment import told_with_alignment
 
 __all__ = ["LEVERS"]
 
@@ -21,8 +23,8 @@ LEVERS = Kind(
     check=solve.build,
     build=solve.build,
     solve=solve.solve,
-    finding=narrative.finding,
-    exhibits=charts.exhibits,
+    finding=told_with_alignment(narrative.finding),
+    exhibits=drawn_with_alignment(charts.exhibits),
     indicators=(
         "baseline_peak_dependency_ratio",
         "extra_immigrants",

@@ -1,5 +1,6 @@
 """What each lever must do, alone and in a mix."""
 
+from demopt.service.kinds.projection.alignment_result import AlignedSummary, AlignedTables
 from demopt.service.kinds.projection.economy_result import EconomyByYear, EconomySummary
 from demopt.service.kinds.projection.result import (
     BudgetAccounts,
@@ -8,7 +9,7 @@ from demopt.service.kinds.projection.result import (
     LimitsMet,
     QuantitiesByYear,
 )
-from demopt.service.schema.results import KindResult, Table, Tables
+from demopt.service.schema.results import KindResult, Table
 
 __all__ = [
     "ExchangeRates",
@@ -23,7 +24,7 @@ __all__ = [
 ]
 
 
-class LeversSummary(EconomySummary):
+class LeversSummary(AlignedSummary, EconomySummary):
     """The projection as it is, and each lever's change: null where none is enough."""
 
     baseline_peak_dependency_ratio: float | None
@@ -183,7 +184,7 @@ class OptimalAges(Table):
     """Persons a year."""
 
 
-class LeversTables(Tables):
+class LeversTables(AlignedTables):
     """The tables of a comparison of levers."""
 
     levers: LeverTable

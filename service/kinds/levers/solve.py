@@ -28,6 +28,7 @@ from demopt.service.kinds.levers.result import (
     OptimalAges,
 )
 from demopt.service.kinds.projection.economy_notices import on_the_economy, on_the_gap
+from demopt.service.kinds.projection.tables.alignment import with_alignment
 from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.limits import (
@@ -109,7 +110,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
         **(economy.summary(economy.given) if economy else {}),
         **(mix.summary(economy) if mix else {}),
     )
-    return LeversResult(
+    result = LeversResult(
         summary=summary,
         tables=tables,
         notices=worded(
@@ -126,6 +127,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
             *_about_the_levers(request),
         ],
     )
+    return with_alignment(result, model)
 
 
 def _is_weighted(population: Population) -> bool:

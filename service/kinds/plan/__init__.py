@@ -7,7 +7,9 @@ from demopt.service.kinds.plan.narrative.frontier import frontier_finding
 from demopt.service.kinds.plan.narrative.plan import plan_finding
 from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
 from demopt.service.kinds.plan.result import FrontierResult, PlanResult
+from demopt.service.kinds.projection.charts.alignment import drawn_with_alignment
 from demopt.service.kinds.projection.economy_result import ECONOMY_FIGURES
+from demopt.service.kinds.projection.narrative.alignment import told_with_alignment
 from demopt.service.kinds.projection.result import MAIN_FIGURES
 
 __all__ = ["FRONTIER", "PLAN"]
@@ -31,8 +33,8 @@ PLAN = Kind(
     check=solve.check,
     build=as_it_is,
     solve=solve.solve,
-    finding=plan_finding,
-    exhibits=plan_exhibits,
+    finding=told_with_alignment(plan_finding),
+    exhibits=drawn_with_alignment(plan_exhibits),
     indicators=(
         "objective_value",
         "mean_annual_immigrants",
@@ -59,8 +61,8 @@ FRONTIER = Kind(
     check=frontier.check,
     build=as_it_is,
     solve=frontier.solve,
-    finding=frontier_finding,
-    exhibits=frontier_exhibits,
+    finding=told_with_alignment(frontier_finding),
+    exhibits=drawn_with_alignment(frontier_exhibits),
     indicators=(
         "lowest_attainable_dependency_ratio",
         "highest_dependency_ratio",

@@ -35,6 +35,7 @@ from demopt.service.kinds.plan.tables import (
 from demopt.service.kinds.projection.economy_notices import on_the_gap
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.result import QuantitiesByYear
+from demopt.service.kinds.projection.tables.alignment import with_alignment
 from demopt.service.kinds.projection.tables.budget import last_balance
 from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.limits import quantity_table
@@ -133,7 +134,7 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
         peak_regional_dependency_ratio=[peak for _, peak in worst] if request.regions else None,
         **{name: [each[name] for each in finances] for name in usual},
     )
-    return FrontierResult(
+    result = FrontierResult(
         summary=summary,
         tables=FrontierTables(
             frontier=table,
@@ -151,3 +152,4 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
         ),
         assumptions=[*projection.assumptions(), *about_the_plan(request, model)],
     )
+    return with_alignment(result, projection)

@@ -3,8 +3,10 @@
 from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.projection import replacement, solve
 from demopt.service.kinds.projection.charts import exhibits
+from demopt.service.kinds.projection.charts.alignment import drawn_with_alignment
 from demopt.service.kinds.projection.economy_result import ECONOMY_FIGURES
 from demopt.service.kinds.projection.narrative import trajectory as narrative
+from demopt.service.kinds.projection.narrative.alignment import told_with_alignment
 from demopt.service.kinds.projection.request import ProjectionRequest, ReplacementRequest
 from demopt.service.kinds.projection.result import MAIN_FIGURES, ProjectionResult, ReplacementResult
 
@@ -24,8 +26,8 @@ PROJECTION = Kind(
     check=solve.check,
     build=solve.build,
     solve=solve.solve,
-    finding=narrative.projection,
-    exhibits=exhibits.projection,
+    finding=told_with_alignment(narrative.projection),
+    exhibits=drawn_with_alignment(exhibits.projection),
     per_job=6,
     indicators=(
         *MAIN_FIGURES,
@@ -51,8 +53,8 @@ REPLACEMENT = Kind(
     check=replacement.build,
     build=replacement.build,
     solve=replacement.solve,
-    finding=narrative.replacement,
-    exhibits=exhibits.replacement,
+    finding=told_with_alignment(narrative.replacement),
+    exhibits=drawn_with_alignment(exhibits.replacement),
     per_job=6,
     indicators=(
         "mean_annual_immigrants",

@@ -31,6 +31,7 @@ from demopt.service.kinds.projection.result import (
     ReplacementSummary,
     ReplacementTables,
 )
+from demopt.service.kinds.projection.tables.alignment import with_alignment
 from demopt.service.kinds.projection.tables.limits import quantity_table
 from demopt.service.kinds.projection.tables.trajectory import by_year, by_year_age, summary_fields
 from demopt.service.reporting.notices import worded
@@ -110,7 +111,7 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
     last = population.model.steps
     missed = replacement.useless | replacement.boundless
     sexes, ages = np.indices(shares.shape).reshape(2, -1)
-    return ReplacementResult(
+    result = ReplacementResult(
         summary=ReplacementSummary.of(
             **summary_fields(years, stocks, flows, last),
             feasible=not missed.any(),
@@ -139,6 +140,7 @@ def solve(built: ReplacementModel, progress: Progress) -> ReplacementResult:
             "the given immigrants and net migration; the emigration rates stay.",
         ],
     )
+    return with_alignment(result, model)
 
 
 def _failures(replacement: Replacement, years: Array) -> list[Notice]:

@@ -2,8 +2,9 @@
 
 from typing import Literal
 
+from demopt.service.kinds.projection.alignment_result import AlignedSummary, AlignedTables
 from demopt.service.kinds.projection.economy_result import EconomyByYear, EconomySummary
-from demopt.service.schema.results import KindResult, NamedColumns, Output, Table, Tables
+from demopt.service.schema.results import KindResult, NamedColumns, Output, Table
 
 __all__ = [
     "MAIN_FIGURES",
@@ -291,7 +292,7 @@ class LimitsByYear(Table):
     """In a plan: the figure with no reform."""
 
 
-class TrajectoryTables(Tables):
+class TrajectoryTables(AlignedTables):
     """The tables of a population over time."""
 
     by_year: TrajectoryByYear
@@ -324,7 +325,7 @@ class Quantiles(Table):
     """In one future of twenty it is higher."""
 
 
-class ProjectionSummary(EconomySummary, TrajectorySummary):
+class ProjectionSummary(AlignedSummary, EconomySummary, TrajectorySummary):
     """The projected population."""
 
     emigration_shortfall: float
@@ -354,7 +355,7 @@ class ProjectionResult(KindResult[ProjectionSummary, ProjectionTables]):
     """A population year by year."""
 
 
-class ReplacementSummary(TrajectorySummary):
+class ReplacementSummary(AlignedSummary, TrajectorySummary):
     """The population with replacement migration."""
 
     feasible: bool

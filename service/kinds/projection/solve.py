@@ -17,6 +17,7 @@ from demopt.service.kinds.projection.result import (
     ProjectionTables,
 )
 from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
+from demopt.service.kinds.projection.tables.alignment import with_alignment
 from demopt.service.kinds.projection.tables.budget import budget_tables, last_balance
 from demopt.service.kinds.projection.tables.economy import economy_report
 from demopt.service.kinds.projection.tables.limits import (
@@ -96,7 +97,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
         totals = futures.totals_in(drawn, population, built.migrants, progress)
         quantiles = quantile_table(population, drawn, totals)
         assumptions.append(about_futures(built.uncertainty))
-    return ProjectionResult(
+    result = ProjectionResult(
         summary=ProjectionSummary.of(
             **summary_fields(years, stocks, flows, last),
             **regional,
@@ -120,3 +121,4 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
         notices=worded([*on_limits, *on_finances, *model.warnings(flows)]),
         assumptions=assumptions,
     )
+    return with_alignment(result, model)

@@ -47,6 +47,8 @@ def mean_flows(table: TrajectoryByYear) -> tuple[float, float]:
 
 def whose_migration(request: HorizonRequest, result: KindResult[Any, Any]) -> list[str]:
     """Say what the UN's migration is in these years, and that it is not a plan's "no reform"."""
+    if request.demography.is_official():
+        return []
     sources = result.tables.sources
     used = zip(sources.schedule, sources.source, strict=True) if sources else ()
     if (

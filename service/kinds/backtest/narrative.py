@@ -30,12 +30,12 @@ def finding(request: BacktestRequest, result: BacktestResult) -> Finding:
     paragraphs = []
     for as_of, miss in zip(starts, misses, strict=True):
         sentences = [*_causes(result, as_of), *_intervals(result, as_of)]
-        paragraphs.append(" ".join(sentences if as_of == starts[0] else [miss, *sentences]))
+        paragraphs.append(" ".join(sentences if len(starts) == 1 else [miss, *sentences]))
     hindsight = [each.text for each in result.notices if each.code == "backtest_hindsight"]
     paragraphs += [" ".join([_say("method"), *hindsight]), _say("one_country")]
     return Finding(
         question=_say("question", starts=[str(each) for each in starts]),
-        headline=misses[0],
+        headline=misses[0] if len(starts) == 1 else _worst(result),
         paragraphs=[each for each in paragraphs if each],
     )
 
@@ -79,6 +79,17 @@ def _miss(result: BacktestResult, as_of: int) -> str:
     return _say(
         f"miss.{key}", as_of=as_of, year=result.summary.end_year, misses=", and ".join(phrases)
     )
+
+
+def _worst(result: BacktestResult) -> str:
+    """Give the largest of the last errors, since any one start may have been lucky."""
+    starts, phrases = _starts(result), []
+    for name in _TOLD:
+        errors = [_last(result, as_of, name)["error"] for as_of in starts]
+        if sizes := [abs(each) for each in errors if each is not None]:
+            phrases.append(_say("worst.by", name=_say(f"name.{name}"), share=max(sizes)))
+    years = [str(each) for each in starts]
+    return _say("worst.all", starts=years, year=result.summary.end_year, misses=phrases)
 
 
 def _causes(result: BacktestResult, as_of: int) -> Iterator[str]:
@@ -132,6 +143,6 @@ def _parts(result: BacktestResult, name: str) -> Chart:
     layout = {
         "barmode": "group",
         "bargap": 0.3,
-        "yaxis": {"tickformat": "+.1~%", "hoverformat": "+.1%"},
+        "yaxis": {"tickformat": ".1~%", "hoverformat": "+.1%"},
     }
     return Chart(title, "Projection", "Error", traces, _say("chart.above"), layout=layout)

@@ -16,6 +16,8 @@ class BacktestSummary(Output):
     """Positive if the projection is too high."""
     dependency_ratio_error: float | None
     """Positive if the projection is too high."""
+    interval_level: float | None
+    """The share of the futures that an interval holds: 0.8, or null if none were sampled."""
     largest_cause: str | None
     """Of the error in the dependency ratio."""
 

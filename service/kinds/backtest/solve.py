@@ -62,10 +62,18 @@ def build(request: BacktestRequest) -> list[Start]:
         assert isinstance(projection, ProjectionRequest)
         with within("request"):
             MODELS["projection"].check(projection)
-        pair = DifferenceRequest.model_validate({"from": run.hindsight, "to": run.projected})
+        pair = DifferenceRequest.model_validate(
+            {"from": run.hindsight, "to": _central(run.projected)}
+        )
         actual = actual_figures(np.array(run.actual), projection)
         starts.append(Start(projection, actual, difference.build(pair)))
     return sorted(starts, key=lambda start: start.projection.first_year)
+
+
+def _central(document: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the widths, which move no figure and would double the mixtures."""
+    block = {name: value for name, value in document["demography"].items() if name != "uncertainty"}
+    return document | {"demography": block, "uncertainty": None}
 
 
 def actual_figures(people: Array, projection: ProjectionRequest) -> dict[str, Array]:
@@ -101,6 +109,7 @@ def solve(starts: list[Start], progress: Progress) -> BacktestResult:
         causes += _causes(start, part_of(own, 1, 2))
         notices += Trial(result).passed_on(start.projection, "request")
         assumptions += result.assumptions
+    progress(1.0)
     first = starts[0].projection
     last = {
         row["indicator"]: row["error"]
@@ -119,6 +128,7 @@ def solve(starts: list[Start], progress: Progress) -> BacktestResult:
             end_year=first.end_year,
             population_error=last["population"],
             dependency_ratio_error=last["dependency_ratio"],
+            interval_level=None if first.uncertainty is None else 0.8,
             largest_cause=max(parts, key=parts.__getitem__, default=None),
         ),
         tables=BacktestTables(

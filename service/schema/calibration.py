@@ -3,26 +3,14 @@
 ``scripts/fitting/calibration.py`` prints every figure.
 """
 
-__all__ = [
-    "FERTILITY_FACTOR",
-    "HELD",
-    "MIGRANT_AGES_SD",
-    "MIGRATION_FACTOR",
-    "MIGRATION_SHARE",
-    "START_AGE_SD",
-    "START_TOTAL_SD",
-]
+__all__ = ["HELD", "MIGRANT_AGES_SD", "MIGRATION_SHARE", "START_AGE_SD", "START_TOTAL_SD"]
 
-FERTILITY_FACTOR = 1.0
-"""Multiplies the default width of total fertility."""
-MIGRATION_FACTOR = 1.0
-"""Multiplies the default width of net migration."""
-MIGRATION_SHARE = 0.001
+MIGRANT_AGES_SD = 0.005
+START_TOTAL_SD = 0.011
+START_AGE_SD = 0.024
+MIGRATION_SHARE = 0.003
 """The median country's width of net migration over its population, for those that have none."""
-MIGRANT_AGES_SD = 0.001
-START_TOTAL_SD = 0.01
-START_AGE_SD = 0.02
 
-HELD = {False: (0.0, 0.0), True: (0.0, 0.0)}
+HELD = {False: (0.72, 0.73), True: (0.88, 0.83)}
 """By `calibrated`: the shares of dependency ratios in 2020 that lay inside the 80% intervals made
 as of 2000 and 2010, in the OECD's members and in all countries."""

@@ -151,6 +151,11 @@ class Uncertainty(Processes):
     """In a plan: the share of the swings of `net_migration` that it cannot control, such as those
     of emigration. Default: 0, or 1 if `calibrated`."""
 
+    def has_own_widths(self) -> bool:
+        """Tell whether the request itself says how widely anything strays."""
+        given = self.model_dump(exclude_unset=True, exclude={"samples", "seed", "calibrated"})
+        return any(value not in (None, {}) for value in given.values())
+
     def refuse(self, cause: str, *names: str) -> None:
         """Raise `InputError` for the first of these fields that is not at its default."""
         for name in names:
@@ -182,7 +187,9 @@ class Uncertainty(Processes):
         share = 0.0
         usual["migrant_ages"], start = MigrantAgesProcess(), StartingPopulation()
         if self.calibrated:
-            usual |= _calibrated(defaults or Processes())
+            # Migration varies by swings and not by a factor, as it did in the fit.
+            usual["immigrants"] = MigrationProcess(yearly_sd=0.0)
+            usual["migrant_ages"] = MigrantAgesProcess(yearly_sd=calibration.MIGRANT_AGES_SD)
             start = StartingPopulation(
                 total_sd=calibration.START_TOTAL_SD, age_sd=calibration.START_AGE_SD
             )
@@ -190,7 +197,7 @@ class Uncertainty(Processes):
                 "yearly_sd" in each.net_migration.model_fields_set
                 for each in (self, defaults or self)
             ):
-                share = calibration.MIGRATION_FACTOR * calibration.MIGRATION_SHARE
+                share = calibration.MIGRATION_SHARE
         if self.model_fields_set & {"immigrants"} or "immigrants" in paths:
             share = 0.0
             # The request says how migration varies, so no other default adds to that.
@@ -218,18 +225,3 @@ class Uncertainty(Processes):
             unplanned_migration=float(self.calibrated) if unplanned is None else unplanned,
             calibrated=self.calibrated,
         )
-
-
-def _calibrated(usual: Processes) -> dict[str, Input]:
-    """Widen the usual processes. Migration varies by swings, as it did in the fit."""
-    fertility, swings = usual.total_fertility, usual.net_migration
-    return {
-        "total_fertility": fertility.model_copy(
-            update={"yearly_sd": calibration.FERTILITY_FACTOR * fertility.yearly_sd}
-        ),
-        "net_migration": swings.model_copy(
-            update={"yearly_sd": calibration.MIGRATION_FACTOR * swings.yearly_sd}
-        ),
-        "immigrants": MigrationProcess(yearly_sd=0.0),
-        "migrant_ages": MigrantAgesProcess(yearly_sd=calibration.MIGRANT_AGES_SD),
-    }

@@ -14,6 +14,7 @@ from demopt.core.plan.uncertainty.confidence import within_limits
 from demopt.core.projection.futures import totals_in
 from demopt.service.kinds.projection.result import Quantiles
 from demopt.service.kinds.projection.sampled import about_futures, quantile_table
+from demopt.service.schema.calibration import HELD
 
 __all__ = ["about_the_futures", "in_futures", "on_confidence"]
 
@@ -39,6 +40,9 @@ def in_futures(
         "probability_within_limits": np.all([*met.values()], axis=0).mean(),
         "probability_within_cap": None if problem.cap is None else met[problem.cap].mean(),
     }
+    if fresh:
+        in_oecd, in_all = HELD[model.spec.uncertainty.calibrated]
+        fields |= {"intervals_held_in_oecd": in_oecd, "intervals_held_in_all_countries": in_all}
     return fields, quantile_table(population, drawn, totals)
 
 
@@ -48,6 +52,8 @@ def about_the_futures(spec: PlanSpec) -> Iterator[str]:
         return
     yield about_futures(spec.uncertainty)
     yield "Except in figures that are called revised, the plan stays as it is, whatever happens."
+    if spec.uncertainty.net_migration.yearly_sd or spec.uncertainty.net_migration_share:
+        yield "The swings of net migration come on top of the admissions."
     if spec.confidence is not None:
         yield (
             f"The worst {1 - spec.confidence:.0%} of these futures hold the cap on average. "

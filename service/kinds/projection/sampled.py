@@ -77,5 +77,6 @@ def about_futures(uncertainty: futures.Uncertainty) -> str:
         known += " and the starting population"
     return (
         f"In {uncertainty.samples:,} {'calibrated ' * uncertainty.calibrated}futures of seed "
-        f"{uncertainty.seed}, {', and '.join(ways) or 'nothing varies'}. {known} are taken as known."
+        f"{uncertainty.seed}, {', and '.join(ways) or 'nothing varies'}. "
+        f"{known} are taken as known."
     )

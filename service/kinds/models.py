@@ -86,20 +86,23 @@ def check(kind: AnyKind, request: Request) -> None:
 
 def solved(kind: AnyKind, request: Request, progress: Progress) -> KindResult[Any, Any]:
     """Solve a request whose data are inline."""
-    result: KindResult[Any, Any]
     if (found := _earlier(request)) is None:
-        result = kind.solve(kind.build(request), progress)
-        return result
+        return _result(kind, request, progress)
     earlier, handed = found[1], _handed_on(*found, request, part_of(progress, 0, 3))
     as_planned, as_admitted = (
         partial(_taking_over, earlier, start, handed.in_force)
         for start in (handed.planned, handed.actual)
     )
-    result = kind.solve(kind.build(as_admitted(request)), part_of(progress, 1, 3))
+    result = _result(kind, as_admitted(request), part_of(progress, 1, 3))
     if isinstance(request, PlanRequest) and isinstance(earlier, PlanRequest):
         assert isinstance(result, PlanResult)
         rest = part_of(progress, 2, 3)
         return with_reasons(result, earlier, request, as_planned, as_admitted, rest)
+    return result
+
+
+def _result(kind: AnyKind, request: Request, progress: Progress) -> KindResult[Any, Any]:
+    result: KindResult[Any, Any] = kind.solve(kind.build(request), progress)
     return result
 
 

@@ -85,13 +85,12 @@ def test_a_total_is_shared_as_planned_and_an_unlisted_stream_came_as_planned():
 
 
 def test_every_region_keeps_its_share_of_what_came_and_its_commitment():
-    female = PLAN["demography"]["female"]
-    regions = [
-        {"name": name, "female": {"population": female["population"]}, "immigrant_share": share}
-        for name, share in (("North", 0.7), ("South", 0.3))
-    ]
-    rates = {name: value for name, value in female.items() if name != "population"}
-    plan = {"regions": regions, "demography": PLAN["demography"] | {"female": rates}}
+    block = PLAN["demography"]
+    people = {sex: {"population": block[sex]["population"]} for sex in ("female", "male")}
+    rates = {sex: block[sex] | {"population": None} for sex in people}
+    shares = {"North": 0.7, "South": 0.3}
+    regions = [{"name": name, "immigrant_share": each} | people for name, each in shares.items()]
+    plan = {"regions": regions, "demography": block | rates}
     whole = table(demopt.solve(PLAN | plan), "by_region")
 
     def found(persons):

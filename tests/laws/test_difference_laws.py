@@ -178,6 +178,12 @@ BESIDE = {
     "emigration": {"demography": {"migration": "gross"}},
     "confidence": {"max_dependency_ratio": 1.2, "uncertainty": {"samples": 100}},
     "revise_every_years": {"uncertainty": {"samples": 20}},
+    "committed_until": {
+        "continue_from": {
+            "year": 2026,
+            "request": {"kind": "plan", "demography": {"country": "AUT"}} | SMALL["plan"],
+        }
+    },
 }
 
 

@@ -23,8 +23,8 @@ def quota_headline(request: PlanRequest, result: PlanResult, terms: Terms) -> li
     if (change := summary.quota_change) is None:
         return [say("tracking.quota.new", **figures)]
     if abs(change) < _A_PERSON:
-        key = summary.quota_kept_by or "same"
-        return [say(f"tracking.quota.{key}", until=request.committed_until, **figures)]
+        kept = summary.quota_kept_by or "same"
+        return [say(f"tracking.quota.{kept}", until=request.committed_until, **figures)]
     key = "more" if change > 0 else "fewer"
     moved = say(f"tracking.quota.{key}", was=summary.earlier_quota, by=abs(change), **figures)
     if table is None:

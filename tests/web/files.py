@@ -23,6 +23,24 @@ def population(country):
     return _table("country,year,sex,age,population", rows)
 
 
+def _of_age(age):
+    return 47_000 if age < 30 else 62_000 if age < 65 else 36_000
+
+
+OFFICIAL_2030 = 2 * sum(500 + _of_age(age) for age in AGES)
+
+
+def official_projection():
+    """About as large and as old as Austria, with OFFICIAL_2030 people in 2030."""
+    rows = [
+        ("Austria", year, sex, age, more + _of_age(age))
+        for year, more in ((2025, 0), (2030, 500))
+        for sex in ("female", "male")
+        for age in AGES
+    ]
+    return _table("country,year,sex,age,population", rows)
+
+
 def regions():
     rows = [
         (name, sex, age, 30_000 - fall * age)

@@ -95,7 +95,7 @@ def test_the_form_shows_how_a_number_was_read_and_asks_when_it_cannot_tell(tab):
     assert tab.request == PLAN | {
         "max_annual_immigrants": 400_000,
         "max_dependency_ratio": 0.9,
-        "uncertainty": {"samples": 1000},
+        "uncertainty": {"samples": 1000, "calibrated": True},
         "confidence": 0.1,
     }
 

@@ -92,14 +92,13 @@ def test_options_are_renamed_removed_and_saved_and_outlast_a_reload(tab, api):
 def test_an_answer_that_is_no_option_says_so(tab):
     hopeless = {"kind": "levers", "max_dependency_ratio": 0.3, "mix": {"immigrants": {"max": 10}}}
     tab.open()
-    for request, words in [
-        (PROJECTION | hopeless, "No mix meets this target"),
-        ({"kind": "stationary_optimum", "demography": PLAN["demography"]}, "cannot be an option"),
-    ]:
-        tab.run(request)
-        tab.press(KEEP)
-        expect(tab("#options")).to_contain_text(words)
-        expect(tab("#kept")).to_have_count(0)
+    tab.run(PROJECTION | hopeless)
+    tab.press(KEEP)
+    expect(tab("#options")).to_contain_text("No mix meets this target")
+    expect(tab("#kept")).to_have_count(0)
+    tab.run({"kind": "stationary_optimum", "demography": PLAN["demography"]})
+    expect(tab("#save")).to_be_visible()
+    expect(tab.button(KEEP)).to_have_count(0)
 
 
 def test_the_gap_is_offered_with_workers_by_sex_and_never_acts_unseen(tab):

@@ -13,7 +13,7 @@ import { mainInputs, placeOf, questionInWords } from "./wording.js";
 const IN_JSON = "As in the JSON";
 const CURVES = [["labour", "Young adults"], ["family", "Families"]];
 
-export const idOf = (path) => `input-${path.replaceAll(/[/@]+/g, "-")}`;
+export const idOf = (path) => `input-${path.replaceAll(/[/@#=]+/g, "-")}`;
 
 export function faultsAt(path) {
   const texts = state.faults.filter((fault) => fault.path === path).map(({ text }) => text);
@@ -83,7 +83,7 @@ const CONTROLS = {
   run({ path }, value, props) {
     const { last } = state.draft;
     const inline = value?.kind ? value : last;
-    const saved = state.history.items.filter(({ result, kind }) => result && !["difference", "sensitivity"].includes(kind));
+    const saved = state.history.items.filter(({ result, kind }) => result && !["difference", "sensitivity", "backtest"].includes(kind));
     const pairs = [["form", `Not saved: ${runInWords({ ...inline, request: inline })}`], ...saved.map((item) => [item.id, runInWords(item)])];
     const choose = (id) => setValues({ [path]: id === "form" ? last : id ? { scenario: id } : undefined });
     return select(props, pairs, value?.kind ? "form" : value?.scenario, choose);

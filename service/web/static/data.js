@@ -1,11 +1,20 @@
 // The view of the data: uploading, every dataset, and where the request's schedules come from.
 import { countryName } from "./catalogue.js";
-import { areasOf, datasetName, deleteDataset, isUsed, leaveOut, showDataset, useStored } from "./datasets.js";
+import { areasOf, clearOfficial, datasetName, deleteDataset, isUsed, leaveOut, officialId, showDataset, useAsOfficial, useStored } from "./datasets.js";
 import { button, h, served } from "./dom.js";
 import { state } from "./state.js";
 import { isWarning, noticeRow, uploadView } from "./upload.js";
 
 const MOST_NAMED = 3;
+
+const hasSeveralYears = ({ code, params }) => code === "file_found_years" && params.quantity === "population";
+
+function officialButton({ id, notices, countries }, title) {
+  // The years of a file of several countries are known only once one is chosen.
+  if (officialId() !== id && countries.length < 2 && !notices.some(hasSeveralYears)) return null;
+  const [words, act] = officialId() === id ? ["Stop using as the official projection", clearOfficial] : ["Use as the official projection", () => useAsOfficial(id)];
+  return button(words, act, { "aria-label": `${words}: ${title}` });
+}
 
 function datasetRow(dataset) {
   const { id, notices, created_at } = dataset;
@@ -20,6 +29,7 @@ function datasetRow(dataset) {
       h("label", {}, h("input", { type: "checkbox", checked: isUsed(id), onchange }), " Use ", h("strong", {}, title)),
       h("span", { class: "quiet" }, `${areas} · ${new Date(created_at).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}`),
       warned && h("span", { class: "unmet" }, "Has a warning"),
+      officialButton(dataset, title),
       button("Notes and charts", () => showDataset(shown === id ? null : id), { "aria-expanded": String(shown === id), "aria-label": `Notes and charts of ${title}` }),
       button("Delete", () => deleteDataset(id), { "aria-label": `Delete ${title}` }),
     ),

@@ -1,10 +1,13 @@
 // The stored datasets, and which of them the request uses. The country and its datasets move together.
 import { attempt, call, patiently } from "./api.js";
 import { accepts, countryName, findCountry } from "./catalogue.js";
-import { ask, requestText, setUnplaced, setValues } from "./draft.js";
+import { ask, forgetUpdates, requestText, setUnplaced, setValues } from "./draft.js";
+import { ASSUMED, OFFICIAL } from "./fields.js";
 import { selectionOf } from "./files.js";
 import { fillFromStored } from "./filling.js";
+import { valueAt } from "./paths.js";
 import { state, update, updatePart } from "./state.js";
+import { NO_UPDATE } from "./tracking.js";
 import { errorText, inWords } from "./wording.js";
 
 const find = (id) => state.datasets.items?.find((item) => item.id === id);
@@ -42,15 +45,42 @@ export function leaveOut(id) {
   if (isUsed(id)) setValues(without([id]));
 }
 
+export const officialId = () => valueAt(state.draft.request, OFFICIAL);
+
+// The office's assumptions go with its projection.
+export function clearOfficial() {
+  setValues({ [OFFICIAL]: undefined, [ASSUMED]: undefined });
+  update({ notice: null });
+}
+
+// An official projection and a saved plan are of one country. Returns what to say of leaving them.
+function leaveCountry(code) {
+  const [id, before, lines] = [officialId(), presentCountry() ?? countryQuestion()?.before, []];
+  const named = codesOf(find(id));
+  const fits = named.length ? named.includes(code) : !before || code === before || id === countryQuestion()?.id;
+  if (id && code && !fits) {
+    clearOfficial();
+    lines.push(`${datasetName(id)} is no longer the official projection, as it was chosen for another country.`);
+  }
+  if (!code || code === before) return lines;
+  if (state.draft.request.continue_from) {
+    setValues(NO_UPDATE);
+    lines.push("This no longer goes on from the earlier run, as the country has changed.");
+  }
+  forgetUpdates();
+  return lines;
+}
+
 // Only a dataset that names other countries is left out of a new one.
 function moveTo(code) {
+  const left = leaveCountry(code);
   const nameless = allUsed().filter((id) => !codesOf(find(id)).length);
   const dropped = allUsed().filter((id) => code && !nameless.includes(id) && !codesOf(find(id)).includes(code));
   const kept = nameless.filter((id) => code && id !== countryQuestion()?.id && code !== countryQuestion()?.before);
   setUnplaced(undefined);
   setValues({ "demography/country": code || undefined, ...without(dropped) });
   const listing = (words, ids) => (ids.length ? [`${words}: ${ids.map(datasetName).join(", ")}.`] : []);
-  return [...listing("Left out, as they were chosen for another country", dropped), ...listing("Still in use, as they name no country", kept)];
+  return [...left, ...listing("Left out, as they were chosen for another country", dropped), ...listing("Still in use, as they name no country", kept)];
 }
 
 const tell = (lines) => update({ notice: lines.join(" ") || null });
@@ -134,6 +164,27 @@ export async function use(given) {
   tell([...takeCountry(dataset), ...takeFigures(dataset), ...takeYear(dataset), ...(state.notice ? [state.notice] : [])]);
 }
 
+async function takeOfficial(id) {
+  const given = await call(`v1/datasets/${id}`);
+  if (!accepts(state.draft.request.kind, "demography")) ask("projection");
+  const ofSeveral = given.demography === null;
+  if (ofSeveral && !codesOf(given).includes(presentCountry())) return tell([`${datasetName(id)} holds several countries. Choose one of them first.`]);
+  const dataset = ofSeveral ? await call(`v1/datasets/${id}?country=${presentCountry()}`) : given;
+  const years = countedYears({ demography: dataset.demography }).filter(Number.isFinite);
+  if (years.length < 2) return tell([`${datasetName(id)} cannot be the official projection, which needs a whole population in several years.`]);
+  clearOfficial();
+  const lines = codesOf(dataset).length ? takeCountry(dataset) : [];
+  setValues({ [OFFICIAL]: id });
+  const first = Math.ceil(years[0]);
+  if ((state.draft.request.demography.year ?? 2025) < first) {
+    setValues({ "demography/year": first });
+    lines.push(`The starting year is now ${first}, the first of the file.`);
+  }
+  tell([`The run with no reform now follows ${datasetName(id)}, from ${years[0]} to ${years.at(-1)}.`, ...lines]);
+}
+
+export const useAsOfficial = (id) => attempt(() => takeOfficial(id), complain);
+
 export const useStored = (id) => attempt(async () => use(await call(`v1/datasets/${id}`)), complain);
 
 export const loadDatasets = () =>
@@ -161,6 +212,7 @@ export function deleteDataset(id) {
   return attempt(async () => {
     await call(`v1/datasets/${id}`, { method: "DELETE", as: "text" });
     leaveOut(id);
+    if (officialId() === id) clearOfficial();
     await loadDatasets();
   }, complain);
 }

@@ -12,12 +12,13 @@ import { readText } from "./lists.js";
 import { isObject, same, valueAt, withValue, within } from "./paths.js";
 import { fieldsOf, questionOf, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
+import { OF_AN_UPDATE } from "./tracking.js";
 
 // These would turn one question into another, so each keeps its own.
 const OWN = [
   "objective", "slack", "streams", "stream_groups", "regions", "internal_migration", "budget", "target", "years",
   "points", "by", "from", "to", "request", "upper_bound", "lower_bound", "start_year", "economy", "earnings",
-  "mix", "steps", "places", "current_grid",
+  "mix", "steps", "places", "current_grid", "as_of", ...OF_AN_UPDATE,
 ];
 const ownSlot = (id, field) => `${QUESTIONS[id].family ?? id}:${field}`;
 const slot = (id, field) => (OWN.includes(field) ? ownSlot(id, field) : field);
@@ -36,7 +37,8 @@ export const requestText = () => state.draft.json ?? JSON.stringify(state.draft.
 
 function revise(changes, more) {
   const draft = { ...state.draft, ...changes };
-  if (!QUESTIONS[draft.question].aboutLast && draft.question !== "options") draft.last = draft.request;
+  const { aboutLast, ofCountry } = QUESTIONS[draft.question];
+  if (!aboutLast && !ofCountry && draft.question !== "options") draft.last = draft.request;
   update({ draft, ...more });
 }
 
@@ -84,7 +86,7 @@ export function followOptions(before) {
 }
 
 function requestFor(id, chosen, last) {
-  const { kind, start, aboutLast, without = [], parts = {} } = QUESTIONS[id];
+  const { kind, start, aboutLast, ofCountry, without = [], parts = {} } = QUESTIONS[id];
   let request = { kind, ...start };
   for (const [key, kept] of Object.entries(chosen)) {
     const field = key.split(":").pop();
@@ -97,6 +99,7 @@ function requestFor(id, chosen, last) {
     if (value !== undefined && accepts(kind, path.split("/")[0])) request = withValue(request, path, value);
   }
   if (id === "options") return { ...request, ...keptOptions() };
+  if (ofCountry) return { ...request, ...ofCountry(chosen.demography?.[0]?.country) };
   return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withFlows(id, request, chosen);
 }
 
@@ -125,7 +128,9 @@ export function ask(id) {
   const names = unused.map(({ label }) => `“${label}”`);
   names.push(...["limits", "quantities"].filter((field) => isLost(field) && chosen[field][0]?.length && before[field]?.length).map((field) => `your ${field}`));
   if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
-  const notice = names.length && id !== "options" ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
+  if (before.continue_from && !request.continue_from && !QUESTIONS[id].aboutLast) names.unshift("the run that you were going on from");
+  const lost = names.length && id !== "options" ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
+  const notice = QUESTIONS[id].ofCountry ? "This question tests the country's built-in projection. Your own data and other entries are not used." : lost;
   const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0]) && !staysBehind(path)));
   revise({ question: id, request, typed, json: null }, { faults: [], notice, filling: null });
 }
@@ -143,12 +148,18 @@ export function setValues(values, text = {}) {
   revise({ request: "demography/country" in values ? withFlows(draft.question, request, chosen) : request, typed, chosen, ...json }, { faults });
 }
 
-export function typeNumber({ path, unit, ifEmpty }, text) {
+// A saved plan is of one country, under whichever question its update waits.
+export function forgetUpdates() {
+  const others = Object.entries(state.draft.chosen).filter(([key]) => !OF_AN_UPDATE.includes(key.split(":").pop()));
+  revise({ chosen: Object.fromEntries(others) });
+}
+
+export function typeNumber({ path, unit, ifEmpty, changes }, text) {
   const reading = readText(text, unit);
   // A pool's text does not say how its groups are split.
   const graduation = unit === "pool" && valueAt(state.draft.request, `${path}/graduation`);
   if (graduation && reading.value) reading.value.graduation = graduation;
-  setValues(reading.doubt ? {} : { [path]: reading.value ?? ifEmpty }, { [path]: text });
+  setValues(reading.doubt ? {} : { [path]: reading.value ?? ifEmpty, ...changes?.(reading.value, state.draft.request) }, { [path]: text });
 }
 
 export function typeJson(json) {
@@ -160,6 +171,7 @@ export function typeJson(json) {
   const typed = Object.entries(draft.typed).filter(([path]) => same(valueAt(request, path), valueAt(draft.request, path)));
   const chosen = noted(id, request, differing(draft.request, request));
   revise({ question: id, request, chosen, typed: Object.fromEntries(typed), json: draft.waiting.length ? null : json, waiting: [] }, { faults });
+  if (request.demography && !request.continue_from && countryCode(request) !== countryCode(draft.request)) forgetUpdates();
 }
 
 export const discardJson = () => revise({ json: null, waiting: [] }, { faults: [] });

@@ -2,6 +2,7 @@
 // `choices`, or another `type`. One that is `rare` folds away; one with `when` shows only then.
 import { countries, limits } from "./catalogue.js";
 import { written } from "./numbers.js";
+import { valueAt } from "./paths.js";
 
 export const field = (path, label, unit, placeholder, more) => ({ path, label, unit, placeholder, ...more });
 export const choice = (path, label, choices, more) => ({ path, label, choices: Object.entries(choices), wide: true, ...more });
@@ -22,6 +23,25 @@ export const country = { path: "demography/country", label: "Country", choices: 
 export const year = field("demography/year", "Starting year", "year", "2025");
 export const name = { path: "name", label: "Name (optional)", type: "text", wide: true };
 
+export const OFFICIAL = "demography/official_projection";
+export const ASSUMED = "demography/official_assumptions";
+const assumed = (level, label, unit) => field(`${ASSUMED}/${level}`, label, unit, "Optional");
+const OF_THE_OFFICE = [
+  assumed("net_migration", "Its net migration a year", "count"),
+  assumed("immigrants", "Or its immigrants a year", "count"),
+  assumed("total_fertility", "Its children per woman", "decimal"),
+  assumed("life_expectancy", "Its life expectancy", "decimal"),
+];
+export const officialFields = (request) => (valueAt(request, OFFICIAL) || valueAt(request, ASSUMED) ? OF_THE_OFFICE : []);
+
+export const backtest = [
+  { ...country, path: "request/demography/country", choices: countries, wide: true },
+  field("as_of", "Starting years", "years", "1970, 1980, 1990, 2000 or 2010", { wide: true, brief: "from" }),
+  // A backtest always samples futures.
+  field(`request/${samples.path}`, samples.label, "count", "1000", { wide: true }),
+  flag(`request/${calibrated.path}`, calibrated.label),
+];
+
 const byAge = (request) => !request.weights;
 export const lastYear = field("end_year", "Last year", "year");
 export const cap = mainLimit("max_dependency_ratio", "cap");
@@ -39,7 +59,14 @@ export const fertility = field("demography/adjust/extra_total_fertility", "Chang
 });
 export const children = field("demography/adjust/total_fertility", "Children per woman", "decimal", "As in the data", { brief: "fertility" });
 export const families = flag("families", "Children come only with adults");
-export const futures = field("uncertainty/samples", "Futures to sample", "count", "None", { brief: "futures" });
+// Futures begin as calibrated, and the box goes with them.
+function withFutures(samples, { uncertainty }) {
+  if (samples !== undefined) return uncertainty ? {} : { "uncertainty/calibrated": true };
+  return Object.keys(uncertainty ?? {}).every((each) => ["samples", "calibrated"].includes(each)) ? { uncertainty: undefined } : {};
+}
+const samples = field("uncertainty/samples", "Futures to sample", "count", "None", { brief: "futures", changes: withFutures });
+const calibrated = flag("uncertainty/calibrated", "Calibrate the futures to past errors", { when: ({ uncertainty }) => Boolean(uncertainty) });
+export const futures = [samples, calibrated];
 export const capFrom = field("peak_from_year", "Count the ratio from", "year", "Next year");
 
 export const workers = rare(
@@ -76,7 +103,7 @@ export const planning = rare(
   field("period_years", "Years in a period", "count", "1"),
   field("tail_years", "Later years that count", "count", "50"),
 );
-export const chances = rare(futures, field("confidence", "Confidence in the cap", "share", "Such as 90%", { brief: "confidence" }));
+export const chances = rare(...futures, field("confidence", "Confidence in the cap", "share", "Such as 90%", { brief: "confidence" }));
 
 export const immigrants = field("demography/adjust/immigrants", "Immigrants a year", "count", "As in the data", { brief: "immigrants" });
 export const migration = choice("demography/migration", "Migration follows", { "": "The UN's figures, or your data", gross: "Recent years, as in a plan" });

@@ -2,21 +2,30 @@
 import { run } from "./answers.js";
 import { accepts } from "./catalogue.js";
 import { control, faultsAt } from "./controls.js";
-import { datasetName, leaveOut, usedDatasets } from "./datasets.js";
+import { chooseCountry, clearOfficial, datasetName, leaveOut, officialId, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
-import { ask, discardJson, jsonSlip, load, question, requestText, shownFields, typeJson } from "./draft.js";
+import { ask, countryCode, discardJson, jsonSlip, load, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
 import { entriesOf, isBlank, isObject, same, valueAt } from "./paths.js";
 import { detailsOf, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
-import { spaced } from "./wording.js";
+import { ADMITTED, earlierPlan, isUpdate, NO_UPDATE, updateFields } from "./tracking.js";
+import { placeOf, spaced } from "./wording.js";
+
+// A country that was chosen inside a backtest follows the user too.
+function changeQuestion(id) {
+  const inner = question().ofCountry && countryCode(state.draft.request.request ?? {});
+  ask(id);
+  const { request } = state.draft;
+  if (inner && accepts(request.kind, "demography") && inner !== countryCode(request)) chooseCountry(inner);
+}
 
 function questionChoice() {
   const group = (label, asJson) =>
     h("optgroup", { label }, options(Object.entries(QUESTIONS).filter(([, each]) => Boolean(each.asJson) === asJson).map(([id, { words }]) => [id, words])));
   return h("div", { class: "field" },
     h("label", { for: "question" }, "Question"),
-    h("select", { id: "question", value: state.draft.question, onchange: ({ target }) => ask(target.value) },
+    h("select", { id: "question", value: state.draft.question, onchange: ({ target }) => changeQuestion(target.value) },
       group("With a form", false),
       group("Edited as JSON", true),
     ),
@@ -31,6 +40,35 @@ function exampleChoice({ examples }) {
   );
 }
 
+function chip(id, path, words, clear) {
+  const fault = faultsAt(path);
+  return [
+    h("p", { id, class: "chip", tabindex: -1, "aria-invalid": fault && "true" }, words, clear),
+    fault && h("p", { class: "error", role: "alert" }, fault),
+  ];
+}
+
+function official() {
+  const fields = f.officialFields(state.draft.request);
+  const clear = button("Clear", clearOfficial, { class: "link", "aria-label": "Clear the official projection" });
+  return fields.length > 0 && h("div", { role: "group", "aria-label": "The official projection" },
+    chip("official", f.OFFICIAL, h("span", {}, `Official projection: ${officialId() ? datasetName(officialId()) : "as in the JSON"}`), clear),
+    h("div", { class: "pair" }, fields.map(control)),
+  );
+}
+
+function updating(request) {
+  const earlier = earlierPlan(request);
+  const name = earlier ? earlier.name || `The saved plan for ${placeOf(earlier)}` : "The saved plan";
+  const link = h("a", { href: `#scenario=${encodeURIComponent(request.continue_from.scenario)}` }, name);
+  const clear = button("Start afresh", () => setValues(NO_UPDATE), { class: "link" });
+  return h("fieldset", { id: "updating" },
+    h("legend", {}, "Updating a plan"),
+    chip("earlier-plan", "continue_from", link, clear),
+    h("div", { class: "pair" }, updateFields(request).map((field) => !field.hidden && control(field))),
+  );
+}
+
 function population() {
   const fault = faultsAt("demography/datasets");
   const used = usedDatasets().map((id) =>
@@ -41,6 +79,7 @@ function population() {
     h("div", { class: "pair" }, control(f.country), control(f.year)),
     h("ul", { id: "used", class: "plain", tabindex: -1, "aria-label": "Datasets in use", "aria-invalid": fault && "true" }, used),
     fault && h("p", { class: "error", role: "alert" }, fault),
+    official(),
     h("a", { href: "#data" }, "Use your own statistics"),
   );
 }
@@ -59,7 +98,8 @@ function listedOptions({ options: listed }) {
 function unshownFields() {
   const { request } = state.draft;
   const paths = shownFields().filter(({ partly }) => !partly).map(({ path }) => path);
-  const shown = ["kind", "demography/datasets", "options", question().table?.path, ...paths];
+  const shown = ["kind", "demography/datasets", f.OFFICIAL, "options", question().table?.path, "request/kind", ...paths];
+  if (isUpdate(request)) shown.push("continue_from/scenario", ADMITTED);
   if (request.options && same(request.request, request.options[0]?.request)) shown.push("request");
   if (paths.some((path) => path.startsWith("budget/"))) shown.push("budget/profile");
   if (question() === QUESTIONS.reform || question() === QUESTIONS.frontier) shown.push("objective", "points");
@@ -104,6 +144,7 @@ export function form() {
     exampleChoice(question()),
     h("div", { role: "status" }, state.notice && h("p", { class: "notice" }, state.notice, " ", button("Dismiss", () => update({ notice: null }), { class: "link" }))),
     accepts(request.kind, "demography") && population(),
+    isUpdate(request) && updating(request),
     request.kind === "options" && listedOptions(request),
     h("fieldset", {},
       h("legend", {}, "Details"),

@@ -1,5 +1,5 @@
-// Several numbers in one field: "shares" by programme, "factors" by years since arrival, and a "pool"
-// by age. Each is written as text and read back. One that cannot be written so gives no text.
+// Several numbers in one field: "shares" by programme, "factors" by years since arrival, a "pool" by
+// age, and "years". Each is written as text and read back. One that cannot be written so gives no text.
 import { readNumber, written } from "./numbers.js";
 import { isObject } from "./paths.js";
 
@@ -72,7 +72,15 @@ const pool = {
   },
 };
 
-const LISTS = { shares, factors, pool };
+const years = {
+  write: (value) => (areNumbers([value].flat()) ? [value].flat().join("; ") : ""),
+  read(text) {
+    const parts = text.split(/[;,\s]+/).filter(Boolean);
+    return parts.length && parts.every((part) => /^\d{4}$/.test(part)) ? { value: parts.map(Number) } : { doubt: "Write the years like this: 2000; 2010." };
+  },
+};
+
+const LISTS = { shares, factors, pool, years };
 
 // These stand for `written` and `readNumber` wherever a field may hold a list.
 export const asText = (value, unit) => (unit in LISTS ? (value ? LISTS[unit].write(value) : "") : written(value, unit));

@@ -12,6 +12,7 @@ import { QUESTIONS } from "./questions.js";
 import { answer } from "./result.js";
 import { rowsEditor } from "./rows.js";
 import { blank, onUpdate, state, update } from "./state.js";
+import { loadEarlierPlan } from "./tracking.js";
 
 const TYPING_MS = 300;
 const start = () => Promise.all([route(), loadHistory(), loadDatasets()]);
@@ -73,6 +74,7 @@ onUpdate(() => {
   if (state.keyFault && !keyWasRefused) focusFault();
   keyWasRefused = Boolean(state.keyFault);
   loadFlows();
+  loadEarlierPlan();
   clearTimeout(typing);
   typing = setTimeout(loadSources, TYPING_MS);
 });

@@ -18,12 +18,11 @@ export function setOptions(options, optionsNote = null) {
   followOptions(before);
 }
 
+const canBeOption = ({ kind, mix }) => AS_IT_IS.includes(kind) || (kind === "levers" && Boolean(mix));
+
 // Returns the option that an answer makes, or the reason why it makes none.
 function optionOf({ id, request, html }) {
   if (AS_IT_IS.includes(request.kind)) return { request, scenario: id };
-  if (request.kind !== "levers" || !request.mix) {
-    return { reason: "This answer is not one course of action, so it cannot be an option. A projection, a plan or a mix of levers can." };
-  }
   const { summary, firstYear, flows } = dataOf(html);
   const share = JSON.parse(summary).mix_share;
   if (typeof share !== "number") return { reason: "No mix meets this target, so there is none to keep. Allow more of a lever, or ease the target." };
@@ -57,7 +56,7 @@ function keep({ request, scenario, without, reason }) {
 }
 
 export function keepButton(result) {
-  if (!result.html || result.request.kind === "options") return null;
+  if (!result.html || !canBeOption(result.request)) return null;
   const option = optionOf(result);
   const kept = isKept(option);
   return button(kept ? "Kept as an option" : "Keep this as an option", () => keep(option), { id: "keep", disabled: kept || Boolean(state.work) });

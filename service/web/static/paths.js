@@ -16,7 +16,21 @@ const ROWS = {
 };
 const isRow = (step) => (row) => Object.entries(ROWS[step]).every(([name, value]) => row?.[name] === value);
 const isRowStep = (step) => Object.hasOwn(ROWS, step);
-const partAt = (part, step) => (isRowStep(step) ? part?.find?.(isRow(step)) : part?.[step]);
+// A step such as "#2025" is that year's value in {years, values}, and one after "=" is a user's name.
+export const nameStep = (name) => `=${encodeURIComponent(name)}`;
+const keyOf = (step) => (step.startsWith("=") ? decodeURIComponent(step.slice(1)) : step);
+const yearOf = (step) => (/^#\d+$/.test(step) ? Number(step.slice(1)) : undefined);
+
+function partAt(part, step) {
+  if (yearOf(step)) return part?.values?.[part.years?.indexOf?.(yearOf(step))];
+  return isRowStep(step) ? part?.find?.(isRow(step)) : part?.[keyOf(step)];
+}
+
+function withYear(part, year, value) {
+  const others = (Array.isArray(part?.years) ? part.years : []).map((each, index) => [each, part.values?.[index]]).filter(([each]) => each !== year);
+  const pairs = [...others, ...(value === undefined ? [] : [[year, value]])].sort(([one], [other]) => one - other);
+  return pairs.length ? { years: pairs.map(([each]) => each), values: pairs.map(([, each]) => each) } : undefined;
+}
 
 export const valueAt = (request, path) => path.split("/").reduce(partAt, request);
 
@@ -54,8 +68,10 @@ export function withValue(request, path, value) {
     const others = at < 0 ? [...rows, ...kept] : rows.toSpliced(at, 1, ...kept);
     return others.length ? others : undefined;
   };
-  const put = (part, [step, ...rest], name) => {
-    if (isRowStep(step)) return putRow(part, step, rest);
+  const put = (part, [first, ...rest], name) => {
+    if (isRowStep(first)) return putRow(part, first, rest);
+    if (yearOf(first)) return withYear(part, yearOf(first), value);
+    const step = keyOf(first);
     const blank = BLANKS[name];
     const copy = structuredClone(isObject(part) ? part : (blank ?? {}));
     copy[step] = rest.length ? put(copy[step], rest, step) : value;

@@ -1,12 +1,14 @@
 // The questions. Each has a kind, the request that it starts from, and the fields of its form.
 // Entries made for other questions follow the user to it, except those that it does `without`.
 // `parts` gives starting values, by their paths, inside the fields that follow the user.
+// `ofCountry` gives the fields of a question that takes only the country from the others.
 // `ofFlows` gives fields that follow the country's size and usual migration, until the user sets them.
 import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 import * as finances from "./finances.js";
 import * as mix from "./mix.js";
 import * as streams from "./streams.js";
+import { updateFields } from "./tracking.js";
 
 const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
 const limits = [f.cap, f.quota, f.retiring, f.gapClosed, f.lastYear];
@@ -47,7 +49,7 @@ const WITH_FORMS = {
     words: "What if nothing changes?",
     kind: "projection",
     start: { end_year: 2075 },
-    fields: [f.lastYear, f.retiring, f.gapClosed, f.children, f.immigrants, f.migration, f.futures, ...f.workers],
+    fields: [f.lastYear, f.retiring, f.gapClosed, f.children, f.immigrants, f.migration, ...f.futures, ...f.workers],
   },
   finances: {
     words: "What does immigration do to the public finances?",
@@ -56,7 +58,7 @@ const WITH_FORMS = {
     parts: { [finances.extraImmigrants.path]: 100_000 },
     fields: [
       finances.extraImmigrants, f.retiring, f.gapClosed, f.lastYear, ...finances.assumptions,
-      ...f.rare(f.children, f.immigrants, f.futures), ...f.workers,
+      ...f.rare(f.children, f.immigrants, ...f.futures), ...f.workers,
     ],
   },
   levers: {
@@ -88,7 +90,8 @@ const WITH_FORMS = {
     family: "programmes",
     start: { end_year: 2060, ...exampleStreams() },
     ofFlows: exampleStreams,
-    fields: [f.lastYear, f.retiring, f.gapClosed, f.futures, ...f.workers, ...streams.money],
+    fields: [f.lastYear, f.retiring, f.gapClosed, ...f.futures, ...f.workers, ...streams.money],
+    without: ["continue_from"],
     table: streams.given,
     examples: named("programmes/canada", "programmes/united_states"),
   },
@@ -116,14 +119,14 @@ const WITH_FORMS = {
     words: "What does each age bring?",
     kind: "immigrant_value",
     start: { budget: streams.EUROPEAN_BUDGET, families: true },
-    fields: [...f.budget, f.retiring, f.gapClosed, ...f.rare(f.families, f.futures), ...f.workers],
+    fields: [...f.budget, f.retiring, f.gapClosed, ...f.rare(f.families, ...f.futures), ...f.workers],
   },
   candidates: {
     words: "Which candidates should score highest?",
     kind: "immigrant_value",
     start: { places: 40_000, budget: streams.EUROPEAN_BUDGET, streams: streams.MADE_UP_POOL },
     needs: { path: "places", words: "Give the number of places a year." },
-    fields: [streams.places, ...streams.scoring, f.retiring, f.gapClosed, ...f.rare(f.families, f.futures), ...f.workers],
+    fields: [streams.places, ...streams.scoring, f.retiring, f.gapClosed, ...f.rare(f.families, ...f.futures), ...f.workers],
     table: streams.candidates,
     examples: named("points_grid"),
   },
@@ -156,6 +159,14 @@ const WITH_FORMS = {
     aboutLast: "request",
     fields: [f.run("request", "The run"), ...f.steps],
   },
+  backtest: {
+    words: "How wrong would it have been?",
+    kind: "backtest",
+    start: { as_of: [2000, 2010] },
+    ofCountry: (country) => ({ request: { kind: "projection", demography: { country }, uncertainty: { calibrated: true } } }),
+    needs: { path: "as_of", words: "Give at least one starting year." },
+    fields: f.backtest,
+  },
 };
 
 // Any other kind starts from its example, and is edited as JSON.
@@ -187,6 +198,6 @@ export function cellsOf({ table }, request) {
 export const detailsOf = (question, request) => question.fields.filter(({ when }) => !when || when(request)).map(f.labelled(request));
 
 export function fieldsOf(question, request) {
-  const population = kinds[question.kind].fields.includes("demography") ? [f.country, f.year] : [];
-  return [...population, ...detailsOf(question, request), f.name, ...cellsOf(question, request).flat()];
+  const population = kinds[question.kind].fields.includes("demography") ? [f.country, f.year, ...f.officialFields(request)] : [];
+  return [...population, ...updateFields(request).filter(({ hidden }) => !hidden), ...detailsOf(question, request), f.name, ...cellsOf(question, request).flat()];
 }

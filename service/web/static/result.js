@@ -7,6 +7,7 @@ import { keepButton, optionsView } from "./options.js";
 import { same } from "./paths.js";
 import { sliders } from "./sliders.js";
 import { state, update } from "./state.js";
+import { nextUpdate } from "./tracking.js";
 import { inWords, placeOf, spaced } from "./wording.js";
 
 const GHOST = { type: "scatter", mode: "lines", name: "The last answer", line: { color: "rgba(0, 114, 178, 0.35)", width: 4 } };
@@ -84,6 +85,11 @@ function copy(request) {
   document.getElementById("question").focus();
 }
 
+function goOn(result) {
+  load(nextUpdate(result));
+  document.querySelector("#updating input").focus();
+}
+
 function tools(result) {
   if (!result?.request) return null;
   const { id, request, stored, html, text } = result;
@@ -98,6 +104,7 @@ function tools(result) {
     ),
     stored && [
       button("Copy and change", () => copy(request)),
+      html && request.kind === "plan" && stored.result?.summary.feasible !== false && button("Update this plan", () => goOn(result)),
       button(result.shared ?? "Copy link", share),
       button("Delete", () => remove(id)),
       html && downloads(result),

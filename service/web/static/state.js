@@ -32,6 +32,8 @@ export const blank = () => ({
   filling: null,
   // Countries' usual migration, by their codes.
   flows: {},
+  // The requests of the saved plans that are being updated, by their ids.
+  earlierPlans: {},
   upload: {
     file: null,
     // What the user has said of it: see layout.js.

@@ -1,10 +1,13 @@
 // The service words its errors for programs. The page shows an error's cause, and finds its own
 // words for the cure from the error's code, pointer and params. It never reads the sentences.
 import { countryName, kinds } from "./catalogue.js";
+import { OFFICIAL } from "./fields.js";
 import { extraImmigrants } from "./finances.js";
+import { asText } from "./lists.js";
 import { rounded, written } from "./numbers.js";
 import { byRows, valueAt, within } from "./paths.js";
 import { detailsOf, fieldsOf, questionOf, QUESTIONS } from "./questions.js";
+import { isUpdate } from "./tracking.js";
 
 export const spaced = (name) => name.replaceAll("_", " ");
 
@@ -122,9 +125,12 @@ function fieldAt(path, error, fields, request) {
 
 // An error goes to the field that its pointer lies in or above, or else to the JSON.
 export function faultsOf(problem, question, request) {
-  const fields = [...fieldsOf(question, request), { path: "demography/datasets" }];
+  // The chips come first, so that a field inside one is preferred to it.
+  const chips = [valueAt(request, OFFICIAL) && OFFICIAL, isUpdate(request) && "continue_from"].filter(Boolean).map((path) => ({ path }));
+  const fields = [...chips, ...fieldsOf(question, request), { path: "demography/datasets" }];
   return (problem.errors.length ? problem.errors : [{ ...problem, pointer: "" }]).map((error) => {
     const { pointer, code } = error;
+    if (valueAt(request, OFFICIAL) && pointer.includes("/official_population")) return { path: OFFICIAL, text: errorText(error) };
     const path = pointer === "/start_year" ? "demography/year" : byRows(request, pointer.slice(1));
     const option = within("options", path) && code !== "unknown_field" && (request.options?.[path.split("/")[1]]?.name ?? "");
     if (typeof option === "string") return { path: "options", text: (error.cause?.includes(option) ? "" : `${quoted(option)}: `) + errorText(error) };
@@ -147,7 +153,7 @@ export const questionInWords = (request, kind) => QUESTIONS[questionOf(request ?
 
 // A mix's levels have many digits, and rise from nothing.
 function inShort(value, unit) {
-  if (value.values?.length !== 2 || value.values[0] !== 0) return written(value, unit);
+  if (value.values?.length !== 2 || value.values[0] !== 0) return asText(value, unit);
   return `${written(Number(value.values[1].toPrecision(3)), unit)} by ${value.years[1]}`;
 }
 
@@ -164,7 +170,8 @@ export function mainInputs(request) {
   });
   const counted = (list, thing) => (list?.length ? [`${list.length} ${thing}${list.length > 1 ? "s" : ""}`] : []);
   const years = request.end_year ? [`to ${request.end_year}`] : [];
-  return [...figures, ...counted(request.limits, "own limit"), ...years, ...counted(request.demography?.datasets, "dataset")].join(", ");
+  const basis = [isUpdate(request) && `updated from ${request.continue_from.year}`, valueAt(request, OFFICIAL) && "official projection"].filter(Boolean);
+  return [...basis, ...figures, ...counted(request.limits, "own limit"), ...years, ...counted(request.demography?.datasets, "dataset")].join(", ");
 }
 
 const LATER = "or years of later retirement";

@@ -48,7 +48,7 @@ def test_notes_without_notices_are_kept_and_no_figure_moves(answered):
 def test_a_notice_that_lacks_its_params_is_told_by_its_text(answered):
     notice = {"code": "hindsight", "severity": "critical", "text": "Edited by hand."}
     result = answer(with_notices(answered.inputs, [notice])).result
-    assert result.finding.caveats[0] == "Edited by hand."
+    assert result.finding.headline.startswith("Edited by hand. ")
 
 
 @pytest.mark.parametrize(("count", "size"), [(101, 1), (1, 10_000)])

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from demopt.service.kinds.backtest.request import BacktestRequest
 from demopt.service.kinds.backtest.result import BacktestResult
-from demopt.service.reporting.charts import COLOURS, GREY, INK, Chart, band, bars, line
+from demopt.service.reporting.charts import COLOURS, GREY, INK, Chart, Trace, band, bars, line
 from demopt.service.reporting.narrative import Exhibits
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import RATIO, upper
@@ -115,7 +115,8 @@ def _intervals(result: BacktestResult, as_of: int) -> Iterator[str]:
 
 
 def _paths(result: BacktestResult, name: str) -> Chart:
-    bands, lines = [], []
+    bands: list[Trace] = []
+    lines: list[Trace] = []
     for as_of, colour, shade in zip(_starts(result), COLOURS, _SHADES, strict=False):
         rows = _rows(result.tables.errors, as_of=as_of, indicator=name)
         x, projected, actual, low, high = (

@@ -109,7 +109,7 @@ def _with_as_of(listed: ChangedInputs, pair: Pair) -> ChangedInputs:
 
 def _year_of(notice: Notice | CoreNotice) -> int | None:
     # A request may bring notices of its own.
-    year = notice.params.get("year")
+    year = dict(notice.params).get("year")
     return year if isinstance(year, int) and 0 <= year <= 9999 else None
 
 

@@ -34,14 +34,6 @@ const OF_THE_OFFICE = [
 ];
 export const officialFields = (request) => (valueAt(request, OFFICIAL) || valueAt(request, ASSUMED) ? OF_THE_OFFICE : []);
 
-export const backtest = [
-  { ...country, path: "request/demography/country", choices: countries, wide: true },
-  field("as_of", "Starting years", "years", "1970, 1980, 1990, 2000 or 2010", { wide: true, brief: "from" }),
-  // A backtest always samples futures.
-  field(`request/${samples.path}`, samples.label, "count", "1000", { wide: true }),
-  flag(`request/${calibrated.path}`, calibrated.label),
-];
-
 const byAge = (request) => !request.weights;
 export const lastYear = field("end_year", "Last year", "year");
 export const cap = mainLimit("max_dependency_ratio", "cap");
@@ -128,6 +120,14 @@ export const regionsFromFile = [
   { path: "regions", label: "Regions from", type: "dataset", none: "The table", wide: true },
   { path: "internal_migration", label: "Moves between them from", type: "dataset", none: "No dataset", wide: true, when: fromFile },
   ...limits.regions.filter(({ side }) => side === "max").map(inEachRegion),
+];
+
+export const backtest = [
+  { ...country, path: "request/demography/country", choices: countries, wide: true },
+  field("as_of", "Starting years", "years", "1970, 1980, 1990, 2000 or 2010", { wide: true, brief: "from" }),
+  // A backtest always samples futures.
+  field(`request/${samples.path}`, samples.label, "count", "1000", { wide: true }),
+  flag(`request/${calibrated.path}`, calibrated.label),
 ];
 
 export const run = (path, label) => ({ path, label, type: "run", wide: true });

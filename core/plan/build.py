@@ -94,6 +94,9 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
             on_steps = _on_steps(each, values, spec, decisions, blocks, own_starts)
             limits.append(on_steps.rows(on_steps.years >= exempt) if exempt else on_steps)
         elif (limit := rows.limit(each, own_starts[0] if own_starts else None)) is not None:
+            if limit.follows_the_baseline and limit.is_on_the_population:
+                # Nothing that is still to be decided can move the people of these years.
+                limit = limit.rows(limit.years > committed.size)
             limits.append(limit)
         else:
             notes += (Notice.of("limit_covers_no_year", *each.field, name=each.name),)

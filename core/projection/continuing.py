@@ -22,7 +22,7 @@ from demopt.core.projection.finances import Carried
 from demopt.core.projection.population import Population, accounts_of
 from demopt.core.projection.state_space import EntryRoute
 
-__all__ = ["NATIVES", "ModelRun", "Periods", "State", "continued"]
+__all__ = ["NATIVES", "ModelRun", "Periods", "State", "continued", "with_the_same_news"]
 
 NATIVES = 1000
 """A state's generation for the natives, however many generations come before them."""
@@ -95,6 +95,15 @@ def _labelled(population: Population, persons: Array) -> State:
         for each, own in zip(labels, persons, strict=True)
         if own.any()
     }
+
+
+def with_the_same_news(baseline: State, planned: State, actual: State) -> State:
+    """Return baseline + actual − planned: arrivals beyond or short of a plan are no reform."""
+    shifted = {
+        each: baseline.get(each, 0.0) + (actual.get(each, 0.0) - planned.get(each, 0.0))
+        for each in {**baseline, **actual}
+    }
+    return {each: np.maximum(own, 0.0) for each, own in shifted.items() if np.max(own) > 0}
 
 
 def continued(population: Population, row: int, state: State | None) -> tuple[Population, Notes]:

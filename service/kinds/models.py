@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from demopt.core.arrays import Progress, part_of
 from demopt.core.errors import InputError, within
-from demopt.core.projection.continuing import ModelRun
+from demopt.core.projection.continuing import ModelRun, with_the_same_news
 from demopt.service.kinds import groups, levers, momentum, plan, projection, stationary, value
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
@@ -224,8 +224,14 @@ def _handed_on(kind: AnyKind, earlier: Request, later: Request, progress: Progre
         return _Handed(planned, planned, in_force)
     run, arrived = with_admitted(run, given)
     with within("continue_from", "admitted"):
-        actual = state_reached(run, year)[0].model_copy(update={"arrived": arrived})
-    return _Handed(planned, actual, in_force)
+        actual = state_reached(run, year)[0]
+    changes: dict[str, Any] = {"arrived": arrived}
+    if baseline := planned.baseline_to_core():
+        states = planned.to_core() or {}, actual.to_core() or {}
+        changes["baseline_state"] = (
+            CarriedGroup.all_of(with_the_same_news(baseline, *states)) or None
+        )
+    return _Handed(planned, actual.model_copy(update=changes), in_force)
 
 
 def _what_it_took_over(kind: AnyKind, earlier: Request, progress: Progress) -> _Handed:

@@ -111,7 +111,7 @@ def _all_or_none_have_immigrants(request: DatedRequest) -> None:
     needed = not request.chooses_immigrants() or any(each.has_numbers for each in streams)
     for index, stream in enumerate(streams):
         if not stream.has_numbers and (needed or stream.choose_ages):
-            cure = "Give every stream its persons a year, or 0 if nobody arrives in it."
+            cure = "Give the persons a year of every stream, even if 0."
             raise InputError(
                 f"The stream {stream.name!r} has no immigrants.",
                 "streams",
@@ -132,7 +132,7 @@ def _not_too_many_compartments(request: DatedRequest) -> None:
             f"limits are {_MOST_DURATIONS} and, times the years, {_MOST_DURATION_YEARS:,}.",
             "streams" if request.listed_streams() else "integration",
             code="too_large",
-            cure="Join streams, shorten the longest integration, earnings or permit, or end earlier.",
+            cure="Join streams, shorten the longest curve or permit, or end earlier.",
             params={"size": count, "years": years, "limit": _MOST_DURATIONS},
         )
 

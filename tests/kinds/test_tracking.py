@@ -210,3 +210,25 @@ def test_a_difference_lists_both_fields():
     now = dict(zip(inputs["input"], inputs["now"], strict=True))
     assert now["continue_from.admitted"] == "28,000 in 2025 and 2026"
     assert now["committed_until"] == "2027"
+
+
+def test_a_shortfall_is_news_to_the_baseline_too():
+    plan = {
+        "kind": "plan",
+        "demography": {"country": "DEU"},
+        "end_year": 2045,
+        "objective": "min_change",
+        "max_dependency_ratio": 0.9,
+        "never_worse_than_baseline": True,
+        "families": True,
+    }
+    start = {"year": 2026, "request": plan, "admitted": {"years": [2025], "values": [900_000]}}
+    result = demopt.solve(plan | {"continue_from": start, "committed_until": 2026})
+    unchanged = demopt.solve(plan | {"continue_from": {"year": 2026, "request": plan}})
+    assert result.summary["feasible"]
+    lost = [
+        unchanged.tables[name]["population"][0] - result.tables[name]["population"][0]
+        for name in ("by_year", "baseline")
+    ]
+    assert lost[0] > 100_000
+    assert lost[1] == pytest.approx(lost[0], rel=1e-6)

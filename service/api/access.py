@@ -1,4 +1,4 @@
-"""Tell whose request it is, and whether they send too many."""
+"""Tell whose request it is, whether their role allows it, and whether they send too many."""
 
 import math
 import time
@@ -9,9 +9,11 @@ from fastapi import Depends, Request, params
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from demopt.service.api.errors import ApiError
+from demopt.service.api.roles import require_role
+from demopt.service.store.callers import Caller, Role, Via
 from demopt.service.store.keys import KeyStore
 
-__all__ = ["require_access"]
+__all__ = ["Caller", "Role", "Via", "require_access"]
 
 _BEARER = HTTPBearer(
     auto_error=False, description="Needed once a key exists: `demopt keys create NAME`."
@@ -19,22 +21,25 @@ _BEARER = HTTPBearer(
 
 
 def require_access(keys: KeyStore, per_minute: int) -> params.Depends:
-    """Return a dependency that sets ``request.state.owner``. A revoked key fails at once."""
-    # For each owner, when a minute's allowance will be whole again.
-    whole_at: dict[str, float] = {}
+    """Return a dependency that sets ``request.state.caller``, and ``owner`` to its team's id.
+
+    A revoked key fails at once.
+    """
+    # For each caller, when a minute's allowance will be whole again.
+    whole_at: dict[Caller, float] = {}
 
     async def check(
         request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
     ) -> None:
-        owner = await to_thread.run_sync(keys.owner_of, bearer.credentials if bearer else None)
-        if owner is None:
+        caller = await to_thread.run_sync(keys.caller_of, bearer.credentials if bearer else None)
+        if caller is None:
             cause = "This key is unknown or revoked." if bearer else "This service needs a key."
             cure = "Send one from `demopt keys create` as Authorization: Bearer …."
             raise ApiError(
                 401, "unauthorized", cause, headers={"WWW-Authenticate": "Bearer"}, cure=cure
             )
         now = time.monotonic()
-        later = max(whole_at.get(owner, now), now) + 60 / per_minute
+        later = max(whole_at.get(caller, now), now) + 60 / per_minute
         excess = later - now - 60
         if excess > 1e-6:
             raise ApiError(
@@ -45,7 +50,9 @@ def require_access(keys: KeyStore, per_minute: int) -> params.Depends:
                 cure="Wait, use a batch or Prefer: wait, or raise DEMOPT_MAX_REQUESTS_PER_MINUTE.",
                 params={"limit": per_minute, "setting": "DEMOPT_MAX_REQUESTS_PER_MINUTE"},
             )
-        whole_at[owner], request.state.owner = later, owner
+        whole_at[caller] = later
+        require_role(caller, request.scope["route"])
+        request.state.caller, request.state.owner = caller, caller.owner
 
     dependency: params.Depends = Depends(check)
     return dependency

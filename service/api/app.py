@@ -16,13 +16,16 @@ from demopt.service.api.middleware.request_log import RequestLog
 from demopt.service.api.middleware.site_guard import SiteGuard
 from demopt.service.api.monitoring import Metrics
 from demopt.service.api.openapi import describe_kinds, problems
+from demopt.service.api.roles import declare_roles
 from demopt.service.api.routes import countries
+from demopt.service.api.routes.approvals import approval_routes
 from demopt.service.api.routes.batches import batch_routes
 from demopt.service.api.routes.datasets import dataset_routes
 from demopt.service.api.routes.exports import export_routes
 from demopt.service.api.routes.health import health_routes
 from demopt.service.api.routes.previews import preview_routes
 from demopt.service.api.routes.scenarios import scenario_routes
+from demopt.service.api.routes.team import team_routes
 from demopt.service.api.routes.views import data_views
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.settings import Settings
@@ -57,8 +60,11 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
         data_views(capacity),
         batch_routes(dispatcher, settings, capacity),
         dataset_routes(dispatcher, settings, capacity),
+        approval_routes(dispatcher, capacity),
+        team_routes(dispatcher),
         countries.router,
     ):
+        declare_roles(router)
         app.include_router(router, dependencies=[access], responses=problems(401, 429, 503))
     admin = AdminStore(dispatcher.engine)
     metrics = Metrics(admin)
@@ -73,6 +79,7 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
         SiteGuard,
         allowed_hosts=settings.allowed_hosts,
         check_host=loopback or bool(settings.allowed_hosts),
+        single_sign_on=settings.oidc_issuer is not None,
     )
     app.add_middleware(RequestLog, metrics=metrics)
     app.add_middleware(HeadAsGet)

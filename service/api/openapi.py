@@ -14,6 +14,7 @@ from demopt.service.kinds import KINDS, Kind
 from demopt.service.schema.batch import BatchRequest
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.results import Result
+from demopt.service.store.approvals import Approval
 
 __all__ = [
     "CSV",
@@ -29,10 +30,10 @@ _REF = "#/components/schemas/{model}"
 _PROBLEMS = {
     400: "The body is not JSON.",
     401: "A key is needed, and is missing, unknown or revoked.",
-    403: "The Host or Origin is not the service's own.",
+    403: "The caller's role does not allow it, or the Host or Origin is not the service's own.",
     404: "There is no such thing.",
     408: "The body arrived too slowly.",
-    409: "The scenario has no result.",
+    409: "The scenario has no result, or is approved.",
     413: "The body is too large.",
     422: "A field or parameter is wrong; `errors` gives the cause and the cure.",
     429: "Too many requests or waiting scenarios; try again after `Retry-After` seconds.",
@@ -93,6 +94,7 @@ def _schemas() -> dict[str, Any]:
         "ScenarioStateWithError",
         __base__=ScenarioState,
         error=(Problem | None, Field(description="Why the scenario failed, if it did.")),
+        approval=(Approval | None, Field(description="The approval in force, if any.")),
     )
     requests = {name: kind.request for name, kind in KINDS.items()}
     scenarios = {name: _scenario_model(kind, state) for name, kind in KINDS.items()}

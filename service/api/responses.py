@@ -55,6 +55,7 @@ class ScenarioState(BaseModel):
     status: Status
     progress: float = Field(ge=0, le=1, description="The fraction of the solve that is done.")
     created_at: datetime
+    created_by: str | None = Field(description="The key's or the user's name, if it is known.")
     started_at: datetime | None
     finished_at: datetime | None
 
@@ -103,7 +104,7 @@ def page_json(
 
 def _json(head: ScenarioHead, **documents: bytes | str | None) -> bytes:
     parts = [ScenarioState.model_validate(head).model_dump_json().encode().removesuffix(b"}")]
-    for name, document in {"error": head.error, **documents}.items():
+    for name, document in {"error": head.error, "approval": head.approval, **documents}.items():
         text = document.encode() if isinstance(document, str) else document
         parts += [b',"%b":' % name.encode(), text or b"null"]
     return b"".join([*parts, b"}"])

@@ -118,6 +118,8 @@ class ScenarioHead:
     finished_at: datetime | None
     error: str | None
     overview: str | None
+    created_by: str | None
+    approval: str | None
 
 
 @dataclass(frozen=True)

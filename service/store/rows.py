@@ -6,10 +6,27 @@ from typing import Any
 from demopt.service.store.records import Idempotency, Outcome, Status
 from demopt.service.store.tables import scenarios
 
-__all__ = ["OPEN", "KeyReusedError", "cancelled_columns", "check_repeat", "finished_columns"]
+__all__ = [
+    "APPROVED",
+    "OPEN",
+    "ApprovedError",
+    "KeyReusedError",
+    "cancelled_columns",
+    "check_repeat",
+    "finished_columns",
+]
 
 # "Not ended" cannot use an index on status, which leaves the planner the one on id or job.
 OPEN = scenarios.c.status.not_in([status.value for status in Status if status.is_final])
+APPROVED = scenarios.c.approval.is_not(None)
+
+
+class ApprovedError(Exception):
+    """A deletion would remove an approved scenario."""
+
+    def __init__(self, scenario_id: str) -> None:
+        super().__init__(scenario_id)
+        self.scenario_id = scenario_id
 
 
 class KeyReusedError(Exception):

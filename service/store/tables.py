@@ -5,11 +5,13 @@ import sqlalchemy as sa
 __all__ = [
     "NO_BATCH",
     "api_keys",
+    "audit",
     "batches",
     "datasets",
     "documents",
     "metadata",
     "scenarios",
+    "teams",
     "workers",
 ]
 
@@ -26,6 +28,8 @@ metadata = sa.MetaData(
 _Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 NO_BATCH = 0
+
+_APPROVED = sa.text("approval IS NOT NULL")
 
 scenarios = sa.Table(
     "scenarios",
@@ -45,13 +49,23 @@ scenarios = sa.Table(
     # JSON: the problem document of a failure, and the result without its tables.
     sa.Column("error", sa.Text),
     sa.Column("overview", sa.Text),
-    # The id of the API key, if any. The serial of the batch, if any, and what it varied, as JSON.
+    # The id of the team, if any. The serial of the batch, if any, and what it varied, as JSON.
     sa.Column("owner", sa.String(36), nullable=False, server_default=""),
     sa.Column("batch", _Serial, nullable=False, server_default=str(NO_BATCH)),
     sa.Column("varied", sa.Text),
     # The queue's job that solves it, and that job's priority.
     sa.Column("job", sa.String(36)),
     sa.Column("turn", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("created_by", sa.Text),
+    # JSON: the approval in force, if any. Earlier ones are in the audit trail.
+    sa.Column("approval", sa.Text),
+    sa.Index(
+        "ix_scenarios_approved",
+        "owner",
+        "serial",
+        sqlite_where=_APPROVED,
+        postgresql_where=_APPROVED,
+    ),
     sa.Index(None, "id", unique=True),
     sa.Index(None, "owner", "idempotency_key", unique=True),
     sa.Index(None, "owner", "serial"),
@@ -123,7 +137,37 @@ api_keys = sa.Table(
     sa.Column("hash", sa.String(64), nullable=False),
     sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
     sa.Column("revoked_at", sa.DateTime(timezone=True)),
+    # The id of its team. Null stands for the key's own id.
+    sa.Column("team", sa.String(36)),
+    sa.Column("role", sa.String(16), nullable=False, server_default="approver"),
     sa.Index(None, "hash", unique=True),
+)
+
+# The teams that can be joined by name. A key's own team has no row.
+teams = sa.Table(
+    "teams",
+    metadata,
+    sa.Column("id", sa.String(36), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Index(None, "name", unique=True),
+)
+
+# Triggers refuse every update and deletion.
+audit = sa.Table(
+    "audit",
+    metadata,
+    sa.Column("serial", _Serial, primary_key=True),
+    sa.Column("owner", sa.String(36), nullable=False),
+    sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+    sa.Column("actor", sa.Text),
+    sa.Column("via", sa.String(16), nullable=False),
+    sa.Column("action", sa.String(32), nullable=False),
+    # The id of what was acted on, and what else is worth keeping of it, as JSON.
+    sa.Column("subject", sa.String(36), nullable=False),
+    sa.Column("details", sa.Text, nullable=False),
+    sa.Index(None, "owner", "serial"),
+    sa.Index(None, "subject", "serial"),
+    sqlite_autoincrement=True,
 )
 
 workers = sa.Table(

@@ -51,7 +51,7 @@ class Service:
         self._running.close()
 
     def datasets(self, key=None):
-        return DatasetStore(self.engine, KeyStore(self.engine).owner_of(key))
+        return DatasetStore(self.engine, KeyStore(self.engine).caller_of(key).owner)
 
 
 @pytest.fixture(scope="package")

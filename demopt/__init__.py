@@ -37,7 +37,9 @@ _MODULES = {
     "SolverError": "demopt.core.errors",
     "StationaryOptimumRequest": "demopt.request_types",
     "UnreachableError": "demopt.client_results",
+    "Verification": "demopt.verification",
     "solve": "demopt.in_process",
+    "verify": "demopt.verification",
 }
 __all__ = list(_MODULES)
 

@@ -24,6 +24,7 @@ from demopt.request_types import (
 )
 from demopt.result import Result
 from demopt.service.problems import RequestError
+from demopt.verification import Verification, verify
 
 __all__ = [
     "BacktestRequest",
@@ -53,6 +54,8 @@ __all__ = [
     "SolverError",
     "StationaryOptimumRequest",
     "UnreachableError",
+    "Verification",
     "solve",
+    "verify",
 ]
 __version__: str

@@ -214,6 +214,22 @@ def reproduce(
         raise typer.Exit(1)
 
 
+@app.command()
+def verify(
+    file: Annotated[str, typer.Argument(help="A scenario's bundle.zip; - for standard input.")],
+) -> None:
+    """Check a bundle's hashes, solve it again with no server, and say whether it agrees.
+
+    Exits with 0 if it agrees, 3 if only the optimum's value does, 2 if the file is no readable
+    bundle, and otherwise 1.
+    """
+    from demopt import verification
+
+    found = verification.verify(sys.stdin.buffer.read() if file == "-" else file)
+    typer.echo(str(found).encode())
+    raise typer.Exit({"agrees": 0, "same_optimum": 3}.get(found.verdict, 1))
+
+
 def _write(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)

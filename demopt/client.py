@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 from uuid import uuid4
 
 from demopt.client_results import Batch, Job, Scenario, ScenarioError
-from demopt.client_transport import connect, send
+from demopt.client_transport import Key, connect, download, send
 from demopt.core.errors import InputError
 from demopt.json_values import given_fields
 
@@ -35,6 +35,7 @@ J = TypeVar("J", bound=Job)
 class Client:
     """Talks to the service at ``url``, with an API ``key`` if it needs one.
 
+    The key may be a bearer token, or a function that returns one and is called for each request.
     Each call is tried again, where that is safe, for ``retry_seconds`` after its first failure.
     ``http_options``, such as ``verify`` or ``timeout``, go to `httpx.Client`. Methods take a
     scenario, batch or dataset either as its id or as the object that the client returned,
@@ -44,7 +45,7 @@ class Client:
     def __init__(
         self,
         url: str = "http://127.0.0.1:8000",
-        key: str | None = None,
+        key: Key | None = None,
         *,
         retry_seconds: float = 120,
         **http_options: Any,
@@ -61,9 +62,19 @@ class Client:
     def close(self) -> None:
         self._http.close()
 
-    def submit(self, request: AnyRequest, *, idempotency_key: str | None = None) -> Scenario:
+    def me(self) -> dict[str, Any]:
+        """Say who is calling, in which team and with which role."""
+        return self._send("GET", "/v1/me")
+
+    def submit(
+        self,
+        request: AnyRequest,
+        *,
+        idempotency_key: str | None = None,
+        callback_url: str | None = None,
+    ) -> Scenario:
         """Queue a request. With a key of your own, even a rerun of your program adds nothing."""
-        return Scenario(self._create(_SCENARIOS, request, idempotency_key))
+        return Scenario(self._create(_SCENARIOS, request, idempotency_key, callback_url))
 
     def solve(
         self,
@@ -71,10 +82,13 @@ class Client:
         *,
         timeout: float | None = None,
         idempotency_key: str | None = None,
+        callback_url: str | None = None,
     ) -> Scenario:
         """Submit and wait. Raise `ScenarioError` unless the scenario succeeds."""
         deadline = _deadline(timeout)
-        scenario = Scenario(self._create(_SCENARIOS, request, idempotency_key, _hold(deadline)))
+        scenario = Scenario(
+            self._create(_SCENARIOS, request, idempotency_key, callback_url, _hold(deadline))
+        )
         if not scenario.ended:
             scenario = self._wait(Scenario, _path(_SCENARIOS, scenario), deadline)
         if scenario.status != "succeeded":
@@ -98,11 +112,42 @@ class Client:
     def delete(self, scenario: str | Json) -> None:
         self._send("DELETE", _path(_SCENARIOS, scenario))
 
+    def approve(self, scenario: str | Json, note: str) -> Scenario:
+        """Record that a result is in force, which keeps it from being deleted."""
+        path = f"{_path(_SCENARIOS, scenario)}/approve"
+        return Scenario(self._send("POST", path, json={"note": note}))
+
+    def withdraw(self, scenario: str | Json, note: str | None = None) -> Scenario:
+        """Withdraw an approval. The audit trail keeps both."""
+        path = f"{_path(_SCENARIOS, scenario)}/approve"
+        return Scenario(self._send("DELETE", path, params=_given(note=note)))
+
+    def audit(self, subject: str | Json | None = None) -> Iterator[dict[str, Any]]:
+        """Yield the team's audit trail, newest first: all of it, or the entries on one subject."""
+        identifier = subject["id"] if isinstance(subject, Mapping) else subject
+        return self._pages("/v1/audit", subject=identifier)
+
+    def bundle(self, scenario: str | Json, path: str | PathLike[str] | None = None) -> bytes:
+        """Return the zip that `demopt.verify` checks, and write it to ``path`` if that is given."""
+        address = f"{_path(_SCENARIOS, scenario)}/bundle.zip"
+        content = download(self._http, address, patience=self._retry_seconds)
+        if path is not None:
+            Path(path).write_bytes(content)
+        return content
+
     def list(
-        self, *, kind: str | None = None, status: str | None = None, batched: bool = True
+        self,
+        *,
+        kind: str | None = None,
+        status: str | None = None,
+        batched: bool = True,
+        approved: bool | None = None,
     ) -> Iterator[Scenario]:
         """Yield scenarios, newest first and without tables, fetching pages as needed."""
-        return map(Scenario, self._pages(_SCENARIOS, kind=kind, status=status, batched=batched))
+        pages = self._pages(
+            _SCENARIOS, kind=kind, status=status, batched=batched, approved=approved
+        )
+        return map(Scenario, pages)
 
     def submit_batch(
         self,
@@ -112,10 +157,11 @@ class Client:
         requests: Iterable[AnyRequest] | None = None,
         name: str | None = None,
         idempotency_key: str | None = None,
+        callback_url: str | None = None,
     ) -> Batch:
         """Queue ``request`` with every combination of ``vary``, or each of ``requests``."""
         body = _given(request=request, vary=vary, requests=requests, name=name)
-        return Batch(self._create(_BATCHES, body, idempotency_key))
+        return Batch(self._create(_BATCHES, body, idempotency_key, callback_url))
 
     def get_batch(self, batch: str | Json, *, items: bool = True) -> Batch:
         """Read a batch; without ``items``, only its status, progress and counts."""
@@ -178,7 +224,9 @@ class Client:
         patience = min(self._retry_seconds, deadline - time.monotonic())
         return send(self._http, method, path, patience=patience, **options)
 
-    def _create(self, path: str, body: AnyRequest, key: str | None, hold: int = 0) -> Any:
+    def _create(
+        self, path: str, body: AnyRequest, key: str | None, callback_url: str | None, hold: int = 0
+    ) -> Any:
         try:
             content = json.dumps(body, allow_nan=False, default=_plain)
         except (TypeError, ValueError) as error:
@@ -194,7 +242,8 @@ class Client:
                 cure=cure,
             )
         headers = {"Content-Type": "application/json", "Idempotency-Key": key or str(uuid4())}
-        return self._send("POST", path, content=content, headers=headers | _prefer(hold))
+        headers |= _prefer(hold) | _callback(callback_url)
+        return self._send("POST", path, content=content, headers=headers)
 
     def _wait(self, kind: type[J], path: str, deadline: float, **query: Any) -> J:
         while True:
@@ -243,6 +292,17 @@ def _hold(deadline: float) -> int:
 
 def _prefer(seconds: int) -> dict[str, str]:
     return {"Prefer": f"wait={seconds}"} if seconds else {}
+
+
+def _callback(url: str | None) -> dict[str, str]:
+    if url is None:
+        return {}
+    if not re.fullmatch(r"[!-~]+", url):
+        cure = "Percent-encode any spaces and letters outside ASCII."
+        raise InputError(
+            "The callback's URL cannot be sent.", "callback_url", code="invalid_value", cure=cure
+        )
+    return {"Callback-Url": url}
 
 
 def _plain(value: Any) -> object:

@@ -6,17 +6,19 @@ import random
 import re
 import ssl
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Generator, Mapping
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import httpx
 
 from demopt.client_results import ServiceError, UnreachableError
 from demopt.core.errors import InputError
 
-__all__ = ["connect", "send"]
+__all__ = ["Key", "connect", "download", "send"]
+
+Key = str | Callable[[], str]
 
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 _LINE_FAULTS = (
@@ -31,22 +33,40 @@ _PASSING = (429, 502, 503, 504)
 _FIRST_PAUSE_SECONDS = 0.2
 _LONGEST_PAUSE_SECONDS = 10.0
 
+T = TypeVar("T")
+
 logger = logging.getLogger(__name__)
 
 
-def connect(url: str, key: str | None, options: Mapping[str, Any]) -> httpx.Client:
-    """Check the URL and the key, and return an HTTP client made with ``options``."""
-    address = _address(url)
-    # Reading a large upload can take minutes.
-    settings: dict[str, Any] = {"timeout": httpx.Timeout(300, connect=10), **options}
+class _Renewed(httpx.Auth):
+    """Asks for the token before each attempt, so that one that expires in a wait is replaced."""
+
+    def __init__(self, token: Callable[[], str]) -> None:
+        self._token = token
+
+    def auth_flow(self, request: httpx.Request) -> Generator[httpx.Request, httpx.Response, None]:
+        request.headers["Authorization"] = _bearer(self._token())
+        yield request
+
+
+def _bearer(key: object) -> str:
     # Checked here, because the HTTP library's own error would print the key.
-    if key and not re.fullmatch(r"[!-~]+", key.strip()):
+    if not isinstance(key, str) or not re.fullmatch(r"[!-~]+", key.strip()):
         raise InputError(
-            "An API key is one word of ASCII characters.",
+            "An API key is one word of ASCII characters, and so is a token.",
             "key",
             code="invalid_value",
             cure="Copy it again.",
         )
+    return f"Bearer {key.strip()}"
+
+
+def connect(url: str, key: Key | None, options: Mapping[str, Any]) -> httpx.Client:
+    """Check the URL and the key, and return an HTTP client made with ``options``."""
+    address = _address(url)
+    # Reading a large upload can take minutes.
+    settings: dict[str, Any] = {"timeout": httpx.Timeout(300, connect=10), **options}
+    authorization = {"Authorization": _bearer(key)} if key and not callable(key) else {}
     if key and (address.userinfo or options.get("auth")):
         raise InputError(
             "A key and a password cannot both be sent, as each takes the Authorization header.",
@@ -67,8 +87,9 @@ def connect(url: str, key: str | None, options: Mapping[str, Any]) -> httpx.Clie
         raise InputError(
             f"The certificates cannot be read: {error}.", code="invalid_value", cure=cure
         ) from None
-    if key:
-        http.headers["Authorization"] = f"Bearer {key.strip()}"
+    if callable(key):
+        http.auth = _Renewed(key)
+    http.headers.update(authorization)
     return http
 
 
@@ -96,13 +117,40 @@ def _address(url: str) -> httpx.URL:
 def send(
     http: httpx.Client, method: str, path: str, *, patience: float, **options: Any
 ) -> dict[str, Any]:
-    """Return the answer's JSON, trying again for ``patience`` seconds after the first failure.
+    """Return the answer's JSON, or an empty object for what was deleted."""
+    return _exchange(http, method, path, _resource, patience, options) or {}
+
+
+def download(http: httpx.Client, path: str, *, patience: float) -> bytes:
+    """Return the zip at ``path``."""
+    return _exchange(http, "GET", path, _zip, patience, {}) or b""
+
+
+def _resource(response: httpx.Response) -> dict[str, Any] | None:
+    body = _json(response)
+    return body if body.keys() & {"id", "items", "kind", "role"} else None
+
+
+def _zip(response: httpx.Response) -> bytes | None:
+    return response.content if response.content.startswith(b"PK") else None
+
+
+def _exchange(
+    http: httpx.Client,
+    method: str,
+    path: str,
+    read: Callable[[httpx.Response], T | None],
+    patience: float,
+    options: Mapping[str, Any],
+) -> T | None:
+    """Return what ``read`` finds, trying again for ``patience`` seconds after the first failure.
 
     A POST that creates something and has no Idempotency-Key is sent again only if it cannot
     have taken effect.
     """
     key = options.get("headers", {}).get("Idempotency-Key")
-    repeatable = method != "POST" or key is not None or path.endswith("/cancel")
+    repeatable = method != "POST" or key is not None or path.endswith(("/cancel", "/approve"))
+    deletes = method == "DELETE" and not path.endswith("/approve")
     may_have_arrived = False
     give_up = math.inf
     backoff = _FIRST_PAUSE_SECONDS
@@ -125,11 +173,10 @@ def send(
             failure.__cause__ = error
         else:
             status = response.status_code
-            if method == "DELETE" and (status == 204 or (status == 404 and may_have_arrived)):
-                return {}
+            if deletes and (status == 204 or (status == 404 and may_have_arrived)):
+                return None
             # A proxy's sign-in page is a success too, but no resource, list or request.
-            body = _json(response) if response.is_success else {}
-            if body.keys() & {"id", "items", "kind"}:
+            if response.is_success and (body := read(response)) is not None:
                 return body
             failure = ServiceError(_problem(response), _retry_after(response), key)
             if status not in _PASSING:

@@ -1,9 +1,11 @@
-"""Routes that give a result as a table, a workbook or a page."""
+"""Routes that give a result as a table, a workbook, a page or a bundle."""
 
+import json
 from functools import partial
 from typing import Annotated
 from uuid import UUID
 
+from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
 from demopt.service.api.capacity.exporter import Exporter
@@ -13,19 +15,29 @@ from demopt.service.api.parameters import Id, only_query
 from demopt.service.api.responses import (
     WORKBOOK,
     Bom,
+    ScenarioState,
     csv_download,
     html_fragment,
     workbook_download,
 )
 from demopt.service.exports import stored
+from demopt.service.exports.bundle import write_bundle
 from demopt.service.exports.report import report_policy
 from demopt.service.exports.stored import Stored
 from demopt.service.jobs.dispatch import Dispatcher
 from demopt.service.store.packing import unpack_start
+from demopt.service.store.records import Status
 
 __all__ = ["export_routes"]
 
 _PAGE = {"description": "HTML.", "content": {"text/html": {"schema": {"type": "string"}}}}
+_ZIP, _BYTES = "application/zip", "application/octet-stream"
+# openapi-python-client drops a response unless it knows one of its types.
+_BUNDLE = {
+    "description": "A zip.",
+    "content": {_ZIP: {}, _BYTES: {"schema": {"type": "string", "format": "binary"}}},
+}
+_ABOUT = {"id", "kind", "name", "created_at", "created_by", "finished_at"}
 
 
 def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
@@ -43,17 +55,7 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
             raise not_found(request)
         result = scenario.packed_result
         if result is None:
-            status = scenario.head.status
-            cure = (
-                "Send the request again." if status.is_final else "Wait for it with Prefer: wait."
-            )
-            raise ApiError(
-                409,
-                "no-result",
-                f"The scenario has no result: it is '{status}'.",
-                cure=cure,
-                params={"status": status.value},
-            )
+            raise _no_result(scenario.head.status)
         resolved = store.packed_inputs(scenario_id) if inputs else None
         documents = scenario.packed_request, result, resolved
         return Stored(*(unpack_start(each, room) if each else b"" for each in documents))
@@ -84,6 +86,25 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         headers = {"Content-Security-Policy": f"{report_policy()}; frame-ancestors 'none'"}
         return Response(report, 200, headers, "text/html")
 
+    def bundle_of(request: Request, scenario_id: str) -> stored.Export:
+        scenario = dispatcher.scenarios(request.state.owner).get(scenario_id)
+        if scenario is None:
+            raise not_found(request)
+        head = scenario.head
+        if scenario.packed_result is None:
+            raise _no_result(head.status)
+        about = ScenarioState.model_validate(head).model_dump(mode="json", include=_ABOUT)
+        return partial(write_bundle, about, json.loads(head.approval or "null"))
+
+    @router.get("/scenarios/{id}/bundle.zip", responses={200: _BUNDLE})
+    async def get_bundle(request: Request, scenario_id: Id) -> Response:
+        """Download the inputs, the result, their hashes and any approval, for `demopt verify`."""
+        export = await to_thread.run_sync(bundle_of, request, scenario_id)
+        bundle = await make(export, request, scenario_id, inputs=True)
+        headers = {"Content-Disposition": 'attachment; filename="bundle.zip"', "Vary": "Accept"}
+        media_type = _BYTES if request.headers.get("accept") == _BYTES else _ZIP
+        return Response(bundle, 200, headers, media_type)
+
     @router.get("/views", include_in_schema=False, dependencies=[only_query("id")])
     async def get_view(
         request: Request, scenario_id: Annotated[UUID, Query(alias="id")]
@@ -92,3 +113,13 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         return html_fragment(await make(stored.view, request, str(scenario_id)))
 
     return router
+
+
+def _no_result(status: Status) -> ApiError:
+    return ApiError(
+        409,
+        "no-result",
+        f"The scenario has no result: it is '{status}'.",
+        cure="Send the request again." if status.is_final else "Wait for it with Prefer: wait.",
+        params={"status": status.value},
+    )

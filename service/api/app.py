@@ -50,7 +50,7 @@ def create_app(dispatcher: Dispatcher, settings: Settings, *, loopback: bool) ->
         generate_unique_id_function=lambda route: route.name,
         responses=problems(403),
     )
-    access = require_access(KeyStore(dispatcher.engine), settings.max_requests_per_minute)
+    access = require_access(KeyStore(dispatcher.engine), settings)
     capacity = Capacity(settings)
     exporter = Exporter(capacity, settings)
     for router in (

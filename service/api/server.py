@@ -10,9 +10,8 @@ from ipaddress import ip_address
 import uvicorn
 
 from demopt.service.api.app import create_app
-from demopt.service.api.middleware.site_guard import is_loopback
 from demopt.service.jobs.lifecycle import migrated_database, running_dispatcher, stop_on_signal
-from demopt.service.settings import Settings, StartupError
+from demopt.service.settings import Settings, StartupError, is_loopback
 from demopt.service.store.keys import KeyStore
 
 __all__ = ["serve"]
@@ -87,6 +86,8 @@ def _listen(host: str, port: int, settings: Settings) -> socket.socket:
 
 def _check_exposure(host: str, settings: Settings) -> None:
     """Refuse to serve other machines without a key, or warn if that is allowed under any name."""
+    if settings.oidc_issuer:
+        return
     if (settings.allow_anonymous and settings.allowed_hosts) or _has_keys(settings):
         return
     if not settings.allow_anonymous:

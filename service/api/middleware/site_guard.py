@@ -10,16 +10,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from demopt.service.api.errors import problem_response
 from demopt.service.jobs.failures import Problem, problem
+from demopt.service.settings import is_loopback
 
-__all__ = ["SiteGuard", "is_loopback"]
-
-
-def is_loopback(host: str) -> bool:
-    """Tell whether a name or address can only mean this machine."""
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host.lower().removesuffix(".") == "localhost"
+__all__ = ["SiteGuard"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +22,8 @@ class SiteGuard:
     app: ASGIApp
     allowed_hosts: frozenset[str]
     check_host: bool
+    # A proxy may then turn a cookie, which the browser sends unasked, into a token.
+    single_sign_on: bool = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = self._refusal(scope) if scope["type"] == "http" else None
@@ -45,6 +40,15 @@ class SiteGuard:
                 "forbidden-host",
                 "This service does not answer to that Host.",
                 cure="Call it as localhost, or add the name to DEMOPT_ALLOWED_HOSTS.",
+            )
+        # This also tells apart what the test of Origin does not: other ports, and http from https.
+        foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        if self.single_sign_on and foreign and scope["method"] not in ("GET", "HEAD"):
+            return problem(
+                403,
+                "forbidden-origin",
+                "A page from another Origin cannot act for a user who is signed in.",
+                cure="Use the service's own page.",
             )
         origin = headers.get("origin")
         if origin is None or origin.lower() in (f"http://{host}", f"https://{host}"):

@@ -14,7 +14,7 @@ DECLARED := pyproject.toml constraints.txt .venv/.created
 TREE := build/tree
 # These install the package or kill servers, which takes minutes. TESTS=tests includes them.
 SLOW := tests/packaging/test_installs.py tests/data/test_backtest_accuracy.py \
-	$(patsubst %,tests/service/test_%.py,backup chaos load outages postgres_faults recovery)
+	$(patsubst %,tests/service/test_%.py,backup callback_kills chaos load outages postgres_faults recovery)
 
 .PHONY: help run test image-test lint format bench dev constraints clean
 

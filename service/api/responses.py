@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
 from demopt.service.store.packing import unpack_in_pieces
-from demopt.service.store.records import ScenarioHead, Status, StoredScenario
+from demopt.service.store.records import Callback, ScenarioHead, Status, StoredScenario
 
 __all__ = [
     "WORKBOOK",
@@ -58,6 +58,7 @@ class ScenarioState(BaseModel):
     created_by: str | None = Field(description="The key's or the user's name, if it is known.")
     started_at: datetime | None
     finished_at: datetime | None
+    callback: Callback | None = Field(description="Null unless `Callback-Url` was sent.")
 
 
 def scenario_response(

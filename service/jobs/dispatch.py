@@ -1,5 +1,7 @@
 """Accept, cancel and delete scenarios and batches."""
 
+from dataclasses import replace
+
 import sqlalchemy as sa
 
 from demopt.service.jobs.checks import CheckedBatch, CheckedScenario
@@ -9,6 +11,7 @@ from demopt.service.jobs.queue import Queue
 from demopt.service.jobs.worker import Worker
 from demopt.service.settings import Settings
 from demopt.service.store.batches import BatchStore, StoredBatch
+from demopt.service.store.callers import ANONYMOUS, Actor, Caller
 from demopt.service.store.datasets import DatasetStore
 from demopt.service.store.records import StoredScenario
 from demopt.service.store.scenarios import ScenarioStore
@@ -38,18 +41,21 @@ class Dispatcher:
         if self._worker:
             self._worker.stop()
 
-    def scenarios(self, owner: str) -> ScenarioStore:
-        return ScenarioStore(self.engine, owner, self._queue.withdraw)
+    def scenarios(self, owner: str, by: Actor = ANONYMOUS) -> ScenarioStore:
+        return ScenarioStore(self.engine, owner, self._queue.withdraw, by)
 
-    def batches(self, owner: str) -> BatchStore:
-        return BatchStore(self.engine, owner, self._queue.withdraw)
+    def batches(self, owner: str, by: Actor = ANONYMOUS) -> BatchStore:
+        return BatchStore(self.engine, owner, self._queue.withdraw, by)
 
-    def datasets(self, owner: str) -> DatasetStore:
-        return DatasetStore(self.engine, owner)
+    def datasets(self, owner: str, by: Actor = ANONYMOUS) -> DatasetStore:
+        return DatasetStore(self.engine, owner, by)
 
-    def submit(self, owner: str, checked: CheckedScenario, wait: float) -> StoredScenario:
+    def submit(
+        self, caller: Caller, checked: CheckedScenario, wait: float, callback_url: str | None = None
+    ) -> StoredScenario:
         """Store a request whose sender will wait ``wait`` seconds for the result."""
-        store, submission = self.scenarios(owner), checked.submission
+        store = self.scenarios(caller.owner, caller)
+        submission = replace(checked.submission, callback_url=callback_url)
         if self._worker and checked.quick and wait > 0:
             # Nothing is promised before the answer, so nothing can be lost by storing it late.
             outcome = self._worker.solve_directly(submission.inputs, min(wait, _DIRECT_SECONDS))
@@ -59,15 +65,18 @@ class Dispatcher:
         self._wake()
         return scenario
 
-    def submit_batch(self, owner: str, checked: CheckedBatch) -> StoredBatch:
+    def submit_batch(
+        self, caller: Caller, checked: CheckedBatch, callback_url: str | None = None
+    ) -> StoredBatch:
         """Store a batch and queue its jobs."""
-        batch = self.batches(owner).add(
+        batch = self.batches(caller.owner, caller).add(
             checked.jobs,
             checked.name,
             checked.packed_datasets,
             checked.idempotency,
             self._queue.enqueue,
             self._settings.max_queued,
+            callback_url,
         )
         self._wake()
         return batch
@@ -77,9 +86,9 @@ class Dispatcher:
         if self.scenarios(owner).cancel(scenario_id):
             self.notifier.notify(scenario_id)
 
-    def delete(self, owner: str, scenario_id: str) -> bool:
+    def delete(self, caller: Caller, scenario_id: str) -> bool:
         """Remove a scenario, which stops its solver too, and tell whether there was one."""
-        existed = self.scenarios(owner).delete(scenario_id)
+        existed = self.scenarios(caller.owner, caller).delete(scenario_id)
         if existed:
             self.notifier.notify(scenario_id)
         return existed

@@ -3,13 +3,15 @@
 DBOS stores one concurrency limit for all workers, but workers differ in size. So the queue
 gives each worker one job at a time, to a workflow that only admits it: that starts the solve as
 a second workflow, outside the limit, and ends as soon as the worker has room for another.
+
+Callbacks have a second queue, whose jobs need no solver.
 """
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Protocol
-from uuid import NAMESPACE_OID, uuid5
+from uuid import NAMESPACE_OID, uuid4, uuid5
 
 import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
@@ -24,8 +26,12 @@ _VERSION = "1"
 _QUEUE = "scenarios"
 _ADMIT = "admit_scenario"
 _SOLVE = "solve_scenario"
+_CALLBACKS = "callbacks"
+_DELIVER = "deliver_callback"
 
 _POLL_SECONDS = 0.1
+_CALLBACK_POLL_SECONDS = 0.5
+_DELIVERIES_AT_ONCE = 32
 _SETTLE_SECONDS = 0.01
 _PRUNED_AT_ONCE = 500
 _FIRST_PRIORITY = 1
@@ -43,6 +49,9 @@ class Handler(Protocol):
     def wait_for_room(self) -> None:
         """Return once another job could start at once."""
 
+    def deliver(self, callback_id: str) -> None:
+        """Make one attempt at a callback, and record how it went."""
+
 
 def migrate_queue(engine: sa.Engine) -> None:
     """Create or upgrade the queue's own tables."""
@@ -56,6 +65,15 @@ def _admission(entry: str, priority: int) -> EnqueueOptions:
         "workflow_id": entry,
         "app_version": _VERSION,
         "priority": priority,
+    }
+
+
+def _delivery(entry: str) -> EnqueueOptions:
+    return {
+        "queue_name": _CALLBACKS,
+        "workflow_name": _DELIVER,
+        "workflow_id": entry,
+        "app_version": _VERSION,
     }
 
 
@@ -75,6 +93,11 @@ class Queue:
         self._client = _client(engine)
         self._client.register_queue(
             _QUEUE, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS
+        )
+        self._client.register_queue(
+            _CALLBACKS,
+            worker_concurrency=_DELIVERIES_AT_ONCE,
+            polling_interval_sec=_CALLBACK_POLL_SECONDS,
         )
 
     def enqueue(self, connection: sa.Connection, job_id: str, priority: int) -> None:
@@ -131,6 +154,11 @@ class Consumer:
             # The queue has room only once DBOS has recorded the end of this workflow.
             threading.Timer(_SETTLE_SECONDS, self.wake).start()
 
+        @DBOS.workflow(name=_DELIVER, max_recovery_attempts=None)
+        def deliver(callback_id: str) -> None:
+            with self._tracking():
+                handler.deliver(callback_id)
+
     def start(self) -> None:
         DBOS.launch()
         self._running = True
@@ -145,6 +173,10 @@ class Consumer:
         with self._lock:
             if self._running:
                 DBOS.wake_queue(_QUEUE)
+
+    def enqueue_delivery(self, connection: sa.Connection, callback_id: str) -> None:
+        """Add an attempt at a callback, within the caller's transaction."""
+        self._client.enqueue_in_transaction(connection, _delivery(str(uuid4())), callback_id)
 
     def holders(self) -> set[str]:
         """Return the workers, live or dead, that hold unfinished jobs."""
@@ -170,7 +202,9 @@ class Consumer:
         for job in DBOS.list_workflows(workflow_ids=[entry], load_output=False):
             if job.input:
                 successor = str(uuid5(NAMESPACE_OID, entry))
-                self._client.enqueue(_admission(successor, _FIRST_PRIORITY), *job.input["args"])
+                admission = _admission(successor, _FIRST_PRIORITY)
+                options = _delivery(successor) if job.name == _DELIVER else admission
+                self._client.enqueue(options, *job.input["args"])
                 DBOS.delete_workflows([entry])
 
     def prune(self) -> None:

@@ -5,11 +5,13 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import TypeVar
 from uuid import uuid4
 
 import sqlalchemy as sa
 
+from demopt.service.jobs.delivery import retry_time, send
 from demopt.service.jobs.failures import crash, failure
 from demopt.service.jobs.heartbeat import Heartbeat
 from demopt.service.jobs.maintenance import Maintenance
@@ -18,6 +20,7 @@ from demopt.service.jobs.solvers import Solver, SolverPool
 from demopt.service.jobs.supervisor import ChildDiedError, TimeLimitError
 from demopt.service.settings import Settings
 from demopt.service.store.admin import AdminStore
+from demopt.service.store.callbacks import CallbackStore
 from demopt.service.store.database import UNAVAILABLE
 from demopt.service.store.jobs import JobStore
 from demopt.service.store.records import Outcome, Task
@@ -50,6 +53,7 @@ class Worker:
     ) -> None:
         worker_id = str(uuid4())
         self._store = JobStore(engine)
+        self._callbacks, self._settings = CallbackStore(engine), settings
         self._max_seconds = settings.max_solve_seconds
         self._on_end = on_end
         self._pool = SolverPool(size, settings)
@@ -62,7 +66,11 @@ class Worker:
             WorkerStore(engine), self._consumer, worker_id, settings.worker_timeout_seconds
         )
         self._maintenance = Maintenance(
-            self._heartbeat, self._consumer, AdminStore(engine), settings.retention_days
+            self._heartbeat,
+            self._consumer,
+            AdminStore(engine),
+            self._callbacks,
+            settings.retention_days,
         )
 
     def start(self) -> None:
@@ -132,6 +140,18 @@ class Worker:
             with self._jobs_changed:
                 self._jobs.remove(job_id)
                 self._jobs_changed.notify_all()
+
+    def deliver(self, callback_id: str) -> None:
+        message = self._retrying(lambda: self._callbacks.message(callback_id))
+        if message is None:
+            return
+        error = send(message, self._settings, self._stopping)
+        if error:
+            # An attempt that the stop cut short is left to the next worker.
+            self._leave_if_stopping()
+            logger.warning("Callback %s was not delivered. %s", callback_id, error)
+        retry_at = retry_time(message.attempts + 1, datetime.now(UTC))
+        self._retrying(lambda: self._callbacks.record(message, error, retry_at))
 
     def _solve_tasks(self, solver: Solver, job_id: str) -> dict[str, Outcome]:
         """Solve a job's scenarios that are still wanted. Return the outcomes not yet stored."""

@@ -9,14 +9,29 @@ from uuid import uuid4
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
+from demopt.service.store.audit import Action, record
+from demopt.service.store.callbacks import add_callback, callback_of, with_callback
+from demopt.service.store.callers import ANONYMOUS, Actor
+from demopt.service.store.endings import cancel_batch
 from demopt.service.store.priority import next_priority
-from demopt.service.store.records import Enqueue, Idempotency, Status, Withdraw, in_utc
-from demopt.service.store.rows import OPEN, cancelled_columns, check_repeat
+from demopt.service.store.records import (
+    Callback,
+    Enqueue,
+    Idempotency,
+    Status,
+    Withdraw,
+    batch_status,
+    in_utc,
+)
+from demopt.service.store.removal import remove_batch
+from demopt.service.store.rows import OPEN, check_repeat
 from demopt.service.store.tables import batches, documents, scenarios
 
 __all__ = ["BatchStore", "ItemState", "NewItem", "StoredBatch"]
 
-_HEADS = sa.select(*(column for column in batches.c if column.name != "datasets"))
+_HEADS = with_callback(
+    sa.select(*(column for column in batches.c if column.name != "datasets")), batches
+)
 
 
 @dataclass(frozen=True)
@@ -52,25 +67,21 @@ class StoredBatch:
     cancelled: bool
     counts: dict[Status, int]
     progress: float
+    callback: Callback | None
 
     @property
     def status(self) -> Status:
-        """A batch succeeds if any item does: one bad item fails alone."""
-        counts = self.counts
-        if counts[Status.QUEUED] or counts[Status.RUNNING]:
-            return (
-                Status.QUEUED if counts[Status.QUEUED] == sum(counts.values()) else Status.RUNNING
-            )
-        if counts[Status.SUCCEEDED] and not self.cancelled:
-            return Status.SUCCEEDED
-        return Status.FAILED if counts[Status.FAILED] and not self.cancelled else Status.CANCELLED
+        present = [status for status, count in self.counts.items() if count]
+        return batch_status(present, cancelled=self.cancelled)
 
 
 class BatchStore:
     """The batches of one owner."""
 
-    def __init__(self, engine: sa.Engine, owner: str, withdraw: Withdraw | None = None) -> None:
-        self._engine, self._owner, self._withdraw = engine, owner, withdraw
+    def __init__(
+        self, engine: sa.Engine, owner: str, withdraw: Withdraw | None = None, by: Actor = ANONYMOUS
+    ) -> None:
+        self._engine, self._owner, self._withdraw, self._by = engine, owner, withdraw, by
 
     def add(
         self,
@@ -80,6 +91,7 @@ class BatchStore:
         idempotency: Idempotency | None,
         enqueue: Enqueue,
         most_queued: int,
+        callback_url: str | None = None,
     ) -> StoredBatch:
         """Store a batch, its items and their jobs in one transaction."""
         batch_id, common = str(uuid4()), {"owner": self._owner, "created_at": datetime.now(UTC)}
@@ -87,6 +99,7 @@ class BatchStore:
         if idempotency:
             row |= {"idempotency_key": idempotency.key, "request_hash": idempotency.request_hash}
         waiting = {"status": Status.QUEUED.value, "progress": 0.0, "starts": 0, **common}
+        waiting["created_by"] = self._by.name
         job_ids, requests = (
             [str(uuid4()) for _ in jobs],
             [i.packed_request for j in jobs for i in j],
@@ -116,6 +129,9 @@ class BatchStore:
                 pairs = zip(serials, requests, strict=True)
                 rows = [{"serial": each, "request": text, "inputs": b""} for each, text in pairs]
                 connection.execute(documents.insert(), rows)
+                about = {"name": name, "items": len(rows)}
+                record(connection, self._owner, self._by, Action.BATCH_CREATED, batch_id, **about)
+                callback = add_callback(connection, callback_url, batch=serial)
                 for priority, job_id in enumerate(job_ids, first):
                     enqueue(connection, job_id, priority)
         except IntegrityError:
@@ -125,7 +141,9 @@ class BatchStore:
                 return earlier
             raise
         counts = dict.fromkeys(Status, 0) | {Status.QUEUED: len(requests)}
-        return StoredBatch(serial, batch_id, name, common["created_at"], False, counts, 0.0)  # type: ignore[arg-type]
+        return StoredBatch(
+            serial, batch_id, name, common["created_at"], False, counts, 0.0, callback
+        )  # type: ignore[arg-type]
 
     def get(self, batch_id: str) -> StoredBatch | None:
         return next(iter(self._batches(_HEADS.where(batches.c.id == batch_id))), None)
@@ -164,24 +182,17 @@ class BatchStore:
     def cancel(self, batch_id: str) -> None:
         """Cancel the items that have not ended. A batch that has ended stays as it is."""
         with self._engine.begin() as connection:
-            update = scenarios.update().where(self._items_of(batch_id), OPEN)
-            if self._close(connection, update.values(cancelled_columns())):
-                connection.execute(
-                    batches.update().where(batches.c.id == batch_id), {"cancelled": True}
-                )
+            jobs = cancel_batch(connection, self._items_of(batch_id))
+            if self._withdraw:
+                self._withdraw(connection, jobs)
 
     def delete(self, batch_id: str) -> bool:
+        """Remove a batch, and tell whether there was one. Raise if an item is approved."""
         with self._engine.begin() as connection:
-            self._close(connection, scenarios.delete().where(self._items_of(batch_id)))
-            removal = batches.delete().where(batches.c.id == batch_id, self._own)
-            return connection.execute(removal).rowcount > 0
-
-    def _close(self, connection: sa.Connection, statement: sa.Update | sa.Delete) -> bool:
-        """Cancel or delete items, withdraw their jobs, and tell whether there were any."""
-        jobs = set(connection.scalars(statement.returning(scenarios.c.job)))
-        if self._withdraw:
-            self._withdraw(connection, sorted(jobs))
-        return bool(jobs)
+            jobs = remove_batch(connection, sa.and_(batches.c.id == batch_id, self._own), self._by)
+            if jobs and self._withdraw:
+                self._withdraw(connection, jobs)
+        return jobs is not None
 
     @property
     def _own(self) -> sa.ColumnElement[bool]:
@@ -209,5 +220,12 @@ def _batch(connection: sa.Connection, row: Any) -> StoredBatch:
     total = sum(counts.values())
     progress = min(done / total, 1.0) if total else 1.0
     return StoredBatch(
-        row.serial, row.id, row.name, in_utc(row.created_at), row.cancelled, counts, progress
+        row.serial,
+        row.id,
+        row.name,
+        in_utc(row.created_at),
+        row.cancelled,
+        counts,
+        progress,
+        callback_of(row._mapping),
     )

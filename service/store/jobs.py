@@ -9,9 +9,10 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from demopt.service.store.endings import finish_scenarios
 from demopt.service.store.packing import pack, unpack
 from demopt.service.store.records import Outcome, Status, Task
-from demopt.service.store.rows import OPEN, finished_columns
+from demopt.service.store.rows import OPEN
 from demopt.service.store.tables import batches, documents, scenarios
 
 __all__ = ["JobStore"]
@@ -78,11 +79,8 @@ class JobStore:
             }
             for scenario_id, each in outcomes.items()
         }
-        end = scenarios.update().where(scenarios.c.id == sa.bindparam("which"), OPEN)
         keep = documents.update().where(documents.c.serial == sa.bindparam("which"))
         with self._engine.begin() as connection:
-            for scenario_id, outcome in outcomes.items():
-                row = {"which": scenario_id, **finished_columns(outcome)}
-                serial = connection.scalar(end.returning(scenarios.c.serial), row)
-                if serial is not None and packed[scenario_id]:
+            for scenario_id, serial in finish_scenarios(connection, outcomes).items():
+                if packed[scenario_id]:
                     connection.execute(keep, {"which": serial, **packed[scenario_id]})

@@ -1,6 +1,6 @@
 """What goes into the store and comes out of it. JSON travels as bytes, encoded once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "NO_OWNER",
+    "Callback",
+    "Delivery",
     "Enqueue",
     "Idempotency",
     "Outcome",
@@ -22,6 +24,7 @@ __all__ = [
     "Submission",
     "Task",
     "Withdraw",
+    "batch_status",
     "in_utc",
 ]
 
@@ -54,6 +57,35 @@ class Status(StrEnum):
         return self not in (Status.QUEUED, Status.RUNNING)
 
 
+def batch_status(present: Collection[Status], *, cancelled: bool) -> Status:
+    """Sum up the statuses of a batch's items. It succeeds if any does: one bad item fails alone."""
+    if not all(status.is_final for status in present):
+        return Status.QUEUED if set(present) == {Status.QUEUED} else Status.RUNNING
+    if Status.SUCCEEDED in present and not cancelled:
+        return Status.SUCCEEDED
+    return Status.FAILED if Status.FAILED in present and not cancelled else Status.CANCELLED
+
+
+class Delivery(StrEnum):
+    """A callback is waiting until its job ends, and pending until it is delivered or given up."""
+
+    WAITING = "waiting"
+    PENDING = "pending"
+    DELIVERED = "delivered"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Callback:
+    """Where an end is announced and how that stands. `error` says why the last attempt failed."""
+
+    url: str
+    status: Delivery
+    attempts: int
+    last_attempt_at: datetime | None
+    error: str | None
+
+
 @dataclass(frozen=True)
 class Idempotency:
     """A caller's key, and the hash of the request that it came with."""
@@ -73,6 +105,7 @@ class Submission:
     request: bytes
     inputs: bytes
     idempotency: Idempotency | None
+    callback_url: str | None = None
 
 
 @dataclass(frozen=True)
@@ -120,6 +153,7 @@ class ScenarioHead:
     overview: str | None
     created_by: str | None
     approval: str | None
+    callback: Callback | None = None
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,6 @@
 """What the queries on scenarios, jobs and batches share."""
 
-from datetime import UTC, datetime
-from typing import Any
-
-from demopt.service.store.records import Idempotency, Outcome, Status
+from demopt.service.store.records import Idempotency, Status
 from demopt.service.store.tables import scenarios
 
 __all__ = [
@@ -11,9 +8,7 @@ __all__ = [
     "OPEN",
     "ApprovedError",
     "KeyReusedError",
-    "cancelled_columns",
     "check_repeat",
-    "finished_columns",
 ]
 
 # "Not ended" cannot use an index on status, which leaves the planner the one on id or job.
@@ -37,20 +32,3 @@ def check_repeat(idempotency: Idempotency, earlier_hash: str | None) -> None:
     """Raise unless a key that was used before came with the same request."""
     if earlier_hash != idempotency.request_hash:
         raise KeyReusedError
-
-
-def finished_columns(outcome: Outcome) -> dict[str, Any]:
-    """Return the columns of a scenario that has just ended."""
-    return {
-        "status": outcome.status.value,
-        "finished_at": datetime.now(UTC),
-        "overview": outcome.overview,
-        "error": outcome.error,
-        **({"progress": 1.0} if outcome.status is Status.SUCCEEDED else {}),
-        **({"started_at": outcome.started_at} if outcome.started_at else {}),
-    }
-
-
-def cancelled_columns() -> dict[str, Any]:
-    """Return the columns of a scenario that has just been cancelled."""
-    return {"status": Status.CANCELLED.value, "finished_at": datetime.now(UTC)}

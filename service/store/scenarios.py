@@ -8,6 +8,10 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
 
+from demopt.service.store.audit import Action, record
+from demopt.service.store.callbacks import add_callback, callback_of, with_callback
+from demopt.service.store.callers import ANONYMOUS, Actor
+from demopt.service.store.endings import cancel_scenarios, finish_scenarios
 from demopt.service.store.packing import pack, unpack, unpack_start
 from demopt.service.store.priority import next_priority
 from demopt.service.store.records import (
@@ -21,13 +25,14 @@ from demopt.service.store.records import (
     Withdraw,
     in_utc,
 )
-from demopt.service.store.rows import OPEN, cancelled_columns, check_repeat, finished_columns
+from demopt.service.store.removal import remove_scenarios
+from demopt.service.store.rows import APPROVED, OPEN, ApprovedError, check_repeat
 from demopt.service.store.tables import NO_BATCH, documents, scenarios
 
 __all__ = ["ScenarioStore"]
 
-_HEAD_FIELDS = [field.name for field in fields(ScenarioHead)]
-_HEADS = sa.select(*(scenarios.c[name] for name in _HEAD_FIELDS))
+_HEAD_FIELDS = [field.name for field in fields(ScenarioHead) if field.name != "callback"]
+_HEADS = with_callback(sa.select(*(scenarios.c[name] for name in _HEAD_FIELDS)), scenarios)
 _WHOLE = _HEADS.add_columns(
     scenarios.c.request_hash, documents.c.request, documents.c.result
 ).join_from(scenarios, documents)
@@ -36,8 +41,10 @@ _WHOLE = _HEADS.add_columns(
 class ScenarioStore:
     """The scenarios of one owner. Those of others are not found."""
 
-    def __init__(self, engine: sa.Engine, owner: str, withdraw: Withdraw | None = None) -> None:
-        self._engine, self._owner, self._withdraw = engine, owner, withdraw
+    def __init__(
+        self, engine: sa.Engine, owner: str, withdraw: Withdraw | None = None, by: Actor = ANONYMOUS
+    ) -> None:
+        self._engine, self._owner, self._withdraw, self._by = engine, owner, withdraw, by
 
     def add_queued(
         self, submission: Submission, enqueue: Enqueue, most_queued: int
@@ -50,20 +57,21 @@ class ScenarioStore:
 
     def add_finished(self, submission: Submission, outcome: Outcome) -> StoredScenario:
         """Store a scenario that has already been solved."""
-        state = {"progress": 0.0, "starts": 1, **finished_columns(outcome)}
-        return self._add(submission, state, outcome.result, None)
+        state = {"status": Status.RUNNING.value, "progress": 0.0, "starts": 1}
+        return self._add(submission, state, outcome, None)
 
     def _add(
         self,
         submission: Submission,
         state: dict[str, Any],
-        result: bytes | None,
+        outcome: Outcome | None,
         enqueue: Enqueue | None,
     ) -> StoredScenario:
         idempotency = submission.idempotency
         row = {
             "id": submission.id,
             "owner": self._owner,
+            "created_by": self._by.name,
             "kind": submission.kind,
             "name": submission.name,
             "created_at": submission.created_at,
@@ -71,6 +79,7 @@ class ScenarioStore:
             "request_hash": idempotency.request_hash if idempotency else None,
             **state,
         }
+        result = outcome.result if outcome else None
         request, packed_result = pack(submission.request), result and pack(result)
         packed = {"request": request, "inputs": pack(submission.inputs), "result": packed_result}
         try:
@@ -79,15 +88,23 @@ class ScenarioStore:
                 assert inserted is not None
                 row["serial"] = inserted[0]
                 connection.execute(documents.insert(), {"serial": row["serial"], **packed})
+                created = Action.SCENARIO_CREATED, submission.id
+                about = {"kind": submission.kind, "name": submission.name}
+                record(connection, self._owner, self._by, *created, **about)
                 if enqueue:
                     enqueue(connection, submission.id, state["turn"])
+                add_callback(connection, submission.callback_url, scenario=row["serial"])
+                if outcome:
+                    finish_scenarios(connection, {submission.id: outcome})
+                stored = connection.execute(_HEADS.where(scenarios.c.serial == row["serial"]))
+                head = _head(dict(stored.mappings().one()))
         except IntegrityError:
             # Another request with the same key got there first.
             earlier = self.find(idempotency) if idempotency else None
             if earlier:
                 return earlier
             raise
-        return StoredScenario(_head(row), request, packed_result)
+        return StoredScenario(head, request, packed_result)
 
     def get(self, scenario_id: str) -> StoredScenario | None:
         row = self._first(_WHOLE.where(self._own(scenario_id)))
@@ -131,6 +148,7 @@ class ScenarioStore:
         kind: str | None = None,
         status: Status | None = None,
         batched: bool = True,
+        approved: bool | None = None,
     ) -> list[ScenarioHead]:
         """List scenarios, newest first, whose serial number is below ``before``."""
         query = _HEADS.where(scenarios.c.owner == self._owner)
@@ -140,6 +158,8 @@ class ScenarioStore:
             query = query.where(scenarios.c.kind == kind)
         if status is not None:
             query = query.where(scenarios.c.status == status.value)
+        if approved is not None:
+            query = query.where(APPROVED if approved else ~APPROVED)
         if not batched:
             query = query.where(scenarios.c.batch == NO_BATCH)
         with self._engine.connect() as connection:
@@ -159,12 +179,20 @@ class ScenarioStore:
 
     def cancel(self, scenario_id: str) -> bool:
         """Cancel a scenario, and tell whether it was open."""
-        update = scenarios.update().where(self._own(scenario_id), OPEN)
-        return self._close(update.values(cancelled_columns()))
+        with self._engine.begin() as connection:
+            jobs = cancel_scenarios(connection, self._own(scenario_id))
+            self._release(connection, jobs)
+        return bool(jobs)
 
     def delete(self, scenario_id: str) -> bool:
-        """Remove a scenario, and tell whether there was one."""
-        return self._close(scenarios.delete().where(self._own(scenario_id)))
+        """Remove a scenario, and tell whether there was one. Raise if it is approved."""
+        own = self._own(scenario_id)
+        with self._engine.begin() as connection:
+            jobs = remove_scenarios(connection, own, self._by)
+            if not jobs and connection.scalar(sa.select(scenarios.c.id).where(own)):
+                raise ApprovedError(scenario_id)
+            self._release(connection, jobs)
+        return bool(jobs)
 
     def _own(self, scenario_id: str) -> sa.ColumnElement[bool]:
         return sa.and_(scenarios.c.id == scenario_id, scenarios.c.owner == self._owner)
@@ -174,15 +202,12 @@ class ScenarioStore:
             row = connection.execute(query).mappings().first()
         return None if row is None else dict(row)
 
-    def _close(self, statement: sa.Update | sa.Delete) -> bool:
-        """Cancel or delete a scenario, and withdraw its job if that has nothing else to solve."""
-        with self._engine.begin() as connection:
-            jobs = connection.scalars(statement.returning(scenarios.c.job)).all()
-            if self._withdraw and any(jobs):
-                others = sa.exists().where(scenarios.c.job == jobs[0], OPEN)
-                if not connection.scalar(sa.select(others)):
-                    self._withdraw(connection, jobs)
-            return bool(jobs)
+    def _release(self, connection: sa.Connection, jobs: Sequence[str | None]) -> None:
+        """Withdraw a scenario's job if that has nothing else to solve."""
+        for job in filter(None, jobs):
+            others = sa.exists().where(scenarios.c.job == job, OPEN)
+            if self._withdraw and not connection.scalar(sa.select(others)):
+                self._withdraw(connection, [job])
 
 
 def _head(row: dict[str, Any]) -> ScenarioHead:
@@ -191,7 +216,7 @@ def _head(row: dict[str, Any]) -> ScenarioHead:
         if isinstance(value, datetime):
             values[name] = in_utc(value)
     values["status"] = Status(row["status"])
-    return ScenarioHead(**values)
+    return ScenarioHead(**values, callback=callback_of(row))
 
 
 def _scenario(row: dict[str, Any]) -> StoredScenario:

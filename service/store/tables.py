@@ -7,6 +7,7 @@ __all__ = [
     "api_keys",
     "audit",
     "batches",
+    "callbacks",
     "datasets",
     "documents",
     "metadata",
@@ -127,6 +128,27 @@ batches = sa.Table(
     sa.Index(None, "owner", "serial"),
     sa.Index(None, "owner", "idempotency_key", unique=True),
     sqlite_autoincrement=True,
+)
+
+# A callback outlives the deletion of its scenario or batch until it is delivered or has failed.
+callbacks = sa.Table(
+    "callbacks",
+    metadata,
+    sa.Column("id", sa.String(36), primary_key=True),
+    sa.Column("scenario", _Serial, sa.ForeignKey("scenarios.serial", ondelete="SET NULL")),
+    sa.Column("batch", _Serial, sa.ForeignKey("batches.serial", ondelete="SET NULL")),
+    sa.Column("url", sa.Text, nullable=False),
+    sa.Column("status", sa.String(16), nullable=False),
+    # JSON, written when the job ends, and the same at every attempt.
+    sa.Column("body", sa.Text),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("last_attempt_at", sa.DateTime(timezone=True)),
+    sa.Column("error", sa.Text),
+    # When the next attempt goes into the queue. Null while one is there.
+    sa.Column("due_at", sa.DateTime(timezone=True)),
+    sa.Index(None, "scenario", "batch"),
+    sa.Index(None, "batch", "scenario"),
+    sa.Index(None, "due_at"),
 )
 
 api_keys = sa.Table(

@@ -46,6 +46,7 @@ def test_every_kind_is_typed_in_openapi_and_its_example_solves(client):
     assert {header["name"] for header in create["parameters"]} == {
         "Prefer",
         "Idempotency-Key",
+        "Callback-Url",
         "tables",
     }
     examples = create["requestBody"]["content"]["application/json"]["examples"]

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
+from demopt.service.api.callbacks import CALLBACK_URL, callback_url, check_same_callback
 from demopt.service.api.capacity.limits import Capacity
 from demopt.service.api.checker_tasks import batch_items, batch_summary
 from demopt.service.api.errors import ApiError, not_found
@@ -32,7 +33,7 @@ from demopt.service.jobs.supervisor import ChildKilledError
 from demopt.service.settings import Settings
 from demopt.service.store.batches import StoredBatch
 from demopt.service.store.database import UNAVAILABLE
-from demopt.service.store.records import Status
+from demopt.service.store.records import Callback, Status
 
 __all__ = ["batch_routes"]
 
@@ -48,6 +49,7 @@ class BatchState(BaseModel):
     progress: float = Field(ge=0, le=1)
     counts: dict[Status, int] = Field(description="The items in each status.")
     created_at: datetime
+    callback: Callback | None = Field(description="Null unless `Callback-Url` was sent.")
 
 
 class BatchItem(BaseModel):
@@ -97,7 +99,7 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         headers = location(request, f"{router.prefix}/{batch.id}") if status != 200 else None
         return Response(body, status, headers, "application/json")
 
-    async def submit(request: Request) -> StoredBatch:
+    async def submit(request: Request, url: str | None) -> StoredBatch:
         owner, key = request.state.owner, idempotency_key(request)
         own = dispatcher.batches(owner)
         async with capacity.body(request) as body:
@@ -108,7 +110,9 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
                     return earlier
             check = partial(check_batch, body, key)
             async with checks.holding(request, check, len(body)) as checked:
-                return await to_thread.run_sync(dispatcher.submit_batch, owner, checked)
+                return await to_thread.run_sync(
+                    dispatcher.submit_batch, request.state.caller, checked, url
+                )
 
     async def wait(request: Request, batch_id: str) -> bool:
         seconds = preferred_wait(request, settings.max_wait_seconds)
@@ -124,13 +128,15 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         responses={201: {"model": BatchBody, "description": "It ended within the wait."}}
         | problems(400, 408, 413),
         openapi_extra={
-            "parameters": [PREFER, IDEMPOTENCY_KEY],
+            "parameters": [PREFER, IDEMPOTENCY_KEY, CALLBACK_URL],
             "requestBody": {**answer("BatchRequest", "The scenarios."), "required": True},
         },
     )
     async def create_batch(request: Request) -> Response:
         """Store many scenarios at once, and solve them. One that is wrong fails alone."""
-        batch = await submit(request)
+        url = callback_url(request, settings)
+        batch = await submit(request, url)
+        check_same_callback(url, batch.callback)
         # It is stored: whatever happens now, the caller must learn its id.
         with suppress(ApiError, ChildKilledError, *UNAVAILABLE):
             waited = await wait(request, batch.id)
@@ -179,10 +185,10 @@ def batch_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacity)
         await to_thread.run_sync(dispatcher.batches(request.state.owner).cancel, batch_id)
         return await respond(request, await to_thread.run_sync(stored, request, batch_id))
 
-    @router.delete("/{id}", status_code=204, responses=problems(404))
+    @router.delete("/{id}", status_code=204, responses=problems(404, 409))
     def delete_batch(request: Request, batch_id: Id) -> None:
-        """Stop a batch, and remove it with its scenarios."""
-        if not dispatcher.batches(request.state.owner).delete(batch_id):
+        """Stop a batch, and remove it with its scenarios, unless one is approved."""
+        if not dispatcher.batches(request.state.owner, request.state.caller).delete(batch_id):
             raise not_found(request)
 
     return router

@@ -9,6 +9,7 @@ from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
 from demopt.core.errors import suggestion
+from demopt.service.api.callbacks import CALLBACK_URL, callback_url, check_same_callback
 from demopt.service.api.capacity.check_runner import LIGHT_BYTES
 from demopt.service.api.capacity.limits import Capacity
 from demopt.service.api.checker_tasks import only_tables, stored_tables
@@ -92,7 +93,9 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
             raise not_found(request)
         return result
 
-    async def submit(request: Request, wait: float) -> tuple[StoredScenario, float]:
+    async def submit(
+        request: Request, wait: float, url: str | None
+    ) -> tuple[StoredScenario, float]:
         """Return the scenario and the end of the wait. The body is let go before that wait."""
         own, key, checks = store(request), idempotency_key(request), capacity.checks
         async with capacity.body(request) as body:
@@ -104,7 +107,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
                     return earlier, deadline
             check = partial(check_scenario, body, key)
             async with checks.holding(request, check, len(body)) as checked:
-                arguments = request.state.owner, checked, wait
+                arguments = request.state.caller, checked, wait, url
                 return await to_thread.run_sync(dispatcher.submit, *arguments), deadline
 
     @router.post(
@@ -117,14 +120,16 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
             **problems(400, 408, 413),
         },
         openapi_extra={
-            "parameters": [PREFER, IDEMPOTENCY_KEY],
+            "parameters": [PREFER, IDEMPOTENCY_KEY, CALLBACK_URL],
             "requestBody": scenario_request_body(),
         },
     )
     async def create_scenario(request: Request, tables: TableChoice) -> Response:
         """Validate a request, store it and solve it."""
         own, wait = store(request), preferred_wait(request, settings.max_wait_seconds)
-        scenario, deadline = await submit(request, wait)
+        url = callback_url(request, settings)
+        scenario, deadline = await submit(request, wait, url)
+        check_same_callback(url, scenario.head.callback)
         if wait and not scenario.head.status.is_final:
             # It is stored: whatever happens now, the caller must learn its id.
             with suppress(*UNAVAILABLE):
@@ -144,13 +149,16 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         "",
         response_class=Response,
         responses={200: answer("ScenarioPage", "One page.")},
-        dependencies=[only_query("kind", "status", "batched", "requests", "limit", "cursor")],
+        dependencies=[
+            only_query("kind", "status", "batched", "approved", "requests", "limit", "cursor")
+        ],
     )
     async def list_scenarios(
         request: Request,
         kind: Annotated[str | None, Query(json_schema_extra={"enum": list(KINDS)})] = None,
         status: Status | None = None,
         batched: Annotated[bool, Query(description="False leaves out batches' items.")] = True,
+        approved: Annotated[bool | None, Query(description="Only those approved, or not.")] = None,
         requests: Annotated[bool, Query(description="Adds each request under 20 kB.")] = False,
         limit: PageSize = 50,
         cursor: Cursor = None,
@@ -167,6 +175,7 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
                 kind=kind or None,
                 status=status,
                 batched=batched,
+                approved=approved,
             )
             page, following = split_page(heads, limit)
             sent = store(request).short_requests(page, _SHORT_REQUEST_BYTES) if requests else {}
@@ -198,10 +207,10 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
         dispatcher.cancel(request.state.owner, scenario_id)
         return scenario_response(stored(request, scenario_id))
 
-    @router.delete("/{id}", status_code=204, responses=problems(404))
+    @router.delete("/{id}", status_code=204, responses=problems(404, 409))
     def delete_scenario(request: Request, scenario_id: Id) -> None:
-        """Stop a scenario's solver and remove the scenario."""
-        if not dispatcher.delete(request.state.owner, scenario_id):
+        """Stop a scenario's solver and remove the scenario, unless it is approved."""
+        if not dispatcher.delete(request.state.caller, scenario_id):
             raise not_found(request)
 
     @router.get(

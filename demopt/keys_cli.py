@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from demopt.core.errors import InputError
+from demopt.service.store.callers import Role
 
 if TYPE_CHECKING:
     from demopt.service.store.keys import KeyStore
@@ -30,16 +31,24 @@ def _store() -> Iterator["KeyStore"]:
 
 @keys.command()
 def create(
-    name: Annotated[str, typer.Argument(help="A revoked key's name takes over its data.")],
+    name: Annotated[str, typer.Argument(help="A revoked key's name takes over its team and role.")],
+    team: Annotated[
+        str | None, typer.Option(help="The team whose data it shares. Default: one of its own.")
+    ] = None,
+    role: Annotated[
+        Role | None,
+        typer.Option(help="Default: analyst with --team, and approver without."),
+    ] = None,
     adopt: Annotated[
-        bool, typer.Option("--adopt", help="Own what was stored without keys.")
+        bool, typer.Option("--adopt", help="Give its team what was stored without keys.")
     ] = False,
 ) -> None:
     """Print a new key. It cannot be shown again."""
-    if not (name.isprintable() and 0 < len(name.strip()) <= 200):
-        raise InputError("Give a name of 1 to 200 printable characters.")
+    for what, text in {"name": name, "team": team}.items():
+        if text is not None and not (text.isprintable() and 0 < len(text.strip()) <= 200):
+            raise InputError(f"Give a {what} of 1 to 200 printable characters.")
     with _store() as store:
-        secret = store.create(name, adopt=adopt)
+        secret = store.create(name, adopt=adopt, team=team, role=role)
         if secret is None:
             raise InputError(f"There is a key named '{name}'. Revoke it, or choose another name.")
     typer.echo(secret)
@@ -47,11 +56,13 @@ def create(
 
 @keys.command("list")
 def list_keys() -> None:
-    """List the keys' names and dates."""
+    """List the keys' names, dates, teams and roles."""
     with _store() as store:
         for key in store.all():
             state = f"revoked {key.revoked_at:%Y-%m-%d %H:%M}" if key.revoked_at else "active"
-            typer.echo(f"{key.name}\tcreated {key.created_at:%Y-%m-%d %H:%M}\t{state}")
+            created = f"created {key.created_at:%Y-%m-%d %H:%M}"
+            team = "own team" if key.team is None else f"team {key.team}"
+            typer.echo("\t".join([key.name, created, state, team, key.role]))
 
 
 @keys.command()

@@ -25,7 +25,7 @@ from demopt.service.reading.refusal import Refusal, RefusedError
 from demopt.service.schema.validation import input_error
 from demopt.service.store.database import UNAVAILABLE, is_full
 from demopt.service.store.priority import QueueFullError
-from demopt.service.store.rows import KeyReusedError
+from demopt.service.store.rows import ApprovedError, KeyReusedError
 
 __all__ = [
     "PROBLEM_JSON",
@@ -130,6 +130,7 @@ def handle_errors(app: FastAPI) -> None:
         RequestError,
         RequestValidationError,
         HTTPException,
+        ApprovedError,
         KeyReusedError,
         FileError,
         NoSuchTableError,
@@ -155,6 +156,10 @@ async def _answer(request: Request, error: Exception) -> Response:
         case QueueFullError():
             body = problem(429, "queue-full", error.cause, cure=error.cure, params=error.params)
             headers = {"Retry-After": "10"}
+        case ApprovedError(scenario_id=scenario_id):
+            cause = f"The scenario {scenario_id} is approved, so nothing was deleted."
+            cure = f"An approver can withdraw that with DELETE /v1/scenarios/{scenario_id}/approve."
+            body = problem(409, "approved", cause, cure=cure, params={"id": scenario_id})
         case NoSuchTableError():
             body = problem(404, "not-found", str(error))
         case MemoryError():
@@ -241,7 +246,7 @@ def _allowed_methods(request: Request) -> str:
 
 
 def not_found(request: Request) -> ApiError:
-    """Describe an id that is unknown, or another key's."""
+    """Describe an id that is unknown, or another team's."""
     collection = request.scope["route"].path.split("/")[2].replace("views", "scenarios")
     cure = f"GET /v1/{collection} lists the {collection} there are."
     return ApiError(404, "not-found", "There is nothing with this id.", cure=cure)

@@ -131,9 +131,9 @@ def result_html(solved: Solved) -> str:
     return _templates.get_template("result.html").render(_context(solved))
 
 
-def report_html(solved: Solved) -> str:
+def report_html(solved: Solved, approval: Mapping[str, Any] | None = None) -> str:
     """Return one printable file that needs no other."""
-    return page_html("report.html", _context(solved))
+    return page_html("report.html", {**_context(solved), "approval": approval})
 
 
 def _known(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -53,8 +53,8 @@ def workbook(results: Sequence[Stored]) -> bytes:
     return result_workbook(solved, solved.inputs or {})
 
 
-def report(results: Sequence[Stored]) -> bytes:
-    return report_html(results[0].solved()).encode()
+def report(results: Sequence[Stored], approval: str | None = None) -> bytes:
+    return report_html(results[0].solved(), from_json(approval) if approval else None).encode()
 
 
 def view(results: Sequence[Stored]) -> bytes:

@@ -1,13 +1,17 @@
 """Queries across all owners, for metrics and retention."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
+from demopt.service.store.callers import RETENTION
 from demopt.service.store.disk import check_room
 from demopt.service.store.records import Status
+from demopt.service.store.removal import remove_batch, remove_scenarios
+from demopt.service.store.rows import APPROVED, ApprovedError
 from demopt.service.store.tables import NO_BATCH, batches, scenarios, workers
 
 __all__ = ["AdminStore"]
@@ -47,16 +51,23 @@ class AdminStore:
             return connection.execute(query.where(scenarios.c.finished_at >= moment)).all()
 
     def delete_expired(self, moment: datetime) -> None:
-        """Remove some of what ended before ``moment``. A batch goes whole, after its last item."""
+        """Remove some of what ended before ``moment`` and is not approved.
+
+        A batch goes whole, after its last item. One approved item keeps it all.
+        """
         old, others = scenarios.c.finished_at < moment, scenarios.alias()
-        recent = sa.or_(others.c.finished_at.is_(None), others.c.finished_at >= moment)
-        live = sa.exists().where(others.c.batch == batches.c.serial, recent)
+        kept = sa.or_(
+            others.c.finished_at.is_(None),
+            others.c.finished_at >= moment,
+            others.c.approval.is_not(None),
+        )
+        live = sa.exists().where(others.c.batch == batches.c.serial, kept)
         expired = sa.select(batches.c.serial).where(batches.c.created_at < moment, ~live).limit(1)
-        single = sa.select(scenarios.c.serial).where(old, scenarios.c.batch == NO_BATCH)
+        single = sa.select(scenarios.c.serial).where(old, scenarios.c.batch == NO_BATCH, ~APPROVED)
         with self._engine.begin() as connection:
             if serials := connection.scalars(single.limit(_REMOVED_AT_ONCE)).all():
-                connection.execute(scenarios.delete().where(scenarios.c.serial.in_(serials)))
+                remove_scenarios(connection, scenarios.c.serial.in_(serials), RETENTION)
+        with suppress(ApprovedError), self._engine.begin() as connection:
             batch = connection.scalar(expired)
             if batch is not None:
-                connection.execute(scenarios.delete().where(scenarios.c.batch == batch))
-                connection.execute(batches.delete().where(batches.c.serial == batch))
+                remove_batch(connection, batches.c.serial == batch, RETENTION)

@@ -45,6 +45,7 @@ class Caller(Actor):
     team: str | None
     role: Role
     owner: str
+    key_id: str | None = None
 
 
 ANONYMOUS = Caller(None, Via.ANONYMOUS, None, Role.APPROVER, NO_OWNER)

@@ -107,7 +107,7 @@ class KeyStore:
         with self._engine.connect() as connection:
             key = secret and connection.execute(_BY_HASH, {"sent": _hash(secret)}).first()
             if key:
-                return Caller(key.name, Via.KEY, key.team_name, Role(key.role), key.owner)
+                return Caller(key.name, Via.KEY, key.team_name, Role(key.role), key.owner, key.id)
             return None if connection.scalar(sa.select(api_keys.c.id).limit(1)) else ANONYMOUS
 
     def team_owner(self, name: str) -> str:

@@ -91,6 +91,17 @@ def test_keys_keep_their_rights(client, record):
     assert statuses == {"owner": 200, "other": 404, "revoked": 401}
 
 
+def test_a_key_is_an_approver_in_a_team_of_its_own(client, release):
+    me = fetch(client, "/v1/me").json()
+    assert (me["team"], me["role"]) == (None, "approver")
+    path = next(iter(solved(release, DATABASE)))
+    assert (
+        client.post(f"{path}/approve", json={"note": "Kept"}).json()["approval"]["by"] == me["name"]
+    )
+    assert client.delete(path).status_code == 409
+    assert client.delete(f"{path}/approve").json()["approval"] is None
+
+
 def test_tables_export_with_their_values(client, release):
     for path, scenario in solved(release, DATABASE).items():
         for name, columns in scenario["result"]["tables"].items():

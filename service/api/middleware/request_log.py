@@ -49,7 +49,8 @@ class RequestLog:
             fields = {"method": method, "route": route, "status": status, "location": location}
             fields |= {
                 "seconds": round(seconds, 4),
-                "key_id": scope.get("state", {}).get("owner") or None,
+                "key_id": getattr(scope.get("state", {}).get("caller"), "key_id", None),
+                "team_id": scope.get("state", {}).get("owner") or None,
             }
             if status < 400:
                 fields["id"] = scope.get("path_params", {}).get("id")

@@ -205,7 +205,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
 
         def store() -> Response:
             about, blocks = dataset.head(), to_json(dataset.blocks)
-            head = dispatcher.datasets(request.state.owner).add(about, blocks)
+            head = dispatcher.datasets(request.state.owner, request.state.caller).add(about, blocks)
             headers = location(request, f"{router.prefix}/{head.id}")
             return Response(dataset_body(head, dataset), 201, headers, "application/json")
 
@@ -257,7 +257,7 @@ def dataset_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capacit
     @router.delete("/{id}", status_code=204, responses=problems(404))
     def delete_dataset(request: Request, dataset_id: Id) -> None:
         """Remove a dataset. Scenarios keep their own copy of what they used."""
-        if not dispatcher.datasets(request.state.owner).delete(dataset_id):
+        if not dispatcher.datasets(request.state.owner, request.state.caller).delete(dataset_id):
             raise not_found(request)
 
     return router

@@ -82,7 +82,9 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
     @router.get("/scenarios/{id}/report.html", responses={200: _PAGE})
     async def get_report(request: Request, scenario_id: Id) -> Response:
         """Read a result as one printable file, with charts, that needs no other."""
-        report = await make(stored.report, request, scenario_id)
+        head = await to_thread.run_sync(dispatcher.scenarios(request.state.owner).head, scenario_id)
+        export = partial(stored.report, approval=head.approval if head else None)
+        report = await make(export, request, scenario_id)
         headers = {"Content-Security-Policy": f"{report_policy()}; frame-ancestors 'none'"}
         return Response(report, 200, headers, "text/html")
 

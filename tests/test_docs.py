@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import socket
 import tempfile
 import textwrap
 from pathlib import Path
@@ -15,6 +16,7 @@ from tests.packaging.setup_commands import SETUP_COMMAND, check_setup_commands
 from tests.servers import running_server
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+CALLING_SYSTEM = ROOT / "docs/guides/calling-system.md"
 # tests/service/test_papers.py solves the papers' requests.
 EXAMPLES = sorted({*ROOT.glob("examples/**/*.json")} - {*ROOT.glob("examples/papers/**/*.json")})
 DOCUMENTED_URL = "http://127.0.0.1:8000"
@@ -123,9 +125,29 @@ def reader(url, tmp_path, monkeypatch):
     return Reader(url, tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=relative_path)
+@pytest.mark.parametrize("page", [p for p in PAGES if p != CALLING_SYSTEM], ids=relative_path)
 def test_page(page, reader):
     reader.follow(page.read_text(encoding="utf-8"), relative_path(page))
+
+
+def test_calling_system_page(tmp_path, monkeypatch):
+    """Its keys would close the other pages' server, and it needs callbacks."""
+    require("openapi-python-client")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    secret = "whsec_" + "c2VjcmV0" * 5
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("DEMOPT_CALLBACK_SECRET", secret)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with running_server(
+        tmp_path,
+        database_url=f"sqlite:///{tmp_path}/demopt.sqlite",
+        callback_urls=f"http://127.0.0.1:{port}/hooks",
+        callback_secret=secret,
+    ) as server:
+        page = CALLING_SYSTEM.read_text(encoding="utf-8").replace("9000", str(port))
+        Reader(server.url, tmp_path).follow(page, relative_path(CALLING_SYSTEM))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=relative_path)

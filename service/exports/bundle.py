@@ -111,9 +111,9 @@ def write_bundle(
         sha256=_hashes(files),
         exported_with=versions(),
     )
-    packed = BytesIO()
+    packed, described = BytesIO(), manifest.model_dump_json(indent=2).encode()
     with zipfile.ZipFile(packed, "w") as archive:
-        for name, content in {_MANIFEST: manifest.model_dump_json(indent=2), **files}.items():
+        for name, content in {_MANIFEST: described, **files}.items():
             # With no date of its own, the same scenario gives the same file.
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o644 << 16

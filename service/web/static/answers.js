@@ -1,5 +1,7 @@
-// Getting answers. The address says what is open: #explore, #scenario=ID or #data.
+// Getting answers. The address says what is open: #explore, #scenario=ID, #data or #audit.
 import { attempt, call, patiently, Problem } from "./api.js";
+import { loadAudit } from "./audit.js";
+import { mayStore } from "./caller.js";
 import { countryDoubts, loadSources } from "./datasets.js";
 import { doubts, load, question, requestText } from "./draft.js";
 import { loadHistory } from "./history.js";
@@ -10,6 +12,7 @@ import { faultsOf, inWords, placeOf } from "./wording.js";
 
 const WAITING = { queued: "Waiting for a solver…", running: "Solving…" };
 const TOO_LONG = "This takes too long to explore. Save it, and it will be solved in the background.";
+const TOO_LONG_TO_VIEW = "This takes too long to explore. Ask an analyst to save it, which solves it in the background.";
 let current = new AbortController();
 
 // Drops whatever answer was awaited, and returns the signal for the next.
@@ -44,7 +47,7 @@ function arrive(result, { focus = true } = {}) {
 
 // Shows a refusal at the fields, if the form still holds the request that was refused.
 function refuse(problem, text, { focus }) {
-  if (problem.sort === "time-limit") return update({ work: null, problem: { text: TOO_LONG, save: text } });
+  if (problem.sort === "time-limit") return update({ work: null, problem: mayStore() ? { text: TOO_LONG, save: text } : { text: TOO_LONG_TO_VIEW } });
   if (![400, 413, 422].includes(problem.status) || text !== requestText()) return fail(problem);
   const faults = faultsOf(problem, question(), state.draft.request);
   update({ work: null, faults, problem: { text: `This cannot be solved as it stands. ${faults[0].text}` } });
@@ -125,17 +128,17 @@ async function openComparison(ids, signal) {
 
 export function route() {
   const address = new URLSearchParams(location.hash.slice(1));
-  const view = ["scenario", "compare", "explore", "data"].find((name) => address.has(name)) ?? "start";
+  const view = ["scenario", "compare", "explore", "data", "audit"].find((name) => address.has(name)) ?? "start";
   const ids = (address.get(view) ?? "").split(",");
   const { result, explored } = state;
   if (view === "explore" && explored) {
     if (result?.text !== explored || result.id) update({ result: null, ghost: null });
     return state.result ? begin(null, { open: { view, ids } }) : explore(explored);
   }
-  if (view === "data") {
+  if (view === "data" || view === "audit") {
     begin(null, { open: { view, ids } });
     document.querySelector("main").scrollIntoView();
-    return loadSources();
+    return view === "data" ? loadSources() : loadAudit();
   }
   const stored = view === "scenario" || view === "compare";
   const open = { view: view === "scenario" ? view : "start", ids };

@@ -1,10 +1,10 @@
-// Calls to the service, with the key.
+// Calls to the service, with the key. Behind a proxy that signs users in there is none: it adds a token.
 import { state, update } from "./state.js";
 
 export class Problem extends Error {
-  constructor({ status, type = "", detail, errors = [], file, code, params, cause, cure }) {
+  constructor({ status, type = "", detail, errors = [], file, code, params, cause, cure, signedOut }) {
     super(detail);
-    Object.assign(this, { status, sort: type.split(":").pop(), errors, file, detail, code, params, cause, cure });
+    Object.assign(this, { status, sort: type.split(":").pop(), errors, file, detail, code, params, cause, cure, signedOut });
   }
 }
 
@@ -33,11 +33,13 @@ export async function call(path, { as = "json", headers, signal, seconds = 150, 
   }
   dropped.throwIfAborted();
   if (response.ok) return body;
-  if (response.status === 401) {
+  // Either the proxy itself refuses, or the service refuses the token that the proxy added.
+  const signedOut = response.status === 401 && !state.key && (!body?.code || /invalid_token/.test(response.headers.get("WWW-Authenticate")));
+  if (response.status === 401 && !signedOut) {
     const keyFault = state.key ? "This key is unknown or revoked." : "This service needs a key.";
     update({ keyFault: `${keyFault} Whoever runs the service can give you one.` });
   }
-  throw new Problem({ detail: `The service answered ${response.status}. Try again.`, ...body, status: response.status });
+  throw new Problem({ detail: `The service answered ${response.status}. Try again.`, ...body, status: response.status, signedOut });
 }
 
 // For a call that is safe to repeat: tries again through a restart or a cut in the network.
@@ -76,6 +78,6 @@ const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 export function curl(path, ...flags) {
   const words = [`curl -s ${quoted(new URL(path, location).href)}`];
-  if (state.key) words.push('-H "Authorization: Bearer $DEMOPT_KEY"');
+  if (state.key || state.caller?.name) words.push('-H "Authorization: Bearer $DEMOPT_KEY"');
   return [...words, ...flags.map(([flag, value]) => `${flag} ${quoted(value)}`)].join(" \\\n  ");
 }

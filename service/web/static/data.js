@@ -1,4 +1,5 @@
 // The view of the data: uploading, every dataset, and where the request's schedules come from.
+import { mayStore } from "./caller.js";
 import { countryName } from "./catalogue.js";
 import { areasOf, clearOfficial, datasetName, deleteDataset, isUsed, leaveOut, officialId, showDataset, useAsOfficial, useStored } from "./datasets.js";
 import { button, h, served } from "./dom.js";
@@ -31,7 +32,7 @@ function datasetRow(dataset) {
       warned && h("span", { class: "unmet" }, "Has a warning"),
       officialButton(dataset, title),
       button("Notes and charts", () => showDataset(shown === id ? null : id), { "aria-expanded": String(shown === id), "aria-label": `Notes and charts of ${title}` }),
-      button("Delete", () => deleteDataset(id), { "aria-label": `Delete ${title}` }),
+      mayStore() && button("Delete", () => deleteDataset(id), { "aria-label": `Delete ${title}` }),
     ),
     shown === id && h("ul", { class: "notes" }, notices.map(noticeRow)),
     shown === id && served("dataset-charts", html),
@@ -43,7 +44,7 @@ export function dataView() {
   const { html, fault: unresolved } = state.sources ?? {};
   return h("div", { id: "data" },
     h("h1", {}, "Data"),
-    uploadView(),
+    mayStore() ? uploadView() : h("p", { class: "quiet" }, "As a viewer, you can use your team's datasets, but not upload or delete one."),
     h("h2", {}, "Your datasets"),
     fault && h("p", { class: "error", role: "alert" }, fault),
     items?.length === 0 && h("p", { class: "quiet" }, "None yet. A country's built-in data need no upload."),

@@ -1,6 +1,9 @@
 // Draws the page from the state, and opens what the address names.
 import { focusFault, route, stop } from "./answers.js";
 import { dropCalls } from "./api.js";
+import { loadApprovedPlans } from "./approval.js";
+import { auditView } from "./audit.js";
+import { callerView, loadCaller } from "./caller.js";
 import { dataView } from "./data.js";
 import { loadDatasets, loadSources } from "./datasets.js";
 import { draw, h } from "./dom.js";
@@ -15,7 +18,7 @@ import { blank, onUpdate, state, update } from "./state.js";
 import { loadEarlierPlan } from "./tracking.js";
 
 const TYPING_MS = 300;
-const start = () => Promise.all([route(), loadHistory(), loadDatasets()]);
+const start = () => Promise.all([loadCaller(), route(), loadHistory(), loadDatasets(), loadApprovedPlans()]);
 
 // Nothing of the last user stays. A form that was filled in before any key worked is the same user's.
 function changeKey(event) {
@@ -30,7 +33,9 @@ function changeKey(event) {
 }
 
 function keyForm() {
-  const { key, keyFault } = state;
+  const { key, keyFault, caller } = state;
+  // A proxy has signed the user in, and would replace any key.
+  if (caller?.via === "token" && !key && !keyFault) return null;
   const props = { id: "key", type: "password", autocomplete: "off", "aria-invalid": keyFault && "true", "aria-describedby": "key-note" };
   return h("details", { id: "access", open: Boolean(keyFault) },
     h("summary", {}, key ? "Change or forget the API key" : "API key"),
@@ -47,20 +52,22 @@ function keyForm() {
 
 function page() {
   const { open, result, explored } = state;
-  const onData = open.view === "data";
+  const other = { data: dataView, audit: auditView }[open.view];
   const back = result?.id ? `#scenario=${result.id}` : explored ? "#explore" : "#";
   return [
     h("header", {},
       h("p", {}, h("a", { class: "brand", href: "#" }, "demopt"), h("span", { class: "motto" }, " Optimal immigration for ageing populations")),
+      callerView(),
       h("nav", { "aria-label": "Views" },
-        h("a", { href: back, "aria-current": !onData && "page" }, "Answer"),
-        h("a", { href: "#data", "aria-current": onData && "page" }, "Data"),
+        h("a", { href: back, "aria-current": !other && "page" }, "Answer"),
+        h("a", { href: "#data", "aria-current": open.view === "data" && "page" }, "Data"),
+        h("a", { href: "#audit", "aria-current": open.view === "audit" && "page" }, "Audit"),
         h("a", { href: "docs" }, "API"),
       ),
     ),
     h("div", { class: "columns" },
       h("aside", { id: "asking", "aria-label": "Your question" }, form()),
-      h("main", {}, !onData && rowsEditor(), onData ? dataView() : answer()),
+      h("main", {}, !other && rowsEditor(), (other ?? answer)()),
       h("aside", { id: "saved", "aria-label": "Saved runs and key" }, historyView(), keyForm()),
     ),
   ];

@@ -1,6 +1,8 @@
 // The open answer, with what can be done with it.
 import { cancel, named, remove, route, save } from "./answers.js";
 import { attempt, curl, download } from "./api.js";
+import { approvalView, planInForce } from "./approval.js";
+import { mayStore } from "./caller.js";
 import { button, dataOf, h } from "./dom.js";
 import { load } from "./draft.js";
 import { keepButton, optionsView } from "./options.js";
@@ -68,6 +70,7 @@ function downloads(result) {
   return [
     link("Report", "report.html", ".html"),
     link("Workbook", "result.xlsx", ".xlsx"),
+    link("Bundle for an auditor", "bundle.zip", ".zip"),
     h("details", { id: "tables" },
       h("summary", {}, "Tables as CSV"),
       h("div", { class: "actions" }, tables.map((name) => link(spaced(name), `tables/${name}.csv?bom=true`, `-${name}.csv`))),
@@ -90,6 +93,16 @@ function goOn(result) {
   document.querySelector("#updating input").focus();
 }
 
+// The yearly update starts from the approved plan, if the place has one.
+function updateButtons(result) {
+  const inForce = !result.stored.approval && planInForce(result.stored);
+  if (!inForce || inForce.id === result.id) return button("Update this plan", () => goOn(result));
+  return [
+    button("Update the approved plan", () => goOn(inForce), { title: inForce.name }),
+    button("Update this unapproved plan", () => goOn(result), { class: "link" }),
+  ];
+}
+
 function tools(result) {
   if (!result?.request) return null;
   const { id, request, stored, html, text } = result;
@@ -97,16 +110,16 @@ function tools(result) {
   const keep = () => save(renamed ? JSON.stringify(named(request)) : text);
   const outdated = !id && !state.work && !state.sliding && !same({ ...request, name: 0 }, { ...state.draft.request, name: 0 });
   return h("div", { id: "tools", class: "actions" },
-    button(id ? "Saved" : "Save", keep, { id: "save", class: "primary", disabled: Boolean(id || state.work) }),
+    mayStore() && button(id ? "Saved" : "Save", keep, { id: "save", class: "primary", disabled: Boolean(id || state.work) }),
     keepButton(result),
     !id && h("span", { class: outdated ? "notice" : "quiet" },
-      outdated ? "The form has changed since this answer. Run it again." : "Nothing is stored until you save, which gives the report.",
+      outdated ? "The form has changed since this answer. Run it again." : mayStore() ? "Nothing is stored until you save, which gives the report." : "As a viewer, you can explore but not save.",
     ),
     stored && [
       button("Copy and change", () => copy(request)),
-      html && request.kind === "plan" && stored.result?.summary.feasible !== false && button("Update this plan", () => goOn(result)),
+      html && request.kind === "plan" && stored.result?.summary.feasible !== false && updateButtons(result),
       button(result.shared ?? "Copy link", share),
-      button("Delete", () => remove(id)),
+      mayStore() && !stored.approval && button("Delete", () => remove(id)),
       html && downloads(result),
     ],
   );
@@ -118,7 +131,7 @@ function status() {
     h("div", { id: "running", class: work ? "actions" : "unseen" },
       h("span", { id: "status", role: "status" }, work?.words),
       work && h("progress", { max: 1, value: work.progress, "aria-label": "Progress" }),
-      work && !work.saving && button("Cancel", cancel),
+      work && !work.saving && (mayStore() || !work.cancel) && button("Cancel", cancel),
     ),
     problem && h("p", { id: "alert", role: "alert" },
       problem.text, " ",
@@ -142,7 +155,7 @@ export function answer() {
   const moving = sliders();
   const stale = Boolean(result && state.open.view === "explore" && (work || problem));
   return h("div", { id: "answer" },
-    h("div", { class: "bar" }, moving, h("div", { class: "strip" }, tools(result), status()[0]), status()[1], optionsView()),
+    h("div", { class: "bar" }, moving, h("div", { class: "strip" }, tools(result), status()[0]), status()[1], approvalView(result), optionsView()),
     !result?.html && !work && introduction(),
     h("div", { id: "view", class: [moving && "live", stale && "stale"].filter(Boolean).join(" "), "aria-busy": String(Boolean(work)), content: result?.html, fill: show }),
     result?.request && h("section", { id: "command" },

@@ -7,6 +7,8 @@ export const blank = () => ({
   // Whether the service has accepted this key, or needs none.
   admitted: false,
   keyFault: null,
+  // The name, team and role that the service knows the user by.
+  caller: null,
   // The question, its request and what was typed: see draft.js.
   draft: null,
   // The request last solved without being saved.
@@ -16,7 +18,7 @@ export const blank = () => ({
   optionsNote: null,
   faults: [],
   notice: null,
-  // What the address names: start, explore, scenario or data.
+  // What the address names: start, explore, scenario, data or audit.
   open: { view: "start", ids: [] },
   // The answer on show, and the one before it.
   result: null,
@@ -25,7 +27,9 @@ export const blank = () => ({
   sliding: null,
   work: null,
   problem: null,
-  history: { items: [], cursor: null, fault: null },
+  history: { items: [], cursor: null, fault: null, approvedOnly: false },
+  approvedPlans: [],
+  audit: { items: null, cursor: null, fault: null },
   datasets: { items: null, shown: null, html: null, fault: null },
   sources: null,
   // What was last said of a spreadsheet for the question's table: see filling.js.

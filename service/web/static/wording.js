@@ -11,6 +11,8 @@ import { isUpdate } from "./tracking.js";
 
 export const spaced = (name) => name.replaceAll("_", " ");
 
+export const dated = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
 const quoted = (label) => `“${label}”`;
 const OF_A_POPULATION = /^\/(demography|regions\/\d+\/(female|male))(\/|$)/;
 const lacksData = ({ code, pointer }) => code === "missing_field" && OF_A_POPULATION.test(pointer);
@@ -100,10 +102,10 @@ export function errorText(error, field = undefined, fields = []) {
 }
 
 export function inWords(problem, thing = "run") {
-  if (problem.status === 401) return "Enter an API key to go on.";
+  if (problem.status === 401) return problem.signedOut ? "Your sign-in has ended, or was refused. Reload the page to sign in again." : "Enter an API key to go on.";
   const badId = problem.errors.some(({ pointer }) => within("/id", pointer));
   if (problem.status === 404 || badId) {
-    return `This ${thing} cannot be found. It may have been deleted or saved under another key, or its link may be cut short.`;
+    return `This ${thing} cannot be found. It may have been deleted or saved by another team, or its link may be cut short.`;
   }
   return (problem.errors.length ? problem.errors : [problem]).map((error) => errorText(error)).join(" ");
 }

@@ -94,7 +94,8 @@ class BatchStore:
         callback_url: str | None = None,
     ) -> StoredBatch:
         """Store a batch, its items and their jobs in one transaction."""
-        batch_id, common = str(uuid4()), {"owner": self._owner, "created_at": datetime.now(UTC)}
+        batch_id, now = str(uuid4()), datetime.now(UTC)
+        common = {"owner": self._owner, "created_at": now}
         row = {"id": batch_id, "name": name, "cancelled": False, "datasets": packed_datasets}
         if idempotency:
             row |= {"idempotency_key": idempotency.key, "request_hash": idempotency.request_hash}
@@ -141,9 +142,7 @@ class BatchStore:
                 return earlier
             raise
         counts = dict.fromkeys(Status, 0) | {Status.QUEUED: len(requests)}
-        return StoredBatch(
-            serial, batch_id, name, common["created_at"], False, counts, 0.0, callback
-        )  # type: ignore[arg-type]
+        return StoredBatch(serial, batch_id, name, now, False, counts, 0.0, callback)
 
     def get(self, batch_id: str) -> StoredBatch | None:
         return next(iter(self._batches(_HEADS.where(batches.c.id == batch_id))), None)

@@ -120,11 +120,16 @@ class Weights:
         if self.shift is not None and self.profile is not None:
             support = retiring_later(support, self.shift)
         elif self.shift is not None:
-            # Working ages that end too early for the shift to reach them must move all the same.
-            early = self.above[:, 0, : SHIFTED_FROM + 1].any(axis=-1)
-            above = retiring_later(self.above, self.shift, np.where(early, 0, SHIFTED_FROM))
-            support = np.maximum(1 - self.below - above, 0.0)
+            support = np.maximum(1 - self.below - self._retired, 0.0)
         return support if self.factor == 1 else self.factor * support
+
+    @cached_property
+    def _retired(self) -> Array:
+        """The part of each year of age that lies above the working ages, once they are shifted."""
+        assert self.shift is not None
+        # Working ages that end too early for the shift to reach them must move all the same.
+        early = self.above[:, 0, : SHIFTED_FROM + 1].any(axis=-1)
+        return retiring_later(self.above, self.shift, np.where(early, 0, SHIFTED_FROM))
 
     def _closed(self, profile: Array) -> Array:
         """Return women + gap_closed × max(men − women, 0), beside the men's own."""
@@ -184,7 +189,9 @@ class Weights:
 
     @cached_property
     def old(self) -> Array:
-        """The need above the working ages."""
+        """The need above the working ages. Without a profile, those who retire early count too."""
+        if self.profile is None and self.shift is not None and (self.shift < 0).any():
+            return np.maximum(self.above * self.need, np.minimum(self._retired, self.need))
         return self.above if self.is_a_cut else self.above * self.need
 
 

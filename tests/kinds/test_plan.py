@@ -212,7 +212,8 @@ def test_the_baseline_is_a_projection_of_todays_inflow(capped):
     whole = table(solve("projection", BLOCK, **YEARS | {"end_year": 2065}), "by_year")
     for column, values in table(capped, "baseline").items():
         np.testing.assert_allclose(values, whole[column], rtol=1e-9, err_msg=column)
-    projected = solve("projection", BLOCK, **YEARS).summary
+    summary = solve("projection", BLOCK, **YEARS).summary
+    projected = {name: value for name, value in summary.items() if value is not None}
     for name in ("emigration_shortfall", "mean_annual_immigrants", "mean_annual_net_migration"):
         del projected[name]
     baseline = {name: capped.summary[f"baseline_{name}"] for name in projected}

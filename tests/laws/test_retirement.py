@@ -260,3 +260,11 @@ def test_families_change_nothing_in_a_stream_of_men_alone():
     alone, families = (demopt.solve(request | {"families": each}).summary for each in (False, True))
     assert alone["extra_immigrants_at_optimal_ages"] > 0
     assert families == alone
+
+
+@pytest.mark.parametrize("shift", [-2.5, -1, 1.5])
+def test_the_young_and_the_old_make_up_the_ratio(shift):
+    request = {"kind": "projection", "demography": {"country": "ITA"}, "end_year": 2028}
+    summary = demopt.solve(request | {"retirement_shift": shift}).summary
+    parts = summary["young_dependency_ratio"] + summary["old_dependency_ratio"]
+    assert parts == pytest.approx(summary["dependency_ratio"])

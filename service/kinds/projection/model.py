@@ -23,7 +23,7 @@ from demopt.core.projection.indicators import Flows
 from demopt.core.projection.population import Population, build_population
 from demopt.core.projection.programmes import resolved_streams
 from demopt.service.kinds.assumptions import NOT_A_FORECAST, about_population
-from demopt.service.kinds.population import generations_of, lay_out
+from demopt.service.kinds.population import generations_of, lay_out, require_a_gap
 from demopt.service.kinds.projection.finances import finances_of
 from demopt.service.kinds.projection.narrative.budget import about_budget
 from demopt.service.kinds.projection.official import (
@@ -278,6 +278,8 @@ def _lay_out_population(request: DatedRequest, last_year: int) -> tuple[Populati
         with within("demography"):
             streams = with_extra(streams, series_values(to_path(extra), demography.grid.years))
     population, on_moves = with_streams(streams)
+    if request.participation_gap_closed is not None:
+        require_a_gap(population.weights.values(), "participation_gap_closed")
     return population, notes + on_streams + on_moves
 
 

@@ -99,7 +99,7 @@ def test_a_run_lists_what_it_takes_from_later_years():
     def used(**fields):
         result = solve("projection", {"country": "DEU", "as_of": 2010}, end_year=2015, **fields)
         notices = {each.code: each for each in result.notices}
-        assert "today's estimates" in notices["as_of_rule"].text
+        assert "present-day estimates" in notices["as_of_rule"].text
         assert "hindsight" not in notices
         return notices["as_of_hindsight"].params["used"]
 

@@ -133,7 +133,8 @@ def _latest(connection: sa.Connection, name: str) -> Any:
 
 
 def _team_id(connection: sa.Connection, name: str) -> str | None:
-    return connection.scalar(sa.select(teams.c.id).where(teams.c.name == name))
+    found: str | None = connection.scalar(sa.select(teams.c.id).where(teams.c.name == name))
+    return found
 
 
 def _add_team(connection: sa.Connection, name: str, owner: str) -> str:

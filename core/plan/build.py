@@ -95,8 +95,9 @@ def build(quantities: Quantities, spec: PlanSpec) -> PlanModel:
             limits.append(on_steps.rows(on_steps.years >= exempt) if exempt else on_steps)
         elif (limit := rows.limit(each, own_starts[0] if own_starts else None)) is not None:
             if limit.follows_the_baseline and limit.is_on_the_population:
-                # Nothing that is still to be decided can move the people of these years.
-                limit = limit.rows(limit.years > committed.size)
+                # A decision moves the flows of its own year, but only the people of later years.
+                is_flow = rows.quantities[each.quantity.name].is_flow
+                limit = limit.rows(limit.years >= committed.size + (0 if is_flow else 1))
             limits.append(limit)
         else:
             notes += (Notice.of("limit_covers_no_year", *each.field, name=each.name),)

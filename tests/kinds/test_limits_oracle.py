@@ -1,7 +1,7 @@
 """Own quantities, limits as data and objectives as objects, against the full-state programme."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, note, settings
 
 import demopt
 from tests.builders.populations import seeds, table
@@ -40,7 +40,14 @@ def test_reference_cases(case):
 @share_of_examples(0.2)
 @given(seeds)
 def test_the_optimum_is_the_oracles(setting, seed):
+    note(f"random_limited_plan({seed}, {setting!r})")
     assert_agrees(random_limited_plan(seed, setting))
+
+
+def test_immigrants_per_resident_are_held_to_the_baseline_from_the_first_year():
+    request = random_limited_plan(1468089976, "regions")
+    result, _ = assert_agrees(request)
+    assert result.tables["limits_by_year"]["year"][0] == request["start_year"]
 
 
 def test_a_tie_break_gives_up_nothing_where_prices_are_tiny():

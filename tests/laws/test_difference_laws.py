@@ -71,7 +71,7 @@ LABELS = {
     "origins",
 }
 # A difference needs one kind and the same sexes, and only a server holds datasets.
-FIXED = {"kind", "sexes", "datasets", "dataset", "column"}
+FIXED = {"kind", "sexes", "datasets", "dataset", "column", "official_projection"}
 # These cannot change alone: there is one profile, and the regions' shares sum to 1.
 FIXED |= {"profile", "immigrant_share"}
 
@@ -84,7 +84,33 @@ ANY_VALUE = [
 FEW = {"ages": [0, 20, 65], "values": [1000, 9000, 500]}
 DEATH_RATES = {"ages": [0, 60, 85], "values": [0.002, 0.02, 0.2]}
 SHARES = {"ages": [20], "end": 65, "values": [0.7]}
+AUSTRIANS = {"ages": [0, 20, 65], "values": [8.7e5, 2.75e6, 9.4e5]}
+AGED = AUSTRIANS | {"values": [8.5e5, 2.65e6, 1.1e6]}
+OFFICIAL = {"years": [2025, 2031], "values": [AUSTRIANS, AGED]}
+ALIGNED = {"demography": {sex: {"official_population": OFFICIAL} for sex in ("female", "male")}}
+CANDIDATES = [each | {"pool": ADULTS | {"values": [2000]}} for each in STREAMS]
+MIX = {"max_dependency_ratio": 0.65}
+MIX |= {"mix": {"retirement_shift": {"max": 5}, "immigrants": {"max": 50_000}}}
+# A stream has only one of `immigrants`, `entries` and `target_resident_share`.
+UNNUMBERED = {"name": "study", "female": ADULTS, "male": ADULTS}
 VALUES = {
+    "as_of": 2010,
+    "official_population": OFFICIAL | {"values": [AUSTRIANS, AUSTRIANS]},
+    "official_assumptions": {"total_fertility": 2},
+    "mix": MIX["mix"],
+    "steps": 2,
+    "places": 2000,
+    "current_grid": {
+        "stream": ["work", "study", None],
+        "from_age": [None, None, 20],
+        "to_age": [None, None, 30],
+        "points": [10, 5, 20],
+    },
+    "entries": 12_000,
+    "from_inside": {"work": 0.2},
+    "permit": {"years": 2, "then": {"work": 0.3}},
+    "residents_by_years": [3, 1],
+    "target_resident_share": 0.01,
     "country": "FRA",
     "year": 2024,
     "start_year": 2024,
@@ -155,6 +181,22 @@ VALUES = {
 }
 # What both requests need, for a field to be allowed or to be used.
 BESIDE = {
+    "official_population": ALIGNED,
+    "official_assumptions": ALIGNED,
+    "steps": MIX,
+    "places": {"streams": CANDIDATES},
+    "current_grid": {"streams": CANDIDATES, "places": 2000},
+    "entries": {"streams": [STREAMS[0], UNNUMBERED | {"entries": 9000}]},
+    "from_inside": {"streams": [STREAMS[0], UNNUMBERED | {"entries": 9000}]},
+    "target_resident_share": {
+        "streams": [STREAMS[0], UNNUMBERED | {"target_resident_share": 0.005}]
+    },
+    "residents_by_years": {
+        "streams": [
+            STREAMS[0],
+            STREAMS[1] | {"permit": {"years": 3}, "residents": {"female": FEW, "male": FEW}},
+        ]
+    },
     "stream_groups": {"streams": STREAMS},
     "streams.amounts": {"budget": BUDGET},
     "min_budget_balance": {"budget": BUDGET},

@@ -81,7 +81,7 @@ def _groups(schedule: AgeSchedule, ages: int) -> tuple[Indices, Array]:
     """Join the group that reaches the model's open age with all older ones."""
     if isinstance(schedule, MigrationCurve):
         cure = "Give persons by single age or by age group."
-        raise InputError("A curve of migration is no population.", cure=cure)
+        raise InputError("A curve of migration is no population.", code="invalid_value", cure=cure)
     if not isinstance(schedule, AgeGroups):
         schedule = AgeGroups(tuple(range(schedule.size)), schedule, None, False)
     group = np.searchsorted(schedule.ages, np.arange(ages), "right") - 1

@@ -66,11 +66,13 @@ def _block_of(given: _Document) -> _Document:
     """Return the ``demography`` of a request that has yet to be validated."""
     if "scenario" in given and "kind" not in given:
         cause = "A stored scenario holds the data of its own years only."
-        raise InputError(cause, "scenario", cure="Give the projection itself.")
+        raise InputError(
+            cause, "scenario", code="invalid_value", cure="Give the projection itself."
+        )
     if given.get("kind") != "projection":
         cause = "Only a projection can be compared with what happened."
         cure = 'Give "kind": "projection". For a plan as of a past year, give it demography.as_of.'
-        raise InputError(cause, "kind", cure=cure)
+        raise InputError(cause, "kind", code="invalid_value", cure=cure)
     block = given.get("demography")
     if not isinstance(block, dict) or block.get("country") is None:
         cause = "A backtest needs the past of a built-in country."

@@ -30,7 +30,9 @@ class Option(Input):
     @model_validator(mode="after")
     def _is_one_thing(self) -> Self:
         if not self.name.strip():
-            raise InputError("The name is blank.", "name", cure="Give the option a name.")
+            raise InputError(
+                "The name is blank.", "name", code="invalid_value", cure="Give the option a name."
+            )
         if self.change is not None and self.request is not None:
             raise InputError(
                 f"The option {self.name!r} has both a change and a request.",
@@ -44,6 +46,7 @@ class Option(Input):
                 f"The option {self.name!r} changes the kind.",
                 "change",
                 "kind",
+                code="invalid_value",
                 cure="Leave it out, or give the option a whole 'request'.",
                 params={"option": self.name},
             )

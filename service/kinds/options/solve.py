@@ -45,6 +45,7 @@ def require_a_run(document: dict[str, Any]) -> None:
         raise InputError(
             "An option is a projection or a plan.",
             "kind",
+            code="invalid_value",
             cure='Give "projection" or "plan".',
             params={"kinds": list(_KINDS)},
         )

@@ -179,7 +179,13 @@ def _official_schedules(request: DatedRequest) -> dict[str, Timeline[AgeSchedule
             raise InputError(cause, *field, code="missing_field", cure=cure, params={"sex": sex})
         if any(year != int(year) for year in years):
             cure = "Give whole years. Move figures of mid-year to the next 1 January."
-            raise InputError("Populations are those of 1 January.", *field, "years", cure=cure)
+            raise InputError(
+                "Populations are those of 1 January.",
+                *field,
+                "years",
+                code="invalid_value",
+                cure=cure,
+            )
         if not years[0] <= request.first_year < years[-1]:
             raise InputError(
                 f"The official projection covers {years[0]:g} to {years[-1]:g}, and this run "

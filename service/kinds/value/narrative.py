@@ -32,7 +32,7 @@ def finding(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Fin
     method = [
         say(f"value.counted.{_COUNTED[bool(request.families), request.descendants]}"),
         say("value.accounts") if in_money else terms.who_works,
-        *adjustments(request.demography.adjust),
+        *adjustments(request.demography.adjust, request.listed_streams()),
     ]
     if about := about_the_grid(request, result, balance):
         basis = " ".join([*_balancing(result.summary), *method])

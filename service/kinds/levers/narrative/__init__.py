@@ -27,7 +27,11 @@ def finding(request: LeversRequest, result: LeversResult) -> Finding:
         question, headline = "mix.question", mix.headline()
         paragraphs = [*mix.paragraphs(), alone.beside_a_mix(), mix.money() or _money(aim)]
     paragraphs += [
-        [aim.in_words(), aim.terms.who_works, *adjustments(request.demography.adjust)],
+        [
+            aim.in_words(),
+            aim.terms.who_works,
+            *adjustments(request.demography.adjust, request.listed_streams()),
+        ],
         whose_migration(request, result),
     ]
     return Finding(

@@ -84,7 +84,7 @@ def setting(request: PlanningRequest, provenance: Provenance, terms: Terms) -> I
     yield say(f"plan.setting.{key}", end_year=request.end_year, last_year=request.last_year)
     yield say("plan.setting.reference", reference=terms.reference)
     yield terms.who_works
-    yield from adjustments(request.demography.adjust)
+    yield from adjustments(request.demography.adjust, request.listed_streams())
     if request.max_foreign_born_share is not None and provenance.foreign_born_since:
         has_residents = any(each.residents for each in request.listed_streams())
         key = "foreign_born_and_residents" if has_residents else "foreign_born"

@@ -75,7 +75,7 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
         _population(tables.by_year),
         _ratio(terms, result.summary, tables.by_year),
     )
-    adjusted = adjustments(request.demography.adjust)
+    adjusted = adjustments(request.demography.adjust, request.listed_streams())
     of_work = request.retirement_shift or request.participation_gap_closed
     question = "adjusted" if adjusted or of_work else "given"
     headline, trend = [population, dependency], []
@@ -152,7 +152,11 @@ def replacement(request: ReplacementRequest, result: ReplacementResult) -> Findi
     paragraphs = [
         sums,
         [_population(table), _ratio(terms, summary, table)],
-        [told("method"), terms.who_works, *adjustments(request.demography.adjust)],
+        [
+            told("method"),
+            terms.who_works,
+            *adjustments(request.demography.adjust, request.listed_streams()),
+        ],
     ]
     return Finding(
         question=told("question"),

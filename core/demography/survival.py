@@ -15,6 +15,7 @@ from demopt.core.errors import InputError, within
 __all__ = ["implied_mortality", "lost_to", "survival_ratios", "years_lived"]
 
 _FEWEST_AGES = 4
+_NO_HAZARD = 1e-200
 
 
 def survival_ratios(hazard: Array) -> Array:
@@ -39,13 +40,19 @@ def survival_ratios(hazard: Array) -> Array:
     >>> survival_ratios(np.full(3, np.log(2.0))).round(4)
     array([0.7213, 0.5   , 0.5   ])
     """
-    dying = -np.expm1(-hazard)
-    lived = np.divide(dying, hazard, out=np.ones_like(hazard), where=hazard != 0)
-    onward = (1 - dying) / lived
-    ratios = lived
-    ratios[..., 1:] *= onward[..., :-1]
+    # No hazard counts as one so small that the whole year is lived.
+    exponent = np.negative(hazard, order="C")
+    exponent[exponent == 0] = -_NO_HAZARD
+    onward = np.expm1(exponent)
+    ratios = lived = np.divide(onward, exponent, out=exponent)
+    onward += 1
+    onward /= lived
+    # One product of the flat arrays serves all rows. Their first ages have no age before.
+    newborn = lived[..., 0].copy()
+    ratios.ravel()[1:] *= onward.ravel()[:-1]
+    ratios[..., 0] = newborn
     ratios[..., -1] = onward[..., -2] / (hazard[..., -1] + onward[..., -2])
-    return ratios
+    return np.asarray(ratios)
 
 
 def lost_to(cause: Array, hazard: Array) -> Array:

@@ -43,6 +43,14 @@ class Hazards:
             return ratios
         return np.minimum(ratios * self.survival_scale, 1.0)
 
+    def survival_in(self, year: int, factors: Array) -> Array:
+        """Return one year's `survival` for each of some factors on mortality."""
+        leaving = self.emigration[year] + self.return_rate
+        ratios = survival_ratios(factors[:, None, None] * self.mortality[year] + leaving)
+        if self.survival_scale is None:
+            return ratios
+        return np.asarray(np.minimum(ratios * self.survival_scale[year], 1.0))
+
     @property
     def anyone_leaves(self) -> bool:
         """Whether there is any way out but death."""

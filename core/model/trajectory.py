@@ -175,7 +175,8 @@ def project(model: LinearModel, migrants: Migrants) -> Trajectory:
     if migrants.departures is not None:
         departures = migrants.departures.reshape(*departed.shape, -1)
         wanted = (1 - model.early_share) * departures[:, None]
-        missing = wanted - np.concatenate(present).reshape(model.steps, -1, *wanted.shape[2:])
+        there = np.concatenate(present).reshape(model.steps, -1, *wanted.shape[2:])
+        missing = np.subtract(wanted, there, out=there)
         shortfall = np.maximum(missing, 0.0, out=missing).sum(axis=(1, 3))
         departed = departures.sum(axis=2) - shortfall
     return Trajectory(

@@ -1,8 +1,10 @@
 """Many variants of one projection at once, each with its own levels of the rates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 from operator import eq
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -16,7 +18,7 @@ from demopt.core.model.trajectory import Migrants, refuse_overflow
 __all__ = ["AgeShocks", "MigrationShocks", "Variants", "VariedRates", "project_variants"]
 
 # The populations of this many variants fit in a processor's own cache.
-_CHUNK = 64
+_CHUNK = 100
 _MOST_CELLS_AT_ONCE = 2_000_000
 _SURVIVAL_ERROR = 1e-10
 
@@ -61,6 +63,15 @@ class Variants:
     start: Array | None = None
 
 
+class _Series(NamedTuple):
+    """One year's Chebyshev series. The coefficients are by order and cell."""
+
+    angles: Array
+    orders: Array
+    survival: Array
+    childbearing: Array
+
+
 class VariedRates:
     """The rates of any variant of a model in any year.
 
@@ -71,45 +82,53 @@ class VariedRates:
     def __init__(self, model: LinearModel, variants: Variants) -> None:
         self.model = model
         self.variants = variants
-        levels = np.log(variants.mortality)
-        middle = (levels.max() + levels.min()) / 2
-        radius = max(np.ptp(levels) / 2, 1e-12)
-        self._angles = np.arccos(((levels - middle) / radius).clip(-1.0, 1.0))
+        # Groups with the same rates share one series.
+        self._firsts, self._series_of_group = _alike_in_rates(model)
+        self._series = [self._fit(year) for year in range(model.steps)]
+
+    def _fit(self, year: int) -> _Series:
+        """Fit over the factors of this year alone, whose narrower range needs fewer terms."""
+        levels = np.log(self.variants.mortality[:, year])
+        lowest, highest = levels.min(), levels.max()
+        middle, radius = (highest + lowest) / 2, max((highest - lowest) / 2, 1e-12)
         # Survival is analytic within π/2 of the real axis, which sets the rate of convergence.
         degree = int(-np.log(_SURVIVAL_ERROR) / np.arcsinh(np.pi / 2 / radius))
-        self._orders = np.arange(degree + 1)
-        nodes = chebyshev.chebpts1(degree + 1)
+        nodes, to_series = _chebyshev(degree)
         factors = np.exp(middle + radius * nodes)
-        to_series = np.linalg.inv(chebyshev.chebvander(nodes, degree)).astype(float)
-        # Groups with the same rates share one series.
-        firsts, self._series_of_group = _alike_in_rates(model)
-        sexes, ages = model.start.shape[1:]
-        self._survival = np.empty((model.years.size, degree + 1, len(firsts), sexes, ages))
-        self._childbearing = np.empty((model.years.size, degree + 1, len(firsts), ages))
-        for index, group in enumerate(firsts):
-            hazards = [
-                replace(group.hazards, mortality=f * group.hazards.mortality) for f in factors
-            ]
-            survival = np.stack([each.survival for each in hazards], axis=1)
-            births = childbearing(group.fertility[:, None], survival[..., 0, :])
-            self._survival[:, :, index] = _combine(to_series, survival)
-            self._childbearing[:, :, index] = _combine(to_series, births)
+        survival = np.stack([g.hazards.survival_in(year, factors) for g in self._firsts], axis=1)
+        fertility = np.array([group.fertility[year] for group in self._firsts])
+        of_survival = to_series @ survival.reshape(degree + 1, -1)
+        of_births = to_series @ childbearing(fertility, survival[:, :, 0]).reshape(degree + 1, -1)
+        # That degree is for the worst case. Keep the terms that any ratio needs.
+        needed = np.abs(of_survival) > _SURVIVAL_ERROR / 2 * survival.min(axis=0).ravel()
+        count = 1 + needed.any(axis=1).nonzero()[0].max(initial=0)
+        angles = np.arccos(((levels - middle) / radius).clip(-1.0, 1.0))
+        return _Series(angles, np.arange(float(count)), of_survival[:count], of_births[:count])
 
     def rates(self, year: int, chosen: slice | Indices) -> Rates:
         """Return one year's rates of the ``chosen`` variants, with a batch axis."""
-        terms = np.cos(self._angles[chosen, year, None] * self._orders)
-        fertility = self.variants.fertility[chosen, year, None]
-        survival = _combine(terms, self._survival[None, year])[0]
+        series = self._series[year]
+        terms = np.cos(series.angles[chosen, None] * series.orders)
+        shape = len(terms), len(self._firsts)
+        survival = terms.dot(series.survival).reshape(*shape, *self.model.start.shape[1:])
         shocks = self.variants.shocks
         if shocks is not None:
             survival *= np.exp(shocks.persons[chosen, year, None, None, None] * shocks.rate)
         if (by_age := self.variants.age_shocks) is not None:
             survival *= np.exp(by_age.sizes[chosen, year] @ by_age.shapes)[:, None, None]
-        births = _combine(fertility * terms, self._childbearing[None, year])[0]
+        terms *= self.variants.fertility[chosen, year, None]
+        births = terms.dot(series.childbearing).reshape(*shape, -1)
         groups = self._series_of_group
         return self.model.rates(year)._replace(
             survival=survival[:, groups], childbearing=births[:, groups]
         )
+
+
+@cache
+def _chebyshev(degree: int) -> tuple[Array, Array]:
+    """Return the nodes, and the matrix that turns the values there into coefficients."""
+    nodes = chebyshev.chebpts1(degree + 1)
+    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, degree)).astype(float)
 
 
 def _alike_in_rates(model: LinearModel) -> tuple[list[Group], slice | Indices]:
@@ -122,12 +141,6 @@ def _alike_in_rates(model: LinearModel) -> tuple[list[Group], slice | Indices]:
             firsts.append(model.groups[groups[alike[0]]])
     # A single set stands for all groups as it is.
     return firsts, position if len(firsts) > 1 else slice(None)
-
-
-def _combine(coefficients: Array, tables: Array) -> Array:
-    """Multiply a matrix into the second axis of ``tables``."""
-    combined = coefficients @ tables.reshape(*tables.shape[:2], -1)
-    return combined.reshape(len(tables), -1, *tables.shape[2:])
 
 
 def _weights_by_span(
@@ -172,12 +185,12 @@ def project_variants(
     model, factors = varied.model, varied.variants.arrivals
     movements = migrants.movements(model)
     by_span = _weights_by_span(model, accounts)
-    totals = np.empty((len(accounts), len(factors), model.years.size))
+    by_year = np.empty((model.years.size, len(accounts), len(factors)))
 
     def count(population: Array, chunk: slice, year: int) -> None:
         for groups, rows, weights in by_span:
             cells = population[:, groups].reshape(len(population), -1)
-            totals[rows, chunk, year] = weights[year] @ cells.T
+            by_year[year, rows, chunk] = weights[year].dot(cells.T)
 
     count(model.start[None], slice(None), 0)
     size = min(_CHUNK, 1 + _MOST_CELLS_AT_ONCE // model.start.size)
@@ -191,14 +204,15 @@ def project_variants(
         most_births = np.empty(model.steps)
         with np.errstate(over="ignore", invalid="ignore"):
             for year, (early, late) in enumerate(movements):
-                arriving = factors[chunk, year, None, None, None] * late.arrivals
-                moving = late._replace(arrivals=arriving)
+                arriving = factors[chunk, year, None].dot(late.arrivals.reshape(1, -1))
+                moving = late._replace(arrivals=arriving.reshape(population.shape))
                 rates = varied.rates(year, chunk)
                 population, _, births, _ = step(population, rates, early and moving, moving)
                 model.correct(year, population)
                 most_births[year] = births.max()
                 count(population, chunk, year + 1)
         refuse_overflow(most_births, model.years)
+    totals = np.ascontiguousarray(by_year.transpose(1, 2, 0))
     for account, own in zip(accounts, totals, strict=True):
         if account.fixed is not None:
             own += account.fixed

@@ -1,6 +1,5 @@
 """Run every benchmark, or those named, each in a process of its own."""
 
-import os
 import subprocess
 import sys
 
@@ -15,12 +14,14 @@ BENCHMARKS = (
     "economy",
     "mix",
     "options",
+    "diagnostics",
     "hard_plans",
     "uncertainty",
     "revising",
     "momentum",
     "group_fit",
     "group_control",
+    "overheads",
     "service",
     "workbench",
     "scale",
@@ -29,8 +30,6 @@ BENCHMARKS = (
 )
 
 if __name__ == "__main__":
-    # Both sides get one thread, as the service's solvers do.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     failed = [
         name
         for name in sys.argv[1:] or BENCHMARKS

@@ -4,10 +4,18 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from statistics import median
 from time import perf_counter
 
+from threadpoolctl import ThreadpoolController
+
 __all__ = ["compare", "peak_megabytes", "report"]
+
+_Setting = Callable[[], AbstractContextManager[object]]
+# In a call this long, what only a first call does is too little to matter.
+_LONG_SECONDS = 2
 
 
 def compare(
@@ -20,17 +28,36 @@ def compare(
 
     A turn is ``calls`` calls. Very short functions need several, or they are timed in caches that
     the other function has just emptied.
+
+    The first function is ours, and runs in the environment as it is. Each of the others gets one
+    BLAS thread if that is faster for it.
     """
-    for function in functions:
-        function()
+    functions[0]()
+    settings = [nullcontext, *(_faster_setting(peer, clock) for peer in functions[1:])]
     samples: list[list[float]] = [[] for _ in functions]
     for _ in range(repeats):
-        for function, seconds in zip(functions, samples, strict=True):
-            start = clock()
-            for _ in range(calls):
-                function()
-            seconds.append((clock() - start) / calls)
+        for function, setting, seconds in zip(functions, settings, samples, strict=True):
+            seconds.append(_seconds(function, setting, clock, calls))
     return [median(seconds) for seconds in samples]
+
+
+def _seconds(
+    function: Callable[[], object], setting: _Setting, clock: Callable[[], float], calls: int = 1
+) -> float:
+    with setting():
+        start = clock()
+        for _ in range(calls):
+            function()
+        return (clock() - start) / calls
+
+
+def _faster_setting(peer: Callable[[], object], clock: Callable[[], float]) -> _Setting:
+    with_pools = _seconds(peer, nullcontext, clock)
+    if with_pools < _LONG_SECONDS:
+        with_pools = _seconds(peer, nullcontext, clock)
+    # By now the peer has loaded any BLAS of its own.
+    one_thread = partial(ThreadpoolController().limit, limits=1, user_api="blas")
+    return one_thread if _seconds(peer, one_thread, clock) < with_pools else nullcontext
 
 
 def peak_megabytes(request: dict[str, object]) -> float:

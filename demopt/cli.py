@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that none pays for the others."""
 
+import gc
 import io
 import json
 import math
@@ -7,7 +8,8 @@ import shutil
 import sys
 import textwrap
 import time
-from importlib.metadata import version
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,8 +49,21 @@ def _solvers(asked: int | None) -> int:
     return _cores() if asked is None else asked
 
 
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Spare the garbage collector the search through modules, which live until the end."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         typer.echo(f"demopt {version('demopt')}")
         raise typer.Exit
 
@@ -135,8 +150,9 @@ def solve(
 
     On a terminal, the finding follows in words.
     """
-    from demopt.service.json_text import read_json
-    from demopt.service.scenarios import answer
+    with _importing():
+        from demopt.service.json_text import read_json
+        from demopt.service.scenarios import answer
 
     try:
         text = sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()

@@ -8,7 +8,6 @@ from contextlib import suppress
 from typing import Any
 
 from demopt.core.errors import InputError
-from demopt.service.charsets import WESTERN, likeliest_encoding
 from demopt.service.problems import MalformedJsonError, RequestError
 
 __all__ = ["DEEPEST_NESTING", "read_json"]
@@ -55,6 +54,12 @@ def read_json(data: bytes, deepest: int = DEEPEST_NESTING, longest: int | None =
 
 
 def _decode(data: bytes) -> str:
+    if b"\0" not in data:
+        with suppress(UnicodeDecodeError):
+            return data.decode("utf-8-sig")
+
+    from demopt.service.charsets import WESTERN, likeliest_encoding
+
     if encoding := likeliest_encoding(io.BytesIO(data), WESTERN):
         with suppress(UnicodeDecodeError):
             return data.decode(encoding).removeprefix("\N{BYTE ORDER MARK}")

@@ -5,13 +5,13 @@ calls `run`. A process that is sent a request and solves it too calls `answer`, 
 check and hands the validated request straight to its kind.
 """
 
+from __future__ import annotations
+
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
-
-from pydantic import BaseModel
+from typing import TYPE_CHECKING, Any
 
 from demopt import __version__
 from demopt.core.arrays import Progress, ignore_progress
@@ -22,7 +22,6 @@ from demopt.service.kinds.foreign_born import arrivals_since, on_arrivals
 from demopt.service.kinds.kind import kind_among
 from demopt.service.kinds.models import check, solved
 from demopt.service.problems import FieldProblem, RequestError
-from demopt.service.reading.datasets import FindDataset
 from demopt.service.reporting.notices import with_caveats, worded
 from demopt.service.resolution import (
     FindScenario,
@@ -36,10 +35,15 @@ from demopt.service.resolution import (
     with_scenarios,
 )
 from demopt.service.schema.demography import DEFAULT_YEAR, DemographyBlock
+from demopt.service.schema.documented import Documented
 from demopt.service.schema.horizon import LONGEST_HORIZON
 from demopt.service.schema.requests import DataNeeds, Request
 from demopt.service.schema.results import Provenance, Result
 from demopt.service.schema.validation import problems_of, validate
+from demopt.service.threads import one_blas_thread
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import FindDataset
 
 __all__ = [
     "Answered",
@@ -84,14 +88,14 @@ class Answered:
     result: Result
 
 
-class CountryName(BaseModel):
+class CountryName(Documented):
     """A built-in country: its ISO 3166 alpha-3 code and its name."""
 
     code: str
     name: str
 
 
-class CountryList(BaseModel):
+class CountryList(Documented):
     """The built-in countries, by code."""
 
     items: list[CountryName]
@@ -113,7 +117,7 @@ def prepare(
 
 def run(inputs: dict[str, Any], progress: Progress = ignore_progress) -> Result:
     """Solve the ``inputs`` of a prepared request, or raise `RequestError`."""
-    with as_request_error():
+    with as_request_error(), one_blas_thread():
         kind = kind_among(KINDS, inputs)
         request: Request = validate(kind.request, inputs)
         return _solve(kind, request, progress)
@@ -127,7 +131,7 @@ def answer(
     find_scenario: FindScenario = no_scenarios,
 ) -> Answered:
     """Validate a request, resolve its data and solve it, or raise `RequestError`."""
-    with as_request_error():
+    with as_request_error(), one_blas_thread():
         whole = with_scenarios(document, find_scenario)
         kind, request, inputs = RequestResolver(find_dataset, most_years).resolved(whole)
         return Answered(inputs, _solve(kind, request, progress))

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 
 from demopt.core.arrays import Array
 
@@ -44,12 +43,16 @@ class WholeProgramme:
         constraints = []
         for terms, low, high in self._rows:
             rows = len(next(iter(terms.values())))
-            parts = [sparse.csr_array(terms.get(i, (rows, size))) for i, size in enumerate(sizes)]
-            constraints.append(LinearConstraint(sparse.hstack(parts), low, high))
-        found = milp(
+            parts = [
+                scipy.sparse.csr_array(terms.get(i, (rows, size))) for i, size in enumerate(sizes)
+            ]
+            constraints.append(
+                scipy.optimize.LinearConstraint(scipy.sparse.hstack(parts), low, high)
+            )
+        found = scipy.optimize.milp(
             cost,
             integrality=whole,
-            bounds=Bounds(0, highest),
+            bounds=scipy.optimize.Bounds(0, highest),
             constraints=constraints,
             options={"node_limit": _MOST_NODES, "mip_rel_gap": 1e-6},
         )

@@ -1,64 +1,69 @@
 """A result as a workbook: its summary, a sheet for each table, and its inputs."""
 
 import io
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import xlsxwriter
 
+from demopt.service.exports.sheet_rows import Body, from_columns, from_rows, with_bodies
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.units import units_of
 
 __all__ = ["result_workbook"]
 
-# Rows go to temporary files as they are written.
-_OPTIONS = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+_OPTIONS = {"in_memory": True}
 _OF_A_NOTICE = "severity", "text", "cure", "code", "pointer"
+_MOST_ROWS = 2**20 - 2
+"""Excel's limit, less the names and the units."""
 
 
 def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
     """Write numbers as numbers, and users' text as text. A table's second row holds its units."""
-    file = io.BytesIO()
+    file, bodies = io.BytesIO(), []
     with xlsxwriter.Workbook(file, _OPTIONS) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         quiet = book.add_format(
             {"italic": True, "font_color": "#555555", "text_wrap": True, "valign": "top"}
         )
 
-        def sheet(
-            name: str,
-            header: Sequence[str],
-            rows: Iterable[Sequence[Any]],
-            about: Sequence[str] = (),
-        ) -> Any:
+        def sheet(name: str, header: Sequence[str], body: Body, about: Sequence[str] = ()) -> Any:
             page = book.add_worksheet(name[:31])
-            # The usual dispatch would take "{=…}" for an array formula.
-            page.add_write_handler(str, lambda page, *cell: page.write_string(*cell))
-            page.write_row(0, 0, header, bold)
-            page.write_row(1, 0, about, quiet)
-            for number, row in enumerate(rows, 1 + bool(about)):
-                page.write_row(
-                    number, 0, [json.dumps(v) if isinstance(v, list | dict) else v for v in row]
-                )
+            for row, (texts, style) in enumerate([(header, bold), (about, quiet)]):
+                for column, text in enumerate(texts):
+                    page.write_string(row, column, text, style)
             page.freeze_panes(1 + bool(about), 1)
             page.set_column(0, len(header) - 1, 24)
+            bodies.append(body)
             return page
+
+        def listing(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
+            return sheet(name, header, from_rows(rows, len(header)))
 
         meanings = units_of(solved)
         summary = [(name, value, meanings.get(name)) for name, value in solved.summary.items()]
-        sheet("summary", ("field", "value", "unit"), summary).set_column(0, 0, 40)
+        listing("summary", ("field", "value", "unit"), summary).set_column(0, 0, 40)
         for name, table in solved.tables.items():
-            about = [units_of(solved, name).get(column, "") for column in table]
-            sheet(name, list(table), zip(*table.values(), strict=True), about)
-        sheet("notes", ("sort", "text"), _notes(solved)).set_column(1, 1, 120)
+            units = units_of(solved, name)
+            about = [units.get(column, "") for column in table]
+            for title, columns in _parts(name, list(table.values())):
+                sheet(title, list(table), from_columns(columns, above=2), about)
+        listing("notes", ("sort", "text"), _notes(solved)).set_column(1, 1, 120)
         if solved.notices:
             notices = ([getattr(each, part) for part in _OF_A_NOTICE] for each in solved.notices)
-            sheet("notices", _OF_A_NOTICE, notices).set_column(1, 2, 80)
+            listing("notices", _OF_A_NOTICE, notices).set_column(1, 2, 80)
         # A difference has a table of that name.
         title = "request" if "inputs" in solved.tables else "inputs"
-        sheet(title, ("field", "value, or values by age"), _flat(inputs)).set_column(0, 0, 50)
-    return file.getvalue()
+        listing(title, ("field", "value, or values by age"), _flat(inputs)).set_column(0, 0, 50)
+    return with_bodies(file, bodies)
+
+
+def _parts(name: str, columns: list[list[Any]]) -> Iterator[tuple[str, list[list[Any]]]]:
+    """Continue a table that is too long for one sheet on further ones."""
+    height = max(map(len, columns), default=0)
+    for number, start in enumerate(range(0, height or 1, _MOST_ROWS), 1):
+        title = f"{name[:26]} ({number})" if start else name
+        yield title, [column[start : start + _MOST_ROWS] for column in columns]
 
 
 def _notes(solved: Solved) -> Iterator[tuple[str, str]]:
@@ -80,7 +85,7 @@ def _notes(solved: Solved) -> Iterator[tuple[str, str]]:
 def _flat(value: Any, path: str = "") -> Iterator[Sequence[Any]]:
     """Yield a row for each value or list of values, under its dotted path."""
     if isinstance(value, dict) or (
-        isinstance(value, list) and any(isinstance(x, dict | list) for x in value)
+        isinstance(value, list) and not {dict, list}.isdisjoint(map(type, value))
     ):
         for name, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _flat(item, f"{path}.{name}" if path else str(name))

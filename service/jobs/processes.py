@@ -27,8 +27,10 @@ _CHILD_NAME = "demopt-child"
 _PRELOADED = [
     "demopt.service.jobs.checks",
     "demopt.service.jobs.child",
+    "demopt.service.jobs.preload",
     "demopt.service.jobs.readers",
     "scipy.linalg",
+    "scipy.optimize",
 ]
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",

@@ -7,17 +7,18 @@ Each family of kinds has a folder. Its ``__init__`` declares the kinds, and besi
 - a module for each kind, with its ``build`` and ``solve`` (``solve.py`` for the family's namesake)
 - ``narrative.py``: each kind's finding and charts
 
-A new kind is declared in its family, and listed in ``models.py``. The families ``explain``,
-``options`` and ``backtest`` solve requests of those kinds.
+A new kind is declared in its family, under its name in capitals, and listed in ``models.py``. The
+families ``explain``, ``options`` and ``backtest`` solve requests of those kinds.
 """
 
-from demopt.service.kinds import backtest, explain, options
-from demopt.service.kinds.kind import AnyKind, Kind
+from demopt.service.kinds.kind import Kind
 from demopt.service.kinds.models import MODELS
 
 __all__ = ["KINDS", "Kind"]
 
-KINDS: dict[str, AnyKind] = MODELS | {
-    kind.name: kind
-    for kind in (explain.DIFFERENCE, explain.SENSITIVITY, options.OPTIONS, backtest.BACKTEST)
+KINDS = MODELS | {
+    "difference": "explain",
+    "sensitivity": "explain",
+    "options": "options",
+    "backtest": "backtest",
 }

@@ -1,7 +1,8 @@
 """What the service needs to know about a kind of scenario."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from demopt.core.arrays import Progress
@@ -12,7 +13,7 @@ from demopt.service.schema.notices import Finding
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import KindResult
 
-__all__ = ["AnyKind", "Kind", "as_it_is", "kind_among"]
+__all__ = ["AnyKind", "Kind", "Kinds", "as_it_is", "kind_among"]
 
 RequestT = TypeVar("RequestT", bound=Request)
 ModelT = TypeVar("ModelT")
@@ -70,6 +71,38 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
 
 
 AnyKind: TypeAlias = Kind[Any, Any, Any]
+
+
+class Kinds(MutableMapping[str, AnyKind]):
+    """Kinds by name. One that is given as its family's name is imported when it is asked for."""
+
+    def __init__(self, kinds: Mapping[str, AnyKind | str]) -> None:
+        self._kinds = dict(kinds)
+
+    def __getitem__(self, name: str) -> AnyKind:
+        kind = self._kinds[name]
+        if isinstance(kind, str):
+            declared: AnyKind = getattr(import_module(f"{__package__}.{kind}"), name.upper())
+            kind = self._kinds[name] = declared
+        return kind
+
+    def __setitem__(self, name: str, kind: AnyKind) -> None:
+        self._kinds[name] = kind
+
+    def __delitem__(self, name: str) -> None:
+        del self._kinds[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._kinds
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._kinds)
+
+    def __len__(self) -> int:
+        return len(self._kinds)
+
+    def __or__(self, more: Mapping[str, AnyKind | str]) -> "Kinds":
+        return Kinds({**self._kinds, **more})
 
 
 def as_it_is(request: RequestT) -> RequestT:

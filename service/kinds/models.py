@@ -7,8 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from demopt.core.arrays import Progress, part_of
 from demopt.core.errors import InputError, within
 from demopt.core.projection.continuing import ModelRun, with_the_same_news
-from demopt.service.kinds import groups, levers, momentum, plan, projection, stationary, value
-from demopt.service.kinds.kind import AnyKind, kind_among
+from demopt.service.kinds.kind import AnyKind, Kinds, kind_among
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.tracking.inputs import check_against, with_admitted
@@ -37,23 +36,24 @@ __all__ = [
     "with_earlier_state",
 ]
 
-_ALL: list[AnyKind] = [
-    stationary.STATIONARY_OPTIMUM,
-    stationary.EQUILIBRIUM,
-    stationary.CRUDE_PROJECTION,
-    projection.PROJECTION,
-    projection.REPLACEMENT,
-    plan.PLAN,
-    plan.FRONTIER,
-    levers.LEVERS,
-    value.IMMIGRANT_VALUE,
-    momentum.MOMENTUM,
-    momentum.MOMENTUM_CONTROL,
-    groups.GROUP_PROJECTION,
-    groups.GROUP_FIT,
-    groups.GROUP_CONTROL,
-]
-MODELS = {kind.name: kind for kind in _ALL}
+MODELS = Kinds(
+    {
+        "stationary_optimum": "stationary",
+        "equilibrium": "stationary",
+        "crude_projection": "stationary",
+        "projection": "projection",
+        "replacement": "projection",
+        "plan": "plan",
+        "frontier": "plan",
+        "levers": "levers",
+        "immigrant_value": "value",
+        "momentum": "momentum",
+        "momentum_control": "momentum",
+        "group_projection": "groups",
+        "group_fit": "groups",
+        "group_control": "groups",
+    }
+)
 
 RequestT = TypeVar("RequestT", bound=Request)
 

@@ -18,7 +18,7 @@ from demopt.service.reporting.numbers import (
     typed_percent,
     whole,
 )
-from demopt.service.reporting.templates import catalogue, say
+from demopt.service.reporting.templates import say, templates_in
 from demopt.service.reporting.terms import HIGHEST_DEBT, Terms
 from demopt.service.schema.limits import (
     NATIONAL,
@@ -76,7 +76,7 @@ def label_of(name: str) -> str:
 
 
 def _phrases(group: str) -> dict[str, str]:
-    return dict(catalogue("sentences")["limit_phrases"][group])
+    return dict(templates_in("sentences", "limit_phrases")[group])
 
 
 def suggested(spec: LimitSpec, value: float) -> str:

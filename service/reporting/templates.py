@@ -14,7 +14,9 @@ from typing import Any
 
 from demopt.service.reporting import numbers
 
-__all__ = ["catalogue", "filled", "say"]
+__all__ = ["catalogue", "filled", "say", "templates_in"]
+
+_ENGLISH = files("demopt.service.reporting") / "english"
 
 
 class _Filler(Formatter):
@@ -40,17 +42,22 @@ def filled(template: str, params: Mapping[str, Any]) -> str:
 @cache
 def catalogue(folder: str) -> dict[str, dict[str, Any]]:
     """Return the contents of each file in one folder of templates, by the file's name."""
-    found = (files("demopt.service.reporting") / "english" / folder).iterdir()
-    return {
-        file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
-        for file in sorted(found, key=lambda file: file.name)
-    }
+    found = sorted(file.name for file in (_ENGLISH / folder).iterdir())
+    names = (name.removesuffix(".toml") for name in found)
+    return {name: templates_in(folder, name) for name in names}
+
+
+@cache
+def templates_in(folder: str, name: str) -> dict[str, Any]:
+    """Return the contents of one file of templates."""
+    return tomllib.loads((_ENGLISH / folder / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def say(key: str, /, **params: Any) -> str:
     """Fill the template that ``key`` names: a file of sentences, and then a path within it."""
-    template: Any = catalogue("sentences")
-    for name in key.split("."):
+    file, *path = key.split(".")
+    template: Any = templates_in("sentences", file)
+    for name in path:
         template = template[name]
     return filled(template, params)
 

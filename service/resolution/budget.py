@@ -1,14 +1,15 @@
 """Put inline the amounts that a ``budget`` takes from a profile or from datasets."""
 
+from __future__ import annotations
+
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError, suggestion, within
 from demopt.core.notices import Notice
 from demopt.service.countries.budget import SOURCE, european_accounts
 from demopt.service.countries.catalogue import country_named
-from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
 from demopt.service.reading.hints import listed
 from demopt.service.resolution.economy import CountryProfile
 from demopt.service.resolution.from_datasets import (
@@ -20,6 +21,9 @@ from demopt.service.resolution.from_datasets import (
 from demopt.service.resolution.notices import AnyNotice, notice_fields
 from demopt.service.schema.budget import Budget, BudgetAccount
 from demopt.service.schema.schedules import OverTime
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
 
 __all__ = ["resolve_budget"]
 

@@ -1,13 +1,14 @@
 """What a request's datasets give for its years."""
 
+from __future__ import annotations
+
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from demopt.core.errors import InputError, within
 from demopt.core.notices import Notice
 from demopt.service.problems import json_pointer
-from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.reporting.templates import say
 from demopt.service.resolution.layers import (
     SEXES_AND_TOTAL,
@@ -23,6 +24,9 @@ from demopt.service.resolution.words import country_in_words, schedule_in_words
 from demopt.service.schema.block_notices import LARGEST_NOTICE, LONGEST_NOTE
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import Dataset, FindDataset
 
 __all__ = [
     "DatasetLayer",

@@ -1,10 +1,11 @@
 """What the dataset of an official projection gives to a request."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import country_named
-from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.resolution.from_datasets import (
     DatasetLayer,
     credit_for,
@@ -17,6 +18,9 @@ from demopt.service.resolution.simplifying import constant_schedule
 from demopt.service.resolution.words import country_in_words
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import Dataset, FindDataset
 
 __all__ = ["with_a_starting_population", "with_official_projection"]
 

@@ -1,7 +1,9 @@
 """Put inline the regions and moves that a request takes from datasets."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,9 +12,7 @@ from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.demography.schedules import Measure, single_ages
 from demopt.core.errors import InputError, suggestion, within
 from demopt.core.notices import Notice
-from demopt.service.reading.datasets import Dataset, FindDataset
 from demopt.service.reading.hints import listed
-from demopt.service.reading.read.dimensions import goes_by
 from demopt.service.resolution.by_year import by_year
 from demopt.service.resolution.conversions import as_rates_by_sex
 from demopt.service.resolution.from_datasets import (
@@ -41,6 +41,9 @@ from demopt.service.schema.regions import (
     RegionsOfDataset,
 )
 from demopt.service.schema.requests import DataNeeds
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import Dataset, FindDataset
 
 __all__ = ["RegionResolver"]
 
@@ -286,4 +289,7 @@ def _matching(name: str, labels: list[str]) -> str | None:
     """Return the label that is this name, or else one that goes by it."""
     if name in labels:
         return name
+    # A request that names no dataset does not pay for importing the reader.
+    from demopt.service.reading.read.dimensions import goes_by
+
     return next((each for each in labels if goes_by(each, name) or goes_by(name, each)), None)

@@ -1,27 +1,27 @@
 """Put inline all that one request names, in itself and in the requests that it holds."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import country_named
 from demopt.service.kinds import KINDS
-from demopt.service.kinds.backtest.request import BacktestRequest
 from demopt.service.kinds.kind import AnyKind, kind_among
 from demopt.service.kinds.models import MODELS, parsed
-from demopt.service.kinds.options.request import OptionsRequest
-from demopt.service.reading.datasets import FindDataset
-from demopt.service.resolution.backtest import with_runs
 from demopt.service.resolution.budget import resolve_budget
 from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_age
-from demopt.service.resolution.options import with_options
 from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
 from demopt.service.resolution.streams import with_streams
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.requests import DataNeeds, Request
 from demopt.service.schema.validation import validate
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import FindDataset
 
 __all__ = ["RequestResolver", "dataset_ids"]
 
@@ -99,11 +99,20 @@ class RequestResolver:
                 },
             )
         inputs = document
-        if isinstance(request, OptionsRequest):
+        # Other requests do not pay for importing these two families.
+        if kind.name == "options":
+            from demopt.service.kinds.options.request import OptionsRequest
+            from demopt.service.resolution.options import with_options
+
+            assert isinstance(request, OptionsRequest)
             inner = replace(self, depth=self.depth + 1)
             inputs = with_options(request, document, lambda each: inner.resolved(each)[2])
             request = validate(kind.request, inputs)
-        elif isinstance(request, BacktestRequest):
+        elif kind.name == "backtest":
+            from demopt.service.kinds.backtest.request import BacktestRequest
+            from demopt.service.resolution.backtest import with_runs
+
+            assert isinstance(request, BacktestRequest)
             inner = replace(self, depth=self.depth + 1)
             inputs = with_runs(request, document, lambda each: inner.resolved(each)[2])
             request = validate(kind.request, inputs)

@@ -1,13 +1,14 @@
 """The one pass from a ``demography`` block to the schedules themselves."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.errors import InputError
 from demopt.core.notices import Notice
 from demopt.service.countries.catalogue import country_named
-from demopt.service.reading.datasets import FindDataset
 from demopt.service.resolution.conversions import as_rates_by_sex
 from demopt.service.resolution.from_country import built_in, from_country
 from demopt.service.resolution.from_datasets import from_datasets
@@ -26,6 +27,9 @@ from demopt.service.resolution.simplifying import constant_schedule, notes_on, s
 from demopt.service.resolution.trend import on_constant_mortality, with_trend
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.requests import DataNeeds
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import FindDataset
 
 __all__ = ["Resolved", "no_datasets", "resolve"]
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from demopt.core.errors import InputError, within
-from demopt.service.kinds.options.request import MOST_OPTIONS
 
 __all__ = ["NOT_FOUND", "FindScenario", "no_scenarios", "with_scenarios"]
 
@@ -36,9 +35,12 @@ def with_scenarios(document: Any, find_scenario: FindScenario) -> Any:
     kind = str(document.get("kind"))
     found = _held(document, _HOLD_REQUESTS.get(kind, ()), find_scenario)
     options = document.get("options")
-    # Too long a list is refused when it is validated.
-    if kind == "options" and isinstance(options, list) and len(options) <= MOST_OPTIONS:
-        found["options"] = [_option(i, each, find_scenario) for i, each in enumerate(options)]
+    if kind == "options" and isinstance(options, list):
+        from demopt.service.kinds.options.request import MOST_OPTIONS
+
+        # Too long a list is refused when it is validated.
+        if len(options) <= MOST_OPTIONS:
+            found["options"] = [_option(i, each, find_scenario) for i, each in enumerate(options)]
     if isinstance(start := document.get("continue_from"), dict):
         with within("continue_from"):
             if start.get("request") is not None:

@@ -1,13 +1,14 @@
 """Put inline the streams, and the pools of candidates, that a request takes from datasets."""
 
+from __future__ import annotations
+
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from demopt.core.errors import InputError, suggestion, within
-from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
 from demopt.service.reading.guess.labels import sex_of
 from demopt.service.reading.guess.vocabulary import plain
 from demopt.service.reading.hints import listed
@@ -21,6 +22,9 @@ from demopt.service.resolution.notices import AnyNotice, notice_fields
 from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.streams import PoolOfDataset, StreamsOfDataset
 from demopt.service.schema.validation import validate
+
+if TYPE_CHECKING:
+    from demopt.service.reading.datasets import ByAge, Dataset, FindDataset
 
 __all__ = ["with_streams"]
 

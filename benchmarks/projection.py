@@ -1,7 +1,9 @@
 """The projection against a plain NumPy loop, a batch against one run, and cost by horizon."""
 
 import tracemalloc
+from dataclasses import replace
 from functools import partial
+from time import process_time
 
 import numpy as np
 
@@ -40,6 +42,17 @@ def one_run(model):
     return indicators.stocks(population, trajectory), indicators.flows(population, trajectory)
 
 
+def steps_alone(model):
+    """What the plain loop does, life tables and steps, though for three origins."""
+    population = model.population
+    groups = list(population.model.groups)
+    for hazards, alike in population.model.distinct_hazards:
+        anew = replace(hazards)
+        for index in alike:
+            groups[index] = replace(groups[index], hazards=anew)
+    return project(replace(population.model, groups=tuple(groups)), population.given_migrants())
+
+
 def five_totals(population):
     own = population.accounts
     return own.persons, own.working_ages, own.support, own.need, own.foreign_born
@@ -71,13 +84,20 @@ def main() -> None:
         population = runs[0]()[0].population
         np.testing.assert_allclose(population[-1], runs[1]().sum(), rtol=1e-6)
         np.testing.assert_allclose(batch(model, variants)[0, 0], population, rtol=1e-8)
-        ours, plain = compare(*runs, repeats=30, calls=10)
+        np.testing.assert_allclose(steps_alone(model).populations.sum(axis=(1, 2, 3)), population)
+        ours, plain, steps = compare(
+            *runs, partial(steps_alone, model), repeats=20, calls=10, clock=process_time
+        )
         report(
             f"76 years, {migration} flows: time over the plain loop's",
             ours / plain,
+            at_most=1,
             detail=f"{ours * 1e3:.2f} ms against {plain * 1e3:.2f} ms",
         )
-        (many,) = compare(partial(batch, model, variants))
+        report(
+            "The same, life tables and steps alone", steps / plain, detail=f"{steps * 1e3:.2f} ms"
+        )
+        (many,) = compare(partial(batch, model, variants), repeats=5, clock=process_time)
         report(
             f"1,000 variants, {migration} flows: time over one run's",
             many / ours,
@@ -86,7 +106,7 @@ def main() -> None:
         )
     short, long = (partial(run, inputs(years)) for years in (250, 1000))
     for name, (few, many), unit in (
-        ("Time", compare(short, long), 1e-3),
+        ("Time", compare(short, long, clock=process_time), 1e-3),
         ("Memory", map(peak_memory, (short, long)), 1e6),
     ):
         report(

@@ -1,8 +1,9 @@
 """A plan revised ten times in each of 100 futures, against those plans requested one by one."""
 
 import math
+from contextlib import contextmanager
 from dataclasses import replace
-from time import perf_counter
+from time import process_time
 from unittest.mock import patch
 
 import numpy as np
@@ -11,6 +12,7 @@ import demopt
 from benchmarks.timing import report
 from demopt.core.demography.life_table import life_expectancy
 from demopt.core.plan.revision import with_factors
+from demopt.core.plan.solving import formulation
 from demopt.core.plan.uncertainty.simulation import Simulation
 from demopt.core.projection.continuing import ModelRun
 from demopt.service.kinds.models import state_reached
@@ -71,28 +73,45 @@ def first_revisions():
     return found
 
 
+@contextmanager
+def timed(owner, name):
+    """Collect the seconds of each call of a function."""
+    seconds, function = [], getattr(owner, name)
+
+    def timing(*arguments, **options):
+        start = process_time()
+        found = function(*arguments, **options)
+        seconds.append(process_time() - start)
+        return found
+
+    with patch.object(owner, name, timing):
+        yield seconds
+
+
 def main() -> None:
     seconds = {True: [], False: []}
     for request, to_come in first_revisions():
-        start = perf_counter()
+        start = process_time()
         summary = demopt.solve(request).summary
-        seconds[summary["feasible"]].append(perf_counter() - start)
+        seconds[summary["feasible"]].append(process_time() - start)
         assert summary["feasible"] == (to_come is not None)
         assert to_come is None or math.isclose(
             summary["objective_value"], to_come, rel_tol=1e-5, abs_tol=1
         ), (summary["objective_value"], to_come)
     singles = sum(map(sum, seconds.values())) * FUTURES / PEERS_FUTURES
 
-    start = perf_counter()
-    out_of_reach = revised(FUTURES).summary["revisions_out_of_reach"]
-    ours = perf_counter() - start
+    start = process_time()
+    with timed(formulation, "slopes") as valuing:
+        out_of_reach = revised(FUTURES).summary["revisions_out_of_reach"]
+    ours = process_time() - start
     detail = (
         f"{ours:.1f} s against {singles:.0f} s, scaled from {PEERS_FUTURES * REVISIONS} requests; "
         f"{out_of_reach:.0%} of all revisions are out of reach, and {len(seconds[False])} of those "
         "requests"
     )
     name = "1,000 revisions: times faster than single requests"
-    report(name, singles / ours, at_least=2, detail=detail)
+    report(name, singles / ours, at_least=8, detail=detail)
+    report("The same, for the slopes alone", singles / sum(valuing), detail=f"{sum(valuing):.1f} s")
     feasible_only = np.mean(seconds[True]) * FUTURES * REVISIONS
     report(
         "The same, scaled from the feasible requests alone",

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from time import perf_counter
+from time import perf_counter, process_time
 
 import numpy as np
 
@@ -10,9 +10,11 @@ from benchmarks.plan import without_tables
 from benchmarks.projection import batch, five_totals, fresh, inputs
 from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.model.merging import merge
+from demopt.core.model.step import Movement, step
 from demopt.core.model.trajectory import project
 from demopt.core.plan.optimum import best_plan
 from demopt.core.projection import futures
+from demopt.core.projection.variants import VariedRates
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
@@ -21,6 +23,7 @@ from demopt.service.schema.uncertainty import Uncertainty
 from tests.builders.plan_models import model_of
 from tests.oracles import extensive_form
 
+AT_ONCE = 100
 AUSTRIA = {"country": "AUT", "year": 2024}
 MANY = {
     "kind": "projection",
@@ -60,17 +63,44 @@ def one_by_one(model, variants):
     return np.swapaxes(totals, 0, 1)
 
 
-def main() -> None:
+def steps_alone(model, variants):
+    """Return a function that takes the batch's steps, with rates and migrants at hand."""
+    population = fresh(model)
+    merged = merge(population.compartments, five_totals(population))
+    rates = VariedRates(merged, variants).rates(0, slice(AT_ONCE))
+    start = np.repeat(merged.start[None], AT_ONCE, axis=0)
+    moving = Movement(0.01 * start)
+
+    def run():
+        for _ in range(len(variants.fertility) // AT_ONCE):
+            people = start
+            for _ in range(merged.steps):
+                people = step(people, rates, moving, moving).population
+
+    return run
+
+
+def many_futures() -> None:
     model = trajectory_model(ProjectionRequest.model_validate(inputs(76, "gross")))
     inflow = model.demography.immigrants[:-1].sum(axis=(1, 2))
     variants = futures.sample(Uncertainty().to_core(inflow.size), model.demography, inflow).variants
     np.testing.assert_allclose(batch(model, variants), one_by_one(model, variants), rtol=1e-7)
-    ours, singles = compare(
-        lambda: batch(model, variants), lambda: one_by_one(model, variants), repeats=3
+    ours, singles, steps = compare(
+        lambda: batch(model, variants),
+        lambda: one_by_one(model, variants),
+        steps_alone(model, variants),
+        repeats=3,
+        clock=process_time,
     )
     detail = f"{ours:.2f} s against {singles:.2f} s"
-    report("1,000 futures: times faster than single runs", singles / ours, detail=detail)
+    report(
+        "1,000 futures: times faster than single runs", singles / ours, at_least=15, detail=detail
+    )
+    report("The same, for the batch's steps alone", singles / steps, detail=f"{steps:.3f} s")
 
+
+def main() -> None:
+    many_futures()
     report("MB for 10,000 futures", peak_megabytes(MANY), at_most=500)
 
     request = PlanRequest.model_validate(prepare(PLAN).inputs)

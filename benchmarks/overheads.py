@@ -70,7 +70,7 @@ def command(request: dict, optimum: float) -> None:
     assert math.isclose(printed, optimum, rel_tol=1e-9)
     ours, imports, solve = compare(
         lambda: python(*words),
-        lambda: python("-c", IMPORTS),
+        lambda: python("-c", IMPORTS, OPENBLAS_NUM_THREADS="1"),
         lambda: demopt.solve(request),
         repeats=5,
         clock=processor_seconds,

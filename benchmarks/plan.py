@@ -1,15 +1,23 @@
-"""Plans and a frontier against the full-state programme in HiGHS, and memory."""
+"""Whole plan requests against the reduced programme, and memory.
+
+``--all-methods`` tries every method of the peer, and ``--full-state`` adds the programme that keeps
+every cohort as a variable. Each takes some minutes.
+"""
 
 import math
+import sys
 from dataclasses import replace
 from functools import partial
-from time import perf_counter
+from time import perf_counter, process_time
 
+import demopt
+from benchmarks import reduced_peer
 from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.plan.analysis.frontier import frontier
 from demopt.core.plan.optimum import best_plan
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.scenarios import prepare
+from demopt.service.threads import one_blas_thread
 from tests.builders.plan_models import model_of
 from tests.oracles import full_state_lp
 
@@ -18,6 +26,14 @@ LIMITS = {
     "min_immigration": {"max_dependency_ratio": 0.85},
     "min_peak_dependency": {"max_annual_immigrants": 150_000},
     "min_average_dependency": {"max_annual_immigrants": 150_000},
+}
+# Each country's cap on the dependency ratio, and its yearly quota.
+COUNTRIES = {"AUT": (0.85, 150_000), "ITA": (1.0, 600_000), "USA": (0.8, 3_000_000)}
+FASTEST_METHODS = {
+    "min_immigration": ("ipm",),
+    "min_peak_dependency": ("simplex", "ipm"),
+    "min_average_dependency": ("simplex",),
+    "min_change": ("qdldl",),
 }
 LONG = AUSTRIA | {"end_year": 2224, "objective": "min_peak_dependency"}
 
@@ -35,7 +51,9 @@ def without_tables(problem):
 
 
 def from_schedules(solver, problem, *arguments):
-    return solver(without_tables(problem), *arguments)
+    # As within a request.
+    with one_blas_thread():
+        return solver(without_tables(problem), *arguments)
 
 
 def frontier_against_single_solves(problem) -> None:
@@ -55,7 +73,31 @@ def frontier_against_single_solves(problem) -> None:
     report(name, peer / ours, detail=f"{ours:.2f} s against {peer:.0f} s")
 
 
-def main() -> None:
+def against_the_reduced_programme(objective: str, country: str) -> None:
+    cap, quota = COUNTRIES[country]
+    request = AUSTRIA | {"demography": {"country": country, "year": 2024}, "objective": objective}
+    capped = objective in ("min_immigration", "min_change")
+    request |= {"max_dependency_ratio": cap} if capped else {"max_annual_immigrants": quota}
+    peer = full_state_lp.lay_out(request)
+    solve = partial(from_schedules, best_plan, problem_of(request))
+    best, seconds = solve().objective, {}
+    every = "--all-methods" in sys.argv
+    for method in reduced_peer.methods(peer) if every else FASTEST_METHODS[objective]:
+        start = process_time()
+        assert math.isclose(reduced_peer.solve(peer, method), best, rel_tol=1e-6)
+        seconds[method] = process_time() - start
+    method = min(seconds, key=seconds.get)
+    whole, single = compare(partial(demopt.solve, request), solve, repeats=3, clock=process_time)
+    report(
+        f"{objective}, {country}: a whole request, times faster than the reduced programme",
+        seconds[method] / whole,
+        at_least=5,
+        detail=f"{whole:.3f} s against {seconds[method]:.3f} s ({method}); "
+        f"the first solve takes {single:.3f} s",
+    )
+
+
+def against_the_full_state() -> None:
     problems, seconds = {}, {}
     for objective, limits in LIMITS.items():
         request = AUSTRIA | limits | {"objective": objective}
@@ -77,6 +119,14 @@ def main() -> None:
             detail=f"{seconds[objective]:.3f} s against {highs:.2f} s ({method})",
         )
     frontier_against_single_solves(problems["min_peak_dependency"])
+
+
+def main() -> None:
+    for objective in FASTEST_METHODS:
+        for country in COUNTRIES:
+            against_the_reduced_programme(objective, country)
+    if "--full-state" in sys.argv:
+        against_the_full_state()
     report("MB for 200 years and the tail", peak_megabytes(LONG), at_most=1000)
 
 

@@ -10,8 +10,8 @@ from typing import Any
 __version__ = "0.1.0"
 
 _MODULES = {
-    "Client": "demopt.client",
     "BacktestRequest": "demopt.request_types",
+    "Client": "demopt.client",
     "CrudeProjectionRequest": "demopt.request_types",
     "DemoptError": "demopt.core.errors",
     "DifferenceRequest": "demopt.request_types",

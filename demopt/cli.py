@@ -4,6 +4,7 @@ import gc
 import io
 import json
 import math
+import os
 import shutil
 import sys
 import textwrap
@@ -51,7 +52,11 @@ def _solvers(asked: int | None) -> int:
 
 @contextmanager
 def _importing() -> Iterator[None]:
-    """Spare the garbage collector the search through modules, which live until the end."""
+    """Import the models quickly, in a process that only solves."""
+    if "numpy" not in sys.modules:
+        # Pools of threads take time to start, and a solve does not use them.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Modules live until the end, so the garbage collector need never search them.
     gc.disable()
     try:
         yield

@@ -1,7 +1,7 @@
 """Estimate a programme's optimum, to give the simplex method its first basis.
 
 The rows on the measures are few and dense, which sparse solvers handle badly: from afar, the
-simplex method needs thousands of slow pivots. Two dozen of Mehrotra's interior-point steps, in
+simplex method needs thousands of slow pivots. About twenty of Mehrotra's interior-point steps, in
 dense algebra, leave it next to none. Nothing rests on the estimate but speed: where
 it says that the rows can or cannot be met, a point or duals that are checked exactly say so.
 
@@ -12,6 +12,7 @@ Each row has a slack and, at a penalty, an excess, so every programme has an opt
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy
@@ -26,6 +27,8 @@ __all__ = ["Estimate", "InteriorPoint", "estimate", "feasibility"]
 _MOST_STEPS = 60
 _ACCURACY = 1e-7
 _STEP_SHARE = 0.99
+# A step that goes less of the way than is long enough is corrected, to go so much further.
+_CORRECTORS, _LONG_ENOUGH, _FURTHER = 2, 0.8, 0.3
 _SETTLED = 0.01
 # Duals near the penalty suggest that the rows cannot be met, and a proof is then tried.
 _DOUBTFUL = 0.01
@@ -215,8 +218,8 @@ class InteriorPoint:
         freedom = 1 / (from_lower + from_upper + self._curvature + self._damping)
         normal = matrix.normal(freedom)
         np.fill_diagonal(normal, normal.diagonal() * (1 + 1e-14) + 1 / of_slack + 1 / of_excess)
-        factor = scipy.linalg.cho_factor(normal, lower=True, overwrite_a=True, check_finite=False)
-        along = scipy.linalg.cho_solve(factor, slack, check_finite=False) if self._price else slack
+        solve = _factorised(normal)
+        along = solve(slack) if self._price else slack
 
         def direction(products: Array) -> tuple[Array, Array, float]:
             """Return Newton's step towards these products of the pairs."""
@@ -225,7 +228,7 @@ class InteriorPoint:
             push = up - down - costs
             right = rows + matrix.times(freedom * push) + on_slack / of_slack
             right -= on_excess / of_excess
-            prices, shift = scipy.linalg.cho_solve(factor, right, check_finite=False), 0.0
+            prices, shift = solve(right), 0.0
             if self._price:
                 shift = float((slack @ (prices + duals) - self._price) / (slack @ along))
                 prices -= shift * along
@@ -239,7 +242,21 @@ class InteriorPoint:
 
         gap, (step, dual_step, _) = primal @ dual, direction(np.zeros(primal.size))
         left = (primal + _reach(primal, step) * step) @ (dual + _reach(dual, dual_step) * dual_step)
-        step, dual_step, shift = direction((left / gap) ** 3 * gap / dual.size - step * dual_step)
+        target = (left / gap) ** 3 * gap / dual.size
+        products = target - step * dual_step
+        step, dual_step, shift = direction(products)
+        # Gondzio (1996): centre the pairs that would stop a longer step, with the same factors.
+        for _ in range(0 if np.ndim(self._curvature) else _CORRECTORS):
+            reach = np.array([_reach(primal, step), _reach(dual, dual_step)])
+            if reach.min() > _LONG_ENOUGH:
+                break
+            longer = np.minimum(reach + _FURTHER, 1.0)
+            there = (primal + longer[0] * step) * (dual + longer[1] * dual_step)
+            products += np.maximum(there.clip(target / 10, 10 * target) - there, -10 * target)
+            centred = direction(products)
+            if _reach(primal, centred[0]) + _reach(dual, centred[1]) < 1.01 * reach.sum():
+                break
+            step, dual_step, shift = centred
         if not np.isfinite(shift + step.sum() + dual_step.sum()):
             raise np.linalg.LinAlgError
         length = _STEP_SHARE * _reach(primal, step)
@@ -264,6 +281,15 @@ class InteriorPoint:
             kept = np.concatenate([~settled, ~settled, np.ones(2 * slacks.size, bool)])
             self._primal, self._dual = self._primal[kept], self._dual[kept]
             self._lower, self._span = self._lower[~settled], self._span[~settled]
+
+
+def _factorised(normal: Array) -> Callable[[Array], Array]:
+    """Return a solver by Cholesky's factors. SciPy's wrappers would take as long as the work."""
+    factor, failed = scipy.linalg.lapack.dpotrf(normal, lower=True, clean=False, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError
+    triangular = partial(scipy.linalg.blas.dtrsv, factor, lower=True)
+    return lambda right: np.asarray(triangular(triangular(right), trans=1))
 
 
 def _reach(values: Array, step: Array) -> float:

@@ -9,6 +9,8 @@ from demopt.core.arrays import Array, Indices, Mask
 
 __all__ = ["Jacobian"]
 
+_SLOPES_IN_A_PART = 60_000
+
 
 class Jacobian:
     """Keeps the slopes of those measures that have been asked for.
@@ -61,8 +63,22 @@ class Jacobian:
         position[self._stored] = np.arange(self._stored.size)
         return self._slopes[position[measures]]
 
+    def of(self, measures: Indices) -> "Jacobian":
+        """Return that of some measures. Their slopes are stored here too."""
+        return Jacobian(
+            self.base[measures],
+            self.magnitude[measures],
+            lambda wanted: self.slopes(measures[wanted]),
+            lambda decisions: self.base[measures] + self._of_some(measures, decisions),
+        )
+
+    def _of_some(self, measures: Indices, decisions: Array) -> Array | float:
+        return self.slopes(measures) @ decisions if measures.size else 0.0
+
     def measures(self, decisions: Array) -> Array:
         """Return all measures."""
+        if not decisions.any():
+            return self.base.copy()
         if self._stored.size == self.base.size:
             return self.known_measures(decisions)
         return self._evaluate(decisions)
@@ -70,14 +86,14 @@ class Jacobian:
     def known_measures(self, decisions: Array) -> Array:
         """Return the measures, of which only the `known` are right."""
         measures = self.base.copy()
-        if self._stored.size:
+        if self._stored.size and decisions.any():
             measures[self._stored] += self._slopes @ decisions
         return measures
 
     def costs(self, prices: Array) -> Array | float:
         """Return what each decision costs at ``prices`` on the measures."""
         self.require(prices != 0)
-        return prices[self._stored] @ self._slopes if self._stored.size else 0.0
+        return prices[self._stored] @ self._slopes if prices.any() else 0.0
 
     def can_help(self, rows: Array) -> Mask | bool:
         """Mark the decisions that lower a measure, or add to one that a row would like higher."""
@@ -90,5 +106,11 @@ class Jacobian:
         """Return the coefficients of rows on `known` measures: (decisions marked, rows)."""
         if not self._stored.size:
             return np.zeros((np.count_nonzero(among), len(rows)))
-        chosen = self._slopes.take(np.flatnonzero(among), axis=1)
-        return np.ascontiguousarray((scipy.sparse.csr_array(rows[:, self._stored]) @ chosen).T)
+        on_measures, chosen = scipy.sparse.csr_array(rows[:, self._stored]), np.flatnonzero(among)
+        found = np.empty((chosen.size, len(rows)))
+        # A part at a time stays in the cache while it is transposed.
+        size = max(_SLOPES_IN_A_PART // self._stored.size, 64)
+        for first in range(0, chosen.size, size):
+            part = slice(first, first + size)
+            found[part] = (on_measures @ self._slopes.take(chosen[part], axis=1)).T
+        return found

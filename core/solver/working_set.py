@@ -11,7 +11,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from demopt.core.arrays import Array, Indices
+from demopt.core.arrays import Array, Indices, Mask
 from demopt.core.errors import SolverError
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.interior import Estimate
@@ -72,8 +72,24 @@ class WorkingSet:
         self.members = self.basic | (near.freedom > 0)
         self.decisions = np.where(2 * near.decisions > lower + upper, upper, lower)
         own = np.r_[np.ones(totals, bool), has_tau, basic[count : 2 * count]]
-        rows = np.r_[np.where(basic[:count], _BASIC, _UPPER), np.full(totals, _LOWER)]
-        self._basis, self._guessed = (np.where(own, _BASIC, _LOWER), rows), True
+        self._remember(own, np.r_[basic[:count], np.zeros(totals, bool)], guessed=True)
+
+    def go_on_from(self, other: "WorkingSet", old_rows: Mask) -> bool:
+        """Take the basis, if any, of a programme with only some rows. The new ones are slack."""
+        if other._basis is None:
+            return False
+        self.decisions, self.members, self.basic = other.decisions, other.members, other.basic
+        totals = np.ones(self._columns.layout.total_count, bool)
+        old = np.r_[totals, True, old_rows], np.r_[old_rows, totals]
+        columns, rows = np.zeros_like(old[0]), np.ones_like(old[1])
+        columns[old[0]], rows[old[1]] = (each == _BASIC for each in other._basis)
+        self._remember(columns, rows, guessed=other._guessed)
+        return True
+
+    def _remember(self, columns: Mask, rows: Mask, *, guessed: bool) -> None:
+        """Keep which rows, and which columns other than decisions, are basic."""
+        self._basis = np.where(columns, _BASIC, _LOWER), np.where(rows, _BASIC, _UPPER)
+        self._guessed = guessed
 
     def solve(self, programme: Programme, penalty: float | None, tau_cost: float) -> Vertex:
         """Move the members to their optimum. With no ``penalty``, no row may be broken."""
@@ -81,18 +97,14 @@ class WorkingSet:
         lower, upper = self._columns.lower[members], self._columns.upper[members]
         model = self._model(programme, penalty, tau_cost)
         highs = self._run(model, np.where(self.decisions[members] > lower, _UPPER, _LOWER))
-        answer, basis, own = highs.getSolution(), highs.getBasis(), model[0] - lower.size
-        values = np.array(answer.col_value)
-        status, row_status = (
-            np.fromiter(map(int, statuses), np.intp)
-            for statuses in (basis.col_status, basis.row_status)
-        )
-        self._basis, self._guessed, status = (status[:own], row_status), False, status[own:]
+        answer, own = highs.getSolution(), model[0] - lower.size
+        values, basic = np.array(answer.col_value), _basic(highs)
+        self._remember(basic[:own], basic[values.size :], guessed=False)
         self.basic = np.zeros_like(members)
-        self.basic[members] = status == _BASIC
+        self.basic[members] = basic[own : values.size]
         between = np.clip(values[own:] * unit, lower, upper)
-        at_bound = np.where(status == _UPPER, upper, lower)
-        self.decisions[members] = np.where(status == _BASIC, between, at_bound)
+        at_bound = np.where(upper - between < between - lower, upper, lower)
+        self.decisions[members] = np.where(self.basic[members], between, at_bound)
         duals = -np.array(answer.row_dual[:count])
         duals = np.where(programme.equalities, duals, np.maximum(duals, 0.0) * programme.active)
         return Vertex(highs.getObjectiveValue(), values[own - count : own].max(initial=0.0), duals)
@@ -160,6 +172,17 @@ class WorkingSet:
         lengths = np.r_[0, in_head.sum(axis=1), np.ones(count, int), in_block.sum(axis=1)]
         indices = np.r_[np.nonzero(in_head)[1], np.arange(count), block_rows[in_block]]
         return lengths.cumsum(), indices, np.r_[head[in_head], -np.ones(count), block[in_block]]
+
+
+def _basic(highs: highspy.Highs) -> Mask:
+    """Mark the basic columns, then the basic rows. Reading every status takes far longer."""
+    status, variables = highs.getBasicVariables()
+    if status != highspy.HighsStatus.kOk:
+        raise SolverError("HiGHS found no basis.")
+    columns = highs.getNumCol()
+    basic = np.zeros(columns + highs.getNumRow(), bool)
+    basic[np.where(variables < 0, columns - 1 - variables, variables)] = True
+    return basic
 
 
 def _run_alone(highs: highspy.Highs) -> None:

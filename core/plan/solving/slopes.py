@@ -83,7 +83,8 @@ def _swept(
         part = slice(first, first + size)
         earliest = counted[part].any(axis=0).argmax()
         for year, values in sweeping.values(measures[part]):
-            found[part, period[year]] += (values * counted[part, year]).T
+            counts = counted[part, year]
+            found[part, period[year]] += (values if counts.all() else values * counts).T
             if year <= earliest:
                 break
     return found.reshape(len(measures), -1)

@@ -1,6 +1,7 @@
-"""A plan for 13 regions against the full-state programme in HiGHS, and 100 regions against one."""
+"""Plans for regions against simpler ones and the full-state programme, and 100 against one."""
 
 import math
+import time
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from benchmarks.timing import compare, peak_megabytes, report
 from demopt.core.plan.optimum import best_plan
 from demopt.in_process import as_json
 from tests.builders.populations import ageing_population, hump, table
-from tests.builders.random_regions import divided, no_reform, with_a_pool
+from tests.builders.random_regions import alike_regions, divided, no_reform, with_a_pool
 from tests.oracles import full_state_regions
 
 PEER_SECONDS = 300
@@ -55,7 +56,65 @@ def against_the_peer(count, repeats, **target) -> None:
     )
 
 
+def pooled_plan(count, *, own_fertility=True):
+    """Thirty years and a tail of 20, under a national cap 3% below the peak with no reform."""
+    random, nation = np.random.default_rng(0), NATION["demography"]
+    if own_fertility:
+        regions = with_a_pool(divided(nation, count, random), random)
+    else:
+        regions = alike_regions(nation, count, random)
+    plan = NATION | {"kind": "plan", "regions": regions, "end_year": 2055, "tail_years": 20}
+    plan = as_json(plan | {"age_band_years": 5, "period_years": 5})
+    return plan | {"max_dependency_ratio": 0.97 * no_reform(plan).summary["peak_dependency_ratio"]}
+
+
+def against(name, request, peer, at_most) -> None:
+    """Time two whole requests once each, and check their certificates before reporting."""
+    demopt.solve(peer)
+    times = []
+    for each in (request, peer):
+        start = time.process_time()
+        summary = demopt.solve(each).summary
+        times.append(time.process_time() - start)
+        assert summary["feasible"]
+        assert max(summary["optimality_gap"], summary["max_violation"]) < 1e-6
+    detail = f"{times[0]:.2f} s against {times[1]:.2f} s"
+    report(name, times[0] / times[1], at_most=at_most, detail=detail)
+
+
+def regional_objective(count, *, diagnostics) -> None:
+    plan = pooled_plan(count) | {"diagnostics": diagnostics}
+    usual = no_reform(plan).summary["total_immigrants"] / 50
+    plan["max_annual_immigrants"] = 3 * usual
+    against(
+        f"The regional objective over min_change, {count} regions, {diagnostics=}",
+        plan | {"objective": "min_peak_regional_dependency"},
+        plan | {"objective": "min_change"},
+        at_most=3,
+    )
+
+
+def at_confidence(*, own_fertility) -> None:
+    plan = pooled_plan(13, own_fertility=own_fertility) | {"objective": "min_immigration"}
+    plan["max_dependency_ratio"] *= 1.06
+    against(
+        f"13 regions at confidence over the same without, {own_fertility=}",
+        plan | {"uncertainty": {"samples": 200}, "confidence": 0.9},
+        plan,
+        at_most=8,
+    )
+
+
+def whole_requests() -> None:
+    regional_objective(13, diagnostics=False)
+    regional_objective(50, diagnostics=False)
+    regional_objective(13, diagnostics=True)
+    at_confidence(own_fertility=False)
+    at_confidence(own_fertility=True)
+
+
 def main() -> None:
+    whole_requests()
     random = np.random.default_rng(0)
     nation = as_json(NATION | {"kind": "projection"})
     regions = with_a_pool(divided(nation["demography"], 100, random), random)

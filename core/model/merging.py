@@ -2,7 +2,7 @@
 
 Two groups can be one if they have the same rates and weights, and if their children and their
 movers go to groups that are one in turn. In a Markov chain, that is called lumping.
-Regions always stay apart.
+Regions stay apart unless the caller allows otherwise.
 """
 
 from collections.abc import Hashable, Sequence
@@ -19,7 +19,9 @@ from demopt.core.model.linear_model import Group, LinearModel
 __all__ = ["merge"]
 
 
-def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
+def merge(
+    model: LinearModel, accounts: Sequence[Account], *, across_regions: bool = False
+) -> LinearModel:
     """Lump the groups that some accounts cannot tell apart.
 
     With L the matrix that sums each lump, the smaller model's Ã and T̃ satisfy
@@ -31,9 +33,12 @@ def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
     Parameters
     ----------
     model
-        The model to reduce. Its regions stay apart.
+        The model to reduce.
     accounts
         Those whose totals must stay as they are.
+    across_regions
+        Whether regions that are all alike become one nation. That is right only without
+        departures, which each region takes from its own people.
 
     Returns
     -------
@@ -50,10 +55,17 @@ def merge(model: LinearModel, accounts: Sequence[Account]) -> LinearModel:
             and same_values(first.fertility, second.fertility)
         )
 
-    lumps: list[int] = []
-    for _, region in groupby(model.groups, lambda group: group.compartment.region):
-        taken = max(lumps, default=-1) + 1
-        lumps += [taken + lump for lump in classes(list(region), alike)]
+    by_region = groupby(model.groups, lambda group: group.compartment.region)
+    first, *others = (list(region) for _, region in by_region)
+    lumps = list(classes(first, alike))
+    if across_regions and all(
+        len(region) == len(first) and all(map(alike, first, region)) for region in others
+    ):
+        lumps *= 1 + len(others)
+    else:
+        for region in others:
+            taken = max(lumps) + 1
+            lumps += [taken + lump for lump in classes(region, alike)]
     while (finer := _split_by_destinations(model, lumps)) != lumps:
         lumps = finer
     if max(lumps) + 1 == len(model.groups):

@@ -270,7 +270,8 @@ def totals_in(
     money = [population.budget.balance] if population.budget else []
     money += [population.economy.output] if population.economy else []
     accounts = list(dict.fromkeys([*usual, *money, *also]))
-    rates = VariedRates(merge(population.compartments, accounts), futures.variants)
+    model = merge(population.compartments, accounts, across_regions=migrants.departures is None)
+    rates = VariedRates(model, futures.variants)
     return dict(zip(accounts, project_variants(rates, migrants, accounts, progress), strict=True))
 
 

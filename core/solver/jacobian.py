@@ -112,5 +112,5 @@ class Jacobian:
         size = max(_SLOPES_IN_A_PART // self._stored.size, 64)
         for first in range(0, chosen.size, size):
             part = slice(first, first + size)
-            found[part] = (on_measures @ self._slopes.take(chosen[part], axis=1)).T
+            found[part] = np.asarray(on_measures @ self._slopes.take(chosen[part], axis=1)).T
         return found

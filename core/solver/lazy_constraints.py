@@ -12,9 +12,11 @@ from demopt.core.arrays import Array, Mask
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.programme import Programme
 
-__all__ = ["MOST_SLOPES_AT_ONCE", "LazyConstraints"]
+__all__ = ["MANY_MEASURES", "MOST_SLOPES_AT_ONCE", "LazyConstraints"]
 
 MOST_SLOPES_AT_ONCE = 16_000_000
+MANY_MEASURES = 600
+"""With more, no slopes are computed until a programme needs them."""
 _BROKEN = 1e-8
 
 
@@ -25,12 +27,14 @@ class LazyConstraints:
         self._columns = columns
         slopes = columns.layout.measure_count * columns.lower.size
         self._stride = 1 if slopes <= MOST_SLOPES_AT_ONCE else 2 + 2 * slopes // MOST_SLOPES_AT_ONCE
-        if self._stride == 1:
-            columns.jacobian.require(np.ones(columns.layout.measure_count, bool))
+        self._all = np.ones(columns.layout.measure_count, bool)
+        if self._stride == 1 and self._all.size <= MANY_MEASURES:
+            columns.jacobian.require(self._all)
 
     def restrict(self, programme: Programme, loosened: Mask) -> Programme:
         """Blank the rows that are left out. Some of those that τ has ``loosened`` never are."""
         if self._stride == 1:
+            self._columns.jacobian.require(self._all)
             return programme
         dense = programme.active & self._columns.layout.dense(programme.rows)
         for kind in (loosened, ~loosened):

@@ -46,6 +46,11 @@ class Sifter:
         self._on_round = on_round
         self._lazy = LazyConstraints(columns)
         self._working = WorkingSet(columns)
+        self._is_near = False
+
+    def go_on_from(self, other: "Sifter", old_rows: Mask) -> None:
+        """Start where another ended, whose programme had only the ``old_rows`` of the next."""
+        self._is_near = self._working.go_on_from(other._working, old_rows)
 
     def approach(
         self, programme: Programme, give: Array, window: tuple[Mask, Array] | None = None
@@ -56,6 +61,8 @@ class Sifter:
         in doubt, and gives the others. Raises `ImpossibleError` if the estimate proves it.
         """
         columns = self.columns
+        if self._is_near:
+            return columns.outcome(self._working.decisions)
         whole, row_scale, _ = programme.scaled(columns)
         give = give * row_scale[:, None]
         for _ in range(_MOST_ESTIMATES):

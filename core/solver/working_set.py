@@ -176,7 +176,7 @@ class WorkingSet:
 
 def _basic(highs: highspy.Highs) -> Mask:
     """Mark the basic columns, then the basic rows. Reading every status takes far longer."""
-    status, variables = highs.getBasicVariables()
+    status, variables = highs.getBasicVariables()  # type: ignore[attr-defined]
     if status != highspy.HighsStatus.kOk:
         raise SolverError("HiGHS found no basis.")
     columns = highs.getNumCol()

@@ -42,6 +42,14 @@ def with_a_pool(regions, random):
     return [each | {name: young_movers(each, random) for name in names} for each in regions]
 
 
+def alike_regions(block, count, random):
+    """Regions with the nation's rates, and moves through a pool."""
+    regions = divided(block, count, random)
+    for region in regions:
+        del region["female"]["fertility"]
+    return with_a_pool(regions, random)
+
+
 def _pair(source, target, random):
     forms = (
         {"rate": random.uniform(0, 0.05)},

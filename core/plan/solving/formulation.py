@@ -6,6 +6,7 @@ one for each period and each set of blocks that no term tells apart.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,13 +17,16 @@ from demopt.core.model.merging import merge
 from demopt.core.model.sweep import AccountMeasure
 from demopt.core.model.trajectory import Migrants, project
 from demopt.core.plan.change import Change, least_change
+from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.solving.slopes import slopes
 from demopt.core.plan.terms import AccountTerm, InflowTerm, StackedTerms, Term
 from demopt.core.solver.columns import Columns
 from demopt.core.solver.constraints import Constraint
+from demopt.core.solver.few_rows import FewRowsSearch
 from demopt.core.solver.jacobian import Jacobian
+from demopt.core.solver.lazy_constraints import MANY_MEASURES
 from demopt.core.solver.search import Optimum, Search, UndefinedRatioError
 from demopt.core.solver.sifting import Sifter
 
@@ -51,7 +55,8 @@ def needing_workers() -> Iterator[None]:
 class Formulation:
     """The solver's columns for a problem, in which its limits and its goal can be stated.
 
-    ``like`` is that of a problem with the same model, whose slopes serve if they are the same.
+    ``like`` is that of a problem with the same model, whose slopes serve if they are the same,
+    or are those of single years.
     """
 
     def __init__(self, problem: PlanProblem, like: "Formulation | None" = None) -> None:
@@ -60,7 +65,9 @@ class Formulation:
         terms = [term for limit in limits for term in limit.terms]
         counts = [count for limit in limits for count in limit.counts]
         self._accounts = list(dict.fromkeys(count.account for count in counts))
-        self._model = merge(problem.model, self._accounts)
+        self._model = merge(
+            problem.model, self._accounts, across_regions=problem.given.departures is None
+        )
         rows = {(c.account, row.tobytes()): row for c in counts for row in c.weights}
         # Latest first, which is the order in which the sweep takes them.
         keys = sorted(rows, key=lambda key: -rows[key].nonzero()[0].max(initial=0))
@@ -69,16 +76,12 @@ class Formulation:
             key: position for position, key in enumerate(keys)
         }
         self._set_of_block = self._sets([term for term in terms if isinstance(term, InflowTerm)])
-        shared = (
-            like is not None
-            and like._position.keys() == self._position.keys()
-            and like.problem.decisions.is_like(problem.decisions)
-        )
-        if like is not None and shared:
-            self._position = like._position
-        self.columns: Columns = self._columns(
-            like.columns.jacobian if like and shared else self._jacobian()
-        )
+        jacobian = None
+        if like is not None and like._position.keys() == self._position.keys():
+            jacobian = like._jacobian_for(problem.decisions)
+            if jacobian is not None:
+                self._position = like._position
+        self.columns: Columns = self._columns(jacobian or self._jacobian())
 
     def constraint(self, limit: Limit) -> Constraint:
         """Return a limit as rows on the solver's outcome."""
@@ -98,6 +101,8 @@ class Formulation:
     def search(self, extra: Sequence[Limit], on_round: Callable[[], None]) -> Search:
         """Return a search over the problem's limits, followed by ``extra``."""
         constraints = [self.constraint(limit) for limit in (*self.problem.limits, *extra)]
+        if self.columns.layout.measure_count > MANY_MEASURES and len(self._model.regions) > 1:
+            return FewRowsSearch(self.columns, constraints, self.cost, on_round)
         return Search(Sifter(self.columns, on_round), constraints, self.cost)
 
     def optimise(
@@ -123,22 +128,28 @@ class Formulation:
         return np.array([numbers.setdefault(each, len(numbers)) for each in counted_in])
 
     def _rows(self, term: Term) -> Array:
+        rows = self.columns.layout.rows(len(term.weights))
+        self._fill(rows, term)
+        return rows
+
+    def _fill(self, rows: Array, term: Term) -> None:
         if isinstance(term, StackedTerms):
-            return np.concatenate([self._rows(part) for part in term.parts])
+            firsts = np.cumsum([len(part.weights) for part in term.parts])[:-1]
+            for own, part in zip(np.split(rows, firsts), term.parts, strict=True):
+                self._fill(own, part)
+            return
         layout = self.columns.layout
         decisions = self.problem.decisions
-        rows = layout.rows(len(term.weights))
         if isinstance(term, AccountTerm):
             for row, by_year in zip(rows, term.weights, strict=True):
                 row[self._position[term.account, by_year.tobytes()]] = 1.0
             rows[:, layout.one] = term.offset
-            return rows
+            return
         counted = np.zeros(self._set_of_block.max() + 1)
         counted[self._set_of_block] = [term.counts(block.name) for block in decisions.blocks]
         by_period = np.add.reduceat(term.weights, decisions.first_years, axis=1)
         rows[:, layout.totals] = np.kron(by_period, counted)
         rows[:, layout.one] = term.offset
-        return rows
 
     def _columns(self, jacobian: Jacobian) -> Columns:
         problem = self.problem
@@ -158,6 +169,25 @@ class Formulation:
             total=(np.arange(len(lower))[:, None] * (sets.max() + 1) + sets).ravel(),
             unit=unit,
         )
+
+    def _jacobian_for(self, decisions: Decisions) -> Jacobian | None:
+        """Lend the slopes to the same decisions, or to those that join single years in periods."""
+        own, jacobian = self.problem.decisions, self.columns.jacobian
+        if own.is_like(decisions):
+            return jacobian
+        if own.period_years > 1 or not own.is_like(replace(decisions, period_years=1, breaks=())):
+            return None
+
+        def slopes_of(wanted: Indices) -> Array:
+            yearly = jacobian.slopes(wanted).reshape(wanted.size, own.planned_years, -1)
+            periods = np.split(yearly, decisions.first_years[1:], axis=1)
+            return np.hstack([each.sum(axis=1) for each in periods])
+
+        def evaluate(values: Array) -> Array:
+            by_period = values.reshape(decisions.bounds.lower.shape)
+            return jacobian.measures(by_period[decisions.period].ravel())
+
+        return Jacobian(jacobian.base, jacobian.magnitude, slopes_of, evaluate)
 
     def _jacobian(self) -> Jacobian:
         problem = self.problem

@@ -1,7 +1,7 @@
 """Plans that hold the cap in all years together, in most of the sampled futures."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from demopt.core.model.accounts import Account
 from demopt.core.model.merging import merge
 from demopt.core.model.step import Rates
 from demopt.core.model.sweep import AccountMeasure
+from demopt.core.plan.decisions import Decisions
 from demopt.core.plan.limits import Limit
 from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.solving.conflicts import Conflict
@@ -31,11 +32,16 @@ _TOLERANCE = 1e-8
 
 @dataclass(frozen=True)
 class Risk:
-    """A problem's sampled futures, and the probability with which its cap must hold."""
+    """A problem's sampled futures, and the probability with which its cap must hold.
+
+    ``earlier`` collects the cuts that each solve ends with. A copy for a problem with other limits
+    or another objective shares them, as they depend on neither.
+    """
 
     problem: PlanProblem
     variants: Variants
     confidence: float
+    earlier: list[tuple[Decisions, Cuts]] = field(default_factory=list, compare=False)
 
     @property
     def worst(self) -> float:
@@ -51,11 +57,9 @@ class Risk:
 
     @cached_property
     def _rates(self) -> VariedRates:
-        return VariedRates(merge(self.problem.model, self.cap.accounts), self.variants)
-
-    @cached_property
-    def _closed(self) -> Array:
-        return project_variants(self._rates, self.problem.given, self.cap.accounts)
+        as_one = self.problem.given.departures is None
+        model = merge(self.problem.model, self.cap.accounts, across_regions=as_one)
+        return VariedRates(model, self.variants)
 
     def sums(self, decisions: Array) -> Array:
         """Return the need and the support of a plan: (2, futures, years)."""
@@ -67,8 +71,11 @@ class Risk:
         shares = np.clip(self.worst - np.arange(losses.size), 0, 1)
         return float(np.sort(losses)[::-1] @ shares / self.worst)
 
-    def cuts(self, futures: Indices, years: Indices) -> Cuts:
-        """Sweep the step backwards for all new cuts at once, each with its future's rates."""
+    def cuts(self, futures: Indices, years: Indices, decisions: Array, sums: Array) -> Cuts:
+        """Sweep the step backwards for all new cuts at once, each with its future's rates.
+
+        The cuts pass through the `sums` of some ``decisions``.
+        """
         model = self._rates.model
         each_year = np.eye(model.years.size)
         measures = [
@@ -79,8 +86,8 @@ class Risk:
             return self._rates.rates(year, futures[which // 2])
 
         found = slopes(model, self.problem.decisions, measures, own_rates)
-        base = self._closed[:, futures, years].T
-        return Cuts(futures, years, base, found.reshape(years.size, 2, -1))
+        found = found.reshape(years.size, 2, -1)
+        return Cuts(futures, years, sums[:, futures, years].T - found @ decisions, found)
 
 
 def hold_with_confidence(
@@ -92,16 +99,18 @@ def hold_with_confidence(
     """
     optimum = central
     lowest = None
-    cuts = None
+    decisions = risk.problem.decisions
+    cuts = next((own for other, own in risk.earlier if other.is_like(decisions)), None)
     leeway = np.zeros(len(risk.variants.fertility))
     for attempt in range(_MOST_ROUNDS):
-        need, support = risk.sums(optimum.decisions)[:, :, 1:]
+        sums = risk.sums(optimum.decisions)
+        need, support = sums[:, :, 1:]
         losses = need - (risk.cap.values if lowest is None else lowest) * support
         if risk.value_at_risk(losses.max(axis=1)) <= _TOLERANCE * support.mean():
             break
         excess = (losses - leeway[:, None]) / support.mean()
-        added = risk.cuts(*_most_broken(excess, round(2 * risk.worst) + 1))
-        if cuts is not None and attempt < _ROUNDS_WITH_SHEDDING:
+        added = risk.cuts(*_most_broken(excess, round(2 * risk.worst) + 1), optimum.decisions, sums)
+        if cuts is not None and 0 < attempt < _ROUNDS_WITH_SHEDDING:
             cuts = cuts.pick(np.flatnonzero(excess[cuts.futures, cuts.years - 1] > -2e-3))
         cuts = added if cuts is None else cuts.join(added)
         programme = CutProgramme(plain, cuts, risk.worst, on_round)
@@ -115,6 +124,8 @@ def hold_with_confidence(
         optimum = programme.without_cuts(optimum)
     else:
         raise SolverError(f"The cuts did not settle in {_MOST_ROUNDS} rounds.")
+    if cuts is not None:
+        risk.earlier.insert(0, (decisions, cuts))
     if lowest is None:
         return optimum, None
     return optimum, Conflict({risk.cap: lowest}, None, risk.cap, optimum, with_confidence=True)

@@ -50,7 +50,9 @@ class Cuts:
         return Cuts(*(values[kept] for values in vars(self).values()))
 
     def join(self, other: "Cuts") -> "Cuts":
-        """Return these cuts and the others."""
+        """Return these cuts and those others that are new."""
+        same = (other.futures[:, None] == self.futures) & (other.years[:, None] == self.years)
+        other = other.pick(np.flatnonzero(~same.any(axis=1)))
         return Cuts(
             *map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True))
         )

@@ -19,6 +19,7 @@ __all__ = [
     "lay_out",
     "least_change",
     "solve",
+    "survival",
 ]
 
 _STATUS = highspy.HighsModelStatus
@@ -101,7 +102,7 @@ def _added(problem):
     return np.broadcast_to(problem.added, problem.hazard[1:].shape).ravel()
 
 
-def _survival(problem):
+def survival(problem):
     """The share that reaches each age from the one before; at age 0, from birth."""
     hazard = problem.hazard[:-1]
     # Person-years per survivor at the birthday: survivors themselves underflow in short stays.
@@ -121,7 +122,7 @@ def _matrix(values, rows, columns, shape):
 
 def _steps(problem):
     """Every year's survival and births, as one block-diagonal matrix."""
-    into = _survival(problem)
+    into = survival(problem)
     cell = np.arange(into.size).reshape(into.shape)
     older = np.minimum(np.arange(into.shape[-1]) + 1, into.shape[-1] - 1)
     shape = into.size, into.size

@@ -12,6 +12,8 @@ from benchmarks.timing import compare, report
 COUNTRIES = ("AUT", "CAN", "DEU", "ESP", "EST", "ITA", "JPN", "KOR", "MEX", "NGA", "POL", "USA")
 OBJECTIVES = ("min_immigration", "min_peak_dependency", "min_average_dependency", "min_change")
 PLANS = 200
+# A twin that needs no reform takes almost no solving, and so counts as this many seconds.
+LEAST_SECONDS = 0.2
 
 
 def twins(seed):
@@ -76,7 +78,7 @@ def over_its_twin(seed):
         return None
     twin, usual = timed(feasible_twin(loose, tight, result))
     assert twin.summary["feasible"], seed
-    return seconds / usual
+    return seconds / max(usual, LEAST_SECONDS)
 
 
 def infeasible_plans(count) -> None:
@@ -90,7 +92,7 @@ def infeasible_plans(count) -> None:
     report(
         f"The slowest of {count} infeasible plans over its feasible twin",
         ratios[worst],
-        at_most=10,
+        at_most=4,
         detail=f"seed {worst}; the median is {np.median(list(ratios.values())):.1f}",
     )
 

@@ -32,6 +32,8 @@ class Plan:
 
     Attributes
     ----------
+    optimum
+        The solver's answer, before any slack is used.
     admissions, marginal_values
         (planned years, options): persons, and the objective's rise per person forced in.
     objective, violation
@@ -49,10 +51,11 @@ class Plan:
     """
 
     formulation: Formulation
+    optimum: Optimum
     admissions: Array
     marginal_values: Array | None
     points: Points | None
-    trajectory: Trajectory
+    replay: Replay
     objective: float
     best_objective: float
     violation: float
@@ -61,6 +64,11 @@ class Plan:
     weights: Array
     conflict: Conflict | None
     cost_of_confidence: float | None
+
+    @property
+    def trajectory(self) -> Trajectory:
+        """The population with these admissions."""
+        return self.replay.trajectory
 
     @property
     def shadow_prices(self) -> list[tuple[str, int, float]]:
@@ -78,11 +86,14 @@ def progress_callback(
 
 @needing_workers()
 def best_plan(
-    problem: PlanProblem, progress: Progress = ignore_progress, risk: Risk | None = None
+    problem: PlanProblem,
+    progress: Progress = ignore_progress,
+    risk: Risk | None = None,
+    like: Formulation | None = None,
 ) -> Plan:
     """Solve, or explain why no plan meets the limits, or withstands the ``risk``."""
     on_round = progress_callback(progress, typical=_TYPICAL_ROUNDS * (10 if risk else 1))
-    formulation = Formulation(problem)
+    formulation = Formulation(problem, like)
     search = formulation.search([problem.goal], on_round)
     optimum = formulation.optimise(search)
     conflict = None if optimum.feasible else explain(search, problem.limits)
@@ -148,7 +159,7 @@ def _within_slack(best: Plan, risk: Risk | None, on_round: Callable[[], None]) -
         best,
         admissions=near.admissions,
         points=near.points,
-        trajectory=near.trajectory,
+        replay=near.replay,
         objective=problem.objective_of(replay),
         violation=near.violation,
         gap=max(best.gap, near.gap),
@@ -171,10 +182,11 @@ def _certified(formulation: Formulation, optimum: Optimum, conflict: Conflict | 
     violations = [_violation(limit, replay, formulation) for limit in problem.limits]
     return Plan(
         formulation=formulation,
+        optimum=optimum,
         admissions=admissions,
         marginal_values=None if conflict else decisions.per_person(optimum.reduced_costs),
         points=None if conflict else points(decisions, optimum.costs, optimum.tie_break),
-        trajectory=replay.trajectory,
+        replay=replay,
         objective=objective,
         best_objective=objective,
         violation=max(violations, default=0.0),

@@ -342,6 +342,9 @@ class HorizonRequest(DatedRequest):
     block's population and the budget's amounts."""
     quantities: list[OwnQuantity] = Field(default=[], max_length=MOST_QUANTITIES)
     """Your own things to count, such as households. Limits and objectives may name them."""
+    diagnostics: bool = True
+    """`false` is quicker, and leaves out what takes further solves: `binding_defaults`,
+    `cost_of_simplicity`, the break-even earnings, and the tables `defaults` and `quota_change`."""
 
     @property
     def first_year(self) -> int:

@@ -61,6 +61,7 @@ BLOCKS = {
 }
 LABELS = {
     "name",
+    "diagnostics",
     "place",
     "flows_period",
     "currency",

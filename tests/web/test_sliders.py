@@ -119,3 +119,17 @@ def test_sliders_on_a_saved_run_start_from_it_and_leave_it_as_it_was(tab, api):
     tab.page.go_back()
     expect(tab.button("Saved")).to_be_visible()
     expect(tab.slider(RETIRING)).to_have_value("0")
+
+
+def test_a_moving_slider_goes_without_diagnostics_until_it_is_let_go(tab):
+    tab.open()
+    tab.run(PLAN)
+    with tab.page.expect_response("**/v1/previews"):
+        tab.slider(RETIRING).evaluate(
+            "slider => { slider.value = 1; slider.dispatchEvent(new Event('input')); }"
+        )
+    assert tab.posts("previews")[-1].post_data_json == tab.request | {"diagnostics": False}
+    with tab.page.expect_response("**/v1/previews"):
+        tab.slider(RETIRING).dispatch_event("change")
+    assert tab.posts("previews")[-1].post_data_json == tab.request
+    assert "diagnostics" not in tab.request

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 from typing import TypeAlias
 
 import numpy as np
 
 from demopt.core.errors import InputError
+from demopt.core.plan.analysis.variants import least_change_bound, still_in_conflict
 from demopt.core.plan.build import build
 from demopt.core.plan.building.inflow import yearly_totals
+from demopt.core.plan.change import Change
 from demopt.core.plan.model import PlanModel
 from demopt.core.plan.optimum import Plan, best_value
+from demopt.core.plan.problem import PlanProblem
 from demopt.core.plan.spec import PlanSpec
 from demopt.core.plan.uncertainty.confidence import Risk
 
@@ -45,16 +48,32 @@ def binding_defaults(
 ) -> list[Relaxation]:
     """Lift the defaults that matter: the inflow before the plan, and then the safeguards."""
 
-    def relaxed(these: tuple[str, ...]) -> float | None:
+    @cache
+    def without(these: tuple[str, ...]) -> PlanProblem | None:
         try:
-            problem = build(model.quantities, _without(model.spec, these)).problem
+            return build(model.quantities, _without(model.spec, these)).problem
         except InputError:
+            return None
+
+    def may_gain(these: tuple[str, ...]) -> bool:
+        """Tell whether the plan's own prices leave room for a gain that matters."""
+        if plan.conflict or risk or not isinstance(model.problem.objective, Change):
+            return True
+        problem = without(these)
+        if problem is None or not problem.decisions.is_like(model.problem.decisions):
+            return True
+        return _gains(model, plan.best_objective, least_change_bound(problem, plan))
+
+    def relaxed(these: tuple[str, ...]) -> float | None:
+        if (problem := without(these)) is None:
             return np.nan
+        if still_in_conflict(problem, plan, on_round):
+            return None
         return best_value(
             problem, risk and replace(risk, problem=problem), plan.formulation, on_round
         )
 
-    return [*_start(model, plan, relaxed), *_safeguards(model, plan, relaxed)]
+    return [*_start(model, plan, relaxed), *_safeguards(model, plan, relaxed, may_gain)]
 
 
 def _safeguards_in_force(model: PlanModel) -> tuple[str, ...]:
@@ -102,13 +121,15 @@ def _start(model: PlanModel, plan: Plan, relaxed: _Solve) -> list[Relaxation]:
     return [Relaxation((CURRENT_INFLOW,), value)] if matters else []
 
 
-def _safeguards(model: PlanModel, plan: Plan, relaxed: _Solve) -> list[Relaxation]:
+def _safeguards(
+    model: PlanModel, plan: Plan, relaxed: _Solve, may_gain: Callable[[tuple[str, ...]], bool]
+) -> list[Relaxation]:
     """Lift each alone and, if there are two, both together.
 
     One matters if lifting it gains, either alone or once the other is lifted.
     """
     names, gains = _safeguards_in_force(model), partial(_gains, model)
-    if not names or not (plan.conflict or _any_priced(model, plan)):
+    if not names or not (plan.conflict or _any_priced(model, plan)) or not may_gain(names):
         return []
     values = {(): _best(plan), names: relaxed(names)}
     if not gains(values[()], values[names]):

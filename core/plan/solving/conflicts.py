@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from demopt.core.arrays import Indices
 from demopt.core.plan.limits import Limit
 from demopt.core.solver.search import Optimum, Search, UndefinedRatioError
 
 __all__ = ["Conflict", "explain"]
+
+_MOST_SLOPES_BY_SIMPLEX = 2_500_000
 
 
 @dataclass(frozen=True)
@@ -48,12 +51,6 @@ class Conflict:
 def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
     """Examine ``limits``, which no plan meets. They are the search's first constraints."""
     everything = search.rows_of(*range(len(limits)))
-    years = np.zeros(everything.size, np.intp)
-    years[everything] = np.concatenate([each.years * (not each.cumulative) for each in limits])
-    candidates = np.unique(years[everything])
-    first = bisect_left(
-        candidates[:-1], True, key=lambda year: not search.feasible(everything & (years <= year))
-    )
     conflicting = list(range(len(limits)))
     # The limit on change is often only a default, and the cap is what a planner is after.
     for index in sorted(
@@ -63,7 +60,7 @@ def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
         if rest and not search.feasible(search.rows_of(*rest)):
             conflicting = rest
     nearest: dict[Limit, float | None] = {}
-    relaxed, plan = None, None
+    relaxed, plan, met_before = None, None, 0
     for index in sorted(conflicting, key=lambda index: not limits[index].is_the_cap):
         limit = limits[index]
         nearest[limit] = None
@@ -78,6 +75,31 @@ def explain(search: Search, limits: Sequence[Limit]) -> Conflict:
             continue
         if optimum.feasible:
             nearest[limit] = search.constraints[index].worst(optimum.outcome)
+            broken = search.constraints[index].excess() @ optimum.outcome > 0
+            met_before = max(met_before, int(min(_years(limit)[broken], default=0)))
         if optimum.feasible and plan is None:
             relaxed, plan = limit, optimum
-    return Conflict(nearest, int(candidates[first]), relaxed, plan)
+    return Conflict(nearest, _first_year(search, limits, met_before), relaxed, plan)
+
+
+def _years(limit: Limit) -> Indices:
+    """Return the year from which each row counts."""
+    return limit.years * (not limit.cumulative)
+
+
+def _first_year(search: Search, limits: Sequence[Limit], met_before: int) -> int:
+    """Find the first year by which the limits cannot all be met. It is ``met_before`` or later."""
+    everything = search.rows_of(*range(len(limits)))
+    years = np.zeros(everything.size, np.intp)
+    years[everything] = np.concatenate([_years(each) for each in limits])
+    candidates = np.unique(years[everything & (years >= met_before)])
+    # Near that year the limits are only just met or missed, which interior points tell slowly. The
+    # simplex method needs few pivots from a nearest plan's basis.
+    size = search.columns.lower.size * search.columns.layout.measure_count
+    is_warm = met_before > 0 and size <= _MOST_SLOPES_BY_SIMPLEX
+
+    def fails(year: int) -> bool:
+        rows = everything & (years <= year)
+        return not (search.least_broken(rows).feasible if is_warm else search.feasible(rows))
+
+    return int(candidates[bisect_left(candidates[:-1], True, key=fails)])

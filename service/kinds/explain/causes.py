@@ -309,7 +309,11 @@ def _parts(
     in_a_stream = field_path[:1] == ("streams",)
     for name, value in block.items():
         here = (*field_path, name)
-        if name in LABELS or here == ("name",) or (value is None and field_path):
+        if (
+            name in LABELS
+            or here in (("name",), ("diagnostics",))
+            or (value is None and field_path)
+        ):
             continue
         if here == ("economy",) and name in split:
             yield from _parts(value, here, split)

@@ -129,7 +129,12 @@ def solve_variant(document: Document, progress: Progress) -> Trial:
 
 
 def try_solve_variant(document: Document, progress: Progress) -> Trial:
-    """Solve a variant that was made here, and so may not be a valid request."""
+    """Solve a variant that was made here, and so may not be a valid request.
+
+    Only its main figures are shown, so it goes without diagnostics.
+    """
+    if issubclass(MODELS[document["kind"]].request, HorizonRequest):
+        document = document | {"diagnostics": False}
     try:
         return solve_variant(document, progress)
     except InputError as error:

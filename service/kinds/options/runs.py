@@ -67,6 +67,9 @@ class Run:
 
 def run_of(kind: AnyKind, request: HorizonRequest, progress: Progress) -> Run:
     """Solve a projection or a plan whose data are inline."""
+    # Of all diagnostics, only a plan's warnings about its defaults are passed on.
+    if not isinstance(request, PlanRequest):
+        request = request.model_copy(update={"diagnostics": False})
     try:
         result = solved(kind, request, progress)
     except InputError as error:

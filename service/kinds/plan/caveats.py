@@ -74,6 +74,9 @@ def on_the_conflict(model: PlanModel, conflict: Conflict) -> Notice:
 
 def on_defaults(summary: ConflictSummary) -> Iterator[Notice]:
     """Name the defaults that have a part in the answer."""
+    if summary.binding_defaults is None:
+        yield Notice.of("defaults_not_examined", "diagnostics")
+        return
     safeguards = tuple(name for name in summary.binding_defaults if name != CURRENT_INFLOW)
     if safeguards:
         yield Notice.of("binding_default", safeguards[0], defaults=safeguards)

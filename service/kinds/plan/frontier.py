@@ -82,8 +82,10 @@ def solve(request: FrontierRequest, progress: Progress) -> FrontierResult:
     planned = model.problem.decisions.planned_years
     trace = change_frontier if request.objective == "min_change" else frontier
     points = trace(model.problem, request.points, lambda done: progress(0.8 * done))
-    lowest = best_plan(replace(model.problem, slack=None, change=None))
-    relaxed = binding_defaults(model, lowest, None, progress_callback(progress, 0.8))
+    relaxed = None
+    if request.diagnostics:
+        lowest = best_plan(replace(model.problem, slack=None, change=None))
+        relaxed = binding_defaults(model, lowest, None, progress_callback(progress, 0.8))
     change = model.problem.change
     economy = economy_report(projection, planned)
     usual = economy.figures(economy.no_reform) if economy else {}

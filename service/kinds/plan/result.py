@@ -51,8 +51,9 @@ class ConflictSummary(Output):
     """Limits that no plan within the bounds meets together."""
     first_infeasible_year: int | None = None
     """The first year up to which the limits cannot all be met."""
-    binding_defaults: list[str] = Field(default=[])
-    """The defaults that matter: the table `defaults` gives what lifting them would do."""
+    binding_defaults: list[str] | None = Field(default=[])
+    """The defaults that matter: the table `defaults` gives what lifting them would do. Null
+    with `"diagnostics": false`."""
     current_immigrants: float | None = None
     """Persons a year before the plan, from which the first step is measured."""
     usual_immigrants: float | None = None

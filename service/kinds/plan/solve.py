@@ -1,6 +1,5 @@
 """The kind ``plan``: how many to admit in each year, and at what ages."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,11 +9,10 @@ from demopt.core.arrays import Array, Progress, part_of, quotient
 from demopt.core.errors import InputError
 from demopt.core.plan.analysis import summaries
 from demopt.core.plan.analysis.defaults import binding_defaults
-from demopt.core.plan.build import build
+from demopt.core.plan.analysis.variants import in_detail
 from demopt.core.plan.building.preparation import prepared, with_the_commitment
-from demopt.core.plan.building.size import MOST_COEFFICIENTS
 from demopt.core.plan.model import PlanModel
-from demopt.core.plan.optimum import Plan, best_plan, best_value, progress_callback
+from demopt.core.plan.optimum import Plan, best_plan, progress_callback
 from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun, Periods
@@ -103,13 +101,16 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
     overall, progress = progress, part_of(progress, 0, 10 if revising else 1)
     simplified = request.age_band_years > 1 or request.period_years > 1
     risk = model.risk()
-    plan = best_plan(model.problem, lambda done: progress(0.4 * done), risk)
+    detailed = in_detail(model) if simplified and request.diagnostics else None
+    like = detailed.to_share if detailed else None
+    plan = best_plan(model.problem, lambda done: progress(0.4 * done), risk, like)
     plan = replace(plan, conflict=with_the_commitment(model, plan.conflict))
     tracked, tracking_tables = tracking(request, model, plan)
-    relaxed = binding_defaults(model, plan, risk, progress_callback(progress, 0.4, 0.7))
-    loss = None
-    if simplified and not plan.conflict:
-        loss = _cost_of_simplicity(model, plan, progress_callback(progress, 0.7, 0.9))
+    relaxed, loss = None, None
+    if request.diagnostics:
+        relaxed = binding_defaults(model, plan, risk, progress_callback(progress, 0.4, 0.7))
+    if detailed and not plan.conflict:
+        loss = detailed.gain_over(plan, progress_callback(progress, 0.7, 0.9))
     chances, quantiles = in_futures(model, plan, lambda done: progress(0.9 + done / 10))
     revised: dict[str, Any] = {}
     revised_tables: dict[str, Any] = {}
@@ -182,11 +183,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         objective_by_year=None
         if isinstance(request.objective, str)
         else objective_table(model, plan),
-        **(
-            limit_tables(listed, model.problem.replay(plan.admissions), model.baseline)
-            if request.limits
-            else {}
-        ),
+        **(limit_tables(listed, plan.replay, model.baseline) if request.limits else {}),
         **schedule_tables(request, model, plan),
         **money,
         **tracking_tables,
@@ -259,23 +256,3 @@ def _baseline(model: PlanModel) -> tuple[dict[str, Any], TrajectoryByYear]:
     fields["objective_value"] = known(np.asarray(model.problem.objective_of(baseline)))
     table = by_year(years, stocks, flows, 0, years.size - 1)
     return {f"baseline_{name}": value for name, value in fields.items()}, table
-
-
-def _cost_of_simplicity(model: PlanModel, plan: Plan, on_round: Callable[[], None]) -> float | None:
-    """Compare with the plan by single ages and years, if that is within the size limit.
-
-    That plan's total may move no faster, so only the grouping is priced.
-    """
-    decisions, regions = model.problem.decisions.option_bounds.lower.size, model.population.regions
-    # Each region may have rows of its own.
-    if decisions * model.problem.model.steps * len(regions) > MOST_COEFFICIENTS:
-        return None
-    spec = replace(model.spec, ages=replace(model.spec.ages, band_years=1), period_years=1)
-    try:
-        detailed = build(model.quantities, spec)
-    except InputError:
-        return None
-    best = best_value(detailed.problem, detailed.risk(), plan.formulation, on_round)
-    if best is None:
-        return None
-    return max(detailed.problem.goal.sense * (plan.best_objective - best), 0.0)

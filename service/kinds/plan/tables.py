@@ -209,18 +209,18 @@ def conflicts_table(model: PlanModel, conflict: Conflict) -> Conflicts:
     )
 
 
-def defaults_fields(model: PlanModel, relaxed: list[Relaxation]) -> dict[str, object]:
+def defaults_fields(model: PlanModel, relaxed: list[Relaxation] | None) -> dict[str, object]:
     """Return the summary's list of the defaults that matter, and the inflow before the plan."""
     # The last row has all the safeguards together.
-    names = dict.fromkeys(name for each in relaxed[::-1] for name in each.defaults)
+    names = dict.fromkeys(name for each in (relaxed or [])[::-1] for name in each.defaults)
     return {
-        "binding_defaults": list(names),
+        "binding_defaults": None if relaxed is None else list(names),
         "current_immigrants": model.problem.current_inflow,
         "usual_immigrants": model.today.sum(),
     }
 
 
-def defaults_table(relaxed: list[Relaxation]) -> Defaults | None:
+def defaults_table(relaxed: list[Relaxation] | None) -> Defaults | None:
     """Return what lifting them would give, if any matter."""
     if not relaxed:
         return None

@@ -2,6 +2,7 @@
 import { attempt, call, patiently, Problem } from "./api.js";
 import { loadAudit } from "./audit.js";
 import { mayStore } from "./caller.js";
+import { accepts } from "./catalogue.js";
 import { countryDoubts, loadSources } from "./datasets.js";
 import { doubts, load, question, requestText } from "./draft.js";
 import { loadHistory } from "./history.js";
@@ -54,29 +55,34 @@ function refuse(problem, text, { focus }) {
   if (focus) focusFault();
 }
 
-function explore(text, { focus = true, scales } = {}) {
+function explore(text, { focus = true, scales, quick = false } = {}) {
   const open = { view: "explore", ids: [] };
-  const signal = begin({ words: WAITING.running, text }, { open, explored: text, faults: [] });
+  const signal = begin({ words: WAITING.running, text, quick }, { open, explored: text, faults: [] });
   if (location.hash !== "#explore") history.pushState(null, "", "#explore");
-  const options = { method: "POST", body: text, as: "text", headers: { Accept: "text/html" }, signal };
+  const body = quick ? JSON.stringify({ ...JSON.parse(text), diagnostics: false }) : text;
+  const options = { method: "POST", body, as: "text", headers: { Accept: "text/html" }, signal };
   return attempt(
-    async () => arrive({ text, request: JSON.parse(text), html: await patiently("v1/previews", options, reconnecting), scales }, { focus }),
+    async () => arrive({ text, request: JSON.parse(text), html: await patiently("v1/previews", options, reconnecting), scales, quick }, { focus }),
     (problem) => refuse(problem, text, { focus }),
   );
 }
 
 // Solves the request on the form, storing nothing. A slider's run leaves the focus where it is.
-export function run({ bySlider = false } = {}) {
+// While it is still moving, the diagnostics are left out.
+export function run({ bySlider = false, moving = false } = {}) {
   const faults = [...doubts(), ...countryDoubts()];
   if (faults.length) {
     update({ faults });
     return focusFault();
   }
   const text = requestText();
-  if (text === state.work?.text) return;
-  if (bySlider && text === state.result?.text && !state.result.id) return begin(null, { explored: text });
+  const { request } = state.draft;
+  const quick = moving && accepts(request.kind, "diagnostics") && (["plan", "frontier"].includes(request.kind) || Boolean(request.economy));
+  const serves = (answer) => text === answer?.text && (quick || !answer.quick);
+  if (serves(state.work)) return;
+  if (bySlider && serves(state.result) && !state.result.id) return begin(null, { explored: text });
   if (!bySlider && state.result?.text !== text) update({ ghost: state.result });
-  const solving = explore(text, { focus: !bySlider, scales: bySlider ? state.sliding?.scales : undefined });
+  const solving = explore(text, { focus: !bySlider, scales: bySlider ? state.sliding?.scales : undefined, quick });
   if (!bySlider) reveal();
   return solving;
 }

@@ -75,7 +75,7 @@ function move({ field, max, lifted, usual }, scales, position) {
   setValues({ [field.path]: (lifted && position === max) || (usual === 0 && position === 0) ? field.ifEmpty : position });
   foldOptions();
   clearTimeout(pause);
-  pause = setTimeout(() => run({ bySlider: true }), PAUSE_MS);
+  pause = setTimeout(() => run({ bySlider: true, moving: true }), PAUSE_MS);
 }
 
 // A slider that is let go where it began reports no change, so the pointer ends a move too.

@@ -56,7 +56,7 @@ def default_paragraphs(
     request: PlanningRequest, summary: ConflictSummary, table: Defaults | None, terms: Terms
 ) -> Iterator[list[str]]:
     """Say which defaults matter, and what lifting them would give."""
-    if table is None:
+    if table is None or summary.binding_defaults is None:
         return
     rules = [
         say("plan.defaults.upper_bound" if name == UPPER_BOUND else "plan.defaults.step")

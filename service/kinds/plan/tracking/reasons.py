@@ -24,7 +24,7 @@ _DATA |= HorizonRequest.model_fields.keys() - {"end_year", "quantities"}
 _OWN_LIMITS = {"streams": {*OF_STREAMS, "choose_ages"}, "regions": set(OF_REGIONS)}
 # The first four are the start's, and the others move no admissions.
 _NOT_COMPARED = {"continue_from", "plan_in_force", "committed_until", "current_immigrants"}
-_NOT_COMPARED |= {"name", "revise_every_years"}
+_NOT_COMPARED |= {"name", "revise_every_years", "diagnostics"}
 _NOT_THE_STATE = {"year", "request", "scenario", "admitted", "inflow", "keep_plan"}
 
 
@@ -39,7 +39,7 @@ def with_reasons(
     """Add the table ``quota_change``. The two functions give a request the earlier plan's state."""
     summary, start = result.summary, later.continue_from
     assert start is not None
-    if summary.quota is None or summary.earlier_quota is None:
+    if not later.diagnostics or summary.quota is None or summary.earlier_quota is None:
         return result
     if abs(summary.quota - summary.earlier_quota) < 0.5:
         return result

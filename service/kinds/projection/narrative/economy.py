@@ -174,6 +174,9 @@ class EconomyFinding:
         than = say("economy.immigrants.than_usual") if self.request.chooses_immigrants() else ""
         yield say(f"economy.immigrants.{key}", change=abs(change), than=than)
         level, (assumed, constant) = summary.break_even_earnings, self._earnings()
+        if not self.request.diagnostics:
+            yield assumed
+            return
         if level is None:
             yield say("economy.immigrants.no_break_even")
         else:

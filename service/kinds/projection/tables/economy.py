@@ -13,6 +13,7 @@ from demopt.service.kinds.projection.economy_result import EconomyByYear
 from demopt.service.kinds.projection.model import TrajectoryModel
 from demopt.service.kinds.projection.tables.budget import budget_columns
 from demopt.service.schema.budget import REMAINDER
+from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.results import known
 
 __all__ = ["EconomyReport", "economy_report", "main_figures"]
@@ -63,19 +64,17 @@ class EconomyReport:
         if outlook.budget is None or fields["long_run_fiscal_gap"] is None:
             return fields
         usual = usual or outlook
-        fields |= {
-            "gap_change_with_a_tenth_more_immigrants": usual.effect_of_immigrants(),
-            "break_even_earnings": usual.break_even_earnings(),
-        }
+        fields["gap_change_with_a_tenth_more_immigrants"] = usual.effect_of_immigrants()
+        request = self.model.request
+        in_full = not isinstance(request, HorizonRequest) or request.diagnostics
+        if in_full:
+            fields["break_even_earnings"] = usual.break_even_earnings()
         if any(i.given.name == REMAINDER and i.given.marginal_share for i in outlook.budget.items):
-            fields |= {
-                "long_run_fiscal_gap_with_other_spending_fixed": (
-                    outlook.with_fixed(REMAINDER).long_run_gap()
-                ),
-                "break_even_earnings_with_other_spending_fixed": (
-                    usual.with_fixed(REMAINDER).break_even_earnings()
-                ),
-            }
+            gap = outlook.with_fixed(REMAINDER).long_run_gap()
+            fields["long_run_fiscal_gap_with_other_spending_fixed"] = gap
+            if in_full:
+                level = usual.with_fixed(REMAINDER).break_even_earnings()
+                fields["break_even_earnings_with_other_spending_fixed"] = level
         return fields
 
     def table(self, outlook: Outlook, rows: slice | None = None) -> EconomyByYear:

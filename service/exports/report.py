@@ -12,11 +12,12 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from demopt.service.exports.brief import CERTIFICATE, brief_of
 from demopt.service.exports.cells import rows, shown
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.units import for_a_reader, heading_of, of_persons, units_of
 from demopt.service.reporting.charts import COLOURS, Chart, line
-from demopt.service.reporting.narrative import Excerpt, Exhibits
+from demopt.service.reporting.narrative import Exhibits
 from demopt.service.reporting.wording import label, written, written_field
 
 __all__ = [
@@ -37,14 +38,6 @@ PLOTLY_STYLES = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 
 SCRIPTS = "before_plotly.js", "plotly.min.js", "charts.js", "print.js"
 
-_CERTIFICATE = (
-    "feasible",
-    "converged",
-    "optimality_gap",
-    "optimality_residual",
-    "max_violation",
-    "grid_error",
-)
 _MOST_ROWS_SHOWN = 320
 _MOST_KEY_FIGURES = 10
 # With no more text than this, a printed brief has room for one chart above the other.
@@ -94,36 +87,22 @@ def report_policy() -> str:
     )
 
 
-def _context(solved: Solved) -> dict[str, Any]:
-    finding, exhibits, summary = solved.finding, solved.exhibits, solved.summary
-    words = " ".join([finding.headline, *finding.paragraphs, *finding.caveats])
+def _context(solved: Solved, approval: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    brief, exhibits = brief_of(solved, approval), solved.exhibits
+    words = " ".join([brief.headline, *brief.paragraphs, *brief.caveats])
     return {
         **solved.result,
-        "heading": solved.heading,
-        "name": solved.name,
-        "finding": finding,
+        **vars(brief),
+        "finding": solved.finding,
         "notices": solved.notices,
         "unranked_warnings": solved.unranked_warnings,
-        "charts": exhibits.charts,
-        "side_by_side": exhibits.side_by_side,
-        "excerpts": [
-            (each, _columns(each, solved))
-            for each in exhibits.tables
-            if each.table in solved.tables
-        ],
         "shown_whole": [each.table for each in exhibits.tables if each.columns is None],
         "foreign_born_since": solved.foreign_born_since,
         "units": units_of(solved),
         "table_units": {name: units_of(solved, name) for name in solved.tables},
-        "certificate": {name: summary[name] for name in _CERTIFICATE if name in summary},
         "crowded": bool(exhibits.tables or exhibits.side_by_side) or len(words) > _FEW_LETTERS,
         "most_rows": _MOST_ROWS_SHOWN,
     }
-
-
-def _columns(excerpt: Excerpt, solved: Solved) -> dict[str, list[Any]]:
-    table = solved.tables[excerpt.table]
-    return {name: table[name] for name in excerpt.columns or table if table.get(name) is not None}
 
 
 def result_html(solved: Solved) -> str:
@@ -133,7 +112,7 @@ def result_html(solved: Solved) -> str:
 
 def report_html(solved: Solved, approval: Mapping[str, Any] | None = None) -> str:
     """Return one printable file that needs no other."""
-    return page_html("report.html", {**_context(solved), "approval": approval})
+    return page_html("report.html", _context(solved, approval))
 
 
 def _known(summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -144,7 +123,7 @@ def notebook_html(solved: Solved) -> str:
     """Return the finding, the key figures and the notices, with no script or style."""
     known = _known(solved.summary)
     # A summary opens with what matters most.
-    key = [name for name in known if name not in _CERTIFICATE][:_MOST_KEY_FIGURES]
+    key = [name for name in known if name not in CERTIFICATE][:_MOST_KEY_FIGURES]
     return _templates.get_template("notebook.html").render(
         _context(solved),
         key_figures={name: known[name] for name in key},

@@ -150,6 +150,7 @@ def solve(
     file: Annotated[str, typer.Argument(help="A JSON request; - for standard input.")],
     report: Annotated[Path | None, typer.Option(help="Also write a page with charts.")] = None,
     xlsx: Annotated[Path | None, typer.Option(help="Also write a workbook.")] = None,
+    memo: Annotated[Path | None, typer.Option(help="Also write a memo for Word.")] = None,
 ) -> None:
     """Solve one request, with no server or database, and print the result as JSON.
 
@@ -177,7 +178,7 @@ def solve(
     progress(1.0)
     # As bytes, so that the output is UTF-8 whatever the locale.
     typer.echo(result.model_dump_json().encode())
-    if report or xlsx:
+    if report or xlsx or memo:
         from demopt.service.exports.report import report_html
         from demopt.service.exports.solved import Solved
         from demopt.service.exports.workbook import result_workbook
@@ -187,6 +188,10 @@ def solve(
             _write(report, report_html(solved).encode())
         if xlsx:
             _write(xlsx, result_workbook(solved, answered.inputs))
+        if memo:
+            from demopt.service.exports.memo import memo_docx
+
+            _write(memo, memo_docx(solved))
     if result.finding and sys.stderr.isatty():
         _tell(result.finding)
 

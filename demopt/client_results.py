@@ -119,6 +119,9 @@ class Scenario(Job, ResultViews):
     def _request_json(self) -> dict[str, Any] | None:
         return self.get("request")
 
+    def _approval_json(self) -> dict[str, Any] | None:
+        return self.get("approval")
+
     def _result_json(self) -> dict[str, Any]:
         if self.result.get("tables") is None:
             raise InputError(

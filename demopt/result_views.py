@@ -17,7 +17,7 @@ __all__ = ["ResultViews", "data_frame"]
 
 
 class ResultViews:
-    """Tables, a report, figures and a notebook's view, for a class that holds a result."""
+    """Tables, a report, a memo, figures and a notebook's view, for a class that holds a result."""
 
     def _request_json(self) -> dict[str, Any] | None:
         """Return the request as it was sent, if it is known."""
@@ -26,6 +26,10 @@ class ResultViews:
     def _result_json(self) -> dict[str, Any]:
         """Return the result with its tables, or raise."""
         raise NotImplementedError
+
+    def _approval_json(self) -> dict[str, Any] | None:
+        """Return the approval, which only a service can give."""
+        return None
 
     def table(self, name: str) -> Any:
         """Return one table of the result as a pandas data frame."""
@@ -43,11 +47,25 @@ class ResultViews:
         """Return the report as HTML that needs no other file, or write it and return its path."""
         from demopt.service.exports.report import report_html
 
-        page = report_html(self._solved())
+        page = report_html(self._solved(), self._approval_json())
         if path is None:
             return page
         # As bytes: the page allows its scripts by their hashes, which other line ends would break.
         Path(path).write_bytes(page.encode())
+        return Path(path)
+
+    @overload
+    def memo(self, path: None = None) -> bytes: ...
+    @overload
+    def memo(self, path: str | PathLike[str]) -> Path: ...
+    def memo(self, path: str | PathLike[str] | None = None) -> bytes | Path:
+        """Return the memo as the bytes of a Word document, or write it and return its path."""
+        from demopt.service.exports.memo import memo_docx
+
+        document = memo_docx(self._solved(), self._approval_json())
+        if path is None:
+            return document
+        Path(path).write_bytes(document)
         return Path(path)
 
     def figures(self) -> list[Any]:

@@ -21,6 +21,7 @@ _ROUTES = {
         "GET /v1/scenarios/{id}/tables/{name}.csv",
         "GET /v1/scenarios/{id}/result.xlsx",
         "GET /v1/scenarios/{id}/report.html",
+        "GET /v1/scenarios/{id}/memo.docx",
         "GET /v1/scenarios/{id}/bundle.zip",
         "GET /v1/batches",
         "GET /v1/batches/{id}",

@@ -11,7 +11,7 @@ from demopt.service.exports.report import report_html, result_html
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.workbook import result_workbook
 
-__all__ = ["Export", "NoSuchTableError", "Stored", "report", "table", "view", "workbook"]
+__all__ = ["Export", "NoSuchTableError", "Stored", "memo", "report", "table", "view", "workbook"]
 
 
 class NoSuchTableError(DemoptError):
@@ -55,6 +55,13 @@ def workbook(results: Sequence[Stored]) -> bytes:
 
 def report(results: Sequence[Stored], approval: str | None = None) -> bytes:
     return report_html(results[0].solved(), from_json(approval) if approval else None).encode()
+
+
+def memo(results: Sequence[Stored], approval: str | None = None) -> bytes:
+    # Only a memo needs python-docx, which is slow to import.
+    from demopt.service.exports.memo import memo_docx
+
+    return memo_docx(results[0].solved(), from_json(approval) if approval else None)
 
 
 def view(results: Sequence[Stored]) -> bytes:

@@ -1,4 +1,4 @@
-"""Routes that give a result as a table, a workbook, a page or a bundle."""
+"""Routes that give a result as a table, a workbook, a page, a memo or a bundle."""
 
 import json
 from functools import partial
@@ -33,10 +33,10 @@ __all__ = ["export_routes"]
 _PAGE = {"description": "HTML.", "content": {"text/html": {"schema": {"type": "string"}}}}
 _ZIP, _BYTES = "application/zip", "application/octet-stream"
 # openapi-python-client drops a response unless it knows one of its types.
-_BUNDLE = {
-    "description": "A zip.",
-    "content": {_ZIP: {}, _BYTES: {"schema": {"type": "string", "format": "binary"}}},
-}
+_BINARY = {"schema": {"type": "string", "format": "binary"}}
+_BUNDLE = {"description": "A zip.", "content": {_ZIP: {}, _BYTES: _BINARY}}
+_DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+_MEMO = {"description": "A Word document.", "content": {_DOCX: {}, _BYTES: _BINARY}}
 _ABOUT = {"id", "kind", "name", "created_at", "created_by", "finished_at"}
 
 
@@ -67,6 +67,10 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
             request, export, lambda room: (read(request, each, inputs, room) for each in ids)
         )
 
+    async def approval_of(request: Request, scenario_id: str) -> str | None:
+        head = await to_thread.run_sync(dispatcher.scenarios(request.state.owner).head, scenario_id)
+        return head.approval if head else None
+
     @router.get("/scenarios/{id}/tables/{name}.csv", responses={200: CSV})
     async def get_table(request: Request, scenario_id: Id, name: str, bom: Bom = False) -> Response:
         """Download one table of a result."""
@@ -82,11 +86,16 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
     @router.get("/scenarios/{id}/report.html", responses={200: _PAGE})
     async def get_report(request: Request, scenario_id: Id) -> Response:
         """Read a result as one printable file, with charts, that needs no other."""
-        head = await to_thread.run_sync(dispatcher.scenarios(request.state.owner).head, scenario_id)
-        export = partial(stored.report, approval=head.approval if head else None)
+        export = partial(stored.report, approval=await approval_of(request, scenario_id))
         report = await make(export, request, scenario_id)
         headers = {"Content-Security-Policy": f"{report_policy()}; frame-ancestors 'none'"}
         return Response(report, 200, headers, "text/html")
+
+    @router.get("/scenarios/{id}/memo.docx", responses={200: _MEMO})
+    async def get_memo(request: Request, scenario_id: Id) -> Response:
+        """Download a memo to edit in Word: the brief on one page, and its grounds in an annex."""
+        export = partial(stored.memo, approval=await approval_of(request, scenario_id))
+        return _download(request, await make(export, request, scenario_id), "memo.docx", _DOCX)
 
     def bundle_of(request: Request, scenario_id: str) -> stored.Export:
         scenario = dispatcher.scenarios(request.state.owner).get(scenario_id)
@@ -103,9 +112,7 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         """Download the inputs, the result, their hashes and any approval, for `demopt verify`."""
         export = await to_thread.run_sync(bundle_of, request, scenario_id)
         bundle = await make(export, request, scenario_id, inputs=True)
-        headers = {"Content-Disposition": 'attachment; filename="bundle.zip"', "Vary": "Accept"}
-        media_type = _BYTES if request.headers.get("accept") == _BYTES else _ZIP
-        return Response(bundle, 200, headers, media_type)
+        return _download(request, bundle, "bundle.zip", _ZIP)
 
     @router.get("/views", include_in_schema=False, dependencies=[only_query("id")])
     async def get_view(
@@ -115,6 +122,12 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         return html_fragment(await make(stored.view, request, str(scenario_id)))
 
     return router
+
+
+def _download(request: Request, file: bytes, name: str, media_type: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"', "Vary": "Accept"}
+    as_bytes = request.headers.get("accept") == _BYTES
+    return Response(file, 200, headers, _BYTES if as_bytes else media_type)
 
 
 def _no_result(status: Status) -> ApiError:

@@ -1,19 +1,32 @@
 """What a reader is shown of a result, beside its finding."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from demopt.service.reporting.charts import Chart
 
-__all__ = ["Excerpt", "Exhibits", "SideBySide"]
+__all__ = ["NO_FIGURE", "Excerpt", "Exhibits", "SideBySide"]
+
+NO_FIGURE = "–"
 
 
 @dataclass(frozen=True)
 class Excerpt:
-    """One of a result's tables that is part of the answer, with all its columns or with some."""
+    """One of a result's tables that is part of the answer, whole or with some columns and rows."""
 
     title: str
     table: str
     columns: tuple[str, ...] | None = None
+    rows: tuple[int, ...] | None = None
+
+    def of(self, table: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+        """Cut the excerpt from its table."""
+        return {
+            name: column if self.rows is None else [column[row] for row in self.rows]
+            for name in self.columns or table
+            if (column := table.get(name)) is not None
+        }
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def count(value: float) -> str:
 
 def persons(value: float) -> str:
     """Round a number of people as `count` does, but never to a fraction of one."""
-    return count(round(value) if abs(value) < 100 else value)
+    return count(round(value) if abs(value) < 100 else value).replace("-", "−")
 
 
 def whole(value: float) -> str:
@@ -70,7 +70,7 @@ def as_typed(value: float) -> str:
 def percent(share: float, decimals: int = 0) -> str:
     """Write a fraction as a percentage with so many decimals."""
     pattern = "#,##0" + ("." + "0" * decimals if decimals else "") + "%"
-    return format_percent(round(share, decimals + 2) + 0.0, pattern, _LOCALE)
+    return format_percent(round(share, decimals + 2) + 0.0, pattern, _LOCALE).replace("-", "−")
 
 
 def typed_percent(share: float) -> str:

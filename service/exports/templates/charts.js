@@ -21,7 +21,28 @@ function drawChart(figure) {
     traces.push(ghost);
     own.showlegend = true;
   }
-  return Plotly.react(figure.querySelector(".chart"), traces, own, { displayModeBar: false, responsive: !paper });
+  const chart = figure.querySelector(".chart");
+  const draw = (shown) => Plotly.react(chart, traces, shown, { displayModeBar: false, responsive: !paper });
+  figure.querySelector(".key")?.remove();
+  const drawn = draw(structuredClone(own));
+  const legend = chart.querySelector(".legend .bg")?.getAttribute("height") ?? 0;
+  if (legend <= chart.querySelector(".main-svg")?.getAttribute("height") / (paper ? 6 : 4) || !legend) return drawn;
+  chart.before(keyOf(chart));
+  Plotly.purge(chart);
+  return draw({ ...own, showlegend: false });
+}
+
+// Plotly makes every entry of a legend as wide as the longest. A key runs on like text instead.
+function keyOf(chart) {
+  const key = Object.assign(document.createElement("p"), { className: "key" });
+  for (const entry of chart.querySelectorAll(".legend .traces")) {
+    const symbol = document.createElementNS("http://www.w3.org/2000/svg", "svg");
+    symbol.setAttribute("viewBox", "3 -7 34 14");
+    symbol.ariaHidden = "true";
+    symbol.append(entry.querySelector(".layers").cloneNode(true));
+    key.appendChild(document.createElement("span")).append(symbol, entry.querySelector(".legendtext").textContent);
+  }
+  return key;
 }
 
 // Resolves once the charts in sight are drawn. The others follow one by one, between the user's actions.

@@ -5,8 +5,9 @@ from typing import Any, TypeAlias
 
 from demopt.service.kinds.backtest.request import BacktestRequest
 from demopt.service.kinds.backtest.result import BacktestResult
+from demopt.service.reporting import numbers
 from demopt.service.reporting.charts import COLOURS, GREY, INK, Chart, Trace, band, bars, line
-from demopt.service.reporting.narrative import Exhibits
+from demopt.service.reporting.narrative import Exhibits, SideBySide
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import RATIO, upper
 from demopt.service.schema.notices import Finding
@@ -43,7 +44,23 @@ def finding(request: BacktestRequest, result: BacktestResult) -> Finding:
 def exhibits(request: BacktestRequest, result: BacktestResult) -> Exhibits:
     """Draw the projections against what happened, and the causes of their last errors."""
     charts = [_paths(result, name) for name in _TOLD] + [_parts(result, name) for name in _TOLD]
-    return Exhibits([each for each in charts if each.traces])
+    return Exhibits([each for each in charts if each.traces], side_by_side=_last_errors(result))
+
+
+def _last_errors(result: BacktestResult) -> SideBySide:
+    rows = []
+    for name in _TOLD:
+        write = numbers.persons if name == "population" else numbers.ratio
+        for as_of in _starts(result):
+            for row in _rows(result.tables.errors, as_of=as_of, indicator=name)[-1:]:
+                if row["error"] is not None:
+                    error = ("+" if row["error"] >= _SLIGHT else "") + numbers.percent(
+                        row["error"], 1
+                    )
+                    cells = [write(row["projected"]), write(row["actual"]), error]
+                    rows.append((say(f"tables.backtest.{name}", **row), cells))
+    columns = [say(f"tables.backtest.{key}") for key in ("projected", "actual", "error")]
+    return SideBySide(say("tables.backtest.title"), columns, rows)
 
 
 def _say(key: str, /, **params: object) -> str:

@@ -16,9 +16,10 @@ from demopt.service.kinds.explain.words import (
     is_told,
     passed_on_briefs,
 )
-from demopt.service.reporting.narrative import Excerpt, Exhibits
+from demopt.service.reporting.narrative import Excerpt, Exhibits, SideBySide
 from demopt.service.reporting.numbers import percent, persons
 from demopt.service.reporting.templates import say
+from demopt.service.reporting.wording import upper
 from demopt.service.schema.notices import Finding
 
 __all__ = ["exhibits", "finding"]
@@ -86,7 +87,13 @@ def exhibits(request: DifferenceRequest, result: DifferenceResult) -> Exhibits:
     # Results of earlier releases lack the plainer columns.
     older = ("cause", "what", "was", "now") if inputs.what else _FIRST_COLUMNS
     excerpt = Excerpt("The inputs that differ", "inputs", SHOWN if inputs.earlier else older)
-    return Exhibits(charts, [excerpt] if inputs.input else [])
+    rows = [
+        (upper(each.figure.name), [each.figure.level(each.old), each.figure.level(each.new)])
+        for each in _changes(result)
+    ]
+    columns = [say("tables.difference.old"), say("tables.difference.new")]
+    figures = SideBySide(say("tables.difference.title"), columns, rows) if rows else None
+    return Exhibits(charts, [excerpt] if inputs.input else [], figures)
 
 
 def _say(key: str, /, **params: object) -> str:

@@ -22,9 +22,9 @@ from demopt.service.kinds.explain.words import (
     step_in_words,
 )
 from demopt.service.reporting.limits import label_of
-from demopt.service.reporting.narrative import Excerpt, Exhibits
+from demopt.service.reporting.narrative import Excerpt, Exhibits, SideBySide
 from demopt.service.reporting.templates import say
-from demopt.service.reporting.wording import told_apart
+from demopt.service.reporting.wording import told_apart, upper
 from demopt.service.schema.notices import Finding
 
 __all__ = ["exhibits", "finding"]
@@ -127,7 +127,20 @@ def exhibits(request: SensitivityRequest, result: SensitivityResult) -> Exhibits
     # A result that was stored by the first release lacks the plain columns.
     columns = ("case", "breaks", "first_year")
     excerpt = Excerpt("The limits that the plan breaks if it is kept", "broken_limits", columns)
-    return Exhibits(charts, [excerpt] if broken and broken.case else [])
+    ranges = _ranges(spreads[0]) if spreads else None
+    return Exhibits(charts, [excerpt] if broken and broken.case else [], ranges)
+
+
+def _ranges(spread: _Spread) -> SideBySide:
+    def cell(value: float | None) -> str:
+        return say("tables.sensitivity.no_answer") if value is None else spread.figure.level(value)
+
+    rows = [
+        (upper(_bar(row)), [cell(row.ends["low"]), cell(row.central), cell(row.ends["high"])])
+        for row in spread.rows
+    ]
+    columns = [say(f"tables.sensitivity.{key}") for key in ("low", "central", "high")]
+    return SideBySide(say("tables.sensitivity.title", name=spread.figure.name), columns, rows)
 
 
 def _say(key: str, /, **params: object) -> str:

@@ -15,9 +15,10 @@ from demopt.service.kinds.projection.charts.trajectory import ratio_chart
 from demopt.service.kinds.projection.narrative.limits import as_drawn
 from demopt.service.reporting.charts import COLOURS, GREY, INK, ORANGE, Chart, Trace, bars, line
 from demopt.service.reporting.limits import unit
-from demopt.service.reporting.narrative import Excerpt, Exhibits
-from demopt.service.reporting.numbers import percent
-from demopt.service.reporting.wording import upper
+from demopt.service.reporting.narrative import NO_FIGURE, Excerpt, Exhibits, SideBySide
+from demopt.service.reporting.numbers import number, percent, persons, ratio
+from demopt.service.reporting.templates import say
+from demopt.service.reporting.wording import label, upper
 from demopt.service.schema.limits import CAP
 
 __all__ = ["exhibits"]
@@ -29,16 +30,30 @@ _SHIFT, _GAP = "retirement_shift", "participation_gap_closed"
 def exhibits(request: LeversRequest, result: LeversResult) -> Exhibits:
     """Draw the target with and without any mix, the trade-off, and what each lever must do."""
     aim, tables = Aim(request, result), result.tables
-    ratio, limits = _ratio(aim), list(_limits(aim))
+    capped, limits = _ratio(aim), list(_limits(aim))
     cap_leads = aim.caps and result.summary.mix_binding_limit in (None, CAP)
-    first, *others = [ratio, *limits] if cap_leads else [*limits, ratio]
+    first, *others = [capped, *limits] if cap_leads else [*limits, capped]
     charts = [first, *_tradeoff(aim), *others, *_alone(aim)]
     charts += economy_charts(aim.terms, tables.economy, tables.accounts, "Before any lever")
     charts += budget_charts(aim.terms, tables.budget, tables.accounts)
     if not result.summary.mix_share:
-        return Exhibits(charts)
+        return Exhibits(charts, side_by_side=_levers_alone(result))
     columns = "measure", "rounded_level", "max", "unit", "by"
     return Exhibits(charts, [Excerpt("The mix", "mix", columns)])
+
+
+def _levers_alone(result: LeversResult) -> SideBySide | None:
+    table, rows = result.tables.levers, []
+    for lever, change, units, peak in zip(
+        table.lever, table.required_change, table.unit, table.peak_dependency_ratio, strict=True
+    ):
+        needed = say("tables.levers.out_of_reach")
+        if change is not None:
+            amount = persons(change) if units.startswith("persons") else number(change)
+            needed = say("tables.levers.amount", amount=amount, unit=units)
+        rows.append((label(lever), [needed, NO_FIGURE if peak is None else ratio(peak)]))
+    columns = [say("tables.levers.change"), say("tables.levers.peak")]
+    return SideBySide(say("tables.levers.title"), columns, rows) if rows else None
 
 
 def _runs(

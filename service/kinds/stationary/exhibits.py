@@ -1,5 +1,7 @@
 """The charts of populations in the long run."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from demopt.service.kinds.stationary.request import (
@@ -15,8 +17,9 @@ from demopt.service.kinds.stationary.result import (
     StationaryOptimumResult,
     StationaryOptimumSummary,
 )
+from demopt.service.reporting import numbers
 from demopt.service.reporting.charts import BLUE, COLOURS, GREEN, GREY, ORANGE, Chart, bars, line
-from demopt.service.reporting.narrative import Exhibits
+from demopt.service.reporting.narrative import NO_FIGURE, Exhibits, SideBySide
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import upper
@@ -24,6 +27,13 @@ from demopt.service.reporting.wording import upper
 __all__ = ["crude", "equilibrium", "optimum"]
 
 _LAST_BIRTHS = 56
+_WRITTEN: dict[str, Callable[[float], str]] = {
+    "dependency_ratio": lambda ratio: numbers.ratio(ratio, 3),
+    "immigrants": numbers.persons,
+    "population": numbers.persons,
+    "mean_age": lambda age: numbers.ratio(age, 1),
+    "foreign_born_share": numbers.percent,
+}
 
 
 def _by_origin(table: ProfileByAge | EquilibriumByAge) -> Chart:
@@ -86,7 +96,25 @@ def optimum(request: StationaryOptimumRequest, result: StationaryOptimumResult) 
                 "Fertility", "Age", "Births per woman-year", [births], main=births, from_zero=True
             ),
         ]
-    return Exhibits(charts)
+    table_of_both = _long_run(
+        terms,
+        [say("tables.long_run.optimal"), upper(terms.reference)],
+        dependency_ratio=[summary.dependency_ratio, summary.baseline_dependency_ratio],
+        immigrants=[summary.immigrants, sum(table.baseline_immigrants)],
+    )
+    return Exhibits(charts, side_by_side=table_of_both)
+
+
+def _long_run(terms: Terms, columns: list[str], **figures: list[float | None]) -> SideBySide:
+    words = {"immigrants": terms.immigrants, "ratio": terms.ratio}
+    rows = [
+        (
+            say(f"tables.long_run.{name}", **words),
+            [NO_FIGURE if value is None else _WRITTEN[name](value) for value in values],
+        )
+        for name, values in figures.items()
+    ]
+    return SideBySide(say("tables.long_run.title"), columns, rows)
 
 
 def _value_chart(summary: StationaryOptimumSummary, table: ProfileByAge) -> Chart:
@@ -161,7 +189,16 @@ def equilibrium(request: EquilibriumRequest, result: EquilibriumResult) -> Exhib
         main = line(name, table.age, values)
         title = f"{name} if all arrived at one age"
         charts.append(Chart(title, "Age on arrival", unit, [main], main=main, from_zero=True))
-    return Exhibits(charts)
+    summary = result.summary
+    settled = _long_run(
+        terms,
+        [say("tables.long_run.given"), say("tables.long_run.closed")],
+        dependency_ratio=[summary.dependency_ratio, summary.closed_dependency_ratio],
+        mean_age=[summary.mean_age, summary.closed_mean_age],
+        population=[summary.population, None],
+        foreign_born_share=[summary.foreign_born_share, 0],
+    )
+    return Exhibits(charts, side_by_side=settled)
 
 
 def crude(request: CrudeProjectionRequest, result: CrudeProjectionResult) -> Exhibits:

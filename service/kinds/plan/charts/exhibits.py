@@ -29,8 +29,6 @@ from demopt.service.schema.limits import CAP, listed_limits
 
 __all__ = ["frontier_exhibits", "plan_exhibits"]
 
-_MOST_ROWS_IN_A_BRIEF, _MOST_PERIODS_IN_A_BRIEF = 15, 5
-
 
 def plan_exhibits(request: PlanRequest, result: PlanResult) -> Exhibits:
     """Draw the plan beside the inflow with no reform."""
@@ -89,15 +87,18 @@ def plan_exhibits(request: PlanRequest, result: PlanResult) -> Exhibits:
 
 
 def _schedules(result: PlanResult, terms: Terms) -> list[Excerpt]:
-    """Show the admissions by stream and by region if the plan has few of them, and else by age."""
+    """Show the admissions of each open stream and of every region, or else those by age."""
     excerpts = []
     for part in ("stream", "region"):
-        table = getattr(result.tables, f"schedule_by_{part}")
-        if table is not None and len(getattr(table, part)) <= _MOST_ROWS_IN_A_BRIEF:
-            *periods, last = table.model_extra
-            columns = part, "no_reform", *periods[:_MOST_PERIODS_IN_A_BRIEF], last
-            title = f"The schedule: {terms.immigrants} a year, by {part}"
-            excerpts.append(Excerpt(title, f"schedule_by_{part}", columns))
+        if (table := getattr(result.tables, f"schedule_by_{part}")) is None:
+            continue
+        periods, rows = table.model_extra, None
+        if part == "stream":
+            # Some streams are entered only from others, and admit nobody from abroad.
+            by_row = zip(*filter(None, [table.no_reform, *periods.values()]), strict=True)
+            rows = tuple(row for row, own in enumerate(by_row) if any(map(round, own))) or None
+        title = f"The schedule: {terms.immigrants} a year, by {part}"
+        excerpts.append(Excerpt(title, f"schedule_by_{part}", (part, "no_reform", *periods), rows))
     by_age = Excerpt(f"The schedule: {terms.immigrants} a year, by period and age", "by_period")
     return excerpts or [by_age]
 
@@ -146,7 +147,7 @@ def frontier_exhibits(request: FrontierRequest, result: FrontierResult) -> Exhib
         "frontier",
         (CAP, "mean_annual_immigrants", "total_immigrants", "population"),
     )
-    return Exhibits(charts, [points] if len(caps) <= _MOST_ROWS_IN_A_BRIEF else [])
+    return Exhibits(charts, [points])
 
 
 def _frontier_economy(result: FrontierResult, terms: Terms) -> list[Chart]:

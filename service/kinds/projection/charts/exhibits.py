@@ -2,6 +2,7 @@
 
 from demopt.service.kinds.projection.charts.budget import budget_charts
 from demopt.service.kinds.projection.charts.economy import economy_charts
+from demopt.service.kinds.projection.charts.main_figures import main_figures
 from demopt.service.kinds.projection.charts.regions import region_charts
 from demopt.service.kinds.projection.charts.streams import stream_charts
 from demopt.service.kinds.projection.charts.trajectory import (
@@ -21,8 +22,9 @@ from demopt.service.kinds.projection.result import (
     ProjectionResult,
     ReplacementResult,
 )
-from demopt.service.reporting.charts import GREY, ORANGE, line
+from demopt.service.reporting.charts import GREY, INK, ORANGE, line
 from demopt.service.reporting.narrative import Exhibits
+from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 
 __all__ = ["projection", "replacement"]
@@ -39,20 +41,25 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Exhibits
     ratio = line("All dependants", table.year, table.dependency_ratio)
     tables = result.tables
     economy = economy_charts(terms, tables.economy, tables.accounts, "Projected", quantiles)
+    people = population_chart(request, result.provenance, table, quantiles)
+    if (un := tables.un_variant) is not None:
+        name = say("projection.migration.un_variant_line")
+        parts.insert(0, line(name, un.year, un.dependency_ratio, INK, dash="dashdot", width=1.5))
+        people.traces.append(line(name, un.year, un.population, INK, dash="dashdot", width=1.5))
     first = [ratio_chart(terms, ratio, parts, quantiles)]
     charts = [
         *(economy + first if tables.accounts else first + economy),
         *limit_charts(request.limits, result.tables.limits_by_year, terms, "Projected"),
         *quantity_charts(result.tables.quantities, "Projected"),
         *region_charts(terms, result.tables.by_region),
-        population_chart(request, result.provenance, table, quantiles),
+        people,
         *budget_charts(terms, result.tables.budget, result.tables.accounts, quantiles),
         pyramid_chart(request, result.provenance, result.tables.by_year_age),
         inflow_chart(terms, table, []),
         mean_age_chart(table),
         *stream_charts(terms, result.tables.by_stream, result.tables.retention),
     ]
-    return Exhibits(charts)
+    return Exhibits(charts, side_by_side=main_figures(terms, table, tables.economy))
 
 
 def replacement(request: ReplacementRequest, result: ReplacementResult) -> Exhibits:
@@ -66,4 +73,4 @@ def replacement(request: ReplacementRequest, result: ReplacementResult) -> Exhib
         population_chart(request, result.provenance, table),
         pyramid_chart(request, result.provenance, result.tables.by_year_age),
     ]
-    return Exhibits(charts)
+    return Exhibits(charts, side_by_side=main_figures(terms, table, inflow_first=True))

@@ -43,8 +43,7 @@ def permit_finding(streams: Sequence[Stream] | None, table: ByStream) -> Iterato
     expired = column_by_stream(table, "expired")
     permits = [(each.name, each.permit) for each in streams or () if each.permit]
     for name, permit in permits[:_MOST_TOLD]:
-        key = "one_year" if permit.years == 1 else "years"
-        term = say(f"projection.programmes.{key}", years=f"{permit.years:g}")
+        term = _term(permit.years)
         ending = zip(table.year, expired[name], strict=False)
         first = next(((year, count) for year, count in ending if round(count or 0)), None)
         if first is None:
@@ -92,3 +91,16 @@ def target_finding(
             key = "missed" if len(over) == 1 else "missed_often"
             first, last = int(years[over[0]]), int(years[over[-1]])
             yield say(f"projection.programmes.{key}", first=first, last=last)
+
+
+def _term(length: float) -> str:
+    """Write a permit's length as a law does.
+
+    Examples
+    --------
+    >>> _term(4.83), _term(1), _term(0.5)
+    ('4 years and 10 months', '1 year', '6 months')
+    """
+    years, months = divmod(max(round(12 * length), 1), 12)
+    key = "years_and_months" if years and months else "years" if years else "months"
+    return say(f"projection.programmes.{key}", years=years, months=months)

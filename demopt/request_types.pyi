@@ -111,6 +111,7 @@ class ProjectionRequest(projection.ProjectionRequest):
         internal_migration: _List[_Object] | _Object = ...,
         uncertainty: _Object | None = ...,
         limits: _List[_Object] = ...,
+        un_variant: _Object | None = ...,
     ) -> None: ...
 
 class ReplacementRequest(projection.ReplacementRequest):

@@ -75,7 +75,7 @@ def from_country(name: str, block: DemographyBlock, needs: DataNeeds, own: BySex
 
 def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bool:
     """Choose the country's net or gross migration: both together would count twice."""
-    if block.migration is not None or not block.emigration:
+    if block.migration in ("net", "gross") or not block.emigration:
         return block.migration == "net"
     given = {name for sex in SEXES for name in own[sex]} | needs.regional
     is_set = block.adjust.immigrants is not None or block.adjust.extra_immigrants is not None
@@ -85,7 +85,8 @@ def _takes_net_flows(block: DemographyBlock, needs: DataNeeds, own: BySex) -> bo
     is_set |= assumed.immigrants is not None
     if is_set or block.return_migration or given & _GROSS_FLOWS:
         return False
-    return needs.net_migration or "net_migration" in given or block.adjust.net_migration is not None
+    follows_the_un = needs.net_migration and block.migration != "recent"
+    return follows_the_un or "net_migration" in given or block.adjust.net_migration is not None
 
 
 @dataclass(frozen=True)

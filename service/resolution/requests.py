@@ -16,6 +16,7 @@ from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_
 from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
 from demopt.service.resolution.streams import with_streams
+from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.horizon import DatedRequest, HorizonRequest
 from demopt.service.schema.requests import DataNeeds, Request
 from demopt.service.schema.validation import validate
@@ -124,7 +125,11 @@ class RequestResolver:
                 inputs | RegionResolver(request, self._needs(request), self.find_dataset).fields()
             )
             request = validate(kind.request, inputs)
-        if fields := self._blocks(request):
+        if self.depth and "un_variant" in inputs:
+            # Only a projection's own answer shows it, and it is no assumption to compare or vary.
+            inputs = {name: value for name, value in inputs.items() if name != "un_variant"}
+            request = validate(kind.request, inputs)
+        if fields := self._blocks(request) | self._un_variant(request):
             # Resolving gives plain JSON, and schedules from several sources may not fit together.
             inputs = inputs | fields
             request = validate(kind.request, inputs)
@@ -169,6 +174,23 @@ class RequestResolver:
                 year = needs.first_year
                 fields["budget"] = resolve_budget(budget, country, year, self.find_dataset)
         return fields
+
+    def _un_variant(self, request: Request) -> dict[str, Any]:
+        """Return the UN's schedules, for a projection that takes a plan's flows in their place."""
+        if self.depth or request.kind != "projection":
+            return {}
+        from demopt.service.kinds.projection.request import ProjectionRequest
+
+        assert isinstance(request, ProjectionRequest)
+        own, block = request.demography, request.un_variant
+        if block is None and own.migration == "recent" and country_named(own.country or ""):
+            same = {"country", "year", "as_of", "sexes"}
+            block = DemographyBlock(**own.model_dump(include=same), migration="net")
+        if block is None or not block.needs_resolving():
+            return {}
+        needs = request.as_the_un_variant(block).data_needs()
+        with within("demography" if request.un_variant is None else "un_variant"):
+            return {"un_variant": resolve(block, needs, self.find_dataset).demography}
 
     def _last_year_needed(self, document: dict[str, Any]) -> int:
         # Any fault is reported when the request's own turn comes.

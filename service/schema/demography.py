@@ -222,9 +222,11 @@ class DemographyBlock(Input):
     """The id of a dataset of populations in several years, which fills `official_population`."""
     sexes: Literal["female", "both"] | None = None
     """Default: both if there are male schedules, else women only."""
-    migration: Literal["net", "gross"] | None = None
+    migration: Literal["net", "gross", "recent"] | None = None
     """Which flows to take from `country`. Default: net for a projection, which then follows the
-    UN's; gross (`immigrants` and `emigration_rate`) wherever immigrants are chosen or set."""
+    UN's; gross (`immigrants` and `emigration_rate`) wherever immigrants are chosen or set.
+    "recent" takes the flows of a plan's "no reform": the country's gross ones, unless the block has
+    its own net migration. A projection then adds the table `un_variant`."""
     sex_ratio_at_birth: Level | None = None
     """Boys per girl. Default: the country's, else 1.05."""
     female: SexBlock = SexBlock()

@@ -13,6 +13,7 @@ from demopt.service.countries.catalogue import countries
 from demopt.service.exports.report import PLOTLY_STYLES, SCRIPTS, asset
 from demopt.service.kinds import KINDS
 from demopt.service.reading.hints import MEASURES, UNITS
+from demopt.service.web.form_fields import form_fields
 from demopt.service.web.limit_fields import limit_fields
 
 __all__ = ["router"]
@@ -54,6 +55,7 @@ def _catalogue() -> dict[str, Any]:
         "examples": {
             name: json.loads((examples / f"{name}.json").read_text("utf-8")) for name in _EXAMPLES
         },
+        "formFields": form_fields(),
         "limits": limit_fields(),
         "measures": MEASURES,
         "units": UNITS,

@@ -25,7 +25,8 @@ def test_entries_outlast_another_question_another_kind_and_a_reload(tab, seed):
     assert tab.request["end_year"] == 2075
     for question in ("plan", "levers", "stationary_optimum", "momentum"):
         tab.ask(question)
-        assert tab.request["demography"] == before["demography"], question
+        flows = {"migration": "recent"} if question == "levers" else {}
+        assert tab.request["demography"] == before["demography"] | flows, question
         assert tab.request["name"] == "Mine"
     tab.ask("difference")
     tab.ask("reform")

@@ -72,7 +72,8 @@ def test_own_limits_and_objectives_are_shown_kept_and_answered(tab):
     expect(tab("#request .notice")).to_contain_text("your limits, your quantities")
     tab.ask("plan")
     tab.page.reload()
-    expect(tab("#request")).to_contain_text("Also set in the JSON: quantities, limits.")
+    for name in ("quantities", "limits"):
+        expect(tab("#also-set")).to_contain_text(f"{name}: ")
     expect(tab.field("Aim")).to_have_value("As in the JSON")
     expect(tab.field(A_PERIOD)).to_have_value("25% of the usual")
     assert {name: tab.request[name] for name in HOUSING} == HOUSING

@@ -8,6 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from demopt.service.schema.base import Input
 from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.cross_checks import check_budget, check_regions, check_streams
+from demopt.service.schema.demography import DemographyBlock
 from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.integration import EarningsField
@@ -21,6 +22,15 @@ from demopt.service.schema.streams import StreamGroupsField, StreamsField
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["ProjectionRequest", "RatioCap", "ReplacementRequest"]
+
+_COUNTED_ALIKE = (
+    "end_year",
+    "migration_timing",
+    "working_ages",
+    "weights",
+    "retirement_shift",
+    "participation_gap_closed",
+)
 
 
 class ProjectionRequest(HorizonRequest):
@@ -38,6 +48,14 @@ class ProjectionRequest(HorizonRequest):
     """Adds the table `quantiles`."""
     limits: list[Limit] = Field(default=[], max_length=MOST_LIMITS)
     """A projection keeps none of them, and reports where each is first and most broken."""
+    un_variant: DemographyBlock | None = None
+    """The UN's schedules, for the table `un_variant`. With `"migration": "recent"`, they are those
+    of `country`. A projection inside another request has no such table."""
+
+    def as_the_un_variant(self, block: DemographyBlock) -> "ProjectionRequest":
+        """Return the projection of another block, over the same years and with the same workers."""
+        kept = {name: getattr(self, name) for name in _COUNTED_ALIKE}
+        return ProjectionRequest(demography=block, start_year=self.base_year, **kept)
 
     @model_validator(mode="after")
     def _blocks_fit_together(self) -> Self:

@@ -29,6 +29,7 @@ __all__ = [
     "TrajectoryByYearAge",
     "TrajectorySummary",
     "TrajectoryTables",
+    "UnVariant",
 ]
 
 MAIN_FIGURES = (
@@ -342,6 +343,17 @@ class ProjectionSummary(AlignedSummary, EconomySummary, TrajectorySummary):
     """Persons a year: immigrants less emigrants."""
 
 
+class UnVariant(Table):
+    """The population with the UN's rates and net migration, and the request's workers."""
+
+    year: list[int]
+    """Calendar year."""
+    population: list[float]
+    """Persons."""
+    dependency_ratio: list[float | None]
+    """Dependants per worker; with weights, need over support."""
+
+
 class ProjectionTables(TrajectoryTables):
     """The tables of a projection."""
 
@@ -349,6 +361,7 @@ class ProjectionTables(TrajectoryTables):
     quantiles: Quantiles | None = None
     limits: LimitsMet | None = None
     limits_by_year: LimitsByYear | None = None
+    un_variant: UnVariant | None = None
 
 
 class ProjectionResult(KindResult[ProjectionSummary, ProjectionTables]):

@@ -15,6 +15,7 @@ from demopt.service.kinds.projection.result import (
     ProjectionResult,
     ProjectionSummary,
     ProjectionTables,
+    UnVariant,
 )
 from demopt.service.kinds.projection.sampled import about_futures, check_paths, quantile_table
 from demopt.service.kinds.projection.tables.alignment import with_alignment
@@ -112,6 +113,7 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
             by_year_age=by_year_age(years, stocks, last),
             by_region=by_region,
             quantiles=quantiles,
+            un_variant=_un_variant(built.request),
             economy=economy and economy.table(economy.given),
             quantities=quantity_table(model.quantities, last, trajectory),
             **limit_tables(with_their_levels(limits, model), Replay(trajectory, {})),
@@ -122,3 +124,20 @@ def solve(built: ProjectionModel, progress: Progress) -> ProjectionResult:
         assumptions=assumptions,
     )
     return with_alignment(result, model)
+
+
+def _un_variant(request: ProjectionRequest) -> UnVariant | None:
+    if request.un_variant is None:
+        return None
+    with within("un_variant"):
+        model = trajectory_model(request.as_the_un_variant(request.un_variant))
+    population = model.population
+    trajectory = project(population.model, population.given_migrants())
+    stocks, flows = (
+        indicators.stocks(population, trajectory),
+        indicators.flows(population, trajectory),
+    )
+    table = by_year(model.years, stocks, flows, 0, population.model.steps)
+    return UnVariant(
+        year=table.year, population=table.population, dependency_ratio=table.dependency_ratio
+    )

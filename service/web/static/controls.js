@@ -48,7 +48,7 @@ const CONTROLS = {
     if (field === country) return select(props, field.choices, findCountry(value)?.[0] ?? value, chooseCountry);
     return select(props, field.choices, field.choiceOf?.(value) ?? value, (chosen) => {
       if (chosen === IN_JSON) return;
-      const ruledOut = field.rulesOut?.[chosen];
+      const ruledOut = field.rulesOut?.[chosen] ?? (field.resets in state.draft.typed ? undefined : field.resets);
       const own = field.values?.[chosen] ?? (chosen || undefined);
       setValues({ [field.path]: own, ...(ruledOut && { [ruledOut]: undefined }), ...further(field, chosen) });
     });
@@ -112,7 +112,7 @@ export function control(field) {
     document.getElementById(id).focus();
   };
   const note = h("div", { id: `${id}-note`, class: fault ? "error" : "reading", "aria-live": "polite" },
-    fault || words,
+    fault || field.remark?.(state.draft.request) || words,
     choices.map((text) => button(text, settle(text))),
   );
   const label = (!field.of || field.folded) && h("label", { for: id }, field.label);

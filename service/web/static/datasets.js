@@ -63,6 +63,11 @@ function leaveCountry(code) {
     lines.push(`${datasetName(id)} is no longer the official projection, as it was chosen for another country.`);
   }
   if (!code || code === before) return lines;
+  const { name } = state.draft.request;
+  if (name && before) {
+    setValues({ name: undefined });
+    lines.push(`The name “${name}” is cleared, as it was given for ${countryName(before)}.`);
+  }
   if (state.draft.request.continue_from) {
     setValues(NO_UPDATE);
     lines.push("This no longer goes on from the earlier run, as the country has changed.");
@@ -85,7 +90,19 @@ function moveTo(code) {
 
 const tell = (lines) => update({ notice: lines.join(" ") || null });
 
-export const chooseCountry = (code) => tell(moveTo(code));
+export function chooseCountry(code) {
+  tell(moveTo(code));
+  return attempt(takeYearOfArea, complain);
+}
+
+// A file of several countries has a year only once one of them is chosen.
+async function takeYearOfArea() {
+  const code = presentCountry();
+  const id = usedDatasets().findLast((each) => find(each)?.countries?.length > 1 && codesOf(find(each)).includes(code));
+  if (!id) return;
+  const dataset = await call(`v1/datasets/${id}?country=${code}`);
+  if (code === presentCountry() && isUsed(id)) tell([state.notice ?? [], takeYear(dataset)].flat());
+}
 
 export function countryQuestion() {
   const { unplaced, request } = state.draft;
@@ -162,6 +179,7 @@ export async function use(given) {
   if (groups || moves?.length) ask("regions");
   else if (!accepts(state.draft.request.kind, "demography")) ask("reform");
   tell([...takeCountry(dataset), ...takeFigures(dataset), ...takeYear(dataset), ...(state.notice ? [state.notice] : [])]);
+  if (dataset.demography === null) await takeYearOfArea();
 }
 
 async function takeOfficial(id) {

@@ -5,6 +5,7 @@
 //   waiting: changes to fields while that JSON had a slip, which apply once it is mended;
 //   chosen: what the user has set, which follows them from question to question;
 //   last: the latest request that is not about other runs;
+//   aside, loaded: earlier forms that can be brought back, and the choices as last loaded: see aside.js;
 //   unplaced: the id of a dataset whose country is being asked for, and the country before it.
 import { accepts, examples, findCountry } from "./catalogue.js";
 import { OWN_PARTS } from "./finances.js";
@@ -22,6 +23,21 @@ const OWN = [
 ];
 const ownSlot = (id, field) => `${QUESTIONS[id].family ?? id}:${field}`;
 const slot = (id, field) => (OWN.includes(field) ? ownSlot(id, field) : field);
+
+// The entries of any form that follow the user. A pair of ages is one entry.
+const followsTheUser = (path) => !OWN.includes(path.split("/")[0]) && !OWN_PARTS.some((part) => within(part, path));
+const ENTRIES = [...new Set(Object.values(QUESTIONS).flatMap(({ fields }) => fields.map(({ path }) => path.replace(/\/\d$/, ""))))].filter(followsTheUser);
+
+// Those for which this question has no field.
+function withoutFields(id, request) {
+  const shown = fieldsOf(QUESTIONS[id], request).map(({ path }) => path);
+  return ENTRIES.filter((path) => !shown.some((each) => within(path, each)));
+}
+
+// A question takes such an entry only if it was set under it, by the JSON or a slider. It is then a chip.
+const chipsSlot = (id) => `${id}#chips`;
+const withheld = (id, request, chosen) => withoutFields(id, request).filter((path) => !chosen[chipsSlot(id)]?.includes(path));
+const entryAt = (chosen, path) => valueAt({ [path.split("/")[0]]: chosen[path.split("/")[0]]?.[0] }, path);
 
 // An example's notes stand in its population, but speak of its programmes, so they stay with those.
 export const NOTES = "demography/notes";
@@ -49,8 +65,11 @@ const differing = (before, after) => Object.keys({ ...before, ...after }).filter
 function noted(id, request, fields, chosen = state.draft.chosen, slotOf = slot) {
   const parts = [...OWN_PARTS, NOTES].filter((path) => fields.some((field) => within(field, path)));
   const own = parts.filter((path) => (path === NOTES ? hasExamplesNotes(request) : valueAt(request, path) !== undefined));
-  const shared = own.reduce((rest, path) => withValue(rest, path, undefined), request);
+  const ofOthers = withheld(id, request, chosen).filter((path) => path.includes("/") && valueAt(request, path) === undefined);
+  const shared = [...own.map((path) => [path]), ...ofOthers.map((path) => [path, entryAt(chosen, path)]).filter(([, value]) => value !== undefined)]
+    .reduce((rest, [path, value]) => withValue(rest, path, value), request);
   const choices = [
+    [chipsSlot(id), withoutFields(id, request).filter((path) => valueAt(request, path) !== undefined)],
     ...fields.filter((field) => field !== "kind").map((field) => [slotOf(id, field), field in shared ? [shared[field]] : []]),
     ...parts.map((path) => [ownSlot(id, path), own.includes(path) ? [valueAt(request, path)] : []]),
   ];
@@ -60,7 +79,8 @@ function noted(id, request, fields, chosen = state.draft.chosen, slotOf = slot) 
 
 function withFlows(id, request, chosen) {
   const usual = Object.entries(QUESTIONS[id].ofFlows?.(state.flows[countryCode(request)]) ?? {});
-  return { ...request, ...Object.fromEntries(usual.filter(([field]) => !(slot(id, field) in chosen))) };
+  const isChosen = (path) => slot(id, path) in chosen || ownSlot(id, path) in chosen;
+  return usual.reduce((rest, [path, value]) => (isChosen(path) ? rest : withValue(rest, path, value)), request);
 }
 
 export const setUnplaced = (unplaced) => revise({ unplaced });
@@ -98,6 +118,9 @@ function requestFor(id, chosen, last) {
     const [value] = chosen[ownSlot(id, path)] ?? [parts[path]];
     if (value !== undefined && accepts(kind, path.split("/")[0])) request = withValue(request, path, value);
   }
+  for (const path of withheld(id, request, chosen)) {
+    if (valueAt(request, path) !== undefined) request = withValue(request, path, valueAt(start, path));
+  }
   if (id === "options") return { ...request, ...keptOptions() };
   if (ofCountry) return { ...request, ...ofCountry(chosen.demography?.[0]?.country) };
   return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withFlows(id, request, chosen);
@@ -123,15 +146,14 @@ export function ask(id) {
   const { chosen, last, request: before } = state.draft;
   const request = requestFor(id, chosen, last);
   const isLost = (field) => field in chosen && !(field in request);
-  const staysBehind = (path) => OWN_PARTS.some((part) => within(part, path));
-  const unused = shownFields().filter(({ path }) => !staysBehind(path) && isLost(path.split("/")[0]) && valueAt(before, path) !== undefined);
+  const unused = shownFields().filter(({ path }) => entryAt(chosen, path) !== undefined && valueAt(before, path) !== undefined && valueAt(request, path) === undefined);
   const names = unused.map(({ label }) => `“${label}”`);
   names.push(...["limits", "quantities"].filter((field) => isLost(field) && chosen[field][0]?.length && before[field]?.length).map((field) => `your ${field}`));
   if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
   if (before.continue_from && !request.continue_from && !QUESTIONS[id].aboutLast) names.unshift("the run that you were going on from");
   const lost = names.length && id !== "options" ? `This question does not use ${names.join(", ")}. Your entry is kept for those that do.` : null;
   const notice = QUESTIONS[id].ofCountry ? "This question tests the country's built-in projection. Your own data and other entries are not used." : lost;
-  const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => !OWN.includes(path.split("/")[0]) && !staysBehind(path)));
+  const typed = Object.fromEntries(Object.entries(state.draft.typed).filter(([path]) => followsTheUser(path)));
   revise({ question: id, request, typed, json: null }, { faults: [], notice, filling: null });
 }
 
@@ -145,6 +167,11 @@ export function setValues(values, text = {}) {
   const json = jsonSlip() ? { waiting: [...draft.waiting, ...changes.map(([path, value]) => ({ path, value }))] } : { json: null };
   const faults = state.faults.filter(({ path }) => path === null || !touched(path));
   const chosen = noted(draft.question, request, changes.map(([path]) => path.split("/")[0]));
+  // A part goes on following the country until it is itself set.
+  for (const path of Object.keys(question().parts ?? {})) {
+    const key = ownSlot(draft.question, path);
+    if (!(key in draft.chosen) && same(valueAt(request, path), valueAt(draft.request, path))) delete chosen[key];
+  }
   revise({ request: "demography/country" in values ? withFlows(draft.question, request, chosen) : request, typed, chosen, ...json }, { faults });
 }
 

@@ -3,7 +3,7 @@ import * as f from "./fields.js";
 import { HELD } from "./mix.js";
 import { valueAt } from "./paths.js";
 
-const { choice, field, flag, rare } = f;
+const { field, rare, served, servedChoice, servedFlag } = f;
 export const only = (applies) => (each) => ({ ...each, when: (request) => applies(request) && (each.when?.(request) ?? true) });
 const isOneLevel = (earnings) => Array.isArray(earnings) && earnings.length === 1;
 const ofTheCountry = only(({ budget }) => budget?.profile === "country");
@@ -12,10 +12,13 @@ export const BLOCKS = { economy: {}, budget: { profile: "country" } };
 
 // With any number, even 0, migration follows recent gross flows. With none, "no reform" would
 // jump to the UN's figures.
-export const extraImmigrants = field("demography/adjust/extra_immigrants", "Extra immigrants a year", "count", "0", {
+export const extraImmigrants = served("demography/adjust/extra_immigrants", {
   brief: "extra immigrants",
   ifEmpty: 0,
 });
+
+// A round number to start from: about one for every 600 people.
+export const someImmigrants = (population) => Number((population / 600).toPrecision(1));
 
 const shares = ["Pensions", "Health", "Education", "Other spending"].map((words) => {
   const account = words.toLowerCase();
@@ -23,28 +26,28 @@ const shares = ["Pensions", "Health", "Education", "Other spending"].map((words)
 });
 
 export const assumptions = [
-  choice("earnings", "Immigrants earn", { "": "As much as other workers", canada_earnings: "Less at first, as in Canada", level: "A share of what others earn" }, {
+  servedChoice("earnings", { "": "As much as other workers", canada_earnings: "Less at first, as in Canada", level: "A share of what others earn" }, {
     values: { level: [0.8] },
     choiceOf: (value) => (isOneLevel(value) ? "level" : value),
   }),
-  field("earnings/0", "Their pay, as a share of others'", "share", "100%", { wide: true, when: ({ earnings }) => isOneLevel(earnings), brief: "earnings" }),
-  field("economy/gdp", "GDP at the start", "money", "100, an index"),
-  field("economy/debt", "Debt, in the unit of GDP", "money", "None", { brief: "debt" }),
-  field("economy/interest_rate", "Real interest rate", "share", "2%", { brief: "interest" }),
-  field("economy/productivity_growth", "Productivity growth", "share", "1%", { brief: "productivity growth" }),
-  ofTheCountry(field("budget/primary_balance", "Primary balance at the start, share of GDP", "share", "0%", { wide: true, brief: "primary balance" })),
+  served("earnings/0", { wide: true, when: ({ earnings }) => isOneLevel(earnings), brief: "earnings" }),
+  served("economy/gdp"),
+  served("economy/debt", { brief: "debt" }),
+  served("economy/interest_rate", { brief: "interest" }),
+  served("economy/productivity_growth", { brief: "productivity growth" }),
+  ofTheCountry(served("budget/primary_balance", { wide: true, brief: "primary balance" })),
   ...rare(...shares).map(ofTheCountry),
 ];
 
 const limits = [
-  field("limits/@debt/max", "Most debt, share of GDP", "share", "No limit", { brief: "debt at most" }),
-  field("limits/@gdp/min", "Least GDP", "money", "No limit", { brief: "GDP at least" }),
-  flag("limits/@gdp_per_head/min", "GDP per head never below no reform", { ticked: "baseline" }),
+  served("limits/@debt/max", { brief: "debt at most" }),
+  served("limits/@gdp/min", { brief: "GDP at least" }),
+  servedFlag("limits/@gdp_per_head/min", { ticked: "baseline" }),
 ];
 const LIMIT_ROWS = limits.map(({ path }) => path.replace(/\/\w+$/, ""));
 
 // Values inside fields that follow the user. Each stays with the question that it was set under.
-export const OWN_PARTS = [extraImmigrants.path, ...LIMIT_ROWS, HELD];
+export const OWN_PARTS = [extraImmigrants.path, f.migration.path, ...LIMIT_ROWS, f.OLDER, HELD];
 
 // A plan starts from what was entered for the projection, which `entered` gives by its field.
 function switchedOn(request, entered) {
@@ -56,7 +59,7 @@ function switchedOff(request) {
   return Object.fromEntries(given.map((path) => [path, undefined]));
 }
 
-export const counted = flag("economy", "Count GDP and the public finances", {
+export const counted = servedFlag("economy", {
   // The box says that there is an economy, and not what is in it.
   partly: true,
   changes: (ticked, request, entered) => (ticked ? switchedOn(request, entered) : switchedOff(request)),

@@ -1,16 +1,19 @@
 // The form: the question, the population and the details.
 import { run } from "./answers.js";
+import { formsAside, replaceForm } from "./aside.js";
 import { accepts } from "./catalogue.js";
 import { control, faultsAt } from "./controls.js";
 import { chooseCountry, clearOfficial, datasetName, leaveOut, officialId, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
-import { ask, countryCode, discardJson, jsonSlip, load, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
+import { ask, countryCode, discardJson, jsonSlip, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
+import { asText } from "./lists.js";
 import { entriesOf, isBlank, isObject, same, valueAt } from "./paths.js";
-import { detailsOf, QUESTIONS } from "./questions.js";
+import { detailsOf, GROUPS, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 import { ADMITTED, earlierPlan, isUpdate, NO_UPDATE, updateFields } from "./tracking.js";
 import { placeOf, spaced } from "./wording.js";
+import { workedExample } from "./worked.js";
 
 // A country that was chosen inside a backtest follows the user too.
 function changeQuestion(id) {
@@ -21,19 +24,17 @@ function changeQuestion(id) {
 }
 
 function questionChoice() {
-  const group = (label, asJson) =>
-    h("optgroup", { label }, options(Object.entries(QUESTIONS).filter(([, each]) => Boolean(each.asJson) === asJson).map(([id, { words }]) => [id, words])));
+  const group = ([label, ids]) => h("optgroup", { label }, options(ids.map((id) => [id, QUESTIONS[id].words])));
   return h("div", { class: "field" },
     h("label", { for: "question" }, "Question"),
-    h("select", { id: "question", value: state.draft.question, onchange: ({ target }) => changeQuestion(target.value) },
-      group("With a form", false),
-      group("Edited as JSON", true),
+    h("select", { id: "question", "aria-describedby": "worked", value: state.draft.question, onchange: ({ target }) => changeQuestion(target.value) },
+      Object.entries(GROUPS).map(group),
     ),
   );
 }
 
 function exampleChoice({ examples }) {
-  const start = (example) => () => load(structuredClone(example), { isExample: true });
+  const start = (example) => () => replaceForm(structuredClone(example), { isExample: true });
   return examples && h("div", { class: "examples" },
     h("span", { class: "quiet" }, "Start from an example:"),
     examples.map((example) => button(example.name, start(example), { class: "link" })),
@@ -94,31 +95,59 @@ function listedOptions({ options: listed }) {
   );
 }
 
-// Fields that the request has and the form does not show are named, so that none acts unseen.
-function unshownFields() {
+// The paths of whatever the request has and no field shows.
+function unshownPaths() {
   const { request } = state.draft;
   const paths = shownFields().filter(({ partly }) => !partly).map(({ path }) => path);
   const shown = ["kind", "demography/datasets", f.OFFICIAL, "options", question().table?.path, "request/kind", ...paths];
   if (isUpdate(request)) shown.push("continue_from/scenario", ADMITTED);
   if (request.options && same(request.request, request.options[0]?.request)) shown.push("request");
   if (paths.some((path) => path.startsWith("budget/"))) shown.push("budget/profile");
-  if (question() === QUESTIONS.reform || question() === QUESTIONS.frontier) shown.push("objective", "points");
+  if (question() === QUESTIONS.reform || question() === QUESTIONS.frontier) shown.push(...["objective", "points"].filter((path) => request[path] === question().start[path]));
   const unshown = (part, prefix, step) =>
     entriesOf(part, step).flatMap(([name, value]) => {
       const path = prefix + name;
       if (shown.includes(path) || (Array.isArray(value) && shown.includes(`${path}/1`))) return [];
       if (shown.some((each) => each?.startsWith(`${path}/`)) && isObject(value)) return unshown(value, `${path}/`, name);
-      return [spaced(Array.isArray(part) ? step : name)];
+      return [path];
     });
-  return question().asJson ? [] : [...new Set(unshown(request, ""))];
+  return question().asJson ? [] : unshown(request, "");
+}
+
+const LONGEST = 60;
+const FIELDS = Object.values(QUESTIONS).flatMap(({ fields }) => fields);
+
+function entryInWords(path, field = FIELDS.find((each) => each.path === path)) {
+  const value = valueAt(state.draft.request, path);
+  const label = field?.label ?? spaced(path.split("/").filter((step) => step !== "demography" && !/^\d+$/.test(step)).join(" ").replace("@", ""));
+  const chosen = field?.choices?.find(([each]) => each === (value ?? ""))?.[1];
+  const plain = typeof value === "boolean" ? (value ? "yes" : "no") : value === undefined || value === null ? "none" : undefined;
+  const text = chosen ?? plain ?? ((field?.unit && asText(value, field.unit)) || (isObject(value) ? (value.name ?? JSON.stringify(value)) : value));
+  return `${label}: ${String(text).length > LONGEST ? `${String(text).slice(0, LONGEST)}…` : text}`;
+}
+
+function clearEntry(path) {
+  const [, outer, index] = path.match(/^(.+)\/(\d+)$/) ?? [];
+  const list = outer && valueAt(state.draft.request, outer);
+  if (Array.isArray(list)) setValues({ [outer]: list.length > 1 ? list.toSpliced(index, 1) : undefined });
+  else setValues({ [path]: valueAt(question().start, path) === valueAt(state.draft.request, path) ? undefined : valueAt(question().start, path) });
+  document.getElementById("run").focus();
+}
+
+// Nothing acts unseen: what has no field has a chip.
+function alsoSet() {
+  const chips = unshownPaths().map((path) => {
+    const words = entryInWords(path);
+    return h("p", { class: "chip", "data-path": path }, h("span", {}, words), button("Clear", () => clearEntry(path), { class: "link", "aria-label": `Clear ${words}` }));
+  });
+  return chips.length > 0 && h("div", { id: "also-set", role: "group", "aria-label": "Also set" }, h("p", { class: "quiet" }, "Also set in the JSON:"), chips);
 }
 
 function editor() {
   const fault = faultsAt(null) ?? jsonSlip();
-  const others = unshownFields();
   const props = { id: "json", rows: 14, spellcheck: "false", "aria-invalid": fault && "true", "aria-describedby": "json-note" };
   return [
-    others.length > 0 && h("p", { class: "quiet" }, `Also set in the JSON: ${others.join(", ")}.`),
+    alsoSet(),
     h("details", { id: "editor", open: Boolean(question().asJson || fault) },
       h("summary", {}, "Edit the whole request"),
       h("div", { class: "field" },
@@ -134,14 +163,16 @@ export function form() {
   const { request } = state.draft;
   const details = detailsOf(question(), request);
   const rare = details.filter((field) => field.rare);
-  const changed = rare.filter(({ path }) => valueAt(request, path) !== valueAt(question().start, path) && !isBlank(request, path));
+  const changed = rare.filter(({ path }) => !same(valueAt(request, path), question().parts?.[path] ?? valueAt(question().start, path)) && !isBlank(request, path));
   const onsubmit = (event) => {
     event.preventDefault();
     run();
   };
   return h("form", { id: "request", novalidate: true, onsubmit },
     questionChoice(),
+    workedExample(),
     exampleChoice(question()),
+    formsAside(),
     h("div", { role: "status" }, state.notice && h("p", { class: "notice" }, state.notice, " ", button("Dismiss", () => update({ notice: null }), { class: "link" }))),
     accepts(request.kind, "demography") && population(),
     isUpdate(request) && updating(request),
@@ -154,6 +185,7 @@ export function form() {
         h("summary", {}, "More settings", changed.length > 0 && ` (${changed.length} changed)`),
         h("div", { class: "pair" }, rare.map(control)),
       ),
+      changed.length > 0 && h("p", { id: "changed", class: "quiet" }, changed.map((field) => entryInWords(field.path, field)).join(" · ")),
       editor(),
     ),
     h("div", { class: "run" }, h("button", { type: "submit", id: "run", class: "primary" }, "Run")),

@@ -35,6 +35,7 @@ export const fields = [
   mostRetirement, by("retirement_shift", "Retirement in full by"),
   mostGap, by("participation_gap_closed", "Gap closed by"),
   ...f.workers.map((each) => (each.path === "weights" ? { ...each, rare: false } : each)),
+  ...f.rare(f.migration),
 ];
 
 const PATHS = { immigrants: "demography/adjust/extra_immigrants" };
@@ -58,7 +59,7 @@ function sumOf(one, other) {
 export function projectionOf(request, share, { firstYear, flows }) {
   let projection = { ...Object.fromEntries(Object.entries(request).filter(([name]) => !OF_LEVERS_ONLY.includes(name))), kind: "projection" };
   // Left to itself, a projection would follow the UN's net migration.
-  if (flows === "gross" && request.demography.country) projection = withValue(projection, f.migration.path, "gross");
+  if (flows === "gross" && request.demography.country && !request.demography.migration) projection = withValue(projection, f.migration.path, "gross");
   for (const [lever, range] of Object.entries(request.mix).filter(([, range]) => range && share > 0)) {
     const path = PATHS[lever] ?? lever;
     const level = share * range.max;

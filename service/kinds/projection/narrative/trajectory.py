@@ -24,6 +24,7 @@ from demopt.service.kinds.projection.result import (
     ReplacementResult,
     TrajectoryByYear,
     TrajectorySummary,
+    UnVariant,
 )
 from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR, un_figures
@@ -112,6 +113,7 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
         *([each] for each in streams),
         list(target_finding(request.listed_streams(), tables.by_stream, tables.by_year.population)),
         [_migration(terms, tables.by_year), *whose_migration(request, result)],
+        list(_un_variant(terms, tables.un_variant)),
         [terms.who_works, *adjusted],
     ]
     return Finding(
@@ -185,6 +187,12 @@ def _ratio(terms: Terms, summary: TrajectorySummary, table: TrajectoryByYear) ->
     return say(
         f"projection.ratio.{key}", ratio=terms.ratio, first=first, last=last, peak=peak, **years
     )
+
+
+def _un_variant(terms: Terms, table: UnVariant | None) -> Iterator[str]:
+    if table is not None and table.dependency_ratio[-1] is not None:
+        last = {"population": table.population[-1], "last": table.dependency_ratio[-1]}
+        yield say("projection.migration.un_variant", end=table.year[-1], ratio=terms.ratio, **last)
 
 
 def _futures(table: Quantiles | None) -> Iterator[str]:

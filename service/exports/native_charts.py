@@ -9,10 +9,10 @@ from typing import Any
 from demopt.service.exports.native_series import Drawing, Series, drawing_of
 from demopt.service.reporting.charts import GREY, INK, Chart
 
-__all__ = ["add_chart", "can_draw", "drawable", "write_text"]
+__all__ = ["add_chart", "can_draw", "drawable", "literal", "write_text"]
 
 _GRID = "#E5E7EB"
-_FONT = {"name": "Calibri", "size": 9, "color": INK, "bold": False}
+_FONT = {"name": "Arial", "size": 9, "color": INK, "bold": False}
 _DASHES = {"dash": "dash", "dot": "square_dot", "dashdot": "dash_dot", "longdash": "long_dash"}
 _SYMBOLS = "circle", "square", "diamond", "triangle", "x"
 _POINTS_IN_A_PIXEL = 0.75
@@ -54,7 +54,7 @@ def add_chart(book: Any, sheet: Any, chart: Chart, *, titled: bool = True) -> An
     native, *lines = parts.values()
     if lines:
         native.combine(*lines)
-    title = {"name": _literal(chart.title), "name_font": _FONT | {"size": 11, "bold": True}}
+    title = {"name": literal(chart.title), "name_font": _FONT | {"size": 11, "bold": True}}
     native.set_title(title if titled else {"none": True})
     unnamed = [i for i, each in enumerate(drawing.series) if not (each.in_legend and each.colour)]
     legend = {"position": "bottom", "font": _FONT, "delete_series": unnamed}
@@ -67,7 +67,7 @@ def add_chart(book: Any, sheet: Any, chart: Chart, *, titled: bool = True) -> An
     return native
 
 
-def _literal(words: str) -> str:
+def literal(words: str) -> str:
     """Keep XlsxWriter from reading a title such as ``Sheet!A1`` as a reference."""
     return _UNWRITABLE.sub(" ", words).replace("!", "!" + _NO_WIDTH)
 
@@ -156,7 +156,7 @@ def _axes(chart: Chart, drawing: Drawing, layout: dict[str, Any]) -> tuple[dict[
     given = layout["xaxis" if horizontal else "yaxis"]
     numbers = [y for each in drawing.series for y in each.y if y is not None]
     values: dict[str, Any] = common | {
-        "name": _literal(chart.x if horizontal else chart.y),
+        "name": literal(chart.x if horizontal else chart.y),
         "line": {"none": True},
         "major_tick_mark": "none",
         "major_gridlines": {"visible": True, "line": {"color": _GRID, "width": 0.75}},
@@ -179,15 +179,19 @@ def _axes(chart: Chart, drawing: Drawing, layout: dict[str, Any]) -> tuple[dict[
         values["min"] = _floor([y for t in chart.traces for y in t["y"] if y is not None])
     if horizontal:
         return values, names | {"interval_unit": 1}
-    names |= {"name": _literal(chart.x), "num_font": _FONT}
+    names |= {"name": literal(chart.x)}
     x = [x for each in drawing.series for x in each.x if x is not None]
     if drawing.form == "scatter":
-        if (low := min(x)) < (high := max(x)) and all(isinstance(v, int) for v in (low, high)):
+        if (low := min(x)) < (high := max(x)) and low % 1 == high % 1 == 0 and high - low > 4:
+            low -= low % 5 if high - low >= 20 else 0
             names |= {"min": low, "max": high, "major_unit": _step((high - low) / _MOST_LABELS, 1)}
         elif low < high:
             names["min"] = _floor(x)
         ticks = layout["xaxis"].get("tickformat", "")
-        names |= {"num_format": _number_format(ticks, x), "crossing": "min"}
+        names |= {
+            "num_format": "General" if max(x) < 9_000 and not ticks else _number_format(ticks, x)
+        }
+        names["crossing"] = "min"
     elif not isinstance(x[0], str):
         every = int(_step(len(drawing.series[0].x) / _MOST_LABELS, 1))
         names |= {"interval_unit": every, "interval_tick": every}
@@ -213,14 +217,15 @@ def _floor(numbers: list[float]) -> float | None:
 
 
 def _number_format(ticks: str, numbers: list[float]) -> str:
-    largest = max(map(abs, numbers))
+    largest, spread = max(map(abs, numbers)), max(numbers) - min(numbers)
     if ticks.endswith("%"):
-        spread = max(numbers) - min(numbers)
         return "0%" if spread >= 0.1 else "0.0%" if spread >= 0.01 else "0.00%"
     if largest >= 1e15:
         return "0.0E+0"
-    if largest >= 5e9:
-        return '#,##0.0,,,"bn"'
-    if largest >= 2e7:
-        return '#,##0.0,,"m"'
-    return "#,##0" if largest >= 9_000 else "General"
+    # Each format is taken only where the ticks are far enough apart to differ in it.
+    for size, unit in ((1e9, ',,,"bn"'), (1e6, ',,"m"')):
+        if spread >= size:
+            return ("#,##0" if spread >= 10 * size else "#,##0.0") + unit
+    if largest >= 1_000 and (spread >= 10 or largest >= 9_000):
+        return "#,##0"
+    return "0.00" if 0.1 <= spread < 1 else "General"

@@ -84,7 +84,8 @@ def _stepped(series: Series) -> Series:
         if y0 != y1:
             at = {"hv": x1, "vh": x0, "hvh": (x0 + x1) / 2}[shape]
             points += [(at, y0), (at, y1)]
-        points.append((x1, y1))
+        if points[-1] != (x1, y1):
+            points.append((x1, y1))
     return replace(series, x=[x for x, _ in points], y=[y for _, y in points])
 
 
@@ -121,19 +122,20 @@ def _upright(traces: list[Trace]) -> Drawing | None:
         return Drawing("upright", _floating(given[0])) if len(given) == 1 else None
     series: list[Series] = []
     aligned = _aligned(given)
-    top: Sequence[float | None] = [0.0] * len(aligned[0].x)
+    top = [0.0] * len(aligned[0].x)
     for each in aligned:
         if "fill" not in each.trace:
             series.append(each)
         elif each.trace["fill"] == "tonexty" and series:
             # Areas stack, so a band is an unseen step to its lower edge, and then its width.
             low = series.pop()
-            lift, width = _less(low.y, top), _less(each.y, low.y)
+            lower, upper = _closed(low.y, each.y)
+            lift, width = _less(lower, top), _less(upper, lower)
             series += [
                 Series(f"{each.name}: step to the lower edge", "area", each.x, lift, None),
                 replace(each, mark="area", y=width),
             ]
-            top = each.y
+            top = upper
         else:
             return None
     if {"area", "bar"} <= {each.mark for each in series}:
@@ -141,8 +143,17 @@ def _upright(traces: list[Trace]) -> Drawing | None:
     return Drawing("upright", sorted(series, key=lambda each: each.mark == "line"))
 
 
-def _less(these: Sequence[float | None], those: Sequence[float | None]) -> list[float | None]:
-    return [(a or 0.0) - (b or 0.0) for a, b in zip(these, those, strict=True)]
+def _closed(
+    low: Sequence[float | None], high: Sequence[float | None]
+) -> tuple[list[float], list[float]]:
+    """Give a band no width where it has no edges. An area would fall to zero there."""
+    last = next((y for y in low if y is not None), 0.0)
+    lower = [last := last if y is None else y for y in low]
+    return lower, [a if b is None else b for a, b in zip(lower, high, strict=True)]
+
+
+def _less(these: list[float], those: list[float]) -> list[float]:
+    return [a - b for a, b in zip(these, those, strict=True)]
 
 
 def _floating(bars: Series) -> list[Series]:

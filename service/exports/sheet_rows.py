@@ -59,9 +59,9 @@ def from_rows(rows: Iterable[Sequence[Any]], headings: int) -> Body:
     return Body(xml, 1 + len(kept), max([headings, *map(len, kept)]))
 
 
-def with_bodies(workbook: io.BytesIO, bodies: Sequence[Body]) -> bytes:
-    """Add a body to each sheet of a workbook that XlsxWriter wrote."""
-    by_part = {f"xl/worksheets/sheet{number}.xml": each for number, each in enumerate(bodies, 1)}
+def with_bodies(workbook: io.BytesIO, bodies: Sequence[Body], first: int = 1) -> bytes:
+    """Add a body to each sheet of a workbook that XlsxWriter wrote, from the ``first`` on."""
+    by_part = {f"xl/worksheets/sheet{n}.xml": each for n, each in enumerate(bodies, first)}
     file = io.BytesIO()
     with ZipFile(workbook) as source, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as target:
         for name in source.namelist():

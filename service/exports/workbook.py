@@ -1,4 +1,4 @@
-"""A result as a workbook: its summary, a sheet for each table, and its inputs."""
+"""A result as a workbook: its brief, its summary, a sheet for each table, and its inputs."""
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,13 +6,16 @@ from typing import Any
 
 import xlsxwriter
 
+from demopt.service.exports.brief import brief_of
+from demopt.service.exports.brief_sheet import write_brief
 from demopt.service.exports.sheet_rows import Body, from_columns, from_rows, with_bodies
 from demopt.service.exports.solved import Solved
 from demopt.service.exports.units import units_of
 
 __all__ = ["result_workbook"]
 
-_OPTIONS = {"in_memory": True}
+# Columns are measured in this font. Where it is missing, they stretch and the charts slip.
+_OPTIONS = {"in_memory": True, "default_format_properties": {"font_name": "Arial", "font_size": 10}}
 _OF_A_NOTICE = "severity", "text", "cure", "code", "pointer"
 _MOST_ROWS = 2**20 - 2
 """Excel's limit, less the names and the units."""
@@ -40,6 +43,7 @@ def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
         def listing(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
             return sheet(name, header, from_rows(rows, len(header)))
 
+        first = book.add_worksheet("brief")
         meanings = units_of(solved)
         summary = [(name, value, meanings.get(name)) for name, value in solved.summary.items()]
         listing("summary", ("field", "value", "unit"), summary).set_column(0, 0, 40)
@@ -55,7 +59,8 @@ def result_workbook(solved: Solved, inputs: dict[str, Any]) -> bytes:
         # A difference has a table of that name.
         title = "request" if "inputs" in solved.tables else "inputs"
         listing(title, ("field", "value, or values by age"), _flat(inputs)).set_column(0, 0, 50)
-    return with_bodies(file, bodies)
+        write_brief(book, first, brief_of(solved))
+    return with_bodies(file, bodies, first=2)
 
 
 def _parts(name: str, columns: list[list[Any]]) -> Iterator[tuple[str, list[list[Any]]]]:

@@ -2,10 +2,10 @@
 
 import io
 import json
-import zipfile
 from pathlib import Path
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 import demopt
 from demopt.service.exports.solved import Solved
@@ -81,8 +81,8 @@ def test_a_result_of_an_earlier_release_gets_the_label_too(request_):
 
 
 def test_the_workbook_says_whom_it_counts():
-    with zipfile.ZipFile(io.BytesIO(result_workbook(solved(CANADA), {}))) as book:
-        summary, by_year = (book.read(f"xl/worksheets/sheet{n}.xml").decode() for n in (1, 2))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(result_workbook(solved(CANADA), {})))
+    summary, by_year = (str(book.get_sheet_by_name(n).to_python()) for n in ("summary", "by_year"))
     assert "population who arrived since 2025" in summary
     assert "Persons who arrived since 2025" in by_year
 

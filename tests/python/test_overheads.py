@@ -73,12 +73,14 @@ def test_a_long_table_continues_on_further_sheets_with_every_digit_and_letter(mo
         "floats": [0.1 + 0.2, 1e-300, -2.5e22, 0.0, 1 / 3],
         "texts": [" a, b ", "<&>", "1", "_x0041_", "bell\a"],
     }
-    result = answer(request).result.model_dump(mode="json") | {"tables": {"odd": table}}
-    file = io.BytesIO(workbook.result_workbook(Solved(request, result), request))
+    result = answer(request).result.model_dump(mode="json")
+    solved = Solved(request, result)
+    monkeypatch.setattr(Solved, "tables", {"odd": table})
+    file = io.BytesIO(workbook.result_workbook(solved, request))
     book = CalamineWorkbook.from_filelike(file)
     parts = [book.get_sheet_by_name(name).to_python()[2:] for name in ("odd", "odd (2)")]
     assert list(map(len, parts)) == [3, 2]
     gaps, floats, texts = map(list, zip(*parts[0], *parts[1], strict=True))
     assert (gaps, floats, texts) == (["", 1.5, True, 1, ""], table["floats"], table["texts"])
     with zipfile.ZipFile(file) as archive:
-        assert b'<dimension ref="A1:C5"' in archive.read("xl/worksheets/sheet2.xml")
+        assert b'<dimension ref="A1:C5"' in archive.read("xl/worksheets/sheet3.xml")

@@ -35,7 +35,7 @@ class Table:
     def is_words(self, column: int) -> bool:
         """Say whether a column holds names or sentences, and so is read from the left."""
         texts = [row[column] for row in self.values if isinstance(row[column], str)]
-        return any(sum(map(str.isalpha, each)) > len(each) / 2 for each in texts)
+        return any(each[:1].isalpha() for each in texts)
 
 
 @dataclass(frozen=True)
@@ -108,5 +108,4 @@ def brief_of(solved: Solved, approval: Mapping[str, Any] | None = None) -> Brief
 
 
 def _columns(excerpt: Excerpt, solved: Solved) -> dict[str, list[Any]]:
-    table = solved.tables[excerpt.table]
-    return {name: table[name] for name in excerpt.columns or table if table.get(name) is not None}
+    return excerpt.of(solved.tables[excerpt.table])

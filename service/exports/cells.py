@@ -23,10 +23,16 @@ def shown(item: Any, name: str = "") -> Markup:
     return Markup(_html(item, name))
 
 
-def rows(columns: Mapping[str, Sequence[Any]], whole: Collection[str] = ()) -> Markup:
-    """Write the rows of a table's body, with no fractions in the columns named ``whole``."""
+def rows(
+    columns: Mapping[str, Sequence[Any]],
+    whole: Collection[str] = (),
+    as_index: Collection[str] = (),
+) -> Markup:
+    """Write a table's body. Columns are ``whole`` without fractions; ``as_index`` start at 100."""
 
     def cell(name: str, item: Any) -> str:
+        if name in as_index and item is not None and (first := columns[name][0]):
+            return f'<td><data value="{item}">{numbers.ratio(100 * item / first, 1)}</data></td>'
         style = ' class="words"' if isinstance(item, str) else ""
         return f"<td{style}>{_html(item, name, whole=name in whole)}</td>"
 

@@ -15,7 +15,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from demopt.service.exports.brief import CERTIFICATE, brief_of
 from demopt.service.exports.cells import rows, shown
 from demopt.service.exports.solved import Solved
-from demopt.service.exports.units import for_a_reader, heading_of, of_persons, units_of
+from demopt.service.exports.units import (
+    for_a_reader,
+    heading_of,
+    of_persons,
+    per_head_of_an_index,
+    units_of,
+)
 from demopt.service.reporting.charts import COLOURS, Chart, line
 from demopt.service.reporting.narrative import Exhibits
 from demopt.service.reporting.wording import label, written, written_field
@@ -101,6 +107,7 @@ def _context(solved: Solved, approval: Mapping[str, Any] | None = None) -> dict[
         "units": units_of(solved),
         "table_units": {name: units_of(solved, name) for name in solved.tables},
         "crowded": bool(exhibits.tables or exhibits.side_by_side) or len(words) > _FEW_LETTERS,
+        "per_head_of_an_index": per_head_of_an_index(solved),
         "most_rows": _MOST_ROWS_SHOWN,
     }
 

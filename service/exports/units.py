@@ -10,8 +10,17 @@ from pydantic import BaseModel
 from demopt.service.exports.solved import Solved
 from demopt.service.kinds import KINDS
 from demopt.service.reporting.wording import label
+from demopt.service.schema.economy import INDEX
 
-__all__ = ["for_a_reader", "heading_of", "of_persons", "table_names", "units", "units_of"]
+__all__ = [
+    "for_a_reader",
+    "heading_of",
+    "of_persons",
+    "per_head_of_an_index",
+    "table_names",
+    "units",
+    "units_of",
+]
 
 _NAMES = {"end_year": "the last year", "start_year": "the first year"}
 _OF_THE_FOREIGN_BORN = {
@@ -95,3 +104,11 @@ def _model(fields: dict[str, Any], name: str) -> type[BaseModel] | None:
     annotation = fields[name].annotation if name in fields else None
     options = (annotation, *get_args(annotation))
     return next((x for x in options if isinstance(x, type) and issubclass(x, BaseModel)), None)
+
+
+def per_head_of_an_index(solved: Solved) -> tuple[str, ...]:
+    """Return the fields whose levels tell a reader nothing, because GDP is only an index."""
+    economy = solved.request.get("economy")
+    if economy is None or economy.get("gdp") not in (None, INDEX):
+        return ()
+    return "gdp_per_head", "no_reform_gdp_per_head"

@@ -9,6 +9,7 @@ from tests.web.tab import PHONE
 
 # What A4 leaves inside the report's margins, in CSS pixels.
 PAPER_WIDTH, PAPER_HEIGHT = 680, 1016
+LETTER_HEIGHT = 950
 RIGHT_EDGES = "all => all.map((each) => each.getBoundingClientRect().right)"
 WRAPPED = "all => all.filter((each) => each.getClientRects().length > 1).length"
 
@@ -98,3 +99,25 @@ def test_a_chart_that_stands_alone_is_printed_at_full_width(tab, open_report):
     for figure in alone:
         width = figure.locator(".main-svg").first.bounding_box()["width"]
         assert 0.95 * PAPER_WIDTH <= width <= PAPER_WIDTH
+
+
+def test_a_long_brief_fits_one_sheet_of_letter_and_is_whole_again_afterwards(tab, open_report):
+    options = [
+        {
+            "name": f"The pension age rises by {months} months",
+            "change": {"retirement_shift": months / 12},
+        }
+        for months in range(0, 48, 6)
+    ]
+    request = PROJECTION | {"economy": {}, "budget": {"profile": "country"}}
+    open_report({"kind": "options", "request": request, "options": options})
+    tab.page.evaluate("document.querySelector('.finding p + p').append(' More words.'.repeat(200))")
+    finding = tab(".finding").text_content()
+    begin_printing(tab)
+    assert tab(".brief").bounding_box()["height"] <= LETTER_HEIGHT
+    expect(tab(".continued")).to_contain_text("More words.")
+    expect(tab(".brief .side-by-side table")).to_have_count(1)
+    # Eight long names would take half of a chart as Plotly's legend.
+    expect(tab(".key").first.locator("span")).to_have_text([each["name"] for each in options])
+    tab.page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert tab(".finding").text_content() == finding

@@ -140,6 +140,14 @@ class Stream:
         return self.immigrants[:, None, None] * self.shape
 
 
+def _target_takes_over(stream: StreamSchedules) -> bool:
+    """Tell whether a target sets the arrivals as soon as the given ones end."""
+    given, target = stream.immigrants, stream.target_resident_share
+    if not isinstance(given, Timeline) or not isinstance(target, Timeline):
+        return False
+    return target.years[0] <= given.years[-1] + 1
+
+
 def lay_out_streams(
     streams: Sequence[StreamSchedules], demography: Demography, weights: Weights
 ) -> tuple[tuple[Stream, ...], Notes]:
@@ -153,7 +161,8 @@ def lay_out_streams(
             immigrants = None
             if given.immigrants is not None:
                 immigrants = series_values(given.immigrants, demography.grid.years)
-                sampler.note_end(given.immigrants, f"the immigrants of the stream {given.name}")
+                if not _target_takes_over(given):
+                    sampler.note_end(given.immigrants, f"the immigrants of the stream {given.name}")
             pool = None
             if given.pool is not None:
                 pool = sampler.sample(given.pool, Measure.MIGRANTS, "pool")

@@ -59,14 +59,26 @@
     const heading = Object.assign(document.createElement("h2"), { textContent: "The finding, continued" });
     brief.after(rest);
     undo.push(() => rest.remove());
-    for (const part of [...tables, ...paragraphs.slice(0, -1), ...brief.querySelectorAll(".lead"), ...paragraphs.slice(-1)]) {
-      if (!spills()) break;
-      const place = document.createComment("");
-      part.replaceWith(place);
-      undo.push(() => place.replaceWith(part));
-      if (part.localName === "p") rest.prepend(heading, part);
-      else rest.append(part);
+    const moveOut = (parts) => {
+      const back = [];
+      for (const part of parts) {
+        if (!spills()) break;
+        const place = document.createComment("");
+        part.replaceWith(place);
+        back.push(() => place.replaceWith(part));
+        if (part.localName === "p") rest.prepend(heading, part);
+        else rest.append(part);
+      }
+      return back;
+    };
+    let back = moveOut([...tables, ...paragraphs]);
+    if (spills()) {
+      // The charts must go in any case, which leaves room for words again.
+      for (const step of back) step();
+      heading.remove();
+      back = moveOut([...brief.querySelectorAll(".lead"), ...tables, ...paragraphs]);
     }
+    undo.push(...back);
     // A page that holds only the end of a table need not stay empty.
     brief.classList.toggle("runs-on", long.length > 0);
   }

@@ -1,6 +1,7 @@
 """The finding and the charts of a backtest."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, TypeAlias
 
 from demopt.service.kinds.backtest.request import BacktestRequest
@@ -50,7 +51,7 @@ def exhibits(request: BacktestRequest, result: BacktestResult) -> Exhibits:
 def _last_errors(result: BacktestResult) -> SideBySide:
     rows = []
     for name in _TOLD:
-        write = numbers.persons if name == "population" else numbers.ratio
+        write = numbers.persons if name == "population" else partial(numbers.ratio, decimals=3)
         for as_of in _starts(result):
             for row in _rows(result.tables.errors, as_of=as_of, indicator=name)[-1:]:
                 if row["error"] is not None:

@@ -18,7 +18,7 @@ from demopt.service.reporting.limits import unit
 from demopt.service.reporting.narrative import NO_FIGURE, Excerpt, Exhibits, SideBySide
 from demopt.service.reporting.numbers import number, percent, persons, ratio
 from demopt.service.reporting.templates import say
-from demopt.service.reporting.wording import label, upper
+from demopt.service.reporting.wording import label, rounded_up, upper
 from demopt.service.schema.limits import CAP
 
 __all__ = ["exhibits"]
@@ -49,7 +49,10 @@ def _levers_alone(result: LeversResult) -> SideBySide | None:
     ):
         needed = say("tables.levers.out_of_reach")
         if change is not None:
-            amount = persons(change) if units.startswith("persons") else number(change)
+            # As in the finding, what is offered as enough is rounded to the safe side.
+            of_persons = units.startswith("persons")
+            enough = rounded_up(change, 3 if of_persons else 2) if change > 0 else change
+            amount = persons(enough) if of_persons else number(enough)
             needed = say("tables.levers.amount", amount=amount, unit=units)
         rows.append((label(lever), [needed, NO_FIGURE if peak is None else ratio(peak)]))
     columns = [say("tables.levers.change"), say("tables.levers.peak")]

@@ -26,7 +26,8 @@ NEXT_TO_NO_CHANGE = 0.01
 # A move of less than this share of the highest yearly total is not worth a word in a headline.
 _NOTICEABLE = 0.05
 _AS_USUAL = 0.02
-_MOST_PARTS_NAMED, _LARGEST_PARTS = 15, 5
+# The schedule names them all.
+_MOST_PARTS_NAMED, _LARGEST_PARTS = 7, 5
 
 
 @dataclass(frozen=True)

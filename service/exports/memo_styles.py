@@ -11,11 +11,20 @@ from docx.shared import Mm, Pt, RGBColor
 
 from demopt.service.reporting.charts import GREY, INK
 
-__all__ = ["CELL_MARGIN", "HEIGHT", "STYLES", "TABLE_STYLE", "WIDTH", "blank_memo", "element"]
+__all__ = [
+    "CELL_MARGIN",
+    "FONT",
+    "HEIGHT",
+    "STYLES",
+    "TABLE_STYLE",
+    "WIDTH",
+    "blank_memo",
+    "element",
+]
 
 # In points. The paper is A4, and what is put on its first page also fits on Letter.
 WIDTH, HEIGHT, CELL_MARGIN = 480, 670, 4
-TABLE_STYLE = "Memo Table"
+FONT, TABLE_STYLE = "Arial", "Memo Table"
 # Each style's size, and its space before and after, in points.
 STYLES: dict[str, tuple[float, float, float]] = {
     "Normal": (10, 0, 0),
@@ -57,7 +66,7 @@ def blank_memo() -> Any:
         _define(styles, name)
     fonts = styles.element.xpath("w:docDefaults//w:rFonts")[0]
     fonts.attrib.clear()
-    fonts.attrib.update({qn(f"w:{script}"): "Arial" for script in ("ascii", "hAnsi", "cs")})
+    fonts.attrib.update({qn(f"w:{script}"): FONT for script in ("ascii", "hAnsi", "cs")})
     styles.element.xpath("w:docDefaults//w:lang")[0].set(qn("w:val"), "en-GB")
     styles["Annex Heading"].paragraph_format.page_break_before = True
     styles["Caption"].paragraph_format.keep_with_next = True

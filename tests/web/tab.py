@@ -95,9 +95,9 @@ class Tab:
         return json.loads(self("#json").input_value())
 
     def posts(self, route):
-        return [
-            each for each in self.requests if each.method == "POST" and f"/v1/{route}" in each.url
-        ]
+        """What was sent there, but for the previews from which the page finds a first cap."""
+        sent = [each for each in self.requests if not each.url.endswith("previews?tables=")]
+        return [each for each in sent if each.method == "POST" and f"/v1/{route}" in each.url]
 
     def answered(self):
         self(_DRAWN).first.wait_for(state="attached", timeout=60_000)

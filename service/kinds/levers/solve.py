@@ -16,6 +16,7 @@ from demopt.core.projection import indicators
 from demopt.core.projection.continuing import ModelRun
 from demopt.core.projection.population import Population
 from demopt.service.kinds.assumptions import about_families
+from demopt.service.kinds.caps import on_the_cap
 from demopt.service.kinds.levers.mix import UNITS, MixReport
 from demopt.service.kinds.levers.model import LeversModel, build
 from demopt.service.kinds.levers.request import LeversRequest
@@ -115,6 +116,7 @@ def solve(built: LeversModel, progress: Progress) -> LeversResult:
         tables=tables,
         notices=worded(
             [
+                *on_the_cap(request.max_dependency_ratio),
                 *_caveats(changes, population),
                 *on_the_gap(model, summary.long_run_fiscal_gap),
                 *on_the_economy(model),

@@ -14,6 +14,7 @@ from demopt.core.plan.solving.conflicts import Conflict
 from demopt.core.plan.solving.formulation import MOST_POPULATIONS_A_YEAR
 from demopt.core.plan.spec import FEWEST_IMMIGRANTS, IMMIGRANTS, LimitSpec
 from demopt.core.solver.constraints import Sense
+from demopt.service.kinds.caps import on_the_cap
 from demopt.service.kinds.plan.request import PlanRequest
 from demopt.service.kinds.plan.result import ConflictSummary, PlanSummary
 from demopt.service.reporting.limits import label, suggested
@@ -32,6 +33,7 @@ def caveats(
     request: PlanRequest, model: PlanModel, plan: Plan, summary: PlanSummary
 ) -> Iterator[Notice]:
     """Yield the notices on a plan. Among those of one severity, the first matter most."""
+    yield from on_the_cap(request.max_dependency_ratio)
     if plan.conflict is not None:
         yield from _no_plan(request, model, plan.conflict)
     else:

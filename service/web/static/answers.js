@@ -1,10 +1,12 @@
 // Getting answers. The address says what is open: #explore, #scenario=ID, #data or #audit.
 import { attempt, call, patiently, Problem } from "./api.js";
+import { replaceForm } from "./aside.js";
 import { loadAudit } from "./audit.js";
 import { mayStore } from "./caller.js";
+import { findCap, startingCap } from "./caps.js";
 import { accepts } from "./catalogue.js";
 import { countryDoubts, loadSources } from "./datasets.js";
-import { doubts, load, question, requestText } from "./draft.js";
+import { doubts, question, requestText } from "./draft.js";
 import { loadHistory } from "./history.js";
 import { setOptions } from "./options.js";
 import { same } from "./paths.js";
@@ -43,6 +45,8 @@ function arrive(result, { focus = true } = {}) {
   update({ result, work: null });
   if (!focus) return;
   reveal();
+  // On a small screen, the sliders and buttons give way to the headline.
+  document.querySelector("#view .headline")?.scrollIntoView({ block: "nearest" });
   document.querySelector("#view h1")?.focus({ preventScroll: true });
 }
 
@@ -67,6 +71,15 @@ function explore(text, { focus = true, scales, quick = false } = {}) {
   );
 }
 
+async function runOnceCapped(options) {
+  const signal = begin({ words: WAITING.running });
+  if (!options.bySlider) reveal();
+  await findCap();
+  if (signal.aborted) return;
+  stop();
+  return run(options);
+}
+
 // Solves the request on the form, storing nothing. A slider's run leaves the focus where it is.
 // While it is still moving, the diagnostics are left out.
 export function run({ bySlider = false, moving = false } = {}) {
@@ -75,6 +88,7 @@ export function run({ bySlider = false, moving = false } = {}) {
     update({ faults });
     return focusFault();
   }
+  if (startingCap()?.awaited) return runOnceCapped({ bySlider, moving });
   const text = requestText();
   const { request } = state.draft;
   const quick = moving && accepts(request.kind, "diagnostics") && (["plan", "frontier"].includes(request.kind) || Boolean(request.economy));
@@ -127,7 +141,7 @@ async function openComparison(ids, signal) {
   if (ids.includes("")) throw new Problem({ status: 404 });
   const runs = await Promise.all(ids.map((id) => patiently(`v1/scenarios/${encodeURIComponent(id)}?tables=`, { signal }, reconnecting)));
   const options = runs.map(({ id, request }, index) => ({ name: `${index + 1}. ${request.name ?? placeOf(request)}`.slice(0, 60), request: { scenario: id } }));
-  load({ kind: "options", options });
+  replaceForm({ kind: "options", options });
   history.replaceState(null, "", "#explore");
   await run();
 }
@@ -153,7 +167,15 @@ export function route() {
   return stored && attempt(() => (view === "scenario" ? openScenario(ids[0], signal) : openComparison(ids, signal)), fail);
 }
 
-export const cancel = () => (state.work.cancel ? attempt(() => call(state.work.cancel, { method: "POST" }), fail) : stop());
+// The address goes back to the answer on show, so that a reload does not start the run again.
+export function cancel() {
+  const { work, result, open } = state;
+  if (work.cancel) return attempt(() => call(work.cancel, { method: "POST" }), fail);
+  if (open.view !== "explore") return stop();
+  const explored = result && !result.id ? result.text : null;
+  begin(null, { explored });
+  if (!explored) location.replace(result ? `#scenario=${result.id}` : "#");
+}
 
 export function remove(id) {
   if (!confirm("Delete this run for good?")) return;

@@ -55,7 +55,7 @@ const pool = {
   },
   read(text) {
     const groups = partsOf(text).map((part) => part.match(AGE_GROUP));
-    if (!groups.length || groups.includes(null)) return { doubt: "Write each age group and its candidates like this: 20-29: 15 000; 30-44: 9000." };
+    if (!groups.length || groups.includes(null)) return { doubt: "Write each age group and its people like this: 20-29: 15 000; 30-44: 9000." };
     const readings = groups.map((group) => readNumber(group[4], "count"));
     const value = { ages: [], values: [], end: Number(groups[0][1]) };
     const add = (age, count) => {

@@ -4,6 +4,7 @@ import { dropCalls } from "./api.js";
 import { loadApprovedPlans } from "./approval.js";
 import { auditView } from "./audit.js";
 import { callerView, loadCaller } from "./caller.js";
+import { findCap, forgetCaps, showCap } from "./caps.js";
 import { dataView } from "./data.js";
 import { loadDatasets, loadSources } from "./datasets.js";
 import { draw, h } from "./dom.js";
@@ -16,6 +17,7 @@ import { answer } from "./result.js";
 import { rowsEditor } from "./rows.js";
 import { blank, onUpdate, state, update } from "./state.js";
 import { loadEarlierPlan } from "./tracking.js";
+import { refusalElsewhere } from "./upload.js";
 
 const TYPING_MS = 300;
 const start = () => Promise.all([loadCaller(), route(), loadHistory(), loadDatasets(), loadApprovedPlans()]);
@@ -27,6 +29,7 @@ function changeKey(event) {
   event.target.reset();
   dropCalls();
   stop();
+  forgetCaps();
   const { draft, explored, options } = state.admitted && key !== state.key ? { ...blank(), draft: freshDraft() } : state;
   update({ ...blank(), key, draft, explored, options });
   start();
@@ -67,7 +70,7 @@ function page() {
     ),
     h("div", { class: "columns" },
       h("aside", { id: "asking", "aria-label": "Your question" }, form()),
-      h("main", {}, !other && rowsEditor(), (other ?? answer)()),
+      h("main", {}, refusalElsewhere(), !other && rowsEditor(), (other ?? answer)()),
       h("aside", { id: "saved", "aria-label": "Saved runs and key" }, historyView(), keyForm()),
     ),
   ];
@@ -76,6 +79,11 @@ function page() {
 let typing;
 let keyWasRefused = false;
 
+function afterTyping() {
+  loadSources();
+  if (state.admitted) findCap();
+}
+
 onUpdate(() => {
   draw(document.getElementById("page"), page());
   if (state.keyFault && !keyWasRefused) focusFault();
@@ -83,7 +91,8 @@ onUpdate(() => {
   loadFlows();
   loadEarlierPlan();
   clearTimeout(typing);
-  typing = setTimeout(loadSources, TYPING_MS);
+  typing = setTimeout(afterTyping, TYPING_MS);
+  showCap();
 });
 update({ draft: state.draft?.question in QUESTIONS ? state.draft : freshDraft() });
 addEventListener("hashchange", route);

@@ -3,6 +3,7 @@
 // `parts` gives starting values, by their paths, inside the fields that follow the user.
 // `ofCountry` gives the fields of a question that takes only the country from the others.
 // `ofFlows` gives fields that follow the country's size and usual migration, until the user sets them.
+// `peaks` names the figure of a preview from which its cap starts: see caps.js.
 import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 import * as finances from "./finances.js";
@@ -11,6 +12,10 @@ import * as streams from "./streams.js";
 import { updateFields } from "./tracking.js";
 
 const adoptable = { end_year: 2075, families: true, never_worse_than_baseline: true, period_years: 5 };
+// Left free, a plan may fill a total with people who will never work.
+const withoutMoreOlder = { start: { limits: [f.older] }, parts: { [f.OLDER]: f.older } };
+// The preview from which a first cap is found. Bands make it quick, and what they allow, single ages do.
+export const LOWEST_PEAK = { kind: "plan", ...adoptable, ...withoutMoreOlder.start, objective: "min_peak_dependency", age_band_years: 5, diagnostics: false };
 const limits = [f.cap, f.quota, f.retiring, f.gapClosed, f.lastYear];
 const planning = [...f.planning, ...f.workers, ...f.chances];
 // Programmes bring their own ages, so limits on single ages do not apply to them.
@@ -32,30 +37,37 @@ function exampleStreams({ immigrants, returns } = {}) {
   return { streams: [stream("work", "labour"), stream("family", "family")] };
 }
 
+const A_PROGRAMME = { path: "streams", words: "This question needs at least one programme. Add one, or choose another question." };
+
 const WITH_FORMS = {
   reform: {
     words: "What is the smallest reform?",
     kind: "plan",
-    start: { ...adoptable, objective: "min_change", max_dependency_ratio: 1 },
-    fields: [...limits, ...planning, ...finances.inAPlan],
+    start: { ...adoptable, ...withoutMoreOlder.start, objective: "min_change", max_dependency_ratio: 1 },
+    parts: withoutMoreOlder.parts,
+    peaks: "peak_dependency_ratio_with_tail",
+    fields: [...limits, f.noMoreOlder, ...planning, ...finances.inAPlan],
   },
   plan: {
     words: "How many, and when?",
     kind: "plan",
-    start: { ...adoptable, objective: "min_peak_dependency", slack: 0.05 },
-    fields: [finances.aim, ...limits, f.slack, ...f.rare(f.capFrom), ...planning, ...finances.inAPlan],
+    start: { ...adoptable, ...withoutMoreOlder.start, objective: "min_peak_dependency", slack: 0.05 },
+    parts: withoutMoreOlder.parts,
+    fields: [finances.aim, ...limits, f.noMoreOlder, f.slack, ...f.rare(f.capFrom), ...planning, ...finances.inAPlan],
   },
   projection: {
     words: "What if nothing changes?",
     kind: "projection",
     start: { end_year: 2075 },
+    parts: f.RECENT_FLOWS,
     fields: [f.lastYear, f.retiring, f.gapClosed, f.children, f.immigrants, f.migration, ...f.futures, ...f.workers],
   },
   finances: {
-    words: "What does immigration do to the public finances?",
+    words: "What does it do to the budget?",
     kind: "projection",
     start: { end_year: 2070, ...finances.BLOCKS },
     parts: { [finances.extraImmigrants.path]: 100_000 },
+    ofFlows: ({ population } = {}) => (population ? { [finances.extraImmigrants.path]: finances.someImmigrants(population) } : {}),
     fields: [
       finances.extraImmigrants, f.retiring, f.gapClosed, f.lastYear, ...finances.assumptions,
       ...f.rare(f.children, f.immigrants, ...f.futures), ...f.workers,
@@ -65,13 +77,15 @@ const WITH_FORMS = {
     words: "Immigration, or a later pension?",
     kind: "levers",
     start: { end_year: 2075, max_dependency_ratio: 0.95 },
+    peaks: "peak_dependency_ratio",
+    parts: f.RECENT_FLOWS,
     fields: [f.cap, f.lastYear, f.retiring, f.gapClosed, f.capFrom, f.migration, ...f.rare(f.families), ...f.workers],
   },
   together: {
-    words: "Immigration, the pension age and women's work together",
+    words: "Which mix of reforms is enough?",
     kind: "levers",
     start: { end_year: 2060, weights: "participation", ...mix.usualMix() },
-    parts: { [mix.HELD]: mix.held },
+    parts: { [mix.HELD]: mix.held, ...f.RECENT_FLOWS },
     ofFlows: mix.usualMix,
     needs: { path: "mix", at: mix.mostImmigrants.path, words: "Give the most of at least one lever." },
     without: ["retirement_shift", "participation_gap_closed", "families", "max_share_multiple"],
@@ -92,6 +106,7 @@ const WITH_FORMS = {
     ofFlows: exampleStreams,
     fields: [f.lastYear, f.retiring, f.gapClosed, ...f.futures, ...f.workers, ...streams.money],
     without: ["continue_from"],
+    needs: A_PROGRAMME,
     table: streams.given,
     examples: named("programmes/canada", "programmes/united_states"),
   },
@@ -103,6 +118,7 @@ const WITH_FORMS = {
     ofFlows: exampleStreams,
     fields: [f.aim, ...limits, f.slack, ...planning.map(ifAgesAreChosen), ...streams.money],
     without: BY_AGE,
+    needs: A_PROGRAMME,
     table: streams.chosen,
     examples: named("programmes/canada_best", "programmes/canada_smallest_change", "programmes/korea"),
   },
@@ -110,7 +126,7 @@ const WITH_FORMS = {
     words: "Which regions should admit?",
     kind: "plan",
     start: { ...adoptable, end_year: 2055, objective: "min_peak_regional_dependency", slack: 0.02, age_band_years: 5, tail_years: 20 },
-    needs: { path: "regions", words: "Choose a dataset of regions, or start from the example. Datasets are uploaded under Data." },
+    needs: { path: "regions", words: "Choose a dataset of regions, add them to the table, or start from an example. Datasets are uploaded under Data." },
     fields: [...f.regionsFromFile, f.regionalAim, ...limits, f.slack, ...planning],
     table: f.regions,
     examples: named("regions"),
@@ -122,9 +138,10 @@ const WITH_FORMS = {
     fields: [...f.budget, f.retiring, f.gapClosed, ...f.rare(f.families, ...f.futures), ...f.workers],
   },
   candidates: {
-    words: "Which candidates should score highest?",
+    words: "Which candidates score best?",
     kind: "immigrant_value",
     start: { places: 40_000, budget: streams.EUROPEAN_BUDGET, streams: streams.MADE_UP_POOL },
+    ofFlows: streams.madeUpCandidates,
     needs: { path: "places", words: "Give the number of places a year." },
     fields: [streams.places, ...streams.scoring, f.retiring, f.gapClosed, ...f.rare(f.families, ...f.futures), ...f.workers],
     table: streams.candidates,
@@ -175,6 +192,15 @@ const withoutForms = Object.entries(kinds)
   .map(([kind, { title, example }]) => [kind, { words: title, kind, start: example, fields: [], asJson: true }]);
 
 export const QUESTIONS = { ...WITH_FORMS, ...Object.fromEntries(withoutForms) };
+
+export const GROUPS = {
+  "What will happen?": ["projection", "programmes"],
+  "What should we do?": ["reform", "plan", "levers", "together", "mix", "regions", "candidates", "stationary_optimum", "options"],
+  "What does it cost?": ["finances", "frontier", "immigrant_value"],
+  "How sure is it?": ["sensitivity", "backtest"],
+  "What has changed?": ["difference"],
+  "Edited as JSON": withoutForms.map(([kind]) => kind),
+};
 
 export function questionOf({ kind, objective, streams: listed, places, regions, economy, budget, mix: levers }) {
   if (kind === "immigrant_value" && places !== undefined) return "candidates";

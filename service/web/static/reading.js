@@ -16,8 +16,9 @@ const canRead = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () => 
 
 // A user who has gone on to a field or to the grid is left there.
 function showOutcome(changes) {
-  updatePart("upload", { busy: null, read: null, refusal: null, ...changes });
-  if (!document.activeElement.closest("#request, #hints, #like, #sheet")) document.querySelector("#refusal, #ledger")?.focus();
+  updatePart("upload", { busy: null, read: null, refusal: null, refusedUnseen: state.open.view !== "data", ...changes });
+  document.getElementById("refused-file")?.scrollIntoView({ block: "nearest" });
+  if (!document.activeElement?.closest("#request, #hints, #like, #sheet")) document.querySelector("#refusal, #ledger")?.focus();
 }
 
 export const refuse = (cause) => showOutcome({ refusal: { cause } });
@@ -66,7 +67,7 @@ export const store = () =>
     update({ upload: { ...blank().upload, stored: dataset.name } });
     await use(dataset);
     document.getElementById("file-country")?.focus();
-    await showDataset(dataset.id);
+    if (!state.upload.file) await showDataset(dataset.id);
   });
 
 export const choose = (file) => reread({ ...blank().upload, file });

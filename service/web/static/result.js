@@ -2,9 +2,9 @@
 import { cancel, named, remove, route, save } from "./answers.js";
 import { attempt, curl, download } from "./api.js";
 import { approvalView, planInForce } from "./approval.js";
+import { replaceForm } from "./aside.js";
 import { mayStore } from "./caller.js";
 import { button, dataOf, h } from "./dom.js";
-import { load } from "./draft.js";
 import { keepButton, optionsView } from "./options.js";
 import { same } from "./paths.js";
 import { sliders } from "./sliders.js";
@@ -69,6 +69,7 @@ function downloads(result) {
   const tables = dataOf(result.html).tables.split(" ");
   return [
     link("Report", "report.html", ".html"),
+    link("Memo", "memo.docx", ".docx"),
     link("Workbook", "result.xlsx", ".xlsx"),
     link("Bundle for an auditor", "bundle.zip", ".zip"),
     h("details", { id: "tables" },
@@ -84,12 +85,12 @@ async function share() {
 }
 
 function copy(request) {
-  load(request);
+  replaceForm(request);
   document.getElementById("question").focus();
 }
 
 function goOn(result) {
-  load(nextUpdate(result));
+  replaceForm(nextUpdate(result));
   document.querySelector("#updating input").focus();
 }
 

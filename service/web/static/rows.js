@@ -1,6 +1,6 @@
 // The rows of a question that has a table: its programmes, its candidates or its regions.
 import { run } from "./answers.js";
-import { control } from "./controls.js";
+import { control, faultsAt } from "./controls.js";
 import { button, h } from "./dom.js";
 import { question, setValues } from "./draft.js";
 import { fileChoice, fileOutcome } from "./filling.js";
@@ -65,10 +65,12 @@ export function rowsEditor() {
     replace([...rows, { name: `${table.row} ${number}`, ...table.fresh }]);
   };
   const warning = table.warning?.(rows);
+  const fault = !rows.length && table.path === "streams" && faultsAt(table.path);
   return h("details", { id: "rows", open: true, onkeydown: ({ key, target }) => key === "Enter" && target.localName === "input" && target.type !== "file" && run() },
     h("summary", {}, table.title),
     warning && h("p", { class: "notice" }, warning),
-    h("div", { class: "scroll" },
+    fault && h("p", { id: "no-rows", class: "error", role: "alert", tabindex: -1, "aria-invalid": "true" }, fault),
+    h("div", { class: "scroll", hidden: !rows.length },
       h("table", {},
         h("thead", {}, h("tr", {}, columns.map(({ label }) => h("th", { scope: "col" }, label)), h("td", {}))),
         h("tbody", {}, body),

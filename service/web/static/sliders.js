@@ -1,14 +1,15 @@
 // Sliders that make the open answer anew.
 import { run } from "./answers.js";
+import { replaceForm } from "./aside.js";
 import { accepts } from "./catalogue.js";
 import { dataOf, h } from "./dom.js";
-import { load, setValues } from "./draft.js";
+import { setValues } from "./draft.js";
 import * as f from "./fields.js";
 import { extraImmigrants } from "./finances.js";
 import { manyImmigrants, mostGap, mostImmigrants, mostRetirement } from "./mix.js";
 import { written } from "./numbers.js";
 import { foldOptions } from "./options.js";
-import { isObject, same, valueAt } from "./paths.js";
+import { isObject, valueAt } from "./paths.js";
 import { questionOf } from "./questions.js";
 import { state, update } from "./state.js";
 
@@ -68,8 +69,8 @@ function scalesFor({ request, html }) {
 }
 
 function move({ field, max, lifted, usual }, scales, position) {
-  const { result, draft } = state;
-  if (onSavedRun() && !same(draft.request, result.request)) load(result.request);
+  const { result } = state;
+  if (onSavedRun()) replaceForm(result.request);
   // Through one move of a slider, the ghost stays the plan from before it.
   if (!state.sliding) update({ sliding: { scales }, ghost: result });
   setValues({ [field.path]: (lifted && position === max) || (usual === 0 && position === 0) ? field.ifEmpty : position });

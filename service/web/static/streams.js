@@ -36,6 +36,9 @@ export const given = {
 };
 export const chosen = { ...given, columns: [...columns, ...limits.streams.map(f.limit), flag("choose_ages", "Choose ages")] };
 
+// A made-up pool is still made up at another country's size.
+const inProportion = (pool) => (pool?.values?.map ? { ...pool, values: pool.values.map((each) => (each / pool.values[0]).toFixed(3)) } : pool);
+
 export const candidates = {
   path: "streams",
   title: "Candidates",
@@ -49,7 +52,7 @@ export const candidates = {
   fresh: {},
   help: "A stream is a level of education or a class of candidate.",
   warning: (rows) =>
-    rows.some((row) => [...MADE_UP_POOL, ...examples.points_grid.streams].some(({ pool }) => same(pool, row?.pool))) &&
+    rows.some((row) => [...MADE_UP_POOL, ...examples.points_grid.streams].some(({ pool }) => same(inProportion(pool), inProportion(row?.pool)))) &&
     "These candidates are made up, and describe no country. Type or upload your own, with their earnings, before you rely on the points.",
 };
 
@@ -59,6 +62,12 @@ export const MADE_UP_POOL = [
   madeUp("trade", 1, [20_000, 20_000, 10_000]),
   madeUp("degree", 1.4, [12_000, 12_000, 6000]),
 ];
+
+// The made-up pool and its places are those of a country of 60 million.
+export function madeUpCandidates({ population = 60e6 } = {}) {
+  const scaled = (count) => Number((count * (population / 60e6).toPrecision(1)).toPrecision(6));
+  return { places: scaled(40_000), streams: MADE_UP_POOL.map((row) => ({ ...row, pool: { ...row.pool, values: row.pool.values.map(scaled) } })) };
+}
 
 export const places = field("places", "Places a year", "count", "", { brief: "places" });
 

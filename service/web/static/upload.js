@@ -1,7 +1,7 @@
 // Choosing a file, seeing how it was read, and uploading it. Hints and corrections go with their file.
 import { attempt, download } from "./api.js";
 import { countries, countryName, measures, units } from "./catalogue.js";
-import { chooseCountry, countryQuestion, datasetName } from "./datasets.js";
+import { chooseCountry, countryQuestion, datasetName, showDataset } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { aboutFile, choiceName, dimensionName, HINT_LABELS } from "./files.js";
 import { gridView } from "./grid.js";
@@ -9,17 +9,24 @@ import { ledgerView } from "./ledger.js";
 import { meaningForm, meaningList } from "./pointing.js";
 import { answer, choose, giveHints, readLike, refuse, reread, store } from "./reading.js";
 import { correctionInWords } from "./roles.js";
-import { state, updatePart } from "./state.js";
+import { state, update, updatePart } from "./state.js";
 import { inWords } from "./wording.js";
 
 const CHOICES = { measure: measures, sex: ["female", "male", "total"], unit: units, decimal: ["point", "comma"] };
 const SUCH_AS = { where: "name:value; name:value", by: "region", encoding: "windows-1250" };
 
+const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
 export const isWarning = ({ severity }) => severity !== "info";
 export const noticeRow = (notice) => h("li", { class: isWarning(notice) && "unmet" }, isWarning(notice) ? `Warning: ${aboutFile(notice)}` : aboutFile(notice));
 
 function takeFile({ target }) {
-  if (target.files.length) choose(target.files[0]);
+  if (target.files.length) {
+    // What was said of the last file would be taken for this one's.
+    update({ notice: null });
+    showDataset(null);
+    choose(target.files[0]);
+  }
   // Emptied, the control reports the same file again once it has been corrected.
   target.value = "";
 }
@@ -50,10 +57,20 @@ function refusalView(refusal) {
   const { cause, choices, code, params } = refusal;
   const sameYear = () => reread({ earlier: { ...earlier, layout: { ...earlier.layout, stated_years: undefined } } });
   return h("div", {},
-    h("p", { id: "refusal", class: "error", role: "alert", tabindex: -1 }, cause.charAt(0).toUpperCase() + cause.slice(1)),
+    h("p", { id: "refusal", class: "error", role: "alert", tabindex: -1 }, capitalised(cause)),
     choices?.length > 0 && answers(refusal),
     code === "file_bad_age" && params.cell && meaningForm(params.cell),
     code === "file_layout_of_another_year" && earlier && button(`This file is of ${params.years.join(", ")} too`, sameYear),
+  );
+}
+
+// A refusal may come after the user has left Data, so it shows wherever they are.
+export function refusalElsewhere() {
+  const { file, refusal, refusedUnseen } = state.upload;
+  return refusal && refusedUnseen && state.open.view !== "data" && h("p", { id: "refused-file", role: "alert" },
+    `${file?.name ?? "The file"} is not stored. ${capitalised(refusal.cause)} `,
+    h("a", { href: "#data" }, "See it under Data"), " ",
+    button("Dismiss", () => updatePart("upload", { refusedUnseen: false }), { class: "link" }),
   );
 }
 

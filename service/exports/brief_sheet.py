@@ -60,11 +60,13 @@ def _key_figures(brief: Brief) -> Table:
     figures = [
         (name, value)
         for name, value in solved.summary.items()
-        if name not in CERTIFICATE and type(value) in (int, float)
+        # The figures of a plan that breaks its limits are no answer.
+        if name not in CERTIFICATE and type(value) in (int, float) and not brief.cannot_be_met
     ]
     rows, values = [], []
     for name, value in figures[:_KEY_FIGURES]:
         heading, unit = heading_of(name, since), for_a_reader(units.get(name, ""))
+        unit = re.sub(r"; null .*", ".", unit)
         rows.append([heading, written_field(name, value), unit])
         values.append([heading, value, unit])
     return Table("Key figures", ["Figure", "Value", "Unit and meaning"], rows, values)

@@ -92,7 +92,8 @@ def _write(book: Any, sheet: Any, chart: Chart, drawing: Drawing) -> list[dict[s
         column += 1
         return [sheet.name, 2, column - 1, row, column - 1]
 
-    places, x, categories = [], None, None
+    places: list[dict[str, Any]] = []
+    x, categories = None, None
     for series in drawing.series:
         if series.x != x:
             x, categories = series.x, put(across, series.x)
@@ -182,7 +183,9 @@ def _axes(chart: Chart, drawing: Drawing, layout: dict[str, Any]) -> tuple[dict[
     names |= {"name": literal(chart.x)}
     x = [x for each in drawing.series for x in each.x if x is not None]
     if drawing.form == "scatter":
-        if (low := min(x)) < (high := max(x)) and low % 1 == high % 1 == 0 and high - low > 4:
+        low, high = min(x), max(x)
+        # Years and ages get whole ticks. A few whole units of anything else need finer ones.
+        if low < high and low % 1 == high % 1 == 0 and high > 4:
             low -= low % 5 if high - low >= 20 else 0
             names |= {"min": low, "max": high, "major_unit": _step((high - low) / _MOST_LABELS, 1)}
         elif low < high:

@@ -16,12 +16,11 @@ _VISIBLE_POINTS = 20
 def _by_age(table: Admissions, column: list[float]) -> tuple[list[int], np.ndarray]:
     """Return the years, and the persons of each year and chosen age in all streams together."""
     years = sorted(set(table.year))
-    ages = table.age or []
-    persons = np.zeros((len(years), max(age or 0 for age in ages) + 1))
-    for year, age, value in zip(table.year, ages, column, strict=True):
-        if age is not None:
-            persons[year - years[0], age] += value
-    return years, persons
+    ages = np.array(table.age or [], dtype=float)
+    chosen, width = ~np.isnan(ages), int(np.nan_to_num(ages).max()) + 1
+    cells = ((np.array(table.year) - years[0]) * width + ages)[chosen].astype(int)
+    persons = np.bincount(cells, np.array(column)[chosen], len(years) * width)
+    return years, persons.reshape(len(years), width).astype(float)
 
 
 def _whose_ages(table: Admissions | PointsTable) -> list[str]:

@@ -98,8 +98,10 @@ def _defaults(annotation: Any, steps: list[str]) -> Iterator[Any]:
     elif (field := annotation.model_fields.get(steps[0])) is not None:
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         for step in steps[1:]:
-            is_listed = isinstance(default, list | tuple) and step.isdigit()
-            default = default[int(step)] if is_listed else getattr(default, step, None)
+            if isinstance(default, list | tuple) and step.isdigit():
+                default = default[int(step)]
+            else:
+                default = getattr(default, step, None)
         yield default
         if steps[1:]:
             yield from _defaults(field.annotation, steps[1:])

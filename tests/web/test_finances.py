@@ -22,7 +22,7 @@ def test_a_country_without_data_is_asked_for_its_shares_and_then_answered(tab):
     tab.expect_fault("Health, share of GDP", "cannot be above")
     tab.field("Health, share of GDP").fill("8%")
     tab.run()
-    expect(tab("#request")).not_to_contain_text("Also set in the JSON")
+    expect(tab("#request")).not_to_contain_text("Also set")
     usual = tab.figure("no_reform_long_run_fiscal_gap")
     assert tab.figure("long_run_fiscal_gap") != pytest.approx(usual)
     tab.slider(EXTRA).fill("0")

@@ -82,6 +82,6 @@ def test_a_spreadsheet_fills_the_programmes_once_it_can_be_read(tab):
     fill_from(tab, PROGRAMMES)
     expect(tab.field("Admitted a year: Seasonal")).to_have_value("5000")
     expect(tab("#rows .under").first).to_contain_text("then to Settled: 20%")
-    expect(tab("#rows .under").first).to_contain_text("Also set in the JSON: max.")
+    expect(tab("#rows .under .chip").first).to_contain_text("max: ")
     tab.run()
     expect(tab("#view")).to_contain_text("Seasonal")

@@ -163,7 +163,7 @@ def test_the_projection_is_the_no_reform_of_a_plan_with_the_un_beside_it(tab, ap
         assert tables["un_variant"][name] == pytest.approx(default["by_year"][name])
     assert ratio != pytest.approx(default["by_year"]["dependency_ratio"])
     tab.run()
-    expect(tab(".chart .legend").first).to_contain_text("The UN's variant")
+    expect(tab("#view figure").first).to_contain_text("The UN's variant")
 
 
 def test_a_form_shows_the_labels_and_defaults_of_the_service(tab):

@@ -2,17 +2,17 @@
 import { run } from "./answers.js";
 import { formsAside, replaceForm } from "./aside.js";
 import { accepts } from "./catalogue.js";
+import { alsoSet, entryInWords } from "./chips.js";
 import { control, faultsAt } from "./controls.js";
 import { chooseCountry, clearOfficial, datasetName, leaveOut, officialId, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { ask, countryCode, discardJson, jsonSlip, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
-import { asText } from "./lists.js";
 import { entriesOf, isBlank, isObject, same, valueAt } from "./paths.js";
 import { detailsOf, GROUPS, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 import { ADMITTED, earlierPlan, isUpdate, NO_UPDATE, updateFields } from "./tracking.js";
-import { placeOf, spaced } from "./wording.js";
+import { placeOf } from "./wording.js";
 import { workedExample } from "./worked.js";
 
 // A country that was chosen inside a backtest follows the user too.
@@ -114,40 +114,11 @@ function unshownPaths() {
   return question().asJson ? [] : unshown(request, "");
 }
 
-const LONGEST = 60;
-const FIELDS = Object.values(QUESTIONS).flatMap(({ fields }) => fields);
-
-function entryInWords(path, field = FIELDS.find((each) => each.path === path)) {
-  const value = valueAt(state.draft.request, path);
-  const label = field?.label ?? spaced(path.split("/").filter((step) => step !== "demography" && !/^\d+$/.test(step)).join(" ").replace("@", ""));
-  const chosen = field?.choices?.find(([each]) => each === (value ?? ""))?.[1];
-  const plain = typeof value === "boolean" ? (value ? "yes" : "no") : value === undefined || value === null ? "none" : undefined;
-  const text = chosen ?? plain ?? ((field?.unit && asText(value, field.unit)) || (isObject(value) ? (value.name ?? JSON.stringify(value)) : value));
-  return `${label}: ${String(text).length > LONGEST ? `${String(text).slice(0, LONGEST)}…` : text}`;
-}
-
-function clearEntry(path) {
-  const [, outer, index] = path.match(/^(.+)\/(\d+)$/) ?? [];
-  const list = outer && valueAt(state.draft.request, outer);
-  if (Array.isArray(list)) setValues({ [outer]: list.length > 1 ? list.toSpliced(index, 1) : undefined });
-  else setValues({ [path]: valueAt(question().start, path) === valueAt(state.draft.request, path) ? undefined : valueAt(question().start, path) });
-  document.getElementById("run").focus();
-}
-
-// Nothing acts unseen: what has no field has a chip.
-function alsoSet() {
-  const chips = unshownPaths().map((path) => {
-    const words = entryInWords(path);
-    return h("p", { class: "chip", "data-path": path }, h("span", {}, words), button("Clear", () => clearEntry(path), { class: "link", "aria-label": `Clear ${words}` }));
-  });
-  return chips.length > 0 && h("div", { id: "also-set", role: "group", "aria-label": "Also set" }, h("p", { class: "quiet" }, "Also set in the JSON:"), chips);
-}
-
 function editor() {
   const fault = faultsAt(null) ?? jsonSlip();
   const props = { id: "json", rows: 14, spellcheck: "false", "aria-invalid": fault && "true", "aria-describedby": "json-note" };
   return [
-    alsoSet(),
+    alsoSet(unshownPaths(), "also-set"),
     h("details", { id: "editor", open: Boolean(question().asJson || fault) },
       h("summary", {}, "Edit the whole request"),
       h("div", { class: "field" },

@@ -1,5 +1,6 @@
 // The rows of a question that has a table: its programmes, its candidates or its regions.
 import { run } from "./answers.js";
+import { alsoSet } from "./chips.js";
 import { control, faultsAt } from "./controls.js";
 import { button, h } from "./dom.js";
 import { question, setValues } from "./draft.js";
@@ -8,18 +9,17 @@ import { asText } from "./lists.js";
 import { isObject, valueAt } from "./paths.js";
 import { cellsOf } from "./questions.js";
 import { state } from "./state.js";
-import { spaced } from "./wording.js";
 
 const OVER_TIME = "A figure may change over time, as in 2025: 90\u00a0000; 2030: 120\u00a0000.";
 
-// What a stream has and no column shows is named, so that nothing acts unseen.
+// What a stream has and no column shows is a chip, so that nothing acts unseen.
 function unshown(row, columns) {
   const shown = columns.flatMap(({ path, also }) => [path, also ?? []].flat());
   const names = (part, prefix) =>
     Object.entries(part).flatMap(([name, value]) => {
       const path = prefix + name;
       if (shown.includes(path)) return [];
-      return isObject(value) && shown.some((each) => each.startsWith(`${path}/`)) ? names(value, `${path}/`) : [spaced(path.replace("/", " "))];
+      return isObject(value) && shown.some((each) => each.startsWith(`${path}/`)) ? names(value, `${path}/`) : [path];
     });
   return isObject(row) ? names(row, "") : [];
 }
@@ -29,7 +29,7 @@ function inBrief({ path, unit, brief }) {
   return value === undefined || value === null ? [] : h("span", { class: "set" }, `${brief} `, h("b", {}, asText(value, unit) || "as in the JSON"), " ");
 }
 
-function underRow(table, row, cells, width) {
+function underRow(table, row, index, cells, width) {
   const folded = cells.filter((cell) => cell.folded);
   const others = table.path === "streams" ? unshown(row, table.columns) : [];
   const set = folded.flatMap(inBrief);
@@ -40,7 +40,7 @@ function underRow(table, row, cells, width) {
           h("summary", {}, set.length ? set : table.fold),
           h("div", { class: "folded" }, folded.map(control)),
         ),
-        others.length > 0 && h("p", { class: "quiet" }, `Also set in the JSON: ${others.join(", ")}.`),
+        alsoSet(others.map((path) => `${table.path}/${index}/${path}`)),
       ),
     ),
   );
@@ -57,7 +57,7 @@ export function rowsEditor() {
     button("Remove", () => replace(rows.toSpliced(index, 1)), { class: "link", "aria-label": `Remove ${name}` });
   const body = cellsOf(question(), request).map((cells, index) => [
     h("tr", {}, cells.filter(({ folded }) => !folded).map((cell) => h("td", {}, control(cell))), h("td", {}, remove(index, cells[0].of))),
-    underRow(table, rows[index], cells, columns.length + 1),
+    underRow(table, rows[index], index, cells, columns.length + 1),
   ]);
   const add = () => {
     let number = rows.length + 1;

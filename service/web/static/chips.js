@@ -1,0 +1,36 @@
+// Nothing acts unseen: whatever a request has and no field shows is a chip that clears it.
+import { button, h } from "./dom.js";
+import { question, setValues } from "./draft.js";
+import { asText } from "./lists.js";
+import { isObject, valueAt } from "./paths.js";
+import { QUESTIONS } from "./questions.js";
+import { state } from "./state.js";
+import { spaced } from "./wording.js";
+
+const LONGEST = 60;
+const FIELDS = Object.values(QUESTIONS).flatMap(({ fields }) => fields);
+
+export function entryInWords(path, field = FIELDS.find((each) => each.path === path)) {
+  const value = valueAt(state.draft.request, path);
+  const label = field?.label ?? spaced(path.replace(/^(demography|streams\/\d+)\//, "").split("/").filter((step) => !/^\d+$/.test(step)).join(" ").replace("@", ""));
+  const chosen = field?.choices?.find(([each]) => each === (value ?? ""))?.[1];
+  const plain = typeof value === "boolean" ? (value ? "yes" : "no") : value === undefined || value === null ? "none" : undefined;
+  const text = chosen ?? plain ?? ((field?.unit && asText(value, field.unit)) || (isObject(value) ? (value.name ?? JSON.stringify(value)) : value));
+  return `${label}: ${String(text).length > LONGEST ? `${String(text).slice(0, LONGEST)}…` : text}`;
+}
+
+function clearEntry(path) {
+  const [, outer, index] = path.match(/^(.+)\/(\d+)$/) ?? [];
+  const list = outer && valueAt(state.draft.request, outer);
+  if (Array.isArray(list)) setValues({ [outer]: list.length > 1 ? list.toSpliced(index, 1) : undefined });
+  else setValues({ [path]: valueAt(question().start, path) === valueAt(state.draft.request, path) ? undefined : valueAt(question().start, path) });
+  document.getElementById("run").focus();
+}
+
+export function alsoSet(paths, id) {
+  const chips = paths.map((path) => {
+    const words = entryInWords(path);
+    return h("p", { class: "chip", "data-path": path }, h("span", {}, words), button("Clear", () => clearEntry(path), { class: "link", "aria-label": `Clear ${words}` }));
+  });
+  return chips.length > 0 && h("div", { id, role: "group", "aria-label": "Also set" }, h("p", { class: "quiet" }, "Also set:"), chips);
+}

@@ -8,6 +8,7 @@ import csv
 import io
 from pathlib import Path
 
+import docx
 import httpx
 import psycopg
 import pytest
@@ -120,6 +121,8 @@ def test_workbooks_and_reports_render(client, release):
         report = fetch(client, f"{path}/report.html").text
         assert scenario["name"] in report
         assert "<svg" in report
+        memo = docx.Document(io.BytesIO(fetch(client, f"{path}/memo.docx").content))
+        assert scenario["name"] in [each.text for each in memo.paragraphs]
 
 
 def test_a_batchs_summary_exports(client, record):

@@ -1,7 +1,6 @@
 """Each planner's kind has a table on its first page, which memo and workbook take too."""
 
 import json
-import re
 from pathlib import Path
 
 import pytest
@@ -60,8 +59,10 @@ def test_arrivals_that_a_target_replaces_are_not_said_to_be_held():
 
 def test_an_index_of_gdp_gives_no_tiny_figure_and_a_deficit_has_a_minus():
     run = solved(REQUESTS["projection-bare"])
-    seen = re.sub(r'<tr [^>]*class="empty">.*', "", result_html(run))
-    assert not re.search(r">[\d.]+e-06<", seen)
+    page = result_html(run)
+    assert 'data-field="gdp_per_head" class="empty"' in page
+    by_year = page.partition('data-table="economy"')[2].partition("</table>")[0]
+    assert f'<data value="{run.tables["economy"]["gdp_per_head"][0]}">100.0<' in by_year
     balance = next(row for row in brief_of(run).tables[0].rows if "balance" in row[0])
     assert run.summary["balance_to_gdp"] < 0
     assert balance[-1] == f"−{-run.summary['balance_to_gdp']:.1%}"

@@ -34,7 +34,7 @@ def test_a_newcomer_gets_a_plan_in_one_click_and_nothing_is_stored(tab, api):
 def test_each_question_about_a_country_runs_from_its_defaults(tab):
     elsewhere = {"reform", "regions", "options", "difference", "sensitivity", "backtest"}
     tab.open()
-    options = tab("#question optgroup").first.locator("option").all()
+    options = tab("#question optgroup:not([label='Edited as JSON']) option").all()
     questions = [each for option in options if (each := option.get_attribute("value"))]
     assert elsewhere < set(questions)
     for question in (each for each in questions if each not in elsewhere):

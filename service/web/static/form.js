@@ -24,7 +24,7 @@ function changeQuestion(id) {
 }
 
 function questionChoice() {
-  const group = ([label, ids]) => h("optgroup", { label }, options(ids.map((id) => [id, QUESTIONS[id].words])));
+  const group = ([label, ids]) => h("optgroup", { label }, options(ids.map((id) => [id, QUESTIONS[id].listedAs ?? QUESTIONS[id].words])));
   return h("div", { class: "field" },
     h("label", { for: "question" }, "Question"),
     h("select", { id: "question", "aria-describedby": "worked", value: state.draft.question, onchange: ({ target }) => changeQuestion(target.value) },

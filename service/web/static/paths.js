@@ -9,6 +9,7 @@ const ROWS = {
   "@gdp": { name: "GDP", quantity: "gdp" },
   "@gdp_per_head": { name: "GDP per head", quantity: "gdp", per: "population" },
   "@workers": { name: "workers", quantity: "workers" },
+  "@older": { name: "immigrants aged 65 and over", quantity: "immigrants" },
   "@pensions": { name: "pensions" },
   "@health": { name: "health" },
   "@education": { name: "education" },

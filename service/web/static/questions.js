@@ -186,10 +186,22 @@ const WITH_FORMS = {
   },
 };
 
+// Their titles are too long for the closed list.
+const LISTED_AS = {
+  crude_projection: "Natives and immigrants, in total",
+  equilibrium: "The stationary population",
+  group_control: "Steering three age groups",
+  group_fit: "Fitting three age groups",
+  group_projection: "Projecting three age groups",
+  momentum: "Population momentum",
+  momentum_control: "Fertility's path to stationarity",
+  replacement: "Replacement migration",
+};
+
 // Any other kind starts from its example, and is edited as JSON.
 const withoutForms = Object.entries(kinds)
   .filter(([kind]) => !(kind in WITH_FORMS))
-  .map(([kind, { title, example }]) => [kind, { words: title, kind, start: example, fields: [], asJson: true }]);
+  .map(([kind, { title, example }]) => [kind, { words: title, listedAs: LISTED_AS[kind], kind, start: example, fields: [], asJson: true }]);
 
 export const QUESTIONS = { ...WITH_FORMS, ...Object.fromEntries(withoutForms) };
 

@@ -43,7 +43,7 @@ export const blank = () => ({
     // What the user has said of it: see layout.js.
     hints: {}, earlier: null, corrections: [],
     // Null, "reading" or "storing", and what the last reading gave.
-    busy: null, read: null, refusal: null, sheets: [], layout: undefined, stored: null,
+    busy: null, read: null, refusal: null, refusedUnseen: false, sheets: [], layout: undefined, stored: null,
     // The sheet on show, the row and column pointed at, and the form that is open for them.
     sheet: null, titlesShown: false, cursor: [-1, 0], form: null,
   },

@@ -1,7 +1,7 @@
 // The service words its errors for programs. The page shows an error's cause, and finds its own
 // words for the cure from the error's code, pointer and params. It never reads the sentences.
 import { countryName, kinds } from "./catalogue.js";
-import { OFFICIAL } from "./fields.js";
+import { OFFICIAL, OLDER } from "./fields.js";
 import { extraImmigrants } from "./finances.js";
 import { asText } from "./lists.js";
 import { rounded, written } from "./numbers.js";
@@ -173,7 +173,7 @@ export function mainInputs(request) {
   const counted = (list, thing) => (list?.length ? [`${list.length} ${thing}${list.length > 1 ? "s" : ""}`] : []);
   const years = request.end_year ? [`to ${request.end_year}`] : [];
   const basis = [isUpdate(request) && `updated from ${request.continue_from.year}`, valueAt(request, OFFICIAL) && "official projection"].filter(Boolean);
-  return [...basis, ...figures, ...counted(request.limits, "own limit"), ...years, ...counted(request.demography?.datasets, "dataset")].join(", ");
+  return [...basis, ...figures, ...counted(request.limits?.filter?.((each) => each !== valueAt(request, OLDER)), "own limit"), ...years, ...counted(request.demography?.datasets, "dataset")].join(", ");
 }
 
 const LATER = "or years of later retirement";

@@ -95,7 +95,7 @@ export function workedExample() {
   const country = countryCode(request) ?? countryCode(last);
   const named = placeOf(request);
   return h("div", { id: "worked" },
-    ASKS[id]?.(named && named !== "Own data" ? named : "your population"), " ",
+    ASKS[id]?.(named && named !== "Own data" ? named : "your population") ?? `${QUESTIONS[id].words}.`, " ",
     h("span", { id: "starting-cap", role: "status" }, aboutTheCap()),
     id in EXAMPLES && country && exampleButton(id, country),
   );

@@ -50,12 +50,13 @@ def test_the_finances_act_only_where_they_are_shown(tab):
     expect(tab.field(DEBT)).to_have_value("135")
     tab.field(MOST_DEBT).fill("200%")
     plan = tab.request
-    assert (plan["earnings"], plan["limits"][0]["max"]) == ([0.7], 2)
+    assert (plan["earnings"], plan["limits"][-1]["max"]) == ([0.7], 2)
     for question, request in (untouched | {"finances": asked, "plan": plan}).items():
         tab.ask(question)
         assert tab.request == request, question
 
     tab.field(COUNTED).uncheck()
-    assert not {"economy", "budget", "earnings", "limits"} & tab.request.keys()
+    assert not {"economy", "budget", "earnings"} & tab.request.keys()
+    assert [limit["quantity"] for limit in tab.request["limits"]] == ["immigrants"]
     tab.press("Run")
     tab.expect_fault(COUNTED, "Tick")

@@ -65,7 +65,7 @@ const differing = (before, after) => Object.keys({ ...before, ...after }).filter
 function noted(id, request, fields, chosen = state.draft.chosen, slotOf = slot) {
   const parts = [...OWN_PARTS, NOTES].filter((path) => fields.some((field) => within(field, path)));
   const own = parts.filter((path) => (path === NOTES ? hasExamplesNotes(request) : valueAt(request, path) !== undefined));
-  const ofOthers = withheld(id, request, chosen).filter((path) => path.includes("/") && valueAt(request, path) === undefined);
+  const ofOthers = withheld(id, request, chosen).filter((path) => path.includes("/") && [request, state.draft.request].every((each) => valueAt(each, path) === undefined));
   const shared = [...own.map((path) => [path]), ...ofOthers.map((path) => [path, entryAt(chosen, path)]).filter(([, value]) => value !== undefined)]
     .reduce((rest, [path, value]) => withValue(rest, path, value), request);
   const choices = [

@@ -47,7 +47,7 @@ const limits = [
 const LIMIT_ROWS = limits.map(({ path }) => path.replace(/\/\w+$/, ""));
 
 // Values inside fields that follow the user. Each stays with the question that it was set under.
-export const OWN_PARTS = [extraImmigrants.path, f.migration.path, ...LIMIT_ROWS, f.OLDER, HELD];
+export const OWN_PARTS = [extraImmigrants.path, f.migration.path, f.OLDER, ...LIMIT_ROWS, HELD];
 
 // A plan starts from what was entered for the projection, which `entered` gives by its field.
 function switchedOn(request, entered) {

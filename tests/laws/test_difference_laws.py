@@ -184,6 +184,7 @@ VALUES = {
 BESIDE = {
     "official_population": ALIGNED,
     "official_assumptions": ALIGNED,
+    "participation_gap_closed": {"weights": "participation"},
     "steps": MIX,
     "places": {"streams": CANDIDATES},
     "current_grid": {"streams": CANDIDATES, "places": 2000},

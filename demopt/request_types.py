@@ -18,6 +18,7 @@ from demopt.service.kinds import KINDS, population
 from demopt.service.kinds.backtest import request as backtest
 from demopt.service.kinds.explain import request as explain
 from demopt.service.kinds.groups import request as groups
+from demopt.service.kinds.kind import request_of
 from demopt.service.kinds.levers import request as levers
 from demopt.service.kinds.momentum import request as momentum
 from demopt.service.kinds.options import request as options
@@ -27,7 +28,6 @@ from demopt.service.kinds.stationary import request as stationary
 from demopt.service.kinds.value import request as value
 from demopt.service.schema.demography import SexBlock
 from demopt.service.schema.requests import Request
-from demopt.service.schema.validation import validate
 
 __all__ = [
     "BacktestRequest",
@@ -56,7 +56,7 @@ class _Typed(Request):
         kind = type(self).model_fields["kind"].default
         document = as_json({"kind": kind} | {name.rstrip("_"): v for name, v in fields.items()})
         # First as the service does it, for its wording of any fault.
-        validate(KINDS[kind].request, document)
+        request_of(KINDS[kind], document, KINDS)
         super().__init__(**document)
 
 

@@ -19,7 +19,7 @@ from demopt.core.errors import InputError
 from demopt.service.countries.catalogue import LAST_YEAR, countries
 from demopt.service.kinds import KINDS, Kind
 from demopt.service.kinds.foreign_born import arrivals_since, on_arrivals
-from demopt.service.kinds.kind import kind_among
+from demopt.service.kinds.kind import kind_among, request_of
 from demopt.service.kinds.models import check, solved
 from demopt.service.problems import FieldProblem, RequestError
 from demopt.service.reporting.notices import with_caveats, worded
@@ -58,6 +58,8 @@ __all__ = [
     "unknown_names",
 ]
 
+_WRONG_NAMES = "unknown_field", "unsupported_option"
+
 
 @dataclass(frozen=True)
 class Prepared:
@@ -92,7 +94,9 @@ class CountryName(Documented):
     """A built-in country: its ISO 3166 alpha-3 code and its name."""
 
     code: str
+    """The three letters that `demography.country` takes, such as `ITA`."""
     name: str
+    """The country's name in English."""
 
 
 class CountryList(Documented):
@@ -181,9 +185,9 @@ def unknown_names(document: Any) -> list[FieldProblem]:
     """Return the fields that a request of this kind cannot have, whatever their values."""
     try:
         with as_request_error():
-            validate(kind_among(KINDS, document).request, document)
+            request_of(kind_among(KINDS, document), document, KINDS)
     except RequestError as error:
-        return [fault for fault in error.errors if fault.code == "unknown_field"]
+        return [fault for fault in error.errors if fault.code in _WRONG_NAMES]
     return []
 
 

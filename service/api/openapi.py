@@ -105,8 +105,8 @@ def _schemas() -> dict[str, Any]:
         "UncheckedScenario",
         __base__=state,
         __doc__="An item of a batch whose request is wrong, or not yet checked.",
-        request=(Any, ...),
-        result=(None, ...),
+        request=(Any, Field(description="The request, as it was sent.")),
+        result=(None, Field(description="Always null.")),
     )
     models += [*requests.values(), *scenarios.values(), unchecked]
     refs, definitions = models_json_schema(
@@ -129,7 +129,7 @@ def _schemas() -> dict[str, Any]:
 
 def _scenario_model(kind: Kind[Any, Any, Any], state: type[BaseModel]) -> type[BaseModel]:
     members: dict[str, Any] = {
-        "kind": (Literal[kind.name], ...),
+        "kind": (Literal[kind.name], Field(description="The kind of question that was asked.")),
         "request": (kind.request, Field(description="The request, as it was sent.")),
         "result": (kind.result | None, Field(description="Null until the scenario succeeds.")),
     }
@@ -151,6 +151,6 @@ def _page_model(state: type[BaseModel]) -> type[BaseModel]:
     )
     return create_model(
         "ScenarioPage",
-        items=(list[item], ...),
+        items=(list[item], Field(description="The scenarios on this page.")),
         next_cursor=(str | None, Field(description="The next page's `cursor`; null on the last.")),
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Annotated, Protocol, TypeVar
 
-from fastapi import Depends, Query, Request, params
+from fastapi import Depends, Path, Query, Request, params
 
 from demopt.core.errors import suggestion
 from demopt.service.api.errors import bad_parameter, not_found
@@ -26,7 +26,7 @@ __all__ = [
 _ID = re.compile(r"[0-9a-f-]{36}")
 _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:$|[,;])', re.IGNORECASE)
 
-PageSize = Annotated[int, Query(ge=1, le=1000)]
+PageSize = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
 Cursor = Annotated[str | None, Query(description="A page's `next_cursor`.")]
 
 _CURSOR = re.compile(r"s([0-9a-f]{1,15})")
@@ -36,7 +36,9 @@ _TABLES_DESCRIPTION = (
 )
 
 
-async def _checked_id(request: Request, id: str) -> str:
+async def _checked_id(
+    request: Request, id: Annotated[str, Path(description="The id that it was given when created.")]
+) -> str:
     if not _ID.fullmatch(id):
         raise not_found(request)
     return id

@@ -49,15 +49,15 @@ class ScenarioState(BaseModel):
 
     model_config = ConfigDict(from_attributes=True)
 
-    id: str
-    kind: str
-    name: str | None
+    id: str = Field(description="The scenario's id, as used in its URLs.")
+    kind: str = Field(description="The kind of question that the request asks.")
+    name: str | None = Field(description="The request's own label, if it has one.")
     status: Status
     progress: float = Field(ge=0, le=1, description="The fraction of the solve that is done.")
-    created_at: datetime
+    created_at: datetime = Field(description="When the scenario was submitted.")
     created_by: str | None = Field(description="The key's or the user's name, if it is known.")
-    started_at: datetime | None
-    finished_at: datetime | None
+    started_at: datetime | None = Field(description="When solving began; null until then.")
+    finished_at: datetime | None = Field(description="When the scenario ended; null until then.")
     callback: Callback | None = Field(description="Null unless `Callback-Url` was sent.")
 
 

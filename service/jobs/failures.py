@@ -15,7 +15,7 @@ class Problem(Coded):
     """What went wrong, as an RFC 9457 problem document."""
 
     type: str = Field(description="A stable name for this sort of problem.")
-    title: str
+    title: str = Field(description="A short summary of this sort of problem.")
     status: int = Field(description="The HTTP status that goes with this sort of problem.")
     detail: str = Field(description="The cause and the cure.")
     errors: list[FieldProblem] = Field(description="The fields at fault, if any.")

@@ -8,12 +8,14 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError, suggestion
 from demopt.core.projection.continuing import ModelRun
+from demopt.service.problems import FieldProblem, RequestError, json_pointer
 from demopt.service.reporting.narrative import Exhibits
 from demopt.service.schema.notices import Finding
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import KindResult
+from demopt.service.schema.validation import validate
 
-__all__ = ["AnyKind", "Kind", "Kinds", "as_it_is", "kind_among"]
+__all__ = ["AnyKind", "Kind", "Kinds", "as_it_is", "kind_among", "request_of"]
 
 RequestT = TypeVar("RequestT", bound=Request)
 ModelT = TypeVar("ModelT")
@@ -52,6 +54,8 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
         Tells whether a request solves in milliseconds, so that queueing it would cost more.
     per_job
         How many of a batch are solved as one job: about a quarter of a second's worth.
+    refused
+        Fields that its request inherits and always refuses, so that they are not offered.
     """
 
     name: str
@@ -68,6 +72,12 @@ class Kind(Generic[RequestT, ModelT, ResultT]):
     model_run: Callable[[ModelT, Progress], ModelRun] | None = None
     quick: Callable[[RequestT], bool] = lambda request: False
     per_job: int = 1
+    refused: tuple[str, ...] = ()
+
+    def fields(self) -> list[str]:
+        """Return the fields that its request takes, as they are named in JSON."""
+        names = (field.alias or name for name, field in self.request.model_fields.items())
+        return [name for name in names if name not in self.refused]
 
 
 AnyKind: TypeAlias = Kind[Any, Any, Any]
@@ -131,3 +141,31 @@ def kind_among(kinds: Mapping[str, AnyKind], document: Any) -> AnyKind:
         cure=f"The kinds are: {', '.join(kinds)}.",
         params={"kinds": list(kinds)},
     )
+
+
+def request_of(
+    kind: Kind[RequestT, Any, Any], document: Any, kinds: Mapping[str, AnyKind]
+) -> RequestT:
+    """Validate a request. A field that only other ``kinds`` take is refused with their names."""
+    try:
+        return validate(kind.request, document)
+    except RequestError as error:
+        raise RequestError([_with_takers(each, kind, kinds) for each in error.errors]) from None
+
+
+def _with_takers(fault: FieldProblem, kind: AnyKind, kinds: Mapping[str, AnyKind]) -> FieldProblem:
+    name = fault.params.get("name", "")
+    if fault.code != "unknown_field" or fault.pointer != json_pointer([name]):
+        return fault
+    # This imports every family, so it waits until a request is known to have such a field.
+    takers = [other for other in kinds if name in kinds[other].fields()]
+    if not takers:
+        return fault
+    error = InputError(
+        f"The kind {kind.name!r} does not take {name!r}.{suggestion(name, kind.fields())}",
+        name,
+        code="unsupported_option",
+        cure=f"Leave it out, or use a kind that takes it: {', '.join(takers)}.",
+        params=fault.params | {"kind": kind.name, "kinds": takers},
+    )
+    return FieldProblem.of(error)

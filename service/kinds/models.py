@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from demopt.core.arrays import Progress, part_of
 from demopt.core.errors import InputError, within
 from demopt.core.projection.continuing import ModelRun, with_the_same_news
-from demopt.service.kinds.kind import AnyKind, Kinds, kind_among
+from demopt.service.kinds.kind import AnyKind, Kinds, kind_among, request_of
 from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.tracking.inputs import check_against, with_admitted
@@ -24,7 +24,6 @@ from demopt.service.schema.continuing import (
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.requests import Request
 from demopt.service.schema.results import KindResult
-from demopt.service.schema.validation import validate
 
 __all__ = [
     "MODELS",
@@ -73,7 +72,7 @@ class _Handed(NamedTuple):
 def parsed(document: Any) -> tuple[AnyKind, Request]:
     """Validate a request of one of these kinds."""
     kind = kind_among(MODELS, document)
-    return kind, validate(kind.request, document)
+    return kind, request_of(kind, document, MODELS)
 
 
 def check(kind: AnyKind, request: Request) -> None:

@@ -86,16 +86,16 @@ class ByAge(BaseModel):
     """One quantity by sex and age, as schedules of a request."""
 
     year: int | None = Field(None, description="Null if there are several years, or none.")
-    female: SignedSchedule | None = None
-    male: SignedSchedule | None = None
+    female: SignedSchedule | None = Field(default=None, description="The figures for women.")
+    male: SignedSchedule | None = Field(default=None, description="The figures for men.")
     total: SignedSchedule | None = Field(None, description="Both sexes, if not each apart.")
 
 
 class Move(ByAge):
     """The persons who move from one place to another in a year."""
 
-    origin: str
-    destination: str
+    origin: str = Field(description="The place that they leave.")
+    destination: str = Field(description="The place that they move to.")
 
 
 class Groups(BaseModel):

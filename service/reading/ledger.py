@@ -56,9 +56,9 @@ _DIGIT = re.compile(r"\d")
 class CellRange(BaseModel):
     """Where some cells lie."""
 
-    sheet: str
+    sheet: str = Field(description="The name of the sheet.")
     cells: str = Field(description="Such as `C5:D105`, counted as in the layout.")
-    header: str = Field(description="That of the first column, if it has one.")
+    header: str = Field(description="The header of the first column, if it has one.")
 
     def in_words(self) -> str:
         """Name the range as a spreadsheet does, with its header."""
@@ -67,11 +67,11 @@ class CellRange(BaseModel):
 
 
 class LedgerEntry(BaseModel):
-    """The numeric cells that met one fate for one reason."""
+    """The numeric cells that were treated in the same way for the same reason."""
 
-    fate: Fate
-    reason: Reason
-    cells: int
+    fate: Fate = Field(description="What was done with these cells.")
+    reason: Reason = Field(description="Why that was done.")
+    cells: int = Field(description="The number of cells.")
     ranges: list[CellRange] = Field(description="The first ten.")
 
 

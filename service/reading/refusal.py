@@ -28,8 +28,8 @@ class Preview(NamedTuple):
 class SheetTop(BaseModel):
     """The top left of a sheet, from cell A1, as far as it was read."""
 
-    name: str
-    rows: list[list[str]] = []
+    name: str = Field(description="The name of the sheet.")
+    rows: list[list[str]] = Field(default=[], description="The text of each cell, row by row.")
     row_roles: list[str] = Field(
         [], description="Each row's role in the layout, or what it turned out to be; or empty."
     )

@@ -6,9 +6,10 @@ from typing import Any, TypeAlias
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import country_data, find_country
 from demopt.service.kinds.backtest.request import BacktestRequest
+from demopt.service.kinds.kind import request_of
+from demopt.service.kinds.models import MODELS
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR
-from demopt.service.schema.validation import validate
 
 __all__ = ["with_runs"]
 
@@ -47,7 +48,7 @@ def _run(given: _Document, as_of: int, resolved: Callable[[_Document], _Document
     block = _block_of(given)
     dated = {"start_year": as_of, "demography": block | {"year": as_of, "as_of": as_of}}
     projected = {"end_year": FIRST_PROJECTED_YEAR, "uncertainty": {}} | given | dated
-    projection = validate(ProjectionRequest, projected)
+    projection: ProjectionRequest = request_of(MODELS["projection"], projected, MODELS)
     _require_testable(projection)
     last = projected["end_year"] = min(projection.end_year, FIRST_PROJECTED_YEAR)
     hindsight = {name: projected[name] for name in projected.keys() & _DEFINITIONS} | {

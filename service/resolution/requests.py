@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from demopt.core.errors import InputError, within
 from demopt.service.countries.catalogue import country_named
 from demopt.service.kinds import KINDS
-from demopt.service.kinds.kind import AnyKind, kind_among
+from demopt.service.kinds.kind import AnyKind, kind_among, request_of
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.resolution.budget import resolve_budget
 from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_age
@@ -84,7 +84,7 @@ class RequestResolver:
             )
         if "streams" in kind.request.model_fields:
             document = with_streams(document, self.find_dataset)
-        request: Request = validate(kind.request, document)
+        request: Request = request_of(kind, document, KINDS)
         field, years = request.horizon()
         if years > self.most_years:
             cause = f"This spans {years:,} years; the limit is {self.most_years:,}."

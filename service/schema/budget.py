@@ -57,6 +57,7 @@ class AmountsBySex(Input):
     """Money per person a year, for each sex."""
 
     female: SignedSchedule
+    """Money per woman a year, by age."""
     male: SignedSchedule | None = None
     """It may be left out only where the model holds women alone."""
 
@@ -89,7 +90,9 @@ class BudgetAccount(Input):
     """One kind of revenue or spending. One that is named in the profile takes the rest from it."""
 
     name: AccountName
+    """The account's name, by which limits and results refer to it."""
     side: core.Side | None = None
+    """Whether it is revenue or spending. Default: as in the profile."""
     amounts: Amounts | None = None
     """Money per person a year in `start_year`: a schedule, or one under `female` and `male`. The
     last age's value continues."""

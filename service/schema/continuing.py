@@ -36,11 +36,17 @@ class CarriedGroup(Input):
     generation: _Small | None = None
     """0 for the foreign-born, 1 for their children, and so on. Null for the natives."""
     stream: Text | None = None
+    """The stream that they belong to, if any."""
     temporary: bool = False
+    """Whether that stream is a temporary one."""
     years_since_arrival: _Small | None = None
+    """Completed years since they arrived, where the run keeps track of that."""
     region: Text | None = None
+    """The region's name; null in a run without regions."""
     female: _ByAge
+    """Women at each age from 0."""
     male: _ByAge | None = None
+    """Men at each age from 0; null where the model holds women alone."""
 
     @model_validator(mode="after")
     def _same_ages(self) -> Self:
@@ -69,6 +75,7 @@ class Admitted(Input):
     """Those who really came. A year that is not listed went as planned."""
 
     years: list[Year] = Field(min_length=1, max_length=MOST_YEARS)
+    """The calendar years for which the actual arrivals are known."""
     values: list[NonNegative] = Field(max_length=MOST_YEARS)
     """Persons in each of these years."""
 
@@ -96,8 +103,11 @@ class Arrived(Input):
     """Those who came by one stream in one year, and are already in a `state`."""
 
     year: Year
+    """The calendar year of arrival."""
     stream: Text | None = None
+    """The stream's name; null for the immigrants of no stream."""
     immigrants: _Persons
+    """Persons who arrived."""
 
 
 class ContinueFrom(Input):
@@ -193,7 +203,9 @@ class CarriedAdmissions(Input):
     """Those whom a plan admitted to one region by one stream, in the year before this run."""
 
     region: Text | None = None
+    """The region's name; null in a run without regions."""
     stream: Text | None = None
+    """The stream's name; null for the immigrants of no stream."""
     immigrants: _ByAge
     """Persons: one number for a stream, or one for each age if the plan chose ages."""
 
@@ -202,7 +214,9 @@ class PlannedAdmissions(Input):
     """Those whom a plan meant to admit to one region by one stream."""
 
     region: Text | None = None
+    """The region's name; null in a run without regions."""
     stream: Text | None = None
+    """The stream's name; null for the immigrants of no stream."""
     immigrants: list[_ByAge] = Field(min_length=1, max_length=MOST_YEARS)
     """For each of its last years before `end_year`: one number, or one for each age."""
 

@@ -122,7 +122,9 @@ class LifeExpectancyBySex(Input):
     """Years at birth. Each sex's death rates change by a factor of their own."""
 
     female: Level | None = None
+    """Women's life expectancy at birth, in years."""
     male: Level | None = None
+    """Men's life expectancy at birth, in years."""
 
 
 def _life_expectancy_form(value: Any) -> str:

@@ -271,6 +271,7 @@ class OwnQuantity(Input):
     """Something that people need or bring in proportion to their numbers, such as households."""
 
     name: _Name
+    """The name by which limits, objectives and results refer to it."""
     per_person: Amounts
     """A schedule, or one under `female` and `male`. Age groups are steps, and the last holds."""
 
@@ -285,6 +286,7 @@ class ScopedQuantity(Input):
     ages: Annotated[list[WholeAge], Field(min_length=2, max_length=2)] | None = None
     """[from, to). Immigrants count at their own age on arrival."""
     sex: Literal["female", "male"] | None = None
+    """Counts only this sex. Default: both."""
     streams: Annotated[list[_Name], Field(min_length=1, max_length=100)] | None = None
     """Counts only the members of these streams."""
     regions: Annotated[list[_Name], Field(min_length=1, max_length=500)] | None = None
@@ -460,6 +462,7 @@ class Objective(_Ratio):
     """Any quantity or ratio, to be made as low or as high as it can be."""
 
     sense: Literal["min", "max"]
+    """`min` makes it as low as it can be, and `max` as high."""
     over: Literal["worst_year", "sum"]
     """`worst_year` is the highest value for `min`, and the lowest for `max`. `sum` adds the years
     at `discount_rate`, and with `per` is the ratio of the two sums."""

@@ -13,6 +13,7 @@ class ScheduleOrigin(Input):
     """A row of a result's table `sources`."""
 
     source: Literal["country", "dataset", "profile", "request"]
+    """A built-in country, an uploaded dataset, a built-in profile or the request itself."""
     reference: Annotated[str, Field(max_length=100)] | None = None
     """The country's code or the dataset's id."""
     detail: Text = ""

@@ -63,7 +63,9 @@ class MoversBySex(Input):
     """A number or a schedule for each sex. A sex that is left out does not move."""
 
     female: _OfOneSex = 0.0
+    """The figure for women."""
     male: _OfOneSex = 0.0
+    """The figure for men."""
 
 
 def _movers_form(value: Any) -> str:
@@ -116,6 +118,7 @@ class Region(RegionLimits):
     """It needs its population. It takes each rate that it lacks from `demography`, but no count."""
 
     name: _Name
+    """The region's name, by which moves, limits and results refer to it."""
     female: SexBlock = SexBlock()
     male: SexBlock = SexBlock()
     total: SexBlock | None = None
@@ -178,7 +181,9 @@ class InternalMove(Input):
     """Those who move from one region to another in a year."""
 
     from_: _Name = Field(alias="from")
+    """The name of the region that they leave."""
     to: _Name
+    """The name of the region that they move to."""
     rate: Movers | None = None
     """The share who move: a number, a schedule that is zero past its last age, or one by sex."""
     moves: Movers | None = None
@@ -202,6 +207,7 @@ class MovesOfDataset(Input):
     """All moves of one dataset that has origins and destinations."""
 
     dataset: _Id
+    """The id of the uploaded dataset."""
     immigrant_factor: _Factor = 1.0
     """Multiplies the rates for the foreign-born."""
 

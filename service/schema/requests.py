@@ -97,6 +97,7 @@ def stays_at(path: core.TimeSeries, value: float) -> bool:
 def _require_kind(schema: dict[str, Any]) -> None:
     """In Python a request's class names its kind. JSON has no class, so it must say."""
     schema["properties"]["kind"].pop("default", None)
+    schema["properties"]["kind"]["description"] = "The kind of question that the request asks."
     others = [name for name in schema.get("required", ()) if name != "kind"]
     schema["required"] = ["kind", *others]
 
@@ -243,6 +244,7 @@ class Families(Input):
     """Only adults are chosen, and each brings the children who come with that age in the data."""
 
     adult_age: Annotated[int, Field(ge=1, le=40), WHOLE] = ADULT_AGE
+    """The youngest age at which a person is chosen, and does not come as a child."""
 
 
 class PopulationRequest(Request):
@@ -331,6 +333,7 @@ class Multiple(Input):
     """A bound that is a multiple of today's immigrants at each age."""
 
     multiple: float = Field(ge=0, le=1e6)
+    """The factor on today's immigrants: 2 is twice as many at each age."""
 
 
 Bound: TypeAlias = Annotated[

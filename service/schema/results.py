@@ -73,6 +73,7 @@ class Sources(Table):
     schedule: list[str]
     """Its field in the request."""
     sex: list[str]
+    """The sex that the schedule is for."""
     source: list[str]
     """`country`, `dataset`, `profile` or `request`."""
     reference: list[str | None]
@@ -115,7 +116,9 @@ class KindResult(Output, Generic[SummaryT, TablesT]):
     """Ratios and shares are fractions, counts are persons, and rates are per person-year."""
 
     summary: SummaryT
+    """The main figures of the answer, by name."""
     tables: TablesT
+    """The tables by name. Each holds named columns of equal length."""
     finding: Finding | None = None
     """The answer in words. Results that earlier releases stored have none."""
     notices: list[Notice] = []

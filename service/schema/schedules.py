@@ -74,6 +74,7 @@ class _Groups(Input, Generic[ValueT]):
     ages: list[WholeAge] = Field(min_length=1, max_length=core.OLDEST_AGE + 1)
     """The lower bound of each group."""
     values: list[ValueT] = Field(max_length=core.OLDEST_AGE + 1)
+    """One value for each age group, in the order of `ages`."""
     end: WholeAge | None = None
     """The age that closes the last group. Without it, that group is open."""
     graduation: Graduation | None = None
@@ -96,7 +97,9 @@ class OverTime(Input, Generic[ValueT]):
     """Values at some years: linear between them, and held outside them."""
 
     years: list[Annotated[float, Field(ge=0, le=9999)]] = Field(min_length=1, max_length=MOST_YEARS)
+    """Calendar years, in rising order."""
     values: list[ValueT] = Field(max_length=MOST_YEARS)
+    """One value for each of `years`."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -108,16 +111,27 @@ class CurveParameters(Input):
     """a1·exp(−alpha1·x) + Σ aₖ·exp(−alphaₖ(x − muₖ) − exp(−lambdaₖ(x − muₖ))) + c, k = 2, 3."""
 
     a1: NonNegative = _STANDARD.a1
+    """The height of the childhood component at age 0."""
     alpha1: _Slope = _STANDARD.alpha1
+    """How fast the childhood component falls with age."""
     a2: NonNegative = _STANDARD.a2
+    """The scale of the peak at young working ages."""
     alpha2: _Slope = _STANDARD.alpha2
+    """How fast the working-age peak falls with age."""
     mu2: Age = _STANDARD.mu2
+    """The age that positions the working-age peak."""
     lambda2: _Slope = _STANDARD.lambda2
+    """How fast the working-age peak rises with age."""
     a3: NonNegative = _STANDARD.a3
+    """The scale of the peak at retirement."""
     alpha3: _Slope = _STANDARD.alpha3
+    """How fast the retirement peak falls with age."""
     mu3: Age = _STANDARD.mu3
+    """The age that positions the retirement peak."""
     lambda3: _Slope = _STANDARD.lambda3
+    """How fast the retirement peak rises with age."""
     c: NonNegative = _STANDARD.c
+    """A constant that is added at every age."""
 
 
 class _Curve(Input, Generic[ValueT]):
@@ -126,6 +140,7 @@ class _Curve(Input, Generic[ValueT]):
         | Annotated[CurveParameters, Tag("<parameters>")],
         Discriminator(lambda v: "<parameters>" if isinstance(v, dict | Input) else "<name>"),
     ]
+    """A Rogers–Castro curve of migration by age: `family`, `labour` or your own parameters."""
     total: ValueT
     """Persons a year."""
 

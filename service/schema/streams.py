@@ -49,6 +49,7 @@ class StreamLimits(Input):
     """Limits for a plan, not enforced in a projection. Each is a number or {"years", "values"}."""
 
     name: _Name
+    """The name by which other fields and the results refer to it."""
     min: Level | None = None
     """The fewest arrivals a year."""
     max: Level | None = None
@@ -78,7 +79,9 @@ class Residents(Input):
     """A stream's members at the start, who are part of `population`. Zero past the last age."""
 
     female: Schedule | None = None
+    """Women, by age."""
     male: Schedule | None = None
+    """Men, by age."""
 
 
 class Permit(Input):
@@ -293,6 +296,7 @@ class StreamGroup(StreamLimits):
     """Limits on several streams together."""
 
     streams: list[_Name] = Field(min_length=1, max_length=_MOST_STREAMS)
+    """The names of the streams in the group."""
 
 
 _Streams: TypeAlias = Annotated[

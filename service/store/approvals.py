@@ -23,10 +23,10 @@ class Approval(BaseModel):
     """Who approved a scenario, and exactly what they approved."""
 
     by: str | None = Field(description="The key's or the user's name. Null if anonymous.")
-    at: datetime
-    note: str
-    inputs_sha256: str = Field(description="Of the body of GET /v1/scenarios/{id}/inputs.")
-    result_sha256: str = Field(description="Of the scenario's `result`, byte for byte as sent.")
+    at: datetime = Field(description="When the scenario was approved.")
+    note: str = Field(description="The approver's comment.")
+    inputs_sha256: str = Field(description="The SHA-256 of GET /v1/scenarios/{id}/inputs.")
+    result_sha256: str = Field(description="The SHA-256 of the `result`, byte for byte as sent.")
 
 
 class ApprovalStore:

@@ -4,7 +4,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
+
+from pydantic import Field
 
 from demopt.service.store.packing import unpack
 
@@ -79,11 +81,13 @@ class Delivery(StrEnum):
 class Callback:
     """Where an end is announced and how that stands. `error` says why the last attempt failed."""
 
-    url: str
+    url: Annotated[str, Field(description="The address that is called when the job ends.")]
     status: Delivery
-    attempts: int
-    last_attempt_at: datetime | None
-    error: str | None
+    attempts: Annotated[int, Field(description="How many times delivery has been tried.")]
+    last_attempt_at: Annotated[
+        datetime | None, Field(description="When it was last tried; null before the first time.")
+    ]
+    error: Annotated[str | None, Field(description="Why the last attempt failed, if it did.")]
 
 
 @dataclass(frozen=True)

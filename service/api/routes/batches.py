@@ -43,23 +43,25 @@ class BatchState(BaseModel):
 
     model_config = ConfigDict(from_attributes=True)
 
-    id: str
-    name: str | None
+    id: str = Field(description="The batch's id, as used in its URLs.")
+    name: str | None = Field(description="The batch's own label, if it has one.")
     status: Status
-    progress: float = Field(ge=0, le=1)
+    progress: float = Field(ge=0, le=1, description="The fraction of the batch that is done.")
     counts: dict[Status, int] = Field(description="The items in each status.")
-    created_at: datetime
+    created_at: datetime = Field(description="When the batch was submitted.")
     callback: Callback | None = Field(description="Null unless `Callback-Url` was sent.")
 
 
 class BatchItem(BaseModel):
     """One scenario of a batch. GET /v1/scenarios/{id} has its tables."""
 
-    id: str
-    name: str | None
+    id: str = Field(description="The scenario's id.")
+    name: str | None = Field(description="The request's own label, if it has one.")
     status: Status
     values: dict[str, Any] = Field(description="What was varied.")
-    summary: dict[str, Any] | None
+    summary: dict[str, Any] | None = Field(
+        description="The summary of its result; null until it succeeds."
+    )
     error: Problem | None
 
 
@@ -73,7 +75,7 @@ class BatchPage(BaseModel):
     """Batches, newest first."""
 
     items: list[BatchState]
-    next_cursor: str | None
+    next_cursor: str | None = Field(description="The next page's `cursor`; null on the last.")
 
 
 def _batch_json(batch: StoredBatch, items: bytes) -> bytes:

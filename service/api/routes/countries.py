@@ -30,7 +30,7 @@ def list_countries() -> CountryList:
 )
 def get_country(
     code: Annotated[str, Path(description="An ISO 3166 code or a name.", examples=["AUT"])],
-    year: int = 2025,
+    year: Annotated[int, Query(description="The year of the population and its rates.")] = 2025,
     until: Annotated[
         int | None, Query(description="Give rates that change over time, up to this year.")
     ] = None,

@@ -41,7 +41,7 @@ from demopt.service.settings import Settings
 __all__ = ["dataset_routes"]
 
 _READERS = 2
-_BINARY = {"type": "string", "format": "binary"}
+_BINARY = {"type": "string", "format": "binary", "description": "The file of statistics to read."}
 _LAYOUT = {"$ref": "#/components/schemas/Layout"}
 _FILE_BODY = {
     "required": True,
@@ -61,8 +61,8 @@ _FILE_BODY = {
 class DatasetItem(About):
     """A stored dataset."""
 
-    id: str
-    created_at: datetime
+    id: str = Field(description="The id by which a request names the dataset.")
+    created_at: datetime = Field(description="When the dataset was uploaded.")
 
 
 class DatasetBody(DatasetItem, Breakdowns, HowRead):
@@ -84,7 +84,7 @@ class DatasetPage(BaseModel):
     """Datasets, newest first."""
 
     items: list[DatasetItem]
-    next_cursor: str | None
+    next_cursor: str | None = Field(description="The next page's `cursor`; null on the last.")
 
 
 def _hint(description: str, choices: tuple[str, ...] = ()) -> Any:

@@ -6,7 +6,7 @@ from typing import Annotated
 from uuid import UUID
 
 from anyio import to_thread
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 
 from demopt.service.api.capacity.exporter import Exporter
 from demopt.service.api.errors import ApiError, not_found
@@ -72,7 +72,12 @@ def export_routes(dispatcher: Dispatcher, exporter: Exporter) -> APIRouter:
         return head.approval if head else None
 
     @router.get("/scenarios/{id}/tables/{name}.csv", responses={200: CSV})
-    async def get_table(request: Request, scenario_id: Id, name: str, bom: Bom = False) -> Response:
+    async def get_table(
+        request: Request,
+        scenario_id: Id,
+        name: Annotated[str, Path(description="The name of a table of the result.")],
+        bom: Bom = False,
+    ) -> Response:
         """Download one table of a result."""
         table = await make(partial(stored.table, name), request, scenario_id)
         return csv_download(table, f"{name}.csv", bom=bom)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from demopt.service.api.errors import database_unavailable
 from demopt.service.api.monitoring import DatabaseProbe, Metrics
@@ -15,7 +15,7 @@ __all__ = ["health_routes"]
 
 
 class Health(BaseModel):
-    status: Literal["ok"]
+    status: Literal["ok"] = Field(description="Always `ok`: a failed check answers with an error.")
 
 
 def health_routes(store: AdminStore, metrics: Metrics) -> APIRouter:

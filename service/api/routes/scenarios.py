@@ -155,8 +155,11 @@ def scenario_routes(dispatcher: Dispatcher, settings: Settings, capacity: Capaci
     )
     async def list_scenarios(
         request: Request,
-        kind: Annotated[str | None, Query(json_schema_extra={"enum": list(KINDS)})] = None,
-        status: Status | None = None,
+        kind: Annotated[
+            str | None,
+            Query(description="Only those of this kind.", json_schema_extra={"enum": list(KINDS)}),
+        ] = None,
+        status: Annotated[Status | None, Query(description="Only those in this status.")] = None,
         batched: Annotated[bool, Query(description="False leaves out batches' items.")] = True,
         approved: Annotated[bool | None, Query(description="Only those approved, or not.")] = None,
         requests: Annotated[bool, Query(description="Adds each request under 20 kB.")] = False,

@@ -33,19 +33,19 @@ class AuditEntry(BaseModel):
     model_config = ConfigDict(from_attributes=True)
 
     serial: int = Field(description="Rises with each entry, with gaps.")
-    at: datetime
+    at: datetime = Field(description="When the change was made.")
     by: str | None = Field(description="The key's or the user's name, if there was one.")
     via: Via
     action: Action
     subject: str = Field(description="The id of the scenario, batch, dataset, key or team.")
-    details: dict[str, Any]
+    details: dict[str, Any] = Field(description="Further facts, which depend on the `action`.")
 
 
 class AuditPage(BaseModel):
     """Entries, newest first."""
 
     items: list[AuditEntry]
-    next_cursor: str | None
+    next_cursor: str | None = Field(description="The next page's `cursor`; null on the last.")
 
 
 def team_routes(dispatcher: Dispatcher) -> APIRouter:

@@ -51,6 +51,7 @@ class Causes(Table):
     as_of: list[int]
     """The starting year."""
     indicator: list[str]
+    """The name of the figure whose error is split."""
     cause: list[str]
     """As in a difference; `other` is what the model misses even with the actual rates."""
     change: list[float | None]

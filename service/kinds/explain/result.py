@@ -28,11 +28,13 @@ class ExplainedSummary(Output):
     """What was explained."""
 
     explained_kind: str
+    """The kind of the requests that were solved."""
     indicator: str | None
-    """The headline among the figures of that kind's summary."""
+    """The name of the headline figure in that kind's summary."""
     objective: str | None
-    """That of the plans, or what a value is scored by."""
+    """The plans' objective or, for `immigrant_value`, what an arrival is scored by."""
     currency: str | None
+    """The unit of any sums of money, if it is known."""
     end_year: int | None
     """The year that the figures are of, if it is the same throughout."""
     solves: int
@@ -47,11 +49,15 @@ class DifferenceSummary(ExplainedSummary):
     """The change in the headline figure."""
 
     from_value: float | None
+    """The headline figure of the old request; null if it has none."""
     to_value: float | None
+    """The headline figure of the new request; null if it has none."""
     change: float | None
+    """`to_value` less `from_value`."""
     causes: list[str]
-    """Those that differ."""
+    """The groups of inputs in which the two requests differ."""
     largest_cause: str | None
+    """The cause with the largest part of the change."""
     complete: bool
     """Whether every mixture has an answer, so that the parts are Shapley values."""
     from_year: int | None
@@ -85,7 +91,9 @@ class Contributions(Table):
     """Each cause's part of each change. The parts sum to the whole."""
 
     indicator: list[str]
+    """The name of the figure, as in the explained kind's summary."""
     cause: list[str]
+    """The group of inputs that differ, as in the summary's `causes`."""
     change: list[float | None]
     """The mean over the orders in which the causes can be switched; null if none has answers."""
     least: list[float | None]
@@ -95,19 +103,23 @@ class Contributions(Table):
 
 
 class ContributionsByYear(Table):
-    """The same for the ratio and the inflow, in the years that both results cover."""
+    """Each cause's part of the change in the ratio and the inflow, in years that both cover."""
 
     year: list[int]
     """Calendar year."""
     indicator: list[str]
+    """The name of the yearly figure."""
     cause: list[str]
+    """The group of inputs that differ, as in the summary's `causes`."""
     change: list[float | None]
+    """The cause's part of the change in that year, in the indicator's unit."""
 
 
 class ChangedInputs(Table):
     """The inputs that differ."""
 
     cause: list[str]
+    """The group of inputs that differ, as in the summary's `causes`."""
     input: list[str]
     """Its field in the request."""
     before: list[str]
@@ -136,6 +148,7 @@ class Mixtures(Table):
     new: list[str]
     """The causes that have their new values. The others have their old ones."""
     feasible: list[bool]
+    """Whether this request has an answer."""
     value: list[float | None]
     """The headline figure."""
     reason: list[str | None]
@@ -162,7 +175,9 @@ class SensitivitySummary(ExplainedSummary):
     value: float | None
     """With the assumptions as they are given."""
     lowest: float | None
+    """The lowest headline figure with any one assumption moved."""
     highest: float | None
+    """The highest headline figure with any one assumption moved."""
     most_important: str | None
     """The assumption that moves it most."""
     feasible: bool | None = None
@@ -175,8 +190,11 @@ class Effects(Table):
     """Each indicator with one assumption moved; null where there is then no answer."""
 
     assumption: list[str]
+    """The assumption that is moved."""
     step: list[float]
+    """How far the assumption is moved each way."""
     indicator: list[str]
+    """The name of the figure, as in the explained kind's summary."""
     central: list[float | None]
     """With the assumption as it is given."""
     low: list[float | None]
@@ -197,7 +215,9 @@ class BrokenLimits(Table):
     """The limits that the given plan breaks when an assumption moves."""
 
     assumption: list[str]
+    """The assumption that is moved."""
     direction: list[Literal["low", "high"]]
+    """Whether the assumption is a step lower or a step higher."""
     constraint: list[str]
     """The limit's field."""
     first_year: list[int]

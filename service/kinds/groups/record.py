@@ -30,10 +30,13 @@ class GroupRecord(Input):
     seniors: Counts
     """Persons aged 65 and over."""
     births: Counts | None = None
-    """Persons during the year that each count begins. Like the next three, they are only drawn."""
+    """Births during the year that each count begins. They are only shown in charts."""
     deaths: Counts | None = None
+    """Deaths during the year that each count begins. They are only shown in charts."""
     immigrants: Counts | None = None
+    """Arrivals during the year that each count begins. They are only shown in charts."""
     emigrants: Counts | None = None
+    """Departures during the year that each count begins. They are only shown in charts."""
     years: Annotated[list[Year], Field(min_length=2, max_length=_MOST_YEARS + 1)] | None = None
     """The year of each count, in any order, gaps allowed. Default: each year from `start_year`."""
 

@@ -65,14 +65,23 @@ class GroupRates(Input):
     adult_to_senior: YearlyRate | None = None
     """Sixty-fifth birthdays per adult."""
     child_death: YearlyRate | None = None
+    """Deaths of children per child."""
     adult_death: YearlyRate | None = None
+    """Deaths of adults per adult."""
     senior_death: YearlyRate | None = None
+    """Deaths of seniors per senior."""
     child_emigration: YearlyRate | None = None
+    """Emigrating children per child."""
     adult_emigration: YearlyRate | None = None
+    """Emigrating adults per adult."""
     senior_emigration: YearlyRate | None = None
+    """Emigrating seniors per senior."""
     child_immigration: YearlyRate | None = None
+    """Immigrating children per resident child."""
     adult_immigration: YearlyRate | None = None
+    """Immigrating adults per resident adult."""
     senior_immigration: YearlyRate | None = None
+    """Immigrating seniors per resident senior."""
 
     def given(self) -> dict[str, float | list[float]]:
         """Return the rates that are present."""

@@ -89,9 +89,11 @@ class LeverTable(Table):
     """The least change of each lever, in full from the first year."""
 
     lever: list[str]
+    """The lever's name."""
     required_change: list[float | None]
     """In `unit`; null if not attainable."""
     unit: list[str]
+    """The unit of `required_change`."""
     attainable: list[bool]
     """Whether any change of this lever alone meets the target."""
     peak_dependency_ratio: list[float | None]
@@ -112,6 +114,7 @@ class MixTable(Table):
     """Each lever's level in the mix."""
 
     lever: list[str]
+    """The lever's name."""
     level: list[float | None]
     """In `unit`, once it is in full; null if no mix meets the target."""
     max: list[float]
@@ -119,6 +122,7 @@ class MixTable(Table):
     by: list[int]
     """The calendar year from which it is in full."""
     unit: list[str]
+    """The unit of `level`, `max` and `rounded_level`."""
     measure: list[str] | None = None
     """The lever, in words."""
     rounded_level: list[float | None] | None = None
@@ -142,9 +146,11 @@ class ExchangeRates(Table):
     """What a little more of each other lever stands for, at the mix and in the year that binds."""
 
     lever: list[str]
+    """The lever's name."""
     step: list[float]
     """In `unit`: a year of retirement, or a tenth of the gap."""
     unit: list[str]
+    """The unit of `step`."""
     immigrants: list[float | None]
     """Persons a year; null where the lever, or immigration, cannot affect that year."""
 

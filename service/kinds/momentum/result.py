@@ -102,8 +102,11 @@ class MomentumControlSummary(Output):
     objective: float
     """The sum of the three costs."""
     effort_cost: float
+    """The cost of changing fertility, weighted by `effort_weight`."""
     momentum_cost: float
+    """The cost of a final momentum other than 1, weighted by `momentum_weight`."""
     size_cost: float
+    """The cost of the population's distance from its target, weighted by `size_weight`."""
     initial_momentum: float
     """Eventual over present size, at replacement fertility."""
     final_momentum: float | None

@@ -19,6 +19,7 @@ class Option(Input):
     """One course of action. With neither `change` nor `request`, it is the common request."""
 
     name: Annotated[str, Field(min_length=1, max_length=200)]
+    """The option's label in tables and charts. No two options may have the same."""
     change: dict[str, Any] | None = None
     """Laid over the common request. Objects merge, and anything else replaces, as does null. A
     schedule or a time series is replaced whole."""

@@ -39,6 +39,7 @@ class Outcomes(Table):
     """A row for each option, after one for the reference if that is a plan's baseline."""
 
     option: list[str]
+    """The option's name."""
     kind: list[str]
     """`projection`, `plan` or `baseline`."""
     feasible: list[bool]
@@ -57,7 +58,9 @@ class OptionFigures(Table):
     """Each option's indicators in the focus years; null where it has none."""
 
     option: list[str]
+    """The option's name."""
     indicator: list[str]
+    """The name of the figure that is compared."""
     year: list[int | None]
     """Calendar year; null for the long-run fiscal gap."""
     value: list[float | None]
@@ -72,6 +75,7 @@ class NextSteps(Table):
     """What each option asks for in the first three years."""
 
     option: list[str]
+    """The option's name."""
     year: list[int]
     """Calendar year."""
     lever: list[str]
@@ -88,6 +92,7 @@ class OptionsByYear(Table):
     """Each option that has an answer, over the years that all cover."""
 
     option: list[str]
+    """The option's name."""
     year: list[int]
     """Calendar year."""
     dependency_ratio: list[float | None]

@@ -49,6 +49,7 @@ PLAN = Kind(
 
 FRONTIER = Kind(
     name="frontier",
+    refused=("max_dependency_ratio",),
     title="The least immigration, or the smallest reform, for each cap on dependency",
     request=FrontierRequest,
     result=FrontierResult,

@@ -181,7 +181,9 @@ class Admissions(Table):
     age: list[int | None] | None = None
     """Completed years on arrival; null for a stream whose ages are not chosen."""
     stream: list[str] | None = None
+    """With streams: the stream's name."""
     region: list[str] | None = None
+    """With regions: the region's name."""
     immigrants: list[float]
     """Persons a year."""
     marginal_value: list[float | None]
@@ -218,7 +220,9 @@ class PlanSchedule(NamedColumns):
     """Persons a year by stream or region: a column for the first year, and one for each period."""
 
     stream: list[str] | None = None
+    """With streams: the stream's name."""
     region: list[str] | None = None
+    """With regions: the region's name."""
     no_reform: list[float] | None = None
     """Persons in the first year, with no reform."""
 
@@ -231,7 +235,9 @@ class PointsTable(Table):
     age: list[int | None] | None = None
     """Completed years on arrival. With `families`, the adult's, whose family counts too."""
     stream: list[str] | None = None
+    """With streams: the stream's name."""
     region: list[str] | None = None
+    """With regions: the region's name."""
     points: list[float | None]
     """From 0 to 100 over the period's rows; null where nothing tells them apart."""
     cutoff: list[float | None]

@@ -32,6 +32,7 @@ class AlignmentByAge(Table):
     year: list[int]
     """Calendar year."""
     sex: list[Literal["female", "male"]]
+    """`female` or `male`."""
     age: list[int]
     """Completed years. The last age is the open group."""
     correction: list[float]

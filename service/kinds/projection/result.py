@@ -110,10 +110,11 @@ class TrajectoryByYear(Table):
 
 class _OfRegion(Table):
     region: list[str]
+    """The region's name."""
 
 
 class ByRegion(TrajectoryByYear, _OfRegion):
-    """The same for each region. Its immigrants and emigrants are those who cross the border."""
+    """Each region by year. Its immigrants and emigrants are those who cross the national border."""
 
     moved_in: list[float | None]
     """Persons a year, from other regions."""
@@ -127,6 +128,7 @@ class TrajectoryByYearAge(Table):
     year: list[int]
     """Calendar year."""
     sex: list[Literal["female", "male"]]
+    """`female` or `male`."""
     age: list[int]
     """Completed years. The last age is the open group."""
     population: list[float]
@@ -143,6 +145,7 @@ class ByStream(Table):
     year: list[int]
     """Calendar year."""
     stream: list[str]
+    """The stream's name."""
     residents: list[float]
     """Persons."""
     workers: list[float]
@@ -170,6 +173,7 @@ class ByStreamGroup(Table):
     year: list[int]
     """Calendar year."""
     group: list[str]
+    """The name of the group of streams."""
     arrivals: list[float | None]
     """Persons a year, from abroad."""
     arrival_share: list[float | None]
@@ -202,6 +206,7 @@ class Retention(Table):
     """How many of each stream's first cohort are still present, in whatever stream."""
 
     stream: list[str]
+    """The stream by which the cohort arrived."""
     years_since_arrival: list[int]
     """Completed years on 1 January."""
     share: list[float]
@@ -226,7 +231,9 @@ class BudgetAccounts(Table):
     """The budget's accounts, as they were used."""
 
     account: list[str]
+    """The account's name."""
     side: list[Literal["revenue", "spending"]]
+    """Whether the account is revenue or spending."""
     follows_work: list[bool]
     """Whether it is multiplied by `integration`."""
     follows_retirement: list[bool]
@@ -385,6 +392,7 @@ class ImmigrantProfile(Table):
     """The sexes and ages of each year's immigrants."""
 
     sex: list[Literal["female", "male"]]
+    """`female` or `male`."""
     age: list[int]
     """Completed years on arrival."""
     share: list[float]

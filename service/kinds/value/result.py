@@ -91,6 +91,7 @@ class ValueByAge(NamedColumns):
     """One arrival. A further column for each account holds its signed part of `fiscal_value`."""
 
     sex: list[Literal["female", "male"]]
+    """`female` or `male`."""
     age: list[int]
     """Completed years on arrival."""
     stream: list[str | None]
@@ -149,6 +150,7 @@ class PointsByBand(Table):
     """Whole points for each band of ages, the same for women and men."""
 
     stream: list[str | None] | None = None
+    """The stream's name; null for the immigrants of no stream."""
     from_age: list[int]
     """Completed years on arrival."""
     to_age: list[int | None]
@@ -202,9 +204,11 @@ class Selected(Table):
     """Who wins a place, for each stream and age that has candidates. Counts are persons a year."""
 
     stream: list[str]
+    """The stream's name."""
     age: list[int]
     """Completed years on arrival."""
     candidates: list[float]
+    """Persons a year who apply."""
     value: list[float]
     """One candidate's, with the sexes in the stream's proportions."""
     points: list[int]
@@ -225,6 +229,7 @@ class SelectedByBand(Table):
     """The sums of `selected` for each stream and band that has candidates, in persons a year."""
 
     stream: list[str]
+    """The stream's name."""
     from_age: list[int]
     """Completed years on arrival."""
     to_age: list[int]
@@ -232,6 +237,7 @@ class SelectedByBand(Table):
     points: list[int]
     """The score in `grid`."""
     candidates: list[float]
+    """Persons a year who apply."""
     selected: list[float]
     """Those whom `grid` admits."""
     change: list[float] | None = None

@@ -134,9 +134,10 @@ export function faultsOf(problem, question, request) {
     const { pointer, code } = error;
     if (valueAt(request, OFFICIAL) && pointer.includes("/official_population")) return { path: OFFICIAL, text: errorText(error) };
     const path = pointer === "/start_year" ? "demography/year" : byRows(request, pointer.slice(1));
-    const option = within("options", path) && code !== "unknown_field" && (request.options?.[path.split("/")[1]]?.name ?? "");
+    const stray = code === "unknown_field" || code === "unsupported_option";
+    const option = within("options", path) && !stray && (request.options?.[path.split("/")[1]]?.name ?? "");
     if (typeof option === "string") return { path: "options", text: (error.cause?.includes(option) ? "" : `${quoted(option)}: `) + errorText(error) };
-    const field = code === "unknown_field" ? undefined : fieldAt(path, error, fields, request);
+    const field = stray ? undefined : fieldAt(path, error, fields, request);
     if (field) return { path: field.path, text: errorText(error, field, fields) };
     // A schedule that the country filled in has no place in the JSON to point at.
     const filledIn = /^demography\/(female|male)\b/.test(path) && request.demography?.[path.split("/")[1]] === undefined;

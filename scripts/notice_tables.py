@@ -18,7 +18,7 @@ def current_page() -> str:
     """Return the page with its own prose, and the tables as the catalogue now gives them."""
     prose = PAGE.read_text(encoding="utf-8").partition(_MARK)[0]
     errors = {code: text for file in catalogue("errors").values() for code, text in file.items()}
-    documents = catalogue("errors")["service"]
+    documents = catalogue("errors")["service"] | catalogue("errors")["sign_on"]
     notices = [
         (f"`{code}`", entry["severity"], _shown(entry["text"]))
         for code, entry in sorted(entries().items())

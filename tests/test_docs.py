@@ -157,6 +157,12 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=relative_path)
+def test_a_page_that_needs_pandas_says_so(page):
+    text = page.read_text(encoding="utf-8")
+    assert ".table(" not in text or "pandas" in FENCE.sub("", text)
+
+
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 def test_example_file(example, reader):
     reader.solve(json.loads(example.read_text(encoding="utf-8")))

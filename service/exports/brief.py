@@ -76,7 +76,10 @@ class Brief:
             return numbers.whole(item) if whole else written_field(name, item)
 
         # A column without a unit was named by the user, and keeps its spelling.
-        headings = [heading_of(name, since) if name in units else name for name in columns]
+        headings = [
+            excerpt.headings.get(name) or (heading_of(name, since) if name in units else name)
+            for name in columns
+        ]
         values = [list(row) for row in zip(*columns.values(), strict=True)]
         rows = [list(map(cell, columns, row)) for row in values]
         return Table(excerpt.title, headings, rows, values)

@@ -13,12 +13,16 @@ NO_FIGURE = "–"
 
 @dataclass(frozen=True)
 class Excerpt:
-    """One of a result's tables that is part of the answer, whole or with some columns and rows."""
+    """One of a result's tables that is part of the answer, whole or with some columns and rows.
+
+    ``headings`` replace those that the names of the columns would give.
+    """
 
     title: str
     table: str
     columns: tuple[str, ...] | None = None
     rows: tuple[int, ...] | None = None
+    headings: Mapping[str, str] = field(default_factory=dict)
 
     def of(self, table: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
         """Cut the excerpt from its table."""

@@ -94,8 +94,8 @@ class BudgetAccount(Input):
     side: core.Side | None = None
     """Whether it is revenue or spending. Default: as in the profile."""
     amounts: Amounts | None = None
-    """Money per person a year in `start_year`: a schedule, or one under `female` and `male`. The
-    last age's value continues."""
+    """Money per person a year in the budget's `year`: a schedule, or one under `female` and
+    `male`. The last age's value continues."""
     dataset: Annotated[str, Field(max_length=100)] | None = None
     """In place of `amounts`: the id of a dataset that was uploaded with `measure=amounts`."""
     column: AccountName | None = None
@@ -109,8 +109,8 @@ class BudgetAccount(Input):
     follows_retirement: bool | None = None
     """Whether it moves with `retirement_shift`. Default: false."""
     total: Annotated[float, Field(ge=0, le=LARGEST_SUM)] | None = None
-    """The national sum in `start_year`, before any `retirement_shift`. The amounts are rescaled to
-    it."""
+    """The national sum in the budget's `year`, before any `retirement_shift`. The amounts are
+    rescaled to it."""
     share_of_gdp: Level | None = None
     """In place of `total`, with an `economy`: its size at the start, as a fraction. Without
     `amounts` it is that share of every year's GDP. With `amounts` and {"years", "values"}, it is an

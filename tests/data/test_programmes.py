@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 import demopt
+from demopt.service.exports.solved import Solved
+from demopt.service.scenarios import answer
 from tests.shared import shared_path
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "programmes"
@@ -141,6 +143,29 @@ def test_canadas_smallest_change_lies_between_the_given_plan_and_the_best():
     share = streams.residents.temporary / result.table("by_year").set_index("year").population
     assert share.loc[2027:].max() <= 0.05 + 1e-7
     assert streams.entries.family.loc[:2027].tolist() == pytest.approx([94_500, 88_000, 81_000])
+
+    # The first year's numbers stay, so the headline must say what does change.
+    columns = ["immigrants", "baseline_immigrants"]
+    chosen = result.table("admissions").dropna(subset="age")
+    ages = [np.average(chosen.age + 0.5, weights=chosen[each]) for each in columns]
+    means = result.table("admissions").groupby("stream")[columns].sum() / 35
+    changes = result.table("changes_by_stream").set_index("stream")
+    economic = changes.loc["economic"]
+    assert [economic.mean_age, economic.baseline_mean_age] == pytest.approx(ages)
+    assert changes.mean_annual_immigrants.to_dict() == pytest.approx(means.immigrants.to_dict())
+    finding = result.finding
+    assert "smallest reform" in finding.question
+    assert "as many in each stream as with no reform" in finding.headline
+    assert "22 instead of 28 in “economic”" in finding.headline
+    assert "543,000 instead of 585,000 in “temporary”" in finding.headline
+    assert "The whole plan brings" in finding.headline
+
+
+def test_canadas_first_page_follows_the_share_of_temporary_residents():
+    request = example("canada")
+    run = Solved(request, answer(request).result.model_dump(mode="json"))
+    rows = dict(run.exhibits.side_by_side.rows)
+    assert rows["Residents in “non-permanent”, share of the population"][:2] == ["7.2%", "5.0%"]
 
 
 def test_the_finding_counts_moves_and_confines_rules_by_age_to_their_stream():

@@ -59,6 +59,20 @@ def test_debt_is_neither_told_nor_drawn_above_two_and_a_half_times_gdp():
     row = next(row for row, debt in enumerate(debts) if debt > 2.5)
     assert f"passes two and a half times GDP in {2025 + row}" in words(run)
     assert charts(run)["Public debt"].main["y"] == debts[:row]
+    shown = dict(run.exhibits.side_by_side.rows)["Debt if no policy responds, share of GDP"]
+    assert (shown[0], shown[-1]) == ("200%", "> 250%")
+
+
+def test_the_first_page_sets_a_reform_against_no_reform_and_gives_the_break_even():
+    run = solved({"debt": 135}, demography=MORE, budget={"profile": "country"})
+    rows, summary = dict(run.exhibits.side_by_side.rows), run.summary
+    change = summary["balance_to_gdp"] - summary["no_reform_balance_to_gdp"]
+    assert rows["Change in the balance, against no reform"][-1] == f"{change:+.1%}"
+    change = summary["debt_to_gdp"] - summary["no_reform_debt_to_gdp"]
+    assert rows["Change in debt, against no reform"][-1] == f"−{-change:.0%}"
+    level = summary["break_even_earnings"]
+    assert f"only if they earn more than {level:.0%}" in run.finding.headline
+    assert not any("no reform" in row for row, _ in solved().exhibits.side_by_side.rows)
 
 
 def test_the_rate_that_is_offered_gives_a_long_run_gap():

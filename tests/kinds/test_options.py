@@ -131,6 +131,12 @@ def test_an_option_that_cannot_be_met_fails_no_other():
     )
 
 
+def test_the_headline_names_the_options_that_break_a_limit():
+    floor = {"limits": [{"quantity": "workers", "min": 30e6}]}
+    result = answer(options(PROJECTION | floor, same={}, later=LATER)).result
+    assert result.finding.headline.endswith("The limits that were set are broken under “same”.")
+
+
 def test_only_an_option_that_is_worse_throughout_is_said_to_be():
     slow = MORE | {"integration": [0.5, 0.7]}
     result = answer(options(PROJECTION, same={}, later=LATER, more=MORE, slow=slow)).result

@@ -54,6 +54,7 @@ def women(**schedules):
         (AUSTRIA | {"sex_ratio_at_birth": 105}, "sex_ratio_at_birth", "1.05"),
         (AUSTRIA | {"year": 1900}, "year", "1950 to 2100"),
         (AUSTRIA | {"adjust": {"life_expectancy": 140}}, "adjust/life_expectancy", "nearest"),
+        (AUSTRIA | {"adjust": {"life_expectancy": 5000}}, "adjust/life_expectancy", "plausible"),
         (AUSTRIA | {"adjust": {"total_fertility": 1400}}, "adjust/total_fertility", "1,000"),
         ({"country": "Austira"}, "country", "Austria"),
         ({"country": "NGA"}, "female/fertility", "net reproduction rate"),

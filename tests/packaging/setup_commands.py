@@ -20,6 +20,7 @@ REHEARSED = re.compile(
     r"|(\.|source) \S+/bin/activate"
     r"|(python3? -m )?pip wheel --no-deps --wheel-dir dist \."
     r"|(python3? -m )?pip install (-c constraints\.txt )?(\.|dist/demopt-\*\.whl|git\+\S+)"
+    r"|python -m pip install pandas"
     r"|docker build -t demopt \."
 )
 

@@ -201,3 +201,9 @@ def test_make_run_serves_from_a_clone(repository, dependencies, expected_ratio, 
         assert served_ratio(http) == pytest.approx(expected_ratio, rel=1e-9)
     assert "curl" in log.read_text()
     assert f"http://127.0.0.1:{port}" in log.read_text()
+
+    # The same environment then runs the manual's examples.
+    example = f"import demopt; print(len(demopt.solve({MAIN_JOB}).table('by_age')))"
+    steps = ". .venv/bin/activate; python -m pip install --quiet pandas"
+    steps += f"; python -c {shlex.quote(example)}"
+    assert int(run("sh", "-ec", steps, cwd=repository, env=env).stdout) > 100

@@ -3,6 +3,7 @@
 import numpy as np
 
 from demopt.core.arrays import Array
+from demopt.core.demography.inputs.plausibility import HIGHEST_LIFE_EXPECTANCY
 from demopt.core.demography.life_table import years_ahead
 from demopt.core.demography.reproduction import newborn_life_expectancy
 from demopt.core.errors import InputError
@@ -82,8 +83,16 @@ def mortality_factor(
     Raises
     ------
     InputError
-        If no factor from e⁻⁸ to e⁸ reaches the target.
+        If the target is implausible, or no factor from e⁻⁸ to e⁸ reaches it.
     """
+    if target.max() > HIGHEST_LIFE_EXPECTANCY:
+        # An open age group would reach any target, with people who live for centuries.
+        raise InputError(
+            f"A life expectancy of {target.max():g} years is not plausible.",
+            code="implausible_value",
+            cure="Give it in years at birth.",
+            params={"value": float(target.max())},
+        )
 
     def excess(log_factor: Array) -> Array:
         scaled = mortality * np.exp(log_factor)[:, None, None]

@@ -8,9 +8,16 @@ from demopt.core.demography.schedules import Measure
 from demopt.core.errors import InputError
 from demopt.core.notices import Notice
 
-__all__ = ["HIGHEST_TOTAL_FERTILITY", "check_schedule", "check_sex_ratio", "outlier"]
+__all__ = [
+    "HIGHEST_LIFE_EXPECTANCY",
+    "HIGHEST_TOTAL_FERTILITY",
+    "check_schedule",
+    "check_sex_ratio",
+    "outlier",
+]
 
 HIGHEST_TOTAL_FERTILITY = 15.0
+HIGHEST_LIFE_EXPECTANCY = 200.0
 _HIGHEST_SEX_RATIO = 2.0
 # Famine and war bring the hazard summed over the first 70 years to about 10. The lowest
 # mortality ever projected, if given per 1,000, exceeds 25.

@@ -1,5 +1,7 @@
 """Summaries of a plan: whom it admits, and in which years its cap binds."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from demopt.core.arrays import Array, Indices
@@ -13,6 +15,7 @@ __all__ = [
     "admitted_by_age",
     "binding_years",
     "by_period",
+    "by_stream",
     "children_alone",
     "main_ages",
 ]
@@ -31,6 +34,26 @@ def by_period(plan: Plan, starts: Indices, first_ages: tuple[int, ...]) -> Array
     group = np.searchsorted(first_ages, np.arange(arrivals.shape[1]), side="right") - 1
     totals = np.add.reduceat(arrivals @ np.eye(len(first_ages))[group], starts)
     return np.asarray(totals / np.diff(starts, append=len(arrivals))[:, None])
+
+
+def by_stream(model: PlanModel, admissions: Array) -> dict[str, tuple[float, float]]:
+    """Return each stream's mean arrivals a year, and their mean age if the plan chooses ages.
+
+    Those aged x in completed years count as x + ½. The mean age is otherwise NaN.
+    """
+    persons: dict[str, float] = defaultdict(float)
+    years_of_age: dict[str, float] = defaultdict(float)
+    by_block = model.problem.decisions.by_block(admissions).values()
+    for variables, arrivals in zip(model.variables, by_block, strict=True):
+        stream, yearly = str(variables.block.stream), arrivals.mean(axis=0)
+        if variables.ages is not None:
+            yearly = yearly @ variables.ages.people.sum(axis=1)
+            years_of_age[stream] += yearly @ (np.arange(yearly.size) + 0.5)
+        persons[stream] += yearly.sum()
+    return {
+        stream: (total, years_of_age[stream] / total if years_of_age[stream] > 0 else np.nan)
+        for stream, total in persons.items()
+    }
 
 
 def main_ages(plan: Plan) -> tuple[int, int] | None:

@@ -38,8 +38,14 @@ def exhibits(request: LeversRequest, result: LeversResult) -> Exhibits:
     charts += budget_charts(aim.terms, tables.budget, tables.accounts)
     if not result.summary.mix_share:
         return Exhibits(charts, side_by_side=_levers_alone(result))
-    columns = "measure", "rounded_level", "max", "unit", "by"
-    return Exhibits(charts, [Excerpt("The mix", "mix", columns)])
+    headings = {
+        "measure": "Lever",
+        "rounded_level": "Needed",
+        "max": "Most allowed",
+        "unit": "Unit",
+        "by": "In full by",
+    }
+    return Exhibits(charts, [Excerpt("The mix", "mix", tuple(headings), headings=headings)])
 
 
 def _levers_alone(result: LeversResult) -> SideBySide | None:
@@ -68,7 +74,7 @@ def _runs(
     name = (
         "With the whole of each lever" if aim.result.summary.mix_share is None else "With the mix"
     )
-    return [line(name, years, ours), line("No lever pulled", years, usual or [], GREY, width=2)]
+    return [line(name, years, ours), line("No reform", years, usual or [], GREY, width=2)]
 
 
 def _ratio(aim: Aim) -> Chart:

@@ -84,10 +84,19 @@ def _headline(result: OptionsResult, year: int) -> Iterator[str]:
         yield _say("one", year=year, low=base, lowest=summary.reference) + "."
     else:
         yield _say("no_ratio", year=year)
+    yield from _breaches(result)
     if summary.options_not_met:
         yield _say("some_not_met", options=summary.options_not_met)
     elif not summary.comparable:
         yield _say("not_comparable")
+
+
+def _breaches(result: OptionsResult) -> Iterator[str]:
+    """Name the projections that break a limit. A plan keeps its limits or has no answer."""
+    outcomes = result.tables.outcomes
+    rows = zip(outcomes.option, outcomes.feasible, outcomes.reason, strict=True)
+    if breaking := [name for name, feasible, reason in rows if feasible and reason]:
+        yield _say("breaches", options=breaking)
 
 
 def _trade(name: str, figures: dict[tuple[str, int | None], Figure], year: int) -> str:

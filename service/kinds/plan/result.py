@@ -227,6 +227,21 @@ class PlanSchedule(NamedColumns):
     """Persons in the first year, with no reform."""
 
 
+class ChangesByStream(Table):
+    """Each stream's arrivals from abroad over all planned years, beside those with no reform."""
+
+    stream: list[str]
+    """The stream's name."""
+    mean_annual_immigrants: list[float]
+    """Persons a year."""
+    baseline_mean_annual_immigrants: list[float]
+    """Persons a year, with no reform."""
+    mean_age: list[float | None]
+    """Years, on arrival and with children; null where the plan does not choose the ages."""
+    baseline_mean_age: list[float | None]
+    """Years: the same with no reform."""
+
+
 class PointsTable(Table):
     """What each age or stream adds to the aim, per person admitted, in each period."""
 
@@ -346,6 +361,7 @@ class PlanTables(TrajectoryTables):
     objective_by_year: ObjectiveByYear | None = None
     schedule_by_stream: PlanSchedule | None = None
     schedule_by_region: PlanSchedule | None = None
+    changes_by_stream: ChangesByStream | None = None
     planned_and_actual: PlannedAndActual | None = None
     planned_and_actual_by_stream: PlannedAndActual | None = None
     quota_change: QuotaChange | None = None

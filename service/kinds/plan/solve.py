@@ -28,6 +28,7 @@ from demopt.service.kinds.plan.spec import plan_model
 from demopt.service.kinds.plan.tables import (
     admissions_table,
     by_period_table,
+    changes_table,
     conflict_fields,
     conflicts_table,
     defaults_fields,
@@ -184,6 +185,7 @@ def solve(request: PlanRequest, progress: Progress) -> PlanResult:
         if isinstance(request.objective, str)
         else objective_table(model, plan),
         **(limit_tables(listed, plan.replay, model.baseline) if request.limits else {}),
+        changes_by_stream=changes_table(model, plan),
         **schedule_tables(request, model, plan),
         **money,
         **tracking_tables,

@@ -16,6 +16,7 @@ from demopt.core.plan.terms import Replay
 from demopt.service.kinds.plan.request import PlanningRequest
 from demopt.service.kinds.plan.result import (
     Admissions,
+    ChangesByStream,
     Conflicts,
     Defaults,
     ObjectiveByYear,
@@ -30,6 +31,7 @@ from demopt.service.schema.results import known
 __all__ = [
     "admissions_table",
     "by_period_table",
+    "changes_table",
     "conflict_fields",
     "conflicts_table",
     "defaults_fields",
@@ -75,6 +77,23 @@ def schedule_tables(
             **{part: names}, no_reform=no_reform, **columns
         )
     return tables
+
+
+def changes_table(model: PlanModel, plan: Plan) -> ChangesByStream | None:
+    """Return what the plan changes in each stream, if it has streams and a baseline by stream."""
+    if not model.population.streams or model.baseline.admissions is None:
+        return None
+    ours = summaries.by_stream(model, plan.admissions)
+    usual = summaries.by_stream(model, model.baseline.admissions)
+    persons, ages = np.array(list(ours.values())).T
+    usual_persons, usual_ages = np.array(list(usual.values())).T
+    return ChangesByStream.of(
+        stream=list(ours),
+        mean_annual_immigrants=persons,
+        baseline_mean_annual_immigrants=usual_persons,
+        mean_age=known(ages),
+        baseline_mean_age=known(usual_ages),
+    )
 
 
 def by_period_table(request: PlanningRequest, plan: Plan) -> PlanByPeriod:

@@ -98,9 +98,11 @@ def _schedules(result: PlanResult, terms: Terms) -> list[Excerpt]:
             by_row = zip(*filter(None, [table.no_reform, *periods.values()]), strict=True)
             rows = tuple(row for row, own in enumerate(by_row) if any(map(round, own))) or None
         title = f"The schedule: {terms.immigrants} a year, by {part}"
-        excerpts.append(Excerpt(title, f"schedule_by_{part}", (part, "no_reform", *periods), rows))
-    by_age = Excerpt(f"The schedule: {terms.immigrants} a year, by period and age", "by_period")
-    return excerpts or [by_age]
+        columns = part, "no_reform", *periods
+        headings = {"no_reform": f"{result.tables.by_year.year[0]} with no reform"}
+        excerpts.append(Excerpt(title, f"schedule_by_{part}", columns, rows, headings))
+    title = f"The schedule: {terms.immigrants} a year, by period and age"
+    return excerpts or [Excerpt(title, "by_period", headings={"year": "From", "last_year": "To"})]
 
 
 def _objective_chart(

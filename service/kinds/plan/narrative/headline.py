@@ -28,6 +28,7 @@ _NOTICEABLE = 0.05
 _AS_USUAL = 0.02
 # The schedule names them all.
 _MOST_PARTS_NAMED, _LARGEST_PARTS = 7, 5
+_MOST_CHANGES_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -88,11 +89,13 @@ def headline(request: PlanRequest, result: PlanResult, terms: Terms) -> str:
         outcome = say("plan.no_reform.outcome", first=first, year=year, **peaks.in_words(terms))
         verdict = say(f"plan.no_reform.{key if is_the_baseline(result) else 'nearly'}")
         return f"{verdict} {outcome}"
-    decision = _by_part(request, result) or _totals("path", request, result)
+    first_year = _first_year(request, result)
+    decision = first_year or _totals("path", request, result)
     if request.objective == "min_fiscal_gap":
         # The finding has begun with the gap.
         return decision
-    return f"{decision} {_achieved(request, result, peaks, terms)}"
+    subject = say(f"plan.achieves.{'whole_plan' if first_year else 'that'}")
+    return f"{decision} {_achieved(request, result, peaks, terms, subject)}"
 
 
 def later_totals(request: PlanRequest, result: PlanResult) -> list[str]:
@@ -100,7 +103,55 @@ def later_totals(request: PlanRequest, result: PlanResult) -> list[str]:
     change = result.summary.change_from_today
     if change is not None and change < NEXT_TO_NO_CHANGE:
         return list(filter(None, [_by_part(request, result)]))
-    return [_totals("later", request, result)] if _by_part(request, result) else []
+    if (by_part := _by_part(request, result)) is None:
+        return []
+    later, changes = _totals("later", request, result), _changes(request, result)
+    return [by_part, later] if changes and _begins_as_usual(result) else [later, *changes]
+
+
+def _first_year(request: PlanRequest, result: PlanResult) -> str | None:
+    """Give the first year by stream or region, or what changes if those numbers do not."""
+    changes = _changes(request, result)
+    if changes and _begins_as_usual(result):
+        total = result.tables.by_year.immigrants[0]
+        kept = say("plan.changes.first_year_kept", year=request.first_year, total=total)
+        return " ".join([kept, *changes])
+    return _by_part(request, result)
+
+
+def _begins_as_usual(result: PlanResult) -> bool:
+    """Tell whether every stream, in a plan without regions, first admits as with no reform."""
+    table = result.tables.schedule_by_stream
+    if table is None or table.no_reform is None or result.tables.by_region is not None:
+        return False
+    first = next(iter((table.model_extra or {}).values()))
+    return list(map(persons, first)) == list(map(persons, table.no_reform))
+
+
+def _changes(request: PlanRequest, result: PlanResult) -> list[str]:
+    """Say in which streams the ages and the numbers differ most from those with no reform."""
+    if (table := result.tables.changes_by_stream) is None:
+        return []
+    ages = [
+        say("plan.changes.age", name=name, ours=ours, usual=usual)
+        for name, ours, usual in zip(
+            table.stream, table.mean_age, table.baseline_mean_age, strict=True
+        )
+        if ours is not None and usual is not None and abs(ours - usual) >= 1
+    ]
+    means = table.mean_annual_immigrants, table.baseline_mean_annual_immigrants
+    rows = sorted(zip(table.stream, *means, strict=True), key=lambda row: -abs(row[1] - row[2]))
+    numbers = [
+        say("plan.changes.number", name=name, ours=ours, usual=usual)
+        for name, ours, usual in rows
+        if abs(ours - usual) > max(_NOTICEABLE * usual, 1)
+    ]
+    years = {"first": request.first_year, "last": request.end_year - 1}
+    return [
+        say(f"plan.changes.{key}", parts=parts[:_MOST_CHANGES_NAMED], **years)
+        for key, parts in (("ages", ages), ("numbers", numbers))
+        if parts
+    ]
 
 
 def _totals(templates: str, request: PlanRequest, result: PlanResult) -> str:
@@ -185,22 +236,26 @@ def _parts(
     return [*parts, say("plan.parts.others")] if is_cut else parts
 
 
-def _achieved(request: PlanRequest, result: PlanResult, peaks: Peaks, terms: Terms) -> str:
-    summary, aim, words = result.summary, objective_spec(request), peaks.in_words(terms)
+def _achieved(
+    request: PlanRequest, result: PlanResult, peaks: Peaks, terms: Terms, subject: str
+) -> str:
+    summary, aim = result.summary, objective_spec(request)
+    words = peaks.in_words(terms) | {"subject": subject}
     values = summary.objective_value, summary.baseline_objective_value
     if request.objective in ("min_average_dependency", "min_peak_regional_dependency"):
         ours, usual = told_apart(*values)
         return say(f"plan.achieves.{request.objective}", **words | {"ours": ours, "usual": usual})
     if aim and is_per_head_of_an_index(aim, terms):
-        return say("plan.achieves.best", measure=say("plan.measure.the", measure=measure(aim)))
+        what = say("plan.measure.the", measure=measure(aim))
+        return say("plan.achieves.best", measure=what, subject=subject)
     if aim and (request.objective == "max_fiscal_value" or not isinstance(request.objective, str)):
         ours, usual = (figure(aim, value or 0.0, terms) for value in values)
         key = "own" if values[1] is not None else "own_alone"
         key = "max_fiscal_value" if request.objective == "max_fiscal_value" else key
         what = say("plan.measure.the", measure=measure(aim))
-        return say(f"plan.achieves.{key}", measure=what, ours=ours, usual=usual, until=peaks.until)
+        return say(f"plan.achieves.{key}", measure=what, **words | {"ours": ours, "usual": usual})
     if peaks.ours is None or peaks.usual is None:
-        return say("plan.achieves.undefined")
+        return say("plan.achieves.undefined", subject=subject)
     if words["ours"] == words["usual"]:
         return say("plan.achieves.same_peak", **words)
     if peaks.ours > peaks.usual:

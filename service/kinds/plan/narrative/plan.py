@@ -51,7 +51,8 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
     """Say whom to admit, or why no plan meets the limits."""
     terms, summary, tables = Terms.of(request, result.provenance), result.summary, result.tables
     objective = request.objective if isinstance(request.objective, str) else "own"
-    question = say(f"plan.question.{objective}", aim=aim_of(request, terms, in_short=True))
+    asked = objective if request.slack is None else "with_slack"
+    question = say(f"plan.question.{asked}", aim=aim_of(request, terms, in_short=True))
     closing = [
         *default_paragraphs(request, summary, tables.defaults, terms),
         setting(request, result.provenance, terms),

@@ -13,7 +13,7 @@ from demopt.service.reporting.charts import COLOURS, GREY, Chart, Trace, line
 from demopt.service.reporting.terms import HIGHEST_DEBT, Terms
 from demopt.service.reporting.wording import upper
 
-__all__ = ["economy_charts", "in_percent", "without_high_debt"]
+__all__ = ["change_from_no_reform", "economy_charts", "in_percent", "without_high_debt"]
 
 _Values: TypeAlias = Sequence[float | None]
 _PERCENT = {"yaxis": {"tickformat": ".2~%", "hoverformat": ".2%"}}
@@ -42,6 +42,22 @@ def without_high_debt(chart: Chart) -> Chart:
     return replace(chart, traces=traces, main=main, caption=caption.strip())
 
 
+def change_from_no_reform(table: EconomyByYear, name: str) -> _Values | None:
+    """Return a share's difference, or GDP per head's relative one, unless there is none."""
+    if table.column(name) is None:
+        return None
+    columns = table.column(name), table.column(f"no_reform_{name}")
+    ours, usual = (np.array(each, float) for each in columns)
+    size = np.abs(np.nan_to_num(usual)).max()
+    if np.allclose(ours, usual, rtol=0, atol=1e-7 * size, equal_nan=True):
+        return None
+    is_share = name != "gdp_per_head"
+    return [
+        None if a is None or b is None else a - b if is_share else a / b - 1 if b else None
+        for a, b in zip(*columns, strict=True)
+    ]
+
+
 def economy_charts(
     terms: Terms,
     table: EconomyByYear | None,
@@ -68,9 +84,7 @@ class _Drawing:
         return self.table.column(name), self.table.column(f"no_reform_{name}")
 
     def _differs(self, name: str) -> bool:
-        ours, usual = (np.array(each, float) for each in self._pair(name))
-        size = np.abs(np.nan_to_num(usual)).max()
-        return not np.allclose(ours, usual, rtol=0, atol=1e-7 * size, equal_nan=True)
+        return change_from_no_reform(self.table, name) is not None
 
     def _level(self, name: str, title: str, unit: str, caption: str) -> Chart:
         (ours, usual), years = self._pair(name), self.table.year
@@ -87,14 +101,10 @@ class _Drawing:
             ("debt_to_gdp", "debt"),
             ("gdp_per_head", "GDP per head"),
         ):
-            if getattr(self.table, name) is None or not self._differs(name):
+            if (values := change_from_no_reform(self.table, name)) is None:
                 continue
-            is_share = name != "gdp_per_head"
-            values = [
-                None if a is None or b is None else a - b if is_share else a / b - 1 if b else None
-                for a, b in zip(*self._pair(name), strict=True)
-            ]
-            main, unit = line(self.run, self.table.year, values), _UNIT if is_share else "%"
+            main = line(self.run, self.table.year, values)
+            unit = "%" if name == "gdp_per_head" else _UNIT
             title = f"Change in {what}, against no reform"
             yield in_percent(Chart(title, "Year", unit, [main], main=main, from_zero=True))
 

@@ -1,5 +1,7 @@
 """The charts of a projection and of replacement migration, in their order."""
 
+from dataclasses import replace
+
 from demopt.service.kinds.projection.charts.budget import budget_charts
 from demopt.service.kinds.projection.charts.economy import economy_charts
 from demopt.service.kinds.projection.charts.main_figures import main_figures
@@ -46,7 +48,8 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Exhibits
         name = say("projection.migration.un_variant_line")
         parts.insert(0, line(name, un.year, un.dependency_ratio, INK, dash="dashdot", width=1.5))
         people.traces.append(line(name, un.year, un.population, INK, dash="dashdot", width=1.5))
-    first = [ratio_chart(terms, ratio, parts, quantiles)]
+    caption = "" if terms.weights == "ages" else say("projection.charts.other_dependants")
+    first = [replace(ratio_chart(terms, ratio, parts, quantiles), caption=caption)]
     charts = [
         *(economy + first if tables.accounts else first + economy),
         *limit_charts(request.limits, result.tables.limits_by_year, terms, "Projected"),
@@ -59,7 +62,8 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Exhibits
         mean_age_chart(table),
         *stream_charts(terms, result.tables.by_stream, result.tables.retention),
     ]
-    return Exhibits(charts, side_by_side=main_figures(terms, table, tables.economy))
+    figures = main_figures(terms, table, tables.economy, tables.by_stream_group)
+    return Exhibits(charts, side_by_side=figures)
 
 
 def replacement(request: ReplacementRequest, result: ReplacementResult) -> Exhibits:

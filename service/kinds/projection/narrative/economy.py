@@ -29,13 +29,18 @@ def cause_of(request: HorizonRequest) -> str | None:
     """Name what sets a projection apart from no reform, if anything does."""
     if not request.has_reforms():
         return None
+    if extra := _extra_immigrants(request):
+        return say(f"economy.cause.{'more' if extra > 0 else 'fewer'}", persons=abs(extra))
+    return say("economy.cause.changes")
+
+
+def _extra_immigrants(request: HorizonRequest) -> float | None:
+    """Return the extra immigrants a year, if one such number is the only reform."""
     adjust = request.demography.adjust
     extra = adjust.extra_immigrants
     of_work = request.retirement_shift, request.participation_gap_closed
     alone = of_work == (None, None) and adjust == Adjust(extra_immigrants=extra)
-    if alone and isinstance(extra, float) and extra:
-        return say(f"economy.cause.{'more' if extra > 0 else 'fewer'}", persons=abs(extra))
-    return say("economy.cause.changes")
+    return extra if alone and isinstance(extra, float) else None
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,14 @@ class EconomyFinding:
     def lead(self) -> list[str]:
         """Say what the reform does to the gap and to GDP per head, or else what drives the gap."""
         return [*self.gap(), *(self.output() if self.cause else self._drivers())]
+
+    def condition(self) -> Iterator[str]:
+        """Say what extra immigrants must earn, if they are the whole reform and help the budget."""
+        level, change = self.summary.break_even_earnings, self.summary.long_run_fiscal_gap_change
+        if (_extra_immigrants(self.request) or 0) > 0 and level and change and change < 0:
+            _, assumed = self._earnings()
+            if assumed is None or assumed > level:
+                yield say("economy.immigrants.condition", level=level)
 
     def paragraphs(self) -> list[list[str]]:
         """Return all that follows the `lead`."""

@@ -95,7 +95,8 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
             headline += told.output()
         else:
             question = say(f"economy.question.{'reformed' if cause else 'given'}")
-            headline, trend = [*frozen_rules(result), *told.lead()], [*headline, *trend]
+            trend = [*headline, *trend]
+            headline = [*frozen_rules(result), *told.lead(), *told.condition()]
             finances = told.paragraphs()
     streams = stream_finding(
         tables.by_stream, streams=request.listed_streams(), first_year_told=True

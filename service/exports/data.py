@@ -31,10 +31,7 @@ def sources_html(inputs: dict[str, Any]) -> str:
     if inputs["kind"] not in MODELS:
         # Such a request has no data but those of the runs that it explains.
         nested = validate(KINDS[inputs["kind"]].request, inputs).nested()
-        runs = {
-            inputs["options"][int(path[1])]["name"] if path[1:] else label(path[0]): run
-            for path, run in nested.items()
-        }
+        runs = {_run_named(inputs, path): run for path, run in nested.items()}
     sexes: dict[tuple[str, str, str], list[str]] = {}
     overlaps: dict[str, None] = {}
     for run, document in runs.items():
@@ -53,6 +50,15 @@ def sources_html(inputs: dict[str, Any]) -> str:
         "From": [detail for _, _, detail in sexes],
     }
     return part_html("sources.html", columns=columns, overlaps=list(overlaps))
+
+
+def _run_named(inputs: dict[str, Any], path: tuple[str, ...]) -> str:
+    match path:
+        case "options", index, _:
+            return str(inputs["options"][int(index)]["name"])
+        case "runs", index, name:
+            return f"{label(name)}, from {inputs['runs'][int(index)][name]['start_year']}"
+    return label(path[0])
 
 
 def _schedule(name: str) -> str:

@@ -75,6 +75,8 @@ LABELS = {
 FIXED = {"kind", "sexes", "datasets", "dataset", "column", "official_projection"}
 # These cannot change alone: there is one profile, and the regions' shares sum to 1.
 FIXED |= {"profile", "immigrant_share"}
+# This only adds a line for comparison to a projection's own answer.
+FIXED |= {"un_variant"}
 
 # A field takes the first of these that its schema and its kind accept, unless it is listed below.
 ANY_VALUE = [

@@ -19,7 +19,7 @@ __all__ = ["AgeShocks", "MigrationShocks", "Variants", "VariedRates", "project_v
 
 # The populations of this many variants fit in a processor's own cache.
 _CHUNK = 100
-_MOST_CELLS_AT_ONCE = 2_000_000
+_MOST_CELLS_AT_ONCE = 300_000
 _SURVIVAL_ERROR = 1e-10
 
 

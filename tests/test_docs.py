@@ -6,6 +6,7 @@ import shutil
 import socket
 import tempfile
 import textwrap
+from collections import Counter
 from pathlib import Path
 
 import httpx
@@ -150,11 +151,35 @@ def test_calling_system_page(tmp_path, monkeypatch):
         Reader(server.url, tmp_path).follow(page, relative_path(CALLING_SYSTEM))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=relative_path)
-def test_links_lead_to_files(page):
+def anchors(page):
+    """The anchors that GitHub gives a page's headings. It numbers those that repeat."""
     prose = FENCE.sub("", page.read_text(encoding="utf-8"))
-    targets = re.findall(r"\]\(([\w./-]+)(?:#[^)]*)?\)", re.sub(r"`[^`]*`", "", prose))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    headings = re.findall(r"^#+ (.+)", prose, re.MULTILINE)
+    counts = Counter(re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings)
+    return {f"{name}-{n}" if n else name for name, count in counts.items() for n in range(count)}
+
+
+def broken_links(page):
+    prose = re.sub(r"`[^`]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
+    broken = []
+    for link, path, anchor in re.findall(r"\]\((([\w./-]*)(?:#([^)]*))?)\)", prose):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    return broken
+
+
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("examples/**/*.md")], ids=relative_path)
+def test_links_lead_to_files_and_headings(page):
+    assert broken_links(page) == []
+
+
+def test_broken_links_are_caught(tmp_path):
+    good, bad = ["#a-plans-end_year", "a.md#b-1", "a.md"], ["#c", "a.md#b-2", "b.md"]
+    links = " ".join(f"[`link`]({each})" for each in good + bad)
+    page = tmp_path / "a.md"
+    page.write_text(f"# A plan's `end_year`\n## B\n## B\n```sh\n# c\n```\n{links}", "utf-8")
+    assert broken_links(page) == bad
 
 
 @pytest.mark.parametrize("page", PAGES, ids=relative_path)

@@ -109,6 +109,7 @@ def whole_requests() -> None:
     regional_objective(13, diagnostics=False)
     regional_objective(50, diagnostics=False)
     regional_objective(13, diagnostics=True)
+    regional_objective(50, diagnostics=True)
     at_confidence(own_fertility=False)
     at_confidence(own_fertility=True)
 

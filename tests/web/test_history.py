@@ -107,7 +107,7 @@ def test_a_key_is_asked_for_and_the_next_user_sees_nothing_of_the_last(tab, serv
     assert first not in tab.page.content()
     assert tab.download("Workbook").path().read_bytes().startswith(b"PK")
     tab.follow("Data")
-    tab.page.get_by_label("Use secret.csv").check()
+    tab.page.get_by_label("Use secret.csv").click()
     expect(tab("#used")).to_contain_text("secret.csv")
 
     use_key(tab, second)

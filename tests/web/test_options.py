@@ -124,3 +124,23 @@ def test_kept_plans_stand_beside_no_reform(tab):
     columns = tab(".main-table thead").first.locator("th")
     expect(columns).to_contain_text(["No reform", "1 later", "2 later"])
     expect(tab("#request")).not_to_contain_text("Also set")
+
+
+def test_options_from_different_questions_are_brought_to_the_same_workers_and_target(tab):
+    tab.open()
+    tab.ask("together")
+    tab.run()
+    tab.press(KEEP)
+    expect(tab(".unlike p")).to_have_count(0)
+    tab.ask("projection")
+    tab.field(RETIRING).fill("1")
+    tab.run()
+    tab.press(KEEP)
+    tab.press("Count them alike")
+    tab.press("Test it there too")
+    expect(tab(".unlike p")).to_have_count(0)
+    tab.press(SHOW)
+    tab.answered()
+    first, _, last = (each["request"] for each in tab.request["options"])
+    assert (last["weights"], last["limits"]) == ("participation", first["limits"])
+    expect(tab("#also-set")).to_have_count(0)

@@ -107,7 +107,7 @@ function unshownPaths() {
   const unshown = (part, prefix, step) =>
     entriesOf(part, step).flatMap(([name, value]) => {
       const path = prefix + name;
-      if (shown.includes(path) || (Array.isArray(value) && shown.includes(`${path}/1`))) return [];
+      if (value === undefined || shown.includes(path) || (Array.isArray(value) && shown.includes(`${path}/1`))) return [];
       if (shown.some((each) => each?.startsWith(`${path}/`)) && isObject(value)) return unshown(value, `${path}/`, name);
       return [path];
     });

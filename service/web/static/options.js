@@ -97,6 +97,30 @@ function explain() {
   run();
 }
 
+// Questions start from different workers and targets, which would pass for an effect of policy.
+// A plan's limits shape it, so only projections, which are merely tested against theirs, are aligned.
+const COMMON = {
+  weights: (names, model) => [`Workers are counted differently in ${names} than in ${model}, so their figures cannot be compared.`, "Count them alike"],
+  limits: (names, model) => [`The target of ${model} is not tested in ${names}.`, "Test it there too"],
+};
+
+function mismatch([field, words]) {
+  const { options } = state;
+  const projections = options.filter(({ request }) => request.kind === "projection");
+  const model = (field === "limits" ? projections : options).find(({ request }) => request[field]);
+  const differs = ({ request }) => (field === "limits" ? !request.limits : !same(request[field], model.request[field]));
+  const unlike = model ? projections.filter(differs) : [];
+  if (!unlike.length) return null;
+  const quoted = ({ name }) => `“${name}”`;
+  const [problem, cure] = words(unlike.map(quoted).join(", "), quoted(model));
+  const align = () => {
+    setOptions(options.map((each) => (unlike.includes(each) ? { name: each.name, request: { ...each.request, [field]: model.request[field] } } : each)));
+    document.querySelector("#kept > summary").focus();
+    if (state.result?.request?.kind === "options") sideBySide();
+  };
+  return h("p", { class: "notice" }, problem, " ", button(cure, align, { class: "link" }));
+}
+
 function row(option, index) {
   const { options } = state;
   const { name, request } = option;
@@ -129,6 +153,7 @@ export function optionsView() {
         h("summary", {}, `Kept options (${options.length})`),
         h("ul", { class: "plain" }, options.map(row)),
       ),
+      h("div", { class: "unlike", role: "status" }, Object.entries(COMMON).map(mismatch)),
       h("div", { class: "actions" },
         button("Show side by side", sideBySide, { disabled: options.length < 2 }),
         isPair && button("Explain the difference", explain),

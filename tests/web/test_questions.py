@@ -111,7 +111,7 @@ def test_programmes_are_edited_added_and_removed(tab):
     tab.field("Admitted a year: students").fill("2025: 20.000; 2030: 30.000")
     tab.field("Ages: students").select_option("labour")
     tab.field("Share who leave: students").fill("60%")
-    tab.field("After years, on average: students").fill("3,5")
+    tab.field("Their mean stay, years: students").fill("3,5")
     tab.page.keyboard.press("Enter")
     tab.answered()
     family, students, added = tab.posts("previews")[-1].post_data_json["streams"]

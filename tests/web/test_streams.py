@@ -82,6 +82,40 @@ def test_a_spreadsheet_fills_the_programmes_once_it_can_be_read(tab):
     fill_from(tab, PROGRAMMES)
     expect(tab.field("Admitted a year: Seasonal")).to_have_value("5000")
     expect(tab("#rows .under").first).to_contain_text("then to Settled: 20%")
-    expect(tab("#rows .under .chip").first).to_contain_text("max: ")
+    expect(tab("#rows .under .chip").first).to_contain_text("Most a year: ")
     tab.run()
     expect(tab("#view")).to_contain_text("Seasonal")
+
+
+def test_an_example_reads_in_words_and_its_joint_limits_can_be_changed(tab):
+    tab.open()
+    tab.ask("mix")
+    tab.press("Korea: E-9 work permits beside permanent arrivals")
+    expect(tab("#rows .chip").first).to_contain_text("Residents at the start: 250 000")
+    expect(tab("#groups li").last).to_contain_text("E-9; permanent most admitted a year 200 000")
+    expect(tab("#changed")).to_contain_text("Never worse than no reform: no ")
+    assert not any("{" in words or "[" in words for words in tab(".chip").all_inner_texts())
+    tab.press("Remove the group all arrivals")
+    tab.press("Add a joint limit")
+    tab.page.keyboard.type("both")
+    tab.field("Its programmes: both").fill("E-9; permanant")
+    tab.field("Most admitted a year: both").fill("150k")
+    tab.press("Run")
+    tab.expect_fault("Its programmes: both", "permanant")
+    assert tab.barriers() == []
+    tab.field("Its programmes: both").fill("E-9; permanent")
+    tab.run()
+    expect(tab("#view")).to_contain_text("at most 150,000 arrivals a year in “both”")
+
+
+def test_a_plan_can_follow_programmes_whose_targets_fall_each_year(tab):
+    tab.open()
+    tab.ask("mix")
+    assert tab.request["period_years"] == 5
+    tab.field(f"Most a year: {WORK}").fill("2025: 200k; 2026: 150k")
+    assert "period_years" not in tab.request
+    tab.ask("programmes")
+    tab.press("Canada: the levels plan of 2025\u201327, continued")
+    tab.ask("mix")
+    tab.run()
+    expect(tab("#view .headline")).to_contain_text("In 2025, admit")

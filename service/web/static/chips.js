@@ -2,19 +2,45 @@
 import { button, h } from "./dom.js";
 import { question, setValues } from "./draft.js";
 import { asText } from "./lists.js";
+import { rounded } from "./numbers.js";
 import { isObject, valueAt } from "./paths.js";
 import { QUESTIONS } from "./questions.js";
 import { state } from "./state.js";
+import { chosen as programmes } from "./streams.js";
 import { spaced } from "./wording.js";
 
 const LONGEST = 60;
 const FIELDS = Object.values(QUESTIONS).flatMap(({ fields }) => fields);
 
-export function entryInWords(path, field = FIELDS.find((each) => each.path === path)) {
+const inRow = (path) => path.match(/^streams\/\d+\/(.+)/)?.[1];
+const fieldAt = (path) => FIELDS.find((each) => each.path === path) ?? programmes.columns.find((each) => each.path === inRow(path));
+
+// The people in a schedule for each sex, or NaN if it does not list them.
+function headCount(bySex) {
+  const counts = Object.values(bySex).flatMap((each) => (Array.isArray(each) ? each : each?.values));
+  return counts.reduce((sum, each) => sum + (typeof each === "number" ? each : NaN), 0);
+}
+
+// The settings of the examples that no field can hold.
+function described(path, value) {
+  if (path === "demography/notes" && Array.isArray(value)) return `Notes for the report: ${value.length}`;
+  if (inRow(path) === "residents_by_years") return "Their years since arrival are given";
+  return inRow(path) === "residents" && isObject(value) && headCount(value) > 0 && `Residents at the start: ${rounded(headCount(value))}`;
+}
+
+// An empty field stands for its usual value.
+function ifEmpty(value, { type, usual, placeholder, ifNull } = {}) {
+  if (type === "flag") return usual ? "yes" : "no";
+  return (value === null ? ifNull : placeholder) || "none";
+}
+
+export function entryInWords(path, field = fieldAt(path)) {
   const value = valueAt(state.draft.request, path);
+  const description = described(path, value);
+  if (description) return description;
   const label = field?.label ?? spaced(path.replace(/^(demography|streams\/\d+)\//, "").split("/").filter((step) => !/^\d+$/.test(step)).join(" ").replace("@", ""));
   const chosen = field?.choices?.find(([each]) => each === (value ?? ""))?.[1];
-  const plain = typeof value === "boolean" ? (value ? "yes" : "no") : value === undefined || value === null ? "none" : undefined;
+  const plain = typeof value === "boolean" ? (value ? "yes" : "no") : value === undefined || value === null ? ifEmpty(value, field) : undefined;
   const text = chosen ?? plain ?? ((field?.unit && asText(value, field.unit)) || (isObject(value) ? (value.name ?? JSON.stringify(value)) : value));
   return `${label}: ${String(text).length > LONGEST ? `${String(text).slice(0, LONGEST)}…` : text}`;
 }

@@ -20,9 +20,9 @@ export function faultsAt(path) {
   return texts.length ? texts.join(" ") : null;
 }
 
-function select(props, pairs, value, choose) {
+function select(props, pairs, value, choose, ownWords = undefined) {
   const own = isObject(value) ? IN_JSON : String(value ?? "");
-  const listed = pairs.some(([each]) => each === own) ? pairs : [...pairs, [own, own || "Choose one"]];
+  const listed = pairs.some(([each]) => each === own) ? pairs : [...pairs, [own, ownWords || own || "Choose one"]];
   return h("select", { ...props, value: own, onchange: ({ target }) => choose(target.value) }, options(listed));
 }
 
@@ -66,7 +66,8 @@ const CONTROLS = {
       const ages = { rogers_castro: curve, total: 1 };
       if (curve !== IN_JSON) setValues({ [path]: ages, [path.replace(/female$/, "male")]: ages });
     };
-    return select(props, CURVES, value?.rogers_castro ?? value, choose);
+    const span = Array.isArray(value?.ages) && value.end && `Aged ${value.ages[0]}–${value.end - 1}`;
+    return select(props, CURVES, value?.rogers_castro ?? value, choose, span);
   },
 
   dataset({ path, none }, value, props) {

@@ -83,6 +83,12 @@ function withFlows(id, request, chosen) {
   return usual.reduce((rest, [path, value]) => (isChosen(path) ? rest : withValue(rest, path, value)), request);
 }
 
+function withPeriod(id, request, chosen) {
+  const { period } = QUESTIONS[id];
+  const isChosen = "period_years" in chosen || ownSlot(id, "period_years") in chosen;
+  return period && !isChosen ? withValue(request, "period_years", period(request)) : request;
+}
+
 export const setUnplaced = (unplaced) => revise({ unplaced });
 
 export function followCountry() {
@@ -123,7 +129,7 @@ function requestFor(id, chosen, last) {
   }
   if (id === "options") return { ...request, ...keptOptions() };
   if (ofCountry) return { ...request, ...ofCountry(chosen.demography?.[0]?.country) };
-  return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withFlows(id, request, chosen);
+  return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withPeriod(id, withFlows(id, request, chosen), chosen);
 }
 
 export function freshDraft() {
@@ -172,7 +178,8 @@ export function setValues(values, text = {}) {
     const key = ownSlot(draft.question, path);
     if (!(key in draft.chosen) && same(valueAt(request, path), valueAt(draft.request, path))) delete chosen[key];
   }
-  revise({ request: "demography/country" in values ? withFlows(draft.question, request, chosen) : request, typed, chosen, ...json }, { faults });
+  const followed = "demography/country" in values ? withFlows(draft.question, request, chosen) : request;
+  revise({ request: withPeriod(draft.question, followed, chosen), typed, chosen, ...json }, { faults });
 }
 
 // A saved plan is of one country, under whichever question its update waits.

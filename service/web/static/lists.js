@@ -1,5 +1,6 @@
 // Several numbers in one field: "shares" by programme, "factors" by years since arrival, a "pool" by
-// age, and "years". Each is written as text and read back. One that cannot be written so gives no text.
+// age, and "years"; or several "names". Each is written as text and read back. One that cannot be
+// written so gives no text.
 import { readNumber, written } from "./numbers.js";
 import { isObject } from "./paths.js";
 
@@ -80,7 +81,12 @@ const years = {
   },
 };
 
-const LISTS = { shares, factors, pool, years };
+const names = {
+  write: (value) => (Array.isArray(value) ? value.join("; ") : ""),
+  read: (text) => ({ value: partsOf(text) }),
+};
+
+const LISTS = { shares, factors, pool, years, names };
 
 // These stand for `written` and `readNumber` wherever a field may hold a list.
 export const asText = (value, unit) => (unit in LISTS ? (value ? LISTS[unit].write(value) : "") : written(value, unit));

@@ -8,7 +8,7 @@ const by = (lever, label) => field(`mix/${lever}/by`, label, "year", "At once");
 
 export const mostImmigrants = most("immigrants", "Most extra immigrants a year", "count", "extra immigrants at most");
 export const mostRetirement = most("retirement_shift", "Most years of later retirement", "decimal", "later retirement at most");
-export const mostGap = most("participation_gap_closed", "Most of the gap in work closed", "share", "gap closed at most");
+export const mostGap = most("participation_gap_closed", "Gender gap in work closed, at most", "share", "gap closed at most");
 
 // A generous most for a country of any size: 0.7% of its people a year.
 export const manyImmigrants = (population) => Number((0.007 * population).toPrecision(2));

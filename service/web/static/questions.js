@@ -3,11 +3,13 @@
 // `parts` gives starting values, by their paths, inside the fields that follow the user.
 // `ofCountry` gives the fields of a question that takes only the country from the others.
 // `ofFlows` gives fields that follow the country's size and usual migration, until the user sets them.
+// `period` gives the years in a period that suit the request, until the user sets them.
 // `peaks` names the figure of a preview from which its cap starts: see caps.js.
 import { examples, kinds } from "./catalogue.js";
 import * as f from "./fields.js";
 import * as finances from "./finances.js";
 import * as mix from "./mix.js";
+import { isObject } from "./paths.js";
 import * as streams from "./streams.js";
 import { updateFields } from "./tracking.js";
 
@@ -36,6 +38,8 @@ function exampleStreams({ immigrants, returns } = {}) {
   };
   return { streams: [stream("work", "labour"), stream("family", "family")] };
 }
+
+const changesOverTime = (part) => isObject(part) && (Array.isArray(part.years) || Object.values(part).some(changesOverTime));
 
 const A_PROGRAMME = { path: "streams", words: "This question needs at least one programme. Add one, or choose another question." };
 
@@ -116,6 +120,8 @@ const WITH_FORMS = {
     family: "programmes",
     start: { never_worse_than_baseline: true, period_years: 5, end_year: 2060, objective: "min_average_dependency", slack: 0.01, ...exampleStreams() },
     ofFlows: exampleStreams,
+    // A plan in longer periods could not follow targets that change from year to year.
+    period: (request) => (changesOverTime([request.streams, request.stream_groups]) ? undefined : 5),
     fields: [f.aim, ...limits, f.slack, ...planning.map(ifAgesAreChosen), ...streams.money],
     without: BY_AGE,
     needs: A_PROGRAMME,
@@ -233,9 +239,13 @@ export function cellsOf({ table }, request) {
   );
 }
 
+// The same for the limits on several programmes together.
+export const groupCellsOf = ({ table }, request) => cellsOf({ table: table?.groups }, request);
+
 export const detailsOf = (question, request) => question.fields.filter(({ when }) => !when || when(request)).map(f.labelled(request));
 
 export function fieldsOf(question, request) {
   const population = kinds[question.kind].fields.includes("demography") ? [f.country, f.year, ...f.officialFields(request)] : [];
-  return [...population, ...updateFields(request).filter(({ hidden }) => !hidden), ...detailsOf(question, request), f.name, ...cellsOf(question, request).flat()];
+  const cells = [...cellsOf(question, request), ...groupCellsOf(question, request)].flat();
+  return [...population, ...updateFields(request).filter(({ hidden }) => !hidden), ...detailsOf(question, request), f.name, ...cells];
 }

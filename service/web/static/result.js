@@ -114,7 +114,7 @@ function tools(result) {
     mayStore() && button(id ? "Saved" : "Save", keep, { id: "save", class: "primary", disabled: Boolean(id || state.work) }),
     keepButton(result),
     !id && h("span", { class: outdated ? "notice" : "quiet" },
-      outdated ? "The form has changed since this answer. Run it again." : mayStore() ? "Nothing is stored until you save, which gives the report." : "As a viewer, you can explore but not save.",
+      outdated ? "The form has changed since this answer. Run it again." : mayStore() ? "Nothing is stored until you save, which gives the memo and report." : "As a viewer, you can explore but not save.",
     ),
     stored && [
       button("Copy and change", () => copy(request)),

@@ -7,7 +7,7 @@ import { question, setValues } from "./draft.js";
 import { fileChoice, fileOutcome } from "./filling.js";
 import { asText } from "./lists.js";
 import { isObject, valueAt } from "./paths.js";
-import { cellsOf } from "./questions.js";
+import { cellsOf, groupCellsOf } from "./questions.js";
 import { state } from "./state.js";
 
 const OVER_TIME = "A figure may change over time, as in 2025: 90\u00a0000; 2030: 120\u00a0000.";
@@ -24,9 +24,11 @@ function unshown(row, columns) {
   return isObject(row) ? names(row, "") : [];
 }
 
+const unbroken = (text) => text.replaceAll(/(?<=\d) (?=\d)/g, "\u00a0");
+
 function inBrief({ path, unit, brief }) {
   const value = valueAt(state.draft.request, path);
-  return value === undefined || value === null ? [] : h("span", { class: "set" }, `${brief} `, h("b", {}, asText(value, unit) || "as in the JSON"), " ");
+  return !brief || value === undefined || value === null ? [] : h("span", { class: "set" }, `${brief} `, h("b", {}, unbroken(asText(value, unit)) || "as in the JSON"), " ");
 }
 
 function underRow(table, row, index, cells, width) {
@@ -46,28 +48,60 @@ function underRow(table, row, index, cells, width) {
   );
 }
 
+function freeName(rows, word) {
+  let number = rows.length + 1;
+  while (rows.some((row) => row?.name === `${word} ${number}`)) number++;
+  return `${word} ${number}`;
+}
+
+const listAt = (path) => (Array.isArray(state.draft.request[path]) ? state.draft.request[path] : []);
+
+// Text that was typed goes by a row's place, so the whole list is set anew.
+const setRows = (path, rows) => setValues({ [path]: rows.length ? rows : undefined });
+
+function addGroup({ path }, members) {
+  const groups = listAt(path);
+  setRows(path, [...groups, { name: freeName(groups, "group"), streams: members.map((row) => row?.name) }]);
+  const fold = document.querySelector("#groups li:last-child details");
+  fold.open = true;
+  fold.querySelector("input").select();
+}
+
+function groupsEditor({ path }) {
+  const groups = listAt(path);
+  const item = (cells, index) =>
+    h("li", {},
+      h("details", {},
+        h("summary", {}, h("span", { class: "set" }, h("b", {}, `“${cells[0].of}”`), " "), cells.flatMap(inBrief)),
+        h("div", { class: "folded" }, cells.map(control)),
+      ),
+      button("Remove", () => setRows(path, groups.toSpliced(index, 1)), { class: "link", "aria-label": `Remove the group ${cells[0].of}` }),
+    );
+  return groups.length > 0 && h("div", { id: "groups", role: "group", "aria-labelledby": "groups-title" },
+    h("b", { id: "groups-title" }, "Joint limits"),
+    h("ul", { class: "plain" }, groupCellsOf(question(), state.draft.request).map(item)),
+  );
+}
+
 export function rowsEditor() {
   const { table } = question();
   const { request } = state.draft;
   if (!table || !(table.when?.(request) ?? true)) return null;
-  const rows = Array.isArray(request[table.path]) ? request[table.path] : [];
+  const rows = listAt(table.path);
   const columns = table.columns.filter(({ folded }) => !folded);
-  const replace = (others) => setValues({ [table.path]: others.length ? others : undefined });
+  const replace = (others) => setRows(table.path, others);
   const remove = (index, name) =>
     button("Remove", () => replace(rows.toSpliced(index, 1)), { class: "link", "aria-label": `Remove ${name}` });
   const body = cellsOf(question(), request).map((cells, index) => [
     h("tr", {}, cells.filter(({ folded }) => !folded).map((cell) => h("td", {}, control(cell))), h("td", {}, remove(index, cells[0].of))),
     underRow(table, rows[index], index, cells, columns.length + 1),
   ]);
-  const add = () => {
-    let number = rows.length + 1;
-    while (rows.some((row) => row?.name === `${table.row} ${number}`)) number++;
-    replace([...rows, { name: `${table.row} ${number}`, ...table.fresh }]);
-  };
+  const add = () => replace([...rows, { name: freeName(rows, table.row), ...table.fresh }]);
   const warning = table.warning?.(rows);
   const fault = !rows.length && table.path === "streams" && faultsAt(table.path);
   return h("details", { id: "rows", open: true, onkeydown: ({ key, target }) => key === "Enter" && target.localName === "input" && target.type !== "file" && run() },
     h("summary", {}, table.title),
+    table.about && h("p", { class: "quiet about" }, table.about),
     warning && h("p", { class: "notice" }, warning),
     fault && h("p", { id: "no-rows", class: "error", role: "alert", tabindex: -1, "aria-invalid": "true" }, fault),
     h("div", { class: "scroll", hidden: !rows.length },
@@ -76,8 +110,10 @@ export function rowsEditor() {
         h("tbody", {}, body),
       ),
     ),
+    table.groups && groupsEditor(table.groups),
     h("div", { class: "actions" },
       table.fresh && button(`Add a ${table.row}`, add),
+      table.groups && rows.length > 0 && button("Add a joint limit", () => addGroup(table.groups, rows)),
       fileChoice(table),
       button("Run with this table", run),
       h("span", { class: "quiet" }, table.help ?? OVER_TIME),

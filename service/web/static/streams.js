@@ -13,8 +13,8 @@ const columns = [
   f.rowName,
   field("immigrants", "Admitted a year", "count", undefined, { ofRow: (row) => ({ placeholder: inPlaceOfArrivals(row) }) }),
   { path: "female", label: "Ages", type: "ages", also: "male" },
-  field("return_migration/share", "Share who leave", "share", "None"),
-  field("return_migration/mean_stay_years", "After years, on average", "decimal"),
+  field("return_migration/share", "Share who leave", "share", undefined, { ofRow: (row) => ({ placeholder: row?.permit ? "By permit" : "None" }) }),
+  field("return_migration/mean_stay_years", "Their mean stay, years", "decimal"),
   folded("permit/years", "Years of the permit", "decimal", "No end", "years of the permit"),
   folded("permit/then", "When it ends, shares who change to", "shares", "All leave. Or, name: 30%", "then to"),
   folded("entries", "Grants a year, in place of admissions", "count", "None", "grants a year"),
@@ -22,7 +22,27 @@ const columns = [
   folded("target_resident_share", "Target for residents, share of the population", "share", "None", "target for residents"),
   folded("moves_to", "Each year, shares who change to", "shares", "None. Or, name: 5%", "each year to"),
   folded("earnings", "Earnings, as a share of others'", "factors", "As for all immigrants", "earnings"),
+  folded("fertility_factor", "Births, as a share of others'", "share", "100%", "births"),
 ];
+
+const bound = (path, label, unit) => folded(path, label, unit, "No limit", label.toLowerCase());
+const bounds = [
+  folded("max_annual_change", "Largest change a year or period", "count", "No limit", "largest change"),
+  bound("min_entries", "Fewest grants a year", "count"),
+  bound("max_entries", "Most grants a year", "count"),
+  bound("max_residents", "Most residents", "count"),
+  bound("max_resident_share", "Largest share of the population", "share"),
+];
+const groups = {
+  path: "stream_groups",
+  columns: [
+    { ...f.rowName, label: "Name of the group", folded: true },
+    folded("streams", "Its programmes", "names", "Such as work; family", "of"),
+    bound("min", "Fewest admitted a year", "count"),
+    bound("max", "Most admitted a year", "count"),
+    ...bounds,
+  ],
+};
 const FAMILIES = { rogers_castro: "family", total: 1 };
 
 export const given = {
@@ -33,8 +53,14 @@ export const given = {
   columns,
   fold: "Permit, grants, target and earnings",
   fresh: { female: FAMILIES, male: FAMILIES },
+  groups,
 };
-export const chosen = { ...given, columns: [...columns, ...limits.streams.map(f.limit), flag("choose_ages", "Choose ages")] };
+export const chosen = {
+  ...given,
+  columns: [...columns, ...limits.streams.map(f.limit), flag("choose_ages", "Choose ages"), ...bounds],
+  fold: "Permit, grants, target, earnings and more limits",
+  about: "Admissions and grants are those with no reform. The plan chooses its own, within the limits.",
+};
 
 // A made-up pool is still made up at another country's size.
 const inProportion = (pool) => (pool?.values?.map ? { ...pool, values: pool.values.map((each) => (each / pool.values[0]).toFixed(3)) } : pool);

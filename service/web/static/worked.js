@@ -12,8 +12,8 @@ import { state, update } from "./state.js";
 import { inWords, placeOf } from "./wording.js";
 
 const ASKS = {
-  projection: (place) => `Follows ${place} with no reform: its size, its ages and its dependants per worker.`,
-  programmes: (place) => `Follows ${place} under the programmes in the table. It starts with two that share today's immigrants.`,
+  projection: (place) => `Follows the size and ages of ${place}, with no reform unless you enter one below.`,
+  programmes: (place) => `Follows ${place} under the programmes in the table, which replace all its usual immigration.`,
   reform: (place) => `Finds the least change to immigration that keeps ${place} under the cap.`,
   plan: (place) => `Finds how many immigrants, at what ages and in which years, best serve the aim for ${place}.`,
   levers: (place) => `Finds how far immigration, the pension age or fertility alone must go to keep ${place} under the cap.`,

@@ -230,3 +230,18 @@ def test_the_gap_to_the_last_year_leads_where_the_other_has_no_limit():
 
 def test_a_gap_is_not_discounted_at_the_budgets_rate():
     assert "step_without_effect" in codes(sensitivity(BASE, discount_rate=0.01)[0])
+
+
+def test_money_in_the_unit_of_an_index_is_told_against_gdp():
+    money = {"demography": {"country": "AUT"}, "economy": {}, "budget": {"profile": "country"}}
+
+    def explained(request):
+        both = {"from": request, "to": request | {"retirement_shift": 1}}
+        finding = demopt.solve({"kind": "difference"} | both).finding
+        return demopt.solve(request), " ".join([finding.headline, *finding.paragraphs])
+
+    alone, text = explained(money | {"kind": "immigrant_value"})
+    times = alone.summary["mean_value"] / alone.summary["gdp_per_head"]
+    assert f"from plus {times:.3g} times GDP per head" in text
+    _, text = explained(money | {"kind": "levers", "end_year": 2035, "max_dependency_ratio": 0.9})
+    assert "% of the first year's GDP" in text

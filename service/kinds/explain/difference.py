@@ -127,8 +127,10 @@ def solve(built: DifferenceModel, progress: Progress) -> DifferenceResult:
     if not pair.both_have_an_economy:
         del split["economy"]
     fields, provenance = request_facts(built.pair.requests[1])
-    for name in ("gdp_given", "debt_given"):
-        fields[name] &= request_facts(built.pair.requests[0])[0][name]
+    earlier = request_facts(built.pair.requests[0], ends[0])[0]
+    for name in ("gdp_given", "debt_given", "gdp_is_an_index"):
+        fields[name] &= earlier[name]
+    fields["index_per_head"] = earlier["index_per_head"] if fields["gdp_is_an_index"] else None
     divergent = [key for key, trial in trials.items() if trial.diverges and not trial.reason]
     lacking = divergent if figures.indicators[:1] == [GAP] else []
     if fields["end_year"] != getattr(built.pair.requests[0], "end_year", None):

@@ -43,6 +43,11 @@ class ExplainedSummary(Output):
     """Whether GDP is in money throughout, and not an index."""
     debt_given: bool = False
     """Whether the debt at the start was given throughout."""
+    gdp_is_an_index: bool = False
+    """Whether sums of money are throughout in the unit in which the first year's GDP is 100."""
+    index_per_head: float | None = None
+    """For an `immigrant_value` in that unit: its `gdp_per_head`, by which values can be judged.
+    A difference takes that of `from`."""
 
 
 class DifferenceSummary(ExplainedSummary):

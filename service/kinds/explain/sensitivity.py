@@ -117,7 +117,7 @@ def solve(built: SensitivityModel, progress: Progress) -> SensitivityResult:
         **{way: known(column) for way, column in columns.items()},
         **with_fixed_plan,
     )
-    fields, provenance = request_facts(parsed(built.document)[1])
+    fields, provenance = request_facts(parsed(built.document)[1], central)
     assert central.result is not None
     return SensitivityResult(
         summary=SensitivitySummary.of(

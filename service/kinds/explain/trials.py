@@ -142,12 +142,18 @@ def try_solve_variant(document: Document, progress: Progress) -> Trial:
         return Trial(None, str(error)[:500], diverges)
 
 
-def request_facts(request: Request) -> tuple[dict[str, Any], Provenance]:
+def request_facts(
+    request: Request, trial: Trial | None = None
+) -> tuple[dict[str, Any], Provenance]:
     """Return what a finding must know of the request that was explained."""
     block, budget = request.demography_block(), request.budget_block()
     objective = getattr(request, "objective", None) or getattr(request, "by", None)
     economy = request.economy_block()
+    is_an_index = economy is not None and economy.gdp == INDEX
+    result = trial.result if trial and request.kind == "immigrant_value" else None
     fields = {
+        "gdp_is_an_index": is_an_index,
+        "index_per_head": result.summary.gdp_per_head if result and is_an_index else None,
         "gdp_given": economy is not None and economy.gdp != INDEX,
         "debt_given": economy is not None and economy.debt is not None,
         "explained_kind": request.kind,

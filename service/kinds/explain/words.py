@@ -53,6 +53,8 @@ _INDICATORS = {
     "gdp_per_head": ("GDP per head{when}", _OUTPUT),
     "gdp": ("GDP{when}", _OUTPUT),
     "dependency_ratio": ("the dependency ratio{when}", _RATIO),
+    "young_dependency_ratio": ("the young-age dependency ratio{when}", _RATIO),
+    "old_dependency_ratio": ("the old-age dependency ratio{when}", _RATIO),
     "peak_dependency_ratio": ("the peak dependency ratio{until}", _RATIO),
     "peak_regional_dependency_ratio": ("the highest ratio of any region{until}", _RATIO),
     "population": ("the population{when}", _PERSONS),
@@ -107,20 +109,33 @@ _OBJECTIVES = {
     "budget": ("the average arrival's effect on the budget", _MONEY),
     "dependency": ("the average arrival's effect in dependant-years", _YEARS),
 }
+_OF_ONE_PERSON = "mean_value", "newborn_value", "mean_fiscal_value", "mean_descendants_fiscal_value"
 
 
 @dataclass(frozen=True)
 class Indicator:
-    """A figure's field, its name within a sentence, and its unit."""
+    """A figure's field, its name within a sentence, and its unit.
+
+    Attributes
+    ----------
+    of_an_index
+        Whether it is money in the unit in which the first year's GDP is 100.
+    per_head
+        GDP per head in that unit, if the figure is one person's.
+    """
 
     field: str
     name: str
     unit: str
     currency: str | None
+    of_an_index: bool = False
+    per_head: float | None = None
 
     @property
     def axis(self) -> str:
         """The title of an axis that shows it."""
+        if self.of_an_index:
+            return say("explain.index.axis")
         return self.currency or _MONEY if self.unit in (_MONEY, _OUTPUT) else self.unit
 
     @property
@@ -166,6 +181,9 @@ class Indicator:
 
     def _size(self, value: float, *, closely: bool = False) -> str:
         size = abs(round(value) if self.unit == _PERSONS else value)
+        if self.of_an_index:
+            figure = numbers.number(size / (self.per_head or 1), 4 if closely else 3)
+            return say(f"explain.index.{'per_head' if self.per_head else 'total'}", figure=figure)
         if closely:
             figure = numbers.number(size, 4)
         else:
@@ -218,11 +236,20 @@ def indicator(
     name, unit = _INDICATORS.get(field, (label(field).lower(), "Value"))
     if field in ("objective_value", "mean_value"):
         name, unit = _OBJECTIVES.get(summary.objective or "", (name, unit))
+    if field in ("grid_value", "newborn_value"):
+        unit = _OBJECTIVES.get(summary.objective or "", (name, unit))[1]
     if field == "foreign_born_share" and foreign_born_since is not None:
         name = f"the share{{when}} who arrived since {foreign_born_since}"
     when = "" if summary.end_year is None else f" in {summary.end_year}"
     until = "" if summary.end_year is None else f" up to {summary.end_year}"
-    return Indicator(field, name.format(when=when, until=until), unit, summary.currency)
+    return Indicator(
+        field,
+        name.format(when=when, until=until),
+        unit,
+        summary.currency,
+        of_an_index=summary.gdp_is_an_index and unit == _MONEY,
+        per_head=summary.index_per_head if field in _OF_ONE_PERSON else None,
+    )
 
 
 def assumption_in_words(assumption: str) -> str:

@@ -10,6 +10,7 @@ from demopt.service.exports.solved import Solved
 from demopt.service.problems import RequestError
 from demopt.service.resolution.options import merged
 from demopt.service.scenarios import answer, prepare, run
+from tests.builders.official_files import inline_block
 
 ITALY = {"country": "ITA", "migration": "gross"}
 PROJECTION = {"kind": "projection", "demography": ITALY, "end_year": 2040}
@@ -240,3 +241,24 @@ def test_bad_input_is_named(request_, pointer, words):
     found = fault(request_)
     assert found.pointer == pointer
     assert words in found.model_dump_json()
+
+
+@pytest.mark.parametrize("block", [{"sexes": "female"}, {"as_of": 2010}, inline_block("ITA")])
+def test_other_population_figures_are_no_effect_of_policy(block):
+    result = answer(options(PROJECTION, same={}, other={"demography": block})).result
+    assert "options_of_different_populations" in [each.code for each in result.notices]
+    assert (result.summary["comparable"], result.summary["dominated_options"]) == (False, [])
+    assert "cannot be told" in result.finding.paragraphs[0]
+
+
+def test_options_of_a_continued_plan_are_comparable_with_its_baseline():
+    later = PLAN | {"continue_from": {"request": PLAN, "year": 2027}}
+    assert answer(options(later, same={}, later=LATER)).result.summary["comparable"]
+
+
+def test_a_conflict_is_told_in_words_and_unshown_futures_are_noted():
+    changes = {"big": {"min_population": 2e9, "max_dependency_ratio": 2}}
+    result = answer(options(PLAN, **changes, unsure={"uncertainty": {"samples": 20}})).result
+    assert result.finding.paragraphs[0].startswith("“big” cannot be met. No plan meets the ")
+    assert "_" not in result.finding.paragraphs[0]
+    assert "options_without_futures" in [each.code for each in result.notices]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from math import isclose
 from typing import Any, TypeAlias, TypeVar
 
 from demopt.service.kinds.options.result import NextSteps, OptionFigures, OptionsByYear, Outcomes
@@ -31,6 +32,8 @@ _BY_YEAR = "dependency_ratio", "population", "workers", "immigrants", "net_migra
 _NEXT_YEARS = 3
 # A solver's plans agree to about this fraction, and less is no difference.
 _SAME = 1e-6
+# Two counts of one population that are closer than this fraction do not spoil a comparison.
+_SAME_COUNT = 1e-3
 
 
 def flows_differ(first: str | None, second: str | None) -> bool:
@@ -88,6 +91,17 @@ class Comparison:
             apart |= {"gdp_per_head"}
         return apart
 
+    def populations_differ(self, first: str, second: str) -> bool:
+        """Tell whether two runs count other people for a reason that is no policy."""
+        one, other = self.runs[first], self.runs[second]
+        if one.request.demography.is_official() != other.request.demography.is_official():
+            return True
+        # The population that a run continues from may be the work of an earlier policy.
+        if any(run.request.continue_from or not run.feasible for run in (one, other)):
+            return False
+        mine, theirs = (run.series["population"][self.years[0]] or 0.0 for run in (one, other))
+        return not isclose(mine, theirs, rel_tol=_SAME_COUNT)
+
     def dominated_by(self, name: str) -> str | None:
         """Return an option that is no worse than this one in anything, and better in something."""
         if self.runs[name].kind == "baseline":
@@ -98,7 +112,9 @@ class Comparison:
     def _beats(self, first: str, second: str) -> bool:
         one, other = self.runs[first], self.runs[second]
         same_place = one.request.demography.place == other.request.demography.place
-        if not (one.feasible and other.feasible and same_place) or self.unlike(first, second):
+        if not (one.feasible and other.feasible and same_place):
+            return False
+        if self.unlike(first, second) or self.populations_differ(first, second):
             return False
         gains = []
         for key, mine in self.figures[first].items():

@@ -24,6 +24,7 @@ _NOTICEABLE = {
 }
 # Needing fewer immigrants by less than this fraction is not worth a claim.
 _NO_SAVING = 0.005
+_OF_OTHER_PEOPLE = "options_of_different_places", "options_of_different_populations"
 
 
 def finding(request: OptionsRequest, result: OptionsResult) -> Finding:
@@ -31,14 +32,21 @@ def finding(request: OptionsRequest, result: OptionsResult) -> Finding:
     summary, outcomes, figures = result.summary, result.tables.outcomes, figures_of(result)
     year = summary.focus_years[-1]
     paragraphs = []
+    of_other_people = {
+        name for n in result.notices if n.code in _OF_OTHER_PEOPLE for name in n.params["options"]
+    }
     rows = outcomes.option, outcomes.feasible, outcomes.reason, outcomes.migration_flows
     for name, feasible, reason, flows in zip(*rows, strict=True):
         if not feasible:
             paragraphs.append(_say("not_met", option=name, reason=reason))
         elif name != summary.reference and outcomes.feasible[0]:
             # Between net and gross flows, the data can differ by more than any policy does.
-            is_apart = flows_differ(flows, outcomes.migration_flows[0])
-            told = _say("apart", option=name) if is_apart else _trade(name, figures[name], year)
+            if flows_differ(flows, outcomes.migration_flows[0]):
+                told = _say("apart", option=name)
+            elif name in of_other_people:
+                told = _say("other_people", option=name)
+            else:
+                told = _trade(name, figures[name], year)
             paragraphs.append(" ".join(filter(None, [told, reason])))
         elif reason:
             paragraphs.append(say("options.of_reference", option=name, said=reason))

@@ -31,8 +31,8 @@ class OptionsSummary(Output):
     end_year: int
     """The last 1 January that all options reach."""
     comparable: bool
-    """Whether all count the same place, flows and workers. If not, no two that differ so are
-    ranked."""
+    """Whether all count the same place, population, flows and workers. If not, no two that
+    differ so are ranked."""
 
 
 class Outcomes(Table):

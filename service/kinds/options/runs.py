@@ -8,6 +8,7 @@ import numpy as np
 
 from demopt.core.arrays import Progress
 from demopt.core.errors import InputError
+from demopt.core.notices import Notice as CoreNotice
 from demopt.core.projection import indicators
 from demopt.service.kinds.foreign_born import arrivals_since, on_arrivals
 from demopt.service.kinds.kind import AnyKind
@@ -20,6 +21,7 @@ from demopt.service.kinds.projection.tables.limits import quantity_table
 from demopt.service.kinds.projection.tables.regions import region_figures
 from demopt.service.kinds.projection.tables.streams import stream_table
 from demopt.service.kinds.projection.tables.trajectory import by_year
+from demopt.service.reporting.limits import label_of
 from demopt.service.reporting.notices import worded
 from demopt.service.reporting.templates import say
 from demopt.service.schema.horizon import HorizonRequest
@@ -80,6 +82,8 @@ def run_of(kind: AnyKind, request: HorizonRequest, progress: Progress) -> Run:
     if not getattr(summary, "feasible", True):
         return Run(request, kind.name, reason=_why_not(summary))
     arrivals = on_arrivals(request, arrivals_since(request))
+    has_futures = getattr(request, "uncertainty", None) is not None
+    unshown = [CoreNotice.of("options_without_futures", "uncertainty")] if has_futures else []
     return Run(
         request,
         kind.name,
@@ -88,7 +92,7 @@ def run_of(kind: AnyKind, request: HorizonRequest, progress: Progress) -> Run:
         _arrivals(tables.by_stream, tables.by_region),
         reason=_broken(tables.limits) if kind.name == "projection" else None,
         optimality_gap=getattr(summary, "optimality_gap", None),
-        notices=worded([*result.notices, *arrivals, *request.notes()]),
+        notices=worded([*result.notices, *arrivals, *unshown, *request.notes()]),
         assumptions=result.assumptions,
     )
 
@@ -157,7 +161,7 @@ def _arrivals(streams: Any, regions: Any) -> dict[tuple[str | None, str | None],
 def _why_not(summary: Any) -> str:
     if (lowest := summary.lowest_attainable_dependency_ratio) is not None:
         return say("options.reason.cap", lowest=lowest)
-    limits = summary.conflicting_limits
+    limits = [label_of(name) for name in summary.conflicting_limits]
     return say("options.reason.limits" if limits else "options.reason.none", limits=limits)
 
 

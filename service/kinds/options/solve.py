@@ -179,6 +179,12 @@ def _on_differences(comparison: Comparison) -> Iterator[CoreNotice]:
     ):
         if others := tuple(name for name, run in runs.items() if of(run) != of(first)):
             yield CoreNotice.of(code, "options", options=others, reference=reference)
+    place = first.request.demography.place
+    here = (name for name, run in runs.items() if run.request.demography.place == place)
+    if others := tuple(name for name in here if comparison.populations_differ(name, reference)):
+        yield CoreNotice.of(
+            "options_of_different_populations", "options", options=others, reference=reference
+        )
 
 
 def _answered(runs: Mapping[str, Run]) -> set[str]:

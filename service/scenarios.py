@@ -188,7 +188,8 @@ def unknown_names(document: Any) -> list[FieldProblem]:
             request_of(kind_among(KINDS, document), document, KINDS)
     except RequestError as error:
         return [fault for fault in error.errors if fault.code in _WRONG_NAMES]
-    return []
+    held = {name: document.get(name) for name in ("request", "from", "to")}
+    return [fault.under(f"/{name}") for name, each in held.items() for fault in unknown_names(each)]
 
 
 def country_list() -> CountryList:

@@ -31,6 +31,7 @@ _DEEPEST = 2 * _LONGEST_CHAIN + 8
 _WIDEST = 500
 _WITH_DATASETS = (
     "demography",
+    "un_variant",
     "budget",
     "accounts",
     "regions",
@@ -69,7 +70,7 @@ class RequestResolver:
         if self.depth and kind.name not in MODELS:
             cure = "Give the projection or the plan itself."
             raise InputError(
-                f"A {kind.name} cannot stand inside another request.",
+                f"The kind {kind.name!r} cannot stand inside another request.",
                 "kind",
                 code="invalid_value",
                 cure=cure,
@@ -121,9 +122,9 @@ class RequestResolver:
             inputs = self._with_nested(request, document)
             request = validate(kind.request, inputs)
         if isinstance(request, DatedRequest) and request.regions_block() is not None:
-            inputs = (
-                inputs | RegionResolver(request, self._needs(request), self.find_dataset).fields()
-            )
+            regional = RegionResolver(request, self._needs(request), self.find_dataset).fields()
+            # Stored inputs keep their spelling, on which the hash of an outer request depends.
+            inputs = inputs | {n: each for n, each in regional.items() if each != inputs.get(n)}
             request = validate(kind.request, inputs)
         if self.depth and "un_variant" in inputs:
             # Only a projection's own answer shows it, and it is no assumption to compare or vary.
@@ -184,7 +185,8 @@ class RequestResolver:
         assert isinstance(request, ProjectionRequest)
         own, block = request.demography, request.un_variant
         if block is None and own.migration == "recent" and country_named(own.country or ""):
-            same = {"country", "year", "as_of", "sexes"}
+            # With as_of, the schedules would be an extrapolation of ours and not the UN's.
+            same = {"country", "year", "sexes"}
             block = DemographyBlock(**own.model_dump(include=same), migration="net")
         if block is None or not block.needs_resolving():
             return {}

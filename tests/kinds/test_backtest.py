@@ -217,3 +217,19 @@ def test_the_stored_inputs_need_no_built_in_data(backtest, change_from):
 )
 def test_what_cannot_be_tested_is_refused(fields, pointer):
     assert refusal("backtest", **{"request": GERMANY} | fields).pointer == pointer
+
+
+def test_a_run_as_of_a_past_year_does_not_claim_the_migration_that_took_place():
+    request = {"kind": "projection", "demography": {"country": "AUT", "as_of": 2000}}
+    told = " ".join(demopt.solve(request | {"end_year": 2010}).finding.paragraphs)
+    assert "in the years before 2000" in told
+    assert "took place" not in told
+
+
+def test_the_un_variant_beside_a_run_as_of_a_past_year_is_the_uns():
+    def tables(**block):
+        block |= {"country": "AUT", "year": 2000}
+        return demopt.solve({"kind": "projection", "demography": block, "end_year": 2010}).tables
+
+    beside = tables(as_of=2000, migration="recent")["un_variant"]
+    assert beside["population"] == pytest.approx(tables()["by_year"]["population"])

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import demopt
 from demopt.in_process import as_json
+from demopt.service.scenarios import answer
 from tests.builders.budgets import budget
 from tests.builders.populations import ageing_population, demography, hump, refusal, seeds, table
 from tests.builders.random_projections import varied_request
@@ -169,3 +170,12 @@ def test_a_year_outside_the_earlier_run_is_refused(year):
 def test_a_scenarios_id_needs_a_server():
     fault = refusal(**PLAIN, continue_from={"scenario": "abc", "year": 2030})
     assert fault.pointer == "/continue_from/scenario"
+
+
+def test_stored_inputs_with_regions_keep_their_hash_when_they_are_sent_again():
+    people = {"population": {"ages": [0], "end": 90, "values": [4e6]}}
+    regions = [{"name": name, "immigrant_share": 0.5, "total": people} for name in "ab"]
+    earlier = {"kind": "projection", "demography": {"country": "AUT"}, "end_year": 2032}
+    earlier |= {"regions": regions}
+    first = answer(earlier | {"continue_from": {"request": earlier, "year": 2027}})
+    assert answer(first.inputs).result.provenance.input_hash == first.result.provenance.input_hash

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import demopt
 from tests.builders.populations import demography, refusal, seeds, solve, table
 from tests.builders.random_projections import YEARS, varied_request
 
@@ -57,3 +58,13 @@ def test_an_inflow_that_explodes_ends_with_a_warning():
 def test_bad_input_is_refused(adjust, target, pointer):
     block = demography() | {"adjust": adjust}
     assert refusal("replacement", block, **YEARS, target=target).pointer == pointer
+
+
+@pytest.mark.parametrize("level", ["immigrants", "net_migration", "extra_immigrants"])
+def test_a_level_of_migration_that_the_answer_replaces_is_warned_of_and_not_claimed(level):
+    block = {"country": "AUT", "adjust": {level: 12_300}}
+    request = {"kind": "replacement", "demography": block, "end_year": 2030}
+    result = demopt.solve(request | {"target": "constant_population"})
+    (notice,) = (each for each in result.notices if each.code == "level_beside_replacement")
+    assert notice.pointer == f"/demography/adjust/{level}"
+    assert "In this run" not in " ".join(result.finding.paragraphs)

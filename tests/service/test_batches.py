@@ -85,3 +85,9 @@ def test_a_repeated_batch_is_stored_once(client):
 )
 def test_a_wrong_batch_is_refused(client, body, pointer):
     assert problem(client.post("/v1/batches", json=body), 422)["errors"][0]["pointer"] == pointer
+
+
+def test_a_misspelling_in_a_held_request_is_refused_at_once(client):
+    body = {"request": {"kind": "sensitivity", "request": AUSTRIA}, "vary": {"request.max_ag": [9]}}
+    refused = problem(client.post("/v1/batches", json=body), 422)
+    assert refused["errors"][0]["pointer"] == "/request/request/max_ag"

@@ -44,6 +44,7 @@ def test_stored_scenarios_are_put_inline_and_may_then_be_deleted(client):
 def test_a_batch_finds_the_datasets_of_changes_and_of_whole_requests():
     own = [{name: {"demography": {"datasets": [name]}}} for name in ("change", "request")]
     assert dataset_ids({"kind": "options", "options": own}) == ["change", "request"]
+    assert dataset_ids({"un_variant": {"datasets": ["own"]}}) == ["own"]
 
 
 def test_another_keys_scenario_is_not_found(tmp_path):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from demopt.core.notices import Notice as CoreNotice
 from demopt.service.schema.base import Input
 from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.cross_checks import check_budget, check_regions, check_streams
@@ -13,6 +14,7 @@ from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.integration import EarningsField
 from demopt.service.schema.limits import MOST_LIMITS, Limit, listed_limits
+from demopt.service.schema.notices import Notice
 from demopt.service.schema.regions import InternalMigrationField, RegionsField
 from demopt.service.schema.requests import (
     DataNeeds,
@@ -21,7 +23,10 @@ from demopt.service.schema.schedules import Level
 from demopt.service.schema.streams import StreamGroupsField, StreamsField
 from demopt.service.schema.uncertainty import Uncertainty
 
-__all__ = ["ProjectionRequest", "RatioCap", "ReplacementRequest"]
+__all__ = ["FLOW_LEVELS", "ProjectionRequest", "RatioCap", "ReplacementRequest"]
+
+FLOW_LEVELS = "immigrants", "net_migration", "extra_immigrants"
+"""The fields of ``adjust`` that say how many arrive, which is a replacement's own answer."""
 
 _COUNTED_ALIKE = (
     "end_year",
@@ -98,3 +103,11 @@ class ReplacementRequest(HorizonRequest):
         Discriminator(lambda value: "<cap>" if isinstance(value, dict | Input) else "<name>"),
     ]
     """The `constant_` targets are the levels of `start_year`."""
+
+    def notes(self) -> list[Notice | CoreNotice]:
+        """Add a caveat for each level of migration that the answer replaces."""
+        return super().notes() + [
+            CoreNotice.of("level_beside_replacement", "demography", "adjust", name, level=name)
+            for name in FLOW_LEVELS
+            if getattr(self.demography.adjust, name) is not None
+        ]

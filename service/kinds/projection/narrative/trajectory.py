@@ -17,7 +17,12 @@ from demopt.service.kinds.projection.narrative.streams import (
     group_finding,
     stream_finding,
 )
-from demopt.service.kinds.projection.request import ProjectionRequest, RatioCap, ReplacementRequest
+from demopt.service.kinds.projection.request import (
+    FLOW_LEVELS,
+    ProjectionRequest,
+    RatioCap,
+    ReplacementRequest,
+)
 from demopt.service.kinds.projection.result import (
     ProjectionResult,
     Quantiles,
@@ -57,11 +62,14 @@ def whose_migration(request: HorizonRequest, result: KindResult[Any, Any]) -> li
         "country",
     ) not in used or request.demography.adjust.net_migration is not None:
         return []
-    # A request whose data are inline no longer says that its rates were held.
-    held = request.demography.rates or any(each.code == "rates_held" for each in result.notices)
-    first = request.base_year if held else request.first_year
+    # A request whose data are inline no longer says that its rates were held or extrapolated.
+    codes = {each.code for each in result.notices}
+    held = request.demography.rates or "rates_held" in codes
+    first = request.base_year if held or "as_of_rule" in codes else request.first_year
     key = "projected"
-    if held:
+    if "as_of_rule" in codes:
+        key = "as_of"
+    elif held:
         key = "held"
     elif first < FIRST_PROJECTED_YEAR:
         key = "past_and_projected" if request.end_year > FIRST_PROJECTED_YEAR else "past"
@@ -158,7 +166,7 @@ def replacement(request: ReplacementRequest, result: ReplacementResult) -> Findi
         [
             told("method"),
             terms.who_works,
-            *adjustments(request.demography.adjust, request.listed_streams()),
+            *adjustments(request.demography.adjust.model_copy(update=dict.fromkeys(FLOW_LEVELS))),
         ],
     ]
     return Finding(
@@ -193,7 +201,10 @@ def _ratio(terms: Terms, summary: TrajectorySummary, table: TrajectoryByYear) ->
 def _un_variant(terms: Terms, table: UnVariant | None) -> Iterator[str]:
     if table is not None and table.dependency_ratio[-1] is not None:
         last = {"population": table.population[-1], "last": table.dependency_ratio[-1]}
-        yield say("projection.migration.un_variant", end=table.year[-1], ratio=terms.ratio, **last)
+        end, figures = table.year[-1], un_figures(table.year[0], table.year[-1])
+        yield say(
+            "projection.migration.un_variant", end=end, figures=figures, ratio=terms.ratio, **last
+        )
 
 
 def _futures(table: Quantiles | None) -> Iterator[str]:

@@ -105,7 +105,7 @@ def round_matrix(
         own[...] = (
             np.asarray(transfer.share)[year] if changes_by_year(transfer.share) else transfer.share
         )
-    staying = 1 - np.bincount(sources, shares.ravel(), cells.size)
+    staying = 1.0 - np.bincount(sources, shares.ravel(), cells.size)
     shares[[transfer.target is None for transfer in transfers]] = 0.0
     moving = scipy.sparse.csr_array((shares.ravel(), (targets, sources)), (cells.size, cells.size))
     # Shares that sum to 1 leave nobody, whatever rounding says.

@@ -103,7 +103,7 @@ def _known_names(request: DatedRequest, groups: list[StreamGroup]) -> None:
     for index, group in enumerate(groups):
         for position, name in enumerate(group.streams):
             with within("stream_groups", index, "streams", position):
-                _require_stream(name, names, f"The group {group.name!r} holds")
+                _require_stream(name, names, f"The group {group.name!r} holds", "a stream")
 
 
 def _all_or_none_have_immigrants(request: DatedRequest) -> None:
@@ -157,7 +157,7 @@ def _check_moves(stream: Stream, streams: list[Stream]) -> None:
     ):
         for other in shares:
             with within(*field, other):
-                _require_stream(other, list(others), subject)
+                _require_stream(other, list(others), subject, "one of the other streams")
         if (total := _highest_sum(shares.values())) > 1 + 1e-12:
             raise InputError(
                 f"The shares {whose} sum to {total:g}.",
@@ -198,14 +198,14 @@ def _highest_sum(levels: Iterable[Level | None]) -> float:
     return float(sum((series_values(to_path(each), years) for each in given), 0 * years).max())
 
 
-def _require_stream(name: str, names: list[str], subject: str) -> None:
+def _require_stream(name: str, names: list[str], subject: str, wanted: str) -> None:
     if name not in names:
         choices = (
             suggestion(name, names)
             or f" The streams that can be named are: {', '.join(names) or 'none'}."
         )
         raise InputError(
-            f"{subject} {name!r}, which is no other stream.",
+            f"{subject} {name!r}, which is not {wanted}.",
             code="unknown_name",
             cure=choices[:500].strip() or None,
             params={"name": name},

@@ -47,6 +47,7 @@ def test_a_reform_leads_with_its_change_to_the_gap_after_the_frozen_rules():
         f"long-run fiscal gap falls by {change:.2%} of GDP"
     )
     assert "EUR" not in words(run) + " ".join(each.y for each in run.exhibits.charts)
+    assert "does not count existing debt" in run.finding.headline
     assert "debt goes from" not in words(run)
     assert "Public debt" not in charts(run)
     assert "Change in debt, against no reform" in charts(run)
@@ -71,7 +72,7 @@ def test_the_first_page_sets_a_reform_against_no_reform_and_gives_the_break_even
     change = summary["debt_to_gdp"] - summary["no_reform_debt_to_gdp"]
     assert rows["Change in debt, against no reform"][-1] == f"−{-change:.0%}"
     level = summary["break_even_earnings"]
-    assert f"only if they earn more than {level:.0%}" in run.finding.headline
+    assert f"immigrants earn more than {level:.0%}" in run.finding.headline
     assert not any("no reform" in row for row, _ in solved().exhibits.side_by_side.rows)
 
 

@@ -136,6 +136,16 @@ def test_the_headline_names_the_options_that_break_a_limit():
     floor = {"limits": [{"quantity": "workers", "min": 30e6}]}
     result = answer(options(PROJECTION | floor, same={}, later=LATER)).result
     assert result.finding.headline.endswith("The limits that were set are broken under “same”.")
+    headline = answer(options(PROJECTION, same=floor, later=LATER)).result.finding.headline
+    assert headline.endswith("The options have different limits, and “same” breaks its own.")
+
+
+def test_an_option_that_counts_other_workers_is_neither_in_the_range_nor_said_to_buy_nothing():
+    request = options(PROJECTION, same={}, later=LATER, other=LATER | {"weights": "employment"})
+    finding = answer(request).result.finding
+    assert "“later”" in finding.headline
+    assert "“other”" not in finding.headline
+    assert any(each.startswith("“other” counts workers differently") for each in finding.paragraphs)
 
 
 def test_only_an_option_that_is_worse_throughout_is_said_to_be():

@@ -205,7 +205,7 @@ CROWD = {"female": np.where(np.arange(81) == 37, 1e6, 0)}
     ("change", "pointer", "words"),
     [
         ({"moves_to": {"wrok": 0.1}}, "moves_to/wrok", ["'study'", "'wrok'"]),
-        ({"moves_to": {"study": 0.1}}, "moves_to/study", ["'study'", "no other stream"]),
+        ({"moves_to": {"study": 0.1}}, "moves_to/study", ["'study'", "the other streams"]),
         ({"moves_to": {"work": 0.7, "family": 0.6}}, "moves_to", ["'study'", "1.3"]),
         ({"residents": CROWD}, "residents/female", ["'study'", "aged 37"]),
         ({"immigrants": None}, "immigrants", ["'study'", "no immigrants"]),

@@ -1,6 +1,7 @@
 """What each option buys and costs, in words. None is recommended."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
 
 from demopt.service.kinds.options.comparing import BETTER, MEAN_IMMIGRANTS, flows_differ
 from demopt.service.kinds.options.figures import Figure, figures_of
@@ -11,6 +12,8 @@ from demopt.service.reporting.templates import say
 from demopt.service.schema.notices import Finding
 
 __all__ = ["finding"]
+
+_Figures: TypeAlias = dict[tuple[str, int | None], Figure]
 
 # The least change that is told, in the order of telling.
 _NOTICEABLE = {
@@ -45,6 +48,8 @@ def finding(request: OptionsRequest, result: OptionsResult) -> Finding:
                 told = _say("apart", option=name)
             elif name in of_other_people:
                 told = _say("other_people", option=name)
+            elif _counts_other_workers(name, figures, summary.reference, year):
+                told = _say("other_workers", option=name)
             else:
                 told = _trade(name, figures[name], year)
             paragraphs.append(" ".join(filter(None, [told, reason])))
@@ -60,7 +65,7 @@ def finding(request: OptionsRequest, result: OptionsResult) -> Finding:
         paragraphs.append(" ".join([method, *_ranking(result), _say("no_recommendation")]))
     return Finding(
         question=_say("question"),
-        headline=" ".join(_headline(result, year)),
+        headline=" ".join(_headline(request, result, year)),
         paragraphs=paragraphs,
     )
 
@@ -69,13 +74,25 @@ def _say(key: str, /, **params: object) -> str:
     return say(f"options.finding.{key}", **params)
 
 
-def _headline(result: OptionsResult, year: int) -> Iterator[str]:
-    summary = result.summary
+def _ratio(figures: _Figures, year: int) -> Figure:
+    return figures.get(("dependency_ratio", year), Figure(None, None, None))
+
+
+def _counts_other_workers(
+    name: str, figures: Mapping[str, _Figures], reference: str, year: int
+) -> bool:
+    """Tell whether an option and the reference have ratios that cannot be compared."""
+    own, base = _ratio(figures[name], year), _ratio(figures[reference], year)
+    return own.value is not None and base.value is not None and own.change is None
+
+
+def _headline(request: OptionsRequest, result: OptionsResult, year: int) -> Iterator[str]:
+    summary, figures = result.summary, figures_of(result)
     ratios = {
         name: value
-        for name, own in figures_of(result).items()
-        if (value := own.get(("dependency_ratio", year), Figure(None, None, None)).value)
-        is not None
+        for name, own in figures.items()
+        if (value := _ratio(own, year).value) is not None
+        and not _counts_other_workers(name, figures, summary.reference, year)
     }
     others = sorted((value, name) for name, value in ratios.items() if name != summary.reference)
     if len(summary.options_not_met) == len(summary.options):
@@ -92,22 +109,24 @@ def _headline(result: OptionsResult, year: int) -> Iterator[str]:
         yield _say("one", year=year, low=base, lowest=summary.reference) + "."
     else:
         yield _say("no_ratio", year=year)
-    yield from _breaches(result)
+    yield from _breaches(request, result)
     if summary.options_not_met:
         yield _say("some_not_met", options=summary.options_not_met)
     elif not summary.comparable:
         yield _say("not_comparable")
 
 
-def _breaches(result: OptionsResult) -> Iterator[str]:
+def _breaches(request: OptionsRequest, result: OptionsResult) -> Iterator[str]:
     """Name the projections that break a limit. A plan keeps its limits or has no answer."""
     outcomes = result.tables.outcomes
     rows = zip(outcomes.option, outcomes.feasible, outcomes.reason, strict=True)
     if breaking := [name for name, feasible, reason in rows if feasible and reason]:
-        yield _say("breaches", options=breaking)
+        limits = [(each.request or request.request or {}).get("limits") for each in request.options]
+        in_common = all(each == limits[0] for each in limits)
+        yield _say("breaches" if in_common else "own_breaches", options=breaking)
 
 
-def _trade(name: str, figures: dict[tuple[str, int | None], Figure], year: int) -> str:
+def _trade(name: str, figures: _Figures, year: int) -> str:
     """Set what an option changes for the better against what it asks or makes worse."""
     buys: list[str] = []
     costs: list[str] = []

@@ -43,7 +43,7 @@ def plan_exhibits(request: PlanRequest, result: PlanResult) -> Exhibits:
     floor = tuple(cap_line(request.min_budget_balance, baseline.year[1:], "Floor"))
     planned = len(table.year) - 1
     usual = line(
-        upper(terms.reference),
+        f"No reform: {terms.reference}",
         baseline.year[:planned],
         baseline.immigrants[:planned],
         GREY,
@@ -97,7 +97,9 @@ def _schedules(result: PlanResult, terms: Terms) -> list[Excerpt]:
             # Some streams are entered only from others, and admit nobody from abroad.
             by_row = zip(*filter(None, [table.no_reform, *periods.values()]), strict=True)
             rows = tuple(row for row, own in enumerate(by_row) if any(map(round, own))) or None
-        title = f"The schedule: {terms.immigrants} a year, by {part}"
+        # Grants to people already in the country are no part of it.
+        counted = "arrivals from abroad" if part == "stream" and not terms.net else terms.immigrants
+        title = f"The schedule: {counted} a year, by {part}"
         columns = part, "no_reform", *periods
         headings = {"no_reform": f"{result.tables.by_year.year[0]} with no reform"}
         excerpts.append(Excerpt(title, f"schedule_by_{part}", columns, rows, headings))

@@ -58,8 +58,10 @@ class EconomyFinding:
         """Say what the reform does to the gap and to GDP per head, or else what drives the gap."""
         return [*self.gap(), *(self.output() if self.cause else self._drivers())]
 
-    def condition(self) -> Iterator[str]:
-        """Say what extra immigrants must earn, if they are the whole reform and help the budget."""
+    def conditions(self) -> Iterator[str]:
+        """Say if the gap lacks the debt, and what extra immigrants must earn to narrow it."""
+        if not self.terms.debt_is_given and any(self.gap()):
+            yield say("economy.gap.without_debt")
         level, change = self.summary.break_even_earnings, self.summary.long_run_fiscal_gap_change
         if (_extra_immigrants(self.request) or 0) > 0 and level and change and change < 0:
             _, assumed = self._earnings()

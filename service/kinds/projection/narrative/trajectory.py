@@ -104,7 +104,7 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
         else:
             question = say(f"economy.question.{'reformed' if cause else 'given'}")
             trend = [*headline, *trend]
-            headline = [*frozen_rules(result), *told.lead(), *told.condition()]
+            headline = [*frozen_rules(result), *told.lead(), *told.conditions()]
             finances = told.paragraphs()
     streams = stream_finding(
         tables.by_stream, streams=request.listed_streams(), first_year_told=True

@@ -20,13 +20,12 @@ from demopt.service.reporting.numbers import (
 )
 from demopt.service.reporting.templates import say, templates_in
 from demopt.service.reporting.terms import HIGHEST_DEBT, Terms
-from demopt.service.schema.limits import (
+from demopt.service.schema.limits import SIDES, described
+from demopt.service.schema.shorthands import (
     NATIONAL,
     OF_REGIONS,
     OF_STREAMS,
-    SIDES,
     Shorthand,
-    described,
     shorthand_named,
 )
 

@@ -11,7 +11,6 @@ from demopt.core.demography.regions import RegionSchedules
 from demopt.core.errors import InputError
 from demopt.service.schema.base import Fraction, Input
 from demopt.service.schema.demography import SexBlock
-from demopt.service.schema.limits import OF_REGIONS, refuse_percentages
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import (
     Graduation,
@@ -21,6 +20,7 @@ from demopt.service.schema.schedules import (
     to_path,
     to_schedule,
 )
+from demopt.service.schema.shorthands import OF_REGIONS, refuse_percentages
 
 __all__ = [
     "MOST_REGIONS",

@@ -15,7 +15,6 @@ from demopt.service.schema.budget import (
     Amounts,
 )
 from demopt.service.schema.integration import Integration, to_factors
-from demopt.service.schema.limits import OF_STREAMS, refuse_percentages
 from demopt.service.schema.migration import ReturnMigration
 from demopt.service.schema.requests import Weights
 from demopt.service.schema.schedules import (
@@ -27,6 +26,7 @@ from demopt.service.schema.schedules import (
     to_path,
     to_schedule,
 )
+from demopt.service.schema.shorthands import OF_STREAMS, refuse_percentages
 
 __all__ = [
     "PoolOfDataset",

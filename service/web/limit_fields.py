@@ -6,8 +6,9 @@ from pydantic import BaseModel
 
 from demopt.core.plan.quantities import BUILT_IN
 from demopt.service.kinds import KINDS
-from demopt.service.schema.limits import NATIONAL, OF_REGIONS, OF_STREAMS, SIDES, Shorthand
+from demopt.service.schema.limits import SIDES
 from demopt.service.schema.regions import RegionLimits
+from demopt.service.schema.shorthands import NATIONAL, OF_REGIONS, OF_STREAMS, Shorthand
 from demopt.service.schema.streams import StreamLimits
 
 __all__ = ["limit_fields"]

@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 import demopt
 from demopt.service.kinds import KINDS
 from demopt.service.reporting.limits import suggested
-from demopt.service.schema.limits import shorthand_named
+from demopt.service.schema.shorthands import shorthand_named
 from tests.builders.narratives import told
 from tests.builders.populations import ageing_population, seeds
 from tests.builders.random_plans import random_plan

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from demopt.service.schema.limits import NATIONAL, Shorthand
+from demopt.service.schema.shorthands import NATIONAL, Shorthand
 from demopt.service.web.limit_fields import limit_fields
 from tests.web.files import MARKUP, PLAN
 from tests.web.tab import QUOTA

@@ -14,7 +14,8 @@ from demopt.service.reporting.numbers import count
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import as_typed, label, listed, written
 from demopt.service.schema.budget import Budget
-from demopt.service.schema.limits import NATIONAL, OF_STREAMS, Limit, Objective, listed_limits
+from demopt.service.schema.limits import Limit, Objective, listed_limits
+from demopt.service.schema.shorthands import NATIONAL, OF_STREAMS
 
 __all__ = ["NOT_SET", "SHOWN", "differing_part", "in_plain_words", "plain_value"]
 

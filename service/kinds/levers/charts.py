@@ -19,7 +19,7 @@ from demopt.service.reporting.narrative import NO_FIGURE, Excerpt, Exhibits, Sid
 from demopt.service.reporting.numbers import number, percent, persons, ratio
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.wording import label, rounded_up, upper
-from demopt.service.schema.limits import CAP
+from demopt.service.schema.shorthands import CAP
 
 __all__ = ["exhibits"]
 

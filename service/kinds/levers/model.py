@@ -22,8 +22,9 @@ from demopt.service.kinds.plan.spec import regional_limits
 from demopt.service.kinds.population import require_a_gap
 from demopt.service.kinds.projection.model import TrajectoryModel, trajectory_model
 from demopt.service.kinds.projection.tables.limits import projected_limits
-from demopt.service.schema.limits import CAP, NATIONAL, listed_limits
+from demopt.service.schema.limits import listed_limits
 from demopt.service.schema.schedules import to_path
+from demopt.service.schema.shorthands import CAP, NATIONAL
 
 __all__ = ["LeversModel", "build", "target_specs"]
 

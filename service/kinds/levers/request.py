@@ -14,10 +14,11 @@ from demopt.service.schema.cross_checks import check_budget, check_regions, chec
 from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.integration import EarningsField
-from demopt.service.schema.limits import MOST_LIMITS, OF_REGIONS, Limit, listed_limits
+from demopt.service.schema.limits import MOST_LIMITS, Limit, listed_limits
 from demopt.service.schema.regions import InternalMigrationField, RegionsField
 from demopt.service.schema.requests import DataNeeds, FamiliesField
 from demopt.service.schema.schedules import Level, highest
+from demopt.service.schema.shorthands import OF_REGIONS
 from demopt.service.schema.streams import StreamGroupsField, StreamsField
 
 __all__ = ["YEARS_LATER", "LeverMix", "LeverRange", "LeversRequest"]

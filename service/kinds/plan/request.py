@@ -13,14 +13,7 @@ from demopt.service.schema.cross_checks import check_budget, check_regions, chec
 from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.integration import EarningsField
-from demopt.service.schema.limits import (
-    MOST_LIMITS,
-    NATIONAL,
-    Limit,
-    Objective,
-    listed_limits,
-    refuse_percentages,
-)
+from demopt.service.schema.limits import MOST_LIMITS, Limit, Objective, listed_limits
 from demopt.service.schema.regions import InternalMigrationField, RegionsField
 from demopt.service.schema.requests import (
     AdmissionAgesField,
@@ -32,6 +25,7 @@ from demopt.service.schema.requests import (
     to_age_rules,
 )
 from demopt.service.schema.schedules import Level, MoneyLevel
+from demopt.service.schema.shorthands import NATIONAL, refuse_percentages
 from demopt.service.schema.streams import StreamGroupsField, StreamsField
 from demopt.service.schema.uncertainty import Uncertainty
 

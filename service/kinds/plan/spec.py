@@ -34,10 +34,11 @@ from demopt.service.kinds.projection.official import is_counted_anew
 from demopt.service.kinds.projection.present_values import valuation_of
 from demopt.service.kinds.projection.sampled import check_paths
 from demopt.service.schema.horizon import DatedRequest
-from demopt.service.schema.limits import CAP, NATIONAL, OF_REGIONS, OF_STREAMS, listed_limits
+from demopt.service.schema.limits import listed_limits
 from demopt.service.schema.regions import RegionsOfDataset
 from demopt.service.schema.requests import Multiple
 from demopt.service.schema.schedules import to_path
+from demopt.service.schema.shorthands import CAP, NATIONAL, OF_REGIONS, OF_STREAMS
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["EACH_REGION", "limit_specs", "objective_spec", "plan_model", "regional_limits"]

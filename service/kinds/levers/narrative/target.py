@@ -19,7 +19,8 @@ from demopt.service.reporting.limits import (
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import told_apart
-from demopt.service.schema.limits import CAP, SIDES, shorthand_named
+from demopt.service.schema.limits import SIDES
+from demopt.service.schema.shorthands import CAP, shorthand_named
 
 __all__ = ["Aim"]
 

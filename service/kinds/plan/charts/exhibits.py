@@ -25,7 +25,8 @@ from demopt.service.reporting.limits import counted, unit
 from demopt.service.reporting.narrative import Excerpt, Exhibits
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import upper
-from demopt.service.schema.limits import CAP, listed_limits
+from demopt.service.schema.limits import listed_limits
+from demopt.service.schema.shorthands import CAP
 
 __all__ = ["frontier_exhibits", "plan_exhibits"]
 

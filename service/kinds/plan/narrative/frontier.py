@@ -14,8 +14,8 @@ from demopt.service.reporting.limits import suggested
 from demopt.service.reporting.numbers import persons
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
-from demopt.service.schema.limits import CAP
 from demopt.service.schema.notices import Finding
+from demopt.service.schema.shorthands import CAP
 
 __all__ = ["frontier_finding", "yearly_immigrants"]
 

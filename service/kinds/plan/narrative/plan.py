@@ -35,9 +35,9 @@ from demopt.service.reporting.numbers import percent, persons, ratio
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
 from demopt.service.reporting.wording import told_apart
-from demopt.service.schema.limits import CAP
 from demopt.service.schema.notices import Finding
 from demopt.service.schema.schedules import to_path
+from demopt.service.schema.shorthands import CAP
 from demopt.service.schema.uncertainty import Uncertainty
 
 __all__ = ["plan_finding"]

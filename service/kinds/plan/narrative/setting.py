@@ -13,9 +13,10 @@ from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.limits import counted, label, level_in_words, stated
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
-from demopt.service.schema.limits import SIDES, listed_limits, shorthand_named
+from demopt.service.schema.limits import SIDES, listed_limits
 from demopt.service.schema.requests import Multiple
 from demopt.service.schema.results import Provenance
+from demopt.service.schema.shorthands import shorthand_named
 
 __all__ = ["aim_of", "binding_limits", "limit_named", "measure", "paragraphs", "setting"]
 

@@ -11,7 +11,7 @@ from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.solve import model_run
 from demopt.service.kinds.plan.tracking.result import QuotaChange
 from demopt.service.schema.horizon import HorizonRequest
-from demopt.service.schema.limits import OF_REGIONS, OF_STREAMS
+from demopt.service.schema.shorthands import OF_REGIONS, OF_STREAMS
 from demopt.service.schema.validation import validate
 
 __all__ = ["with_reasons"]

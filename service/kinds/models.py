@@ -12,8 +12,8 @@ from demopt.service.kinds.plan.request import PlanningRequest, PlanRequest
 from demopt.service.kinds.plan.result import PlanResult
 from demopt.service.kinds.plan.tracking.inputs import check_against, with_admitted
 from demopt.service.kinds.plan.tracking.reasons import with_reasons
+from demopt.service.kinds.projection.carried_economy import with_the_same_economy
 from demopt.service.kinds.projection.official import refuse_another_past
-from demopt.service.schema.budget import Budget
 from demopt.service.schema.continuing import (
     CarriedAdmissions,
     CarriedGroup,
@@ -170,7 +170,7 @@ def _taking_over(
     assert isinstance(given, ContinueFrom)
     if not given.keep_plan:
         start, in_force = start.model_copy(update=dict.fromkeys(_KEPT_OF_A_PLAN)), None
-    start = _with_the_same_economy(start, earlier, request)
+    start = with_the_same_economy(start, earlier, request)
     own = {
         name: getattr(given, name) for name in ("inflow", "debt", "productivity", *_KEPT_OF_A_PLAN)
     }
@@ -183,30 +183,6 @@ def _taking_over(
             kept = kept.model_copy(update={"schedule": in_force.schedule})
         return request.model_copy(update={"plan_in_force": kept})
     return request
-
-
-def _with_the_same_economy(start: ContinueFrom, earlier: Request, later: Request) -> ContinueFrom:
-    """Carry on only what the later request leaves as it was, so that no change of it is lost."""
-    before, now = earlier.economy_block(), later.economy_block()
-    if before is None or now is None:
-        return start.model_copy(update={"debt": None, "productivity": None, "scales": {}})
-
-    def same(first: object, second: object, *names: str) -> bool:
-        return all(getattr(first, name) == getattr(second, name) for name in names)
-
-    same_output = same(before, now, "gdp", "productivity_by_age")
-    same_output &= same(earlier, later, "weights", "working_ages")
-    old, new = (each.budget_block() or Budget() for each in (earlier, later))
-    sizes = "name", "amounts", "total", "share_of_gdp"
-    kept = {a.name for a in new.accounts if any(same(a, b, *sizes) for b in old.accounts)}
-    if not (same_output and same(old, new, "year", "primary_balance")):
-        kept = set()
-    changes = {
-        "debt": start.debt if now.debt in (None, before.debt) and new.accounts else None,
-        "productivity": start.productivity if same_output else None,
-        "scales": {name: scale for name, scale in start.scales.items() if name in kept},
-    }
-    return start.model_copy(update=changes)
 
 
 def _handed_on(kind: AnyKind, earlier: Request, later: Request, progress: Progress) -> _Handed:

@@ -25,6 +25,7 @@ from demopt.service.schema.notices import Finding, Notice, Severity
 __all__ = ["brief", "entries", "first_page_caveats", "with_caveats", "worded"]
 
 _MOST_CAVEATS = 3
+_SAID_FIRST = "hindsight", "pensions_frozen"
 _SEVERITIES = get_args(Severity)
 
 
@@ -77,8 +78,8 @@ def first_page_caveats(notices: Iterable[Notice]) -> list[str]:
 
 
 def with_caveats(finding: Finding, notices: list[Notice]) -> Finding:
-    """Add the caveats. Hindsight is said first, lest the headline be read as a forecast."""
-    hindsight = [brief(each) for each in notices if each.code == "hindsight"]
-    caveats = first_page_caveats(each for each in notices if each.code != "hindsight")
-    headline = " ".join([*hindsight[:1], finding.headline])
+    """Add the caveats. Some are said first, lest the headline be read as a forecast."""
+    first = {each.code: brief(each) for each in notices[::-1] if each.code in _SAID_FIRST}
+    caveats = first_page_caveats(each for each in notices if each.code not in _SAID_FIRST)
+    headline = " ".join([*first.values(), finding.headline])
     return finding.model_copy(update={"headline": headline, "caveats": caveats})

@@ -14,7 +14,7 @@ from demopt.service.schema.requests import PopulationRequest
 from demopt.service.schema.results import Provenance
 from demopt.service.schema.schedules import to_path
 
-__all__ = ["HIGHEST_DEBT", "Terms"]
+__all__ = ["HIGHEST_DEBT", "Terms", "debt_is_given"]
 
 HIGHEST_DEBT = 2.5
 """Debt over GDP above this is neither told nor drawn: policy would have responded long before."""
@@ -78,7 +78,7 @@ class Terms:
             reference = "given"
         weights = request.kind_of_weights() or "ages"
         some_chosen = 0 < len(chosen) < len(streams)
-        economy, earlier = request.economy_block(), getattr(request, "continue_from", None)
+        economy = request.economy_block()
         return cls(
             ratio=say(f"terms.ratio.{weights}"),
             workers=say(f"terms.workers.{weights}"),
@@ -91,8 +91,7 @@ class Terms:
             weights=weights,
             quantities=tuple(each.name for each in getattr(request, "quantities", ())),
             gdp_is_an_index=economy is not None and economy.gdp == INDEX,
-            debt_is_given=(economy is not None and economy.debt is not None)
-            or (earlier is not None and _gave_debt(earlier.debt, earlier.request)),
+            debt_is_given=debt_is_given(request),
         )
 
     def money(self, amount: float) -> str:
@@ -123,6 +122,14 @@ class Terms:
     def immigrants(self) -> str:
         """Those who arrive, as this result counts them."""
         return f"{self.basis} immigrants"
+
+
+def debt_is_given(request: PopulationRequest) -> bool:
+    """Tell whether a run knows its first debt, from its own request or an earlier one."""
+    economy, earlier = request.economy_block(), getattr(request, "continue_from", None)
+    if economy is not None and economy.debt is not None:
+        return True
+    return earlier is not None and _gave_debt(earlier.debt, earlier.request)
 
 
 def _gave_debt(debt: float | None, request: dict[str, Any] | None) -> bool:

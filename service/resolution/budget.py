@@ -31,15 +31,22 @@ _MOST_SOURCES = 100
 
 
 def resolve_budget(
-    budget: Budget, country: str | None, start_year: int, find_dataset: FindDataset
+    budget: Budget,
+    country: str | None,
+    start_year: int,
+    find_dataset: FindDataset,
+    year_of_shares: int | None = None,
 ) -> dict[str, Any]:
-    """Return a block that gives the same result with no profile and no datasets."""
+    """Return a block that gives the same result with no profile and no datasets.
+
+    The profile "country" has the shares of GDP of ``year_of_shares``, by default ``start_year``.
+    """
     built_in = european_accounts(budget.labour_income) if budget.labour_income else {}
     year, sources = budget.year or start_year, list(budget.sources)
     notes: list[AnyNotice] = []
     block = budget.model_dump(exclude_unset=True, exclude={"profile", "labour_income"})
     if budget.profile == "country":
-        profile = CountryProfile(budget, country_named(country or ""), start_year)
+        profile = CountryProfile(budget, country_named(country or ""), year_of_shares or start_year)
         built_in = profile.accounts()
         sources += profile.sources()
         notes += profile.notices()

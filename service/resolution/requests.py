@@ -12,6 +12,7 @@ from demopt.service.kinds import KINDS
 from demopt.service.kinds.kind import AnyKind, kind_among, request_of
 from demopt.service.kinds.models import MODELS, parsed
 from demopt.service.resolution.budget import resolve_budget
+from demopt.service.resolution.continued import inherited_gdp, year_of_the_shares
 from demopt.service.resolution.economy import check_stream_amounts, with_pay_by_age
 from demopt.service.resolution.regions import RegionResolver
 from demopt.service.resolution.resolver import resolve
@@ -149,6 +150,8 @@ class RequestResolver:
                 undated = request.start_year is None and request.demography.year is None
                 if undated and earlier.base_year <= request.first_year:
                     inputs["start_year"] = earlier.base_year
+                if gdp := inherited_gdp(request, earlier):
+                    inputs["economy"] = inputs["economy"] | {"gdp": gdp}
         return inputs
 
     def _needs(self, request: Request) -> DataNeeds:
@@ -172,8 +175,13 @@ class RequestResolver:
             if budget.profile == "country" and isinstance(request, DatedRequest):
                 check_stream_amounts(request, budget)
             with within("budget"):
-                year = needs.first_year
-                fields["budget"] = resolve_budget(budget, country, year, self.find_dataset)
+                fields["budget"] = resolve_budget(
+                    budget,
+                    country,
+                    needs.first_year,
+                    self.find_dataset,
+                    year_of_the_shares(request),
+                )
         return fields
 
     def _un_variant(self, request: Request) -> dict[str, Any]:

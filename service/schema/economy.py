@@ -9,13 +9,26 @@ from demopt.service.schema.base import LARGEST_SUM, Input, Text, refuse_percenta
 from demopt.service.schema.origins import ScheduleOrigin
 from demopt.service.schema.schedules import Schedule
 
-__all__ = ["INDEX", "Economy", "EconomyField"]
+__all__ = ["INDEX", "Economy", "EconomyField", "check_debt"]
 
 INDEX = 100.0
 """The GDP of an economy that gives none."""
 
 # No state owes this many years of GDP, and one that owes less than this share gave a ratio.
 _LARGEST_DEBT, _SMALLEST_DEBT = 10.0, 1e-5
+
+
+def check_debt(debt: float | None, gdp: float, field: str) -> None:
+    """Refuse a debt that must be in another unit than GDP."""
+    if debt and not _SMALLEST_DEBT <= abs(debt) / gdp <= _LARGEST_DEBT:
+        raise InputError(
+            f"A debt of {debt:,.6g} is out of all proportion to a GDP of {gdp:,.6g}.",
+            field,
+            code="gdp_out_of_proportion",
+            cure="Give gdp and debt in the same unit of money. With the default gdp of 100, "
+            "a debt of 135% of GDP is 135.",
+            params={"debt": debt, "gdp": gdp},
+        )
 
 
 class Economy(Input):
@@ -42,15 +55,7 @@ class Economy(Input):
     def _plausible(self) -> Self:
         refuse_percentage("interest_rate", self.interest_rate, -0.1, 0.2)
         refuse_percentage("productivity_growth", self.productivity_growth, -0.1, 0.2)
-        if self.debt and not _SMALLEST_DEBT <= abs(self.debt) / self.gdp <= _LARGEST_DEBT:
-            raise InputError(
-                f"A debt of {self.debt:,.6g} is out of all proportion to a GDP of {self.gdp:,.6g}.",
-                "debt" if "gdp" in self.model_fields_set else "gdp",
-                code="gdp_out_of_proportion",
-                cure="Give gdp and debt in the same unit of money. With the default gdp of 100, "
-                "a debt of 135% of GDP is 135.",
-                params={"debt": self.debt, "gdp": self.gdp},
-            )
+        check_debt(self.debt, self.gdp, "debt" if "gdp" in self.model_fields_set else "gdp")
         return self
 
 

@@ -206,6 +206,33 @@ def test_a_run_with_a_later_start_continues_as_it_was(year):
     assert_same(*map(summary, (rest, carried(whole, year))), SHARES)
 
 
+SPAIN = {"kind": "projection", "end_year": 2040, "budget": {"profile": "country"}}
+SPAIN |= {"demography": {"country": "ESP", "adjust": {"extra_immigrants": 1e5}}}
+SPAIN |= {"economy": {"gdp": 1.6e12, "debt": 1.6e12}}
+
+
+def test_a_continued_run_that_names_no_money_keeps_the_earlier_unit():
+    assert_continues(SPAIN, carried(SPAIN, 2030, SPAIN | {"economy": {}}))
+
+
+def test_later_data_do_not_calibrate_a_countrys_accounts_anew():
+    later = SPAIN | {"demography": SPAIN["demography"] | {"year": 2030}}
+    whole, rest = (table(demopt.solve(r), "economy") for r in (SPAIN, carried(SPAIN, 2030, later)))
+    assert rest["pensions_to_gdp"][0] == pytest.approx(whole["pensions_to_gdp"][5])
+
+
+def test_a_debt_is_not_carried_into_another_unit():
+    in_billions = carried(SPAIN, 2030, SPAIN | {"economy": {"gdp": 1600}})
+    typed = SPAIN | {"continue_from": {"request": SPAIN, "year": 2030, "debt": 1700}}
+    for request, pointer in ((in_billions, "/economy/gdp"), (typed, "/continue_from/debt")):
+        with pytest.raises(demopt.RequestError) as raised:
+            demopt.solve(request)
+        assert (raised.value.code, raised.value.errors[0].pointer) == (
+            "gdp_out_of_proportion",
+            pointer,
+        )
+
+
 def test_a_continued_run_has_the_gaps_of_the_years_that_remain():
     request = PEOPLE | finances(interest_rate=0.08) | {"earnings": [0.6, 0.8]}
     economy = table(demopt.solve(request | {"end_year": 2265}), "economy")

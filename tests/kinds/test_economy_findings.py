@@ -54,6 +54,25 @@ def test_a_reform_leads_with_its_change_to_the_gap_after_the_frozen_rules():
     assert all(map(units_of(run, "economy").get, run.tables["economy"]))
 
 
+def test_the_kinds_that_hold_other_requests_say_first_that_the_rules_are_frozen():
+    plain, more = solved().request, solved(demography=MORE).request
+    options = [{"name": "as it is"}, {"name": "later", "change": {"retirement_shift": 1}}]
+    for request in (
+        {"kind": "difference", "from": plain, "to": plain | {"retirement_shift": 1}},
+        {"kind": "options", "request": more, "options": options},
+    ):
+        assert answer(request).result.finding.headline.startswith("This result freezes")
+
+
+def test_a_plan_with_other_changes_has_a_name_for_each_reference():
+    plan = {"kind": "plan", "objective": "min_fiscal_gap", "max_annual_immigrants": 6e5}
+    plan |= {"age_band_years": 10, "period_years": 5, "tail_years": 0, "diagnostics": False}
+    run = solved(demography=MORE, **plan)
+    unchanged = run.summary["no_reform_long_run_fiscal_gap"]
+    assert f"against {unchanged:.2%} with neither" in run.finding.headline
+    assert "against 428,000 with no reform" in run.finding.headline
+
+
 def test_debt_is_neither_told_nor_drawn_above_two_and_a_half_times_gdp():
     run = solved({"debt": 200})
     debts = run.tables["economy"]["debt_to_gdp"]

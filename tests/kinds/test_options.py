@@ -172,6 +172,12 @@ def test_debt_has_no_level_unless_it_was_given():
     assert "debt_to_gdp" not in indicators
 
 
+def test_a_debt_that_is_carried_on_has_a_level():
+    earlier = {"continue_from": {"year": 2026, "request": PROJECTION | MONEY}}
+    request = options(PROJECTION | MONEY | earlier | {"economy": {}}, same={}, later=LATER)
+    assert figures(answer(request).result, "later")["debt_to_gdp", 2040] > 1
+
+
 def test_next_steps_give_three_years_by_stream_and_the_other_levers():
     ages = {"female": {"rogers_castro": "labour", "total": 1}}
     streams = [{"name": n, "immigrants": t} | ages for n, t in (("a", 1e5), ("b", 5e4))]

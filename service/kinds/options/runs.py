@@ -24,6 +24,7 @@ from demopt.service.kinds.projection.tables.trajectory import by_year
 from demopt.service.reporting.limits import label_of
 from demopt.service.reporting.notices import worded
 from demopt.service.reporting.templates import say
+from demopt.service.reporting.terms import debt_is_given
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.notices import Notice
 from demopt.service.schema.schedules import OverTime
@@ -134,7 +135,7 @@ def _series(
         path = getattr(request, name) or 0.0
         points = (path.years, path.values) if isinstance(path, OverTime) else ([0], [path])
         series[name] = dict(zip(people.year, np.interp(people.year, *points).tolist(), strict=True))
-    if (block := request.economy_block()) is not None and block.debt is None:
+    if not debt_is_given(request):
         # From a start of nothing, the level of debt is nobody's.
         series.pop("debt_to_gdp", None)
     if "balance_to_gdp" in series:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 
-from demopt.service.kinds.projection.narrative.economy import frozen_rules
 from demopt.service.kinds.value.grid_finding import about_the_grid
 from demopt.service.kinds.value.request import ImmigrantValueRequest
 from demopt.service.kinds.value.result import ImmigrantValueResult, ValueSummary
@@ -38,7 +37,7 @@ def finding(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Fin
         basis = " ".join([*_balancing(result.summary), *method])
         return Finding(
             question=say("value.grid.question"),
-            headline=" ".join([about[0], *frozen_rules(result)]),
+            headline=about[0],
             paragraphs=list(filter(None, [*about[1:], basis])),
         )
     economy = _economy(request, result.summary, terms)
@@ -47,7 +46,7 @@ def finding(request: ImmigrantValueRequest, result: ImmigrantValueResult) -> Fin
     )
     return Finding(
         question=say(f"value.{request.by}.question"),
-        headline=" ".join([*frozen_rules(result), *_ages(request, result, balance)]),
+        headline=" ".join(_ages(request, result, balance)),
         paragraphs=list(filter(None, paragraphs)),
     )
 

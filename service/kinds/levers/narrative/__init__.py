@@ -6,7 +6,7 @@ from demopt.service.kinds.levers.narrative.target import Aim
 from demopt.service.kinds.levers.request import LeversRequest
 from demopt.service.kinds.levers.result import LeversResult
 from demopt.service.kinds.projection.narrative.budget import budget_finding
-from demopt.service.kinds.projection.narrative.economy import EconomyFinding, cause_of, frozen_rules
+from demopt.service.kinds.projection.narrative.economy import EconomyFinding, cause_of
 from demopt.service.kinds.projection.narrative.trajectory import whose_migration
 from demopt.service.reporting.adjustments import adjustments
 from demopt.service.reporting.templates import say
@@ -36,7 +36,7 @@ def finding(request: LeversRequest, result: LeversResult) -> Finding:
     ]
     return Finding(
         question=say(f"levers.{question}", goal=aim.goal("asked")),
-        headline=" ".join([*frozen_rules(result), *headline]),
+        headline=" ".join(headline),
         paragraphs=[" ".join(each) for each in paragraphs if each],
     )
 

@@ -9,7 +9,6 @@ from demopt.service.kinds.plan.narrative.setting import limit_named, paragraphs,
 from demopt.service.kinds.plan.request import FrontierRequest
 from demopt.service.kinds.plan.result import FrontierPoints, FrontierResult
 from demopt.service.kinds.projection.narrative.budget import balance_in_words
-from demopt.service.kinds.projection.narrative.economy import frozen_rules
 from demopt.service.reporting.limits import suggested
 from demopt.service.reporting.numbers import persons
 from demopt.service.reporting.templates import say
@@ -39,7 +38,7 @@ def frontier_finding(request: FrontierRequest, result: FrontierResult) -> Findin
         others = [] if year is None else [say("plan.conflict.year", year=year)]
     return Finding(
         question=say("plan.question.frontier"),
-        headline=" ".join([*frozen_rules(result), headline]),
+        headline=headline,
         paragraphs=paragraphs(
             others,
             *default_paragraphs(request, summary, tables.defaults, terms),

@@ -24,7 +24,6 @@ from demopt.service.kinds.plan.result import PlanResult, PlanSummary
 from demopt.service.kinds.plan.spec import limit_specs, objective_spec
 from demopt.service.kinds.plan.tracking.finding import quota_headline, what_came
 from demopt.service.kinds.projection.narrative.budget import budget_finding
-from demopt.service.kinds.projection.narrative.economy import frozen_rules
 from demopt.service.kinds.projection.narrative.limits import quantities_finding
 from demopt.service.kinds.projection.narrative.regions import region_finding
 from demopt.service.kinds.projection.narrative.streams import stream_finding
@@ -60,12 +59,7 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
     if not summary.feasible:
         return Finding(
             question=question,
-            headline=" ".join(
-                [
-                    *frozen_rules(result),
-                    conflict_headline(request, summary, tables.conflicts, terms),
-                ]
-            ),
+            headline=conflict_headline(request, summary, tables.conflicts, terms),
             paragraphs=paragraphs(_why_not(request, result), *closing),
         )
     # Where the plan is no reform, there is nothing to set a region's figures against.
@@ -81,7 +75,7 @@ def plan_finding(request: PlanRequest, result: PlanResult) -> Finding:
     opening = [headline(request, result, terms)]
     if request.objective == "min_fiscal_gap":
         opening, lead = [*lead, *opening], []
-    opening, later = [*frozen_rules(result), *opening], []
+    later: list[str] = []
     if quota := quota_headline(request, result, terms):
         opening, later = quota, opening
     return Finding(

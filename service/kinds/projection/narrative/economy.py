@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from demopt.service.kinds.projection.economy_result import EconomyByYear, EconomySummary
 from demopt.service.kinds.projection.result import BudgetAccounts
@@ -11,18 +10,12 @@ from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import HIGHEST_DEBT, Terms
 from demopt.service.schema.demography import Adjust
 from demopt.service.schema.horizon import HorizonRequest
-from demopt.service.schema.results import KindResult
 
-__all__ = ["EconomyFinding", "cause_of", "frozen_rules"]
+__all__ = ["EconomyFinding", "cause_of"]
 
 _MOST_ACCOUNTS_NAMED = 3
 # Half of the last digit that is shown of a gap, and of any other share.
 _LEAST_GAP, _LEAST_SHARE = 5e-5, 5e-4
-
-
-def frozen_rules(result: KindResult[Any, Any]) -> list[str]:
-    """Return the sentence that must come first where pensions have no path."""
-    return [say("economy.frozen") for each in result.notices if each.code == "pensions_frozen"]
 
 
 def cause_of(request: HorizonRequest) -> str | None:
@@ -53,6 +46,12 @@ class EconomyFinding:
     table: EconomyByYear
     accounts: BudgetAccounts | None
     cause: str | None
+
+    @property
+    def _without(self) -> str:
+        """A plan's own "no reform" has the request's other changes, which this run lacks too."""
+        has_both = self.request.chooses_immigrants() and self.request.has_reforms()
+        return say(f"economy.without.{'plan_and_changes' if has_both else 'reform'}")
 
     def lead(self) -> list[str]:
         """Say what the reform does to the gap and to GDP per head, or else what drives the gap."""
@@ -87,7 +86,7 @@ class EconomyFinding:
             return
         key = "same" if abs(change) < _LEAST_GAP else "rises" if change > 0 else "falls"
         figures = {"ours": ours, "usual": usual, "change": abs(change)}
-        yield say(f"economy.gap.{key}", cause=self.cause, gap=gap, **figures)
+        yield say(f"economy.gap.{key}", cause=self.cause, gap=gap, without=self._without, **figures)
 
     def definition(self) -> Iterator[str]:
         """Say what the gap is, without any figure of this run."""
@@ -124,7 +123,7 @@ class EconomyFinding:
         first, last = self.table.gdp_per_head[0], self.table.gdp_per_head[-1]
         if self.cause and change is not None:
             key = "same" if abs(change) < _LEAST_SHARE else "higher" if change > 0 else "lower"
-            yield say(f"economy.output.{key}", change=abs(change), **years)
+            yield say(f"economy.output.{key}", change=abs(change), without=self._without, **years)
         elif first and last and self.terms.gdp_is_an_index:
             growth = self.summary.gdp_per_head_growth or 0.0
             key = "grows" if growth >= 0 else "shrinks"
@@ -161,7 +160,9 @@ class EconomyFinding:
             yield say("economy.accounts.trend", first=first, last=last, **self._years)
         usual = self.summary.no_reform_balance_to_gdp
         if self.cause and usual is not None and (words := _balance_in_words(usual)) != last:
-            yield say("economy.accounts.unreformed", balance=words, **self._years)
+            yield say(
+                "economy.accounts.unreformed", balance=words, without=self._without, **self._years
+            )
 
     def _debt(self) -> Iterator[str]:
         rows = zip(self.table.year, self.table.debt_to_gdp or (), strict=False)
@@ -179,7 +180,7 @@ class EconomyFinding:
         if self.cause and change is not None and abs(change) >= _LEAST_SHARE:
             key = "higher" if change > 0 else "lower"
             size = percent(abs(change), 1 if abs(change) < 0.1 else 0)
-            yield say(f"economy.debt.{key}", change=size, **self._years)
+            yield say(f"economy.debt.{key}", change=size, without=self._without, **self._years)
 
     def _immigrants(self) -> Iterator[str]:
         summary = self.summary

@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from demopt.service.kinds.projection.narrative.budget import budget_finding
-from demopt.service.kinds.projection.narrative.economy import EconomyFinding, cause_of, frozen_rules
+from demopt.service.kinds.projection.narrative.economy import EconomyFinding, cause_of
 from demopt.service.kinds.projection.narrative.limits import (
     limits_finding,
     quantities_finding,
@@ -104,7 +104,7 @@ def projection(request: ProjectionRequest, result: ProjectionResult) -> Finding:
         else:
             question = say(f"economy.question.{'reformed' if cause else 'given'}")
             trend = [*headline, *trend]
-            headline = [*frozen_rules(result), *told.lead(), *told.conditions()]
+            headline = [*told.lead(), *told.conditions()]
             finances = told.paragraphs()
     streams = stream_finding(
         tables.by_stream, streams=request.listed_streams(), first_year_told=True

@@ -35,6 +35,14 @@ def as_admitted(run: ModelRun, admitted: Mapping[tuple[int, str | None], float])
                 cure="Give each stream's number, or give the earlier plan today's immigrants.",
                 params={"year": year},
             )
+        if persons and not any(periods.people[route].any() for route in routes):
+            raise InputError(
+                f"The stream {stream!r} has no ages of arrival, which these people could take.",
+                code="no_answer",
+                cure="Count them under the stream by which they came from abroad, or give this "
+                "stream ages in the earlier plan.",
+                params={"stream": stream},
+            )
         for route, own in zip(routes, shape, strict=True):
             actual[route][row] = own * (persons / total if persons else 0.0)
     rows = np.arange(steps).clip(max=len(next(iter(actual.values()))) - 1)

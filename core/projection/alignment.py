@@ -23,6 +23,7 @@ from demopt.core.notices import Notice
 from demopt.core.projection.population import Population
 
 __all__ = [
+    "LEAST_FACTOR",
     "Aligner",
     "Alignment",
     "on_negative_natives",
@@ -31,7 +32,7 @@ __all__ = [
 ]
 
 # A plan measures its bounds from the usual arrivals, so some must remain.
-_LEAST_FACTOR = 0.01
+LEAST_FACTOR = 0.01
 _ROUNDS = 4
 # A projection of the same place is this near in its first year, and this much more each year after.
 _SAME_PLACE, _A_YEAR = 0.15, 0.02
@@ -240,7 +241,7 @@ class Aligner:
 def _root(at_nothing: float, at_one: float) -> float:
     """Return the factor at which a surplus that is linear in it vanishes."""
     slope = at_one - at_nothing
-    return max(-at_nothing / slope, _LEAST_FACTOR) if slope > 1e-9 else 1.0
+    return max(-at_nothing / slope, LEAST_FACTOR) if slope > 1e-9 else 1.0
 
 
 def with_corrections(population: Population, alignment: Alignment) -> Population:

@@ -196,6 +196,7 @@ def _placed(state: State, population: Population) -> tuple[Array, Notes]:
             params={"region": region},
         )
     start = np.zeros_like(model.start)
+    with_permits = {each.given.name for each in population.streams if each.given.permit}
     notes = []
     for own, persons in state.items():
         wanted = own._replace(generation=min(own.generation, labels[-1].generation))
@@ -203,6 +204,8 @@ def _placed(state: State, population: Population) -> tuple[Array, Notes]:
         start[model.group_of[found]] += _on_the_grid(persons, *start.shape[1:])
         if wanted.stream not in (None, found.stream):
             notes.append(Notice.of("stream_not_continued", "continue_from", stream=wanted.stream))
+        if found.stream in with_permits and wanted.years_since_arrival is None:
+            notes.append(Notice.of("permits_end_at_once", "continue_from", stream=found.stream))
         if found.temporary != wanted.temporary:
             code = "residents_become_temporary" if found.temporary else "residents_become_permanent"
             notes.append(Notice.of(code, "continue_from"))

@@ -36,6 +36,7 @@ def resolve_budget(
     start_year: int,
     find_dataset: FindDataset,
     year_of_shares: int | None = None,
+    as_of: int | None = None,
 ) -> dict[str, Any]:
     """Return a block that gives the same result with no profile and no datasets.
 
@@ -46,7 +47,9 @@ def resolve_budget(
     notes: list[AnyNotice] = []
     block = budget.model_dump(exclude_unset=True, exclude={"profile", "labour_income"})
     if budget.profile == "country":
-        profile = CountryProfile(budget, country_named(country or ""), year_of_shares or start_year)
+        profile = CountryProfile(
+            budget, country_named(country or ""), year_of_shares or start_year, as_of
+        )
         built_in = profile.accounts()
         sources += profile.sources()
         notes += profile.notices()

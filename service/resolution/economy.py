@@ -54,6 +54,7 @@ class CountryProfile:
     budget: Budget
     country: Country | None
     year: int
+    as_of: int | None = None
 
     def accounts(self) -> dict[str, dict[str, Any]]:
         """Return each account as a request writes it. The request's own fields go over these."""
@@ -90,6 +91,8 @@ class CountryProfile:
         """Say what is assumed, of the parts that the request has not replaced."""
         field = "budget", "profile"
         notes = []
+        if self.as_of is not None and self._shares:
+            notes.append(Notice.of("as_of_accounts", *field, year=self.as_of))
         if any(SOURCE in self._credits(name) for name in self._spending):
             notes.append(Notice.of("country_profile_split", *field))
         if not self._own(_PENSIONS).has_amounts and not data.retirement_ages(self.country):

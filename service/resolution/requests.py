@@ -181,6 +181,7 @@ class RequestResolver:
                     needs.first_year,
                     self.find_dataset,
                     year_of_the_shares(request),
+                    block.as_of if block else None,
                 )
         return fields
 

@@ -233,3 +233,8 @@ def test_the_un_variant_beside_a_run_as_of_a_past_year_is_the_uns():
 
     beside = tables(as_of=2000, migration="recent")["un_variant"]
     assert beside["population"] == pytest.approx(tables()["by_year"]["population"])
+
+
+def test_a_countrys_accounts_are_said_to_be_hindsight():
+    block = {"demography": {"country": "ESP", "as_of": 2000}, "end_year": 2010}
+    assert "as_of_accounts" in {n.code for n in demopt.solve(RUNS["economy"] | block).notices}

@@ -163,3 +163,10 @@ def test_each_kind_tells_and_draws_its_alignment(kind, fields):
     assert any("official projection" in line for line in result.assumptions)
     charts = Solved(document, result.model_dump(mode="json")).exhibits.charts
     assert "What it takes to match the official projection" in [chart.title for chart in charts]
+
+
+@pytest.mark.parametrize("net", [-200_000, 30_000])
+def test_a_net_migration_that_no_arrivals_can_give_is_warned_of(net):
+    result = run(request(block={"official_assumptions": {"net_migration": net}}))
+    is_met = result.tables["by_year"]["net_migration"][:-1] == pytest.approx([net] * 10, rel=1e-3)
+    assert ("official_net_migration_missed" not in codes(result)) == is_met == (net > 0)

@@ -298,3 +298,11 @@ def test_an_immigrants_value_ends_with_the_permit():
     result = solved(request | finances(), streams=[visa], migration_timing="end")
     assert result.summary["mean_working_years"] == pytest.approx(2.5, rel=0.005)
     assert "programme_shares_kept" in codes(solved(request | finances()))
+
+
+def test_a_permit_for_those_whose_years_were_not_counted_is_warned_of():
+    visa = {"name": "visa", "immigrants": 1000} | by_sex(20, 40)
+    limited = as_json(GIVEN | {"streams": [visa | {"permit": {"years": 3}}]})
+    for earlier, is_warned in ((as_json(GIVEN | {"streams": [visa]}), True), (limited, False)):
+        result = solved(limited, continue_from={"request": earlier, "year": START + 4})
+        assert ("permits_end_at_once" in codes(result)) == is_warned

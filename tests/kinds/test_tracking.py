@@ -232,3 +232,18 @@ def test_a_shortfall_is_news_to_the_baseline_too():
     ]
     assert lost[0] > 100_000
     assert lost[1] == pytest.approx(lost[0], rel=1e-6)
+
+
+def test_a_total_that_counts_anew_says_how_many_it_leaves_out():
+    total = {"max_total_immigrants": 150_000}
+    come = yearly(demopt.solve(PLAN | total))[:2].sum()
+    (notice,) = (
+        n for n in demopt.solve(later(earlier=total)).notices if n.code == "total_counts_anew"
+    )
+    assert notice.params["persons"] == pytest.approx(come)
+
+
+def test_arrivals_in_a_stream_without_ages_are_refused_and_not_lost():
+    streams = as_json({"streams": [WORK, {"name": "settled", "immigrants": 0, "max": 0}]})
+    with pytest.raises(demopt.RequestError, match="'settled' has no ages"):
+        demopt.solve(later(earlier=streams, admitted={"settled": came(500)}))

@@ -46,6 +46,7 @@ def caveats(
         if max(plan.gap or 0.0, plan.violation) > _PROMISED_ACCURACY:
             yield Notice.of("certificate_inexact", gap=plan.gap, violation=plan.violation)
     yield from on_defaults(summary)
+    yield from _total_counts_anew(request)
     aim = model.spec.objective
     if request.discount_rate and not (aim and aim.discount_rate):
         yield Notice.of("discount_rate_unused", "discount_rate")
@@ -84,6 +85,15 @@ def on_defaults(summary: ConflictSummary) -> Iterator[Notice]:
         yield Notice.of("binding_default", safeguards[0], defaults=safeguards)
     if CURRENT_INFLOW in summary.binding_defaults:
         yield Notice.of("binding_start", CURRENT_INFLOW, persons=summary.current_immigrants)
+
+
+def _total_counts_anew(request: PlanRequest) -> Iterator[Notice]:
+    in_force, year = request.plan_in_force, request.first_year
+    if request.max_total_immigrants is None or in_force is None or not in_force.schedule:
+        return
+    passed = year - in_force.first_year
+    if planned := sum(np.sum(each.immigrants[:passed]) for each in in_force.schedule):
+        yield Notice.of("total_counts_anew", "max_total_immigrants", year=year, persons=planned)
 
 
 def _no_plan(request: PlanRequest, model: PlanModel, conflict: Conflict) -> Iterator[Notice]:

@@ -49,9 +49,13 @@ class EconomyFinding:
 
     @property
     def _without(self) -> str:
-        """A plan's own "no reform" has the request's other changes, which this run lacks too."""
-        has_both = self.request.chooses_immigrants() and self.request.has_reforms()
-        return say(f"economy.without.{'plan_and_changes' if has_both else 'reform'}")
+        """Name the run that is compared, apart from a plan's own "no reform" if they differ."""
+        key = "reform"
+        if self.request.chooses_immigrants() and self.request.has_reforms():
+            key = "plan_and_changes"
+        elif self.request.chooses_immigrants() and self.request.continue_from:
+            key = "further_reform"
+        return say(f"economy.without.{key}", year=self.request.first_year)
 
     def lead(self) -> list[str]:
         """Say what the reform does to the gap and to GDP per head, or else what drives the gap."""

@@ -8,6 +8,7 @@ import numpy as np
 from demopt.core.arrays import Array, Indices
 from demopt.core.demography.inputs.statistics import SEXES
 from demopt.core.notices import Notice
+from demopt.core.projection.alignment import LEAST_FACTOR
 from demopt.service.kinds.projection.alignment_result import (
     AlignedSummary,
     AlignmentByAge,
@@ -98,6 +99,12 @@ def _against_the_official_total(table: AlignmentByYear, tables: object) -> dict[
 def _notices(summary: AlignedSummary, model: TrajectoryModel) -> Iterator[Notice]:
     if model.population.has_given_streams:
         yield Notice.of("streams_in_official_baseline", "streams")
+    alignment, years = model.alignment, model.no_reform.from_base_year.compartments.years
+    assert alignment is not None
+    is_given = model.request.demography.official_assumptions.net_migration is not None
+    if is_given and (rows := np.flatnonzero(alignment.factors[: years.size] <= LEAST_FACTOR)).size:
+        field = "demography", "official_assumptions", "net_migration"
+        yield Notice.of("official_net_migration_missed", *field, year=int(years[rows[0]]))
     corrections = summary.mean_annual_corrections or 0.0
     before, after = summary.mean_unaligned_immigrants or 0.0, summary.mean_aligned_immigrants or 0.0
     if corrections > max(_LARGE * after, _TRACE * model.population.compartments.start.sum()):

@@ -48,7 +48,7 @@ def create(
         if text is not None and not (text.isprintable() and 0 < len(text.strip()) <= 200):
             raise InputError(f"Give a {what} of 1 to 200 printable characters.")
     with _store() as store:
-        secret = store.create(name, adopt=adopt, team=team, role=role)
+        secret = store.create(name, adopt=adopt, team=team and team.strip(), role=role)
         if secret is None:
             raise InputError(f"There is a key named '{name}'. Revoke it, or choose another name.")
     typer.echo(secret)

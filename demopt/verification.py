@@ -90,8 +90,9 @@ class Verification:
     def _approval(self) -> str:
         if self.approval is None:
             return "The bundle holds no approval."
+        approver = self.approval.get("by") or "an anonymous caller"
         return (
-            f"The bundle says that {self.approval.get('by')} approved these inputs and this result "
+            f"The bundle says that {approver} approved these inputs and this result "
             f"at {self.approval.get('at')}. It is not signed, so only the service can confirm that."
         )
 

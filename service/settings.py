@@ -84,7 +84,9 @@ def _signing_secret(secret: SecretStr) -> SecretStr:
         if 24 <= len(key) <= 64:
             return secret
     raise PydanticCustomError(
-        "secret", "Give whsec_ and then 24 to 64 random bytes in base64 (openssl rand -base64 32)"
+        "secret",
+        "Give whsec_ and then 24 to 64 random bytes in base64, on one line "
+        "(openssl rand -base64 32)",
     )
 
 

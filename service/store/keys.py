@@ -63,7 +63,9 @@ class KeyStore:
                 owner = _join(connection, team)
             if role is None:
                 usual = Role.APPROVER if team is None else Role.ANALYST
-                role = Role(earlier.role) if earlier and earlier.owner == owner else usual
+                # A move to another team is no promotion.
+                is_kept = earlier and (earlier.owner == owner or earlier.role == Role.VIEWER)
+                role = Role(earlier.role) if earlier and is_kept else usual
             if earlier and earlier.team_name is None and earlier.owner != owner:
                 _move_data(connection, earlier.owner, owner, name)
             if adopt:

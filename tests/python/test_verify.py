@@ -113,6 +113,8 @@ def test_an_approval_holds_only_for_what_was_approved():
         for name in ("inputs", "result")
     }
     assert "Ada [2J approved" in str(demopt.verify(edited(approval=approval)))
+    unnamed = edited(approval=approval | {"by": None})
+    assert "an anonymous caller approved" in str(demopt.verify(unnamed))
     reworded = edited(lambda _, result: result.update(finding=None), approval)
     assert demopt.verify(reworded).faults == ["result.json is not the file that was approved."]
 

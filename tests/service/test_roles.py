@@ -158,6 +158,8 @@ def test_a_team_reads_who_made_and_approved_a_plan_and_cannot_lose_it(server):
         for path in (good, whole):
             assert problem(client.delete(path), 409)["params"] == {"id": scenario["id"]}
         assert len(client.get(whole).json()["items"]) == 2
+        in_a_body = client.request("DELETE", f"{good}/approve", json={"note": "Replaced"})
+        assert "?note=" in problem(in_a_body, 422)["cure"]
         assert client.delete(f"{good}/approve?note=Replaced").json()["approval"] is None
         assert approval["result_sha256"] not in client.get(f"{good}/report.html").text
         assert client.delete(whole, headers=ana).status_code == 204

@@ -87,6 +87,7 @@ def test_a_replaced_key_keeps_its_team_and_role_and_takes_no_teams_data_away(eng
     assert (second.owner, second.team, second.role) == (first.owner, "unit", Role.VIEWER)
     KeyStore(engine).revoke("ana")
     moved = member(engine, "ana", team="treasury")
+    assert moved.role == Role.VIEWER
     assert (ids(engine, first.owner), ids(engine, moved.owner)) == ({made}, set())
     actions = [entry.action for entry in trail(engine, first.owner)]
     assert actions == [
@@ -111,7 +112,7 @@ def test_adopted_and_private_data_join_a_team_with_their_trail(engine):
 
 def test_the_commands_take_and_list_teams_and_roles(database_url, monkeypatch):
     monkeypatch.setenv("DEMOPT_DATABASE_URL", database_url)
-    for words in ("alone", "ana --team unit", "vic --team unit --role viewer"):
+    for words in ("alone", "ana --team unit", "vic --team 'unit ' --role viewer"):
         assert CliRunner().invoke(keys_command, f"create {words}").exit_code == 0
     for words in ("x --role king", "x --team ' '"):
         assert CliRunner().invoke(keys_command, f"create {words}").exit_code != 0

@@ -53,11 +53,12 @@ def approval_routes(dispatcher: Dispatcher, capacity: Capacity) -> APIRouter:
         scenario = stored(request, scenario_id)
         status, approval = scenario.head.status, scenario.head.approval
         if not is_new and approval is None:
+            cure = "Submit a new scenario." if status.is_final else "Wait for it to end."
             raise ApiError(
                 409,
                 "no-result",
                 f"Only a scenario that has succeeded can be approved, and this one is '{status}'.",
-                cure="Send the request again." if status.is_final else "Wait for it to end.",
+                cure=cure,
                 params={"status": status.value},
             )
         if not is_new and approval:
@@ -100,6 +101,10 @@ def approval_routes(dispatcher: Dispatcher, capacity: Capacity) -> APIRouter:
         ] = None,
     ) -> Response:
         """Withdraw a scenario's approval. A scenario that has none stays as it is."""
+        if request.headers.get("content-length", "0") != "0":
+            # The trail cannot be corrected, so a note sent as for an approval must not be lost.
+            cause, cure = "A withdrawal takes no body.", "Give the reason as ?note=…"
+            raise ApiError(422, "invalid-request", cause, cure=cure)
         store(request).withdraw(scenario_id, note or None)
         return scenario_response(stored(request, scenario_id))
 

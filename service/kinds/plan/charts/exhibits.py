@@ -43,13 +43,7 @@ def plan_exhibits(request: PlanRequest, result: PlanResult) -> Exhibits:
     others += cap_line(request.max_dependency_ratio, baseline.year[1:])
     floor = tuple(cap_line(request.min_budget_balance, baseline.year[1:], "Floor"))
     planned = len(table.year) - 1
-    usual = line(
-        f"No reform: {terms.reference}",
-        baseline.year[:planned],
-        baseline.immigrants[:planned],
-        GREY,
-        width=2,
-    )
+    usual = line("No reform", baseline.year[:planned], baseline.immigrants[:planned], GREY, width=2)
     quota = cap_line(request.max_annual_immigrants, table.year[:planned], "Quota")
     name = "The plan" if result.summary.feasible else "The nearest plan"
     regional = list(region_charts(terms, tables.by_region, tables.baseline_by_region))

@@ -98,7 +98,8 @@ class WorkingSet:
         model = self._model(programme, penalty, tau_cost)
         highs = self._run(model, np.where(self.decisions[members] > lower, _UPPER, _LOWER))
         answer, own = highs.getSolution(), model[0] - lower.size
-        values, basic = np.array(answer.col_value), _basic(highs)
+        values = np.array(answer.col_value)
+        basic = _basic(highs) if highs is self._highs else _basic_by_status(highs)
         self._remember(basic[:own], basic[values.size :], guessed=False)
         self.basic = np.zeros_like(members)
         self.basic[members] = basic[own : values.size]
@@ -183,6 +184,14 @@ def _basic(highs: highspy.Highs) -> Mask:
     basic = np.zeros(columns + highs.getNumRow(), bool)
     basic[np.where(variables < 0, columns - 1 - variables, variables)] = True
     return basic
+
+
+def _basic_by_status(highs: highspy.Highs) -> Mask:
+    """Do as `_basic` after a rescue: ``getBasicVariables`` crashes unless the simplex has run."""
+    basis = highs.getBasis()
+    if not basis.valid:
+        raise SolverError("HiGHS found no basis.")
+    return np.array([*basis.col_status, *basis.row_status]) == highspy.HighsBasisStatus.kBasic
 
 
 def _run_alone(highs: highspy.Highs) -> None:

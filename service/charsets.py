@@ -19,7 +19,8 @@ _UNICODE_WITH_NULS = {"utf_8": 0.0} | {
 
 _BLOCK_BYTES = 2**18
 # No byte below 0x40 is a part of a longer character, so the text can be cut there.
-_PHRASE = re.compile(rb"[ \x40-\xff]*")
+# Nor is a bar after an ASCII byte, which may separate the cells.
+_PHRASE = re.compile(rb"(?:[ \x40-\x7b\x7d-\xff]+|(?<=[\x80-\xff])\|)*+")
 
 
 def likeliest_encoding(

@@ -6,6 +6,7 @@ import pytest
 import xlsxwriter
 
 from demopt.core.errors import InputError
+from demopt.service.charsets import WESTERN, likeliest_encoding
 from demopt.service.reading.hints import FileError
 from demopt.service.reading.template import template_for
 from demopt.service.resolution import dataset_ids
@@ -166,3 +167,55 @@ def test_a_pool_is_found_by_name_and_its_sexes_are_added():
 def test_a_pool_in_per_cent_is_refused():
     with pytest.raises(FileError, match="row 2, column B: 20% is a share"):
         dataset("age,Work\n18-24,20%\n25-34,30%\n35-54,50%\n", measure="pool")
+
+
+def sheet_with(more):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as workbook:
+        sheet = workbook.add_worksheet()
+        for number, row in enumerate([["Programme", "Immigrants", "Max"], ["A", 40], ["B", 20]]):
+            sheet.write_row(number, 0, row)
+        more(sheet)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("file", "words"),
+    [
+        ("Levels (thousands)\n\nProgramme,Immigrants\nWork,40\n", "row 1 speaks of thousands"),
+        ("Programme,Immigrants\nWork,40\n\nAll in thousands\n", "row 4 speaks of thousands"),
+        ("Programme,Immigrants\nWork,40\nTotal economic,40\nKin,5\n", "a sum or a part"),
+        ("Programme,Immigrants\nWork,40\nof which nurses,10\n", "a sum or a part"),
+        (sheet_with(lambda sheet: sheet.merge_range("C2:C3", 90)), "row 2, column C.*merged"),
+        (sheet_with(lambda sheet: sheet.write_formula("C2", "=B2", value="")), "row 2, column C"),
+    ],
+    ids=["title", "footnote", "subtotal", "part", "merged", "formula"],
+)
+def test_what_could_be_read_in_two_ways_is_refused(file, words):
+    with pytest.raises(FileError, match=words):
+        streams(file)
+
+
+def test_over_the_last_age_of_a_group_starts_a_year_later():
+    pools = dataset("Age,Work\n18-34,200\n35-44,45\nOver 44,350\n", measure="pool").breakdowns()
+    assert pools["pools"]["Work"]["total"] == {"ages": [18, 35, 45], "values": [200, 45, 350]}
+
+
+def test_a_population_that_stops_short_of_the_others_is_doubted():
+    ages = [f"{age}-{age + 4}" for age in range(0, 90, 5)] + ["90+"]
+    rows = [
+        f"{sex},{age},{9000 - 400 * i}" for sex in ("female", "male") for i, age in enumerate(ages)
+    ]
+    whole, cut = (dataset("\n".join(["sex,age,population", *each])) for each in (rows, rows[:-5]))
+    assert not warnings(whole)
+    assert "male population stops at age 69" in " ".join(warnings(cut))
+
+
+def test_bars_between_cells_do_not_make_german_look_japanese():
+    header = "jahr|geschlecht|alter|bevölkerung (in tausend)|gestorbene (in tausend)"
+    assert (
+        likeliest_encoding(io.BytesIO(header.encode("cp1252")), {**WESTERN, "cp932": 0.6})
+        == "cp1252"
+    )
+    # The second byte of this character is a bar.
+    japanese = "年齢|人口|ポイント|男|女".encode("cp932")
+    assert likeliest_encoding(io.BytesIO(japanese), {**WESTERN, "cp932": 0.6}) == "cp932"

@@ -1,4 +1,4 @@
-"""Find the cells of an XLSX workbook whose formulas failed. The decoder gives them as blanks."""
+"""Find the cells of an XLSX workbook whose formulas gave no value. The decoder has blanks."""
 
 import io
 import re
@@ -13,6 +13,10 @@ from demopt.service.reading.decode.sheets import Row, Sheet, letters
 __all__ = ["cell_errors", "with_errors"]
 
 _FAILED = re.compile(rb"""<(?:\w+:)?c\s[^<>]{0,200}\bt=["']e["'][^<>]{0,200}>""")
+# A program that writes formulas without computing them leaves no value. Empty text has t="str".
+_NOT_COMPUTED = re.compile(
+    rb"""<c\s(?![^<>]{0,200}\bt="str")[^<>]{0,200}><f\b[^<>]*>[^<>]*</f>(?:<v ?/>|<v></v>)?</c>"""
+)
 _PLACE = re.compile(rb"""\br=["']([A-Z]+\d+)""")
 
 
@@ -29,7 +33,8 @@ def cell_errors(file: IO[bytes], name: str) -> set[str]:
             text = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
     except (KeyError, StopIteration, zipfile.BadZipFile, ElementTree.ParseError):
         return set()
-    return {place.decode() for cell in _FAILED.findall(text) for place in _PLACE.findall(cell)}
+    cells = [*_FAILED.findall(text), *_NOT_COMPUTED.findall(text)]
+    return {place.decode() for cell in cells for place in _PLACE.findall(cell)}
 
 
 def with_errors(sheet: Sheet) -> Sheet:

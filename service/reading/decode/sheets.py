@@ -32,6 +32,8 @@ class Sheet:
         Says that rows which start with these cells may come empty from now on. That is faster.
     errors
         Finds the cells whose formulas failed, which the rows hold as blanks.
+    merged
+        Finds the first and the last (row, column) of each range of merged cells.
     split_for
         Splits a text anew, before it is read, by a separator that gives a header which passes this
         test. Cells of words may hold other separators, and so mislead the first guess.
@@ -47,6 +49,7 @@ class Sheet:
     packed_columns: int = 0
     pass_over: Callable[[Row], None] = lambda cells: None
     errors: Callable[[], set[str]] = set
+    merged: Callable[[], list[tuple[tuple[int, int], tuple[int, int]]]] = list
     split_for: Callable[[Callable[[Row], bool]], "Sheet | None"] = lambda is_header: None
 
     def place(self, row: int, column: int | None = None) -> str:

@@ -157,7 +157,12 @@ def _workbook(file: IO[bytes], name: str) -> Iterator[Sheet]:
     for sheet in workbook.sheet_names:
         full_name = f"{name}/{sheet}" if name else sheet
         rows, errors = _cells(workbook, sheet), partial(cell_errors, file, sheet)
-        yield Sheet(format="a workbook", rows=rows, name=full_name, errors=errors)
+        merged = partial(_merged, workbook, sheet)
+        yield Sheet(format="a workbook", rows=rows, name=full_name, errors=errors, merged=merged)
+
+
+def _merged(workbook: CalamineWorkbook, name: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    return workbook.get_sheet_by_name(name).merged_cell_ranges or []
 
 
 def _cells(workbook: CalamineWorkbook, name: str) -> Iterator[Row]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from demopt.service.reading.guess.labels import period_of
 from demopt.service.reading.guess.vocabulary import plain
 
-__all__ = ["AGES", "BY_STREAM", "HEADERS", "PERSONS", "SHARES", "Header", "header_of"]
+__all__ = ["AGES", "BY_STREAM", "HEADERS", "PERSONS", "SHARES", "THOUSANDS", "Header", "header_of"]
 
 PERSONS = (
     *("immigrants", "entries", "min", "max", "min_entries", "max_entries"),
@@ -52,7 +52,7 @@ HEADERS = {
 """The field that each plain header stands for."""
 
 _PER_CENT = re.compile(r"[%％]|\bper ?cent(?:age)?\b", re.IGNORECASE)
-_THOUSANDS = re.compile(r"\bthousands?\b|['’]000s?\b|\(000s?\)", re.IGNORECASE)
+THOUSANDS = re.compile(r"\bthousands?\b|['’]000s?\b|\(000s?\)", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|2[0-3])\d\d(?!\d)")
 _FILLERS = re.compile(r"\b(?:a year|per year|per annum|yearly|persons|number of|in|the)\b")
 _FOOTNOTE = re.compile(r"\[\w{1,3}\]|\(\w\)|[¹²³*]")
@@ -82,8 +82,8 @@ def header_of(text: str) -> Header | None:
     (('entries', 2026), ('from_inside', None, 'Study', True))
     """
     text = " ".join(text[:500].split())
-    per_cent, factor = bool(_PER_CENT.search(text)), 1000.0 if _THOUSANDS.search(text) else 1.0
-    text = re.sub(r"\((?:in)? ?\)", "", _THOUSANDS.sub("", _PER_CENT.sub("", text)))
+    per_cent, factor = bool(_PER_CENT.search(text)), 1000.0 if THOUSANDS.search(text) else 1.0
+    text = re.sub(r"\((?:in)? ?\)", "", THOUSANDS.sub("", _PER_CENT.sub("", text)))
     words, _, part = text.partition(":")
     if group := re.fullmatch(r"(\D+) (\d\d? ?(?:[-–] ?\d\d?|\+)) *", text):
         words, part = group[1].rstrip(":"), group[2]

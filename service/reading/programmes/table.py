@@ -23,6 +23,11 @@ from demopt.service.reading.layout import (
 from demopt.service.reading.ledger import Account, Reason
 from demopt.service.reading.notes import naming
 from demopt.service.reading.programmes.cells import Entry
+from demopt.service.reading.programmes.doubts import (
+    refuse_a_part_or_sum,
+    refuse_a_unit_in_prose,
+    refuse_merged_rows,
+)
 from demopt.service.reading.programmes.headers import BY_STREAM, HEADERS, PERSONS, Header, header_of
 from demopt.service.reading.programmes.rows import streams_of
 from demopt.service.reading.read.parsed_cells import ParsedCells
@@ -72,6 +77,7 @@ def read_programmes(
     if len(rows) > _MOST_STREAMS:
         cause = f"The table has over {_MOST_STREAMS} programmes."
         raise FileError(cause, code="file_too_large", cure="Join some of them.")
+    _refuse_doubts(table, columns, kinds)
     streams = streams_of(rows, parsed.notes)
     account.headers = dict(enumerate(table.titles))
     area = area_of(table.given.cells)
@@ -97,6 +103,14 @@ def read_programmes(
     }
     read = table.given.model_copy(update={"sheet": table.sheet.name or None, "columns": written})
     return streams, layout.model_copy(update={"tables": [read]})
+
+
+def _refuse_doubts(table: _Table, columns: dict[int, Header], kinds: dict[int, RowRole]) -> None:
+    prose = [*range(table.top), *(number for number, kind in kinds.items() if kind == "note")]
+    if counts := [header for header in columns.values() if _is_summed(header)]:
+        refuse_a_unit_in_prose(table.sheet, {n: table.rows[n] for n in prose}, counts)
+    read = {index for index, header in columns.items() if header not in (_IGNORED, _NOTES)}
+    refuse_merged_rows(table.sheet, {n for n, kind in kinds.items() if kind == "figures"}, read)
 
 
 def _refuse_other_hints(layout: Layout) -> None:
@@ -303,6 +317,7 @@ def _kinds_of_row(
             kinds[number] = "note"
             alone.append(name)
         else:
+            refuse_a_part_or_sum(next(each for each in row if each.header.field == "name"))
             kinds[number] = "figures"
     if alone:
         parsed.notes.add("file_names_alone", **naming(alone))

@@ -26,6 +26,8 @@ from demopt.service.reading.read.writing import written
 
 __all__ = ["build_block"]
 
+# A small place may have no rows for the ages above this.
+_FEW_ARE_OLDER = 86
 _MOST_YEARS, _LONG_SERIES = 1001, 10
 _RATE_OF = {"deaths": "mortality", "births": "fertility"}
 _OTHER_SEX = {"female": "male", "male": "female"}
@@ -75,6 +77,7 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
     month = _month([part for part in parts if part.quantity in STOCKS])
     by_year: dict[tuple[str, str], dict[float | None, Any]] = defaultdict(dict)
     sources: dict[tuple[str, str], list[Source]] = defaultdict(list)
+    stocks: dict[str, list[tuple[str, Period | None, Series]]] = defaultdict(list)
     for period, table in complete.items():
         # A series that goes into no schedule says again what a more direct one says.
         for quantities in table.values():
@@ -95,6 +98,10 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
                     )
                 by_year[sex, name][year] = written(each, name, sex, period, notes)
                 sources[sex, name] += each.sources
+                if name in STOCKS:
+                    stocks[name].append((sex, period, each))
+    for name, series in stocks.items():
+        _check_ends(name, series, notes)
     for sex, name in list(by_year):
         # Left in, the counts of one odd year would take the place of all the other years' rates.
         if name in _RATE_OF and (sex, _RATE_OF[name]) in by_year:
@@ -255,3 +262,12 @@ def _block(by_year: dict[tuple[str, str], dict[float | None, Any]], notes: Notes
     if len(years_of := counted or dated) == 1 and (year := years_of.pop()) is not None:
         return {"year": int(year), **block}
     return dict(block)
+
+
+def _check_ends(name: str, series: list[tuple[str, Period | None, Series]], notes: Notes) -> None:
+    """Doubt a count that stops at a closed group, well short of the file's other counts."""
+    oldest = min(max(each.ages[-1] for _, _, each in series), _FEW_ARE_OLDER)
+    for sex, period, each in series:
+        if each.end is not None and each.end < oldest:
+            when = f" in {period.label}" if period else ""
+            notes.add_first("file_series_cut_short", series=f"{sex} {name}{when}", age=each.end - 1)

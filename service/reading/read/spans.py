@@ -33,9 +33,20 @@ def spans_of(ages: Iterable[Age], filled: Iterable[Age]) -> dict[Age, Span]:
         spans |= {age: (age.first, (age.end or 0) - 1) for age in closed}
     else:
         spans |= _without_shared_bounds({age: spans[age] for age in closed}, set(spans.values()))
+    spans |= _over_the_last_group(spans)
     if ends := [spans[age][1] or 0 for age in filled if age in spans]:
         spans[OPEN] = max(ends), None
     return spans
+
+
+def _over_the_last_group(spans: dict[Age, Span]) -> dict[Age, Span]:
+    """After 35-44, "over 44" starts at 45. After 35-43 or alone, it starts at 44."""
+    ends = {end for _, end in spans.values() if end is not None}
+    return {
+        age: (first + 1, None)
+        for age, (first, end) in spans.items()
+        if end is None and first + 1 == max(ends, default=0) and first not in ends
+    }
 
 
 def _without_shared_bounds(closed: dict[Age, Span], spans: set[Span]) -> dict[Age, Span]:

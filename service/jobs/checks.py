@@ -26,7 +26,7 @@ from demopt.service.jobs.batching import split_into_jobs
 from demopt.service.json_text import read_json
 from demopt.service.problems import RequestError
 from demopt.service.reading.datasets import Dataset
-from demopt.service.resolution.stored import NOT_FOUND
+from demopt.service.resolution.stored import NOT_FOUND, with_a_note_on_its_release
 from demopt.service.scenarios import Prepared, prepare
 from demopt.service.settings import Settings
 from demopt.service.store.batches import BatchStore, NewItem
@@ -87,7 +87,10 @@ class Caller:
         inputs = self.scenarios.inputs(scenario_id) if head else None
         if not inputs:
             raise InputError(NOT_FOUND, code="unknown_scenario")
-        return dict(json.loads(inputs))
+        document = dict(json.loads(inputs))
+        if document.get("kind") == "plan" and (stored := self.scenarios.get(scenario_id)):
+            return with_a_note_on_its_release(document, json.loads(stored.result or b"{}"))
+        return document
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,17 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from demopt.core.errors import InputError, within
+from demopt.core.notices import Notice
+from demopt.service.reporting.notices import worded
+from demopt.service.schema.continuing import FROM_AN_EARLIER_RELEASE
 
-__all__ = ["NOT_FOUND", "FindScenario", "no_scenarios", "with_scenarios"]
+__all__ = [
+    "NOT_FOUND",
+    "FindScenario",
+    "no_scenarios",
+    "with_a_note_on_its_release",
+    "with_scenarios",
+]
 
 FindScenario: TypeAlias = Callable[[str], dict[str, Any]]
 """Returns the inputs of a stored scenario that has a result, or raises `InputError`."""
@@ -26,6 +35,20 @@ def no_scenarios(scenario_id: str) -> dict[str, Any]:
         code="needs_server",
         cure="Send this to it, or give the request itself.",
     )
+
+
+def with_a_note_on_its_release(inputs: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
+    """Warn that a stored plan may not be found again, if a release without findings made it.
+
+    Those releases broke ties between equally good plans otherwise, and had another baseline.
+    """
+    block, summary = inputs["demography"], result.get("summary", {})
+    if result.get("finding") or summary.get("population") is None:
+        return inputs
+    stored = {"year": result["tables"]["by_year"]["year"][-1], "persons": summary["population"]}
+    (note,) = worded([Notice.of(FROM_AN_EARLIER_RELEASE, **stored)])
+    notices = [*block.get("notices", ()), note.model_dump(mode="json")]
+    return inputs | {"demography": block | {"notices": notices}}
 
 
 def with_scenarios(document: Any, find_scenario: FindScenario) -> Any:

@@ -14,6 +14,7 @@ from demopt.service.schema.base import WHOLE, Input, NonNegative, Text, Year
 from demopt.service.schema.schedules import MOST_YEARS
 
 __all__ = [
+    "FROM_AN_EARLIER_RELEASE",
     "Admitted",
     "Arrived",
     "CarriedAdmissions",
@@ -22,6 +23,9 @@ __all__ = [
     "PlanInForce",
     "PlannedAdmissions",
 ]
+
+FROM_AN_EARLIER_RELEASE = "plan_of_an_earlier_release"
+"""The notice on an earlier request that also concerns a run that continues it."""
 
 _MOST_GROUPS = 5000
 # A long run may have grown past any real count.

@@ -14,7 +14,7 @@ from demopt.core.errors import InputError
 from demopt.core.notices import Notice as CoreNotice
 from demopt.service.schema.base import Age, Input, Year
 from demopt.service.schema.budget import Budget
-from demopt.service.schema.continuing import ContinueFrom
+from demopt.service.schema.continuing import FROM_AN_EARLIER_RELEASE, ContinueFrom
 from demopt.service.schema.demography import DEFAULT_YEAR, Adjust
 from demopt.service.schema.integration import Integration, to_factors
 from demopt.service.schema.limits import MOST_QUANTITIES, OwnQuantity
@@ -361,6 +361,15 @@ class HorizonRequest(DatedRequest):
         """Return the request that this one continues from, if it holds one."""
         earlier = self.continue_from.request if self.continue_from else None
         return {} if earlier is None else {("continue_from", "request"): earlier}
+
+    def notes(self) -> list[Notice | CoreNotice]:
+        """Add any warning that the earlier plan may not be the one that was stored."""
+        blocks = (each.get("demography", {}) for each in self.nested().values())
+        notices = (Notice(**each) for block in blocks for each in block.get("notices", ()))
+        return [
+            *(each for each in notices if each.code == FROM_AN_EARLIER_RELEASE),
+            *super().notes(),
+        ]
 
     @model_validator(mode="after")
     def _within_the_horizon(self) -> Self:

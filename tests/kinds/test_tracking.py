@@ -7,6 +7,9 @@ from numpy.testing import assert_allclose
 
 import demopt
 from demopt.in_process import as_json
+from demopt.service.exports.brief import brief_of
+from demopt.service.exports.solved import Solved
+from demopt.service.scenarios import answer
 from tests.builders.budgets import budget
 from tests.builders.populations import ageing_population, hump, refusal, table
 
@@ -247,3 +250,11 @@ def test_arrivals_in_a_stream_without_ages_are_refused_and_not_lost():
     streams = as_json({"streams": [WORK, {"name": "settled", "immigrants": 0, "max": 0}]})
     with pytest.raises(demopt.RequestError, match="'settled' has no ages"):
         demopt.solve(later(earlier=streams, admitted={"settled": came(500)}))
+
+
+def test_the_first_page_of_a_continued_plan_has_its_quota():
+    request = later(admitted=came(9000, 9500))
+    run = Solved(request, answer(request).result.model_dump(mode="json"))
+    first = brief_of(run).tables[0]
+    assert first.headings == ["Year", "The earlier plan", "What came", "This plan"]
+    assert [row[3] for row in first.values if row[0] == 2027] == [run.summary["quota"]]

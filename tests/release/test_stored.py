@@ -168,3 +168,18 @@ def test_the_clients_answers_keep_what_the_docs_showed(server, record):
     assert differences(old["result"]["summary"], scenario.summary) == []
     assert list(scenario.table("by_age")["age"]) == old["result"]["tables"]["by_age"]["age"]
     assert list(batch.table()["status"]) == [item["status"] for item in old_batch["items"]]
+
+
+def test_a_run_that_continues_a_stored_plan_says_that_it_was_solved_again(client, release):
+    plans = [
+        each
+        for each in solved(release, DATABASE).values()
+        if each["kind"] == "plan" and each["result"]["summary"]["feasible"]
+    ]
+    plan = plans[0]
+    inputs = fetch(client, f"/v1/scenarios/{plan['id']}/inputs").json()
+    year = plan["result"]["tables"]["by_year"]["year"][1]
+    request = inputs | {"continue_from": {"scenario": plan["id"], "year": year}}
+    result = client.post("/v1/previews", json=request).json()
+    (notice,) = (n for n in result["notices"] if n["code"] == "plan_of_an_earlier_release")
+    assert notice["params"]["persons"] == plan["result"]["summary"]["population"]

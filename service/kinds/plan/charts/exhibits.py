@@ -5,7 +5,7 @@ from demopt.service.kinds.plan.charts.admissions import admissions_chart, ages_c
 from demopt.service.kinds.plan.charts.revisions import revised_charts
 from demopt.service.kinds.plan.narrative.frontier import yearly_immigrants
 from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
-from demopt.service.kinds.plan.result import FrontierResult, PlanResult
+from demopt.service.kinds.plan.result import FrontierResult, PlannedAndActual, PlanResult
 from demopt.service.kinds.plan.spec import objective_spec
 from demopt.service.kinds.plan.tracking.finding import tracking_charts
 from demopt.service.kinds.projection.charts.budget import budget_charts
@@ -98,8 +98,21 @@ def _schedules(result: PlanResult, terms: Terms) -> list[Excerpt]:
         columns = part, "no_reform", *periods
         headings = {"no_reform": f"{result.tables.by_year.year[0]} with no reform"}
         excerpts.append(Excerpt(title, f"schedule_by_{part}", columns, rows, headings))
+    if not excerpts and (tracked := result.tables.planned_and_actual) is not None:
+        return [_beside_the_earlier_plan(tracked, result.tables.by_year.year[0], terms)]
     title = f"The schedule: {terms.immigrants} a year, by period and age"
     return excerpts or [Excerpt(title, "by_period", headings={"year": "From", "last_year": "To"})]
+
+
+def _beside_the_earlier_plan(table: PlannedAndActual, year: int, terms: Terms) -> Excerpt:
+    """Show the years around a continued plan's first, whose quota a period's mean would hide."""
+    headings = {"year": "Year", "planned": "The earlier plan", "actual": "What came"}
+    headings |= {"revised": "This plan"}
+    if not any(table.actual):
+        del headings["actual"]
+    rows = tuple(row for row, each in enumerate(table.year) if year - 2 <= each < year + 5)
+    title = f"The next years: {terms.immigrants}, beside the earlier plan"
+    return Excerpt(title, "planned_and_actual", tuple(headings), rows, headings)
 
 
 def _objective_chart(

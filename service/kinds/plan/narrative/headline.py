@@ -24,7 +24,9 @@ NEXT_TO_NO_CHANGE = 0.01
 """A typical change below this is next to no reform."""
 
 # A move of less than this share of the highest yearly total is not worth a word in a headline.
-_NOTICEABLE = 0.05
+_NOTICEABLE = 0.025
+# Nor is a change of less than this share in a stream's arrivals.
+_NOTICEABLE_IN_A_STREAM = 0.05
 _AS_USUAL = 0.02
 # The schedule names them all.
 _MOST_PARTS_NAMED, _LARGEST_PARTS = 7, 5
@@ -144,7 +146,7 @@ def _changes(request: PlanRequest, result: PlanResult) -> list[str]:
     numbers = [
         say("plan.changes.number", name=name, ours=ours, usual=usual)
         for name, ours, usual in rows
-        if abs(ours - usual) > max(_NOTICEABLE * usual, 1)
+        if abs(ours - usual) > max(_NOTICEABLE_IN_A_STREAM * usual, 1)
     ]
     years = {"first": request.first_year, "last": request.end_year - 1}
     return [

@@ -108,7 +108,6 @@ def _why_not(request: PlanRequest, result: PlanResult) -> Iterator[str]:
     if cap is not None:
         caps = series_values(to_path(cap), np.array(baseline.year, float)).tolist()
         yield from held_unaided(baseline.year, baseline.dependency_ratio, caps)
-    yield say("plan.conflict.nearest")
 
 
 def _on_the_tail(result: PlanResult) -> Iterator[str]:

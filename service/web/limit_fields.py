@@ -48,6 +48,8 @@ def _unit(limit: Shorthand, default: object) -> str | None:
         return None
     if hasattr(default, "multiple"):
         return "countOrMultiple"
+    if (limit.quantity, limit.per) == ("dependants", "workers"):
+        return "ratio"
     if limit.per is not None:
         return "share" if limit.is_a_share else "decimal"
     return "money" if BUILT_IN[limit.quantity].unit == "money" else "count"

@@ -10,6 +10,7 @@ from fastapi import APIRouter, HTTPException, Response
 from jinja2 import Environment
 
 from demopt.service.countries.catalogue import countries
+from demopt.service.countries.economy import covered_countries
 from demopt.service.exports.report import PLOTLY_STYLES, SCRIPTS, asset
 from demopt.service.kinds import KINDS
 from demopt.service.reading.hints import MEASURES, UNITS
@@ -43,6 +44,7 @@ def _catalogue() -> dict[str, Any]:
     examples = files("demopt.examples")
     return {
         "countries": [[each.code, each.name] for each in sorted(countries(), key=lambda c: c.name)],
+        "withAccounts": covered_countries(),
         "kinds": {
             name: {
                 "title": kind.title,

@@ -8,11 +8,35 @@ COUNTED, MOST_DEBT = "Count GDP and the public finances", "Most debt, share of G
 SHARES = {"Pensions": "10%", "Health": "8%", "Education": "4%", "Other spending": "15%"}
 
 
-def test_a_country_without_data_is_asked_for_its_shares_and_then_answered(tab):
+def test_a_country_without_accounts_starts_from_shares_that_are_marked_as_made_up(tab):
+    tab.open()
+    tab.ask("finances")
+    tab.field("Country").select_option("NGA")
+    tab.field("Last year").fill("2030")
+    tab.run()
+    expect(tab("#view")).to_contain_text("are made up")
+    for account in SHARES:
+        expect(tab.field(f"{account}, share of GDP")).to_be_visible()
+        expect(tab.note(f"{account}, share of GDP")).to_contain_text("Made up")
+    expect(tab("#also-set")).to_have_count(0)
+    tab.field("Health, share of GDP").fill("6%")
+    expect(tab.note("Health, share of GDP")).not_to_contain_text("Made up")
+    tab.field("Country").select_option("AUT")
+    typed = [{"name": "health", "share_of_gdp": 0.06}]
+    assert tab.request["budget"] == {"profile": "country", "accounts": typed}
+    tab.ask("plan")
+    tab.field("Country").select_option("JPN")
+    tab.field(COUNTED).check()
+    expect(tab.note("Pensions, share of GDP")).to_contain_text("Made up")
+
+
+def test_a_country_without_data_is_asked_for_emptied_shares_and_then_answered(tab):
     tab.open()
     tab.ask("finances")
     tab.field("Country").select_option("JPN")
     tab.field("Last year").fill("2030")
+    for account in SHARES:
+        tab.field(f"{account}, share of GDP").fill("")
     tab.press("Run")
     tab.expect_fault("Pensions, share of GDP", "“Other spending, share of GDP”")
     for account, share in SHARES.items():
@@ -23,6 +47,7 @@ def test_a_country_without_data_is_asked_for_its_shares_and_then_answered(tab):
     tab.field("Health, share of GDP").fill("8%")
     tab.run()
     expect(tab("#request")).not_to_contain_text("Also set")
+    expect(tab("#view")).not_to_contain_text("made up")
     usual = tab.figure("no_reform_long_run_fiscal_gap")
     assert tab.figure("long_run_fiscal_gap") != pytest.approx(usual)
     tab.slider(EXTRA).fill("0")

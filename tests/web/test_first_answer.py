@@ -119,3 +119,20 @@ def test_a_cap_of_90_is_doubted(tab, api):
     for cap, doubted in (({"years": [2026, 2030], "values": [0.9, 90]}, True), (2, False)):
         result = api.post("/v1/previews", json=levers | {"max_dependency_ratio": cap}).json()
         assert ("cap_doubted" in [each["code"] for each in result["notices"]]) == doubted
+
+
+def test_a_typed_cap_of_90_is_doubted_at_its_field_before_the_run(tab):
+    tab.open()
+    tab.field(CAP).fill("90")
+    expect(tab.note(CAP)).to_contain_text("90 dependants for each worker", timeout=3000)
+    tab.press("Run")
+    tab.expect_fault(CAP, "per 100 workers")
+    assert tab.posts("previews") == []
+    tab.press("0.9")
+    assert tab.request["max_dependency_ratio"] == 0.9
+    tab.field(CAP).fill("2030: 0.9; 2050: 95")
+    expect(tab.note(CAP)).to_contain_text("95 dependants for each worker")
+    tab.field(CAP).fill("600%")
+    assert tab.request["max_dependency_ratio"] == 6
+    tab.write(PLAN | {"max_dependency_ratio": 90})
+    expect(tab.note(CAP)).to_contain_text("90 dependants for each worker")

@@ -93,7 +93,7 @@ def test_an_example_reads_in_words_and_its_joint_limits_can_be_changed(tab):
     tab.press("Korea: E-9 work permits beside permanent arrivals")
     expect(tab("#rows .chip").first).to_contain_text("Residents at the start: 250 000")
     expect(tab("#groups li").last).to_contain_text("E-9; permanent most admitted a year 200 000")
-    expect(tab("#changed")).to_contain_text("Never worse than no reform: no ")
+    expect(tab.button("Clear Never worse than no reform: no")).to_be_visible()
     assert not any("{" in words or "[" in words for words in tab(".chip").all_inner_texts())
     tab.press("Remove the group all arrivals")
     tab.press("Add a joint limit")

@@ -123,6 +123,34 @@ def test_what_has_no_field_has_a_chip_that_clears_it(tab):
     assert "adjust" not in tab.request["demography"]
 
 
+def test_a_folded_setting_is_a_chip_in_sight_that_clears_it(tab):
+    tab.open()
+    tab.ask("projection")
+    tab.field("Immigrants a year").fill("400,000")
+    tab.field("Futures to sample").fill("200")
+    tab.unfold("#more")
+    tab.field("End of working age").fill("67")
+    tab("#more > summary").click()
+    tab.ask("finances")
+    for words in ("Immigrants a year: 400 000", "Futures to sample: 200", "End of working age: 67"):
+        expect(tab.button(f"Clear {words}")).to_be_in_viewport()
+        tab.press(f"Clear {words}")
+    expect(tab("#changed")).to_have_count(0)
+    assert "uncertainty" not in tab.request
+    assert tab.request["working_ages"] == [20, 65]
+    assert "immigrants" not in tab.request["demography"]["adjust"]
+
+
+@pytest.mark.parametrize("question", ["sensitivity", "difference"])
+def test_a_question_about_the_last_run_does_not_deny_using_its_entries(tab, question):
+    tab.open()
+    tab.ask("projection")
+    tab.field("Immigrants a year").fill("400000")
+    tab.ask(question)
+    expect(tab("#request .notice")).to_have_count(0)
+    expect(tab("#request .reading").filter(has_text="immigrants 400 000")).to_be_visible()
+
+
 def test_a_pension_age_stays_in_sight_and_a_starting_slack_goes_with_its_aim(tab):
     tab.open()
     tab.ask("plan")

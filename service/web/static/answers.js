@@ -4,9 +4,11 @@ import { replaceForm } from "./aside.js";
 import { loadAudit } from "./audit.js";
 import { mayStore } from "./caller.js";
 import { findCap, startingCap } from "./caps.js";
+import { carriedDoubts } from "./carried.js";
 import { accepts } from "./catalogue.js";
 import { countryDoubts, loadSources } from "./datasets.js";
 import { doubts, question, requestText } from "./draft.js";
+import { flowsAwaited } from "./flows.js";
 import { loadHistory } from "./history.js";
 import { setOptions } from "./options.js";
 import { same } from "./paths.js";
@@ -71,10 +73,11 @@ function explore(text, { focus = true, scales, quick = false } = {}) {
   );
 }
 
-async function runOnceCapped(options) {
+// The starting values that depend on the country must arrive first.
+async function runOnceReady(options) {
   const signal = begin({ words: WAITING.running });
   if (!options.bySlider) reveal();
-  await findCap();
+  await Promise.all([findCap(), flowsAwaited()]);
   if (signal.aborted) return;
   stop();
   return run(options);
@@ -83,12 +86,12 @@ async function runOnceCapped(options) {
 // Solves the request on the form, storing nothing. A slider's run leaves the focus where it is.
 // While it is still moving, the diagnostics are left out.
 export function run({ bySlider = false, moving = false } = {}) {
-  const faults = [...doubts(), ...countryDoubts()];
+  const faults = [...doubts(), ...countryDoubts(), ...carriedDoubts()];
   if (faults.length) {
     update({ faults });
     return focusFault();
   }
-  if (startingCap()?.awaited) return runOnceCapped({ bySlider, moving });
+  if (startingCap()?.awaited || flowsAwaited()) return runOnceReady({ bySlider, moving });
   const text = requestText();
   const { request } = state.draft;
   const quick = moving && accepts(request.kind, "diagnostics") && (["plan", "frontier"].includes(request.kind) || Boolean(request.economy));

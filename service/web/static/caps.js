@@ -1,21 +1,24 @@
 // The cap that a question starts from, until the user sets one. A preview gives the peak with no
 // reform and the lowest that can be had, and the cap lies a third of the way down.
 import { attempt, patiently } from "./api.js";
-import { question } from "./draft.js";
+import { reviseSubject, subject } from "./draft.js";
 import { cap } from "./fields.js";
 import { withValue } from "./paths.js";
-import { LOWEST_PEAK } from "./questions.js";
+import { LOWEST_PEAK, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 
 const SHARE_OF_THE_GAIN = 1 / 3;
 // By the preview's text: its summary, null if it was refused, or a promise while it is solved.
 const previews = new Map();
 
+const question = () => QUESTIONS[subject().id];
+
 export const forgetCaps = () => previews.clear();
 
 // Only what defines the ratio counts. A cap that followed the reforms would hide what they do.
 function previewText() {
-  const { request, chosen, json } = state.draft;
+  const { chosen, json } = state.draft;
+  const { request } = subject();
   if (!question().peaks || cap.path in chosen || json !== null || !request.demography) return null;
   const { adjust, ...demography } = request.demography;
   return JSON.stringify({ ...LOWEST_PEAK, demography, weights: request.weights, working_ages: request.working_ages });
@@ -38,10 +41,11 @@ export function startingCap() {
 }
 
 export function showCap() {
-  const { level } = startingCap() ?? {};
-  if (level === undefined || state.draft.request[cap.path] === level) return;
-  const request = withValue(state.draft.request, cap.path, level);
-  update({ draft: { ...state.draft, request, last: request } });
+  const { unknown, level: found } = startingCap() ?? {};
+  // If none is found, the last country's must not stay.
+  const level = unknown ? question().start[cap.path] : found;
+  const { request } = subject();
+  if (level !== undefined && request[cap.path] !== level) reviseSubject(withValue(request, cap.path, level));
 }
 
 async function preview(body) {

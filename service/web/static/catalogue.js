@@ -1,5 +1,5 @@
-// What the service offers: its countries, kinds, examples, fields, limits and the choices for an upload.
-export const { countries, kinds, examples, formFields, limits, measures, units } = JSON.parse(document.getElementById("catalogue").textContent);
+// What the service offers: its countries, those with public accounts, its kinds, examples, fields, limits and the choices for an upload.
+export const { countries, withAccounts, kinds, examples, formFields, limits, measures, units } = JSON.parse(document.getElementById("catalogue").textContent);
 
 // A request may name a country by its code or its name, in any letter case.
 export const findCountry = (given) =>

@@ -1,4 +1,4 @@
-// Nothing acts unseen: whatever a request has and no field shows is a chip that clears it.
+// Nothing acts unseen: whatever a request has and no open field shows is a chip that clears it.
 import { button, h } from "./dom.js";
 import { question, setValues } from "./draft.js";
 import { asText } from "./lists.js";
@@ -34,8 +34,8 @@ function ifEmpty(value, { type, usual, placeholder, ifNull } = {}) {
   return (value === null ? ifNull : placeholder) || "none";
 }
 
-export function entryInWords(path, field = fieldAt(path)) {
-  const value = valueAt(state.draft.request, path);
+export function entryInWords(path, field = fieldAt(path), request = state.draft.request) {
+  const value = valueAt(request, path);
   const description = described(path, value);
   if (description) return description;
   const label = field?.label ?? spaced(path.replace(/^(demography|streams\/\d+)\//, "").split("/").filter((step) => !/^\d+$/.test(step)).join(" ").replace("@", ""));
@@ -50,13 +50,24 @@ function clearEntry(path) {
   const list = outer && valueAt(state.draft.request, outer);
   if (Array.isArray(list)) setValues({ [outer]: list.length > 1 ? list.toSpliced(index, 1) : undefined });
   else setValues({ [path]: valueAt(question().start, path) === valueAt(state.draft.request, path) ? undefined : valueAt(question().start, path) });
-  document.getElementById("run").focus();
 }
 
-export function alsoSet(paths, id) {
-  const chips = paths.map((path) => {
-    const words = entryInWords(path);
-    return h("p", { class: "chip", "data-path": path }, h("span", {}, words), button("Clear", () => clearEntry(path), { class: "link", "aria-label": `Clear ${words}` }));
-  });
-  return chips.length > 0 && h("div", { id, role: "group", "aria-label": "Also set" }, h("p", { class: "quiet" }, "Also set:"), chips);
+function chip(path, words, clear) {
+  const onclick = () => {
+    clear();
+    document.getElementById("run").focus();
+  };
+  return h("p", { class: "chip", "data-path": path }, h("span", {}, words), button("Clear", onclick, { class: "link", "aria-label": `Clear ${words}` }));
+}
+
+const group = (id, title, chips) => chips.length > 0 && h("div", { id, role: "group", "aria-label": title }, h("p", { class: "quiet" }, `${title}:`), chips);
+
+export const alsoSet = (paths, id) => group(id, "Also set", paths.map((path) => chip(path, entryInWords(path), () => clearEntry(path))));
+
+export const startOf = (path) => question().parts?.[path] ?? valueAt(question().start, path);
+
+// Fields that are folded away. Clearing one puts back what the question starts with.
+export function changedSettings(fields) {
+  const reset = ({ path, changes }) => setValues({ [path]: startOf(path), ...changes?.(startOf(path), state.draft.request) });
+  return group("changed", "Changed under More settings", fields.map((field) => chip(field.path, entryInWords(field.path, field), () => reset(field))));
 }

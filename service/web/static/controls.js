@@ -94,12 +94,24 @@ const CONTROLS = {
 // Says how a typed number was read, wherever that is not plain from the text itself.
 function readingOf(field) {
   const text = state.draft.typed[field.path]?.trim();
-  if (!field.unit || !text || /^-?\d{1,4}$/.test(text) && !["share", "shares", "factors", "pool"].includes(field.unit)) return {};
+  if (!field.unit || !text || /^-?\d{1,4}$/.test(text) && !["share", "ratio", "shares", "factors", "pool"].includes(field.unit)) return {};
   const { value, doubt, choices = [] } = readText(text, field.unit);
   if (doubt) return { doubt, choices };
   const plain = asText(value, field.unit);
   const gloss = field.unit === "share" ? value : Math.abs(value) >= 1e6 ? rounded(value) : null;
   return plain === text && !/[.,]\d{3}$/.test(text) && !gloss ? {} : { words: `Read as ${plain}${typeof value === "number" && gloss ? ` (${gloss})` : ""}.` };
+}
+
+// What is doubtful, but does not hold the run. A cap from the JSON is sent as it was written.
+function warningOf({ path, unit, warning }) {
+  const { request, typed } = state.draft;
+  return unit === "ratio" && !(path in typed) ? readText(asText(valueAt(request, path), unit), unit).doubt : warning?.(request);
+}
+
+// The closed list cuts a run's description short.
+function unsavedRun({ path, type }) {
+  const request = type === "run" && valueAt(state.draft.request, path);
+  return request?.kind && runInWords({ ...request, request });
 }
 
 export function control(field) {
@@ -112,8 +124,9 @@ export function control(field) {
     typeNumber(field, text);
     document.getElementById(id).focus();
   };
-  const note = h("div", { id: `${id}-note`, class: fault ? "error" : "reading", "aria-live": "polite" },
-    fault || field.remark?.(state.draft.request) || words,
+  const warning = warningOf(field);
+  const note = h("div", { id: `${id}-note`, class: fault ? "error" : warning ? "warned" : "reading", "aria-live": "polite" },
+    fault || warning || field.remark?.(state.draft.request) || unsavedRun(field) || words,
     choices.map((text) => button(text, settle(text))),
   );
   const label = (!field.of || field.folded) && h("label", { for: id }, field.label);

@@ -1,5 +1,6 @@
 // The stored datasets, and which of them the request uses. The country and its datasets move together.
 import { attempt, call, patiently } from "./api.js";
+import { noteGivenFor } from "./carried.js";
 import { accepts, countryName, findCountry } from "./catalogue.js";
 import { ask, forgetUpdates, requestText, setUnplaced, setValues } from "./draft.js";
 import { ASSUMED, OFFICIAL } from "./fields.js";
@@ -78,6 +79,7 @@ function leaveCountry(code) {
 
 // Only a dataset that names other countries is left out of a new one.
 function moveTo(code) {
+  if (presentCountry() && presentCountry() !== code) noteGivenFor(presentCountry());
   const left = leaveCountry(code);
   const nameless = allUsed().filter((id) => !codesOf(find(id)).length);
   const dropped = allUsed().filter((id) => code && !nameless.includes(id) && !codesOf(find(id)).includes(code));

@@ -4,11 +4,12 @@
 //   json: the JSON as it was typed, until a field changes the request;
 //   waiting: changes to fields while that JSON had a slip, which apply once it is mended;
 //   chosen: what the user has set, which follows them from question to question;
-//   last: the latest request that is not about other runs;
+//   last, lastQuestion: the latest request that is not about other runs, and its question;
+//   givenFor: the countries for which persons and money were given: see carried.js;
 //   aside, loaded: earlier forms that can be brought back, and the choices as last loaded: see aside.js;
 //   unplaced: the id of a dataset whose country is being asked for, and the country before it.
 import { accepts, examples, findCountry } from "./catalogue.js";
-import { OWN_PARTS } from "./finances.js";
+import { OWN_PARTS, withExampleShares } from "./finances.js";
 import { readText } from "./lists.js";
 import { isObject, same, valueAt, withValue, within } from "./paths.js";
 import { fieldsOf, questionOf, QUESTIONS } from "./questions.js";
@@ -54,8 +55,30 @@ export const requestText = () => state.draft.json ?? JSON.stringify(state.draft.
 function revise(changes, more) {
   const draft = { ...state.draft, ...changes };
   const { aboutLast, ofCountry } = QUESTIONS[draft.question];
-  if (!aboutLast && !ofCountry && draft.question !== "options") draft.last = draft.request;
+  if (!aboutLast && !ofCountry && draft.question !== "options") Object.assign(draft, { last: draft.request, lastQuestion: draft.question });
   update({ draft, ...more });
+}
+
+// The question and request whose entries are in force: the form's, or the last run's if the form is about that.
+export function subject() {
+  const { question: id, request, last, lastQuestion } = state.draft;
+  const { aboutLast } = question();
+  return aboutLast && lastQuestion && same(request[aboutLast], last) ? { id: lastQuestion, request: last } : { id, request };
+}
+
+// A starting value may arrive after the user has gone on to a question about that request.
+export function reviseSubject(revised) {
+  const { question: id, request, last } = state.draft;
+  if (subject().id === id) return revise({ request: revised });
+  const runs = Object.entries(request).map(([field, value]) => [field, same(value, last) ? revised : value]);
+  revise({ request: Object.fromEntries(runs), last: revised });
+}
+
+// Whether the user set this, as against the question's starting with it.
+export function isChosen(id, path, chosen) {
+  const part = OWN_PARTS.find((each) => within(each, path));
+  const [field] = path.split("/");
+  return part ? ownSlot(id, part) in chosen : slot(id, field) in chosen || ownSlot(id, field) in chosen;
 }
 
 const differing = (before, after) => Object.keys({ ...before, ...after }).filter((field) => !same(before[field], after[field]));
@@ -79,21 +102,19 @@ function noted(id, request, fields, chosen = state.draft.chosen, slotOf = slot) 
 
 function withFlows(id, request, chosen) {
   const usual = Object.entries(QUESTIONS[id].ofFlows?.(state.flows[countryCode(request)]) ?? {});
-  const isChosen = (path) => slot(id, path) in chosen || ownSlot(id, path) in chosen;
-  return usual.reduce((rest, [path, value]) => (isChosen(path) ? rest : withValue(rest, path, value)), request);
+  return usual.reduce((rest, [path, value]) => (isChosen(id, path, chosen) ? rest : withValue(rest, path, value)), request);
 }
 
 function withPeriod(id, request, chosen) {
   const { period } = QUESTIONS[id];
-  const isChosen = "period_years" in chosen || ownSlot(id, "period_years") in chosen;
-  return period && !isChosen ? withValue(request, "period_years", period(request)) : request;
+  return period && !isChosen(id, "period_years", chosen) ? withValue(request, "period_years", period(request)) : request;
 }
 
 export const setUnplaced = (unplaced) => revise({ unplaced });
 
 export function followCountry() {
-  const { question: id, request, chosen, json } = state.draft;
-  if (json === null) revise({ request: withFlows(id, request, chosen) });
+  const { id, request } = subject();
+  if (state.draft.json === null) reviseSubject(withFlows(id, request, state.draft.chosen));
 }
 
 // The fields of a request that list the kept options, if there are enough. A saved run has its own
@@ -111,7 +132,7 @@ export function followOptions(before) {
   if (state.draft.question === "options" && same({ request, options }, before)) setValues(keptOptions());
 }
 
-function requestFor(id, chosen, last) {
+export function requestFor(id, chosen, last) {
   const { kind, start, aboutLast, ofCountry, without = [], parts = {} } = QUESTIONS[id];
   let request = { kind, ...start };
   for (const [key, kept] of Object.entries(chosen)) {
@@ -129,7 +150,7 @@ function requestFor(id, chosen, last) {
   }
   if (id === "options") return { ...request, ...keptOptions() };
   if (ofCountry) return { ...request, ...ofCountry(chosen.demography?.[0]?.country) };
-  return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withPeriod(id, withFlows(id, request, chosen), chosen);
+  return aboutLast && !request[aboutLast]?.scenario ? { ...request, [aboutLast]: last } : withPeriod(id, withFlows(id, withExampleShares(request), chosen), chosen);
 }
 
 export function freshDraft() {
@@ -151,8 +172,10 @@ export function ask(id) {
   if (jsonSlip()) return update({ faults: [{ path: null, text: `${jsonSlip()} Mend it or discard it before changing the question.` }] });
   const { chosen, last, request: before } = state.draft;
   const request = requestFor(id, chosen, last);
-  const isLost = (field) => field in chosen && !(field in request);
-  const unused = shownFields().filter(({ path }) => entryAt(chosen, path) !== undefined && valueAt(before, path) !== undefined && valueAt(request, path) === undefined);
+  // A question about the last run uses all that the run does.
+  const isUsed = (path) => [request, request[QUESTIONS[id].aboutLast]].some((each) => valueAt(each, path) !== undefined);
+  const isLost = (field) => field in chosen && !isUsed(field);
+  const unused = shownFields().filter(({ path }) => entryAt(chosen, path) !== undefined && valueAt(before, path) !== undefined && !isUsed(path));
   const names = unused.map(({ label }) => `“${label}”`);
   names.push(...["limits", "quantities"].filter((field) => isLost(field) && chosen[field][0]?.length && before[field]?.length).map((field) => `your ${field}`));
   if (before.regions && !request.regions && !QUESTIONS[id].aboutLast) names.unshift("your regions");
@@ -168,7 +191,10 @@ export function setValues(values, text = {}) {
   const { draft } = state;
   const changes = Object.entries(values);
   const touched = (path) => [...Object.keys(values), ...Object.keys(text)].some((each) => within(each, path));
-  const request = changes.reduce((part, [path, value]) => withValue(part, path, value), draft.request);
+  const changed = changes.reduce((part, [path, value]) => withValue(part, path, value), draft.request);
+  const request = "demography/country" in values || "budget" in values ? withExampleShares(changed) : changed;
+  // A value that is typed anew is meant for this country.
+  const givenFor = draft.givenFor?.filter(({ path, value }) => !same(valueAt(draft.request, path), value) || (same(valueAt(request, path), value) && !(path in text)));
   const typed = { ...Object.fromEntries(Object.entries(draft.typed).filter(([path]) => !touched(path))), ...text };
   const json = jsonSlip() ? { waiting: [...draft.waiting, ...changes.map(([path, value]) => ({ path, value }))] } : { json: null };
   const faults = state.faults.filter(({ path }) => path === null || !touched(path));
@@ -179,7 +205,7 @@ export function setValues(values, text = {}) {
     if (!(key in draft.chosen) && same(valueAt(request, path), valueAt(draft.request, path))) delete chosen[key];
   }
   const followed = "demography/country" in values ? withFlows(draft.question, request, chosen) : request;
-  revise({ request: withPeriod(draft.question, followed, chosen), typed, chosen, ...json }, { faults });
+  revise({ request: withPeriod(draft.question, followed, chosen), typed, chosen, givenFor, ...json }, { faults });
 }
 
 // A saved plan is of one country, under whichever question its update waits.
@@ -218,7 +244,8 @@ export function load(request, { isExample = false } = {}) {
   const kept = aboutLast || !request.demography ? state.draft.chosen : {};
   const slotOf = isExample ? (_, field) => (field === "demography" ? field : ownSlot(id, field)) : slot;
   const chosen = noted(id, request, Object.keys({ ...start, ...request }).filter((field) => !isExample || field !== "name"), kept, slotOf);
-  revise({ question: id, request, chosen, typed: {}, json: null, waiting: [] }, { faults: [], notice: null, filling: null });
+  const givenFor = kept === state.draft.chosen ? state.draft.givenFor : [];
+  revise({ question: id, request, chosen, givenFor, typed: {}, json: null, waiting: [] }, { faults: [], notice: null, filling: null });
 }
 
 // What must be settled before the request can be sent.

@@ -1,6 +1,7 @@
 // The fields of the forms. Each has a path into the request, a label, and a `unit` for a number,
-// `choices`, or another `type`. One that is `rare` folds away; one with `when` shows only then.
-// A `remark` stands under its field. A choice `resets` another field, unless the user typed that.
+// `choices`, or another `type`. One that is `rare` folds away, unless it is `needed`; one with `when`
+// shows only then. A `remark` or a `warning` stands under its field.
+// A choice `resets` another field, unless the user typed that.
 import { countries, formFields, limits } from "./catalogue.js";
 import { written } from "./numbers.js";
 import { valueAt } from "./paths.js";

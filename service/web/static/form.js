@@ -1,13 +1,15 @@
 // The form: the question, the population and the details.
 import { run } from "./answers.js";
 import { formsAside, replaceForm } from "./aside.js";
+import { carriedView } from "./carried.js";
 import { accepts } from "./catalogue.js";
-import { alsoSet, entryInWords } from "./chips.js";
+import { alsoSet, changedSettings, startOf } from "./chips.js";
 import { control, faultsAt } from "./controls.js";
 import { chooseCountry, clearOfficial, datasetName, leaveOut, officialId, usedDatasets } from "./datasets.js";
 import { button, h, options } from "./dom.js";
 import { ask, countryCode, discardJson, jsonSlip, question, requestText, setValues, shownFields, typeJson } from "./draft.js";
 import * as f from "./fields.js";
+import { shownNotes } from "./finances.js";
 import { entriesOf, isBlank, isObject, same, valueAt } from "./paths.js";
 import { detailsOf, GROUPS, QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
@@ -102,7 +104,7 @@ function unshownPaths() {
   const shown = ["kind", "demography/datasets", f.OFFICIAL, "options", question().table?.path, "request/kind", ...paths];
   if (isUpdate(request)) shown.push("continue_from/scenario", ADMITTED);
   if (request.options && same(request.request, request.options[0]?.request)) shown.push("request");
-  if (paths.some((path) => path.startsWith("budget/"))) shown.push("budget/profile");
+  if (paths.some((path) => path.startsWith("budget/"))) shown.push("budget/profile", ...shownNotes(request));
   if (question() === QUESTIONS.reform || question() === QUESTIONS.frontier) shown.push(...["objective", "points"].filter((path) => request[path] === question().start[path]));
   const unshown = (part, prefix, step) =>
     entriesOf(part, step).flatMap(([name, value]) => {
@@ -117,24 +119,21 @@ function unshownPaths() {
 function editor() {
   const fault = faultsAt(null) ?? jsonSlip();
   const props = { id: "json", rows: 14, spellcheck: "false", "aria-invalid": fault && "true", "aria-describedby": "json-note" };
-  return [
-    alsoSet(unshownPaths(), "also-set"),
-    h("details", { id: "editor", open: Boolean(question().asJson || fault) },
-      h("summary", {}, "Edit the whole request"),
-      h("div", { class: "field" },
-        h("label", { for: "json" }, "Request, as JSON"),
-        h("textarea", { ...props, value: requestText(), oninput: ({ target }) => typeJson(target.value) }),
-        h("div", { id: "json-note", class: "error" }, fault, jsonSlip() && button("Discard the changes to the JSON", discardJson)),
-      ),
+  return h("details", { id: "editor", open: Boolean(question().asJson || fault) },
+    h("summary", {}, "Edit the whole request"),
+    h("div", { class: "field" },
+      h("label", { for: "json" }, "Request, as JSON"),
+      h("textarea", { ...props, value: requestText(), oninput: ({ target }) => typeJson(target.value) }),
+      h("div", { id: "json-note", class: "error" }, fault, jsonSlip() && button("Discard the changes to the JSON", discardJson)),
     ),
-  ];
+  );
 }
 
 export function form() {
   const { request } = state.draft;
   const details = detailsOf(question(), request);
-  const rare = details.filter((field) => field.rare);
-  const changed = rare.filter(({ path }) => !same(valueAt(request, path), question().parts?.[path] ?? valueAt(question().start, path)) && !isBlank(request, path));
+  const rare = details.filter((field) => field.rare && !field.needed?.(request));
+  const changed = rare.filter(({ path }) => !same(valueAt(request, path), startOf(path)) && !isBlank(request, path));
   const onsubmit = (event) => {
     event.preventDefault();
     run();
@@ -146,17 +145,19 @@ export function form() {
     formsAside(),
     h("div", { role: "status" }, state.notice && h("p", { class: "notice" }, state.notice, " ", button("Dismiss", () => update({ notice: null }), { class: "link" }))),
     accepts(request.kind, "demography") && population(),
+    carriedView(),
     isUpdate(request) && updating(request),
     request.kind === "options" && listedOptions(request),
     h("fieldset", {},
       h("legend", {}, "Details"),
-      h("div", { class: "pair" }, details.filter((field) => !field.rare).map(control)),
+      changedSettings(changed),
+      alsoSet(unshownPaths(), "also-set"),
+      h("div", { class: "pair" }, details.filter((field) => !rare.includes(field)).map(control)),
       control(f.name),
       rare.length > 0 && h("details", { id: "more" },
         h("summary", {}, "More settings", changed.length > 0 && ` (${changed.length} changed)`),
         h("div", { class: "pair" }, rare.map(control)),
       ),
-      changed.length > 0 && h("p", { id: "changed", class: "quiet" }, changed.map((field) => entryInWords(field.path, field)).join(" · ")),
       editor(),
     ),
     h("div", { class: "run" }, h("button", { type: "submit", id: "run", class: "primary" }, "Run")),

@@ -1,5 +1,6 @@
 // Numbers as people type them. A unit is "count" (whole), "year", "decimal", "share" or "money".
 // "countOrMultiple" is a count, or with a per cent sign a multiple of the usual immigrants.
+// "ratio" is a decimal number of dependants per worker.
 // Reading gives {value}, or {doubt} with the `choices` of text that would settle it.
 const MULTIPLES = { k: 1e3, thousand: 1e3, m: 1e6, million: 1e6, bn: 1e9, billion: 1e9 };
 const NUMBER = /^([+-]?)([\d.,]*\d[.,]?)(e[+-]?\d+)?(%|k|thousand|m|million|bn|billion)?$/;
@@ -7,6 +8,8 @@ const GROUPED = /^[1-9]\d{0,2}(?:([.,])\d{2,3}(?=\1))*[.,]\d{3}$/;
 // A space parts thousands, so "65 67" is two numbers.
 const APART = /\d\s+(?!\d{3}(?!\d))\d/;
 const OF_THE_USUAL = /^([^:%]*%)\s*(?:of the usual)?$/;
+// As for the service's notice on a cap: several times the ratio of any country.
+const HIGHEST_RATIO = 5;
 const tidy = (value) => Number(value.toPrecision(14));
 
 export function written(value, unit) {
@@ -39,7 +42,7 @@ function readOne(text, unit) {
   const [, sign, digits, exponent = "", suffix] = compact.match(NUMBER) ?? [];
   const { decimal, thousands } = digits && !APART.test(text) ? readings(digits) : {};
   if (!decimal && !thousands) return { doubt: `“${text}” cannot be read as a number.` };
-  if (suffix === "%" && !["share", "decimal"].includes(unit)) return { doubt: "Give a number here, not a percentage." };
+  if (suffix === "%" && !["share", "decimal", "ratio"].includes(unit)) return { doubt: "Give a number here, not a percentage." };
   const factor = suffix === "%" ? 0.01 : (MULTIPLES[suffix] ?? 1);
   const valueOf = (plain) => tidy(Number(sign + plain + exponent) * factor);
   const either = (...choices) => ({ doubt: "Which do you mean?", choices });
@@ -54,6 +57,11 @@ function readOne(text, unit) {
   if (whole && !Number.isInteger(value)) return { doubt: "Give a whole number." };
   if (unit === "share" && !suffix && Math.abs(value) >= 1) {
     return either(`${value}%`, ...(value === 1 ? ["100%"] : []));
+  }
+  if (unit === "ratio" && suffix !== "%" && value > HIGHEST_RATIO) {
+    const meant = tidy(value / 100);
+    const doubt = `This would allow ${value} dependants for each worker.`;
+    return meant > HIGHEST_RATIO ? { doubt } : { doubt: `${doubt} For ${value} per 100 workers, give ${meant}.`, choices: [String(meant)] };
   }
   return { value };
 }
@@ -71,7 +79,11 @@ export function readNumber(text, unit) {
   if (unit === "countOrMultiple") return readCountOrMultiple(text);
   if (!text.includes(":")) return readOne(text.trim(), unit);
   const pairs = text.split(";").filter((pair) => pair.trim()).map((pair) => pair.match(/^\s*(\d{4})\s*:([^:]+)$/));
-  const levels = pairs.map((pair) => pair && readOne(pair[2].trim(), unit).value);
+  const read = pairs.map((pair) => pair && readOne(pair[2].trim(), unit));
+  // A choice would replace every year's value, so only the doubt is passed on.
+  const doubted = unit === "ratio" && read.find((each) => each?.doubt);
+  if (doubted) return { doubt: doubted.doubt };
+  const levels = read.map((each) => each?.value);
   if (levels.some((level) => typeof level !== "number")) {
     return { doubt: "Write each year and its value like this: 2025: 400 000; 2030: 350 000." };
   }

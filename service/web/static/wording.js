@@ -32,7 +32,7 @@ const noEconomy = ({ labelOf }) =>
 const OWN_WORDS = {
   missing_field: (fault) => {
     const shares = lackedShares(fault, fault.fields).map(({ label }) => quoted(label));
-    if (shares.length) return { cause: "This population has no built-in public accounts.", cure: `Under “More settings”, fill in ${shares.join(", ")}.` };
+    if (shares.length) return { cause: "This population has no built-in public accounts.", cure: `Fill in ${shares.join(", ")}.` };
     if (fault.params.absent && fault.field?.lever) return { cause: "This lever has a year, but no most.", cure: "Fill this in, or empty its year to leave it out." };
     const hold = fault.pointer === "/max_dependency_ratio" && fault.labelOf("limits/@workers/min");
     if (hold) return { cure: `Give a cap, or tick ${hold}.` };

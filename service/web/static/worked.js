@@ -5,8 +5,8 @@ import { replaceForm } from "./aside.js";
 import { startingCap } from "./caps.js";
 import { countryName } from "./catalogue.js";
 import { button, h } from "./dom.js";
-import { countryCode } from "./draft.js";
-import { extraImmigrants, someImmigrants } from "./finances.js";
+import { countryCode, subject } from "./draft.js";
+import { aboutTheShares, extraImmigrants, someImmigrants } from "./finances.js";
 import { QUESTIONS } from "./questions.js";
 import { state, update } from "./state.js";
 import { inWords, placeOf } from "./wording.js";
@@ -97,6 +97,7 @@ export function workedExample() {
   return h("div", { id: "worked" },
     ASKS[id]?.(named && named !== "Own data" ? named : "your population") ?? `${QUESTIONS[id].words}.`, " ",
     h("span", { id: "starting-cap", role: "status" }, aboutTheCap()),
+    aboutTheShares(subject().request),
     id in EXAMPLES && country && exampleButton(id, country),
   );
 }

@@ -191,7 +191,8 @@ def _basic_by_status(highs: highspy.Highs) -> Mask:
     basis = highs.getBasis()
     if not basis.valid:
         raise SolverError("HiGHS found no basis.")
-    return np.array([*basis.col_status, *basis.row_status]) == highspy.HighsBasisStatus.kBasic
+    statuses = *basis.col_status, *basis.row_status
+    return np.array([each == highspy.HighsBasisStatus.kBasic for each in statuses])
 
 
 def _run_alone(highs: highspy.Highs) -> None:

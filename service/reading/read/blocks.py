@@ -100,8 +100,8 @@ def build_block(series: dict[Key, list[Part]], hints: Hints, notes: Notes) -> di
                 sources[sex, name] += each.sources
                 if name in STOCKS:
                     stocks[name].append((sex, period, each))
-    for name, series in stocks.items():
-        _check_ends(name, series, notes)
+    for name, counts in stocks.items():
+        _check_ends(name, counts, notes)
     for sex, name in list(by_year):
         # Left in, the counts of one odd year would take the place of all the other years' rates.
         if name in _RATE_OF and (sex, _RATE_OF[name]) in by_year:

@@ -5,9 +5,10 @@ from demopt.service.kinds.plan.charts.admissions import admissions_chart, ages_c
 from demopt.service.kinds.plan.charts.revisions import revised_charts
 from demopt.service.kinds.plan.narrative.frontier import yearly_immigrants
 from demopt.service.kinds.plan.request import FrontierRequest, PlanRequest
-from demopt.service.kinds.plan.result import FrontierResult, PlannedAndActual, PlanResult
+from demopt.service.kinds.plan.result import FrontierResult, PlanResult
 from demopt.service.kinds.plan.spec import objective_spec
 from demopt.service.kinds.plan.tracking.finding import tracking_charts
+from demopt.service.kinds.plan.tracking.result import PlannedAndActual
 from demopt.service.kinds.projection.charts.budget import budget_charts
 from demopt.service.kinds.projection.charts.economy import economy_charts, in_percent
 from demopt.service.kinds.projection.charts.regions import region_charts

@@ -43,7 +43,7 @@ def test_every_region_has_every_period_beside_no_reform():
     table = brief_of(solved(plan | {"regions": regions})).tables[0]
     assert [row[0] for row in table.rows] == [each["name"] for each in regions]
     periods = [f"{year} to {year + 4}" for year in range(2025, 2060, 5)]
-    assert table.headings == ["Region", "No reform", "2025", *periods]
+    assert table.headings == ["Region", "2025 with no reform", "2025", *periods]
 
 
 def test_a_schedule_leaves_out_closed_streams_and_a_permit_has_months():

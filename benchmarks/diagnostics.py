@@ -12,13 +12,15 @@ from benchmarks.timing import compare, report
 from demopt.core.arrays import ignore_progress
 from demopt.service.kinds.plan.solve import model_run
 from demopt.service.resolution.requests import RequestResolver
+from demopt.service.threads import one_blas_thread
 
 REQUEST = json.loads((Path(__file__).parents[1] / "examples" / "plan.json").read_text())
 
 
 def whole_request() -> None:
     _, resolved, _ = RequestResolver(None, 1000).resolved(REQUEST)
-    first = partial(model_run, resolved, ignore_progress)
+    # As within a request.
+    first = one_blas_thread()(partial(model_run, resolved, ignore_progress))
     whole = partial(demopt.solve, REQUEST)
     quick = partial(demopt.solve, REQUEST | {"diagnostics": False})
     for each in (whole, quick):

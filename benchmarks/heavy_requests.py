@@ -23,6 +23,7 @@ from typing import Any
 import httpx
 import psutil
 
+from benchmarks.timing import report
 from demopt.service.store.database import create_engine
 from demopt.service.store.keys import KeyStore
 from tests.servers import running_server
@@ -199,8 +200,8 @@ def megabytes(api: psutil.Process) -> float:
 
 def strain(
     name: str, server: Any, clients: list[httpx.Client], at_once: int, path: str, request: Any
-) -> bool:
-    """Print a row, and tell whether the API held."""
+) -> tuple[float, float]:
+    """Print a row, and return the other key's slowest seconds and the peak megabytes."""
     heavy, other = clients
     body = request and json.dumps(request, separators=(",", ":")).encode()
     small_path = "/v1/previews" if path == "/v1/previews" else "/v1/scenarios"
@@ -236,7 +237,9 @@ def strain(
     statuses, slowest = Counter(answer.result() for answer in answers), asking.result()
     seconds = time.perf_counter() - start
     print(f"| {name} | {dict(statuses)} | {seconds:.1f} | {slowest:.2f} | {peak:.0f} |", flush=True)
-    return max(statuses) < 500 and slowest < 1 and peak < CAP / 1e6
+    assert max(statuses) < 500, "the API failed"
+    assert slowest < math.inf, "the other key was refused"
+    return slowest, peak
 
 
 def with_new_key(server: Any, name: str) -> httpx.Client:
@@ -256,12 +259,14 @@ def main(at_once: int, words: list[str]) -> None:
         with_new_key(server, "other") as other,
     ):
         resource.prlimit(server.popen.pid, resource.RLIMIT_DATA, (CAP, CAP))
-        held = [
+        measured = [
             strain(name, server, [heavy, other], at_once, *make())
             for name, make in rows(Stored(Path(folder), server, heavy))
             if not words or any(word in name for word in words)
         ]
-    sys.exit(0 if all(held) else "The API did not hold.")
+    slowest, peak = map(max, zip(*measured, strict=True))
+    report("Another key's slowest answer, in seconds", slowest, at_most=1)
+    report("Peak MB of the API and its children", peak, at_most=CAP / 1e6)
 
 
 if __name__ == "__main__":

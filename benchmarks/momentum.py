@@ -8,6 +8,7 @@ from benchmarks.timing import compare, report
 from demopt.core.momentum.control import optimal_control
 from demopt.service.kinds.momentum.control import build
 from demopt.service.kinds.momentum.request import MomentumControlRequest
+from demopt.service.threads import one_blas_thread
 from tests.builders.populations import gompertz, hump
 from tests.oracles import casadi_momentum
 
@@ -18,6 +19,7 @@ STEPS = {"yearly": 1, "quarterly": 4}
 BASE = {"kind": "momentum_control", "net_reproduction_rate": 2.5, "max_age": 100}
 
 
+@one_blas_thread()  # As within a request.
 def solve(request):
     model = build(request)
     return optimal_control(model.population.cohorts, request.years, model.costs)

@@ -20,6 +20,7 @@ from demopt.service.kinds.projection.model import trajectory_model
 from demopt.service.kinds.projection.request import ProjectionRequest
 from demopt.service.scenarios import prepare
 from demopt.service.schema.uncertainty import Uncertainty
+from demopt.service.threads import one_blas_thread
 from tests.builders.plan_models import model_of
 from tests.oracles import extensive_form
 
@@ -107,6 +108,7 @@ def main() -> None:
     model = model_of(request)
     problem = model.problem
 
+    @one_blas_thread()  # As within a request.
     def plan():
         anew = without_tables(problem)
         return best_plan(anew, risk=replace(model.risk(), problem=anew))

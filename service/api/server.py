@@ -10,6 +10,7 @@ from ipaddress import ip_address
 import uvicorn
 
 from demopt.service.api.app import create_app
+from demopt.service.api.capacity.allocator import return_large_blocks
 from demopt.service.jobs.lifecycle import migrated_database, running_dispatcher, stop_on_signal
 from demopt.service.settings import Settings, StartupError, is_loopback
 from demopt.service.store.keys import KeyStore
@@ -23,6 +24,7 @@ def serve(
     settings: Settings, *, host: str, port: int, solvers: int, on_ready: Callable[[str], None]
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. ``on_ready`` gets the service's URL once it answers."""
+    return_large_blocks()
     with (
         _listen(host, port, settings) as listener,
         stop_on_signal() as stop,

@@ -31,6 +31,20 @@ LONG = {
         "request": PLAN,
         "options": [{"name": str(n), "change": {"retirement_shift": n}} for n in range(8)],
     },
+    "mix": {
+        "kind": "levers",
+        "demography": {"country": "DEU", "year": 2025},
+        "end_year": 2925,
+        "weights": "participation",
+        "limits": [{"quantity": "workers", "min": "start", "from_year": 2035}],
+        "mix": {
+            "immigrants": {"max": 2e6, "by": 2030},
+            "retirement_shift": {"max": 3, "by": 2040},
+            "participation_gap_closed": {"max": 1, "by": 2040},
+        },
+        "integration": [0.5] * 20,
+        "steps": 21,
+    },
     "revisions": PLAN
     | {"end_year": 2075, "age_band_years": 5, "revise_every_years": 5}
     | {"uncertainty": {"samples": 400, "total_fertility": {"yearly_sd": 0.05}}},

@@ -26,7 +26,11 @@ from demopt.service.jobs.batching import split_into_jobs
 from demopt.service.json_text import read_json
 from demopt.service.problems import RequestError
 from demopt.service.reading.datasets import Dataset
-from demopt.service.resolution.stored import NOT_FOUND, with_a_note_on_its_release
+from demopt.service.resolution.stored import (
+    NOT_FOUND,
+    is_an_earlier_plan,
+    with_a_note_on_its_release,
+)
 from demopt.service.scenarios import Prepared, prepare
 from demopt.service.settings import Settings
 from demopt.service.store.batches import BatchStore, NewItem
@@ -85,10 +89,12 @@ class Caller:
                 params={"status": head.status.value},
             )
         inputs = self.scenarios.inputs(scenario_id) if head else None
-        if not inputs:
+        if not (head and inputs):
             raise InputError(NOT_FOUND, code="unknown_scenario")
         document = dict(json.loads(inputs))
-        if document.get("kind") == "plan" and (stored := self.scenarios.get(scenario_id)):
+        # The overview is small, whereas a whole result can take much of a check's memory.
+        summary = json.loads(head.overview or "{}").get("summary", {})
+        if is_an_earlier_plan(head.kind, summary) and (stored := self.scenarios.get(scenario_id)):
             return with_a_note_on_its_release(document, json.loads(stored.result or b"{}"))
         return document
 

@@ -170,7 +170,7 @@ def _taking_over(
     assert isinstance(given, ContinueFrom)
     if not given.keep_plan:
         start, in_force = start.model_copy(update=dict.fromkeys(_KEPT_OF_A_PLAN)), None
-    start = with_the_same_economy(start, earlier, request)
+    start = with_the_same_economy(start, earlier, request, given.debt)
     own = {
         name: getattr(given, name) for name in ("inflow", "debt", "productivity", *_KEPT_OF_A_PLAN)
     }

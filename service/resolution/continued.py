@@ -22,11 +22,11 @@ def year_of_the_shares(request: Request) -> int | None:
     """
     if not isinstance(request, HorizonRequest) or request.continue_from is None:
         return None
-    if request.continue_from.request is None:
+    if request.continue_from.request is None or (now := request.economy_block()) is None:
         return None
     earlier = parsed(request.continue_from.request)[1]
     assert isinstance(earlier, HorizonRequest)
-    now, before = request.economy_block(), earlier.economy_block()
-    if now is None or before is None or now.gdp != before.gdp or earlier.budget_block() is None:
+    before = earlier.economy_block()
+    if before is None or now.gdp != before.gdp or earlier.budget_block() is None:
         return None
     return year_of_the_shares(earlier) or earlier.base_year

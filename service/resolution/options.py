@@ -8,6 +8,7 @@ from demopt.service.countries.catalogue import LAST_YEAR
 from demopt.service.kinds.models import parsed
 from demopt.service.kinds.options.request import Option, OptionsRequest
 from demopt.service.kinds.options.solve import require_a_run
+from demopt.service.schema.demography import FLOW_LEVELS
 from demopt.service.schema.horizon import HorizonRequest
 
 __all__ = ["merged", "with_options"]
@@ -27,7 +28,6 @@ _CHOOSE_DATA = (
     "trend",
     "sexes",
 )
-_SET_ARRIVALS = "immigrants", "extra_immigrants", "net_migration"
 _SET_APART = (
     *("integration", "earnings", "return_migration", "generations", "fertility_factors"),
     "streams",
@@ -154,7 +154,7 @@ def _needing_other_data(old: HorizonRequest, new: HorizonRequest) -> Iterator[tu
     if is_net and before.net_migration != after.net_migration:
         yield from differing(*_SET_APART)
     yield from differing("return_migration")
-    for name in _SET_ARRIVALS:
+    for name in FLOW_LEVELS:
         is_set, was_set = (getattr(each.adjust, name) is not None for each in (now, was))
         if is_set != was_set and (is_net or (name == "net_migration" and was_set)):
             yield "demography", "adjust", name

@@ -11,6 +11,7 @@ from demopt.service.schema.continuing import FROM_AN_EARLIER_RELEASE
 __all__ = [
     "NOT_FOUND",
     "FindScenario",
+    "is_an_earlier_plan",
     "no_scenarios",
     "with_a_note_on_its_release",
     "with_scenarios",
@@ -37,14 +38,18 @@ def no_scenarios(scenario_id: str) -> dict[str, Any]:
     )
 
 
-def with_a_note_on_its_release(inputs: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
-    """Warn that a stored plan may not be found again, if a release without findings made it.
+def is_an_earlier_plan(kind: str, summary: dict[str, Any]) -> bool:
+    """Tell a plan of a release that broke ties otherwise and had another baseline.
 
-    Those releases broke ties between equally good plans otherwise, and had another baseline.
+    Summaries have had ``usual_immigrants`` since both changed.
     """
-    block, summary = inputs["demography"], result.get("summary", {})
-    if result.get("finding") or summary.get("population") is None:
-        return inputs
+    has_figures = summary.get("population") is not None
+    return kind == "plan" and has_figures and "usual_immigrants" not in summary
+
+
+def with_a_note_on_its_release(inputs: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
+    """Warn that such a plan may not be found again."""
+    block, summary = inputs["demography"], result["summary"]
     stored = {"year": result["tables"]["by_year"]["year"][-1], "persons": summary["population"]}
     (note,) = worded([Notice.of(FROM_AN_EARLIER_RELEASE, **stored)])
     notices = [*block.get("notices", ()), note.model_dump(mode="json")]

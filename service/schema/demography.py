@@ -27,7 +27,7 @@ from demopt.service.schema.schedules import (
 )
 from demopt.service.schema.uncertainty import Processes
 
-__all__ = ["DEFAULT_YEAR", "DemographyBlock", "SexBlock", "VitalRates"]
+__all__ = ["DEFAULT_YEAR", "FLOW_LEVELS", "DemographyBlock", "SexBlock", "VitalRates"]
 
 DEFAULT_YEAR = 2025
 _DEFAULT_SEX_RATIO = 1.05
@@ -137,6 +137,10 @@ _LifeExpectancy: TypeAlias = Annotated[
     Annotated[Level, Tag("<level>")] | Annotated[LifeExpectancyBySex, Tag("<sexes>")],
     Discriminator(_life_expectancy_form),
 ]
+
+
+FLOW_LEVELS = "immigrants", "extra_immigrants", "net_migration"
+"""The fields of `Adjust` that say how many arrive."""
 
 
 class Adjust(Input):

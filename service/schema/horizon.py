@@ -365,11 +365,9 @@ class HorizonRequest(DatedRequest):
     def notes(self) -> list[Notice | CoreNotice]:
         """Add any warning that the earlier plan may not be the one that was stored."""
         blocks = (each.get("demography", {}) for each in self.nested().values())
-        notices = (Notice(**each) for block in blocks for each in block.get("notices", ()))
-        return [
-            *(each for each in notices if each.code == FROM_AN_EARLIER_RELEASE),
-            *super().notes(),
-        ]
+        notices = (each for block in blocks for each in block.get("notices", ()))
+        kept = [Notice(**each) for each in notices if each["code"] == FROM_AN_EARLIER_RELEASE]
+        return [*kept, *super().notes()]
 
     @model_validator(mode="after")
     def _within_the_horizon(self) -> Self:

@@ -190,6 +190,13 @@ def test_many_solves_report_progress_and_stop_when_cancelled(one_solver, script,
         assert client.get(path).json()["result"] is None
 
 
+def test_a_plan_of_this_release_is_continued_with_no_warning_on_its_release(client):
+    plan = PLAN | {"end_year": 2035, "tail_years": 0}
+    request = plan | {"continue_from": stored(client, plan) | {"year": 2027}}
+    notices = client.post("/v1/previews", json=request).json()["notices"]
+    assert "plan_of_an_earlier_release" not in {each["code"] for each in notices}
+
+
 def test_the_openapi_document_names_the_fields_as_they_are_sent(client):
     schemas = client.get("/openapi.json").json()["components"]["schemas"]
     assert {"from", "to"} <= set(schemas["DifferenceRequest"]["required"])

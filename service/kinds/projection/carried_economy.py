@@ -12,7 +12,9 @@ __all__ = ["with_the_same_economy"]
 _SAME_UNIT = 5.0
 
 
-def with_the_same_economy(start: ContinueFrom, earlier: Request, later: Request) -> ContinueFrom:
+def with_the_same_economy(
+    start: ContinueFrom, earlier: Request, later: Request, typed_debt: float | None
+) -> ContinueFrom:
     """Carry on only what the later request leaves as it was, so that no change of it is lost."""
     before, now = earlier.economy_block(), later.economy_block()
     if before is None or now is None:
@@ -33,16 +35,15 @@ def with_the_same_economy(start: ContinueFrom, earlier: Request, later: Request)
         "productivity": start.productivity if same_output else None,
         "scales": {name: scale for name, scale in start.scales.items() if name in kept},
     }
-    _check_debt(later, before, now, is_carried=bool(changes["debt"]))
+    _check_debt(typed_debt, before, now, is_carried=bool(changes["debt"]))
     return start.model_copy(update=changes)
 
 
-def _check_debt(later: Request, before: Economy, now: Economy, *, is_carried: bool) -> None:
+def _check_debt(typed: float | None, before: Economy, now: Economy, *, is_carried: bool) -> None:
     """Refuse a debt, typed in or carried, that is in another unit than this run's GDP."""
-    given: ContinueFrom = dict(later)["continue_from"]
-    if given.debt is not None:
+    if typed is not None:
         with within("continue_from"):
-            check_debt(given.debt, now.gdp, "debt")
+            check_debt(typed, now.gdp, "debt")
     elif is_carried and not 1 / _SAME_UNIT <= now.gdp / before.gdp <= _SAME_UNIT:
         raise InputError(
             f"A GDP of {now.gdp:,.6g} is out of all proportion to the earlier run's "

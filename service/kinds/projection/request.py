@@ -9,7 +9,7 @@ from demopt.core.notices import Notice as CoreNotice
 from demopt.service.schema.base import Input
 from demopt.service.schema.budget import BudgetField
 from demopt.service.schema.cross_checks import check_budget, check_regions, check_streams
-from demopt.service.schema.demography import DemographyBlock
+from demopt.service.schema.demography import FLOW_LEVELS, DemographyBlock
 from demopt.service.schema.economy import EconomyField
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.integration import EarningsField
@@ -23,10 +23,7 @@ from demopt.service.schema.schedules import Level
 from demopt.service.schema.streams import StreamGroupsField, StreamsField
 from demopt.service.schema.uncertainty import Uncertainty
 
-__all__ = ["FLOW_LEVELS", "ProjectionRequest", "RatioCap", "ReplacementRequest"]
-
-FLOW_LEVELS = "immigrants", "net_migration", "extra_immigrants"
-"""The fields of ``adjust`` that say how many arrive, which is a replacement's own answer."""
+__all__ = ["ProjectionRequest", "RatioCap", "ReplacementRequest"]
 
 _COUNTED_ALIKE = (
     "end_year",

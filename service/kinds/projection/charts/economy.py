@@ -83,14 +83,11 @@ class _Drawing:
     def _pair(self, name: str) -> tuple[_Values, _Values]:
         return self.table.column(name), self.table.column(f"no_reform_{name}")
 
-    def _differs(self, name: str) -> bool:
-        return change_from_no_reform(self.table, name) is not None
-
     def _level(self, name: str, title: str, unit: str, caption: str) -> Chart:
         (ours, usual), years = self._pair(name), self.table.year
         main = line(self.run, years, ours)
         traces = [*fan(self.quantiles, name, years[-1]), main]
-        if self._differs(name):
+        if change_from_no_reform(self.table, name) is not None:
             traces.append(line("No reform", years, usual, GREY, width=2))
         return Chart(title, "Year", unit, traces, caption, main, from_zero=True)
 

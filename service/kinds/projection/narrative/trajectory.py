@@ -17,12 +17,7 @@ from demopt.service.kinds.projection.narrative.streams import (
     group_finding,
     stream_finding,
 )
-from demopt.service.kinds.projection.request import (
-    FLOW_LEVELS,
-    ProjectionRequest,
-    RatioCap,
-    ReplacementRequest,
-)
+from demopt.service.kinds.projection.request import ProjectionRequest, RatioCap, ReplacementRequest
 from demopt.service.kinds.projection.result import (
     ProjectionResult,
     Quantiles,
@@ -36,6 +31,7 @@ from demopt.service.reporting.estimates import FIRST_PROJECTED_YEAR, un_figures
 from demopt.service.reporting.numbers import persons, ratio
 from demopt.service.reporting.templates import say
 from demopt.service.reporting.terms import Terms
+from demopt.service.schema.demography import FLOW_LEVELS
 from demopt.service.schema.horizon import HorizonRequest
 from demopt.service.schema.notices import Finding
 from demopt.service.schema.results import KindResult
